@@ -1,0 +1,133 @@
+package kernel
+
+import "golang.org/x/sys/cpu"
+
+func detect() Level {
+	switch x := cpu.X86; {
+	case !x.HasAVX2 || !x.HasFMA || !x.HasBMI2 || !x.HasPOPCNT:
+		return Portable
+	case x.HasAVX512F && x.HasAVX512DQ && x.HasAVX512VL:
+		return AVX512
+	}
+	return AVX2
+}
+
+// Dot returns Σ x[i]·y[i].
+func (l Level) Dot(x, y []float64) float64 {
+	y = y[:len(x)]
+	switch l {
+	case AVX512:
+		return dotAVX512(x, y)
+	case AVX2:
+		return dotAVX2(x, y)
+	default:
+		return dotPortable(x, y)
+	}
+}
+
+// ComplexDot returns Σ conj(x[i])·y[i] for interleaved complex values.
+func (l Level) ComplexDot(x, y []float64) (re, im float64) {
+	y = y[:len(x)]
+	switch l {
+	case AVX512:
+		return complexDotAVX512(x, y)
+	case AVX2:
+		return complexDotAVX2(x, y)
+	default:
+		return complexDotPortable(x, y)
+	}
+}
+
+// Axpy adds a·x to y.
+func (l Level) Axpy(a float64, x, y []float64) {
+	y = y[:len(x)]
+	switch l {
+	case AVX512:
+		axpyAVX512(a, x, y)
+	case AVX2:
+		axpyAVX2(a, x, y)
+	default:
+		axpyPortable(a, x, y)
+	}
+}
+
+// ComplexAxpy adds (re + i·im)·x to y for interleaved complex values.
+func (l Level) ComplexAxpy(re, im float64, x, y []float64) {
+	y = y[:len(x)]
+	switch l {
+	case AVX512:
+		complexAxpyAVX512(re, im, x, y)
+	case AVX2:
+		complexAxpyAVX2(re, im, x, y)
+	default:
+		complexAxpyPortable(re, im, x, y)
+	}
+}
+
+// Scale sets y to a·x. They may be the same slice.
+func (l Level) Scale(a float64, x, y []float64) {
+	y = y[:len(x)]
+	switch l {
+	case AVX512:
+		scaleAVX512(a, x, y)
+	case AVX2:
+		scaleAVX2(a, x, y)
+	default:
+		scalePortable(a, x, y)
+	}
+}
+
+// Rotate applies plane rotations, given as pairs (c, s), to columns (0, 1), then
+// (1, 2) and so on of a strip: (a, b) becomes (c·a + s·b, c·b − s·a).
+func (l Level) Rotate(strip, rotations []float64) {
+	strip = strip[:(len(rotations)/2+1)*StripRows]
+	switch l {
+	case AVX512:
+		rotateAVX512(strip, rotations)
+	case AVX2:
+		rotateAVX2(strip, rotations)
+	default:
+		rotatePortable(strip, rotations)
+	}
+}
+
+// Tile computes one tile of a matrix product.
+func (l Level) Tile(t *Tile) {
+	switch l {
+	case AVX512:
+		tileAVX512(t)
+	case AVX2:
+		tileAVX2(t)
+	default:
+		tilePortable(t)
+	}
+}
+
+// Pauli runs a program that was laid out for this level's PauliShape.
+func (l Level) Pauli(p *PauliProgram, s *PauliStep) {
+	switch l {
+	case AVX512:
+		pauliAVX512(p, s)
+	case AVX2:
+		pauliAVX2(p, s)
+	default:
+		pauliPortable(p, s)
+	}
+}
+
+// Transpose sets dst[i·dstStride + j] = src[j·srcStride + i] for i < rows, j < cols.
+func (l Level) Transpose(dst []float64, dstStride int, src []float64, srcStride, rows, cols int) {
+	fullRows, fullCols := rows&^3, cols&^3
+	if l == Portable || fullRows == 0 || fullCols == 0 {
+		transposePortable(dst, dstStride, src, srcStride, rows, cols)
+		return
+	}
+	_, _ = dst[(rows-1)*dstStride+cols-1], src[(cols-1)*srcStride+rows-1]
+	transposeAVX2(dst, dstStride, src, srcStride, fullRows, fullCols)
+	if fullRows < rows {
+		transposePortable(dst[fullRows*dstStride:], dstStride, src[fullRows:], srcStride, rows-fullRows, fullCols)
+	}
+	if fullCols < cols {
+		transposePortable(dst[fullCols:], dstStride, src[fullCols*srcStride:], srcStride, rows, cols-fullCols)
+	}
+}

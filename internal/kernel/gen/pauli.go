@@ -1,0 +1,184 @@
+package main
+
+import (
+	"math/bits"
+
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// These follow Move and Weight of package kernel.
+const (
+	moveNone, moveRegisters, moveLanes    = 0, 1, 2
+	weightFixed, weightLanes, weightBlock = 0, 1, 2
+	parities                              = 3
+)
+
+// pauliKernel holds the registers that live through the whole kernel. The first
+// 2·lanes vector registers are the block's totals.
+type pauliKernel struct {
+	isa
+	program, step, entry record
+	x, tables, start     reg.GPVirtual
+}
+
+func (k pauliKernel) totals() int { return 2 * k.lanes }
+
+func (k pauliKernel) spare(i int) reg.Physical { return k.vec(k.totals() + i) }
+
+// inBlock addresses register r of the current block of an array.
+func (k pauliKernel) inBlock(array reg.Register, r int) Mem {
+	return Mem{Base: array, Index: k.start, Scale: 8, Disp: r * k.bytes()}
+}
+
+func (s isa) pauli() {
+	function("pauli"+s.name, "func(p, s *struct{})")
+	k := pauliKernel{isa: s, entry: record{"PauliEntry", GP64()}}
+	k.program = record{"PauliProgram", Load(Param("p"), GP64())}
+	k.step = record{"PauliStep", Load(Param("s"), GP64())}
+	k.x, k.tables, k.start = k.step.load("X"), k.program.load("Tables"), k.step.load("From")
+	blockSize := k.totals() * s.lanes
+
+	Label("block")
+	CMPQ(k.start, k.step.at("To"))
+	JGE(LabelRef("end"))
+	number, diagonal := GP64(), k.program.load("Diagonal")
+	MOVQ(k.start, number)
+	SHRQ(U8(bits.TrailingZeros(uint(blockSize))), number)
+	VBROADCASTSD(Mem{Base: diagonal, Index: number, Scale: 8}, k.spare(0))
+	VBROADCASTSD(k.step.at("Shift"), k.spare(1))
+	VADDPD(k.spare(1), k.spare(0), k.spare(0))
+	for r := range k.totals() {
+		VMULPD(k.inBlock(k.x, r), k.spare(0), k.vec(r))
+	}
+	MOVQ(k.program.at("Entries"), k.entry.pointer)
+	kind := 0
+	for _, move := range []int{moveNone, moveRegisters, moveLanes} {
+		for _, weight := range []int{weightFixed, weightLanes, weightBlock} {
+			k.entries(k.program.at("Counts").Offset(8*kind), move, weight)
+			kind++
+		}
+	}
+	k.storeBlock()
+	ADDQ(U32(blockSize), k.start)
+	JMP(LabelRef("block"))
+	Label("end")
+	finish()
+}
+
+// entries adds every entry of one kind to the totals.
+func (k pauliKernel) entries(count Mem, move, weight int) {
+	loop, next, done := newLabel("entry"), newLabel("next"), newLabel("done")
+	left := GP64()
+	MOVQ(count, left)
+	TESTQ(left, left)
+	JZ(LabelRef(done))
+	Label(loop)
+
+	scale, tableAt := k.entry.at("Scale"), k.entry.at("Table")
+	if weight != weightFixed {
+		selector := k.selector()
+		scale, tableAt = scale.Idx(selector, 8), tableAt.Idx(selector, 4)
+		jumpIfZero(scale, next)
+	}
+	factor, order, shuffled, weighted := k.spare(0), k.spare(1), k.spare(2), k.spare(3)
+	table := GP64()
+	MOVL(tableAt, table.As32())
+	LEAQ(Mem{Base: k.tables, Index: table, Scale: 8}, table)
+	VBROADCASTSD(scale, factor)
+	if weight != weightBlock {
+		VMULPD(Mem{Base: table}, factor, factor)
+	}
+
+	source := k.entry.load("Flip")
+	if move == moveLanes {
+		k.loadLaneOrder(source, order)
+		ANDQ(I8(-k.lanes), source)
+	}
+	XORQ(k.start, source)
+	if move == moveNone {
+		LEAQ(Mem{Base: k.x, Index: source, Scale: 8}, source)
+	}
+	for r := range k.totals() {
+		var value Op = Mem{Base: source, Disp: r * k.bytes()}
+		if move != moveNone {
+			index := GP64()
+			MOVQ(source, index)
+			XORQ(U8(r*k.lanes), index)
+			value = Mem{Base: k.x, Index: index, Scale: 8}
+		}
+		if move == moveLanes {
+			VPERMPS(value, order, shuffled)
+			value = shuffled
+		}
+		if weight == weightBlock {
+			VMULPD(Mem{Base: table, Disp: r * k.bytes()}, factor, weighted)
+			VFMADD231PD(value, weighted, k.vec(r))
+		} else {
+			VFMADD231PD(value, factor, k.vec(r))
+		}
+	}
+	Label(next)
+	ADDQ(U32(k.entry.size()), k.entry.pointer)
+	DECQ(left)
+	JNZ(LabelRef(loop))
+	Label(done)
+}
+
+func (k pauliKernel) selector() reg.GPVirtual {
+	selector := GP64()
+	XORQ(selector, selector)
+	for p := parities - 1; p >= 0; p-- {
+		parity := GP64()
+		MOVQ(k.entry.at("Parity").Offset(8*p), parity)
+		ANDQ(k.start, parity)
+		POPCNTQ(parity, parity)
+		ANDQ(U8(1), parity)
+		LEAQ(Mem{Base: parity, Index: selector, Scale: 2}, selector)
+	}
+	return selector
+}
+
+// loadLaneOrder fetches the VPERMPS indices that XOR the lanes with a flip's low bits.
+func (k pauliKernel) loadLaneOrder(flip reg.Register, order reg.Physical) {
+	var words []uint64
+	for low := range uint64(8) {
+		for lane := range uint64(8) {
+			words = append(words, 2*(lane^low)|(2*(lane^low)+1)<<32)
+		}
+	}
+	orders, row := constant("laneOrders", words...), GP64()
+	MOVQ(flip, row)
+	ANDQ(U8(k.lanes-1), row)
+	SHLQ(U8(6), row)
+	VMOVUPD(Mem{Base: orders, Index: row, Scale: 1}, order)
+}
+
+func (k pauliKernel) storeBlock() {
+	out := k.step.load("Out")
+	VBROADCASTSD(k.step.at("Alpha"), k.spare(0))
+	for r := range k.totals() {
+		VMULPD(k.spare(0), k.vec(r), k.vec(r))
+	}
+	jumpIfZero(k.step.at("Keep"), "store")
+	VBROADCASTSD(k.step.at("Keep"), k.spare(0))
+	for r := range k.totals() {
+		VFMADD231PD(k.inBlock(out, r), k.spare(0), k.vec(r))
+	}
+	Label("store")
+	for r := range k.totals() {
+		VMOVUPD(k.vec(r), k.inBlock(out, r))
+	}
+	sum := k.step.load("Sum")
+	TESTQ(sum, sum)
+	JZ(LabelRef("stored"))
+	VBROADCASTSD(k.step.at("SumX"), k.spare(0))
+	VBROADCASTSD(k.step.at("SumOut"), k.spare(1))
+	for r := range k.totals() {
+		VFMADD213PD(k.inBlock(sum, r), k.spare(1), k.vec(r))
+		VFMADD231PD(k.inBlock(k.x, r), k.spare(0), k.vec(r))
+		VMOVUPD(k.vec(r), k.inBlock(sum, r))
+	}
+	Label("stored")
+}

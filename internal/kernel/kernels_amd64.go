@@ -1,0 +1,52 @@
+package kernel
+
+//go:noescape
+func dotAVX2(x, y []float64) float64
+
+//go:noescape
+func dotAVX512(x, y []float64) float64
+
+//go:noescape
+func complexDotAVX2(x, y []float64) (re, im float64)
+
+//go:noescape
+func complexDotAVX512(x, y []float64) (re, im float64)
+
+//go:noescape
+func axpyAVX2(a float64, x, y []float64)
+
+//go:noescape
+func axpyAVX512(a float64, x, y []float64)
+
+//go:noescape
+func complexAxpyAVX2(re, im float64, x, y []float64)
+
+//go:noescape
+func complexAxpyAVX512(re, im float64, x, y []float64)
+
+//go:noescape
+func scaleAVX2(a float64, x, y []float64)
+
+//go:noescape
+func scaleAVX512(a float64, x, y []float64)
+
+//go:noescape
+func rotateAVX2(strip, rotations []float64)
+
+//go:noescape
+func rotateAVX512(strip, rotations []float64)
+
+//go:noescape
+func tileAVX2(t *Tile)
+
+//go:noescape
+func tileAVX512(t *Tile)
+
+//go:noescape
+func pauliAVX2(p *PauliProgram, s *PauliStep)
+
+//go:noescape
+func pauliAVX512(p *PauliProgram, s *PauliStep)
+
+//go:noescape
+func transposeAVX2(dst []float64, dstStride int, src []float64, srcStride, rows, cols int)

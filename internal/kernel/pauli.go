@@ -1,0 +1,118 @@
+package kernel
+
+import "math/bits"
+
+// PauliShape returns the sizes, as powers of two, of one vector register and of
+// the block of values that the Pauli kernel holds in registers.
+func (l Level) PauliShape() (laneBits, blockBits int) {
+	return [...]int{3, 2, 3}[l], [...]int{6, 5, 7}[l]
+}
+
+// Move is how a PauliEntry's flip rearranges the values inside a block.
+type Move int
+
+// Weight is how a PauliEntry's weights vary.
+type Weight int
+
+// The kinds of entry. The assembly has one loop for each pair.
+const (
+	MoveNone      Move = iota // The flip only selects another block.
+	MoveRegisters             // It also exchanges registers.
+	MoveLanes                 // It also exchanges the lanes of a register.
+	moves
+)
+
+// The kinds of weight.
+const (
+	WeightFixed Weight = iota // One table of a register's length; no parities.
+	WeightLanes               // Tables of a register's length.
+	WeightBlock               // Tables of a block's length.
+	weights
+)
+
+// PauliKind returns the position of a kind of entry in PauliProgram.Counts.
+func PauliKind(m Move, w Weight) int { return int(m)*int(weights) + int(w) }
+
+// Parities is the number of masks that select an entry's weights.
+const Parities = 3
+
+// PauliEntry adds w(i)·x[i XOR Flip] to value i of a product. For the block that
+// starts at b, bit p of a selector s is the parity of b AND Parity[p], and w is
+// Scale[s] times the table at Table[s]. A zero scale skips the block.
+type PauliEntry struct {
+	Flip   uint64
+	Parity [Parities]uint64
+	Scale  [1 << Parities]float64
+	Table  [1 << Parities]uint32
+}
+
+// PauliProgram is a real matrix as a sum of weighted bit flips.
+type PauliProgram struct {
+	LaneBits, BlockBits int
+	Entries             []PauliEntry                   // Sorted by kind.
+	Counts              [int(moves) * int(weights)]int // Entries of each kind.
+	Tables              []float64
+	Diagonal            []float64 // A further diagonal, constant on each block.
+}
+
+// PauliStep describes, for the program's matrix H and values From to To,
+//
+//	Out = Alpha·(H + Shift)·X + Keep·Out
+//	Sum += SumX·X + SumOut·Out
+//
+// Out is not read when Keep is 0, and the second line is skipped when Sum is nil.
+// From and To are multiples of the block size.
+type PauliStep struct {
+	X, Out, Sum                      []float64
+	From, To                         int
+	Alpha, Shift, Keep, SumX, SumOut float64
+}
+
+func pauliPortable(p *PauliProgram, s *PauliStep) {
+	size := 1 << p.BlockBits
+	var buffer [128]float64
+	total := buffer[:size]
+	for start := s.From; start < s.To; start += size {
+		x, out := s.X[start:][:size], s.Out[start:][:size]
+		scalePortable(p.Diagonal[start>>p.BlockBits]+s.Shift, x, total)
+		entries := p.Entries
+		for kind, count := range p.Counts {
+			period := min(size, 1<<p.LaneBits)
+			if Weight(kind)%weights == WeightBlock {
+				period = size
+			}
+			for e := range count {
+				addEntry(total, &entries[e], p.Tables, period, s.X, start)
+			}
+			entries = entries[count:]
+		}
+		for i, v := range total {
+			if s.Keep == 0 {
+				out[i] = s.Alpha * v
+			} else {
+				out[i] = s.Alpha*v + s.Keep*out[i]
+			}
+		}
+		if s.Sum != nil {
+			axpyPortable(s.SumX, x, s.Sum[start:])
+			axpyPortable(s.SumOut, out, s.Sum[start:])
+		}
+	}
+}
+
+func addEntry(total []float64, e *PauliEntry, tables []float64, period int, x []float64, start int) {
+	selector := 0
+	for p, mask := range e.Parity {
+		selector |= bits.OnesCount64(uint64(start)&mask) & 1 << p
+	}
+	scale := e.Scale[selector]
+	if scale == 0 {
+		return
+	}
+	table := tables[e.Table[selector]:][:period]
+	inside := int(e.Flip) & (len(total) - 1)
+	source := x[start^int(e.Flip)^inside:][:len(total)]
+	for i := range total {
+		total[i] += scale * table[i&(period-1)] * source[i^inside]
+	}
+}

@@ -1,0 +1,118 @@
+// Package num holds the scalar helpers that let one generic routine serve real
+// and complex numbers.
+package num
+
+import (
+	"math"
+	"unsafe"
+)
+
+// Epsilon is the spacing of float64 values at 1.
+const Epsilon = 0x1p-52
+
+// Scalar is a real or complex number.
+type Scalar interface{ float64 | complex128 }
+
+// Width returns how many float64 values make one T. The compiler folds it to a
+// constant, which a type switch would prevent.
+func Width[T Scalar]() int {
+	var x T
+	return int(unsafe.Sizeof(x) / 8)
+}
+
+// IsComplex reports whether T is complex128.
+func IsComplex[T Scalar]() bool {
+	var x T
+	return unsafe.Sizeof(x) == 16
+}
+
+// Real returns the real part of x.
+func Real[T Scalar](x T) float64 { return *(*float64)(unsafe.Pointer(&x)) }
+
+// Imag returns the imaginary part of x.
+func Imag[T Scalar](x T) float64 {
+	if unsafe.Sizeof(x) == 16 {
+		return imag(*(*complex128)(unsafe.Pointer(&x)))
+	}
+	return 0
+}
+
+// FromParts returns re + i·im, or re alone when T is real.
+func FromParts[T Scalar](re, im float64) T {
+	z := complex(re, im)
+	return *(*T)(unsafe.Pointer(&z))
+}
+
+// FromReal returns x as a T.
+func FromReal[T Scalar](x float64) T { return FromParts[T](x, 0) }
+
+// Conj returns the complex conjugate of x.
+func Conj[T Scalar](x T) T {
+	if unsafe.Sizeof(x) == 16 {
+		z := (*[2]float64)(unsafe.Pointer(&x))
+		z[1] = -z[1]
+	}
+	return x
+}
+
+// Abs2 returns |x|².
+func Abs2[T Scalar](x T) float64 {
+	re, im := Real(x), Imag(x)
+	return re*re + im*im
+}
+
+// Abs returns |x|.
+func Abs[T Scalar](x T) float64 {
+	if IsComplex[T]() {
+		return math.Hypot(Real(x), Imag(x))
+	}
+	return math.Abs(Real(x))
+}
+
+// Floats views x as its real components, without copying.
+func Floats[T Scalar](x []T) []float64 {
+	return unsafe.Slice((*float64)(unsafe.Pointer(unsafe.SliceData(x))), len(x)*Width[T]())
+}
+
+// Finite reports whether x is neither NaN nor infinite.
+func Finite[T Scalar](x T) bool { return x-x == 0 }
+
+// AllFinite reports whether x holds no NaN and no infinity.
+func AllFinite[T Scalar](x []T) bool {
+	for _, v := range Floats(x) {
+		if v-v != 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// Product multiplies non-negative sizes, saturating at math.MaxInt.
+func Product(sizes ...int) int {
+	product := 1
+	for _, size := range sizes {
+		if size != 0 && product > math.MaxInt/size {
+			product = math.MaxInt
+		} else {
+			product *= size
+		}
+	}
+	return product
+}
+
+// CeilDiv returns a/b rounded up, for a ≥ 0 and b > 0.
+func CeilDiv(a, b int) int {
+	if a == 0 {
+		return 0
+	}
+	return (a-1)/b + 1
+}
+
+// Overlap reports whether two slices share memory.
+func Overlap[T Scalar](x, y []T) bool {
+	if len(x) == 0 || len(y) == 0 {
+		return false
+	}
+	address := func(p *T) uintptr { return uintptr(unsafe.Pointer(p)) }
+	return address(&x[0]) <= address(&y[len(y)-1]) && address(&y[0]) <= address(&x[len(x)-1])
+}

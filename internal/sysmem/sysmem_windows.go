@@ -1,0 +1,23 @@
+package sysmem
+
+import (
+	"unsafe"
+
+	"golang.org/x/sys/windows"
+)
+
+// memoryStatus has the layout of MEMORYSTATUSEX.
+type memoryStatus struct {
+	length, load                     uint32
+	totalPhysical, availablePhysical uint64
+	_                                [5]uint64
+}
+
+func available() (float64, bool) {
+	status := memoryStatus{length: uint32(unsafe.Sizeof(memoryStatus{}))}
+	query := windows.NewLazySystemDLL("kernel32.dll").NewProc("GlobalMemoryStatusEx")
+	ok, _, _ := query.Call(uintptr(unsafe.Pointer(&status)))
+	return float64(status.availablePhysical), ok != 0
+}
+
+func preferHugePages([]float64) {}

@@ -1,0 +1,103 @@
+package linalg
+
+import (
+	"fmt"
+
+	"github.com/kronsketch/kronsketch/internal/kernel"
+	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/internal/parallel"
+	"github.com/kronsketch/kronsketch/internal/sysmem"
+)
+
+// Mul returns the product a·b.
+func Mul[T Scalar](a, b Matrix[T]) (Matrix[T], error) {
+	if a.cols != b.rows {
+		return Matrix[T]{}, fmt.Errorf("linalg: cannot multiply a %s matrix by a %s one", a.shape(), b.shape())
+	}
+	if err := sysmem.Check("linalg: the product", sysmem.Bytes[T](a.rows, b.cols)); err != nil {
+		return Matrix[T]{}, err
+	}
+	return mul(a, b), nil
+}
+
+// Gemm sets dst to alpha·a·b + beta·dst. It does not read dst when beta is 0.
+// An operand whose storage interleaves with that of dst is copied first.
+func Gemm[T Scalar](dst Matrix[T], alpha T, a, b Matrix[T], beta T) error {
+	if a.cols != b.rows || dst.rows != a.rows || dst.cols != b.cols {
+		return fmt.Errorf("linalg: a %s matrix times a %s one is not %s", a.shape(), b.shape(), dst.shape())
+	}
+	gemm(dst, alpha, a.apartFrom(dst), b.apartFrom(dst), beta)
+	return nil
+}
+
+func mul[T Scalar](a, b Matrix[T]) Matrix[T] {
+	c := New[T](a.rows, b.cols)
+	gemm(c, 1, a, b, 0)
+	return c
+}
+
+// Products of fewer multiplications than this are not worth waking a thread for.
+const threadedWork = 1 << 21
+
+func gemm[T Scalar](c Matrix[T], alpha T, a, b Matrix[T], beta T) {
+	if c.empty() {
+		return
+	}
+	if a.cols == 0 || alpha == 0 {
+		c.Scale(beta)
+		return
+	}
+	if num.Imag(beta) != 0 {
+		c.Scale(beta)
+		beta = 1
+	}
+	if c.conj {
+		c, a, b, alpha = c.Conj(), a.Conj(), b.Conj(), num.Conj(alpha)
+	}
+	if !c.contiguousColumns() {
+		c, a, b = c.T(), b.T(), a.T()
+	}
+	width := num.Width[T]()
+	switch pieces := min(32, a.cols/2048, (1<<19)/(c.rows*c.cols)); {
+	case pieces >= 4:
+		gemmByDepth(c, alpha, a, b, beta, pieces)
+	case num.Product(c.rows, c.cols, a.cols, width, width) < threadedWork:
+		gemmSerial(c, alpha, a, b, num.Real(beta))
+	default:
+		gemmByArea(c, alpha, a, b, num.Real(beta))
+	}
+}
+
+// gemmByDepth serves a small result with a long inner dimension, as in Y*·Y.
+func gemmByDepth[T Scalar](c Matrix[T], alpha T, a, b Matrix[T], beta T, pieces int) {
+	partial := New[T](c.rows, c.cols*pieces)
+	piece := func(p int) Matrix[T] { return partial.ColRange(p*c.cols, (p+1)*c.cols) }
+	parallel.For(pieces, func(p int) {
+		from, to := p*a.cols/pieces, (p+1)*a.cols/pieces
+		gemmSerial(piece(p), alpha, a.ColRange(from, to), b.RowRange(from, to), 0)
+	})
+	c.Scale(beta)
+	for p := range pieces {
+		c.add(1, piece(p))
+	}
+}
+
+// gemmByArea gives each task a rectangle of the result. An entry is summed in
+// the same order however the rectangles fall.
+func gemmByArea[T Scalar](c Matrix[T], alpha T, a, b Matrix[T], beta float64) {
+	tileRows := kernel.Best.TileRows() / num.Width[T]()
+	threads := parallel.Threads()
+	rows := min(512/num.Width[T](), tileRows*num.CeilDiv(c.rows, threads*tileRows))
+	down := num.CeilDiv(c.rows, rows)
+	across := 1
+	if down%threads != 0 && down < 4*threads {
+		across = num.CeilDiv(4*threads, down)
+	}
+	cols := kernel.TileCols * max(8, num.CeilDiv(c.cols, across*kernel.TileCols))
+	across = num.CeilDiv(c.cols, cols)
+	parallel.For(down*across, func(task int) {
+		top, left := task%down*rows, task/down*cols
+		bottom, right := min(c.rows, top+rows), min(c.cols, left+cols)
+		gemmSerial(c.Slice(top, bottom, left, right), alpha, a.RowRange(top, bottom), b.ColRange(left, right), beta)
+	})
+}

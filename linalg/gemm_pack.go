@@ -1,0 +1,134 @@
+package linalg
+
+import (
+	"sync"
+	"unsafe"
+
+	"github.com/kronsketch/kronsketch/internal/kernel"
+	"github.com/kronsketch/kronsketch/internal/num"
+)
+
+// The block sizes, in float64 values, follow Goto and van de Geijn: a packed
+// block of A stays in the second-level cache while slivers of B pass by.
+const (
+	blockRows  = 128
+	blockDepth = 256
+	blockCols  = 1032
+)
+
+type packBuffers struct {
+	a [blockRows * blockDepth]float64
+	b [blockDepth * blockCols]float64
+}
+
+var packPool = sync.Pool{New: func() any { return new(packBuffers) }}
+
+// gemmSerial multiplies into a column-major c on one thread.
+//
+// Complex products use the real kernel, by Van Zee's 1m method: a complex column
+// is a real one of twice the length, and an entry of A becomes a real 2×2 matrix.
+func gemmSerial[T Scalar](c Matrix[T], alpha T, a, b Matrix[T], beta float64) {
+	width := num.Width[T]()
+	buffers := packPool.Get().(*packBuffers)
+	defer packPool.Put(buffers)
+
+	// Packing a real A does not pay if it is small or barely reused.
+	direct := width == 1 && a.contiguousColumns() && (a.colStride*a.cols <= 8192 || c.cols <= kernel.TileCols)
+	tileRows := kernel.Best.TileRows()
+	tile := kernel.Tile{Alpha: 1, AStride: tileRows, BRowStride: 1, CStride: c.colStride * width}
+	if width == 1 {
+		tile.Alpha = num.Real(alpha)
+	}
+	for left := 0; left < c.cols; left += blockCols {
+		right := min(c.cols, left+blockCols)
+		tile.Beta = beta
+		for near := 0; near < a.cols; near += blockDepth / width {
+			far := min(a.cols, near+blockDepth/width)
+			slab := storedColumns(b.Slice(near, far, left, right), buffers.b[:])
+			tile.K, tile.BColStride = (far-near)*width, slab.colStride*width
+			for top := 0; top < c.rows; top += blockRows / width {
+				bottom := min(c.rows, top+blockRows/width)
+				block := a.Slice(top, bottom, near, far)
+				panels, panelStep := buffers.a[:], tile.K
+				switch {
+				case direct:
+					panels, panelStep, tile.AStride = num.Floats(block.data), 1, block.colStride
+				case width == 1:
+					packReal(panels, block, tileRows)
+				default:
+					packComplex(panels, block, tileRows, alpha, b.conj)
+				}
+				sweepTiles(&tile, c.Slice(top, bottom, left, right), panels, panelStep, num.Floats(slab.data))
+			}
+			tile.Beta = 1
+		}
+	}
+}
+
+// sweepTiles covers c with tiles. The panel for row i of c starts at i·panelStep.
+func sweepTiles[T Scalar](tile *kernel.Tile, c Matrix[T], panels []float64, panelStep int, slab []float64) {
+	rows, tileRows, out := c.rows*num.Width[T](), kernel.Best.TileRows(), num.Floats(c.data)
+	for j := 0; j < c.cols; j += kernel.TileCols {
+		tile.N, tile.B = min(kernel.TileCols, c.cols-j), slab[j*tile.BColStride:]
+		for i := 0; i < rows; i += tileRows {
+			tile.M, tile.A, tile.C = min(tileRows, rows-i), panels[i*panelStep:], out[j*tile.CStride+i:]
+			kernel.Best.Tile(tile)
+		}
+	}
+}
+
+// storedColumns returns b's stored values with contiguous columns, ignoring conjugation.
+func storedColumns[T Scalar](b Matrix[T], buffer []float64) Matrix[T] {
+	b.conj = false
+	if b.contiguousColumns() {
+		return b
+	}
+	packed := columnMajor(b.rows, b.cols, unsafe.Slice((*T)(unsafe.Pointer(&buffer[0])), b.rows*b.cols))
+	packed.assign(b)
+	return packed
+}
+
+// packReal lays a out as column-major panels of tileRows rows.
+func packReal[T Scalar](panels []float64, a Matrix[T], tileRows int) {
+	data := num.Floats(a.data)
+	if !a.contiguousColumns() {
+		for top := 0; top < a.rows; top += tileRows {
+			kernel.Best.Transpose(panels[top*a.cols:], tileRows, data[top*a.rowStride:], a.rowStride,
+				a.cols, min(tileRows, a.rows-top))
+		}
+		return
+	}
+	for p := range a.cols {
+		column := data[p*a.colStride:][:a.rows]
+		for top := 0; top < a.rows; top += tileRows {
+			copy(panels[top*a.cols+p*tileRows:][:tileRows], column[top:])
+		}
+	}
+}
+
+// packComplex turns each column x of alpha·a into the two real columns that meet
+// the real and the imaginary part of an entry of B: x and ±i·x.
+func packComplex[T Scalar](panels []float64, a Matrix[T], tileRows int, alpha T, conjB bool) {
+	data, re, im := num.Floats(a.data), num.Real(alpha), num.Imag(alpha)
+	signA, signB := 1.0, 1.0
+	if a.conj {
+		signA = -1
+	}
+	if conjB {
+		signB = -1
+	}
+	for top := 0; top < a.rows; top += tileRows / 2 {
+		length := min(tileRows, 2*(a.rows-top))
+		for p := range a.cols {
+			first := panels[4*top*a.cols+2*p*tileRows:][:length]
+			second := panels[4*top*a.cols+(2*p+1)*tileRows:][:length]
+			at := 2 * (top*a.rowStride + p*a.colStride)
+			for i := 1; i < length; i, at = i+2, at+2*a.rowStride {
+				x, y := data[at], signA*data[at+1]
+				x, y = re*x-im*y, re*y+im*x
+				first[i-1], first[i] = x, y
+				second[i-1], second[i] = -signB*y, signB*x
+			}
+		}
+	}
+}

@@ -1,0 +1,67 @@
+package linalg
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/internal/sysmem"
+	"github.com/kronsketch/kronsketch/internal/vec"
+)
+
+var errOverflow = errors.New("linalg: the result overflows; scale the matrix down")
+
+// unitScale returns the power of two that brings a's largest entry close to 1,
+// so that a factorization need not guard its own squares.
+func unitScale[T Scalar](a Matrix[T]) (float64, error) {
+	var largest float64
+	a.eachLine(func(line []T) { largest = max(largest, vec.MaxAbs(line)) })
+	if !num.Finite(largest) {
+		return 0, errors.New("linalg: the matrix holds NaN or an infinity")
+	}
+	return vec.UnitScale(largest), nil
+}
+
+// workingCopy returns a column-major copy of a, times its unitScale.
+func workingCopy[T Scalar](a Matrix[T]) (work Matrix[T], scale float64, err error) {
+	if err := sysmem.Check("linalg: factoring a "+a.shape()+" matrix", sysmem.Bytes[T](2, a.rows, a.cols)); err != nil {
+		return work, 0, err
+	}
+	if scale, err = unitScale(a); err != nil {
+		return work, 0, err
+	}
+	work = a.Clone()
+	vec.ScaleReal(scale, work.data)
+	return work, scale, nil
+}
+
+// hermitianCopy is workingCopy for a matrix that must be Hermitian to half the digits.
+func hermitianCopy[T Scalar](a Matrix[T]) (work Matrix[T], scale float64, err error) {
+	if a.rows != a.cols {
+		return work, 0, fmt.Errorf("linalg: a %s matrix is not square", a.shape())
+	}
+	if work, scale, err = workingCopy(a); err != nil {
+		return work, 0, err
+	}
+	const band = 32
+	for left := 0; left < a.cols; left += band {
+		for i := left; i < a.rows; i++ {
+			for j := left; j < min(i+1, left+band); j++ {
+				if num.Abs2(work.data[j*a.rows+i]-num.Conj(work.data[i*a.rows+j])) > num.Epsilon {
+					return work, 0, fmt.Errorf("linalg: the matrix is not Hermitian: entry (%d, %d) is %v and entry (%d, %d) is %v",
+						i, j, a.At(i, j), j, i, a.At(j, i))
+				}
+			}
+		}
+	}
+	return work, scale, nil
+}
+
+// unscale undoes a unitScale on the part of a result that carries it.
+func unscale[T Scalar](values []T, scale float64) error {
+	vec.ScaleReal(1/scale, values)
+	if !num.AllFinite(values) {
+		return errOverflow
+	}
+	return nil
+}

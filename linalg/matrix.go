@@ -1,0 +1,287 @@
+package linalg
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/kronsketch/kronsketch/internal/kernel"
+	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/internal/sysmem"
+	"github.com/kronsketch/kronsketch/internal/vec"
+)
+
+// Scalar is the type of a matrix entry.
+type Scalar interface{ float64 | complex128 }
+
+// Matrix is a view of a dense matrix. The zero value is a 0×0 matrix.
+type Matrix[T Scalar] struct {
+	rows, cols           int
+	rowStride, colStride int // One of them is 1.
+	data                 []T
+	conj                 bool // The entries are the conjugates of data.
+}
+
+// New returns a zero matrix.
+func New[T Scalar](rows, cols int) Matrix[T] {
+	if rows < 0 || cols < 0 {
+		panic(fmt.Sprintf("linalg: negative size %d×%d", rows, cols))
+	}
+	return columnMajor(rows, cols, sysmem.Make[T](num.Product(rows, cols)))
+}
+
+// Identity returns the n×n identity matrix.
+func Identity[T Scalar](n int) Matrix[T] { return eye[T](n, n) }
+
+func eye[T Scalar](rows, cols int) Matrix[T] {
+	m := New[T](rows, cols)
+	for i := range min(rows, cols) {
+		m.data[i*(rows+1)] = 1
+	}
+	return m
+}
+
+func columnMajor[T Scalar](rows, cols int, data []T) Matrix[T] {
+	return Matrix[T]{rows: rows, cols: cols, rowStride: 1, colStride: rows, data: data}
+}
+
+// FromColumnMajor views data, which lists one column after another, as a matrix.
+func FromColumnMajor[T Scalar](rows, cols int, data []T) (Matrix[T], error) {
+	if rows < 0 || cols < 0 || num.Product(rows, cols) != len(data) {
+		return Matrix[T]{}, fmt.Errorf("linalg: %d values do not make a %d×%d matrix", len(data), rows, cols)
+	}
+	return columnMajor(rows, cols, data), nil
+}
+
+// FromRowMajor views data, which lists one row after another, as a matrix.
+func FromRowMajor[T Scalar](rows, cols int, data []T) (Matrix[T], error) {
+	if _, err := FromColumnMajor(rows, cols, data); err != nil {
+		return Matrix[T]{}, err
+	}
+	return columnMajor(cols, rows, data).T(), nil
+}
+
+// FromVector views x as a matrix of one column.
+func FromVector[T Scalar](x []T) Matrix[T] { return columnMajor(len(x), 1, x) }
+
+// Dims returns the number of rows and columns.
+func (m Matrix[T]) Dims() (rows, cols int) { return m.rows, m.cols }
+
+// Rows returns the number of rows.
+func (m Matrix[T]) Rows() int { return m.rows }
+
+// Cols returns the number of columns.
+func (m Matrix[T]) Cols() int { return m.cols }
+
+func (m Matrix[T]) index(i, j int) int {
+	if uint(i) >= uint(m.rows) || uint(j) >= uint(m.cols) {
+		panic(fmt.Sprintf("linalg: index (%d, %d) is outside a %s matrix", i, j, m.shape()))
+	}
+	return i*m.rowStride + j*m.colStride
+}
+
+func (m Matrix[T]) shape() string { return fmt.Sprintf("%d×%d", m.rows, m.cols) }
+
+func (m Matrix[T]) empty() bool { return m.rows == 0 || m.cols == 0 }
+
+// At returns the entry in row i and column j.
+func (m Matrix[T]) At(i, j int) T {
+	if m.conj {
+		return num.Conj(m.data[m.index(i, j)])
+	}
+	return m.data[m.index(i, j)]
+}
+
+// Set changes the entry in row i and column j.
+func (m Matrix[T]) Set(i, j int, value T) {
+	if m.conj {
+		value = num.Conj(value)
+	}
+	m.data[m.index(i, j)] = value
+}
+
+// Slice returns a view of rows [top, bottom) and columns [left, right).
+func (m Matrix[T]) Slice(top, bottom, left, right int) Matrix[T] {
+	if top < 0 || bottom < top || bottom > m.rows || left < 0 || right < left || right > m.cols {
+		panic(fmt.Sprintf("linalg: slice [%d:%d, %d:%d] is outside a %s matrix", top, bottom, left, right, m.shape()))
+	}
+	m.rows, m.cols = bottom-top, right-left
+	if m.empty() {
+		return columnMajor[T](m.rows, m.cols, nil)
+	}
+	m.data = m.data[top*m.rowStride+left*m.colStride : (bottom-1)*m.rowStride+(right-1)*m.colStride+1]
+	return m
+}
+
+// RowRange returns a view of rows [top, bottom).
+func (m Matrix[T]) RowRange(top, bottom int) Matrix[T] { return m.Slice(top, bottom, 0, m.cols) }
+
+// ColRange returns a view of columns [left, right).
+func (m Matrix[T]) ColRange(left, right int) Matrix[T] { return m.Slice(0, m.rows, left, right) }
+
+// T returns a view of the plain transpose.
+func (m Matrix[T]) T() Matrix[T] {
+	m.rows, m.cols, m.rowStride, m.colStride = m.cols, m.rows, m.colStride, m.rowStride
+	return m
+}
+
+// H returns a view of the conjugate transpose.
+func (m Matrix[T]) H() Matrix[T] { return m.T().Conj() }
+
+// Conj returns a view of the complex conjugate.
+func (m Matrix[T]) Conj() Matrix[T] {
+	m.conj = num.IsComplex[T]() && !m.conj
+	return m
+}
+
+// IsColumnMajor reports whether each column is a plain slice of the storage.
+func (m Matrix[T]) IsColumnMajor() bool { return m.contiguousColumns() && !m.conj }
+
+func (m Matrix[T]) contiguousColumns() bool { return m.rowStride == 1 || m.rows <= 1 }
+
+// column returns the stored values of a contiguous column.
+func (m Matrix[T]) column(j int) []T {
+	if m.rows == 0 {
+		return nil
+	}
+	return m.data[j*m.colStride:][:m.rows:m.rows]
+}
+
+// Col returns column j: the storage itself if the matrix [Matrix.IsColumnMajor],
+// and otherwise a copy. Changing it and calling [Matrix.SetCol] works for both.
+func (m Matrix[T]) Col(j int) []T {
+	one := m.ColRange(j, j+1)
+	if !m.IsColumnMajor() {
+		one = one.Clone()
+	}
+	return one.column(0)
+}
+
+// SetCol copies the first [Matrix.Rows] values of x to column j.
+func (m Matrix[T]) SetCol(j int, x []T) {
+	one := m.ColRange(j, j+1)
+	if m.rows > 0 && (!m.IsColumnMajor() || &one.data[0] != &x[0]) {
+		one.assign(FromVector(x[:m.rows:len(x)]))
+	}
+}
+
+// Clone returns a column-major copy.
+func (m Matrix[T]) Clone() Matrix[T] {
+	clone := New[T](m.rows, m.cols)
+	clone.assign(m)
+	return clone
+}
+
+// CopyFrom copies the entries of src, which must have the same shape.
+func (m Matrix[T]) CopyFrom(src Matrix[T]) error {
+	if m.rows != src.rows || m.cols != src.cols {
+		return fmt.Errorf("linalg: cannot copy a %s matrix to a %s one", src.shape(), m.shape())
+	}
+	m.assign(src.apartFrom(m))
+	return nil
+}
+
+// apartFrom returns m, or a copy if writing to other could change it.
+func (m Matrix[T]) apartFrom(other Matrix[T]) Matrix[T] {
+	if num.Overlap(m.data, other.data) {
+		return m.Clone()
+	}
+	return m
+}
+
+func (m Matrix[T]) assign(src Matrix[T]) {
+	if m.empty() {
+		return
+	}
+	if !m.contiguousColumns() {
+		m, src = m.T(), src.T()
+	}
+	const band = 32 // Lines of a transposed source that stay in cache together.
+	switch {
+	case src.contiguousColumns():
+		for j := range m.cols {
+			copy(m.column(j), src.column(j))
+		}
+	case !num.IsComplex[T]() && src.colStride == 1:
+		for top := 0; top < m.rows; top += band {
+			kernel.Best.Transpose(num.Floats(m.data[top:]), m.colStride,
+				num.Floats(src.data[top*src.rowStride:]), src.rowStride, m.cols, min(band, m.rows-top))
+		}
+	default:
+		for top := 0; top < m.rows; top += band {
+			for j := range m.cols {
+				to, from := m.column(j)[top:min(m.rows, top+band)], src.data[top*src.rowStride+j*src.colStride:]
+				for i := range to {
+					to[i] = from[i*src.rowStride]
+				}
+			}
+		}
+	}
+	if m.conj != src.conj {
+		m.eachLine(vec.Conj[T])
+	}
+}
+
+// eachLine visits the stored rows or columns, whichever are contiguous.
+func (m Matrix[T]) eachLine(visit func(line []T)) {
+	if !m.contiguousColumns() {
+		m = m.T()
+	}
+	if m.colStride == m.rows {
+		visit(m.data[:m.rows*m.cols])
+		return
+	}
+	for j := range m.cols {
+		visit(m.column(j))
+	}
+}
+
+// Scale multiplies the matrix by a in place. Zero clears it, whatever it held.
+func (m Matrix[T]) Scale(a T) {
+	if m.conj {
+		a = num.Conj(a)
+	}
+	m.eachLine(func(line []T) {
+		if a == 0 {
+			clear(line)
+		} else {
+			vec.Scale(a, line, line)
+		}
+	})
+}
+
+// AddScaled adds a·x to the matrix in place.
+func (m Matrix[T]) AddScaled(a T, x Matrix[T]) error {
+	if m.rows != x.rows || m.cols != x.cols {
+		return fmt.Errorf("linalg: cannot add a %s matrix to a %s one", x.shape(), m.shape())
+	}
+	m.add(a, x.apartFrom(m))
+	return nil
+}
+
+func (m Matrix[T]) add(a T, x Matrix[T]) {
+	if !m.contiguousColumns() {
+		m, x = m.T(), x.T()
+	}
+	if m.conj {
+		a, x = num.Conj(a), x.Conj()
+	}
+	for j := range m.cols {
+		vec.Axpy(a, x.Col(j), m.column(j))
+	}
+}
+
+// Norm returns the Frobenius norm.
+func (m Matrix[T]) Norm() float64 {
+	var norm float64
+	m.eachLine(func(line []T) { norm = math.Hypot(norm, vec.Norm(line)) })
+	return norm
+}
+
+// Trace returns the sum of the diagonal.
+func (m Matrix[T]) Trace() T {
+	var sum T
+	for i := range min(m.rows, m.cols) {
+		sum += m.At(i, i)
+	}
+	return sum
+}

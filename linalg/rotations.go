@@ -1,0 +1,128 @@
+package linalg
+
+import (
+	"errors"
+	"math"
+	"sort"
+
+	"github.com/kronsketch/kronsketch/internal/kernel"
+	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/internal/parallel"
+)
+
+// A QR iteration takes about 2 sweeps for each value; this many means it is stuck.
+const sweepsPerValue = 60
+
+var errNoConvergence = errors.New("linalg: the QR iteration did not converge")
+
+// givens returns the rotation that takes (f, g) to (r, 0).
+func givens(f, g float64) (c, s, r float64) {
+	if r = math.Sqrt(f*f + g*g); r > 1e-140 {
+		return f / r, g / r, r
+	}
+	if math.Abs(f)+math.Abs(g) < 1e-290 {
+		return 1, 0, f
+	}
+	r = math.Hypot(f, g)
+	return f / r, g / r, r
+}
+
+// rotationLog gathers sweeps of plane rotations of neighbouring columns, and
+// applies many at once to each strip of rows while that strip is in cache.
+// A nil log discards them.
+type rotationLog struct {
+	target Matrix[float64]
+	pairs  []float64
+	sweeps []sweep
+}
+
+type sweep struct{ firstColumn, firstPair int }
+
+// newRotationLog rotates z. Real rotations treat a complex column as a longer real one.
+func newRotationLog[T Scalar](z Matrix[T]) *rotationLog {
+	return &rotationLog{target: columnMajor(z.rows*num.Width[T](), z.cols, num.Floats(z.data))}
+}
+
+// begin starts a sweep whose first rotation mixes this column and the next.
+func (l *rotationLog) begin(column int) {
+	if l == nil {
+		return
+	}
+	if len(l.sweeps) == 128 {
+		l.flush()
+	}
+	l.sweeps = append(l.sweeps, sweep{column, len(l.pairs)})
+}
+
+func (l *rotationLog) add(c, s float64) {
+	if l != nil {
+		l.pairs = append(l.pairs, c, s)
+	}
+}
+
+func (l *rotationLog) flush() {
+	if l == nil || len(l.sweeps) == 0 {
+		return
+	}
+	workers := 1
+	if len(l.pairs)*l.target.rows > threadedWork/2 {
+		workers = parallel.Threads()
+	}
+	buffers := make([]Matrix[float64], workers)
+	parallel.Workers(workers, num.CeilDiv(l.target.rows, kernel.StripRows), func(worker, i int) {
+		if buffers[worker].empty() {
+			buffers[worker] = New[float64](kernel.StripRows, l.target.cols)
+		}
+		strip := buffers[worker]
+		rows := l.target.RowRange(i*kernel.StripRows, min(l.target.rows, (i+1)*kernel.StripRows))
+		strip.RowRange(0, rows.rows).assign(rows)
+		for s, sweep := range l.sweeps {
+			end := len(l.pairs)
+			if s+1 < len(l.sweeps) {
+				end = l.sweeps[s+1].firstPair
+			}
+			kernel.Best.Rotate(strip.data[sweep.firstColumn*kernel.StripRows:], l.pairs[sweep.firstPair:end])
+		}
+		rows.assign(strip.RowRange(0, rows.rows))
+	})
+	l.pairs, l.sweeps = l.pairs[:0], l.sweeps[:0]
+}
+
+// lastBlock returns the last run [lo, hi] of a band matrix, at or before hi, that
+// is joined by off-diagonal entries above negligible. It returns hi = 0 if none is.
+func lastBlock(offDiagonal []float64, hi int, negligible float64) (int, int) {
+	for hi > 0 && math.Abs(offDiagonal[hi-1]) <= negligible {
+		hi--
+	}
+	lo := hi
+	for lo > 0 && math.Abs(offDiagonal[lo-1]) > negligible {
+		lo--
+	}
+	return lo, hi
+}
+
+// sortWithColumns sorts values by less, and moves the matrices' columns with them.
+func sortWithColumns[T Scalar](values []float64, less func(a, b float64) bool, matrices ...Matrix[T]) {
+	order := make([]int, len(values))
+	for i := range order {
+		order[i] = i
+	}
+	sort.SliceStable(order, func(i, j int) bool { return less(values[order[i]], values[order[j]]) })
+	for start := range order {
+		for at := start; order[at] != at; {
+			from := order[at]
+			order[at] = at
+			if from == start {
+				break
+			}
+			values[at], values[from] = values[from], values[at]
+			for _, m := range matrices {
+				a, b := m.column(at), m.column(from)
+				for i := range a {
+					a[i], b[i] = b[i], a[i]
+				}
+			}
+			at = from
+		}
+	}
+}

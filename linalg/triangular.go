@@ -1,0 +1,75 @@
+package linalg
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/internal/vec"
+)
+
+// ErrSingular reports a triangular matrix that cannot be inverted in floating point.
+var ErrSingular = errors.New("linalg: the triangular matrix is singular")
+
+// SolveUpper returns x with u·x = b. It uses only the upper triangle of u.
+// To solve x·u = b, call SolveLower(u.T(), b.T()) and transpose the result.
+func SolveUpper[T Scalar](u, b Matrix[T]) (Matrix[T], error) { return solveTriangular(u, b, true) }
+
+// SolveLower returns x with l·x = b. It uses only the lower triangle of l.
+func SolveLower[T Scalar](l, b Matrix[T]) (Matrix[T], error) { return solveTriangular(l, b, false) }
+
+func solveTriangular[T Scalar](t, b Matrix[T], upper bool) (Matrix[T], error) {
+	if t.rows != t.cols || t.cols != b.rows {
+		return Matrix[T]{}, fmt.Errorf("linalg: cannot solve a %s triangular system for a %s right-hand side", t.shape(), b.shape())
+	}
+	for _, operand := range []Matrix[T]{t, b} {
+		if _, err := unitScale(operand); err != nil {
+			return Matrix[T]{}, err
+		}
+	}
+	for i := range t.rows {
+		if t.At(i, i) == 0 {
+			return Matrix[T]{}, fmt.Errorf("%w: diagonal entry %d is 0", ErrSingular, i)
+		}
+	}
+	x := b.Clone()
+	substitute(t, x, upper)
+	if !num.AllFinite(x.data) {
+		return Matrix[T]{}, fmt.Errorf("%w: the solution overflows", ErrSingular)
+	}
+	return x, nil
+}
+
+// substitute replaces x with t⁻¹·x, halving t so that most work is in products.
+func substitute[T Scalar](t, x Matrix[T], upper bool) {
+	n := t.rows
+	if n <= 16 {
+		substituteRows(t, x, upper)
+		return
+	}
+	first, second := [2]int{0, n / 2}, [2]int{n / 2, n}
+	if upper {
+		first, second = second, first
+	}
+	known, rest := x.RowRange(first[0], first[1]), x.RowRange(second[0], second[1])
+	substitute(t.Slice(first[0], first[1], first[0], first[1]), known, upper)
+	gemm(rest, -1, t.Slice(second[0], second[1], first[0], first[1]), known, 1)
+	substitute(t.Slice(second[0], second[1], second[0], second[1]), rest, upper)
+}
+
+// substituteRows works on a transposed copy, where the rows of x are long vectors.
+func substituteRows[T Scalar](t, x Matrix[T], upper bool) {
+	rows := x.T().Clone()
+	for step := range t.rows {
+		i, from, to := step, 0, step
+		if upper {
+			i, from, to = t.rows-1-step, t.rows-step, t.rows
+		}
+		row := rows.column(i)
+		for j := from; j < to; j++ {
+			vec.Axpy(-t.At(i, j), rows.column(j), row)
+		}
+		vec.Scale(1/t.At(i, i), row, row)
+	}
+	x.assign(rows.T())
+}
