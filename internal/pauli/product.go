@@ -1,0 +1,85 @@
+package pauli
+
+import (
+	"fmt"
+	"math"
+	"math/cmplx"
+
+	"github.com/kronsketch/kronsketch/internal/kernel"
+	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/internal/parallel"
+	"github.com/kronsketch/kronsketch/internal/sysmem"
+)
+
+// Product applies a Pauli sum H to vectors. It is safe for concurrent use.
+type Product[T num.Scalar] struct {
+	length  int
+	bound   float64
+	level   kernel.Level
+	program kernel.PauliProgram
+}
+
+// New prepares a sum for vectors of T. A real T gets the real part of its matrix.
+func New[T num.Scalar, S TermLike](qubits int, terms []S) (*Product[T], error) {
+	if err := sysmem.Check(fmt.Sprintf("one state vector of %d qubits", qubits), math.Ldexp(sysmem.Bytes[T](), qubits)); err != nil {
+		return nil, err
+	}
+	return newAt[T](kernel.Best, qubits, Masks(qubits, terms)), nil
+}
+
+func newAt[T num.Scalar](level kernel.Level, qubits int, masks []Mask) *Product[T] {
+	p := &Product[T]{length: 1 << qubits, level: level}
+	for _, mask := range masks {
+		p.bound += cmplx.Abs(mask.Value)
+	}
+	sizeBits := qubits
+	if num.IsComplex[T]() {
+		masks, sizeBits = interleave(masks), qubits+1
+	}
+	laneBits, blockBits := level.PauliShape()
+	if sizeBits < blockBits {
+		p.level, laneBits, blockBits = kernel.Portable, min(laneBits, sizeBits), sizeBits
+	}
+	p.program = compile(masks, sizeBits, laneBits, blockBits)
+	return p
+}
+
+// Len returns the length of the vectors.
+func (p *Product[T]) Len() int { return p.length }
+
+// Bound returns an upper bound on the norm of H.
+func (p *Product[T]) Bound() float64 { return p.bound }
+
+// Step is one product, fused with a step of a recurrence:
+//
+//	Out = Alpha·(H + Shift)·X + Keep·Out
+//	Sum += SumX·X + SumOut·Out
+//
+// Out is not read when Keep is 0, and Sum may be nil. The vectors do not overlap.
+type Step[T num.Scalar] struct {
+	X, Out, Sum                      []T
+	Alpha, Shift, Keep, SumX, SumOut float64
+}
+
+// A thread takes this many values of one vector at a time.
+const chunk = 1 << 16
+
+// Run performs a step, on all threads if spread is set. The result is the same.
+func (p *Product[T]) Run(s Step[T], spread bool) {
+	step := kernel.PauliStep{
+		X: num.Floats(s.X[:p.length]), Out: num.Floats(s.Out[:p.length]),
+		Alpha: s.Alpha, Shift: s.Shift, Keep: s.Keep, SumX: s.SumX, SumOut: s.SumOut,
+	}
+	if s.Sum != nil {
+		step.Sum = num.Floats(s.Sum[:p.length])
+	}
+	workers := 1
+	if spread {
+		workers = parallel.Threads()
+	}
+	parallel.Workers(workers, num.CeilDiv(len(step.X), chunk), func(_, i int) {
+		part := step
+		part.From, part.To = i*chunk, min(len(step.X), (i+1)*chunk)
+		p.level.Pauli(&p.program, &part)
+	})
+}

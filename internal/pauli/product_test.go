@@ -1,0 +1,108 @@
+package pauli_test
+
+import (
+	"fmt"
+	"slices"
+	"testing"
+
+	"github.com/kronsketch/kronsketch/internal/check"
+	"github.com/kronsketch/kronsketch/internal/kernel"
+	"github.com/kronsketch/kronsketch/internal/pauli"
+	"github.com/kronsketch/kronsketch/linalg"
+)
+
+func TestEveryLevelMatchesTheDenseMatrix(t *testing.T) {
+	check.Fields(t, testDense[float64], testDense[complex128])
+}
+
+func testDense[T linalg.Scalar](t *testing.T) {
+	rng := check.Rand(1)
+	for qubits := range 10 {
+		terms := check.PauliTerms[complex128, pauli.Term](rng, qubits, 30)
+		x := check.Matrix[T](rng, 1<<qubits, 1)
+		want := check.Mul(check.PauliMatrix[T](qubits, terms), x)
+		for _, level := range kernel.Levels() {
+			got := check.Vector[T](rng, 1<<qubits)
+			pauli.NewAt[T](level, qubits, terms).Run(pauli.Step[T]{X: x.Col(0), Out: got, Alpha: 1}, false)
+			check.Close(t, level.String(), linalg.FromVector(got), want, 1e-13)
+		}
+	}
+}
+
+// byDefinition follows each basis state through each letter.
+func byDefinition(qubits int, terms []pauli.Term, x []complex128) []complex128 {
+	out := make([]complex128, len(x))
+	for _, term := range terms {
+		for state, amplitude := range x {
+			for p, qubit := range term.Qubits {
+				bit := 1 << (qubits - 1 - qubit)
+				if term.Paulis[p] != 'X' && state&bit != 0 {
+					amplitude = -amplitude
+				}
+				if term.Paulis[p] == 'Y' {
+					amplitude *= 1i
+				}
+				if term.Paulis[p] != 'Z' {
+					state ^= bit
+				}
+			}
+			out[state] += term.Coefficient * amplitude
+		}
+	}
+	return out
+}
+
+func TestLongVectorsAndFusedSteps(t *testing.T) {
+	const qubits = 16
+	rng := check.Rand(2)
+	terms := check.PauliTerms[complex128, pauli.Term](rng, qubits, 120)
+	x, old := check.Vector[complex128](rng, 1<<qubits), check.Vector[complex128](rng, 1<<qubits)
+	wantOut, wantSum := byDefinition(qubits, terms, x), slices.Clone(old)
+	for i := range wantOut {
+		wantOut[i] = 0.5*(wantOut[i]+3*x[i]) - old[i]
+		wantSum[i] += 2*x[i] + 0.25*wantOut[i]
+	}
+	for _, level := range kernel.Levels() {
+		s := pauli.Step[complex128]{X: x, Out: slices.Clone(old), Sum: slices.Clone(old), Alpha: 0.5, Shift: 3, Keep: -1, SumX: 2, SumOut: 0.25}
+		pauli.NewAt[complex128](level, qubits, terms).Run(s, true)
+		check.Close(t, "out", linalg.FromVector(s.Out), linalg.FromVector(wantOut), 1e-12)
+		check.Close(t, "sum", linalg.FromVector(s.Sum), linalg.FromVector(wantSum), 1e-12)
+	}
+}
+
+func TestSumsBeyondTheTableBudget(t *testing.T) {
+	const qubits = 10
+	rng := check.Rand(3)
+	var terms []pauli.Term
+	for range 90000 {
+		term := pauli.Term{Coefficient: complex(rng.NormFloat64(), 0)}
+		for qubit := range qubits {
+			if letter := rng.IntN(4); letter < 3 {
+				term.Paulis, term.Qubits = term.Paulis+"XYZ"[letter:letter+1], append(term.Qubits, qubit)
+			}
+		}
+		terms = append(terms, term)
+	}
+	product := pauli.NewAt[complex128](kernel.Best, qubits, terms)
+	if kernel.Best == kernel.AVX512 && !product.TablesExceedBudget() {
+		t.Fatal("the sum is too small to test the budget")
+	}
+	x, got, want := make([]complex128, 1<<qubits), make([]complex128, 1<<qubits), make([]complex128, 1<<qubits)
+	x[777] = 1
+	for _, group := range pauli.Groups(pauli.Masks(qubits, terms)) {
+		want[777^group[0].Flip] = pauli.Entry(group, 777^group[0].Flip)
+	}
+	product.Run(pauli.Step[complex128]{X: x, Out: got, Alpha: 1}, false)
+	check.Close(t, "column", linalg.FromVector(got), linalg.FromVector(want), 1e-12)
+}
+
+func Example() {
+	product, err := pauli.New[float64](2, []pauli.Term{{Coefficient: 2, Paulis: "X", Qubits: []int{0}}})
+	if err != nil {
+		panic(err)
+	}
+	out := make([]float64, 4)
+	product.Run(pauli.Step[float64]{X: []float64{1, 2, 3, 4}, Out: out, Alpha: 1}, false)
+	fmt.Println(out)
+	// Output: [6 8 2 4]
+}

@@ -1,0 +1,114 @@
+// Package krsketch draws Khatri–Rao test matrices: each probe is a Kronecker
+// product of small random factors, and only the factors are stored.
+//
+// The construction and its base distributions are those analysed by Camaño,
+// Epperly, Meyer and Tropp in "Faster Linear Algebra Algorithms with Structured
+// Random Matrices" (2025).
+package krsketch
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/kronsketch/kronsketch/internal/block"
+	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/internal/stream"
+	"github.com/kronsketch/kronsketch/internal/sysmem"
+	"github.com/kronsketch/kronsketch/kron"
+	"github.com/kronsketch/kronsketch/linalg"
+)
+
+// Options chooses the random draw. Probe j depends only on the options, the
+// site dimensions and j, so a wider matrix extends a narrower one.
+type Options struct {
+	Base Base
+	Seed uint64
+}
+
+// Matrix is a Khatri–Rao test matrix. It is a [kron.FactoredTestMatrix].
+type Matrix[T linalg.Scalar] struct {
+	siteDims []int
+	rows     int
+	factors  linalg.Matrix[T] // A column holds one probe's factors, end to end.
+}
+
+// New draws cols probes with the given site dimensions.
+func New[T linalg.Scalar](siteDims []int, cols int, opts Options) (*Matrix[T], error) {
+	base, err := resolve[T](opts.Base)
+	if err != nil {
+		return nil, err
+	}
+	if cols < 0 {
+		return nil, fmt.Errorf("krsketch: negative number of columns %d", cols)
+	}
+	var stored float64
+	for site, d := range siteDims {
+		if d < 1 {
+			return nil, fmt.Errorf("krsketch: site %d has dimension %d; it must be at least 1", site, d)
+		}
+		stored += float64(d)
+	}
+	if err := sysmem.Check("krsketch: the factors", stored*sysmem.Bytes[T](max(1, cols))); err != nil {
+		return nil, err
+	}
+	m := &Matrix[T]{slices.Clone(siteDims), num.Product(siteDims...), linalg.New[T](int(stored), cols)}
+	for j := 0; j < cols && stored > 0; j++ {
+		rng := stream.New(opts.Seed, stream.KhatriRao, j, 0)
+		for _, factor := range m.probe(j) {
+			draw(factor, base, rng)
+		}
+	}
+	return m, nil
+}
+
+// NewWithRows draws a matrix with any number of rows from sites of one
+// dimension, usually 2. It keeps the first rows of the shortest product that has
+// enough; those are still isotropic.
+func NewWithRows[T linalg.Scalar](rows, cols, siteDim int, opts Options) (*Matrix[T], error) {
+	if rows < 0 || siteDim < 2 {
+		return nil, fmt.Errorf("krsketch: cannot make %d rows from sites of dimension %d", rows, siteDim)
+	}
+	siteDims := []int{siteDim}
+	for num.Product(siteDims...) < rows {
+		siteDims = append(siteDims, siteDim)
+	}
+	if rows == 1 {
+		siteDims[0] = 1
+	}
+	m, err := New[T](siteDims, cols, opts)
+	if err != nil {
+		return nil, err
+	}
+	m.rows = rows
+	return m, nil
+}
+
+// Dims returns the size. The rows are math.MaxInt if an int cannot count them;
+// such a matrix is used through its [Matrix.Factors].
+func (m *Matrix[T]) Dims() (rows, cols int) { return m.rows, m.factors.Cols() }
+
+// Factors returns a copy of the factors of probe j.
+func (m *Matrix[T]) Factors(j int) (kron.Vector[T], error) {
+	if j < 0 || j >= m.factors.Cols() {
+		return nil, fmt.Errorf("krsketch: there is no probe %d among %d", j, m.factors.Cols())
+	}
+	return m.cut(slices.Clone(m.factors.Col(j))), nil
+}
+
+// Probe writes out probe j, which is √cols times column j.
+func (m *Matrix[T]) Probe(dst []T, j int) error {
+	if err := block.CheckProbe(m, dst, j); err != nil {
+		return fmt.Errorf("krsketch: %w", err)
+	}
+	return m.probe(j).Expand(dst)
+}
+
+func (m *Matrix[T]) probe(j int) kron.Vector[T] { return m.cut(m.factors.Col(j)) }
+
+func (m *Matrix[T]) cut(values []T) kron.Vector[T] {
+	v := make(kron.Vector[T], len(m.siteDims))
+	for site, d := range m.siteDims {
+		v[site], values = values[:d:d], values[d:]
+	}
+	return v
+}

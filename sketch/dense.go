@@ -1,0 +1,164 @@
+// Package sketch draws test matrices that have no Kronecker structure. They are
+// the yardstick for those of package krsketch.
+package sketch
+
+import (
+	"fmt"
+	"math"
+	"sync"
+
+	"github.com/kronsketch/kronsketch/internal/block"
+	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/internal/parallel"
+	"github.com/kronsketch/kronsketch/internal/stream"
+	"github.com/kronsketch/kronsketch/internal/sysmem"
+	"github.com/kronsketch/kronsketch/internal/vec"
+	"github.com/kronsketch/kronsketch/kron"
+	"github.com/kronsketch/kronsketch/linalg"
+)
+
+// Options chooses the random draw. Probe j depends only on the options, the
+// number of rows and j, so a wider matrix extends a narrower one.
+type Options struct {
+	Seed uint64
+}
+
+// Gaussian returns a test matrix whose probes have independent standard normal
+// entries, real or complex as T is. Above 32 MiB it is not stored, but drawn
+// again for each product.
+func Gaussian[T linalg.Scalar](rows, cols int, opts Options) (kron.TestMatrix[T], error) {
+	return newDense[T](rows, cols, opts, false)
+}
+
+// Spherical is [Gaussian] with each probe scaled to length √rows.
+func Spherical[T linalg.Scalar](rows, cols int, opts Options) (kron.TestMatrix[T], error) {
+	return newDense[T](rows, cols, opts, true)
+}
+
+const (
+	// Each run of streamRows rows has its own stream, so it can be drawn alone.
+	streamRows  = 1024
+	storedBytes = 32 << 20
+	panelBytes  = 8 << 20
+)
+
+type dense[T linalg.Scalar] struct {
+	rows, cols int
+	seed       uint64
+	spherical  bool
+	stored     func() linalg.Matrix[T] // The probes; nil if they are too large.
+	scales     func() []float64        // What turns each column of normals into its probe.
+}
+
+func newDense[T linalg.Scalar](rows, cols int, opts Options, spherical bool) (kron.TestMatrix[T], error) {
+	if rows < 0 || cols < 0 {
+		return nil, fmt.Errorf("sketch: negative size %d×%d", rows, cols)
+	}
+	if err := sysmem.Check("sketch: a panel of the test matrix", sysmem.Bytes[T](min(rows+1, streamRows), cols)); err != nil {
+		return nil, err
+	}
+	d := &dense[T]{rows: rows, cols: cols, seed: opts.Seed, spherical: spherical}
+	d.scales = sync.OnceValue(d.measureScales)
+	if sysmem.Bytes[T](rows, cols) <= storedBytes {
+		d.stored = sync.OnceValue(func() linalg.Matrix[T] {
+			probes := linalg.New[T](rows, cols)
+			parallel.For(cols, func(j int) { d.drawProbe(probes.Col(j), j) })
+			return probes
+		})
+	}
+	return d, nil
+}
+
+func (d *dense[T]) Dims() (rows, cols int) { return d.rows, d.cols }
+
+// drawNormals fills dst with column j from row top, a multiple of streamRows.
+// It adds their squares to a running sum, always in the same order.
+func (d *dense[T]) drawNormals(dst []T, j, top int, squares float64) float64 {
+	for from := 0; from < len(dst); from += streamRows {
+		rng := stream.New(d.seed, stream.Dense, j, (top+from)/streamRows)
+		parts := num.Floats(dst[from:min(len(dst), from+streamRows)])
+		for i := range parts {
+			parts[i] = rng.NormFloat64()
+		}
+		squares += vec.Dot(parts, parts)
+	}
+	return squares
+}
+
+func (d *dense[T]) scale(squares float64) float64 {
+	if d.spherical && squares > 0 {
+		return math.Sqrt(float64(d.rows) / squares)
+	}
+	return math.Sqrt(1 / float64(num.Width[T]()))
+}
+
+func (d *dense[T]) drawProbe(dst []T, j int) {
+	vec.ScaleReal(d.scale(d.drawNormals(dst, j, 0, 0)), dst)
+}
+
+func (d *dense[T]) measureScales() []float64 {
+	scales := make([]float64, d.cols)
+	parallel.For(d.cols, func(j int) {
+		var squares float64
+		run := make([]T, streamRows)
+		for top := 0; d.spherical && top < d.rows; top += streamRows {
+			squares = d.drawNormals(run[:min(streamRows, d.rows-top)], j, top, squares)
+		}
+		scales[j] = d.scale(squares)
+	})
+	return scales
+}
+
+func (d *dense[T]) Probe(dst []T, j int) error {
+	if err := block.CheckProbe(d, dst, j); err != nil {
+		return fmt.Errorf("sketch: %w", err)
+	}
+	if d.stored != nil {
+		copy(dst, d.stored().Col(j))
+	} else {
+		d.drawProbe(dst, j)
+	}
+	return nil
+}
+
+// eachPanel shows visit the probes a range of rows at a time.
+func (d *dense[T]) eachPanel(visit func(top, bottom int, probes linalg.Matrix[T]) error) error {
+	if d.stored != nil {
+		return visit(0, d.rows, d.stored())
+	}
+	height := min(d.rows, streamRows*max(1, int(panelBytes/sysmem.Bytes[T](streamRows, d.cols))))
+	buffer, scales := linalg.New[T](height, d.cols), d.scales()
+	for top := 0; top < d.rows; top += height {
+		probes := buffer.RowRange(0, min(height, d.rows-top))
+		parallel.For(d.cols, func(j int) {
+			d.drawNormals(probes.Col(j), j, top, 0)
+			vec.ScaleReal(scales[j], probes.Col(j))
+		})
+		if err := visit(top, top+probes.Rows(), probes); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (d *dense[T]) normalization() T { return num.FromReal[T](1 / math.Sqrt(float64(d.cols))) }
+
+func (d *dense[T]) Mul(x linalg.Matrix[T]) (linalg.Matrix[T], error) {
+	out, err := block.NewProduct(d.rows, d.cols, x)
+	if err != nil {
+		return out, fmt.Errorf("sketch: %w", err)
+	}
+	return out, d.eachPanel(func(top, bottom int, probes linalg.Matrix[T]) error {
+		return linalg.Gemm(out.RowRange(top, bottom), d.normalization(), probes, x, 0)
+	})
+}
+
+func (d *dense[T]) AdjointMul(x linalg.Matrix[T]) (linalg.Matrix[T], error) {
+	out, err := block.NewProduct(d.cols, d.rows, x)
+	if err != nil {
+		return out, fmt.Errorf("sketch: %w", err)
+	}
+	return out, d.eachPanel(func(top, bottom int, probes linalg.Matrix[T]) error {
+		return linalg.Gemm(out, d.normalization(), probes.H(), x.RowRange(top, bottom), 1)
+	})
+}
