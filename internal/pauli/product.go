@@ -19,12 +19,17 @@ type Product[T num.Scalar] struct {
 	program kernel.PauliProgram
 }
 
-// New prepares a sum for vectors of T. A real T gets the real part of its matrix.
+// New is Compile for a sum whose vectors may be too long for memory.
 func New[T num.Scalar, S TermLike](qubits int, terms []S) (*Product[T], error) {
 	if err := sysmem.Check(fmt.Sprintf("one state vector of %d qubits", qubits), math.Ldexp(sysmem.Bytes[T](), qubits)); err != nil {
 		return nil, err
 	}
-	return newAt[T](kernel.Best, qubits, Masks(qubits, terms)), nil
+	return Compile[T](qubits, terms), nil
+}
+
+// Compile prepares a sum for vectors of T. A real T gets the real part of its matrix.
+func Compile[T num.Scalar, S TermLike](qubits int, terms []S) *Product[T] {
+	return newAt[T](kernel.Best, qubits, Masks(qubits, terms))
 }
 
 func newAt[T num.Scalar](level kernel.Level, qubits int, masks []Mask) *Product[T] {

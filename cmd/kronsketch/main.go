@@ -1,0 +1,109 @@
+// Command kronsketch computes the thermodynamics of quantum Hamiltonians by
+// Khatri–Rao sketching. Run "kronsketch --help" for its commands.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+	"time"
+
+	"github.com/kronsketch/kronsketch/thermal"
+)
+
+// The exit codes that scripts rely on.
+const (
+	exitDone        = 0
+	exitFailed      = 1
+	exitBadInput    = 2
+	exitInterrupted = 130
+)
+
+const overview = `kronsketch computes with quantum Hamiltonians by Khatri–Rao sketching.
+
+Usage: kronsketch COMMAND [flags]
+
+Commands:
+  partition   ln Z, free energy, energy, heat capacity, entropy and observables, with errors
+
+Example:
+  kronsketch partition --model tfim --sites 16 --field 10 --beta 0.5,0.75,1
+
+Run "kronsketch COMMAND --help" for a command's flags.
+`
+
+// console is where a command reads and writes.
+type console struct {
+	in       io.Reader
+	out, err io.Writer
+}
+
+// say writes a line to standard error, where a failure could not be reported.
+func (c console) say(prefix, message string) { _, _ = fmt.Fprintf(c.err, "%s: %s\n", prefix, message) }
+
+func (c console) warn(warnings []string) {
+	for _, warning := range warnings {
+		c.say("warning", warning)
+	}
+}
+
+// usageError is a fault in the flags or the input.
+type usageError struct{ error }
+
+func usage(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	code := run(ctx, os.Args[1:], console{os.Stdin, os.Stdout, os.Stderr})
+	stop()
+	os.Exit(code)
+}
+
+func run(ctx context.Context, args []string, c console) int {
+	finished := make(chan error, 1)
+	go func() { finished <- dispatch(ctx, args, c) }()
+	var err error
+	select {
+	case err = <-finished:
+	case <-ctx.Done():
+		// A factorization or a read cannot be cancelled, so do not wait long.
+		select {
+		case err = <-finished:
+		case <-time.After(500 * time.Millisecond):
+			err = context.Canceled
+		}
+	}
+	switch _, misused := errors.AsType[usageError](err); {
+	case err == nil:
+		return exitDone
+	case errors.Is(err, context.Canceled):
+		c.say("kronsketch", "interrupted")
+		return exitInterrupted
+	case misused || errors.Is(err, thermal.ErrInvalidInput):
+		c.say("kronsketch", err.Error())
+		return exitBadInput
+	}
+	c.say("kronsketch", err.Error())
+	return exitFailed
+}
+
+func dispatch(ctx context.Context, args []string, c console) error {
+	if len(args) == 0 {
+		return usage("no command given\n\n%s", overview)
+	}
+	switch args[0] {
+	case "partition":
+		return partition(ctx, args[1:], c)
+	case "help", "--help", "-h":
+		if len(args) > 1 && args[1] != args[0] {
+			return dispatch(ctx, []string{args[1], "--help"}, c)
+		}
+		_, err := io.WriteString(c.out, overview)
+		return err
+	}
+	return usage("unknown command %q; run \"kronsketch --help\" for the list", args[0])
+}

@@ -1,0 +1,177 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/kronsketch/kronsketch/internal/atomicfile"
+	"github.com/kronsketch/kronsketch/internal/chart"
+	"github.com/kronsketch/kronsketch/thermal"
+)
+
+const partitionIntro = `Compute ln Z, free energy, energy, heat capacity, entropy and observables, each with one standard
+error. Quantities are totals, not per site, and Boltzmann's constant is 1.
+
+Usage: kronsketch partition FILE [flags]
+       kronsketch partition --model NAME --sites N [flags]
+
+FILE holds a Pauli sum: lines such as "0.5 X0 Z1", the text that OpenFermion, Qiskit, PennyLane or
+Cirq print, CSV or JSON. "-" is standard input.
+
+Examples:
+  kronsketch partition --model tfim --sites 16 --field 10 --beta 0.5,0.75,1
+  kronsketch partition h2o.data --temperature log:0.01:10:50 --plot curve.png
+  kronsketch partition --model heisenberg --lattice kagome --size 3x2 --beta 1:10:10 --tol 1e-2 \
+      --observable susceptibility --observable 'zz=Z0 Z1' --format csv
+`
+
+type partitionFlags struct {
+	*systemFlags
+	opts               thermal.Options
+	betas, temperature []string
+	observables        []string
+	memory, plot       string
+}
+
+func newPartitionFlags() *partitionFlags {
+	f := &partitionFlags{systemFlags: addSystemFlags(newCommand("partition", partitionIntro))}
+	g := f.group("Results")
+	g.StringArrayVar(&f.betas, "beta", nil, "inverse temperatures, a `LIST` such as 1, 0.5,1,2, FROM:TO:COUNT or log:FROM:TO:COUNT (default 1)")
+	g.StringArrayVar(&f.temperature, "temperature", nil, "temperatures, a `LIST` as for --beta")
+	g.StringArrayVar(&f.observables, "observable", nil, "also average `NAME=SUM` such as 'zz=Z0 Z1', NAME=@FILE, magnetization or susceptibility "+
+		"(of the total Sz; add -x or -y for another axis); repeatable")
+	g.StringVar(&f.plot, "plot", "", "draw the quantities against temperature to `FILE`: .png, .svg or .pdf")
+
+	g = f.group("Method")
+	g.StringVar((*string)(&f.opts.Backend), "backend", "auto", "`NAME`: exact diagonalises, vector samples; auto is exact if that is quick "+
+		"and no estimator, sketch, base, probes or audit is given")
+	g.Float64Var(&f.opts.Tolerance, "tol", 0, "add probes until the error of ln Z is at most `X` at every temperature")
+	g.IntVar(&f.opts.Probes, "probes", 0, "use `T` products with exp(−βH), audit included (default 64)")
+	g.IntVar(&f.opts.Audit, "audit", 0, "make `N` of them dense probes, which keep the error bars sound (default a quarter; all for hutchinson)")
+	g.IntVar(&f.opts.MaxProbes, "max-probes", 0, "let --tol use at most `T` probes (default 4096)")
+	g.StringVar((*string)(&f.opts.Estimator), "estimator", "", "`NAME`: xnystrace, nystrom++, na-hutch++ or hutchinson (default xnystrace)")
+	g.StringVar((*string)(&f.opts.Sketch), "sketch", "", "`NAME` of the probes' family: khatri-rao, gaussian or spherical (default khatri-rao)")
+	g.StringVar((*string)(&f.opts.Base), "base", "", "`NAME` of the Khatri–Rao factors' distribution: real-gaussian, real-rademacher, real-spherical, "+
+		"complex-gaussian, complex-rademacher, steinhaus or complex-spherical (default spherical, complex if H is)")
+	g.StringVar((*string)(&f.opts.Exponential), "expm", "auto", "`SERIES` for exp(−βH): taylor, chebyshev, or auto for the cheaper")
+	g.StringVar(&f.memory, "memory", "", "use at most `SIZE` of memory, such as 2GiB (default what is free)")
+	return f
+}
+
+// options turns flags into library options, for which 0 means the default.
+func (f *partitionFlags) options() (opts thermal.Options, err error) {
+	opts = f.opts
+	opts.Seed = f.seed
+	switch {
+	case f.given("probes") != "" && opts.Probes < 1:
+		return opts, usage("--probes must be at least 2, not %d; the default is 64", opts.Probes)
+	case opts.Audit < 0:
+		return opts, usage("--audit must be 0 or more, not %d", opts.Audit)
+	case f.given("tol") != "" && !(opts.Tolerance > 0):
+		return opts, usage("--tol must be a positive number such as 1e-4, not %v", opts.Tolerance)
+	case f.given("max-probes") != "" && (f.given("tol") == "" || opts.MaxProbes < 1):
+		return opts, usage("--max-probes takes a positive limit for --tol; for a fixed number use --probes")
+	case f.given("audit") != "" && opts.Audit == 0:
+		opts.Audit = thermal.NoAudit
+	}
+	if f.given("memory") != "" {
+		if opts.MemoryLimit, err = parseSize(f.memory); err != nil {
+			return opts, usage("--memory: %w", err)
+		}
+	}
+	return opts, nil
+}
+
+// temperatures returns each β, and each temperature as it was asked; 0 stands for infinite.
+func (f *partitionFlags) temperatures() (betas, temperatures []float64, err error) {
+	flag, lists := "beta", f.betas
+	switch {
+	case f.betas != nil && f.temperature != nil:
+		return nil, nil, usage("give --beta or --temperature, not both")
+	case f.temperature != nil:
+		flag, lists = "temperature", f.temperature
+	case f.betas == nil:
+		lists = []string{"1"}
+	}
+	values, err := parseGrid(strings.Join(lists, ","))
+	if err != nil {
+		return nil, nil, usage("--%s: %w", flag, err)
+	}
+	inverses := make([]float64, len(values))
+	for i, value := range values {
+		if value != 0 {
+			inverses[i] = 1 / value
+		}
+	}
+	if flag == "beta" {
+		return values, inverses, nil
+	}
+	if slices.Contains(values, 0) {
+		return nil, nil, usage("--temperature must be above 0; for the ground state, use one well below the gap")
+	}
+	return inverses, values, nil
+}
+
+func (f *partitionFlags) checkPlot(betas []float64) error {
+	if f.given("plot") == "" {
+		return nil
+	}
+	if slices.Max(betas) == 0 {
+		return usage("--plot needs a finite temperature; add a β above 0")
+	}
+	if err := cmp.Or(chart.CheckName(f.plot), atomicfile.Check(f.plot)); err != nil {
+		return usage("--plot: %w", err)
+	}
+	return nil
+}
+
+func partition(ctx context.Context, args []string, c console) error {
+	f := newPartitionFlags()
+	if helped, err := f.parse(args, c.out); helped || err != nil {
+		return err
+	}
+	opts, err := f.options()
+	if err != nil {
+		return err
+	}
+	betas, temperatures, err := f.temperatures()
+	if err != nil {
+		return err
+	}
+	if err := f.checkPlot(betas); err != nil {
+		return err
+	}
+	system, err := f.load(&c)
+	if err != nil {
+		return err
+	}
+	observables, warnings, err := loadObservables(f.observables, system.sum.Qubits(), f.readOptions(), &c)
+	if err != nil {
+		return err
+	}
+	// Doubts about the input are worth seeing before a long run.
+	warnings = slices.Concat(system.warnings, warnings)
+	c.warn(warnings)
+
+	show, remove := newProgress(c.err, "partition")
+	opts.Observables, opts.Progress = observables, show
+	result, err := thermal.Compute(ctx, system.sum, betas, opts)
+	remove()
+	if err != nil {
+		return err
+	}
+	c.warn(result.Warnings)
+	result.Warnings = slices.Concat(warnings, result.Warnings)
+
+	r := partitionReport{result, system, observables, temperatures, f.seed}
+	if err := r.write(c.out, f.format); err != nil || f.plot == "" {
+		return err
+	}
+	picture, err := r.figure().Render(f.plot)
+	if err != nil {
+		return err
+	}
+	return atomicfile.Write(f.plot, picture)
+}

@@ -1,0 +1,137 @@
+// Package expm applies exp(−βH) to vectors, for a Hermitian Pauli sum H, without
+// storing either as a matrix.
+//
+// A short Lanczos run finds the ends of the spectrum; a vector that shows them to
+// be too tight is done again with wider ones. β is split into steps wherever a
+// vector shrinks fast, and its scale is carried as an exponent, so neither digits
+// nor range are lost at large β.
+package expm
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/block"
+	"github.com/kronsketch/kronsketch/internal/centred"
+	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/internal/pauli"
+	"github.com/kronsketch/kronsketch/internal/probes"
+	"github.com/kronsketch/kronsketch/internal/propagate"
+	"github.com/kronsketch/kronsketch/internal/sysmem"
+	"github.com/kronsketch/kronsketch/internal/vec"
+	"github.com/kronsketch/kronsketch/kron"
+	"github.com/kronsketch/kronsketch/linalg"
+)
+
+// Method is a way to expand the exponential. The zero value is [Auto].
+type Method string
+
+// The methods. With x equal to β times half the width of the spectrum, Taylor
+// takes about 5x products with H and Chebyshev about 9√x.
+const (
+	Auto      Method = propagate.Auto      // The cheaper of the two.
+	Taylor    Method = propagate.Taylor    // Truncated series in steps, after Al-Mohy and Higham (2011).
+	Chebyshev Method = propagate.Chebyshev // After Tal-Ezer and Kosloff (1984).
+)
+
+// Options adjusts [New].
+type Options struct {
+	Method Method
+}
+
+// Operator is exp(−βH). It is a [kron.Operator], and is safe for concurrent use.
+type Operator[T linalg.Scalar] struct {
+	propagator *propagate.Propagator[T]
+	size       int
+	beta       float64
+	logScale   float64 // The operator is e^logScale times what the propagator applies.
+}
+
+// New returns exp(−beta·h). T may be float64 if h is real. beta times the sum of
+// the coefficients' sizes may be at most 10⁹, or 10⁶ for [Taylor].
+func New[T linalg.Scalar](ctx context.Context, h hamiltonian.Sum, beta float64, opts Options) (*Operator[T], error) {
+	sum, err := centred.New(h)
+	if err == nil && !sum.Real && !num.IsComplex[T]() {
+		err = errors.New("the Hamiltonian has a complex matrix, so it needs complex128 vectors")
+	}
+	if err == nil {
+		err = errors.Join(propagate.Check(string(opts.Method), beta, sum.Bound),
+			sysmem.Check(fmt.Sprintf("working on %d qubits", sum.Qubits), math.Ldexp(sysmem.Bytes[T](3), sum.Qubits)))
+	}
+	if err != nil {
+		return nil, fmt.Errorf("expm: %w", err)
+	}
+	product := pauli.Compile[T](sum.Qubits, sum.Terms)
+	propagator, err := propagate.New(ctx, product, string(opts.Method), beta, probes.NewWork[T](product.Len(), 1).Workspace(0))
+	if err != nil {
+		return nil, fmt.Errorf("expm: %w", err)
+	}
+	logScale := -beta * (sum.Constant + propagator.Ground())
+	if !num.Finite(logScale) {
+		return nil, errors.New("expm: β times the constant term overflows")
+	}
+	return &Operator[T]{propagator, product.Len(), beta, logScale}, nil
+}
+
+// Normalized returns an operator a whose largest eigenvalue is about 1, and the
+// logScale for which this operator is e^logScale·a. Use it where exp(−βH) itself
+// would overflow or underflow: ln Z is logScale + ln tr a.
+func (o *Operator[T]) Normalized() (a *Operator[T], logScale float64) {
+	return &Operator[T]{o.propagator, o.size, o.beta, 0}, o.logScale
+}
+
+// Matvecs returns the number of products of H with a vector so far, those of
+// [Operator.Normalized] included.
+func (o *Operator[T]) Matvecs() int64 { return o.propagator.Matvecs() }
+
+// Dims returns the number of states, twice.
+func (o *Operator[T]) Dims() (rows, cols int) { return o.size, o.size }
+
+// Apply sets dst to exp(−βH)·src. It returns an error if a column of that lies
+// outside the range of float64.
+func (o *Operator[T]) Apply(ctx context.Context, dst, src linalg.Matrix[T]) error {
+	work := probes.NewWork[T](o.size, src.Cols())
+	err := block.EachColumn(ctx, o, dst, src, work.Workers(), func(worker int, out, in []T) error {
+		if !num.Finite(vec.Norm(in)) {
+			return errors.New("a vector holds NaN or an infinity")
+		}
+		copy(out, in)
+		exponent, err := o.propagator.Apply(ctx, out, o.beta, work.Workspace(worker))
+		if err != nil {
+			return err
+		}
+		return o.restoreScale(out, exponent)
+	})
+	if err != nil {
+		return fmt.Errorf("expm: %w", err)
+	}
+	return nil
+}
+
+// restoreScale multiplies v by 2^exponent·e^logScale.
+func (o *Operator[T]) restoreScale(v []T, exponent int) error {
+	norm := vec.Norm(v)
+	if norm == 0 {
+		return nil
+	}
+	logNorm := math.Log(norm) + float64(exponent)*math.Ln2 + o.logScale
+	// Beside a normalized operator's largest eigenvalue, an underflow is rightly 0.
+	if logNorm > 709 || (logNorm < -690 && o.logScale < -100) {
+		return fmt.Errorf("the result has a norm near e^%.0f, outside the range of float64; use Normalized", logNorm)
+	}
+	twos := math.Round(o.logScale / math.Ln2)
+	vec.ScaleReal(math.Exp(math.FMA(-twos, math.Ln2, o.logScale)), v)
+	if exponent += int(twos); exponent != 0 {
+		vec.ScaleReal(math.Ldexp(1, exponent/2), v)
+		vec.ScaleReal(math.Ldexp(1, exponent-exponent/2), v)
+	}
+	return nil
+}
+
+// ApplyKron sets dst to exp(−βH)·v.
+func (o *Operator[T]) ApplyKron(ctx context.Context, dst []T, v kron.Vector[T]) error {
+	return kron.ApplyExpanded(ctx, o, dst, v)
+}

@@ -1,0 +1,156 @@
+package hamiltonian
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/kronsketch/kronsketch/internal/textfile"
+)
+
+// ReadBonds reads a graph from rows of "i, j" or "i, j, weight", with sites from 0.
+// Commas, semicolons, tabs or spaces separate the cells, and title or header rows
+// may come first. The warnings name whatever it skipped or had to assume.
+func ReadBonds(r io.Reader) (lattice Lattice, warnings []string, err error) {
+	text, err := textfile.Read(r)
+	if err != nil {
+		return Lattice{}, nil, err
+	}
+	reader := bondReader{listed: map[[2]int]listedBond{}}
+	for line := range textfile.Lines(text) {
+		if err := reader.read(line); err != nil {
+			return Lattice{}, nil, err
+		}
+	}
+	if len(reader.lattice.Bonds) == 0 {
+		return Lattice{}, nil, errors.New("there are no bonds; write rows of i, j or i, j, J")
+	}
+	if err := reader.numbers.Check(); err != nil {
+		return Lattice{}, nil, err
+	}
+	return reader.lattice, reader.finalWarnings(), nil
+}
+
+type listedBond struct {
+	weight float64
+	line   int
+}
+
+type bondReader struct {
+	lattice   Lattice
+	listed    map[[2]int]listedBond
+	numbers   textfile.Numbers
+	warnings  []string
+	repeats   []int // Lines.
+	rowNumber bool  // The first column counts rows, as pandas writes it.
+	order     []int // Where the header puts i, j and the weight, if not in that order.
+}
+
+var (
+	// A row of data starts with two numbers, perhaps quoted or in brackets.
+	bondStart  = regexp.MustCompile(`^[\s,;"'(\[]*[-+]?[\d.]+["']?[\s,;|]+["']?[-+]?\d`)
+	weightName = regexp.MustCompile(`^(?i:weight|coupling|strength|exchange|value|j_?ij)$`)
+)
+
+func bondCells(row string) (cells []string, delimiter byte) {
+	row = strings.Trim(row, "()[], ")
+	for _, delimiter = range []byte(";|\t, ") {
+		cells = textfile.Cells(nil, row, delimiter)
+		// In "0 1 0,5" the comma is a decimal mark.
+		if len(cells) > 1 && (delimiter != ',' || !bondStart.MatchString(cells[0]) || !strings.Contains(cells[0], " ")) {
+			break
+		}
+	}
+	for len(cells) > 0 && cells[0] == "" {
+		cells = cells[1:]
+	}
+	return cells, delimiter
+}
+
+func (r *bondReader) read(line textfile.Line) error {
+	cells, delimiter := bondCells(line.Text)
+	numeric := func(cell string) bool { return textfile.NumberLength(strings.TrimLeft(cell, "+-"), true) > 0 }
+	if count := len(slices.DeleteFunc(slices.Clone(cells), numeric)); len(r.listed) == 0 && count > len(cells)/2 && !bondStart.MatchString(line.Text) {
+		r.readHeading(line, cells, count < len(cells))
+		return nil
+	}
+	if r.rowNumber && len(cells) > 2 {
+		cells = cells[1:]
+	}
+	if len(cells) == 3 && r.order != nil {
+		cells = []string{cells[r.order[0]], cells[r.order[1]], cells[r.order[2]]}
+	}
+	if len(cells) < 2 || len(cells) > 3 {
+		return textfile.Errorf(line.Number, "%s has %d cells; a bond is i, j or i, j, J (with decimal commas, separate the cells by semicolons)",
+			textfile.Excerpt(line.Text), len(cells))
+	}
+	r.numbers.CommaExpected = r.numbers.CommaExpected || delimiter == ';'
+	values := [3]float64{2: 1}
+	for i, cell := range cells {
+		var err error
+		if values[i], err = r.number(cell, line.Number); err != nil {
+			return err
+		}
+		if i < 2 && (values[i] < 0 || values[i] >= MaxQubits || values[i] != float64(int(values[i]))) {
+			return textfile.Errorf(line.Number, "the site %s is not a whole number from 0 to %d", textfile.Excerpt(cell), MaxQubits-1)
+		}
+	}
+	return r.add(Bond{int(values[0]), int(values[1]), values[2]}, line.Number)
+}
+
+func (r *bondReader) readHeading(line textfile.Line, cells []string, hasNumber bool) {
+	if hasNumber && len(r.warnings) < 5 {
+		r.warnings = append(r.warnings, fmt.Sprintf("line %d: skipped %s as a title", line.Number, textfile.Excerpt(line.Text)))
+	}
+	r.rowNumber, r.order = strings.ContainsRune(",;", rune(strings.TrimPrefix(line.Text, `""`)[0])), nil
+	if len(cells) == 3 && (weightName.MatchString(cells[0]) || (cells[0] == "J" && cells[1] == "i")) {
+		r.order = []int{1, 2, 0}
+	}
+}
+
+func (r *bondReader) number(cell string, line int) (float64, error) {
+	digits, negative := strings.CutPrefix(strings.TrimPrefix(cell, "+"), "-")
+	if digits == "" || textfile.NumberLength(digits, true) != len(digits) {
+		return 0, textfile.Errorf(line, "%s is not a number; a bond is i, j or i, j, J", textfile.Excerpt(cell))
+	}
+	value, err := r.numbers.Value(digits, line)
+	if negative {
+		value = -value
+	}
+	return value, err
+}
+
+func (r *bondReader) add(bond Bond, line int) error {
+	if bond.I == bond.J {
+		return textfile.Errorf(line, "the bond joins site %d to itself; remove it", bond.I)
+	}
+	pair := [2]int{min(bond.I, bond.J), max(bond.I, bond.J)}
+	if earlier, repeated := r.listed[pair]; repeated {
+		if earlier.weight != bond.Weight {
+			return textfile.Errorf(line, "the bond (%d, %d) has J = %v here and J = %v on line %d; list it once",
+				bond.I, bond.J, bond.Weight, earlier.weight, earlier.line)
+		}
+		r.repeats = append(r.repeats, line)
+		return nil
+	}
+	r.listed[pair] = listedBond{bond.Weight, line}
+	r.lattice.Bonds, r.lattice.Sites = append(r.lattice.Bonds, bond), max(r.lattice.Sites, pair[1]+1)
+	return nil
+}
+
+func (r *bondReader) finalWarnings() []string {
+	if len(r.repeats) > 0 {
+		r.warnings = append(r.warnings, fmt.Sprintf("line %d repeats a bond (%d such lines in all); each pair counts once", r.repeats[0], len(r.repeats)))
+	}
+	bonded := make([]bool, r.lattice.Sites)
+	for pair := range r.listed {
+		bonded[pair[0]], bonded[pair[1]] = true, true
+	}
+	if site := slices.Index(bonded, false); site >= 0 {
+		r.warnings = append(r.warnings, fmt.Sprintf("site %d has no bond and counts as a free spin; sites are numbered from 0", site))
+	}
+	return r.warnings
+}

@@ -1,0 +1,51 @@
+package hamiltonian
+
+// TFIM returns the transverse-field Ising model H = −J Σ ZᵢZⱼ − h Σ Xᵢ on the
+// bonds of a lattice, in Pauli matrices.
+func TFIM(lattice Lattice, coupling, field float64) (Sum, error) {
+	if err := lattice.check(); err != nil {
+		return Sum{}, err
+	}
+	terms := appendBonds(nil, lattice.Bonds, "ZZ", -coupling)
+	return newSum(lattice.Sites, appendSites(terms, lattice.Sites, "X", -field))
+}
+
+// Exchange holds the parameters of [Heisenberg]. None has a default: the
+// isotropic antiferromagnet is Exchange{Coupling: 1, Anisotropy: 1}.
+type Exchange struct {
+	Coupling       float64 // J, on the lattice's Bonds.
+	SecondCoupling float64 // J₂, on its SecondBonds.
+	Anisotropy     float64 // Δ.
+	Field          float64 // h.
+}
+
+// Heisenberg returns H = J Σ (SˣSˣ + SʸSʸ + Δ SᶻSᶻ) − h Σ Sᶻ with S = σ/2, plus
+// the same exchange with J₂ on second neighbours.
+func Heisenberg(lattice Lattice, p Exchange) (Sum, error) {
+	if err := lattice.check(); err != nil {
+		return Sum{}, err
+	}
+	var terms []Term
+	for i, bonds := range [][]Bond{lattice.Bonds, lattice.SecondBonds} {
+		if coupling := []float64{p.Coupling, p.SecondCoupling}[i] / 4; coupling != 0 {
+			terms = appendBonds(terms, bonds, "XX", coupling)
+			terms = appendBonds(terms, bonds, "YY", coupling)
+			terms = appendBonds(terms, bonds, "ZZ", coupling*p.Anisotropy)
+		}
+	}
+	return newSum(lattice.Sites, appendSites(terms, lattice.Sites, "Z", -p.Field/2))
+}
+
+func appendBonds(terms []Term, bonds []Bond, paulis string, coupling float64) []Term {
+	for _, bond := range bonds {
+		terms = append(terms, Term{complex(coupling*bond.Weight, 0), paulis, []int{bond.I, bond.J}})
+	}
+	return terms
+}
+
+func appendSites(terms []Term, sites int, letter string, field float64) []Term {
+	for site := range sites {
+		terms = append(terms, Term{complex(field, 0), letter, []int{site}})
+	}
+	return terms
+}

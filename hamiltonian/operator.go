@@ -1,0 +1,76 @@
+package hamiltonian
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/kronsketch/kronsketch/internal/block"
+	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/internal/parallel"
+	"github.com/kronsketch/kronsketch/internal/pauli"
+	"github.com/kronsketch/kronsketch/internal/vec"
+	"github.com/kronsketch/kronsketch/kron"
+	"github.com/kronsketch/kronsketch/linalg"
+)
+
+// NewOperator returns the matrix-free product of a sum with state vectors. T may
+// be float64 if the sum [Sum.IsReal]. The result is a [kron.Adjointer], and is
+// safe for concurrent use.
+func NewOperator[T linalg.Scalar](s Sum) (kron.Operator[T], error) {
+	if !num.IsComplex[T]() && !s.IsReal() {
+		return nil, errors.New("the sum has a complex matrix, so it needs complex128 vectors")
+	}
+	product, err := pauli.New[T](s.qubits, s.terms)
+	if err != nil {
+		return nil, err
+	}
+	return operator[T]{s, product}, nil
+}
+
+type operator[T linalg.Scalar] struct {
+	sum     Sum
+	product *pauli.Product[T]
+}
+
+func (o operator[T]) Dims() (rows, cols int) { return o.product.Len(), o.product.Len() }
+
+func (o operator[T]) Adjoint() kron.Oracle[T] {
+	adjoint := o.sum.Adjoint()
+	return operator[T]{adjoint, pauli.Compile[T](adjoint.qubits, adjoint.terms)}
+}
+
+func (o operator[T]) Apply(ctx context.Context, dst, src linalg.Matrix[T]) error {
+	workers := parallel.Threads()
+	spread := src.Cols() < workers
+	return block.EachColumn(ctx, o, dst, src, workers, func(_ int, out, in []T) error {
+		o.product.Run(pauli.Step[T]{X: in, Out: out, Alpha: 1}, spread)
+		return nil
+	})
+}
+
+func (o operator[T]) ApplyKron(ctx context.Context, dst []T, v kron.Vector[T]) error {
+	return kron.ApplyExpanded(ctx, o, dst, v)
+}
+
+// Expectation returns ⟨ψ|s|ψ⟩/⟨ψ|ψ⟩ for the state with the given 2^Qubits amplitudes.
+func (s Sum) Expectation(state []complex128) (complex128, error) {
+	if s.qubits > 62 || int64(len(state)) != 1<<s.qubits {
+		return 0, fmt.Errorf("a state of %d qubits has 2^%[1]d amplitudes, not %d", s.qubits, len(state))
+	}
+	norm := vec.Norm(state)
+	if norm == 0 || !num.Finite(norm) {
+		return 0, fmt.Errorf("the state has norm %v, so it cannot be normalised", norm)
+	}
+	product, err := pauli.New[complex128](s.qubits, s.terms)
+	if err != nil {
+		return 0, err
+	}
+	image := make([]complex128, len(state))
+	product.Run(pauli.Step[complex128]{X: state, Out: image, Alpha: 1 / norm}, true)
+	value := vec.Dot(state, image) / complex(norm, 0)
+	if !num.Finite(value) {
+		return 0, errors.New("the expectation overflows; normalise the state or rescale the sum")
+	}
+	return value, nil
+}

@@ -1,0 +1,133 @@
+// Package chart draws panels of curves with error bands, as PNG, SVG or PDF.
+package chart
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgpdf"
+	"gonum.org/v1/plot/vg/vgsvg"
+)
+
+// Point is a value with a band around it.
+type Point struct {
+	X, Y, Low, High float64
+	Doubtful        bool // Drawn as a red cross.
+}
+
+// Panel is one curve. Its points rise in X.
+type Panel struct {
+	Label  string
+	Points []Point
+}
+
+// Figure is a grid of panels with the same horizontal axis.
+type Figure struct {
+	XLabel  string
+	LogX    bool
+	Caption []string // Lines below the panels.
+	Panels  []Panel
+}
+
+// The figure is as wide as two columns of a journal, and its text is at print size.
+const (
+	width       = 7 * vg.Inch
+	rowHeight   = 1.9 * vg.Inch
+	captionLine = 10 * vg.Length(1)
+	labelSize   = 9
+	smallSize   = 7.5
+	pngDPI      = 300
+)
+
+type canvas interface {
+	vg.CanvasSizer
+	io.WriterTo
+}
+
+func newCanvas(name string, height vg.Length) (canvas, error) {
+	switch strings.ToLower(filepath.Ext(name)) {
+	case ".png":
+		return vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(pngDPI))}, nil
+	case ".svg":
+		return vgsvg.New(width, height), nil
+	case ".pdf":
+		return vgpdf.New(width, height), nil
+	}
+	return nil, fmt.Errorf("cannot tell the format of %q; end the name in .png, .svg or .pdf", name)
+}
+
+// CheckName returns an error unless a file name says which format to draw.
+func CheckName(name string) error {
+	_, err := newCanvas(name, 1)
+	return err
+}
+
+func style(size vg.Length) text.Style {
+	return text.Style{Color: ink, Font: font.From(plot.DefaultFont, size), Handler: plot.DefaultTextHandler}
+}
+
+// Render draws the figure in the format that the file name asks for.
+func (f Figure) Render(name string) ([]byte, error) {
+	const mostColumns = 3
+	columns := min(mostColumns, len(f.Panels))
+	if len(f.Panels) == 4 {
+		columns = 2
+	}
+	rows := (len(f.Panels) + columns - 1) / columns
+	captionHeight := captionLine*vg.Length(len(f.Caption)) + 6
+	target, err := newCanvas(name, vg.Length(rows)*rowHeight+captionHeight)
+	if err != nil {
+		return nil, err
+	}
+	grid := make([][]*plot.Plot, rows)
+	for row := range grid {
+		grid[row] = make([]*plot.Plot, columns)
+	}
+	for i, panel := range f.Panels {
+		grid[i/columns][i%columns] = f.newPlot(panel, i)
+	}
+	page := draw.New(target)
+	tiles := draw.Tiles{Rows: rows, Cols: columns, PadX: 12, PadY: 4, PadTop: 4, PadLeft: 4, PadRight: 8, PadBottom: captionHeight}
+	areas := plot.Align(grid, tiles, page)
+	for i := range f.Panels {
+		grid[i/columns][i%columns].Draw(areas[i/columns][i%columns])
+	}
+	for i, line := range f.Caption {
+		page.FillText(style(smallSize), vg.Point{X: 6, Y: captionHeight - 2 - captionLine*vg.Length(i+1)}, line)
+	}
+	var file bytes.Buffer
+	_, err = target.WriteTo(&file)
+	return file.Bytes(), err
+}
+
+func (f Figure) newPlot(panel Panel, index int) *plot.Plot {
+	p := plot.New()
+	p.Add(curve(panel.Points))
+	p.X.Label.Text, p.Y.Label.Text = f.XLabel, panel.Label
+	if index < 26 {
+		p.Title.Text = fmt.Sprintf("(%c)", 'a'+index)
+	}
+	p.Title.TextStyle.Font.Size, p.Title.Padding = labelSize, 2
+	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
+		axis.Label.TextStyle.Font.Size, axis.Tick.Label.Font.Size = labelSize, smallSize
+		axis.Padding, axis.Tick.Length, axis.Label.Padding = 0, 3, 2
+		axis.Tick.Marker = plot.TickerFunc(linearTicks)
+	}
+	p.Y.Min, p.Y.Max = padded(p.Y.Min, p.Y.Max)
+	if f.LogX {
+		p.X.Scale, p.X.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
+		p.X.Min, p.X.Max = p.X.Min/1.15, p.X.Max*1.15
+	} else {
+		p.X.Min, p.X.Max = padded(p.X.Min, p.X.Max)
+	}
+	return p
+}

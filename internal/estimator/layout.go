@@ -1,0 +1,63 @@
+package estimator
+
+import "fmt"
+
+// The estimators. Complete sums over a whole basis, and so is exact.
+const (
+	Hutchinson = "hutchinson"
+	NAHutchPP  = "na-hutch++"
+	NystromPP  = "nystrom++"
+	XNysTrace  = "xnystrace"
+	Complete   = "complete"
+)
+
+// MaxProbes is the most probes that an estimate may use.
+const MaxProbes = 16384
+
+// Layout says how an estimator spends its probes. The last Audit of them are
+// dense, and only those test the remainder.
+type Layout struct {
+	Method        string
+	Probes, Audit int
+}
+
+// Check refuses a layout that cannot give both an estimate and its error.
+func (l Layout) Check() error {
+	sketching, known := map[string]int{Hutchinson: 0, XNysTrace: 0, NystromPP: 1, NAHutchPP: 2}[l.Method]
+	switch least := 2 + 2*sketching; {
+	case !known:
+		return fmt.Errorf("unknown estimator %q; use xnystrace, nystrom++, na-hutch++ or hutchinson", l.Method)
+	case l.Probes < least:
+		return fmt.Errorf("%s needs at least %d probes to estimate its error, not %d", l.Method, least, l.Probes)
+	case l.Probes > MaxProbes:
+		return fmt.Errorf("%d probes are more than the limit of %d", l.Probes, MaxProbes)
+	case l.Audit < 0 || l.Audit == 1 || l.Audit > l.Probes-sketching:
+		return fmt.Errorf("%s with %d probes takes 0 audit probes, or from 2 to %d, not %d", l.Method, l.Probes, l.Probes-sketching, l.Audit)
+	}
+	return nil
+}
+
+// FirstTested returns the first of the probes, from there to the last, whose
+// samples are averaged.
+func (l Layout) FirstTested() int {
+	switch {
+	case l.Method == Hutchinson, l.Method == Complete:
+		return 0
+	case l.Audit > 0:
+		return l.Probes - l.Audit
+	case l.Method == XNysTrace:
+		return 0
+	}
+	return l.Probes / 2
+}
+
+// TestsOnlyAudit reports whether every sample comes from an audit probe.
+func (l Layout) TestsOnlyAudit() bool { return l.FirstTested() >= l.Probes-l.Audit }
+
+// AdjointRange returns the probes whose images NA-Hutch++ takes as those of A*.
+func (l Layout) AdjointRange() (from, to int) {
+	if l.Method != NAHutchPP {
+		return 0, 0
+	}
+	return max(1, l.FirstTested()/3), l.FirstTested()
+}

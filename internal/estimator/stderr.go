@@ -1,0 +1,34 @@
+package estimator
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/kronsketch/kronsketch/internal/vec"
+)
+
+// StandardError returns the standard error of the mean of the samples, widened so
+// that two of them cover about 95% although the samples are few and skewed.
+// A single sample has none.
+func StandardError(samples []float64) float64 {
+	if len(samples) < 2 {
+		return 0
+	}
+	deviations := slices.Clone(samples)
+	for i := range deviations {
+		deviations[i] -= samples[0]
+	}
+	scale := vec.UnitScale(vec.MaxAbs(deviations))
+	vec.ScaleReal(scale, deviations)
+	count := float64(len(samples))
+	plain := stat.StdDev(deviations, nil) / math.Sqrt(count) / scale
+	widening := distuv.StudentsT{Sigma: 1, Nu: count - 1}.Quantile(distuv.UnitNormal.CDF(2)) / 2
+	if plain > 0 && count > 2 {
+		// The first Edgeworth term moves the t statistic's quantile at 2 by 1.5·skew/√count.
+		widening += 0.75 * math.Abs(stat.Skew(deviations, nil)) / math.Sqrt(count)
+	}
+	return widening * plain
+}

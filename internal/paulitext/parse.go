@@ -1,0 +1,182 @@
+// Package paulitext parses Pauli sums in the formats that people and other tools
+// write. There are three grammars: expressions, tables, and JSON or Python literals.
+//
+// Whatever could be read in two ways is an error, and whatever is skipped a warning.
+package paulitext
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+
+	"github.com/kronsketch/kronsketch/internal/pauli"
+	"github.com/kronsketch/kronsketch/internal/textfile"
+)
+
+// The limits on a sum.
+const (
+	MaxQubits  = 100_000
+	MaxNesting = 32
+	MaxTerms   = 10_000_000
+)
+
+// Result is a parsed sum. Its terms are as written: they may repeat, and hold identities.
+type Result struct {
+	Qubits   int
+	Terms    []pauli.Term
+	Warnings []string
+}
+
+var (
+	errFermions = errors.New("this is a fermionic operator; map it to qubits first, for example with OpenFermion's jordan_wigner")
+	errNoTerms  = errors.New("there are no terms; write one on each line, such as 0.5 X0 Z1")
+
+	// What may come before the sum itself: OpenFermion's header, or "H =".
+	lead         = regexp.MustCompile(`^\s*(?i:"?QubitOperator:"?[,;]*|[a-z_]\w*\s*=\s*)`)
+	fermionLead  = regexp.MustCompile(`^\s*(?i:(Fermion|Boson|Majorana|Interaction)Operator|FermionicOp|Fermionic Operator)`)
+	literalStart = regexp.MustCompile(`^\s*(\{|\[\s*[\[({]|\(\s*\(?\s*['"]|(?i:SparsePauliOp|PauliSumOp)[.(])`)
+)
+
+// Parse reads normalised text. order is "left", "right", or "" for the format's own.
+func Parse(text, order string) (Result, error) {
+	b := &builder{order: order}
+	body, firstLine, header := b.skipPreamble(text)
+	var err error
+	switch {
+	case fermionLead.MatchString(body):
+		err = errFermions
+	case literalStart.MatchString(body):
+		err = b.parseLiteral(body, firstLine)
+	default:
+		err = b.parseRows(body, firstLine, header)
+	}
+	if err == nil {
+		err = b.numbers.Check()
+	}
+	if err == nil && len(b.Terms) == 0 {
+		err = errNoTerms
+		if len(b.Warnings) > 0 {
+			err = fmt.Errorf("%w (%s)", err, b.Warnings[0])
+		}
+	}
+	if err != nil {
+		return Result{}, err
+	}
+	return b.Result, nil
+}
+
+// parseRows reads a table if the text looks like one, and otherwise an expression.
+func (b *builder) parseRows(body string, firstLine int, header textfile.Line) error {
+	delimiter, found := detectDelimiter(body, header)
+	if !found {
+		return b.parseExpression(body, firstLine)
+	}
+	before := *b
+	tableErr := b.parseTable(body, firstLine, header, delimiter)
+	if tableErr == nil || (delimiter != ' ' && delimiter != '\t') || header.Text != "" {
+		return tableErr
+	}
+	// Blanks also separate the factors of an expression.
+	if *b = before; b.parseExpression(body, firstLine) != nil {
+		return tableErr
+	}
+	return nil
+}
+
+// ExplainBinary adds a remedy to the error for one of OpenFermion's binary files.
+func ExplainBinary(err error) error {
+	var binary *textfile.BinaryError
+	switch {
+	case !errors.As(err, &binary):
+		return err
+	case bytes.Contains(binary.Start, []byte("FermionOperator")):
+		return fmt.Errorf("%w, and save it with plain_text=True", errFermions)
+	case bytes.Contains(binary.Start, []byte("QubitOperator")):
+		return errors.New("this is OpenFermion's binary format; save the operator with plain_text=True")
+	}
+	return fmt.Errorf("%w (in OpenFermion, with plain_text=True)", err)
+}
+
+// builder gathers terms and checks that they agree on how to name qubits.
+type builder struct {
+	Result
+	numbers     textfile.Numbers
+	order       string
+	labelLength int
+	labelLine   int // Of the first label, such as IXZ.
+	indexedLine int // Of the first numbered factor, such as X0.
+	bareLine    int // Of the first term that is only a number.
+}
+
+func (b *builder) warn(format string, args ...any) {
+	const most = 10
+	if len(b.Warnings) < most {
+		b.Warnings = append(b.Warnings, fmt.Sprintf(format, args...))
+	} else if len(b.Warnings) == most {
+		b.Warnings = append(b.Warnings, "further warnings about the file are left out")
+	}
+}
+
+func (b *builder) add(line int, terms ...pauli.Term) error {
+	if len(b.Terms)+len(terms) > MaxTerms {
+		return textfile.Errorf(line, "the sum has more than the limit of %d terms", MaxTerms)
+	}
+	b.Terms = append(b.Terms, terms...)
+	return nil
+}
+
+// useQubit records a numbered qubit.
+func (b *builder) useQubit(qubit float64, line int) (int, error) {
+	if qubit < 0 || qubit >= MaxQubits || qubit != float64(int(qubit)) {
+		return 0, textfile.Errorf(line, "the qubit %v is not a whole number from 0 to the limit of %d", qubit, MaxQubits-1)
+	}
+	if b.indexedLine == 0 {
+		b.indexedLine = line
+	}
+	b.Qubits = max(b.Qubits, int(qubit)+1)
+	return int(qubit), b.checkStyle(line)
+}
+
+func (b *builder) checkStyle(line int) error {
+	switch {
+	case b.labelLine > 0 && b.indexedLine > 0:
+		return textfile.Errorf(line, "line %d has a label such as XZ, and line %d numbered qubits such as X0 Z1; use one style throughout",
+			b.labelLine, b.indexedLine)
+	case b.labelLine > 0 && b.bareLine > 0:
+		return textfile.Errorf(b.bareLine, "a number stands without a label; write terms as 0.5 * XZ, and a constant as 0.5 * II")
+	}
+	return nil
+}
+
+func isLabel(word string) bool { return word != "" && strings.Trim(word, "IXYZixyz") == "" }
+
+// label turns a label such as IXZ into a term with coefficient 1.
+func (b *builder) label(label string, zeroLeft bool, line int) (pauli.Term, error) {
+	switch {
+	case !isLabel(label):
+		return pauli.Term{}, textfile.Errorf(line, "%s is not a label of the letters I, X, Y and Z", textfile.Excerpt(label))
+	case len(label) > MaxQubits:
+		return pauli.Term{}, textfile.Errorf(line, "the label has more than the limit of %d qubits", MaxQubits)
+	case b.labelLine == 0:
+		b.labelLine, b.labelLength, b.Qubits = line, len(label), max(b.Qubits, len(label))
+	case len(label) != b.labelLength:
+		return pauli.Term{}, textfile.Errorf(line, "the label %s has %d letters, and the one on line %d has %d; pad them with I to one length",
+			textfile.Excerpt(label), len(label), b.labelLine, b.labelLength)
+	}
+	if b.order != "" {
+		zeroLeft = b.order == "left"
+	}
+	label = strings.ToUpper(label)
+	term := pauli.Term{Coefficient: 1, Paulis: strings.ReplaceAll(label, "I", "")}
+	term.Qubits = make([]int, 0, len(term.Paulis))
+	for i := range len(label) {
+		if label[i] != 'I' && zeroLeft {
+			term.Qubits = append(term.Qubits, i)
+		} else if label[i] != 'I' {
+			term.Qubits = append(term.Qubits, len(label)-1-i)
+		}
+	}
+	return term, b.checkStyle(line)
+}

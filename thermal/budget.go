@@ -1,0 +1,92 @@
+package thermal
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"sort"
+
+	"github.com/kronsketch/kronsketch/internal/estimator"
+	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/internal/probes"
+	"github.com/kronsketch/kronsketch/internal/sysmem"
+)
+
+const roundingObstacle = "rounding allows no less"
+
+func missedTolerance(tolerance float64, obstacle string) string {
+	return fmt.Sprintf("the error of ln Z is above the tolerance of %g: %s", tolerance, obstacle)
+}
+
+// budget decides how many probes the vector backend uses.
+type budget struct {
+	start     estimator.Layout
+	tolerance float64
+	states    int
+	most      int
+	obstacle  string // What sets most.
+}
+
+func newBudget[T num.Scalar](p *problem) (budget, error) {
+	vectorBytes := math.Ldexp(sysmem.Bytes[T](), p.h.Qubits)
+	b := budget{start: p.layout, tolerance: p.opts.Tolerance, states: 1 << min(p.h.Qubits, 30)}
+	memory := p.memory()
+	fitting := sort.Search(estimator.MaxProbes, func(count int) bool { return probes.Bytes[T](vectorBytes, count+1) > memory })
+
+	count, remedy := b.completed(b.start).Probes, "use fewer sites, or a machine with more memory"
+	if fitting >= 8 {
+		remedy = fmt.Sprintf("use at most %d probes", fitting)
+	}
+	if err := p.checkMemory(fmt.Sprintf("%d probes on %d qubits", count, p.h.Qubits), probes.Bytes[T](vectorBytes, count), remedy); err != nil {
+		return b, err
+	}
+	b.most = cmp.Or(p.opts.MaxProbes, max(defaultMaxProbes, b.start.Probes))
+	b.obstacle = fmt.Sprintf("the limit of %d probes came first; raise it, or the tolerance", b.most)
+	if b.most >= b.states { // The basis replaces random probes that may not yet be freed.
+		fitting /= 2
+	}
+	if fitting < min(b.most, b.states) {
+		b.most = max(count, fitting)
+		b.obstacle = fmt.Sprintf("memory holds only %d probes", b.most)
+	}
+	return b, nil
+}
+
+// completed swaps random probes for a basis once there are as many as states.
+func (b budget) completed(l estimator.Layout) estimator.Layout {
+	if l.Probes >= b.states {
+		return estimator.Layout{Method: estimator.Complete, Probes: b.states}
+	}
+	return l
+}
+
+// resized returns the starting layout with another number of probes in the same shares.
+func (b budget) resized(count int) estimator.Layout {
+	return b.completed(estimator.Layout{Method: b.start.Method, Probes: count, Audit: b.start.Audit * count / b.start.Probes})
+}
+
+// grown returns the layout to try next, given the error of ln Z and the part of
+// it that is rounding. If that is the same layout though the tolerance is not
+// met, it also says what is in the way.
+func (b budget) grown(l estimator.Layout, logZError, floor float64) (next estimator.Layout, obstacle string) {
+	switch {
+	case b.tolerance == 0 || logZError <= b.tolerance:
+		return l, ""
+	case l.Method == estimator.Complete || (floor > b.tolerance && logZError < 4*floor):
+		return l, roundingObstacle
+	case l.Probes >= b.most:
+		return l, b.obstacle
+	}
+	// The error falls at least as 1/√probes, and when it is cold much faster.
+	excess := logZError / b.tolerance
+	return b.resized(min(b.most, int(math.Ceil(float64(l.Probes)*min(2, max(1.25, 1.1*excess*excess)))))), ""
+}
+
+// relaxed returns the layout to start the next temperature with: fewer probes, if
+// the last one met the tolerance with room to spare.
+func (b budget) relaxed(l estimator.Layout, logZError float64) estimator.Layout {
+	if l.Method == estimator.Complete || logZError > b.tolerance/2 {
+		return l
+	}
+	return b.resized(max(b.start.Probes, l.Probes/2))
+}

@@ -1,0 +1,142 @@
+package thermal
+
+import (
+	"context"
+	"math"
+	"slices"
+	"sync/atomic"
+
+	"github.com/kronsketch/kronsketch/internal/estimator"
+	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/internal/parallel"
+	"github.com/kronsketch/kronsketch/internal/probes"
+	"github.com/kronsketch/kronsketch/internal/propagate"
+	"github.com/kronsketch/kronsketch/internal/stream"
+	"github.com/kronsketch/kronsketch/internal/vec"
+	"github.com/kronsketch/kronsketch/kron"
+	"github.com/kronsketch/kronsketch/krsketch"
+	"github.com/kronsketch/kronsketch/linalg"
+	"github.com/kronsketch/kronsketch/sketch"
+)
+
+// image is exp(−β·(H − ground))·ω as 2^exponent times the values. At β = 0 the
+// values are not yet drawn.
+type image[T num.Scalar] struct {
+	values   []T
+	beta     float64
+	exponent int
+}
+
+// family is one kind of probe. Its images are kept, each at the last temperature
+// that used it, so that no work is done twice.
+type family[T num.Scalar] struct {
+	draw   func(count int) (kron.TestMatrix[T], error)
+	omega  kron.TestMatrix[T] // The last one drawn.
+	blocks []linalg.Matrix[T]
+	images []*image[T]
+}
+
+// take adds the first count probes to a set, and returns their images.
+func (f *family[T]) take(count int, set *probes.Set[T]) (images []*image[T], err error) {
+	if count == 0 {
+		return nil, nil
+	}
+	if f.omega == nil || columns(f.omega) != count {
+		if f.omega, err = f.draw(count); err != nil {
+			return nil, err
+		}
+	}
+	if rows, _ := f.omega.Dims(); count > len(f.images) {
+		block := linalg.New[T](rows, count-len(f.images))
+		for j := range block.Cols() {
+			f.images = append(f.images, &image[T]{values: block.Col(j)})
+		}
+		f.blocks = append(f.blocks, block)
+	}
+	set.Families = append(set.Families, f.omega)
+	for i, left := 0, count; left > 0; i++ {
+		set.Blocks = append(set.Blocks, f.blocks[i].ColRange(0, min(left, f.blocks[i].Cols())))
+		left -= f.blocks[i].Cols()
+	}
+	return f.images[:count], nil
+}
+
+func columns[T num.Scalar](omega kron.TestMatrix[T]) int {
+	_, cols := omega.Dims()
+	return cols
+}
+
+// ensemble holds the evolving probes of the vector backend.
+type ensemble[T num.Scalar] struct {
+	main, audit, basis family[T]
+	propagator         *propagate.Propagator[T]
+	scratch            probes.Scratch[T]
+}
+
+func newEnsemble[T num.Scalar](qubits int, opts Options) *ensemble[T] {
+	n, sites := 1<<qubits, slices.Repeat([]int{2}, qubits)
+	e := &ensemble[T]{}
+	e.main.draw = func(count int) (kron.TestMatrix[T], error) {
+		switch opts.Sketch {
+		case Gaussian:
+			return sketch.Gaussian[T](n, count, sketch.Options{Seed: opts.Seed})
+		case Spherical:
+			return sketch.Spherical[T](n, count, sketch.Options{Seed: opts.Seed})
+		}
+		return krsketch.New[T](sites, count, krsketch.Options{Base: opts.Base, Seed: opts.Seed})
+	}
+	e.audit.draw = func(count int) (kron.TestMatrix[T], error) {
+		return sketch.Spherical[T](n, count, sketch.Options{Seed: stream.Derive(opts.Seed, stream.Audit)})
+	}
+	e.basis.draw = func(int) (kron.TestMatrix[T], error) { return probes.Basis[T]{SiteDims: sites}, nil }
+	return e
+}
+
+// advance brings a layout's probes to beta. Their images are 2^exponent times
+// those of the set. It tells progress the fraction of them that is done.
+func (e *ensemble[T]) advance(ctx context.Context, layout estimator.Layout, beta float64, progress func(float64),
+) (set probes.Set[T], exponent int, err error) {
+	set.Scratch = e.scratch
+	first := &e.main
+	if layout.Method == estimator.Complete {
+		first, e.main, e.audit = &e.basis, family[T]{}, family[T]{}
+	}
+	images, err := first.take(layout.Probes-layout.Audit, &set)
+	if err != nil {
+		return set, 0, err
+	}
+	audited, err := e.audit.take(layout.Audit, &set)
+	if err != nil {
+		return set, 0, err
+	}
+	images = slices.Concat(images, audited)
+
+	var done atomic.Int64
+	err = parallel.Try(ctx, e.scratch.Workers(), len(images), func(worker, j int) error {
+		y := images[j]
+		if y.beta == 0 {
+			if err := set.Probe(y.values, j); err != nil {
+				return err
+			}
+		}
+		gained, err := e.propagator.Advance(ctx, y.values, y.beta, beta, e.scratch.Workspace(worker))
+		y.beta, y.exponent = beta, y.exponent+gained
+		progress(float64(done.Add(1)) / float64(len(images)))
+		return err
+	})
+	return set, shareExponent(images), err
+}
+
+func shareExponent[T num.Scalar](images []*image[T]) int {
+	exponent := math.MinInt
+	for _, y := range images {
+		exponent = max(exponent, y.exponent)
+	}
+	for _, y := range images {
+		if y.exponent != exponent {
+			vec.ScaleReal(math.Ldexp(1, y.exponent-exponent), y.values)
+			y.exponent = exponent
+		}
+	}
+	return exponent
+}

@@ -1,0 +1,183 @@
+package thermal
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/centred"
+	"github.com/kronsketch/kronsketch/internal/estimator"
+	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/internal/propagate"
+	"github.com/kronsketch/kronsketch/internal/sysmem"
+	"github.com/kronsketch/kronsketch/krsketch"
+	"github.com/kronsketch/kronsketch/tracest"
+)
+
+const (
+	defaultProbes    = 64
+	defaultMaxProbes = 4096
+
+	// Within this range of energies and of β, no square of either or of their
+	// product overflows.
+	smallest, largest = 1e-60, 1e60
+)
+
+// problem is a checked call, and the result that a backend fills in.
+type problem struct {
+	h           centred.Sum
+	betas       []float64 // Positive, distinct and rising.
+	opts        Options
+	layout      estimator.Layout
+	observables []measured
+	operators   []centred.Sum // What the observables need measured.
+	result      Result
+
+	progress sync.Mutex
+	fraction float64
+}
+
+func newProblem(h hamiltonian.Sum, betas []float64, opts Options) (*problem, error) {
+	p := &problem{opts: opts}
+	var err error
+	if p.h, err = centre(h); err != nil {
+		return nil, err
+	}
+	if len(betas) == 0 {
+		return nil, errors.New("there is no temperature to compute")
+	}
+	for _, beta := range betas {
+		if beta < 0 || !num.Finite(beta) {
+			return nil, fmt.Errorf("β must be finite and at least 0, not %v", beta)
+		}
+		if beta != 0 && (beta < smallest || beta > largest) {
+			return nil, fmt.Errorf("β = %v is out of range; choose units that put it between %g and %g", beta, smallest, largest)
+		}
+	}
+	p.betas = slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(betas))), func(beta float64) bool { return beta == 0 })
+	p.layout = opts.layout()
+	if err := cmp.Or(opts.check(), p.layout.Check(), propagate.Check(string(opts.Exponential), 0, 0)); err != nil {
+		return nil, err
+	}
+	return p, p.prepareObservables(h)
+}
+
+func centre(s hamiltonian.Sum) (centred.Sum, error) {
+	c, err := centred.New(s)
+	if size := max(c.Bound, math.Abs(c.Constant)); err == nil && (size > largest || (c.Bound != 0 && c.Bound < smallest)) {
+		err = fmt.Errorf("the coefficients are out of range; choose units that put their sum between %g and %g", smallest, largest)
+	}
+	return c, err
+}
+
+func (o Options) namesSampling() bool {
+	return o.Estimator != "" || o.Sketch != "" || o.Base != "" || o.Probes != 0 || o.Audit != 0
+}
+
+func (o Options) factored() bool { return o.Sketch == "" || o.Sketch == KhatriRao }
+
+func (o Options) check() error {
+	switch {
+	case !slices.Contains([]Backend{"", Auto, Exact, Vector}, o.Backend):
+		return fmt.Errorf("unknown backend %q; use auto, exact or vector", o.Backend)
+	case !slices.Contains([]Sketch{"", KhatriRao, Gaussian, Spherical}, o.Sketch):
+		return fmt.Errorf("unknown sketch %q; use khatri-rao, gaussian or spherical", o.Sketch)
+	case o.Base != "" && !slices.Contains(krsketch.Bases(), o.Base):
+		return fmt.Errorf("unknown base %q; use one of %v", o.Base, krsketch.Bases())
+	case o.Base != "" && !o.factored():
+		return fmt.Errorf("only Khatri–Rao probes have a base; leave it out with the %s sketch", o.Sketch)
+	case o.Tolerance < 0 || !num.Finite(o.Tolerance):
+		return fmt.Errorf("the tolerance must be a positive number, not %v", o.Tolerance)
+	case o.MaxProbes != 0 && (o.MaxProbes < o.layout().Probes || o.MaxProbes > estimator.MaxProbes):
+		return fmt.Errorf("the most probes must be from the starting %d to the limit of %d, not %d", o.layout().Probes, estimator.MaxProbes, o.MaxProbes)
+	case o.MemoryLimit < 0:
+		return fmt.Errorf("the memory limit must be positive, not %d", o.MemoryLimit)
+	}
+	return nil
+}
+
+func (o Options) layout() estimator.Layout {
+	l := estimator.Layout{
+		Method: string(cmp.Or(o.Estimator, tracest.XNysTrace)),
+		Probes: cmp.Or(o.Probes, min(defaultProbes, cmp.Or(o.MaxProbes, defaultProbes))),
+		Audit:  o.Audit,
+	}
+	switch {
+	case o.Audit == NoAudit:
+		l.Audit = 0
+	case o.Audit != 0 || !o.factored():
+	case l.Method == estimator.Hutchinson:
+		l.Audit = l.Probes
+	default:
+		l.Audit = max(2, l.Probes/4)
+	}
+	return l
+}
+
+// memory returns the bytes that the job may take.
+func (p *problem) memory() float64 {
+	if p.opts.MemoryLimit > 0 {
+		return min(float64(p.opts.MemoryLimit), sysmem.Available())
+	}
+	return sysmem.Available()
+}
+
+// checkMemory returns an error, ending in the remedy, if that many bytes are too many.
+func (p *problem) checkMemory(what string, bytes float64, remedy string) error {
+	err := sysmem.Check(what, bytes)
+	if limit := float64(p.opts.MemoryLimit); limit > 0 && bytes > limit {
+		err = fmt.Errorf("%s would take %s of memory, and the limit is %s", what, sysmem.Format(bytes), sysmem.Format(limit))
+	}
+	if err != nil {
+		return fmt.Errorf("%w; %s", err, remedy)
+	}
+	return nil
+}
+
+func (p *problem) warn(message string) {
+	if !slices.Contains(p.result.Warnings, message) {
+		p.result.Warnings = append(p.result.Warnings, message)
+	}
+}
+
+// report passes on progress, which never goes back.
+func (p *problem) report(fraction float64) {
+	if p.opts.Progress == nil {
+		return
+	}
+	p.progress.Lock()
+	defer p.progress.Unlock()
+	p.fraction = max(p.fraction, min(1, fraction))
+	p.opts.Progress(p.fraction)
+}
+
+// remarks gathers the temperatures that each warning applies to, so that a long
+// range gets each warning once.
+type remarks struct {
+	messages []string
+	betas    map[string][]float64
+}
+
+func (r *remarks) add(message string, beta float64) {
+	if r.betas == nil {
+		r.betas = map[string][]float64{}
+	}
+	if r.betas[message] == nil {
+		r.messages = append(r.messages, message)
+	}
+	r.betas[message] = append(r.betas[message], beta)
+}
+
+func (r *remarks) warn(p *problem) {
+	for _, message := range r.messages {
+		if betas := r.betas[message]; len(betas) == 1 {
+			p.warn(fmt.Sprintf("at β = %.6g, %s", betas[0], message))
+		} else {
+			p.warn(fmt.Sprintf("at %d values of β from %.6g to %.6g, %s", len(betas), betas[0], betas[len(betas)-1], message))
+		}
+	}
+}

@@ -1,0 +1,133 @@
+package thermal
+
+import (
+	"math"
+
+	"github.com/kronsketch/kronsketch/internal/estimator"
+	"github.com/kronsketch/kronsketch/internal/num"
+)
+
+// traces is what a backend finds at one temperature. With H traceless, X = H − origin
+// and A = exp(−β·X − logScale), each sample holds tr A, tr X·A, tr X²·A, and then
+// tr O·A for the traceless part O of each of the problem's operators.
+type traces struct {
+	beta, origin, logScale float64
+	samples                estimator.Samples[float64]
+
+	// Rounding acts like an error of this size in each energy level...
+	levelError float64
+	// ...and like adding a weight of samples.Noise in states this far above the lowest.
+	noiseEnergy float64
+}
+
+// The positions of the quantities in the result of derive. The observables follow.
+const (
+	atLogZ = iota
+	atEnergy
+	atHeatCapacity
+	atEntropy
+	atObservables
+)
+
+// derive returns the quantities for one set of traces, short of the large
+// constants that would hide their small differences.
+func (p *problem) derive(beta float64, trace []float64) []float64 {
+	z := trace[0]
+	excitation := trace[1] / z
+	values := []float64{math.Log(z), excitation, beta * beta * (trace[2]/z - excitation*excitation), math.Log(z) + beta*excitation}
+	for _, o := range p.observables {
+		value := trace[3+o.at] / z
+		if o.fluctuation {
+			value = beta * (trace[4+o.at]/z - value*value)
+		}
+		values = append(values, value)
+	}
+	return values
+}
+
+// statistics returns the derived quantities with their jackknife errors, or false
+// if the samples, or all of them but one, do not give a positive Z.
+func (p *problem) statistics(t traces) ([]Quantity, bool) {
+	mean, others := t.samples.Mean(), float64(len(t.samples.Values)-1)
+	if !(mean[0] > 0) {
+		return nil, false
+	}
+	central := p.derive(t.beta, mean)
+	pseudovalues := make([][]float64, len(central))
+	without := make([]float64, len(mean))
+	for _, sample := range t.samples.Values {
+		for i := range mean {
+			without[i] = mean[i] + (mean[i]-sample[i])/max(1, others)
+		}
+		if !(without[0] > 0) {
+			return nil, false
+		}
+		for i, value := range p.derive(t.beta, without) {
+			pseudovalues[i] = append(pseudovalues[i], others*(central[i]-value))
+		}
+	}
+	quantities := make([]Quantity, len(central))
+	for i := range quantities {
+		quantities[i] = Quantity{central[i], estimator.StandardError(pseudovalues[i])}
+	}
+	return quantities, true
+}
+
+// finish adds a constant to a quantity, and rounding to its error.
+func (q Quantity) finish(constant, rounding float64) Quantity {
+	rounding += num.Epsilon / 2 * (math.Abs(constant) + math.Abs(q.Value))
+	return Quantity{q.Value + constant, math.Hypot(q.Error, rounding)}
+}
+
+func (q Quantity) within(low, high float64) Quantity {
+	return Quantity{min(high, max(low, q.Value)), q.Error}
+}
+
+// point turns traces into thermodynamics. It reports false as statistics does.
+func (p *problem) point(t traces) (Point, bool) {
+	q, ok := p.statistics(t)
+	if !ok {
+		return Point{}, false
+	}
+	beta := t.beta
+	noise := t.samples.Noise / math.Exp(q[atLogZ].Value)
+	stray := beta * t.noiseEnergy
+	shift := beta * t.levelError                         // The relative error of a Boltzmann weight.
+	spread := math.Sqrt(max(0, q[atHeatCapacity].Value)) // β times the deviation of the energy.
+	origin := p.h.Constant + t.origin
+
+	point := Point{
+		Beta:         beta,
+		LogZ:         q[atLogZ].finish(t.logScale-beta*origin, noise+shift+num.Epsilon/4*beta*math.Abs(origin)),
+		Energy:       q[atEnergy].finish(origin, noise*t.noiseEnergy+t.levelError*(1+spread)),
+		HeatCapacity: q[atHeatCapacity].finish(0, noise*stray*stray+shift*(shift+spread*(2+spread))).within(0, math.Inf(1)),
+		Entropy:      q[atEntropy].finish(t.logScale, noise*(1+stray)+shift*(shift+spread)).within(0, float64(p.h.Qubits)*math.Ln2),
+		Reliable:     true,
+	}
+	point.FreeEnergy = new(Quantity{-point.LogZ.Value / beta, point.LogZ.Error / beta}.finish(0, 0))
+	for i, o := range p.observables {
+		value, operator := q[atObservables+i], p.operators[o.at]
+		rounding := (noise + shift) * operator.Bound
+		if o.fluctuation {
+			value = value.finish(beta*p.operators[o.at+1].Constant, beta*operator.Bound*rounding).within(0, math.Inf(1))
+		} else {
+			value = value.finish(operator.Constant, rounding)
+		}
+		point.Observables = append(point.Observables, value)
+	}
+	return point, true
+}
+
+// infiniteTemperature is the point at β = 0, where every average is a mean over states.
+func (p *problem) infiniteTemperature() Point {
+	states := Quantity{}.finish(float64(p.h.Qubits)*math.Ln2, 0)
+	point := Point{LogZ: states, Entropy: states, Energy: Quantity{Value: p.h.Constant}, Reliable: true}
+	for _, o := range p.observables {
+		var value Quantity
+		if !o.fluctuation {
+			value.Value = p.operators[o.at].Constant
+		}
+		point.Observables = append(point.Observables, value)
+	}
+	return point
+}

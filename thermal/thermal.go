@@ -1,0 +1,167 @@
+// Package thermal computes the partition function and thermodynamics of a
+// Hamiltonian, each quantity with its error.
+//
+// Quantities are totals, not per site, and Boltzmann's constant is 1.
+package thermal
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/kronsketch/kronsketch/expm"
+	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/krsketch"
+	"github.com/kronsketch/kronsketch/tracest"
+)
+
+// Backend is a way to compute. The zero value is [Auto].
+type Backend string
+
+// The backends.
+const (
+	// Auto diagonalises if that takes about a second or less, and otherwise samples.
+	// It always samples if the options name an estimator, sketch, base or probe count.
+	Auto Backend = "auto"
+	// Exact diagonalises each block of basis states that the Hamiltonian connects.
+	// It takes up to 22 qubits, with up to 16384 states in a block.
+	Exact Backend = "exact"
+	// Vector estimates traces from probes held as state vectors.
+	Vector Backend = "vector"
+)
+
+// Sketch is a family of probes. The zero value is [KhatriRao].
+type Sketch string
+
+// The families. On state vectors the dense ones are somewhat more accurate.
+const (
+	KhatriRao Sketch = "khatri-rao"
+	Gaussian  Sketch = "gaussian"
+	Spherical Sketch = "spherical"
+)
+
+// NoAudit, as [Options.Audit], asks for no audit probes.
+const NoAudit = -1
+
+// Options adjusts [Compute]. The zero value serves most uses.
+type Options struct {
+	Backend     Backend
+	Observables []Observable
+
+	Estimator   tracest.Estimator
+	Sketch      Sketch
+	Base        krsketch.Base // Of Khatri–Rao probes. Zero means spherical, in the Hamiltonian's field.
+	Exponential expm.Method
+	Seed        uint64
+
+	// Probes is the number of products with exp(−βH), audit included. Zero means 64.
+	Probes int
+
+	// Audit is how many of the probes are dense ones, which make the error bars
+	// sound. Zero means a quarter of Khatri–Rao probes, or all of them for
+	// Hutchinson's estimator, which has no other stage. See also [NoAudit].
+	Audit int
+
+	// Tolerance, if positive, adds probes at each temperature until the error of
+	// ln Z is at most this, or until MaxProbes (zero means 4096) or memory stops it.
+	Tolerance float64
+	MaxProbes int
+
+	// MemoryLimit is in bytes. Zero means what the machine or control group has free.
+	MemoryLimit int64
+
+	// Progress, if set, is told the fraction done, by one goroutine at a time.
+	Progress func(fraction float64)
+}
+
+// Quantity is a value and one standard error, truncation and rounding included.
+type Quantity struct {
+	Value, Error float64
+}
+
+// Point is the thermodynamics at one temperature.
+type Point struct {
+	Beta         float64
+	LogZ         Quantity
+	FreeEnergy   *Quantity // Nil at β = 0, where it does not exist.
+	Energy       Quantity
+	HeatCapacity Quantity
+	Entropy      Quantity
+	Observables  []Quantity // In the order of [Options.Observables].
+	Probes       int        // How many probes the point rests on.
+
+	// Reliable is false if the errors themselves cannot be trusted. A warning says why.
+	Reliable bool
+}
+
+// Result holds a point for each β, in the order asked, and how they were computed.
+type Result struct {
+	Points   []Point
+	Warnings []string
+	Backend  Backend
+
+	// The rest is zero for the exact backend.
+	Estimator tracest.Estimator
+	Sketch    Sketch
+	Base      krsketch.Base
+	Probes    int   // The most that any point rests on.
+	Audit     int   // How many of those are audit probes.
+	Matvecs   int64 // Products of the Hamiltonian with a vector.
+}
+
+// ErrInvalidInput matches, under [errors.Is], every error that other input or
+// options would avoid. [Compute] returns those before it starts the work.
+var ErrInvalidInput = errors.New("invalid input")
+
+// Compute returns the thermodynamics of h at each inverse temperature. The
+// temperatures share their work, so ask for them in one call. The same options
+// give the same result on any number of threads.
+func Compute(ctx context.Context, h hamiltonian.Sum, betas []float64, opts Options) (Result, error) {
+	p, err := newProblem(h, betas, opts)
+	if err != nil {
+		return Result{}, invalid(err)
+	}
+	solve, err := p.chooseBackend()
+	if err != nil {
+		return Result{}, invalid(err)
+	}
+	warm, err := solve(ctx)
+	if err != nil {
+		return Result{}, err
+	}
+	for _, beta := range betas {
+		point := p.infiniteTemperature()
+		if at, found := slices.BinarySearch(p.betas, beta); found {
+			point = warm[at]
+		}
+		p.result.Points = append(p.result.Points, point)
+	}
+	p.report(1)
+	return p.result, nil
+}
+
+// solver returns a point for each of the problem's positive β.
+type solver func(ctx context.Context) ([]Point, error)
+
+func (p *problem) chooseBackend() (solver, error) {
+	if p.opts.Backend == Exact {
+		return p.planExact(false)
+	}
+	if p.opts.Backend != Vector && !p.opts.namesSampling() {
+		if solve, err := p.planExact(true); err == nil {
+			return solve, nil
+		}
+	}
+	if !p.h.Real || p.opts.Base.IsComplex() {
+		return planVector[complex128](p)
+	}
+	return planVector[float64](p)
+}
+
+type inputError struct{ error }
+
+func invalid(err error) error { return inputError{err} }
+
+func (inputError) Is(target error) bool { return target == ErrInvalidInput }
+
+func (e inputError) Unwrap() error { return e.error }

@@ -1,0 +1,162 @@
+package tracest
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/kronsketch/kronsketch/internal/estimator"
+	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/internal/parallel"
+	"github.com/kronsketch/kronsketch/internal/probes"
+	"github.com/kronsketch/kronsketch/internal/stream"
+	"github.com/kronsketch/kronsketch/internal/sysmem"
+	"github.com/kronsketch/kronsketch/internal/vec"
+	"github.com/kronsketch/kronsketch/kron"
+	"github.com/kronsketch/kronsketch/linalg"
+	"github.com/kronsketch/kronsketch/sketch"
+)
+
+func wrap(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("tracest: %w", err)
+}
+
+// job is one checked call.
+type job[T linalg.Scalar] struct {
+	oracle   kron.Oracle[T]
+	layout   estimator.Layout
+	set      probes.Set[T]
+	factored kron.FactoredTestMatrix[T] // Nil if the probes are not Kronecker vectors.
+}
+
+func newJob[T linalg.Scalar](a kron.Oracle[T], omega kron.TestMatrix[T], opts Options) (*job[T], error) {
+	if a == nil || omega == nil {
+		return nil, errors.New("the oracle or the test matrix is nil")
+	}
+	n, cols := a.Dims()
+	rows, count := omega.Dims()
+	if n != cols || rows != n {
+		return nil, fmt.Errorf("a %d×%d operator and probes of length %d do not fit; the operator must be square", n, cols, rows)
+	}
+	j := &job[T]{oracle: a, layout: estimator.Layout{Method: string(cmp.Or(opts.Estimator, XNysTrace)), Probes: count + opts.Audit, Audit: opts.Audit}}
+	if err := j.layout.Check(); err != nil {
+		return nil, err
+	}
+	j.factored, _ = omega.(kron.FactoredTestMatrix[T])
+	siteDims, err := j.siteDims(n)
+	if err != nil {
+		return nil, err
+	}
+	if j.layout.Probes >= n {
+		j.factored = probes.Basis[T]{SiteDims: siteDims}
+		j.layout, j.set.Families = estimator.Layout{Method: estimator.Complete, Probes: n}, []kron.TestMatrix[T]{j.factored}
+	} else {
+		audit, err := sketch.Spherical[T](n, opts.Audit, sketch.Options{Seed: stream.Derive(opts.Seed, stream.Audit)})
+		if err != nil {
+			return nil, err
+		}
+		j.set.Families = []kron.TestMatrix[T]{omega, audit}
+	}
+	return j, sysmem.Check(fmt.Sprintf("%d probes of length %d", j.layout.Probes, n), probes.Bytes[T](sysmem.Bytes[T](n), j.layout.Probes))
+}
+
+// siteDims returns the shape of the vectors that the oracle will be given.
+func (j *job[T]) siteDims(n int) ([]int, error) {
+	if _, general := j.oracle.(kron.Operator[T]); general {
+		return []int{n}, nil
+	}
+	if j.factored == nil || j.layout.Audit > 0 {
+		return nil, errors.New("the oracle takes only Kronecker vectors, so it needs a Khatri–Rao test matrix and no audit probes")
+	}
+	probe, err := j.factored.Factors(0)
+	if err == nil && probe.Len() != n {
+		err = fmt.Errorf("the oracle takes only Kronecker vectors, and the sites %v do not make its %d columns", probe.SiteDims(), n)
+	}
+	return probe.SiteDims(), err
+}
+
+func (j *job[T]) run(ctx context.Context) (Result[T], error) {
+	n, _ := j.oracle.Dims()
+	if n == 0 {
+		return Result[T]{}, nil
+	}
+	images := linalg.New[T](n, j.layout.Probes)
+	j.set.Blocks, j.set.Scratch = []linalg.Matrix[T]{images}, probes.NewScratch[T](n, j.layout.Probes)
+	adjoint := j.oracle
+	if known, ok := j.oracle.(kron.Adjointer[T]); ok && j.layout.Method == estimator.NAHutchPP {
+		adjoint = known.Adjoint()
+	}
+	from, to := j.layout.AdjointRange()
+	cuts := []int{0, from, to, j.layout.Probes}
+	for stage, oracle := range []kron.Oracle[T]{j.oracle, adjoint, j.oracle} {
+		if err := j.query(ctx, oracle, images, cuts[stage], cuts[stage+1]); err != nil {
+			return Result[T]{}, err
+		}
+	}
+	size := images.Norm()
+	if !num.Finite(size) {
+		return Result[T]{}, errors.New("the oracle returned NaN, an infinity, or values near overflow")
+	}
+	scale := vec.UnitScale(size) // The estimators square the images.
+	images.Scale(num.FromReal[T](scale))
+	samples, err := estimator.Sample(ctx, j.set, j.layout)
+	if err != nil {
+		return Result[T]{}, err
+	}
+	return j.summarize(samples, scale)
+}
+
+// query fills columns [from, to) of images.
+func (j *job[T]) query(ctx context.Context, oracle kron.Oracle[T], images linalg.Matrix[T], from, to int) error {
+	operator, general := oracle.(kron.Operator[T])
+	if !general && j.factored == nil {
+		return errors.New("the adjoint of an operator must be an operator too")
+	}
+	if !general {
+		return parallel.Try(ctx, 1, to-from, func(_, i int) error {
+			probe, err := j.factored.Factors(from + i)
+			if err != nil {
+				return err
+			}
+			return oracle.ApplyKron(ctx, images.Col(from+i), probe)
+		})
+	}
+	for batch := j.set.Scratch.Batch; from < to; from += batch.Cols() {
+		batch = batch.ColRange(0, min(batch.Cols(), to-from))
+		err := parallel.Try(ctx, parallel.Threads(), batch.Cols(), func(_, i int) error { return j.set.Probe(batch.Col(i), from+i) })
+		if err == nil {
+			err = operator.Apply(ctx, images.ColRange(from, from+batch.Cols()), batch)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (j *job[T]) summarize(samples estimator.Samples[T], scale float64) (Result[T], error) {
+	var re, im []float64
+	for _, sample := range samples.Values {
+		re, im = append(re, num.Real(sample[0])), append(im, num.Imag(sample[0]))
+	}
+	mean := samples.Mean()[0]
+	if j.layout.Method == estimator.XNysTrace || j.layout.Method == estimator.NystromPP {
+		mean, im = num.FromReal[T](num.Real(mean)), nil // A Hermitian operator has a real trace.
+	}
+	rounding := samples.Noise + 4*num.Epsilon*max(num.Abs(mean), j.set.Blocks[0].Norm()/math.Sqrt(float64(j.layout.Probes)))
+	result := Result[T]{
+		Trace:       mean * num.FromReal[T](1/scale),
+		Error:       vec.Norm([]float64{estimator.StandardError(re), estimator.StandardError(im), rounding}) / scale,
+		Products:    j.layout.Probes,
+		HeavyTailed: j.factored != nil && j.layout.Method != estimator.Complete && !j.layout.TestsOnlyAudit(),
+	}
+	if !num.Finite(result.Trace) || math.IsInf(result.Error, 0) {
+		return Result[T]{}, errors.New("the trace overflows; scale the operator down")
+	}
+	return result, nil
+}
