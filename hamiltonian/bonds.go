@@ -45,6 +45,7 @@ type bondReader struct {
 	numbers   textfile.Numbers
 	warnings  []string
 	repeats   []int // Lines.
+	indent    int   // Empty cells before the first site.
 	rowNumber bool  // The first column counts rows, as pandas writes it.
 	order     []int // Where the header puts i, j and the weight, if not in that order.
 }
@@ -55,8 +56,9 @@ var (
 	weightName = regexp.MustCompile(`^(?i:weight|coupling|strength|exchange|value|j_?ij)$`)
 )
 
-func bondCells(row string) (cells []string, delimiter byte) {
-	row = strings.Trim(row, "()[], ")
+// bondCells returns a row's cells after any empty ones, and how many those are.
+func bondCells(row string) (cells []string, indent int, delimiter byte) {
+	row = strings.TrimRight(strings.TrimLeft(row, "([ "), ")], ")
 	for _, delimiter = range []byte(";|\t, ") {
 		cells = textfile.Cells(nil, row, delimiter)
 		// In "0 1 0,5" the comma is a decimal mark.
@@ -65,17 +67,23 @@ func bondCells(row string) (cells []string, delimiter byte) {
 		}
 	}
 	for len(cells) > 0 && cells[0] == "" {
-		cells = cells[1:]
+		cells, indent = cells[1:], indent+1
 	}
-	return cells, delimiter
+	return cells, indent, delimiter
 }
 
 func (r *bondReader) read(line textfile.Line) error {
-	cells, delimiter := bondCells(line.Text)
+	cells, indent, delimiter := bondCells(line.Text)
 	numeric := func(cell string) bool { return textfile.NumberLength(strings.TrimLeft(cell, "+-"), true) > 0 }
 	if count := len(slices.DeleteFunc(slices.Clone(cells), numeric)); len(r.listed) == 0 && count > len(cells)/2 && !bondStart.MatchString(line.Text) {
 		r.readHeading(line, cells, count < len(cells))
+		r.indent = indent
 		return nil
+	}
+	if len(r.listed) == 0 {
+		r.rowNumber, r.indent = r.indent == indent+1, indent
+	} else if indent != r.indent {
+		return textfile.Errorf(line.Number, "%s does not start in the same column as the rows before it; is a site missing?", textfile.Excerpt(line.Text))
 	}
 	if r.rowNumber && len(cells) > 2 {
 		cells = cells[1:]
@@ -105,7 +113,7 @@ func (r *bondReader) readHeading(line textfile.Line, cells []string, hasNumber b
 	if hasNumber && len(r.warnings) < 5 {
 		r.warnings = append(r.warnings, fmt.Sprintf("line %d: skipped %s as a title", line.Number, textfile.Excerpt(line.Text)))
 	}
-	r.rowNumber, r.order = strings.ContainsRune(",;", rune(strings.TrimPrefix(line.Text, `""`)[0])), nil
+	r.order = nil
 	if len(cells) == 3 && (weightName.MatchString(cells[0]) || (cells[0] == "J" && cells[1] == "i")) {
 		r.order = []int{1, 2, 0}
 	}

@@ -40,16 +40,18 @@ func eigenHermitian[T Scalar](a Matrix[T], wantVectors bool) (values []float64, 
 // diagonalizeTridiagonal runs the implicit QR iteration with Wilkinson's shift,
 // and leaves the eigenvalues in d.
 func diagonalizeTridiagonal(d, e []float64, log *rotationLog) error {
-	negligible := num.Epsilon / 4 * max(vec.MaxAbs(d), vec.MaxAbs(e))
-	lo, hi := 0, len(d)-1
+	negligible := num.Epsilon * max(vec.MaxAbs(d), vec.MaxAbs(e))
+	var lo int
+	hi := len(d) - 1
 	for range sweepsPerValue * len(d) {
 		if lo, hi = lastBlock(e, hi, negligible); hi == 0 {
 			log.flush()
 			return nil
 		}
 		half := (d[hi-1] - d[hi]) / 2
-		shift := d[hi] - e[hi-1]*e[hi-1]/(half+math.Copysign(math.Hypot(half, e[hi-1]), half))
-		x, bulge := d[lo]-shift, e[lo]
+		// The shift is d[hi] − offset, never formed: among equal eigenvalues the offset would round away.
+		offset := e[hi-1] * e[hi-1] / (half + math.Copysign(math.Hypot(half, e[hi-1]), half))
+		x, bulge := d[lo]-d[hi]+offset, e[lo]
 		log.begin(lo)
 		for k := lo; k < hi; k++ {
 			c, s, r := givens(x, bulge)

@@ -154,3 +154,25 @@ func TestSingularValuesMatchGonum(t *testing.T) {
 	got := check.Must(linalg.SingularValues(a))
 	check.Close(t, "singular values", linalg.FromVector(got), linalg.FromVector(reference.Values(nil)), 1e-13)
 }
+
+func TestRepeatedValues(t *testing.T) {
+	check.Fields(t, testRepeated[float64], testRepeated[complex128])
+}
+
+func testRepeated[T linalg.Scalar](t *testing.T) {
+	rng := check.Rand(8)
+	for range 1500 {
+		want, distinct := make([]float64, 2+rng.IntN(40)), check.Vector[float64](rng, 1+rng.IntN(3))
+		for i := range want {
+			want[i] = math.Abs(distinct[rng.IntN(len(distinct))]) * (1 + float64(rng.IntN(2)*rng.IntN(20))*0x1p-52)
+		}
+		q, _, err := linalg.QR(check.Matrix[T](rng, len(want), len(want)))
+		check.OK(t, err)
+		a := check.Must(linalg.Mul(check.Must(linalg.Mul(q, check.Diagonal[T](want))), q.H()))
+		singular := check.Must(linalg.SingularValues(a))
+		slices.Sort(want)
+		slices.Reverse(singular)
+		check.Close(t, "eigenvalues", linalg.FromVector(check.Must(linalg.EigenvaluesHermitian(a))), linalg.FromVector(want), 5e-14)
+		check.Close(t, "singular values", linalg.FromVector(singular), linalg.FromVector(want), 5e-14)
+	}
+}

@@ -89,8 +89,10 @@ func bidiagonalize[T Scalar](a Matrix[T]) (d, e []float64, left, right reflector
 
 // diagonalizeBidiagonal leaves the singular values, with signs, in d.
 func diagonalizeBidiagonal(d, e []float64, left, right *rotationLog) error {
-	negligible := num.Epsilon / 4 * max(vec.MaxAbs(d), vec.MaxAbs(e))
-	lo, hi := 0, len(d)-1
+	// The shift is good to a few roundings, and cannot split values that are closer.
+	negligible := 4 * num.Epsilon * max(vec.MaxAbs(d), vec.MaxAbs(e))
+	var lo int
+	hi := len(d) - 1
 	for range sweepsPerValue * len(d) {
 		if lo, hi = lastBlock(e, hi, negligible); hi == 0 {
 			left.flush()

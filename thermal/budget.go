@@ -25,15 +25,21 @@ type budget struct {
 	states    int
 	most      int
 	obstacle  string // What sets most.
+	ahead     int    // Further temperatures that the starting probes may be held at.
 }
 
 func newBudget[T num.Scalar](p *problem) (budget, error) {
 	vectorBytes := math.Ldexp(sysmem.Bytes[T](), p.h.Qubits)
 	b := budget{start: p.layout, tolerance: p.opts.Tolerance, states: 1 << min(p.h.Qubits, 30)}
-	memory := p.memory()
+	count, memory := b.completed(b.start).Probes, p.memory()
+	const mostAhead, aheadBytes = 3, 1 << 30
+	images := vectorBytes * float64(count)
+	if b.ahead = int(max(0, min(mostAhead, float64(len(p.betas)-1), min(aheadBytes, memory/4)/images))); b.ahead > 0 {
+		memory -= float64(b.ahead) * images
+	}
 	fitting := sort.Search(estimator.MaxProbes, func(count int) bool { return probes.Bytes[T](vectorBytes, count+1) > memory })
 
-	count, remedy := b.completed(b.start).Probes, "use fewer sites, or a machine with more memory"
+	remedy := "use fewer sites, or a machine with more memory"
 	if fitting >= 8 {
 		remedy = fmt.Sprintf("use at most %d probes", fitting)
 	}

@@ -25,6 +25,31 @@ type image[T num.Scalar] struct {
 	values   []T
 	beta     float64
 	exponent int
+
+	// Nearby temperatures share a recurrence, which leaves their values here.
+	later         [][]T
+	laterBetas    []float64
+	laterExponent int
+}
+
+// advance takes an image to the first of the rising betas.
+func (y *image[T]) advance(ctx context.Context, p *propagate.Propagator[T], betas []float64, work propagate.Workspace[T]) error {
+	from := y.beta
+	if y.beta = betas[0]; from == y.beta {
+		return nil
+	}
+	if at := slices.Index(y.laterBetas, y.beta); at >= 0 {
+		copy(y.values, y.later[at])
+		y.exponent = y.laterExponent
+		return nil
+	}
+	filled, err := p.AdvanceTogether(ctx, y.values, from, betas, y.later, work)
+	if y.laterBetas, y.laterExponent = betas[1:1+filled], y.exponent; err != nil || filled > 0 {
+		return err
+	}
+	gained, err := p.Advance(ctx, y.values, from, y.beta, work)
+	y.exponent += gained
+	return err
 }
 
 // family is one kind of probe. Its images are kept, each at the last temperature
@@ -34,6 +59,7 @@ type family[T num.Scalar] struct {
 	omega  kron.TestMatrix[T] // The last one drawn.
 	blocks []linalg.Matrix[T]
 	images []*image[T]
+	ahead  int // Temperatures that each image of the first block may hold in advance.
 }
 
 // take adds the first count probes to a set, and returns their images.
@@ -47,11 +73,7 @@ func (f *family[T]) take(count int, set *probes.Set[T]) (images []*image[T], err
 		}
 	}
 	if rows, _ := f.omega.Dims(); count > len(f.images) {
-		block := linalg.New[T](rows, count-len(f.images))
-		for j := range block.Cols() {
-			f.images = append(f.images, &image[T]{values: block.Col(j)})
-		}
-		f.blocks = append(f.blocks, block)
+		f.grow(rows, count-len(f.images))
 	}
 	set.Families = append(set.Families, f.omega)
 	for i, left := 0, count; left > 0; i++ {
@@ -59,6 +81,18 @@ func (f *family[T]) take(count int, set *probes.Set[T]) (images []*image[T], err
 		left -= f.blocks[i].Cols()
 	}
 	return f.images[:count], nil
+}
+
+func (f *family[T]) grow(rows, count int) {
+	block, later := linalg.New[T](rows, count), linalg.New[T](rows, count*f.ahead)
+	for j := range count {
+		y := &image[T]{values: block.Col(j)}
+		for i := range f.ahead {
+			y.later = append(y.later, later.Col(j*f.ahead+i))
+		}
+		f.images = append(f.images, y)
+	}
+	f.blocks, f.ahead = append(f.blocks, block), 0
 }
 
 func columns[T num.Scalar](omega kron.TestMatrix[T]) int {
@@ -73,9 +107,9 @@ type ensemble[T num.Scalar] struct {
 	scratch            probes.Scratch[T]
 }
 
-func newEnsemble[T num.Scalar](qubits int, opts Options) *ensemble[T] {
+func newEnsemble[T num.Scalar](qubits, ahead int, opts Options) *ensemble[T] {
 	n, sites := 1<<qubits, slices.Repeat([]int{2}, qubits)
-	e := &ensemble[T]{}
+	e := &ensemble[T]{main: family[T]{ahead: ahead}, audit: family[T]{ahead: ahead}}
 	e.main.draw = func(count int) (kron.TestMatrix[T], error) {
 		switch opts.Sketch {
 		case Gaussian:
@@ -92,9 +126,9 @@ func newEnsemble[T num.Scalar](qubits int, opts Options) *ensemble[T] {
 	return e
 }
 
-// advance brings a layout's probes to beta. Their images are 2^exponent times
-// those of the set. It tells progress the fraction of them that is done.
-func (e *ensemble[T]) advance(ctx context.Context, layout estimator.Layout, beta float64, progress func(float64),
+// advance brings a layout's probes to the first of the rising betas. Their images
+// are 2^exponent times those of the set. It tells progress the fraction of them that is done.
+func (e *ensemble[T]) advance(ctx context.Context, layout estimator.Layout, betas []float64, progress func(float64),
 ) (set probes.Set[T], exponent int, err error) {
 	set.Scratch = e.scratch
 	first := &e.main
@@ -119,8 +153,7 @@ func (e *ensemble[T]) advance(ctx context.Context, layout estimator.Layout, beta
 				return err
 			}
 		}
-		gained, err := e.propagator.Advance(ctx, y.values, y.beta, beta, e.scratch.Workspace(worker))
-		y.beta, y.exponent = beta, y.exponent+gained
+		err := y.advance(ctx, e.propagator, betas, e.scratch.Workspace(worker))
 		progress(float64(done.Add(1)) / float64(len(images)))
 		return err
 	})

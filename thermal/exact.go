@@ -92,7 +92,7 @@ func (p *problem) sumLevels(ctx context.Context, levels spectrum.Levels, largest
 		}
 		// The ground state's weight is 1, so Z is positive.
 		points[i], _ = p.point(traces{
-			beta: p.betas[i], origin: ground, levelError: levelError, noiseEnergy: sums[1] / sums[0],
+			beta: p.betas[i], origin: ground, levelError: levelError, strayShare: 4 * num.Epsilon, strayEnergy: sums[1] / sums[0],
 			samples: estimator.Samples[float64]{Values: [][]float64{sums}, Noise: 4 * num.Epsilon * sums[0]},
 		})
 		return nil

@@ -5,6 +5,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/estimator"
 	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/internal/vec"
 )
 
 // traces is what a backend finds at one temperature. With H traceless, X = H − origin
@@ -14,10 +15,9 @@ type traces struct {
 	beta, origin, logScale float64
 	samples                estimator.Samples[float64]
 
-	// Rounding acts like an error of this size in each energy level...
-	levelError float64
-	// ...and like adding a weight of samples.Noise in states this far above the lowest.
-	noiseEnergy float64
+	// Beside samples.Noise, rounding acts like an error in each energy level, and
+	// like a stray share of Z in states of some energy above the lowest.
+	levelError, strayShare, strayEnergy float64
 }
 
 // The positions of the quantities in the result of derive. The observables follow.
@@ -45,6 +45,22 @@ func (p *problem) derive(beta float64, trace []float64) []float64 {
 	return values
 }
 
+// respond returns how the result of derive follows a small change in the traces.
+func (p *problem) respond(beta float64, trace, change []float64) []float64 {
+	z := trace[0]
+	average := func(at int) float64 { return (change[at] - trace[at]/z*change[0]) / z }
+	variance := func(at int) float64 { return average(at+1) - 2*trace[at]/z*average(at) }
+	values := []float64{change[0] / z, average(1), beta * beta * variance(1), change[0]/z + beta*average(1)}
+	for _, o := range p.observables {
+		if o.fluctuation {
+			values = append(values, beta*variance(3+o.at))
+		} else {
+			values = append(values, average(3+o.at))
+		}
+	}
+	return values
+}
+
 // statistics returns the derived quantities with their jackknife errors, or false
 // if the samples, or all of them but one, do not give a positive Z.
 func (p *problem) statistics(t traces) ([]Quantity, bool) {
@@ -66,17 +82,24 @@ func (p *problem) statistics(t traces) ([]Quantity, bool) {
 			pseudovalues[i] = append(pseudovalues[i], others*(central[i]-value))
 		}
 	}
+	pairs := make([][][2]float64, len(central))
+	for _, pair := range t.samples.Pairs {
+		second := p.respond(t.beta, mean, pair[1])
+		for i, first := range p.respond(t.beta, mean, pair[0]) {
+			pairs[i] = append(pairs[i], [2]float64{first, second[i]})
+		}
+	}
 	quantities := make([]Quantity, len(central))
 	for i := range quantities {
-		quantities[i] = Quantity{central[i], estimator.StandardError(pseudovalues[i])}
+		quantities[i] = Quantity{central[i], estimator.StandardError(pseudovalues[i], pairs[i])}
 	}
 	return quantities, true
 }
 
 // finish adds a constant to a quantity, and rounding to its error.
 func (q Quantity) finish(constant, rounding float64) Quantity {
-	rounding += num.Epsilon / 2 * (math.Abs(constant) + math.Abs(q.Value))
-	return Quantity{q.Value + constant, math.Hypot(q.Error, rounding)}
+	last := num.Epsilon / 2 * (math.Abs(constant) + math.Abs(q.Value))
+	return Quantity{q.Value + constant, vec.Norm([]float64{q.Error, rounding, last})}
 }
 
 func (q Quantity) within(low, high float64) Quantity {
@@ -91,17 +114,17 @@ func (p *problem) point(t traces) (Point, bool) {
 	}
 	beta := t.beta
 	noise := t.samples.Noise / math.Exp(q[atLogZ].Value)
-	stray := beta * t.noiseEnergy
+	stray := beta * t.strayEnergy
 	shift := beta * t.levelError                         // The relative error of a Boltzmann weight.
 	spread := math.Sqrt(max(0, q[atHeatCapacity].Value)) // β times the deviation of the energy.
 	origin := p.h.Constant + t.origin
 
 	point := Point{
 		Beta:         beta,
-		LogZ:         q[atLogZ].finish(t.logScale-beta*origin, noise+shift+num.Epsilon/4*beta*math.Abs(origin)),
-		Energy:       q[atEnergy].finish(origin, noise*t.noiseEnergy+t.levelError*(1+spread)),
-		HeatCapacity: q[atHeatCapacity].finish(0, noise*stray*stray+shift*(shift+spread*(2+spread))).within(0, math.Inf(1)),
-		Entropy:      q[atEntropy].finish(t.logScale, noise*(1+stray)+shift*(shift+spread)).within(0, float64(p.h.Qubits)*math.Ln2),
+		LogZ:         q[atLogZ].finish(t.logScale-beta*origin, noise+math.Hypot(shift, num.Epsilon/2*beta*origin)),
+		Energy:       q[atEnergy].finish(origin, t.strayShare*t.strayEnergy+t.levelError*(1+spread)),
+		HeatCapacity: q[atHeatCapacity].finish(0, t.strayShare*stray*stray+shift*(shift+spread*(2+spread))).within(0, math.Inf(1)),
+		Entropy:      q[atEntropy].finish(t.logScale, noise+2*t.strayShare*stray+shift*(shift+spread)).within(0, float64(p.h.Qubits)*math.Ln2),
 		Reliable:     true,
 	}
 	point.FreeEnergy = new(Quantity{-point.LogZ.Value / beta, point.LogZ.Error / beta}.finish(0, 0))

@@ -40,7 +40,7 @@ const (
 	Spherical Sketch = "spherical"
 )
 
-// NoAudit, as [Options.Audit], asks for no audit probes.
+// NoAudit is the [Options.Audit] that asks for no audit probes.
 const NoAudit = -1
 
 // Options adjusts [Compute]. The zero value serves most uses.

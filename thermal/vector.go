@@ -59,7 +59,7 @@ func (p *problem) describeSampling(complexField bool) {
 func (j *vectorJob[T]) solve(ctx context.Context) ([]Point, error) {
 	layout := j.completed(j.layout)
 	product := pauli.Compile[T](j.h.Qubits, j.h.Terms)
-	j.ensemble = newEnsemble[T](j.h.Qubits, j.opts)
+	j.ensemble = newEnsemble[T](j.h.Qubits, j.ahead, j.opts)
 	j.scratch = probes.NewScratch[T](product.Len(), layout.Probes)
 	work := j.scratch.Workspace(0)
 	work.Spread = sysmem.Bytes[T](product.Len()) > 1<<20
@@ -77,9 +77,9 @@ func (j *vectorJob[T]) solve(ctx context.Context) ([]Point, error) {
 	}
 
 	points, milestones := make([]Point, len(j.betas)), j.milestones()
-	for i, beta := range j.betas {
+	for i := range j.betas {
 		progress := func(fraction float64) { j.report(milestones[i] + 0.9*fraction*(milestones[i+1]-milestones[i])) }
-		if points[i], layout, err = j.refine(ctx, layout, beta, progress); err != nil {
+		if points[i], layout, err = j.refine(ctx, layout, j.betas[i:], progress); err != nil {
 			return nil, err
 		}
 		layout = j.relaxed(layout, points[i].LogZ.Error)
@@ -103,11 +103,11 @@ func (j *vectorJob[T]) milestones() []float64 {
 	return done
 }
 
-// refine estimates one point, with more probes until it meets the tolerance.
-func (j *vectorJob[T]) refine(ctx context.Context, layout estimator.Layout, beta float64, progress func(float64),
+// refine estimates the first of the betas, with more probes until it meets the tolerance.
+func (j *vectorJob[T]) refine(ctx context.Context, layout estimator.Layout, betas []float64, progress func(float64),
 ) (Point, estimator.Layout, error) {
 	for {
-		e, err := j.estimate(ctx, layout, beta, progress)
+		e, err := j.estimate(ctx, layout, betas, progress)
 		if err != nil {
 			return Point{}, layout, err
 		}
@@ -117,7 +117,7 @@ func (j *vectorJob[T]) refine(ctx context.Context, layout estimator.Layout, beta
 			continue
 		}
 		if obstacle != "" {
-			j.notes.add(missedTolerance(j.opts.Tolerance, obstacle), beta)
+			j.notes.add(missedTolerance(j.opts.Tolerance, obstacle), betas[0])
 		}
 		if layout.Probes > j.result.Probes {
 			j.result.Probes, j.result.Audit = layout.Probes, layout.Audit
@@ -134,8 +134,9 @@ type estimated struct {
 	fellBack bool    // The estimator gave no positive Z, and the plain mean stands in.
 }
 
-func (j *vectorJob[T]) estimate(ctx context.Context, layout estimator.Layout, beta float64, progress func(float64)) (estimated, error) {
-	set, exponent, err := j.advance(ctx, layout, beta, progress)
+func (j *vectorJob[T]) estimate(ctx context.Context, layout estimator.Layout, betas []float64, progress func(float64)) (estimated, error) {
+	beta := betas[0]
+	set, exponent, err := j.advance(ctx, layout, betas, progress)
 	if err != nil {
 		return estimated{}, err
 	}
@@ -151,7 +152,7 @@ func (j *vectorJob[T]) estimate(ctx context.Context, layout estimator.Layout, be
 		}
 		t := j.traces(samples, beta, exponent)
 		if point, ok := j.point(t); ok {
-			t.samples.Values = [][]float64{t.samples.Mean()}
+			t.samples.Values, t.samples.Pairs = [][]float64{t.samples.Mean()}, nil
 			rounded, _ := j.point(t)
 			return estimated{point, rounded.LogZ.Error, attempt > 0}, nil
 		}
@@ -162,7 +163,11 @@ func (j *vectorJob[T]) estimate(ctx context.Context, layout estimator.Layout, be
 func (j *vectorJob[T]) traces(samples estimator.Samples[T], beta float64, exponent int) traces {
 	t := traces{
 		beta: beta, origin: j.propagator.Ground(), logScale: float64(exponent) * math.Ln2,
-		levelError: num.Epsilon * j.propagator.Radius(), noiseEnergy: j.propagator.Radius(),
+		levelError: 0.75 * num.Epsilon * j.propagator.Radius(), strayShare: num.Epsilon / 2, strayEnergy: j.propagator.Radius(),
+	}
+	// Most rounding shows in the scatter of the samples, and a whole basis has none.
+	if t.samples.Pairs = samples.Pairs; len(samples.Values) == 1 {
+		t.levelError, t.strayShare = 3*t.levelError, 6*t.strayShare
 	}
 	for _, sample := range samples.Values {
 		parts := make([]float64, len(sample))
@@ -171,7 +176,7 @@ func (j *vectorJob[T]) traces(samples estimator.Samples[T], beta float64, expone
 		}
 		t.samples.Values = append(t.samples.Values, parts)
 	}
-	t.samples.Noise = samples.Noise + 2*num.Epsilon*math.Abs(t.samples.Mean()[0])
+	t.samples.Noise = samples.Noise + 4*num.Epsilon*math.Abs(t.samples.Mean()[0])
 	return t
 }
 

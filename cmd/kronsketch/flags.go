@@ -43,18 +43,18 @@ func (c *command) parse(args []string, out io.Writer) (helped bool, err error) {
 	const mostThreads = 4096
 	general := c.group("General")
 	general.StringVar(&c.format, "format", "table", "output `FORMAT`: table, csv or json")
-	general.Uint64Var(&c.seed, "seed", 1, "`N` that chooses the random numbers")
+	general.Uint64Var(&c.seed, "seed", 1, "draw the random numbers from seed `N`")
 	general.IntVar(&c.threads, "threads", 0, "use `N` threads; the results do not depend on it (default all cores)")
-	general.BoolVarP(&helped, "help", "h", false, "show this help")
 	for _, group := range c.groups {
 		c.all.AddFlagSet(group)
 	}
 	c.all.SetOutput(io.Discard)
+	c.all.Usage = func() {}
 	switch err := c.all.Parse(args); {
-	case helped:
+	case errors.Is(err, pflag.ErrHelp):
 		return true, c.help(out)
 	case err != nil:
-		return false, usage("%s; see \"kronsketch %s --help\"", plainFlagError(err), c.name)
+		return false, usage("%w; see \"kronsketch %s --help\"", err, c.name)
 	case !slices.Contains([]string{"table", "csv", "json"}, c.format):
 		return false, usage("unknown --format %q; use table, csv or json", c.format)
 	case c.threads < 0 || c.threads > mostThreads:
@@ -62,19 +62,6 @@ func (c *command) parse(args []string, out io.Writer) (helped bool, err error) {
 	}
 	runtime.GOMAXPROCS(c.threads) // 0 changes nothing.
 	return false, nil
-}
-
-// plainFlagError replaces the name of a Go function with what was wanted.
-func plainFlagError(err error) string {
-	number, ok := errors.AsType[*strconv.NumError](err)
-	if !ok {
-		return err.Error()
-	}
-	wanted := map[string]string{"ParseFloat": "a number such as 0.5", "ParseUint": "a whole number from 0"}[number.Func]
-	if wanted == "" {
-		wanted = "a whole number"
-	}
-	return strings.Replace(err.Error(), number.Error(), "it takes "+wanted, 1)
 }
 
 func (c *command) help(out io.Writer) error {

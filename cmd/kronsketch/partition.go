@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
 	"strings"
 
@@ -45,17 +46,17 @@ func newPartitionFlags() *partitionFlags {
 	g.StringVar(&f.plot, "plot", "", "draw the quantities against temperature to `FILE`: .png, .svg or .pdf")
 
 	g = f.group("Method")
-	g.StringVar((*string)(&f.opts.Backend), "backend", "auto", "`NAME`: exact diagonalises, vector samples; auto is exact if that is quick "+
+	g.StringVar((*string)(&f.opts.Backend), "backend", "auto", "how to compute, by `NAME`: exact diagonalises, vector samples; auto is exact if that is quick "+
 		"and no estimator, sketch, base, probes or audit is given")
 	g.Float64Var(&f.opts.Tolerance, "tol", 0, "add probes until the error of ln Z is at most `X` at every temperature")
 	g.IntVar(&f.opts.Probes, "probes", 0, "use `T` products with exp(−βH), audit included (default 64)")
 	g.IntVar(&f.opts.Audit, "audit", 0, "make `N` of them dense probes, which keep the error bars sound (default a quarter; all for hutchinson)")
 	g.IntVar(&f.opts.MaxProbes, "max-probes", 0, "let --tol use at most `T` probes (default 4096)")
-	g.StringVar((*string)(&f.opts.Estimator), "estimator", "", "`NAME`: xnystrace, nystrom++, na-hutch++ or hutchinson (default xnystrace)")
-	g.StringVar((*string)(&f.opts.Sketch), "sketch", "", "`NAME` of the probes' family: khatri-rao, gaussian or spherical (default khatri-rao)")
-	g.StringVar((*string)(&f.opts.Base), "base", "", "`NAME` of the Khatri–Rao factors' distribution: real-gaussian, real-rademacher, real-spherical, "+
+	g.StringVar((*string)(&f.opts.Estimator), "estimator", "", "the trace estimator, by `NAME`: xnystrace, nystrom++, na-hutch++ or hutchinson (default xnystrace)")
+	g.StringVar((*string)(&f.opts.Sketch), "sketch", "", "the probes' family, by `NAME`: khatri-rao, gaussian or spherical (default khatri-rao)")
+	g.StringVar((*string)(&f.opts.Base), "base", "", "the Khatri–Rao factors' distribution, by `NAME`: real-gaussian, real-rademacher, real-spherical, "+
 		"complex-gaussian, complex-rademacher, steinhaus or complex-spherical (default spherical, complex if H is)")
-	g.StringVar((*string)(&f.opts.Exponential), "expm", "auto", "`SERIES` for exp(−βH): taylor, chebyshev, or auto for the cheaper")
+	g.StringVar((*string)(&f.opts.Exponential), "expm", "auto", "the `SERIES` for exp(−βH): taylor, chebyshev, or auto for the cheaper")
 	g.StringVar(&f.memory, "memory", "", "use at most `SIZE` of memory, such as 2GiB (default what is free)")
 	return f
 }
@@ -166,12 +167,6 @@ func partition(ctx context.Context, args []string, c console) error {
 	result.Warnings = slices.Concat(warnings, result.Warnings)
 
 	r := partitionReport{result, system, observables, temperatures, f.seed}
-	if err := r.write(c.out, f.format); err != nil || f.plot == "" {
-		return err
-	}
-	picture, err := r.figure().Render(f.plot)
-	if err != nil {
-		return err
-	}
-	return atomicfile.Write(f.plot, picture)
+	// The plot goes first, since a closed pipe ends the process. Neither failure costs the other output.
+	return errors.Join(r.plot(f.plot), r.write(c.out, f.format))
 }

@@ -5,6 +5,7 @@ import (
 	"io"
 	"math"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -29,16 +30,16 @@ type system struct {
 func addSystemFlags(c *command) *systemFlags {
 	f := &systemFlags{command: c}
 	g := c.group("Hamiltonian")
-	g.StringVar(&f.model, "model", "", "`NAME` of a model. tfim: −J Σ ZZ − h Σ X, in Pauli matrices. heisenberg: J Σ (SxSx + SySy + Δ SzSz) − h Σ Sz, with S = σ/2")
+	g.StringVar(&f.model, "model", "", "the model, by `NAME`. tfim: −J Σ ZZ − h Σ X, in Pauli matrices. heisenberg: J Σ (SxSx + SySy + Δ SzSz) − h Σ Sz, with S = σ/2")
 	g.Float64Var(&f.exchange.Coupling, "coupling", 1, "the coupling `J`")
 	g.Float64Var(&f.exchange.Field, "field", 0, "the field `h` (default 1 for tfim, else 0)")
 	g.Float64Var(&f.exchange.Anisotropy, "anisotropy", 1, "the anisotropy `DELTA` of heisenberg")
 	g.Float64Var(&f.exchange.SecondCoupling, "j2", 0, "the coupling `J2` of second neighbours in heisenberg")
 	g.IntVar(&f.sites, "sites", 0, "a chain of `N` sites")
-	g.StringVar(&f.lattice, "lattice", "", "`NAME` of a lattice: ladder, square, triangular, honeycomb or kagome")
+	g.StringVar(&f.lattice, "lattice", "", "a lattice, by `NAME`: ladder, square, triangular, honeycomb or kagome")
 	g.StringVar(&f.size, "size", "", "the lattice's unit cells, `WxH`; for a ladder its length and legs")
 	g.StringVar(&f.bonds, "bonds", "", "a graph, from a `FILE` with rows of i, j or i, j, J; sites count from 0")
-	g.StringVar(&f.boundary, "boundary", "periodic", "`KIND` of boundary: periodic, open, or cylinder (open along W)")
+	g.StringVar(&f.boundary, "boundary", "periodic", "the `KIND` of boundary: periodic, open, or cylinder (open along W)")
 	g.IntVar(&f.qubits, "qubits", 0, "add idle qubits, to make `N` in all")
 	g.StringVar(&f.qubitOrder, "qubit-order", "", "the `END` of a label such as IXZ where qubit 0 is: left or right (default right; left in Symmer's JSON)")
 	return f
@@ -164,7 +165,7 @@ func namedLattice(name, size string, boundary hamiltonian.Boundary) (hamiltonian
 	case name == "ladder":
 		// A ladder runs along its longer side. One leg would be a chain, so 6x1 means 6 rungs.
 		return hamiltonian.Ladder(max(width, height), max(2, min(width, height)), boundary)
-	case !strings.Contains(" square triangular honeycomb kagome ", " "+name+" "):
+	case !slices.Contains([]string{"square", "triangular", "honeycomb", "kagome"}, name):
 		return hamiltonian.Lattice{}, fmt.Errorf("unknown --lattice %q; use ladder, square, triangular, honeycomb or kagome, or --sites for a chain", name)
 	}
 	return hamiltonian.Grid(hamiltonian.Geometry(name), width, height, boundary)

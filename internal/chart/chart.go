@@ -119,7 +119,8 @@ func (f Figure) newPlot(panel Panel, index int) *plot.Plot {
 	p.Title.TextStyle.Font.Size, p.Title.Padding = labelSize, 2
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
 		axis.Label.TextStyle.Font.Size, axis.Tick.Label.Font.Size = labelSize, smallSize
-		axis.Padding, axis.Tick.Length, axis.Label.Padding = 0, 3, 2
+		axis.Padding, axis.Tick.Length, axis.Label.Padding = -0.25, 3, 2
+		axis.Width = 0 // The curve draws a whole frame.
 		axis.Tick.Marker = plot.TickerFunc(linearTicks)
 	}
 	p.Y.Min, p.Y.Max = padded(p.Y.Min, p.Y.Max)

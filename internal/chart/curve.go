@@ -54,5 +54,5 @@ func (c curve) Plot(area draw.Canvas, p *plot.Plot) {
 			area.DrawGlyph(draw.GlyphStyle{Color: doubtRed, Radius: 2.5, Shape: draw.CrossGlyph{}}, middle[i])
 		}
 	}
-	area.StrokeLines(thinLine, []vg.Point{{X: area.Min.X, Y: area.Max.Y}, area.Max, {X: area.Max.X, Y: area.Min.Y}})
+	area.StrokeLines(thinLine, []vg.Point{area.Min, {X: area.Min.X, Y: area.Max.Y}, area.Max, {X: area.Max.X, Y: area.Min.Y}, area.Min})
 }

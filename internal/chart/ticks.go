@@ -21,12 +21,12 @@ func label(value float64) string {
 	return strings.ReplaceAll(strconv.FormatFloat(value, 'g', 6, 64), "-", "−")
 }
 
-// linearTicks labels 3 to 6 multiples of 1, 2 or 5 times a power of ten. gonum's
+// linearTicks labels up to 7 multiples of 1, 2 or 5 times a power of ten. gonum's
 // own ticks often fall on values such as 0.7, 1.4 and 2.1.
 func linearTicks(low, high float64) (ticks []plot.Tick) {
-	step := math.Pow10(int(math.Floor(math.Log10((high - low) / 6))))
+	step := math.Pow10(int(math.Floor(math.Log10((high - low) / 7))))
 	for _, factor := range []float64{2, 2.5, 2} {
-		if (high-low)/step > 6 {
+		if (high-low)/step > 7 {
 			step *= factor
 		}
 	}

@@ -37,12 +37,16 @@ type Backend[T num.Scalar] interface {
 	Cross(ctx context.Context) (linalg.Matrix[T], error)
 	// Measure must form the vectors themselves. Going through Y*·Y loses half the digits.
 	Measure(ctx context.Context, request Request[T]) ([]Forms[T], error)
+	// Overlaps returns Y*·O·[Y·kets, ω…] for each operator O, where the probes ω
+	// are as many as the kets and start at firstProbe.
+	Overlaps(ctx context.Context, kets linalg.Matrix[T], firstProbe int) ([]linalg.Matrix[T], error)
 }
 
 // Samples are unbiased estimates of tr(O·A).
 type Samples[T num.Scalar] struct {
 	Values [][]T   // For each tested probe, a value for each operator.
 	Noise  float64 // The rounding error of tr A, which the scatter does not show.
+	Pairs  []Pair  // Set if the samples depend on each other.
 }
 
 // plan is an estimator's work as coefficients of the images.
@@ -83,10 +87,13 @@ func Sample[T num.Scalar](ctx context.Context, backend Backend[T], layout Layout
 		vec.Axpy(1, approximation, forms.Probed)
 		samples.Values = append(samples.Values, forms.Probed)
 	}
-	if layout.Method == Complete {
+	switch layout.Method {
+	case Complete:
 		samples.Values = [][]T{samples.Mean()}
+	case XNysTrace:
+		samples.Pairs, err = leaveTwoOut(ctx, backend, p, layout.FirstTested())
 	}
-	return samples, nil
+	return samples, err
 }
 
 func makePlan[T num.Scalar](ctx context.Context, backend Backend[T], layout Layout) (plan[T], error) {
@@ -108,13 +115,15 @@ func makePlan[T num.Scalar](ctx context.Context, backend Backend[T], layout Layo
 
 // Mean returns the mean sample of each operator.
 func (s Samples[T]) Mean() []T {
-	// Summing differences from one sample keeps the digits that they all share.
-	first, mean := s.Values[0], make([]T, len(s.Values[0]))
+	mean, count := make([]T, len(s.Values[0])), num.FromReal[T](float64(len(s.Values)))
 	for o := range mean {
-		for _, sample := range s.Values {
-			mean[o] += sample[o] - first[o]
+		for range 2 { // The second pass restores what the first one rounded away.
+			var sum T
+			for _, sample := range s.Values {
+				sum += sample[o] - mean[o]
+			}
+			mean[o] += sum / count
 		}
-		mean[o] = first[o] + mean[o]/num.FromReal[T](float64(len(s.Values)))
 	}
 	return mean
 }

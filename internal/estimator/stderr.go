@@ -10,10 +10,11 @@ import (
 	"github.com/kronsketch/kronsketch/internal/vec"
 )
 
-// StandardError returns the standard error of the mean of the samples, widened so
-// that two of them cover about 95% although the samples are few and skewed.
+// StandardError returns the standard error of the mean of the samples, with what
+// their Pairs show of their covariance, as two numbers for each pair. It is widened
+// so that two errors cover about 95% although the samples are few and skewed.
 // A single sample has none.
-func StandardError(samples []float64) float64 {
+func StandardError(samples []float64, pairs [][2]float64) float64 {
 	if len(samples) < 2 {
 		return 0
 	}
@@ -21,14 +22,22 @@ func StandardError(samples []float64) float64 {
 	for i := range deviations {
 		deviations[i] -= samples[0]
 	}
-	scale := vec.UnitScale(vec.MaxAbs(deviations))
+	largest := vec.MaxAbs(deviations)
+	for _, pair := range pairs {
+		largest = max(largest, vec.MaxAbs(pair[:]))
+	}
+	scale := vec.UnitScale(largest)
 	vec.ScaleReal(scale, deviations)
 	count := float64(len(samples))
 	plain := stat.StdDev(deviations, nil) / math.Sqrt(count) / scale
 	widening := distuv.StudentsT{Sigma: 1, Nu: count - 1}.Quantile(distuv.UnitNormal.CDF(2)) / 2
-	if plain > 0 && count > 2 {
+	if plain*scale > 1e-50 && count > 2 {
 		// The first Edgeworth term moves the t statistic's quantile at 2 by 1.5·skew/√count.
 		widening += 0.75 * math.Abs(stat.Skew(deviations, nil)) / math.Sqrt(count)
 	}
-	return widening * plain
+	var covariance float64
+	for _, pair := range pairs {
+		covariance += (scale * pair[0]) * (scale * pair[1]) / float64(len(pairs))
+	}
+	return math.Hypot(widening*plain, math.Sqrt(max(0, covariance))/scale)
 }

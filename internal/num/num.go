@@ -75,12 +75,12 @@ func Floats[T Scalar](x []T) []float64 {
 }
 
 // Finite reports whether x is neither NaN nor infinite.
-func Finite[T Scalar](x T) bool { return x-x == 0 }
+func Finite[T Scalar](x T) bool { return x*0 == 0 }
 
 // AllFinite reports whether x holds no NaN and no infinity.
 func AllFinite[T Scalar](x []T) bool {
 	for _, v := range Floats(x) {
-		if v-v != 0 {
+		if v*0 != 0 {
 			return false
 		}
 	}

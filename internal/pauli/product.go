@@ -64,6 +64,13 @@ func (p *Product[T]) Bound() float64 { return p.bound }
 type Step[T num.Scalar] struct {
 	X, Out, Sum                      []T
 	Alpha, Shift, Keep, SumX, SumOut float64
+	Others                           []Tally[T]
+}
+
+// Tally is a further Sum of a Step, with its own weights.
+type Tally[T num.Scalar] struct {
+	Sum          []T
+	SumX, SumOut float64
 }
 
 // A thread takes this many values of one vector at a time.
@@ -78,13 +85,23 @@ func (p *Product[T]) Run(s Step[T], spread bool) {
 	if s.Sum != nil {
 		step.Sum = num.Floats(s.Sum[:p.length])
 	}
-	workers := 1
+	workers, piece := 1, chunk
+	if len(s.Others) > 0 {
+		piece = 512 // The other sums read X and Out while those are in the first-level cache.
+	}
 	if spread {
 		workers = parallel.Threads()
 	}
 	parallel.Workers(workers, num.CeilDiv(len(step.X), chunk), func(_, i int) {
-		part := step
-		part.From, part.To = i*chunk, min(len(step.X), (i+1)*chunk)
-		p.level.Pauli(&p.program, &part)
+		part, end := step, min(len(step.X), (i+1)*chunk)
+		for part.From = i * chunk; part.From < end; part.From = part.To {
+			part.To = min(end, part.From+piece)
+			p.level.Pauli(&p.program, &part)
+			for _, other := range s.Others {
+				sum := num.Floats(other.Sum)[part.From:part.To]
+				p.level.Axpy(other.SumX, step.X[part.From:part.To], sum)
+				p.level.Axpy(other.SumOut, step.Out[part.From:part.To], sum)
+			}
+		}
 	})
 }

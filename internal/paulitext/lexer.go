@@ -1,6 +1,7 @@
 package paulitext
 
 import (
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -67,7 +68,7 @@ func (l *lexer) unexpected(wanted string) {
 		l.failf("terms were left out at \"...\"; write the whole sum (in Qiskit, print op.to_list())")
 	case t.kind == '^' && l.depth > 0:
 		l.fail(errFermions)
-	case t.kind == tokenWord && strings.Contains(" nan inf infinity nanj infj ", " "+strings.ToLower(t.text)+" "):
+	case t.kind == tokenWord && slices.Contains([]string{"nan", "inf", "infinity", "nanj", "infj"}, strings.ToLower(t.text)):
 		l.failf("%s is not a finite number", t.text)
 	default:
 		l.failf("found %s where %s should be", textfile.Excerpt(t.text), wanted)

@@ -1,6 +1,9 @@
 package paulitext
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 type nodeKind byte
 
@@ -110,7 +113,7 @@ func (l *literal) named(n node) node {
 	}
 	n.kind, n.items = nodeCall, l.items(')')
 	name := strings.TrimRight(strings.ToLower(n.text), "0123456789_")
-	wraps := strings.Contains(" float complex int str array pauli paulilist ", " "+name+" ")
+	wraps := slices.Contains([]string{"float", "complex", "int", "str", "array", "pauli", "paulilist"}, name)
 	if wraps && len(n.items) > 0 && (len(n.items) == 1 || n.items[1].key == "dtype") {
 		return n.items[0]
 	}

@@ -42,13 +42,16 @@ func (s Set[T]) Probe(dst []T, j int) error {
 	return fmt.Errorf("the probe is %d past the last", j+1)
 }
 
-// Cross returns Ω*·Y.
-func (s Set[T]) Cross(ctx context.Context) (linalg.Matrix[T], error) {
-	count := 0
+func (s Set[T]) count() (count int) {
 	for _, block := range s.Blocks {
 		count += block.Cols()
 	}
-	cross, top := linalg.New[T](count, count), 0
+	return count
+}
+
+// Cross returns Ω*·Y.
+func (s Set[T]) Cross(ctx context.Context) (linalg.Matrix[T], error) {
+	cross, top := linalg.New[T](s.count(), s.count()), 0
 	for _, family := range s.Families {
 		_, cols := family.Dims()
 		left := 0

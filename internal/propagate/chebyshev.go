@@ -38,23 +38,40 @@ func sumFromEnd(values []float64) (sum float64) {
 	return sum
 }
 
-// chebyshev sets work.Vectors[2] to exp(−beta·(H − i.low))·v. It reports false if
-// the last polynomial grew, which shows that v has weight outside the interval.
+// chebyshev sets work.Vectors[2] to exp(−beta·(H − i.low))·v.
 func (p *Propagator[T]) chebyshev(ctx context.Context, v []T, norm, beta float64, i interval, work Workspace[T]) (bool, error) {
-	c := chebyshevCoefficients(beta * i.radius())
-	older, newer, sum := work.Vectors[0], work.Vectors[1], work.Vectors[2]
+	return p.chebyshevMany(ctx, v, norm, []float64{beta}, work.Vectors[2:], i, work)
+}
+
+// chebyshevMany fills a sum for each of the rising betas from one recurrence. It
+// reports false if the last polynomial grew, which shows that v has weight outside
+// the interval.
+func (p *Propagator[T]) chebyshevMany(ctx context.Context, v []T, norm float64, betas []float64, sums [][]T, i interval, work Workspace[T]) (bool, error) {
+	series, degree := make([][]float64, len(betas)), 0
+	for s, beta := range betas {
+		series[s] = append(chebyshevCoefficients(beta*i.radius()), 0)
+		degree = max(degree, len(series[s])-2)
+		clear(sums[s])
+	}
+	older, newer := work.Vectors[0], work.Vectors[1]
 	copy(newer, v)
-	clear(sum)
-	for k := 1; k < len(c); k++ {
+	var tallies []pauli.Tally[T]
+	for k := 1; k <= degree; k++ {
 		step := pauli.Step[T]{X: newer, Out: older, Alpha: -2 / i.radius(), Shift: -i.centre(), Keep: -1}
 		if k == 1 {
 			step.Alpha, step.Keep = step.Alpha/2, 0
 		}
-		// Adding two terms on every other step saves a pass over the sum.
-		if k%2 == 1 {
-			step.Sum, step.SumX, step.SumOut = sum, c[k-1], c[k]
-		} else if k == len(c)-1 {
-			step.Sum, step.SumOut = sum, c[k]
+		// Adding two terms on every other step saves a pass over each sum.
+		tallies = tallies[:0]
+		for s, c := range series {
+			if k%2 == 1 && k < len(c) {
+				tallies = append(tallies, pauli.Tally[T]{Sum: sums[s], SumX: c[k-1], SumOut: c[k]})
+			} else if k == degree && k < len(c) {
+				tallies = append(tallies, pauli.Tally[T]{Sum: sums[s], SumOut: c[k]})
+			}
+		}
+		if len(tallies) > 0 {
+			step.Sum, step.SumX, step.SumOut, step.Others = tallies[0].Sum, tallies[0].SumX, tallies[0].SumOut, tallies[1:]
 		}
 		if err := p.multiply(ctx, step, work); err != nil {
 			return false, err

@@ -111,9 +111,7 @@ func (p *Propagator[T]) choose(x float64) (taylor bool, cost float64) {
 // Advance takes a probe that is at β = from to β = to. The result is v·2^exponent.
 // Its error is small beside the lowest states, which is all that a trace needs.
 func (p *Propagator[T]) Advance(ctx context.Context, v []T, from, to float64, work Workspace[T]) (exponent int, err error) {
-	// A long step leaves rounding noise in every state, at the size of the whole
-	// input. A short last step damps that noise along with the high states.
-	last := (2 + math.Log(float64(len(v)))/2) / p.Radius()
+	last := p.shortStep()
 	r := run[T]{Propagator: p, v: v, work: work, interval: p.spectrum}
 	steps := []float64{to - from}
 	if from < 2*last && to-from > 2*last {
@@ -125,6 +123,45 @@ func (p *Propagator[T]) Advance(ctx context.Context, v []T, from, to float64, wo
 		}
 	}
 	return r.exponent, nil
+}
+
+// shortStep is the last step of a long way. A long step leaves rounding noise in
+// every state, at the size of the whole input; this one damps the noise again.
+func (p *Propagator[T]) shortStep() float64 {
+	return (2 + math.Log(float64(p.product.Len()))/2) / p.Radius()
+}
+
+// AdvanceTogether takes v from β = from to the first of the rising betas, and fills
+// later with its values at the next ones, all from one Chebyshev recurrence. It
+// returns how many of later it filled. If that is 0 it changed nothing.
+func (p *Propagator[T]) AdvanceTogether(ctx context.Context, v []T, from float64, betas []float64, later [][]T, work Workspace[T]) (int, error) {
+	reach := 1 / max(0, p.ground-p.spectrum.low)
+	if from < 2*p.shortStep() {
+		reach = min(reach, 2*p.shortStep())
+	}
+	var steps []float64
+	for _, beta := range betas[:min(len(betas), 1+len(later))] {
+		if beta-from <= reach {
+			steps = append(steps, beta-from)
+		}
+	}
+	if len(steps) < 2 || p.method == Taylor || p.Radius() == 0 {
+		return 0, nil
+	}
+	sums := append([][]T{work.Vectors[2]}, later...)
+	if inside, err := p.chebyshevMany(ctx, v, vec.Norm(v), steps, sums, p.spectrum, work); err != nil || !inside {
+		return 0, err
+	}
+	for s, step := range steps {
+		vec.ScaleReal(p.toGround(step, p.spectrum), sums[s])
+	}
+	copy(v, sums[0])
+	return len(steps) - 1, nil
+}
+
+// toGround turns exp(−beta·(H − i.low)), as a series rounds it, into exp(−beta·(H − Ground)).
+func (p *Propagator[T]) toGround(beta float64, i interval) float64 {
+	return math.Exp(beta * ((p.ground - i.centre()) + i.radius()))
 }
 
 // Apply is Advance from 0 for any vector. It shortens its steps wherever the
@@ -171,7 +208,7 @@ func (r *run[T]) cover(ctx context.Context, beta, step, leastKept float64) error
 		if after*after*after > leastKept*norm*norm*norm {
 			step = max(step, 4*length)
 		}
-		toGround := math.Exp(length * ((r.ground - r.interval.centre()) + r.interval.radius()))
+		toGround := r.toGround(length, r.interval)
 		vec.Scale(num.FromReal[T](toGround), result, r.v)
 		beta, norm = beta-length, r.rescale(after*toGround)
 	}

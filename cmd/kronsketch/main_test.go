@@ -1,0 +1,164 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"encoding/csv"
+	"encoding/json"
+	"encoding/xml"
+	"errors"
+	"io"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/kronsketch/kronsketch/internal/check"
+)
+
+func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"kronsketch": main}) }
+
+func TestScripts(t *testing.T) {
+	testscript.Run(t, testscript.Params{Dir: filepath.Join("testdata", "script"), RequireExplicitExec: true})
+}
+
+func invoke(ctx context.Context, input string, args ...string) (code int, stdout, stderr string) {
+	var out, errs bytes.Buffer
+	code = run(ctx, args, console{strings.NewReader(input), &out, &errs})
+	return code, out.String(), errs.String()
+}
+
+func partitionOf(t *testing.T, input string, args ...string) (document partitionJSON) {
+	t.Helper()
+	code, stdout, stderr := invoke(t.Context(), input, append([]string{"partition", "--format", "json"}, args...)...)
+	if code != exitDone {
+		t.Fatalf("%q: exit %d: %s", args, code, stderr)
+	}
+	check.OK(t, json.Unmarshal([]byte(stdout), &document))
+	return document
+}
+
+func TestObservableSeesQubitOrder(t *testing.T) {
+	for _, backend := range []string{"exact", "vector"} {
+		for order, want := range map[string]float64{"right": -0.761594156, "left": -math.Tanh(2)} {
+			got := partitionOf(t, "[('IZ',1),('ZI',2)]", "-", "--backend", backend, "--qubit-order", order, "--observable", "z0=Z0")
+			check.Near(t, "⟨Z₀⟩", got.Results[0].Observables["z0"].Value, want, 1e-9)
+		}
+	}
+}
+
+func TestGrids(t *testing.T) {
+	for text, want := range map[string][]float64{
+		"1": {1}, "2, 0.5,2": {2, 0.5, 2}, "0.4:2:5": {0.4, 0.8, 1.2, 1.6, 2}, "log:10:0.01:4": {10, 1, 0.1, 0.01}, "3:3:1,0:1:2": {3, 0, 1},
+	} {
+		if got, err := parseGrid(text); err != nil || !slices.Equal(got, want) {
+			t.Errorf("%q gave %v, %v", text, got, err)
+		}
+	}
+	for text, want := range map[string]int64{"2GiB": 2 << 30, "1.5 MB": 1500000, "200m": 200 << 20, "4096": 4096} {
+		if got, err := parseSize(text); err != nil || got != want {
+			t.Errorf("%q gave %v, %v", text, got, err)
+		}
+	}
+}
+
+func TestBadInputExitsWith2(t *testing.T) {
+	const ring = "--model tfim --sites 4 "
+	for args, phrase := range map[string]string{
+		"":                                  "no Hamiltonian",
+		"--frobnicate":                      "unknown flag",
+		"missing.txt":                       "cannot read missing.txt",
+		"testdata":                          "directory",
+		"a b":                               "cannot both",
+		"- --sites 4":                       "one or the other",
+		"-":                                 "standard input: line 2",
+		"--model potts --sites 4":           "potts",
+		"--model tfim":                      "give one of",
+		"--model tfim --sites 0":            "--sites",
+		"--model tfim --sites four":         "integer",
+		"--model tfim --lattice square":     "go together",
+		"--model tfim --lattice x --size 2": "--size",
+		"--model tfim --lattice cubic --size 2x2":    "cubic",
+		"--model heisenberg --bonds x --j2 1":        "does not apply",
+		"--model tfim --sites 60 --backend vector":   "memory",
+		ring + "--lattice square --size 2x2":         "give one of",
+		ring + "--j2 1":                              "belongs to",
+		ring + "--field nan":                         "finite",
+		ring + "--boundary cylinder":                 "cylinder",
+		ring + "--qubits 3":                          "fewer",
+		ring + "--qubit-order up":                    "left or right",
+		ring + "--beta -1":                           "at least 0",
+		ring + "--beta inf":                          "finite",
+		ring + "--beta 1,":                           "--beta",
+		ring + "--beta 1:2":                          "FROM:TO:COUNT",
+		ring + "--beta 1:2:0.1":                      "not in a step",
+		ring + "--beta 1:2:99999999999":              "number of values",
+		ring + "--beta log:0:1:5":                    "cannot include 0",
+		ring + "--beta 1 --temperature 1":            "not both",
+		ring + "--temperature 0":                     "above 0",
+		ring + "--probes 0":                          "at least 2",
+		ring + "--probes 1":                          "at least 2",
+		ring + "--audit -1":                          "0 or more",
+		ring + "--tol 0":                             "positive",
+		ring + "--max-probes 100":                    "--tol",
+		ring + "--memory lots":                       "2GiB",
+		ring + "--format xml":                        "xml",
+		ring + "--seed -1":                           "integer",
+		ring + "--threads -2":                        "--threads",
+		ring + "--observable Z0":                     "zz=Z0 Z1",
+		ring + "--observable a=Z9":                   "qubit 9",
+		ring + "--observable a=W0":                   "W0",
+		ring + "--observable =Z0":                    "needs a name",
+		ring + "--observable a=Z0 --observable a=Z1": "rename",
+		ring + "--plot x.jpg":                        ".png",
+		ring + "--plot nowhere/x.png":                "cannot write",
+		ring + "--plot x.png --beta 0":               "finite temperature",
+	} {
+		code, stdout, stderr := invoke(t.Context(), "Z0\n0.5 Q1", append([]string{"partition"}, strings.Fields(args)...)...)
+		if code != exitBadInput || stdout != "" || !strings.Contains(stderr, phrase) {
+			t.Errorf("%q: exit %d, output %q, message %q; want %q", args, code, stdout, stderr, phrase)
+		}
+	}
+}
+
+type fullDisk struct{}
+
+func (fullDisk) Write([]byte) (int, error) { return 0, errors.New("no space left") }
+
+func TestOtherExitCodes(t *testing.T) {
+	args := strings.Fields("partition --model tfim --sites 14")
+	if code := run(t.Context(), args, console{nil, fullDisk{}, io.Discard}); code != exitFailed {
+		t.Errorf("a failed write gave exit %d", code)
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if code, stdout, _ := invoke(ctx, "", args...); code != exitInterrupted || stdout != "" {
+		t.Errorf("an interrupt gave exit %d and %q", code, stdout)
+	}
+}
+
+func TestUsersTextStaysText(t *testing.T) {
+	const name = `@SUM(<b>&"x",1)`
+	picture := filepath.Join(t.TempDir(), "plot.svg")
+	_, stdout, _ := invoke(t.Context(), "Z0", "partition", "-", "--format", "csv", "--beta", "1,2", "--plot", picture,
+		"--observable", name+"=Z0", "--observable", "energy=Z0")
+	rows := check.Must(csv.NewReader(strings.NewReader(stdout)).ReadAll())
+	if want := []string{"'" + name, "'" + name + "_error", "observable_energy"}; !slices.Equal(rows[0][12:15], want) {
+		t.Errorf("headings %q", rows[0])
+	}
+	check.Near(t, "⟨Z₀⟩", check.Must(strconv.ParseFloat(rows[1][12], 64)), -math.Tanh(1), 1e-15)
+
+	var drawing struct {
+		Texts  []string `xml:"g>text"`
+		Turned []string `xml:"g>g>text"`
+	}
+	check.OK(t, xml.Unmarshal(check.Must(os.ReadFile(picture)), &drawing))
+	if !slices.Contains(append(drawing.Texts, drawing.Turned...), name) {
+		t.Errorf("the SVG's texts are %q", drawing)
+	}
+}

@@ -1,0 +1,100 @@
+package main
+
+import (
+	"math"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/kronsketch/kronsketch/internal/check"
+)
+
+// referenceJob is the rows of a reference table that have the same first cell.
+type referenceJob struct {
+	name string
+	rows []map[string]float64
+}
+
+func readReference(path string) (jobs []referenceJob) {
+	var header []string
+	for line := range strings.Lines(string(check.Must(os.ReadFile(path)))) {
+		cells := strings.Split(strings.TrimSpace(line), "\t")
+		if len(cells) < 2 {
+			continue
+		}
+		if header == nil {
+			header = cells
+			continue
+		}
+		if len(jobs) == 0 || jobs[len(jobs)-1].name != cells[0] {
+			jobs = append(jobs, referenceJob{name: cells[0]})
+		}
+		row := map[string]float64{}
+		for i, cell := range cells[1:] {
+			row[header[i+1]] = check.Must(strconv.ParseFloat(cell, 64))
+		}
+		jobs[len(jobs)-1].rows = append(jobs[len(jobs)-1].rows, row)
+	}
+	return jobs
+}
+
+// compare allows 4 reported errors, and the table's own rounding at the given
+// relative precision. Its entropy and ⟨Z₀⟩ come from numbers the size of ln Z.
+func (job referenceJob) compare(t *testing.T, precision float64, args ...string) {
+	t.Helper()
+	for _, row := range job.rows {
+		args = append(args, "--beta", strconv.FormatFloat(row["beta"], 'g', -1, 64))
+	}
+	document := partitionOf(t, "", args...)
+	var worst float64
+	for i, p := range document.Results {
+		row := job.rows[i]
+		for key, got := range map[string]quantityJSON{
+			"log_z": {p.LogZ, p.LogZError}, "energy": {p.Energy, p.EnergyError}, "heat_capacity": {p.HeatCapacity, p.HeatCapacityError},
+			"entropy": {p.Entropy, p.EntropyError}, "z0": p.Observables["z0"], "qubits": {float64(document.Qubits), 0},
+		} {
+			if want, known := row[key]; known {
+				slack := precision * math.Abs(want)
+				if key == "entropy" || key == "z0" {
+					slack += 1e-15 * math.Abs(p.LogZ)
+				}
+				check.Near(t, strings.Join(args, " ")+": "+key, got.Value, want, 4*got.Error+slack)
+				if key != "qubits" {
+					worst = max(worst, (math.Abs(got.Value-want)-slack)/got.Error)
+				}
+			}
+		}
+		if !p.Reliable || len(document.Warnings) > 0 {
+			t.Errorf("%q: reliable %v, warnings %q", args, p.Reliable, document.Warnings)
+		}
+	}
+	t.Logf("%s, %s backend: at most %.1f errors off", job.name, document.Backend, worst)
+}
+
+func TestModelsMatchTheirReferences(t *testing.T) {
+	for _, job := range readReference(filepath.Join("testdata", "models.tsv")) {
+		flags := strings.Fields(job.name)
+		if sites, _ := strconv.Atoi(flags[3]); sites > 16 {
+			continue
+		} else if sites <= 12 && !strings.Contains(job.name, "4x4") {
+			job.compare(t, 2e-15, append(flags, "--backend", "exact")...)
+		}
+		job.compare(t, 2e-15, append(flags, "--backend", "vector")...)
+	}
+}
+
+// KRONSKETCH_DATA names a folder with data/hamiltonians and reference/hamiltonians.tsv:
+// files that other projects published, which are not ours to ship.
+func TestOtherToolsFilesMatchTheirReferences(t *testing.T) {
+	folder := os.Getenv("KRONSKETCH_DATA")
+	if folder == "" {
+		t.Skip("KRONSKETCH_DATA is not set")
+	}
+	for _, job := range readReference(filepath.Join(folder, "reference", "hamiltonians.tsv")) {
+		for _, backend := range []string{"auto", "vector"} {
+			job.compare(t, 5e-14, filepath.Join(folder, "data", "hamiltonians", job.name), "--backend", backend, "--observable", "z0=Z0")
+		}
+	}
+}

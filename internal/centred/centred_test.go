@@ -1,0 +1,15 @@
+package centred_test
+
+import (
+	"fmt"
+
+	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/centred"
+	"github.com/kronsketch/kronsketch/internal/check"
+)
+
+func Example() {
+	sum := check.Must(centred.New(check.Must(hamiltonian.Parse("X0 - 1000 - 2 Z1"))))
+	fmt.Println(sum.Constant, sum.Terms, sum.Bound)
+	// Output: -1000 [1 X0 -2 Z1] 3
+}

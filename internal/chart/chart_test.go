@@ -1,0 +1,29 @@
+package chart
+
+import (
+	"bytes"
+	"fmt"
+	"testing"
+)
+
+func TestDegenerateCurvesStayFinite(t *testing.T) {
+	for _, points := range [][]Point{
+		{{X: 1}},
+		{{X: 1, Y: 5, Low: 5, High: 5}, {X: 1, Y: 5, Low: 5, High: 5}},
+		{{X: 1e-60, Y: 1e120, Low: -1e121, High: 1e121}, {X: 1e60, Y: 1e-310, Doubtful: true}},
+		{{X: 1, High: 1e-320}, {X: 1 + 1e-15}},
+	} {
+		for _, logX := range []bool{false, true} {
+			file, err := Figure{LogX: logX, Panels: []Panel{{"y", points}}}.Render("a.svg")
+			if err != nil || bytes.Contains(file, []byte("NaN")) || bytes.Contains(file, []byte("Inf")) {
+				t.Errorf("%v gave %v and %s", points, err, file)
+			}
+		}
+	}
+}
+
+func Example() {
+	file, err := Figure{XLabel: "T", Panels: []Panel{{"E", []Point{{1, 2, 1.9, 2.1, false}, {2, 3, 2.8, 3.2, false}}}}}.Render("curve.pdf")
+	fmt.Printf("%.4s %v\n", file, err)
+	// Output: %PDF <nil>
+}

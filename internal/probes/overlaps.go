@@ -1,0 +1,79 @@
+package probes
+
+import (
+	"context"
+
+	"github.com/kronsketch/kronsketch/internal/parallel"
+	"github.com/kronsketch/kronsketch/linalg"
+)
+
+// Overlaps returns Y*·O·[Y·kets, ω…] for each operator.
+func (s Set[T]) Overlaps(ctx context.Context, kets linalg.Matrix[T], firstProbe int) ([]linalg.Matrix[T], error) {
+	overlaps := []linalg.Matrix[T]{linalg.New[T](s.count(), 2*kets.Cols())}
+	for _, observable := range s.Observables {
+		if overlaps = append(overlaps, overlaps[0].Clone()); observable.Squared {
+			overlaps = append(overlaps, overlaps[0].Clone())
+		}
+	}
+	size := s.Scratch.Batch.Cols() / 2
+	for from := 0; from < 2*kets.Cols(); from += size {
+		to := min(2*kets.Cols(), from+size)
+		combined := min(to, max(from, kets.Cols()))
+		vectors := s.Scratch.Batch.ColRange(0, to-from)
+		if combined > from {
+			if err := s.combine(vectors.ColRange(0, combined-from), kets.ColRange(from, combined)); err != nil {
+				return nil, err
+			}
+		}
+		err := parallel.Try(ctx, parallel.Threads(), to-combined, func(_, j int) error {
+			return s.Probe(vectors.Col(combined-from+j), firstProbe+combined+j-kets.Cols())
+		})
+		if err == nil {
+			err = s.overlapBatch(ctx, overlaps, from, vectors, s.Scratch.Batch.ColRange(size, size+to-from))
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return overlaps, nil
+}
+
+// overlapBatch fills the columns of the overlaps that start at left.
+func (s Set[T]) overlapBatch(ctx context.Context, overlaps []linalg.Matrix[T], left int, vectors, applied linalg.Matrix[T]) error {
+	record := func(x linalg.Matrix[T]) error {
+		dst, top := overlaps[0], 0
+		overlaps = overlaps[1:]
+		for _, block := range s.Blocks {
+			if err := linalg.Gemm(dst.Slice(top, top+block.Cols(), left, left+x.Cols()), 1, block.H(), x, 0); err != nil {
+				return err
+			}
+			top += block.Cols()
+		}
+		return nil
+	}
+	apply := func(observable Observable[T], again bool) error {
+		err := parallel.Try(ctx, s.Scratch.Workers(), vectors.Cols(), func(worker, j int) error {
+			work, src := s.Scratch.Workspace(worker), vectors.Col(j)
+			if again {
+				src = work.Vectors[0]
+				copy(src, applied.Col(j))
+			}
+			observable.Apply(applied.Col(j), src, work.Spread)
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+		return record(applied)
+	}
+	err := record(vectors)
+	for _, observable := range s.Observables {
+		if err == nil {
+			err = apply(observable, false)
+		}
+		if err == nil && observable.Squared {
+			err = apply(observable, true)
+		}
+	}
+	return err
+}

@@ -1,0 +1,189 @@
+package thermal_test
+
+import (
+	"fmt"
+	"math"
+	"testing"
+
+	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/check"
+	"github.com/kronsketch/kronsketch/thermal"
+)
+
+// benchmarkModel is a Hamiltonian with right answers from very hot to very cold.
+type benchmarkModel struct {
+	name  string
+	h     hamiltonian.Sum
+	betas []float64
+	truth []check.Thermodynamics
+}
+
+func isingModel(sites int, field float64, betas ...float64) benchmarkModel {
+	m := benchmarkModel{name: fmt.Sprintf("Ising %d, h = %v", sites, field), h: ising(sites, field), betas: betas}
+	for _, beta := range betas {
+		m.truth = append(m.truth, check.IsingRing(sites, field, beta))
+	}
+	return m
+}
+
+func diagonalisedModel(t *testing.T, name string, h hamiltonian.Sum, betas ...float64) benchmarkModel {
+	m := benchmarkModel{name: name, h: h, betas: betas}
+	for _, p := range compute(t, h, thermal.Options{Backend: thermal.Exact}, betas...).Points {
+		m.truth = append(m.truth, check.Thermodynamics{LogZ: p.LogZ.Value, Energy: p.Energy.Value, HeatCapacity: p.HeatCapacity.Value, Entropy: p.Entropy.Value})
+	}
+	return m
+}
+
+// tally gathers the true errors and the error bars of one quantity.
+type tally struct{ errors, bars []float64 }
+
+func (c *tally) add(got thermal.Quantity, want, rest float64) {
+	c.errors, c.bars = append(c.errors, math.Abs(got.Value-want-rest)), append(c.bars, got.Error)
+}
+
+func (c tally) share(multiple float64) float64 {
+	inside := 0
+	for i, bar := range c.bars {
+		if c.errors[i] <= multiple*bar {
+			inside++
+		}
+	}
+	return float64(inside) / float64(len(c.bars))
+}
+
+// width is the median ratio of bar to error. It is 1.5 for normal errors.
+func (c tally) width() float64 {
+	ratios := make([]float64, len(c.bars))
+	for i, bar := range c.bars {
+		ratios[i] = bar / c.errors[i]
+	}
+	return median(ratios)
+}
+
+func (c tally) String() string {
+	return fmt.Sprintf("%5.1f%% within 2, %5.1f%% within 4, median error %.1e, median bar %.1e, median ratio %.1f",
+		100*c.share(2), 100*c.share(4), median(c.errors), median(c.bars), c.width())
+}
+
+var quantityNames = [4]string{"ln Z", "energy", "heat capacity", "entropy"}
+
+type tallies [4]tally
+
+func (c *tallies) add(p thermal.Point, want check.Thermodynamics) {
+	c[0].add(p.LogZ, want.LogZ, want.LogZRest)
+	c[1].add(p.Energy, want.Energy, want.EnergyRest)
+	c[2].add(p.HeatCapacity, want.HeatCapacity, 0)
+	c[3].add(p.Entropy, want.Entropy, 0)
+}
+
+func (c *tallies) assertCalibrated(t *testing.T) {
+	t.Helper()
+	for i, quantity := range c {
+		t.Logf("%-13s %d results: %v", quantityNames[i], len(quantity.bars), quantity)
+		if quantity.share(2) < 0.9 || quantity.share(4) < 0.99 || quantity.width() > 5 {
+			t.Errorf("the errors of %s are not calibrated", quantityNames[i])
+		}
+	}
+}
+
+// assertNarrow compares the pooled medians themselves. They are less steady than
+// the median ratio, since the errors span many decades.
+func (c *tallies) assertNarrow(t *testing.T) {
+	t.Helper()
+	for i, quantity := range c[:3] {
+		if median(quantity.bars) > 5*median(quantity.errors) {
+			t.Errorf("the median bar of %s is over 5 times its median error", quantityNames[i])
+		}
+	}
+}
+
+func calibrate(t *testing.T, models []benchmarkModel, opts thermal.Options, seeds uint64) *tallies {
+	var pooled tallies
+	opts.Backend = thermal.Vector
+	for _, m := range models {
+		cells := make([]tallies, len(m.betas))
+		for opts.Seed = 1; opts.Seed <= seeds; opts.Seed++ {
+			for i, point := range compute(t, m.h, opts, m.betas...).Points {
+				pooled.add(point, m.truth[i])
+				cells[i].add(point, m.truth[i])
+			}
+		}
+		for i, cell := range cells {
+			for q := range 3 {
+				if testing.Verbose() {
+					t.Logf("%-20s β = %-5v %-13s %v", m.name, m.betas[i], quantityNames[q], cell[q])
+				}
+			}
+		}
+	}
+	return &pooled
+}
+
+// majumdarGhosh is the ring with J₂ = J/2. When very cold, diagonalisation is less
+// accurate than sampling, so the last point uses its two dimer states of energy −3/8 a site.
+func majumdarGhosh(t *testing.T, sites int, betas ...float64) benchmarkModel {
+	h := check.Must(hamiltonian.Heisenberg(ring(sites), hamiltonian.Exchange{Coupling: 1, SecondCoupling: 0.5, Anisotropy: 1}))
+	m, last := diagonalisedModel(t, fmt.Sprint("Majumdar–Ghosh ", sites), h, betas...), len(betas)-1
+	energy := -0.375 * float64(sites)
+	m.truth[last] = check.Thermodynamics{LogZ: -betas[last] * energy, LogZRest: math.Ln2, Energy: energy, Entropy: math.Ln2}
+	return m
+}
+
+func smallModels(t *testing.T) []benchmarkModel {
+	return []benchmarkModel{
+		isingModel(11, 1, 0.01, 0.3, 1, 4, 50),
+		isingModel(10, 10, 0.002, 0.03, 0.1, 0.5, 3),
+		majumdarGhosh(t, 10, 0.02, 1, 3, 10, 200),
+		diagonalisedModel(t, "twisted 9", twisted(9), 0.02, 1, 3, 6, 9),
+	}
+}
+
+func TestErrorsAreCalibrated(t *testing.T) {
+	models := smallModels(t)
+	for _, estimator := range estimators {
+		t.Run(string(estimator), func(t *testing.T) {
+			pooled := calibrate(t, models, thermal.Options{Estimator: estimator}, 30)
+			pooled.assertCalibrated(t)
+			pooled.assertNarrow(t)
+		})
+	}
+}
+
+func TestErrorsAreCalibratedAtTheRoundingFloor(t *testing.T) {
+	models := []benchmarkModel{
+		isingModel(10, 10, 1.5, 3, 7, 20, 100),
+		isingModel(11, 0.5, 15, 30, 70, 200, 500),
+		isingModel(12, 1, 25, 40, 90, 200, 400),
+		isingModel(9, 3, 7, 11, 30, 100, 300),
+	}
+	pooled := calibrate(t, models, thermal.Options{}, 30)
+	pooled.assertCalibrated(t)
+	pooled.assertNarrow(t)
+}
+
+// Here XNysTrace's samples err together, and their scatter alone covers under 85%.
+func TestErrorsAreCalibratedWhereTheRankNearsTheProbes(t *testing.T) {
+	models := []benchmarkModel{isingModel(10, 1, 2, 3, 4, 5), isingModel(10, 10, 0.2, 0.3, 0.4, 0.5)}
+	for _, sketch := range []thermal.Sketch{thermal.KhatriRao, thermal.Gaussian} {
+		calibrate(t, models, thermal.Options{Sketch: sketch}, 100).assertCalibrated(t)
+	}
+}
+
+func TestRoundingErrorsCoverExactSums(t *testing.T) {
+	for sites := 3; sites <= 7; sites++ {
+		for _, field := range []float64{0.3, 1, 2.5, 10} {
+			m := isingModel(sites, field, 0.01, 0.3, 1, 5, 200/(1+field))
+			for _, opts := range []thermal.Options{{Backend: thermal.Exact}, {Probes: 128}, {Probes: 128, Exponential: "taylor"}} {
+				var sums tallies
+				for i, point := range compute(t, m.h, opts, m.betas...).Points {
+					sums.add(point, m.truth[i])
+				}
+				for q, quantity := range sums {
+					if quantity.share(4) < 1 {
+						t.Errorf("%s, %s %s: %s is off by %.1e with errors %.1e", m.name, opts.Backend, opts.Exponential, quantityNames[q], quantity.errors, quantity.bars)
+					}
+				}
+			}
+		}
+	}
+}

@@ -1,0 +1,53 @@
+package thermal_test
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/check"
+	"github.com/kronsketch/kronsketch/thermal"
+	"github.com/kronsketch/kronsketch/tracest"
+)
+
+var estimators = []tracest.Estimator{tracest.XNysTrace, tracest.NystromPP, tracest.NAHutchPP, tracest.Hutchinson}
+
+func ring(sites int) hamiltonian.Lattice {
+	return check.Must(hamiltonian.Chain(sites, hamiltonian.Periodic))
+}
+
+func ising(sites int, field float64) hamiltonian.Sum {
+	return check.Must(hamiltonian.TFIM(ring(sites), 1, field))
+}
+
+func heisenberg(lattice hamiltonian.Lattice, coupling float64) hamiltonian.Sum {
+	return check.Must(hamiltonian.Heisenberg(lattice, hamiltonian.Exchange{Coupling: coupling, Anisotropy: 1}))
+}
+
+// twisted is a Heisenberg ring with a Dzyaloshinskii–Moriya term and tilted fields: complex, and without symmetry.
+func twisted(sites int) hamiltonian.Sum {
+	text := ""
+	for i := range sites {
+		text += fmt.Sprintf("0.2 X%d Y%d - 0.2 Y%[1]d X%[2]d + 0.1 X%[1]d + %[3]v Z%[1]d\n", i, (i+1)%sites, 0.2*math.Sin(float64(i*i)))
+	}
+	return check.Must(heisenberg(ring(sites), 1).Add(parse(text)))
+}
+
+func parse(text string) hamiltonian.Sum { return check.Must(hamiltonian.Parse(text)) }
+
+func compute(t *testing.T, h hamiltonian.Sum, opts thermal.Options, betas ...float64) thermal.Result {
+	t.Helper()
+	result, err := thermal.Compute(t.Context(), h, betas, opts)
+	check.OK(t, err)
+	return result
+}
+
+// agrees requires a quantity within 4 of its errors of a reference that has its own slack.
+func agrees(t *testing.T, what string, got thermal.Quantity, want, slack float64) {
+	t.Helper()
+	check.Near(t, what, got.Value, want, 4*got.Error+slack)
+}
+
+func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }

@@ -1,0 +1,164 @@
+package tracest_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log"
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/kronsketch/kronsketch/internal/check"
+	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/kron"
+	"github.com/kronsketch/kronsketch/krsketch"
+	"github.com/kronsketch/kronsketch/linalg"
+	"github.com/kronsketch/kronsketch/sketch"
+	"github.com/kronsketch/kronsketch/tracest"
+)
+
+var estimators = []tracest.Estimator{tracest.XNysTrace, tracest.NystromPP, tracest.NAHutchPP, tracest.Hutchinson}
+
+func khatriRao[T linalg.Scalar](rows, cols int, seed uint64) kron.TestMatrix[T] {
+	return check.Must(krsketch.NewWithRows[T](rows, cols, 2, krsketch.Options{Seed: seed}))
+}
+
+func TestLowRankIsExact(t *testing.T) { check.Fields(t, testLowRank[float64], testLowRank[complex128]) }
+
+func testLowRank[T linalg.Scalar](t *testing.T) {
+	for _, scale := range []float64{0, 1, 1e-280, 1e280} {
+		a := kron.FromMatrix(check.Diagonal[T](slices.Concat([]float64{3 * scale, 2 * scale, scale}, make([]float64, 97))))
+		for _, estimator := range estimators {
+			for _, omega := range []kron.TestMatrix[T]{khatriRao[T](100, 20, 1), check.Must(sketch.Gaussian[T](100, 20, sketch.Options{}))} {
+				result := check.Must(tracest.Estimate(t.Context(), a, omega, tracest.Options{Estimator: estimator}))
+				if estimator == tracest.Hutchinson && scale != 0 {
+					continue
+				}
+				check.Near(t, string(estimator), result.Trace, num.FromReal[T](6*scale), 4*result.Error)
+				if result.Error > 1e-9*scale || result.Products != 20 {
+					t.Errorf("%s at scale %v: %+v", estimator, scale, result)
+				}
+			}
+		}
+	}
+}
+
+func TestUnbiasedWithSoundErrors(t *testing.T) {
+	check.Fields(t, testUnbiased[float64], testUnbiased[complex128])
+}
+
+// The mean of the runs must lie within 4 of its own standard errors.
+func testUnbiased[T linalg.Scalar](t *testing.T) {
+	const n, runs = 75, 400
+	root := check.Matrix[T](check.Rand(1), n, n)
+	for j := range n {
+		root.ColRange(j, j+1).Scale(num.FromReal[T](1 / float64(j+1)))
+	}
+	matrix := check.Mul(root, root.H())
+	for _, estimator := range estimators {
+		for _, audit := range []int{0, 10} {
+			var mean T
+			var squares float64
+			covered := 0
+			for seed := range uint64(runs) {
+				opts := tracest.Options{Estimator: estimator, Audit: audit, Seed: seed}
+				result := check.Must(tracest.Estimate(t.Context(), kron.FromMatrix(matrix), khatriRao[T](n, 30-audit, seed), opts))
+				miss := result.Trace - matrix.Trace()
+				if mean, squares = mean+miss/runs, squares+num.Abs2(miss)/runs; num.Abs(miss) <= 2*result.Error {
+					covered++
+				}
+				if result.HeavyTailed != (audit == 0 || estimator == tracest.Hutchinson) || result.Products != 30 {
+					t.Fatalf("%+v: %+v", opts, result)
+				}
+			}
+			check.Near(t, "the bias of "+string(estimator), mean, 0, 4*math.Sqrt(squares/runs))
+			if audit > 0 && covered < runs*9/10 {
+				t.Errorf("%s: %d of %d runs are within 2 errors", estimator, covered, runs)
+			}
+		}
+	}
+}
+
+func TestGeneralOperators(t *testing.T) {
+	rng := check.Rand(2)
+	a := check.Mul(check.Matrix[complex128](rng, 64, 3), check.Matrix[complex128](rng, 3, 64))
+	omega := khatriRao[complex128](64, 24, 1)
+	result := check.Must(tracest.Estimate(t.Context(), kron.FromMatrix(a), omega, tracest.Options{Estimator: tracest.NAHutchPP}))
+	check.Near(t, "the trace of a complex matrix of rank 3", result.Trace, a.Trace(), 1e-10)
+
+	indefinite := check.Diagonal[complex128](slices.Concat([]float64{1, -1}, make([]float64, 62)))
+	for _, matrix := range []linalg.Matrix[complex128]{a, indefinite} {
+		for _, estimator := range estimators[:2] {
+			if _, err := tracest.Estimate(t.Context(), kron.FromMatrix(matrix), omega, tracest.Options{Estimator: estimator}); !errors.Is(err, tracest.ErrNotPSD) {
+				t.Errorf("%s gave %v", estimator, err)
+			}
+		}
+	}
+}
+
+func TestKroneckerOnlyOracle(t *testing.T) {
+	site := check.Diagonal[float64]([]float64{1, 0.01, 0})
+	product, calls := check.Must(kron.Product(site, site, site, site)), 0
+	oracle := check.Must(kron.FromKronFunc(81, 81, func(ctx context.Context, dst []float64, v kron.Vector[float64]) error {
+		calls++
+		return product.ApplyKron(ctx, dst, v)
+	}))
+	for _, count := range []int{30, 100} {
+		calls = 0
+		omega := check.Must(krsketch.New[float64]([]int{3, 3, 3, 3}, count, krsketch.Options{}))
+		result := check.Must(tracest.Estimate(t.Context(), oracle, omega, tracest.Options{}))
+		if check.Near(t, "trace", result.Trace, math.Pow(1.01, 4), 1e-9); result.Products != calls || calls != min(count, 81) {
+			t.Errorf("%d calls, %d reported", calls, result.Products)
+		}
+		_, err := tracest.Estimate(t.Context(), oracle, omega, tracest.Options{Audit: 4})
+		check.Fails(t, err, "no audit probes")
+	}
+	_, err := tracest.Estimate(t.Context(), oracle, khatriRao[float64](81, 10, 1), tracest.Options{})
+	check.Fails(t, err, "81 columns")
+}
+
+func TestMoreProbesThanRows(t *testing.T) {
+	for _, n := range []int{0, 1, 7} {
+		a := check.Matrix[complex128](check.Rand(3), n, n)
+		for _, estimator := range estimators {
+			result := check.Must(tracest.Estimate(t.Context(), kron.FromMatrix(a), khatriRao[complex128](n, 8, 1), tracest.Options{Estimator: estimator}))
+			if check.Near(t, "trace", result.Trace, a.Trace(), 1e-14); result.Products != n || result.Error > 1e-13 {
+				t.Errorf("%+v", result)
+			}
+		}
+	}
+}
+
+func TestBadInput(t *testing.T) {
+	estimate := func(a linalg.Matrix[float64], probes int) error {
+		_, err := tracest.Estimate(t.Context(), kron.FromMatrix(a), khatriRao[float64](9, probes, 1), tracest.Options{})
+		return err
+	}
+	check.Fails(t, estimate(linalg.New[float64](9, 8), 4), "square")
+	check.Fails(t, estimate(linalg.New[float64](8, 8), 4), "length 9")
+	check.Fails(t, estimate(linalg.New[float64](9, 9), 1), "at least 2 probes")
+	check.Fails(t, estimate(check.Build(9, 9, func(int, int) float64 { return math.NaN() }), 4), "NaN")
+}
+
+// The trace of a 65536×65536 Kronecker product, from 40 products with it.
+func Example() {
+	site, err := linalg.FromRowMajor(2, 2, []float64{1, 0.02, 0.02, 0.001})
+	if err != nil {
+		log.Fatal(err)
+	}
+	a, err := kron.Product(slices.Repeat([]linalg.Matrix[float64]{site}, 16)...)
+	if err != nil {
+		log.Fatal(err)
+	}
+	omega, err := krsketch.New[float64](slices.Repeat([]int{2}, 16), 30, krsketch.Options{Seed: 1})
+	if err != nil {
+		log.Fatal(err)
+	}
+	result, err := tracest.Estimate(context.Background(), a, omega, tracest.Options{Audit: 10, Seed: 1})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.4f from %d products; 1.001¹⁶ = %.4f\n", result.Trace, result.Products, math.Pow(1.001, 16))
+	// Output: 1.0161 from 40 products; 1.001¹⁶ = 1.0161
+}
