@@ -1,6 +1,7 @@
 package hamiltonian
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -40,20 +41,23 @@ type listedBond struct {
 }
 
 type bondReader struct {
-	lattice   Lattice
-	listed    map[[2]int]listedBond
-	numbers   textfile.Numbers
-	warnings  []string
-	repeats   []int // Lines.
-	indent    int   // Empty cells before the first site.
-	rowNumber bool  // The first column counts rows, as pandas writes it.
-	order     []int // Where the header puts i, j and the weight, if not in that order.
+	lattice     Lattice
+	listed      map[[2]int]listedBond
+	numbers     textfile.Numbers
+	warnings    []string
+	repeats     []int // Lines.
+	indent      int   // Empty cells before the first site.
+	rowNumber   bool  // The first column counts rows, as pandas writes it.
+	order       []int // Where the header puts i, j and the weight, if it names them.
+	width       int   // Of the header.
+	blankWeight int   // The first line with no J under a heading for it.
 }
 
 var (
 	// A row of data starts with two numbers, perhaps quoted or in brackets.
 	bondStart  = regexp.MustCompile(`^[\s,;"'(\[]*[-+]?[\d.]+["']?[\s,;|]+["']?[-+]?\d`)
-	weightName = regexp.MustCompile(`^(?i:weight|coupling|strength|exchange|value|j_?ij)$`)
+	weightName = regexp.MustCompile(`^(J|(?i:weight|coupling|strength|exchange|value|j_?ij))$`)
+	siteName   = regexp.MustCompile(`^(?i:[ij]|(site|node)[ _]?\w|source|target|from|to)$`)
 )
 
 // bondCells returns a row's cells after any empty ones, and how many those are.
@@ -88,8 +92,16 @@ func (r *bondReader) read(line textfile.Line) error {
 	if r.rowNumber && len(cells) > 2 {
 		cells = cells[1:]
 	}
-	if len(cells) == 3 && r.order != nil {
-		cells = []string{cells[r.order[0]], cells[r.order[1]], cells[r.order[2]]}
+	if r.order != nil && len(cells) <= r.width {
+		named := make([]string, len(r.order))
+		for i, at := range r.order {
+			if at < len(cells) {
+				named[i] = cells[at]
+			}
+		}
+		if cells = named; named[len(named)-1] == "" && len(named) == 3 {
+			cells, r.blankWeight = named[:2], cmp.Or(r.blankWeight, line.Number)
+		}
 	}
 	if len(cells) < 2 || len(cells) > 3 {
 		return textfile.Errorf(line.Number, "%s has %d cells; a bond is i, j or i, j, J (with decimal commas, separate the cells by semicolons)",
@@ -106,16 +118,38 @@ func (r *bondReader) read(line textfile.Line) error {
 			return textfile.Errorf(line.Number, "the site %s is not a whole number from 0 to %d", textfile.Excerpt(cell), MaxQubits-1)
 		}
 	}
-	return r.add(Bond{int(values[0]), int(values[1]), values[2]}, line.Number)
+	return r.add(Bond{int(min(values[0], values[1])), int(max(values[0], values[1])), values[2]}, line.Number)
 }
 
 func (r *bondReader) readHeading(line textfile.Line, cells []string, hasNumber bool) {
 	if hasNumber && len(r.warnings) < 5 {
 		r.warnings = append(r.warnings, fmt.Sprintf("line %d: skipped %s as a title", line.Number, textfile.Excerpt(line.Text)))
 	}
-	r.order = nil
-	if len(cells) == 3 && (weightName.MatchString(cells[0]) || (cells[0] == "J" && cells[1] == "i")) {
-		r.order = []int{1, 2, 0}
+	weight := -1 // The last match, since I, J, J names the second site first.
+	for at, heading := range cells {
+		if weightName.MatchString(heading) || (heading == "j" && slices.Index(cells, "j") < at) {
+			weight = at
+		}
+	}
+	if r.order, r.width = nil, len(cells); weight < 0 || len(cells) < 3 {
+		return
+	}
+	var sites, others []int
+	for at, heading := range cells {
+		if at != weight && siteName.MatchString(heading) {
+			sites = append(sites, at)
+		} else if at != weight {
+			others = append(others, at)
+		}
+	}
+	if len(cells) == 3 && len(sites) < 2 {
+		sites, others = slices.Concat(sites, others), nil
+	}
+	if len(sites) == 2 {
+		r.order = append(sites, weight)
+		for _, at := range others {
+			r.warnings = append(r.warnings, fmt.Sprintf("line %d: ignored the column %s", line.Number, textfile.Excerpt(cells[at])))
+		}
 	}
 }
 
@@ -135,7 +169,7 @@ func (r *bondReader) add(bond Bond, line int) error {
 	if bond.I == bond.J {
 		return textfile.Errorf(line, "the bond joins site %d to itself; remove it", bond.I)
 	}
-	pair := [2]int{min(bond.I, bond.J), max(bond.I, bond.J)}
+	pair := [2]int{bond.I, bond.J}
 	if earlier, repeated := r.listed[pair]; repeated {
 		if earlier.weight != bond.Weight {
 			return textfile.Errorf(line, "the bond (%d, %d) has J = %v here and J = %v on line %d; list it once",
@@ -152,6 +186,9 @@ func (r *bondReader) add(bond Bond, line int) error {
 func (r *bondReader) finalWarnings() []string {
 	if len(r.repeats) > 0 {
 		r.warnings = append(r.warnings, fmt.Sprintf("line %d repeats a bond (%d such lines in all); each pair counts once", r.repeats[0], len(r.repeats)))
+	}
+	if r.blankWeight > 0 {
+		r.warnings = append(r.warnings, fmt.Sprintf("line %d has no J, and a bond without one gets J = 1", r.blankWeight))
 	}
 	bonded := make([]bool, r.lattice.Sites)
 	for pair := range r.listed {

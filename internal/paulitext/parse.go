@@ -61,10 +61,18 @@ func Parse(text, order string) (Result, error) {
 			err = fmt.Errorf("%w (%s)", err, b.Warnings[0])
 		}
 	}
+	if err == nil && b.Qubits == 0 && b.rowsOfNumbers(body) {
+		err = errors.New("there are only numbers, and no Pauli strings; is a column missing?")
+	}
 	if err != nil {
 		return Result{}, err
 	}
 	return b.Result, nil
+}
+
+// rowsOfNumbers tells a column of numbers from one constant.
+func (b *builder) rowsOfNumbers(body string) bool {
+	return len(b.Terms) > 1 && strings.Contains(strings.TrimSpace(body), "\n")
 }
 
 // parseRows reads a table if the text looks like one, and otherwise an expression.

@@ -11,12 +11,13 @@ import (
 const mostTitleLines = 8
 
 var (
-	wordPattern  = regexp.MustCompile(`[\pL_][\pL\d_]*`)
-	factorLike   = regexp.MustCompile(`^(?i:[IXYZ]_?\d+)+$`)
-	syntaxWord   = regexp.MustCompile(`^(?i:nan|inf|infinity|qml|qp|cirq|np|wires|identity|pauli[xyz]|linequbit|gridqubit|float64|complex128|q|j|[ed]\d*j?)$`)
-	operatorSign = regexp.MustCompile(`[*@\[{]|\b[IXYZixyz]\(`)
-	separatorTip = regexp.MustCompile(`^(?i:"?sep=.?"?)$`)
-	headerCell   = regexp.MustCompile(`[,;|\t]+`)
+	wordPattern      = regexp.MustCompile(`[\pL_][\pL\d_]*`)
+	factorLike       = regexp.MustCompile(`^(?i:[IXYZ]_?\d+)+$`)
+	syntaxWord       = regexp.MustCompile(`^(?i:nan|inf|infinity|qml|qp|cirq|np|wires|identity|pauli[xyz]|linequbit|gridqubit|float64|complex128|q|j|[ed]\d*j?)$`)
+	operatorSign     = regexp.MustCompile(`[*@\[{]|\b[IXYZixyz]\(`)
+	separatorTip     = regexp.MustCompile(`^(?i:"?sep=.?"?)$`)
+	endsInNumberCell = regexp.MustCompile(`[,;|\t]"?([-+]?\d+[.,]\d+(?i:e[-+]?\d+)?|[-+]?\d{1,3})"?$`)
+	headerCell       = regexp.MustCompile(`[,;|\t]+`)
 )
 
 // skipPreamble passes over comments, titles, a table's header and "H =". It
@@ -33,7 +34,7 @@ func (b *builder) skipPreamble(text string) (body string, firstLine int, header 
 			return body[strings.Index(body, prefix)+len(prefix):], firstLine, header
 		case isHeader(line.Text):
 			header = line
-		case titles < mostTitleLines && (isTitle(line.Text) || isSetting(prefix, rest)):
+		case titles < mostTitleLines && header.Text == "" && (isTitle(line.Text) || isSetting(prefix, rest)):
 			titles++
 			b.warn("line %d: skipped %s as a title; start it with # to mark it as a comment", line.Number, textfile.Excerpt(line.Text))
 		default:
@@ -64,7 +65,7 @@ func looksPauli(word string) bool {
 
 // isTitle reports whether a line is prose, and no attempt at a term.
 func isTitle(line string) bool {
-	if len(line) > 500 {
+	if len(line) > 500 || endsInNumberCell.MatchString(line) {
 		return false
 	}
 	var prose, paulis int

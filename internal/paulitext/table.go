@@ -115,6 +115,9 @@ func (t *table) row(line textfile.Line, cells []string) error {
 		return err
 	}
 	for i, part := range parts {
+		if digits := strings.Trim(part, "()"); part[0] == '(' && textfile.NumberLength(digits, true) == len(digits) {
+			return textfile.Errorf(line.Number, "%s is ambiguous, since spreadsheets write negative numbers so; write -%s or %[2]s", part, digits)
+		}
 		value, err := t.numberText(part, line.Number)
 		if err != nil {
 			return err

@@ -63,7 +63,18 @@ func Read(r io.Reader) (string, error) {
 	if bytes.ContainsFunc(decoded, func(r rune) bool { return r < '\t' || (r > '\r' && r < ' ') }) {
 		return "", &BinaryError{bytes.Clone(raw[:min(len(raw), 64)])}
 	}
-	return strings.Map(plainForm, strings.ReplaceAll(string(decoded), "\r\n", "\n")), nil
+	text := strings.Map(plainForm, strings.ReplaceAll(string(decoded), "\r\n", "\n"))
+	return text, checkCellErrors(text)
+}
+
+// checkCellErrors refuses a spreadsheet's error values, which would pass for comments.
+func checkCellErrors(text string) error {
+	for _, value := range []string{"#DIV/0!", "#N/A", "#NAME?", "#NUM!", "#REF!", "#VALUE!", "#NULL!"} {
+		if at := strings.Index(text, value); at >= 0 {
+			return Errorf(1+strings.Count(text[:at], "\n"), "a cell holds the spreadsheet error %s; correct it and save again", value)
+		}
+	}
+	return nil
 }
 
 // detectEncoding returns nil for UTF-8.
