@@ -60,7 +60,7 @@ func newCanvas(name string, height vg.Length) (canvas, error) {
 	case ".svg":
 		return vgsvg.New(width, height), nil
 	case ".pdf":
-		return vgpdf.New(width, height), nil
+		return pdfCanvas{vgpdf.New(width, height)}, nil
 	}
 	return nil, fmt.Errorf("cannot tell the format of %q; end the name in .png, .svg or .pdf", name)
 }
