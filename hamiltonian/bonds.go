@@ -29,7 +29,7 @@ func ReadBonds(r io.Reader) (lattice Lattice, warnings []string, err error) {
 	if len(reader.lattice.Bonds) == 0 {
 		return Lattice{}, nil, errors.New("there are no bonds; write rows of i, j or i, j, J")
 	}
-	if err := reader.numbers.Check(); err != nil {
+	if err := cmp.Or(reader.numbers.Check(), reader.checkFirstRow()); err != nil {
 		return Lattice{}, nil, err
 	}
 	return reader.lattice, reader.finalWarnings(), nil
@@ -41,22 +41,24 @@ type listedBond struct {
 }
 
 type bondReader struct {
-	lattice     Lattice
-	listed      map[[2]int]listedBond
-	numbers     textfile.Numbers
-	warnings    []string
-	repeats     []int // Lines.
-	indent      int   // Empty cells before the first site.
-	rowNumber   bool  // The first column counts rows, as pandas writes it.
-	order       []int // Where the header puts i, j and the weight, if it names them.
-	width       int   // Of the header.
-	blankWeight int   // The first line with no J under a heading for it.
+	lattice      Lattice
+	listed       map[[2]int]listedBond
+	numbers      textfile.Numbers
+	warnings     []string
+	repeats      []int // Lines.
+	indent       int   // Empty cells before the first site.
+	firstCells   int
+	firstIsShort bool  // It has no J, and a later row has.
+	rowNumber    bool  // The first column counts rows, as pandas writes it.
+	order        []int // Where the header puts i, j and the weight, if it names them.
+	width        int   // Of the header.
+	blankWeight  int   // The first line with no J under a heading for it.
 }
 
 var (
 	// A row of data starts with two numbers, perhaps quoted or in brackets.
 	bondStart  = regexp.MustCompile(`^[\s,;"'(\[]*[-+]?[\d.]+["']?[\s,;|]+["']?[-+]?\d`)
-	weightName = regexp.MustCompile(`^(J|(?i:weight|coupling|strength|exchange|value|j_?ij))$`)
+	weightName = regexp.MustCompile(`^(J1?|(?i:w|weight|coupling|strength|exchange|value|j_?ij))$`)
 	siteName   = regexp.MustCompile(`^(?i:[ij]|(site|node)[ _]?\w|source|target|from|to)$`)
 )
 
@@ -107,6 +109,10 @@ func (r *bondReader) read(line textfile.Line) error {
 		return textfile.Errorf(line.Number, "%s has %d cells; a bond is i, j or i, j, J (with decimal commas, separate the cells by semicolons)",
 			textfile.Excerpt(line.Text), len(cells))
 	}
+	if len(r.listed) == 0 {
+		r.firstCells = len(cells)
+	}
+	r.firstIsShort = r.firstIsShort || len(cells) > r.firstCells
 	r.numbers.CommaExpected = r.numbers.CommaExpected || delimiter == ';'
 	values := [3]float64{2: 1}
 	for i, cell := range cells {
@@ -127,12 +133,9 @@ func (r *bondReader) readHeading(line textfile.Line, cells []string, hasNumber b
 	}
 	weight := -1 // The last match, since I, J, J names the second site first.
 	for at, heading := range cells {
-		if weightName.MatchString(heading) || (heading == "j" && slices.Index(cells, "j") < at) {
+		if len(cells) > 2 && (weightName.MatchString(heading) || (heading == "j" && slices.Index(cells, "j") < at)) {
 			weight = at
 		}
-	}
-	if r.order, r.width = nil, len(cells); weight < 0 || len(cells) < 3 {
-		return
 	}
 	var sites, others []int
 	for at, heading := range cells {
@@ -142,15 +145,34 @@ func (r *bondReader) readHeading(line textfile.Line, cells []string, hasNumber b
 			others = append(others, at)
 		}
 	}
-	if len(cells) == 3 && len(sites) < 2 {
+	if len(cells) == 3 && weight >= 0 {
 		sites, others = slices.Concat(sites, others), nil
 	}
-	if len(sites) == 2 {
+	if r.order, r.width = nil, len(cells); len(sites) != 2 {
+		return
+	}
+	if r.order = sites; weight >= 0 {
 		r.order = append(sites, weight)
-		for _, at := range others {
-			r.warnings = append(r.warnings, fmt.Sprintf("line %d: ignored the column %s", line.Number, textfile.Excerpt(cells[at])))
+	}
+	for _, at := range others {
+		r.warnings = append(r.warnings, fmt.Sprintf("line %d: ignored the column %s; a column of couplings is named J", line.Number, textfile.Excerpt(cells[at])))
+	}
+}
+
+// checkFirstRow refuses a first row that counts the sites and bonds, as in Gset files.
+func (r *bondReader) checkFirstRow() error {
+	first, rest := r.lattice.Bonds[0], r.lattice.Bonds[1:]
+	highest := 0
+	for _, bond := range rest {
+		highest = max(highest, bond.J)
+	}
+	for _, counts := range [][2]int{{first.I, first.J}, {first.J, first.I}} {
+		if r.firstIsShort && counts[1] == len(rest) && len(rest) > 1 && (counts[0] == highest || counts[0] == highest+1) {
+			return textfile.Errorf(r.listed[[2]int{first.I, first.J}].line,
+				"the row could count the sites and bonds; remove it, or give it a J like the other rows")
 		}
 	}
+	return nil
 }
 
 func (r *bondReader) number(cell string, line int) (float64, error) {

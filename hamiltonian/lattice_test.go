@@ -77,6 +77,8 @@ func TestReadBonds(t *testing.T) {
 		"Graph of 3 sites\n0,1\n1,2,-0.5":                        "title",
 		"I,J,J\n0,1,\n1,2,-0.5":                                  "J = 1",
 		"j,J,i,note\n1,1,0,ok\n2,-0.5,1,":                        "ignored",
+		"w,i,j\n1,0,1\n-0.5,1,2":                                 "",
+		"bond,i,j,J\n7,0,1,1\n8,1,2,-0.5":                        "ignored",
 		"0,1\n1,2,-0.5\n1,0":                                     "repeats",
 	} {
 		got, warnings, err := hamiltonian.ReadBonds(strings.NewReader(text))
@@ -88,22 +90,23 @@ func TestReadBonds(t *testing.T) {
 		t.Errorf("sites from 1 gave %q", warnings)
 	}
 	for text, phrase := range map[string]string{
-		"":             "no bonds",
-		"0,1\n2":       "line 2",
-		"0,1,0,5":      "semicolons",
-		"0,1\n1,0,2":   "list it once",
-		"0,1,#DIV/0!":  "spreadsheet",
-		"0,0":          "itself",
-		"0,1.5":        "whole number",
-		"0,-1":         "whole number",
-		"0,1e9":        "whole number",
-		"0,1,nan":      "not a number",
-		"0,1\nend,x":   "not a number",
-		"0 1 1,000":    "ambiguous",
-		"0,1\n1,,0.5":  "not a number",
-		"0,1\n,2,1":    "line 2",
-		"0,l\n1,2\n":   "line 1",
-		"O,1,2\n1,2\n": "line 1",
+		"":                               "no bonds",
+		"0,1\n2":                         "line 2",
+		"0,1,0,5":                        "semicolons",
+		"0,1\n1,0,2":                     "list it once",
+		"0,1,#DIV/0!":                    "spreadsheet",
+		"4 3\n0 1 1.0\n1 2 1.0\n2 3 1.0": "count the sites",
+		"0,0":                            "itself",
+		"0,1.5":                          "whole number",
+		"0,-1":                           "whole number",
+		"0,1e9":                          "whole number",
+		"0,1,nan":                        "not a number",
+		"0,1\nend,x":                     "not a number",
+		"0 1 1,000":                      "ambiguous",
+		"0,1\n1,,0.5":                    "not a number",
+		"0,1\n,2,1":                      "line 2",
+		"0,l\n1,2\n":                     "line 1",
+		"O,1,2\n1,2\n":                   "line 1",
 	} {
 		_, _, err := hamiltonian.ReadBonds(strings.NewReader(text))
 		if err == nil {

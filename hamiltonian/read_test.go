@@ -138,12 +138,15 @@ func TestSmallCases(t *testing.T) {
 		"Z0 - 1":                                   "-1\n1 Z0",
 		"0":                                        "0",
 		"2 * II":                                   "2\n0 I1",
-		"[Z1]":                                     "1 Z1",
-		"1d-1 X0 *\n Z1":                           "0.1 X0 Z1",
-		"(X0 + Z0) (X0 + Z0)":                      "2\n0 I0",
-		"I,2\nZ,3":                                 "2\n3 Z0",
-		"SparsePauliOp(['ZI'], coeffs=[2.+0.j])":   "2 Z1",
-		"[('Z', 1)]":                               "1 Z0",
+		"op = -1.5 +\n0.3 Z0":                      "-1.5\n0.3 Z0",
+		"(-1.5) [I0,1]":                            "-1.5\n0 I1",
+		"SparsePauliOp(coeffs=[2], data=['ZI'], copy=False)": "2 Z1",
+		"[Z1]":                                   "1 Z1",
+		"1d-1 X0 *\n Z1":                         "0.1 X0 Z1",
+		"(X0 + Z0) (X0 + Z0)":                    "2\n0 I0",
+		"I,2\nZ,3":                               "2\n3 Z0",
+		"SparsePauliOp(['ZI'], coeffs=[2.+0.j])": "2 Z1",
+		"[('Z', 1)]":                             "1 Z0",
 		`{"paulis": [{"label": "ZX", "coeff": {"real": 0.5}}], "num_qubits": 3}`: "0.5 X0 Z1\n0 I2",
 	} {
 		if got, err := hamiltonian.Parse(text); err != nil || got.String() != want {
@@ -154,10 +157,14 @@ func TestSmallCases(t *testing.T) {
 
 func TestDoubtsAreWarnedOf(t *testing.T) {
 	for text, phrase := range map[string]string{
-		`{"Z": 1, "Z": 2}`:                           "repeated",
-		`{"paulis": [["Z", 1]], "energy_offset": 3}`: "not added",
-		"label,coeff,source\nZ,1,fit":                "ignored the column",
-		"N = 12\nZ0":                                 "skipped",
+		`{"Z": 1, "Z": 2}`:                               "repeated",
+		`{"paulis": [["Z", 1]], "energy_offset": 3}`:     "not added",
+		"label,coeff,source\nZ,1,fit":                    "ignored the column",
+		`{"paulis": [["Z", 1]], "scale": 2}`:             "not added",
+		`{"paulis": [["Z", 1]], "meta": {"e_core": -7}}`: "not added",
+		`{"hamiltonian": {"Z": 1}, "v": {"X": 1}}`:       "second Pauli sum",
+		"0.5\nX0 Z1\n0.3\nZ0":                            "only a number",
+		"N = 12\nZ0":                                     "skipped",
 	} {
 		if _, warnings, err := read(text); err != nil || !warnedOf(warnings, phrase) {
 			t.Errorf("%q gave %q, %v", text, warnings, err)
@@ -190,6 +197,13 @@ func TestNothingIsMisreadInSilence(t *testing.T) {
 		"Foo bar,0.5\nZX,2":                      "line 1",
 		"label,coeff\nFoo bar,1234\nZX,2":        "line 2",
 		"label,coeff\n,1\n,2":                    "column missing",
+		"0.5+0j [X0] +\n0.3+0j [Z0]":             "parentheses",
+		"-0.5 + 0j*X0":                           "parentheses",
+		`{"h": {"ZI": 1}, "J": {"ZZ": 1}}`:       "several",
+		`{"XX": 1, "extra": {"ZI": 1}}`:          "extra",
+		"X 0\nZ 1":                               "no sign",
+		"pauli,qubits,coeff\nZZ,0 1,1":           "column of their own",
+		"0.5 Sz0 Sz1\n1 X0":                      "Sz0",
 		"ZX,0,5":                                 "semicolons",
 		"ZX,1\nZZ":                               "line 2",
 		"ZX,1\nZZ,":                              "line 2",

@@ -63,7 +63,7 @@ func TestRealAndHermitian(t *testing.T) {
 	if got := check.Must(parse("(1+1e-17j) X0 + 1e-16j Z0").Hermitian()).String(); got != "1 X0" {
 		t.Errorf("rounding noise left %q", got)
 	}
-	for _, text := range []string{"0.25j [X0 Y1]", "1e15 + 0.25j X0 Y1 + Z0"} {
+	for _, text := range []string{"0.25j [X0 Y1]", "1e15 + (0.25j) X0 Y1 + Z0"} {
 		_, err := parse(text).Hermitian()
 		check.Fails(t, err, "not Hermitian", "X0 Y1")
 	}

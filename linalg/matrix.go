@@ -285,3 +285,13 @@ func (m Matrix[T]) Trace() T {
 	}
 	return sum
 }
+
+// String writes the size, and at most the first 8 rows and columns.
+func (m Matrix[T]) String() string {
+	const most = 8
+	text := m.shape()
+	for i := range min(most, m.rows) {
+		text += fmt.Sprintf("\n%v", m.Slice(i, i+1, 0, min(most, m.cols)).T().Col(0))
+	}
+	return text
+}

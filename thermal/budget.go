@@ -12,7 +12,11 @@ import (
 	"github.com/kronsketch/kronsketch/internal/sysmem"
 )
 
-const roundingObstacle = "rounding allows no less"
+const roundingObstacle = "rounding or truncation allows no less"
+
+func probeObstacle(most int) string {
+	return fmt.Sprintf("the limit of %d probes came first; raise it, or the tolerance", most)
+}
 
 func missedTolerance(tolerance float64, obstacle string) string {
 	return fmt.Sprintf("the error of ln Z is above the tolerance of %g: %s", tolerance, obstacle)
@@ -39,7 +43,10 @@ func newBudget[T num.Scalar](p *problem) (budget, error) {
 	}
 	fitting := sort.Search(estimator.MaxProbes, func(count int) bool { return probes.Bytes[T](vectorBytes, count+1) > memory })
 
-	remedy := "use fewer sites, or a machine with more memory"
+	remedy := "use the mpo backend, which suits chains and ladders of any length"
+	if p.opts.MemoryLimit > 0 {
+		remedy = "raise the limit"
+	}
 	if fitting >= 8 {
 		remedy = fmt.Sprintf("use at most %d probes", fitting)
 	}
@@ -47,7 +54,7 @@ func newBudget[T num.Scalar](p *problem) (budget, error) {
 		return b, err
 	}
 	b.most = cmp.Or(p.opts.MaxProbes, max(defaultMaxProbes, b.start.Probes))
-	b.obstacle = fmt.Sprintf("the limit of %d probes came first; raise it, or the tolerance", b.most)
+	b.obstacle = probeObstacle(b.most)
 	if b.most >= b.states { // The basis replaces random probes that may not yet be freed.
 		fitting /= 2
 	}

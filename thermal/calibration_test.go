@@ -189,3 +189,15 @@ func TestRoundingErrorsCoverExactSums(t *testing.T) {
 		}
 	}
 }
+
+// Every sample then misses one whole state, and they can all miss it alike.
+func TestErrorsHoldWithAsManyGroundStatesAsProbes(t *testing.T) {
+	free := check.Must(parse("Z0").WithQubits(7))
+	var logZ tally
+	for seed := range uint64(400) {
+		logZ.add(compute(t, free, thermal.Options{Probes: 64, Seed: seed}, 20).Points[0].LogZ, 20+6*math.Ln2, 0)
+	}
+	if logZ.share(2) < 0.9 || logZ.share(4) < 0.99 {
+		t.Error(logZ)
+	}
+}

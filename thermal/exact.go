@@ -29,7 +29,7 @@ var errNotQuick = errors.New("diagonalising would not be quick")
 // planExact prepares a diagonalisation. With onlyIfQuick it refuses a slow one.
 func (p *problem) planExact(onlyIfQuick bool) (solver, error) {
 	if p.h.Qubits > exactMostQubits {
-		return nil, fmt.Errorf("the exact backend takes at most %d qubits, not %d; use the vector backend", exactMostQubits, p.h.Qubits)
+		return nil, fmt.Errorf("the exact backend takes at most %d qubits, not %d; use the mpo or vector backend", exactMostQubits, p.h.Qubits)
 	}
 	if onlyIfQuick && (p.h.Qubits > 16 || math.Ldexp(float64(len(p.h.Terms)), p.h.Qubits) > quickEntries) {
 		return nil, errNotQuick
@@ -50,6 +50,9 @@ func (p *problem) planExact(onlyIfQuick bool) (solver, error) {
 		return nil, errNotQuick
 	}
 	if err := p.checkMemory("diagonalising", blocks.Bytes(scalarBytes, len(p.operators)), "use the vector backend"); err != nil {
+		return nil, err
+	}
+	if err := p.squareOperators(); err != nil {
 		return nil, err
 	}
 	if p.result.Backend = Exact; p.opts.namesSampling() {
@@ -97,16 +100,14 @@ func (p *problem) sumLevels(ctx context.Context, levels spectrum.Levels, largest
 		})
 		return nil
 	})
-	var notes remarks
 	for i, beta := range p.betas {
 		if beta*levelError > 0.1 {
 			points[i].Reliable = false
-			notes.add("the temperature is below the rounding error of the energy levels; use a smaller β", beta)
+			p.notes.add("the temperature is below the rounding error of the energy levels; use a smaller β", beta)
 		}
 		if tolerance := p.opts.Tolerance; tolerance > 0 && points[i].LogZ.Error > tolerance {
-			notes.add(missedTolerance(tolerance, roundingObstacle), beta)
+			p.notes.add(missedTolerance(tolerance, roundingObstacle), beta)
 		}
 	}
-	notes.warn(p)
 	return points, err
 }

@@ -2,6 +2,7 @@ package thermal
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
@@ -68,28 +69,71 @@ func (p *problem) prepareObservable(o Observable, h hamiltonian.Sum) error {
 	if !o.Fluctuation {
 		return nil
 	}
-	traceless, err := hamiltonian.New(h.Qubits(), operator.Terms...)
-	if err != nil {
-		return err
+	// Only the square's constant is known until squareOperators runs.
+	square := centred.Sum{}
+	for _, term := range operator.Terms {
+		square.Constant += real(term.Coefficient) * real(term.Coefficient)
 	}
-	square, err := traceless.Mul(traceless)
-	if err != nil {
-		return err
-	}
-	second, err := centred.New(square)
-	if err != nil {
-		return err
-	}
-	p.operators = append(p.operators, second)
-
-	// The product of two Hermitian sums is Hermitian exactly if they commute.
-	product, err := h.Mul(traceless)
-	if err != nil {
-		return err
-	}
-	if _, notHermitian := product.Hermitian(); notHermitian != nil {
+	p.operators = append(p.operators, square)
+	if !commute(p.h, operator) {
 		p.warn(fmt.Sprintf("%q is β times a variance; its operator does not commute with the Hamiltonian, "+
 			"so that is only an upper bound on the response to a field", o.Name))
 	}
 	return nil
+}
+
+// squareOperators multiplies out the squares. They can be large, so a backend that
+// needs them asks once it has accepted the problem's size.
+func (p *problem) squareOperators() error {
+	for _, o := range p.observables {
+		if !o.fluctuation {
+			continue
+		}
+		sum, err := p.sumOf(p.operators[o.at], 0)
+		if err == nil {
+			sum, err = sum.Mul(sum)
+		}
+		if err == nil {
+			p.operators[o.at+1], err = centred.New(sum)
+		}
+		if err != nil {
+			return fmt.Errorf("squaring an observable: %w", err)
+		}
+	}
+	return nil
+}
+
+// sumOf returns an operator's traceless part plus a constant, on all the qubits.
+func (p *problem) sumOf(operator centred.Sum, constant float64) (hamiltonian.Sum, error) {
+	return hamiltonian.New(p.h.Qubits, append(slices.Clip(operator.Terms), hamiltonian.Term{Coefficient: complex(constant, 0)})...)
+}
+
+// commute uses that a product of Hermitian sums is Hermitian exactly if they commute,
+// and that only terms which share a qubit can spoil it.
+func commute(h, o centred.Sum) bool {
+	actingOn := make([][]int, h.Qubits)
+	for i, term := range o.Terms {
+		for _, qubit := range term.Qubits {
+			actingOn[qubit] = append(actingOn[qubit], i)
+		}
+	}
+	var products []hamiltonian.Term
+	for _, a := range h.Terms {
+		var met []int
+		for _, qubit := range a.Qubits {
+			met = append(met, actingOn[qubit]...)
+		}
+		slices.Sort(met)
+		for _, i := range slices.Compact(met) {
+			b := o.Terms[i]
+			products = append(products, hamiltonian.Term{
+				Coefficient: a.Coefficient * b.Coefficient, Paulis: a.Paulis + b.Paulis, Qubits: slices.Concat(a.Qubits, b.Qubits),
+			})
+		}
+	}
+	product, err := hamiltonian.New(h.Qubits, products...)
+	if err == nil {
+		_, err = product.Hermitian()
+	}
+	return err == nil
 }

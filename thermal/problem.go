@@ -36,6 +36,7 @@ type problem struct {
 	observables []measured
 	operators   []centred.Sum // What the observables need measured.
 	result      Result
+	notes       remarks
 
 	progress sync.Mutex
 	fraction float64
@@ -82,8 +83,8 @@ func (o Options) factored() bool { return o.Sketch == "" || o.Sketch == KhatriRa
 
 func (o Options) check() error {
 	switch {
-	case !slices.Contains([]Backend{"", Auto, Exact, Vector}, o.Backend):
-		return fmt.Errorf("unknown backend %q; use auto, exact or vector", o.Backend)
+	case !slices.Contains([]Backend{"", Auto, Exact, Vector, MPO, MPS}, o.Backend):
+		return fmt.Errorf("unknown backend %q; use auto, exact, vector, mps or mpo", o.Backend)
 	case !slices.Contains([]Sketch{"", KhatriRao, Gaussian, Spherical}, o.Sketch):
 		return fmt.Errorf("unknown sketch %q; use khatri-rao, gaussian or spherical", o.Sketch)
 	case o.Base != "" && !slices.Contains(krsketch.Bases(), o.Base):
@@ -94,6 +95,8 @@ func (o Options) check() error {
 		return fmt.Errorf("the tolerance must be a positive number, not %v", o.Tolerance)
 	case o.MaxProbes != 0 && (o.MaxProbes < o.layout().Probes || o.MaxProbes > estimator.MaxProbes):
 		return fmt.Errorf("the most probes must be from the starting %d to the limit of %d, not %d", o.layout().Probes, estimator.MaxProbes, o.MaxProbes)
+	case o.MaxBond != 0 && (o.MaxBond < 4 || o.MaxBond > 4096):
+		return fmt.Errorf("the max-bond must be from 4 to 4096, not %d", o.MaxBond)
 	case o.MemoryLimit < 0:
 		return fmt.Errorf("the memory limit must be positive, not %d", o.MemoryLimit)
 	}

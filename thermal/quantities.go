@@ -45,20 +45,19 @@ func (p *problem) derive(beta float64, trace []float64) []float64 {
 	return values
 }
 
-// respond returns how the result of derive follows a small change in the traces.
-func (p *problem) respond(beta float64, trace, change []float64) []float64 {
+// respond returns how one quantity of derive follows a small change in the traces.
+func (p *problem) respond(quantity int, beta float64, trace, change []float64) float64 {
 	z := trace[0]
 	average := func(at int) float64 { return (change[at] - trace[at]/z*change[0]) / z }
 	variance := func(at int) float64 { return average(at+1) - 2*trace[at]/z*average(at) }
-	values := []float64{change[0] / z, average(1), beta * beta * variance(1), change[0]/z + beta*average(1)}
-	for _, o := range p.observables {
-		if o.fluctuation {
-			values = append(values, beta*variance(3+o.at))
-		} else {
-			values = append(values, average(3+o.at))
-		}
+	if quantity < atObservables {
+		return []float64{change[0] / z, average(1), beta * beta * variance(1), change[0]/z + beta*average(1)}[quantity]
 	}
-	return values
+	o := p.observables[quantity-atObservables]
+	if o.fluctuation {
+		return beta * variance(3+o.at)
+	}
+	return average(3 + o.at)
 }
 
 // statistics returns the derived quantities with their jackknife errors, or false
@@ -82,16 +81,10 @@ func (p *problem) statistics(t traces) ([]Quantity, bool) {
 			pseudovalues[i] = append(pseudovalues[i], others*(central[i]-value))
 		}
 	}
-	pairs := make([][][2]float64, len(central))
-	for _, pair := range t.samples.Pairs {
-		second := p.respond(t.beta, mean, pair[1])
-		for i, first := range p.respond(t.beta, mean, pair[0]) {
-			pairs[i] = append(pairs[i], [2]float64{first, second[i]})
-		}
-	}
 	quantities := make([]Quantity, len(central))
 	for i := range quantities {
-		quantities[i] = Quantity{central[i], estimator.StandardError(pseudovalues[i], pairs[i])}
+		pairs, omitted := t.samples.Project(func(change []float64) float64 { return p.respond(i, t.beta, mean, change) })
+		quantities[i] = Quantity{central[i], estimator.StandardError(pseudovalues[i], pairs, omitted)}
 	}
 	return quantities, true
 }

@@ -20,14 +20,22 @@ type Backend string
 
 // The backends.
 const (
-	// Auto diagonalises if that takes about a second or less, and otherwise samples.
-	// It always samples if the options name an estimator, sketch, base or probe count.
+	// Auto diagonalises if that takes about a second or less. Otherwise it takes Vector
+	// up to 20 qubits, and beyond that MPO if the Hamiltonian is like a chain or no
+	// state vectors fit. If the options name an estimator, sketch, base or probe
+	// count, it samples: with Vector if that fits, and else with MPS.
 	Auto Backend = "auto"
 	// Exact diagonalises each block of basis states that the Hamiltonian connects.
 	// It takes up to 22 qubits, with up to 16384 states in a block.
 	Exact Backend = "exact"
 	// Vector estimates traces from probes held as state vectors.
 	Vector Backend = "vector"
+	// MPO builds exp(−βH/2) as a matrix product operator. It suits chains and ladders
+	// of any length, and has no sampling error.
+	MPO Backend = "mpo"
+	// MPS estimates traces from probes held as matrix product states. It suits
+	// long chains so cold that few states matter.
+	MPS Backend = "mps"
 )
 
 // Sketch is a family of probes. The zero value is [KhatriRao].
@@ -62,10 +70,11 @@ type Options struct {
 	// Hutchinson's estimator, which has no other stage. See also [NoAudit].
 	Audit int
 
-	// Tolerance, if positive, adds probes at each temperature until the error of
-	// ln Z is at most this, or until MaxProbes (zero means 4096) or memory stops it.
+	// Tolerance, if positive, adds probes or truncates less until the error of ln Z is
+	// at most this at each temperature, or until a limit or memory stops it.
 	Tolerance float64
-	MaxProbes int
+	MaxProbes int // Zero means 4096, or 256 for the MPS backend.
+	MaxBond   int // Of the tensor networks, at least 4. Zero means 64.
 
 	// MemoryLimit is in bytes. Zero means what the machine or control group has free.
 	MemoryLimit int64
@@ -90,6 +99,10 @@ type Point struct {
 	Observables  []Quantity // In the order of [Options.Observables].
 	Probes       int        // How many probes the point rests on.
 
+	// LogZLowerBound comes from the variational principle, and holds whatever the
+	// sampling error. Only the MPS backend sets it.
+	LogZLowerBound *float64
+
 	// Reliable is false if the errors themselves cannot be trusted. A warning says why.
 	Reliable bool
 }
@@ -99,14 +112,15 @@ type Result struct {
 	Points   []Point
 	Warnings []string
 	Backend  Backend
+	MaxBond  int // The limit that a tensor network had.
 
-	// The rest is zero for the exact backend.
+	// The rest is zero for a backend without probes.
 	Estimator tracest.Estimator
 	Sketch    Sketch
 	Base      krsketch.Base
 	Probes    int   // The most that any point rests on.
 	Audit     int   // How many of those are audit probes.
-	Matvecs   int64 // Products of the Hamiltonian with a vector.
+	Matvecs   int64 // Products of the Hamiltonian with a state vector.
 }
 
 // ErrInvalidInput matches, under [errors.Is], every error that other input or
@@ -136,27 +150,13 @@ func Compute(ctx context.Context, h hamiltonian.Sum, betas []float64, opts Optio
 		}
 		p.result.Points = append(p.result.Points, point)
 	}
+	p.notes.warn(p)
 	p.report(1)
 	return p.result, nil
 }
 
 // solver returns a point for each of the problem's positive β.
 type solver func(ctx context.Context) ([]Point, error)
-
-func (p *problem) chooseBackend() (solver, error) {
-	if p.opts.Backend == Exact {
-		return p.planExact(false)
-	}
-	if p.opts.Backend != Vector && !p.opts.namesSampling() {
-		if solve, err := p.planExact(true); err == nil {
-			return solve, nil
-		}
-	}
-	if !p.h.Real || p.opts.Base.IsComplex() {
-		return planVector[complex128](p)
-	}
-	return planVector[float64](p)
-}
 
 type inputError struct{ error }
 

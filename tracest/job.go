@@ -144,10 +144,7 @@ func (j *job[T]) summarize(samples estimator.Samples[T], scale float64) (Result[
 	for _, sample := range samples.Values {
 		re, im = append(re, num.Real(sample[0])), append(im, num.Imag(sample[0]))
 	}
-	var pairs [][2]float64
-	for _, pair := range samples.Pairs {
-		pairs = append(pairs, [2]float64{pair[0][0], pair[1][0]})
-	}
+	pairs, omitted := samples.Project(func(traces []float64) float64 { return traces[0] })
 	mean := samples.Mean()[0]
 	if j.layout.Method == estimator.XNysTrace || j.layout.Method == estimator.NystromPP {
 		mean, im = num.FromReal[T](num.Real(mean)), nil // A Hermitian operator has a real trace.
@@ -155,7 +152,7 @@ func (j *job[T]) summarize(samples estimator.Samples[T], scale float64) (Result[
 	rounding := samples.Noise + 4*num.Epsilon*max(num.Abs(mean), j.set.Blocks[0].Norm()/math.Sqrt(float64(j.layout.Probes)))
 	result := Result[T]{
 		Trace:       mean * num.FromReal[T](1/scale),
-		Error:       vec.Norm([]float64{estimator.StandardError(re, pairs), estimator.StandardError(im, nil), rounding}) / scale,
+		Error:       vec.Norm([]float64{estimator.StandardError(re, pairs, omitted), estimator.StandardError(im, nil, nil), rounding}) / scale,
 		Products:    j.layout.Probes,
 		HeavyTailed: j.factored != nil && j.layout.Method != estimator.Complete && !j.layout.TestsOnlyAudit(),
 	}

@@ -23,6 +23,7 @@ Cirq print, CSV or JSON. "-" is standard input.
 
 Examples:
   kronsketch partition --model tfim --sites 16 --field 10 --beta 0.5,0.75,1
+  kronsketch partition --model tfim --sites 1000 --boundary open --beta 10
   kronsketch partition h2o.data --temperature log:0.01:10:50 --plot curve.png
   kronsketch partition --model heisenberg --lattice kagome --size 3x2 --beta 1:10:10 --tol 1e-2 \
       --observable susceptibility --observable 'zz=Z0 Z1' --format csv
@@ -46,12 +47,13 @@ func newPartitionFlags() *partitionFlags {
 	g.StringVar(&f.plot, "plot", "", "draw the quantities against temperature to `FILE`: .png, .svg or .pdf")
 
 	g = f.group("Method")
-	g.StringVar((*string)(&f.opts.Backend), "backend", "auto", "how to compute, by `NAME`: exact diagonalises, vector samples; auto is exact if that is quick "+
-		"and no estimator, sketch, base, probes or audit is given")
-	g.Float64Var(&f.opts.Tolerance, "tol", 0, "add probes until the error of ln Z is at most `X` at every temperature")
+	g.StringVar((*string)(&f.opts.Backend), "backend", "auto", "how to compute, by `NAME`: exact diagonalises, vector samples on state vectors, mps samples on "+
+		"matrix product states, mpo builds the thermal operator of a long chain; auto samples if an estimator, sketch, base, probes or audit is given")
+	g.Float64Var(&f.opts.Tolerance, "tol", 0, "add probes, or truncate less, until the error of ln Z is at most `X` at every temperature")
 	g.IntVar(&f.opts.Probes, "probes", 0, "use `T` products with exp(−βH), audit included (default 64)")
 	g.IntVar(&f.opts.Audit, "audit", 0, "make `N` of them dense probes, which keep the error bars sound (default a quarter; all for hutchinson)")
-	g.IntVar(&f.opts.MaxProbes, "max-probes", 0, "let --tol use at most `T` probes (default 4096)")
+	g.IntVar(&f.opts.MaxProbes, "max-probes", 0, "let --tol use at most `T` probes (default 4096; 256 for mps)")
+	g.IntVar(&f.opts.MaxBond, "max-bond", 0, "limit the bonds of mps and mpo to `N` (default 64)")
 	g.StringVar((*string)(&f.opts.Estimator), "estimator", "", "the trace estimator, by `NAME`: xnystrace, nystrom++, na-hutch++ or hutchinson (default xnystrace)")
 	g.StringVar((*string)(&f.opts.Sketch), "sketch", "", "the probes' family, by `NAME`: khatri-rao, gaussian or spherical (default khatri-rao)")
 	g.StringVar((*string)(&f.opts.Base), "base", "", "the Khatri–Rao factors' distribution, by `NAME`: real-gaussian, real-rademacher, real-spherical, "+
@@ -74,6 +76,8 @@ func (f *partitionFlags) options() (opts thermal.Options, err error) {
 		return opts, usage("--tol must be a positive number such as 1e-4, not %v", opts.Tolerance)
 	case f.given("max-probes") != "" && (f.given("tol") == "" || opts.MaxProbes < 1):
 		return opts, usage("--max-probes takes a positive limit for --tol; for a fixed number use --probes")
+	case f.given("max-bond") != "" && opts.MaxBond == 0:
+		return opts, usage("--max-bond must be at least 4")
 	case f.given("audit") != "" && opts.Audit == 0:
 		opts.Audit = thermal.NoAudit
 	}

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strconv"
 
@@ -52,8 +53,14 @@ func (r partitionReport) write(w io.Writer, format string) error {
 // method says in one line how the result was computed.
 func (r partitionReport) method() string {
 	text := fmt.Sprintf("qubits %d, backend %s", r.system.sum.Qubits(), r.Backend)
-	if r.Backend != thermal.Exact {
-		text += fmt.Sprintf(", estimator %s, probes %d (%d audit), matvecs %d", r.Estimator, r.Probes, r.Audit, r.Matvecs)
+	if r.Estimator != "" {
+		text += fmt.Sprintf(", estimator %s, probes %d (%d audit)", r.Estimator, r.Probes, r.Audit)
+	}
+	if r.Backend == thermal.Vector {
+		text += fmt.Sprintf(", matvecs %d", r.Matvecs)
+	}
+	if r.MaxBond > 0 {
+		text += fmt.Sprintf(", max bond %d", r.MaxBond)
 	}
 	return fmt.Sprintf("%s, seed %d", text, r.seed)
 }
@@ -68,6 +75,9 @@ func (r partitionReport) writeTable(w io.Writer) error {
 	for _, c := range columns {
 		rows[0] = append(rows[0], c.heading)
 	}
+	if r.Backend == thermal.MPS {
+		rows[0] = append(rows[0], "ln Z at least")
+	}
 	for i, point := range r.Points {
 		row := []string{fmt.Sprintf("%.6g", point.Beta), fmt.Sprintf("%.6g", r.temperatures[i])}
 		if point.Beta == 0 {
@@ -79,6 +89,9 @@ func (r partitionReport) writeTable(w io.Writer) error {
 				cell = report.Measurement(q.Value, q.Error)
 			}
 			row = append(row, cell)
+		}
+		if bound := point.LogZLowerBound; bound != nil {
+			row = append(row, report.Number(math.Floor(*bound*1e6)/1e6))
 		}
 		if !point.Reliable {
 			row[len(row)-1] += "  unreliable"
@@ -96,7 +109,7 @@ func (r partitionReport) writeTable(w io.Writer) error {
 }
 
 func (r partitionReport) writeCSV(w io.Writer) error {
-	columns, header, trailer := r.columns(), []string{"beta", "temperature"}, []string{"reliable", "probes", "seed"}
+	columns, header, trailer := r.columns(), []string{"beta", "temperature"}, []string{"reliable", "probes", "seed", "log_z_lower_bound"}
 	taken := func(key string) bool { return slices.Contains(header, key) || slices.Contains(trailer, key) }
 	for _, c := range columns {
 		for taken(c.key) || taken(c.key+"_error") {
@@ -117,7 +130,11 @@ func (r partitionReport) writeCSV(w io.Writer) error {
 				row = append(row, "", "")
 			}
 		}
-		rows = append(rows, append(row, strconv.FormatBool(point.Reliable), strconv.Itoa(point.Probes), strconv.FormatUint(r.seed, 10)))
+		var bound string
+		if point.LogZLowerBound != nil {
+			bound = report.Number(*point.LogZLowerBound)
+		}
+		rows = append(rows, append(row, strconv.FormatBool(point.Reliable), strconv.Itoa(point.Probes), strconv.FormatUint(r.seed, 10), bound))
 	}
 	return report.CSV(w, slices.Concat(header, trailer), rows)
 }
@@ -131,6 +148,7 @@ type partitionJSON struct {
 	Seed      uint64      `json:"seed"`
 	Probes    int         `json:"probes"`
 	Audit     int         `json:"audit"`
+	MaxBond   int         `json:"max_bond"`
 	Matvecs   int64       `json:"matvecs"`
 	Warnings  []string    `json:"warnings"`
 	Results   []pointJSON `json:"results"`
@@ -141,6 +159,7 @@ type pointJSON struct {
 	Temperature       *float64                `json:"temperature"`
 	LogZ              float64                 `json:"log_z"`
 	LogZError         float64                 `json:"log_z_error"`
+	LogZLowerBound    *float64                `json:"log_z_lower_bound"`
 	Reliable          bool                    `json:"reliable"`
 	Probes            int                     `json:"probes"`
 	FreeEnergy        *float64                `json:"free_energy"`
@@ -172,11 +191,11 @@ func (r partitionReport) writeJSON(w io.Writer) error {
 	document := partitionJSON{
 		Qubits: r.system.sum.Qubits(), Backend: string(r.Backend),
 		Estimator: orNull(string(r.Estimator)), Sketch: orNull(string(r.Sketch)), Base: orNull(string(r.Base)),
-		Seed: r.seed, Probes: r.Probes, Audit: r.Audit, Matvecs: r.Matvecs, Warnings: append([]string{}, r.Warnings...),
+		Seed: r.seed, Probes: r.Probes, Audit: r.Audit, MaxBond: r.MaxBond, Matvecs: r.Matvecs, Warnings: append([]string{}, r.Warnings...),
 	}
 	for i, p := range r.Points {
 		point := pointJSON{
-			Beta: p.Beta, Temperature: orNull(r.temperatures[i]), Reliable: p.Reliable, Probes: p.Probes,
+			Beta: p.Beta, Temperature: orNull(r.temperatures[i]), Reliable: p.Reliable, Probes: p.Probes, LogZLowerBound: p.LogZLowerBound,
 			LogZ: p.LogZ.Value, LogZError: p.LogZ.Error, Energy: p.Energy.Value, EnergyError: p.Energy.Error,
 			HeatCapacity: p.HeatCapacity.Value, HeatCapacityError: p.HeatCapacity.Error,
 			Entropy: p.Entropy.Value, EntropyError: p.Entropy.Error, Observables: map[string]quantityJSON{},

@@ -35,7 +35,7 @@ type Forms[T num.Scalar] struct {
 type Backend[T num.Scalar] interface {
 	// Cross returns Ω*·Y.
 	Cross(ctx context.Context) (linalg.Matrix[T], error)
-	// Measure must form the vectors themselves. Going through Y*·Y loses half the digits.
+	// Measure is best done by forming the vectors themselves. Going through Y*·Y loses half the digits.
 	Measure(ctx context.Context, request Request[T]) ([]Forms[T], error)
 	// Overlaps returns Y*·O·[Y·kets, ω…] for each operator O, where the probes ω
 	// are as many as the kets and start at firstProbe.
@@ -44,9 +44,9 @@ type Backend[T num.Scalar] interface {
 
 // Samples are unbiased estimates of tr(O·A).
 type Samples[T num.Scalar] struct {
-	Values [][]T   // For each tested probe, a value for each operator.
-	Noise  float64 // The rounding error of tr A, which the scatter does not show.
-	Pairs  []Pair  // Set if the samples depend on each other.
+	Values     [][]T   // For each tested probe, a value for each operator.
+	Noise      float64 // The rounding error of tr A, which the scatter does not show.
+	Dependence         // Set if the samples depend on each other.
 }
 
 // plan is an estimator's work as coefficients of the images.
@@ -91,7 +91,7 @@ func Sample[T num.Scalar](ctx context.Context, backend Backend[T], layout Layout
 	case Complete:
 		samples.Values = [][]T{samples.Mean()}
 	case XNysTrace:
-		samples.Pairs, err = leaveTwoOut(ctx, backend, p, layout.FirstTested())
+		samples.Dependence, err = leaveTwoOut(ctx, backend, p, layout.FirstTested())
 	}
 	return samples, err
 }
@@ -111,6 +111,17 @@ func makePlan[T num.Scalar](ctx context.Context, backend Backend[T], layout Layo
 		return planNystromPP(cross, layout)
 	}
 	return planNAHutchPP(cross, layout)
+}
+
+// Real returns the real parts, which is all there is to the traces of Hermitian operators.
+func (s Samples[T]) Real() Samples[float64] {
+	parts := Samples[float64]{Values: make([][]float64, len(s.Values)), Noise: s.Noise, Dependence: s.Dependence}
+	for i, sample := range s.Values {
+		for _, value := range sample {
+			parts.Values[i] = append(parts.Values[i], num.Real(value))
+		}
+	}
+	return parts
 }
 
 // Mean returns the mean sample of each operator.

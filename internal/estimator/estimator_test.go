@@ -89,6 +89,6 @@ func testDefinitions[T linalg.Scalar](t *testing.T) {
 
 // Four samples get Student's widening of 1.65 over the plain 0.577.
 func ExampleStandardError() {
-	fmt.Printf("%.3f\n", estimator.StandardError([]float64{1, 1, 3, 3}, nil))
+	fmt.Printf("%.3f\n", estimator.StandardError([]float64{1, 1, 3, 3}, nil, nil))
 	// Output: 0.955
 }

@@ -2,6 +2,7 @@ package estimator
 
 import (
 	"context"
+	"math"
 
 	"github.com/kronsketch/kronsketch/internal/num"
 	"github.com/kronsketch/kronsketch/linalg"
@@ -16,22 +17,52 @@ import (
 // product of the two changes is an unbiased estimate of the missing covariance.
 type Pair [2][]float64
 
+// Dependence is what the scatter of XNysTrace's samples does not show.
+type Dependence struct {
+	Pairs []Pair
+
+	// Omitted holds, for each paired probe and operator, a least standard error. Leaving
+	// a probe out omits a known part z·z* of A, whose test has the variance 2·(z*·z)².
+	// If A has as many large eigenvalues as there are probes, every sample can miss
+	// that part alike, and the pairs with them.
+	Omitted [][]float64
+}
+
+// Project returns the dependence of one quantity, a linear function of the operators' traces.
+func (d Dependence) Project(quantity func(traces []float64) float64) (pairs [][2]float64, omitted []float64) {
+	for _, pair := range d.Pairs {
+		pairs = append(pairs, [2]float64{quantity(pair[0]), quantity(pair[1])})
+	}
+	for _, traces := range d.Omitted {
+		omitted = append(omitted, quantity(traces))
+	}
+	return pairs, omitted
+}
+
 // Pairs are formed among at most this many probes.
 const pairedProbes = 32
 
-func leaveTwoOut[T num.Scalar](ctx context.Context, backend Backend[T], p plan[T], first int) ([]Pair, error) {
+func leaveTwoOut[T num.Scalar](ctx context.Context, backend Backend[T], p plan[T], first int) (Dependence, error) {
 	count := min(pairedProbes, p.remainders.Cols())
 	kets := p.remainders.ColRange(0, count)
 	overlaps, err := backend.Overlaps(ctx, kets, first)
 	if err != nil {
-		return nil, err
+		return Dependence{}, err
 	}
-	pairs := make([]Pair, count*(count-1)/2)
+	pairs, omitted := make([]Pair, count*(count-1)/2), make([][]float64, count)
+	// The mean of |Kᵢⱼ|²/(Kᵢᵢ·Kⱼⱼ) is the correlation of the tests of two omitted parts.
+	var correlation float64
+	for i := range count {
+		for j := range i {
+			correlation += num.Abs(kets.At(first+j, i)*kets.At(first+i, j)) / float64(len(pairs))
+		}
+	}
+	deviation := math.Sqrt(2 * (correlation*correlation + 1/float64(len(p.leftOut))))
 	for _, overlap := range overlaps {
 		// Row i holds xᵢ*·O·xⱼ and then xᵢ*·O·ωⱼ, for the remainders x.
 		forms, err := linalg.Mul(kets.H(), overlap)
 		if err != nil {
-			return nil, err
+			return Dependence{}, err
 		}
 		// Without probe j, remainder i becomes (xᵢ − along·xⱼ)/apart.
 		change := func(i, j int) float64 {
@@ -42,11 +73,12 @@ func leaveTwoOut[T num.Scalar](ctx context.Context, backend Backend[T], p plan[T
 			return (tested - p.leftOut[j]*lost) / apart
 		}
 		for i := range count {
+			omitted[i] = append(omitted[i], deviation*p.leftOut[i]*num.Real(forms.At(i, i)))
 			for j := range i {
 				pair := &pairs[i*(i-1)/2+j]
 				pair[0], pair[1] = append(pair[0], change(i, j)), append(pair[1], change(j, i))
 			}
 		}
 	}
-	return pairs, nil
+	return Dependence{pairs, omitted}, nil
 }

@@ -10,11 +10,11 @@ import (
 	"github.com/kronsketch/kronsketch/internal/vec"
 )
 
-// StandardError returns the standard error of the mean of the samples, with what
-// their Pairs show of their covariance, as two numbers for each pair. It is widened
+// StandardError returns the standard error of the mean of the samples, given their
+// projected Dependence. It is widened
 // so that two errors cover about 95% although the samples are few and skewed.
 // A single sample has none.
-func StandardError(samples []float64, pairs [][2]float64) float64 {
+func StandardError(samples []float64, pairs [][2]float64, omitted []float64) float64 {
 	if len(samples) < 2 {
 		return 0
 	}
@@ -39,5 +39,6 @@ func StandardError(samples []float64, pairs [][2]float64) float64 {
 	for _, pair := range pairs {
 		covariance += (scale * pair[0]) * (scale * pair[1]) / float64(len(pairs))
 	}
-	return math.Hypot(widening*plain, math.Sqrt(max(0, covariance))/scale)
+	least := vec.Norm(omitted) / math.Sqrt(float64(max(1, len(omitted))))
+	return max(least, math.Hypot(widening*plain, math.Sqrt(max(0, covariance))/scale))
 }

@@ -15,8 +15,9 @@ import (
 var (
 	labelKeys       = []string{"label", "pauli", "pauli_string", "string", "term", "operator"}
 	coefficientKeys = []string{"coeff", "coefficient", "coef", "weight", "value"}
-	mainSumKey      = regexp.MustCompile(`^(?i:h|hamiltonian|qubit_op|qubit_hamiltonian)$`)
-	constantKey     = regexp.MustCompile(`(?i:offset|shift|constant|nuclear|identity)`)
+	mainSumKey      = regexp.MustCompile(`^(?i:hamiltonian|qubit_op|qubit_hamiltonian)$`)
+	auxiliaryKey    = regexp.MustCompile(`^(?i:aux.*|data)$`)
+	constantKey     = regexp.MustCompile(`(?i:offset|shift|const|nuc|core|identity)`)
 	numberedString  = regexp.MustCompile(`^(?i:[IXYZ]_?\d+[ *]*)+$`)
 )
 
@@ -74,7 +75,8 @@ func isSum(n node) bool {
 			coordinate := n.key != "" && len(item.key) == 1 && item.key[0] >= 'a'
 			return isPauliText(item.key) && !coordinate && (len(item.items) == 0 || isNumeric(item))
 		}
-		return slices.ContainsFunc(n.items, named) && !slices.ContainsFunc(n.items, nests)
+		plainly := func(item node) bool { return named(item) && len(item.key) > 1 && isNumeric(item) }
+		return slices.ContainsFunc(n.items, plainly) || (slices.ContainsFunc(n.items, named) && !slices.ContainsFunc(n.items, nests))
 	}
 	return false
 }
@@ -114,14 +116,9 @@ type found struct {
 	parents []node
 }
 
-func (f found) keys() []string {
-	var keys []string
-	for _, n := range append(slices.Clone(f.parents), f.sum) {
-		if n.key != "" {
-			keys = append(keys, n.key)
-		}
-	}
-	return keys
+// under reports whether the sum, or a node that holds it, has a matching key.
+func (f found) under(key *regexp.Regexp) bool {
+	return key.MatchString(f.sum.key) || slices.ContainsFunc(f.parents, func(n node) bool { return key.MatchString(n.key) })
 }
 
 func findSums(n node, parents []node) (sums []found) {
@@ -142,30 +139,48 @@ func (b *builder) readDocument(root node) error {
 		return b.readSum(root)
 	}
 	sums := findSums(root, nil)
-	main := slices.DeleteFunc(slices.Clone(sums), func(f found) bool { return !slices.ContainsFunc(f.keys(), mainSumKey.MatchString) })
-	if len(main) > 0 {
+	main := slices.DeleteFunc(slices.Clone(sums), func(f found) bool { return !f.under(mainSumKey) })
+	if len(main) == 1 {
+		for _, other := range sums {
+			if !other.under(mainSumKey) && !other.under(auxiliaryKey) {
+				b.warn("line %d: a second Pauli sum was not added to the Hamiltonian", other.sum.line)
+			}
+		}
 		sums = main
 	}
 	switch {
 	case len(sums) == 0:
 		return errors.New(`there is no Pauli sum in this document; write one as {"ZX": 0.5} or [["ZX", 0.5]]`)
 	case len(sums) > 1:
-		return fmt.Errorf(`there are several Pauli sums, on lines %d and %d; keep one, or give it the key "hamiltonian"`,
+		return fmt.Errorf(`there are several Pauli sums, on lines %d and %d; merge them, or give one the key "hamiltonian"`,
 			sums[0].sum.line, sums[1].sum.line)
 	}
-	for _, parent := range sums[0].parents {
+	for depth, parent := range sums[0].parents {
 		for _, item := range parent.items {
-			if value, _ := coefficient(item); value != 0 && constantKey.MatchString(item.key) {
-				b.warn("line %d: %s is outside the sum and was not added to it", item.line, textfile.Excerpt(item.key))
-			}
-			if parent.kind == nodeMap && item.kind == nodeNumber && slices.Contains([]string{"num_qubits", "n_qubits"}, item.key) {
-				if err := b.declareQubits(item); err != nil {
-					return err
-				}
+			if err := b.noteNeighbour(item, depth == len(sums[0].parents)-1); err != nil {
+				return err
 			}
 		}
 	}
 	return b.readSum(sums[0].sum)
+}
+
+// noteNeighbour warns of a number that may belong to the sum: any that stands right
+// beside it, and farther off one that is named like a constant energy.
+func (b *builder) noteNeighbour(item node, beside bool) error {
+	value, numeric := coefficient(item)
+	if numeric && slices.Contains([]string{"num_qubits", "n_qubits"}, item.key) {
+		return b.declareQubits(item)
+	}
+	if (value != 0 && beside) || ((value != 0 || item.kind == nodeString) && constantKey.MatchString(item.key)) {
+		b.warn("line %d: %s is outside the sum and was not added to it", item.line, textfile.Excerpt(item.key))
+	}
+	for _, inner := range item.items {
+		if item.kind == nodeMap && !auxiliaryKey.MatchString(item.key) && len(inner.items) == 0 && constantKey.MatchString(inner.key) {
+			_ = b.noteNeighbour(inner, false) // A constant declares no qubits, so this cannot fail.
+		}
+	}
+	return nil
 }
 
 func (b *builder) declareQubits(count node) error {
@@ -212,7 +227,14 @@ func (b *builder) readCall(call node) error {
 		second = call.items[1]
 	}
 	if name == "sparsepauliop" {
-		return b.readLabelsAndCoefficients(first, second, len(call.items) > 1)
+		if data, named := call.entry("data"); named {
+			first = data
+		}
+		coefficients, weighted := call.entry("coeffs")
+		if !weighted && len(call.items) > 1 && second.key == "" {
+			coefficients, weighted = second, true
+		}
+		return b.readLabelsAndCoefficients(first, coefficients, weighted)
 	}
 	if !isSum(first) {
 		return textfile.Errorf(line, "%s(…) holds no terms", call.text)

@@ -49,15 +49,24 @@ func (b *builder) parseExpression(text string, firstLine int) error {
 }
 
 func (e *expression) sum(nested bool) (sum operand) {
-	var bareLine int
+	var bareLine, bareLines int
 	for afterBare := false; ; {
 		if afterBare && e.token.kind == '[' {
 			e.failf("the line starts with \"[\" after a lone number; keep a coefficient on the line of its term")
 		}
-		line := e.token.line
+		line, alone := e.token.line, e.token.newLine
+		imaginary := afterBare && !alone && e.imaginaryFollows()
 		term := e.term()
+		if imaginary && term.operator {
+			e.fail(textfile.Errorf(line, "a complex coefficient needs parentheses, as in (0.5+0j) X0"))
+		}
 		if afterBare = !term.operator; afterBare && bareLine == 0 {
 			bareLine = line
+		}
+		if afterBare && alone && !nested && e.token.newLine {
+			if bareLines++; bareLines == 2 {
+				e.warn("lines %d and %d hold only a number, and count as constants; a coefficient belongs on the line of its term", bareLine, line)
+			}
 		}
 		sum.terms = append(sum.terms, term.terms...)
 		sum.operator, sum.label = sum.operator || term.operator, sum.label || term.label
@@ -73,6 +82,13 @@ func (e *expression) sum(nested bool) (sum operand) {
 		e.bareLine = bareLine
 	}
 	return sum
+}
+
+// imaginaryFollows reports whether the current sign is followed by a number such as 2j.
+func (e *expression) imaginaryFollows() bool {
+	rest := strings.TrimLeft(e.text[e.at:], " \t")
+	length := textfile.NumberLength(rest, true)
+	return length > 0 && length < len(rest) && rest[length]|0x20 == 'j'
 }
 
 // signs reads any run of + and −.
@@ -156,9 +172,12 @@ func (e *expression) factor(p *product) {
 	case '[':
 		p.operator = true
 		for e.next(); e.token.kind == tokenWord; {
-			e.pauli(p)
+			identity := e.token.text[0] == 'I'
+			for e.pauli(p); identity && e.accept(',') && e.token.kind == tokenNumber; e.next() {
+				e.addFactor(p, 'I', real(e.token.value), e.token.line) // PennyLane's [I0,1].
+			}
 		}
-		if e.token.kind == tokenNumber && !p.label {
+		if e.token.kind == tokenNumber && strings.Trim(e.token.text, "0123456789") == "" && !p.label {
 			e.fail(errFermions)
 		}
 		e.expect(']')

@@ -11,13 +11,14 @@ import (
 const mostTitleLines = 8
 
 var (
-	wordPattern      = regexp.MustCompile(`[\pL_][\pL\d_]*`)
-	factorLike       = regexp.MustCompile(`^(?i:[IXYZ]_?\d+)+$`)
-	syntaxWord       = regexp.MustCompile(`^(?i:nan|inf|infinity|qml|qp|cirq|np|wires|identity|pauli[xyz]|linequbit|gridqubit|float64|complex128|q|j|[ed]\d*j?)$`)
-	operatorSign     = regexp.MustCompile(`[*@\[{]|\b[IXYZixyz]\(`)
-	separatorTip     = regexp.MustCompile(`^(?i:"?sep=.?"?)$`)
-	endsInNumberCell = regexp.MustCompile(`[,;|\t]"?([-+]?\d+[.,]\d+(?i:e[-+]?\d+)?|[-+]?\d{1,3})"?$`)
-	headerCell       = regexp.MustCompile(`[,;|\t]+`)
+	wordPattern           = regexp.MustCompile(`[\pL_][\pL\d_]*`)
+	factorLike            = regexp.MustCompile(`^(?i:[IXYZ]_?\d+)+$`)
+	syntaxWord            = regexp.MustCompile(`^(?i:nan|inf|infinity|qml|qp|cirq|np|wires|identity|pauli[xyz]|linequbit|gridqubit|float64|complex128|q|j|[ed]\d*j?)$`)
+	operatorSign          = regexp.MustCompile(`[*@\[{]|\b[IXYZixyz]\(`)
+	separatorTip          = regexp.MustCompile(`^(?i:"?sep=.?"?)$`)
+	endsInNumberCell      = regexp.MustCompile(`[,;|\t]"?([-+]?\d+[.,]\d+(?i:e[-+]?\d+)?|[-+]?\d{1,3})"?$`)
+	startsWithCoefficient = regexp.MustCompile(`^([-+(]\s*\d|\d*\.\d+\s|\d+\s+\pL+_?\d)`)
+	headerCell            = regexp.MustCompile(`[,;|\t]+`)
 )
 
 // skipPreamble passes over comments, titles, a table's header and "H =". It
@@ -49,7 +50,7 @@ func isSetting(prefix, rest string) bool {
 	name, _, assigns := strings.Cut(prefix, "=")
 	name = strings.TrimSpace(name)
 	return assigns && name != "H" && !strings.HasPrefix(strings.ToLower(name), "ham") &&
-		!strings.ContainsAny(rest, "([") && !slices.ContainsFunc(wordPattern.FindAllString(rest, 50), looksPauli)
+		!strings.ContainsAny(rest, "([") && !strings.ContainsAny(rest[len(rest)-1:], "+-*") && !slices.ContainsFunc(wordPattern.FindAllString(rest, 50), looksPauli)
 }
 
 // looksPauli also holds for a mistyped label, which must not pass for a title.
@@ -78,6 +79,9 @@ func isTitle(line string) bool {
 		}
 	}
 	startsLikeTerm := strings.ContainsRune("0123456789+-.(", rune(line[0]))
+	if startsWithCoefficient.MatchString(line) {
+		return false
+	}
 	if paulis > 0 || operatorSign.MatchString(line) {
 		return !startsLikeTerm && prose > paulis && (prose >= 3 || !strings.ContainsAny(line, "0123456789*@["))
 	}

@@ -26,6 +26,8 @@ var roleNames = map[role]*regexp.Regexp{
 	roleImaginary: regexp.MustCompile(`^((coeff?|coefficient) ?)?(imag|im|imaginary)( ?(part|coeff?))?$`),
 }
 
+var qubitsHeading = regexp.MustCompile(`^(?i:[ijkl]|(q|qubit|site|wire)s?[ _]?\w?|indices|positions?)$`)
+
 func roleOf(heading string) role {
 	heading = strings.ToLower(strings.Trim(strings.NewReplacer("_", " ", ".", " ").Replace(heading), " \t\"'"))
 	for r, names := range roleNames {
@@ -62,7 +64,7 @@ func detectDelimiter(body string, header textfile.Line) (delimiter byte, found b
 			if len(others) != 1 || len(cells) < 2 || !isPauliCell(others[0]) {
 				continue
 			}
-			if delimiter != ' ' || (isLabel(cells[0]) && len(cells) == 2) {
+			if delimiter != ' ' || (isLabel(cells[0]) && len(cells) == 2 && (len(cells[0]) > 1 || strings.Trim(cells[1], "0123456789") != "")) {
 				return delimiter, true
 			}
 		}
@@ -85,6 +87,9 @@ func (b *builder) parseTable(body string, firstLine int, header textfile.Line, d
 		r := roleOf(heading)
 		if r != roleOther && slices.Contains(t.roles, r) {
 			return textfile.Errorf(header.Number, "the column %s has the same meaning as an earlier one; remove one of them", textfile.Excerpt(heading))
+		}
+		if qubitsHeading.MatchString(heading) {
+			return textfile.Errorf(header.Number, "qubits cannot have a column of their own, %s; put them in the Pauli string, as in Z0 Z1", textfile.Excerpt(heading))
 		}
 		if t.roles = append(t.roles, r); r == roleOther && heading != "" {
 			b.warn("line %d: ignored the column %s", header.Number, textfile.Excerpt(heading))

@@ -1,0 +1,57 @@
+package expm
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/centred"
+	"github.com/kronsketch/kronsketch/internal/ladder"
+	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/internal/propagate"
+	"github.com/kronsketch/kronsketch/linalg"
+	"github.com/kronsketch/kronsketch/mps"
+)
+
+// NewMPO returns exp(−beta·h) as a matrix product operator, which is an oracle whose
+// results stay matrix product states. It squares a short Taylor series again and again.
+//
+// The truncation applies to the last squaring, and each earlier one gets at most half the
+// tolerance of the next. The report is that of the worst single squaring.
+func NewMPO[T linalg.Scalar](ctx context.Context, h hamiltonian.Sum, beta float64, t mps.Truncation) (mps.Operator[T], mps.Report, error) {
+	result, report, err := newMPO[T](ctx, h, beta, t)
+	if err != nil {
+		return result, report, fmt.Errorf("expm: %w", err)
+	}
+	return result, report, nil
+}
+
+func newMPO[T linalg.Scalar](ctx context.Context, h hamiltonian.Sum, beta float64, t mps.Truncation) (result mps.Operator[T], report mps.Report, err error) {
+	sum, err := centred.New(h)
+	if err = cmp.Or(err, propagate.Check("", beta, 0), ladder.Check(beta, sum.Bound+math.Abs(sum.Constant))); err != nil {
+		return result, report, err
+	}
+	traceless, err := hamiltonian.New(sum.Qubits, sum.Terms...)
+	if err == nil {
+		result, err = hamiltonian.NewMPO[T](traceless)
+	}
+	if err == nil {
+		_, _, err = result.Round(t) // Checks the truncation, even where β = 0 needs none.
+	}
+	if err != nil {
+		return result, report, err
+	}
+	bonds := math.Sqrt(float64(max(1, sum.Qubits-1)))
+	powers, err := ladder.New(result, sum.Bound, beta, ladder.Options{PerBond: t.Tolerance / bonds, MaxBond: t.MaxBond, Seed: t.Seed})
+	if err == nil {
+		result, err = powers.Exp(ctx, beta)
+	}
+	if err != nil {
+		return result, report, err
+	}
+	twos := math.Round(-beta * sum.Constant / math.Ln2)
+	result, err = result.Scale(mps.Scaled[T]{Fraction: num.FromReal[T](math.Exp(math.FMA(-twos, math.Ln2, -beta*sum.Constant))), Exponent: int(twos)})
+	return result, mps.Report{Error: powers.Worst.Error * bonds, Capped: powers.Worst.Capped}, err
+}

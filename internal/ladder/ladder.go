@@ -1,0 +1,143 @@
+// Package ladder builds exp(−tH) as a matrix product operator: a Taylor series for
+// a short time, squared again and again. There is no Trotter error.
+package ladder
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/mps"
+)
+
+const (
+	// The series starts where t times the norm bound is at most this.
+	seriesReach = 0.1
+	// While t times the bound per site is below this, a truncation errs in first order
+	// and bonds are small. So the tolerance there falls with the cube of t.
+	coldReach = 10
+	// MaxReach limits t times the norm bound, since each squaring doubles the rounding.
+	MaxReach = 1e9
+)
+
+// Options sets the accuracy at the longest time. Errors double with each squaring,
+// so a shorter time gets a tolerance that is smaller at least in proportion.
+type Options struct {
+	PerBond float64
+	MaxBond int
+	Seed    uint64
+}
+
+// Ladder keeps the powers that it has made. It is not safe for concurrent use.
+type Ladder[T num.Scalar] struct {
+	h, identity    mps.Operator[T]
+	bound, longest float64
+	opts           Options
+	shortest       float64
+	powers         []mps.Operator[T] // At shortest·2^k.
+
+	// Worst is the largest error of one compression, at one bond on average, and
+	// says whether the bond limit ever bound.
+	Worst mps.Report
+	// Made is told the time of each operator that is made.
+	Made func(t float64)
+}
+
+// Check refuses a time too long for a Hamiltonian with the given norm bound.
+func Check(t, bound float64) error {
+	if t*bound > MaxReach {
+		return fmt.Errorf("β times the sum of the coefficients is above the limit of %g for tensor networks; use a smaller β", MaxReach)
+	}
+	return nil
+}
+
+// New prepares times up to longest, for an h whose norm is at most bound.
+func New[T num.Scalar](h mps.Operator[T], bound, longest float64, opts Options) (*Ladder[T], error) {
+	l := &Ladder[T]{h: h, bound: bound, longest: longest, opts: opts, shortest: longest, Made: func(float64) {}}
+	for l.shortest*bound > seriesReach {
+		l.shortest /= 2
+	}
+	dims, _ := h.SiteDims()
+	var err error
+	l.identity, err = mps.Identity[T](dims)
+	return l, err
+}
+
+func (l *Ladder[T]) compress(ctx context.Context, t float64, terms ...mps.OperatorTerm[T]) (mps.Operator[T], error) {
+	bonds := math.Sqrt(float64(max(1, len(l.h.BondDims()))))
+	hot := t * l.bound / float64(len(l.h.BondDims())+1) / coldReach
+	share := min(t/l.longest, hot*hot*hot)
+	l.opts.Seed++
+	truncation := mps.Truncation{Tolerance: min(0.5, l.opts.PerBond*bonds*share), MaxBond: l.opts.MaxBond, Seed: l.opts.Seed}
+	result, report, err := mps.SumOperators(ctx, terms, truncation)
+	l.Worst = Worse(l.Worst, mps.Report{Error: report.Error / bonds, Capped: report.Capped})
+	return result, err
+}
+
+// Worse combines two reports.
+func Worse(a, b mps.Report) mps.Report {
+	return mps.Report{Error: max(a.Error, b.Error), Capped: a.Capped || b.Capped}
+}
+
+// Join multiplies the operators of two times that add up to t.
+func (l *Ladder[T]) Join(ctx context.Context, a, b mps.Operator[T], t float64) (mps.Operator[T], error) {
+	defer l.Made(t)
+	return l.compress(ctx, t, mps.OperatorTerm[T]{Coefficient: 1, Left: a, Right: b})
+}
+
+// series evaluates the Taylor series by Horner's rule.
+func (l *Ladder[T]) series(ctx context.Context, t float64) (sum mps.Operator[T], err error) {
+	order := 0
+	for next := t * l.bound; next > num.Epsilon; next *= t * l.bound / float64(order+1) {
+		order++
+	}
+	for sum = l.identity; order > 0 && err == nil; order-- {
+		sum, err = l.compress(ctx, l.shortest, mps.OperatorTerm[T]{Coefficient: 1, Right: l.identity},
+			mps.OperatorTerm[T]{Coefficient: num.FromReal[T](-t / float64(order)), Left: l.h, Right: sum})
+	}
+	return sum, err
+}
+
+func (l *Ladder[T]) power(ctx context.Context, k int) (mps.Operator[T], error) {
+	for made := len(l.powers); made <= k; made++ {
+		var next mps.Operator[T]
+		var err error
+		if made == 0 {
+			next, err = l.series(ctx, l.shortest)
+		} else {
+			next, err = l.Join(ctx, l.powers[made-1], l.powers[made-1], math.Ldexp(l.shortest, made))
+		}
+		if err != nil {
+			return next, err
+		}
+		l.powers = append(l.powers, next)
+	}
+	return l.powers[k], nil
+}
+
+// Exp returns exp(−t·h) as a short series times the powers in t's binary digits.
+func (l *Ladder[T]) Exp(ctx context.Context, t float64) (mps.Operator[T], error) {
+	if t == 0 {
+		return l.identity, nil
+	}
+	count := int64(t / l.shortest * (1 + 4*num.Epsilon))
+	reached := t - float64(count)*l.shortest
+	if reached < 4*num.Epsilon*t {
+		reached = 0
+	}
+	result, err := l.series(ctx, reached)
+	for k := 0; count>>k > 0 && err == nil; k++ {
+		if count>>k&1 == 0 {
+			continue
+		}
+		var power mps.Operator[T]
+		if power, err = l.power(ctx, k); err != nil || reached == 0 {
+			result = power
+		} else {
+			result, err = l.Join(ctx, result, power, reached+math.Ldexp(l.shortest, k))
+		}
+		reached += math.Ldexp(l.shortest, k)
+	}
+	return result, err
+}

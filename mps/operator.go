@@ -1,0 +1,261 @@
+package mps
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/internal/sysmem"
+	"github.com/kronsketch/kronsketch/internal/vec"
+	"github.com/kronsketch/kronsketch/kron"
+	"github.com/kronsketch/kronsketch/linalg"
+)
+
+// Operator is a matrix product operator. It is an [Oracle] and a [kron.Oracle].
+type Operator[T linalg.Scalar] struct {
+	chain[T]
+	rows, cols []int
+}
+
+// NewOperator returns the operator with copies of the cores.
+func NewOperator[T linalg.Scalar](rowDims, colDims []int, cores []Core[T]) (Operator[T], error) {
+	if len(rowDims) != len(colDims) {
+		return Operator[T]{}, fmt.Errorf("mps: there are rows for %d sites and columns for %d", len(rowDims), len(colDims))
+	}
+	dims := make([]int, len(rowDims))
+	for j := range dims {
+		dims[j] = num.Product(max(0, rowDims[j]), max(0, colDims[j]))
+	}
+	c, err := newChain(dims, cores)
+	return Operator[T]{c, slices.Clone(rowDims), slices.Clone(colDims)}, err
+}
+
+// Product returns the Kronecker product of the factors, as an operator of bond 1.
+func Product[T linalg.Scalar](factors ...linalg.Matrix[T]) (Operator[T], error) {
+	var rows, cols []int
+	var cores []Core[T]
+	for _, factor := range factors {
+		rows, cols, cores = append(rows, factor.Rows()), append(cols, factor.Cols()), append(cores, coreOf(1, 1, factor))
+	}
+	return NewOperator(rows, cols, cores)
+}
+
+// Identity returns the identity on sites of the given dimensions.
+func Identity[T linalg.Scalar](siteDims []int) (Operator[T], error) {
+	factors := make([]linalg.Matrix[T], len(siteDims))
+	for j, d := range siteDims {
+		if err := sysmem.Check("mps: the identity", sysmem.Bytes[T](3, d, d)); err != nil {
+			return Operator[T]{}, err
+		}
+		factors[j] = linalg.Identity[T](max(0, d))
+	}
+	return Product(factors...)
+}
+
+func ones(n int) []int { return slices.Repeat([]int{1}, n) }
+
+func (o Operator[T]) with(c chain[T]) Operator[T] { return Operator[T]{c, o.rows, o.cols} }
+
+func (o Operator[T]) fitsBetween(rows, cols []int) error {
+	return cmp.Or(sameSites(o.rows, rows), sameSites(o.cols, cols))
+}
+
+// SiteDims returns the number of rows and of columns on each site.
+func (o Operator[T]) SiteDims() (rows, cols []int) { return slices.Clone(o.rows), slices.Clone(o.cols) }
+
+// BondDims returns the dimension of each bond between two sites.
+func (o Operator[T]) BondDims() []int { return o.bondDims() }
+
+// Cores returns copies of the cores. The operator is 2^exponent times their contraction.
+func (o Operator[T]) Cores() (cores []Core[T], exponent int) { return o.copyCores() }
+
+// Matrix returns every entry, or an error if they do not fit in memory or in float64.
+func (o Operator[T]) Matrix() (linalg.Matrix[T], error) {
+	values, err := o.dense()
+	if err != nil {
+		return linalg.Matrix[T]{}, err
+	}
+	m := linalg.New[T](o.Dims())
+	for at, value := range values {
+		row, col, rowStep, colStep := 0, 0, 1, 1
+		for j := len(o.rows) - 1; j >= 0; j-- {
+			row, col = row+at%o.rows[j]*rowStep, col+at/o.rows[j]%o.cols[j]*colStep
+			at, rowStep, colStep = at/(o.rows[j]*o.cols[j]), rowStep*o.rows[j], colStep*o.cols[j]
+		}
+		m.Set(row, col, value)
+	}
+	return m, nil
+}
+
+// Dot returns tr(o*·other).
+func (o Operator[T]) Dot(other Operator[T]) (Scaled[T], error) {
+	if err := other.fitsBetween(o.rows, o.cols); err != nil {
+		return Scaled[T]{}, err
+	}
+	return o.dot(other.chain), nil
+}
+
+// Norm returns the Frobenius norm.
+func (o Operator[T]) Norm() (Scaled[float64], error) { return o.norm() }
+
+// Trace returns the trace of an operator that is square on every site.
+func (o Operator[T]) Trace() (Scaled[T], error) {
+	identity, err := Identity[T](o.rows)
+	if err != nil {
+		return Scaled[T]{}, err
+	}
+	return identity.Dot(o)
+}
+
+// Expectation returns tr(o*·op·o)/tr(o*·o). For o = exp(−βH/2) that is op's thermal average.
+func (o Operator[T]) Expectation(op Operator[T]) (T, error) {
+	if err := op.fitsBetween(o.rows, o.rows); err != nil {
+		return 0, err
+	}
+	if value, finite := o.expectation(op); finite {
+		return value, nil
+	}
+	return 0, errors.New("mps: the operator is zero, or the expectation overflows")
+}
+
+// Between returns ⟨bra|o|ket⟩.
+func (o Operator[T]) Between(bra, ket State[T]) (Scaled[T], error) {
+	if err := o.fitsBetween(bra.siteDims(), ket.siteDims()); err != nil {
+		return Scaled[T]{}, err
+	}
+	return layers[T]{o, ket.chain}.sandwich(bra.chain), nil
+}
+
+// Adjoint returns the conjugate transpose.
+func (o Operator[T]) Adjoint() Operator[T] {
+	adjoint := Operator[T]{chain[T]{make([]Core[T], len(o.cores)), o.exponent}, o.cols, o.rows}
+	for j, core := range o.cores {
+		flipped, d := newCore[T](core.Left, core.site(), core.Right), core.site()
+		for at := range d * core.Right {
+			copy(flipped.fiber(at%d/o.rows[j]+at%d%o.rows[j]*o.cols[j], at/d), core.fiber(at%d, at/d))
+		}
+		vec.Conj(flipped.Data)
+		adjoint.cores[j] = flipped
+	}
+	return adjoint
+}
+
+// Scale returns factor·o.
+func (o Operator[T]) Scale(factor Scaled[T]) (Operator[T], error) {
+	c, err := o.scale(factor)
+	return o.with(c), err
+}
+
+// Add returns the exact sum, whose bonds add. [SumOperators] compresses as it goes.
+func (o Operator[T]) Add(other Operator[T]) (Operator[T], error) {
+	if err := other.fitsBetween(o.rows, o.cols); err != nil {
+		return o, err
+	}
+	c, err := o.add(other.chain)
+	return o.with(c), err
+}
+
+// Round truncates the bonds by singular value decompositions.
+func (o Operator[T]) Round(t Truncation) (Operator[T], Report, error) {
+	c, report, err := o.round(t)
+	return o.with(c), report, err
+}
+
+// Apply compresses o·s by sketching, without forming cores of the product's full bond.
+func (o Operator[T]) Apply(ctx context.Context, s State[T], t Truncation) (State[T], Report, error) {
+	if len(o.cores) == 0 {
+		return s, Report{}, errNoSites
+	}
+	return Sum(ctx, []Term[T]{{1, o, s}}, t)
+}
+
+// Mul is [Operator.Apply] for the product o·other.
+func (o Operator[T]) Mul(ctx context.Context, other Operator[T], t Truncation) (Operator[T], Report, error) {
+	if len(o.cores) == 0 {
+		return o, Report{}, errNoSites
+	}
+	return SumOperators(ctx, []OperatorTerm[T]{{1, o, other}}, t)
+}
+
+// ApplyExact returns o·s in full, so that the bonds multiply.
+func (o Operator[T]) ApplyExact(s State[T]) (State[T], error) {
+	product, err := o.MulExact(Operator[T]{s.chain, s.siteDims(), ones(len(s.cores))})
+	return State[T]{product.chain}, err
+}
+
+// MulExact returns o·other in full, so that the bonds multiply.
+func (o Operator[T]) MulExact(other Operator[T]) (Operator[T], error) {
+	if err := sameSites(o.cols, other.rows); err != nil {
+		return o, err
+	}
+	product := layers[T]{o, other.chain}
+	if err := sysmem.Check("mps: the exact product", product.exactBytes()); err != nil {
+		return o, err
+	}
+	return Operator[T]{product.exact(), o.rows, other.cols}, nil
+}
+
+// OperatorTerm is Coefficient·Left·Right in [SumOperators]. The zero Left stands for the identity.
+type OperatorTerm[T linalg.Scalar] struct {
+	Coefficient T
+	Left, Right Operator[T]
+}
+
+// SumOperators is [Sum] for operators.
+func SumOperators[T linalg.Scalar](ctx context.Context, terms []OperatorTerm[T], t Truncation) (Operator[T], Report, error) {
+	if len(terms) == 0 {
+		return Operator[T]{}, Report{}, errors.New("mps: a sum needs at least one term")
+	}
+	stacked := make([]layers[T], len(terms))
+	for i, term := range terms {
+		var err error
+		if len(term.Left.cores) == 0 {
+			term.Left, err = Identity[T](term.Right.rows)
+		}
+		if err == nil {
+			stacked[i].top = term.Left
+			stacked[i].bottom, err = term.Right.scale(Scaled[T]{Fraction: term.Coefficient})
+		}
+		if err = cmp.Or(err, term.Left.fitsBetween(stacked[0].top.rows, term.Right.rows), sameSites(term.Right.cols, terms[0].Right.cols)); err != nil {
+			return Operator[T]{}, Report{}, err
+		}
+	}
+	sum, report, err := compress(ctx, stacked, t)
+	return Operator[T]{sum, stacked[0].top.rows, terms[0].Right.cols}, report, err
+}
+
+// Oracle is a matrix known through its products with Kronecker vectors, which it
+// returns as states. So it can have more rows than memory could hold.
+type Oracle[T linalg.Scalar] interface {
+	// ApplyProduct returns the matrix times v.
+	ApplyProduct(ctx context.Context, v kron.Vector[T]) (State[T], error)
+}
+
+// ApplyProduct returns o·v exactly, as a state with the bonds of o.
+func (o Operator[T]) ApplyProduct(ctx context.Context, v kron.Vector[T]) (State[T], error) {
+	s, err := FromKron(v)
+	if err = cmp.Or(err, ctx.Err()); err != nil {
+		return s, err
+	}
+	return o.ApplyExact(s)
+}
+
+// Dims returns the size as a matrix. A side is math.MaxInt if an int cannot count it.
+func (o Operator[T]) Dims() (rows, cols int) { return num.Product(o.rows...), num.Product(o.cols...) }
+
+// ApplyKron is [Operator.ApplyProduct] written out in full.
+func (o Operator[T]) ApplyKron(ctx context.Context, dst []T, v kron.Vector[T]) error {
+	if rows, _ := o.Dims(); len(dst) != rows {
+		return fmt.Errorf("mps: the operator has %d rows, not %d", rows, len(dst))
+	}
+	s, err := o.ApplyProduct(ctx, v)
+	if err != nil {
+		return err
+	}
+	amplitudes, err := s.Amplitudes()
+	copy(dst, amplitudes)
+	return err
+}

@@ -1,0 +1,184 @@
+package thermal
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/kronsketch/kronsketch/internal/centred"
+	"github.com/kronsketch/kronsketch/internal/ladder"
+	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/internal/parallel"
+	"github.com/kronsketch/kronsketch/internal/sysmem"
+	"github.com/kronsketch/kronsketch/mps"
+)
+
+const (
+	// The error allowed at each bond: by default, at the start of a search for a
+	// tolerance, and at the least.
+	defaultPerBond, loosestPerBond, tightestPerBond = 1e-5, 1e-3, 1e-13
+)
+
+// mpoJob builds ρ = exp(−βH/2), for which Z = ‖ρ‖² and ⟨O⟩ = tr(ρ·O·ρ)/Z.
+type mpoJob[T num.Scalar] struct {
+	*network[T]
+	observers []mps.Operator[T]
+	maxBond   int
+}
+
+func planMPO[T num.Scalar](p *problem) (solver, error) {
+	n, err := newNetwork[T](p)
+	if err != nil {
+		return nil, err
+	}
+	job := &mpoJob[T]{network: n, maxBond: cmp.Or(p.opts.MaxBond, defaultMaxBond)}
+	for i, o := range p.observables {
+		observer, err := n.mpoOf(p.operators[o.at], 0)
+		if err != nil {
+			return nil, fmt.Errorf("observable %q: %w", p.opts.Observables[i].Name, err)
+		}
+		job.observers = append(job.observers, observer)
+	}
+	// A few chains of cores, and the sketches of one product at the largest bond.
+	bond, sites := min(float64(job.maxBond), math.Exp2(float64(p.h.Qubits))), float64(p.h.Qubits)
+	bytes := sysmem.Bytes[T]() * bond * bond * (32*sites + bond*(24+3*math.Sqrt(sites)))
+	if err := p.checkMemory(fmt.Sprintf("bonds of %d on %d sites", job.maxBond, p.h.Qubits), bytes, "lower the max-bond"); err != nil {
+		return nil, err
+	}
+	if p.result.Backend, p.result.MaxBond = MPO, job.maxBond; p.opts.namesSampling() {
+		p.warn("the mpo backend uses no probes, so the estimator, sketch, base, probes and audit are ignored")
+	}
+	return job.solve, nil
+}
+
+func (j *mpoJob[T]) solve(ctx context.Context) ([]Point, error) {
+	if len(j.betas) == 0 {
+		return nil, nil
+	}
+	opts, tolerance := ladder.Options{PerBond: defaultPerBond, MaxBond: j.maxBond, Seed: j.opts.Seed << 33}, j.opts.Tolerance
+	if tolerance > 0 {
+		opts.PerBond = max(defaultPerBond/10, min(loosestPerBond, 10*tolerance))
+	}
+	for {
+		var passes [2][]pass
+		err := parallel.Try(ctx, parallel.Threads(), 2, func(_, i int) (err error) {
+			passes[i], err = j.run(ctx, []ladder.Options{opts, coarser(opts)}[i], i == 0)
+			return err
+		})
+		if err != nil {
+			return nil, err
+		}
+		points, improvable := make([]Point, len(j.betas)), false
+		for i, fine := range passes[0] {
+			points[i] = withTruncation(fine, passes[1][i])
+			missed := tolerance > 0 && points[i].LogZ.Error > tolerance
+			improvable = improvable || (missed && !fine.worst.Capped && points[i].LogZ.Error > 2*fine.point.LogZ.Error)
+		}
+		if improvable && opts.PerBond > tightestPerBond {
+			opts.PerBond /= 10
+			continue
+		}
+		for i, fine := range passes[0] {
+			var remark string
+			if remark, points[i].Reliable = judge(fine, j.maxBond); remark != "" {
+				j.notes.add(remark, j.betas[i])
+			}
+			if tolerance > 0 && points[i].LogZ.Error > tolerance {
+				obstacle := roundingObstacle
+				if passes[1][i].worst.Capped {
+					obstacle = "the bond limit came first; raise the max-bond"
+				}
+				j.notes.add(missedTolerance(tolerance, obstacle), j.betas[i])
+			}
+		}
+		return points, nil
+	}
+}
+
+// run goes from hot to cold. Each ρ is the one before times the exponential of the step.
+func (j *mpoJob[T]) run(ctx context.Context, opts ladder.Options, isFine bool) ([]pass, error) {
+	longest := j.betas[len(j.betas)-1] / 2
+	powers, err := ladder.New(j.hamiltonian, j.h.Bound, longest, opts)
+	if err != nil {
+		return nil, err
+	}
+	if isFine {
+		powers.Made = func(t float64) { j.report(0.95 * math.Sqrt(t/longest)) }
+	}
+	var passes []pass
+	var rho, step mps.Operator[T]
+	var reached, stepLength float64
+	for _, beta := range j.betas {
+		// An even grid repeats one step, to the rounding of its temperatures.
+		if length := beta/2 - reached; math.Abs(length-stepLength) > 2*num.Epsilon*beta {
+			if step, err = powers.Exp(ctx, length); err != nil {
+				return nil, err
+			}
+			stepLength = length
+		}
+		if reached == 0 {
+			rho = step
+		} else if rho, err = powers.Join(ctx, step, rho, beta/2); err != nil {
+			return nil, err
+		}
+		reached += stepLength
+		point, err := j.measure(ctx, rho, beta, opts)
+		if err != nil {
+			return nil, err
+		}
+		passes = append(passes, pass{point, powers.Worst})
+	}
+	return passes, nil
+}
+
+func (j *mpoJob[T]) measure(ctx context.Context, rho mps.Operator[T], beta float64, opts ladder.Options) (Point, error) {
+	z, err := rho.Dot(rho)
+	if err != nil {
+		return Point{}, err
+	}
+	mean := func(op mps.Operator[T]) float64 {
+		var value T
+		if err == nil {
+			value, err = rho.Expectation(op)
+		}
+		return num.Real(value)
+	}
+	// The variance is ‖(O − ⟨O⟩)·ρ‖²/Z. Truncating that product errs only in second order.
+	variance := func(operator centred.Sum, mean float64) float64 {
+		var spread mps.Operator[T]
+		var square mps.Scaled[T]
+		if err == nil {
+			spread, err = j.mpoOf(operator, -mean)
+		}
+		if err == nil {
+			truncation := mps.Truncation{Tolerance: math.Sqrt(opts.PerBond) / 100, MaxBond: 3 * slices.Max(append(rho.BondDims(), 4)), Seed: opts.Seed}
+			spread, _, err = spread.Mul(ctx, rho, truncation)
+		}
+		if err == nil {
+			square, err = spread.Dot(spread)
+		}
+		return num.Real(square.Over(z))
+	}
+	// Each site rounds in the series, and each squaring doubles that.
+	rounding := num.Epsilon * math.Sqrt(float64(j.h.Qubits)) * (8 + 40*beta*j.h.Bound)
+	states, energy := float64(j.h.Qubits)*math.Ln2, mean(j.hamiltonian)
+	point := Point{
+		Beta:         beta,
+		LogZ:         Quantity{Value: z.Log()}.finish(-beta*j.h.Constant, rounding),
+		Energy:       Quantity{Value: energy}.finish(j.h.Constant, rounding/beta),
+		HeatCapacity: Quantity{Value: beta * beta * variance(j.h, energy)}.finish(0, rounding),
+		Entropy:      Quantity{Value: z.Log()}.finish(beta*energy, rounding).within(0, states),
+	}
+	point.FreeEnergy = new(Quantity{-point.LogZ.Value / beta, point.LogZ.Error / beta}.finish(0, 0))
+	for i, o := range j.observables {
+		operator, value := j.operators[o.at], mean(j.observers[i])
+		q := Quantity{Value: value}.finish(operator.Constant, rounding*operator.Bound)
+		if o.fluctuation {
+			q = Quantity{Value: beta * variance(operator, value)}.finish(0, beta*rounding*operator.Bound)
+		}
+		point.Observables = append(point.Observables, q)
+	}
+	return point, err
+}

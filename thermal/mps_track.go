@@ -1,0 +1,114 @@
+package thermal
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/kronsketch/kronsketch/internal/evolved"
+	"github.com/kronsketch/kronsketch/internal/ladder"
+	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/internal/parallel"
+	"github.com/kronsketch/kronsketch/mps"
+)
+
+// walker is one probe on its way from hot to cold.
+type walker[T num.Scalar] struct {
+	probe, state mps.State[T]
+	leg          int                      // The next one to take.
+	halves       map[float64]mps.State[T] // By the β that they are halfway to.
+	worst        mps.Report
+}
+
+// leg leads to a time at which some temperature needs the probes.
+type leg[T num.Scalar] struct {
+	end   float64
+	step  mps.Operator[T]
+	steps int
+}
+
+// track evolves probes at one accuracy.
+type track[T num.Scalar] struct {
+	opts        ladder.Options
+	betas       []float64
+	legs        []leg[T]
+	main, audit []*walker[T]
+	worst       mps.Report // Of the steps' operators.
+}
+
+// newTrack cuts the way to every β and β/2 into steps of at most longestStep.
+func (n *network[T]) newTrack(ctx context.Context, opts ladder.Options, longestStep float64) (*track[T], error) {
+	t := &track[T]{opts: opts, betas: n.betas}
+	ends := slices.Clone(n.betas)
+	for _, beta := range n.betas {
+		ends = append(ends, beta/2)
+	}
+	slices.Sort(ends)
+	powers, err := ladder.New(n.hamiltonian, n.h.Bound, min(longestStep, ends[len(ends)-1]), opts)
+	if err != nil {
+		return nil, err
+	}
+	var reached, length float64
+	var step mps.Operator[T]
+	for _, end := range slices.Compact(ends) {
+		steps := max(1, math.Ceil((end-reached)/longestStep))
+		if next := (end - reached) / steps; math.Abs(next-length)*steps > 4*num.Epsilon*end || length == 0 {
+			if step, err = powers.Exp(ctx, next); err != nil {
+				return nil, err
+			}
+			length = next
+		}
+		t.legs, reached = append(t.legs, leg[T]{end, step, int(steps)}), end
+	}
+	t.worst = powers.Worst
+	return t, nil
+}
+
+// enlist adds a walker for each probe that has none yet, and returns those of the probes.
+func enlist[T num.Scalar](walkers *[]*walker[T], probes []mps.State[T]) []*walker[T] {
+	for _, probe := range probes[min(len(*walkers), len(probes)):] {
+		*walkers = append(*walkers, &walker[T]{probe: probe, state: probe, halves: map[float64]mps.State[T]{}})
+	}
+	return (*walkers)[:len(probes)]
+}
+
+// advance brings the probes to beta, and tells progress the fraction of them that is done.
+func (t *track[T]) advance(ctx context.Context, main, audit []mps.State[T], beta float64, progress func(float64),
+) (columns []evolved.Column[T], worst mps.Report, err error) {
+	walkers := slices.Concat(enlist(&t.main, main), enlist(&t.audit, audit))
+	err = parallel.Try(ctx, parallel.Threads(), len(walkers), func(_, j int) error {
+		progress(float64(j) / float64(len(walkers)))
+		return t.walk(ctx, walkers[j], beta)
+	})
+	worst = t.worst
+	for _, w := range walkers {
+		columns, worst = append(columns, evolved.Column[T]{Probe: w.probe, Half: w.halves[beta], Image: w.state}), ladder.Worse(worst, w.worst)
+	}
+	return columns, worst, err
+}
+
+func (t *track[T]) walk(ctx context.Context, w *walker[T], beta float64) error {
+	bonds := math.Sqrt(float64(max(1, len(w.state.BondDims()))))
+	for ; w.leg < len(t.legs) && t.legs[w.leg].end <= beta; w.leg++ {
+		l := t.legs[w.leg]
+		for step := range l.steps {
+			truncation := mps.Truncation{
+				Tolerance: statePerBond * t.opts.PerBond * bonds, MaxBond: t.opts.MaxBond, Seed: t.opts.Seed + uint64(w.leg)<<20 + uint64(step),
+			}
+			state, report, err := l.step.Apply(ctx, w.state, truncation)
+			if err != nil {
+				return err
+			}
+			w.state, w.worst = state, ladder.Worse(w.worst, mps.Report{Error: report.Error / bonds, Capped: report.Capped})
+		}
+		if _, wanted := slices.BinarySearch(t.betas, 2*l.end); wanted {
+			w.halves[2*l.end] = w.state
+		}
+	}
+	for past := range w.halves {
+		if past < beta {
+			delete(w.halves, past)
+		}
+	}
+	return nil
+}
