@@ -8,6 +8,23 @@ import (
 	"testing"
 )
 
+func timeAndMemory(b *testing.B, repeats int, binary, args string) (seconds, megabytes float64) {
+	seconds = medianSeconds(repeats, func() {
+		command := exec.Command(binary, strings.Fields(args)...)
+		run(b, command)
+		megabytes = max(megabytes, float64(command.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)*1024/1e6)
+	})
+	return seconds, megabytes
+}
+
+func BenchmarkThermalMPOScaling(b *testing.B) {
+	const job = "partition --model tfim --boundary open --beta 10 --sites "
+	binary := buildCommand(b)
+	short, _ := timeAndMemory(b, 5, binary, job+"100")
+	long, peak := timeAndMemory(b, 3, binary, job+"1000")
+	report(b, map[string]float64{"100-sites-s": short, "1000-sites-s": long, "ratio": long / short, "peak-MB": peak})
+}
+
 // The budget is 1.5 times the probes' own size, plus 200 MB.
 func BenchmarkPeakMemory(b *testing.B) {
 	binary := buildCommand(b)
@@ -25,9 +42,7 @@ func BenchmarkPeakMemory(b *testing.B) {
 	} {
 		b.Run(job.name, func(b *testing.B) {
 			args := "partition --model tfim --beta 1 --sites " + strconv.Itoa(job.sites) + " --probes " + strconv.Itoa(job.probes) + " " + job.flags
-			command := exec.Command(binary, strings.Fields(args)...)
-			seconds := medianSeconds(1, func() { run(b, command) })
-			peak := float64(command.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) * 1024 / 1e6
+			seconds, peak := timeAndMemory(b, 1, binary, args)
 			probes := float64(8*job.probes<<job.sites) / 1e6
 			report(b, map[string]float64{"s": seconds, "peak-MB": peak, "probes-MB": probes, "of-budget": peak / (1.5*probes + 200)})
 		})

@@ -13,6 +13,7 @@ import (
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/krsketch"
 	"github.com/kronsketch/kronsketch/linalg"
+	"github.com/kronsketch/kronsketch/mps"
 	"github.com/kronsketch/kronsketch/tracest"
 )
 
@@ -112,4 +113,22 @@ func Example() {
 	}
 	fmt.Printf("ln Z = %.6f\n", logScale+math.Log(result.Trace))
 	// Output: ln Z = 3000.693147
+}
+
+func TestMPO(t *testing.T) { check.Fields(t, testMPO[float64], testMPO[complex128]) }
+
+func testMPO[T linalg.Scalar](t *testing.T) {
+	rng := check.Rand(2)
+	for _, qubits := range []int{1, 2, 5} {
+		h := check.Must(hamiltonian.New(qubits, check.PauliTerms[T, hamiltonian.Term](rng, qubits, 12)...))
+		for _, beta := range []float64{0, 1e-3, 0.7, 20} {
+			want := linalg.New[T](1<<qubits, 1<<qubits)
+			check.OK(t, check.Must(expm.New[T](t.Context(), h, beta, expm.Options{})).Apply(t.Context(), want, linalg.Identity[T](1<<qubits)))
+			got, _, err := expm.NewMPO[T](t.Context(), h, beta, mps.Truncation{})
+			check.OK(t, err)
+			check.Close(t, fmt.Sprint("MPO at β = ", beta), check.Must(got.Matrix()), want, 1e-12*(1+beta)*want.Norm())
+		}
+		_, _, err := expm.NewMPO[T](t.Context(), h, -1, mps.Truncation{})
+		check.Fails(t, err, "at least 0")
+	}
 }

@@ -15,16 +15,21 @@ import (
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
-const formatVersion = 1
+const (
+	formatVersion           = 1
+	stateKind, operatorKind = 0, 1
+)
 
 // Save writes the state to a .npz file, which appears whole or not at all.
 // NumPy opens it; docs/tensor-networks.md gives its layout.
-func (s State[T]) Save(name string) error { return s.save(name, s.siteDims(), nil) }
+func (s State[T]) Save(name string) error {
+	return s.save(name, stateKind, s.siteDims(), ones(len(s.cores)))
+}
 
 // Save writes the operator as [State.Save] writes a state.
-func (o Operator[T]) Save(name string) error { return o.save(name, o.rows, o.cols) }
+func (o Operator[T]) Save(name string) error { return o.save(name, operatorKind, o.rows, o.cols) }
 
-func (c chain[T]) save(name string, rows, cols []int) error {
+func (c chain[T]) save(name string, kind int, rows, cols []int) error {
 	if len(c.cores) == 0 {
 		return errNoSites
 	}
@@ -37,7 +42,7 @@ func (c chain[T]) save(name string, rows, cols []int) error {
 		}
 		return npz.Write(archive, name, wide)
 	}
-	err := errors.Join(integers("kronsketch_mps_version", formatVersion), integers("exponent", c.exponent),
+	err := errors.Join(integers("kronsketch_mps_version", formatVersion), integers("is_operator", kind), integers("exponent", c.exponent),
 		integers("row_dims", rows...), integers("col_dims", cols...), integers("bond_dims", append(append([]int{1}, c.bondDims()...), 1)...))
 	for j, core := range c.cores {
 		err = errors.Join(err, npz.Write(archive, fmt.Sprint("core_", j), core.Data))
@@ -95,17 +100,15 @@ func decode[T linalg.Scalar](file io.ReaderAt, size int64, operator bool) (o Ope
 		return o, fmt.Errorf("it has format version %v, and this program reads version %d; use a newer kronsketch", version, formatVersion)
 	}
 	exponent, rows, cols, bonds := integers("exponent"), integers("row_dims"), integers("col_dims"), integers("bond_dims")
-	switch {
+	switch kind := integers("is_operator"); {
 	case err != nil:
 		return o, fmt.Errorf("it is damaged or not a saved MPS: %w", err)
-	case len(exponent) != 1 || math.Abs(float64(exponent[0])) > math.MaxInt/16 || len(bonds) != len(rows)+1:
+	case len(kind) != 1 || len(exponent) != 1 || math.Abs(float64(exponent[0])) > math.MaxInt/16 || len(bonds) != len(rows)+1:
 		return o, errors.New("it is damaged: its dimensions or exponent are inconsistent")
-	case operator && len(cols) == 0:
+	case operator && kind[0] != operatorKind:
 		return o, errors.New("it holds a state; use LoadState")
-	case !operator && len(cols) > 0:
+	case !operator && kind[0] != stateKind:
 		return o, errors.New("it holds an operator; use LoadOperator")
-	case !operator:
-		cols = ones(len(rows))
 	}
 	cores := make([]Core[T], len(rows))
 	for j := range cores {

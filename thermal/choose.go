@@ -2,7 +2,6 @@ package thermal
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
 )
@@ -10,7 +9,7 @@ import (
 const (
 	// Up to this size, state vectors take seconds whatever the Hamiltonian.
 	quickVectorQubits = 20
-	// Open chains and ladders and the Ising ring have MPOs of at most this bond.
+	// Open chains and ladders and nearest-neighbour rings have MPOs of at most this bond.
 	chainBond = 8
 )
 
@@ -64,5 +63,5 @@ func (p *problem) isChainLike() bool {
 		return false
 	}
 	operator, err := hamiltonian.NewMPO[complex128](sum)
-	return err == nil && slices.Max(operator.BondDims()) <= chainBond
+	return err == nil && largestBond(operator) <= chainBond
 }

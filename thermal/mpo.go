@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/centred"
 	"github.com/kronsketch/kronsketch/internal/ladder"
@@ -16,6 +15,13 @@ import (
 )
 
 const (
+	// The default limit on bonds, up to longChain sites and beyond. A run that reaches
+	// it takes about a minute for every 100 sites, or a tenth of that on a long chain.
+	defaultMPOBond, longChainMPOBond, longChain = 112, 64, 200
+
+	// An operator of larger bond is not multiplied by itself exactly.
+	mostSquaredBond = 12
+
 	// The error allowed at each bond: by default, at the start of a search for a
 	// tolerance, and at the least.
 	defaultPerBond, loosestPerBond, tightestPerBond = 1e-5, 1e-3, 1e-13
@@ -33,7 +39,10 @@ func planMPO[T num.Scalar](p *problem) (solver, error) {
 	if err != nil {
 		return nil, err
 	}
-	job := &mpoJob[T]{network: n, maxBond: cmp.Or(p.opts.MaxBond, defaultMaxBond)}
+	job := &mpoJob[T]{network: n, maxBond: cmp.Or(p.opts.MaxBond, defaultMPOBond)}
+	if p.opts.MaxBond == 0 && p.h.Qubits > longChain {
+		job.maxBond = longChainMPOBond
+	}
 	for i, o := range p.observables {
 		observer, err := n.mpoOf(p.operators[o.at], 0)
 		if err != nil {
@@ -72,7 +81,7 @@ func (j *mpoJob[T]) solve(ctx context.Context) ([]Point, error) {
 		}
 		points, improvable := make([]Point, len(j.betas)), false
 		for i, fine := range passes[0] {
-			points[i] = withTruncation(fine, passes[1][i])
+			points[i] = j.withTruncation(fine, passes[1][i])
 			missed := tolerance > 0 && points[i].LogZ.Error > tolerance
 			improvable = improvable || (missed && !fine.worst.Capped && points[i].LogZ.Error > 2*fine.point.LogZ.Error)
 		}
@@ -145,24 +154,14 @@ func (j *mpoJob[T]) measure(ctx context.Context, rho mps.Operator[T], beta float
 		}
 		return num.Real(value)
 	}
-	// The variance is ‖(O − ⟨O⟩)·ρ‖²/Z. Truncating that product errs only in second order.
-	variance := func(operator centred.Sum, mean float64) float64 {
-		var spread mps.Operator[T]
-		var square mps.Scaled[T]
+	variance := func(operator centred.Sum, mean float64) (value float64) {
 		if err == nil {
-			spread, err = j.mpoOf(operator, -mean)
+			value, err = j.variance(ctx, rho, operator, mean, opts)
 		}
-		if err == nil {
-			truncation := mps.Truncation{Tolerance: math.Sqrt(opts.PerBond) / 100, MaxBond: 3 * slices.Max(append(rho.BondDims(), 4)), Seed: opts.Seed}
-			spread, _, err = spread.Mul(ctx, rho, truncation)
-		}
-		if err == nil {
-			square, err = spread.Dot(spread)
-		}
-		return num.Real(square.Over(z))
+		return value
 	}
-	// Each site rounds in the series, and each squaring doubles that.
-	rounding := num.Epsilon * math.Sqrt(float64(j.h.Qubits)) * (8 + 40*beta*j.h.Bound)
+	// Each site rounds in the series, perhaps all alike, and each squaring doubles that.
+	rounding := num.Epsilon * float64(j.h.Qubits+8) * (2 + 10*beta*j.h.Bound)
 	states, energy := float64(j.h.Qubits)*math.Ln2, mean(j.hamiltonian)
 	point := Point{
 		Beta:         beta,
@@ -181,4 +180,29 @@ func (j *mpoJob[T]) measure(ctx context.Context, rho mps.Operator[T], beta float
 		point.Observables = append(point.Observables, q)
 	}
 	return point, err
+}
+
+// variance returns ⟨(O − mean)²⟩.
+func (j *mpoJob[T]) variance(ctx context.Context, rho mps.Operator[T], operator centred.Sum, mean float64, opts ladder.Options) (float64, error) {
+	spread, err := j.mpoOf(operator, -mean)
+	if err != nil {
+		return 0, err
+	}
+	if largestBond(spread) <= mostSquaredBond {
+		square, err := spread.MulExact(spread)
+		if err != nil {
+			return 0, err
+		}
+		value, err := rho.Expectation(square)
+		return max(0, num.Real(value)), err
+	}
+	// It is also ‖(O − mean)·ρ‖²/‖ρ‖², and truncating that product errs only in second order.
+	truncation := mps.Truncation{Tolerance: math.Sqrt(opts.PerBond) / 100, MaxBond: 3 * max(largestBond(rho), largestBond(spread)), Seed: opts.Seed}
+	product, _, err := spread.Mul(ctx, rho, truncation)
+	if err != nil {
+		return 0, err
+	}
+	top, topErr := product.Dot(product)
+	bottom, err := rho.Dot(rho)
+	return num.Real(top.Over(bottom)), cmp.Or(topErr, err)
 }

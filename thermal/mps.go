@@ -21,6 +21,7 @@ import (
 )
 
 const (
+	defaultMPSBond   = 64
 	defaultMPSProbes = 256 // The most that a tolerance may ask for, by default.
 	mostMPSBond      = 32  // Of the Hamiltonian, whose square is contracted for every pair of probes.
 	mostMPSSteps     = 1e5
@@ -51,11 +52,11 @@ func planMPS[T num.Scalar](p *problem) (solver, error) {
 	if err != nil {
 		return nil, err
 	}
-	if bond := slices.Max(n.hamiltonian.BondDims()); bond > mostMPSBond {
+	if bond := largestBond(n.hamiltonian); bond > mostMPSBond {
 		return nil, fmt.Errorf("the Hamiltonian's MPO has a bond of %d, and the mps backend takes at most %d; use the vector or mpo backend", bond, mostMPSBond)
 	}
 	job := &mpsJob[T]{network: n, longestStep: 2 / p.localNorm()}
-	job.fine = ladder.Options{PerBond: defaultPerBond, MaxBond: cmp.Or(p.opts.MaxBond, defaultMaxBond), Seed: p.opts.Seed << 33}
+	job.fine = ladder.Options{PerBond: defaultPerBond, MaxBond: cmp.Or(p.opts.MaxBond, defaultMPSBond), Seed: p.opts.Seed << 33}
 	job.budget = budget{start: p.layout, tolerance: p.opts.Tolerance, states: math.MaxInt, most: cmp.Or(p.opts.MaxProbes, max(defaultMPSProbes, p.layout.Probes))}
 	job.obstacle = probeObstacle(job.most)
 	if slices.Max(append([]float64{0}, p.betas...))/job.longestStep > mostMPSSteps {
@@ -136,7 +137,7 @@ func (j *mpsJob[T]) estimate(ctx context.Context, layout estimator.Layout, beta 
 		return estimated{}, err
 	}
 	e := results[0]
-	e.point = withTruncation(passes[0], passes[1])
+	e.point = j.withTruncation(passes[0], passes[1])
 	e.floor = math.Hypot(e.floor, passes[0].point.LogZ.Value-passes[1].point.LogZ.Value)
 	if remark, trusted := judge(passes[0], j.fine.MaxBond); remark != "" {
 		e.remarks, e.point.Reliable = append(e.remarks, remark), e.point.Reliable && trusted
@@ -172,7 +173,7 @@ func (j *mpsJob[T]) reduce(ctx context.Context, columns []evolved.Column[T], lay
 		t.levelError, t.strayShare, t.strayEnergy = num.Epsilon*j.h.Bound, set.Noise(j.h.Qubits), j.localNorm()*math.Sqrt(float64(j.h.Qubits))
 		// Where the weights are heavy-tailed, the tests miss most of the remainder. Its
 		// share of each weight has no such tail, and stands in as the error.
-		if unseen = 0; stat.StdDev(set.LogWeights[layout.FirstTested():], nil) > 1 {
+		if unseen = 0; max(stat.StdDev(set.LogWeights[layout.FirstTested():], nil), stat.StdDev(set.LogWeights, nil)/2) > 0.8 {
 			unseen = slices.Sorted(slices.Values(set.Remainders))[len(set.Remainders)/2]
 			t.strayShare += unseen
 		}

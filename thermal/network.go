@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/centred"
@@ -11,8 +12,6 @@ import (
 	"github.com/kronsketch/kronsketch/internal/num"
 	"github.com/kronsketch/kronsketch/mps"
 )
-
-const defaultMaxBond = 64
 
 // Beyond this error at one bond, a smaller bond no longer shows the error.
 const mostTruncation = 1e-2
@@ -45,6 +44,8 @@ func (n *network[T]) mpoOf(operator centred.Sum, constant float64) (mps.Operator
 	return hamiltonian.NewMPO[T](sum)
 }
 
+func largestBond[T num.Scalar](o mps.Operator[T]) int { return slices.Max(append(o.BondDims(), 1)) }
+
 // needsComplex reports whether a tensor network must be complex.
 func (p *problem) needsComplex() bool {
 	for _, o := range p.observables {
@@ -68,7 +69,7 @@ type pass struct {
 
 // withTruncation adds the difference from a coarser point to a point's errors. One
 // quantity's difference can vanish by chance, so its relatives back it up.
-func withTruncation(finePass, coarsePass pass) Point {
+func (n *network[T]) withTruncation(finePass, coarsePass pass) Point {
 	fine, coarse, factor := finePass.point, coarsePass.point, 1.0
 	if finePass.worst.Capped {
 		factor = 3 // Enough for an error that falls as slowly as 1/bond.
@@ -82,9 +83,25 @@ func withTruncation(finePass, coarsePass pass) Point {
 	p.HeatCapacity = widen(fine.HeatCapacity, max(shift, gap(fine.HeatCapacity, coarse.HeatCapacity)))
 	p.Entropy, p.Observables = widen(fine.Entropy, max(shift, gap(fine.Entropy, coarse.Entropy))), nil
 	for i, o := range fine.Observables {
-		p.Observables = append(p.Observables, widen(o, gap(o, coarse.Observables[i])))
+		by := gap(o, coarse.Observables[i])
+		if finePass.worst.Capped {
+			by = max(by, min(1, shift/math.Sqrt(float64(n.h.Qubits)))*(math.Abs(o.Value)+n.typicalSize(n.observables[i], beta)))
+		}
+		p.Observables = append(p.Observables, widen(o, by))
 	}
 	return p
+}
+
+// typicalSize returns an observable's size in a typical state.
+func (p *problem) typicalSize(o measured, beta float64) float64 {
+	var square float64
+	for _, term := range p.operators[o.at].Terms {
+		square += real(term.Coefficient) * real(term.Coefficient)
+	}
+	if o.fluctuation {
+		return beta * square
+	}
+	return math.Sqrt(square)
 }
 
 // judge returns a warning if the bond limit bound, and whether the errors can be trusted.

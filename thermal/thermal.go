@@ -74,7 +74,7 @@ type Options struct {
 	// at most this at each temperature, or until a limit or memory stops it.
 	Tolerance float64
 	MaxProbes int // Zero means 4096, or 256 for the MPS backend.
-	MaxBond   int // Of the tensor networks, at least 4. Zero means 64.
+	MaxBond   int // Of the tensor networks, at least 4. Zero means 64, or 112 for MPO up to 200 sites.
 
 	// MemoryLimit is in bytes. Zero means what the machine or control group has free.
 	MemoryLimit int64

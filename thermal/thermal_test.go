@@ -23,7 +23,7 @@ func warns(result thermal.Result, phrase string) bool {
 	return slices.ContainsFunc(result.Warnings, func(w string) bool { return strings.Contains(w, phrase) })
 }
 
-// everyMethod covers both backends, both series, and every estimator.
+// everyMethod covers the backends on state vectors, both series, and every estimator.
 func everyMethod() []thermal.Options {
 	all := []thermal.Options{{}, {Backend: thermal.Exact}, {Backend: thermal.Vector}, {Backend: thermal.Vector, Exponential: expm.Taylor}}
 	for _, estimator := range estimators[1:] {
@@ -49,14 +49,18 @@ func TestCasesThatTripOtherTools(t *testing.T) {
 		{"constant on no qubits", parse("2.5"), []float64{2}, []float64{-5}},
 		{"one qubit", parse("3 Y0 + 4 Z0"), []float64{0, 0.1}, []float64{math.Ln2, math.Log(2 * math.Cosh(0.5))}},
 	} {
-		for _, opts := range everyMethod() {
+		methods := everyMethod()
+		if c.h.Qubits() > 0 && c.name != "zero" {
+			methods = append(methods, thermal.Options{Backend: thermal.MPO}, thermal.Options{Backend: thermal.MPS})
+		}
+		for _, opts := range methods {
 			for i, p := range compute(t, c.h, opts, c.betas...).Points {
 				what := fmt.Sprint(c.name, ", ", opts.Backend, opts.Exponential, opts.Estimator)
 				agrees(t, what, p.LogZ, c.logZ[i], 1e-9)
 				if p.Beta != c.betas[i] || p.Entropy.Value < 0 || p.HeatCapacity.Value < 0 || (p.FreeEnergy == nil) != (p.Beta == 0) {
 					t.Errorf("%s: %+v", what, p)
 				}
-				if c.h.Qubits() <= 6 && p.LogZ.Error > 1e-10 {
+				if c.h.Qubits() <= 6 && opts.Backend != thermal.MPO && p.LogZ.Error > 1e-10 {
 					t.Errorf("%s: an exact sum has the error %v", what, p.LogZ.Error)
 				}
 				if c.name == "triangle" {
@@ -282,7 +286,7 @@ func TestBadInput(t *testing.T) {
 		{ising(2000, 1), 1, thermal.Options{Backend: thermal.Vector}, "memory"},
 		{ising(20, 1), 1, thermal.Options{MemoryLimit: 300 << 20}, "use at most"},
 		{ising(15, 1), 1, thermal.Options{Backend: thermal.Exact}, "vector backend"},
-		{ising(60, 1), 1, thermal.Options{Backend: thermal.Exact}, "vector backend"},
+		{ising(60, 1), 1, thermal.Options{Backend: thermal.Exact}, "mpo or vector backend"},
 	} {
 		_, err := thermal.Compute(t.Context(), c.h, []float64{c.beta}, c.opts)
 		if check.Fails(t, err, c.phrase); !errors.Is(err, thermal.ErrInvalidInput) {

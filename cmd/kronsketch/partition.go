@@ -53,7 +53,7 @@ func newPartitionFlags() *partitionFlags {
 	g.IntVar(&f.opts.Probes, "probes", 0, "use `T` products with exp(−βH), audit included (default 64)")
 	g.IntVar(&f.opts.Audit, "audit", 0, "make `N` of them dense probes, which keep the error bars sound (default a quarter; all for hutchinson)")
 	g.IntVar(&f.opts.MaxProbes, "max-probes", 0, "let --tol use at most `T` probes (default 4096; 256 for mps)")
-	g.IntVar(&f.opts.MaxBond, "max-bond", 0, "limit the bonds of mps and mpo to `N` (default 64)")
+	g.IntVar(&f.opts.MaxBond, "max-bond", 0, "limit the bonds of mps and mpo to `N` (default 64; 112 for mpo up to 200 sites)")
 	g.StringVar((*string)(&f.opts.Estimator), "estimator", "", "the trace estimator, by `NAME`: xnystrace, nystrom++, na-hutch++ or hutchinson (default xnystrace)")
 	g.StringVar((*string)(&f.opts.Sketch), "sketch", "", "the probes' family, by `NAME`: khatri-rao, gaussian or spherical (default khatri-rao)")
 	g.StringVar((*string)(&f.opts.Base), "base", "", "the Khatri–Rao factors' distribution, by `NAME`: real-gaussian, real-rademacher, real-spherical, "+

@@ -42,7 +42,7 @@ func readReference(path string) (jobs []referenceJob) {
 
 // compare allows 4 reported errors, and the table's own rounding at the given
 // relative precision. Its entropy and ⟨Z₀⟩ come from numbers the size of ln Z.
-func (job referenceJob) compare(t *testing.T, precision float64, args ...string) {
+func (job referenceJob) compare(t *testing.T, precision float64, args ...string) partitionJSON {
 	t.Helper()
 	for _, row := range job.rows {
 		args = append(args, "--beta", strconv.FormatFloat(row["beta"], 'g', -1, 64))
@@ -66,11 +66,13 @@ func (job referenceJob) compare(t *testing.T, precision float64, args ...string)
 				}
 			}
 		}
-		if !p.Reliable || len(document.Warnings) > 0 {
+		// Tensor networks may meet their bond limit, and sampling on them may be out of reach.
+		if network := document.MaxBond > 0; (!p.Reliable && document.Backend != "mps") || (len(document.Warnings) > 0 && !network) {
 			t.Errorf("%q: reliable %v, warnings %q", args, p.Reliable, document.Warnings)
 		}
 	}
 	t.Logf("%s, %s backend: at most %.1f errors off", job.name, document.Backend, worst)
+	return document
 }
 
 func TestModelsMatchTheirReferences(t *testing.T) {

@@ -41,7 +41,15 @@ func testDefinitions[T linalg.Scalar](t *testing.T) {
 		pick := func(columns []int) linalg.Matrix[T] {
 			return check.Build(n, len(columns), func(i, j int) T { return omega.At(i, columns[j]) })
 		}
-		y, x := check.Mul(a, pick(right)), check.Mul(pick(left).H(), a)
+		evened := func(columns []int) linalg.Matrix[T] {
+			picked := pick(columns)
+			for j := range columns {
+				probe := picked.ColRange(j, j+1)
+				probe.Scale(num.FromReal[T](1 / check.Mul(root.H(), probe).Norm()))
+			}
+			return picked
+		}
+		y, x := check.Mul(a, pick(right)), check.Mul(evened(left).H(), a)
 		solved, _, err := linalg.LeastSquares(check.Mul(x, pick(right)), x)
 		check.OK(t, err)
 		approximation, remainder, probe := check.Mul(y, solved), a.Clone(), pick([]int{tested})

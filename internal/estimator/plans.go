@@ -2,6 +2,8 @@ package estimator
 
 import (
 	"errors"
+	"math"
+	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/num"
 	"github.com/kronsketch/kronsketch/internal/nystrom"
@@ -49,10 +51,18 @@ func planNystromPP[T num.Scalar](cross linalg.Matrix[T], layout Layout) (plan[T]
 // A·Ω·(Ψ*·A·Ω)⁺·Ψ*·A (Meyer, Musco, Musco and Woodruff, 2021).
 func planNAHutchPP[T num.Scalar](cross linalg.Matrix[T], layout Layout) (plan[T], error) {
 	from, to := layout.AdjointRange()
-	right, left, cutoff, err := nystrom.Pseudoinverse(cross.Slice(0, from, from, to).H())
+	// The pseudoinverse depends on the probes' lengths. Evening out their weights makes
+	// every backend agree, and keeps a few heavy probes from deciding the fit.
+	core, scales := cross.Slice(0, to, 0, to).Clone(), evenWeights(cross, to)
+	scaleRows(core, scales)
+	scaleRows(core.T(), scales)
+	right, left, cutoff, err := nystrom.Pseudoinverse(core.Slice(0, from, from, to).H())
 	if err != nil {
 		return plan[T]{}, err
 	}
+	scaleRows(right, scales)
+	scaleRows(left, scales[from:])
+	cutoff *= cross.Slice(0, from, from, to).Norm() / max(1e-300, core.Slice(0, from, from, to).Norm())
 	rank := right.Cols()
 	p := plan[T]{kets: linalg.New[T](layout.Probes, rank), bras: linalg.New[T](layout.Probes, rank), noise: cutoff / float64(to)}
 	if err := errors.Join(p.kets.RowRange(0, from).CopyFrom(right), p.bras.RowRange(from, to).CopyFrom(left)); err != nil {
@@ -60,6 +70,25 @@ func planNAHutchPP[T num.Scalar](cross linalg.Matrix[T], layout Layout) (plan[T]
 	}
 	p.remainders, err = remaindersOf(p.kets, p.bras, cross, to)
 	return p, err
+}
+
+// evenWeights returns the scales that give the first probes ω*·A·ω = 1, or ones if A is not positive on them.
+func evenWeights[T num.Scalar](cross linalg.Matrix[T], count int) []float64 {
+	scales := make([]float64, count)
+	for i := range scales {
+		weight := cross.At(i, i)
+		if !(num.Real(weight) > 1e-200+1e3*math.Abs(num.Imag(weight))) {
+			return slices.Repeat([]float64{1}, count)
+		}
+		scales[i] = 1 / math.Sqrt(num.Real(weight))
+	}
+	return scales
+}
+
+func scaleRows[T num.Scalar](m linalg.Matrix[T], scales []float64) {
+	for i := range m.Rows() {
+		m.RowRange(i, i+1).Scale(num.FromReal[T](scales[i]))
+	}
 }
 
 // remaindersOf returns the coefficients of (A − Â)·ω for the probes from first on.

@@ -120,7 +120,7 @@ func (s *Set[T]) Cross(context.Context) (linalg.Matrix[T], error) {
 
 // Noise returns the error that the ridge and the rounding leave in tr A, relative to it.
 func (s *Set[T]) Noise(sites int) float64 {
-	return ridge/float64(len(s.LogWeights)) + num.Epsilon/ridge*math.Sqrt(float64(sites*len(s.LogWeights)))
+	return ridge/float64(len(s.LogWeights)) + 2*num.Epsilon/ridge*math.Sqrt(float64(sites*len(s.LogWeights)))
 }
 
 // Measure answers from the Gram matrices.

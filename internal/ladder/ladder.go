@@ -70,9 +70,14 @@ func (l *Ladder[T]) compress(ctx context.Context, t float64, terms ...mps.Operat
 	share := min(t/l.longest, hot*hot*hot)
 	l.opts.Seed++
 	truncation := mps.Truncation{Tolerance: min(0.5, l.opts.PerBond*bonds*share), MaxBond: l.opts.MaxBond, Seed: l.opts.Seed}
-	result, report, err := mps.SumOperators(ctx, terms, truncation)
+	// A product costs the cube of its factors' bond, and squaring heals much of their
+	// truncation. So the whole limit is kept for results.
+	if t < l.longest*0.75 {
+		truncation.MaxBond -= truncation.MaxBond / 3
+	}
+	sum, report, err := mps.SumOperators(ctx, terms, truncation)
 	l.Worst = Worse(l.Worst, mps.Report{Error: report.Error / bonds, Capped: report.Capped})
-	return result, err
+	return sum, err
 }
 
 // Worse combines two reports.

@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"codeberg.org/sbinet/npyio/npy"
 
@@ -18,7 +19,7 @@ import (
 // Element is a type that an array may hold.
 type Element interface{ int64 | float64 | complex128 }
 
-// Write adds an array to an archive.
+// Write adds an array to an archive. It must not be empty: npyio would write it as a scalar.
 func Write[E Element](archive *zip.Writer, name string, values []E) error {
 	entry, err := archive.CreateHeader(&zip.FileHeader{Name: name + ".npy", Method: zip.Store})
 	if err != nil {
@@ -55,9 +56,9 @@ func read[E Element](archive *zip.Reader, name string) (values []E, err error) {
 	if err = errors.Join(err, entry.Close()); err != nil {
 		return nil, err
 	}
-	// Version 1 has a two-byte header length, and every array here fits that.
-	if len(raw) < 10 || raw[6] != 1 || 10+int(binary.LittleEndian.Uint16(raw[8:])) > len(raw) {
-		return nil, errors.New("its header is not that of a .npy file of version 1")
+	// After version 1 the header's length has four bytes, enough to ask for gigabytes.
+	if len(raw) < 12 || (raw[6] != 1 && int64(binary.LittleEndian.Uint32(raw[8:])) > int64(len(raw))) {
+		return nil, errors.New("its header is longer than the file")
 	}
 	defer func() {
 		if recover() != nil { // npyio indexes into a header without checking it.
@@ -71,7 +72,7 @@ func read[E Element](archive *zip.Reader, name string) (values []E, err error) {
 	}
 	var zero E
 	size, header := binary.Size(zero), reader.Header.Descr
-	if want := fmt.Sprintf("<%c%d", fmt.Sprintf("%T", zero)[0], size); header.Type != want {
+	if want := fmt.Sprintf("<%c%d", fmt.Sprintf("%T", zero)[0], size); strings.Trim(header.Type, "'") != want {
 		return nil, fmt.Errorf("%w: it holds %s, not %s", ErrType, header.Type, want)
 	}
 	if len(header.Shape) != 1 || source.Len()%size != 0 || header.Shape[0] != source.Len()/size {

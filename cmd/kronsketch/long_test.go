@@ -1,0 +1,43 @@
+//go:build long
+
+package main
+
+import (
+	"math"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+func TestTensorNetworksMatchTheirReferences(t *testing.T) {
+	for _, job := range readReference(filepath.Join("testdata", "models.tsv")) {
+		flags := strings.Fields(job.name)
+		t.Run(job.name, func(t *testing.T) {
+			var document partitionJSON
+			var logZ, energy float64 // The relative errors allowed.
+			switch sites := flags[3]; {
+			case sites == "12" || sites == "14":
+				job.compare(t, 2e-15, append(flags, "--backend", "mpo")...)
+				document = job.compare(t, 2e-15, append(flags, "--backend", "mps", "--probes", "24", "--max-bond", "40")...)
+				logZ, energy = 1, math.Inf(1)
+			case sites == "40":
+				document, logZ, energy = job.compare(t, 2e-15, append(flags, "--backend", "mps")...), 1e-5/401, 1e-6
+			case strings.HasSuffix(job.name, "open"):
+				document, logZ, energy = job.compare(t, 2e-15, flags...), 1e-8, 1e-7
+			case sites == "100":
+				document, logZ, energy = job.compare(t, 2e-15, flags...), 1e-6, 1e-5
+			default:
+				t.Skip("not a job for a tensor network")
+			}
+			for i, p := range document.Results {
+				want := job.rows[i]
+				offLogZ, offEnergy := math.Abs(p.LogZ/want["log_z"]-1), math.Abs(p.Energy/want["energy"]-1)
+				t.Logf("%s, β = %v: ln Z off by %.1e (reported %.1e), energy by %.1e (%.1e), relative; reliable %v", document.Backend,
+					p.Beta, offLogZ, p.LogZError/p.LogZ, offEnergy, -p.EnergyError/p.Energy, p.Reliable)
+				if offLogZ > logZ || offEnergy > energy || (p.LogZLowerBound != nil && *p.LogZLowerBound > want["log_z"]) {
+					t.Errorf("%+v", p)
+				}
+			}
+		})
+	}
+}

@@ -1,0 +1,138 @@
+package thermal_test
+
+import (
+	"fmt"
+	"math"
+	"reflect"
+	"testing"
+
+	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/check"
+	"github.com/kronsketch/kronsketch/linalg"
+	"github.com/kronsketch/kronsketch/thermal"
+)
+
+func openIsing(sites int, field float64) hamiltonian.Sum {
+	return check.Must(hamiltonian.TFIM(check.Must(hamiltonian.Chain(sites, hamiltonian.Open)), 1, field))
+}
+
+// openIsingTruth sums over the free fermions, whose energies are the singular values of a bidiagonal matrix.
+func openIsingTruth(sites int, field, beta float64) (truth check.Thermodynamics) {
+	for _, s := range check.Must(linalg.SingularValues(check.Build(sites, sites, func(i, j int) float64 {
+		return map[int]float64{0: field, 1: 1}[j-i]
+	}))) {
+		truth.LogZ += beta*s + math.Log1p(math.Exp(-2*beta*s))
+		truth.Energy -= s * math.Tanh(beta*s)
+		truth.HeatCapacity += math.Pow(beta*s/math.Cosh(beta*s), 2)
+	}
+	return truth
+}
+
+func quantities(p thermal.Point) []thermal.Quantity {
+	return append([]thermal.Quantity{p.LogZ, *p.FreeEnergy, p.Energy, p.HeatCapacity, p.Entropy}, p.Observables...)
+}
+
+func TestNetworksMatchDiagonalisation(t *testing.T) {
+	const sites = 6
+	opts := thermal.Options{Probes: 16, Audit: 8, Observables: []thermal.Observable{
+		{Name: "mixed", Operator: parse("3 + 0.5 X0 Y1 - Z2 + 2 Y3 Y5")}, check.Must(thermal.NamedObservable("susceptibility", sites)),
+	}}
+	longRange := check.Must(hamiltonian.New(sites, check.PauliTerms[complex128, hamiltonian.Term](check.Rand(3), sites, 25)...))
+	for i, h := range []hamiltonian.Sum{twisted(sites), openIsing(sites, 0.7), check.Must(longRange.Scale(0.1))} {
+		betas := []float64{0.1, 0.73, 2, 7}
+		opts.Backend = thermal.Exact
+		exact := compute(t, h, opts, betas...)
+		for _, opts.Backend = range []thermal.Backend{thermal.MPO, thermal.MPS} {
+			for _, opts.MaxBond = range []int{0, 12} {
+				for b, p := range compute(t, h, opts, betas...).Points {
+					what := fmt.Sprintf("model %d on %s with bond %d at β = %v, quantity ", i, opts.Backend, opts.MaxBond, p.Beta)
+					for q, want := range quantities(exact.Points[b]) {
+						agrees(t, fmt.Sprint(what, q), quantities(p)[q], want.Value, want.Error)
+					}
+					if opts.Backend == thermal.MPS && *p.LogZLowerBound > exact.Points[b].LogZ.Value {
+						t.Errorf("%sthe lower bound is %v", what, *p.LogZLowerBound)
+					}
+					if opts.Backend == thermal.MPO && opts.MaxBond == 0 && p.LogZ.Error > 1e-3 {
+						t.Errorf("%sthe error of ln Z is %v", what, p.LogZ.Error)
+					}
+				}
+			}
+		}
+	}
+}
+
+func TestLongChainsMatchTheClosedForm(t *testing.T) {
+	for _, c := range []struct {
+		sites       int
+		field, beta float64
+	}{{100, 1, 1}, {100, 1, 10}, {300, 0.5, 10}, {40, 0.3, 1000}} {
+		result, want := compute(t, openIsing(c.sites, c.field), thermal.Options{}, c.beta), openIsingTruth(c.sites, c.field, c.beta)
+		p := result.Points[0]
+		check.Near(t, "ln Z", p.LogZ.Value, want.LogZ, min(p.LogZ.Error, 1e-8*want.LogZ))
+		check.Near(t, "energy", p.Energy.Value, want.Energy, min(p.Energy.Error, -1e-7*want.Energy))
+		check.Near(t, "heat capacity", p.HeatCapacity.Value, want.HeatCapacity, p.HeatCapacity.Error)
+		if result.Backend != thermal.MPO || len(result.Warnings) > 0 || !p.Reliable {
+			t.Errorf("%+v ran on %s with warnings %q", c, result.Backend, result.Warnings)
+		}
+	}
+}
+
+func TestElevenHundredFreeSpins(t *testing.T) {
+	magnetization := check.Must(thermal.NamedObservable("magnetization", 1100))
+	opts := thermal.Options{Observables: []thermal.Observable{magnetization}}
+	p := compute(t, check.Must(magnetization.Operator.Scale(2)), opts, 1).Points[0]
+	agrees(t, "ln Z", p.LogZ, 1239.620812147, 5e-10)
+	agrees(t, "magnetization", p.Observables[0], -550*math.Tanh(1), 0)
+	if p.LogZ.Error > 1e-8 {
+		t.Errorf("the error is %v", p.LogZ.Error)
+	}
+}
+
+func TestMPOToleranceAndBondLimit(t *testing.T) {
+	h, want := openIsing(30, 1), openIsingTruth(30, 1, 3)
+	p := compute(t, h, thermal.Options{Tolerance: 1e-8}, 3).Points[0]
+	if agrees(t, "ln Z", p.LogZ, want.LogZ, 0); p.LogZ.Error > 1e-8 {
+		t.Errorf("the error is %v", p.LogZ.Error)
+	}
+	capped := compute(t, h, thermal.Options{Tolerance: 1e-8, MaxBond: 8}, 3)
+	if agrees(t, "capped ln Z", capped.Points[0].LogZ, want.LogZ, 0); !warns(capped, "limit of 8 binds") || !warns(capped, "above the tolerance") {
+		t.Errorf("warnings %q", capped.Warnings)
+	}
+	sheet := heisenberg(check.Must(hamiltonian.Grid(hamiltonian.Square, 5, 5, hamiltonian.Periodic)), 1)
+	if hopeless := compute(t, sheet, thermal.Options{Backend: thermal.MPO, MaxBond: 8}, 5); hopeless.Points[0].Reliable {
+		t.Errorf("a bond of 8 was trusted in two dimensions: %q", hopeless.Warnings)
+	}
+}
+
+func TestMPSMatchesStateVectorsProbeForProbe(t *testing.T) {
+	for _, estimator := range estimators {
+		opts := thermal.Options{Estimator: estimator, Probes: 18, Audit: thermal.NoAudit, Seed: 5, Backend: thermal.Vector}
+		want := compute(t, openIsing(12, 1), opts, 0.5, 2)
+		opts.Backend = thermal.MPS
+		for i, p := range compute(t, openIsing(12, 1), opts, 0.5, 2).Points {
+			check.Near(t, string(estimator), p.LogZ.Value, want.Points[i].LogZ.Value, 1e-5)
+		}
+	}
+}
+
+func TestMPSKnowsItsReach(t *testing.T) {
+	opts := thermal.Options{Probes: 24}
+	cold, want := compute(t, openIsing(40, 10), opts, 1), openIsingTruth(40, 10, 1)
+	p := cold.Points[0]
+	if check.Near(t, "ln Z", p.LogZ.Value, want.LogZ, min(1e-5, 4*p.LogZ.Error)); cold.Backend != thermal.MPS || !p.Reliable {
+		t.Errorf("backend %s, warnings %q", cold.Backend, cold.Warnings)
+	}
+	check.Near(t, "the lower bound", *p.LogZLowerBound, want.LogZ-5e-6, 5e-6)
+	if warm := compute(t, openIsing(40, 1), opts, 1); warm.Points[0].Reliable || !warns(warm, "use the mpo backend") {
+		t.Errorf("warnings %q", warm.Warnings)
+	}
+}
+
+func TestNetworksDoNotDependOnThreads(t *testing.T) {
+	for _, opts := range []thermal.Options{{Backend: thermal.MPO}, {Backend: thermal.MPS, Probes: 8, Tolerance: 0.2, MaxProbes: 12}} {
+		run := func() thermal.Result { return compute(t, openIsing(14, 1), opts, 0.3, 1) }
+		if one, many := check.OnThreads(1, run), check.OnThreads(5, run); !reflect.DeepEqual(one, many) {
+			t.Errorf("1 thread gives %+v\n5 threads give %+v", one, many)
+		}
+	}
+}
