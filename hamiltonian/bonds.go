@@ -152,7 +152,7 @@ func (r *bondReader) readHeading(line textfile.Line, cells []string, hasNumber b
 		return
 	}
 	if r.order = sites; weight >= 0 {
-		r.order = append(sites, weight)
+		r.order = append(r.order, weight)
 	}
 	for _, at := range others {
 		r.warnings = append(r.warnings, fmt.Sprintf("line %d: ignored the column %s; a column of couplings is named J", line.Number, textfile.Excerpt(cells[at])))

@@ -15,8 +15,8 @@ import (
 )
 
 const (
-	// The default limit on bonds, up to longChain sites and beyond. A run that reaches
-	// it takes about a minute for every 100 sites, or a tenth of that on a long chain.
+	// The default limit on bonds, up to longChain sites and beyond. The first
+	// brings a cold ring of 100 to 1e-6 in ln Z; on longer chains it would take many minutes.
 	defaultMPOBond, longChainMPOBond, longChain = 112, 64, 200
 
 	// An operator of larger bond is not multiplied by itself exactly.
@@ -168,7 +168,7 @@ func (j *mpoJob[T]) measure(ctx context.Context, rho mps.Operator[T], beta float
 		LogZ:         Quantity{Value: z.Log()}.finish(-beta*j.h.Constant, rounding),
 		Energy:       Quantity{Value: energy}.finish(j.h.Constant, rounding/beta),
 		HeatCapacity: Quantity{Value: beta * beta * variance(j.h, energy)}.finish(0, rounding),
-		Entropy:      Quantity{Value: z.Log()}.finish(beta*energy, rounding).within(0, states),
+		Entropy:      Quantity{Value: z.Log()}.finish(beta*energy, rounding).upTo(states),
 	}
 	point.FreeEnergy = new(Quantity{-point.LogZ.Value / beta, point.LogZ.Error / beta}.finish(0, 0))
 	for i, o := range j.observables {

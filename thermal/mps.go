@@ -97,10 +97,18 @@ func (j *mpsJob[T]) solve(ctx context.Context) (points []Point, err error) {
 	if len(j.betas) == 0 {
 		return nil, nil
 	}
-	for i, opts := range []ladder.Options{j.fine, coarser(j.fine)} {
-		if j.tracks[i], err = j.newTrack(ctx, opts, j.longestStep); err != nil {
+	// A step whose operator the bond limit cuts hard is halved, at most twice.
+	for halvings := 0; ; halvings++ {
+		if j.tracks[0], err = j.newTrack(ctx, j.fine, j.longestStep); err != nil {
 			return nil, err
 		}
+		if j.tracks[0].worst.Error < mostTruncation/5 || halvings == 2 {
+			break
+		}
+		j.longestStep /= 2
+	}
+	if j.tracks[1], err = j.newTrack(ctx, coarser(j.fine), j.longestStep); err != nil {
+		return nil, err
 	}
 	layout := j.start
 	for i, beta := range j.betas {

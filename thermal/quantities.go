@@ -95,8 +95,9 @@ func (q Quantity) finish(constant, rounding float64) Quantity {
 	return Quantity{q.Value + constant, vec.Norm([]float64{q.Error, rounding, last})}
 }
 
-func (q Quantity) within(low, high float64) Quantity {
-	return Quantity{min(high, max(low, q.Value)), q.Error}
+// upTo keeps a quantity that cannot be negative between 0 and its largest value.
+func (q Quantity) upTo(most float64) Quantity {
+	return Quantity{min(most, max(0, q.Value)), q.Error}
 }
 
 // point turns traces into thermodynamics. It reports false as statistics does.
@@ -116,8 +117,8 @@ func (p *problem) point(t traces) (Point, bool) {
 		Beta:         beta,
 		LogZ:         q[atLogZ].finish(t.logScale-beta*origin, noise+math.Hypot(shift, num.Epsilon/2*beta*origin)),
 		Energy:       q[atEnergy].finish(origin, t.strayShare*t.strayEnergy+t.levelError*(1+spread)),
-		HeatCapacity: q[atHeatCapacity].finish(0, t.strayShare*stray*stray+shift*(shift+spread*(2+spread))).within(0, math.Inf(1)),
-		Entropy:      q[atEntropy].finish(t.logScale, noise+2*t.strayShare*stray+shift*(shift+spread)).within(0, float64(p.h.Qubits)*math.Ln2),
+		HeatCapacity: q[atHeatCapacity].finish(0, t.strayShare*stray*stray+shift*(shift+spread*(2+spread))).upTo(math.Inf(1)),
+		Entropy:      q[atEntropy].finish(t.logScale, noise+2*t.strayShare*stray+shift*(shift+spread)).upTo(float64(p.h.Qubits) * math.Ln2),
 		Reliable:     true,
 	}
 	point.FreeEnergy = new(Quantity{-point.LogZ.Value / beta, point.LogZ.Error / beta}.finish(0, 0))
@@ -125,7 +126,7 @@ func (p *problem) point(t traces) (Point, bool) {
 		value, operator := q[atObservables+i], p.operators[o.at]
 		rounding := (noise + shift) * operator.Bound
 		if o.fluctuation {
-			value = value.finish(beta*p.operators[o.at+1].Constant, beta*operator.Bound*rounding).within(0, math.Inf(1))
+			value = value.finish(beta*p.operators[o.at+1].Constant, beta*operator.Bound*rounding).upTo(math.Inf(1))
 		} else {
 			value = value.finish(operator.Constant, rounding)
 		}

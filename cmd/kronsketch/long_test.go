@@ -18,7 +18,7 @@ func TestTensorNetworksMatchTheirReferences(t *testing.T) {
 			switch sites := flags[3]; {
 			case sites == "12" || sites == "14":
 				job.compare(t, 2e-15, append(flags, "--backend", "mpo")...)
-				document = job.compare(t, 2e-15, append(flags, "--backend", "mps", "--probes", "24", "--max-bond", "40")...)
+				document = job.compare(t, 2e-15, append(flags, "--backend", "mps", "--probes", "12", "--audit", "6", "--max-bond", "40")...)
 				logZ, energy = 1, math.Inf(1)
 			case sites == "40":
 				document, logZ, energy = job.compare(t, 2e-15, append(flags, "--backend", "mps")...), 1e-5/401, 1e-6
@@ -34,7 +34,7 @@ func TestTensorNetworksMatchTheirReferences(t *testing.T) {
 				offLogZ, offEnergy := math.Abs(p.LogZ/want["log_z"]-1), math.Abs(p.Energy/want["energy"]-1)
 				t.Logf("%s, β = %v: ln Z off by %.1e (reported %.1e), energy by %.1e (%.1e), relative; reliable %v", document.Backend,
 					p.Beta, offLogZ, p.LogZError/p.LogZ, offEnergy, -p.EnergyError/p.Energy, p.Reliable)
-				if offLogZ > logZ || offEnergy > energy || (p.LogZLowerBound != nil && *p.LogZLowerBound > want["log_z"]) {
+				if offLogZ > logZ || (logZ < 1 && !p.Reliable) || offEnergy > energy || (p.LogZLowerBound != nil && *p.LogZLowerBound > want["log_z"]) {
 					t.Errorf("%+v", p)
 				}
 			}

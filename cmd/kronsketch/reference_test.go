@@ -66,8 +66,8 @@ func (job referenceJob) compare(t *testing.T, precision float64, args ...string)
 				}
 			}
 		}
-		// Tensor networks may meet their bond limit, and sampling on them may be out of reach.
-		if network := document.MaxBond > 0; (!p.Reliable && document.Backend != "mps") || (len(document.Warnings) > 0 && !network) {
+		// A tensor network may meet its limits on a cold ring, but must then say so.
+		if warned := len(document.Warnings) > 0; (!p.Reliable && !warned) || (warned && document.MaxBond == 0) {
 			t.Errorf("%q: reliable %v, warnings %q", args, p.Reliable, document.Warnings)
 		}
 	}
