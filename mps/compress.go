@@ -37,6 +37,13 @@ func compress[T linalg.Scalar](ctx context.Context, terms []layers[T], t Truncat
 	if err := t.check(); err != nil {
 		return chain[T]{}, Report{}, err
 	}
+	if !t.SkipBranchCheck {
+		if hides, err := anyHidesBranch(terms, t.Seed); err != nil {
+			return chain[T]{}, Report{}, err
+		} else if hides {
+			return compressExactly(terms, t)
+		}
+	}
 	sites := len(terms[0].bottom.cores)
 	c := compressor[T]{terms: terms, open: make([]buffer[T], len(terms)), tolerance: t.perBond(sites), seed: t.Seed}
 	fullBond, expected := 0, 1
@@ -71,7 +78,7 @@ func compress[T linalg.Scalar](ctx context.Context, terms []layers[T], t Truncat
 
 // compressApart compresses each term alone, adds them exactly, and rounds the sum.
 func compressApart[T linalg.Scalar](ctx context.Context, terms []layers[T], t Truncation) (sum chain[T], report Report, err error) {
-	gentle := Truncation{Tolerance: t.Tolerance / float64(10*len(terms)), MaxBond: 2 * t.MaxBond, Seed: t.Seed}
+	gentle := Truncation{Tolerance: t.Tolerance / float64(10*len(terms)), MaxBond: 2 * t.MaxBond, Seed: t.Seed, SkipBranchCheck: true}
 	var losses []Scaled[float64]
 	for i := range terms {
 		part, partReport, err := compress(ctx, terms[i:i+1], gentle)

@@ -220,3 +220,15 @@ func TestZeroAndBadInput(t *testing.T) {
 	_, err = mps.NewState([]int{2}, []mps.Core[float64]{{Left: 1, Right: 2, Data: make([]float64, 4)}})
 	check.Fails(t, err, "outer bonds")
 }
+
+func TestNoBranchOfASuperpositionIsLost(t *testing.T) {
+	for seed, sites := range []int{60, 100, 150, 400} {
+		rng, dims := check.Rand(uint64(seed)), slices.Repeat([]int{2}, sites)
+		up := check.Must(mps.FromKron(slices.Repeat(kron.Vector[float64]{{1, 0}}, sites)))
+		mix := check.Must(check.Must(check.State[float64](rng, dims, 8, 1).Normalized()).Add(up))
+		got := first(check.Must(mps.Identity[float64](dims)).Apply(t.Context(), mix, mps.Truncation{Tolerance: 1e-10}))
+		if missed := distance(got, mix); missed > 1e-10 {
+			t.Errorf("%d sites: off by %.2g", sites, missed)
+		}
+	}
+}

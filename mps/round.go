@@ -21,6 +21,10 @@ type Truncation struct {
 	MaxBond int
 	// Seed chooses the sketch, where there is one.
 	Seed uint64
+	// SkipBranchCheck saves one rounding of each operand of 24 sites or more. The
+	// check finds superpositions of which a sketch would overlook a branch, and has those
+	// multiplied exactly instead. Skip it only if you check the result another way.
+	SkipBranchCheck bool
 }
 
 // Report tells what a truncation cost.
@@ -86,6 +90,9 @@ func (c *chain[T]) pushRight(j int, isometry, rest linalg.Matrix[T]) {
 
 // canonical returns the chain with isometries on both sides of the centre.
 func (c chain[T]) canonical(centre int) (chain[T], error) {
+	if len(c.cores) == 0 {
+		return c, errNoSites
+	}
 	if centre < 0 || centre >= len(c.cores) {
 		return c, fmt.Errorf("mps: there is no site %d among %d", centre, len(c.cores))
 	}

@@ -19,6 +19,9 @@ const (
 	// brings a cold ring of 100 to 1e-6 in ln Z; on longer chains it would take many minutes.
 	defaultMPOBond, longChainMPOBond, longChain = 112, 64, 200
 
+	// Of ln Z. Beyond it, the two runs have likely found different phases.
+	mostErrorPerSite = 0.1
+
 	// An operator of larger bond is not multiplied by itself exactly.
 	mostSquaredBond = 12
 
@@ -92,6 +95,13 @@ func (j *mpoJob[T]) solve(ctx context.Context) ([]Point, error) {
 		for i, fine := range passes[0] {
 			var remark string
 			if remark, points[i].Reliable = judge(fine, j.maxBond); remark != "" {
+				j.notes.add(remark, j.betas[i])
+			}
+			if points[i].Reliable && points[i].LogZ.Error > mostErrorPerSite*float64(j.h.Qubits) {
+				points[i].Reliable = false
+				j.notes.add("the two truncations disagree too much for the errors to hold; give a tolerance, or raise the max-bond", j.betas[i])
+			}
+			for _, remark := range j.checkPhase(&points[i]) {
 				j.notes.add(remark, j.betas[i])
 			}
 			if tolerance > 0 && points[i].LogZ.Error > tolerance {
@@ -197,7 +207,7 @@ func (j *mpoJob[T]) variance(ctx context.Context, rho mps.Operator[T], operator 
 		return max(0, num.Real(value)), err
 	}
 	// It is also ‖(O − mean)·ρ‖²/‖ρ‖², and truncating that product errs only in second order.
-	truncation := mps.Truncation{Tolerance: math.Sqrt(opts.PerBond) / 100, MaxBond: 3 * max(largestBond(rho), largestBond(spread)), Seed: opts.Seed}
+	truncation := mps.Truncation{Tolerance: math.Sqrt(opts.PerBond) / 100, MaxBond: 3 * max(largestBond(rho), largestBond(spread)), Seed: opts.Seed, SkipBranchCheck: true}
 	product, _, err := spread.Mul(ctx, rho, truncation)
 	if err != nil {
 		return 0, err

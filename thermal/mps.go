@@ -150,6 +150,9 @@ func (j *mpsJob[T]) estimate(ctx context.Context, layout estimator.Layout, beta 
 	if remark, trusted := judge(passes[0], j.fine.MaxBond); remark != "" {
 		e.remarks, e.point.Reliable = append(e.remarks, remark), e.point.Reliable && trusted
 	}
+	if e.point.Reliable {
+		e.remarks = append(e.remarks, j.checkPhase(&e.point)...)
+	}
 	return e, nil
 }
 

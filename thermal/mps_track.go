@@ -94,6 +94,7 @@ func (t *track[T]) walk(ctx context.Context, w *walker[T], beta float64) error {
 		for step := range l.steps {
 			truncation := mps.Truncation{
 				Tolerance: statePerBond * t.opts.PerBond * bonds, MaxBond: t.opts.MaxBond, Seed: t.opts.Seed + uint64(w.leg)<<20 + uint64(step),
+				SkipBranchCheck: true, // A probe that loses a branch is still a probe, and the bounds check the result.
 			}
 			state, report, err := l.step.Apply(ctx, w.state, truncation)
 			if err != nil {

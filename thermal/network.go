@@ -71,16 +71,20 @@ type pass struct {
 // quantity's difference can vanish by chance, so its relatives back it up.
 func (n *network[T]) withTruncation(finePass, coarsePass pass) Point {
 	fine, coarse, factor := finePass.point, coarsePass.point, 1.0
+	var stray float64
 	if finePass.worst.Capped {
 		factor = 3 // Enough for an error that falls as slowly as 1/bond.
+		// What a cut leaves behind is excited, by about the local energy. Both runs can have as much of it.
+		stray = float64(n.h.Qubits) * finePass.worst.Error * finePass.worst.Error
 	}
+	excitation := fine.Beta * n.localNorm()
 	gap := func(a, b Quantity) float64 { return factor * math.Abs(a.Value-b.Value) }
 	widen := func(q Quantity, by float64) Quantity { return Quantity{q.Value, math.Hypot(q.Error, by)} }
 	beta := fine.Beta
-	shift := max(gap(fine.LogZ, coarse.LogZ), beta*gap(fine.Energy, coarse.Energy))
+	shift := max(gap(fine.LogZ, coarse.LogZ), beta*gap(fine.Energy, coarse.Energy), stray*excitation)
 	p := fine
 	p.LogZ, p.FreeEnergy, p.Energy = widen(fine.LogZ, shift), new(widen(*fine.FreeEnergy, shift/beta)), widen(fine.Energy, shift/beta)
-	p.HeatCapacity = widen(fine.HeatCapacity, max(shift, gap(fine.HeatCapacity, coarse.HeatCapacity)))
+	p.HeatCapacity = widen(fine.HeatCapacity, max(shift, gap(fine.HeatCapacity, coarse.HeatCapacity), 4*stray*excitation*excitation))
 	p.Entropy, p.Observables = widen(fine.Entropy, max(shift, gap(fine.Entropy, coarse.Entropy))), nil
 	for i, o := range fine.Observables {
 		by := gap(o, coarse.Observables[i])

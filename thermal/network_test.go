@@ -49,7 +49,7 @@ func TestNetworksMatchDiagonalisation(t *testing.T) {
 					for q, want := range quantities(exact.Points[b]) {
 						agrees(t, fmt.Sprint(what, q), quantities(p)[q], want.Value, want.Error)
 					}
-					if opts.Backend == thermal.MPS && *p.LogZLowerBound > exact.Points[b].LogZ.Value {
+					if *p.LogZLowerBound > exact.Points[b].LogZ.Value {
 						t.Errorf("%sthe lower bound is %v", what, *p.LogZLowerBound)
 					}
 					if opts.Backend == thermal.MPO && opts.MaxBond == 0 && p.LogZ.Error > 1e-3 {
@@ -133,6 +133,29 @@ func TestNetworksDoNotDependOnThreads(t *testing.T) {
 		run := func() thermal.Result { return compute(t, openIsing(14, 1), opts, 0.3, 1) }
 		if one, many := check.OnThreads(1, run), check.OnThreads(5, run); !reflect.DeepEqual(one, many) {
 			t.Errorf("1 thread gives %+v\n5 threads give %+v", one, many)
+		}
+	}
+}
+
+// The ground state has 2⁻⁶⁰ of the weight while hot, and both truncations drop it.
+func TestALostPhaseIsNoticed(t *testing.T) {
+	text := "-29.5 Z0"
+	for i := 1; i <= 60; i++ {
+		text += fmt.Sprintf(" - 0.5 Z%d + 0.5 Z0 Z%[1]d", i)
+	}
+	result := compute(t, parse(text), thermal.Options{}, 200)
+	p := result.Points[0]
+	check.Near(t, "the lower bound", *p.LogZLowerBound, 6100, 1e-6)
+	if math.Abs(p.LogZ.Value-6100) > p.LogZ.Error && (p.Reliable || !warns(result, "lower bound")) {
+		t.Errorf("ln Z = %v, reliable %v, warnings %q", p.LogZ, p.Reliable, result.Warnings)
+	}
+}
+
+func TestColdHeatCapacityUnderABondLimit(t *testing.T) {
+	for _, c := range [][3]float64{{0.3, 3000, 4}, {0.3, 100, 4}, {0.1, 1000, 16}} {
+		p := compute(t, openIsing(8, c[0]), thermal.Options{Backend: thermal.MPO, MaxBond: int(c[2])}, 100, c[1]).Points[1]
+		if p.Reliable {
+			agrees(t, fmt.Sprint("heat capacity ", c), p.HeatCapacity, openIsingTruth(8, c[0], c[1]).HeatCapacity, 0)
 		}
 	}
 }

@@ -108,15 +108,21 @@ func (p *problem) sumOf(operator centred.Sum, constant float64) (hamiltonian.Sum
 	return hamiltonian.New(p.h.Qubits, append(slices.Clip(operator.Terms), hamiltonian.Term{Coefficient: complex(constant, 0)})...)
 }
 
-// commute uses that a product of Hermitian sums is Hermitian exactly if they commute,
-// and that only terms which share a qubit can spoil it.
-func commute(h, o centred.Sum) bool {
-	actingOn := make([][]int, h.Qubits)
-	for i, term := range o.Terms {
+func termsOnEachQubit(s centred.Sum) [][]int {
+	actingOn := make([][]int, s.Qubits)
+	for i, term := range s.Terms {
 		for _, qubit := range term.Qubits {
 			actingOn[qubit] = append(actingOn[qubit], i)
 		}
 	}
+	return actingOn
+}
+
+// commute uses that a product of Hermitian sums is Hermitian exactly if they commute,
+// and that only terms which share a qubit can spoil it.
+func commute(h, o centred.Sum) bool {
+	o.Qubits = h.Qubits
+	actingOn := termsOnEachQubit(o)
 	var products []hamiltonian.Term
 	for _, a := range h.Terms {
 		var met []int

@@ -100,7 +100,7 @@ type Point struct {
 	Probes       int        // How many probes the point rests on.
 
 	// LogZLowerBound comes from the variational principle, and holds whatever the
-	// sampling error. Only the MPS backend sets it.
+	// other errors. The tensor-network backends set it, except at β = 0.
 	LogZLowerBound *float64
 
 	// Reliable is false if the errors themselves cannot be trusted. A warning says why.

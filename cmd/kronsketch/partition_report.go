@@ -90,7 +90,7 @@ func (r partitionReport) writeTable(w io.Writer) error {
 			}
 			row = append(row, cell)
 		}
-		if bound := point.LogZLowerBound; bound != nil {
+		if bound := point.LogZLowerBound; bound != nil && r.Backend == thermal.MPS {
 			row = append(row, report.Number(math.Floor(*bound*1e6)/1e6))
 		}
 		if !point.Reliable {

@@ -3,6 +3,7 @@
 package ladder
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -17,6 +18,8 @@ const (
 	// While t times the bound per site is below this, a truncation errs in first order
 	// and bonds are small. So the tolerance there falls with the cube of t.
 	coldReach = 10
+	// A product whose trace is off by more than this is as bad as one cut to nothing.
+	mostTraceError = 0.2
 	// MaxReach limits t times the norm bound, since each squaring doubles the rounding.
 	MaxReach = 1e9
 )
@@ -69,7 +72,7 @@ func (l *Ladder[T]) compress(ctx context.Context, t float64, terms ...mps.Operat
 	hot := t * l.bound / float64(len(l.h.BondDims())+1) / coldReach
 	share := min(t/l.longest, hot*hot*hot)
 	l.opts.Seed++
-	truncation := mps.Truncation{Tolerance: min(0.5, l.opts.PerBond*bonds*share), MaxBond: l.opts.MaxBond, Seed: l.opts.Seed}
+	truncation := mps.Truncation{Tolerance: min(0.5, l.opts.PerBond*bonds*share), MaxBond: l.opts.MaxBond, Seed: l.opts.Seed, SkipBranchCheck: true}
 	// A product costs the cube of its factors' bond, and squaring heals much of their
 	// truncation. So the whole limit is kept for results.
 	if t < l.longest*0.75 {
@@ -88,7 +91,17 @@ func Worse(a, b mps.Report) mps.Report {
 // Join multiplies the operators of two times that add up to t.
 func (l *Ladder[T]) Join(ctx context.Context, a, b mps.Operator[T], t float64) (mps.Operator[T], error) {
 	defer l.Made(t)
-	return l.compress(ctx, t, mps.OperatorTerm[T]{Coefficient: 1, Left: a, Right: b})
+	product, err := l.compress(ctx, t, mps.OperatorTerm[T]{Coefficient: 1, Left: a, Right: b})
+	if err != nil {
+		return product, err
+	}
+	// The product's trace is known exactly, and shows a branch that the sketch lost.
+	want, wantErr := a.Dot(b)
+	got, err := l.identity.Dot(product)
+	if !(num.Abs(got.Over(want)-1) < mostTraceError) {
+		l.Worst = mps.Report{Error: 1, Capped: true}
+	}
+	return product, cmp.Or(wantErr, err)
 }
 
 // series evaluates the Taylor series by Horner's rule.
