@@ -25,7 +25,7 @@ func (p *problem) meanFieldBound(beta float64) float64 {
 	for start := range 12 { // Along each axis, either way, uniform or staggered.
 		for qubit := range m.spins {
 			m.spins[qubit] = [3]float64{0.1, 0.1, 0.1}
-			m.spins[qubit][start%3] = float64(1-2*((start/3+start/6*qubit)%2))
+			m.spins[qubit][start%3] = float64(1 - 2*((start/3+start/6*qubit)%2))
 		}
 		var entropy float64
 		for range sweeps {

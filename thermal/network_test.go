@@ -159,3 +159,18 @@ func TestColdHeatCapacityUnderABondLimit(t *testing.T) {
 		}
 	}
 }
+
+func TestMPOErrorsHoldOverAGrid(t *testing.T) {
+	var betas []float64
+	for beta := 0.01; beta < 6; beta *= 1.7 {
+		betas = append(betas, beta)
+	}
+	for _, field := range []float64{0.4, 1, 3} {
+		for _, p := range compute(t, openIsing(40, field), thermal.Options{}, betas...).Points {
+			want, what := openIsingTruth(40, field, p.Beta), fmt.Sprintf(" at h = %v, β = %.3g", field, p.Beta)
+			check.Near(t, "ln Z"+what, p.LogZ.Value, want.LogZ, 2*p.LogZ.Error)
+			check.Near(t, "energy"+what, p.Energy.Value, want.Energy, 2*p.Energy.Error)
+			check.Near(t, "heat capacity"+what, p.HeatCapacity.Value, want.HeatCapacity, 2*p.HeatCapacity.Error)
+		}
+	}
+}
