@@ -140,6 +140,7 @@ func smallModels(t *testing.T) []benchmarkModel {
 }
 
 func TestErrorsAreCalibrated(t *testing.T) {
+	t.Parallel()
 	models := smallModels(t)
 	for _, estimator := range estimators {
 		t.Run(string(estimator), func(t *testing.T) {
@@ -152,6 +153,7 @@ func TestErrorsAreCalibrated(t *testing.T) {
 }
 
 func TestErrorsAreCalibratedAtTheRoundingFloor(t *testing.T) {
+	t.Parallel()
 	models := []benchmarkModel{
 		isingModel(10, 10, 1.5, 3, 7, 20, 100),
 		isingModel(11, 0.5, 15, 30, 70, 200, 500),
@@ -165,6 +167,7 @@ func TestErrorsAreCalibratedAtTheRoundingFloor(t *testing.T) {
 
 // Here XNysTrace's samples err together, and their scatter alone covers under 85%.
 func TestErrorsAreCalibratedWhereTheRankNearsTheProbes(t *testing.T) {
+	t.Parallel()
 	models := []benchmarkModel{isingModel(10, 1, 2, 3, 4, 5), isingModel(10, 10, 0.2, 0.3, 0.4, 0.5)}
 	for _, sketch := range []thermal.Sketch{thermal.KhatriRao, thermal.Gaussian} {
 		calibrate(t, models, thermal.Options{Sketch: sketch}, 100).assertCalibrated(t)
@@ -172,6 +175,7 @@ func TestErrorsAreCalibratedWhereTheRankNearsTheProbes(t *testing.T) {
 }
 
 func TestRoundingErrorsCoverExactSums(t *testing.T) {
+	t.Parallel()
 	for sites := 3; sites <= 7; sites++ {
 		for _, field := range []float64{0.3, 1, 2.5, 10} {
 			m := isingModel(sites, field, 0.01, 0.3, 1, 5, 200/(1+field))
@@ -192,6 +196,7 @@ func TestRoundingErrorsCoverExactSums(t *testing.T) {
 
 // Every sample then misses one whole state, and they can all miss it alike.
 func TestErrorsHoldWithAsManyGroundStatesAsProbes(t *testing.T) {
+	t.Parallel()
 	free := check.Must(parse("Z0").WithQubits(7))
 	var logZ tally
 	for seed := range uint64(400) {

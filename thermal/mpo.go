@@ -22,6 +22,9 @@ const (
 	// Of ln Z. Beyond it, the two runs have likely found different phases.
 	mostErrorPerSite = 0.1
 
+	// At most about this share of a cut reaches ln Z in first order, as measured on Ising chains.
+	firstOrderShare = 0.1
+
 	// An operator of larger bond is not multiplied by itself exactly.
 	mostSquaredBond = 12
 
@@ -147,7 +150,7 @@ func (j *mpoJob[T]) run(ctx context.Context, opts ladder.Options, isFine bool) (
 		if err != nil {
 			return nil, err
 		}
-		passes = append(passes, pass{point, powers.Worst})
+		passes = append(passes, pass{point, powers.Worst, firstOrderShare * float64(j.h.Qubits) * powers.Drift * beta / 2})
 	}
 	return passes, nil
 }

@@ -65,6 +65,7 @@ func coarser(fine ladder.Options) ladder.Options {
 type pass struct {
 	point Point
 	worst mps.Report
+	least float64 // Of the truncation error of ln Z. Both runs may happen to cut the same.
 }
 
 // withTruncation adds the difference from a coarser point to a point's errors. One
@@ -81,7 +82,7 @@ func (n *network[T]) withTruncation(finePass, coarsePass pass) Point {
 	gap := func(a, b Quantity) float64 { return factor * math.Abs(a.Value-b.Value) }
 	widen := func(q Quantity, by float64) Quantity { return Quantity{q.Value, math.Hypot(q.Error, by)} }
 	beta := fine.Beta
-	shift := max(gap(fine.LogZ, coarse.LogZ), beta*gap(fine.Energy, coarse.Energy), stray*excitation)
+	shift := max(gap(fine.LogZ, coarse.LogZ), beta*gap(fine.Energy, coarse.Energy), stray*excitation, finePass.least)
 	p := fine
 	p.LogZ, p.FreeEnergy, p.Energy = widen(fine.LogZ, shift), new(widen(*fine.FreeEnergy, shift/beta)), widen(fine.Energy, shift/beta)
 	p.HeatCapacity = widen(fine.HeatCapacity, max(shift, gap(fine.HeatCapacity, coarse.HeatCapacity), 4*stray*excitation*excitation))

@@ -33,6 +33,7 @@ func quantities(p thermal.Point) []thermal.Quantity {
 }
 
 func TestNetworksMatchDiagonalisation(t *testing.T) {
+	t.Parallel()
 	const sites = 6
 	opts := thermal.Options{Probes: 16, Audit: 8, Observables: []thermal.Observable{
 		{Name: "mixed", Operator: parse("3 + 0.5 X0 Y1 - Z2 + 2 Y3 Y5")}, check.Must(thermal.NamedObservable("susceptibility", sites)),
@@ -62,6 +63,7 @@ func TestNetworksMatchDiagonalisation(t *testing.T) {
 }
 
 func TestLongChainsMatchTheClosedForm(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct {
 		sites       int
 		field, beta float64
@@ -78,6 +80,7 @@ func TestLongChainsMatchTheClosedForm(t *testing.T) {
 }
 
 func TestElevenHundredFreeSpins(t *testing.T) {
+	t.Parallel()
 	magnetization := check.Must(thermal.NamedObservable("magnetization", 1100))
 	opts := thermal.Options{Observables: []thermal.Observable{magnetization}}
 	p := compute(t, check.Must(magnetization.Operator.Scale(2)), opts, 1).Points[0]
@@ -89,6 +92,7 @@ func TestElevenHundredFreeSpins(t *testing.T) {
 }
 
 func TestMPOToleranceAndBondLimit(t *testing.T) {
+	t.Parallel()
 	h, want := openIsing(30, 1), openIsingTruth(30, 1, 3)
 	p := compute(t, h, thermal.Options{Tolerance: 1e-8}, 3).Points[0]
 	if agrees(t, "ln Z", p.LogZ, want.LogZ, 0); p.LogZ.Error > 1e-8 {
@@ -105,6 +109,7 @@ func TestMPOToleranceAndBondLimit(t *testing.T) {
 }
 
 func TestMPSMatchesStateVectorsProbeForProbe(t *testing.T) {
+	t.Parallel()
 	for _, estimator := range estimators {
 		opts := thermal.Options{Estimator: estimator, Probes: 18, Audit: thermal.NoAudit, Seed: 5, Backend: thermal.Vector}
 		want := compute(t, openIsing(12, 1), opts, 0.5, 2)
@@ -116,6 +121,7 @@ func TestMPSMatchesStateVectorsProbeForProbe(t *testing.T) {
 }
 
 func TestMPSKnowsItsReach(t *testing.T) {
+	t.Parallel()
 	opts := thermal.Options{Probes: 24}
 	cold, want := compute(t, openIsing(40, 10), opts, 1), openIsingTruth(40, 10, 1)
 	p := cold.Points[0]
@@ -161,6 +167,7 @@ func TestColdHeatCapacityUnderABondLimit(t *testing.T) {
 }
 
 func TestMPOErrorsHoldOverAGrid(t *testing.T) {
+	t.Parallel()
 	var betas []float64
 	for beta := 0.01; beta < 6; beta *= 1.7 {
 		betas = append(betas, beta)

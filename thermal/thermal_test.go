@@ -88,6 +88,7 @@ func denseAverages(h, o hamiltonian.Sum, beta float64) (first, second float64) {
 }
 
 func TestObservablesMatchDenseMatrices(t *testing.T) {
+	t.Parallel()
 	const sites = 8
 	mixed := parse("3 + 0.5 X0 Y1 - Z2 + 2 Y3 Y4 + 0.3 X7")
 	for _, h := range []hamiltonian.Sum{heisenberg(ring(sites), 1), twisted(sites)} {

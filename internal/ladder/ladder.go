@@ -43,6 +43,9 @@ type Ladder[T num.Scalar] struct {
 	// Worst is the largest error of one compression, at one bond on average, and
 	// says whether the bond limit ever bound.
 	Worst mps.Report
+	// Drift is the largest such error divided by its time. Squaring carries an error
+	// along in proportion to the time.
+	Drift float64
 	// Made is told the time of each operator that is made.
 	Made func(t float64)
 }
@@ -80,6 +83,7 @@ func (l *Ladder[T]) compress(ctx context.Context, t float64, terms ...mps.Operat
 	}
 	sum, report, err := mps.SumOperators(ctx, terms, truncation)
 	l.Worst = Worse(l.Worst, mps.Report{Error: report.Error / bonds, Capped: report.Capped})
+	l.Drift = max(l.Drift, report.Error/bonds/t)
 	return sum, err
 }
 
