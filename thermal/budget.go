@@ -22,7 +22,7 @@ func missedTolerance(tolerance float64, obstacle string) string {
 	return fmt.Sprintf("the error of ln Z is above the tolerance of %g: %s", tolerance, obstacle)
 }
 
-// budget decides how many probes the vector backend uses.
+// budget decides how many probes a sampling backend uses.
 type budget struct {
 	start     estimator.Layout
 	tolerance float64

@@ -183,7 +183,7 @@ func (j *mpoJob[T]) measure(ctx context.Context, rho mps.Operator[T], beta float
 		HeatCapacity: Quantity{Value: beta * beta * variance(j.h, energy)}.finish(0, rounding),
 		Entropy:      Quantity{Value: z.Log()}.finish(beta*energy, rounding).upTo(states),
 	}
-	point.FreeEnergy = new(Quantity{-point.LogZ.Value / beta, point.LogZ.Error / beta}.finish(0, 0))
+	point.FreeEnergy = freeEnergy(point.LogZ, beta)
 	for i, o := range j.observables {
 		operator, value := j.operators[o.at], mean(j.observers[i])
 		q := Quantity{Value: value}.finish(operator.Constant, rounding*operator.Bound)

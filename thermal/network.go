@@ -99,10 +99,7 @@ func (n *network[T]) withTruncation(finePass, coarsePass pass) Point {
 
 // typicalSize returns an observable's size in a typical state.
 func (p *problem) typicalSize(o measured, beta float64) float64 {
-	var square float64
-	for _, term := range p.operators[o.at].Terms {
-		square += real(term.Coefficient) * real(term.Coefficient)
-	}
+	square := p.operators[o.at].MeanSquare()
 	if o.fluctuation {
 		return beta * square
 	}

@@ -70,11 +70,7 @@ func (p *problem) prepareObservable(o Observable, h hamiltonian.Sum) error {
 		return nil
 	}
 	// Only the square's constant is known until squareOperators runs.
-	square := centred.Sum{}
-	for _, term := range operator.Terms {
-		square.Constant += real(term.Coefficient) * real(term.Coefficient)
-	}
-	p.operators = append(p.operators, square)
+	p.operators = append(p.operators, centred.Sum{Constant: operator.MeanSquare()})
 	if !commute(p.h, operator) {
 		p.warn(fmt.Sprintf("%q is β times a variance; its operator does not commute with the Hamiltonian, "+
 			"so that is only an upper bound on the response to a field", o.Name))

@@ -100,6 +100,10 @@ func (q Quantity) upTo(most float64) Quantity {
 	return Quantity{min(most, max(0, q.Value)), q.Error}
 }
 
+func freeEnergy(logZ Quantity, beta float64) *Quantity {
+	return new(Quantity{-logZ.Value / beta, logZ.Error / beta}.finish(0, 0))
+}
+
 // point turns traces into thermodynamics. It reports false as statistics does.
 func (p *problem) point(t traces) (Point, bool) {
 	q, ok := p.statistics(t)
@@ -121,7 +125,7 @@ func (p *problem) point(t traces) (Point, bool) {
 		Entropy:      q[atEntropy].finish(t.logScale, noise+2*t.strayShare*stray+shift*(shift+spread)).upTo(float64(p.h.Qubits) * math.Ln2),
 		Reliable:     true,
 	}
-	point.FreeEnergy = new(Quantity{-point.LogZ.Value / beta, point.LogZ.Error / beta}.finish(0, 0))
+	point.FreeEnergy = freeEnergy(point.LogZ, beta)
 	for i, o := range p.observables {
 		value, operator := q[atObservables+i], p.operators[o.at]
 		rounding := (noise + shift) * operator.Bound

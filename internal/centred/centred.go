@@ -32,3 +32,11 @@ func New(s hamiltonian.Sum) (Sum, error) {
 	}
 	return c, nil
 }
+
+// MeanSquare returns the mean eigenvalue of the square of the traceless part.
+func (s Sum) MeanSquare() (square float64) {
+	for _, term := range s.Terms {
+		square += real(term.Coefficient) * real(term.Coefficient)
+	}
+	return square
+}
