@@ -1,9 +1,11 @@
 package kron
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 
 	"github.com/kronsketch/kronsketch/internal/block"
 	"github.com/kronsketch/kronsketch/linalg"
@@ -25,6 +27,8 @@ type explicit[T linalg.Scalar] struct{ matrix linalg.Matrix[T] }
 
 func (e explicit[T]) Dims() (rows, cols int) { return e.matrix.Dims() }
 
+func (e explicit[T]) Matrix() linalg.Matrix[T] { return e.matrix }
+
 func (e explicit[T]) Adjoint() Oracle[T] { return explicit[T]{e.matrix.H()} }
 
 func (e explicit[T]) Apply(ctx context.Context, dst, src linalg.Matrix[T]) error {
@@ -36,6 +40,37 @@ func (e explicit[T]) Apply(ctx context.Context, dst, src linalg.Matrix[T]) error
 
 func (e explicit[T]) ApplyKron(ctx context.Context, dst []T, v Vector[T]) error {
 	return ApplyExpanded(ctx, e, dst, v)
+}
+
+// FromSparse returns the operator of a sparse matrix. The result is an [Adjointer].
+func FromSparse[T linalg.Scalar](a linalg.Sparse[T]) Operator[T] {
+	return compressed[T]{a, sync.OnceValue(a.H)}
+}
+
+type compressed[T linalg.Scalar] struct {
+	matrix  linalg.Sparse[T]
+	adjoint func() linalg.Sparse[T]
+}
+
+func (c compressed[T]) Dims() (rows, cols int) { return c.matrix.Dims() }
+
+func (c compressed[T]) Sparse() linalg.Sparse[T] { return c.matrix }
+
+func (c compressed[T]) Adjoint() Oracle[T] { return compressed[T]{c.adjoint(), c.Sparse} }
+
+func (c compressed[T]) Apply(ctx context.Context, dst, src linalg.Matrix[T]) error {
+	if err := cmp.Or(ctx.Err(), block.CheckApply(c, dst, src)); err != nil {
+		return err
+	}
+	product, err := c.matrix.Mul(src)
+	if err != nil {
+		return err
+	}
+	return dst.CopyFrom(product)
+}
+
+func (c compressed[T]) ApplyKron(ctx context.Context, dst []T, v Vector[T]) error {
+	return ApplyExpanded(ctx, c, dst, v)
 }
 
 // FromFunc returns the rows×cols operator A for which apply sets dst to A·x.
@@ -97,3 +132,34 @@ func (f kronFunc[T]) ApplyKron(ctx context.Context, dst []T, v Vector[T]) error 
 	clear(dst)
 	return f.apply(ctx, dst, v)
 }
+
+// WithAdjoint returns a as an [Adjointer], given its conjugate transpose. The result is an
+// [Operator] if both are.
+func WithAdjoint[T linalg.Scalar](a, adjoint Oracle[T]) (Oracle[T], error) {
+	if a == nil || adjoint == nil {
+		return nil, errors.New("kron: the oracle or its adjoint is nil")
+	}
+	rows, cols := a.Dims()
+	if r, c := adjoint.Dims(); r != cols || c != rows {
+		return nil, fmt.Errorf("kron: a %d×%d oracle cannot have a %d×%d adjoint", rows, cols, r, c)
+	}
+	forward, general := a.(Operator[T])
+	if backward, ok := adjoint.(Operator[T]); ok && general {
+		return operatorPair[T]{forward, backward}, nil
+	}
+	return oraclePair[T]{a, adjoint}, nil
+}
+
+type oraclePair[T linalg.Scalar] struct {
+	Oracle[T]
+	adjoint Oracle[T]
+}
+
+func (p oraclePair[T]) Adjoint() Oracle[T] { return oraclePair[T]{p.adjoint, p.Oracle} }
+
+type operatorPair[T linalg.Scalar] struct {
+	Operator[T]
+	adjoint Operator[T]
+}
+
+func (p operatorPair[T]) Adjoint() Oracle[T] { return operatorPair[T]{p.adjoint, p.Operator} }

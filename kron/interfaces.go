@@ -49,6 +49,14 @@ type FactoredTestMatrix[T linalg.Scalar] interface {
 	Factors(j int) (Vector[T], error)
 }
 
+// SparseTestMatrix is a test matrix with few non-zeros, whose product with a sparse
+// matrix takes time in proportion to what that stores.
+type SparseTestMatrix[T linalg.Scalar] interface {
+	TestMatrix[T]
+	// Sparse returns Ω.
+	Sparse() linalg.Sparse[T]
+}
+
 // ApplyExpanded sets dst to a·v by writing v out in full.
 func ApplyExpanded[T linalg.Scalar](ctx context.Context, a Operator[T], dst []T, v Vector[T]) error {
 	if err := checkKron(a, dst, v); err != nil {

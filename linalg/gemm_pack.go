@@ -2,7 +2,6 @@ package linalg
 
 import (
 	"sync"
-	"unsafe"
 
 	"github.com/kronsketch/kronsketch/internal/kernel"
 	"github.com/kronsketch/kronsketch/internal/num"
@@ -83,7 +82,7 @@ func storedColumns[T Scalar](b Matrix[T], buffer []float64) Matrix[T] {
 	if b.contiguousColumns() {
 		return b
 	}
-	packed := columnMajor(b.rows, b.cols, unsafe.Slice((*T)(unsafe.Pointer(&buffer[0])), b.rows*b.cols))
+	packed := columnMajor(b.rows, b.cols, num.FromFloats[T](buffer)[:b.rows*b.cols])
 	packed.assign(b)
 	return packed
 }

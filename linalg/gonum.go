@@ -82,3 +82,25 @@ func fromEntries[T Scalar](rows, cols int, at func(i, j int) T) Matrix[T] {
 	}
 	return m
 }
+
+// SparseFromGonum copies the non-zero entries of a gonum matrix. It visits only those
+// if a is a mat.NonZeroDoer, as banded and most third-party sparse matrices are.
+func SparseFromGonum(a mat.Matrix) (Sparse[float64], error) {
+	var entries []Entry[float64]
+	keep := func(i, j int, value float64) {
+		if value != 0 {
+			entries = append(entries, Entry[float64]{i, j, value})
+		}
+	}
+	rows, cols := a.Dims()
+	if doer, ok := a.(mat.NonZeroDoer); ok {
+		doer.DoNonZero(keep)
+	} else {
+		for i := range rows {
+			for j := range cols {
+				keep(i, j, a.At(i, j))
+			}
+		}
+	}
+	return NewSparse(rows, cols, entries)
+}

@@ -1,5 +1,3 @@
-// Package sketch draws test matrices that have no Kronecker structure. They are
-// the yardstick for those of package krsketch.
 package sketch
 
 import (
@@ -17,15 +15,9 @@ import (
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
-// Options chooses the random draw. Probe j depends only on the options, the
-// number of rows and j, so a wider matrix extends a narrower one.
-type Options struct {
-	Seed uint64
-}
-
 // Gaussian returns a test matrix whose probes have independent standard normal
-// entries, real or complex as T is. Above 32 MiB it is not stored, but drawn
-// again for each product.
+// entries, real or complex as T is. Probe j depends only on the seed, the number
+// of rows and j. Above 32 MiB it is not stored, but drawn again for each product.
 func Gaussian[T linalg.Scalar](rows, cols int, opts Options) (kron.TestMatrix[T], error) {
 	return newDense[T](rows, cols, opts, false)
 }
@@ -51,8 +43,8 @@ type dense[T linalg.Scalar] struct {
 }
 
 func newDense[T linalg.Scalar](rows, cols int, opts Options, spherical bool) (kron.TestMatrix[T], error) {
-	if rows < 0 || cols < 0 {
-		return nil, fmt.Errorf("sketch: negative size %d×%d", rows, cols)
+	if err := opts.check(rows, cols, false, false); err != nil {
+		return nil, err
 	}
 	if err := sysmem.Check("sketch: a panel of the test matrix", sysmem.Bytes[T](min(rows+1, streamRows), cols)); err != nil {
 		return nil, err

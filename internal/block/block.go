@@ -15,6 +15,16 @@ import (
 // Shaped is anything with rows and columns.
 type Shaped interface{ Dims() (rows, cols int) }
 
+// Dense is an operator that holds all its entries.
+type Dense[T num.Scalar] interface{ Matrix() linalg.Matrix[T] }
+
+// Sparse is an operator that holds its non-zero entries.
+type Sparse[T num.Scalar] interface{ Sparse() linalg.Sparse[T] }
+
+// Structured is a test matrix whose probes depend on each other or are heavy-tailed,
+// so that their scatter is no error bar.
+type Structured interface{ Structured() }
+
 // CheckApply returns an error unless dst can hold a·src.
 func CheckApply[T num.Scalar](a Shaped, dst, src linalg.Matrix[T]) error {
 	rows, cols := a.Dims()

@@ -137,3 +137,30 @@ func Near[T num.Scalar](t testing.TB, what string, got, want T, tolerance float6
 		t.Errorf("%s is %v, want %v ± %.3g (off by %.3g)", what, got, want, tolerance, num.Abs(got-want))
 	}
 }
+
+// Sparse returns a matrix with normal values in about the given share of its places, in both forms.
+func Sparse[T num.Scalar](rng *rand.Rand, rows, cols int, share float64) (linalg.Sparse[T], linalg.Matrix[T]) {
+	dense := linalg.New[T](rows, cols)
+	var entries []linalg.Entry[T]
+	for _, value := range Vector[T](rng, int(share*float64(rows*cols)+0.5)) {
+		i, j := rng.IntN(rows), rng.IntN(cols)
+		entries = append(entries, linalg.Entry[T]{Row: i, Col: j, Value: value})
+		dense.Set(i, j, dense.At(i, j)+value)
+	}
+	return Must(linalg.NewSparse(rows, cols, entries)), dense
+}
+
+// WithSpectrum returns a matrix with the given singular values and random singular vectors.
+// If it is to be Hermitian, they are its eigenvalues.
+func WithSpectrum[T num.Scalar](rng *rand.Rand, rows, cols int, values []float64, hermitian bool) linalg.Matrix[T] {
+	basis := func(n int) linalg.Matrix[T] {
+		q, _, err := linalg.QR(Matrix[T](rng, n, len(values)))
+		return Must(q, err)
+	}
+	u := basis(rows)
+	v := u
+	if !hermitian {
+		v = basis(cols)
+	}
+	return Must(linalg.Mul(Must(linalg.Mul(u, Diagonal[T](values))), v.H()))
+}

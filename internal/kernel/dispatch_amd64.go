@@ -131,3 +131,15 @@ func (l Level) Transpose(dst []float64, dstStride int, src []float64, srcStride,
 		transposePortable(dst[fullCols:], dstStride, src[fullCols*srcStride:], srcStride, rows, cols-fullCols)
 	}
 }
+
+// Scatter computes one strip of a sparse product.
+func (l Level) Scatter(s *Scatter) {
+	switch l {
+	case AVX512:
+		scatterAVX512(s)
+	case AVX2:
+		scatterAVX2(s)
+	default:
+		scatterPortable(s)
+	}
+}

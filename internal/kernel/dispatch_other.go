@@ -33,3 +33,6 @@ func (Level) Pauli(p *PauliProgram, s *PauliStep) { pauliPortable(p, s) }
 func (Level) Transpose(dst []float64, dstStride int, src []float64, srcStride, rows, cols int) {
 	transposePortable(dst, dstStride, src, srcStride, rows, cols)
 }
+
+// Scatter computes one strip of a sparse product.
+func (Level) Scatter(s *Scatter) { scatterPortable(s) }

@@ -145,3 +145,24 @@ func TestPauliAgreesWithItsTwin(t *testing.T) {
 		}
 	})
 }
+
+func TestScatterAgreesWithItsTwin(t *testing.T) {
+	eachLevel(t, func(t *testing.T, level Level, rng *rand.Rand) {
+		const targets, stride = 5, ScatterWidth + 3
+		for lines := range 9 {
+			job := Scatter{Starts: []int{2}, Index: []int{0, 0}, Src: normals(rng, lines*stride), SrcStride: stride, WeightStride: 1 + lines%2}
+			for range lines {
+				for range rng.IntN(4) {
+					job.Index = append(job.Index, rng.IntN(targets))
+				}
+				job.Starts = append(job.Starts, len(job.Index))
+			}
+			job.Weights, job.Dst = normals(rng, 2*len(job.Index)), normals(rng, (targets+1)*ScatterWidth)
+			twin := job
+			twin.Dst = slices.Clone(job.Dst)
+			level.Scatter(&job)
+			Portable.Scatter(&twin)
+			assertClose(t, "scatter", job.Dst, twin.Dst)
+		}
+	})
+}

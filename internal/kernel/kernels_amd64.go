@@ -50,3 +50,9 @@ func pauliAVX512(p *PauliProgram, s *PauliStep)
 
 //go:noescape
 func transposeAVX2(dst []float64, dstStride int, src []float64, srcStride, rows, cols int)
+
+//go:noescape
+func scatterAVX2(s *Scatter)
+
+//go:noescape
+func scatterAVX512(s *Scatter)

@@ -1660,6 +1660,88 @@ DATA laneOrders<>+496(SB)/8, $0x0000000300000002
 DATA laneOrders<>+504(SB)/8, $0x0000000100000000
 GLOBL laneOrders<>(SB), RODATA|NOPTR, $512
 
+// func scatterAVX2(s *struct{})
+// Requires: AVX, FMA3, MMX+
+TEXT ·scatterAVX2(SB), NOSPLIT, $0-8
+	MOVQ   s+0(FP), AX
+	MOVQ   (AX), CX
+	MOVQ   24(AX), DX
+	MOVQ   48(AX), BX
+	MOVQ   72(AX), SI
+	MOVQ   96(AX), DI
+	MOVQ   120(AX), R8
+	SHLQ   $0x03, R8
+	MOVQ   128(AX), R9
+	SHLQ   $0x03, R9
+	MOVQ   8(AX), AX
+	DECQ   AX
+	JLE    end
+	MOVQ   (CX), R10
+	MOVQ   R10, R11
+	IMULQ  R8, R11
+	ADDQ   R11, BX
+	IMUL3Q $0x0000000c, R9, R12
+
+line:
+	VMOVUPD    (SI), Y0
+	VMOVUPD    32(SI), Y1
+	VMOVUPD    64(SI), Y2
+	VMOVUPD    96(SI), Y3
+	VMOVUPD    128(SI), Y4
+	VMOVUPD    160(SI), Y5
+	VMOVUPD    192(SI), Y6
+	VMOVUPD    224(SI), Y7
+	PREFETCHT0 (SI)(R12*1)
+	PREFETCHT0 64(SI)(R12*1)
+	PREFETCHT0 128(SI)(R12*1)
+	PREFETCHT0 192(SI)(R12*1)
+	ADDQ       $0x08, CX
+	CMPQ       R10, (CX)
+	JGE        next
+
+entry:
+	MOVQ         (DX)(R10*8), R11
+	SHLQ         $0x08, R11
+	ADDQ         DI, R11
+	VBROADCASTSD (BX), Y8
+	VMOVUPD      (R11), Y9
+	VFMADD231PD  Y0, Y8, Y9
+	VMOVUPD      Y9, (R11)
+	VMOVUPD      32(R11), Y9
+	VFMADD231PD  Y1, Y8, Y9
+	VMOVUPD      Y9, 32(R11)
+	VMOVUPD      64(R11), Y9
+	VFMADD231PD  Y2, Y8, Y9
+	VMOVUPD      Y9, 64(R11)
+	VMOVUPD      96(R11), Y9
+	VFMADD231PD  Y3, Y8, Y9
+	VMOVUPD      Y9, 96(R11)
+	VMOVUPD      128(R11), Y9
+	VFMADD231PD  Y4, Y8, Y9
+	VMOVUPD      Y9, 128(R11)
+	VMOVUPD      160(R11), Y9
+	VFMADD231PD  Y5, Y8, Y9
+	VMOVUPD      Y9, 160(R11)
+	VMOVUPD      192(R11), Y9
+	VFMADD231PD  Y6, Y8, Y9
+	VMOVUPD      Y9, 192(R11)
+	VMOVUPD      224(R11), Y9
+	VFMADD231PD  Y7, Y8, Y9
+	VMOVUPD      Y9, 224(R11)
+	ADDQ         R8, BX
+	INCQ         R10
+	CMPQ         R10, (CX)
+	JL           entry
+
+next:
+	ADDQ R9, SI
+	DECQ AX
+	JG   line
+
+end:
+	VZEROUPPER
+	RET
+
 // func dotAVX512(x []float64, y []float64) float64
 // Requires: AVX, AVX512DQ, AVX512F, BMI2, SSE2
 TEXT ·dotAVX512(SB), NOSPLIT, $0-56
@@ -4160,6 +4242,72 @@ store:
 stored:
 	ADDQ $0x00000080, DI
 	JMP  block
+
+end:
+	VZEROUPPER
+	RET
+
+// func scatterAVX512(s *struct{})
+// Requires: AVX, AVX512F, MMX+
+TEXT ·scatterAVX512(SB), NOSPLIT, $0-8
+	MOVQ   s+0(FP), AX
+	MOVQ   (AX), CX
+	MOVQ   24(AX), DX
+	MOVQ   48(AX), BX
+	MOVQ   72(AX), SI
+	MOVQ   96(AX), DI
+	MOVQ   120(AX), R8
+	SHLQ   $0x03, R8
+	MOVQ   128(AX), R9
+	SHLQ   $0x03, R9
+	MOVQ   8(AX), AX
+	DECQ   AX
+	JLE    end
+	MOVQ   (CX), R10
+	MOVQ   R10, R11
+	IMULQ  R8, R11
+	ADDQ   R11, BX
+	IMUL3Q $0x0000000c, R9, R12
+
+line:
+	VMOVUPD    (SI), Z0
+	VMOVUPD    64(SI), Z1
+	VMOVUPD    128(SI), Z2
+	VMOVUPD    192(SI), Z3
+	PREFETCHT0 (SI)(R12*1)
+	PREFETCHT0 64(SI)(R12*1)
+	PREFETCHT0 128(SI)(R12*1)
+	PREFETCHT0 192(SI)(R12*1)
+	ADDQ       $0x08, CX
+	CMPQ       R10, (CX)
+	JGE        next
+
+entry:
+	MOVQ         (DX)(R10*8), R11
+	SHLQ         $0x08, R11
+	ADDQ         DI, R11
+	VBROADCASTSD (BX), Z8
+	VMOVUPD      (R11), Z9
+	VFMADD231PD  Z0, Z8, Z9
+	VMOVUPD      Z9, (R11)
+	VMOVUPD      64(R11), Z9
+	VFMADD231PD  Z1, Z8, Z9
+	VMOVUPD      Z9, 64(R11)
+	VMOVUPD      128(R11), Z9
+	VFMADD231PD  Z2, Z8, Z9
+	VMOVUPD      Z9, 128(R11)
+	VMOVUPD      192(R11), Z9
+	VFMADD231PD  Z3, Z8, Z9
+	VMOVUPD      Z9, 192(R11)
+	ADDQ         R8, BX
+	INCQ         R10
+	CMPQ         R10, (CX)
+	JL           entry
+
+next:
+	ADDQ R9, SI
+	DECQ AX
+	JG   line
 
 end:
 	VZEROUPPER

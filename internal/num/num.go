@@ -116,3 +116,8 @@ func Overlap[T Scalar](x, y []T) bool {
 	address := func(p *T) uintptr { return uintptr(unsafe.Pointer(p)) }
 	return address(&x[0]) <= address(&y[len(y)-1]) && address(&y[0]) <= address(&x[len(x)-1])
 }
+
+// FromFloats views real components as values of T, without copying.
+func FromFloats[T Scalar](x []float64) []T {
+	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(x))), len(x)/Width[T]())
+}

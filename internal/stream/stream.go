@@ -12,10 +12,14 @@ type Purpose uint64
 
 // The users of random numbers.
 const (
-	KhatriRao Purpose = 1
-	Dense     Purpose = 2
-	Audit     Purpose = 3
-	Lanczos   Purpose = 4
+	KhatriRao  Purpose = 1
+	Dense      Purpose = 2
+	Audit      Purpose = 3
+	Lanczos    Purpose = 4
+	SparseRows Purpose = 5
+	SparseCols Purpose = 6
+	Diagonal   Purpose = 7
+	LeftSketch Purpose = 8
 )
 
 // New returns the stream for one part of one column.

@@ -21,6 +21,7 @@ func main() {
 		set.rotate()
 		set.tile()
 		set.pauli()
+		set.scatter()
 	}
 	transpose()
 	build.Generate()

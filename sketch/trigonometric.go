@@ -1,0 +1,207 @@
+package sketch
+
+import (
+	"fmt"
+	"math"
+	"math/bits"
+	"math/rand/v2"
+	"sync"
+
+	"github.com/kronsketch/kronsketch/internal/block"
+	"github.com/kronsketch/kronsketch/internal/fft"
+	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/internal/parallel"
+	"github.com/kronsketch/kronsketch/internal/stream"
+	"github.com/kronsketch/kronsketch/internal/sysmem"
+	"github.com/kronsketch/kronsketch/kron"
+	"github.com/kronsketch/kronsketch/linalg"
+)
+
+// Transform is a fast unitary transform. The zero value is [DCT] for a real test matrix, and
+// [DFT] for a complex one.
+type Transform string
+
+// The transforms. Each takes any length; the last two are fastest if it has no prime factor above 5.
+const (
+	WHT Transform = "wht" // Walsh–Hadamard, on the input padded with zeros to a power of two.
+	DCT Transform = "dct" // Discrete cosine, type II.
+	DFT Transform = "dft" // Discrete Fourier. It needs a complex128 matrix.
+)
+
+// SparseRTT returns the sparse randomized trigonometric transform D·F·S. S is a [SparseCol]
+// matrix, F* is the transform, and D is diagonal, with entries uniform on [−√3, √3] or on
+// the unit circle.
+func SparseRTT[T linalg.Scalar](rows, cols int, opts Options) (kron.TestMatrix[T], error) {
+	if err := opts.check(rows, cols, true, true); err != nil {
+		return nil, err
+	}
+	return newTrigonometric(rows, opts, func(length int) (linalg.Sparse[T], error) { return sparseColumns[T](length, cols, opts) })
+}
+
+// SubsampledRTT is [SparseRTT] with an S that picks distinct columns of F (Ailon and Chazelle,
+// 2009; Tropp, 2011). It can need r·log r columns for a subspace of dimension r. With more
+// columns than F has, it goes through those again in a new order.
+func SubsampledRTT[T linalg.Scalar](rows, cols int, opts Options) (kron.TestMatrix[T], error) {
+	if err := opts.check(rows, cols, false, true); err != nil {
+		return nil, err
+	}
+	return newTrigonometric(rows, opts, func(length int) (linalg.Sparse[T], error) {
+		var order []int
+		return drawLines(cols, length, 1, opts.Seed, stream.SparseCols, func(l *lines[T], rng *rand.Rand) {
+			if len(order) == 0 {
+				order = rng.Perm(length)
+			}
+			l.index, order = append(l.index, order[0]), order[1:]
+			l.fill(rng, math.Sqrt(float64(length)/float64(cols)))
+		})
+	})
+}
+
+// trigonometric is the test matrix whose adjoint is sample·transform·conj(diagonal).
+type trigonometric[T linalg.Scalar] struct {
+	diagonal  []T
+	transform fft.Unitary
+	sample    linalg.Sparse[T]
+	buffers   sync.Pool
+}
+
+type transformBuffers struct{ line, work []complex128 }
+
+func newTrigonometric[T linalg.Scalar](rows int, opts Options, sample func(length int) (linalg.Sparse[T], error)) (kron.TestMatrix[T], error) {
+	const tablesAndBuffers = 12 // Complex vectors, at a prime length.
+	if err := sysmem.Check("sketch: the transform", sysmem.Bytes[complex128](rows, tablesAndBuffers)); err != nil {
+		return nil, err
+	}
+	m, length := &trigonometric[T]{}, rows
+	switch name := opts.Transform; {
+	case name == WHT:
+		m.transform, length = fft.Hadamard{}, 1<<bits.Len(uint(max(1, rows)-1))
+	case name == DCT, name == "" && !num.IsComplex[T]():
+		m.transform = fft.Cosine(rows)
+	case name != DFT && name != "":
+		return nil, fmt.Errorf("sketch: unknown transform %q; use wht, dct or dft", name)
+	case !num.IsComplex[T]():
+		return nil, fmt.Errorf("sketch: the transform %s needs a complex128 matrix", name)
+	default:
+		m.transform = fft.Fourier(rows)
+	}
+	var err error
+	if m.sample, err = sample(length); err != nil {
+		return nil, err
+	}
+	rng := stream.New(opts.Seed, stream.Diagonal, 0, 0)
+	m.diagonal = make([]T, rows)
+	for i := range m.diagonal {
+		if m.diagonal[i] = phase[T](rng, 1); !num.IsComplex[T]() {
+			m.diagonal[i] *= num.FromReal[T](math.Sqrt(3) * rng.Float64())
+		}
+	}
+	m.buffers.New = func() any { return &transformBuffers{make([]complex128, length), m.transform.NewWork()} }
+	return m, nil
+}
+
+func (m *trigonometric[T]) Structured() {}
+
+func (m *trigonometric[T]) Dims() (rows, cols int) {
+	cols, _ = m.sample.Dims()
+	return len(m.diagonal), cols
+}
+
+// A real transform takes two real vectors at once, as the parts of a complex one. So the
+// methods below see a line as entries of type T, of which a vector has every step-th.
+func interleaved[T linalg.Scalar](line []complex128) (entries []T, step int) {
+	return num.FromFloats[T](num.Floats(line)), 2 / num.Width[T]()
+}
+
+// expand sets each of the outputs, as many as a line holds, to Ω times the given weights
+// of the columns from first on.
+func (m *trigonometric[T]) expand(outs, weights [][]T, first int) {
+	b := m.buffers.Get().(*transformBuffers)
+	defer m.buffers.Put(b)
+	clear(b.line)
+	line, step := interleaved[T](b.line)
+	for v := range weights {
+		for j, weight := range weights[v] {
+			cols, values := m.sample.Row(first + j)
+			for p, i := range cols {
+				line[i*step+v] += num.Conj(values[p]) * weight
+			}
+		}
+	}
+	m.transform.Backward(b.line, b.work)
+	for v, out := range outs {
+		for i, d := range m.diagonal {
+			out[i] = d * line[i*step+v]
+		}
+	}
+}
+
+// reduce sets each of the outputs, as many as a line holds, to Ω* times its input.
+func (m *trigonometric[T]) reduce(outs, ins [][]T) {
+	b := m.buffers.Get().(*transformBuffers)
+	defer m.buffers.Put(b)
+	clear(b.line)
+	line, step := interleaved[T](b.line)
+	for v, in := range ins {
+		for i, d := range m.diagonal {
+			line[i*step+v] = num.Conj(d) * in[i]
+		}
+	}
+	m.transform.Forward(b.line, b.work)
+	for v, out := range outs {
+		for e := range m.sample.Entries {
+			out[e.Row] += e.Value * line[e.Col*step+v]
+		}
+	}
+}
+
+func (m *trigonometric[T]) Probe(dst []T, j int) error {
+	if err := block.CheckProbe(m, dst, j); err != nil {
+		return fmt.Errorf("sketch: %w", err)
+	}
+	_, cols := m.Dims()
+	m.expand([][]T{dst}, [][]T{{num.FromReal[T](math.Sqrt(float64(cols)))}}, j)
+	return nil
+}
+
+func (m *trigonometric[T]) Mul(x linalg.Matrix[T]) (linalg.Matrix[T], error) {
+	rows, cols := m.Dims()
+	return eachLine(rows, cols, x, func(outs, ins [][]T) { m.expand(outs, ins, 0) })
+}
+
+func (m *trigonometric[T]) AdjointMul(x linalg.Matrix[T]) (linalg.Matrix[T], error) {
+	rows, cols := m.Dims()
+	return eachLine(cols, rows, x, m.reduce)
+}
+
+// eachLine returns the product of a rows×cols matrix with x, given its action on a line's worth of columns.
+func eachLine[T linalg.Scalar](rows, cols int, x linalg.Matrix[T], apply func(outs, ins [][]T)) (linalg.Matrix[T], error) {
+	out, err := block.NewProduct(rows, cols, x)
+	if err != nil {
+		return out, fmt.Errorf("sketch: %w", err)
+	}
+	group, step := 2, 2/num.Width[T]()
+	if !x.IsColumnMajor() {
+		group = 16 // Gather whole cache lines of strided columns.
+	}
+	copies := make([]linalg.Matrix[T], parallel.Threads())
+	parallel.Workers(len(copies), num.CeilDiv(x.Cols(), group), func(worker, g int) {
+		in := x.ColRange(g*group, min(x.Cols(), (g+1)*group))
+		if !in.IsColumnMajor() {
+			if copies[worker].Cols() == 0 {
+				copies[worker] = linalg.New[T](cols, min(group, x.Cols()))
+			}
+			gathered := copies[worker].ColRange(0, in.Cols())
+			_ = gathered.CopyFrom(in) // The shapes agree.
+			in = gathered
+		}
+		for first := 0; first < in.Cols(); first += step {
+			var outs, ins [][]T
+			for j := first; j < min(in.Cols(), first+step); j++ {
+				outs, ins = append(outs, out.Col(g*group+j)), append(ins, in.Col(j))
+			}
+			apply(outs, ins)
+		}
+	})
+	return out, nil
+}
