@@ -135,11 +135,12 @@ func testLeastSquares[T linalg.Scalar](t *testing.T) {
 		rows, cols, rank := c[0], c[1], c[2]
 		rowSpace := check.Matrix[T](rng, cols, rank)
 		a, b := check.Mul(check.Matrix[T](rng, rows, rank), rowSpace.H()), check.Matrix[T](rng, rows, 2)
-		x, gotRank, err := linalg.LeastSquares(a, b)
-		check.OK(t, err)
-		if gotRank != rank {
-			t.Errorf("%v: rank %d", c, gotRank)
+		fit := check.Must(linalg.LeastSquares(a, b))
+		x, unit := fit.X, check.Mul(a, fit.Root)
+		if fit.Rank != rank {
+			t.Errorf("%v: rank %d", c, fit.Rank)
 		}
+		check.Close(t, "(a·root)*·(a·root)", check.Mul(unit.H(), unit), linalg.Identity[T](rank), 1e-11)
 		check.Close(t, "normal equations", check.Mul(a.H(), check.Mul(a, x)), check.Mul(a.H(), b), 1e-12*a.Norm())
 		q, _, err := linalg.QR(rowSpace)
 		check.OK(t, err)

@@ -89,6 +89,6 @@ func TestBadInputGivesErrors(t *testing.T) {
 	check.Fails(t, err, "NaN")
 	_, err = linalg.SingularValues(square)
 	check.Fails(t, err, "NaN")
-	_, _, err = linalg.LeastSquares(wide, square)
+	_, err = linalg.LeastSquares(wide, square)
 	check.Fails(t, err, "NaN")
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/estimator"
 	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/internal/parallel"
 	"github.com/kronsketch/kronsketch/internal/probes"
 	"github.com/kronsketch/kronsketch/internal/sysmem"
 )
@@ -41,7 +42,9 @@ func newBudget[T num.Scalar](p *problem) (budget, error) {
 	if b.ahead = int(max(0, min(mostAhead, float64(len(p.betas)-1), min(aheadBytes, memory/4)/images))); b.ahead > 0 {
 		memory -= float64(b.ahead) * images
 	}
-	fitting := sort.Search(estimator.MaxProbes, func(count int) bool { return probes.Bytes[T](vectorBytes, count+1) > memory })
+	sketchBytes := math.Ldexp(p.opts.family().RowBytes(parallel.Threads()), p.h.Qubits)
+	needed := func(count int) float64 { return sketchBytes + probes.Bytes[T](vectorBytes, count) }
+	fitting := sort.Search(estimator.MaxProbes, func(count int) bool { return needed(count+1) > memory })
 
 	remedy := "use the mpo backend, which suits chains and ladders of any length"
 	if p.opts.MemoryLimit > 0 {
@@ -50,7 +53,7 @@ func newBudget[T num.Scalar](p *problem) (budget, error) {
 	if fitting >= 8 {
 		remedy = fmt.Sprintf("use at most %d probes", fitting)
 	}
-	if err := p.checkMemory(fmt.Sprintf("%d probes on %d qubits", count, p.h.Qubits), probes.Bytes[T](vectorBytes, count), remedy); err != nil {
+	if err := p.checkMemory(fmt.Sprintf("%d probes on %d qubits", count, p.h.Qubits), needed(count), remedy); err != nil {
 		return b, err
 	}
 	b.most = cmp.Or(p.opts.MaxProbes, max(defaultMaxProbes, b.start.Probes))

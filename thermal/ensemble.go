@@ -11,12 +11,11 @@ import (
 	"github.com/kronsketch/kronsketch/internal/parallel"
 	"github.com/kronsketch/kronsketch/internal/probes"
 	"github.com/kronsketch/kronsketch/internal/propagate"
-	"github.com/kronsketch/kronsketch/internal/stream"
+	"github.com/kronsketch/kronsketch/internal/sketches"
 	"github.com/kronsketch/kronsketch/internal/vec"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/krsketch"
 	"github.com/kronsketch/kronsketch/linalg"
-	"github.com/kronsketch/kronsketch/sketch"
 )
 
 // image is exp(−β·(H − ground))·ω as 2^exponent times the values. At β = 0 the
@@ -60,6 +59,8 @@ type family[T num.Scalar] struct {
 	blocks []linalg.Matrix[T]
 	images []*image[T]
 	ahead  int // Temperatures that each image of the first block may hold in advance.
+
+	redrawn bool // The probes change with their number, so that the images do not carry over.
 }
 
 // take adds the first count probes to a set, and returns their images.
@@ -70,6 +71,11 @@ func (f *family[T]) take(count int, set *probes.Set[T]) (images []*image[T], err
 	if f.omega == nil || columns(f.omega) != count {
 		if f.omega, err = f.draw(count); err != nil {
 			return nil, err
+		}
+		for _, y := range f.images {
+			if f.redrawn {
+				*y = image[T]{values: y.values, later: y.later}
+			}
 		}
 	}
 	if rows, _ := f.omega.Dims(); count > len(f.images) {
@@ -109,19 +115,14 @@ type ensemble[T num.Scalar] struct {
 
 func newEnsemble[T num.Scalar](qubits, ahead int, opts Options) *ensemble[T] {
 	n, sites := 1<<qubits, slices.Repeat([]int{2}, qubits)
-	e := &ensemble[T]{main: family[T]{ahead: ahead}, audit: family[T]{ahead: ahead}}
+	e := &ensemble[T]{main: family[T]{ahead: ahead, redrawn: !opts.family().Extends()}, audit: family[T]{ahead: ahead}}
 	e.main.draw = func(count int) (kron.TestMatrix[T], error) {
-		switch opts.Sketch {
-		case Gaussian:
-			return sketch.Gaussian[T](n, count, sketch.Options{Seed: opts.Seed})
-		case Spherical:
-			return sketch.Spherical[T](n, count, sketch.Options{Seed: opts.Seed})
+		if opts.family().Factored() {
+			return krsketch.New[T](sites, count, krsketch.Options{Base: opts.Base, Seed: opts.Seed})
 		}
-		return krsketch.New[T](sites, count, krsketch.Options{Base: opts.Base, Seed: opts.Seed})
+		return sketches.Draw[T](opts.family(), n, count, opts.Seed)
 	}
-	e.audit.draw = func(count int) (kron.TestMatrix[T], error) {
-		return sketch.Spherical[T](n, count, sketch.Options{Seed: stream.Derive(opts.Seed, stream.Audit)})
-	}
+	e.audit.draw = func(count int) (kron.TestMatrix[T], error) { return sketches.Audit[T](n, count, opts.Seed) }
 	e.basis.draw = func(int) (kron.TestMatrix[T], error) { return probes.Basis[T]{SiteDims: sites}, nil }
 	return e
 }

@@ -41,7 +41,7 @@ type mpsJob[T num.Scalar] struct {
 }
 
 func planMPS[T num.Scalar](p *problem) (solver, error) {
-	if !p.opts.factored() {
+	if !p.opts.family().Factored() {
 		return nil, fmt.Errorf("the mps backend takes only Khatri–Rao probes, not %s ones", p.opts.Sketch)
 	}
 	if p.h.Qubits < 20 && 1<<p.h.Qubits <= p.layout.Probes {

@@ -13,8 +13,8 @@ import (
 	"github.com/kronsketch/kronsketch/internal/estimator"
 	"github.com/kronsketch/kronsketch/internal/num"
 	"github.com/kronsketch/kronsketch/internal/propagate"
+	"github.com/kronsketch/kronsketch/internal/sketches"
 	"github.com/kronsketch/kronsketch/internal/sysmem"
-	"github.com/kronsketch/kronsketch/krsketch"
 	"github.com/kronsketch/kronsketch/tracest"
 )
 
@@ -79,18 +79,16 @@ func (o Options) namesSampling() bool {
 	return o.Estimator != "" || o.Sketch != "" || o.Base != "" || o.Probes != 0 || o.Audit != 0
 }
 
-func (o Options) factored() bool { return o.Sketch == "" || o.Sketch == KhatriRao }
+func (o Options) family() sketches.Family {
+	return sketches.Family{Name: string(o.Sketch), Base: o.Base}
+}
 
 func (o Options) check() error {
 	switch {
 	case !slices.Contains([]Backend{"", Auto, Exact, Vector, MPO, MPS}, o.Backend):
 		return fmt.Errorf("unknown backend %q; use auto, exact, vector, mps or mpo", o.Backend)
-	case !slices.Contains([]Sketch{"", KhatriRao, Gaussian, Spherical}, o.Sketch):
-		return fmt.Errorf("unknown sketch %q; use khatri-rao, gaussian or spherical", o.Sketch)
-	case o.Base != "" && !slices.Contains(krsketch.Bases(), o.Base):
-		return fmt.Errorf("unknown base %q; use one of %v", o.Base, krsketch.Bases())
-	case o.Base != "" && !o.factored():
-		return fmt.Errorf("only Khatri–Rao probes have a base; leave it out with the %s sketch", o.Sketch)
+	case o.Estimator == tracest.XTrace || o.Estimator == tracest.HutchPP:
+		return fmt.Errorf("%s is for operators that are not positive, and exp(−βH) is; use xnystrace, nystrom++, na-hutch++ or hutchinson", o.Estimator)
 	case o.Tolerance < 0 || !num.Finite(o.Tolerance):
 		return fmt.Errorf("the tolerance must be a positive number, not %v", o.Tolerance)
 	case o.MaxProbes != 0 && (o.MaxProbes < o.layout().Probes || o.MaxProbes > estimator.MaxProbes):
@@ -100,7 +98,7 @@ func (o Options) check() error {
 	case o.MemoryLimit < 0:
 		return fmt.Errorf("the memory limit must be positive, not %d", o.MemoryLimit)
 	}
-	return nil
+	return o.family().Check()
 }
 
 func (o Options) layout() estimator.Layout {
@@ -112,11 +110,8 @@ func (o Options) layout() estimator.Layout {
 	switch {
 	case o.Audit == NoAudit:
 		l.Audit = 0
-	case o.Audit != 0 || !o.factored():
-	case l.Method == estimator.Hutchinson:
-		l.Audit = l.Probes
-	default:
-		l.Audit = max(2, l.Probes/4)
+	case o.Audit == 0 && !o.family().Dense():
+		l.Audit = l.DefaultAudit()
 	}
 	return l
 }

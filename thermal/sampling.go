@@ -14,13 +14,13 @@ import (
 
 func (p *problem) describeSampling(backend Backend, complexField bool) {
 	p.result.Backend, p.result.Estimator, p.result.Sketch = backend, tracest.Estimator(p.layout.Method), cmp.Or(p.opts.Sketch, KhatriRao)
-	if p.result.Base = p.opts.Base; p.opts.factored() && p.opts.Base == "" {
+	if p.result.Base = p.opts.Base; p.opts.family().Factored() && p.opts.Base == "" {
 		if p.result.Base = krsketch.RealSpherical; complexField && !p.h.Real {
 			p.result.Base = krsketch.ComplexSpherical
 		}
 	}
-	if p.opts.Base == krsketch.RealRademacher || p.opts.Base == krsketch.ComplexRademacher {
-		p.warn("Rademacher probes can all be orthogonal to the states that matter; prefer a spherical base")
+	if warning := p.opts.family().Warning(); warning != "" {
+		p.warn(warning)
 	}
 	if p.layout.Audit == p.layout.Probes && (p.opts.Base != "" || p.opts.Sketch != "") {
 		p.warn("every probe is an audit probe, so the sketch and base are not used; set the audit to 0 to use them")
@@ -93,15 +93,14 @@ func (b budget) refine(p *problem, layout estimator.Layout, beta float64, estima
 
 // trusts reports whether a layout gives a point sound errors, and warns if it does not.
 func (p *problem) trusts(layout estimator.Layout, point Point) bool {
-	const leastSamples, mostError = 6, 0.4
+	const mostError = 0.4
 	switch {
 	case layout.Method == estimator.Complete:
 		return true
-	case p.opts.factored() && !layout.TestsOnlyAudit():
-		p.warn("Khatri–Rao probes are heavy-tailed, so without audit probes to test the estimate the error bars run small; " +
-			"use the default audit for errors to publish")
-	case layout.Probes-layout.FirstTested() < leastSamples:
-		p.warn(fmt.Sprintf("fewer than %d probes test the estimate, too few for sound error bars; use more probes", leastSamples))
+	case !p.opts.family().Dense() && !layout.TestsOnlyAudit():
+		p.warn(p.opts.family().Unaudited())
+	case layout.Probes-layout.FirstTested() < estimator.LeastTested:
+		p.warn(fmt.Sprintf("fewer than %d probes test the estimate, too few for sound error bars; use more probes", estimator.LeastTested))
 	case point.LogZ.Error > mostError && point.Reliable:
 		p.notes.add("Z is too uncertain for its error bar to hold; use more probes, or xnystrace", point.Beta)
 	default:

@@ -11,6 +11,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/expm"
 	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/sketches"
 	"github.com/kronsketch/kronsketch/krsketch"
 	"github.com/kronsketch/kronsketch/tracest"
 )
@@ -41,11 +42,19 @@ const (
 // Sketch is a family of probes. The zero value is [KhatriRao].
 type Sketch string
 
-// The families. On state vectors the dense ones are somewhat more accurate.
+// The families, of packages krsketch and sketch. On state vectors the dense ones, Gaussian
+// and Spherical, are somewhat more accurate. All others get audit probes.
 const (
-	KhatriRao Sketch = "khatri-rao"
-	Gaussian  Sketch = "gaussian"
-	Spherical Sketch = "spherical"
+	KhatriRao     Sketch = sketches.KhatriRao
+	Gaussian      Sketch = sketches.Gaussian
+	Spherical     Sketch = sketches.Spherical
+	SparseStack   Sketch = sketches.SparseStack
+	CountSketch   Sketch = sketches.CountSketch
+	SparseUniform Sketch = sketches.SparseUniform
+	SparseIID     Sketch = sketches.SparseIID
+	SparseCol     Sketch = sketches.SparseCol
+	SparseRTT     Sketch = sketches.SparseRTT
+	SubsampledRTT Sketch = sketches.SubsampledRTT
 )
 
 // NoAudit is the [Options.Audit] that asks for no audit probes.
@@ -66,7 +75,7 @@ type Options struct {
 	Probes int
 
 	// Audit is how many of the probes are dense ones, which make the error bars
-	// sound. Zero means a quarter of Khatri–Rao probes, or all of them for
+	// sound. Zero means a quarter unless the sketch is dense, or all of them for
 	// Hutchinson's estimator, which has no other stage. See also [NoAudit].
 	Audit int
 

@@ -7,17 +7,20 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/kronsketch/kronsketch/internal/block"
 	"github.com/kronsketch/kronsketch/internal/estimator"
 	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/internal/nystrom"
 	"github.com/kronsketch/kronsketch/internal/parallel"
 	"github.com/kronsketch/kronsketch/internal/probes"
-	"github.com/kronsketch/kronsketch/internal/stream"
+	"github.com/kronsketch/kronsketch/internal/sketches"
 	"github.com/kronsketch/kronsketch/internal/sysmem"
 	"github.com/kronsketch/kronsketch/internal/vec"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
-	"github.com/kronsketch/kronsketch/sketch"
 )
+
+var errNotFinite = errors.New("the oracle returned NaN, an infinity, or values near overflow")
 
 func wrap(err error) error {
 	if err == nil {
@@ -32,6 +35,7 @@ type job[T linalg.Scalar] struct {
 	layout   estimator.Layout
 	set      probes.Set[T]
 	factored kron.FactoredTestMatrix[T] // Nil if the probes are not Kronecker vectors.
+	dense    bool                       // The test matrix has independent, light-tailed probes.
 }
 
 func newJob[T linalg.Scalar](a kron.Oracle[T], omega kron.TestMatrix[T], opts Options) (*job[T], error) {
@@ -48,42 +52,50 @@ func newJob[T linalg.Scalar](a kron.Oracle[T], omega kron.TestMatrix[T], opts Op
 		return nil, err
 	}
 	j.factored, _ = omega.(kron.FactoredTestMatrix[T])
-	siteDims, err := j.siteDims(n)
+	_, structured := omega.(block.Structured)
+	j.dense = j.factored == nil && !structured
+	siteDims, err := j.checkOracle(omega)
 	if err != nil {
 		return nil, err
 	}
-	if j.layout.Probes >= n {
+	if j.layout.Products() >= n {
 		j.factored = probes.Basis[T]{SiteDims: siteDims}
 		j.layout, j.set.Families = estimator.Layout{Method: estimator.Complete, Probes: n}, []kron.TestMatrix[T]{j.factored}
 	} else {
-		audit, err := sketch.Spherical[T](n, opts.Audit, sketch.Options{Seed: stream.Derive(opts.Seed, stream.Audit)})
+		audit, err := sketches.Audit[T](n, opts.Audit, opts.Seed)
 		if err != nil {
 			return nil, err
 		}
 		j.set.Families = []kron.TestMatrix[T]{omega, audit}
 	}
-	return j, sysmem.Check(fmt.Sprintf("%d probes of length %d", j.layout.Probes, n), probes.Bytes[T](sysmem.Bytes[T](n), j.layout.Probes))
+	vectors := j.layout.Probes
+	if j.twoPasses() {
+		vectors *= 5 // With the basis, its working copy and its images, and the probes.
+	}
+	return j, sysmem.Check(fmt.Sprintf("%d probes of length %d", j.layout.Probes, n), probes.Bytes[T](sysmem.Bytes[T](n), vectors))
 }
 
-// siteDims returns the shape of the vectors that the oracle will be given.
-func (j *job[T]) siteDims(n int) ([]int, error) {
-	if _, general := j.oracle.(kron.Operator[T]); general {
-		return []int{n}, nil
-	}
-	if j.factored == nil || j.layout.Audit > 0 {
+func (j *job[T]) twoPasses() bool { return j.layout.Products() > j.layout.Probes }
+
+// checkOracle returns the shape of the vectors that the oracle will be given.
+func (j *job[T]) checkOracle(omega kron.TestMatrix[T]) ([]int, error) {
+	switch _, general := j.oracle.(kron.Operator[T]); {
+	case !general && j.twoPasses():
+		return nil, fmt.Errorf("the oracle takes only Kronecker vectors, and %s needs products with any; use na-hutch++", j.layout.Method)
+	case !general && j.layout.Audit > 0:
 		return nil, errors.New("the oracle takes only Kronecker vectors, so it needs a Khatri–Rao test matrix and no audit probes")
+	case j.layout.NeedsPSD():
+		if err := nystrom.Screen[T](j.oracle); err != nil {
+			return nil, err
+		}
 	}
-	probe, err := j.factored.Factors(0)
-	if err == nil && probe.Len() != n {
-		err = fmt.Errorf("the oracle takes only Kronecker vectors, and the sites %v do not make its %d columns", probe.SiteDims(), n)
-	}
-	return probe.SiteDims(), err
+	return probes.SiteDims(j.oracle, omega)
 }
 
 func (j *job[T]) run(ctx context.Context) (Result[T], error) {
 	n, _ := j.oracle.Dims()
 	if n == 0 {
-		return Result[T]{}, nil
+		return Result[T]{Reliable: true}, nil
 	}
 	images := linalg.New[T](n, j.layout.Probes)
 	j.set.Blocks, j.set.Scratch = []linalg.Matrix[T]{images}, probes.NewScratch[T](n, j.layout.Probes)
@@ -100,11 +112,17 @@ func (j *job[T]) run(ctx context.Context) (Result[T], error) {
 	}
 	size := images.Norm()
 	if !num.Finite(size) {
-		return Result[T]{}, errors.New("the oracle returned NaN, an infinity, or values near overflow")
+		return Result[T]{}, errNotFinite
 	}
 	scale := vec.UnitScale(size) // The estimators square the images.
 	images.Scale(num.FromReal[T](scale))
-	samples, err := estimator.Sample(ctx, j.set, j.layout)
+	var samples estimator.Samples[T]
+	var err error
+	if j.twoPasses() {
+		samples, err = j.deflatedSamples(ctx, images, scale)
+	} else {
+		samples, err = estimator.Sample(ctx, j.set, j.layout)
+	}
 	if err != nil {
 		return Result[T]{}, err
 	}
@@ -146,15 +164,15 @@ func (j *job[T]) summarize(samples estimator.Samples[T], scale float64) (Result[
 	}
 	pairs, omitted := samples.Project(func(traces []float64) float64 { return traces[0] })
 	mean := samples.Mean()[0]
-	if j.layout.Method == estimator.XNysTrace || j.layout.Method == estimator.NystromPP {
+	if j.layout.NeedsPSD() {
 		mean, im = num.FromReal[T](num.Real(mean)), nil // A Hermitian operator has a real trace.
 	}
 	rounding := samples.Noise + 4*num.Epsilon*max(num.Abs(mean), j.set.Blocks[0].Norm()/math.Sqrt(float64(j.layout.Probes)))
 	result := Result[T]{
-		Trace:       mean * num.FromReal[T](1/scale),
-		Error:       vec.Norm([]float64{estimator.StandardError(re, pairs, omitted), estimator.StandardError(im, nil, nil), rounding}) / scale,
-		Products:    j.layout.Probes,
-		HeavyTailed: j.factored != nil && j.layout.Method != estimator.Complete && !j.layout.TestsOnlyAudit(),
+		Trace:    mean * num.FromReal[T](1/scale),
+		Error:    vec.Norm([]float64{estimator.StandardError(re, pairs, omitted), estimator.StandardError(im, nil, nil), rounding}) / scale,
+		Products: j.layout.Products(),
+		Reliable: j.layout.Method == estimator.Complete || ((j.dense || j.layout.TestsOnlyAudit()) && len(re) >= estimator.LeastTested),
 	}
 	if !num.Finite(result.Trace) || math.IsInf(result.Error, 0) {
 		return Result[T]{}, errors.New("the trace overflows; scale the operator down")

@@ -1,12 +1,12 @@
 // Package tracest estimates the trace of an operator from a few products with it.
 //
-// Every estimator takes any square [kron.Oracle] and any [kron.TestMatrix], spends
-// one product on each probe, and reports its own standard error. An oracle that
-// is not a [kron.Operator] needs a [kron.FactoredTestMatrix] and no audit probes.
-// With as many probes as rows, the trace is summed exactly instead.
+// Every estimator takes any square [kron.Oracle] and any [kron.TestMatrix], and reports
+// its own standard error. It spends one product on each probe, unless it says otherwise. An oracle
+// that is not a [kron.Operator] needs a [kron.FactoredTestMatrix] and no audit probes.
+// With as many products as rows, the trace is summed exactly instead.
 //
-// Khatri–Rao probes are heavy-tailed: a typical run misses part of the trace and
-// understates its error. [Options.Audit] cures that.
+// Khatri–Rao probes are heavy-tailed, and sparse or trigonometric ones depend on each other. With
+// those alone a run can miss part of the trace and understate its error. [Options.Audit] cures that.
 package tracest
 
 import (
@@ -38,12 +38,21 @@ const (
 	// operator, and accurate if that is Hermitian or a [kron.Adjointer].
 	NAHutchPP Estimator = estimator.NAHutchPP
 
+	// XTrace is the counterpart of XNysTrace for any [kron.Operator], from the same authors.
+	// It spends two products on each probe.
+	XTrace Estimator = estimator.XTrace
+
+	// HutchPP, or Hutch++, sums the trace exactly on the span of the images of half the probes,
+	// at two products each, and tests the remainder with the rest (Meyer, Musco, Musco and
+	// Woodruff, 2021). It takes any [kron.Operator].
+	HutchPP Estimator = estimator.HutchPP
+
 	// Hutchinson is the mean of ω*·A·ω over all probes (Girard, 1987; Hutchinson,
 	// 1989). It takes any operator.
 	Hutchinson Estimator = estimator.Hutchinson
 )
 
-// ErrNotPSD reports that the probes showed an operator not to be Hermitian
+// ErrNotPSD reports that its entries or the probes showed an operator not to be Hermitian
 // positive semidefinite, where the estimator needs that.
 var ErrNotPSD = nystrom.ErrNotPSD
 
@@ -67,12 +76,13 @@ type Result[T linalg.Scalar] struct {
 	Error    float64 // One standard error, with the estimator's rounding but not the oracle's own error.
 	Products int     // With the operator or its adjoint.
 
-	// HeavyTailed is set if Kronecker probes tested the approximation, so that
-	// Error tends to be too small.
-	HeavyTailed bool
+	// Reliable is false if Error tends to be too small: fewer than six probes tested the
+	// approximation, or some that are not dense did.
+	Reliable bool
 }
 
-// Estimate returns an unbiased estimate of the trace of a.
+// Estimate returns an estimate of the trace of a. It is unbiased if the probes that test the
+// approximation are independent of the rest, as audit probes are.
 func Estimate[T linalg.Scalar](ctx context.Context, a kron.Oracle[T], omega kron.TestMatrix[T], opts Options) (Result[T], error) {
 	job, err := newJob(a, omega, opts)
 	if err != nil {

@@ -1,6 +1,7 @@
 package tracest_test
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -18,7 +19,7 @@ import (
 	"github.com/kronsketch/kronsketch/tracest"
 )
 
-var estimators = []tracest.Estimator{tracest.XNysTrace, tracest.NystromPP, tracest.NAHutchPP, tracest.Hutchinson}
+var estimators = []tracest.Estimator{tracest.XNysTrace, tracest.NystromPP, tracest.NAHutchPP, tracest.Hutchinson, tracest.XTrace, tracest.HutchPP}
 
 func khatriRao[T linalg.Scalar](rows, cols int, seed uint64) kron.TestMatrix[T] {
 	return check.Must(krsketch.NewWithRows[T](rows, cols, 2, krsketch.Options{Seed: seed}))
@@ -36,7 +37,7 @@ func testLowRank[T linalg.Scalar](t *testing.T) {
 					continue
 				}
 				check.Near(t, string(estimator), result.Trace, num.FromReal[T](6*scale), 4*result.Error)
-				if result.Error > 1e-9*scale || result.Products != 20 {
+				if result.Error > 1e-9*scale || result.Products != cmp.Or(map[tracest.Estimator]int{tracest.XTrace: 40, tracest.HutchPP: 30}[estimator], 20) {
 					t.Errorf("%s at scale %v: %+v", estimator, scale, result)
 				}
 			}
@@ -56,7 +57,7 @@ func testUnbiased[T linalg.Scalar](t *testing.T) {
 		root.ColRange(j, j+1).Scale(num.FromReal[T](1 / float64(j+1)))
 	}
 	matrix := check.Mul(root, root.H())
-	for _, estimator := range estimators {
+	for _, estimator := range estimators[:4] {
 		for _, audit := range []int{0, 10} {
 			var mean T
 			var squares float64
@@ -68,7 +69,7 @@ func testUnbiased[T linalg.Scalar](t *testing.T) {
 				if mean, squares = mean+miss/runs, squares+num.Abs2(miss)/runs; num.Abs(miss) <= 2*result.Error {
 					covered++
 				}
-				if result.HeavyTailed != (audit == 0 || estimator == tracest.Hutchinson) || result.Products != 30 {
+				if result.Reliable == (audit == 0 || estimator == tracest.Hutchinson) || result.Products != 30 {
 					t.Fatalf("%+v: %+v", opts, result)
 				}
 			}
@@ -120,8 +121,13 @@ func TestKroneckerOnlyOracle(t *testing.T) {
 
 func TestMoreProbesThanRows(t *testing.T) {
 	for _, n := range []int{0, 1, 7} {
-		a := check.Matrix[complex128](check.Rand(3), n, n)
-		for _, estimator := range estimators {
+		general := check.Matrix[complex128](check.Rand(3), n, n)
+		for i, estimator := range estimators {
+			a := general
+			if i < 2 {
+				a = check.Mul(general, general.H())
+				a.Scale(0.125)
+			}
 			result := check.Must(tracest.Estimate(t.Context(), kron.FromMatrix(a), khatriRao[complex128](n, 8, 1), tracest.Options{Estimator: estimator}))
 			if check.Near(t, "trace", result.Trace, a.Trace(), 1e-14); result.Products != n || result.Error > 1e-13 {
 				t.Errorf("%+v", result)

@@ -50,8 +50,7 @@ func testDefinitions[T linalg.Scalar](t *testing.T) {
 			return picked
 		}
 		y, x := check.Mul(a, pick(right)), check.Mul(evened(left).H(), a)
-		solved, _, err := linalg.LeastSquares(check.Mul(x, pick(right)), x)
-		check.OK(t, err)
+		solved := check.Must(linalg.LeastSquares(check.Mul(x, pick(right)), x)).X
 		approximation, remainder, probe := check.Mul(y, solved), a.Clone(), pick([]int{tested})
 		check.OK(t, remainder.AddScaled(-1, approximation))
 		return num.Real(check.Mul(operator, approximation).Trace() + check.Mul(probe.H(), check.Mul(operator, check.Mul(remainder, probe))).Trace())

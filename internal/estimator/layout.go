@@ -8,6 +8,8 @@ const (
 	NAHutchPP  = "na-hutch++"
 	NystromPP  = "nystrom++"
 	XNysTrace  = "xnystrace"
+	HutchPP    = "hutch++"
+	XTrace     = "xtrace"
 	Complete   = "complete"
 )
 
@@ -23,10 +25,10 @@ type Layout struct {
 
 // Check refuses a layout that cannot give both an estimate and its error.
 func (l Layout) Check() error {
-	sketching, known := map[string]int{Hutchinson: 0, XNysTrace: 0, NystromPP: 1, NAHutchPP: 2}[l.Method]
+	sketching, known := map[string]int{Hutchinson: 0, XNysTrace: 0, XTrace: 0, NystromPP: 1, HutchPP: 1, NAHutchPP: 2}[l.Method]
 	switch least := 2 + 2*sketching; {
 	case !known:
-		return fmt.Errorf("unknown estimator %q; use xnystrace, nystrom++, na-hutch++ or hutchinson", l.Method)
+		return fmt.Errorf("unknown estimator %q; use xnystrace, nystrom++, na-hutch++ or hutchinson, or for a general matrix xtrace or hutch++", l.Method)
 	case l.Probes < least:
 		return fmt.Errorf("%s needs at least %d probes to estimate its error, not %d", l.Method, least, l.Probes)
 	case l.Probes > MaxProbes:
@@ -37,6 +39,34 @@ func (l Layout) Check() error {
 	return nil
 }
 
+// DefaultAudit returns how many of the probes to make dense, where the others are not.
+func (l Layout) DefaultAudit() int {
+	switch l.Method {
+	case Hutchinson:
+		return l.Probes // It has no other stage.
+	case HutchPP:
+		return max(2, l.Probes/2)
+	}
+	return max(2, l.Probes/4)
+}
+
+// Products returns the cost. Hutch++ and XTrace go over the operator a second time, and so are not for Sample.
+func (l Layout) Products() int {
+	switch l.Method {
+	case HutchPP:
+		return l.Probes + l.FirstTested()
+	case XTrace:
+		return 2 * l.Probes
+	}
+	return l.Probes
+}
+
+// NeedsPSD reports whether the operator must be positive semidefinite.
+func (l Layout) NeedsPSD() bool { return l.Method == XNysTrace || l.Method == NystromPP }
+
+// LeastTested is the fewest samples that give a sound error bar.
+const LeastTested = 6
+
 // FirstTested returns the first of the probes, from there to the last, whose
 // samples are averaged.
 func (l Layout) FirstTested() int {
@@ -45,7 +75,7 @@ func (l Layout) FirstTested() int {
 		return 0
 	case l.Audit > 0:
 		return l.Probes - l.Audit
-	case l.Method == XNysTrace:
+	case l.Method == XNysTrace, l.Method == XTrace:
 		return 0
 	}
 	return l.Probes / 2

@@ -39,11 +39,17 @@ func (d Dependence) Project(quantity func(traces []float64) float64) (pairs [][2
 	return pairs, omitted
 }
 
-// Pairs are formed among at most this many probes.
-const pairedProbes = 32
+// PairedProbes is the most probes that pairs are formed among.
+const PairedProbes = 32
+
+// OmittedDeviation returns the standard error of the mean of some tests of omitted parts, relative
+// to the size of one part, given the mean squared cosine between the parts.
+func OmittedDeviation(correlation float64, tests int) float64 {
+	return math.Sqrt(2 * (correlation*correlation + 1/float64(tests)))
+}
 
 func leaveTwoOut[T num.Scalar](ctx context.Context, backend Backend[T], p plan[T], first int) (Dependence, error) {
-	count := min(pairedProbes, p.remainders.Cols())
+	count := min(PairedProbes, p.remainders.Cols())
 	kets := p.remainders.ColRange(0, count)
 	overlaps, err := backend.Overlaps(ctx, kets, first)
 	if err != nil {
@@ -57,7 +63,7 @@ func leaveTwoOut[T num.Scalar](ctx context.Context, backend Backend[T], p plan[T
 			correlation += num.Abs(kets.At(first+j, i)*kets.At(first+i, j)) / float64(len(pairs))
 		}
 	}
-	deviation := math.Sqrt(2 * (correlation*correlation + 1/float64(len(p.leftOut))))
+	deviation := OmittedDeviation(correlation, len(p.leftOut))
 	for _, overlap := range overlaps {
 		// Row i holds xᵢ*·O·xⱼ and then xᵢ*·O·ωⱼ, for the remainders x.
 		forms, err := linalg.Mul(kets.H(), overlap)

@@ -36,17 +36,10 @@ func InverseRoot[T num.Scalar](core linalg.Matrix[T]) (m linalg.Matrix[T], ridge
 	if err := hermitian.AddScaled(1, core.H()); err != nil {
 		return m, 0, err
 	}
-	factor := func(shift float64) (linalg.Matrix[T], error) {
-		shifted := hermitian.Clone()
-		for i := range k {
-			shifted.Set(i, i, num.FromReal[T](num.Real(shifted.At(i, i))+shift))
-		}
-		return linalg.Cholesky(shifted)
-	}
 	for ; ridge <= tolerance*size; ridge *= 2 {
 		// Succeeding with half the ridge shows that the whole leaves a margin.
-		if _, err = factor(ridge / 2); err == nil {
-			if m, err = factor(ridge); err == nil {
+		if _, err = shiftedCholesky(hermitian, ridge/2); err == nil {
+			if m, err = shiftedCholesky(hermitian, ridge); err == nil {
 				m, err = linalg.SolveUpper(m, linalg.Identity[T](k))
 				return m, ridge, err
 			}
@@ -56,6 +49,14 @@ func InverseRoot[T num.Scalar](core linalg.Matrix[T]) (m linalg.Matrix[T], ridge
 		}
 	}
 	return m, 0, ErrNotPSD
+}
+
+func shiftedCholesky[T num.Scalar](hermitian linalg.Matrix[T], shift float64) (linalg.Matrix[T], error) {
+	shifted := hermitian.Clone()
+	for i := range shifted.Rows() {
+		shifted.Set(i, i, num.FromReal[T](num.Real(shifted.At(i, i))+shift))
+	}
+	return linalg.Cholesky(shifted)
 }
 
 // Pseudoinverse returns factors with core⁺ = right·left*, leaving out singular

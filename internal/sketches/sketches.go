@@ -73,6 +73,15 @@ func (f Family) Warning() string {
 	return ""
 }
 
+// Unaudited returns the warning for an estimate that probes of a family that is not dense have tested.
+func (f Family) Unaudited() string {
+	cause := "Khatri–Rao probes are heavy-tailed"
+	if !f.Factored() {
+		cause = f.Name + " probes are uneven or depend on each other"
+	}
+	return cause + ", so without audit probes to test the estimate the error bars run small; use the default audit for errors to publish"
+}
+
 // Check refuses unknown names, and options that do not belong together.
 func (f Family) Check() error {
 	switch {

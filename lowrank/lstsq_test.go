@@ -1,0 +1,65 @@
+package lowrank_test
+
+import (
+	"math"
+	"testing"
+
+	"github.com/kronsketch/kronsketch/internal/check"
+	"github.com/kronsketch/kronsketch/internal/sketches"
+	"github.com/kronsketch/kronsketch/kron"
+	"github.com/kronsketch/kronsketch/linalg"
+	"github.com/kronsketch/kronsketch/lowrank"
+)
+
+func TestSketchAndSolve(t *testing.T) { check.Fields(t, testSolve[float64], testSolve[complex128]) }
+
+func testSolve[T linalg.Scalar](t *testing.T) {
+	const rows, cols = 701, 21
+	rng := check.Rand(1)
+	for _, rank := range []int{0, 7, cols} {
+		a := check.WithSpectrum[T](rng, rows, cols, decaying(rank, 0.8), false)
+		x := check.Mul(a.H(), check.Matrix[T](rng, rows, 3)) // In the row space, so of least norm.
+		consistent, noise := check.Mul(a, x), check.Matrix[T](rng, rows, 3)
+		q, _, err := linalg.QR(check.Mul(a, check.Matrix[T](rng, cols, rank)))
+		check.OK(t, err)
+		check.OK(t, noise.AddScaled(-1, check.Mul(q, check.Mul(q.H(), noise))))
+		noise.ColRange(2, 3).Scale(0)
+		noisy, least := consistent.Clone(), noise.Norm()
+		check.OK(t, noisy.AddScaled(1, noise))
+		for _, sketch := range sketches.Names() {
+			solve := func(b linalg.Matrix[T], refine bool) lowrank.Solution[T] {
+				return check.Must(lowrank.SketchAndSolve(t.Context(), kron.FromMatrix(a), b, draw[T](sketch, rows, 4*cols, 1), lowrank.SolveOptions{Refine: refine}))
+			}
+			check.Close(t, sketch+": a consistent system", solve(consistent, false).X, x, 1e-12)
+			rough, refined := solve(noisy, false), solve(noisy, true)
+			check.Near(t, sketch+": the residual over the least", rough.Residual/least, 1.2, 0.2+1e-12)
+			check.Near(t, sketch+": the estimate of the least", rough.LeastResidual/least, 1, 0.25)
+			check.Close(t, sketch+": the refined solution", refined.X, x, 1e-9)
+			if check.Near(t, sketch+": the refined residual", refined.Residual, least, 1e-12*least); rough.Rank != rank {
+				t.Errorf("%s finds rank %d, not %d", sketch, rough.Rank, rank)
+			}
+		}
+	}
+}
+
+func TestSmallSystemsAreSolvedExactly(t *testing.T) {
+	for _, size := range [][2]int{{0, 0}, {0, 2}, {3, 0}, {1, 1}, {9, 4}, {3, 7}} {
+		sparse, a := check.Sparse[complex128](check.Rand(1), size[0], size[1], 2)
+		b := check.Matrix[complex128](check.Rand(2), size[0], 2)
+		got := check.Must(lowrank.SketchAndSolve(t.Context(), kron.FromSparse(sparse), b, draw[complex128](sketches.SparseStack, size[0], 9, 1), lowrank.SolveOptions{}))
+		check.Close(t, "the normal equations", check.Mul(a.H(), check.Mul(a, got.X)), check.Mul(a.H(), b), 1e-12)
+		check.Near(t, "the least residual", got.LeastResidual, got.Residual, 0)
+	}
+}
+
+func TestSketchAndSolveRefusesBadInput(t *testing.T) {
+	a := linalg.Identity[float64](200).ColRange(0, 30)
+	solve := func(b linalg.Matrix[float64], sketch string, probes int) error {
+		_, err := lowrank.SketchAndSolve(t.Context(), kron.FromMatrix(a), b, draw[float64](sketch, 200, probes, 1), lowrank.SolveOptions{})
+		return err
+	}
+	check.Fails(t, solve(linalg.New[float64](199, 1), sketches.Gaussian, 60), "200 rows")
+	check.Fails(t, solve(a, sketches.Gaussian, 30), "too small")
+	check.Fails(t, solve(a, sketches.CountSketch, 60), "misses part")
+	check.Fails(t, solve(check.Build(200, 1, func(int, int) float64 { return math.NaN() }), sketches.Gaussian, 60), "right-hand side", "NaN")
+}

@@ -1,0 +1,112 @@
+package tracest_test
+
+import (
+	"errors"
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/kronsketch/kronsketch/internal/check"
+	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/internal/sketches"
+	"github.com/kronsketch/kronsketch/kron"
+	"github.com/kronsketch/kronsketch/linalg"
+	"github.com/kronsketch/kronsketch/sketch"
+	"github.com/kronsketch/kronsketch/tracest"
+)
+
+func TestDeflationMatchesItsDefinition(t *testing.T) {
+	check.Fields(t, testDeflation[float64], testDeflation[complex128])
+}
+
+func testDeflation[T linalg.Scalar](t *testing.T) {
+	const n, k = 31, 8
+	a, omega := check.Matrix[T](check.Rand(1), n, n), check.Must(sketch.Gaussian[T](n, k, sketch.Options{}))
+	probes := check.Probes(omega)
+	sample := func(tested int, sketching []int) T {
+		q, _, err := linalg.QR(check.Mul(a, check.Build(n, len(sketching), func(i, j int) T { return probes.At(i, sketching[j]) })))
+		check.OK(t, err)
+		rest := probes.ColRange(tested, tested+1).Clone()
+		check.OK(t, rest.AddScaled(-1, check.Mul(q, check.Mul(q.H(), rest))))
+		return check.Mul(q.H(), check.Mul(a, q)).Trace() + check.Mul(rest.H(), check.Mul(a, rest)).Trace()
+	}
+	var exchangeable, split T
+	for i := range k {
+		exchangeable += sample(i, slices.Delete([]int{0, 1, 2, 3, 4, 5, 6, 7}, i, i+1)) / k
+		if i >= k/2 {
+			split += sample(i, []int{0, 1, 2, 3}) / (k / 2)
+		}
+	}
+	for estimator, want := range map[tracest.Estimator]T{tracest.XTrace: exchangeable, tracest.HutchPP: split} {
+		check.Near(t, string(estimator), check.Must(tracest.Estimate(t.Context(), kron.FromMatrix(a), omega, tracest.Options{Estimator: estimator})).Trace, want, 1e-11)
+	}
+}
+
+func TestDeflationHasSoundErrors(t *testing.T) {
+	check.Fields(t, testDeflationErrors[float64], testDeflationErrors[complex128])
+}
+
+// Of 200 runs with sound errors, fewer than 178 lie within two of them once in 5000 seeds.
+func testDeflationErrors[T linalg.Scalar](t *testing.T) {
+	const n, runs, probes = 70, 200, 24
+	spectrum := func(count int, value func(i float64) float64) (values []float64) {
+		for i := range count {
+			values = append(values, value(float64(i)))
+		}
+		return values
+	}
+	rng := check.Rand(4)
+	for name, a := range map[string]linalg.Matrix[T]{
+		"slow decay":          check.WithSpectrum[T](rng, n, n, spectrum(n, func(i float64) float64 { return 1 / (1 + i) }), false),
+		"fast decay":          check.WithSpectrum[T](rng, n, n, spectrum(n, func(i float64) float64 { return math.Pow(-0.5, i) }), true),
+		"as many as probes":   check.WithSpectrum[T](rng, n, n, spectrum(probes, func(float64) float64 { return 1 }), true),
+		"a coherent diagonal": check.Diagonal[T](spectrum(n, func(i float64) float64 { return math.Pow(0.8, i) })),
+	} {
+		for _, c := range []struct {
+			estimator tracest.Estimator
+			sketch    string
+			audit     int
+		}{{tracest.XTrace, sketches.Gaussian, 0}, {tracest.XTrace, sketches.SparseStack, 6}, {tracest.HutchPP, sketches.SparseRTT, 12}} {
+			var mean T
+			var squares, bars float64
+			covered := 0
+			for seed := range uint64(runs) {
+				omega := check.Must(sketches.Draw[T](sketches.Family{Name: c.sketch}, n, probes-c.audit, seed))
+				result := check.Must(tracest.Estimate(t.Context(), kron.FromMatrix(a), omega, tracest.Options{Estimator: c.estimator, Audit: c.audit, Seed: seed}))
+				miss := result.Trace - a.Trace()
+				if mean, squares, bars = mean+miss/runs, squares+num.Abs2(miss)/runs, bars+result.Error/runs; num.Abs(miss) <= 2*result.Error {
+					covered++
+				}
+				if !result.Reliable {
+					t.Fatalf("%+v: %+v", c, result)
+				}
+			}
+			check.Near(t, "the bias on "+name, mean, 0, 4*math.Sqrt(squares/runs))
+			t.Logf("%s, %+v: %d of %d within 2 errors, which are %.1f times the true ones", name, c, covered, runs, bars/math.Sqrt(squares))
+			if covered < 178 || bars > 3*math.Sqrt(squares) {
+				t.Fail()
+			}
+		}
+	}
+}
+
+func TestEverySketchFindsALowRankTrace(t *testing.T) {
+	a := check.WithSpectrum[float64](check.Rand(1), 99, 99, []float64{3, 2, 1}, true)
+	for _, name := range sketches.Names() {
+		family := sketches.Family{Name: name}
+		for _, estimator := range []tracest.Estimator{tracest.XNysTrace, tracest.NystromPP, tracest.NAHutchPP, tracest.XTrace, tracest.HutchPP} {
+			result := check.Must(tracest.Estimate(t.Context(), kron.FromMatrix(a), check.Must(sketches.Draw[float64](family, 99, 36, 1)), tracest.Options{Estimator: estimator}))
+			if check.Near(t, name+" "+string(estimator), result.Trace, 6, 6e-12); result.Reliable != family.Dense() {
+				t.Errorf("%s without audit probes has Reliable %v", name, result.Reliable)
+			}
+		}
+	}
+}
+
+func TestOneNegativeEigenvalueIsNoticed(t *testing.T) {
+	values := append(slices.Repeat([]float64{1}, 59), -0.01)
+	_, err := tracest.Estimate(t.Context(), kron.FromMatrix(check.WithSpectrum[float64](check.Rand(1), 60, 60, values, true)), khatriRao[float64](60, 8, 1), tracest.Options{})
+	if !errors.Is(err, tracest.ErrNotPSD) {
+		t.Errorf("got %v", err)
+	}
+}
