@@ -1,8 +1,7 @@
 package mps
 
 import (
-	"archive/zip"
-	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -10,8 +9,8 @@ import (
 	"os"
 
 	"github.com/kronsketch/kronsketch/internal/atomicfile"
+	"github.com/kronsketch/kronsketch/internal/npy"
 	"github.com/kronsketch/kronsketch/internal/npz"
-	"github.com/kronsketch/kronsketch/internal/num"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
@@ -33,23 +32,19 @@ func (c chain[T]) save(name string, kind int, rows, cols []int) error {
 	if len(c.cores) == 0 {
 		return errNoSites
 	}
-	var file bytes.Buffer
-	archive := zip.NewWriter(&file)
-	integers := func(name string, values ...int) error {
-		wide := make([]int64, len(values))
-		for i, value := range values {
-			wide[i] = int64(value)
+	err := atomicfile.WriteAll(context.Background(), atomicfile.File{Name: name, Write: func(file io.Writer) error {
+		archive := npz.NewWriter(file)
+		archive.Integers("kronsketch_mps_version", formatVersion)
+		archive.Integers("is_operator", kind)
+		archive.Integers("exponent", c.exponent)
+		archive.Integers("row_dims", rows...)
+		archive.Integers("col_dims", cols...)
+		archive.Integers("bond_dims", append(append([]int{1}, c.bondDims()...), 1)...)
+		for j, core := range c.cores {
+			archive.Add(fmt.Sprint("core_", j), func(w io.Writer) error { return npy.Write(w, core.Data) })
 		}
-		return npz.Write(archive, name, wide)
-	}
-	err := errors.Join(integers("kronsketch_mps_version", formatVersion), integers("is_operator", kind), integers("exponent", c.exponent),
-		integers("row_dims", rows...), integers("col_dims", cols...), integers("bond_dims", append(append([]int{1}, c.bondDims()...), 1)...))
-	for j, core := range c.cores {
-		err = errors.Join(err, npz.Write(archive, fmt.Sprint("core_", j), core.Data))
-	}
-	if err = errors.Join(err, archive.Close()); err == nil {
-		err = atomicfile.Write(name, file.Bytes())
-	}
+		return archive.Close()
+	}})
 	if err != nil {
 		return fmt.Errorf("mps: %w", err)
 	}
@@ -82,27 +77,18 @@ func load[T linalg.Scalar](name string, operator bool) (o Operator[T], err error
 }
 
 func decode[T linalg.Scalar](file io.ReaderAt, size int64, operator bool) (o Operator[T], err error) {
-	archive, err := zip.NewReader(file, size)
+	archive, err := npz.NewReader(file, size)
 	if err != nil {
-		return o, fmt.Errorf("it is damaged or not a .npz file: %w", err)
+		return o, err
 	}
-	integers := func(name string) (values []int) {
-		var wide []int64
-		if err == nil {
-			wide, err = npz.Read[int64](archive, name)
-		}
-		for _, value := range wide {
-			values = append(values, int(value))
-		}
-		return values
-	}
-	if version := integers("kronsketch_mps_version"); err == nil && (len(version) != 1 || version[0] != formatVersion) {
+	integers := archive.Integers
+	if version := integers("kronsketch_mps_version"); archive.Err == nil && (len(version) != 1 || version[0] != formatVersion) {
 		return o, fmt.Errorf("it has format version %v, and this program reads version %d; use a newer kronsketch", version, formatVersion)
 	}
 	exponent, rows, cols, bonds := integers("exponent"), integers("row_dims"), integers("col_dims"), integers("bond_dims")
 	switch kind := integers("is_operator"); {
-	case err != nil:
-		return o, fmt.Errorf("it is damaged or not a saved MPS: %w", err)
+	case archive.Err != nil:
+		return o, fmt.Errorf("it is damaged or not a saved MPS: %w", archive.Err)
 	case len(kind) != 1 || len(exponent) != 1 || math.Abs(float64(exponent[0])) > math.MaxInt/16 || len(bonds) != len(rows)+1:
 		return o, errors.New("it is damaged: its dimensions or exponent are inconsistent")
 	case operator && kind[0] != operatorKind:
@@ -113,8 +99,8 @@ func decode[T linalg.Scalar](file io.ReaderAt, size int64, operator bool) (o Ope
 	cores := make([]Core[T], len(rows))
 	for j := range cores {
 		cores[j] = Core[T]{Left: bonds[j], Right: bonds[j+1]}
-		if cores[j].Data, err = readValues[T](archive, fmt.Sprint("core_", j)); err != nil {
-			return o, fmt.Errorf("it is damaged or of another field: %w", err)
+		if cores[j].Data = npz.Doubles[T](archive, fmt.Sprint("core_", j), -1); archive.Err != nil {
+			return o, fmt.Errorf("it is damaged or of another field: %w", archive.Err)
 		}
 	}
 	if o, err = NewOperator(rows, cols, cores); err != nil {
@@ -123,16 +109,4 @@ func decode[T linalg.Scalar](file io.ReaderAt, size int64, operator bool) (o Ope
 	// Keep the cores as they were stored, so that isometries stay isometries.
 	o.cores, o.exponent = cores, exponent[0]
 	return o, nil
-}
-
-func readValues[T linalg.Scalar](archive *zip.Reader, name string) ([]T, error) {
-	values, err := npz.Read[T](archive, name)
-	if !errors.Is(err, npz.ErrType) || !num.IsComplex[T]() {
-		return values, err
-	}
-	reals, err := npz.Read[float64](archive, name)
-	for _, value := range reals {
-		values = append(values, num.FromReal[T](value))
-	}
-	return values, err
 }

@@ -29,8 +29,9 @@ const (
 )
 
 // SparseRTT returns the sparse randomized trigonometric transform D·F·S. S is a [SparseCol]
-// matrix, F* is the transform, and D is diagonal, with entries uniform on [−√3, √3] or on
-// the unit circle.
+// matrix, F* is the transform, and D is diagonal. Its entries are uniform on the unit circle, or
+// real with a random sign and a square uniform on [3/4, 5/4]. Like entries uniform on [−√3, √3],
+// those cannot cancel exactly on discrete data; unlike them, they never come near 0 and hide a column.
 func SparseRTT[T linalg.Scalar](rows, cols int, opts Options) (kron.TestMatrix[T], error) {
 	if err := opts.check(rows, cols, true, true); err != nil {
 		return nil, err
@@ -93,7 +94,7 @@ func newTrigonometric[T linalg.Scalar](rows int, opts Options, sample func(lengt
 	m.diagonal = make([]T, rows)
 	for i := range m.diagonal {
 		if m.diagonal[i] = phase[T](rng, 1); !num.IsComplex[T]() {
-			m.diagonal[i] *= num.FromReal[T](math.Sqrt(3) * rng.Float64())
+			m.diagonal[i] *= num.FromReal[T](math.Sqrt(0.75 + 0.5*rng.Float64()))
 		}
 	}
 	m.buffers.New = func() any { return &transformBuffers{make([]complex128, length), m.transform.NewWork()} }

@@ -8,22 +8,18 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/estimator"
 	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/krsketch"
+	"github.com/kronsketch/kronsketch/internal/sketches"
 	"github.com/kronsketch/kronsketch/tracest"
 )
 
 func (p *problem) describeSampling(backend Backend, complexField bool) {
 	p.result.Backend, p.result.Estimator, p.result.Sketch = backend, tracest.Estimator(p.layout.Method), cmp.Or(p.opts.Sketch, KhatriRao)
-	if p.result.Base = p.opts.Base; p.opts.family().Factored() && p.opts.Base == "" {
-		if p.result.Base = krsketch.RealSpherical; complexField && !p.h.Real {
-			p.result.Base = krsketch.ComplexSpherical
-		}
-	}
+	p.result.Base = p.opts.family().ResolvedBase(complexField && !p.h.Real)
 	if warning := p.opts.family().Warning(); warning != "" {
 		p.warn(warning)
 	}
 	if p.layout.Audit == p.layout.Probes && (p.opts.Base != "" || p.opts.Sketch != "") {
-		p.warn("every probe is an audit probe, so the sketch and base are not used; set the audit to 0 to use them")
+		p.warn(sketches.AllAudit)
 	}
 }
 
@@ -100,7 +96,7 @@ func (p *problem) trusts(layout estimator.Layout, point Point) bool {
 	case !p.opts.family().Dense() && !layout.TestsOnlyAudit():
 		p.warn(p.opts.family().Unaudited())
 	case layout.Probes-layout.FirstTested() < estimator.LeastTested:
-		p.warn(fmt.Sprintf("fewer than %d probes test the estimate, too few for sound error bars; use more probes", estimator.LeastTested))
+		p.warn(estimator.TooFewTested)
 	case point.LogZ.Error > mostError && point.Reliable:
 		p.notes.add("Z is too uncertain for its error bar to hold; use more probes, or xnystrace", point.Beta)
 	default:

@@ -13,6 +13,7 @@ import (
 	"github.com/kronsketch/kronsketch/expm"
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/check"
+	"github.com/kronsketch/kronsketch/internal/sketches"
 	"github.com/kronsketch/kronsketch/krsketch"
 	"github.com/kronsketch/kronsketch/linalg"
 	"github.com/kronsketch/kronsketch/thermal"
@@ -306,5 +307,24 @@ func TestProgressAndCancellation(t *testing.T) {
 	defer cancel()
 	if _, err := thermal.Compute(ctx, ising(12, 1), []float64{1}, thermal.Options{Progress: func(float64) { cancel() }}); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
+	}
+}
+
+// A structured sketch is drawn anew when its width changes, so no image may be reused then.
+func TestEverySketchGivesSoundErrors(t *testing.T) {
+	h, betas := ising(9, 1), []float64{0.3, 1, 4}
+	exact := compute(t, h, thermal.Options{Backend: thermal.Exact}, betas...)
+	for _, name := range sketches.Names() {
+		grown := compute(t, h, thermal.Options{Sketch: thermal.Sketch(name), Probes: 32, Tolerance: 1e-2, MaxProbes: 100}, betas...)
+		for i, point := range grown.Points {
+			check.Near(t, name+": ln Z", point.LogZ.Value, exact.Points[i].LogZ.Value, 4*point.LogZ.Error)
+			fresh := compute(t, h, thermal.Options{Sketch: thermal.Sketch(name), Probes: point.Probes}, point.Beta).Points[0]
+			if check.Near(t, name+": ln Z after growing", point.LogZ.Value, fresh.LogZ.Value, 1e-8); !point.Reliable || grown.Probes == 32 {
+				t.Errorf("%s: %+v", name, grown)
+			}
+		}
+	}
+	if bare := compute(t, h, thermal.Options{Sketch: thermal.SparseStack, Audit: thermal.NoAudit}, 1); bare.Points[0].Reliable {
+		t.Error("sparse probes without an audit count as reliable")
 	}
 }

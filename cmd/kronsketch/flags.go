@@ -4,9 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"math"
-	"os"
 	"runtime"
 	"slices"
 	"strconv"
@@ -79,35 +77,6 @@ func (c *command) given(names ...string) string {
 		return names[i]
 	}
 	return ""
-}
-
-// readInput shows read a file, or standard input for "-". It puts the name before
-// any error and warnings.
-func readInput(name string, c *console, read func(io.Reader) (warnings []string, err error)) ([]string, error) {
-	source := c.in
-	if name == "-" {
-		if name, c.in = "standard input", nil; source == nil {
-			return nil, usage("standard input can be read only once; name a file")
-		}
-	} else {
-		file, err := os.Open(name)
-		if err != nil {
-			return nil, usage("cannot read %s: %w", name, errors.Unwrap(err))
-		}
-		defer func() { _ = file.Close() }() // It was only read.
-		source = file
-	}
-	warnings, err := read(source)
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		return nil, usage("cannot read %s: %w", name, pathErr.Err)
-	}
-	if err != nil {
-		return nil, usage("%s: %w", name, err)
-	}
-	for i := range warnings {
-		warnings[i] = name + ": " + warnings[i]
-	}
-	return warnings, nil
 }
 
 // parseSize reads a size such as 2GiB, 500MB or 1.5G. A lone letter is binary.

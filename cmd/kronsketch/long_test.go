@@ -3,10 +3,15 @@
 package main
 
 import (
+	"cmp"
 	"math"
+	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/kronsketch/kronsketch/internal/check"
 )
 
 func TestTensorNetworksMatchTheirReferences(t *testing.T) {
@@ -39,5 +44,17 @@ func TestTensorNetworksMatchTheirReferences(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+func TestNumPyAndSciPyAgreeOnFiles(t *testing.T) {
+	folder := t.TempDir()
+	binary := filepath.Join(folder, "kronsketch")
+	script := exec.Command(cmp.Or(os.Getenv("PYTHON"), "/usr/bin/python3"), check.Must(filepath.Abs("testdata/numpy_files.py")), binary)
+	script.Dir = folder
+	for _, command := range []*exec.Cmd{exec.Command("go", "build", "-o", binary, "."), script} {
+		if out, err := command.CombinedOutput(); err != nil {
+			t.Fatalf("%v: %v\n%s", command, err, out)
+		}
 	}
 }

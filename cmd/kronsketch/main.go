@@ -23,12 +23,15 @@ const (
 	exitInterrupted = 130
 )
 
-const overview = `kronsketch computes with quantum Hamiltonians by Khatri–Rao sketching.
+const overview = `kronsketch computes with quantum Hamiltonians and large matrices by sketching.
 
 Usage: kronsketch COMMAND [flags]
 
 Commands:
   partition   ln Z, free energy, energy, heat capacity, entropy and observables, with errors
+  trace       the trace of a matrix, with its error
+  lowrank     a low-rank approximation of a matrix, also of one larger than memory
+  lstsq       a least-squares solution from a sketch
 
 Example:
   kronsketch partition --model tfim --sites 16 --field 10 --beta 0.5,0.75,1
@@ -98,6 +101,12 @@ func dispatch(ctx context.Context, args []string, c console) error {
 	switch args[0] {
 	case "partition":
 		return partition(ctx, args[1:], c)
+	case "trace":
+		return trace(ctx, args[1:], c)
+	case "lowrank":
+		return lowRank(ctx, args[1:], c)
+	case "lstsq":
+		return lstsq(ctx, args[1:], c)
 	case "help", "--help", "-h":
 		if len(args) > 1 && args[1] != args[0] {
 			return dispatch(ctx, []string{args[1], "--help"}, c)

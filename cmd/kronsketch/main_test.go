@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"encoding/csv"
-	"encoding/json"
 	"encoding/xml"
 	"errors"
 	"io"
@@ -33,14 +32,9 @@ func invoke(ctx context.Context, input string, args ...string) (code int, stdout
 	return code, out.String(), errs.String()
 }
 
-func partitionOf(t *testing.T, input string, args ...string) (document partitionJSON) {
+func partitionOf(t *testing.T, input string, args ...string) partitionJSON {
 	t.Helper()
-	code, stdout, stderr := invoke(t.Context(), input, append([]string{"partition", "--format", "json"}, args...)...)
-	if code != exitDone {
-		t.Fatalf("%q: exit %d: %s", args, code, stderr)
-	}
-	check.OK(t, json.Unmarshal([]byte(stdout), &document))
-	return document
+	return documentOf[partitionJSON](t, input, append([]string{"partition"}, args...)...)
 }
 
 func TestObservableSeesQubitOrder(t *testing.T) {

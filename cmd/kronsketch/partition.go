@@ -1,14 +1,12 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"slices"
 	"strings"
 
 	"github.com/kronsketch/kronsketch/internal/atomicfile"
-	"github.com/kronsketch/kronsketch/internal/chart"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
@@ -55,9 +53,8 @@ func newPartitionFlags() *partitionFlags {
 	g.IntVar(&f.opts.MaxProbes, "max-probes", 0, "let --tol use at most `T` probes (default 4096; 256 for mps)")
 	g.IntVar(&f.opts.MaxBond, "max-bond", 0, "limit the bonds of mps and mpo to `N` (default 64; 112 for mpo up to 200 sites)")
 	g.StringVar((*string)(&f.opts.Estimator), "estimator", "", "the trace estimator, by `NAME`: xnystrace, nystrom++, na-hutch++ or hutchinson (default xnystrace)")
-	g.StringVar((*string)(&f.opts.Sketch), "sketch", "", "the probes' family, by `NAME`: khatri-rao, gaussian or spherical (default khatri-rao)")
-	g.StringVar((*string)(&f.opts.Base), "base", "", "the Khatri–Rao factors' distribution, by `NAME`: real-gaussian, real-rademacher, real-spherical, "+
-		"complex-gaussian, complex-rademacher, steinhaus or complex-spherical (default spherical, complex if H is)")
+	g.StringVar((*string)(&f.opts.Sketch), "sketch", "", sketchHelp(string(thermal.KhatriRao)))
+	g.StringVar((*string)(&f.opts.Base), "base", "", baseHelp)
 	g.StringVar((*string)(&f.opts.Exponential), "expm", "auto", "the `SERIES` for exp(−βH): taylor, chebyshev, or auto for the cheaper")
 	g.StringVar(&f.memory, "memory", "", "use at most `SIZE` of memory, such as 2GiB (default what is free)")
 	return f
@@ -119,19 +116,6 @@ func (f *partitionFlags) temperatures() (betas, temperatures []float64, err erro
 	return inverses, values, nil
 }
 
-func (f *partitionFlags) checkPlot(betas []float64) error {
-	if f.given("plot") == "" {
-		return nil
-	}
-	if slices.Max(betas) == 0 {
-		return usage("--plot needs a finite temperature; add a β above 0")
-	}
-	if err := cmp.Or(chart.CheckName(f.plot), atomicfile.Check(f.plot)); err != nil {
-		return usage("--plot: %w", err)
-	}
-	return nil
-}
-
 func partition(ctx context.Context, args []string, c console) error {
 	f := newPartitionFlags()
 	if helped, err := f.parse(args, c.out); helped || err != nil {
@@ -145,7 +129,10 @@ func partition(ctx context.Context, args []string, c console) error {
 	if err != nil {
 		return err
 	}
-	if err := f.checkPlot(betas); err != nil {
+	if f.given("plot") != "" && slices.Max(betas) == 0 {
+		return usage("--plot needs a finite temperature; add a β above 0")
+	}
+	if err := f.checkPlot(f.plot); err != nil {
 		return err
 	}
 	system, err := f.load(&c)
@@ -172,5 +159,8 @@ func partition(ctx context.Context, args []string, c console) error {
 
 	r := partitionReport{result, system, observables, temperatures, f.seed}
 	// The plot goes first, since a closed pipe ends the process. Neither failure costs the other output.
-	return errors.Join(r.plot(f.plot), r.write(c.out, f.format))
+	if f.plot != "" {
+		err = atomicfile.WriteAll(ctx, plotFile(f.plot, r.figure()))
+	}
+	return errors.Join(err, r.views().write(c.out, f.format))
 }

@@ -4,21 +4,8 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/kronsketch/kronsketch/internal/atomicfile"
 	"github.com/kronsketch/kronsketch/internal/chart"
 )
-
-// plot draws the report to the named file, if there is a name.
-func (r partitionReport) plot(name string) error {
-	if name == "" {
-		return nil
-	}
-	picture, err := r.figure().Render(name)
-	if err != nil {
-		return err
-	}
-	return atomicfile.Write(name, picture)
-}
 
 func (r partitionReport) figure() chart.Figure {
 	const bandErrors = 2

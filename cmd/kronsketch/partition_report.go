@@ -1,9 +1,7 @@
 package main
 
 import (
-	"encoding/json"
 	"fmt"
-	"io"
 	"math"
 	"slices"
 	"strconv"
@@ -40,14 +38,8 @@ func (r partitionReport) columns() []column {
 	return columns
 }
 
-func (r partitionReport) write(w io.Writer, format string) error {
-	switch format {
-	case "json":
-		return r.writeJSON(w)
-	case "csv":
-		return r.writeCSV(w)
-	}
-	return r.writeTable(w)
+func (r partitionReport) views() views[partitionJSON] {
+	return views[partitionJSON]{document: r.document(), csv: r.csv(), method: r.method(), tables: [][][]string{r.table()}, footnote: errorFootnote}
 }
 
 // method says in one line how the result was computed.
@@ -69,7 +61,7 @@ func (r partitionReport) doubtful() bool {
 	return slices.ContainsFunc(r.Points, func(p thermal.Point) bool { return !p.Reliable })
 }
 
-func (r partitionReport) writeTable(w io.Writer) error {
+func (r partitionReport) table() [][]string {
 	columns := r.columns()
 	rows := [][]string{{"beta", "T"}}
 	for _, c := range columns {
@@ -98,17 +90,10 @@ func (r partitionReport) writeTable(w io.Writer) error {
 		}
 		rows = append(rows, row)
 	}
-	if _, err := fmt.Fprintf(w, "%s\n\n", r.method()); err != nil {
-		return err
-	}
-	if err := report.Table(w, rows); err != nil {
-		return err
-	}
-	_, err := fmt.Fprint(w, "\nIn parentheses is one standard error, in the last digits shown.\n")
-	return err
+	return rows
 }
 
-func (r partitionReport) writeCSV(w io.Writer) error {
+func (r partitionReport) csv() [][]string {
 	columns, header, trailer := r.columns(), []string{"beta", "temperature"}, []string{"reliable", "probes", "seed", "log_z_lower_bound"}
 	taken := func(key string) bool { return slices.Contains(header, key) || slices.Contains(trailer, key) }
 	for _, c := range columns {
@@ -117,7 +102,7 @@ func (r partitionReport) writeCSV(w io.Writer) error {
 		}
 		header = append(header, c.key, c.key+"_error")
 	}
-	var rows [][]string
+	rows := [][]string{slices.Concat(header, trailer)}
 	for i, point := range r.Points {
 		row := []string{report.Number(point.Beta), report.Number(r.temperatures[i])}
 		if point.Beta == 0 {
@@ -136,7 +121,7 @@ func (r partitionReport) writeCSV(w io.Writer) error {
 		}
 		rows = append(rows, append(row, strconv.FormatBool(point.Reliable), strconv.Itoa(point.Probes), strconv.FormatUint(r.seed, 10), bound))
 	}
-	return report.CSV(w, slices.Concat(header, trailer), rows)
+	return rows
 }
 
 type partitionJSON struct {
@@ -178,16 +163,7 @@ type quantityJSON struct {
 	Error float64 `json:"error"`
 }
 
-// orNull turns a zero value into JSON's null.
-func orNull[V string | float64](value V) *V {
-	var zero V
-	if value == zero {
-		return nil
-	}
-	return &value
-}
-
-func (r partitionReport) writeJSON(w io.Writer) error {
+func (r partitionReport) document() partitionJSON {
 	document := partitionJSON{
 		Qubits: r.system.sum.Qubits(), Backend: string(r.Backend),
 		Estimator: orNull(string(r.Estimator)), Sketch: orNull(string(r.Sketch)), Base: orNull(string(r.Base)),
@@ -208,8 +184,5 @@ func (r partitionReport) writeJSON(w io.Writer) error {
 		}
 		document.Results = append(document.Results, point)
 	}
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	encoder.SetEscapeHTML(false)
-	return encoder.Encode(document)
+	return document
 }

@@ -87,13 +87,18 @@ func TestModelsMatchTheirReferences(t *testing.T) {
 	}
 }
 
-// KRONSKETCH_DATA names a folder with data/hamiltonians and reference/hamiltonians.tsv:
+// KRONSKETCH_DATA names a folder with data/hamiltonians, data/matrices and their tables in reference:
 // files that other projects published, which are not ours to ship.
-func TestOtherToolsFilesMatchTheirReferences(t *testing.T) {
+func dataFolder(t *testing.T) string {
 	folder := os.Getenv("KRONSKETCH_DATA")
 	if folder == "" {
 		t.Skip("KRONSKETCH_DATA is not set")
 	}
+	return folder
+}
+
+func TestOtherToolsFilesMatchTheirReferences(t *testing.T) {
+	folder := dataFolder(t)
 	for _, job := range readReference(filepath.Join(folder, "reference", "hamiltonians.tsv")) {
 		for _, backend := range []string{"auto", "vector"} {
 			job.compare(t, 5e-14, filepath.Join(folder, "data", "hamiltonians", job.name), "--backend", backend, "--observable", "z0=Z0")

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"fmt"
 	"io"
+	"math"
 	"path/filepath"
 	"strings"
 
@@ -27,6 +28,7 @@ type Point struct {
 // Panel is one curve. Its points rise in X.
 type Panel struct {
 	Label  string
+	LogY   bool
 	Points []Point
 }
 
@@ -34,6 +36,7 @@ type Panel struct {
 type Figure struct {
 	XLabel  string
 	LogX    bool
+	WholeX  bool     // X counts something.
 	Caption []string // Lines below the panels.
 	Panels  []Panel
 }
@@ -84,7 +87,11 @@ func (f Figure) Render(name string) ([]byte, error) {
 	}
 	rows := (len(f.Panels) + columns - 1) / columns
 	captionHeight := captionLine*vg.Length(len(f.Caption)) + 6
-	target, err := newCanvas(name, vg.Length(rows)*rowHeight+captionHeight)
+	height := vg.Length(rows) * rowHeight
+	if len(f.Panels) == 1 {
+		height *= 1.7
+	}
+	target, err := newCanvas(name, height+captionHeight)
 	if err != nil {
 		return nil, err
 	}
@@ -113,7 +120,7 @@ func (f Figure) newPlot(panel Panel, index int) *plot.Plot {
 	p := plot.New()
 	p.Add(curve(panel.Points))
 	p.X.Label.Text, p.Y.Label.Text = f.XLabel, panel.Label
-	if index < 26 {
+	if index < 26 && len(f.Panels) > 1 {
 		p.Title.Text = fmt.Sprintf("(%c)", 'a'+index)
 	}
 	p.Title.TextStyle.Font.Size, p.Title.Padding = labelSize, 2
@@ -123,12 +130,23 @@ func (f Figure) newPlot(panel Panel, index int) *plot.Plot {
 		axis.Width = 0 // The curve draws a whole frame.
 		axis.Tick.Marker = plot.TickerFunc(linearTicks)
 	}
-	p.Y.Min, p.Y.Max = padded(p.Y.Min, p.Y.Max)
-	if f.LogX {
-		p.X.Scale, p.X.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
-		p.X.Min, p.X.Max = p.X.Min/1.15, p.X.Max*1.15
-	} else {
-		p.X.Min, p.X.Max = padded(p.X.Min, p.X.Max)
+	if f.WholeX {
+		p.X.Min, p.X.Max, p.X.Tick.Marker = p.X.Min-0.25, p.X.Max+0.25, plot.TickerFunc(wholeTicks)
 	}
+	setScale(&p.X, f.LogX)
+	setScale(&p.Y, panel.LogY)
 	return p
+}
+
+func setScale(axis *plot.Axis, logarithmic bool) {
+	if !logarithmic {
+		axis.Min, axis.Max = padded(axis.Min, axis.Max)
+		return
+	}
+	margin := max(1.15, math.Exp(0.03*(math.Log(axis.Max)-math.Log(axis.Min))))
+	axis.Min, axis.Max = max(axis.Min/margin, math.SmallestNonzeroFloat64), min(axis.Max*margin, math.MaxFloat64)
+	// Over a short range there may be no round power to label.
+	if axis.Scale = (plot.LogScale{}); axis.Max > 4*axis.Min {
+		axis.Tick.Marker = plot.TickerFunc(logTicks)
+	}
 }

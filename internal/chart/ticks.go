@@ -2,6 +2,7 @@ package chart
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -40,9 +41,13 @@ func linearTicks(low, high float64) (ticks []plot.Tick) {
 	return ticks
 }
 
+func wholeTicks(low, high float64) []plot.Tick {
+	return slices.DeleteFunc(linearTicks(low, high), func(tick plot.Tick) bool { return math.Abs(tick.Value-math.Round(tick.Value)) > 1e-9 })
+}
+
 // logTicks labels powers of ten, and their doubles and halves on a short axis.
 func logTicks(low, high float64) (ticks []plot.Tick) {
-	decades := math.Log10(high / low)
+	decades := math.Log10(high) - math.Log10(low)
 	every := int(decades/5) + 1
 	for power := int(math.Floor(math.Log10(low))); math.Pow10(power) <= high; power++ {
 		for digit := 1; digit <= 9; digit++ {

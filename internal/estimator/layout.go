@@ -67,6 +67,24 @@ func (l Layout) NeedsPSD() bool { return l.Method == XNysTrace || l.Method == Ny
 // LeastTested is the fewest samples that give a sound error bar.
 const LeastTested = 6
 
+// TooFewTested is the warning for fewer.
+const TooFewTested = "fewer than 6 probes test the estimate, too few for sound error bars; use more probes"
+
+// Within returns the checked layout with the most probes that cost at most so many products.
+func Within(method string, products int, audit func(Layout) int) (Layout, error) {
+	l := Layout{Method: method}
+	for l.Probes = min(products, MaxProbes+1); ; l.Probes-- {
+		if l.Audit = audit(l); l.Products() <= products || l.Probes <= 0 {
+			break
+		}
+	}
+	err := l.Check()
+	if err != nil && l.Probes < products {
+		err = fmt.Errorf("%d products pay for %d probes, and %w", products, l.Probes, err)
+	}
+	return l, err
+}
+
 // FirstTested returns the first of the probes, from there to the last, whose
 // samples are averaged.
 func (l Layout) FirstTested() int {

@@ -1,83 +1,156 @@
-// Package npz writes and reads one-dimensional arrays in NumPy's .npz archives.
-// It checks what a header promises before npyio allocates for it.
+// Package npz writes and reads NumPy's .npz archives.
 package npz
 
 import (
 	"archive/zip"
-	"bytes"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
-	"codeberg.org/sbinet/npyio/npy"
-
+	"github.com/kronsketch/kronsketch/internal/npy"
+	"github.com/kronsketch/kronsketch/internal/num"
 	"github.com/kronsketch/kronsketch/internal/sysmem"
 )
 
-// Element is a type that an array may hold.
-type Element interface{ int64 | float64 | complex128 }
-
-// Write adds an array to an archive. It must not be empty: npyio would write it as a scalar.
-func Write[E Element](archive *zip.Writer, name string, values []E) error {
-	entry, err := archive.CreateHeader(&zip.FileHeader{Name: name + ".npy", Method: zip.Store})
-	if err != nil {
-		return err
-	}
-	return npy.Write(entry, values)
+// Writer writes an archive. Close reports the first failure.
+type Writer struct {
+	archive *zip.Writer
+	err     error
 }
 
-// ErrType reports an array of another type than was asked for.
-var ErrType = errors.New("wrong type")
+// NewWriter starts an archive.
+func NewWriter(w io.Writer) *Writer { return &Writer{archive: zip.NewWriter(w)} }
 
-// Read returns an array of an archive, once its checksum is verified.
-func Read[E Element](archive *zip.Reader, name string) ([]E, error) {
-	values, err := read[E](archive, name+".npy")
-	if err != nil {
-		return nil, fmt.Errorf("array %q: %w", name, err)
+// Add adds the array that write, such as a call of [npy.Write], produces.
+func (w *Writer) Add(name string, write func(io.Writer) error) {
+	if w.err != nil {
+		return
 	}
-	return values, nil
+	entry, err := w.archive.CreateHeader(&zip.FileHeader{Name: name + ".npy", Method: zip.Store})
+	if w.err = err; err == nil {
+		w.err = write(entry)
+	}
 }
 
-func read[E Element](archive *zip.Reader, name string) (values []E, err error) {
-	entry, err := archive.Open(name)
+// Integers adds a vector of integers.
+func (w *Writer) Integers(name string, values ...int) {
+	w.Add(name, func(entry io.Writer) error { return npy.WriteIntegers(entry, values) })
+}
+
+// Close ends the archive.
+func (w *Writer) Close() error { return errors.Join(w.err, w.archive.Close()) }
+
+// Reader reads arrays, and verifies their checksums. After a failure every array is empty, and Err says why.
+type Reader struct {
+	Err     error
+	entries map[string]*zip.File
+}
+
+// NewReader opens an archive.
+func NewReader(file io.ReaderAt, size int64) (*Reader, error) {
+	archive, err := zip.NewReader(file, size)
 	if err != nil {
-		return nil, errors.New("it is missing or unreadable")
+		return nil, fmt.Errorf("it is truncated, damaged or not a .npz file: %w", err)
 	}
-	info, err := entry.Stat()
-	if err == nil {
-		err = sysmem.Check("reading it", 3*float64(uint64(info.Size())))
-	}
-	if err != nil {
-		return nil, err
-	}
-	raw, err := io.ReadAll(entry)
-	if err = errors.Join(err, entry.Close()); err != nil {
-		return nil, err
-	}
-	// After version 1 the header's length has four bytes, enough to ask for gigabytes.
-	if len(raw) < 12 || (raw[6] != 1 && int64(binary.LittleEndian.Uint32(raw[8:])) > int64(len(raw))) {
-		return nil, errors.New("its header is longer than the file")
-	}
-	defer func() {
-		if recover() != nil { // npyio indexes into a header without checking it.
-			values, err = nil, errors.New("its header is malformed")
+	r := &Reader{entries: map[string]*zip.File{}}
+	for _, entry := range archive.File {
+		if name, isArray := strings.CutSuffix(entry.Name, ".npy"); isArray {
+			r.entries[name] = entry
 		}
-	}()
-	source := bytes.NewReader(raw)
-	reader, err := npy.NewReader(source)
+	}
+	return r, nil
+}
+
+// Names returns the arrays' names, sorted.
+func (r *Reader) Names() (names []string) {
+	for name := range r.entries {
+		names = append(names, name)
+	}
+	slices.Sort(names)
+	return names
+}
+
+// Has reports whether there is an array of that name.
+func (r *Reader) Has(name string) bool { return r.entries[name] != nil }
+
+// Open returns an array's header, and its data. The checksum is verified when that ends.
+func (r *Reader) Open(name string) (h npy.Header, data io.Reader) {
+	if r.Err != nil {
+		return h, nil
+	}
+	err := errors.New("it is missing")
+	if entry := r.entries[name]; entry != nil {
+		if data, err = entry.Open(); err == nil {
+			h, err = npy.ReadHeader(data)
+		}
+		if err == nil {
+			err = h.CheckSize(int64(min(entry.UncompressedSize64, 1<<62)))
+		}
+	}
+	if r.fail(name, err); err != nil {
+		return npy.Header{}, nil
+	}
+	return h, data
+}
+
+func (r *Reader) fail(name string, err error) {
 	if err != nil {
-		return nil, err
+		r.Err = fmt.Errorf("array %q: %w", name, err)
 	}
-	var zero E
-	size, header := binary.Size(zero), reader.Header.Descr
-	if want := fmt.Sprintf("<%c%d", fmt.Sprintf("%T", zero)[0], size); strings.Trim(header.Type, "'") != want {
-		return nil, fmt.Errorf("%w: it holds %s, not %s", ErrType, header.Type, want)
+}
+
+func read[V any](r *Reader, name string, decode func(io.Reader, npy.Header) (V, error)) (values V, h npy.Header) {
+	h, data := r.Open(name)
+	if r.Err != nil {
+		return values, h
 	}
-	if len(header.Shape) != 1 || source.Len()%size != 0 || header.Shape[0] != source.Len()/size {
-		return nil, fmt.Errorf("its header promises the shape %v, and it holds %d bytes", header.Shape, source.Len())
+	err := sysmem.Check("reading it", max(16*float64(h.Len()), float64(h.Bytes())))
+	var decoded V
+	if err == nil {
+		decoded, err = decode(data, h)
 	}
-	err = reader.Read(&values)
-	return values, err
+	if err == nil {
+		_, err = io.Copy(io.Discard, data)
+	}
+	if r.fail(name, err); err != nil {
+		return values, npy.Header{}
+	}
+	return decoded, h
+}
+
+// Integers returns an array of integers, in the order of the file.
+func (r *Reader) Integers(name string) []int {
+	values, _ := read(r, name, func(data io.Reader, h npy.Header) ([]int, error) {
+		values := make([]int, h.Len())
+		return values, npy.ReadIntegers(data, h, values)
+	})
+	return values
+}
+
+// Text returns a string.
+func (r *Reader) Text(name string) string {
+	text, _ := read(r, name, npy.ReadText)
+	return text
+}
+
+// Doubles returns an array that the project wrote, which must have kept its precision and have a shape.
+// A side given as −1 may have any length.
+func Doubles[T num.Scalar](r *Reader, name string, shape ...int) []T {
+	values, h := Values[T](r, name)
+	fits := slices.EqualFunc(h.Shape, shape, func(got, want int) bool { return got == want || want == -1 })
+	if r.Err == nil && (!h.IsDouble() || !fits || (h.Fortran && len(shape) > 1)) {
+		r.fail(name, fmt.Errorf("it has the type %s and the shape %v, and should be in double precision and C order with the shape %v", h.Type, h.Shape, shape))
+		return nil
+	}
+	return values
+}
+
+// Values returns an array of any numeric type that T can hold, in the order of the file.
+func Values[T num.Scalar](r *Reader, name string) ([]T, npy.Header) {
+	return read(r, name, func(data io.Reader, h npy.Header) ([]T, error) {
+		values := sysmem.Make[T](h.Len())
+		return values, npy.Read(data, h, values)
+	})
 }

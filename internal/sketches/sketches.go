@@ -73,6 +73,20 @@ func (f Family) Warning() string {
 	return ""
 }
 
+// ResolvedBase returns the base that is drawn in a field, or "" for a family that has none.
+func (f Family) ResolvedBase(complexField bool) krsketch.Base {
+	switch {
+	case f.Base != "" || !f.Factored():
+		return f.Base
+	case complexField:
+		return krsketch.ComplexSpherical
+	}
+	return krsketch.RealSpherical
+}
+
+// AllAudit is the warning for a family that is named and not drawn.
+const AllAudit = "every probe is an audit probe, so the sketch and base are not used; set the audit to 0 to use them"
+
 // Unaudited returns the warning for an estimate that probes of a family that is not dense have tested.
 func (f Family) Unaudited() string {
 	cause := "Khatri–Rao probes are heavy-tailed"

@@ -59,19 +59,23 @@ func Read(r io.Reader) (string, error) {
 			return "", fmt.Errorf("cannot decode the text; save it as UTF-8: %w", err)
 		}
 	}
-	decoded = bytes.TrimSuffix(decoded, []byte{0x1a}) // The end-of-file mark of DOS.
-	if bytes.ContainsFunc(decoded, func(r rune) bool { return r < '\t' || (r > '\r' && r < ' ') }) {
+	decoded = bytes.TrimSuffix(decoded, []byte{endOfFile})
+	if bytes.ContainsFunc(decoded, isControl) {
 		return "", &BinaryError{bytes.Clone(raw[:min(len(raw), 64)])}
 	}
 	text := strings.Map(plainForm, strings.ReplaceAll(string(decoded), "\r\n", "\n"))
-	return text, checkCellErrors(text)
+	return text, checkCellErrors(text, 1)
 }
 
+const endOfFile = 0x1a // The mark of DOS.
+
+func isControl(r rune) bool { return r < '\t' || (r > '\r' && r < ' ') }
+
 // checkCellErrors refuses a spreadsheet's error values, which would pass for comments.
-func checkCellErrors(text string) error {
+func checkCellErrors(text string, firstLine int) error {
 	for _, value := range []string{"#DIV/0!", "#N/A", "#NAME?", "#NUM!", "#REF!", "#VALUE!", "#NULL!"} {
 		if at := strings.Index(text, value); at >= 0 {
-			return Errorf(1+strings.Count(text[:at], "\n"), "a cell holds the spreadsheet error %s; correct it and save again", value)
+			return Errorf(firstLine+strings.Count(text[:at], "\n"), "a cell holds the spreadsheet error %s; correct it and save again", value)
 		}
 	}
 	return nil

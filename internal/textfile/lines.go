@@ -27,18 +27,26 @@ func Excerpt(text string) string {
 	return fmt.Sprintf("%q", text)
 }
 
-// Lines yields the lines that are not blank, a comment or a spreadsheet's empty
+// Content returns a line without its comment, or "" if it is blank or a spreadsheet's empty
 // row. A comment starts at # or //, or is a line that starts with %.
+func Content(line string) string {
+	line, _, _ = strings.Cut(line, "#")
+	line, _, _ = strings.Cut(line, "//")
+	if line = strings.Trim(line, " \n"); strings.Trim(line, " \t,;|\"") == "" || strings.TrimLeft(line, " \t")[0] == '%' {
+		return ""
+	}
+	return line
+}
+
+// Lines yields the lines that have some [Content].
 func Lines(text string) iter.Seq[Line] {
 	return func(yield func(Line) bool) {
 		number, offset := 0, 0
 		for raw := range strings.Lines(text) {
 			number++
-			content, _, _ := strings.Cut(raw, "#")
-			content, _, _ = strings.Cut(content, "//")
-			line := Line{number, offset, strings.Trim(content, " \t\n")}
+			line := Line{number, offset, strings.Trim(Content(raw), " \t")}
 			offset += len(raw)
-			if strings.Trim(line.Text, " \t,;|\"") != "" && line.Text[0] != '%' && !yield(line) {
+			if line.Text != "" && !yield(line) {
 				return
 			}
 		}

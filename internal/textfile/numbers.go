@@ -2,6 +2,7 @@ package textfile
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -97,4 +98,57 @@ func (n *Numbers) Check() error {
 	whole, fraction := doubt.doubtful[:len(doubt.doubtful)-4], doubt.doubtful[len(doubt.doubtful)-3:]
 	return Errorf(doubt.line, "%s is ambiguous; write %s", doubt.doubtful,
 		fmt.Sprintf("%s.%s0 for a fraction or %[1]s%[2]s for thousands", whole, fraction))
+}
+
+// Real converts a whole cell that is a signed number, and reports whether it is one.
+func (n *Numbers) Real(cell string, line int) (value float64, isNumber bool, err error) {
+	digits := cell
+	if cell != "" && (cell[0] == '-' || cell[0] == '+') {
+		digits = cell[1:]
+	}
+	if digits == "" || NumberLength(digits, true) != len(digits) {
+		return 0, false, nil
+	}
+	if value, err = n.Value(digits, line); cell[0] == '-' {
+		value = -value
+	}
+	return value, true, err
+}
+
+// Complex is Real for a cell that may also be 2j, 1-2i or (1+2j).
+func (n *Numbers) Complex(cell string, line int) (value complex128, isNumber bool, err error) {
+	re, isNumber, err := n.Real(cell, line)
+	if isNumber {
+		return complex(re, 0), true, err
+	}
+	if strings.HasPrefix(cell, "(") && strings.HasSuffix(cell, ")") {
+		cell = cell[1 : len(cell)-1]
+	}
+	for _, spelling := range [][2]string{{" +", "+"}, {" -", "-"}, {"+ ", "+"}, {"- ", "-"}, {"+-", "-"}} {
+		cell = strings.ReplaceAll(cell, spelling[0], spelling[1])
+	}
+	if len(cell) < 2 || strings.IndexByte("ijIJ", cell[len(cell)-1]) < 0 {
+		return 0, false, nil
+	}
+	cell = cell[:len(cell)-1]
+	sign := 1 - len(strings.TrimLeft(cell[:1], "+-"))
+	if split := sign + NumberLength(cell[sign:], true); split < len(cell) {
+		if re, isNumber, err = n.Real(cell[:split], line); !isNumber || err != nil || strings.IndexByte("+-", cell[split]) < 0 {
+			return 0, false, err
+		}
+		cell = cell[split:]
+	}
+	im, isNumber, err := n.Real(cell, line)
+	return complex(re, im), isNumber, err
+}
+
+// IsNotFinite reports whether a cell is some program's word for NaN, an infinity or a missing value.
+func IsNotFinite(cell string) bool {
+	word := strings.ToLower(strings.Trim(cell, "()+- "))
+	for part := range strings.FieldsFuncSeq(word, func(r rune) bool { return r == '+' || r == '-' }) {
+		if slices.Contains([]string{"nan", "nanj", "nani", "inf", "infj", "infi", "infinity", "∞", "na", "n/a", "null", "none"}, part) {
+			return true
+		}
+	}
+	return false
 }

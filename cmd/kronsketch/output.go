@@ -1,0 +1,76 @@
+package main
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"io"
+
+	"github.com/kronsketch/kronsketch/internal/atomicfile"
+	"github.com/kronsketch/kronsketch/internal/chart"
+	"github.com/kronsketch/kronsketch/internal/report"
+)
+
+const errorFootnote = "In parentheses is one standard error, in the last digits shown."
+
+// views are a command's result in the three formats. D is the type of its JSON document.
+type views[D any] struct {
+	document D
+	csv      [][]string // With the header first.
+
+	// For people: a line on the method, aligned tables, and a last line.
+	method   string
+	tables   [][][]string
+	footnote string
+}
+
+func (v views[D]) write(w io.Writer, format string) error {
+	switch format {
+	case "json":
+		encoder := json.NewEncoder(w)
+		encoder.SetIndent("", "  ")
+		encoder.SetEscapeHTML(false)
+		return encoder.Encode(v.document)
+	case "csv":
+		return report.CSV(w, v.csv[0], v.csv[1:])
+	}
+	_, err := fmt.Fprintln(w, v.method)
+	for _, table := range v.tables {
+		_, gapErr := fmt.Fprintln(w)
+		err = cmp.Or(err, gapErr, report.Table(w, table))
+	}
+	if v.footnote != "" && err == nil {
+		_, err = fmt.Fprintf(w, "\n%s\n", v.footnote)
+	}
+	return err
+}
+
+// orNull turns a zero value into JSON's null.
+func orNull[V string | float64](value V) *V {
+	var zero V
+	if value == zero {
+		return nil
+	}
+	return &value
+}
+
+// checkPlot refuses a --plot that could not be written.
+func (c *command) checkPlot(name string) error {
+	if c.given("plot") == "" {
+		return nil
+	}
+	if err := cmp.Or(chart.CheckName(name), atomicfile.Check(name)); err != nil {
+		return usage("--plot: %w", err)
+	}
+	return nil
+}
+
+func plotFile(name string, figure chart.Figure) atomicfile.File {
+	return atomicfile.File{Name: name, Write: func(w io.Writer) error {
+		picture, err := figure.Render(name)
+		if err == nil {
+			_, err = w.Write(picture)
+		}
+		return err
+	}}
+}
