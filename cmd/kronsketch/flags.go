@@ -67,6 +67,9 @@ func (c *command) help(out io.Writer) error {
 	for _, group := range c.groups {
 		text += fmt.Sprintf("\n%s:\n%s", group.Name(), group.FlagUsagesWrapped(100))
 	}
+	for _, clutter := range []string{"[=true|false]", `columns[="columns"]`} { // How pflag shows a value that may be left out.
+		text = strings.ReplaceAll(text, clutter, strings.Repeat(" ", len(clutter)))
+	}
 	_, err := io.WriteString(out, text)
 	return err
 }

@@ -149,7 +149,7 @@ func (d lowrankJSON) views() views[lowrankJSON] {
 	for i, value := range d.SingularValues {
 		v.csv = append(v.csv, []string{fmt.Sprint(i + 1), report.Number(value), report.Number(d.RelativeError), report.Number(d.Uncertainty), fmt.Sprint(d.Seed)})
 		if i < shown || i >= d.Rank-shown || d.Rank <= 3*shown {
-			values = append(values, []string{fmt.Sprint(i + 1), fmt.Sprintf("%.10g", value)})
+			values = append(values, []string{fmt.Sprint(i + 1), fmt.Sprintf("%.6g", value)})
 		} else if i == shown {
 			values = append(values, []string{"…", "--format csv lists them all"})
 		}

@@ -22,7 +22,7 @@ Usage: kronsketch trace FILE [flags]
 ` + matrixHelp + `
 Examples:
   kronsketch trace A.mtx --estimator xtrace --probes 60
-  kronsketch trace covariance.npy --estimator xnystrace --sketch gaussian --format json
+  kronsketch trace covariance.npy --estimator xnystrace --sketch khatri-rao --format json
 `
 
 type traceJob struct {
@@ -50,8 +50,9 @@ func trace(ctx context.Context, args []string, c console) (err error) {
 	g.StringVar(&j.layout.Method, "estimator", estimator.XTrace, "the estimator, by `NAME`: xtrace, hutch++, na-hutch++ or hutchinson for any matrix; "+
 		"xnystrace or nystrom++, which are more accurate, for a positive semidefinite one")
 	products := g.Int("probes", 64, "use `T` products with the matrix, audit included")
-	audit := g.Int("audit", 0, "make `N` of the random vectors dense, which keeps the error bar sound (default a quarter; half for hutch++; all for hutchinson)")
-	sketch := addSketchFlags(g, sketches.KhatriRao)
+	audit := g.Int("audit", 0, "with a sketch that is not dense, make `N` of the random vectors dense, which keeps the error bar sound "+
+		"(default a quarter; half for hutch++; all for hutchinson)")
+	sketch := addSketchFlags(g, sketches.Spherical)
 	if helped, err := j.parse(args, c.out); helped || err != nil {
 		return err
 	}

@@ -191,6 +191,7 @@ func TestBadFilesNameTheirFault(t *testing.T) {
 		"1,2\n3,1e999\n":                         "too large",
 		"1,2\n3,#DIV/0!\n":                       "line 2: a cell holds",
 		"1,2\n(3),4\n":                           "not a number",
+		"~1,2\n3,4\n":                            `line 1: "~1"`,
 		"1x,2\n3,4\n":                            "not a number",
 		"1,234\t2\n":                             "ambiguous",
 		"\x00\x01\x02binary":                     "binary",

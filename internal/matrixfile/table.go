@@ -17,7 +17,8 @@ type table struct {
 	ahead     bool // The scanner is on a line that has not been looked at.
 	numbers   textfile.Numbers
 	delimiter byte
-	labelled  bool // The first cell of each row is its name.
+	labelled  bool          // The first cell of each row is its name.
+	firstName textfile.Line // Set if only that it is no number shows the rows to have names.
 	header    textfile.Line
 	skipped   int
 	width     int
@@ -93,13 +94,9 @@ func (t *table) scan() (bool, error) {
 		if text == "" {
 			continue
 		}
-		if t.rows == 0 {
-			if isData, err := t.begin(text); err != nil {
-				return false, err
-			} else if !isData {
-				t.header, t.skipped = textfile.Line{Number: t.lines.Number, Text: text}, t.skipped+1
-				continue
-			}
+		if t.rows == 0 && !t.begin(text) {
+			t.header, t.skipped = textfile.Line{Number: t.lines.Number, Text: text}, t.skipped+1
+			continue
 		}
 		t.rows++
 		return true, t.parse(text)
@@ -139,11 +136,11 @@ func delimiterOf(text string) byte {
 }
 
 // begin learns the layout from a line before which there were no numbers, and reports whether it has some.
-func (t *table) begin(text string) (isData bool, err error) {
+func (t *table) begin(text string) bool {
 	t.delimiter = delimiterOf(text)
 	cells := textfile.Cells(nil, text, t.delimiter)
 	if len(cells) == 0 {
-		return false, nil
+		return false
 	}
 	numbers := len(slices.DeleteFunc(slices.Clone(cells), func(cell string) bool { return !isNumber(cell) }))
 	// A data frame with an index starts its header with an empty cell, and may number its columns.
@@ -154,19 +151,22 @@ func (t *table) begin(text string) (isData bool, err error) {
 		}
 		if numbers == 0 || counted {
 			t.labelled = true
-			return false, nil
+			return false
 		}
-		return true, nil
+		return true
 	}
 	switch {
 	case startsLikeNumber(cells[0]) || isNumber(cells[0]):
 	case numbers == len(cells)-1 && numbers > 0 && (t.delimiter != ' ' || numbers > 1):
+		if !t.labelled {
+			t.firstName = textfile.Line{Number: t.lines.Number, Text: cells[0]}
+		}
 		t.labelled = true
 	case 2*numbers <= len(cells):
-		return false, nil
+		return false
 	}
 	t.numbers.CommaExpected = t.delimiter == ';'
-	return true, nil
+	return true
 }
 
 func (t *table) parse(text string) error {
@@ -174,6 +174,9 @@ func (t *table) parse(text string) error {
 	t.pointless = t.pointless && !strings.ContainsAny(text, ". ") && !strings.Contains(text, ",-")
 	cells := t.cells
 	if t.labelled && len(cells) > 0 {
+		if t.firstName.Text != "" && isNumber(cells[0]) {
+			return notANumber(t.firstName.Number, t.firstName.Text)
+		}
 		cells = cells[1:]
 	}
 	for _, cell := range cells {
