@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/kronsketch/kronsketch/internal/paulitext"
-	"github.com/kronsketch/kronsketch/internal/textfile"
 )
 
 // QubitOrder says at which end of a label such as IXZ qubit 0 stands. The zero
@@ -32,14 +31,7 @@ type ReadOptions struct {
 //
 // The input may have 256 MiB, [MaxQubits] qubits and 32 levels of nesting.
 func Read(r io.Reader, opts ReadOptions) (sum Sum, warnings []string, err error) {
-	if order := opts.QubitOrder; order != "" && order != QubitZeroLeft && order != QubitZeroRight {
-		return Sum{}, nil, fmt.Errorf("the qubit order is left or right, not %q", order)
-	}
-	text, err := textfile.Read(r)
-	if err != nil {
-		return Sum{}, nil, paulitext.ExplainBinary(err)
-	}
-	parsed, err := paulitext.Parse(text, string(opts.QubitOrder))
+	parsed, err := paulitext.Read(r, string(opts.QubitOrder))
 	if err != nil {
 		return Sum{}, nil, err
 	}

@@ -2,13 +2,11 @@ package krsketch
 
 import (
 	"fmt"
-	"math"
-	"math/rand/v2"
 	"slices"
 	"strings"
 
+	"github.com/kronsketch/kronsketch/internal/factor"
 	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/vec"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
@@ -20,13 +18,13 @@ type Base string
 // Rademacher ones take so few values that all probes can be orthogonal to a
 // vector that matters.
 const (
-	RealGaussian      Base = "real-gaussian"      // Standard normal entries.
-	RealRademacher    Base = "real-rademacher"    // Entries ±1.
-	RealSpherical     Base = "real-spherical"     // Uniform on the real sphere of radius √d.
-	ComplexGaussian   Base = "complex-gaussian"   // Complex standard normal entries.
-	ComplexRademacher Base = "complex-rademacher" // Entries (±1 ± i)/√2.
-	Steinhaus         Base = "steinhaus"          // Entries uniform on the unit circle.
-	ComplexSpherical  Base = "complex-spherical"  // Uniform on the complex sphere of radius √d.
+	RealGaussian      Base = factor.RealGaussian      // Standard normal entries.
+	RealRademacher    Base = factor.RealRademacher    // Entries ±1.
+	RealSpherical     Base = factor.RealSpherical     // Uniform on the real sphere of radius √d.
+	ComplexGaussian   Base = factor.ComplexGaussian   // Complex standard normal entries.
+	ComplexRademacher Base = factor.ComplexRademacher // Entries (±1 ± i)/√2.
+	Steinhaus         Base = factor.Steinhaus         // Entries uniform on the unit circle.
+	ComplexSpherical  Base = factor.ComplexSpherical  // Uniform on the complex sphere of radius √d.
 )
 
 // Bases returns the seven base distributions.
@@ -50,33 +48,4 @@ func resolve[T linalg.Scalar](b Base) (Base, error) {
 		return b, fmt.Errorf("krsketch: the base %s needs a complex128 matrix", b)
 	}
 	return b, nil
-}
-
-// draw fills one factor.
-func draw[T linalg.Scalar](factor []T, base Base, rng *rand.Rand) {
-	sign := func() float64 { return float64(2*rng.IntN(2) - 1) }
-	for i := range factor {
-		var re, im float64
-		switch base {
-		case RealGaussian, RealSpherical:
-			re = rng.NormFloat64()
-		case RealRademacher:
-			re = sign()
-		case ComplexGaussian, ComplexSpherical:
-			re, im = rng.NormFloat64()/math.Sqrt2, rng.NormFloat64()/math.Sqrt2
-		case ComplexRademacher:
-			re, im = sign()/math.Sqrt2, sign()/math.Sqrt2
-		case Steinhaus:
-			im, re = math.Sincos(2 * math.Pi * rng.Float64())
-		}
-		factor[i] = num.FromParts[T](re, im)
-	}
-	if base != RealSpherical && base != ComplexSpherical {
-		return
-	}
-	if norm := vec.Norm(factor); norm > 0 {
-		vec.ScaleReal(math.Sqrt(float64(len(factor)))/norm, factor)
-	} else {
-		draw(factor, base, rng) // The generator's normals are exactly 0 once in 2³².
-	}
 }

@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/block"
+	"github.com/kronsketch/kronsketch/internal/factor"
 	"github.com/kronsketch/kronsketch/internal/num"
 	"github.com/kronsketch/kronsketch/internal/stream"
 	"github.com/kronsketch/kronsketch/internal/sysmem"
@@ -54,8 +55,8 @@ func New[T linalg.Scalar](siteDims []int, cols int, opts Options) (*Matrix[T], e
 	m := &Matrix[T]{slices.Clone(siteDims), num.Product(siteDims...), linalg.New[T](int(stored), cols)}
 	for j := 0; j < cols && stored > 0; j++ {
 		rng := stream.New(opts.Seed, stream.KhatriRao, j, 0)
-		for _, factor := range m.probe(j) {
-			draw(factor, base, rng)
+		for _, values := range m.probe(j) {
+			factor.Draw(values, string(base), rng)
 		}
 	}
 	return m, nil

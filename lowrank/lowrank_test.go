@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/kronsketch/kronsketch/internal/block"
 	"github.com/kronsketch/kronsketch/internal/check"
 	"github.com/kronsketch/kronsketch/internal/num"
 	"github.com/kronsketch/kronsketch/internal/sketches"
@@ -21,15 +22,6 @@ var methods = []string{"rsvd", "outer", "svd", "stream", "nystrom"}
 
 func draw[T linalg.Scalar](name string, rows, cols int, seed uint64) kron.TestMatrix[T] {
 	return check.Must(sketches.Draw[T](sketches.Family{Name: name}, rows, cols, seed))
-}
-
-func entriesOf[T linalg.Scalar](a kron.Oracle[T]) linalg.Matrix[T] {
-	rows, cols := a.Dims()
-	entries := linalg.New[T](rows, cols)
-	if err := a.(kron.Operator[T]).Apply(context.Background(), entries, linalg.Identity[T](cols)); err != nil {
-		panic(err)
-	}
-	return entries
 }
 
 // approximate runs a method, and checks that what it calls an SVD is one.
@@ -51,7 +43,7 @@ func approximate[T linalg.Scalar](t *testing.T, method, sketch string, a kron.Or
 	case "stream":
 		var stream *lowrank.Stream[T]
 		if stream, err = lowrank.NewStream(omega, psi, opts); err == nil {
-			err = stream.AddColumns(entriesOf(a))
+			err = stream.AddColumns(check.Must(block.Entries(a.(kron.Operator[T]))))
 		}
 		if err == nil {
 			svd, err = stream.SVD()

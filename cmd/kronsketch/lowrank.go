@@ -69,14 +69,15 @@ func lowRank(ctx context.Context, args []string, c console) (err error) {
 	if j.family, err = sketch.resolve(); err != nil {
 		return err
 	}
+	mode := matrixfile.Whole
 	if j.opts.Seed = j.seed; j.streaming {
-		j.method = cmp.Or(j.method, methodOnePass)
+		mode, j.method = matrixfile.Streamed, cmp.Or(j.method, methodOnePass)
 	}
 	j.method = cmp.Or(j.method, methodRSVD)
 	if err := cmp.Or(j.check(), j.checkPlot(j.plot), j.checkOut()); err != nil {
 		return err
 	}
-	if j.in, err = openMatrix(j.all.Arg(0), &c, j.streaming); err != nil {
+	if j.in, err = openMatrix(j.all.Arg(0), &c, mode); err != nil {
 		return err
 	}
 	defer j.in.close()

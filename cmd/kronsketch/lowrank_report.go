@@ -140,7 +140,6 @@ func (d lowrankJSON) relativeError() string {
 }
 
 func (d lowrankJSON) views() views[lowrankJSON] {
-	const shown = 10 // At each end.
 	v := views[lowrankJSON]{
 		document: d, method: d.method(), footnote: "These are the singular values of the approximation. The error is in the Frobenius norm.",
 		csv: [][]string{{"index", "singular_value", "relative_error", "relative_error_uncertainty", "seed"}},
@@ -148,13 +147,9 @@ func (d lowrankJSON) views() views[lowrankJSON] {
 	values := [][]string{{"index", "singular value"}}
 	for i, value := range d.SingularValues {
 		v.csv = append(v.csv, []string{fmt.Sprint(i + 1), report.Number(value), report.Number(d.RelativeError), report.Number(d.Uncertainty), fmt.Sprint(d.Seed)})
-		if i < shown || i >= d.Rank-shown || d.Rank <= 3*shown {
-			values = append(values, []string{fmt.Sprint(i + 1), fmt.Sprintf("%.6g", value)})
-		} else if i == shown {
-			values = append(values, []string{"…", "--format csv lists them all"})
-		}
+		values = append(values, []string{fmt.Sprint(i + 1), fmt.Sprintf("%.6g", value)})
 	}
-	if v.tables = [][][]string{values, {{"relative error", d.relativeError()}}}; d.Uncertainty > 0 {
+	if v.tables = [][][]string{abridged(values), {{"relative error", d.relativeError()}}}; d.Uncertainty > 0 {
 		v.footnote += "\n" + errorFootnote
 	}
 	return v

@@ -70,11 +70,11 @@ func lstsq(ctx context.Context, args []string, c console) (err error) {
 			return err
 		}
 	}
-	if j.a, err = openMatrix(j.all.Arg(0), &c, false); err != nil {
+	if j.a, err = openMatrix(j.all.Arg(0), &c, matrixfile.Whole); err != nil {
 		return err
 	}
 	defer j.a.close()
-	if j.b, err = openMatrix(j.all.Arg(1), &c, false); err != nil {
+	if j.b, err = openMatrix(j.all.Arg(1), &c, matrixfile.Whole); err != nil {
 		return err
 	}
 	defer j.b.close()

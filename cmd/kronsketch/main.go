@@ -32,6 +32,7 @@ Commands:
   trace       the trace of a matrix, with its error
   lowrank     a low-rank approximation of a matrix, also of one larger than memory
   lstsq       a least-squares solution from a sketch
+  recover     an operator from measurements of yᵀ·B·x, or a Hamiltonian from energies
 
 Example:
   kronsketch partition --model tfim --sites 16 --field 10 --beta 0.5,0.75,1
@@ -107,6 +108,8 @@ func dispatch(ctx context.Context, args []string, c console) error {
 		return lowRank(ctx, args[1:], c)
 	case "lstsq":
 		return lstsq(ctx, args[1:], c)
+	case "recover":
+		return recoverOperator(ctx, args[1:], c)
 	case "help", "--help", "-h":
 		if len(args) > 1 && args[1] != args[0] {
 			return dispatch(ctx, []string{args[1], "--help"}, c)

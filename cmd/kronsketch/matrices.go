@@ -69,12 +69,12 @@ type matrixInput struct {
 	input
 }
 
-func openMatrix(name string, c *console, streaming bool) (matrixInput, error) {
+func openMatrix(name string, c *console, mode matrixfile.Mode) (matrixInput, error) {
 	in, err := openInput(name, c)
 	if err != nil {
 		return matrixInput{}, err
 	}
-	file, err := matrixfile.Open(in.Reader, streaming)
+	file, err := matrixfile.Open(in.Reader, mode)
 	if err != nil {
 		in.close()
 	}

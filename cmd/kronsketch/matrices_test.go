@@ -36,7 +36,7 @@ func save[T linalg.Scalar](t *testing.T, m linalg.Matrix[T]) string {
 func load[T linalg.Scalar](t *testing.T, path ...string) linalg.Matrix[T] {
 	file := check.Must(os.Open(filepath.Join(path...)))
 	defer func() { check.OK(t, file.Close()) }()
-	return check.Must(matrixfile.LoadDense[T](check.Must(matrixfile.Open(file, false))))
+	return check.Must(matrixfile.LoadDense[T](check.Must(matrixfile.Open(file, matrixfile.Whole))))
 }
 
 func TestLowRankWritesItsFactors(t *testing.T) {

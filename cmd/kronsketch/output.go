@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/atomicfile"
 	"github.com/kronsketch/kronsketch/internal/chart"
@@ -45,8 +46,19 @@ func (v views[D]) write(w io.Writer, format string) error {
 	return err
 }
 
+// abridged leaves out the middle of a long table.
+func abridged(table [][]string) [][]string {
+	const shown = 15 // At each end.
+	if len(table) <= 4*shown {
+		return table
+	}
+	gap := append([]string{"…"}, slices.Repeat([]string{""}, len(table[0])-1)...)
+	gap[len(gap)-1] = "--format csv lists them all"
+	return slices.Concat(table[:1+shown], [][]string{gap}, table[len(table)-shown:])
+}
+
 // orNull turns a zero value into JSON's null.
-func orNull[V string | float64](value V) *V {
+func orNull[V string | float64 | int](value V) *V {
 	var zero V
 	if value == zero {
 		return nil

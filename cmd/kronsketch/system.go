@@ -27,6 +27,8 @@ type system struct {
 	warnings    []string
 }
 
+const qubitOrderHelp = "the `END` of a label such as IXZ where qubit 0 is: left or right (default right; left in Symmer's JSON)"
+
 func addSystemFlags(c *command) *systemFlags {
 	f := &systemFlags{command: c}
 	g := c.group("Hamiltonian")
@@ -41,7 +43,7 @@ func addSystemFlags(c *command) *systemFlags {
 	g.StringVar(&f.bonds, "bonds", "", "a graph, from a `FILE` with rows of i, j or i, j, J; sites count from 0")
 	g.StringVar(&f.boundary, "boundary", "periodic", "the `KIND` of boundary: periodic, open, or cylinder (open along W)")
 	g.IntVar(&f.qubits, "qubits", 0, "add idle qubits, to make `N` in all")
-	g.StringVar(&f.qubitOrder, "qubit-order", "", "the `END` of a label such as IXZ where qubit 0 is: left or right (default right; left in Symmer's JSON)")
+	g.StringVar(&f.qubitOrder, "qubit-order", "", qubitOrderHelp)
 	return f
 }
 

@@ -73,7 +73,7 @@ func trace(ctx context.Context, args []string, c console) (err error) {
 	if err != nil {
 		return badInput(err)
 	}
-	if j.in, err = openMatrix(j.all.Arg(0), &c, false); err != nil {
+	if j.in, err = openMatrix(j.all.Arg(0), &c, matrixfile.Whole); err != nil {
 		return err
 	}
 	defer j.in.close()

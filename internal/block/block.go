@@ -80,3 +80,44 @@ func View[T num.Scalar](rows, cols int, data []T) linalg.Matrix[T] {
 	m, _ := linalg.FromColumnMajor(rows, cols, data[:rows*cols]) // The length fits by construction.
 	return m
 }
+
+// Applier is the part of an operator that takes blocks.
+type Applier[T num.Scalar] interface {
+	Shaped
+	Apply(ctx context.Context, dst, src linalg.Matrix[T]) error
+}
+
+// Entries returns an operator as a dense matrix, which is its own if it has one.
+func Entries[T num.Scalar](a Applier[T]) (linalg.Matrix[T], error) {
+	switch stored := a.(type) {
+	case Dense[T]:
+		return stored.Matrix(), nil
+	case Sparse[T]:
+		return stored.Sparse().Dense()
+	}
+	rows, cols := a.Dims()
+	if err := sysmem.Check(fmt.Sprintf("a dense %d×%d matrix", rows, cols), sysmem.Bytes[T](rows, cols)+sysmem.Bytes[T](cols, cols)); err != nil {
+		return linalg.Matrix[T]{}, err
+	}
+	entries := linalg.New[T](rows, cols)
+	return entries, a.Apply(context.Background(), entries, linalg.Identity[T](cols))
+}
+
+// EachEntry visits an operator's entries row by row: the stored ones if it is sparse, and else those that are not zero.
+func EachEntry[T num.Scalar](a Applier[T], visit func(linalg.Entry[T])) error {
+	if stored, ok := a.(Sparse[T]); ok {
+		for e := range stored.Sparse().Entries {
+			visit(e)
+		}
+		return nil
+	}
+	entries, err := Entries(a)
+	for i := range entries.Rows() {
+		for j, value := range entries.T().Col(i) {
+			if value != 0 {
+				visit(linalg.Entry[T]{Row: i, Col: j, Value: value})
+			}
+		}
+	}
+	return err
+}

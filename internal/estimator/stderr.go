@@ -30,7 +30,7 @@ func StandardError(samples []float64, pairs [][2]float64, omitted []float64) flo
 	vec.ScaleReal(scale, deviations)
 	count := float64(len(samples))
 	plain := stat.StdDev(deviations, nil) / math.Sqrt(count) / scale
-	widening := distuv.StudentsT{Sigma: 1, Nu: count - 1}.Quantile(distuv.UnitNormal.CDF(2)) / 2
+	widening := StudentWidening(count - 1)
 	if plain*scale > 1e-50 && count > 2 {
 		// The first Edgeworth term moves the t statistic's quantile at 2 by 1.5·skew/√count.
 		widening += 0.75 * math.Abs(stat.Skew(deviations, nil)) / math.Sqrt(count)
@@ -41,4 +41,10 @@ func StandardError(samples []float64, pairs [][2]float64, omitted []float64) flo
 	}
 	least := vec.Norm(omitted) / math.Sqrt(float64(max(1, len(omitted))))
 	return max(least, math.Hypot(widening*plain, math.Sqrt(max(0, covariance))/scale))
+}
+
+// StudentWidening returns the factor by which a standard error that is itself estimated, with so
+// many degrees of freedom, must grow for two of them to cover 95%.
+func StudentWidening(freedom float64) float64 {
+	return distuv.StudentsT{Sigma: 1, Nu: freedom}.Quantile(distuv.UnitNormal.CDF(2)) / 2
 }

@@ -4,6 +4,7 @@ package fft
 
 import (
 	"math"
+	"math/bits"
 	"math/cmplx"
 )
 
@@ -17,8 +18,17 @@ type Plan struct {
 	chirp, spectrum []complex128
 }
 
-// FastLength returns the first length from n on that has no prime factor above 5.
+// FastLength returns a length from n on that is quick to transform.
 func FastLength(n int) int {
+	// A pass of radix 4 is the cheapest by enough to pay for some padding.
+	if power := 1 << bits.Len(uint(max(1, n)-1)); power <= n+n/4 {
+		return power
+	}
+	return smoothLength(n)
+}
+
+// smoothLength returns the first length from n on that has no prime factor above 5.
+func smoothLength(n int) int {
 	best := math.MaxInt
 	for fives := 1; fives/5 < max(1, n); fives *= 5 {
 		for odd := fives; odd/3 < max(1, n); odd *= 3 {
@@ -41,7 +51,7 @@ func Turn(k, n int) complex128 {
 // New returns the plan for a length.
 func New(n int) *Plan {
 	p := &Plan{n: n}
-	if n == 0 || FastLength(n) == n {
+	if n == 0 || smoothLength(n) == n {
 		p.roots = make([]complex128, n)
 		for k := range p.roots {
 			p.roots[k] = Turn(k, n)

@@ -127,20 +127,10 @@ func (m *market) next() (complex128, error) {
 	for i, word := range m.words[first:] {
 		value, isNumber, err := m.numbers.Real(word, m.lines.Number)
 		if parts[i] = value; !isNumber || err != nil {
-			return 0, cmp.Or(err, notANumber(m.lines.Number, word))
+			return 0, cmp.Or(err, textfile.NotANumber(m.lines.Number, word))
 		}
 	}
 	return complex(parts[0], parts[1]), nil
-}
-
-func notANumber(line int, cell string) error {
-	switch {
-	case cell == "":
-		return textfile.Errorf(line, "a cell is empty; write 0 if that is meant")
-	case textfile.IsNotFinite(cell):
-		return textfile.Errorf(line, "an entry is %s; every entry must be a finite number", textfile.Excerpt(cell))
-	}
-	return textfile.Errorf(line, "%s is not a number such as -1.5e3 or 1+2j", textfile.Excerpt(cell))
 }
 
 func (m *market) end() error {

@@ -30,6 +30,9 @@ type File struct {
 	ByRows     bool     // A dense file lists one row after another, not one column.
 	Warnings   []string // Reading may add more.
 
+	mode    Mode
+	stacked []int // The size of each matrix in a stack, which is then a row of this one.
+
 	// One of these is set. The first two list every entry in turn.
 	array   *array
 	text    textValues
@@ -101,14 +104,23 @@ func damagedGzip(err error) error {
 	return fmt.Errorf("the gzip file is truncated or damaged: %w", err)
 }
 
-// Open reads as far as the size. A CSV file has to be read through for that. Its entries are
-// then kept, unless it is to be streamed.
-func Open(r io.Reader, streaming bool) (*File, error) {
+// Mode says what a file is opened for.
+type Mode int
+
+// The modes.
+const (
+	Whole    Mode = iota
+	Streamed      // A table's entries are not kept.
+	Stacked       // An array may hold several matrices, for [LoadStack].
+)
+
+// Open reads as far as the size. A CSV file has to be read through for that.
+func Open(r io.Reader, mode Mode) (*File, error) {
 	in, err := newInput(r)
 	if err != nil {
 		return nil, err
 	}
-	f := &File{}
+	f := &File{mode: mode}
 	switch {
 	case in.startsWith(npy.Magic):
 		err = f.openArray(in)
@@ -121,7 +133,7 @@ func Open(r io.Reader, streaming bool) (*File, error) {
 		if found := lines.Scan(); found && strings.HasPrefix(strings.ToLower(strings.TrimLeft(lines.Line, "% \t")), "matrixmarket") {
 			err = f.openMarket(lines, in)
 		} else {
-			err = f.openTable(lines, found, in, streaming)
+			err = f.openTable(lines, found, in, mode == Streamed)
 		}
 	}
 	if err == nil && (f.Rows == 0 || f.Cols == 0) {
@@ -161,31 +173,15 @@ func Load[T num.Scalar](f *File) (kron.Operator[T], error) {
 		dense, err := LoadDense[T](f)
 		return kron.FromMatrix(dense), err
 	}
-	sparse, err := LoadSparse[T](f)
+	sparse, err := loadSparse[T](f)
 	return kron.FromSparse(sparse), err
 }
 
-// LoadSparse returns the non-zero entries of any file.
-func LoadSparse[T num.Scalar](f *File) (linalg.Sparse[T], error) {
-	switch {
-	case f.archive != nil:
+func loadSparse[T num.Scalar](f *File) (linalg.Sparse[T], error) {
+	if f.archive != nil {
 		return readSparseArchive[T](f)
-	case f.market != nil && f.market.coordinate:
-		return readCoordinates[T](f)
 	}
-	dense, err := LoadDense[T](f)
-	if err != nil {
-		return linalg.Sparse[T]{}, err
-	}
-	var entries []linalg.Entry[T]
-	for j := range f.Cols {
-		for i, value := range dense.Col(j) {
-			if value != 0 {
-				entries = append(entries, linalg.Entry[T]{Row: i, Col: j, Value: value})
-			}
-		}
-	}
-	return linalg.NewSparse(f.Rows, f.Cols, entries)
+	return readCoordinates[T](f)
 }
 
 // LoadDense returns every entry of any file.
@@ -201,7 +197,7 @@ func LoadDense[T num.Scalar](f *File) (whole linalg.Matrix[T], err error) {
 	case f.market != nil && !f.market.coordinate:
 		return readTriangle[T](f)
 	}
-	sparse, err := LoadSparse[T](f)
+	sparse, err := loadSparse[T](f)
 	if err != nil {
 		return whole, err
 	}

@@ -21,7 +21,7 @@ import (
 )
 
 func Example() {
-	f, err := matrixfile.Open(strings.NewReader("1,2.5\n3,4\n"), false)
+	f, err := matrixfile.Open(strings.NewReader("1,2.5\n3,4\n"), matrixfile.Whole)
 	a, loadErr := matrixfile.LoadDense[float64](f)
 	fmt.Println(err, loadErr, a)
 	// Output: <nil> <nil> 2×2
@@ -64,7 +64,7 @@ func zipped(text string) string {
 }
 
 func read(r io.Reader, streaming bool) (a linalg.Matrix[complex128], warnings []string, err error) {
-	f, err := matrixfile.Open(r, streaming)
+	f, err := matrixfile.Open(r, map[bool]matrixfile.Mode{true: matrixfile.Streamed}[streaming])
 	if err != nil {
 		return a, nil, err
 	}
@@ -244,7 +244,7 @@ func FuzzRead(f *testing.F) {
 		f.Add([]byte(s.content))
 	}
 	f.Fuzz(func(t *testing.T, content []byte) {
-		file, err := matrixfile.Open(bytes.NewReader(content), false)
+		file, err := matrixfile.Open(bytes.NewReader(content), matrixfile.Whole)
 		if err != nil || float64(file.Rows)*float64(file.Cols) > 1e5 {
 			return
 		}

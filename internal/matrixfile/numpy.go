@@ -7,12 +7,14 @@ import (
 	"io"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/block"
 	"github.com/kronsketch/kronsketch/internal/npy"
 	"github.com/kronsketch/kronsketch/internal/npz"
 	"github.com/kronsketch/kronsketch/internal/num"
 	"github.com/kronsketch/kronsketch/internal/parallel"
 	"github.com/kronsketch/kronsketch/internal/textfile"
 	"github.com/kronsketch/kronsketch/internal/vec"
+	"github.com/kronsketch/kronsketch/kron"
 )
 
 // array is a dense NumPy array, read up to its first value.
@@ -33,16 +35,43 @@ func (f *File) openArray(in input) error {
 }
 
 func (f *File) describe(a *array) error {
-	switch shape := a.header.Shape; len(shape) {
-	case 1:
+	switch shape := a.header.Shape; {
+	case len(shape) == 3 && f.mode == Stacked:
+		f.Rows, f.Cols, f.stacked = shape[0], num.Product(shape[1:]...), shape[1:]
+	case len(shape) == 1:
 		f.Rows, f.Cols, f.Vector = shape[0], 1, true
-	case 2:
+	case len(shape) == 2:
 		f.Rows, f.Cols = shape[0], shape[1]
 	default:
 		return fmt.Errorf("the array has the shape %v; reshape it to two dimensions", shape)
 	}
 	f.array, f.Complex, f.ByRows = a, a.header.IsComplex(), !a.header.Fortran
 	return nil
+}
+
+// MatrixDims returns the size of the matrix, or of each one in a stack.
+func (f *File) MatrixDims() (rows, cols int) {
+	if f.stacked != nil {
+		return f.stacked[0], f.stacked[1]
+	}
+	return f.Rows, f.Cols
+}
+
+// LoadStack returns the matrices of a stack, or the one of any other file.
+func LoadStack[T num.Scalar](f *File) (matrices []kron.Operator[T], err error) {
+	if f.stacked == nil {
+		one, err := Load[T](f)
+		return []kron.Operator[T]{one}, err
+	}
+	whole, err := LoadDense[T](f)
+	for k := range whole.Rows() {
+		m := block.View(f.stacked[0], f.stacked[1], whole.T().Col(k))
+		if f.ByRows {
+			m = block.View(f.stacked[1], f.stacked[0], whole.T().Col(k)).T()
+		}
+		matrices = append(matrices, kron.FromMatrix(m))
+	}
+	return matrices, err
 }
 
 func readArray[T num.Scalar](f *File, dst []T, first int) error {

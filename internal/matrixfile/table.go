@@ -104,23 +104,14 @@ func (t *table) scan() (bool, error) {
 	return false, t.lines.Err()
 }
 
-func isNumber(cell string) bool {
-	_, is, _ := new(textfile.Numbers).Complex(cell, 0)
-	return is || textfile.IsNotFinite(cell)
-}
-
-func startsLikeNumber(cell string) bool {
-	return strings.IndexAny(strings.TrimLeft(cell, "+-.([ "), "0123456789") == 0
-}
-
 // delimiterOf prefers the marks that cannot be part of a number.
 func delimiterOf(text string) byte {
-	isText := func(cell string) bool { return !isNumber(cell) }
+	isText := func(cell string) bool { return !textfile.IsNumber(cell) }
 	for _, mark := range []byte(";|\t") {
 		cells := textfile.Cells(nil, text+string(mark)+"x", mark)
 		// Tabs may also just pad a row that is split by spaces or commas.
 		if len(cells) > 2 && (mark != '\t' || !slices.ContainsFunc(cells[1:len(cells)-1], func(cell string) bool {
-			return isText(cell) && strings.ContainsAny(cell, ", ") && startsLikeNumber(cell)
+			return isText(cell) && strings.ContainsAny(cell, ", ") && textfile.StartsLikeNumber(cell)
 		})) {
 			return mark
 		}
@@ -142,7 +133,7 @@ func (t *table) begin(text string) bool {
 	if len(cells) == 0 {
 		return false
 	}
-	numbers := len(slices.DeleteFunc(slices.Clone(cells), func(cell string) bool { return !isNumber(cell) }))
+	numbers := len(slices.DeleteFunc(slices.Clone(cells), func(cell string) bool { return !textfile.IsNumber(cell) }))
 	// A data frame with an index starts its header with an empty cell, and may number its columns.
 	if cells[0] == "" || cells[0] == "Unnamed: 0" {
 		counted := true
@@ -156,7 +147,7 @@ func (t *table) begin(text string) bool {
 		return true
 	}
 	switch {
-	case startsLikeNumber(cells[0]) || isNumber(cells[0]):
+	case textfile.StartsLikeNumber(cells[0]) || textfile.IsNumber(cells[0]):
 	case numbers == len(cells)-1 && numbers > 0 && (t.delimiter != ' ' || numbers > 1):
 		if !t.labelled {
 			t.firstName = textfile.Line{Number: t.lines.Number, Text: cells[0]}
@@ -174,15 +165,15 @@ func (t *table) parse(text string) error {
 	t.pointless = t.pointless && !strings.ContainsAny(text, ". ") && !strings.Contains(text, ",-")
 	cells := t.cells
 	if t.labelled && len(cells) > 0 {
-		if t.firstName.Text != "" && isNumber(cells[0]) {
-			return notANumber(t.firstName.Number, t.firstName.Text)
+		if t.firstName.Text != "" && textfile.IsNumber(cells[0]) {
+			return textfile.NotANumber(t.firstName.Number, t.firstName.Text)
 		}
 		cells = cells[1:]
 	}
 	for _, cell := range cells {
 		value, isNumber, err := t.numbers.Complex(cell, t.lines.Number)
 		if !isNumber || err != nil {
-			return cmp.Or(err, notANumber(t.lines.Number, cell))
+			return cmp.Or(err, textfile.NotANumber(t.lines.Number, cell))
 		}
 		t.row, t.complex = append(t.row, value), t.complex || imag(value) != 0
 	}

@@ -36,7 +36,7 @@ var (
 	typePattern  = regexp.MustCompile(`['"]descr['"]\s*:\s*(?:['"]([^'"]*)['"]|\[)`)
 	orderPattern = regexp.MustCompile(`['"]fortran_order['"]\s*:\s*(True|False)`)
 	shapePattern = regexp.MustCompile(`['"]shape['"]\s*:\s*\(([\d\sL,]*)\)`)
-	codePattern  = regexp.MustCompile(`^([<>|=]?)([biufcSU])(\d{1,4})$`)
+	codePattern  = regexp.MustCompile(`^([<>|=]?)([biufcSU])(\d{1,9})$`)
 
 	errShortHeader = errors.New("its header is longer than the file, which is truncated")
 )

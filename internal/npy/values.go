@@ -6,6 +6,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"unsafe"
 
@@ -159,6 +160,19 @@ func WriteIntegers(w io.Writer, values []int) error {
 	raw := make([]byte, 0, 8*len(values))
 	for _, value := range values {
 		raw = binary.LittleEndian.AppendUint64(raw, uint64(value))
+	}
+	_, err := w.Write(raw)
+	return err
+}
+
+// WriteText writes one ASCII string, which NumPy's str gives back.
+func WriteText(w io.Writer, text string) error {
+	raw := make([]byte, 4*max(1, len(text)))
+	for i := range len(text) {
+		raw[4*i] = text[i]
+	}
+	if err := writeHeader(w, "<U"+strconv.Itoa(len(raw)/4), nil); err != nil {
+		return err
 	}
 	_, err := w.Write(raw)
 	return err

@@ -121,3 +121,12 @@ func Overlap[T Scalar](x, y []T) bool {
 func FromFloats[T Scalar](x []float64) []T {
 	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(x))), len(x)/Width[T]())
 }
+
+// Convert returns a copy of x in another field. A real one keeps the real parts.
+func Convert[To, From Scalar](x []From) []To {
+	converted := make([]To, len(x))
+	for i, value := range x {
+		converted[i] = FromParts[To](Real(value), Imag(value))
+	}
+	return converted
+}

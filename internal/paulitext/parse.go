@@ -8,6 +8,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"regexp"
 	"strings"
 
@@ -38,6 +39,18 @@ var (
 	fermionLead  = regexp.MustCompile(`^\s*(?i:(Fermion|Boson|Majorana|Interaction)Operator|FermionicOp|Fermionic Operator)`)
 	literalStart = regexp.MustCompile(`^\s*(\{|\[\s*[\[({]|\(\s*\(?\s*['"]|(?i:SparsePauliOp|PauliSumOp)[.(])`)
 )
+
+// Read is Parse for a file in any encoding.
+func Read(r io.Reader, order string) (Result, error) {
+	if order != "" && order != "left" && order != "right" {
+		return Result{}, fmt.Errorf("the qubit order is left or right, not %q", order)
+	}
+	text, err := textfile.Read(r)
+	if err != nil {
+		return Result{}, explainBinary(err)
+	}
+	return Parse(text, order)
+}
 
 // Parse reads normalised text. order is "left", "right", or "" for the format's own.
 func Parse(text, order string) (Result, error) {
@@ -93,8 +106,8 @@ func (b *builder) parseRows(body string, firstLine int, header textfile.Line) er
 	return nil
 }
 
-// ExplainBinary adds a remedy to the error for one of OpenFermion's binary files.
-func ExplainBinary(err error) error {
+// explainBinary adds a remedy to the error for one of OpenFermion's binary files.
+func explainBinary(err error) error {
 	var binary *textfile.BinaryError
 	switch {
 	case !errors.As(err, &binary):

@@ -20,6 +20,8 @@ const (
 	SparseCols Purpose = 6
 	Diagonal   Purpose = 7
 	LeftSketch Purpose = 8
+	Queries    Purpose = 9
+	Resampling Purpose = 10
 )
 
 // New returns the stream for one part of one column.

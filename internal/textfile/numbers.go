@@ -142,8 +142,30 @@ func (n *Numbers) Complex(cell string, line int) (value complex128, isNumber boo
 	return complex(re, im), isNumber, err
 }
 
-// IsNotFinite reports whether a cell is some program's word for NaN, an infinity or a missing value.
-func IsNotFinite(cell string) bool {
+// IsNumber reports whether a cell is meant as a number, finite or not.
+func IsNumber(cell string) bool {
+	_, isNumber, _ := new(Numbers).Complex(cell, 0)
+	return isNumber || isNotFinite(cell)
+}
+
+// StartsLikeNumber reports whether a cell is more likely a damaged number than a name.
+func StartsLikeNumber(cell string) bool {
+	return strings.IndexAny(strings.TrimLeft(cell, "+-.([~≈<>$€ "), "0123456789") == 0
+}
+
+// NotANumber returns the error for a cell that should hold a finite number.
+func NotANumber(line int, cell string) error {
+	switch {
+	case cell == "":
+		return Errorf(line, "a cell is empty, where a number should be")
+	case isNotFinite(cell):
+		return Errorf(line, "an entry is %s; every entry must be a finite number", Excerpt(cell))
+	}
+	return Errorf(line, "%s is not a number such as -1.5e3 or 1+2j", Excerpt(cell))
+}
+
+// isNotFinite reports whether a cell is some program's word for NaN, an infinity or a missing value.
+func isNotFinite(cell string) bool {
 	word := strings.ToLower(strings.Trim(cell, "()+- "))
 	for part := range strings.FieldsFuncSeq(word, func(r rune) bool { return r == '+' || r == '-' }) {
 		if slices.Contains([]string{"nan", "nanj", "nani", "inf", "infj", "infi", "infinity", "∞", "na", "n/a", "null", "none"}, part) {

@@ -44,7 +44,7 @@ for array in (whole - 0.5 * (whole > 0), mixed):
         scipy.io.mmwrite("a.mtx", scipy.sparse.coo_matrix(matrix))
         assert_read_as("a.mtx", matrix)
         # SciPy 1.10 writes a complex skew-symmetric array with its diagonal, against the format.
-        scipy.io.mmwrite("a.mtx", matrix, symmetry="general" if array is mixed and np.all(matrix == -matrix.T) else None)
+        scipy.io.mmwrite("a.mtx", matrix, symmetry="general" if array is mixed and np.array_equal(matrix, -matrix.T) else None)
         assert_read_as("a.mtx", matrix)
 
     np.save("a.npy", array)
@@ -57,3 +57,24 @@ for array in (whole - 0.5 * (whole > 0), mixed):
         np.save("b.npy", b)
         run("lstsq", "a.npy", "b.npy", "--out", "x.npy")
         np.testing.assert_allclose(np.load("x.npy"), np.linalg.lstsq(array, b, rcond=None)[0], atol=1e-11)
+
+stack = rng.standard_normal((3, 4, 5)) + 1j
+for order in "CF":
+    np.save("stack.npy", np.asarray(stack, order=order))
+    run("recover", "--family", "basis:stack.npy", "--write-queries", f"{order}.npz")
+    plan = np.load(f"{order}.npz")
+    assert plan["kronsketch_plan_version"] == 1 and str(plan["family"]) == "basis"
+    target = np.tensordot([1, 2j, 3], stack, 1)
+    np.savetxt("answers.csv", np.einsum("pi,ij,pj->p", plan["y"], target, plan["x"]))
+    run("recover", "--plan", f"{order}.npz", "--answers", "answers.csv", "--out", "fit.npy")
+    np.testing.assert_allclose(np.load("fit.npy"), target, atol=1e-11)
+
+with open("terms.txt", "w") as terms:
+    terms.write("Y0 Z1\nX1\n")
+run("recover", "--family", "pauli:terms.txt", "--queries", "12", "--write-queries", "pauli.npz")
+plan = np.load("pauli.npz")
+h = 2 * np.kron([[0, -1j], [1j, 0]], [[1, 0], [0, -1]]) - np.kron(np.eye(2), [[0, 1], [1, 0]])
+np.save("energies.npy", [np.kron(*y) @ h @ np.kron(*x) for x, y in zip(plan["x"], plan["y"])])
+fit = run("recover", "--plan", "pauli.npz", "--answers", "energies.npy")
+assert fit["labels"] == str(plan["strings"]).split("\n") == ["Y0 Z1", "X1"] and not fit["warnings"]
+np.testing.assert_allclose(fit["coefficients"], [2, -1], atol=1e-12)

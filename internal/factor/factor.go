@@ -1,0 +1,50 @@
+// Package factor draws the isotropic vectors that Khatri–Rao probes and bilinear queries are made of.
+package factor
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/internal/vec"
+)
+
+// The base distributions, which package krsketch describes.
+const (
+	RealGaussian      = "real-gaussian"
+	RealRademacher    = "real-rademacher"
+	RealSpherical     = "real-spherical"
+	ComplexGaussian   = "complex-gaussian"
+	ComplexRademacher = "complex-rademacher"
+	Steinhaus         = "steinhaus"
+	ComplexSpherical  = "complex-spherical"
+)
+
+// Draw fills a vector from a base that T can hold.
+func Draw[T num.Scalar](factor []T, base string, rng *rand.Rand) {
+	sign := func() float64 { return float64(2*rng.IntN(2) - 1) }
+	for i := range factor {
+		var re, im float64
+		switch base {
+		case RealGaussian, RealSpherical:
+			re = rng.NormFloat64()
+		case RealRademacher:
+			re = sign()
+		case ComplexGaussian, ComplexSpherical:
+			re, im = rng.NormFloat64()/math.Sqrt2, rng.NormFloat64()/math.Sqrt2
+		case ComplexRademacher:
+			re, im = sign()/math.Sqrt2, sign()/math.Sqrt2
+		case Steinhaus:
+			im, re = math.Sincos(2 * math.Pi * rng.Float64())
+		}
+		factor[i] = num.FromParts[T](re, im)
+	}
+	if base != RealSpherical && base != ComplexSpherical {
+		return
+	}
+	if norm := vec.Norm(factor); norm > 0 {
+		vec.ScaleReal(math.Sqrt(float64(len(factor)))/norm, factor)
+	} else {
+		Draw(factor, base, rng) // The generator's normals are exactly 0 once in 2³².
+	}
+}

@@ -1,0 +1,75 @@
+package recovery
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/kronsketch/kronsketch/internal/npz"
+	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/internal/sysmem"
+	"github.com/kronsketch/kronsketch/kron"
+	"github.com/kronsketch/kronsketch/linalg"
+)
+
+// Family is the span of some matrices Mₖ, of which a fit Σ cₖ·Mₖ has the coefficients.
+type Family[T linalg.Scalar] struct {
+	structure[T]
+	kind       string
+	rows, cols int // The stored lengths of y and x, which for qubits are those of all the factors.
+	size       int
+	qubits     int
+}
+
+// structure is what a kind of family knows of its matrices.
+type structure[T linalg.Scalar] interface {
+	// forms sets entry (k, i) of dst to yᵀ·Mₖ·x, for column i of ys and xs. All three are column-major.
+	forms(ctx context.Context, dst, ys, xs linalg.Matrix[T]) error
+	label(k int) string
+	// norm returns ‖Mₖ‖ up to a common factor, or 0 if the matrices are not known to be orthogonal.
+	norm(k int) float64
+	operator(coefficients []T) (kron.Operator[T], error)
+	// store writes what a plan needs beside the kind and the shape.
+	store(archive *npz.Writer) error
+}
+
+// Len returns the number of parameters.
+func (f Family[T]) Len() int { return f.size }
+
+// Label names parameter k, as in "offset -2", "(3, 4)" or "X0 X1". It is "" if there is none.
+func (f Family[T]) Label(k int) string {
+	if k < 0 || k >= f.size {
+		return ""
+	}
+	return f.label(k)
+}
+
+// Dims returns the size of the matrices. It is math.MaxInt for too many qubits to count.
+func (f Family[T]) Dims() (rows, cols int) {
+	if f.qubits > 0 {
+		n := num.Product(slices.Repeat([]int{2}, f.qubits)...)
+		return n, n
+	}
+	return f.rows, f.cols
+}
+
+// Qubits returns the number of qubits of a [Pauli] family, and 0 for any other.
+func (f Family[T]) Qubits() int { return f.qubits }
+
+// String names the kind of family, as in "toeplitz".
+func (f Family[T]) String() string { return f.kind }
+
+func (f Family[T]) checkMemory(queries int) error {
+	const copies = 4 // The system, its working copy, and room to grow and to factor it.
+	return sysmem.Check(fmt.Sprintf("%d queries of %d parameters", queries, f.size),
+		sysmem.Bytes[T](queries)*(copies*float64(f.size)+float64(f.rows)+float64(f.cols)))
+}
+
+// checkSize refuses a family that could not be fitted even with the fewest queries.
+func checkSize[T linalg.Scalar](rows, cols int, size float64) error {
+	if rows < 1 || cols < 1 || size < 1 {
+		return fmt.Errorf("recovery: a family of %d×%d matrices with %.0f parameters is empty", rows, cols, max(0, size))
+	}
+	return wrap(sysmem.Check(fmt.Sprintf("a family of %d×%d matrices with %.0f parameters", rows, cols, size),
+		sysmem.Bytes[T]()*size*(size+float64(rows)+float64(cols))))
+}

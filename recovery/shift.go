@@ -1,0 +1,139 @@
+package recovery
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/kronsketch/kronsketch/internal/fft"
+	"github.com/kronsketch/kronsketch/internal/npz"
+	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/internal/parallel"
+	"github.com/kronsketch/kronsketch/internal/sysmem"
+	"github.com/kronsketch/kronsketch/kron"
+	"github.com/kronsketch/kronsketch/linalg"
+)
+
+// Toeplitz returns the matrices that are constant along each diagonal. Entry (i, j) is
+// coefficient j − i + rows − 1, so the coefficients run from the bottom left to the top right.
+func Toeplitz[T linalg.Scalar](rows, cols int) (Family[T], error) {
+	return newShifts[T]("toeplitz", rows, cols)
+}
+
+// Hankel returns the matrices that are constant along each antidiagonal. Entry (i, j) is coefficient i + j.
+func Hankel[T linalg.Scalar](rows, cols int) (Family[T], error) {
+	return newShifts[T]("hankel", rows, cols)
+}
+
+// Circulant returns the matrices whose every column is the one before, rotated down by a place.
+// Entry (i, j) is coefficient (i − j) mod rows, so the coefficients are the first column.
+func Circulant[T linalg.Scalar](rows, cols int) (Family[T], error) {
+	return newShifts[T]("circulant", rows, cols)
+}
+
+// shifts are families whose forms are the sums of a convolution of y, or its reverse, with x.
+type shifts[T linalg.Scalar] struct {
+	kind            string
+	reversed, wraps bool
+	rows, cols      int
+	counts          []float64 // The entries of each matrix.
+}
+
+func newShifts[T linalg.Scalar](kind string, rows, cols int) (Family[T], error) {
+	size := float64(rows) + float64(cols) - 1
+	if kind == "circulant" {
+		size = float64(rows)
+	}
+	if err := checkSize[T](rows, cols, size); err != nil {
+		return Family[T]{}, err
+	}
+	s := shifts[T]{kind, kind != "hankel", kind == "circulant", rows, cols, make([]float64, int(size))}
+	for sum := range rows + cols - 1 {
+		s.counts[s.parameter(sum)] += float64(min(sum+1, rows, cols, rows+cols-1-sum))
+	}
+	return Family[T]{structure: s, kind: kind, rows: rows, cols: cols, size: len(s.counts)}, nil
+}
+
+// place returns where row i stands in the convolution.
+func (s shifts[T]) place(i int) int {
+	if s.reversed {
+		return s.rows - 1 - i
+	}
+	return i
+}
+
+// parameter returns the coefficient of the entries whose place and column have a given sum.
+func (s shifts[T]) parameter(sum int) int {
+	if s.wraps {
+		return s.rows - 1 - sum%s.rows
+	}
+	return sum
+}
+
+func (s shifts[T]) forms(ctx context.Context, dst, ys, xs linalg.Matrix[T]) error {
+	length := fft.FastLength(s.rows + s.cols - 1)
+	plan, buffers := fft.New(length), make([][]complex128, parallel.Threads())
+	return parallel.Try(ctx, len(buffers), dst.Cols(), func(worker, i int) error {
+		if buffers[worker] == nil {
+			buffers[worker] = make([]complex128, 3*length)
+		}
+		clear(buffers[worker][:2*length])
+		a, b, work := buffers[worker][:length], buffers[worker][length:2*length], buffers[worker][2*length:]
+		for j, value := range xs.Col(i) {
+			a[j] = complex(num.Real(value), num.Imag(value))
+		}
+		// For real vectors, the convolution of x + i·y with itself has 2·x∗y as its imaginary part.
+		unit := complex(1/float64(length), 0)
+		if !num.IsComplex[T]() {
+			b, unit = a, unit*-0.5i
+		}
+		for row, value := range ys.Col(i) {
+			if num.IsComplex[T]() {
+				b[s.place(row)] = complex(num.Real(value), num.Imag(value))
+			} else {
+				b[s.place(row)] += complex(0, num.Real(value))
+			}
+		}
+		if plan.Forward(a, work); num.IsComplex[T]() {
+			plan.Forward(b, work)
+		}
+		for k := range a {
+			a[k] *= b[k] * unit
+		}
+		plan.Backward(a, work)
+		out := dst.Col(i)
+		clear(out)
+		for sum, value := range a[:s.rows+s.cols-1] {
+			out[s.parameter(sum)] += num.FromParts[T](real(value), imag(value))
+		}
+		return nil
+	})
+}
+
+func (s shifts[T]) label(k int) string {
+	switch s.kind {
+	case "toeplitz":
+		return fmt.Sprint("offset ", k-s.rows+1)
+	case "hankel":
+		return fmt.Sprint("antidiagonal ", k)
+	}
+	return fmt.Sprint("shift ", k)
+}
+
+func (s shifts[T]) norm(k int) float64 { return math.Sqrt(s.counts[k]) }
+
+func (s shifts[T]) operator(coefficients []T) (kron.Operator[T], error) {
+	if err := sysmem.Check("the fitted matrix", sysmem.Bytes[T](s.rows, s.cols)); err != nil {
+		return nil, err
+	}
+	a := linalg.New[T](s.rows, s.cols)
+	for j := range s.cols {
+		column := a.Col(j)
+		for i := range column {
+			column[i] = coefficients[s.parameter(s.place(i)+j)]
+		}
+	}
+	return kron.FromMatrix(a), nil
+}
+
+func (shifts[T]) store(*npz.Writer) error { return nil }
