@@ -1,6 +1,7 @@
 package lowrank
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -28,7 +29,7 @@ func (s source[T]) measure(ctx context.Context, f Factors[T], omega kron.TestMat
 	}
 	if s.stored && num.Product(s.rows, s.cols, f.F.Cols()+64) <= exactWork {
 		residual, norm, err := s.exactNorms(f)
-		return Accuracy{RelativeError: s.relative(residual, norm), Reliable: true}, err
+		return Accuracy{RelativeError: relative(residual, norm), Reliable: true}, err
 	}
 	siteDims, err := probes.SiteDims(s.oracle, omega)
 	if err != nil {
@@ -63,12 +64,12 @@ func isComplete[T linalg.Scalar](omega kron.TestMatrix[T]) bool {
 	return complete
 }
 
-// relative counts a matrix as zero if centering has left nothing of it but rounding.
-func (s source[T]) relative(residual, norm float64) float64 {
-	if norm <= 8*num.Epsilon*s.u.Norm()*s.v.Norm() {
+// relative counts any error in a zero matrix as total.
+func relative(residual, norm float64) float64 {
+	if residual == 0 {
 		return 0
 	}
-	return residual / norm
+	return residual / cmp.Or(norm, residual)
 }
 
 // exactNorms returns ‖A − Â‖ and ‖A‖ for stored entries.
@@ -115,7 +116,7 @@ func (s source[T]) estimate(f Factors[T], audit kron.TestMatrix[T], images linal
 	residual, residualSpread := rootMean(squares(images))
 	norm, normSpread := rootMean(whole)
 	if isComplete(audit) {
-		return Accuracy{RelativeError: s.relative(residual/scale, norm/scale), Reliable: true}, nil
+		return Accuracy{RelativeError: relative(residual, norm), Reliable: true}, nil
 	}
 	if exact, known := s.centredNorm(s.norm); s.stored && known {
 		norm, normSpread = scale*exact, 0
@@ -132,8 +133,8 @@ func (s source[T]) estimate(f Factors[T], audit kron.TestMatrix[T], images linal
 			norm, normSpread = corrected, spread
 		}
 	}
-	relative := s.relative(residual/scale, norm/scale)
-	return Accuracy{relative, relative * math.Hypot(residualSpread, normSpread), true}, nil
+	share := relative(residual, norm)
+	return Accuracy{share, share * math.Hypot(residualSpread, normSpread), true}, nil
 }
 
 // rootMean returns the root of the mean of some samples, and its relative standard error.

@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 
+	"github.com/kronsketch/kronsketch/internal/num"
 	"github.com/kronsketch/kronsketch/internal/nystrom"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
@@ -105,15 +107,21 @@ func (p sketchPair[T]) factors(opts Options) (f Factors[T], err error) {
 
 // svd writes the approximation as Q·(Ψ*·Q)⁺·x*, for an orthonormal basis Q of y.
 func (p sketchPair[T]) svd(opts Options) (result SVD[T], err error) {
-	q, err := orthonormal(p.y, nil)
+	q, sizes, _, err := linalg.SVD(p.y)
 	if err != nil {
 		return result, err
 	}
-	right, left, err := p.inverted(q)
+	// Directions that y does not span are arbitrary, and a sparse Ψ may not tell them from those it does.
+	rank := num.Rank(sizes, num.Epsilon*math.Sqrt(float64(q.Rows())))
+	right, left, err := p.inverted(q.ColRange(0, rank))
 	if err != nil {
 		return result, err
 	}
-	coefficients, err := product(p.x, left, right.H())
+	coefficients := linalg.New[T](p.x.Rows(), q.Cols())
+	inner, err := linalg.Mul(left, right.H())
+	if err == nil {
+		err = linalg.Gemm(coefficients.ColRange(0, rank), 1, p.x, inner, 0)
+	}
 	if err != nil {
 		return result, err
 	}

@@ -281,3 +281,27 @@ func TestBadInput(t *testing.T) {
 		t.Errorf("a cancelled call gave %v", err)
 	}
 }
+
+func TestHugeMeansCostNoDigits(t *testing.T) {
+	a := check.WithSpectrum[float64](check.Rand(1), 90, 40, []float64{3, 2}, false)
+	a.ColRange(0, 1).Scale(0)
+	for _, method := range methods[:4] {
+		want := check.Must(approximate(t, method, sketches.SparseStack, kron.FromMatrix(a), 12, lowrank.Options{Rank: 2, Center: lowrank.CenterColumns}))
+		stamped := a.Clone()
+		stamped.SetCol(0, slices.Repeat([]float64{1.7e18}, 90))
+		for kind, m := range map[lowrank.Centering]linalg.Matrix[float64]{lowrank.CenterColumns: stamped, lowrank.CenterRows: stamped.T()} {
+			got := check.Must(approximate(t, method, sketches.SparseStack, kron.FromMatrix(m), 12, lowrank.Options{Rank: 2, Center: kind}))
+			check.Near(t, method+": σ₂", check.Must(got.SingularValues())[1], check.Must(want.SingularValues())[1], 1e-12)
+			check.Near(t, method+": the mean and the error", got.Mean[0]-1.7e18+got.RelativeError, 0, 1e-12)
+		}
+	}
+}
+
+func TestArbitraryDirectionsDoNotSpoilTheSVDForm(t *testing.T) {
+	flat := check.Build(120, 120, func(int, int) float64 { return 1 })
+	for seed := range uint64(10) {
+		f := check.Must(approximate(t, "svd", sketches.CountSketch, kron.FromMatrix(flat), 15, lowrank.Options{Rank: 5, Seed: seed}))
+		check.Near(t, "the error", trueError(flat, f), 0, 1e-13)
+	}
+	check.Fails(t, new(lowrank.Stream[float64]).AddColumns(linalg.Matrix[float64]{}), "NewStream")
+}

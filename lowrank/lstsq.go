@@ -7,7 +7,7 @@ import (
 	"math"
 
 	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/sketches"
+	"github.com/kronsketch/kronsketch/internal/stream"
 	"github.com/kronsketch/kronsketch/internal/sysmem"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
@@ -24,7 +24,11 @@ type SolveOptions struct {
 type Solution[T linalg.Scalar] struct {
 	X        linalg.Matrix[T]
 	Residual float64 // ‖A·X − B‖, computed in full.
-	Rank     int     // The numerical rank of A. If it is below the columns, X is the solution of least norm.
+	Rank     int     // The numerical rank of A, with its columns scaled to one length.
+
+	// LeastNorm is false if X is one of many solutions and not the shortest, which rounding
+	// would spoil because the columns differ so much in scale.
+	LeastNorm bool
 
 	// LeastResidual estimates the least that any X could give. It is Residual if the solution
 	// was refined, or the test matrix was as large as the problem.
@@ -76,14 +80,11 @@ func sketchAndSolve[T linalg.Scalar](ctx context.Context, a kron.Oracle[T], b li
 	if err != nil {
 		return solution, err
 	}
-	fit, err := linalg.LeastSquares(sketched.H(), right)
+	fit, leastNorm, err := s.fitSketch(ctx, sketched.H(), right)
 	if err != nil {
 		return solution, err
 	}
-	if err := s.checkRange(ctx, sketched.H(), fit); err != nil {
-		return solution, err
-	}
-	solution = Solution[T]{X: fit.X, Rank: fit.Rank}
+	solution = Solution[T]{X: fit.X, Rank: fit.Rank, LeastNorm: leastNorm}
 	exact := isComplete(psi) || opts.Refine
 	if opts.Refine && !isComplete(psi) {
 		if err := s.refine(ctx, solution.X, b, fit.Root); err != nil {
@@ -108,33 +109,65 @@ func (s source[T]) residual(ctx context.Context, x, b linalg.Matrix[T]) (linalg.
 	return r, r.AddScaled(1, b)
 }
 
-// checkRange makes sure that what the sketch sends to zero, A does too.
-func (s source[T]) checkRange(ctx context.Context, sketched linalg.Matrix[T], fit linalg.Fit[T]) error {
-	if fit.Rank == s.cols {
-		return nil
+// fitSketch solves the sketched problem. It judges the rank with the columns scaled to one length,
+// so that a column in small units is not taken for rounding.
+func (s source[T]) fitSketch(ctx context.Context, sketched, right linalg.Matrix[T]) (fit linalg.Fit[T], leastNorm bool, err error) {
+	even := sketched.Clone()
+	lengths := normalizeColumns(even)
+	unscale := func(m linalg.Matrix[T]) {
+		for k, length := range lengths {
+			if num.Finite(1 / length) {
+				m.RowRange(k, k+1).Scale(num.FromReal[T](1 / length))
+			}
+		}
 	}
-	probes, err := sketches.Audit[T](s.cols, 2, 0)
+	if fit, err = linalg.LeastSquares(even, right); err != nil {
+		return fit, false, err
+	}
+	if leastNorm = fit.Rank == s.cols; !leastNorm {
+		unseen, err := unseenDirections(fit.Root, lengths)
+		if err != nil {
+			return fit, false, err
+		}
+		// What the sketch sends to zero, A must too.
+		unscale(unseen)
+		image, err := s.times(ctx, unseen)
+		if err == nil && (image.ColRange(0, 1).Norm() > 1e-8*even.Norm() || image.ColRange(1, 2).Norm() > 0) {
+			err = fmt.Errorf("the sketch has rank %d and misses part of the matrix; use a larger or denser one", fit.Rank)
+		}
+		if err != nil {
+			return fit, false, err
+		}
+		if plain, err := linalg.LeastSquares(sketched, right); err != nil || plain.Rank == fit.Rank {
+			return plain, true, err
+		}
+	}
+	unscale(fit.X)
+	unscale(fit.Root)
+	if !num.Finite(fit.X.Norm()) {
+		err = errors.New("the solution overflows; scale the right-hand side down")
+	}
+	return fit, leastNorm, err
+}
+
+// unseenDirections returns two random vectors orthogonal to the span of root: one on the columns
+// that have a length in the sketch, and one on those that have none.
+func unseenDirections[T linalg.Scalar](root linalg.Matrix[T], lengths []float64) (linalg.Matrix[T], error) {
+	z, rng := linalg.New[T](len(lengths), 2), stream.New(0, stream.Audit, 0, 0)
+	for k, length := range lengths {
+		if length > 0 {
+			z.Set(k, 0, num.FromReal[T](rng.NormFloat64()))
+		} else {
+			z.Set(k, 1, num.FromReal[T](rng.NormFloat64()))
+		}
+	}
+	seen, err := orthonormal(root, nil)
 	if err != nil {
-		return err
+		return z, err
 	}
-	z, err := probes.Mul(linalg.Identity[T](2))
+	along, err := product(seen, seen.H(), z.ColRange(0, 1))
 	if err != nil {
-		return err
+		return z, err
 	}
-	seen, err := orthonormal(fit.Root, nil)
-	if err != nil {
-		return err
-	}
-	along, err := product(seen, seen.H(), z)
-	if err != nil {
-		return err
-	}
-	if err := z.AddScaled(-1, along); err != nil {
-		return err
-	}
-	image, err := s.times(ctx, z)
-	if err == nil && image.Norm() > 1e-8*sketched.Norm() {
-		err = fmt.Errorf("the sketch has rank %d and misses part of the matrix; use a larger or denser one", fit.Rank)
-	}
-	return err
+	return z, z.ColRange(0, 1).AddScaled(-1, along)
 }

@@ -63,3 +63,23 @@ func TestSketchAndSolveRefusesBadInput(t *testing.T) {
 	check.Fails(t, solve(a, sketches.CountSketch, 60), "misses part")
 	check.Fails(t, solve(check.Build(200, 1, func(int, int) float64 { return math.NaN() }), sketches.Gaussian, 60), "right-hand side", "NaN")
 }
+
+func TestColumnsInDifferentUnits(t *testing.T) {
+	const rows = 500
+	powers := func(unit float64) linalg.Matrix[float64] {
+		return check.Build(rows, 6, func(i, j int) float64 { return math.Pow(unit*float64(i)/rows, float64(j)) })
+	}
+	b := check.Build(rows, 1, func(i, _ int) float64 { return math.Cos(5 * float64(i) / rows) })
+	want := distance(check.Mul(powers(1), check.Must(linalg.LeastSquares(powers(1), b)).X), b)
+	for _, probes := range []int{30, rows} {
+		got := check.Must(lowrank.SketchAndSolve(t.Context(), kron.FromMatrix(powers(1000)), b, draw[float64](sketches.SparseStack, rows, probes, 1), lowrank.SolveOptions{Refine: true}))
+		check.Near(t, "the residual", got.Residual, want, 1e-10)
+	}
+	a := linalg.Identity[float64](rows).ColRange(0, 40)
+	a.SetCol(0, check.Vector[float64](check.Rand(1), rows))
+	a.ColRange(0, 1).Scale(1e12)
+	_, err := lowrank.SketchAndSolve(t.Context(), kron.FromMatrix(a), b, draw[float64](sketches.SparseCol, rows, 80, 1), lowrank.SolveOptions{})
+	check.Fails(t, err, "misses part")
+}
+
+func distance(a, b linalg.Matrix[float64]) float64 { return check.Must(a, a.AddScaled(-1, b)).Norm() }

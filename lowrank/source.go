@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
-	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/block"
 	"github.com/kronsketch/kronsketch/internal/num"
@@ -16,58 +14,6 @@ import (
 )
 
 var errNotFinite = errors.New("the matrix holds NaN, an infinity, or values near overflow")
-
-// centre is the matrix u·v* that centering takes off. Without centering both have no columns.
-type centre[T linalg.Scalar] struct {
-	u, v linalg.Matrix[T]
-	mean []T
-}
-
-func ones[T linalg.Scalar](n int) linalg.Matrix[T] {
-	return linalg.FromVector(slices.Repeat([]T{1}, n))
-}
-
-// newCentre takes the sums A·1 for CenterRows, or A*·1 for CenterColumns.
-func newCentre[T linalg.Scalar](rows, cols int, kind Centering, sums linalg.Matrix[T]) centre[T] {
-	means := sums.Clone()
-	switch kind {
-	case CenterRows:
-		means.Scale(num.FromReal[T](1 / float64(max(1, cols))))
-		return centre[T]{means, ones[T](cols), means.Col(0)}
-	case CenterColumns:
-		means.Scale(num.FromReal[T](1 / float64(max(1, rows))))
-		return centre[T]{ones[T](rows), means, means.Conj().Col(0)}
-	}
-	return centre[T]{u: linalg.New[T](rows, 0), v: linalg.New[T](cols, 0)}
-}
-
-func (c centre[T]) adjoint() centre[T] { return centre[T]{u: c.v, v: c.u} }
-
-// takeOff turns a sketch of A into one of A − u·v*.
-func (c centre[T]) takeOff(y linalg.Matrix[T], omega kron.TestMatrix[T]) error {
-	if c.u.Cols() == 0 {
-		return nil
-	}
-	weights, err := omega.AdjointMul(c.v)
-	if err != nil {
-		return err
-	}
-	return linalg.Gemm(y, -1, c.u, weights.H(), 1)
-}
-
-// centredNorm returns ‖A − u·v*‖ given ‖A‖, unless too many digits cancel.
-func (c centre[T]) centredNorm(norm float64) (centred float64, known bool) {
-	if norm == 0 {
-		return 0, true
-	}
-	return remainder(norm, c.u.Norm()*c.v.Norm())
-}
-
-// remainder returns √(whole² − part²), and whether rounding leaves it four digits.
-func remainder(whole, part float64) (float64, bool) {
-	share := (1 - part/whole) * (1 + part/whole)
-	return whole * math.Sqrt(max(0, share)), share > 1e-10
-}
 
 // source is the matrix to approximate, less its centre.
 type source[T linalg.Scalar] struct {
@@ -83,7 +29,6 @@ func newSource[T linalg.Scalar](ctx context.Context, a kron.Oracle[T], omega kro
 	if omega, err = fitted(a, omega); err != nil {
 		return s, nil, err
 	}
-	s.oracle = a
 	s.rows, s.cols = a.Dims()
 	_, count := omega.Dims()
 	if err := opts.check(s.rows, s.cols, count); err != nil {
@@ -92,6 +37,31 @@ func newSource[T linalg.Scalar](ctx context.Context, a kron.Oracle[T], omega kro
 	if err := checkMemory[T](s.rows, s.cols, count, opts); err != nil {
 		return s, nil, err
 	}
+	if err := s.take(ctx, a, opts.Center); err != nil {
+		return s, nil, err
+	}
+	dense, isDense := a.(block.Dense[T])
+	if centred, _ := s.centredNorm(s.norm); !isDense || centred >= 1e-3*s.norm {
+		return s, omega, nil
+	}
+	if err := sysmem.Check("a centred copy of the matrix", sysmem.Bytes[T](s.rows, s.cols)); err != nil {
+		return s, nil, err
+	}
+	entries := dense.Matrix().Clone()
+	lines := entries
+	if opts.Center == CenterRows {
+		lines = entries.T()
+	}
+	shifts := shiftColumns(lines)
+	if err := s.take(ctx, kron.FromMatrix(entries), opts.Center); err != nil {
+		return s, nil, err
+	}
+	s.centre = s.shiftedBack(shifts)
+	return s, omega, nil
+}
+
+// take makes a the matrix, and finds its norm and its centre.
+func (s *source[T]) take(ctx context.Context, a kron.Oracle[T], centering Centering) (err error) {
 	switch entries := a.(type) {
 	case block.Dense[T]:
 		s.norm, s.stored = entries.Matrix().Norm(), true
@@ -99,19 +69,19 @@ func newSource[T linalg.Scalar](ctx context.Context, a kron.Oracle[T], omega kro
 		s.norm, s.stored = entries.Sparse().Norm(), true
 	}
 	if !num.Finite(s.norm) {
-		return s, nil, errNotFinite
+		return errNotFinite
 	}
 	var sums linalg.Matrix[T]
-	switch s.centre = newCentre(s.rows, s.cols, "", sums); opts.Center {
+	switch s.oracle, s.centre = a, newCentre(s.rows, s.cols, "", sums); centering {
 	case CenterRows:
 		sums, err = s.times(ctx, ones[T](s.cols))
 	case CenterColumns:
 		sums, err = s.adjointTimes(ctx, ones[T](s.rows))
 	}
 	if err == nil {
-		s.centre = newCentre(s.rows, s.cols, opts.Center, sums)
+		s.centre = newCentre(s.rows, s.cols, centering, sums)
 	}
-	return s, omega, err
+	return err
 }
 
 func checkMemory[T linalg.Scalar](rows, cols, count int, opts Options) error {

@@ -4,28 +4,33 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/num"
 	"github.com/kronsketch/kronsketch/internal/probes"
+	"github.com/kronsketch/kronsketch/internal/vec"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
 // Stream is [GeneralizedNystrom] for a matrix that arrives in pieces and is not kept (Tropp,
 // Yurtsever, Udell and Cevher, 2019). For an n×d matrix and k probes it takes O((n + d)·k)
-// memory. Add every column, or every row, in order. It is not safe for concurrent use.
+// memory, where k counts the audit probes too. Add every column, or every row, in order. It is not safe for concurrent use.
 type Stream[T linalg.Scalar] struct {
 	rows, cols int
 	opts       Options
 	// Products with A, and with A*. First comes the sketch, then any sums, then any audit.
 	right, left []*running[T]
-	norm        float64
+	norm        float64 // After the shifts.
+	shifts      []T     // Taken off each row or column that is to be centred.
 
 	byRows  bool
 	done    int              // Lines in the products.
 	pending linalg.Matrix[T] // Lines wait here, since a product with a few is wasteful.
 	waiting int
 }
+
+var errNotStarted = errors.New("the stream did not come from NewStream")
 
 // running is the product of a matrix, or its adjoint, with a test matrix.
 type running[T linalg.Scalar] struct {
@@ -127,16 +132,18 @@ func (s *Stream[T]) shape(byRows bool) (length, count int, name string) {
 // add takes columns of A, or of A*. A refused piece leaves the stream as it was.
 func (s *Stream[T]) add(lines linalg.Matrix[T], byRows bool) error {
 	length, count, name := s.shape(byRows)
-	seen, norm := s.done+s.waiting, math.Hypot(s.norm, lines.Norm())
+	seen := s.done + s.waiting
 	switch {
+	case len(s.right) == 0:
+		return errNotStarted
 	case seen > 0 && byRows != s.byRows:
 		return errors.New("a stream takes rows or columns, not both")
 	case lines.Rows() != length || lines.Cols() > count-seen:
 		return fmt.Errorf("a %d×%d matrix with %d %s so far cannot take %d more of length %d", s.rows, s.cols, seen, name, lines.Cols(), lines.Rows())
-	case !num.Finite(norm):
+	case !num.Finite(math.Hypot(s.norm, lines.Norm())):
 		return fmt.Errorf("in %s %d to %d, %w", name, seen, seen+lines.Cols()-1, errNotFinite)
 	}
-	if s.byRows, s.norm = byRows, norm; seen == 0 {
+	if s.byRows = byRows; seen == 0 {
 		s.pending = linalg.New[T](length, min(count, max(32, s.right[0].product.Cols())))
 	}
 	for lines.Cols() > 0 {
@@ -159,6 +166,19 @@ func (s *Stream[T]) flush() (err error) {
 	if s.byRows {
 		summed, placed = placed, summed
 	}
+	switch {
+	case s.opts.Center == "":
+	case (s.opts.Center == CenterRows) == s.byRows:
+		s.shifts = append(s.shifts, shiftColumns(lines)...)
+	default: // The first line is taken off every line.
+		if s.done == 0 {
+			s.shifts = slices.Clone(lines.Col(0))
+		}
+		for j := range lines.Cols() {
+			vec.Axpy(-1, s.shifts, lines.Col(j))
+		}
+	}
+	s.norm = math.Hypot(s.norm, lines.Norm())
 	for _, r := range summed {
 		err = errors.Join(err, r.addColumns(lines, s.done))
 	}
@@ -189,7 +209,7 @@ func (s *Stream[T]) SVD() (SVD[T], error) {
 
 func (s *Stream[T]) sketches() (p sketchPair[T], err error) {
 	if len(s.right) == 0 {
-		return p, errors.New("the stream did not come from NewStream")
+		return p, errNotStarted
 	}
 	if length, count, name := s.shape(s.byRows); s.done < count && length > 0 {
 		return p, fmt.Errorf("only %d of the %d %s have arrived", s.done+s.waiting, count, name)
@@ -211,7 +231,11 @@ func (s *Stream[T]) sketches() (p sketchPair[T], err error) {
 		return p, err
 	}
 	p.x, err = centred(s.left[0], whole.centre.adjoint())
-	p.psi, p.mean = s.left[0].omega, whole.mean
+	shifts := slices.Clone(s.shifts)
+	if s.byRows { // They were taken off the adjoint.
+		vec.Conj(shifts)
+	}
+	p.psi, p.mean = s.left[0].omega, whole.shiftedBack(shifts).mean
 	p.measure = func(f Factors[T]) (Accuracy, error) {
 		if s.opts.Audit == NoAudit {
 			return Accuracy{}, nil

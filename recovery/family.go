@@ -23,7 +23,7 @@ type Family[T linalg.Scalar] struct {
 
 // structure is what a kind of family knows of its matrices.
 type structure[T linalg.Scalar] interface {
-	// forms sets entry (k, i) of dst to yᵀ·Mₖ·x, for column i of ys and xs. All three are column-major.
+	// forms sets entry (k, i) of dst to yᵀ·Mₖ·x, for column i of ys and xs. All are column-major, and dst arrives zeroed.
 	forms(ctx context.Context, dst, ys, xs linalg.Matrix[T]) error
 	label(k int) string
 	// norm returns ‖Mₖ‖ up to a common factor, or 0 if the matrices are not known to be orthogonal.

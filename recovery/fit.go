@@ -24,7 +24,7 @@ const soundSpare = 10
 // evenScales returns, for each row, the power of two that brings its largest entry close to 1.
 func evenScales[T linalg.Scalar](forms linalg.Matrix[T]) []float64 {
 	scales := make([]float64, forms.Rows())
-	for i := range forms.Cols() {
+	for i := range min(forms.Cols(), 1000) { // Enough to show the sizes.
 		for k, value := range forms.Col(i) {
 			if size := math.Abs(num.Real(value)) + math.Abs(num.Imag(value)); size > scales[k] {
 				scales[k] = size
@@ -38,8 +38,9 @@ func evenScales[T linalg.Scalar](forms linalg.Matrix[T]) []float64 {
 }
 
 func scaleEach[T linalg.Scalar](values []T, scales []float64) {
-	for k, scale := range scales {
-		values[k] *= num.FromReal[T](scale)
+	parts := num.Floats(values)
+	for k := range parts {
+		parts[k] *= scales[k/num.Width[T]()]
 	}
 }
 
@@ -107,12 +108,27 @@ func regress[T, S linalg.Scalar](p *Plan[T], system linalg.Matrix[S], answers []
 	}
 	r.scatter = max(residual.Norm()/math.Sqrt(float64(spare)), num.Epsilon*vec.Norm(answers)/math.Sqrt(float64(p.count)))
 	moves, err := resample(system, fit.Root, residual.Col(0), p.seed)
-	moves, root := moves.T().Clone(), fit.Root.T().Clone()
-	for k := range moves.Cols() {
-		resampled := vec.Norm(moves.Col(k)) * math.Sqrt(float64(p.count)/float64(spare*moves.Rows()))
-		r.errors = append(r.errors, max(resampled, r.scatter*vec.Norm(root.Col(k))))
+	if err != nil {
+		return r, err
 	}
-	return r, err
+	r.errors = rowNorms(fit.Root)
+	for k, moved := range rowNorms(moves) {
+		r.errors[k] = max(r.scatter*r.errors[k], moved*math.Sqrt(float64(p.count)/float64(spare*moves.Cols())))
+	}
+	return r, nil
+}
+
+func rowNorms[S linalg.Scalar](m linalg.Matrix[S]) []float64 {
+	norms := make([]float64, m.Rows())
+	for j := range m.Cols() {
+		for i, value := range m.Col(j) {
+			norms[i] += num.Abs2(value)
+		}
+	}
+	for i, square := range norms {
+		norms[i] = math.Sqrt(square)
+	}
+	return norms
 }
 
 // resample returns how the coefficients move when the residuals get random signs: Wu's wild

@@ -85,16 +85,20 @@ func (p *Plan[T]) Query(i int) (Query[T], error) {
 	if i < 0 || i >= p.count {
 		return Query[T]{}, fmt.Errorf("recovery: there is no query %d among %d", i, p.count)
 	}
-	return p.query(i), nil
+	return p.query(i, true), nil
 }
 
-func (p *Plan[T]) query(i int) Query[T] {
+// query may lend a matrix family's vectors where nothing will read them again.
+func (p *Plan[T]) query(i int, kept bool) Query[T] {
 	ys, xs := p.vectors(i, i+1)
 	factors := func(values []T) kron.Vector[T] {
-		if p.family.qubits > 0 {
+		switch {
+		case p.family.qubits > 0:
 			return slices.Collect(slices.Chunk(slices.Clone(values), 2))
+		case kept:
+			return kron.Vector[T]{slices.Clone(values)}
 		}
-		return kron.Vector[T]{slices.Clone(values)}
+		return kron.Vector[T]{values}
 	}
 	return Query[T]{Index: i, X: factors(xs.Col(0)), Y: factors(ys.Col(0))}
 }

@@ -117,7 +117,7 @@ func Recover[T linalg.Scalar](ctx context.Context, query QueryFunc[T], family Fa
 				return err
 			}
 			r.Calls++
-			answer, err := query(ctx, p.query(i))
+			answer, err := query(ctx, p.query(i, false))
 			if err == nil {
 				err = checkAnswer(answer)
 			}

@@ -4,12 +4,14 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"math/cmplx"
 
 	"github.com/kronsketch/kronsketch/internal/fft"
 	"github.com/kronsketch/kronsketch/internal/npz"
 	"github.com/kronsketch/kronsketch/internal/num"
 	"github.com/kronsketch/kronsketch/internal/parallel"
 	"github.com/kronsketch/kronsketch/internal/sysmem"
+	"github.com/kronsketch/kronsketch/internal/vec"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
 )
@@ -73,41 +75,50 @@ func (s shifts[T]) parameter(sum int) int {
 func (s shifts[T]) forms(ctx context.Context, dst, ys, xs linalg.Matrix[T]) error {
 	length := fft.FastLength(s.rows + s.cols - 1)
 	plan, buffers := fft.New(length), make([][]complex128, parallel.Threads())
-	return parallel.Try(ctx, len(buffers), dst.Cols(), func(worker, i int) error {
+	// Real queries go in pairs, whose convolutions come back as the two parts of one transform.
+	step := 2 / num.Width[T]()
+	return parallel.Try(ctx, len(buffers), num.CeilDiv(dst.Cols(), step), func(worker, task int) error {
 		if buffers[worker] == nil {
 			buffers[worker] = make([]complex128, 3*length)
 		}
 		clear(buffers[worker][:2*length])
 		a, b, work := buffers[worker][:length], buffers[worker][length:2*length], buffers[worker][2*length:]
-		for j, value := range xs.Col(i) {
-			a[j] = complex(num.Real(value), num.Imag(value))
-		}
-		// For real vectors, the convolution of x + i·y with itself has 2·x∗y as its imaginary part.
-		unit := complex(1/float64(length), 0)
-		if !num.IsComplex[T]() {
-			b, unit = a, unit*-0.5i
-		}
-		for row, value := range ys.Col(i) {
-			if num.IsComplex[T]() {
-				b[s.place(row)] = complex(num.Real(value), num.Imag(value))
-			} else {
-				b[s.place(row)] += complex(0, num.Real(value))
+		first, count := task*step, min(step, dst.Cols()-task*step)
+		lineA, lineB := num.FromFloats[T](num.Floats(a)), num.FromFloats[T](num.Floats(b))
+		for v := range count {
+			for j, value := range xs.Col(first + v) {
+				lineA[j*step+v] = value
+			}
+			for i, value := range ys.Col(first + v) {
+				lineB[s.place(i)*step+v] = value
 			}
 		}
-		if plan.Forward(a, work); num.IsComplex[T]() {
-			plan.Forward(b, work)
-		}
-		for k := range a {
-			a[k] *= b[k] * unit
-		}
+		plan.Forward(a, work)
+		plan.Forward(b, work)
+		multiplySpectra(a, b, step == 2)
 		plan.Backward(a, work)
-		out := dst.Col(i)
-		clear(out)
-		for sum, value := range a[:s.rows+s.cols-1] {
-			out[s.parameter(sum)] += num.FromParts[T](real(value), imag(value))
+		for v := range count {
+			out := dst.Col(first + v)
+			for sum := range s.rows + s.cols - 1 {
+				out[s.parameter(sum)] += lineA[sum*step+v]
+			}
+			vec.ScaleReal(1/float64(length), out)
 		}
 		return nil
 	})
+}
+
+// multiplySpectra sets a to a·b. If each holds two real signals, it multiplies those apart.
+func multiplySpectra(a, b []complex128, paired bool) {
+	for k := range a {
+		if mirror := min(k, 1)*len(a) - k; !paired {
+			a[k] *= b[k]
+		} else if k <= mirror {
+			conjA, conjB := cmplx.Conj(a[mirror]), cmplx.Conj(b[mirror])
+			first, second := 0.25*(a[k]+conjA)*(b[k]+conjB), -0.25*(a[k]-conjA)*(b[k]-conjB)
+			a[k], a[mirror] = first+1i*second, cmplx.Conj(first-1i*second)
+		}
+	}
 }
 
 func (s shifts[T]) label(k int) string {

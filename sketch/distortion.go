@@ -25,10 +25,7 @@ func Distortion[T linalg.Scalar](omega kron.TestMatrix[T], span linalg.Matrix[T]
 	if err != nil {
 		return 0, 0, err
 	}
-	rank := 0
-	for rank < len(sizes) && sizes[rank] > sizes[0]*num.Epsilon*float64(max(span.Rows(), span.Cols())) {
-		rank++
-	}
+	rank := num.Rank(sizes, num.Epsilon*float64(max(span.Rows(), span.Cols())))
 	if rank == 0 {
 		return 0, 0, errors.New("sketch: the subspace holds only the zero vector")
 	}

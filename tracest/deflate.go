@@ -15,7 +15,8 @@ import (
 // deflation holds an orthonormal basis Q of some images, whose part of the trace is summed
 // exactly, and what is needed to test the rest. Y holds the images of the tested probes Ω.
 type deflation[T linalg.Scalar] struct {
-	triangle   linalg.Matrix[T] // The images are Q times this.
+	values     []float64 // The images are Q·diag(values)·right*.
+	right      linalg.Matrix[T]
 	compressed linalg.Matrix[T] // Q*·A·Q
 	along      linalg.Matrix[T] // Q*·Ω
 	images     linalg.Matrix[T] // Q*·Y
@@ -26,10 +27,14 @@ type deflation[T linalg.Scalar] struct {
 // deflate goes over the operator a second time, for Hutch++ and XTrace. The images carry a scale.
 func (j *job[T]) deflate(ctx context.Context, images linalg.Matrix[T], scale float64) (d deflation[T], err error) {
 	first := j.layout.FirstTested()
-	q, triangle, err := linalg.QR(images.ColRange(0, j.layout.Products()-j.layout.Probes))
+	q, values, right, err := linalg.SVD(images.ColRange(0, j.layout.Products()-j.layout.Probes))
 	if err != nil {
 		return d, err
 	}
+	// Directions that the images do not span would depend on the very probe that tests them.
+	rank := num.Rank(values, 16*num.Epsilon)
+	q, d.values, d.right = q.ColRange(0, rank), values[:rank], right.ColRange(0, rank)
+	j.products += rank
 	second, tested := linalg.New[T](q.Dims()), linalg.New[T](q.Rows(), j.layout.Probes-first)
 	if err := j.oracle.(kron.Operator[T]).Apply(ctx, second, q); err != nil {
 		return d, err
@@ -48,7 +53,7 @@ func (j *job[T]) deflate(ctx context.Context, images linalg.Matrix[T], scale flo
 		err = errors.Join(err, failure)
 		return product
 	}
-	d.triangle, d.compressed, d.along = triangle, overlap(q, second), overlap(q, tested)
+	d.compressed, d.along = overlap(q, second), overlap(q, tested)
 	d.images, d.back = overlap(q, images.ColRange(first, j.layout.Probes)), overlap(second, tested)
 	return d, err
 }
@@ -90,23 +95,20 @@ func (d deflation[T]) sample(i int, probe direction[T], omitted ...direction[T])
 	return trace + (d.forms[i] - vec.Dot(d.back.Col(i), x.s) - vec.Dot(x.s, d.images.Col(i)) + vec.Dot(x.s, x.image))
 }
 
-// ownDirections returns, for each image from first on, the unit direction of Q that only it spans.
+// ownDirections returns, for each image from first on, the unit direction of Q that only it spans,
+// or zero if the others span all of Q.
 func (d deflation[T]) ownDirections(first int) ([]direction[T], error) {
-	u, s, v, err := linalg.SVD(d.triangle)
-	if err != nil {
-		return nil, err
-	}
-	// These are the columns of the inverse adjoint. The floor lets the images have any rank.
-	floor := max(32*num.Epsilon*s[0], 1e-300)
-	for i, value := range s {
-		vec.ScaleReal(floor/max(floor, value), u.Col(i))
-	}
-	own, err := linalg.Mul(u, v.RowRange(first, v.Rows()).H())
-	if err != nil {
-		return nil, err
-	}
+	own := d.right.RowRange(first, d.right.Rows()).H().Clone()
 	for i := range own.Cols() {
-		vec.ScaleReal(1/vec.Norm(own.Col(i)), own.Col(i))
+		column := own.Col(i)
+		if vec.Norm(column) < 1-1e-9 {
+			clear(column)
+			continue
+		}
+		for k, value := range d.values { // This makes it a column of the inverse adjoint.
+			column[k] *= num.FromReal[T](d.values[0] / value)
+		}
+		vec.ScaleReal(1/vec.Norm(column), column)
 	}
 	return d.directions(own)
 }

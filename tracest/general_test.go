@@ -60,13 +60,14 @@ func testDeflationErrors[T linalg.Scalar](t *testing.T) {
 		"slow decay":          check.WithSpectrum[T](rng, n, n, spectrum(n, func(i float64) float64 { return 1 / (1 + i) }), false),
 		"fast decay":          check.WithSpectrum[T](rng, n, n, spectrum(n, func(i float64) float64 { return math.Pow(-0.5, i) }), true),
 		"as many as probes":   check.WithSpectrum[T](rng, n, n, spectrum(probes, func(float64) float64 { return 1 }), true),
+		"a projector":         check.Diagonal[T](append(spectrum(probes-1, func(float64) float64 { return 1 }), make([]float64, n-probes+1)...)),
 		"a coherent diagonal": check.Diagonal[T](spectrum(n, func(i float64) float64 { return math.Pow(0.8, i) })),
 	} {
 		for _, c := range []struct {
 			estimator tracest.Estimator
 			sketch    string
 			audit     int
-		}{{tracest.XTrace, sketches.Gaussian, 0}, {tracest.XTrace, sketches.SparseStack, 6}, {tracest.HutchPP, sketches.SparseRTT, 12}} {
+		}{{tracest.XTrace, sketches.Gaussian, 0}, {tracest.XTrace, sketches.SparseStack, 6}, {tracest.XTrace, sketches.SparseCol, 6}, {tracest.HutchPP, sketches.SparseRTT, 12}} {
 			var mean T
 			var squares, bars float64
 			covered := 0
@@ -81,9 +82,9 @@ func testDeflationErrors[T linalg.Scalar](t *testing.T) {
 					t.Fatalf("%+v: %+v", c, result)
 				}
 			}
-			check.Near(t, "the bias on "+name, mean, 0, 4*math.Sqrt(squares/runs))
+			check.Near(t, "the bias on "+name, mean, 0, 4*math.Sqrt(squares/runs)+1e-12)
 			t.Logf("%s, %+v: %d of %d within 2 errors, which are %.1f times the true ones", name, c, covered, runs, bars/math.Sqrt(squares))
-			if covered < 178 || bars > 3*math.Sqrt(squares) {
+			if covered < 178 || bars > 3*math.Sqrt(squares)+1e-10 {
 				t.Fail()
 			}
 		}

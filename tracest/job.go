@@ -36,6 +36,7 @@ type job[T linalg.Scalar] struct {
 	set      probes.Set[T]
 	factored kron.FactoredTestMatrix[T] // Nil if the probes are not Kronecker vectors.
 	dense    bool                       // The test matrix has independent, light-tailed probes.
+	products int                        // Of a second pass.
 }
 
 func newJob[T linalg.Scalar](a kron.Oracle[T], omega kron.TestMatrix[T], opts Options) (*job[T], error) {
@@ -171,7 +172,7 @@ func (j *job[T]) summarize(samples estimator.Samples[T], scale float64) (Result[
 	result := Result[T]{
 		Trace:    mean * num.FromReal[T](1/scale),
 		Error:    vec.Norm([]float64{estimator.StandardError(re, pairs, omitted), estimator.StandardError(im, nil, nil), rounding}) / scale,
-		Products: j.layout.Products(),
+		Products: j.layout.Probes + j.products,
 		Reliable: j.layout.Method == estimator.Complete || ((j.dense || j.layout.TestsOnlyAudit()) && len(re) >= estimator.LeastTested),
 	}
 	if !num.Finite(result.Trace) || math.IsInf(result.Error, 0) {

@@ -39,7 +39,7 @@ const (
 	NAHutchPP Estimator = estimator.NAHutchPP
 
 	// XTrace is the counterpart of XNysTrace for any [kron.Operator], from the same authors.
-	// It spends two products on each probe.
+	// It spends up to two products on each probe.
 	XTrace Estimator = estimator.XTrace
 
 	// HutchPP, or Hutch++, sums the trace exactly on the span of the images of half the probes,

@@ -1,7 +1,6 @@
 package tracest_test
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -37,7 +36,11 @@ func testLowRank[T linalg.Scalar](t *testing.T) {
 					continue
 				}
 				check.Near(t, string(estimator), result.Trace, num.FromReal[T](6*scale), 4*result.Error)
-				if result.Error > 1e-9*scale || result.Products != cmp.Or(map[tracest.Estimator]int{tracest.XTrace: 40, tracest.HutchPP: 30}[estimator], 20) {
+				secondPass := 0
+				if scale != 0 && (estimator == tracest.XTrace || estimator == tracest.HutchPP) {
+					secondPass = 3 // The rank.
+				}
+				if result.Error > 1e-9*scale || result.Products != 20+secondPass {
 					t.Errorf("%s at scale %v: %+v", estimator, scale, result)
 				}
 			}

@@ -12,6 +12,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/num"
 	"github.com/kronsketch/kronsketch/internal/sketches"
 	"github.com/kronsketch/kronsketch/internal/stream"
+	"github.com/kronsketch/kronsketch/internal/sysmem"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
 	"github.com/kronsketch/kronsketch/lowrank"
@@ -141,6 +142,9 @@ func fromFactors[T linalg.Scalar](f lowrank.Factors[T], err error) (a approximat
 
 func approximate[T linalg.Scalar](ctx context.Context, j lowrankJob, c console) (result approximation[T], err error) {
 	right, left := j.probes()
+	if err := sysmem.Check(fmt.Sprintf("factors of rank %d", right), sysmem.Bytes[T](2, j.in.Rows+j.in.Cols, right)); err != nil {
+		return result, err
+	}
 	omega, err := sketches.Draw[T](j.family, j.in.Cols, right, j.seed)
 	var psi kron.TestMatrix[T]
 	if err == nil && j.onePass() {

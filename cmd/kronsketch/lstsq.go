@@ -116,7 +116,11 @@ func runLstsq[T linalg.Scalar](ctx context.Context, j lstsqJob, c console) error
 		d.RelativeResidual = d.Residual / norm
 	}
 	if d.Rank < d.Columns {
-		d.warn(fmt.Sprintf("the %d columns have rank %d, so X is the solution of least norm", d.Columns, d.Rank))
+		which := "one of many solutions"
+		if solution.LeastNorm {
+			which = "the solution of least norm"
+		}
+		d.warn(fmt.Sprintf("the %d columns have rank %d, so X is %s", d.Columns, d.Rank, which))
 	}
 	if d.Residual > 2*d.LeastResidual && d.RelativeResidual > 1e-10 {
 		d.warn("the residual looks far above the least possible; use --refine, or a larger or denser sketch")

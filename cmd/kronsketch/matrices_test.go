@@ -67,7 +67,7 @@ func TestMatricesThatHaveTrippedOtherTools(t *testing.T) {
 	for content, want := range map[string]float64{header + "3\n1 1 3\n2 2 2\n3 3 1\n": 6, header + "0\n": 0} {
 		for _, estimator := range []string{"xtrace", "hutch++", "xnystrace", "nystrom++", "na-hutch++"} {
 			d := documentOf[traceJSON](t, content, "trace", "-", "--probes", "20", "--estimator", estimator)
-			if check.Near(t, estimator, d.Trace, want, 1e-11); d.Probes > 20 || d.Probes < 19 || d.Error > 1e-9 {
+			if check.Near(t, estimator, d.Trace, want, 1e-11); d.Probes > 20 || d.Error > 1e-9 {
 				t.Errorf("%+v", d)
 			}
 		}

@@ -191,7 +191,7 @@ func writeQueries[T linalg.Scalar](ctx context.Context, j *recoverJob, family re
 		return err
 	}
 	d := describeQueries(family, plan.Options(), append(j.warnings, sketches.Family{Base: j.base}.Warning()))
-	j.console.warn(d.Warnings)
+	j.warn(d.Warnings)
 	return d.views(j.save).write(j.console.out, j.format)
 }
 
@@ -242,7 +242,7 @@ func solvePlan[T linalg.Scalar](ctx context.Context, j *recoverJob, values []T) 
 	}
 	result, err := plan.Solve(ctx, values)
 	if err != nil {
-		j.console.warn(j.warnings) // They may explain a wrong count.
+		j.warn(j.warnings) // They may explain a wrong count.
 		return badInput(fmt.Errorf("%s: %w", j.answers, err))
 	}
 	return reportFit(ctx, j, plan.Family(), plan.Options(), result)

@@ -128,7 +128,7 @@ func reportFit[T linalg.Scalar](ctx context.Context, j *recoverJob, family recov
 	if d.Qubits != nil && d.isComplex() {
 		d.Warnings = append(d.Warnings, "the answers are not all real, so the fit is not Hermitian; for a Hamiltonian, give only their real parts")
 	}
-	j.console.warn(d.Warnings)
+	j.warn(d.Warnings)
 	if j.out != "" {
 		file, err := fitFile(j.out, family, result)
 		if err == nil {

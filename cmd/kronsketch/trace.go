@@ -112,7 +112,7 @@ func runTrace[T linalg.Scalar](ctx context.Context, j traceJob, c console) error
 	}
 	method := fmt.Sprintf("estimator %s, sketch %s, products %d (%d audit probes)", d.Estimator, d.Sketch, d.Probes, d.Audit)
 	switch {
-	case result.Products == d.Rows:
+	case j.layout.Products() >= d.Rows:
 		d.Audit, method = 0, "summed exactly, since there are as many probes as rows"
 	case result.Reliable:
 	case j.family.Dense() || j.layout.TestsOnlyAudit():

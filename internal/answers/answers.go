@@ -154,7 +154,8 @@ type layout struct{ index, re, im int }
 
 func (s *sheet) layout() (l layout, err error) {
 	width := len(s.rows[0].cells)
-	if width <= 1 && len(s.header) <= 1 || len(s.header) < width || (width == 1 && len(s.rows[len(s.rows)-1].cells) == 1 && !indexName.MatchString(s.name(0))) {
+	alone := width == 1 && len(s.rows[len(s.rows)-1].cells) == 1
+	if len(s.header) < max(1, width) || (alone && !indexName.MatchString(s.name(0))) {
 		return s.plainLayout(width)
 	}
 	l = layout{-1, -1, -1}

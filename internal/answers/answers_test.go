@@ -61,6 +61,7 @@ func TestSavedAnswersReadAsCleanOnes(t *testing.T) {
 func TestDoubtfulAnswersAreRefused(t *testing.T) {
 	for text, phrase := range map[string]string{
 		"":                              "no answers",
+		"query\n0\n1\n":                 "which column",
 		"answer\n":                      "no answers",
 		"1.5\nNaN\n":                    "line 2: an entry is \"NaN\"",
 		"nan\n1.5\n":                    "line 1",

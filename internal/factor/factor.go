@@ -23,11 +23,14 @@ const (
 // Draw fills a vector from a base that T can hold.
 func Draw[T num.Scalar](factor []T, base string, rng *rand.Rand) {
 	sign := func() float64 { return float64(2*rng.IntN(2) - 1) }
+	realNormal := base == RealGaussian || base == RealSpherical
 	for i := range factor {
+		if realNormal { // The common case compares no strings.
+			factor[i] = num.FromReal[T](rng.NormFloat64())
+			continue
+		}
 		var re, im float64
 		switch base {
-		case RealGaussian, RealSpherical:
-			re = rng.NormFloat64()
 		case RealRademacher:
 			re = sign()
 		case ComplexGaussian, ComplexSpherical:

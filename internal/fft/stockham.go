@@ -1,6 +1,10 @@
 package fft
 
-import "math"
+import (
+	"math"
+
+	"github.com/kronsketch/kronsketch/internal/kernel"
+)
 
 // stockham runs the self-sorting passes of Stockham's algorithm. A pass of radix r
 // turns stride transforms of length r·m into stride·r transforms of length m.
@@ -9,7 +13,7 @@ func (p *Plan) stockham(x, work []complex128) {
 	for stride := 1; stride < p.n; from, to = to, from {
 		switch left := p.n / stride; {
 		case left%4 == 0:
-			pass4(to, from, p.roots, stride)
+			kernel.Best.Butterflies(&kernel.Butterflies{To: to, From: from, Roots: p.roots, Stride: stride})
 			stride *= 4
 		case left%5 == 0:
 			pass5(to, from, p.roots, stride)
@@ -17,11 +21,11 @@ func (p *Plan) stockham(x, work []complex128) {
 		case left%3 == 0:
 			pass3(to, from, p.roots, stride)
 			stride *= 3
-		default: // Only a last factor of 2 is left, which needs no roots.
+		default: // Only a last factor of 2 is left, which needs no roots and so can end in x.
 			for q := range stride {
-				to[q], to[q+stride] = from[q]+from[q+stride], from[q]-from[q+stride]
+				x[q], x[q+stride] = from[q]+from[q+stride], from[q]-from[q+stride]
 			}
-			stride *= 2
+			return
 		}
 	}
 	if p.n > 0 && &from[0] != &x[0] {
@@ -41,21 +45,6 @@ func pass3(to, from, roots []complex128, stride int) {
 			a, b, c := from[in], from[in+part], from[in+2*part]
 			even, odd := a-scaled(0.5, b+c), timesMinusI(scaled(sine, b-c))
 			to[out], to[out+stride], to[out+2*stride] = a+b+c, (even+odd)*w1, (even-odd)*w2
-		}
-	}
-}
-
-func pass4(to, from, roots []complex128, stride int) {
-	part := len(from) / 4
-	for at := 0; at < part; at += stride {
-		w1, w2, w3 := roots[at], roots[2*at], roots[3*at]
-		for in, out := at, 4*at; in < at+stride; in, out = in+1, out+1 {
-			a, b, c, d := from[in], from[in+part], from[in+2*part], from[in+3*part]
-			a, b, c, d = a+c, b+d, a-c, timesMinusI(b-d)
-			to[out] = a + b
-			to[out+stride] = (c + d) * w1
-			to[out+2*stride] = (a - b) * w2
-			to[out+3*stride] = (c - d) * w3
 		}
 	}
 }

@@ -143,3 +143,15 @@ func (l Level) Scatter(s *Scatter) {
 		scatterPortable(s)
 	}
 }
+
+// Butterflies runs one pass of a Fourier transform.
+func (l Level) Butterflies(b *Butterflies) {
+	switch {
+	case l == Portable || b.Stride%4 != 0:
+		butterfliesPortable(b)
+	case l == AVX512:
+		butterfliesAVX512(b)
+	default:
+		butterfliesAVX2(b)
+	}
+}

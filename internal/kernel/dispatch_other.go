@@ -36,3 +36,6 @@ func (Level) Transpose(dst []float64, dstStride int, src []float64, srcStride, r
 
 // Scatter computes one strip of a sparse product.
 func (Level) Scatter(s *Scatter) { scatterPortable(s) }
+
+// Butterflies runs one pass of a Fourier transform.
+func (Level) Butterflies(b *Butterflies) { butterfliesPortable(b) }

@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/kronsketch/kronsketch/internal/num"
 )
 
 func normals(rng *rand.Rand, n int) []float64 {
@@ -163,6 +165,21 @@ func TestScatterAgreesWithItsTwin(t *testing.T) {
 			level.Scatter(&job)
 			Portable.Scatter(&twin)
 			assertClose(t, "scatter", job.Dst, twin.Dst)
+		}
+	})
+}
+
+func TestButterfliesAgreeWithTheirTwin(t *testing.T) {
+	eachLevel(t, func(t *testing.T, level Level, rng *rand.Rand) {
+		for _, size := range [][2]int{{1, 3}, {4, 1}, {4, 5}, {16, 3}} {
+			n := 4 * size[0] * size[1]
+			got := normals(rng, 2*n+8)
+			want := slices.Clone(got)
+			job := Butterflies{num.FromFloats[complex128](got), num.FromFloats[complex128](normals(rng, 2*n)), num.FromFloats[complex128](normals(rng, 2*n)), size[0]}
+			level.Butterflies(&job)
+			job.To = num.FromFloats[complex128](want)
+			Portable.Butterflies(&job)
+			assertClose(t, "butterflies", got, want)
 		}
 	})
 }

@@ -56,3 +56,9 @@ func scatterAVX2(s *Scatter)
 
 //go:noescape
 func scatterAVX512(s *Scatter)
+
+//go:noescape
+func butterfliesAVX2(b *Butterflies)
+
+//go:noescape
+func butterfliesAVX512(b *Butterflies)

@@ -1742,6 +1742,73 @@ end:
 	VZEROUPPER
 	RET
 
+// func butterfliesAVX2(b *struct{})
+// Requires: AVX, FMA3
+TEXT ·butterfliesAVX2(SB), NOSPLIT, $0-8
+	MOVQ         b+0(FP), AX
+	MOVQ         (AX), CX
+	MOVQ         24(AX), DX
+	MOVQ         48(AX), BX
+	MOVQ         72(AX), SI
+	MOVQ         32(AX), AX
+	SHLQ         $0x02, AX
+	SHLQ         $0x04, SI
+	XORQ         DI, DI
+	LEAQ         (AX)(AX*2), R9
+	LEAQ         (SI)(SI*2), R10
+	LEAQ         one<>+0(SB), R8
+	VBROADCASTSD (R8), Y6
+
+run:
+	LEAQ         (DI)(DI*2), R8
+	VBROADCASTSD (BX)(DI*1), Y8
+	VBROADCASTSD 8(BX)(DI*1), Y9
+	VBROADCASTSD (BX)(DI*2), Y10
+	VBROADCASTSD 8(BX)(DI*2), Y11
+	VBROADCASTSD (BX)(R8*1), Y12
+	VBROADCASTSD 8(BX)(R8*1), Y13
+	MOVQ         SI, R8
+
+register:
+	VMOVUPD        (DX), Y2
+	VMOVUPD        (DX)(AX*1), Y3
+	VADDPD         (DX)(AX*2), Y2, Y0
+	VSUBPD         (DX)(AX*2), Y2, Y2
+	VADDPD         (DX)(R9*1), Y3, Y1
+	VSUBPD         (DX)(R9*1), Y3, Y3
+	VADDPD         Y1, Y0, Y4
+	VMOVUPD        Y4, (CX)
+	VSUBPD         Y1, Y0, Y0
+	VPERMILPD      $0x55, Y0, Y5
+	VMULPD         Y11, Y5, Y5
+	VFMADDSUB213PD Y5, Y10, Y0
+	VMOVUPD        Y0, (CX)(SI*2)
+	VPERMILPD      $0x55, Y3, Y3
+	VMOVAPD        Y2, Y4
+	VFMSUBADD213PD Y3, Y6, Y4
+	VPERMILPD      $0x55, Y4, Y5
+	VMULPD         Y9, Y5, Y5
+	VFMADDSUB213PD Y5, Y8, Y4
+	VMOVUPD        Y4, (CX)(SI*1)
+	VFMADDSUB213PD Y3, Y6, Y2
+	VPERMILPD      $0x55, Y2, Y5
+	VMULPD         Y13, Y5, Y5
+	VFMADDSUB213PD Y5, Y12, Y2
+	VMOVUPD        Y2, (CX)(R10*1)
+	ADDQ           $0x20, DX
+	ADDQ           $0x20, CX
+	SUBQ           $0x20, R8
+	JG             register
+	ADDQ           R10, CX
+	ADDQ           SI, DI
+	CMPQ           DI, AX
+	JL             run
+	VZEROUPPER
+	RET
+
+DATA one<>+0(SB)/8, $0x3ff0000000000000
+GLOBL one<>(SB), RODATA|NOPTR, $8
+
 // func dotAVX512(x []float64, y []float64) float64
 // Requires: AVX, AVX512DQ, AVX512F, BMI2, SSE2
 TEXT ·dotAVX512(SB), NOSPLIT, $0-56
@@ -4310,6 +4377,70 @@ next:
 	JG   line
 
 end:
+	VZEROUPPER
+	RET
+
+// func butterfliesAVX512(b *struct{})
+// Requires: AVX, AVX512F
+TEXT ·butterfliesAVX512(SB), NOSPLIT, $0-8
+	MOVQ         b+0(FP), AX
+	MOVQ         (AX), CX
+	MOVQ         24(AX), DX
+	MOVQ         48(AX), BX
+	MOVQ         72(AX), SI
+	MOVQ         32(AX), AX
+	SHLQ         $0x02, AX
+	SHLQ         $0x04, SI
+	XORQ         DI, DI
+	LEAQ         (AX)(AX*2), R9
+	LEAQ         (SI)(SI*2), R10
+	LEAQ         one<>+0(SB), R8
+	VBROADCASTSD (R8), Z6
+
+run:
+	LEAQ         (DI)(DI*2), R8
+	VBROADCASTSD (BX)(DI*1), Z8
+	VBROADCASTSD 8(BX)(DI*1), Z9
+	VBROADCASTSD (BX)(DI*2), Z10
+	VBROADCASTSD 8(BX)(DI*2), Z11
+	VBROADCASTSD (BX)(R8*1), Z12
+	VBROADCASTSD 8(BX)(R8*1), Z13
+	MOVQ         SI, R8
+
+register:
+	VMOVUPD        (DX), Z2
+	VMOVUPD        (DX)(AX*1), Z3
+	VADDPD         (DX)(AX*2), Z2, Z0
+	VSUBPD         (DX)(AX*2), Z2, Z2
+	VADDPD         (DX)(R9*1), Z3, Z1
+	VSUBPD         (DX)(R9*1), Z3, Z3
+	VADDPD         Z1, Z0, Z4
+	VMOVUPD        Z4, (CX)
+	VSUBPD         Z1, Z0, Z0
+	VPERMILPD      $0x55, Z0, Z5
+	VMULPD         Z11, Z5, Z5
+	VFMADDSUB213PD Z5, Z10, Z0
+	VMOVUPD        Z0, (CX)(SI*2)
+	VPERMILPD      $0x55, Z3, Z3
+	VMOVAPD        Z2, Z4
+	VFMSUBADD213PD Z3, Z6, Z4
+	VPERMILPD      $0x55, Z4, Z5
+	VMULPD         Z9, Z5, Z5
+	VFMADDSUB213PD Z5, Z8, Z4
+	VMOVUPD        Z4, (CX)(SI*1)
+	VFMADDSUB213PD Z3, Z6, Z2
+	VPERMILPD      $0x55, Z2, Z5
+	VMULPD         Z13, Z5, Z5
+	VFMADDSUB213PD Z5, Z12, Z2
+	VMOVUPD        Z2, (CX)(R10*1)
+	ADDQ           $0x40, DX
+	ADDQ           $0x40, CX
+	SUBQ           $0x40, R8
+	JG             register
+	ADDQ           R10, CX
+	ADDQ           SI, DI
+	CMPQ           DI, AX
+	JL             run
 	VZEROUPPER
 	RET
 

@@ -13,21 +13,23 @@ import (
 
 // table reads rows of numbers, after any titles and a header, and beside any row labels.
 type table struct {
-	lines     *textfile.Scanner
-	ahead     bool // The scanner is on a line that has not been looked at.
-	numbers   textfile.Numbers
-	delimiter byte
-	labelled  bool          // The first cell of each row is its name.
-	firstName textfile.Line // Set if only that it is no number shows the rows to have names.
-	header    textfile.Line
-	skipped   int
-	width     int
-	cells     []string
-	row       []complex128
-	unread    []complex128 // The end of row.
-	rows      int
-	complex   bool
-	pointless bool // No line has a decimal point or a sign after its comma.
+	lines      *textfile.Scanner
+	ahead      bool // The scanner is on a line that has not been looked at.
+	numbers    textfile.Numbers
+	delimiter  byte
+	labelled   bool          // The first cell of each row is its name.
+	firstName  textfile.Line // Set if only that it is no number shows the rows to have names.
+	header     textfile.Line
+	skipped    int
+	width      int
+	cells      []string
+	row        []complex128
+	unread     []complex128 // The end of row.
+	rows       int
+	complex    bool
+	counting   int  // The first line, if it could be a header of column numbers.
+	empty, gap int  // The last line of empty cells, and the first that lies between rows.
+	pointless  bool // No line has a decimal point or a sign after its comma.
 }
 
 func (f *File) openTable(lines *textfile.Scanner, ahead bool, in input, streaming bool) error {
@@ -41,8 +43,11 @@ func (f *File) openTable(lines *textfile.Scanner, ahead bool, in input, streamin
 		} else if !more {
 			break
 		}
-		if t.rows == 1 && t.width > 2 && t.skipped == 0 && countsUp(t.row) {
-			f.warn("line %d counts the columns and is read as a row of the matrix; remove it if it is a header", t.lines.Number)
+		// A lone 0 looks like a header only above numbers that are all written as floats.
+		if t.rows == 1 && t.skipped == 0 && countsUp(t.cells) {
+			t.counting = t.lines.Number
+		} else if t.width == 1 && !strings.ContainsAny(t.cells[0], ".eE") {
+			t.counting = 0
 		}
 		if !streaming {
 			if err := kept.add(t.row); err != nil {
@@ -65,9 +70,9 @@ func (f *File) openTable(lines *textfile.Scanner, ahead bool, in input, streamin
 	return t.numbers.Check()
 }
 
-func countsUp(row []complex128) bool {
-	for i, value := range row {
-		if value != complex(float64(i), 0) {
+func countsUp(cells []string) bool {
+	for i, cell := range cells {
+		if cell != fmt.Sprint(i) {
 			return false
 		}
 	}
@@ -77,6 +82,12 @@ func countsUp(row []complex128) bool {
 func (t *table) explain(f *File) {
 	if t.skipped > 0 {
 		f.warn("up to line %d, %s, the text is taken as a header", t.header.Number, textfile.Excerpt(t.header.Text))
+	}
+	if t.counting > 0 && t.rows > 1 {
+		f.warn("line %d counts the columns and is read as a row of the matrix; remove it if it is a header", t.counting)
+	}
+	if t.gap > 0 {
+		f.warn("line %d has only empty cells, and is skipped", t.gap)
 	}
 	if t.labelled {
 		f.warn("the first column is taken as the rows' names")
@@ -91,9 +102,16 @@ func (t *table) scan() (bool, error) {
 	for t.ahead || t.lines.Scan() {
 		t.ahead = false
 		text := textfile.Content(t.lines.Line)
+		if comment := strings.ToLower(t.lines.Line); text == "" && (strings.Contains(comment, "%matrixmarket") || strings.HasPrefix(comment, "# type: sparse")) {
+			return false, textfile.Errorf(t.lines.Number, "%s announces a sparse or Matrix Market file; save it as Matrix Market, with its header on the first line", textfile.Excerpt(t.lines.Line))
+		}
 		if text == "" {
+			if t.rows > 0 && strings.Trim(t.lines.Line, " \t,;|\"") == "" {
+				t.empty = t.lines.Number
+			}
 			continue
 		}
+		t.gap = cmp.Or(t.gap, t.empty)
 		if t.rows == 0 && !t.begin(text) {
 			t.header, t.skipped = textfile.Line{Number: t.lines.Number, Text: text}, t.skipped+1
 			continue
@@ -136,11 +154,7 @@ func (t *table) begin(text string) bool {
 	numbers := len(slices.DeleteFunc(slices.Clone(cells), func(cell string) bool { return !textfile.IsNumber(cell) }))
 	// A data frame with an index starts its header with an empty cell, and may number its columns.
 	if cells[0] == "" || cells[0] == "Unnamed: 0" {
-		counted := true
-		for i, cell := range cells[1:] {
-			counted = counted && cell == fmt.Sprint(i)
-		}
-		if numbers == 0 || counted {
+		if numbers == 0 || countsUp(cells[1:]) {
 			t.labelled = true
 			return false
 		}

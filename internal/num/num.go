@@ -130,3 +130,11 @@ func Convert[To, From Scalar](x []From) []To {
 	}
 	return converted
 }
+
+// Rank returns how many of some descending singular values exceed a share of the first.
+func Rank(values []float64, share float64) (rank int) {
+	for rank < len(values) && values[rank] > share*values[0] {
+		rank++
+	}
+	return rank
+}

@@ -22,6 +22,7 @@ func main() {
 		set.tile()
 		set.pauli()
 		set.scatter()
+		set.butterflies()
 	}
 	transpose()
 	build.Generate()
