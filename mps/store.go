@@ -1,6 +1,7 @@
 package mps
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -22,32 +23,71 @@ const (
 // Save writes the state to a .npz file, which appears whole or not at all.
 // NumPy opens it; docs/tensor-networks.md gives its layout.
 func (s State[T]) Save(name string) error {
-	return s.save(name, stateKind, s.siteDims(), ones(len(s.cores)))
+	return save(name, s.write)
 }
 
-// Save writes the operator as [State.Save] writes a state.
-func (o Operator[T]) Save(name string) error { return o.save(name, operatorKind, o.rows, o.cols) }
+func (s State[T]) write(w io.Writer) error {
+	return s.encode(w, stateKind, s.siteDims(), ones(len(s.cores)))
+}
 
-func (c chain[T]) save(name string, kind int, rows, cols []int) error {
+func (o Operator[T]) write(w io.Writer) error { return o.encode(w, operatorKind, o.rows, o.cols) }
+
+// Save writes the operator as [State.Save] writes a state.
+func (o Operator[T]) Save(name string) error { return save(name, o.write) }
+
+func save(name string, write func(io.Writer) error) error {
+	if err := atomicfile.WriteAll(context.Background(), atomicfile.File{Name: name, Write: write}); err != nil {
+		return fmt.Errorf("mps: %w", err)
+	}
+	return nil
+}
+
+func (c chain[T]) encode(file io.Writer, kind int, rows, cols []int) error {
 	if len(c.cores) == 0 {
 		return errNoSites
 	}
-	err := atomicfile.WriteAll(context.Background(), atomicfile.File{Name: name, Write: func(file io.Writer) error {
-		archive := npz.NewWriter(file)
-		archive.Integers("kronsketch_mps_version", formatVersion)
-		archive.Integers("is_operator", kind)
-		archive.Integers("exponent", c.exponent)
-		archive.Integers("row_dims", rows...)
-		archive.Integers("col_dims", cols...)
-		archive.Integers("bond_dims", append(append([]int{1}, c.bondDims()...), 1)...)
-		for j, core := range c.cores {
-			archive.Add(fmt.Sprint("core_", j), func(w io.Writer) error { return npy.Write(w, core.Data) })
-		}
-		return archive.Close()
-	}})
-	if err != nil {
-		return fmt.Errorf("mps: %w", err)
+	archive := npz.NewWriter(file)
+	archive.Integers("kronsketch_mps_version", formatVersion)
+	archive.Integers("is_operator", kind)
+	archive.Integers("exponent", c.exponent)
+	archive.Integers("row_dims", rows...)
+	archive.Integers("col_dims", cols...)
+	archive.Integers("bond_dims", append(append([]int{1}, c.bondDims()...), 1)...)
+	for j, core := range c.cores {
+		archive.Add(fmt.Sprint("core_", j), func(w io.Writer) error { return npy.Write(w, core.Data) })
 	}
+	return archive.Close()
+}
+
+func marshal(write func(io.Writer) error) ([]byte, error) {
+	var file bytes.Buffer
+	err := write(&file)
+	return file.Bytes(), err
+}
+
+// MarshalBinary returns the bytes that [State.Save] writes.
+func (s State[T]) MarshalBinary() ([]byte, error) { return marshal(s.write) }
+
+// MarshalBinary returns the bytes that [Operator.Save] writes.
+func (o Operator[T]) MarshalBinary() ([]byte, error) { return marshal(o.write) }
+
+// UnmarshalBinary is [LoadState] from bytes.
+func (s *State[T]) UnmarshalBinary(data []byte) error {
+	o, err := decode[T](bytes.NewReader(data), int64(len(data)), false)
+	if err != nil {
+		return fmt.Errorf("mps: cannot load the state: %w", err)
+	}
+	s.chain = o.chain
+	return nil
+}
+
+// UnmarshalBinary is [LoadOperator] from bytes.
+func (o *Operator[T]) UnmarshalBinary(data []byte) error {
+	loaded, err := decode[T](bytes.NewReader(data), int64(len(data)), true)
+	if err != nil {
+		return fmt.Errorf("mps: cannot load the operator: %w", err)
+	}
+	*o = loaded
 	return nil
 }
 

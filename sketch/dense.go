@@ -8,6 +8,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/block"
 	"github.com/kronsketch/kronsketch/internal/num"
 	"github.com/kronsketch/kronsketch/internal/parallel"
+	"github.com/kronsketch/kronsketch/internal/ranks"
 	"github.com/kronsketch/kronsketch/internal/stream"
 	"github.com/kronsketch/kronsketch/internal/sysmem"
 	"github.com/kronsketch/kronsketch/internal/vec"
@@ -35,11 +36,12 @@ const (
 )
 
 type dense[T linalg.Scalar] struct {
-	rows, cols int
-	seed       uint64
-	spherical  bool
-	stored     func() linalg.Matrix[T] // The probes; nil if they are too large.
-	scales     func() []float64        // What turns each column of normals into its probe.
+	rows, cols         int
+	top                int // Where the rows start in the whole matrix, if they are one rank's.
+	seed               uint64
+	spherical, partial bool
+	stored             func() linalg.Matrix[T] // The probes; nil if they are too large.
+	scales             func() []float64        // What turns each column of normals into its probe.
 }
 
 func newDense[T linalg.Scalar](rows, cols int, opts Options, spherical bool) (kron.TestMatrix[T], error) {
@@ -63,11 +65,26 @@ func newDense[T linalg.Scalar](rows, cols int, opts Options, spherical bool) (kr
 
 func (d *dense[T]) Dims() (rows, cols int) { return d.rows, d.cols }
 
-// drawNormals fills dst with column j from row top, a multiple of streamRows.
+// OwnRows returns a rank's block of the rows, whose number is a power of two. The ranks share only the probes' lengths.
+func (d *dense[T]) OwnRows(w ranks.World) kron.TestMatrix[T] {
+	own := &dense[T]{rows: d.rows / w.Size(), cols: d.cols, top: d.rows / w.Size() * w.Rank(), seed: d.seed, spherical: d.spherical}
+	scales := own.measureSquares()
+	w.Sum(scales)
+	for j, squares := range scales {
+		scales[j] = d.scale(squares)
+	}
+	own.scales, own.partial = func() []float64 { return scales }, true
+	return own
+}
+
+// drawNormals fills dst with column j from row top. It starts a stream, or lies within one.
 // It adds their squares to a running sum, always in the same order.
 func (d *dense[T]) drawNormals(dst []T, j, top int, squares float64) float64 {
 	for from := 0; from < len(dst); from += streamRows {
-		rng := stream.New(d.seed, stream.Dense, j, (top+from)/streamRows)
+		rng := stream.New(d.seed, stream.Dense, j, (d.top+top+from)/streamRows)
+		for range d.top % streamRows * num.Width[T]() {
+			rng.NormFloat64()
+		}
 		parts := num.Floats(dst[from:min(len(dst), from+streamRows)])
 		for i := range parts {
 			parts[i] = rng.NormFloat64()
@@ -85,20 +102,30 @@ func (d *dense[T]) scale(squares float64) float64 {
 }
 
 func (d *dense[T]) drawProbe(dst []T, j int) {
-	vec.ScaleReal(d.scale(d.drawNormals(dst, j, 0, 0)), dst)
+	scale := d.scale(d.drawNormals(dst, j, 0, 0))
+	if d.partial {
+		scale = d.scales()[j]
+	}
+	vec.ScaleReal(scale, dst)
 }
 
 func (d *dense[T]) measureScales() []float64 {
-	scales := make([]float64, d.cols)
+	scales := d.measureSquares()
+	for j, squares := range scales {
+		scales[j] = d.scale(squares)
+	}
+	return scales
+}
+
+func (d *dense[T]) measureSquares() []float64 {
+	squares := make([]float64, d.cols)
 	parallel.For(d.cols, func(j int) {
-		var squares float64
 		run := make([]T, streamRows)
 		for top := 0; d.spherical && top < d.rows; top += streamRows {
-			squares = d.drawNormals(run[:min(streamRows, d.rows-top)], j, top, squares)
+			squares[j] = d.drawNormals(run[:min(streamRows, d.rows-top)], j, top, squares[j])
 		}
-		scales[j] = d.scale(squares)
 	})
-	return scales
+	return squares
 }
 
 func (d *dense[T]) Probe(dst []T, j int) error {

@@ -1,16 +1,10 @@
 package thermal
 
 import (
-	"cmp"
 	"fmt"
 	"math"
-	"sort"
 
 	"github.com/kronsketch/kronsketch/internal/estimator"
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/parallel"
-	"github.com/kronsketch/kronsketch/internal/probes"
-	"github.com/kronsketch/kronsketch/internal/sysmem"
 )
 
 const roundingObstacle = "rounding or truncation allows no less"
@@ -30,42 +24,6 @@ type budget struct {
 	states    int
 	most      int
 	obstacle  string // What sets most.
-	ahead     int    // Further temperatures that the starting probes may be held at.
-}
-
-func newBudget[T num.Scalar](p *problem) (budget, error) {
-	vectorBytes := math.Ldexp(sysmem.Bytes[T](), p.h.Qubits)
-	b := budget{start: p.layout, tolerance: p.opts.Tolerance, states: 1 << min(p.h.Qubits, 30)}
-	count, memory := b.completed(b.start).Probes, p.memory()
-	const mostAhead, aheadBytes = 3, 1 << 30
-	images := vectorBytes * float64(count)
-	if b.ahead = int(max(0, min(mostAhead, float64(len(p.betas)-1), min(aheadBytes, memory/4)/images))); b.ahead > 0 {
-		memory -= float64(b.ahead) * images
-	}
-	sketchBytes := math.Ldexp(p.opts.family().RowBytes(parallel.Threads()), p.h.Qubits)
-	needed := func(count int) float64 { return sketchBytes + probes.Bytes[T](vectorBytes, count) }
-	fitting := sort.Search(estimator.MaxProbes, func(count int) bool { return needed(count+1) > memory })
-
-	remedy := "use the mpo backend, which suits chains and ladders of any length"
-	if p.opts.MemoryLimit > 0 {
-		remedy = "raise the limit"
-	}
-	if fitting >= 8 {
-		remedy = fmt.Sprintf("use at most %d probes", fitting)
-	}
-	if err := p.checkMemory(fmt.Sprintf("%d probes on %d qubits", count, p.h.Qubits), needed(count), remedy); err != nil {
-		return b, err
-	}
-	b.most = cmp.Or(p.opts.MaxProbes, max(defaultMaxProbes, b.start.Probes))
-	b.obstacle = probeObstacle(b.most)
-	if b.most >= b.states { // The basis replaces random probes that may not yet be freed.
-		fitting /= 2
-	}
-	if fitting < min(b.most, b.states) {
-		b.most = max(count, fitting)
-		b.obstacle = fmt.Sprintf("memory holds only %d probes", b.most)
-	}
-	return b, nil
 }
 
 // completed swaps random probes for a basis once there are as many as states.

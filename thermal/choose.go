@@ -14,6 +14,7 @@ const (
 )
 
 func (p *problem) plan(backend Backend) (solver, error) {
+	p.forecast, p.seconds = Forecast{}, nil
 	complexVectors, complexNetwork := !p.h.Real || p.opts.Base.IsComplex(), p.needsComplex()
 	switch {
 	case backend == Exact:

@@ -1,7 +1,9 @@
 package thermal
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"sync/atomic"
@@ -13,6 +15,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/propagate"
 	"github.com/kronsketch/kronsketch/internal/sketches"
 	"github.com/kronsketch/kronsketch/internal/vec"
+	"github.com/kronsketch/kronsketch/internal/workdir"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/krsketch"
 	"github.com/kronsketch/kronsketch/linalg"
@@ -54,39 +57,67 @@ func (y *image[T]) advance(ctx context.Context, p *propagate.Propagator[T], beta
 // family is one kind of probe. Its images are kept, each at the last temperature
 // that used it, so that no work is done twice.
 type family[T num.Scalar] struct {
-	draw   func(count int) (kron.TestMatrix[T], error)
-	omega  kron.TestMatrix[T] // The last one drawn.
-	blocks []linalg.Matrix[T]
-	images []*image[T]
-	ahead  int // Temperatures that each image of the first block may hold in advance.
-
-	redrawn bool // The probes change with their number, so that the images do not carry over.
+	name    string
+	draw    func(count int) (kron.TestMatrix[T], error)
+	redrawn bool             // The probes change with their number, so that the images do not carry over.
+	omega   probes.Family[T] // This rank's rows of the last one drawn.
+	blocks  []linalg.Matrix[T]
+	images  []*image[T]
+	ahead   int       // Temperatures that each image of the first block may hold in advance.
+	shelf   *shelf[T] // Nil without a work folder.
 }
 
-// take adds the first count probes to a set, and returns their images.
-func (f *family[T]) take(count int, set *probes.Set[T]) (images []*image[T], err error) {
+// member is an image, and its place in its family.
+type member[T num.Scalar] struct {
+	*image[T]
+	family *family[T]
+	index  int
+}
+
+// take adds a family's first count probes to a set, and returns their images.
+func (e *ensemble[T]) take(f *family[T], count int, set *probes.Set[T]) (members []member[T], err error) {
 	if count == 0 {
 		return nil, nil
 	}
 	if f.omega == nil || columns(f.omega) != count {
-		if f.omega, err = f.draw(count); err != nil {
+		if err := e.redraw(f, count); err != nil {
 			return nil, err
 		}
-		for _, y := range f.images {
-			if f.redrawn {
-				*y = image[T]{values: y.values, later: y.later}
-			}
-		}
 	}
-	if rows, _ := f.omega.Dims(); count > len(f.images) {
+	if rows, _ := f.omega.Dims(); e.place.spills {
+		for len(f.images) < count {
+			f.images = append(f.images, &image[T]{})
+		}
+	} else if count > len(f.images) {
 		f.grow(rows, count-len(f.images))
 	}
 	set.Families = append(set.Families, f.omega)
-	for i, left := 0, count; left > 0; i++ {
+	for i, left := 0, count; left > 0 && !e.place.spills; i++ {
 		set.Blocks = append(set.Blocks, f.blocks[i].ColRange(0, min(left, f.blocks[i].Cols())))
 		left -= f.blocks[i].Cols()
 	}
-	return f.images[:count], nil
+	for j, y := range f.images[:count] {
+		members = append(members, member[T]{y, f, j})
+	}
+	return members, nil
+}
+
+func (e *ensemble[T]) redraw(f *family[T], count int) error {
+	whole, err := f.draw(count)
+	if err == nil {
+		f.omega, err = probes.OwnRows(whole, e.job.world)
+	}
+	name := fmt.Sprint(f.name, " ", num.IsComplex[T]())
+	if f.redrawn {
+		name += fmt.Sprint(" ", count)
+		for _, y := range f.images {
+			*y = image[T]{values: y.values, later: y.later}
+		}
+	}
+	if e.job.folder != nil && (f.shelf == nil || f.redrawn) {
+		f.shelf = &shelf[T]{e.job.folder.Series(imageSeries + workdir.Digest(name)), e.job.world, e.propagator.Ground(), e.place.everyBeta}
+	}
+	return err
 }
 
 func (f *family[T]) grow(rows, count int) {
@@ -101,29 +132,31 @@ func (f *family[T]) grow(rows, count int) {
 	f.blocks, f.ahead = append(f.blocks, block), 0
 }
 
-func columns[T num.Scalar](omega kron.TestMatrix[T]) int {
+func columns[T num.Scalar](omega probes.Family[T]) int {
 	_, cols := omega.Dims()
 	return cols
 }
 
 // ensemble holds the evolving probes of the vector backend.
 type ensemble[T num.Scalar] struct {
+	job                *problem
+	place              storage
 	main, audit, basis family[T]
 	propagator         *propagate.Propagator[T]
 	scratch            probes.Scratch[T]
 }
 
-func newEnsemble[T num.Scalar](qubits, ahead int, opts Options) *ensemble[T] {
-	n, sites := 1<<qubits, slices.Repeat([]int{2}, qubits)
-	e := &ensemble[T]{main: family[T]{ahead: ahead, redrawn: !opts.family().Extends()}, audit: family[T]{ahead: ahead}}
-	e.main.draw = func(count int) (kron.TestMatrix[T], error) {
+func newEnsemble[T num.Scalar](p *problem, place storage, propagator *propagate.Propagator[T], scratch probes.Scratch[T]) *ensemble[T] {
+	n, sites, opts := 1<<p.h.Qubits, slices.Repeat([]int{2}, p.h.Qubits), p.opts
+	e := &ensemble[T]{job: p, place: place, propagator: propagator, scratch: scratch}
+	e.main = family[T]{name: p.probeKey(), ahead: place.ahead, redrawn: !opts.family().Extends(), draw: func(count int) (kron.TestMatrix[T], error) {
 		if opts.family().Factored() {
 			return krsketch.New[T](sites, count, krsketch.Options{Base: opts.Base, Seed: opts.Seed})
 		}
 		return sketches.Draw[T](opts.family(), n, count, opts.Seed)
-	}
-	e.audit.draw = func(count int) (kron.TestMatrix[T], error) { return sketches.Audit[T](n, count, opts.Seed) }
-	e.basis.draw = func(int) (kron.TestMatrix[T], error) { return probes.Basis[T]{SiteDims: sites}, nil }
+	}}
+	e.audit = family[T]{name: "audit", ahead: place.ahead, draw: func(count int) (kron.TestMatrix[T], error) { return sketches.Audit[T](n, count, opts.Seed) }}
+	e.basis = family[T]{name: "basis", draw: func(int) (kron.TestMatrix[T], error) { return probes.Basis[T]{SiteDims: sites}, nil }}
 	return e
 }
 
@@ -131,46 +164,60 @@ func newEnsemble[T num.Scalar](qubits, ahead int, opts Options) *ensemble[T] {
 // are 2^exponent times those of the set. It tells progress the fraction of them that is done.
 func (e *ensemble[T]) advance(ctx context.Context, layout estimator.Layout, betas []float64, progress func(float64),
 ) (set probes.Set[T], exponent int, err error) {
-	set.Scratch = e.scratch
+	set.Scratch, set.World = e.scratch, e.job.world
 	first := &e.main
 	if layout.Method == estimator.Complete {
 		first, e.main, e.audit = &e.basis, family[T]{}, family[T]{}
 	}
-	images, err := first.take(layout.Probes-layout.Audit, &set)
+	members, err := e.take(first, layout.Probes-layout.Audit, &set)
 	if err != nil {
 		return set, 0, err
 	}
-	audited, err := e.audit.take(layout.Audit, &set)
+	audited, err := e.take(&e.audit, layout.Audit, &set)
 	if err != nil {
 		return set, 0, err
 	}
-	images = slices.Concat(images, audited)
+	members = slices.Concat(members, audited)
 
 	var done atomic.Int64
-	err = parallel.Try(ctx, e.scratch.Workers(), len(images), func(worker, j int) error {
-		y := images[j]
-		if y.beta == 0 {
-			if err := set.Probe(y.values, j); err != nil {
-				return err
-			}
-		}
-		err := y.advance(ctx, e.propagator, betas, e.scratch.Workspace(worker))
-		progress(float64(done.Add(1)) / float64(len(images)))
-		return err
+	err = parallel.Try(ctx, e.scratch.Workers(), len(members), func(worker, j int) error {
+		defer func() { progress(float64(done.Add(1)) / float64(len(members))) }()
+		return e.bring(ctx, members[j], betas, worker)
 	})
-	return set, shareExponent(images), err
-}
-
-func shareExponent[T num.Scalar](images []*image[T]) int {
-	exponent := math.MinInt
-	for _, y := range images {
-		exponent = max(exponent, y.exponent)
+	if err != nil {
+		return set, 0, err
 	}
-	for _, y := range images {
-		if y.exponent != exponent {
+	exponent = slices.MaxFunc(members, func(a, b member[T]) int { return cmp.Compare(a.exponent, b.exponent) }).exponent
+	for _, y := range members {
+		if e.place.spills {
+			set.Stored = append(set.Stored, y.family.shelf.reader(y.index, y.beta, e.scratch.Batch.Rows(), y.exponent-exponent))
+		} else if y.exponent != exponent {
 			vec.ScaleReal(math.Ldexp(1, y.exponent-exponent), y.values)
 			y.exponent = exponent
 		}
 	}
-	return exponent
+	return set, exponent, nil
+}
+
+// bring takes one image to the first of the betas, from the coldest state that memory or the work folder has.
+func (e *ensemble[T]) bring(ctx context.Context, y member[T], betas []float64, worker int) error {
+	if y.beta == betas[0] {
+		return nil
+	}
+	if e.place.spills {
+		*y.image = image[T]{values: e.scratch.Batch.Col(worker)}
+	}
+	shelf := y.family.shelf
+	if shelf != nil && shelf.restore(y.image, y.index, betas[0]) {
+		return nil
+	}
+	if y.beta == 0 {
+		if err := y.family.omega.Probe(y.values, y.index); err != nil {
+			return err
+		}
+	}
+	if err := y.advance(ctx, e.propagator, betas, e.scratch.Workspace(worker)); err != nil || shelf == nil {
+		return err
+	}
+	return shelf.keep(y.image, y.index)
 }

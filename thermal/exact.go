@@ -55,6 +55,7 @@ func (p *problem) planExact(onlyIfQuick bool) (solver, error) {
 	if err := p.squareOperators(); err != nil {
 		return nil, err
 	}
+	p.seconds = func() float64 { return (work/quickWork + math.Ldexp(float64(len(p.h.Terms)), p.h.Qubits)/quickEntries) }
 	if p.result.Backend = Exact; p.opts.namesSampling() {
 		p.warn("the exact backend uses no probes, so the estimator, sketch, base, probes and audit are ignored")
 	}

@@ -5,12 +5,14 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/centred"
 	"github.com/kronsketch/kronsketch/internal/ladder"
 	"github.com/kronsketch/kronsketch/internal/num"
 	"github.com/kronsketch/kronsketch/internal/parallel"
 	"github.com/kronsketch/kronsketch/internal/sysmem"
+	"github.com/kronsketch/kronsketch/internal/workdir"
 	"github.com/kronsketch/kronsketch/mps"
 )
 
@@ -61,6 +63,11 @@ func planMPO[T num.Scalar](p *problem) (solver, error) {
 	bytes := sysmem.Bytes[T]() * bond * bond * (32*sites + bond*(24+3*math.Sqrt(sites)))
 	if err := p.checkMemory(fmt.Sprintf("bonds of %d on %d sites", job.maxBond, p.h.Qubits), bytes, "lower the max-bond"); err != nil {
 		return nil, err
+	}
+	rungs := 1 + max(0, math.Log2(slices.Max(append([]float64{smallest}, p.betas...))*p.h.Bound*5))
+	p.seconds = func() float64 { return networkSeconds[T](p, min(rungs, 3)+2*float64(len(p.betas)-1), bond, bond*2/3) }
+	if p.folder != nil {
+		p.forecast.Disk = sysmem.Bytes[T](4) * sites * bond * bond * (min(rungs, 6) + 3)
 	}
 	if p.result.Backend, p.result.MaxBond = MPO, job.maxBond; p.opts.namesSampling() {
 		p.warn("the mpo backend uses no probes, so the estimator, sketch, base, probes and audit are ignored")
@@ -122,37 +129,68 @@ func (j *mpoJob[T]) solve(ctx context.Context) ([]Point, error) {
 // run goes from hot to cold. Each ρ is the one before times the exponential of the step.
 func (j *mpoJob[T]) run(ctx context.Context, opts ladder.Options, isFine bool) ([]pass, error) {
 	longest := j.betas[len(j.betas)-1] / 2
-	powers, err := ladder.New(j.hamiltonian, j.h.Bound, longest, opts)
+	powers, err := j.newLadder(longest, opts)
 	if err != nil {
 		return nil, err
 	}
 	if isFine {
 		powers.Made = func(t float64) { j.report(0.95 * math.Sqrt(t/longest)) }
 	}
-	var passes []pass
-	var rho, step mps.Operator[T]
-	var reached, stepLength float64
-	for _, beta := range j.betas {
+	var r coolingRecord[T]
+	name := "cooling-" + workdir.Digest(powers.Name+j.observableKey())
+	if j.folder != nil {
+		if stored, found := workdir.Load[coolingRecord[T]](j.folder, name, nil); found {
+			r = stored
+			powers.Resume(r.Ladder)
+		}
+	}
+	for _, beta := range j.betas[len(r.Passes):] {
 		// An even grid repeats one step, to the rounding of its temperatures.
-		if length := beta/2 - reached; math.Abs(length-stepLength) > 2*num.Epsilon*beta {
-			if step, err = powers.Exp(ctx, length); err != nil {
+		if length := beta/2 - r.Reached; math.Abs(length-r.StepLength) > 2*num.Epsilon*beta {
+			if r.Step, err = powers.Exp(ctx, length); err != nil {
 				return nil, err
 			}
-			stepLength = length
+			r.StepLength = length
 		}
-		if reached == 0 {
-			rho = step
-		} else if rho, err = powers.Join(ctx, step, rho, beta/2); err != nil {
+		if r.Reached == 0 {
+			r.Rho = r.Step
+		} else if r.Rho, err = powers.Join(ctx, r.Step, r.Rho, beta/2); err != nil {
 			return nil, err
 		}
-		reached += stepLength
-		point, err := j.measure(ctx, rho, beta, opts)
+		r.Reached += r.StepLength
+		point, err := j.measure(ctx, r.Rho, beta, opts)
 		if err != nil {
 			return nil, err
 		}
-		passes = append(passes, pass{point, powers.Worst, firstOrderShare * float64(j.h.Qubits) * powers.Drift * beta / 2})
+		r.Passes, r.Ladder = append(r.Passes, passRecord{recordOf(point), powers.Worst, firstOrderShare * float64(j.h.Qubits) * powers.Drift * beta / 2}), powers.Progress()
+		if len(r.Passes) == len(j.betas) { // Only the results are of use now.
+			r.Rho, r.Step = j.hamiltonian, j.hamiltonian
+		}
+		if j.folder != nil {
+			if err := workdir.Save(j.folder, name, r, nil); err != nil {
+				return nil, err
+			}
+		}
+	}
+	var passes []pass
+	for _, done := range r.Passes {
+		passes = append(passes, pass{done.Point.point(), done.Worst, done.Least})
 	}
 	return passes, nil
+}
+
+// coolingRecord is how far a run has come, and is what the work folder keeps of it.
+type coolingRecord[T num.Scalar] struct {
+	Passes              []passRecord
+	Rho, Step           mps.Operator[T]
+	Reached, StepLength float64
+	Ladder              ladder.Progress
+}
+
+type passRecord struct {
+	Point pointRecord
+	Worst mps.Report
+	Least float64
 }
 
 func (j *mpoJob[T]) measure(ctx context.Context, rho mps.Operator[T], beta float64, opts ladder.Options) (Point, error) {

@@ -78,7 +78,15 @@ func planMPS[T num.Scalar](p *problem) (solver, error) {
 		job.observers = append(job.observers, evolved.Observable[T]{Operator: observer})
 	}
 	p.describeSampling(MPS, num.IsComplex[T]())
-	p.result.MaxBond = job.fine.MaxBond
+	p.result.MaxBond, p.forecast.Probes = job.fine.MaxBond, p.layout.Probes
+	if p.folder != nil {
+		p.forecast.Disk = p.forecast.Memory
+	}
+	p.seconds = func() float64 {
+		count, temperatures := float64(p.layout.Probes), float64(len(p.betas))
+		steps, pairs := 2*temperatures+slices.Max(p.betas)/job.longestStep, temperatures*count*count/8
+		return networkSeconds[T](p, 2*(count*steps+pairs), min(float64(job.fine.MaxBond), math.Exp2(float64(p.h.Qubits)/2)), float64(largestBond(n.hamiltonian)))
+	}
 	return job.solve, nil
 }
 
@@ -115,7 +123,8 @@ func (j *mpsJob[T]) solve(ctx context.Context) (points []Point, err error) {
 		var e estimated
 		progress := func(fraction float64) { j.report((float64(i) + fraction) / float64(len(j.betas))) }
 		e, layout, err = j.refine(j.problem, layout, beta, func(layout estimator.Layout) (estimated, error) {
-			return j.estimate(ctx, layout, beta, progress)
+			key := fmt.Sprintf("%t %d %x", num.IsComplex[T](), j.fine.MaxBond, j.betas)
+			return j.recall(key, layout, beta, func() (estimated, error) { return j.estimate(ctx, layout, beta, progress) })
 		})
 		if err != nil {
 			return nil, err

@@ -9,6 +9,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/ladder"
 	"github.com/kronsketch/kronsketch/internal/num"
 	"github.com/kronsketch/kronsketch/internal/parallel"
+	"github.com/kronsketch/kronsketch/internal/workdir"
 	"github.com/kronsketch/kronsketch/mps"
 )
 
@@ -18,6 +19,16 @@ type walker[T num.Scalar] struct {
 	leg          int                      // The next one to take.
 	halves       map[float64]mps.State[T] // By the β that they are halfway to.
 	worst        mps.Report
+	number       int // On the shelf: even for the main probes, and odd for the audit.
+}
+
+// walkerRecord is what the work folder keeps of a walker.
+type walkerRecord[T num.Scalar] struct {
+	State  mps.State[T]
+	Leg    int
+	Betas  []float64
+	Halves []mps.State[T]
+	Worst  mps.Report
 }
 
 // leg leads to a time at which some temperature needs the probes.
@@ -33,7 +44,8 @@ type track[T num.Scalar] struct {
 	betas       []float64
 	legs        []leg[T]
 	main, audit []*walker[T]
-	worst       mps.Report // Of the steps' operators.
+	worst       mps.Report      // Of the steps' operators.
+	shelf       *workdir.Series // Nil without a work folder.
 }
 
 // newTrack cuts the way to every β and β/2 into steps of at most longestStep.
@@ -44,7 +56,7 @@ func (n *network[T]) newTrack(ctx context.Context, opts ladder.Options, longestS
 		ends = append(ends, beta/2)
 	}
 	slices.Sort(ends)
-	powers, err := ladder.New(n.hamiltonian, n.h.Bound, min(longestStep, ends[len(ends)-1]), opts)
+	powers, err := n.newLadder(min(longestStep, ends[len(ends)-1]), opts)
 	if err != nil {
 		return nil, err
 	}
@@ -60,14 +72,16 @@ func (n *network[T]) newTrack(ctx context.Context, opts ladder.Options, longestS
 		}
 		t.legs, reached = append(t.legs, leg[T]{end, step, int(steps)}), end
 	}
-	t.worst = powers.Worst
+	if t.worst = powers.Worst; n.folder != nil {
+		t.shelf = n.folder.Series("walker-" + workdir.Digest(powers.Name+n.probeKey()))
+	}
 	return t, nil
 }
 
 // enlist adds a walker for each probe that has none yet, and returns those of the probes.
-func enlist[T num.Scalar](walkers *[]*walker[T], probes []mps.State[T]) []*walker[T] {
+func enlist[T num.Scalar](walkers *[]*walker[T], probes []mps.State[T], parity int) []*walker[T] {
 	for _, probe := range probes[min(len(*walkers), len(probes)):] {
-		*walkers = append(*walkers, &walker[T]{probe: probe, state: probe, halves: map[float64]mps.State[T]{}})
+		*walkers = append(*walkers, &walker[T]{probe: probe, state: probe, halves: map[float64]mps.State[T]{}, number: 2*len(*walkers) + parity})
 	}
 	return (*walkers)[:len(probes)]
 }
@@ -75,16 +89,45 @@ func enlist[T num.Scalar](walkers *[]*walker[T], probes []mps.State[T]) []*walke
 // advance brings the probes to beta, and tells progress the fraction of them that is done.
 func (t *track[T]) advance(ctx context.Context, main, audit []mps.State[T], beta float64, progress func(float64),
 ) (columns []evolved.Column[T], worst mps.Report, err error) {
-	walkers := slices.Concat(enlist(&t.main, main), enlist(&t.audit, audit))
+	walkers := slices.Concat(enlist(&t.main, main, 0), enlist(&t.audit, audit, 1))
 	err = parallel.Try(ctx, parallel.Threads(), len(walkers), func(_, j int) error {
 		progress(float64(j) / float64(len(walkers)))
-		return t.walk(ctx, walkers[j], beta)
+		return t.bring(ctx, walkers[j], beta)
 	})
 	worst = t.worst
 	for _, w := range walkers {
 		columns, worst = append(columns, evolved.Column[T]{Probe: w.probe, Half: w.halves[beta], Image: w.state}), ladder.Worse(worst, w.worst)
 	}
 	return columns, worst, err
+}
+
+// bring is walk, from the coldest state that the work folder has.
+func (t *track[T]) bring(ctx context.Context, w *walker[T], beta float64) error {
+	if t.shelf == nil {
+		return t.walk(ctx, w, beta)
+	}
+	if at := t.shelf.Latest(w.number, beta); at > 0 && (w.leg == 0 || at > t.legs[w.leg-1].end) {
+		if r, found := workdir.Load[walkerRecord[T]](t.shelf.Folder, t.shelf.Name(w.number, at), nil); found {
+			w.state, w.leg, w.worst = r.State, r.Leg, r.Worst
+			for i, half := range r.Halves {
+				w.halves[r.Betas[i]] = half
+			}
+		}
+	}
+	before := w.leg
+	if err := t.walk(ctx, w, beta); err != nil || w.leg == before {
+		return err
+	}
+	r := walkerRecord[T]{State: w.state, Leg: w.leg, Worst: w.worst}
+	for at, half := range w.halves {
+		r.Betas, r.Halves = append(r.Betas, at), append(r.Halves, half)
+	}
+	if err := workdir.Save(t.shelf.Folder, t.shelf.Name(w.number, beta), r, nil); err != nil {
+		return err
+	}
+	t.shelf.Add(w.number, beta)
+	t.shelf.Drop(w.number, beta)
+	return nil
 }
 
 func (t *track[T]) walk(ctx context.Context, w *walker[T], beta float64) error {

@@ -10,6 +10,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/centred"
 	"github.com/kronsketch/kronsketch/internal/ladder"
 	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/internal/workdir"
 	"github.com/kronsketch/kronsketch/mps"
 )
 
@@ -42,6 +43,16 @@ func (n *network[T]) mpoOf(operator centred.Sum, constant float64) (mps.Operator
 		return mps.Operator[T]{}, err
 	}
 	return hamiltonian.NewMPO[T](sum)
+}
+
+// newLadder returns a ladder that keeps its powers in any work folder.
+func (n *network[T]) newLadder(longest float64, opts ladder.Options) (*ladder.Ladder[T], error) {
+	l, err := ladder.New(n.hamiltonian, n.h.Bound, longest, opts)
+	if err == nil {
+		key := fmt.Sprintf("%s %t %x %x %d %d %x", n.result.Backend, num.IsComplex[T](), longest, opts.PerBond, opts.MaxBond, opts.Seed, n.betas)
+		l.Folder, l.Name = n.folder, "power-"+workdir.Digest(key)
+	}
+	return l, err
 }
 
 func largestBond[T num.Scalar](o mps.Operator[T]) int { return slices.Max(append(o.BondDims(), 1)) }

@@ -13,8 +13,10 @@ import (
 	"github.com/kronsketch/kronsketch/internal/estimator"
 	"github.com/kronsketch/kronsketch/internal/num"
 	"github.com/kronsketch/kronsketch/internal/propagate"
+	"github.com/kronsketch/kronsketch/internal/ranks"
 	"github.com/kronsketch/kronsketch/internal/sketches"
 	"github.com/kronsketch/kronsketch/internal/sysmem"
+	"github.com/kronsketch/kronsketch/internal/workdir"
 	"github.com/kronsketch/kronsketch/tracest"
 )
 
@@ -37,6 +39,13 @@ type problem struct {
 	operators   []centred.Sum // What the observables need measured.
 	result      Result
 	notes       remarks
+
+	world        ranks.World
+	threads      int
+	memory, disk float64         // What a rank may take. Its images already in the folder count as room.
+	folder       *workdir.Folder // Nil if there is none.
+	forecast     Forecast
+	seconds      func() float64
 
 	progress sync.Mutex
 	fraction float64
@@ -116,24 +125,17 @@ func (o Options) layout() estimator.Layout {
 	return l
 }
 
-// memory returns the bytes that the job may take.
-func (p *problem) memory() float64 {
-	if p.opts.MemoryLimit > 0 {
-		return min(float64(p.opts.MemoryLimit), sysmem.Available())
-	}
-	return sysmem.Available()
-}
-
-// checkMemory returns an error, ending in the remedy, if that many bytes are too many.
+// checkMemory notes the bytes that a backend needs, and returns an error, ending in the remedy, if they are too many.
 func (p *problem) checkMemory(what string, bytes float64, remedy string) error {
-	err := sysmem.Check(what, bytes)
-	if limit := float64(p.opts.MemoryLimit); limit > 0 && bytes > limit {
-		err = fmt.Errorf("%s would take %s of memory, and the limit is %s", what, sysmem.Format(bytes), sysmem.Format(limit))
+	p.forecast.Memory = bytes
+	switch each := map[bool]string{true: " on each rank"}[p.world.Size() > 1]; {
+	case bytes <= p.memory:
+		return nil
+	case p.memory == float64(p.opts.MemoryLimit):
+		return fmt.Errorf("%s would take %s of memory%s, and the limit is %s; %s", what, sysmem.Format(bytes), each, sysmem.Format(p.memory), remedy)
+	default:
+		return fmt.Errorf("%s would take %s of memory%s, and %s is available; %s", what, sysmem.Format(bytes), each, sysmem.Format(p.memory), remedy)
 	}
-	if err != nil {
-		return fmt.Errorf("%w; %s", err, remedy)
-	}
-	return nil
 }
 
 func (p *problem) warn(message string) {

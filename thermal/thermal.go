@@ -11,6 +11,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/expm"
 	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/ranks"
 	"github.com/kronsketch/kronsketch/internal/sketches"
 	"github.com/kronsketch/kronsketch/krsketch"
 	"github.com/kronsketch/kronsketch/tracest"
@@ -88,6 +89,10 @@ type Options struct {
 	// MemoryLimit is in bytes. Zero means what the machine or control group has free.
 	MemoryLimit int64
 
+	// WorkDir names a folder that keeps the finished work as it goes. The same call then resumes,
+	// and one with more probes or temperatures reuses what it can. State vectors that do not fit in memory stay there.
+	WorkDir string
+
 	// Progress, if set, is told the fraction done, by one goroutine at a time.
 	Progress func(fraction float64)
 }
@@ -129,7 +134,7 @@ type Result struct {
 	Base      krsketch.Base
 	Probes    int   // The most that any point rests on.
 	Audit     int   // How many of those are audit probes.
-	Matvecs   int64 // Products of the Hamiltonian with a state vector.
+	Matvecs   int64 // Products of the Hamiltonian with a state vector, made by this call.
 }
 
 // ErrInvalidInput matches, under [errors.Is], every error that other input or
@@ -140,15 +145,11 @@ var ErrInvalidInput = errors.New("invalid input")
 // temperatures share their work, so ask for them in one call. The same options
 // give the same result on any number of threads.
 func Compute(ctx context.Context, h hamiltonian.Sum, betas []float64, opts Options) (Result, error) {
-	p, err := newProblem(h, betas, opts)
-	if err != nil {
-		return Result{}, invalid(err)
+	p, solve, err := prepare(ctx, h, betas, opts)
+	if err != nil || p.isIdle() {
+		return Result{}, err
 	}
-	solve, err := p.chooseBackend()
-	if err != nil {
-		return Result{}, invalid(err)
-	}
-	warm, err := solve(ctx)
+	warm, err := p.solveIn(ctx, solve)
 	if err != nil {
 		return Result{}, err
 	}
@@ -162,6 +163,22 @@ func Compute(ctx context.Context, h hamiltonian.Sum, betas []float64, opts Optio
 	p.notes.warn(p)
 	p.report(1)
 	return p.result, nil
+}
+
+func prepare(ctx context.Context, h hamiltonian.Sum, betas []float64, opts Options) (p *problem, solve solver, err error) {
+	if p, err = newProblem(h, betas, opts); err == nil {
+		err = p.join(ranks.From(ctx))
+	}
+	if err == nil {
+		err = p.inspectFolder()
+	}
+	if err == nil {
+		solve, err = p.chooseBackend()
+	}
+	if err != nil {
+		return nil, nil, invalid(err)
+	}
+	return p, solve, nil
 }
 
 // solver returns a point for each of the problem's positive β.

@@ -2,15 +2,18 @@ package thermal
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/expm"
 	"github.com/kronsketch/kronsketch/internal/estimator"
 	"github.com/kronsketch/kronsketch/internal/num"
 	"github.com/kronsketch/kronsketch/internal/pauli"
 	"github.com/kronsketch/kronsketch/internal/probes"
 	"github.com/kronsketch/kronsketch/internal/propagate"
-	"github.com/kronsketch/kronsketch/internal/sysmem"
+	"github.com/kronsketch/kronsketch/internal/ranks"
+	"github.com/kronsketch/kronsketch/internal/workdir"
 )
 
 // vectorJob samples on state vectors. It goes from hot to cold, and each
@@ -19,6 +22,7 @@ type vectorJob[T num.Scalar] struct {
 	*problem
 	*ensemble[T]
 	budget
+	storage
 	observers []probes.Observable[T]
 }
 
@@ -29,9 +33,13 @@ func planVector[T num.Scalar](p *problem) (solver, error) {
 		return func(context.Context) ([]Point, error) { return nil, nil }, nil
 	}
 	var err error
-	if job.budget, err = newBudget[T](p); err != nil {
+	if p.world.Size() > 1 && !p.opts.family().Extends() {
+		return nil, fmt.Errorf("the %s sketch cannot be split over ranks; use khatri-rao, gaussian or spherical", p.opts.Sketch)
+	}
+	if job.storage, job.budget, err = planStorage[T](p); err != nil {
 		return nil, err
 	}
+	p.seconds = job.seconds
 	if err := propagate.Check(string(p.opts.Exponential), slices.Max(p.betas), p.h.Bound); err != nil {
 		return nil, err
 	}
@@ -40,19 +48,18 @@ func planVector[T num.Scalar](p *problem) (solver, error) {
 
 func (j *vectorJob[T]) solve(ctx context.Context) ([]Point, error) {
 	layout := j.completed(j.layout)
-	product := pauli.Compile[T](j.h.Qubits, j.h.Terms)
-	j.ensemble = newEnsemble[T](j.h.Qubits, j.ahead, j.opts)
-	j.scratch = probes.NewScratch[T](product.Len(), layout.Probes)
-	work := j.scratch.Workspace(0)
-	work.Spread = sysmem.Bytes[T](product.Len()) > 1<<20
-	var err error
-	if j.propagator, err = propagate.New(ctx, product, string(j.opts.Exponential), slices.Max(j.betas), work); err != nil {
+	link := &pauli.Link[T]{World: j.world, Threads: j.threads}
+	product := pauli.Split(j.h.Qubits, j.h.Terms, link)
+	scratch := probes.ScratchOf[T](product.Len(), j.shape)
+	propagator, err := j.newPropagator(ctx, product, scratch.Workspace(0))
+	if err != nil {
 		return nil, err
 	}
+	j.ensemble = newEnsemble(j.problem, j.storage, propagator, scratch)
 	j.observers = []probes.Observable[T]{{Apply: j.propagator.Excite, Squared: true}}
 	for _, operator := range j.operators {
 		// Between real vectors only the real part of an operator counts.
-		observable := pauli.Compile[T](j.h.Qubits, operator.Terms)
+		observable := pauli.Split(j.h.Qubits, operator.Terms, link)
 		j.observers = append(j.observers, probes.Observable[T]{Apply: func(dst, src []T, spread bool) {
 			observable.Run(pauli.Step[T]{X: src, Out: dst, Alpha: 1}, spread)
 		}})
@@ -62,7 +69,7 @@ func (j *vectorJob[T]) solve(ctx context.Context) ([]Point, error) {
 	for i := range j.betas {
 		progress := func(fraction float64) { j.report(milestones[i] + 0.9*fraction*(milestones[i+1]-milestones[i])) }
 		e, used, err := j.refine(j.problem, layout, j.betas[i], func(layout estimator.Layout) (estimated, error) {
-			return j.estimate(ctx, layout, j.betas[i:], progress)
+			return j.recall(fmt.Sprint(num.IsComplex[T](), j.opts.Exponential == expm.Taylor), layout, j.betas[i], func() (estimated, error) { return j.estimate(ctx, layout, j.betas[i:], progress) })
 		})
 		if err != nil {
 			return nil, err
@@ -71,6 +78,23 @@ func (j *vectorJob[T]) solve(ctx context.Context) ([]Point, error) {
 	}
 	j.result.Matvecs = j.propagator.Matvecs()
 	return points, nil
+}
+
+// newPropagator finds the ends of the spectrum, unless the work folder has them.
+func (j *vectorJob[T]) newPropagator(ctx context.Context, product *pauli.Product[T], work propagate.Workspace[T]) (*propagate.Propagator[T], error) {
+	method, coldest := string(j.opts.Exponential), slices.Max(j.betas)
+	name := "spectrum-" + workdir.Digest(fmt.Sprintf("%t %x", num.IsComplex[T](), coldest))
+	if j.folder != nil {
+		if spectrum, found := workdir.Load[propagate.Spectrum](j.folder, name, nil); ranks.All(j.world, found) && ranks.Same(j.world, spectrum.Ground) {
+			return propagate.Resume(product, method, spectrum), nil
+		}
+	}
+	work.Spread = j.vectorBytes > 1<<20
+	propagator, err := propagate.New(ctx, product, method, coldest, work)
+	if err == nil && j.folder != nil {
+		err = workdir.Save(j.folder, name, propagator.Spectrum(), nil)
+	}
+	return propagator, err
 }
 
 // milestones returns the share of the work that is done before each temperature.

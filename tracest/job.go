@@ -61,13 +61,13 @@ func newJob[T linalg.Scalar](a kron.Oracle[T], omega kron.TestMatrix[T], opts Op
 	}
 	if j.layout.Products() >= n {
 		j.factored = probes.Basis[T]{SiteDims: siteDims}
-		j.layout, j.set.Families = estimator.Layout{Method: estimator.Complete, Probes: n}, []kron.TestMatrix[T]{j.factored}
+		j.layout, j.set.Families = estimator.Layout{Method: estimator.Complete, Probes: n}, []probes.Family[T]{j.factored}
 	} else {
 		audit, err := sketches.Audit[T](n, opts.Audit, opts.Seed)
 		if err != nil {
 			return nil, err
 		}
-		j.set.Families = []kron.TestMatrix[T]{omega, audit}
+		j.set.Families = []probes.Family[T]{omega, audit}
 	}
 	vectors := j.layout.Probes
 	if j.twoPasses() {

@@ -9,9 +9,13 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"runtime"
+	"strings"
 	"syscall"
 	"time"
 
+	"github.com/kronsketch/kronsketch/internal/mpi"
+	"github.com/kronsketch/kronsketch/internal/ranks"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
@@ -55,16 +59,53 @@ func (c console) warn(warnings []string) {
 	}
 }
 
+// unshared stands in for standard input where every rank would need it.
+type unshared struct{}
+
+func (unshared) Read([]byte) (int, error) {
+	return 0, errors.New("only rank 0 gets it under MPI; name a file")
+}
+
 // usageError is a fault in the flags or the input.
 type usageError struct{ error }
 
 func usage(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
 
 func main() {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	code := run(ctx, os.Args[1:], console{os.Stdin, os.Stdout, os.Stderr})
+	c := console{os.Stdin, os.Stdout, os.Stderr}
+	job, err := mpi.Start()
+	if err != nil {
+		c.say("kronsketch", err.Error())
+		os.Exit(exitBadInput)
+	}
+	runtime.GOMAXPROCS(job.Cores()) // 0 changes nothing.
+	ctx, stop := signal.NotifyContext(ranks.With(context.Background(), job), os.Interrupt, syscall.SIGTERM)
+	code := runRank(ctx, os.Args[1:], c)
 	stop()
+	job.Finish(code)
 	os.Exit(code)
+}
+
+// runRank lets only rank 0 speak, unless another has an error of its own.
+func runRank(ctx context.Context, args []string, c console) int {
+	world := ranks.From(ctx)
+	isShared := len(args) > 0 && args[0] == "partition"
+	if isShared && world.Size() > 1 {
+		c.in = unshared{}
+	}
+	if world.Rank() == 0 {
+		return run(ctx, args, c)
+	}
+	if !isShared {
+		return exitDone
+	}
+	var said strings.Builder
+	code := run(ctx, args, console{c.in, io.Discard, &said})
+	if code != exitDone {
+		time.Sleep(time.Second) // If rank 0 has the same error, it reports that and ends this rank meanwhile.
+		c.say(fmt.Sprint("rank ", world.Rank()), strings.TrimSpace(said.String()))
+	}
+	return code
 }
 
 func run(ctx context.Context, args []string, c console) int {

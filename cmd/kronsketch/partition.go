@@ -3,10 +3,13 @@ package main
 import (
 	"context"
 	"errors"
+	"runtime/debug"
 	"slices"
 	"strings"
 
 	"github.com/kronsketch/kronsketch/internal/atomicfile"
+	"github.com/kronsketch/kronsketch/internal/ranks"
+	"github.com/kronsketch/kronsketch/internal/sysmem"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
@@ -25,6 +28,7 @@ Examples:
   kronsketch partition h2o.data --temperature log:0.01:10:50 --plot curve.png
   kronsketch partition --model heisenberg --lattice kagome --size 3x2 --beta 1:10:10 --tol 1e-2 \
       --observable susceptibility --observable 'zz=Z0 Z1' --format csv
+  kronsketch partition --model tfim --sites 26 --backend vector --workdir run26 --dry-run
 `
 
 type partitionFlags struct {
@@ -33,6 +37,7 @@ type partitionFlags struct {
 	betas, temperature []string
 	observables        []string
 	memory, plot       string
+	dryRun             bool
 }
 
 func newPartitionFlags() *partitionFlags {
@@ -56,7 +61,12 @@ func newPartitionFlags() *partitionFlags {
 	g.StringVar((*string)(&f.opts.Sketch), "sketch", "", sketchHelp(string(thermal.KhatriRao)))
 	g.StringVar((*string)(&f.opts.Base), "base", "", baseHelp)
 	g.StringVar((*string)(&f.opts.Exponential), "expm", "auto", "the `SERIES` for exp(−βH): taylor, chebyshev, or auto for the cheaper")
-	g.StringVar(&f.memory, "memory", "", "use at most `SIZE` of memory, such as 2GiB (default what is free)")
+
+	g = f.group("Long and large runs")
+	g.StringVar(&f.opts.WorkDir, "workdir", "", "keep the finished work in the folder `DIR`; the same command then resumes, and one with more probes extends it")
+	g.StringVar(&f.memory, "memory", "", "use at most `SIZE` of memory, such as 2GiB, on each rank; probes that do not fit stay in the work folder "+
+		"(default what the machine or control group has free)")
+	g.BoolVar(&f.dryRun, "dry-run", false, "print the backend, memory, disk and about how long it would take, and stop")
 	return f
 }
 
@@ -75,6 +85,8 @@ func (f *partitionFlags) options() (opts thermal.Options, err error) {
 		return opts, usage("--max-probes takes a positive limit for --tol; for a fixed number use --probes")
 	case f.given("max-bond") != "" && opts.MaxBond == 0:
 		return opts, usage("--max-bond must be at least 4")
+	case f.given("workdir") != "" && opts.WorkDir == "":
+		return opts, usage("--workdir needs the name of a folder")
 	case f.given("audit") != "" && opts.Audit == 0:
 		opts.Audit = thermal.NoAudit
 	}
@@ -132,7 +144,7 @@ func partition(ctx context.Context, args []string, c console) error {
 	if f.given("plot") != "" && slices.Max(betas) == 0 {
 		return usage("--plot needs a finite temperature; add a β above 0")
 	}
-	if err := f.checkPlot(f.plot); err != nil {
+	if err := f.checkPlot(f.plot); err != nil && ranks.From(ctx).Rank() == 0 {
 		return err
 	}
 	system, err := f.load(&c)
@@ -147,11 +159,26 @@ func partition(ctx context.Context, args []string, c console) error {
 	warnings = slices.Concat(system.warnings, warnings)
 	c.warn(warnings)
 
+	world := ranks.From(ctx)
+	if opts.Observables = observables; f.dryRun {
+		forecast, err := thermal.Predict(ctx, system.sum, betas, opts)
+		if err != nil {
+			return err
+		}
+		c.warn(forecast.Warnings)
+		forecast.Warnings = slices.Concat(warnings, forecast.Warnings)
+		return forecastViews(forecast, system.sum.Qubits(), world.Size(), opts).write(c.out, f.format)
+	}
+	// Garbage would otherwise grow as large as the vectors before it is collected.
+	limit := sysmem.Available() / float64(world.Neighbours())
+	if opts.MemoryLimit > 0 {
+		limit = min(limit, float64(max(opts.MemoryLimit, 64<<20)))
+	}
+	defer debug.SetMemoryLimit(debug.SetMemoryLimit(int64(limit)))
 	show, remove := newProgress(c.err, "partition")
-	opts.Observables, opts.Progress = observables, show
+	opts.Progress = show
 	result, err := thermal.Compute(ctx, system.sum, betas, opts)
-	remove()
-	if err != nil {
+	if remove(); err != nil || world.Rank() > 0 {
 		return err
 	}
 	c.warn(result.Warnings)

@@ -37,7 +37,7 @@ type Backend[T num.Scalar] interface {
 	Cross(ctx context.Context) (linalg.Matrix[T], error)
 	// Measure is best done by forming the vectors themselves. Going through Y*·Y loses half the digits.
 	Measure(ctx context.Context, request Request[T]) ([]Forms[T], error)
-	// Overlaps returns Y*·O·[Y·kets, ω…] for each operator O, where the probes ω
+	// Overlaps returns X*·O·[X, ω…] for each operator O, where X is Y·kets and the probes ω
 	// are as many as the kets and start at firstProbe.
 	Overlaps(ctx context.Context, kets linalg.Matrix[T], firstProbe int) ([]linalg.Matrix[T], error)
 }

@@ -9,7 +9,6 @@ import (
 	"github.com/kronsketch/kronsketch/internal/estimator"
 	"github.com/kronsketch/kronsketch/internal/num"
 	"github.com/kronsketch/kronsketch/internal/probes"
-	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
 	"github.com/kronsketch/kronsketch/sketch"
 )
@@ -29,7 +28,7 @@ func testDefinitions[T linalg.Scalar](t *testing.T) {
 	omega := check.Probes(family)
 	images := check.Mul(a, omega)
 	set := probes.Set[T]{
-		Families: []kron.TestMatrix[T]{family},
+		Families: []probes.Family[T]{family},
 		Blocks:   []linalg.Matrix[T]{images.ColRange(0, 4), images.ColRange(4, count)},
 		Scratch:  probes.NewScratch[T](n, 3), // Several batches.
 		Observables: []probes.Observable[T]{{Squared: true, Apply: func(dst, src []T, _ bool) {

@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/linalg"
 )
 
 // Pair holds, for two tested probes and each operator, how the sample of each
@@ -64,12 +63,8 @@ func leaveTwoOut[T num.Scalar](ctx context.Context, backend Backend[T], p plan[T
 		}
 	}
 	deviation := OmittedDeviation(correlation, len(p.leftOut))
-	for _, overlap := range overlaps {
+	for _, forms := range overlaps {
 		// Row i holds xᵢ*·O·xⱼ and then xᵢ*·O·ωⱼ, for the remainders x.
-		forms, err := linalg.Mul(kets.H(), overlap)
-		if err != nil {
-			return Dependence{}, err
-		}
 		// Without probe j, remainder i becomes (xᵢ − along·xⱼ)/apart.
 		change := func(i, j int) float64 {
 			along, back := kets.At(first+j, i), kets.At(first+i, j)

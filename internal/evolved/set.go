@@ -160,6 +160,9 @@ func (s *Set[T]) Overlaps(_ context.Context, kets linalg.Matrix[T], firstProbe i
 			probe := firstProbe + i
 			err = errors.Join(err, overlaps[o].ColRange(count+i, count+i+1).AddScaled(s.weight(probe), s.probed[o].RowRange(probe, probe+1).H()))
 		}
+		if err == nil {
+			overlaps[o], err = linalg.Mul(kets.H(), overlaps[o])
+		}
 		if err != nil {
 			return nil, err
 		}

@@ -9,6 +9,7 @@ import (
 	"math"
 
 	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/internal/workdir"
 	"github.com/kronsketch/kronsketch/mps"
 )
 
@@ -38,6 +39,7 @@ type Ladder[T num.Scalar] struct {
 	bound, longest float64
 	opts           Options
 	shortest       float64
+	compressions   uint64
 	powers         []mps.Operator[T] // At shortest·2^k.
 
 	// Worst is the largest error of one compression, at one bond on average, and
@@ -48,6 +50,33 @@ type Ladder[T num.Scalar] struct {
 	Drift float64
 	// Made is told the time of each operator that is made.
 	Made func(t float64)
+
+	// Folder, if set, keeps the powers under names that start with Name. That must differ between
+	// ladders with other options or other calls.
+	Folder *workdir.Folder
+	Name   string
+}
+
+// Progress is what a ladder has used and learned, beside its powers.
+type Progress struct {
+	Compressions uint64
+	Worst        mps.Report
+	Drift        float64
+}
+
+// Progress returns what Resume takes.
+func (l *Ladder[T]) Progress() Progress { return Progress{l.compressions, l.Worst, l.Drift} }
+
+// Resume goes on from a point that the same calls reached before, unless the ladder is past it.
+func (l *Ladder[T]) Resume(p Progress) {
+	if p.Compressions > l.compressions {
+		l.compressions, l.Worst, l.Drift = p.Compressions, p.Worst, p.Drift
+	}
+}
+
+type powerRecord[T num.Scalar] struct {
+	Power    mps.Operator[T]
+	Progress Progress
 }
 
 // Check refuses a time too long for a Hamiltonian with the given norm bound.
@@ -74,8 +103,8 @@ func (l *Ladder[T]) compress(ctx context.Context, t float64, terms ...mps.Operat
 	bonds := math.Sqrt(float64(max(1, len(l.h.BondDims()))))
 	hot := t * l.bound / float64(len(l.h.BondDims())+1) / coldReach
 	share := min(t/l.longest, hot*hot*hot)
-	l.opts.Seed++
-	truncation := mps.Truncation{Tolerance: min(0.5, l.opts.PerBond*bonds*share), MaxBond: l.opts.MaxBond, Seed: l.opts.Seed, SkipBranchCheck: true}
+	l.compressions++
+	truncation := mps.Truncation{Tolerance: min(0.5, l.opts.PerBond*bonds*share), MaxBond: l.opts.MaxBond, Seed: l.opts.Seed + l.compressions, SkipBranchCheck: true}
 	// A product costs the cube of its factors' bond, and squaring heals much of their
 	// truncation. So the whole limit is kept for results.
 	if t < l.longest*0.75 {
@@ -123,12 +152,23 @@ func (l *Ladder[T]) series(ctx context.Context, t float64) (sum mps.Operator[T],
 
 func (l *Ladder[T]) power(ctx context.Context, k int) (mps.Operator[T], error) {
 	for made := len(l.powers); made <= k; made++ {
+		name := fmt.Sprintf("%s-%d", l.Name, made)
+		if l.Folder != nil {
+			if r, found := workdir.Load[powerRecord[T]](l.Folder, name, nil); found {
+				l.powers = append(l.powers, r.Power)
+				l.Resume(r.Progress)
+				continue
+			}
+		}
 		var next mps.Operator[T]
 		var err error
 		if made == 0 {
 			next, err = l.series(ctx, l.shortest)
 		} else {
 			next, err = l.Join(ctx, l.powers[made-1], l.powers[made-1], math.Ldexp(l.shortest, made))
+		}
+		if err == nil && l.Folder != nil {
+			err = workdir.Save(l.Folder, name, powerRecord[T]{next, l.Progress()}, nil)
 		}
 		if err != nil {
 			return next, err

@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unsafe"
 
 	"golang.org/x/sys/cpu"
 
@@ -17,10 +16,6 @@ import (
 )
 
 var errShortData = errors.New("it ends before the values that its header promises; it is truncated")
-
-func bytesOf[T num.Scalar](values []T) []byte {
-	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), 8*len(num.Floats(values)))
-}
 
 // Read fills dst with the next values, of any numeric type that T can hold.
 func Read[T num.Scalar](r io.Reader, h Header, dst []T) error {
@@ -34,7 +29,7 @@ func Read[T num.Scalar](r io.Reader, h Header, dst []T) error {
 		partSize, step = h.size/2, 1
 	}
 	if h.IsDouble() && step == 1 && h.bigEndian == cpu.IsBigEndian {
-		_, err := io.ReadFull(r, bytesOf(dst))
+		_, err := io.ReadFull(r, num.Bytes(dst))
 		return orShort(err, errShortData)
 	}
 	clear(dst)
@@ -131,7 +126,7 @@ func Write[T num.Scalar](w io.Writer, values []T, shape ...int) error {
 	if err := writeHeader(w, typeOf[T](), shape); err != nil {
 		return err
 	}
-	_, err := w.Write(bytesOf(values))
+	_, err := w.Write(num.Bytes(values))
 	return err
 }
 
@@ -146,7 +141,7 @@ func WriteMatrix[T num.Scalar](w io.Writer, m linalg.Matrix[T]) error {
 		values := buffer[:part.Rows()*cols]
 		panel, _ := linalg.FromRowMajor(part.Rows(), cols, values) // The length fits by construction.
 		if err = panel.CopyFrom(part); err == nil {
-			_, err = w.Write(bytesOf(values))
+			_, err = w.Write(num.Bytes(values))
 		}
 	}
 	return err

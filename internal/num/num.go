@@ -138,3 +138,8 @@ func Rank(values []float64, share float64) (rank int) {
 	}
 	return rank
 }
+
+// Bytes views x as it lies in memory, without copying.
+func Bytes[T Scalar](x []T) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(x))), 8*len(x)*Width[T]())
+}

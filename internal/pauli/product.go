@@ -11,12 +11,17 @@ import (
 	"github.com/kronsketch/kronsketch/internal/sysmem"
 )
 
-// Product applies a Pauli sum H to vectors. It is safe for concurrent use.
+// Product applies a Pauli sum H to vectors. It is safe for concurrent use, unless it is split over several ranks.
 type Product[T num.Scalar] struct {
 	length  int
 	bound   float64
 	level   kernel.Level
 	program kernel.PauliProgram
+
+	// Of a product that is split over ranks.
+	link      *Link[T]
+	remotes   []remote[T]
+	pieceBits int
 }
 
 // New is Compile for a sum whose vectors may be too long for memory.
@@ -33,10 +38,7 @@ func Compile[T num.Scalar, S TermLike](qubits int, terms []S) *Product[T] {
 }
 
 func newAt[T num.Scalar](level kernel.Level, qubits int, masks []Mask) *Product[T] {
-	p := &Product[T]{length: 1 << qubits, level: level}
-	for _, mask := range masks {
-		p.bound += cmplx.Abs(mask.Value)
-	}
+	p := &Product[T]{length: 1 << qubits, level: level, bound: boundOf(masks)}
 	sizeBits := qubits
 	if num.IsComplex[T]() {
 		masks, sizeBits = interleave(masks), qubits+1
@@ -49,7 +51,30 @@ func newAt[T num.Scalar](level kernel.Level, qubits int, masks []Mask) *Product[
 	return p
 }
 
-// Len returns the length of the vectors.
+func boundOf(masks []Mask) (bound float64) {
+	for _, mask := range masks {
+		bound += cmplx.Abs(mask.Value)
+	}
+	return bound
+}
+
+// Folded returns a product on fewer qubits that is about as much work for each amplitude. It is good only for timing.
+func Folded[T num.Scalar](qubits int, masks []Mask) *Product[T] {
+	fold := func(mask uint64) (folded uint64) {
+		for ; mask != 0; mask >>= qubits {
+			folded ^= mask % (1 << qubits)
+		}
+		return folded
+	}
+	folded := make([]Mask, len(masks))
+	for i, mask := range masks {
+		folded[i] = Mask{fold(mask.Flip), fold(mask.Sign), mask.Value}
+	}
+	sortByFlip(folded)
+	return newAt[T](kernel.Best, qubits, folded)
+}
+
+// Len returns the length of the vectors, or of a rank's block.
 func (p *Product[T]) Len() int { return p.length }
 
 // Bound returns an upper bound on the norm of H.
@@ -78,6 +103,15 @@ const chunk = 1 << 16
 
 // Run performs a step, on all threads if spread is set. The result is the same.
 func (p *Product[T]) Run(s Step[T], spread bool) {
+	if len(p.remotes) > 0 {
+		p.runSplit(s, spread)
+	} else {
+		p.runRows(s, 0, p.length, spread)
+	}
+}
+
+func (p *Product[T]) runRows(s Step[T], top, bottom int, spread bool) {
+	top, bottom = top*num.Width[T](), bottom*num.Width[T]()
 	step := kernel.PauliStep{
 		X: num.Floats(s.X[:p.length]), Out: num.Floats(s.Out[:p.length]),
 		Alpha: s.Alpha, Shift: s.Shift, Keep: s.Keep, SumX: s.SumX, SumOut: s.SumOut,
@@ -92,9 +126,9 @@ func (p *Product[T]) Run(s Step[T], spread bool) {
 	if spread {
 		workers = parallel.Threads()
 	}
-	parallel.Workers(workers, num.CeilDiv(len(step.X), chunk), func(_, i int) {
-		part, end := step, min(len(step.X), (i+1)*chunk)
-		for part.From = i * chunk; part.From < end; part.From = part.To {
+	parallel.Workers(workers, num.CeilDiv(bottom-top, chunk), func(_, i int) {
+		part, end := step, min(bottom, top+(i+1)*chunk)
+		for part.From = top + i*chunk; part.From < end; part.From = part.To {
 			part.To = min(end, part.From+piece)
 			p.level.Pauli(&p.program, &part)
 			for _, other := range s.Others {

@@ -4,11 +4,30 @@ import (
 	"context"
 
 	"github.com/kronsketch/kronsketch/internal/parallel"
+	"github.com/kronsketch/kronsketch/internal/ranks"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
-// Overlaps returns Y*·O·[Y·kets, ω…] for each operator.
+// Overlaps returns X*·O·[X, ω…] for each operator, where X is Y·kets.
 func (s Set[T]) Overlaps(ctx context.Context, kets linalg.Matrix[T], firstProbe int) ([]linalg.Matrix[T], error) {
+	// If the batch can hold X, that takes the place of the images and saves all further passes over them.
+	if batch, count := s.Scratch.Batch, kets.Cols(); batch.Cols() >= count+max(2, count/4) {
+		if err := s.combine(ctx, batch.ColRange(0, count), kets); err != nil {
+			return nil, err
+		}
+		s.Blocks, s.Stored, s.Scratch.Batch = []linalg.Matrix[T]{batch.ColRange(0, count)}, nil, batch.ColRange(count, batch.Cols())
+		kets = linalg.Identity[T](count)
+	}
+	overlaps, err := s.imageOverlaps(ctx, kets, firstProbe)
+	for o := 0; o < len(overlaps) && err == nil; o++ {
+		ranks.SumMatrix(s.world(), overlaps[o])
+		overlaps[o], err = linalg.Mul(kets.H(), overlaps[o])
+	}
+	return overlaps, err
+}
+
+// imageOverlaps returns this rank's part of Y*·O·[Y·kets, ω…].
+func (s Set[T]) imageOverlaps(ctx context.Context, kets linalg.Matrix[T], firstProbe int) ([]linalg.Matrix[T], error) {
 	overlaps := []linalg.Matrix[T]{linalg.New[T](s.count(), 2*kets.Cols())}
 	for _, observable := range s.Observables {
 		if overlaps = append(overlaps, overlaps[0].Clone()); observable.Squared {
@@ -21,7 +40,7 @@ func (s Set[T]) Overlaps(ctx context.Context, kets linalg.Matrix[T], firstProbe 
 		combined := min(to, max(from, kets.Cols()))
 		vectors := s.Scratch.Batch.ColRange(0, to-from)
 		if combined > from {
-			if err := s.combine(vectors.ColRange(0, combined-from), kets.ColRange(from, combined)); err != nil {
+			if err := s.combine(ctx, vectors.ColRange(0, combined-from), kets.ColRange(from, combined)); err != nil {
 				return nil, err
 			}
 		}
@@ -41,15 +60,9 @@ func (s Set[T]) Overlaps(ctx context.Context, kets linalg.Matrix[T], firstProbe 
 // overlapBatch fills the columns of the overlaps that start at left.
 func (s Set[T]) overlapBatch(ctx context.Context, overlaps []linalg.Matrix[T], left int, vectors, applied linalg.Matrix[T]) error {
 	record := func(x linalg.Matrix[T]) error {
-		dst, top := overlaps[0], 0
+		dst := overlaps[0].ColRange(left, left+x.Cols())
 		overlaps = overlaps[1:]
-		for _, block := range s.Blocks {
-			if err := linalg.Gemm(dst.Slice(top, top+block.Cols(), left, left+x.Cols()), 1, block.H(), x, 0); err != nil {
-				return err
-			}
-			top += block.Cols()
-		}
-		return nil
+		return s.project(ctx, dst, x)
 	}
 	apply := func(observable Observable[T], again bool) error {
 		err := parallel.Try(ctx, s.Scratch.Workers(), vectors.Cols(), func(worker, j int) error {

@@ -1,8 +1,9 @@
-// Package probes holds probes and their images as vectors in memory, and reduces
+// Package probes holds probes and their images as vectors, in memory or on disk, and reduces
 // them to the small quantities that the trace estimators work on.
 package probes
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -10,8 +11,8 @@ import (
 	"github.com/kronsketch/kronsketch/internal/estimator"
 	"github.com/kronsketch/kronsketch/internal/num"
 	"github.com/kronsketch/kronsketch/internal/parallel"
+	"github.com/kronsketch/kronsketch/internal/ranks"
 	"github.com/kronsketch/kronsketch/internal/vec"
-	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
@@ -24,8 +25,10 @@ type Observable[T num.Scalar] struct {
 // Set is an estimator.Backend. The probes are those of the families in turn, and
 // their images are the columns of the blocks in turn.
 type Set[T num.Scalar] struct {
-	Families    []kron.TestMatrix[T]
+	Families    []Family[T]
 	Blocks      []linalg.Matrix[T]
+	Stored      []RowReader[T] // In place of the blocks.
+	World       ranks.World    // Nil if the vectors are whole.
 	Observables []Observable[T]
 	Scratch     Scratch[T]
 }
@@ -42,35 +45,29 @@ func (s Set[T]) Probe(dst []T, j int) error {
 	return fmt.Errorf("the probe is %d past the last", j+1)
 }
 
-func (s Set[T]) count() (count int) {
-	for _, block := range s.Blocks {
-		count += block.Cols()
-	}
-	return count
-}
+func (s Set[T]) world() ranks.World { return cmp.Or(s.World, ranks.Alone) }
 
 // Cross returns Ω*·Y.
 func (s Set[T]) Cross(ctx context.Context) (linalg.Matrix[T], error) {
-	cross, top := linalg.New[T](s.count(), s.count()), 0
-	for _, family := range s.Families {
-		_, cols := family.Dims()
-		left := 0
-		for _, block := range s.Blocks {
-			if err := ctx.Err(); err != nil {
-				return cross, err
-			}
-			part, err := family.AdjointMul(block)
+	cross := linalg.New[T](s.count(), s.count())
+	err := s.eachBlock(ctx, func(left int, images linalg.Matrix[T]) error {
+		top := 0
+		for _, family := range s.Families {
+			_, cols := family.Dims()
+			part, err := family.AdjointMul(images)
 			if err == nil {
-				err = cross.Slice(top, top+cols, left, left+block.Cols()).AddScaled(num.FromReal[T](math.Sqrt(float64(cols))), part)
+				err = cross.Slice(top, top+cols, left, left+images.Cols()).AddScaled(num.FromReal[T](math.Sqrt(float64(cols))), part)
 			}
-			if err != nil {
-				return cross, err
+			if top += cols; err != nil {
+				return err
 			}
-			left += block.Cols()
 		}
-		top += cols
+		return nil
+	})
+	if err == nil {
+		ranks.SumMatrix(s.world(), cross)
 	}
-	return cross, nil
+	return cross, err
 }
 
 // Measure forms the requested combinations of the images, a batch at a time.
@@ -84,10 +81,10 @@ func (s Set[T]) Measure(ctx context.Context, request estimator.Request[T]) ([]es
 		to := min(len(forms), from+size)
 		kets := s.Scratch.Batch.ColRange(0, to-from)
 		bras := kets
-		err := s.combine(kets, request.Kets.ColRange(from, to))
+		err := s.combine(ctx, kets, request.Kets.ColRange(from, to))
 		if err == nil && bilinear {
 			bras = s.Scratch.Batch.ColRange(size, size+to-from)
-			err = s.combine(bras, request.Bras.ColRange(from, to))
+			err = s.combine(ctx, bras, request.Bras.ColRange(from, to))
 		}
 		if err != nil {
 			return nil, err
@@ -100,33 +97,16 @@ func (s Set[T]) Measure(ctx context.Context, request estimator.Request[T]) ([]es
 			return nil, err
 		}
 	}
+	var values []T
+	for _, f := range forms {
+		values = append(append(values, f.Paired...), f.Probed...)
+	}
+	s.world().Sum(num.Floats(values))
+	for _, f := range forms {
+		values = values[copy(f.Paired, values):]
+		values = values[copy(f.Probed, values):]
+	}
 	return forms, nil
-}
-
-// combine sets dst to Y·c, passing over the rows at either end of c that are zero.
-func (s Set[T]) combine(dst, c linalg.Matrix[T]) error {
-	first, end := 0, c.Rows()
-	for first < end && c.RowRange(first, first+1).Norm() == 0 {
-		first++
-	}
-	for first < end && c.RowRange(end-1, end).Norm() == 0 {
-		end--
-	}
-	var keep T
-	left := 0
-	for _, block := range s.Blocks {
-		if from, to := max(first, left), min(end, left+block.Cols()); from < to {
-			if err := linalg.Gemm(dst, 1, block.ColRange(from-left, to-left), c.RowRange(from, to), keep); err != nil {
-				return err
-			}
-			keep = 1
-		}
-		left += block.Cols()
-	}
-	if keep == 0 {
-		dst.Scale(0)
-	}
-	return nil
 }
 
 func (s Set[T]) measure(bra, ket []T, probe, worker int) (forms estimator.Forms[T], err error) {

@@ -78,5 +78,5 @@ func (p *Propagator[T]) chebyshevMany(ctx context.Context, v []T, norm float64, 
 		}
 		older, newer = newer, older
 	}
-	return vec.Norm(newer) <= 2*norm, nil
+	return p.product.Norm(newer) <= 2*norm, nil
 }

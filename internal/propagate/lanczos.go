@@ -24,11 +24,11 @@ const (
 // 1/beta, and pads both ends by what they may still move.
 func (p *Propagator[T]) findSpectrum(ctx context.Context, beta float64, work Workspace[T]) error {
 	current, previous := work.Vectors[0], work.Vectors[1]
-	rng, parts := stream.New(0, stream.Lanczos, 0, 0), num.Floats(current)
+	rng, parts := stream.New(0, stream.Lanczos, p.product.World().Rank(), 0), num.Floats(current)
 	for i := range parts {
 		parts[i] = rng.NormFloat64()
 	}
-	vec.ScaleReal(1/vec.Norm(current), current)
+	vec.ScaleReal(1/p.product.Norm(current), current)
 
 	bound := p.product.Bound()
 	var diagonal, beside []float64 // Of H/bound.
@@ -38,9 +38,9 @@ func (p *Propagator[T]) findSpectrum(ctx context.Context, beta float64, work Wor
 		if err := p.multiply(ctx, pauli.Step[T]{X: current, Out: previous, Alpha: 1 / bound, Keep: -coupling}, work); err != nil {
 			return err
 		}
-		overlap := num.Real(vec.Dot(current, previous))
+		overlap := num.Real(p.product.Dot(current, previous))
 		vec.Axpy(num.FromReal[T](-overlap), current, previous)
-		coupling = vec.Norm(previous)
+		coupling = p.product.Norm(previous)
 		diagonal, beside = append(diagonal, overlap), append(beside, coupling)
 
 		exhausted := coupling < 16*num.Epsilon

@@ -72,6 +72,19 @@ func New[T num.Scalar](ctx context.Context, h *pauli.Product[T], method string, 
 	return p, p.findSpectrum(ctx, maxBeta, work)
 }
 
+// Spectrum is what New finds: the lowest eigenvalue from above, and a range that should hold them all.
+type Spectrum struct{ Ground, Low, High float64 }
+
+// Spectrum returns what Resume needs.
+func (p *Propagator[T]) Spectrum() Spectrum {
+	return Spectrum{p.ground, p.spectrum.low, p.spectrum.high}
+}
+
+// Resume is New for a Hamiltonian whose spectrum has been found before.
+func Resume[T num.Scalar](h *pauli.Product[T], method string, s Spectrum) *Propagator[T] {
+	return &Propagator[T]{product: h, method: method, ground: s.Ground, spectrum: interval{s.Low, s.High}}
+}
+
 // Ground returns an estimate of the lowest eigenvalue, from above.
 func (p *Propagator[T]) Ground() float64 { return p.ground }
 
@@ -94,15 +107,18 @@ func (p *Propagator[T]) multiply(ctx context.Context, step pauli.Step[T], work W
 }
 
 // Cost returns about how many products a step of beta takes.
-func (p *Propagator[T]) Cost(beta float64) float64 {
-	_, cost := p.choose(beta * p.Radius())
+func (p *Propagator[T]) Cost(beta float64) float64 { return Products(p.method, beta*p.Radius()) }
+
+// Products is Cost for a step whose β times the radius is x.
+func Products(method string, x float64) float64 {
+	_, cost := choose(method, x)
 	return cost
 }
 
-func (p *Propagator[T]) choose(x float64) (taylor bool, cost float64) {
+func choose(method string, x float64) (taylor bool, cost float64) {
 	degree, steps := taylorPlan(x)
 	taylorCost, chebyshevCost := float64(degree)*steps, float64(len(chebyshevCoefficients(x))-1)
-	if p.method == Taylor || (p.method != Chebyshev && taylorCost < chebyshevCost) {
+	if method == Taylor || (method != Chebyshev && taylorCost < chebyshevCost) {
 		return true, taylorCost
 	}
 	return false, chebyshevCost
@@ -128,7 +144,7 @@ func (p *Propagator[T]) Advance(ctx context.Context, v []T, from, to float64, wo
 // shortStep is the last step of a long way. A long step leaves rounding noise in
 // every state, at the size of the whole input; this one damps the noise again.
 func (p *Propagator[T]) shortStep() float64 {
-	return (2 + math.Log(float64(p.product.Len()))/2) / p.Radius()
+	return (2 + math.Log(float64(p.product.Len())*float64(p.product.World().Size()))/2) / p.Radius()
 }
 
 // AdvanceTogether takes v from β = from to the first of the rising betas, and fills
@@ -149,7 +165,7 @@ func (p *Propagator[T]) AdvanceTogether(ctx context.Context, v []T, from float64
 		return 0, nil
 	}
 	sums := append([][]T{work.Vectors[2]}, later...)
-	if inside, err := p.chebyshevMany(ctx, v, vec.Norm(v), steps, sums, p.spectrum, work); err != nil || !inside {
+	if inside, err := p.chebyshevMany(ctx, v, p.product.Norm(v), steps, sums, p.spectrum, work); err != nil || !inside {
 		return 0, err
 	}
 	for s, step := range steps {
@@ -186,7 +202,7 @@ type run[T num.Scalar] struct {
 // repeats a step that leaves less than leastKept of the norm.
 func (r *run[T]) cover(ctx context.Context, beta, step, leastKept float64) error {
 	result := r.work.Vectors[2]
-	for norm := r.rescale(vec.Norm(r.v)); beta > 0 && norm > 0 && r.Radius() > 0; {
+	for norm := r.rescale(r.product.Norm(r.v)); beta > 0 && norm > 0 && r.Radius() > 0; {
 		series, length := r.plan(beta, step)
 		inside, err := series(ctx, r.v, norm, length, r.interval, r.work)
 		if err != nil {
@@ -200,7 +216,7 @@ func (r *run[T]) cover(ctx context.Context, beta, step, leastKept float64) error
 			r.interval = r.widen(r.interval, margin, margin)
 			continue
 		}
-		after := vec.Norm(result)
+		after := r.product.Norm(result)
 		if after < leastKept*norm && length*r.interval.radius() > 1 {
 			step = length / 2
 			continue
@@ -222,7 +238,7 @@ func (r *run[T]) plan(remaining, step float64) (series[T], float64) {
 	// Each e-fold between the interval's end and the ground state costs digits.
 	length := min(remaining, step, 1/max(0, r.ground-r.interval.low))
 	x := length * r.interval.radius()
-	if taylor, _ := r.choose(x); taylor {
+	if taylor, _ := choose(r.method, x); taylor {
 		_, steps := taylorPlan(x)
 		return r.taylor, length / steps
 	}

@@ -40,12 +40,12 @@ func (p *Propagator[T]) taylor(ctx context.Context, v []T, norm, beta float64, i
 		if float64(k) < x {
 			continue // The terms may still be growing.
 		}
-		size := vec.Norm(term)
+		size := p.product.Norm(term)
 		if !(size <= 2*limit) {
 			return false, nil
 		}
 		// The first test is a cheap bound on the second.
-		if before+size <= truncation*norm*math.Exp(x) && before+size <= truncation*vec.Norm(sum) {
+		if before+size <= truncation*norm*math.Exp(x) && before+size <= truncation*p.product.Norm(sum) {
 			break
 		}
 		before = size

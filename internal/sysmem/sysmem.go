@@ -24,15 +24,20 @@ func Available() float64 {
 	return min(assumedMemory, math.MaxInt)
 }
 
+// Usable is Available and what the process has already taken and is not using.
+func Usable() float64 {
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	return Available() + float64(stats.HeapIdle-stats.HeapReleased)
+}
+
 // Check returns an error naming what, if that many bytes are not available.
 func Check(what string, bytes float64) error {
 	if bytes < smallSize || bytes <= Available() {
 		return nil
 	}
 	runtime.GC() // Garbage may be what stands in the way.
-	var stats runtime.MemStats
-	runtime.ReadMemStats(&stats)
-	free := Available() + float64(stats.HeapIdle-stats.HeapReleased)
+	free := Usable()
 	if bytes <= free {
 		return nil
 	}

@@ -1,0 +1,141 @@
+package workdir
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/binary"
+	"encoding/gob"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// A piece is the lengths of its record and of its data, their CRC-32C, the record in gob, and the data.
+// The checksum covers the piece's name too, so that no piece passes for another.
+const (
+	headerBytes = 8 + 8 + 4
+	pieceSuffix = ".piece"
+	partSuffix  = ".part"
+)
+
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
+func (f *Folder) pathOf(name string) string { return filepath.Join(f.Path, f.prefix+name+pieceSuffix) }
+
+// replace writes a file under another name first. Unless it is durable, a crash of the machine may damage it.
+func (f *Folder) replace(path, partName string, durable bool, contents ...[]byte) error {
+	part, err := os.Create(filepath.Join(f.Path, partName+partSuffix))
+	if err != nil {
+		return f.failure("write to", err)
+	}
+	for _, content := range contents {
+		if err == nil {
+			_, err = part.Write(content)
+		}
+	}
+	if durable && err == nil {
+		err = part.Sync()
+	}
+	if err = cmp.Or(err, part.Close()); err == nil {
+		err = os.Rename(part.Name(), path)
+	}
+	if err != nil {
+		_ = os.Remove(part.Name()) // The next run would.
+		return fmt.Errorf("%w; what is stored is intact, so make room and run the same command again", f.failure("write to", err))
+	}
+	return nil
+}
+
+// Save stores a record, and data beside it that can be read in parts.
+func Save[R any](f *Folder, name string, record R, data []byte) error {
+	var encoded bytes.Buffer
+	if err := gob.NewEncoder(&encoded).Encode(record); err != nil {
+		return err
+	}
+	sum := crc32.Update(crc32.Update(crc32.Checksum([]byte(f.prefix+name), castagnoli), castagnoli, encoded.Bytes()), castagnoli, data)
+	header := binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64(nil, uint64(encoded.Len())), uint64(len(data)))
+	return f.replace(f.pathOf(name), f.prefix+name, false, binary.LittleEndian.AppendUint32(header, sum), encoded.Bytes(), data)
+}
+
+// Load returns a piece's record and fills data, or reports that there is no sound piece with that much data.
+func Load[R any](f *Folder, name string, data []byte) (record R, found bool) {
+	encoded, err := f.read(name, data)
+	if err == nil {
+		err = gob.NewDecoder(bytes.NewReader(encoded)).Decode(&record)
+	}
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		f.Damaged.Add(1)
+	}
+	return record, err == nil
+}
+
+var errDamaged = errors.New("the piece is damaged")
+
+func (f *Folder) read(name string, data []byte) (encoded []byte, err error) {
+	file, err := os.Open(f.pathOf(name))
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }() // It was only read.
+	header := make([]byte, headerBytes)
+	info, err := file.Stat()
+	if err == nil {
+		_, err = io.ReadFull(file, header)
+	}
+	if err != nil {
+		return nil, err
+	}
+	length := info.Size() - headerBytes - int64(len(data))
+	if length < 0 || binary.LittleEndian.Uint64(header) != uint64(length) || binary.LittleEndian.Uint64(header[8:]) != uint64(len(data)) {
+		return nil, errDamaged
+	}
+	encoded = make([]byte, length)
+	sum := crc32.Checksum([]byte(f.prefix+name), castagnoli)
+	for _, content := range [][]byte{encoded, data} {
+		for chunk := range slices.Chunk(content, 1<<19) { // Summed while in cache.
+			if _, err := io.ReadFull(file, chunk); err != nil {
+				return nil, err
+			}
+			sum = crc32.Update(sum, castagnoli, chunk)
+		}
+	}
+	if sum != binary.LittleEndian.Uint32(header[16:]) {
+		return nil, errDamaged
+	}
+	return encoded, nil
+}
+
+// ReadEnd fills dst from a piece's data, starting so many bytes before its end. It does
+// not check the piece, so this run must have saved or loaded it.
+func (f *Folder) ReadEnd(name string, before int64, dst []byte) error {
+	file, err := os.Open(f.pathOf(name))
+	if err == nil {
+		if _, err = file.Seek(-before, io.SeekEnd); err == nil {
+			_, err = io.ReadFull(file, dst)
+		}
+		err = cmp.Or(err, file.Close())
+	}
+	if err != nil {
+		return fmt.Errorf("%w; run the same command again", f.failure("read", err))
+	}
+	return nil
+}
+
+// List returns the rest of each piece's name that starts with a prefix.
+func (f *Folder) List(prefix string) (endings []string) {
+	for _, name := range f.names(f.prefix + prefix) {
+		if name, isPiece := strings.CutSuffix(name, pieceSuffix); isPiece {
+			endings = append(endings, name[len(f.prefix)+len(prefix):])
+		}
+	}
+	return endings
+}
+
+// Remove deletes a piece. One that stays only takes room.
+func (f *Folder) Remove(name string) { _ = os.Remove(f.pathOf(name)) }
