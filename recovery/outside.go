@@ -17,6 +17,9 @@ import (
 // Beyond this many qubits, the pairs are too many to look through.
 const searchedQubits = 2000
 
+const unknownLack = "much of the residual may be noise, or missing strings on three or more qubits. Energies barely show long strings, " +
+	"so the relative error may be far too low; the coefficients' own errors hold"
+
 // candidate is a string outside the family, and its squared overlap with the residual in units of chance.
 type candidate struct {
 	term   hamiltonian.Term
@@ -28,15 +31,16 @@ type lack struct {
 	ratio   float64    // Of their norm to that of the residual.
 	shares  [3]float64 // Of the residual, by the number of qubits.
 	warning string     // Names those that stand out.
+	unknown bool       // Much of the residual may be noise or longer strings, whose norm it does not show.
 }
 
 // outside looks for what a Pauli family lacks. A string on w qubits shows in the residual with
 // only 3^(−w) of its squared norm. So this finds the share of the residual that the strings
-// on 0, 1 and 2 qubits explain, and takes the rest to be on 3.
+// on 0, 1 and 2 qubits explain, and takes the rest to be on 3, or on a few more if the family has such strings itself.
 func (p pauliStrings[T]) outside(ctx context.Context, xs linalg.Matrix[T], residual []T, spare int) (l lack, err error) {
 	length := vec.Norm(residual)
 	if length == 0 || spare < 2 || p.qubits > searchedQubits {
-		return lack{ratio: 3}, nil
+		return lack{ratio: 3, unknown: length > 0 && p.qubits > 3}, nil
 	}
 	// Row 0 stands for the identity, so that one product gives every overlap.
 	signals := linalg.New[float64](1+3*p.qubits, len(residual))
@@ -65,7 +69,18 @@ func (p pauliStrings[T]) outside(ctx context.Context, xs linalg.Matrix[T], resid
 		share = min(left, max(0, share))
 		left, square = left-share, square+share*math.Pow(3, float64(w))
 	}
-	return lack{math.Sqrt(square + left*math.Pow(3, float64(top))), shares, suggest(suspects)}, nil
+	// The strings are so many that chance alone can seem to explain much.
+	singles := 3 * float64(p.qubits)
+	isClear := func(share, strings float64) bool { return share > max(0.5, 2.75*math.Sqrt(2*strings)/float64(spare)) }
+	isExplained := isClear(shares[0]+shares[1], 2*singles) || isClear(shares[0]+shares[1]+shares[2], singles*singles/2)
+	l = lack{shares: shares, warning: suggest(suspects), unknown: !isExplained && p.qubits > 3}
+	for _, term := range p.terms {
+		if left > 0.5 {
+			top = max(top, min(len(term.Qubits)+1, 5, p.qubits))
+		}
+	}
+	l.ratio = math.Sqrt(square + left*math.Pow(3, float64(top)))
+	return l, nil
 }
 
 // shares returns the part of the residual that the strings on each number of qubits explain, and those that stand out.
@@ -158,6 +173,9 @@ func (p *Plan[T]) refitBeside(ctx context.Context, r *Result[T], terms []hamilto
 	d := p.family.size
 	dropped, doubt := vec.Norm(whole.Coefficients[d:])/whole.norm, vec.Norm(whole.Errors[d:])/whole.norm
 	r.Coefficients, r.Errors, r.norm = whole.Coefficients[:d], whole.Errors[:d], whole.norm
+	if r.Reliable && !whole.Reliable {
+		r.Reliable, r.Warnings = false, append(r.Warnings, unknownLack)
+	}
 	r.LeastError = math.Sqrt(whole.LeastError*whole.LeastError + max(0, dropped*dropped-doubt*doubt))
 	r.RelativeError = math.Hypot(r.LeastError, vec.Norm(r.Errors)/r.norm)
 	return nil

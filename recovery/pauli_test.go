@@ -133,8 +133,17 @@ func TestNoisyEnergiesGiveSoundErrors(t *testing.T) {
 			covered++
 		}
 	}
-	if check.Near(t, "the share within one error", float64(covered)/float64(len(terms)), 0.7, 0.13); r.Warnings != nil {
+	if check.Near(t, "the share within one error", float64(covered)/float64(len(terms)), 0.7, 0.13); len(r.Warnings) != 1 || !strings.Contains(r.Warnings[0], "noise") {
 		t.Error(r.Warnings)
+	}
+}
+
+func TestALongMissingStringIsNotTrusted(t *testing.T) {
+	known := chain(1, 12, 1, "ZZ", "X")
+	target := check.Must(hamiltonian.New(12, slices.Concat(known, chain(2, 12, 3, "YYYYYYYYYYYY"))...))
+	r := check.Must(recovery.SimulateHamiltonian(t.Context(), target, check.Must(recovery.Pauli[complex128](12, known...)), options{Tolerance: 0.05}))
+	if r.Reliable || !strings.Contains(fmt.Sprint(r.Warnings), "far too low") {
+		t.Errorf("after %d queries the error is %v, and the warnings are %q", r.Calls, r.RelativeError, r.Warnings)
 	}
 }
 

@@ -66,7 +66,8 @@ type Result[T linalg.Scalar] struct {
 	LeastError float64
 
 	// Reliable is false if too few queries were left over to judge the fit. With none, every
-	// error is +Inf. A warning says so.
+	// error is +Inf. It is false too for a Pauli family that may lack long strings, which the
+	// energies barely show. A warning says which.
 	Reliable bool
 	Warnings []string
 
@@ -216,10 +217,10 @@ func (o Options[T]) judge(r Result[T], budget int) (done bool, warning string) {
 	const exact, settled = 1e-11, 1.05
 	// Stopping at the first low estimate would favour those that are too low.
 	margin := 1 + 2/math.Sqrt(float64(len(r.Answers)-len(r.Coefficients)))
-	met, reachable := r.RelativeError*margin <= max(o.Tolerance, exact), r.LeastError < o.Tolerance
+	met, reachable := r.RelativeError*margin <= exact || (r.Reliable && r.RelativeError*margin <= o.Tolerance), r.LeastError < o.Tolerance
 	done = !o.adaptive() || met || len(r.Answers) >= budget || (r.RelativeError <= settled*r.LeastError && !reachable)
 	switch {
-	case o.Tolerance == 0 || r.RelativeError <= o.Tolerance:
+	case o.Tolerance == 0 || r.RelativeError <= o.Tolerance || math.IsInf(r.RelativeError, 1):
 	case reachable:
 		warning = fmt.Sprintf("the error is above the tolerance of %g: the budget of %d queries came first", o.Tolerance, budget)
 	default:

@@ -1,6 +1,7 @@
 package thermal
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
@@ -47,7 +48,8 @@ func (p *problem) chooseBackend() (solver, error) {
 	}
 	before := p.result
 	solve, err := p.plan(choices[0])
-	if err == nil || p.h.Qubits <= quickVectorQubits {
+	// Whoever gave a work folder for the probes wants to hear that it is full, not to get another method.
+	if err == nil || p.h.Qubits <= quickVectorQubits || errors.Is(err, errDiskTooSmall) {
 		return solve, err
 	}
 	p.result = before

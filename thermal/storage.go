@@ -2,6 +2,7 @@ package thermal
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"sort"
@@ -86,6 +87,8 @@ func (p *problem) memoryRemedy(otherwise string) string {
 	return otherwise
 }
 
+var errDiskTooSmall = errors.New("the disk is too small")
+
 // planDisk returns how many probes the disk holds.
 func (s *storage) planDisk(p *problem, what string, count, workers int) (fitting int, err error) {
 	images := s.vectorBytes * float64(count)
@@ -98,8 +101,8 @@ func (s *storage) planDisk(p *problem, what string, count, workers int) (fitting
 	}
 	fitting = int(min(estimator.MaxProbes, (p.disk-spare)/(p.forecast.Disk/float64(count))))
 	if p.forecast.Disk += spare; p.forecast.Disk > p.disk {
-		err = fmt.Errorf("%s would take %s of disk, and the work folder %s has room for %s; make room, or use at most %d probes",
-			what, sysmem.Format(p.forecast.Disk), p.opts.WorkDir, sysmem.Format(p.disk), max(0, fitting))
+		err = fmt.Errorf("%w: %s would take %s, and the work folder %s has room for %s; make room, or use at most %d probes",
+			errDiskTooSmall, what, sysmem.Format(p.forecast.Disk), p.opts.WorkDir, sysmem.Format(p.disk), max(0, fitting))
 	}
 	return fitting, err
 }

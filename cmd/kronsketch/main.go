@@ -69,6 +69,8 @@ func (unshared) Read([]byte) (int, error) {
 // usageError is a fault in the flags or the input.
 type usageError struct{ error }
 
+func (e usageError) Unwrap() error { return e.error }
+
 func usage(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
 
 func main() {

@@ -185,7 +185,7 @@ func writeQueries[T linalg.Scalar](ctx context.Context, j *recoverJob, family re
 		return badInput(err)
 	}
 	if _, err := os.Stat(j.save); err == nil && !holdsStartOf(j.save, plan) {
-		return usage("%s exists and is not the start of this plan, and answers to it would be lost with it; remove it, or choose another name", j.save)
+		return usage("%s exists and is not the start of this plan, and would be lost; remove it, or choose another name", j.save)
 	}
 	if err := plan.Save(j.save); err != nil {
 		return err
@@ -198,7 +198,7 @@ func writeQueries[T linalg.Scalar](ctx context.Context, j *recoverJob, family re
 // holdsStartOf reports whether answers to the plan in a file are answers to another's first queries too.
 func holdsStartOf[T linalg.Scalar](name string, plan *recovery.Plan[T]) bool {
 	old, err := recovery.LoadPlan[T](name)
-	if err != nil {
+	if err != nil || old.Family().String() != plan.Family().String() || old.Family().Len() != plan.Family().Len() {
 		return false
 	}
 	was, wasErr := old.Query(old.Len() - 1)

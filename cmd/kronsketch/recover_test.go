@@ -85,3 +85,10 @@ func TestLearnedHamiltonianGoesToPartition(t *testing.T) {
 	check.Close(t, "the coefficients", linalg.FromVector(d.Coefficients), linalg.FromVector([]float64{0, 0, 2, -5}), 1e-13)
 	check.Near(t, "ln Z", partitionOf(t, "", out).Results[0].LogZ, 5+math.Log(8*math.Cosh(2)), 1e-12)
 }
+
+func TestComplexPlanTakesRealAnswers(t *testing.T) {
+	name := filepath.Join(t.TempDir(), "plan.npz")
+	documentOf[queriesJSON](t, "I\nZ0\nY0\n", "recover", "--family", "pauli:-", "--queries", "13", "--write-queries", name)
+	d := documentOf[recoverJSON](t, strings.Repeat("2.5\n", 13), "recover", "--plan", name, "--answers", "-")
+	check.Close(t, "the coefficients", linalg.FromVector(d.Coefficients), linalg.FromVector([]float64{2.5, 0, 0}), 1e-14)
+}

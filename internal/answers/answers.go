@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -30,6 +29,13 @@ func Read(r io.Reader) (values []complex128, warnings []string, err error) {
 	s := &sheet{}
 	if err := s.split(slices.Collect(textfile.Lines(text))); err != nil {
 		return nil, nil, err
+	}
+	if s.header == nil && strings.HasPrefix(text, "#") { // As numpy.savetxt writes a header.
+		first, _, _ := strings.Cut(text[1:], "\n")
+		names := textfile.Cells(nil, strings.TrimSpace(first), s.delimiter)
+		if len(names) == len(s.rows[0].cells) && slices.ContainsFunc(names, func(name string) bool { return imaginaryName.MatchString(strings.ToLower(name)) }) {
+			s.header = names
+		}
 	}
 	if values, err = s.values(); err == nil {
 		err = s.numbers.Check()
@@ -61,15 +67,19 @@ type row struct {
 }
 
 type sheet struct {
-	header   []string
-	rows     []row
-	numbers  textfile.Numbers
-	warnings []string
+	delimiter byte
+	header    []string
+	rows      []row
+	numbers   textfile.Numbers
+	warnings  []string
 }
 
 func (s *sheet) warn(format string, args ...any) {
 	s.warnings = append(s.warnings, fmt.Sprintf(format, args...))
 }
+
+// oneColumn is the delimiter of a table that has none.
+const oneColumn = '\n'
 
 // delimiterOf judges by the last line, which is no title.
 func delimiterOf(lines []textfile.Line) byte {
@@ -79,29 +89,43 @@ func delimiterOf(lines []textfile.Line) byte {
 			return mark
 		}
 	}
-	// One column has no delimiter, so its commas can be decimal marks.
-	single, counted, first := true, true, -1
-	for i, line := range lines {
-		isNumber := textfile.IsNumber(strings.Trim(line.Text, `"`))
-		if isNumber && first < 0 {
-			first = i
-			single = i == 0 || !strings.Contains(lines[i-1].Text, ",") || strings.HasPrefix(line.Text, `"`) || strings.Contains(lines[i-1].Text, ", ")
-		}
-		if first >= 0 {
-			whole, _, _ := strings.Cut(line.Text, ",")
-			single = single && (isNumber || !strings.Contains(line.Text, ","))
-			counted = counted && strings.Contains(line.Text, ",") && (whole == fmt.Sprint(i-first) || whole == fmt.Sprint(i-first+1))
-		}
+	if isOneColumn(lines) {
+		return oneColumn
 	}
-	switch {
-	case first >= 0 && single && (!counted || first == len(lines)-1):
-		return ';'
-	case strings.Contains(last, ",") && !slices.ContainsFunc(textfile.Cells(nil, last, ','), func(cell string) bool {
-		return strings.Contains(cell, " ") && !textfile.IsNumber(cell) && textfile.IsNumber(strings.Fields(cell)[0]) && textfile.IsNumber(strings.Fields(cell)[1])
-	}):
+	isTwoNumbers := func(cell string) bool {
+		words := strings.Fields(cell)
+		return len(words) > 1 && !textfile.IsNumber(cell) && textfile.IsNumber(words[0]) && textfile.IsNumber(words[1])
+	}
+	if strings.Contains(last, ",") && !slices.ContainsFunc(textfile.Cells(nil, last, ','), isTwoNumbers) {
 		return ','
 	}
 	return ' '
+}
+
+// isOneColumn reports whether any commas are decimal marks, and do not part whole answers from their queries' numbers.
+func isOneColumn(lines []textfile.Line) bool {
+	isNumber := func(line textfile.Line) bool { return textfile.IsNumber(strings.Trim(line.Text, `"`)) }
+	first := slices.IndexFunc(lines, isNumber)
+	if first < 0 {
+		return false
+	}
+	if header := lines[max(0, first-1)].Text; first > 0 && lines[first].Text[0] != '"' && strings.Contains(strings.ReplaceAll(header, ", ", ""), ",") {
+		return false
+	}
+	var parted sheet
+	for _, line := range lines[first:] {
+		if !isNumber(line) && strings.Contains(line.Text, ",") {
+			return false
+		}
+		if whole, _, found := strings.Cut(line.Text, ","); found {
+			parted.rows = append(parted.rows, row{cells: []string{whole}})
+		}
+	}
+	if len(parted.rows) < max(2, len(lines)-first) {
+		return true
+	}
+	counts, _ := parted.counts(0)
+	return !counts
 }
 
 func (s *sheet) split(lines []textfile.Line) error {
@@ -109,7 +133,7 @@ func (s *sheet) split(lines []textfile.Line) error {
 		return errors.New("it holds no answers")
 	}
 	delimiter := delimiterOf(lines)
-	s.numbers.CommaExpected = delimiter == ';'
+	s.delimiter, s.numbers.CommaExpected = delimiter, delimiter == ';'
 	for i, line := range lines {
 		cells := textfile.Cells(nil, line.Text, delimiter)
 		numbers := len(slices.DeleteFunc(slices.Clone(cells), func(cell string) bool { return !textfile.IsNumber(cell) }))
@@ -139,78 +163,6 @@ func (s *sheet) split(lines []textfile.Line) error {
 
 // isFrameHeader knows the header of a data frame whose one column has no name.
 func isFrameHeader(cells []string) bool { return slices.Equal(cells, []string{"", "0"}) }
-
-var (
-	indexName     = regexp.MustCompile(`^(|query|queries|index|idx|id|i|k|n|no|nr|number|unnamed|row|query (id|index|no|number))$`)
-	imaginaryName = regexp.MustCompile(`\b(im|imag|imaginary)\b`)
-	realName      = regexp.MustCompile(`\b(re|real)\b`)
-	answerName    = regexp.MustCompile(`\b(answers?|values?|measured|measurements?|results?|energy|energies)\b`)
-	errorName     = regexp.MustCompile(`\b(errors?|err|std|stderr|sigma|uncertainty|variance)\b`)
-	notLetters    = regexp.MustCompile(`[^\pL]+`)
-)
-
-// layout is the columns to read, or −1.
-type layout struct{ index, re, im int }
-
-func (s *sheet) layout() (l layout, err error) {
-	width := len(s.rows[0].cells)
-	alone := width == 1 && len(s.rows[len(s.rows)-1].cells) == 1
-	if len(s.header) < max(1, width) || (alone && !indexName.MatchString(s.name(0))) {
-		return s.plainLayout(width)
-	}
-	l = layout{-1, -1, -1}
-	var named, others []int
-	for column := range s.header {
-		switch name := s.name(column); {
-		case errorName.MatchString(name):
-		case indexName.MatchString(name) && l.index < 0 && (name != "" || column == 0):
-			l.index = column
-		case imaginaryName.MatchString(name) && l.im < 0:
-			l.im = column
-		case realName.MatchString(name) || answerName.MatchString(name):
-			named = append(named, column)
-		case s.header[column] != "":
-			others = append(others, column)
-		}
-	}
-	if len(named) == 0 {
-		named = others
-	}
-	if len(named) != 1 {
-		return l, fmt.Errorf("cannot tell which column of %s holds the answers; call it answer, or real and imag", textfile.Excerpt(strings.Join(s.header, ", ")))
-	}
-	l.re = named[0]
-	for column, name := range s.header {
-		if column != l.index && column != l.re && column != l.im && name != "" {
-			s.warn("the column %s is not used", textfile.Excerpt(name))
-		}
-	}
-	return l, nil
-}
-
-func (s *sheet) name(column int) string {
-	if s.header[column] == "0" {
-		return "value"
-	}
-	return strings.TrimSpace(notLetters.ReplaceAllString(strings.ToLower(s.header[column]), " "))
-}
-
-// plainLayout is that of a table whose columns have no names.
-func (s *sheet) plainLayout(width int) (layout, error) {
-	l := layout{-1, 0, -1}
-	if _, err := s.order(0); width > 1 && err == nil {
-		l.index, l.re = 0, 1
-	}
-	if width > l.re+1 {
-		return l, textfile.Errorf(s.rows[0].line, "a row has %d cells, and no header says what they are; add one such as real,imag or query,answer", width)
-	}
-	for _, r := range s.rows {
-		if len(r.cells) > width {
-			return l, textfile.Errorf(r.line, "this row has %d cells and the first has %d", len(r.cells), width)
-		}
-	}
-	return l, nil
-}
 
 func (r row) cell(column int) string {
 	if column < len(r.cells) {

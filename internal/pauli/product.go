@@ -106,12 +106,19 @@ func (p *Product[T]) Run(s Step[T], spread bool) {
 	if len(p.remotes) > 0 {
 		p.runSplit(s, spread)
 	} else {
-		p.runRows(s, 0, p.length, spread)
+		eachChunk[T](p.length, spread, func(top, bottom int) { p.runRows(s, top, bottom) })
 	}
 }
 
-func (p *Product[T]) runRows(s Step[T], top, bottom int, spread bool) {
-	top, bottom = top*num.Width[T](), bottom*num.Width[T]()
+func eachChunk[T num.Scalar](rows int, spread bool, run func(top, bottom int)) {
+	workers, height := 1, chunk/num.Width[T]()
+	if spread {
+		workers = parallel.Threads()
+	}
+	parallel.Workers(workers, num.CeilDiv(rows, height), func(_, i int) { run(i*height, min(rows, (i+1)*height)) })
+}
+
+func (p *Product[T]) runRows(s Step[T], top, bottom int) {
 	step := kernel.PauliStep{
 		X: num.Floats(s.X[:p.length]), Out: num.Floats(s.Out[:p.length]),
 		Alpha: s.Alpha, Shift: s.Shift, Keep: s.Keep, SumX: s.SumX, SumOut: s.SumOut,
@@ -119,23 +126,17 @@ func (p *Product[T]) runRows(s Step[T], top, bottom int, spread bool) {
 	if s.Sum != nil {
 		step.Sum = num.Floats(s.Sum[:p.length])
 	}
-	workers, piece := 1, chunk
+	piece, end := chunk, bottom*num.Width[T]()
 	if len(s.Others) > 0 {
 		piece = 512 // The other sums read X and Out while those are in the first-level cache.
 	}
-	if spread {
-		workers = parallel.Threads()
-	}
-	parallel.Workers(workers, num.CeilDiv(bottom-top, chunk), func(_, i int) {
-		part, end := step, min(bottom, top+(i+1)*chunk)
-		for part.From = top + i*chunk; part.From < end; part.From = part.To {
-			part.To = min(end, part.From+piece)
-			p.level.Pauli(&p.program, &part)
-			for _, other := range s.Others {
-				sum := num.Floats(other.Sum)[part.From:part.To]
-				p.level.Axpy(other.SumX, step.X[part.From:part.To], sum)
-				p.level.Axpy(other.SumOut, step.Out[part.From:part.To], sum)
-			}
+	for step.From = top * num.Width[T](); step.From < end; step.From = step.To {
+		step.To = min(end, step.From+piece)
+		p.level.Pauli(&p.program, &step)
+		for _, other := range s.Others {
+			sum := num.Floats(other.Sum)[step.From:step.To]
+			p.level.Axpy(other.SumX, step.X[step.From:step.To], sum)
+			p.level.Axpy(other.SumOut, step.Out[step.From:step.To], sum)
 		}
-	})
+	}
 }

@@ -7,7 +7,9 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/check"
 	"github.com/kronsketch/kronsketch/internal/kernel"
+	"github.com/kronsketch/kronsketch/internal/num"
 	"github.com/kronsketch/kronsketch/internal/pauli"
+	"github.com/kronsketch/kronsketch/internal/ranks"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
@@ -105,4 +107,42 @@ func Example() {
 	product.Run(pauli.Step[float64]{X: []float64{1, 2, 3, 4}, Out: out, Alpha: 1}, false)
 	fmt.Println(out)
 	// Output: [6 8 2 4]
+}
+
+func TestSplitProductMatchesTheWhole(t *testing.T) {
+	check.Fields(t, testSplit[float64], testSplit[complex128])
+}
+
+// At 19 qubits, blocks go in pieces unless a term makes that send more.
+func testSplit[T num.Scalar](t *testing.T) {
+	rng := check.Rand(7)
+	term := func(letters string, qubits ...int) pauli.Term {
+		return pauli.Term{Coefficient: complex(rng.NormFloat64(), 0), Paulis: letters, Qubits: qubits}
+	}
+	for _, c := range []struct {
+		qubits int
+		terms  []pauli.Term
+	}{
+		{3, []pauli.Term{term("XYZ", 0, 1, 2), term("YY", 0, 2), term("ZZ", 0, 1), term("Y", 1)}},
+		{19, []pauli.Term{term("XXZ", 0, 2, 18), term("YY", 0, 2), term("ZX", 0, 2), term("XZY", 1, 2, 9), term("Z", 1)}},
+		{19, []pauli.Term{term("XX", 0, 2), term("YY", 0, 18), term("XZ", 1, 3)}},
+	} {
+		n := 1 << c.qubits
+		x, out, sum := check.Vector[T](rng, n), check.Vector[T](rng, n), check.Vector[T](rng, n)
+		step := func(out, sum []T, from, to int) pauli.Step[T] {
+			return pauli.Step[T]{X: x[from:to], Out: out[from:to], Sum: sum[from:to], Alpha: 0.5, Shift: 2, Keep: -1, SumX: 3, SumOut: 0.25}
+		}
+		want := slices.Concat(out, sum)
+		pauli.Compile[T](c.qubits, c.terms).Run(step(want[:n], want[n:], 0, n), false)
+		for _, size := range []int{2, 4} {
+			got := slices.Concat(out, sum)
+			norms := check.OnRanks(size, func(w ranks.World) float64 {
+				product, s := pauli.Split(c.qubits, c.terms, &pauli.Link[T]{World: w, Threads: 1}), step(got[:n], got[n:], w.Rank()*n/size, (w.Rank()+1)*n/size)
+				product.Run(s, true)
+				return product.Norm(s.X)
+			})
+			check.Near(t, "the norm", norms[1], linalg.FromVector(x).Norm(), 1e-10)
+			check.Near(t, "the difference", check.Must(linalg.FromVector(got), linalg.FromVector(got).AddScaled(-1, linalg.FromVector(want))).Norm(), 0, 1e-11)
+		}
+	}
 }

@@ -40,15 +40,14 @@ func Split[T num.Scalar, S TermLike](qubits int, terms []S, link *Link[T]) *Prod
 	own := qubits - bits.TrailingZeros(uint(link.World.Size()))
 	var local, far []Mask
 	for _, mask := range masks {
-		if mask.Flip>>own != 0 {
-			far = append(far, mask)
-			continue
-		}
 		if odd(uint64(link.World.Rank()) & (mask.Sign >> own)) {
 			mask.Value = -mask.Value
 		}
-		mask.Sign &= 1<<own - 1
-		local = append(local, mask)
+		if mask.Sign &= 1<<own - 1; mask.Flip>>own != 0 {
+			far = append(far, mask)
+		} else {
+			local = append(local, mask)
+		}
 	}
 	sortByFlip(local)
 	p := newAt[T](kernel.Best, own, local)
@@ -100,21 +99,28 @@ func (p *Product[T]) runSplit(s Step[T], spread bool) {
 	length, pieces := 1<<p.pieceBits, uint64(p.length>>p.pieceBits)
 	world, received := p.link.World, p.link.received[:length]
 	for piece := range pieces {
-		step, number := s, uint64(world.Rank())*pieces+piece
-		for _, r := range p.remotes {
+		top, keep := int(piece)*length, s.Keep
+		for i, r := range p.remotes {
 			// The partner is at the same piece of its own block, and so needs the same piece of ours.
 			sent := s.X[int(piece^r.flip%pieces)*length:][:length]
-			world.Exchange(int((number^r.flip)/pieces), num.Floats(sent), num.Floats(received))
-			for _, part := range r.parts {
-				alpha := s.Alpha
-				if odd(number & part.sign) {
-					alpha = -alpha
+			world.Exchange(world.Rank()^int(r.flip/pieces), num.Floats(sent), num.Floats(received))
+			eachChunk[T](length, spread, func(from, to int) {
+				step := s
+				step.Keep = keep
+				for _, part := range r.parts {
+					alpha := s.Alpha
+					if odd(piece & part.sign) {
+						alpha = -alpha
+					}
+					part.product.runRows(Step[T]{X: received, Out: s.Out[top:], Alpha: alpha, Keep: step.Keep}, from, to)
+					step.Keep = 1
 				}
-				part.product.Run(Step[T]{X: received, Out: s.Out[int(piece)*length:], Alpha: alpha, Keep: step.Keep}, spread)
-				step.Keep = 1
-			}
+				if i == len(p.remotes)-1 { // These rows are still in cache.
+					p.runRows(step, top+from, top+to)
+				}
+			})
+			keep = 1
 		}
-		p.runRows(step, int(piece)*length, int(piece+1)*length, spread)
 	}
 }
 

@@ -90,7 +90,7 @@ func (n *Numbers) Check() error {
 	switch {
 	case n.comma.doubtful != "" && !n.comma.decimal && (!n.CommaExpected || n.point.decimal || n.point.doubtful != ""):
 		doubt = n.comma
-	case n.point.doubtful != "" && !n.point.decimal && n.comma.decimal:
+	case n.point.doubtful != "" && !n.point.decimal && (n.comma.decimal || n.CommaExpected):
 		doubt = n.point
 	default:
 		return nil

@@ -1,0 +1,223 @@
+package thermal_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/check"
+	"github.com/kronsketch/kronsketch/internal/ranks"
+	"github.com/kronsketch/kronsketch/internal/sysmem"
+	"github.com/kronsketch/kronsketch/krsketch"
+	"github.com/kronsketch/kronsketch/thermal"
+	"github.com/kronsketch/kronsketch/tracest"
+)
+
+// same requires every value and error to agree to 1e-9.
+func same(t *testing.T, what string, got, want thermal.Result) {
+	t.Helper()
+	quantities := func(r thermal.Result) (all []thermal.Quantity) {
+		for _, p := range r.Points {
+			all = slices.Concat(all, []thermal.Quantity{p.LogZ, p.Energy, p.HeatCapacity, p.Entropy, {Value: float64(p.Probes)}}, p.Observables)
+		}
+		return all
+	}
+	if len(quantities(got)) != len(quantities(want)) {
+		t.Fatalf("%s: got %+v", what, got)
+	}
+	for i, q := range quantities(want) {
+		check.Near(t, what, complex(quantities(got)[i].Value, quantities(got)[i].Error), complex(q.Value, q.Error), 1e-9)
+	}
+}
+
+func watching(h hamiltonian.Sum, opts thermal.Options) thermal.Options {
+	opts.Observables = []thermal.Observable{check.Must(thermal.NamedObservable("susceptibility-x", h.Qubits())), {Operator: parse("Y0 Z1 Y3 + X1 Y2")}}
+	return opts
+}
+
+// interrupted cancels a run once it has come so far.
+func interrupted(t *testing.T, h hamiltonian.Sum, opts thermal.Options, fraction float64, betas ...float64) {
+	t.Helper()
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	opts.Progress = func(done float64) {
+		if done >= fraction {
+			cancel()
+		}
+	}
+	if _, err := thermal.Compute(ctx, h, betas, opts); !errors.Is(err, context.Canceled) {
+		t.Fatalf("at %v of the way: %v", fraction, err)
+	}
+}
+
+func TestEveryBackendResumes(t *testing.T) {
+	betas := []float64{0.5, 1, 1.1, 2.5}
+	for _, opts := range []thermal.Options{
+		{Backend: thermal.Vector, Probes: 24}, {Backend: thermal.Vector, Probes: 24, Tolerance: 0.02, Sketch: thermal.SparseStack},
+		{Backend: thermal.MPO, MaxBond: 12}, {Backend: thermal.MPS, MaxBond: 8, Probes: 6},
+	} {
+		h := ising(8, 1.5)
+		opts = watching(h, opts)
+		want := compute(t, h, opts, betas...)
+		opts.WorkDir = t.TempDir()
+		for _, fraction := range []float64{0.1, 0.4, 0.7} {
+			interrupted(t, h, opts, fraction, betas...)
+		}
+		got, again := compute(t, h, opts, betas...), compute(t, h, opts, betas...)
+		same(t, string(opts.Backend)+" resumed", got, want)
+		same(t, string(opts.Backend)+" repeated", again, want)
+		if !slices.Equal(got.Warnings, want.Warnings) || 2*got.Matvecs > want.Matvecs || again.Matvecs != 0 {
+			t.Errorf("%s: %d matvecs of %d, then %d; warnings %q, not %q", opts.Backend, got.Matvecs, want.Matvecs, again.Matvecs, got.Warnings, want.Warnings)
+		}
+		pieces := check.Must(filepath.Glob(filepath.Join(opts.WorkDir, "*.piece")))
+		for i, name := range pieces {
+			if i%3 == 0 || strings.Contains(name, "estimate") || strings.Contains(name, "cooling") {
+				check.OK(t, os.Truncate(name, 40))
+			}
+		}
+		mended := compute(t, h, opts, betas...)
+		if same(t, string(opts.Backend)+" mended", mended, want); !strings.Contains(fmt.Sprint(mended.Warnings), "damaged") {
+			t.Errorf("%s: the warnings are %q", opts.Backend, mended.Warnings)
+		}
+	}
+}
+
+func TestMoreProbesAndTemperaturesExtendARun(t *testing.T) {
+	h, folder := twisted(9), t.TempDir()
+	foreign := []string{"notes.txt", "kronsketch-0-r0-image.part", "run.piece"}
+	for _, name := range foreign {
+		check.OK(t, os.WriteFile(filepath.Join(folder, name), []byte(name), 0o600))
+	}
+	compute(t, h, thermal.Options{Probes: 32, WorkDir: folder}, 3, 20)
+	for _, betas := range [][]float64{{3, 20}, {21}} {
+		want, got := compute(t, h, thermal.Options{Probes: 40}, betas...), compute(t, h, thermal.Options{Probes: 40, WorkDir: folder}, betas...)
+		if same(t, "extended", got, want); 2*got.Matvecs > want.Matvecs {
+			t.Errorf("at %v it took %d matvecs, and a new run %d", betas, got.Matvecs, want.Matvecs)
+		}
+	}
+	for phrase, c := range map[string]struct {
+		h    hamiltonian.Sum
+		seed uint64
+	}{"another Hamiltonian": {ising(9, 1), 0}, "seed 0, not 5": {h, 5}} {
+		_, err := thermal.Compute(t.Context(), c.h, []float64{1}, thermal.Options{Probes: 32, Seed: c.seed, WorkDir: folder})
+		if check.Fails(t, err, phrase); !errors.Is(err, thermal.ErrInvalidInput) {
+			t.Errorf("%v is not invalid input", err)
+		}
+	}
+	for _, name := range foreign {
+		if string(check.Must(os.ReadFile(filepath.Join(folder, name)))) != name {
+			t.Errorf("%s has changed", name)
+		}
+	}
+}
+
+func TestSpilledProbesGiveTheSameResult(t *testing.T) {
+	for _, h := range []hamiltonian.Sum{ising(17, 1), twisted(16)} {
+		opts := watching(h, thermal.Options{Probes: 36, Audit: 4})
+		want := compute(t, h, opts, 0.05, 0.1)
+		opts.MemoryLimit = 46 << 20
+		_, err := thermal.Compute(t.Context(), h, []float64{0.1}, opts)
+		check.Fails(t, err, "would take", "--workdir")
+		opts.WorkDir = filepath.Join(t.TempDir(), "work")
+		f := check.Must(thermal.Predict(t.Context(), h, []float64{0.05, 0.1}, opts))
+		if _, err := os.Stat(opts.WorkDir); err == nil || !f.Spills || f.Memory > 46<<20 || f.Disk != 72<<20 || !(f.Seconds > 0) {
+			t.Errorf("the forecast is %+v", f)
+		}
+		same(t, "spilled", compute(t, h, opts, 0.05, 0.1), want)
+	}
+}
+
+func TestRanksAgreeWithOneProcess(t *testing.T) {
+	for _, c := range []struct {
+		h    hamiltonian.Sum
+		opts thermal.Options
+	}{
+		{ising(9, 1), thermal.Options{Probes: 24}},
+		{twisted(12), thermal.Options{Probes: 12, Exponential: "taylor"}},
+		{twisted(4), thermal.Options{Probes: 16}},
+		{heisenberg(ring(8), 1), thermal.Options{Probes: 24, Base: krsketch.Steinhaus, Estimator: tracest.NAHutchPP}},
+		{ising(8, 1), thermal.Options{Probes: 24, Sketch: thermal.Spherical, Tolerance: 0.02}},
+	} {
+		opts := watching(c.h, c.opts)
+		want := compute(t, c.h, opts, 0.5, 0.6, 2)
+		for _, size := range []int{2, 8} {
+			split := func() []thermal.Result {
+				return check.OnRanks(size, func(w ranks.World) thermal.Result {
+					return check.Must(thermal.Compute(ranks.With(t.Context(), w), c.h, []float64{0.5, 0.6, 2}, opts))
+				})
+			}
+			if size == 2 { // One rank loses its estimates and some images, so both must go back to those.
+				opts.WorkDir = t.TempDir()
+				split()
+				for i, name := range check.Must(filepath.Glob(filepath.Join(opts.WorkDir, "*-r1-*.piece"))) {
+					if i%2 == 0 || strings.Contains(name, "estimate") {
+						check.OK(t, os.Remove(name))
+					}
+				}
+			}
+			for _, got := range split() {
+				same(t, fmt.Sprint(size, " ranks, ", c.opts), got, want)
+			}
+			opts.WorkDir = ""
+		}
+	}
+}
+
+func TestRanksThatCannotShareAreRefused(t *testing.T) {
+	for phrase, c := range map[string]struct {
+		size  int
+		field func(rank int) float64
+		opts  thermal.Options
+	}{
+		"such as 2 or 4":         {3, nil, thermal.Options{}},
+		"at most 8":              {16, nil, thermal.Options{}},
+		"different Hamiltonians": {2, func(rank int) float64 { return float64(rank) }, thermal.Options{}},
+		"cannot be split":        {2, nil, thermal.Options{Sketch: thermal.SparseRTT}},
+	} {
+		for _, err := range check.OnRanks(c.size, func(w ranks.World) error {
+			field := 1.0
+			if c.field != nil {
+				field = c.field(w.Rank())
+			}
+			_, err := thermal.Compute(ranks.With(t.Context(), w), ising(4, field), []float64{1}, c.opts)
+			return err
+		}) {
+			check.Fails(t, err, phrase)
+		}
+	}
+}
+
+func TestTooLittleDiskIsRefusedAtOnce(t *testing.T) {
+	opts := thermal.Options{Probes: 2000, WorkDir: filepath.Join(t.TempDir(), "work")}
+	// That is a terabyte, which needs 3 GB of memory to work on.
+	f, err := thermal.Predict(t.Context(), ising(26, 1), []float64{1}, opts)
+	if err == nil && (f.Backend == thermal.Vector || sysmem.Available() < 4<<30) {
+		t.Skip("this machine has too much disk, or too little memory")
+	}
+	check.Fails(t, err, "disk is too small", "use at most")
+}
+
+// The folder was written in format version 1, which must always resume. Its vector run lacks the estimate.
+func TestWorkFolderOfVersion1(t *testing.T) {
+	h, folder := ising(4, 1), t.TempDir()
+	check.OK(t, os.CopyFS(folder, os.DirFS("testdata/work-v1")))
+	before := len(check.Must(os.ReadDir(folder)))
+	for _, opts := range []thermal.Options{{Backend: thermal.Vector, Probes: 4}, {Backend: thermal.MPO}, {Backend: thermal.MPS, Probes: 4}} {
+		opts.Seed = 1
+		want := compute(t, h, opts, 0.01)
+		opts.WorkDir = folder
+		got := compute(t, h, opts, 0.01)
+		if same(t, string(opts.Backend), got, want); !slices.Equal(got.Warnings, want.Warnings) || got.Matvecs > 16 {
+			t.Errorf("%s: %d matvecs, warnings %q", opts.Backend, got.Matvecs, got.Warnings)
+		}
+	}
+	if added := len(check.Must(os.ReadDir(folder))) - before; added != 2 { // That estimate, and the lock.
+		t.Errorf("%d files were added", added)
+	}
+}
