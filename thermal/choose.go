@@ -10,6 +10,8 @@ import (
 const (
 	// Up to this size, state vectors take seconds whatever the Hamiltonian.
 	quickVectorQubits = 20
+	// Up to this size, one machine can sample on state vectors with the help of its disk.
+	reachableQubits = 28
 	// Open chains and ladders and nearest-neighbour rings have MPOs of at most this bond.
 	chainBond = 8
 )
@@ -48,14 +50,18 @@ func (p *problem) chooseBackend() (solver, error) {
 	}
 	before := p.result
 	solve, err := p.plan(choices[0])
-	// Whoever gave a work folder for the probes wants to hear that it is full, not to get another method.
-	if err == nil || p.h.Qubits <= quickVectorQubits || errors.Is(err, errDiskTooSmall) {
+	// Where state vectors are within reach, say what they lack. The free memory is no reason to change the method.
+	withinReach := p.h.Qubits <= quickVectorQubits || (p.opts.namesSampling() && p.ownQubits() <= reachableQubits)
+	if err == nil || withinReach || errors.Is(err, errDiskTooSmall) {
 		return solve, err
 	}
 	p.result = before
 	solve, second := p.plan(choices[1])
 	if second != nil {
 		return nil, fmt.Errorf("neither backend can do this.\n  %s: %w\n  %s: %w", choices[0], err, choices[1], second)
+	}
+	if choices[0] == Vector && p.ownQubits() <= reachableQubits {
+		p.warn(fmt.Sprintf("the %s backend stands in for the vector backend: %v", choices[1], err))
 	}
 	return solve, nil
 }

@@ -23,7 +23,7 @@ type Forecast struct {
 	Spills       bool    // The probes are kept in the work folder, not in memory.
 
 	// Seconds is for a run from the start on this machine. For state vectors it is usually right within
-	// a factor of two. For tensor networks it supposes that the bonds reach their limit, and can be far too long.
+	// a factor of two. For tensor networks it is rough, and supposes that the bonds reach their limit.
 	Seconds float64
 
 	Warnings []string
@@ -120,6 +120,7 @@ func (j *vectorJob[T]) seconds() float64 {
 
 // networkSeconds returns the time of so many compressed products on every site, at a bond.
 func networkSeconds[T num.Scalar](p *problem, products, bond, operatorBond float64) float64 {
-	const multiplications = 12 // In units of bond³·operatorBond, with the factorizations.
-	return products * float64(p.h.Qubits) * multiplications * bond * bond * bond * operatorBond * secondsPerMultiplication[T]()
+	// For one site: the products, in units of bond³·operatorBond; the factorizations, in seconds per bond³; and the rest.
+	const multiplications, factoring, overhead = 12, 3e-8, 1e-4
+	return products * float64(p.h.Qubits) * (overhead + bond*bond*bond*(factoring+multiplications*operatorBond*secondsPerMultiplication[T]()))
 }

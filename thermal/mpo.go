@@ -65,7 +65,7 @@ func planMPO[T num.Scalar](p *problem) (solver, error) {
 		return nil, err
 	}
 	rungs := 1 + max(0, math.Log2(slices.Max(append([]float64{smallest}, p.betas...))*p.h.Bound*5))
-	p.seconds = func() float64 { return networkSeconds[T](p, min(rungs, 3)+2*float64(len(p.betas)-1), bond, bond*2/3) }
+	p.seconds = func() float64 { return networkSeconds[T](p, rungs+10+3*float64(len(p.betas)), bond, bond*2/3) }
 	if p.folder != nil {
 		p.forecast.Disk = sysmem.Bytes[T](4) * sites * bond * bond * (min(rungs, 6) + 3)
 	}

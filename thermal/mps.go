@@ -85,7 +85,7 @@ func planMPS[T num.Scalar](p *problem) (solver, error) {
 	p.seconds = func() float64 {
 		count, temperatures := float64(p.layout.Probes), float64(len(p.betas))
 		steps, pairs := 2*temperatures+slices.Max(p.betas)/job.longestStep, temperatures*count*count/8
-		return networkSeconds[T](p, 2*(count*steps+pairs), min(float64(job.fine.MaxBond), math.Exp2(float64(p.h.Qubits)/2)), float64(largestBond(n.hamiltonian)))
+		return networkSeconds[T](p, 2*(20+count*steps+pairs), min(float64(job.fine.MaxBond), math.Exp2(float64(p.h.Qubits)/2)), float64(largestBond(n.hamiltonian)))
 	}
 	return job.solve, nil
 }

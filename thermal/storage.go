@@ -27,12 +27,12 @@ const mostKeptBytes = 8 << 30
 
 // planStorage places the images, and returns the budget of probes that this allows.
 func planStorage[T num.Scalar](p *problem) (s storage, b budget, err error) {
-	s.vectorBytes = math.Ldexp(sysmem.Bytes[T](), p.ownQubits())
+	s.vectorBytes = math.Ldexp(sysmem.Bytes[T](), min(p.ownQubits(), 200))
 	b = budget{start: p.layout, tolerance: p.opts.Tolerance, states: 1 << min(p.h.Qubits, 30)}
 	b.most = cmp.Or(p.opts.MaxProbes, max(defaultMaxProbes, b.start.Probes))
 	b.obstacle = probeObstacle(b.most)
 	count, memory, workers := b.completed(b.start).Probes, p.memory, p.threads
-	beside := math.Ldexp(p.opts.family().RowBytes(p.threads), p.h.Qubits)
+	beside := math.Ldexp(p.opts.family().RowBytes(p.threads), min(p.h.Qubits, 200))
 	if p.world.Size() > 1 { // The ranks work on one vector at a time, and each may receive a whole block.
 		workers, beside = 1, s.vectorBytes
 	}
@@ -45,7 +45,9 @@ func planStorage[T num.Scalar](p *problem) (s storage, b budget, err error) {
 	fitting := sort.Search(estimator.MaxProbes, func(count int) bool { return needed(count+1) > memory })
 	what, place := fmt.Sprintf("%d probes on %d qubits", count, p.h.Qubits), "memory"
 	s.shape, p.forecast.Probes = probes.ShapeBeside(s.vectorBytes, count, workers), count
-	s.spills = p.folder != nil && (fitting < count || (b.tolerance > 0 && fitting < min(b.most, b.states)))
+	canSpill := probes.ShapeWithin[T](0, s.vectorBytes, count, workers).Bytes(s.vectorBytes)+beside+probes.SmallBytes[T](count)+programBytes <= memory
+	// A tolerance may come to need more probes than fit, and they cannot move to disk halfway.
+	s.spills = p.folder != nil && (fitting < count || (canSpill && b.tolerance > 0 && fitting < min(b.most, b.states)))
 	if s.spills {
 		beside += probes.SmallBytes[T](count) + programBytes
 		s.ahead, s.shape = 0, probes.ShapeWithin[T](memory-beside, s.vectorBytes, count, workers)
@@ -56,7 +58,7 @@ func planStorage[T num.Scalar](p *problem) (s storage, b budget, err error) {
 		if fitting >= 8 {
 			remedy = fmt.Sprintf("use at most %d probes", fitting)
 		}
-		if probes.ShapeWithin[T](0, s.vectorBytes, count, workers).Bytes(s.vectorBytes)+beside+programBytes < memory {
+		if canSpill {
 			remedy += fmt.Sprintf(", or keep them in a work folder (--workdir) on a disk with %s free", sysmem.Format(images))
 		}
 		err = p.checkMemory(what, needed(count), remedy)
@@ -101,8 +103,12 @@ func (s *storage) planDisk(p *problem, what string, count, workers int) (fitting
 	}
 	fitting = int(min(estimator.MaxProbes, (p.disk-spare)/(p.forecast.Disk/float64(count))))
 	if p.forecast.Disk += spare; p.forecast.Disk > p.disk {
-		err = fmt.Errorf("%w: %s would take %s, and the work folder %s has room for %s; make room, or use at most %d probes",
-			errDiskTooSmall, what, sysmem.Format(p.forecast.Disk), p.opts.WorkDir, sysmem.Format(p.disk), max(0, fitting))
+		remedy := "make room, or name another folder"
+		if fitting >= 8 {
+			remedy = fmt.Sprintf("make room, or use at most %d probes", fitting)
+		}
+		err = fmt.Errorf("%w: %s would take %s, and the work folder %s has room for %s; %s",
+			errDiskTooSmall, what, sysmem.Format(p.forecast.Disk), p.opts.WorkDir, sysmem.Format(p.disk), remedy)
 	}
 	return fitting, err
 }

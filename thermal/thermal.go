@@ -25,7 +25,7 @@ const (
 	// Auto diagonalises if that takes about a second or less. Otherwise it takes Vector
 	// up to 20 qubits, and beyond that MPO if the Hamiltonian is like a chain or no
 	// state vectors fit. If the options name an estimator, sketch, base or probe
-	// count, it samples: with Vector if that fits, and else with MPS.
+	// count, it samples: with Vector up to 28 qubits or if that fits, and else with MPS.
 	Auto Backend = "auto"
 	// Exact diagonalises each block of basis states that the Hamiltonian connects.
 	// It takes up to 22 qubits, with up to 16384 states in a block.

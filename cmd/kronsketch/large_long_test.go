@@ -90,11 +90,12 @@ func TestKilledRunsResume(t *testing.T) {
 		// Each run goes on from the one before, and each that gets to the end is compared.
 		for kills := 0; kills < 20; {
 			p := execute(t, job+folder+" --format json", os.Kill, time.Duration(1+rng.Int64N(int64(want.took)*2/3)))
-			if p.code > 0 {
+			switch {
+			case p.code > 0:
 				t.Fatalf("%s: exit %d: %s", flags, p.code, p.said)
-			} else if p.code < 0 {
+			case p.code < 0:
 				kills++
-			} else {
+			default:
 				worst, folder = max(worst, p.matches(t, want)), t.TempDir()
 			}
 		}

@@ -178,7 +178,10 @@ func partition(ctx context.Context, args []string, c console) error {
 	show, remove := newProgress(c.err, "partition")
 	opts.Progress = show
 	result, err := thermal.Compute(ctx, system.sum, betas, opts)
-	if remove(); err != nil || world.Rank() > 0 {
+	if remove(); errors.Is(err, context.Canceled) && opts.WorkDir != "" {
+		c.say("kronsketch", "the finished work is in "+opts.WorkDir+"; the same command goes on from it")
+	}
+	if err != nil || world.Rank() > 0 {
 		return err
 	}
 	c.warn(result.Warnings)

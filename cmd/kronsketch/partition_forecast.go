@@ -44,7 +44,7 @@ func forecastViews(f thermal.Forecast, qubits, ranks int, opts thermal.Options) 
 		each = fmt.Sprintf(" on each of %d ranks", ranks)
 	}
 	if f.Backend == thermal.MPO || f.Backend == thermal.MPS {
-		time += " if the bonds reach their limit, and often far less"
+		time += ", very roughly, if the bonds reach their limit"
 	}
 	table := [][]string{{"backend", d.Backend}, {"memory", sysmem.Format(f.Memory) + each}, {"disk", sysmem.Format(f.Disk) + each}, {"time", time}}
 	if f.Spills {
