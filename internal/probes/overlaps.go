@@ -11,7 +11,12 @@ import (
 // Overlaps returns X*·O·[X, ω…] for each operator, where X is Y·kets.
 func (s Set[T]) Overlaps(ctx context.Context, kets linalg.Matrix[T], firstProbe int) ([]linalg.Matrix[T], error) {
 	// If the batch can hold X, that takes the place of the images and saves all further passes over them.
-	if batch, count := s.Scratch.Batch, kets.Cols(); batch.Cols() >= count+max(2, count/4) {
+	batch, count := s.Scratch.Batch, kets.Cols()
+	spare := max(2, count/4)
+	if len(s.Stored) > 0 {
+		spare = 2 // Many passes over memory still beat a few over the disk.
+	}
+	if batch.Cols() >= count+spare {
 		if err := s.combine(ctx, batch.ColRange(0, count), kets); err != nil {
 			return nil, err
 		}
