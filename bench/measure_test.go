@@ -30,3 +30,8 @@ func report(b *testing.B, metrics map[string]float64) {
 		b.ReportMetric(value, unit)
 	}
 }
+
+// steadySeconds is the median of a tenth of a second of repeats, as peer.py takes it.
+func steadySeconds(work func()) float64 {
+	return medianSeconds(max(3, int(0.1/medianSeconds(2, work))), work)
+}

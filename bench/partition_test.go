@@ -1,11 +1,9 @@
 package bench
 
 import (
-	"cmp"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -24,14 +22,6 @@ func run(b *testing.B, command *exec.Cmd) string {
 	out, err := command.Output()
 	check.OK(b, err)
 	return strings.TrimSpace(string(out))
-}
-
-// python runs a script with $PYTHON, or else the system's Python, which has Debian's SciPy.
-func python(b *testing.B, args ...string) string {
-	command := exec.Command(cmp.Or(os.Getenv("PYTHON"), "/usr/bin/python3"), args...)
-	// OpenBLAS is to choose its own best kernels.
-	command.Env = slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "OPENBLAS_") })
-	return run(b, command)
 }
 
 func BenchmarkPartitionAgainstSciPy(b *testing.B) {

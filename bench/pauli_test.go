@@ -1,0 +1,92 @@
+package bench
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/check"
+	"github.com/kronsketch/kronsketch/internal/parallel"
+	"github.com/kronsketch/kronsketch/internal/pauli"
+	"github.com/kronsketch/kronsketch/linalg"
+)
+
+var rings = []string{"ising", "heisenberg"}
+
+func ring(model string, sites int) hamiltonian.Sum {
+	lattice := check.Must(hamiltonian.Chain(sites, hamiltonian.Periodic))
+	if model == "ising" {
+		return check.Must(hamiltonian.TFIM(lattice, 1, 10))
+	}
+	return check.Must(hamiltonian.Heisenberg(lattice, hamiltonian.Exchange{Coupling: 1, Anisotropy: 1}))
+}
+
+// busyProduct returns work that gives each core one vector, and the number of products in it.
+// Each core repeats its product, as a series does.
+func busyProduct(h hamiltonian.Sum, x []float64) (work func(), products float64, out linalg.Matrix[float64]) {
+	threads := parallel.Threads()
+	in, out := linalg.New[float64](len(x), threads), linalg.New[float64](len(x), threads)
+	product, repeats := pauli.Compile[float64](h.Qubits(), h.Terms()), max(1, 1<<22/len(x))
+	for j := range threads {
+		in.SetCol(j, x)
+	}
+	return func() {
+		parallel.For(threads, func(j int) {
+			for range repeats {
+				product.Run(pauli.Step[float64]{X: in.Col(j), Out: out.Col(j), Alpha: 1}, false)
+			}
+		})
+	}, float64(threads * repeats), out
+}
+
+// SciPy's product has one thread. It gets the better of one vector and a block of 8.
+func BenchmarkPauliAgainstSciPy(b *testing.B) {
+	p := startPeer(b)
+	for _, model := range rings {
+		for _, sites := range []int{16, 20} {
+			b.Run(fmt.Sprint(model, "/", sites), func(b *testing.B) { racePauli(b, p, ring(model, sites)) })
+		}
+	}
+	b.Run("molecule", func(b *testing.B) {
+		text, err := os.ReadFile(os.Getenv("KRONSKETCH_MOLECULE"))
+		if err != nil {
+			b.Skip("set KRONSKETCH_MOLECULE to a file with a real Pauli sum")
+		}
+		h, _, err := hamiltonian.Read(strings.NewReader(string(text)), hamiltonian.ReadOptions{})
+		check.OK(b, err)
+		racePauli(b, p, h)
+	})
+}
+
+func racePauli(b *testing.B, p peer, h hamiltonian.Sum) {
+	var masks []string
+	for _, mask := range pauli.Masks(h.Qubits(), h.Terms()) {
+		masks = append(masks, fmt.Sprintf("[%d,%d,%s]", mask.Flip, mask.Sign, check.Must(json.Marshal(real(mask.Value)))))
+	}
+	terms := filepath.Join(b.TempDir(), "terms.json")
+	check.OK(b, os.WriteFile(terms, fmt.Appendf(nil, "[%d,[%s]]", h.Qubits(), strings.Join(masks, ",")), 0o600))
+	block := uniformMatrix(1<<h.Qubits(), 8)
+	work, products, out := busyProduct(h, block.Col(0))
+	ours, theirs := p.race(b, "pauli", []string{terms, saveMatrix(b, block)}, work, out.ColRange(0, 1).Norm)
+	report(b, map[string]float64{"µs": 1e6 * ours / products, "scipy-µs": 1e6 * theirs, "speedup": theirs / ours * products})
+}
+
+func BenchmarkPauliBySize(b *testing.B) {
+	for _, model := range rings {
+		b.Run(model, func(b *testing.B) {
+			picoseconds := map[string]float64{}
+			for sites := 16; sites <= 26; sites += 2 {
+				h := ring(model, sites)
+				work, products, _ := busyProduct(h, uniformMatrix(1<<sites, 1).Col(0))
+				work()
+				picoseconds[fmt.Sprint(sites, "-ps")] = 1e12 * medianSeconds(max(7, 1<<(24-min(24, sites))), work) / products / float64(len(h.Terms())<<sites)
+			}
+			picoseconds["24/16"] = picoseconds["24-ps"] / picoseconds["16-ps"]
+			report(b, picoseconds)
+		})
+	}
+}
