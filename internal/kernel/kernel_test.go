@@ -138,7 +138,8 @@ func TestPauliAgreesWithItsTwin(t *testing.T) {
 					Alpha: 0.3, Shift: 2, Keep: keep, SumX: 0.25, SumOut: 0.6,
 				}
 				if keep != 0 {
-					s.Sum = slices.Clone(sum)
+					s.X, s.Origin = slices.Concat(x, x), -n
+					s.Sum, s.Ahead = slices.Clone(sum), [3][]float64{x, out, sum}
 				}
 				l.Pauli(&p, &s)
 				return append(s.Out, s.Sum...)

@@ -1000,532 +1000,531 @@ stored40:
 	RET
 
 // func pauliAVX2(p *struct{}, s *struct{})
-// Requires: AVX, AVX2, FMA3, POPCNT
+// Requires: AVX, AVX2, FMA3, MMX+, POPCNT
 TEXT ·pauliAVX2(SB), NOSPLIT, $0-16
-	MOVQ p+0(FP), CX
-	MOVQ s+8(FP), DX
-	MOVQ (DX), BX
-	MOVQ 112(CX), SI
-	MOVQ 72(DX), DI
+	MOVQ p+0(FP), DX
+	MOVQ s+8(FP), BX
+	MOVQ (BX), SI
+	MOVQ 112(DX), DI
+	MOVQ 72(BX), R8
 
 block:
-	CMPQ         DI, 80(DX)
-	JGE          end
-	MOVQ         136(CX), R8
-	MOVQ         DI, AX
+	CMPQ       R8, 80(BX)
+	JGE        end
+	MOVQ       R8, CX
+	SUBQ       88(BX), CX
+	MOVQ       136(BX), AX
+	TESTQ      AX, AX
+	JZ         prefetched41
+	MOVQ       R8, R9
+	SUBQ       72(BX), R9
+	PREFETCHT0 (AX)(R9*8)
+	PREFETCHT0 64(AX)(R9*8)
+	PREFETCHT0 128(AX)(R9*8)
+	PREFETCHT0 192(AX)(R9*8)
+
+prefetched41:
+	MOVQ         136(DX), R9
+	MOVQ         R8, AX
 	SHRQ         $0x05, AX
-	VBROADCASTSD (R8)(AX*8), Y8
-	VBROADCASTSD 96(DX), Y9
+	VBROADCASTSD (R9)(AX*8), Y8
+	VBROADCASTSD 104(BX), Y9
 	VADDPD       Y9, Y8, Y8
-	VMULPD       (BX)(DI*8), Y8, Y0
-	VMULPD       32(BX)(DI*8), Y8, Y1
-	VMULPD       64(BX)(DI*8), Y8, Y2
-	VMULPD       96(BX)(DI*8), Y8, Y3
-	VMULPD       128(BX)(DI*8), Y8, Y4
-	VMULPD       160(BX)(DI*8), Y8, Y5
-	VMULPD       192(BX)(DI*8), Y8, Y6
-	VMULPD       224(BX)(DI*8), Y8, Y7
-	MOVQ         16(CX), AX
-	MOVQ         40(CX), R8
-	TESTQ        R8, R8
-	JZ           done43
+	VMULPD       (SI)(CX*8), Y8, Y0
+	VMULPD       32(SI)(CX*8), Y8, Y1
+	VMULPD       64(SI)(CX*8), Y8, Y2
+	VMULPD       96(SI)(CX*8), Y8, Y3
+	VMULPD       128(SI)(CX*8), Y8, Y4
+	VMULPD       160(SI)(CX*8), Y8, Y5
+	VMULPD       192(SI)(CX*8), Y8, Y6
+	VMULPD       224(SI)(CX*8), Y8, Y7
+	MOVQ         16(DX), AX
+	MOVQ         40(DX), R9
+	TESTQ        R9, R9
+	JZ           done44
 
-entry41:
-	MOVL         96(AX), R9
-	LEAQ         (SI)(R9*8), R9
+entry42:
+	MOVL         96(AX), R10
+	LEAQ         (DI)(R10*8), R10
 	VBROADCASTSD 32(AX), Y8
-	VMULPD       (R9), Y8, Y8
-	MOVQ         (AX), R9
-	XORQ         DI, R9
-	LEAQ         (BX)(R9*8), R9
-	VFMADD231PD  (R9), Y8, Y0
-	VFMADD231PD  32(R9), Y8, Y1
-	VFMADD231PD  64(R9), Y8, Y2
-	VFMADD231PD  96(R9), Y8, Y3
-	VFMADD231PD  128(R9), Y8, Y4
-	VFMADD231PD  160(R9), Y8, Y5
-	VFMADD231PD  192(R9), Y8, Y6
-	VFMADD231PD  224(R9), Y8, Y7
-	ADDQ         $0x00000080, AX
-	DECQ         R8
-	JNZ          entry41
-
-done43:
-	MOVQ  48(CX), R8
-	TESTQ R8, R8
-	JZ    done46
-
-entry44:
-	XORQ         R9, R9
-	MOVQ         24(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         16(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         8(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         32(AX)(R9*8), R10
-	ADDQ         R10, R10
-	JZ           next45
-	MOVL         96(AX)(R9*4), R10
-	LEAQ         (SI)(R10*8), R10
-	VBROADCASTSD 32(AX)(R9*8), Y8
 	VMULPD       (R10), Y8, Y8
-	MOVQ         (AX), R9
-	XORQ         DI, R9
-	LEAQ         (BX)(R9*8), R9
-	VFMADD231PD  (R9), Y8, Y0
-	VFMADD231PD  32(R9), Y8, Y1
-	VFMADD231PD  64(R9), Y8, Y2
-	VFMADD231PD  96(R9), Y8, Y3
-	VFMADD231PD  128(R9), Y8, Y4
-	VFMADD231PD  160(R9), Y8, Y5
-	VFMADD231PD  192(R9), Y8, Y6
-	VFMADD231PD  224(R9), Y8, Y7
-
-next45:
-	ADDQ $0x00000080, AX
-	DECQ R8
-	JNZ  entry44
-
-done46:
-	MOVQ  56(CX), R8
-	TESTQ R8, R8
-	JZ    done49
-
-entry47:
-	XORQ         R9, R9
-	MOVQ         24(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         16(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         8(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         32(AX)(R9*8), R10
-	ADDQ         R10, R10
-	JZ           next48
-	MOVL         96(AX)(R9*4), R10
+	MOVQ         (AX), R10
+	XORQ         CX, R10
 	LEAQ         (SI)(R10*8), R10
-	VBROADCASTSD 32(AX)(R9*8), Y8
-	MOVQ         (AX), R9
-	XORQ         DI, R9
-	LEAQ         (BX)(R9*8), R9
-	VMULPD       (R10), Y8, Y11
-	VFMADD231PD  (R9), Y11, Y0
-	VMULPD       32(R10), Y8, Y11
-	VFMADD231PD  32(R9), Y11, Y1
-	VMULPD       64(R10), Y8, Y11
-	VFMADD231PD  64(R9), Y11, Y2
-	VMULPD       96(R10), Y8, Y11
-	VFMADD231PD  96(R9), Y11, Y3
-	VMULPD       128(R10), Y8, Y11
-	VFMADD231PD  128(R9), Y11, Y4
-	VMULPD       160(R10), Y8, Y11
-	VFMADD231PD  160(R9), Y11, Y5
-	VMULPD       192(R10), Y8, Y11
-	VFMADD231PD  192(R9), Y11, Y6
-	VMULPD       224(R10), Y8, Y11
-	VFMADD231PD  224(R9), Y11, Y7
+	VFMADD231PD  (R10), Y8, Y0
+	VFMADD231PD  32(R10), Y8, Y1
+	VFMADD231PD  64(R10), Y8, Y2
+	VFMADD231PD  96(R10), Y8, Y3
+	VFMADD231PD  128(R10), Y8, Y4
+	VFMADD231PD  160(R10), Y8, Y5
+	VFMADD231PD  192(R10), Y8, Y6
+	VFMADD231PD  224(R10), Y8, Y7
+	ADDQ         $0x00000080, AX
+	DECQ         R9
+	JNZ          entry42
 
-next48:
+done44:
+	MOVQ  48(DX), R9
+	TESTQ R9, R9
+	JZ    done47
+
+entry45:
+	XORQ         R10, R10
+	MOVQ         24(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         16(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         8(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         32(AX)(R10*8), R11
+	ADDQ         R11, R11
+	JZ           next46
+	MOVL         96(AX)(R10*4), R11
+	LEAQ         (DI)(R11*8), R11
+	VBROADCASTSD 32(AX)(R10*8), Y8
+	VMULPD       (R11), Y8, Y8
+	MOVQ         (AX), R10
+	XORQ         CX, R10
+	LEAQ         (SI)(R10*8), R10
+	VFMADD231PD  (R10), Y8, Y0
+	VFMADD231PD  32(R10), Y8, Y1
+	VFMADD231PD  64(R10), Y8, Y2
+	VFMADD231PD  96(R10), Y8, Y3
+	VFMADD231PD  128(R10), Y8, Y4
+	VFMADD231PD  160(R10), Y8, Y5
+	VFMADD231PD  192(R10), Y8, Y6
+	VFMADD231PD  224(R10), Y8, Y7
+
+next46:
 	ADDQ $0x00000080, AX
-	DECQ R8
-	JNZ  entry47
+	DECQ R9
+	JNZ  entry45
 
-done49:
-	MOVQ  64(CX), R8
-	TESTQ R8, R8
-	JZ    done52
+done47:
+	MOVQ  56(DX), R9
+	TESTQ R9, R9
+	JZ    done50
 
-entry50:
-	MOVL         96(AX), R9
-	LEAQ         (SI)(R9*8), R9
+entry48:
+	XORQ         R10, R10
+	MOVQ         24(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         16(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         8(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         32(AX)(R10*8), R11
+	ADDQ         R11, R11
+	JZ           next49
+	MOVL         96(AX)(R10*4), R11
+	LEAQ         (DI)(R11*8), R11
+	VBROADCASTSD 32(AX)(R10*8), Y8
+	MOVQ         (AX), R10
+	XORQ         CX, R10
+	LEAQ         (SI)(R10*8), R10
+	VMULPD       (R11), Y8, Y11
+	VFMADD231PD  (R10), Y11, Y0
+	VMULPD       32(R11), Y8, Y11
+	VFMADD231PD  32(R10), Y11, Y1
+	VMULPD       64(R11), Y8, Y11
+	VFMADD231PD  64(R10), Y11, Y2
+	VMULPD       96(R11), Y8, Y11
+	VFMADD231PD  96(R10), Y11, Y3
+	VMULPD       128(R11), Y8, Y11
+	VFMADD231PD  128(R10), Y11, Y4
+	VMULPD       160(R11), Y8, Y11
+	VFMADD231PD  160(R10), Y11, Y5
+	VMULPD       192(R11), Y8, Y11
+	VFMADD231PD  192(R10), Y11, Y6
+	VMULPD       224(R11), Y8, Y11
+	VFMADD231PD  224(R10), Y11, Y7
+
+next49:
+	ADDQ $0x00000080, AX
+	DECQ R9
+	JNZ  entry48
+
+done50:
+	MOVQ       160(BX), R9
+	TESTQ      R9, R9
+	JZ         prefetched51
+	MOVQ       R8, R10
+	SUBQ       72(BX), R10
+	PREFETCHT0 (R9)(R10*8)
+	PREFETCHT0 64(R9)(R10*8)
+	PREFETCHT0 128(R9)(R10*8)
+	PREFETCHT0 192(R9)(R10*8)
+
+prefetched51:
+	MOVQ  64(DX), R9
+	TESTQ R9, R9
+	JZ    done54
+
+entry52:
+	MOVL         96(AX), R10
+	LEAQ         (DI)(R10*8), R10
 	VBROADCASTSD 32(AX), Y8
-	VMULPD       (R9), Y8, Y8
-	MOVQ         (AX), R9
-	XORQ         DI, R9
-	MOVQ         R9, R10
-	XORQ         $0x00, R10
-	VFMADD231PD  (BX)(R10*8), Y8, Y0
-	MOVQ         R9, R10
-	XORQ         $0x04, R10
-	VFMADD231PD  (BX)(R10*8), Y8, Y1
-	MOVQ         R9, R10
-	XORQ         $0x08, R10
-	VFMADD231PD  (BX)(R10*8), Y8, Y2
-	MOVQ         R9, R10
-	XORQ         $0x0c, R10
-	VFMADD231PD  (BX)(R10*8), Y8, Y3
-	MOVQ         R9, R10
-	XORQ         $0x10, R10
-	VFMADD231PD  (BX)(R10*8), Y8, Y4
-	MOVQ         R9, R10
-	XORQ         $0x14, R10
-	VFMADD231PD  (BX)(R10*8), Y8, Y5
-	MOVQ         R9, R10
-	XORQ         $0x18, R10
-	VFMADD231PD  (BX)(R10*8), Y8, Y6
-	XORQ         $0x1c, R9
-	VFMADD231PD  (BX)(R9*8), Y8, Y7
-	ADDQ         $0x00000080, AX
-	DECQ         R8
-	JNZ          entry50
-
-done52:
-	MOVQ  72(CX), R8
-	TESTQ R8, R8
-	JZ    done55
-
-entry53:
-	XORQ         R9, R9
-	MOVQ         24(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         16(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         8(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         32(AX)(R9*8), R10
-	ADDQ         R10, R10
-	JZ           next54
-	MOVL         96(AX)(R9*4), R10
-	LEAQ         (SI)(R10*8), R10
-	VBROADCASTSD 32(AX)(R9*8), Y8
 	VMULPD       (R10), Y8, Y8
-	MOVQ         (AX), R9
-	XORQ         DI, R9
-	MOVQ         R9, R10
-	XORQ         $0x00, R10
-	VFMADD231PD  (BX)(R10*8), Y8, Y0
-	MOVQ         R9, R10
-	XORQ         $0x04, R10
-	VFMADD231PD  (BX)(R10*8), Y8, Y1
-	MOVQ         R9, R10
+	MOVQ         (AX), R10
+	XORQ         CX, R10
+	MOVQ         R10, R12
+	ANDQ         $0x04, R12
+	XORQ         R12, R10
+	LEAQ         (SI)(R12*8), R11
+	XORQ         $0x04, R12
+	LEAQ         (SI)(R12*8), R12
+	VFMADD231PD  (R11)(R10*8), Y8, Y0
+	VFMADD231PD  (R12)(R10*8), Y8, Y1
 	XORQ         $0x08, R10
-	VFMADD231PD  (BX)(R10*8), Y8, Y2
-	MOVQ         R9, R10
-	XORQ         $0x0c, R10
-	VFMADD231PD  (BX)(R10*8), Y8, Y3
-	MOVQ         R9, R10
+	VFMADD231PD  (R11)(R10*8), Y8, Y2
+	VFMADD231PD  (R12)(R10*8), Y8, Y3
 	XORQ         $0x10, R10
-	VFMADD231PD  (BX)(R10*8), Y8, Y4
-	MOVQ         R9, R10
-	XORQ         $0x14, R10
-	VFMADD231PD  (BX)(R10*8), Y8, Y5
-	MOVQ         R9, R10
-	XORQ         $0x18, R10
-	VFMADD231PD  (BX)(R10*8), Y8, Y6
-	XORQ         $0x1c, R9
-	VFMADD231PD  (BX)(R9*8), Y8, Y7
+	VFMADD231PD  (R11)(R10*8), Y8, Y6
+	VFMADD231PD  (R12)(R10*8), Y8, Y7
+	XORQ         $0x08, R10
+	VFMADD231PD  (R11)(R10*8), Y8, Y4
+	VFMADD231PD  (R12)(R10*8), Y8, Y5
+	ADDQ         $0x00000080, AX
+	DECQ         R9
+	JNZ          entry52
 
-next54:
+done54:
+	MOVQ  72(DX), R9
+	TESTQ R9, R9
+	JZ    done57
+
+entry55:
+	XORQ         R10, R10
+	MOVQ         24(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         16(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         8(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         32(AX)(R10*8), R11
+	ADDQ         R11, R11
+	JZ           next56
+	MOVL         96(AX)(R10*4), R11
+	LEAQ         (DI)(R11*8), R11
+	VBROADCASTSD 32(AX)(R10*8), Y8
+	VMULPD       (R11), Y8, Y8
+	MOVQ         (AX), R10
+	XORQ         CX, R10
+	MOVQ         R10, R12
+	ANDQ         $0x04, R12
+	XORQ         R12, R10
+	LEAQ         (SI)(R12*8), R11
+	XORQ         $0x04, R12
+	LEAQ         (SI)(R12*8), R12
+	VFMADD231PD  (R11)(R10*8), Y8, Y0
+	VFMADD231PD  (R12)(R10*8), Y8, Y1
+	XORQ         $0x08, R10
+	VFMADD231PD  (R11)(R10*8), Y8, Y2
+	VFMADD231PD  (R12)(R10*8), Y8, Y3
+	XORQ         $0x10, R10
+	VFMADD231PD  (R11)(R10*8), Y8, Y6
+	VFMADD231PD  (R12)(R10*8), Y8, Y7
+	XORQ         $0x08, R10
+	VFMADD231PD  (R11)(R10*8), Y8, Y4
+	VFMADD231PD  (R12)(R10*8), Y8, Y5
+
+next56:
 	ADDQ $0x00000080, AX
-	DECQ R8
-	JNZ  entry53
+	DECQ R9
+	JNZ  entry55
 
-done55:
-	MOVQ  80(CX), R8
-	TESTQ R8, R8
-	JZ    done58
+done57:
+	MOVQ  80(DX), R9
+	TESTQ R9, R9
+	JZ    done60
 
-entry56:
-	XORQ         R9, R9
-	MOVQ         24(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         16(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         8(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         32(AX)(R9*8), R10
-	ADDQ         R10, R10
-	JZ           next57
-	MOVL         96(AX)(R9*4), R10
-	LEAQ         (SI)(R10*8), R10
-	VBROADCASTSD 32(AX)(R9*8), Y8
-	MOVQ         (AX), R9
-	XORQ         DI, R9
-	MOVQ         R9, R11
-	XORQ         $0x00, R11
-	VMULPD       (R10), Y8, Y11
-	VFMADD231PD  (BX)(R11*8), Y11, Y0
-	MOVQ         R9, R11
-	XORQ         $0x04, R11
-	VMULPD       32(R10), Y8, Y11
-	VFMADD231PD  (BX)(R11*8), Y11, Y1
-	MOVQ         R9, R11
-	XORQ         $0x08, R11
-	VMULPD       64(R10), Y8, Y11
-	VFMADD231PD  (BX)(R11*8), Y11, Y2
-	MOVQ         R9, R11
-	XORQ         $0x0c, R11
-	VMULPD       96(R10), Y8, Y11
-	VFMADD231PD  (BX)(R11*8), Y11, Y3
-	MOVQ         R9, R11
-	XORQ         $0x10, R11
-	VMULPD       128(R10), Y8, Y11
-	VFMADD231PD  (BX)(R11*8), Y11, Y4
-	MOVQ         R9, R11
-	XORQ         $0x14, R11
-	VMULPD       160(R10), Y8, Y11
-	VFMADD231PD  (BX)(R11*8), Y11, Y5
-	MOVQ         R9, R11
-	XORQ         $0x18, R11
-	VMULPD       192(R10), Y8, Y11
-	VFMADD231PD  (BX)(R11*8), Y11, Y6
-	XORQ         $0x1c, R9
-	VMULPD       224(R10), Y8, Y11
-	VFMADD231PD  (BX)(R9*8), Y11, Y7
+entry58:
+	XORQ         R10, R10
+	MOVQ         24(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         16(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         8(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         32(AX)(R10*8), R11
+	ADDQ         R11, R11
+	JZ           next59
+	MOVL         96(AX)(R10*4), R11
+	LEAQ         (DI)(R11*8), R11
+	VBROADCASTSD 32(AX)(R10*8), Y8
+	MOVQ         (AX), R10
+	XORQ         CX, R10
+	MOVQ         R10, R13
+	ANDQ         $0x04, R13
+	XORQ         R13, R10
+	LEAQ         (SI)(R13*8), R12
+	XORQ         $0x04, R13
+	LEAQ         (SI)(R13*8), R13
+	VMULPD       (R11), Y8, Y11
+	VFMADD231PD  (R12)(R10*8), Y11, Y0
+	VMULPD       32(R11), Y8, Y11
+	VFMADD231PD  (R13)(R10*8), Y11, Y1
+	XORQ         $0x08, R10
+	VMULPD       64(R11), Y8, Y11
+	VFMADD231PD  (R12)(R10*8), Y11, Y2
+	VMULPD       96(R11), Y8, Y11
+	VFMADD231PD  (R13)(R10*8), Y11, Y3
+	XORQ         $0x10, R10
+	VMULPD       192(R11), Y8, Y11
+	VFMADD231PD  (R12)(R10*8), Y11, Y6
+	VMULPD       224(R11), Y8, Y11
+	VFMADD231PD  (R13)(R10*8), Y11, Y7
+	XORQ         $0x08, R10
+	VMULPD       128(R11), Y8, Y11
+	VFMADD231PD  (R12)(R10*8), Y11, Y4
+	VMULPD       160(R11), Y8, Y11
+	VFMADD231PD  (R13)(R10*8), Y11, Y5
 
-next57:
+next59:
 	ADDQ $0x00000080, AX
-	DECQ R8
-	JNZ  entry56
+	DECQ R9
+	JNZ  entry58
 
-done58:
-	MOVQ  88(CX), R8
-	TESTQ R8, R8
-	JZ    done61
+done60:
+	MOVQ  88(DX), R9
+	TESTQ R9, R9
+	JZ    done63
 
-entry59:
-	MOVL         96(AX), R9
-	LEAQ         (SI)(R9*8), R9
+entry61:
+	MOVL         96(AX), R10
+	LEAQ         (DI)(R10*8), R10
 	VBROADCASTSD 32(AX), Y8
-	VMULPD       (R9), Y8, Y8
-	MOVQ         (AX), R9
-	LEAQ         laneOrders<>+0(SB), R10
-	MOVQ         R9, R11
-	ANDQ         $0x03, R11
-	SHLQ         $0x06, R11
-	VMOVUPD      (R10)(R11*1), Y9
-	ANDQ         $-4, R9
-	XORQ         DI, R9
-	MOVQ         R9, R10
-	XORQ         $0x00, R10
-	VPERMPS      (BX)(R10*8), Y9, Y10
-	VFMADD231PD  Y10, Y8, Y0
-	MOVQ         R9, R10
-	XORQ         $0x04, R10
-	VPERMPS      (BX)(R10*8), Y9, Y10
-	VFMADD231PD  Y10, Y8, Y1
-	MOVQ         R9, R10
-	XORQ         $0x08, R10
-	VPERMPS      (BX)(R10*8), Y9, Y10
-	VFMADD231PD  Y10, Y8, Y2
-	MOVQ         R9, R10
-	XORQ         $0x0c, R10
-	VPERMPS      (BX)(R10*8), Y9, Y10
-	VFMADD231PD  Y10, Y8, Y3
-	MOVQ         R9, R10
-	XORQ         $0x10, R10
-	VPERMPS      (BX)(R10*8), Y9, Y10
-	VFMADD231PD  Y10, Y8, Y4
-	MOVQ         R9, R10
-	XORQ         $0x14, R10
-	VPERMPS      (BX)(R10*8), Y9, Y10
-	VFMADD231PD  Y10, Y8, Y5
-	MOVQ         R9, R10
-	XORQ         $0x18, R10
-	VPERMPS      (BX)(R10*8), Y9, Y10
-	VFMADD231PD  Y10, Y8, Y6
-	XORQ         $0x1c, R9
-	VPERMPS      (BX)(R9*8), Y9, Y10
-	VFMADD231PD  Y10, Y8, Y7
-	ADDQ         $0x00000080, AX
-	DECQ         R8
-	JNZ          entry59
-
-done61:
-	MOVQ  96(CX), R8
-	TESTQ R8, R8
-	JZ    done64
-
-entry62:
-	XORQ         R9, R9
-	MOVQ         24(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         16(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         8(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         32(AX)(R9*8), R10
-	ADDQ         R10, R10
-	JZ           next63
-	MOVL         96(AX)(R9*4), R10
-	LEAQ         (SI)(R10*8), R10
-	VBROADCASTSD 32(AX)(R9*8), Y8
 	VMULPD       (R10), Y8, Y8
-	MOVQ         (AX), R9
-	LEAQ         laneOrders<>+0(SB), R10
-	MOVQ         R9, R11
-	ANDQ         $0x03, R11
-	SHLQ         $0x06, R11
-	VMOVUPD      (R10)(R11*1), Y9
-	ANDQ         $-4, R9
-	XORQ         DI, R9
-	MOVQ         R9, R10
-	XORQ         $0x00, R10
-	VPERMPS      (BX)(R10*8), Y9, Y10
-	VFMADD231PD  Y10, Y8, Y0
-	MOVQ         R9, R10
-	XORQ         $0x04, R10
-	VPERMPS      (BX)(R10*8), Y9, Y10
-	VFMADD231PD  Y10, Y8, Y1
-	MOVQ         R9, R10
-	XORQ         $0x08, R10
-	VPERMPS      (BX)(R10*8), Y9, Y10
-	VFMADD231PD  Y10, Y8, Y2
-	MOVQ         R9, R10
-	XORQ         $0x0c, R10
-	VPERMPS      (BX)(R10*8), Y9, Y10
-	VFMADD231PD  Y10, Y8, Y3
-	MOVQ         R9, R10
-	XORQ         $0x10, R10
-	VPERMPS      (BX)(R10*8), Y9, Y10
-	VFMADD231PD  Y10, Y8, Y4
-	MOVQ         R9, R10
-	XORQ         $0x14, R10
-	VPERMPS      (BX)(R10*8), Y9, Y10
-	VFMADD231PD  Y10, Y8, Y5
-	MOVQ         R9, R10
-	XORQ         $0x18, R10
-	VPERMPS      (BX)(R10*8), Y9, Y10
-	VFMADD231PD  Y10, Y8, Y6
-	XORQ         $0x1c, R9
-	VPERMPS      (BX)(R9*8), Y9, Y10
-	VFMADD231PD  Y10, Y8, Y7
-
-next63:
-	ADDQ $0x00000080, AX
-	DECQ R8
-	JNZ  entry62
-
-done64:
-	MOVQ  104(CX), R8
-	TESTQ R8, R8
-	JZ    done67
-
-entry65:
-	XORQ         R9, R9
-	MOVQ         24(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         16(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         8(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         32(AX)(R9*8), R10
-	ADDQ         R10, R10
-	JZ           next66
-	MOVL         96(AX)(R9*4), R10
-	LEAQ         (SI)(R10*8), R10
-	VBROADCASTSD 32(AX)(R9*8), Y8
-	MOVQ         (AX), R9
+	MOVQ         (AX), R10
 	LEAQ         laneOrders<>+0(SB), R11
-	MOVQ         R9, R12
+	MOVQ         R10, R12
 	ANDQ         $0x03, R12
 	SHLQ         $0x06, R12
 	VMOVUPD      (R11)(R12*1), Y9
-	ANDQ         $-4, R9
-	XORQ         DI, R9
-	MOVQ         R9, R11
-	XORQ         $0x00, R11
-	VPERMPS      (BX)(R11*8), Y9, Y10
-	VMULPD       (R10), Y8, Y11
-	VFMADD231PD  Y10, Y11, Y0
-	MOVQ         R9, R11
-	XORQ         $0x04, R11
-	VPERMPS      (BX)(R11*8), Y9, Y10
-	VMULPD       32(R10), Y8, Y11
-	VFMADD231PD  Y10, Y11, Y1
-	MOVQ         R9, R11
-	XORQ         $0x08, R11
-	VPERMPS      (BX)(R11*8), Y9, Y10
-	VMULPD       64(R10), Y8, Y11
-	VFMADD231PD  Y10, Y11, Y2
-	MOVQ         R9, R11
-	XORQ         $0x0c, R11
-	VPERMPS      (BX)(R11*8), Y9, Y10
-	VMULPD       96(R10), Y8, Y11
-	VFMADD231PD  Y10, Y11, Y3
-	MOVQ         R9, R11
-	XORQ         $0x10, R11
-	VPERMPS      (BX)(R11*8), Y9, Y10
-	VMULPD       128(R10), Y8, Y11
-	VFMADD231PD  Y10, Y11, Y4
-	MOVQ         R9, R11
-	XORQ         $0x14, R11
-	VPERMPS      (BX)(R11*8), Y9, Y10
-	VMULPD       160(R10), Y8, Y11
-	VFMADD231PD  Y10, Y11, Y5
-	MOVQ         R9, R11
-	XORQ         $0x18, R11
-	VPERMPS      (BX)(R11*8), Y9, Y10
-	VMULPD       192(R10), Y8, Y11
-	VFMADD231PD  Y10, Y11, Y6
-	XORQ         $0x1c, R9
-	VPERMPS      (BX)(R9*8), Y9, Y10
-	VMULPD       224(R10), Y8, Y11
-	VFMADD231PD  Y10, Y11, Y7
+	ANDQ         $-4, R10
+	XORQ         CX, R10
+	MOVQ         R10, R12
+	ANDQ         $0x04, R12
+	XORQ         R12, R10
+	LEAQ         (SI)(R12*8), R11
+	XORQ         $0x04, R12
+	LEAQ         (SI)(R12*8), R12
+	VPERMPS      (R11)(R10*8), Y9, Y10
+	VFMADD231PD  Y10, Y8, Y0
+	VPERMPS      (R12)(R10*8), Y9, Y10
+	VFMADD231PD  Y10, Y8, Y1
+	XORQ         $0x08, R10
+	VPERMPS      (R11)(R10*8), Y9, Y10
+	VFMADD231PD  Y10, Y8, Y2
+	VPERMPS      (R12)(R10*8), Y9, Y10
+	VFMADD231PD  Y10, Y8, Y3
+	XORQ         $0x10, R10
+	VPERMPS      (R11)(R10*8), Y9, Y10
+	VFMADD231PD  Y10, Y8, Y6
+	VPERMPS      (R12)(R10*8), Y9, Y10
+	VFMADD231PD  Y10, Y8, Y7
+	XORQ         $0x08, R10
+	VPERMPS      (R11)(R10*8), Y9, Y10
+	VFMADD231PD  Y10, Y8, Y4
+	VPERMPS      (R12)(R10*8), Y9, Y10
+	VFMADD231PD  Y10, Y8, Y5
+	ADDQ         $0x00000080, AX
+	DECQ         R9
+	JNZ          entry61
 
-next66:
+done63:
+	MOVQ  96(DX), R9
+	TESTQ R9, R9
+	JZ    done66
+
+entry64:
+	XORQ         R10, R10
+	MOVQ         24(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         16(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         8(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         32(AX)(R10*8), R11
+	ADDQ         R11, R11
+	JZ           next65
+	MOVL         96(AX)(R10*4), R11
+	LEAQ         (DI)(R11*8), R11
+	VBROADCASTSD 32(AX)(R10*8), Y8
+	VMULPD       (R11), Y8, Y8
+	MOVQ         (AX), R10
+	LEAQ         laneOrders<>+0(SB), R11
+	MOVQ         R10, R12
+	ANDQ         $0x03, R12
+	SHLQ         $0x06, R12
+	VMOVUPD      (R11)(R12*1), Y9
+	ANDQ         $-4, R10
+	XORQ         CX, R10
+	MOVQ         R10, R12
+	ANDQ         $0x04, R12
+	XORQ         R12, R10
+	LEAQ         (SI)(R12*8), R11
+	XORQ         $0x04, R12
+	LEAQ         (SI)(R12*8), R12
+	VPERMPS      (R11)(R10*8), Y9, Y10
+	VFMADD231PD  Y10, Y8, Y0
+	VPERMPS      (R12)(R10*8), Y9, Y10
+	VFMADD231PD  Y10, Y8, Y1
+	XORQ         $0x08, R10
+	VPERMPS      (R11)(R10*8), Y9, Y10
+	VFMADD231PD  Y10, Y8, Y2
+	VPERMPS      (R12)(R10*8), Y9, Y10
+	VFMADD231PD  Y10, Y8, Y3
+	XORQ         $0x10, R10
+	VPERMPS      (R11)(R10*8), Y9, Y10
+	VFMADD231PD  Y10, Y8, Y6
+	VPERMPS      (R12)(R10*8), Y9, Y10
+	VFMADD231PD  Y10, Y8, Y7
+	XORQ         $0x08, R10
+	VPERMPS      (R11)(R10*8), Y9, Y10
+	VFMADD231PD  Y10, Y8, Y4
+	VPERMPS      (R12)(R10*8), Y9, Y10
+	VFMADD231PD  Y10, Y8, Y5
+
+next65:
 	ADDQ $0x00000080, AX
-	DECQ R8
-	JNZ  entry65
+	DECQ R9
+	JNZ  entry64
 
-done67:
-	MOVQ         24(DX), AX
-	VBROADCASTSD 88(DX), Y8
+done66:
+	MOVQ  104(DX), R9
+	TESTQ R9, R9
+	JZ    done69
+
+entry67:
+	XORQ         R10, R10
+	MOVQ         24(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         16(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         8(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         32(AX)(R10*8), R11
+	ADDQ         R11, R11
+	JZ           next68
+	MOVL         96(AX)(R10*4), R11
+	LEAQ         (DI)(R11*8), R11
+	VBROADCASTSD 32(AX)(R10*8), Y8
+	MOVQ         (AX), R10
+	LEAQ         laneOrders<>+0(SB), R12
+	MOVQ         R10, R13
+	ANDQ         $0x03, R13
+	SHLQ         $0x06, R13
+	VMOVUPD      (R12)(R13*1), Y9
+	ANDQ         $-4, R10
+	XORQ         CX, R10
+	MOVQ         R10, R13
+	ANDQ         $0x04, R13
+	XORQ         R13, R10
+	LEAQ         (SI)(R13*8), R12
+	XORQ         $0x04, R13
+	LEAQ         (SI)(R13*8), R13
+	VPERMPS      (R12)(R10*8), Y9, Y10
+	VMULPD       (R11), Y8, Y11
+	VFMADD231PD  Y10, Y11, Y0
+	VPERMPS      (R13)(R10*8), Y9, Y10
+	VMULPD       32(R11), Y8, Y11
+	VFMADD231PD  Y10, Y11, Y1
+	XORQ         $0x08, R10
+	VPERMPS      (R12)(R10*8), Y9, Y10
+	VMULPD       64(R11), Y8, Y11
+	VFMADD231PD  Y10, Y11, Y2
+	VPERMPS      (R13)(R10*8), Y9, Y10
+	VMULPD       96(R11), Y8, Y11
+	VFMADD231PD  Y10, Y11, Y3
+	XORQ         $0x10, R10
+	VPERMPS      (R12)(R10*8), Y9, Y10
+	VMULPD       192(R11), Y8, Y11
+	VFMADD231PD  Y10, Y11, Y6
+	VPERMPS      (R13)(R10*8), Y9, Y10
+	VMULPD       224(R11), Y8, Y11
+	VFMADD231PD  Y10, Y11, Y7
+	XORQ         $0x08, R10
+	VPERMPS      (R12)(R10*8), Y9, Y10
+	VMULPD       128(R11), Y8, Y11
+	VFMADD231PD  Y10, Y11, Y4
+	VPERMPS      (R13)(R10*8), Y9, Y10
+	VMULPD       160(R11), Y8, Y11
+	VFMADD231PD  Y10, Y11, Y5
+
+next68:
+	ADDQ $0x00000080, AX
+	DECQ R9
+	JNZ  entry67
+
+done69:
+	MOVQ       184(BX), AX
+	TESTQ      AX, AX
+	JZ         prefetched70
+	MOVQ       R8, R9
+	SUBQ       72(BX), R9
+	PREFETCHT0 (AX)(R9*8)
+	PREFETCHT0 64(AX)(R9*8)
+	PREFETCHT0 128(AX)(R9*8)
+	PREFETCHT0 192(AX)(R9*8)
+
+prefetched70:
+	MOVQ         24(BX), AX
+	VBROADCASTSD 96(BX), Y8
 	VMULPD       Y8, Y0, Y0
 	VMULPD       Y8, Y1, Y1
 	VMULPD       Y8, Y2, Y2
@@ -1534,60 +1533,60 @@ done67:
 	VMULPD       Y8, Y5, Y5
 	VMULPD       Y8, Y6, Y6
 	VMULPD       Y8, Y7, Y7
-	MOVQ         104(DX), R8
-	ADDQ         R8, R8
+	MOVQ         112(BX), R9
+	ADDQ         R9, R9
 	JZ           store
-	VBROADCASTSD 104(DX), Y8
-	VFMADD231PD  (AX)(DI*8), Y8, Y0
-	VFMADD231PD  32(AX)(DI*8), Y8, Y1
-	VFMADD231PD  64(AX)(DI*8), Y8, Y2
-	VFMADD231PD  96(AX)(DI*8), Y8, Y3
-	VFMADD231PD  128(AX)(DI*8), Y8, Y4
-	VFMADD231PD  160(AX)(DI*8), Y8, Y5
-	VFMADD231PD  192(AX)(DI*8), Y8, Y6
-	VFMADD231PD  224(AX)(DI*8), Y8, Y7
+	VBROADCASTSD 112(BX), Y8
+	VFMADD231PD  (AX)(R8*8), Y8, Y0
+	VFMADD231PD  32(AX)(R8*8), Y8, Y1
+	VFMADD231PD  64(AX)(R8*8), Y8, Y2
+	VFMADD231PD  96(AX)(R8*8), Y8, Y3
+	VFMADD231PD  128(AX)(R8*8), Y8, Y4
+	VFMADD231PD  160(AX)(R8*8), Y8, Y5
+	VFMADD231PD  192(AX)(R8*8), Y8, Y6
+	VFMADD231PD  224(AX)(R8*8), Y8, Y7
 
 store:
-	VMOVUPD      Y0, (AX)(DI*8)
-	VMOVUPD      Y1, 32(AX)(DI*8)
-	VMOVUPD      Y2, 64(AX)(DI*8)
-	VMOVUPD      Y3, 96(AX)(DI*8)
-	VMOVUPD      Y4, 128(AX)(DI*8)
-	VMOVUPD      Y5, 160(AX)(DI*8)
-	VMOVUPD      Y6, 192(AX)(DI*8)
-	VMOVUPD      Y7, 224(AX)(DI*8)
-	MOVQ         48(DX), AX
+	VMOVUPD      Y0, (AX)(R8*8)
+	VMOVUPD      Y1, 32(AX)(R8*8)
+	VMOVUPD      Y2, 64(AX)(R8*8)
+	VMOVUPD      Y3, 96(AX)(R8*8)
+	VMOVUPD      Y4, 128(AX)(R8*8)
+	VMOVUPD      Y5, 160(AX)(R8*8)
+	VMOVUPD      Y6, 192(AX)(R8*8)
+	VMOVUPD      Y7, 224(AX)(R8*8)
+	MOVQ         48(BX), AX
 	TESTQ        AX, AX
 	JZ           stored
-	VBROADCASTSD 112(DX), Y8
-	VBROADCASTSD 120(DX), Y9
-	VFMADD213PD  (AX)(DI*8), Y9, Y0
-	VFMADD231PD  (BX)(DI*8), Y8, Y0
-	VMOVUPD      Y0, (AX)(DI*8)
-	VFMADD213PD  32(AX)(DI*8), Y9, Y1
-	VFMADD231PD  32(BX)(DI*8), Y8, Y1
-	VMOVUPD      Y1, 32(AX)(DI*8)
-	VFMADD213PD  64(AX)(DI*8), Y9, Y2
-	VFMADD231PD  64(BX)(DI*8), Y8, Y2
-	VMOVUPD      Y2, 64(AX)(DI*8)
-	VFMADD213PD  96(AX)(DI*8), Y9, Y3
-	VFMADD231PD  96(BX)(DI*8), Y8, Y3
-	VMOVUPD      Y3, 96(AX)(DI*8)
-	VFMADD213PD  128(AX)(DI*8), Y9, Y4
-	VFMADD231PD  128(BX)(DI*8), Y8, Y4
-	VMOVUPD      Y4, 128(AX)(DI*8)
-	VFMADD213PD  160(AX)(DI*8), Y9, Y5
-	VFMADD231PD  160(BX)(DI*8), Y8, Y5
-	VMOVUPD      Y5, 160(AX)(DI*8)
-	VFMADD213PD  192(AX)(DI*8), Y9, Y6
-	VFMADD231PD  192(BX)(DI*8), Y8, Y6
-	VMOVUPD      Y6, 192(AX)(DI*8)
-	VFMADD213PD  224(AX)(DI*8), Y9, Y7
-	VFMADD231PD  224(BX)(DI*8), Y8, Y7
-	VMOVUPD      Y7, 224(AX)(DI*8)
+	VBROADCASTSD 120(BX), Y8
+	VBROADCASTSD 128(BX), Y9
+	VFMADD213PD  (AX)(R8*8), Y9, Y0
+	VFMADD231PD  (SI)(CX*8), Y8, Y0
+	VMOVUPD      Y0, (AX)(R8*8)
+	VFMADD213PD  32(AX)(R8*8), Y9, Y1
+	VFMADD231PD  32(SI)(CX*8), Y8, Y1
+	VMOVUPD      Y1, 32(AX)(R8*8)
+	VFMADD213PD  64(AX)(R8*8), Y9, Y2
+	VFMADD231PD  64(SI)(CX*8), Y8, Y2
+	VMOVUPD      Y2, 64(AX)(R8*8)
+	VFMADD213PD  96(AX)(R8*8), Y9, Y3
+	VFMADD231PD  96(SI)(CX*8), Y8, Y3
+	VMOVUPD      Y3, 96(AX)(R8*8)
+	VFMADD213PD  128(AX)(R8*8), Y9, Y4
+	VFMADD231PD  128(SI)(CX*8), Y8, Y4
+	VMOVUPD      Y4, 128(AX)(R8*8)
+	VFMADD213PD  160(AX)(R8*8), Y9, Y5
+	VFMADD231PD  160(SI)(CX*8), Y8, Y5
+	VMOVUPD      Y5, 160(AX)(R8*8)
+	VFMADD213PD  192(AX)(R8*8), Y9, Y6
+	VFMADD231PD  192(SI)(CX*8), Y8, Y6
+	VMOVUPD      Y6, 192(AX)(R8*8)
+	VFMADD213PD  224(AX)(R8*8), Y9, Y7
+	VFMADD231PD  224(SI)(CX*8), Y8, Y7
+	VMOVUPD      Y7, 224(AX)(R8*8)
 
 stored:
-	ADDQ $0x00000020, DI
+	ADDQ $0x00000020, R8
 	JMP  block
 
 end:
@@ -1820,9 +1819,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-56
 	MOVQ   y_base+24(FP), CX
 	MOVQ   x_len+8(FP), DX
 
-loop68:
+loop71:
 	CMPQ        DX, $0x20
-	JL          done69
+	JL          done72
 	VMOVUPD     (AX), Z8
 	VMOVUPD     (CX), Z9
 	VFMADD231PD Z8, Z9, Z0
@@ -1838,23 +1837,23 @@ loop68:
 	ADDQ        $0x00000100, AX
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x20, DX
-	JMP         loop68
+	JMP         loop71
 
-done69:
-loop70:
+done72:
+loop73:
 	CMPQ        DX, $0x08
-	JL          done71
+	JL          done74
 	VMOVUPD     (AX), Z8
 	VMOVUPD     (CX), Z9
 	VFMADD231PD Z8, Z9, Z0
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x08, DX
-	JMP         loop70
+	JMP         loop73
 
-done71:
+done74:
 	TESTQ       DX, DX
-	JZ          end72
+	JZ          end75
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
 	KMOVW       BX, K1
@@ -1862,7 +1861,7 @@ done71:
 	VMOVUPD.Z   (CX), K1, Z9
 	VFMADD231PD Z8, Z9, Z0
 
-end72:
+end75:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -1890,9 +1889,9 @@ TEXT ·complexDotAVX512(SB), NOSPLIT, $0-64
 	MOVQ   y_base+24(FP), CX
 	MOVQ   x_len+8(FP), DX
 
-loop73:
+loop76:
 	CMPQ         DX, $0x20
-	JL           done74
+	JL           done77
 	VMOVUPD      (AX), Z8
 	VMOVUPD      (CX), Z9
 	VFMADD231PD  Z8, Z9, Z0
@@ -1916,12 +1915,12 @@ loop73:
 	ADDQ         $0x00000100, AX
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x20, DX
-	JMP          loop73
+	JMP          loop76
 
-done74:
-loop75:
+done77:
+loop78:
 	CMPQ         DX, $0x08
-	JL           done76
+	JL           done79
 	VMOVUPD      (AX), Z8
 	VMOVUPD      (CX), Z9
 	VFMADD231PD  Z8, Z9, Z0
@@ -1930,11 +1929,11 @@ loop75:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x08, DX
-	JMP          loop75
+	JMP          loop78
 
-done76:
+done79:
 	TESTQ        DX, DX
-	JZ           end77
+	JZ           end80
 	MOVQ         $-1, BX
 	BZHIQ        DX, BX, BX
 	KMOVW        BX, K1
@@ -1944,7 +1943,7 @@ done76:
 	VPERMILPD    $0x55, Z8, Z8
 	VFNMADD231PD Z8, Z9, Z4
 
-end77:
+end80:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -1974,9 +1973,9 @@ TEXT ·axpyAVX512(SB), NOSPLIT, $0-56
 	MOVQ         y_base+32(FP), CX
 	MOVQ         x_len+16(FP), DX
 
-loop78:
+loop81:
 	CMPQ        DX, $0x20
-	JL          done79
+	JL          done82
 	VMOVUPD     (AX), Z8
 	VMOVUPD     (CX), Z9
 	VFMADD231PD Z8, Z0, Z9
@@ -1996,12 +1995,12 @@ loop78:
 	ADDQ        $0x00000100, AX
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x20, DX
-	JMP         loop78
+	JMP         loop81
 
-done79:
-loop80:
+done82:
+loop83:
 	CMPQ        DX, $0x08
-	JL          done81
+	JL          done84
 	VMOVUPD     (AX), Z8
 	VMOVUPD     (CX), Z9
 	VFMADD231PD Z8, Z0, Z9
@@ -2009,11 +2008,11 @@ loop80:
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x08, DX
-	JMP         loop80
+	JMP         loop83
 
-done81:
+done84:
 	TESTQ       DX, DX
-	JZ          end82
+	JZ          end85
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
 	KMOVW       BX, K1
@@ -2022,7 +2021,7 @@ done81:
 	VFMADD231PD Z8, Z0, Z9
 	VMOVUPD     Z9, K1, (CX)
 
-end82:
+end85:
 	VZEROUPPER
 	RET
 
@@ -2038,9 +2037,9 @@ TEXT ·complexAxpyAVX512(SB), NOSPLIT, $0-64
 	MOVQ         y_base+40(FP), CX
 	MOVQ         x_len+24(FP), DX
 
-loop83:
+loop86:
 	CMPQ        DX, $0x20
-	JL          done84
+	JL          done87
 	VMOVUPD     (AX), Z8
 	VMOVUPD     (CX), Z9
 	VFMADD231PD Z8, Z0, Z9
@@ -2068,12 +2067,12 @@ loop83:
 	ADDQ        $0x00000100, AX
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x20, DX
-	JMP         loop83
+	JMP         loop86
 
-done84:
-loop85:
+done87:
+loop88:
 	CMPQ        DX, $0x08
-	JL          done86
+	JL          done89
 	VMOVUPD     (AX), Z8
 	VMOVUPD     (CX), Z9
 	VFMADD231PD Z8, Z0, Z9
@@ -2083,11 +2082,11 @@ loop85:
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x08, DX
-	JMP         loop85
+	JMP         loop88
 
-done86:
+done89:
 	TESTQ       DX, DX
-	JZ          end87
+	JZ          end90
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
 	KMOVW       BX, K1
@@ -2098,7 +2097,7 @@ done86:
 	VFMADD231PD Z8, Z1, Z9
 	VMOVUPD     Z9, K1, (CX)
 
-end87:
+end90:
 	VZEROUPPER
 	RET
 
@@ -2110,9 +2109,9 @@ TEXT ·scaleAVX512(SB), NOSPLIT, $0-56
 	MOVQ         y_base+32(FP), CX
 	MOVQ         x_len+16(FP), DX
 
-loop88:
+loop91:
 	CMPQ    DX, $0x20
-	JL      done89
+	JL      done92
 	VMOVUPD (AX), Z8
 	VMULPD  Z8, Z0, Z9
 	VMOVUPD Z9, (CX)
@@ -2128,23 +2127,23 @@ loop88:
 	ADDQ    $0x00000100, AX
 	ADDQ    $0x00000100, CX
 	SUBQ    $0x20, DX
-	JMP     loop88
+	JMP     loop91
 
-done89:
-loop90:
+done92:
+loop93:
 	CMPQ    DX, $0x08
-	JL      done91
+	JL      done94
 	VMOVUPD (AX), Z8
 	VMULPD  Z8, Z0, Z9
 	VMOVUPD Z9, (CX)
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000040, CX
 	SUBQ    $0x08, DX
-	JMP     loop90
+	JMP     loop93
 
-done91:
+done94:
 	TESTQ     DX, DX
-	JZ        end92
+	JZ        end95
 	MOVQ      $-1, BX
 	BZHIQ     DX, BX, BX
 	KMOVW     BX, K1
@@ -2152,7 +2151,7 @@ done91:
 	VMULPD    Z8, Z0, Z9
 	VMOVUPD   Z9, K1, (CX)
 
-end92:
+end95:
 	VZEROUPPER
 	RET
 
@@ -2231,7 +2230,7 @@ TEXT ·tileAVX512(SB), NOSPLIT, $0-8
 	CMPQ       8(AX), $0x05
 	CMOVQLE    R8, DX
 	CMPQ       (AX), $0x20
-	JL         partial93
+	JL         partial96
 	MOVQ       72(AX), R9
 	MOVQ       104(AX), R10
 	SHLQ       $0x03, R10
@@ -2297,7 +2296,7 @@ TEXT ·tileAVX512(SB), NOSPLIT, $0-8
 	MOVQ       16(AX), R12
 	XORQ       R13, R13
 
-loop94:
+loop97:
 	VMOVUPD      (R9), Z24
 	VMOVUPD      64(R9), Z25
 	VMOVUPD      128(R9), Z26
@@ -2335,7 +2334,7 @@ loop94:
 	ADDQ         R10, R9
 	ADDQ         R11, R13
 	DECQ         R12
-	JNZ          loop94
+	JNZ          loop97
 	MOVQ         72(AX), CX
 	MOVQ         104(AX), DX
 	SHLQ         $0x03, DX
@@ -2343,9 +2342,9 @@ loop94:
 	VBROADCASTSD 136(AX), Z25
 	MOVQ         136(AX), BX
 	ADDQ         BX, BX
-	JZ           overwrite95
+	JZ           overwrite98
 	CMPQ         8(AX), $0x00
-	JLE          stored96
+	JLE          stored99
 	VMULPD       Z24, Z0, Z0
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z0
@@ -2364,7 +2363,7 @@ loop94:
 	VMOVUPD      Z3, 192(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x01
-	JLE          stored96
+	JLE          stored99
 	VMULPD       Z24, Z4, Z4
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z4
@@ -2383,7 +2382,7 @@ loop94:
 	VMOVUPD      Z7, 192(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x02
-	JLE          stored96
+	JLE          stored99
 	VMULPD       Z24, Z8, Z8
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z8
@@ -2402,7 +2401,7 @@ loop94:
 	VMOVUPD      Z11, 192(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x03
-	JLE          stored96
+	JLE          stored99
 	VMULPD       Z24, Z12, Z12
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z12
@@ -2421,7 +2420,7 @@ loop94:
 	VMOVUPD      Z15, 192(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x04
-	JLE          stored96
+	JLE          stored99
 	VMULPD       Z24, Z16, Z16
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z16
@@ -2440,7 +2439,7 @@ loop94:
 	VMOVUPD      Z19, 192(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x05
-	JLE          stored96
+	JLE          stored99
 	VMULPD       Z24, Z20, Z20
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z20
@@ -2459,13 +2458,13 @@ loop94:
 	VMOVUPD      Z23, 192(CX)
 	ADDQ         DX, CX
 
-stored96:
+stored99:
 	VZEROUPPER
 	RET
 
-overwrite95:
+overwrite98:
 	CMPQ    8(AX), $0x00
-	JLE     stored97
+	JLE     stored100
 	VMULPD  Z24, Z0, Z0
 	VMOVUPD Z0, (CX)
 	VMULPD  Z24, Z1, Z1
@@ -2476,7 +2475,7 @@ overwrite95:
 	VMOVUPD Z3, 192(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x01
-	JLE     stored97
+	JLE     stored100
 	VMULPD  Z24, Z4, Z4
 	VMOVUPD Z4, (CX)
 	VMULPD  Z24, Z5, Z5
@@ -2487,7 +2486,7 @@ overwrite95:
 	VMOVUPD Z7, 192(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x02
-	JLE     stored97
+	JLE     stored100
 	VMULPD  Z24, Z8, Z8
 	VMOVUPD Z8, (CX)
 	VMULPD  Z24, Z9, Z9
@@ -2498,7 +2497,7 @@ overwrite95:
 	VMOVUPD Z11, 192(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x03
-	JLE     stored97
+	JLE     stored100
 	VMULPD  Z24, Z12, Z12
 	VMOVUPD Z12, (CX)
 	VMULPD  Z24, Z13, Z13
@@ -2509,7 +2508,7 @@ overwrite95:
 	VMOVUPD Z15, 192(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x04
-	JLE     stored97
+	JLE     stored100
 	VMULPD  Z24, Z16, Z16
 	VMOVUPD Z16, (CX)
 	VMULPD  Z24, Z17, Z17
@@ -2520,7 +2519,7 @@ overwrite95:
 	VMOVUPD Z19, 192(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x05
-	JLE     stored97
+	JLE     stored100
 	VMULPD  Z24, Z20, Z20
 	VMOVUPD Z20, (CX)
 	VMULPD  Z24, Z21, Z21
@@ -2531,13 +2530,13 @@ overwrite95:
 	VMOVUPD Z23, 192(CX)
 	ADDQ    DX, CX
 
-stored97:
+stored100:
 	VZEROUPPER
 	RET
 
-partial93:
+partial96:
 	CMPQ       (AX), $0x08
-	JG         taller98
+	JG         taller101
 	MOVQ       (AX), R9
 	SUBQ       $0x00, R9
 	MOVQ       $-1, R10
@@ -2572,7 +2571,7 @@ partial93:
 	MOVQ       16(AX), R12
 	XORQ       R13, R13
 
-loop99:
+loop102:
 	VMOVUPD.Z    (R9), K1, Z6
 	VBROADCASTSD (CX)(R13*1), Z7
 	VFMADD231PD  Z6, Z7, Z0
@@ -2589,7 +2588,7 @@ loop99:
 	ADDQ         R10, R9
 	ADDQ         R11, R13
 	DECQ         R12
-	JNZ          loop99
+	JNZ          loop102
 	MOVQ         72(AX), CX
 	MOVQ         104(AX), DX
 	SHLQ         $0x03, DX
@@ -2597,93 +2596,93 @@ loop99:
 	VBROADCASTSD 136(AX), Z7
 	MOVQ         136(AX), BX
 	ADDQ         BX, BX
-	JZ           overwrite100
+	JZ           overwrite103
 	CMPQ         8(AX), $0x00
-	JLE          stored101
+	JLE          stored104
 	VMULPD       Z6, Z0, Z0
 	VMOVUPD.Z    (CX), K1, Z8
 	VFMADD231PD  Z8, Z7, Z0
 	VMOVUPD      Z0, K1, (CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x01
-	JLE          stored101
+	JLE          stored104
 	VMULPD       Z6, Z1, Z1
 	VMOVUPD.Z    (CX), K1, Z8
 	VFMADD231PD  Z8, Z7, Z1
 	VMOVUPD      Z1, K1, (CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x02
-	JLE          stored101
+	JLE          stored104
 	VMULPD       Z6, Z2, Z2
 	VMOVUPD.Z    (CX), K1, Z8
 	VFMADD231PD  Z8, Z7, Z2
 	VMOVUPD      Z2, K1, (CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x03
-	JLE          stored101
+	JLE          stored104
 	VMULPD       Z6, Z3, Z3
 	VMOVUPD.Z    (CX), K1, Z8
 	VFMADD231PD  Z8, Z7, Z3
 	VMOVUPD      Z3, K1, (CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x04
-	JLE          stored101
+	JLE          stored104
 	VMULPD       Z6, Z4, Z4
 	VMOVUPD.Z    (CX), K1, Z8
 	VFMADD231PD  Z8, Z7, Z4
 	VMOVUPD      Z4, K1, (CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x05
-	JLE          stored101
+	JLE          stored104
 	VMULPD       Z6, Z5, Z5
 	VMOVUPD.Z    (CX), K1, Z8
 	VFMADD231PD  Z8, Z7, Z5
 	VMOVUPD      Z5, K1, (CX)
 	ADDQ         DX, CX
 
-stored101:
+stored104:
 	VZEROUPPER
 	RET
 
-overwrite100:
+overwrite103:
 	CMPQ    8(AX), $0x00
-	JLE     stored102
+	JLE     stored105
 	VMULPD  Z6, Z0, Z0
 	VMOVUPD Z0, K1, (CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x01
-	JLE     stored102
+	JLE     stored105
 	VMULPD  Z6, Z1, Z1
 	VMOVUPD Z1, K1, (CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x02
-	JLE     stored102
+	JLE     stored105
 	VMULPD  Z6, Z2, Z2
 	VMOVUPD Z2, K1, (CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x03
-	JLE     stored102
+	JLE     stored105
 	VMULPD  Z6, Z3, Z3
 	VMOVUPD Z3, K1, (CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x04
-	JLE     stored102
+	JLE     stored105
 	VMULPD  Z6, Z4, Z4
 	VMOVUPD Z4, K1, (CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x05
-	JLE     stored102
+	JLE     stored105
 	VMULPD  Z6, Z5, Z5
 	VMOVUPD Z5, K1, (CX)
 	ADDQ    DX, CX
 
-stored102:
+stored105:
 	VZEROUPPER
 	RET
 
-taller98:
+taller101:
 	CMPQ       (AX), $0x10
-	JG         taller103
+	JG         taller106
 	MOVQ       (AX), R9
 	SUBQ       $0x08, R9
 	MOVQ       $-1, R10
@@ -2730,7 +2729,7 @@ taller98:
 	MOVQ       16(AX), R12
 	XORQ       R13, R13
 
-loop104:
+loop107:
 	VMOVUPD      (R9), Z12
 	VMOVUPD.Z    64(R9), K1, Z13
 	VBROADCASTSD (CX)(R13*1), Z14
@@ -2754,7 +2753,7 @@ loop104:
 	ADDQ         R10, R9
 	ADDQ         R11, R13
 	DECQ         R12
-	JNZ          loop104
+	JNZ          loop107
 	MOVQ         72(AX), CX
 	MOVQ         104(AX), DX
 	SHLQ         $0x03, DX
@@ -2762,9 +2761,9 @@ loop104:
 	VBROADCASTSD 136(AX), Z13
 	MOVQ         136(AX), BX
 	ADDQ         BX, BX
-	JZ           overwrite105
+	JZ           overwrite108
 	CMPQ         8(AX), $0x00
-	JLE          stored106
+	JLE          stored109
 	VMULPD       Z12, Z0, Z0
 	VMOVUPD      (CX), Z14
 	VFMADD231PD  Z14, Z13, Z0
@@ -2775,7 +2774,7 @@ loop104:
 	VMOVUPD      Z1, K1, 64(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x01
-	JLE          stored106
+	JLE          stored109
 	VMULPD       Z12, Z2, Z2
 	VMOVUPD      (CX), Z14
 	VFMADD231PD  Z14, Z13, Z2
@@ -2786,7 +2785,7 @@ loop104:
 	VMOVUPD      Z3, K1, 64(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x02
-	JLE          stored106
+	JLE          stored109
 	VMULPD       Z12, Z4, Z4
 	VMOVUPD      (CX), Z14
 	VFMADD231PD  Z14, Z13, Z4
@@ -2797,7 +2796,7 @@ loop104:
 	VMOVUPD      Z5, K1, 64(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x03
-	JLE          stored106
+	JLE          stored109
 	VMULPD       Z12, Z6, Z6
 	VMOVUPD      (CX), Z14
 	VFMADD231PD  Z14, Z13, Z6
@@ -2808,7 +2807,7 @@ loop104:
 	VMOVUPD      Z7, K1, 64(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x04
-	JLE          stored106
+	JLE          stored109
 	VMULPD       Z12, Z8, Z8
 	VMOVUPD      (CX), Z14
 	VFMADD231PD  Z14, Z13, Z8
@@ -2819,7 +2818,7 @@ loop104:
 	VMOVUPD      Z9, K1, 64(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x05
-	JLE          stored106
+	JLE          stored109
 	VMULPD       Z12, Z10, Z10
 	VMOVUPD      (CX), Z14
 	VFMADD231PD  Z14, Z13, Z10
@@ -2830,61 +2829,61 @@ loop104:
 	VMOVUPD      Z11, K1, 64(CX)
 	ADDQ         DX, CX
 
-stored106:
+stored109:
 	VZEROUPPER
 	RET
 
-overwrite105:
+overwrite108:
 	CMPQ    8(AX), $0x00
-	JLE     stored107
+	JLE     stored110
 	VMULPD  Z12, Z0, Z0
 	VMOVUPD Z0, (CX)
 	VMULPD  Z12, Z1, Z1
 	VMOVUPD Z1, K1, 64(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x01
-	JLE     stored107
+	JLE     stored110
 	VMULPD  Z12, Z2, Z2
 	VMOVUPD Z2, (CX)
 	VMULPD  Z12, Z3, Z3
 	VMOVUPD Z3, K1, 64(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x02
-	JLE     stored107
+	JLE     stored110
 	VMULPD  Z12, Z4, Z4
 	VMOVUPD Z4, (CX)
 	VMULPD  Z12, Z5, Z5
 	VMOVUPD Z5, K1, 64(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x03
-	JLE     stored107
+	JLE     stored110
 	VMULPD  Z12, Z6, Z6
 	VMOVUPD Z6, (CX)
 	VMULPD  Z12, Z7, Z7
 	VMOVUPD Z7, K1, 64(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x04
-	JLE     stored107
+	JLE     stored110
 	VMULPD  Z12, Z8, Z8
 	VMOVUPD Z8, (CX)
 	VMULPD  Z12, Z9, Z9
 	VMOVUPD Z9, K1, 64(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x05
-	JLE     stored107
+	JLE     stored110
 	VMULPD  Z12, Z10, Z10
 	VMOVUPD Z10, (CX)
 	VMULPD  Z12, Z11, Z11
 	VMOVUPD Z11, K1, 64(CX)
 	ADDQ    DX, CX
 
-stored107:
+stored110:
 	VZEROUPPER
 	RET
 
-taller103:
+taller106:
 	CMPQ       (AX), $0x18
-	JG         taller108
+	JG         taller111
 	MOVQ       (AX), R9
 	SUBQ       $0x10, R9
 	MOVQ       $-1, R10
@@ -2943,7 +2942,7 @@ taller103:
 	MOVQ       16(AX), R12
 	XORQ       R13, R13
 
-loop109:
+loop112:
 	VMOVUPD      (R9), Z18
 	VMOVUPD      64(R9), Z19
 	VMOVUPD.Z    128(R9), K1, Z20
@@ -2974,7 +2973,7 @@ loop109:
 	ADDQ         R10, R9
 	ADDQ         R11, R13
 	DECQ         R12
-	JNZ          loop109
+	JNZ          loop112
 	MOVQ         72(AX), CX
 	MOVQ         104(AX), DX
 	SHLQ         $0x03, DX
@@ -2982,9 +2981,9 @@ loop109:
 	VBROADCASTSD 136(AX), Z19
 	MOVQ         136(AX), BX
 	ADDQ         BX, BX
-	JZ           overwrite110
+	JZ           overwrite113
 	CMPQ         8(AX), $0x00
-	JLE          stored111
+	JLE          stored114
 	VMULPD       Z18, Z0, Z0
 	VMOVUPD      (CX), Z20
 	VFMADD231PD  Z20, Z19, Z0
@@ -2999,7 +2998,7 @@ loop109:
 	VMOVUPD      Z2, K1, 128(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x01
-	JLE          stored111
+	JLE          stored114
 	VMULPD       Z18, Z3, Z3
 	VMOVUPD      (CX), Z20
 	VFMADD231PD  Z20, Z19, Z3
@@ -3014,7 +3013,7 @@ loop109:
 	VMOVUPD      Z5, K1, 128(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x02
-	JLE          stored111
+	JLE          stored114
 	VMULPD       Z18, Z6, Z6
 	VMOVUPD      (CX), Z20
 	VFMADD231PD  Z20, Z19, Z6
@@ -3029,7 +3028,7 @@ loop109:
 	VMOVUPD      Z8, K1, 128(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x03
-	JLE          stored111
+	JLE          stored114
 	VMULPD       Z18, Z9, Z9
 	VMOVUPD      (CX), Z20
 	VFMADD231PD  Z20, Z19, Z9
@@ -3044,7 +3043,7 @@ loop109:
 	VMOVUPD      Z11, K1, 128(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x04
-	JLE          stored111
+	JLE          stored114
 	VMULPD       Z18, Z12, Z12
 	VMOVUPD      (CX), Z20
 	VFMADD231PD  Z20, Z19, Z12
@@ -3059,7 +3058,7 @@ loop109:
 	VMOVUPD      Z14, K1, 128(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x05
-	JLE          stored111
+	JLE          stored114
 	VMULPD       Z18, Z15, Z15
 	VMOVUPD      (CX), Z20
 	VFMADD231PD  Z20, Z19, Z15
@@ -3074,13 +3073,13 @@ loop109:
 	VMOVUPD      Z17, K1, 128(CX)
 	ADDQ         DX, CX
 
-stored111:
+stored114:
 	VZEROUPPER
 	RET
 
-overwrite110:
+overwrite113:
 	CMPQ    8(AX), $0x00
-	JLE     stored112
+	JLE     stored115
 	VMULPD  Z18, Z0, Z0
 	VMOVUPD Z0, (CX)
 	VMULPD  Z18, Z1, Z1
@@ -3089,7 +3088,7 @@ overwrite110:
 	VMOVUPD Z2, K1, 128(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x01
-	JLE     stored112
+	JLE     stored115
 	VMULPD  Z18, Z3, Z3
 	VMOVUPD Z3, (CX)
 	VMULPD  Z18, Z4, Z4
@@ -3098,7 +3097,7 @@ overwrite110:
 	VMOVUPD Z5, K1, 128(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x02
-	JLE     stored112
+	JLE     stored115
 	VMULPD  Z18, Z6, Z6
 	VMOVUPD Z6, (CX)
 	VMULPD  Z18, Z7, Z7
@@ -3107,7 +3106,7 @@ overwrite110:
 	VMOVUPD Z8, K1, 128(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x03
-	JLE     stored112
+	JLE     stored115
 	VMULPD  Z18, Z9, Z9
 	VMOVUPD Z9, (CX)
 	VMULPD  Z18, Z10, Z10
@@ -3116,7 +3115,7 @@ overwrite110:
 	VMOVUPD Z11, K1, 128(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x04
-	JLE     stored112
+	JLE     stored115
 	VMULPD  Z18, Z12, Z12
 	VMOVUPD Z12, (CX)
 	VMULPD  Z18, Z13, Z13
@@ -3125,7 +3124,7 @@ overwrite110:
 	VMOVUPD Z14, K1, 128(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x05
-	JLE     stored112
+	JLE     stored115
 	VMULPD  Z18, Z15, Z15
 	VMOVUPD Z15, (CX)
 	VMULPD  Z18, Z16, Z16
@@ -3134,11 +3133,11 @@ overwrite110:
 	VMOVUPD Z17, K1, 128(CX)
 	ADDQ    DX, CX
 
-stored112:
+stored115:
 	VZEROUPPER
 	RET
 
-taller108:
+taller111:
 	MOVQ       (AX), R9
 	SUBQ       $0x18, R9
 	MOVQ       $-1, R10
@@ -3209,7 +3208,7 @@ taller108:
 	MOVQ       16(AX), R12
 	XORQ       R13, R13
 
-loop114:
+loop117:
 	VMOVUPD      (R9), Z24
 	VMOVUPD      64(R9), Z25
 	VMOVUPD      128(R9), Z26
@@ -3247,7 +3246,7 @@ loop114:
 	ADDQ         R10, R9
 	ADDQ         R11, R13
 	DECQ         R12
-	JNZ          loop114
+	JNZ          loop117
 	MOVQ         72(AX), CX
 	MOVQ         104(AX), DX
 	SHLQ         $0x03, DX
@@ -3255,9 +3254,9 @@ loop114:
 	VBROADCASTSD 136(AX), Z25
 	MOVQ         136(AX), BX
 	ADDQ         BX, BX
-	JZ           overwrite115
+	JZ           overwrite118
 	CMPQ         8(AX), $0x00
-	JLE          stored116
+	JLE          stored119
 	VMULPD       Z24, Z0, Z0
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z0
@@ -3276,7 +3275,7 @@ loop114:
 	VMOVUPD      Z3, K1, 192(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x01
-	JLE          stored116
+	JLE          stored119
 	VMULPD       Z24, Z4, Z4
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z4
@@ -3295,7 +3294,7 @@ loop114:
 	VMOVUPD      Z7, K1, 192(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x02
-	JLE          stored116
+	JLE          stored119
 	VMULPD       Z24, Z8, Z8
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z8
@@ -3314,7 +3313,7 @@ loop114:
 	VMOVUPD      Z11, K1, 192(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x03
-	JLE          stored116
+	JLE          stored119
 	VMULPD       Z24, Z12, Z12
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z12
@@ -3333,7 +3332,7 @@ loop114:
 	VMOVUPD      Z15, K1, 192(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x04
-	JLE          stored116
+	JLE          stored119
 	VMULPD       Z24, Z16, Z16
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z16
@@ -3352,7 +3351,7 @@ loop114:
 	VMOVUPD      Z19, K1, 192(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x05
-	JLE          stored116
+	JLE          stored119
 	VMULPD       Z24, Z20, Z20
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z20
@@ -3371,13 +3370,13 @@ loop114:
 	VMOVUPD      Z23, K1, 192(CX)
 	ADDQ         DX, CX
 
-stored116:
+stored119:
 	VZEROUPPER
 	RET
 
-overwrite115:
+overwrite118:
 	CMPQ    8(AX), $0x00
-	JLE     stored117
+	JLE     stored120
 	VMULPD  Z24, Z0, Z0
 	VMOVUPD Z0, (CX)
 	VMULPD  Z24, Z1, Z1
@@ -3388,7 +3387,7 @@ overwrite115:
 	VMOVUPD Z3, K1, 192(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x01
-	JLE     stored117
+	JLE     stored120
 	VMULPD  Z24, Z4, Z4
 	VMOVUPD Z4, (CX)
 	VMULPD  Z24, Z5, Z5
@@ -3399,7 +3398,7 @@ overwrite115:
 	VMOVUPD Z7, K1, 192(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x02
-	JLE     stored117
+	JLE     stored120
 	VMULPD  Z24, Z8, Z8
 	VMOVUPD Z8, (CX)
 	VMULPD  Z24, Z9, Z9
@@ -3410,7 +3409,7 @@ overwrite115:
 	VMOVUPD Z11, K1, 192(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x03
-	JLE     stored117
+	JLE     stored120
 	VMULPD  Z24, Z12, Z12
 	VMOVUPD Z12, (CX)
 	VMULPD  Z24, Z13, Z13
@@ -3421,7 +3420,7 @@ overwrite115:
 	VMOVUPD Z15, K1, 192(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x04
-	JLE     stored117
+	JLE     stored120
 	VMULPD  Z24, Z16, Z16
 	VMOVUPD Z16, (CX)
 	VMULPD  Z24, Z17, Z17
@@ -3432,7 +3431,7 @@ overwrite115:
 	VMOVUPD Z19, K1, 192(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x05
-	JLE     stored117
+	JLE     stored120
 	VMULPD  Z24, Z20, Z20
 	VMOVUPD Z20, (CX)
 	VMULPD  Z24, Z21, Z21
@@ -3443,761 +3442,724 @@ overwrite115:
 	VMOVUPD Z23, K1, 192(CX)
 	ADDQ    DX, CX
 
-stored117:
+stored120:
 	VZEROUPPER
 	RET
 
 // func pauliAVX512(p *struct{}, s *struct{})
-// Requires: AVX, AVX512F, POPCNT
+// Requires: AVX, AVX512F, MMX+, POPCNT
 TEXT ·pauliAVX512(SB), NOSPLIT, $0-16
-	MOVQ p+0(FP), CX
-	MOVQ s+8(FP), DX
-	MOVQ (DX), BX
-	MOVQ 112(CX), SI
-	MOVQ 72(DX), DI
+	MOVQ p+0(FP), DX
+	MOVQ s+8(FP), BX
+	MOVQ (BX), SI
+	MOVQ 112(DX), DI
+	MOVQ 72(BX), R8
 
 block:
-	CMPQ         DI, 80(DX)
-	JGE          end
-	MOVQ         136(CX), R8
-	MOVQ         DI, AX
+	CMPQ       R8, 80(BX)
+	JGE        end
+	MOVQ       R8, CX
+	SUBQ       88(BX), CX
+	MOVQ       136(BX), AX
+	TESTQ      AX, AX
+	JZ         prefetched121
+	MOVQ       R8, R9
+	SUBQ       72(BX), R9
+	PREFETCHT0 (AX)(R9*8)
+	PREFETCHT0 64(AX)(R9*8)
+	PREFETCHT0 128(AX)(R9*8)
+	PREFETCHT0 192(AX)(R9*8)
+	PREFETCHT0 256(AX)(R9*8)
+	PREFETCHT0 320(AX)(R9*8)
+	PREFETCHT0 384(AX)(R9*8)
+	PREFETCHT0 448(AX)(R9*8)
+	PREFETCHT0 512(AX)(R9*8)
+	PREFETCHT0 576(AX)(R9*8)
+	PREFETCHT0 640(AX)(R9*8)
+	PREFETCHT0 704(AX)(R9*8)
+	PREFETCHT0 768(AX)(R9*8)
+	PREFETCHT0 832(AX)(R9*8)
+	PREFETCHT0 896(AX)(R9*8)
+	PREFETCHT0 960(AX)(R9*8)
+
+prefetched121:
+	MOVQ         136(DX), R9
+	MOVQ         R8, AX
 	SHRQ         $0x07, AX
-	VBROADCASTSD (R8)(AX*8), Z16
-	VBROADCASTSD 96(DX), Z17
+	VBROADCASTSD (R9)(AX*8), Z16
+	VBROADCASTSD 104(BX), Z17
 	VADDPD       Z17, Z16, Z16
-	VMULPD       (BX)(DI*8), Z16, Z0
-	VMULPD       64(BX)(DI*8), Z16, Z1
-	VMULPD       128(BX)(DI*8), Z16, Z2
-	VMULPD       192(BX)(DI*8), Z16, Z3
-	VMULPD       256(BX)(DI*8), Z16, Z4
-	VMULPD       320(BX)(DI*8), Z16, Z5
-	VMULPD       384(BX)(DI*8), Z16, Z6
-	VMULPD       448(BX)(DI*8), Z16, Z7
-	VMULPD       512(BX)(DI*8), Z16, Z8
-	VMULPD       576(BX)(DI*8), Z16, Z9
-	VMULPD       640(BX)(DI*8), Z16, Z10
-	VMULPD       704(BX)(DI*8), Z16, Z11
-	VMULPD       768(BX)(DI*8), Z16, Z12
-	VMULPD       832(BX)(DI*8), Z16, Z13
-	VMULPD       896(BX)(DI*8), Z16, Z14
-	VMULPD       960(BX)(DI*8), Z16, Z15
-	MOVQ         16(CX), AX
-	MOVQ         40(CX), R8
-	TESTQ        R8, R8
-	JZ           done120
+	VMULPD       (SI)(CX*8), Z16, Z0
+	VMULPD       64(SI)(CX*8), Z16, Z1
+	VMULPD       128(SI)(CX*8), Z16, Z2
+	VMULPD       192(SI)(CX*8), Z16, Z3
+	VMULPD       256(SI)(CX*8), Z16, Z4
+	VMULPD       320(SI)(CX*8), Z16, Z5
+	VMULPD       384(SI)(CX*8), Z16, Z6
+	VMULPD       448(SI)(CX*8), Z16, Z7
+	VMULPD       512(SI)(CX*8), Z16, Z8
+	VMULPD       576(SI)(CX*8), Z16, Z9
+	VMULPD       640(SI)(CX*8), Z16, Z10
+	VMULPD       704(SI)(CX*8), Z16, Z11
+	VMULPD       768(SI)(CX*8), Z16, Z12
+	VMULPD       832(SI)(CX*8), Z16, Z13
+	VMULPD       896(SI)(CX*8), Z16, Z14
+	VMULPD       960(SI)(CX*8), Z16, Z15
+	MOVQ         16(DX), AX
+	MOVQ         40(DX), R9
+	TESTQ        R9, R9
+	JZ           done124
 
-entry118:
-	MOVL         96(AX), R9
-	LEAQ         (SI)(R9*8), R9
+entry122:
+	MOVL         96(AX), R10
+	LEAQ         (DI)(R10*8), R10
 	VBROADCASTSD 32(AX), Z16
-	VMULPD       (R9), Z16, Z16
-	MOVQ         (AX), R9
-	XORQ         DI, R9
-	LEAQ         (BX)(R9*8), R9
-	VFMADD231PD  (R9), Z16, Z0
-	VFMADD231PD  64(R9), Z16, Z1
-	VFMADD231PD  128(R9), Z16, Z2
-	VFMADD231PD  192(R9), Z16, Z3
-	VFMADD231PD  256(R9), Z16, Z4
-	VFMADD231PD  320(R9), Z16, Z5
-	VFMADD231PD  384(R9), Z16, Z6
-	VFMADD231PD  448(R9), Z16, Z7
-	VFMADD231PD  512(R9), Z16, Z8
-	VFMADD231PD  576(R9), Z16, Z9
-	VFMADD231PD  640(R9), Z16, Z10
-	VFMADD231PD  704(R9), Z16, Z11
-	VFMADD231PD  768(R9), Z16, Z12
-	VFMADD231PD  832(R9), Z16, Z13
-	VFMADD231PD  896(R9), Z16, Z14
-	VFMADD231PD  960(R9), Z16, Z15
-	ADDQ         $0x00000080, AX
-	DECQ         R8
-	JNZ          entry118
-
-done120:
-	MOVQ  48(CX), R8
-	TESTQ R8, R8
-	JZ    done123
-
-entry121:
-	XORQ         R9, R9
-	MOVQ         24(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         16(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         8(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         32(AX)(R9*8), R10
-	ADDQ         R10, R10
-	JZ           next122
-	MOVL         96(AX)(R9*4), R10
-	LEAQ         (SI)(R10*8), R10
-	VBROADCASTSD 32(AX)(R9*8), Z16
 	VMULPD       (R10), Z16, Z16
-	MOVQ         (AX), R9
-	XORQ         DI, R9
-	LEAQ         (BX)(R9*8), R9
-	VFMADD231PD  (R9), Z16, Z0
-	VFMADD231PD  64(R9), Z16, Z1
-	VFMADD231PD  128(R9), Z16, Z2
-	VFMADD231PD  192(R9), Z16, Z3
-	VFMADD231PD  256(R9), Z16, Z4
-	VFMADD231PD  320(R9), Z16, Z5
-	VFMADD231PD  384(R9), Z16, Z6
-	VFMADD231PD  448(R9), Z16, Z7
-	VFMADD231PD  512(R9), Z16, Z8
-	VFMADD231PD  576(R9), Z16, Z9
-	VFMADD231PD  640(R9), Z16, Z10
-	VFMADD231PD  704(R9), Z16, Z11
-	VFMADD231PD  768(R9), Z16, Z12
-	VFMADD231PD  832(R9), Z16, Z13
-	VFMADD231PD  896(R9), Z16, Z14
-	VFMADD231PD  960(R9), Z16, Z15
-
-next122:
-	ADDQ $0x00000080, AX
-	DECQ R8
-	JNZ  entry121
-
-done123:
-	MOVQ  56(CX), R8
-	TESTQ R8, R8
-	JZ    done126
-
-entry124:
-	XORQ         R9, R9
-	MOVQ         24(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         16(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         8(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         32(AX)(R9*8), R10
-	ADDQ         R10, R10
-	JZ           next125
-	MOVL         96(AX)(R9*4), R10
+	MOVQ         (AX), R10
+	XORQ         CX, R10
 	LEAQ         (SI)(R10*8), R10
-	VBROADCASTSD 32(AX)(R9*8), Z16
-	MOVQ         (AX), R9
-	XORQ         DI, R9
-	LEAQ         (BX)(R9*8), R9
-	VMULPD       (R10), Z16, Z19
-	VFMADD231PD  (R9), Z19, Z0
-	VMULPD       64(R10), Z16, Z19
-	VFMADD231PD  64(R9), Z19, Z1
-	VMULPD       128(R10), Z16, Z19
-	VFMADD231PD  128(R9), Z19, Z2
-	VMULPD       192(R10), Z16, Z19
-	VFMADD231PD  192(R9), Z19, Z3
-	VMULPD       256(R10), Z16, Z19
-	VFMADD231PD  256(R9), Z19, Z4
-	VMULPD       320(R10), Z16, Z19
-	VFMADD231PD  320(R9), Z19, Z5
-	VMULPD       384(R10), Z16, Z19
-	VFMADD231PD  384(R9), Z19, Z6
-	VMULPD       448(R10), Z16, Z19
-	VFMADD231PD  448(R9), Z19, Z7
-	VMULPD       512(R10), Z16, Z19
-	VFMADD231PD  512(R9), Z19, Z8
-	VMULPD       576(R10), Z16, Z19
-	VFMADD231PD  576(R9), Z19, Z9
-	VMULPD       640(R10), Z16, Z19
-	VFMADD231PD  640(R9), Z19, Z10
-	VMULPD       704(R10), Z16, Z19
-	VFMADD231PD  704(R9), Z19, Z11
-	VMULPD       768(R10), Z16, Z19
-	VFMADD231PD  768(R9), Z19, Z12
-	VMULPD       832(R10), Z16, Z19
-	VFMADD231PD  832(R9), Z19, Z13
-	VMULPD       896(R10), Z16, Z19
-	VFMADD231PD  896(R9), Z19, Z14
-	VMULPD       960(R10), Z16, Z19
-	VFMADD231PD  960(R9), Z19, Z15
+	VFMADD231PD  (R10), Z16, Z0
+	VFMADD231PD  64(R10), Z16, Z1
+	VFMADD231PD  128(R10), Z16, Z2
+	VFMADD231PD  192(R10), Z16, Z3
+	VFMADD231PD  256(R10), Z16, Z4
+	VFMADD231PD  320(R10), Z16, Z5
+	VFMADD231PD  384(R10), Z16, Z6
+	VFMADD231PD  448(R10), Z16, Z7
+	VFMADD231PD  512(R10), Z16, Z8
+	VFMADD231PD  576(R10), Z16, Z9
+	VFMADD231PD  640(R10), Z16, Z10
+	VFMADD231PD  704(R10), Z16, Z11
+	VFMADD231PD  768(R10), Z16, Z12
+	VFMADD231PD  832(R10), Z16, Z13
+	VFMADD231PD  896(R10), Z16, Z14
+	VFMADD231PD  960(R10), Z16, Z15
+	ADDQ         $0x00000080, AX
+	DECQ         R9
+	JNZ          entry122
 
-next125:
+done124:
+	MOVQ  48(DX), R9
+	TESTQ R9, R9
+	JZ    done127
+
+entry125:
+	XORQ         R10, R10
+	MOVQ         24(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         16(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         8(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         32(AX)(R10*8), R11
+	ADDQ         R11, R11
+	JZ           next126
+	MOVL         96(AX)(R10*4), R11
+	LEAQ         (DI)(R11*8), R11
+	VBROADCASTSD 32(AX)(R10*8), Z16
+	VMULPD       (R11), Z16, Z16
+	MOVQ         (AX), R10
+	XORQ         CX, R10
+	LEAQ         (SI)(R10*8), R10
+	VFMADD231PD  (R10), Z16, Z0
+	VFMADD231PD  64(R10), Z16, Z1
+	VFMADD231PD  128(R10), Z16, Z2
+	VFMADD231PD  192(R10), Z16, Z3
+	VFMADD231PD  256(R10), Z16, Z4
+	VFMADD231PD  320(R10), Z16, Z5
+	VFMADD231PD  384(R10), Z16, Z6
+	VFMADD231PD  448(R10), Z16, Z7
+	VFMADD231PD  512(R10), Z16, Z8
+	VFMADD231PD  576(R10), Z16, Z9
+	VFMADD231PD  640(R10), Z16, Z10
+	VFMADD231PD  704(R10), Z16, Z11
+	VFMADD231PD  768(R10), Z16, Z12
+	VFMADD231PD  832(R10), Z16, Z13
+	VFMADD231PD  896(R10), Z16, Z14
+	VFMADD231PD  960(R10), Z16, Z15
+
+next126:
 	ADDQ $0x00000080, AX
-	DECQ R8
-	JNZ  entry124
+	DECQ R9
+	JNZ  entry125
 
-done126:
-	MOVQ  64(CX), R8
-	TESTQ R8, R8
-	JZ    done129
+done127:
+	MOVQ  56(DX), R9
+	TESTQ R9, R9
+	JZ    done130
 
-entry127:
-	MOVL         96(AX), R9
-	LEAQ         (SI)(R9*8), R9
+entry128:
+	XORQ         R10, R10
+	MOVQ         24(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         16(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         8(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         32(AX)(R10*8), R11
+	ADDQ         R11, R11
+	JZ           next129
+	MOVL         96(AX)(R10*4), R11
+	LEAQ         (DI)(R11*8), R11
+	VBROADCASTSD 32(AX)(R10*8), Z16
+	MOVQ         (AX), R10
+	XORQ         CX, R10
+	LEAQ         (SI)(R10*8), R10
+	VMULPD       (R11), Z16, Z19
+	VFMADD231PD  (R10), Z19, Z0
+	VMULPD       64(R11), Z16, Z19
+	VFMADD231PD  64(R10), Z19, Z1
+	VMULPD       128(R11), Z16, Z19
+	VFMADD231PD  128(R10), Z19, Z2
+	VMULPD       192(R11), Z16, Z19
+	VFMADD231PD  192(R10), Z19, Z3
+	VMULPD       256(R11), Z16, Z19
+	VFMADD231PD  256(R10), Z19, Z4
+	VMULPD       320(R11), Z16, Z19
+	VFMADD231PD  320(R10), Z19, Z5
+	VMULPD       384(R11), Z16, Z19
+	VFMADD231PD  384(R10), Z19, Z6
+	VMULPD       448(R11), Z16, Z19
+	VFMADD231PD  448(R10), Z19, Z7
+	VMULPD       512(R11), Z16, Z19
+	VFMADD231PD  512(R10), Z19, Z8
+	VMULPD       576(R11), Z16, Z19
+	VFMADD231PD  576(R10), Z19, Z9
+	VMULPD       640(R11), Z16, Z19
+	VFMADD231PD  640(R10), Z19, Z10
+	VMULPD       704(R11), Z16, Z19
+	VFMADD231PD  704(R10), Z19, Z11
+	VMULPD       768(R11), Z16, Z19
+	VFMADD231PD  768(R10), Z19, Z12
+	VMULPD       832(R11), Z16, Z19
+	VFMADD231PD  832(R10), Z19, Z13
+	VMULPD       896(R11), Z16, Z19
+	VFMADD231PD  896(R10), Z19, Z14
+	VMULPD       960(R11), Z16, Z19
+	VFMADD231PD  960(R10), Z19, Z15
+
+next129:
+	ADDQ $0x00000080, AX
+	DECQ R9
+	JNZ  entry128
+
+done130:
+	MOVQ       160(BX), R9
+	TESTQ      R9, R9
+	JZ         prefetched131
+	MOVQ       R8, R10
+	SUBQ       72(BX), R10
+	PREFETCHT0 (R9)(R10*8)
+	PREFETCHT0 64(R9)(R10*8)
+	PREFETCHT0 128(R9)(R10*8)
+	PREFETCHT0 192(R9)(R10*8)
+	PREFETCHT0 256(R9)(R10*8)
+	PREFETCHT0 320(R9)(R10*8)
+	PREFETCHT0 384(R9)(R10*8)
+	PREFETCHT0 448(R9)(R10*8)
+	PREFETCHT0 512(R9)(R10*8)
+	PREFETCHT0 576(R9)(R10*8)
+	PREFETCHT0 640(R9)(R10*8)
+	PREFETCHT0 704(R9)(R10*8)
+	PREFETCHT0 768(R9)(R10*8)
+	PREFETCHT0 832(R9)(R10*8)
+	PREFETCHT0 896(R9)(R10*8)
+	PREFETCHT0 960(R9)(R10*8)
+
+prefetched131:
+	MOVQ  64(DX), R9
+	TESTQ R9, R9
+	JZ    done134
+
+entry132:
+	MOVL         96(AX), R10
+	LEAQ         (DI)(R10*8), R10
 	VBROADCASTSD 32(AX), Z16
-	VMULPD       (R9), Z16, Z16
-	MOVQ         (AX), R9
-	XORQ         DI, R9
-	MOVQ         R9, R10
-	XORQ         $0x00, R10
-	VFMADD231PD  (BX)(R10*8), Z16, Z0
-	MOVQ         R9, R10
-	XORQ         $0x08, R10
-	VFMADD231PD  (BX)(R10*8), Z16, Z1
-	MOVQ         R9, R10
-	XORQ         $0x10, R10
-	VFMADD231PD  (BX)(R10*8), Z16, Z2
-	MOVQ         R9, R10
-	XORQ         $0x18, R10
-	VFMADD231PD  (BX)(R10*8), Z16, Z3
-	MOVQ         R9, R10
-	XORQ         $0x20, R10
-	VFMADD231PD  (BX)(R10*8), Z16, Z4
-	MOVQ         R9, R10
-	XORQ         $0x28, R10
-	VFMADD231PD  (BX)(R10*8), Z16, Z5
-	MOVQ         R9, R10
-	XORQ         $0x30, R10
-	VFMADD231PD  (BX)(R10*8), Z16, Z6
-	MOVQ         R9, R10
-	XORQ         $0x38, R10
-	VFMADD231PD  (BX)(R10*8), Z16, Z7
-	MOVQ         R9, R10
-	XORQ         $0x40, R10
-	VFMADD231PD  (BX)(R10*8), Z16, Z8
-	MOVQ         R9, R10
-	XORQ         $0x48, R10
-	VFMADD231PD  (BX)(R10*8), Z16, Z9
-	MOVQ         R9, R10
-	XORQ         $0x50, R10
-	VFMADD231PD  (BX)(R10*8), Z16, Z10
-	MOVQ         R9, R10
-	XORQ         $0x58, R10
-	VFMADD231PD  (BX)(R10*8), Z16, Z11
-	MOVQ         R9, R10
-	XORQ         $0x60, R10
-	VFMADD231PD  (BX)(R10*8), Z16, Z12
-	MOVQ         R9, R10
-	XORQ         $0x68, R10
-	VFMADD231PD  (BX)(R10*8), Z16, Z13
-	MOVQ         R9, R10
-	XORQ         $0x70, R10
-	VFMADD231PD  (BX)(R10*8), Z16, Z14
-	XORQ         $0x78, R9
-	VFMADD231PD  (BX)(R9*8), Z16, Z15
-	ADDQ         $0x00000080, AX
-	DECQ         R8
-	JNZ          entry127
-
-done129:
-	MOVQ  72(CX), R8
-	TESTQ R8, R8
-	JZ    done132
-
-entry130:
-	XORQ         R9, R9
-	MOVQ         24(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         16(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         8(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         32(AX)(R9*8), R10
-	ADDQ         R10, R10
-	JZ           next131
-	MOVL         96(AX)(R9*4), R10
-	LEAQ         (SI)(R10*8), R10
-	VBROADCASTSD 32(AX)(R9*8), Z16
 	VMULPD       (R10), Z16, Z16
-	MOVQ         (AX), R9
-	XORQ         DI, R9
-	MOVQ         R9, R10
-	XORQ         $0x00, R10
-	VFMADD231PD  (BX)(R10*8), Z16, Z0
-	MOVQ         R9, R10
-	XORQ         $0x08, R10
-	VFMADD231PD  (BX)(R10*8), Z16, Z1
-	MOVQ         R9, R10
+	MOVQ         (AX), R10
+	XORQ         CX, R10
+	MOVQ         R10, R12
+	ANDQ         $0x08, R12
+	XORQ         R12, R10
+	LEAQ         (SI)(R12*8), R11
+	XORQ         $0x08, R12
+	LEAQ         (SI)(R12*8), R12
+	VFMADD231PD  (R11)(R10*8), Z16, Z0
+	VFMADD231PD  (R12)(R10*8), Z16, Z1
 	XORQ         $0x10, R10
-	VFMADD231PD  (BX)(R10*8), Z16, Z2
-	MOVQ         R9, R10
-	XORQ         $0x18, R10
-	VFMADD231PD  (BX)(R10*8), Z16, Z3
-	MOVQ         R9, R10
+	VFMADD231PD  (R11)(R10*8), Z16, Z2
+	VFMADD231PD  (R12)(R10*8), Z16, Z3
 	XORQ         $0x20, R10
-	VFMADD231PD  (BX)(R10*8), Z16, Z4
-	MOVQ         R9, R10
-	XORQ         $0x28, R10
-	VFMADD231PD  (BX)(R10*8), Z16, Z5
-	MOVQ         R9, R10
-	XORQ         $0x30, R10
-	VFMADD231PD  (BX)(R10*8), Z16, Z6
-	MOVQ         R9, R10
-	XORQ         $0x38, R10
-	VFMADD231PD  (BX)(R10*8), Z16, Z7
-	MOVQ         R9, R10
+	VFMADD231PD  (R11)(R10*8), Z16, Z6
+	VFMADD231PD  (R12)(R10*8), Z16, Z7
+	XORQ         $0x10, R10
+	VFMADD231PD  (R11)(R10*8), Z16, Z4
+	VFMADD231PD  (R12)(R10*8), Z16, Z5
 	XORQ         $0x40, R10
-	VFMADD231PD  (BX)(R10*8), Z16, Z8
-	MOVQ         R9, R10
-	XORQ         $0x48, R10
-	VFMADD231PD  (BX)(R10*8), Z16, Z9
-	MOVQ         R9, R10
-	XORQ         $0x50, R10
-	VFMADD231PD  (BX)(R10*8), Z16, Z10
-	MOVQ         R9, R10
-	XORQ         $0x58, R10
-	VFMADD231PD  (BX)(R10*8), Z16, Z11
-	MOVQ         R9, R10
-	XORQ         $0x60, R10
-	VFMADD231PD  (BX)(R10*8), Z16, Z12
-	MOVQ         R9, R10
-	XORQ         $0x68, R10
-	VFMADD231PD  (BX)(R10*8), Z16, Z13
-	MOVQ         R9, R10
-	XORQ         $0x70, R10
-	VFMADD231PD  (BX)(R10*8), Z16, Z14
-	XORQ         $0x78, R9
-	VFMADD231PD  (BX)(R9*8), Z16, Z15
+	VFMADD231PD  (R11)(R10*8), Z16, Z12
+	VFMADD231PD  (R12)(R10*8), Z16, Z13
+	XORQ         $0x10, R10
+	VFMADD231PD  (R11)(R10*8), Z16, Z14
+	VFMADD231PD  (R12)(R10*8), Z16, Z15
+	XORQ         $0x20, R10
+	VFMADD231PD  (R11)(R10*8), Z16, Z10
+	VFMADD231PD  (R12)(R10*8), Z16, Z11
+	XORQ         $0x10, R10
+	VFMADD231PD  (R11)(R10*8), Z16, Z8
+	VFMADD231PD  (R12)(R10*8), Z16, Z9
+	ADDQ         $0x00000080, AX
+	DECQ         R9
+	JNZ          entry132
 
-next131:
+done134:
+	MOVQ  72(DX), R9
+	TESTQ R9, R9
+	JZ    done137
+
+entry135:
+	XORQ         R10, R10
+	MOVQ         24(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         16(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         8(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         32(AX)(R10*8), R11
+	ADDQ         R11, R11
+	JZ           next136
+	MOVL         96(AX)(R10*4), R11
+	LEAQ         (DI)(R11*8), R11
+	VBROADCASTSD 32(AX)(R10*8), Z16
+	VMULPD       (R11), Z16, Z16
+	MOVQ         (AX), R10
+	XORQ         CX, R10
+	MOVQ         R10, R12
+	ANDQ         $0x08, R12
+	XORQ         R12, R10
+	LEAQ         (SI)(R12*8), R11
+	XORQ         $0x08, R12
+	LEAQ         (SI)(R12*8), R12
+	VFMADD231PD  (R11)(R10*8), Z16, Z0
+	VFMADD231PD  (R12)(R10*8), Z16, Z1
+	XORQ         $0x10, R10
+	VFMADD231PD  (R11)(R10*8), Z16, Z2
+	VFMADD231PD  (R12)(R10*8), Z16, Z3
+	XORQ         $0x20, R10
+	VFMADD231PD  (R11)(R10*8), Z16, Z6
+	VFMADD231PD  (R12)(R10*8), Z16, Z7
+	XORQ         $0x10, R10
+	VFMADD231PD  (R11)(R10*8), Z16, Z4
+	VFMADD231PD  (R12)(R10*8), Z16, Z5
+	XORQ         $0x40, R10
+	VFMADD231PD  (R11)(R10*8), Z16, Z12
+	VFMADD231PD  (R12)(R10*8), Z16, Z13
+	XORQ         $0x10, R10
+	VFMADD231PD  (R11)(R10*8), Z16, Z14
+	VFMADD231PD  (R12)(R10*8), Z16, Z15
+	XORQ         $0x20, R10
+	VFMADD231PD  (R11)(R10*8), Z16, Z10
+	VFMADD231PD  (R12)(R10*8), Z16, Z11
+	XORQ         $0x10, R10
+	VFMADD231PD  (R11)(R10*8), Z16, Z8
+	VFMADD231PD  (R12)(R10*8), Z16, Z9
+
+next136:
 	ADDQ $0x00000080, AX
-	DECQ R8
-	JNZ  entry130
+	DECQ R9
+	JNZ  entry135
 
-done132:
-	MOVQ  80(CX), R8
-	TESTQ R8, R8
-	JZ    done135
+done137:
+	MOVQ  80(DX), R9
+	TESTQ R9, R9
+	JZ    done140
 
-entry133:
-	XORQ         R9, R9
-	MOVQ         24(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         16(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         8(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         32(AX)(R9*8), R10
-	ADDQ         R10, R10
-	JZ           next134
-	MOVL         96(AX)(R9*4), R10
-	LEAQ         (SI)(R10*8), R10
-	VBROADCASTSD 32(AX)(R9*8), Z16
-	MOVQ         (AX), R9
-	XORQ         DI, R9
-	MOVQ         R9, R11
-	XORQ         $0x00, R11
-	VMULPD       (R10), Z16, Z19
-	VFMADD231PD  (BX)(R11*8), Z19, Z0
-	MOVQ         R9, R11
-	XORQ         $0x08, R11
-	VMULPD       64(R10), Z16, Z19
-	VFMADD231PD  (BX)(R11*8), Z19, Z1
-	MOVQ         R9, R11
-	XORQ         $0x10, R11
-	VMULPD       128(R10), Z16, Z19
-	VFMADD231PD  (BX)(R11*8), Z19, Z2
-	MOVQ         R9, R11
-	XORQ         $0x18, R11
-	VMULPD       192(R10), Z16, Z19
-	VFMADD231PD  (BX)(R11*8), Z19, Z3
-	MOVQ         R9, R11
-	XORQ         $0x20, R11
-	VMULPD       256(R10), Z16, Z19
-	VFMADD231PD  (BX)(R11*8), Z19, Z4
-	MOVQ         R9, R11
-	XORQ         $0x28, R11
-	VMULPD       320(R10), Z16, Z19
-	VFMADD231PD  (BX)(R11*8), Z19, Z5
-	MOVQ         R9, R11
-	XORQ         $0x30, R11
-	VMULPD       384(R10), Z16, Z19
-	VFMADD231PD  (BX)(R11*8), Z19, Z6
-	MOVQ         R9, R11
-	XORQ         $0x38, R11
-	VMULPD       448(R10), Z16, Z19
-	VFMADD231PD  (BX)(R11*8), Z19, Z7
-	MOVQ         R9, R11
-	XORQ         $0x40, R11
-	VMULPD       512(R10), Z16, Z19
-	VFMADD231PD  (BX)(R11*8), Z19, Z8
-	MOVQ         R9, R11
-	XORQ         $0x48, R11
-	VMULPD       576(R10), Z16, Z19
-	VFMADD231PD  (BX)(R11*8), Z19, Z9
-	MOVQ         R9, R11
-	XORQ         $0x50, R11
-	VMULPD       640(R10), Z16, Z19
-	VFMADD231PD  (BX)(R11*8), Z19, Z10
-	MOVQ         R9, R11
-	XORQ         $0x58, R11
-	VMULPD       704(R10), Z16, Z19
-	VFMADD231PD  (BX)(R11*8), Z19, Z11
-	MOVQ         R9, R11
-	XORQ         $0x60, R11
-	VMULPD       768(R10), Z16, Z19
-	VFMADD231PD  (BX)(R11*8), Z19, Z12
-	MOVQ         R9, R11
-	XORQ         $0x68, R11
-	VMULPD       832(R10), Z16, Z19
-	VFMADD231PD  (BX)(R11*8), Z19, Z13
-	MOVQ         R9, R11
-	XORQ         $0x70, R11
-	VMULPD       896(R10), Z16, Z19
-	VFMADD231PD  (BX)(R11*8), Z19, Z14
-	XORQ         $0x78, R9
-	VMULPD       960(R10), Z16, Z19
-	VFMADD231PD  (BX)(R9*8), Z19, Z15
+entry138:
+	XORQ         R10, R10
+	MOVQ         24(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         16(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         8(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         32(AX)(R10*8), R11
+	ADDQ         R11, R11
+	JZ           next139
+	MOVL         96(AX)(R10*4), R11
+	LEAQ         (DI)(R11*8), R11
+	VBROADCASTSD 32(AX)(R10*8), Z16
+	MOVQ         (AX), R10
+	XORQ         CX, R10
+	MOVQ         R10, R13
+	ANDQ         $0x08, R13
+	XORQ         R13, R10
+	LEAQ         (SI)(R13*8), R12
+	XORQ         $0x08, R13
+	LEAQ         (SI)(R13*8), R13
+	VMULPD       (R11), Z16, Z19
+	VFMADD231PD  (R12)(R10*8), Z19, Z0
+	VMULPD       64(R11), Z16, Z19
+	VFMADD231PD  (R13)(R10*8), Z19, Z1
+	XORQ         $0x10, R10
+	VMULPD       128(R11), Z16, Z19
+	VFMADD231PD  (R12)(R10*8), Z19, Z2
+	VMULPD       192(R11), Z16, Z19
+	VFMADD231PD  (R13)(R10*8), Z19, Z3
+	XORQ         $0x20, R10
+	VMULPD       384(R11), Z16, Z19
+	VFMADD231PD  (R12)(R10*8), Z19, Z6
+	VMULPD       448(R11), Z16, Z19
+	VFMADD231PD  (R13)(R10*8), Z19, Z7
+	XORQ         $0x10, R10
+	VMULPD       256(R11), Z16, Z19
+	VFMADD231PD  (R12)(R10*8), Z19, Z4
+	VMULPD       320(R11), Z16, Z19
+	VFMADD231PD  (R13)(R10*8), Z19, Z5
+	XORQ         $0x40, R10
+	VMULPD       768(R11), Z16, Z19
+	VFMADD231PD  (R12)(R10*8), Z19, Z12
+	VMULPD       832(R11), Z16, Z19
+	VFMADD231PD  (R13)(R10*8), Z19, Z13
+	XORQ         $0x10, R10
+	VMULPD       896(R11), Z16, Z19
+	VFMADD231PD  (R12)(R10*8), Z19, Z14
+	VMULPD       960(R11), Z16, Z19
+	VFMADD231PD  (R13)(R10*8), Z19, Z15
+	XORQ         $0x20, R10
+	VMULPD       640(R11), Z16, Z19
+	VFMADD231PD  (R12)(R10*8), Z19, Z10
+	VMULPD       704(R11), Z16, Z19
+	VFMADD231PD  (R13)(R10*8), Z19, Z11
+	XORQ         $0x10, R10
+	VMULPD       512(R11), Z16, Z19
+	VFMADD231PD  (R12)(R10*8), Z19, Z8
+	VMULPD       576(R11), Z16, Z19
+	VFMADD231PD  (R13)(R10*8), Z19, Z9
 
-next134:
+next139:
 	ADDQ $0x00000080, AX
-	DECQ R8
-	JNZ  entry133
+	DECQ R9
+	JNZ  entry138
 
-done135:
-	MOVQ  88(CX), R8
-	TESTQ R8, R8
-	JZ    done138
+done140:
+	MOVQ  88(DX), R9
+	TESTQ R9, R9
+	JZ    done143
 
-entry136:
-	MOVL         96(AX), R9
-	LEAQ         (SI)(R9*8), R9
+entry141:
+	MOVL         96(AX), R10
+	LEAQ         (DI)(R10*8), R10
 	VBROADCASTSD 32(AX), Z16
-	VMULPD       (R9), Z16, Z16
-	MOVQ         (AX), R9
-	LEAQ         laneOrders<>+0(SB), R10
-	MOVQ         R9, R11
-	ANDQ         $0x07, R11
-	SHLQ         $0x06, R11
-	VMOVUPD      (R10)(R11*1), Z17
-	ANDQ         $-8, R9
-	XORQ         DI, R9
-	MOVQ         R9, R10
-	XORQ         $0x00, R10
-	VPERMPS      (BX)(R10*8), Z17, Z18
-	VFMADD231PD  Z18, Z16, Z0
-	MOVQ         R9, R10
-	XORQ         $0x08, R10
-	VPERMPS      (BX)(R10*8), Z17, Z18
-	VFMADD231PD  Z18, Z16, Z1
-	MOVQ         R9, R10
-	XORQ         $0x10, R10
-	VPERMPS      (BX)(R10*8), Z17, Z18
-	VFMADD231PD  Z18, Z16, Z2
-	MOVQ         R9, R10
-	XORQ         $0x18, R10
-	VPERMPS      (BX)(R10*8), Z17, Z18
-	VFMADD231PD  Z18, Z16, Z3
-	MOVQ         R9, R10
-	XORQ         $0x20, R10
-	VPERMPS      (BX)(R10*8), Z17, Z18
-	VFMADD231PD  Z18, Z16, Z4
-	MOVQ         R9, R10
-	XORQ         $0x28, R10
-	VPERMPS      (BX)(R10*8), Z17, Z18
-	VFMADD231PD  Z18, Z16, Z5
-	MOVQ         R9, R10
-	XORQ         $0x30, R10
-	VPERMPS      (BX)(R10*8), Z17, Z18
-	VFMADD231PD  Z18, Z16, Z6
-	MOVQ         R9, R10
-	XORQ         $0x38, R10
-	VPERMPS      (BX)(R10*8), Z17, Z18
-	VFMADD231PD  Z18, Z16, Z7
-	MOVQ         R9, R10
-	XORQ         $0x40, R10
-	VPERMPS      (BX)(R10*8), Z17, Z18
-	VFMADD231PD  Z18, Z16, Z8
-	MOVQ         R9, R10
-	XORQ         $0x48, R10
-	VPERMPS      (BX)(R10*8), Z17, Z18
-	VFMADD231PD  Z18, Z16, Z9
-	MOVQ         R9, R10
-	XORQ         $0x50, R10
-	VPERMPS      (BX)(R10*8), Z17, Z18
-	VFMADD231PD  Z18, Z16, Z10
-	MOVQ         R9, R10
-	XORQ         $0x58, R10
-	VPERMPS      (BX)(R10*8), Z17, Z18
-	VFMADD231PD  Z18, Z16, Z11
-	MOVQ         R9, R10
-	XORQ         $0x60, R10
-	VPERMPS      (BX)(R10*8), Z17, Z18
-	VFMADD231PD  Z18, Z16, Z12
-	MOVQ         R9, R10
-	XORQ         $0x68, R10
-	VPERMPS      (BX)(R10*8), Z17, Z18
-	VFMADD231PD  Z18, Z16, Z13
-	MOVQ         R9, R10
-	XORQ         $0x70, R10
-	VPERMPS      (BX)(R10*8), Z17, Z18
-	VFMADD231PD  Z18, Z16, Z14
-	XORQ         $0x78, R9
-	VPERMPS      (BX)(R9*8), Z17, Z18
-	VFMADD231PD  Z18, Z16, Z15
-	ADDQ         $0x00000080, AX
-	DECQ         R8
-	JNZ          entry136
-
-done138:
-	MOVQ  96(CX), R8
-	TESTQ R8, R8
-	JZ    done141
-
-entry139:
-	XORQ         R9, R9
-	MOVQ         24(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         16(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         8(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         32(AX)(R9*8), R10
-	ADDQ         R10, R10
-	JZ           next140
-	MOVL         96(AX)(R9*4), R10
-	LEAQ         (SI)(R10*8), R10
-	VBROADCASTSD 32(AX)(R9*8), Z16
 	VMULPD       (R10), Z16, Z16
-	MOVQ         (AX), R9
-	LEAQ         laneOrders<>+0(SB), R10
-	MOVQ         R9, R11
-	ANDQ         $0x07, R11
-	SHLQ         $0x06, R11
-	VMOVUPD      (R10)(R11*1), Z17
-	ANDQ         $-8, R9
-	XORQ         DI, R9
-	MOVQ         R9, R10
-	XORQ         $0x00, R10
-	VPERMPS      (BX)(R10*8), Z17, Z18
-	VFMADD231PD  Z18, Z16, Z0
-	MOVQ         R9, R10
-	XORQ         $0x08, R10
-	VPERMPS      (BX)(R10*8), Z17, Z18
-	VFMADD231PD  Z18, Z16, Z1
-	MOVQ         R9, R10
-	XORQ         $0x10, R10
-	VPERMPS      (BX)(R10*8), Z17, Z18
-	VFMADD231PD  Z18, Z16, Z2
-	MOVQ         R9, R10
-	XORQ         $0x18, R10
-	VPERMPS      (BX)(R10*8), Z17, Z18
-	VFMADD231PD  Z18, Z16, Z3
-	MOVQ         R9, R10
-	XORQ         $0x20, R10
-	VPERMPS      (BX)(R10*8), Z17, Z18
-	VFMADD231PD  Z18, Z16, Z4
-	MOVQ         R9, R10
-	XORQ         $0x28, R10
-	VPERMPS      (BX)(R10*8), Z17, Z18
-	VFMADD231PD  Z18, Z16, Z5
-	MOVQ         R9, R10
-	XORQ         $0x30, R10
-	VPERMPS      (BX)(R10*8), Z17, Z18
-	VFMADD231PD  Z18, Z16, Z6
-	MOVQ         R9, R10
-	XORQ         $0x38, R10
-	VPERMPS      (BX)(R10*8), Z17, Z18
-	VFMADD231PD  Z18, Z16, Z7
-	MOVQ         R9, R10
-	XORQ         $0x40, R10
-	VPERMPS      (BX)(R10*8), Z17, Z18
-	VFMADD231PD  Z18, Z16, Z8
-	MOVQ         R9, R10
-	XORQ         $0x48, R10
-	VPERMPS      (BX)(R10*8), Z17, Z18
-	VFMADD231PD  Z18, Z16, Z9
-	MOVQ         R9, R10
-	XORQ         $0x50, R10
-	VPERMPS      (BX)(R10*8), Z17, Z18
-	VFMADD231PD  Z18, Z16, Z10
-	MOVQ         R9, R10
-	XORQ         $0x58, R10
-	VPERMPS      (BX)(R10*8), Z17, Z18
-	VFMADD231PD  Z18, Z16, Z11
-	MOVQ         R9, R10
-	XORQ         $0x60, R10
-	VPERMPS      (BX)(R10*8), Z17, Z18
-	VFMADD231PD  Z18, Z16, Z12
-	MOVQ         R9, R10
-	XORQ         $0x68, R10
-	VPERMPS      (BX)(R10*8), Z17, Z18
-	VFMADD231PD  Z18, Z16, Z13
-	MOVQ         R9, R10
-	XORQ         $0x70, R10
-	VPERMPS      (BX)(R10*8), Z17, Z18
-	VFMADD231PD  Z18, Z16, Z14
-	XORQ         $0x78, R9
-	VPERMPS      (BX)(R9*8), Z17, Z18
-	VFMADD231PD  Z18, Z16, Z15
-
-next140:
-	ADDQ $0x00000080, AX
-	DECQ R8
-	JNZ  entry139
-
-done141:
-	MOVQ  104(CX), R8
-	TESTQ R8, R8
-	JZ    done144
-
-entry142:
-	XORQ         R9, R9
-	MOVQ         24(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         16(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         8(AX), R10
-	ANDQ         DI, R10
-	POPCNTQ      R10, R10
-	ANDQ         $0x01, R10
-	LEAQ         (R10)(R9*2), R9
-	MOVQ         32(AX)(R9*8), R10
-	ADDQ         R10, R10
-	JZ           next143
-	MOVL         96(AX)(R9*4), R10
-	LEAQ         (SI)(R10*8), R10
-	VBROADCASTSD 32(AX)(R9*8), Z16
-	MOVQ         (AX), R9
+	MOVQ         (AX), R10
 	LEAQ         laneOrders<>+0(SB), R11
-	MOVQ         R9, R12
+	MOVQ         R10, R12
 	ANDQ         $0x07, R12
 	SHLQ         $0x06, R12
 	VMOVUPD      (R11)(R12*1), Z17
-	ANDQ         $-8, R9
-	XORQ         DI, R9
-	MOVQ         R9, R11
-	XORQ         $0x00, R11
-	VPERMPS      (BX)(R11*8), Z17, Z18
-	VMULPD       (R10), Z16, Z19
-	VFMADD231PD  Z18, Z19, Z0
-	MOVQ         R9, R11
-	XORQ         $0x08, R11
-	VPERMPS      (BX)(R11*8), Z17, Z18
-	VMULPD       64(R10), Z16, Z19
-	VFMADD231PD  Z18, Z19, Z1
-	MOVQ         R9, R11
-	XORQ         $0x10, R11
-	VPERMPS      (BX)(R11*8), Z17, Z18
-	VMULPD       128(R10), Z16, Z19
-	VFMADD231PD  Z18, Z19, Z2
-	MOVQ         R9, R11
-	XORQ         $0x18, R11
-	VPERMPS      (BX)(R11*8), Z17, Z18
-	VMULPD       192(R10), Z16, Z19
-	VFMADD231PD  Z18, Z19, Z3
-	MOVQ         R9, R11
-	XORQ         $0x20, R11
-	VPERMPS      (BX)(R11*8), Z17, Z18
-	VMULPD       256(R10), Z16, Z19
-	VFMADD231PD  Z18, Z19, Z4
-	MOVQ         R9, R11
-	XORQ         $0x28, R11
-	VPERMPS      (BX)(R11*8), Z17, Z18
-	VMULPD       320(R10), Z16, Z19
-	VFMADD231PD  Z18, Z19, Z5
-	MOVQ         R9, R11
-	XORQ         $0x30, R11
-	VPERMPS      (BX)(R11*8), Z17, Z18
-	VMULPD       384(R10), Z16, Z19
-	VFMADD231PD  Z18, Z19, Z6
-	MOVQ         R9, R11
-	XORQ         $0x38, R11
-	VPERMPS      (BX)(R11*8), Z17, Z18
-	VMULPD       448(R10), Z16, Z19
-	VFMADD231PD  Z18, Z19, Z7
-	MOVQ         R9, R11
-	XORQ         $0x40, R11
-	VPERMPS      (BX)(R11*8), Z17, Z18
-	VMULPD       512(R10), Z16, Z19
-	VFMADD231PD  Z18, Z19, Z8
-	MOVQ         R9, R11
-	XORQ         $0x48, R11
-	VPERMPS      (BX)(R11*8), Z17, Z18
-	VMULPD       576(R10), Z16, Z19
-	VFMADD231PD  Z18, Z19, Z9
-	MOVQ         R9, R11
-	XORQ         $0x50, R11
-	VPERMPS      (BX)(R11*8), Z17, Z18
-	VMULPD       640(R10), Z16, Z19
-	VFMADD231PD  Z18, Z19, Z10
-	MOVQ         R9, R11
-	XORQ         $0x58, R11
-	VPERMPS      (BX)(R11*8), Z17, Z18
-	VMULPD       704(R10), Z16, Z19
-	VFMADD231PD  Z18, Z19, Z11
-	MOVQ         R9, R11
-	XORQ         $0x60, R11
-	VPERMPS      (BX)(R11*8), Z17, Z18
-	VMULPD       768(R10), Z16, Z19
-	VFMADD231PD  Z18, Z19, Z12
-	MOVQ         R9, R11
-	XORQ         $0x68, R11
-	VPERMPS      (BX)(R11*8), Z17, Z18
-	VMULPD       832(R10), Z16, Z19
-	VFMADD231PD  Z18, Z19, Z13
-	MOVQ         R9, R11
-	XORQ         $0x70, R11
-	VPERMPS      (BX)(R11*8), Z17, Z18
-	VMULPD       896(R10), Z16, Z19
-	VFMADD231PD  Z18, Z19, Z14
-	XORQ         $0x78, R9
-	VPERMPS      (BX)(R9*8), Z17, Z18
-	VMULPD       960(R10), Z16, Z19
-	VFMADD231PD  Z18, Z19, Z15
+	ANDQ         $-8, R10
+	XORQ         CX, R10
+	MOVQ         R10, R12
+	ANDQ         $0x08, R12
+	XORQ         R12, R10
+	LEAQ         (SI)(R12*8), R11
+	XORQ         $0x08, R12
+	LEAQ         (SI)(R12*8), R12
+	VPERMPS      (R11)(R10*8), Z17, Z18
+	VFMADD231PD  Z18, Z16, Z0
+	VPERMPS      (R12)(R10*8), Z17, Z18
+	VFMADD231PD  Z18, Z16, Z1
+	XORQ         $0x10, R10
+	VPERMPS      (R11)(R10*8), Z17, Z18
+	VFMADD231PD  Z18, Z16, Z2
+	VPERMPS      (R12)(R10*8), Z17, Z18
+	VFMADD231PD  Z18, Z16, Z3
+	XORQ         $0x20, R10
+	VPERMPS      (R11)(R10*8), Z17, Z18
+	VFMADD231PD  Z18, Z16, Z6
+	VPERMPS      (R12)(R10*8), Z17, Z18
+	VFMADD231PD  Z18, Z16, Z7
+	XORQ         $0x10, R10
+	VPERMPS      (R11)(R10*8), Z17, Z18
+	VFMADD231PD  Z18, Z16, Z4
+	VPERMPS      (R12)(R10*8), Z17, Z18
+	VFMADD231PD  Z18, Z16, Z5
+	XORQ         $0x40, R10
+	VPERMPS      (R11)(R10*8), Z17, Z18
+	VFMADD231PD  Z18, Z16, Z12
+	VPERMPS      (R12)(R10*8), Z17, Z18
+	VFMADD231PD  Z18, Z16, Z13
+	XORQ         $0x10, R10
+	VPERMPS      (R11)(R10*8), Z17, Z18
+	VFMADD231PD  Z18, Z16, Z14
+	VPERMPS      (R12)(R10*8), Z17, Z18
+	VFMADD231PD  Z18, Z16, Z15
+	XORQ         $0x20, R10
+	VPERMPS      (R11)(R10*8), Z17, Z18
+	VFMADD231PD  Z18, Z16, Z10
+	VPERMPS      (R12)(R10*8), Z17, Z18
+	VFMADD231PD  Z18, Z16, Z11
+	XORQ         $0x10, R10
+	VPERMPS      (R11)(R10*8), Z17, Z18
+	VFMADD231PD  Z18, Z16, Z8
+	VPERMPS      (R12)(R10*8), Z17, Z18
+	VFMADD231PD  Z18, Z16, Z9
+	ADDQ         $0x00000080, AX
+	DECQ         R9
+	JNZ          entry141
 
-next143:
+done143:
+	MOVQ  96(DX), R9
+	TESTQ R9, R9
+	JZ    done146
+
+entry144:
+	XORQ         R10, R10
+	MOVQ         24(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         16(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         8(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         32(AX)(R10*8), R11
+	ADDQ         R11, R11
+	JZ           next145
+	MOVL         96(AX)(R10*4), R11
+	LEAQ         (DI)(R11*8), R11
+	VBROADCASTSD 32(AX)(R10*8), Z16
+	VMULPD       (R11), Z16, Z16
+	MOVQ         (AX), R10
+	LEAQ         laneOrders<>+0(SB), R11
+	MOVQ         R10, R12
+	ANDQ         $0x07, R12
+	SHLQ         $0x06, R12
+	VMOVUPD      (R11)(R12*1), Z17
+	ANDQ         $-8, R10
+	XORQ         CX, R10
+	MOVQ         R10, R12
+	ANDQ         $0x08, R12
+	XORQ         R12, R10
+	LEAQ         (SI)(R12*8), R11
+	XORQ         $0x08, R12
+	LEAQ         (SI)(R12*8), R12
+	VPERMPS      (R11)(R10*8), Z17, Z18
+	VFMADD231PD  Z18, Z16, Z0
+	VPERMPS      (R12)(R10*8), Z17, Z18
+	VFMADD231PD  Z18, Z16, Z1
+	XORQ         $0x10, R10
+	VPERMPS      (R11)(R10*8), Z17, Z18
+	VFMADD231PD  Z18, Z16, Z2
+	VPERMPS      (R12)(R10*8), Z17, Z18
+	VFMADD231PD  Z18, Z16, Z3
+	XORQ         $0x20, R10
+	VPERMPS      (R11)(R10*8), Z17, Z18
+	VFMADD231PD  Z18, Z16, Z6
+	VPERMPS      (R12)(R10*8), Z17, Z18
+	VFMADD231PD  Z18, Z16, Z7
+	XORQ         $0x10, R10
+	VPERMPS      (R11)(R10*8), Z17, Z18
+	VFMADD231PD  Z18, Z16, Z4
+	VPERMPS      (R12)(R10*8), Z17, Z18
+	VFMADD231PD  Z18, Z16, Z5
+	XORQ         $0x40, R10
+	VPERMPS      (R11)(R10*8), Z17, Z18
+	VFMADD231PD  Z18, Z16, Z12
+	VPERMPS      (R12)(R10*8), Z17, Z18
+	VFMADD231PD  Z18, Z16, Z13
+	XORQ         $0x10, R10
+	VPERMPS      (R11)(R10*8), Z17, Z18
+	VFMADD231PD  Z18, Z16, Z14
+	VPERMPS      (R12)(R10*8), Z17, Z18
+	VFMADD231PD  Z18, Z16, Z15
+	XORQ         $0x20, R10
+	VPERMPS      (R11)(R10*8), Z17, Z18
+	VFMADD231PD  Z18, Z16, Z10
+	VPERMPS      (R12)(R10*8), Z17, Z18
+	VFMADD231PD  Z18, Z16, Z11
+	XORQ         $0x10, R10
+	VPERMPS      (R11)(R10*8), Z17, Z18
+	VFMADD231PD  Z18, Z16, Z8
+	VPERMPS      (R12)(R10*8), Z17, Z18
+	VFMADD231PD  Z18, Z16, Z9
+
+next145:
 	ADDQ $0x00000080, AX
-	DECQ R8
-	JNZ  entry142
+	DECQ R9
+	JNZ  entry144
 
-done144:
-	MOVQ         24(DX), AX
-	VBROADCASTSD 88(DX), Z16
+done146:
+	MOVQ  104(DX), R9
+	TESTQ R9, R9
+	JZ    done149
+
+entry147:
+	XORQ         R10, R10
+	MOVQ         24(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         16(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         8(AX), R11
+	ANDQ         R8, R11
+	POPCNTQ      R11, R11
+	ANDQ         $0x01, R11
+	LEAQ         (R11)(R10*2), R10
+	MOVQ         32(AX)(R10*8), R11
+	ADDQ         R11, R11
+	JZ           next148
+	MOVL         96(AX)(R10*4), R11
+	LEAQ         (DI)(R11*8), R11
+	VBROADCASTSD 32(AX)(R10*8), Z16
+	MOVQ         (AX), R10
+	LEAQ         laneOrders<>+0(SB), R12
+	MOVQ         R10, R13
+	ANDQ         $0x07, R13
+	SHLQ         $0x06, R13
+	VMOVUPD      (R12)(R13*1), Z17
+	ANDQ         $-8, R10
+	XORQ         CX, R10
+	MOVQ         R10, R13
+	ANDQ         $0x08, R13
+	XORQ         R13, R10
+	LEAQ         (SI)(R13*8), R12
+	XORQ         $0x08, R13
+	LEAQ         (SI)(R13*8), R13
+	VPERMPS      (R12)(R10*8), Z17, Z18
+	VMULPD       (R11), Z16, Z19
+	VFMADD231PD  Z18, Z19, Z0
+	VPERMPS      (R13)(R10*8), Z17, Z18
+	VMULPD       64(R11), Z16, Z19
+	VFMADD231PD  Z18, Z19, Z1
+	XORQ         $0x10, R10
+	VPERMPS      (R12)(R10*8), Z17, Z18
+	VMULPD       128(R11), Z16, Z19
+	VFMADD231PD  Z18, Z19, Z2
+	VPERMPS      (R13)(R10*8), Z17, Z18
+	VMULPD       192(R11), Z16, Z19
+	VFMADD231PD  Z18, Z19, Z3
+	XORQ         $0x20, R10
+	VPERMPS      (R12)(R10*8), Z17, Z18
+	VMULPD       384(R11), Z16, Z19
+	VFMADD231PD  Z18, Z19, Z6
+	VPERMPS      (R13)(R10*8), Z17, Z18
+	VMULPD       448(R11), Z16, Z19
+	VFMADD231PD  Z18, Z19, Z7
+	XORQ         $0x10, R10
+	VPERMPS      (R12)(R10*8), Z17, Z18
+	VMULPD       256(R11), Z16, Z19
+	VFMADD231PD  Z18, Z19, Z4
+	VPERMPS      (R13)(R10*8), Z17, Z18
+	VMULPD       320(R11), Z16, Z19
+	VFMADD231PD  Z18, Z19, Z5
+	XORQ         $0x40, R10
+	VPERMPS      (R12)(R10*8), Z17, Z18
+	VMULPD       768(R11), Z16, Z19
+	VFMADD231PD  Z18, Z19, Z12
+	VPERMPS      (R13)(R10*8), Z17, Z18
+	VMULPD       832(R11), Z16, Z19
+	VFMADD231PD  Z18, Z19, Z13
+	XORQ         $0x10, R10
+	VPERMPS      (R12)(R10*8), Z17, Z18
+	VMULPD       896(R11), Z16, Z19
+	VFMADD231PD  Z18, Z19, Z14
+	VPERMPS      (R13)(R10*8), Z17, Z18
+	VMULPD       960(R11), Z16, Z19
+	VFMADD231PD  Z18, Z19, Z15
+	XORQ         $0x20, R10
+	VPERMPS      (R12)(R10*8), Z17, Z18
+	VMULPD       640(R11), Z16, Z19
+	VFMADD231PD  Z18, Z19, Z10
+	VPERMPS      (R13)(R10*8), Z17, Z18
+	VMULPD       704(R11), Z16, Z19
+	VFMADD231PD  Z18, Z19, Z11
+	XORQ         $0x10, R10
+	VPERMPS      (R12)(R10*8), Z17, Z18
+	VMULPD       512(R11), Z16, Z19
+	VFMADD231PD  Z18, Z19, Z8
+	VPERMPS      (R13)(R10*8), Z17, Z18
+	VMULPD       576(R11), Z16, Z19
+	VFMADD231PD  Z18, Z19, Z9
+
+next148:
+	ADDQ $0x00000080, AX
+	DECQ R9
+	JNZ  entry147
+
+done149:
+	MOVQ       184(BX), AX
+	TESTQ      AX, AX
+	JZ         prefetched150
+	MOVQ       R8, R9
+	SUBQ       72(BX), R9
+	PREFETCHT0 (AX)(R9*8)
+	PREFETCHT0 64(AX)(R9*8)
+	PREFETCHT0 128(AX)(R9*8)
+	PREFETCHT0 192(AX)(R9*8)
+	PREFETCHT0 256(AX)(R9*8)
+	PREFETCHT0 320(AX)(R9*8)
+	PREFETCHT0 384(AX)(R9*8)
+	PREFETCHT0 448(AX)(R9*8)
+	PREFETCHT0 512(AX)(R9*8)
+	PREFETCHT0 576(AX)(R9*8)
+	PREFETCHT0 640(AX)(R9*8)
+	PREFETCHT0 704(AX)(R9*8)
+	PREFETCHT0 768(AX)(R9*8)
+	PREFETCHT0 832(AX)(R9*8)
+	PREFETCHT0 896(AX)(R9*8)
+	PREFETCHT0 960(AX)(R9*8)
+
+prefetched150:
+	MOVQ         24(BX), AX
+	VBROADCASTSD 96(BX), Z16
 	VMULPD       Z16, Z0, Z0
 	VMULPD       Z16, Z1, Z1
 	VMULPD       Z16, Z2, Z2
@@ -4214,100 +4176,100 @@ done144:
 	VMULPD       Z16, Z13, Z13
 	VMULPD       Z16, Z14, Z14
 	VMULPD       Z16, Z15, Z15
-	MOVQ         104(DX), R8
-	ADDQ         R8, R8
+	MOVQ         112(BX), R9
+	ADDQ         R9, R9
 	JZ           store
-	VBROADCASTSD 104(DX), Z16
-	VFMADD231PD  (AX)(DI*8), Z16, Z0
-	VFMADD231PD  64(AX)(DI*8), Z16, Z1
-	VFMADD231PD  128(AX)(DI*8), Z16, Z2
-	VFMADD231PD  192(AX)(DI*8), Z16, Z3
-	VFMADD231PD  256(AX)(DI*8), Z16, Z4
-	VFMADD231PD  320(AX)(DI*8), Z16, Z5
-	VFMADD231PD  384(AX)(DI*8), Z16, Z6
-	VFMADD231PD  448(AX)(DI*8), Z16, Z7
-	VFMADD231PD  512(AX)(DI*8), Z16, Z8
-	VFMADD231PD  576(AX)(DI*8), Z16, Z9
-	VFMADD231PD  640(AX)(DI*8), Z16, Z10
-	VFMADD231PD  704(AX)(DI*8), Z16, Z11
-	VFMADD231PD  768(AX)(DI*8), Z16, Z12
-	VFMADD231PD  832(AX)(DI*8), Z16, Z13
-	VFMADD231PD  896(AX)(DI*8), Z16, Z14
-	VFMADD231PD  960(AX)(DI*8), Z16, Z15
+	VBROADCASTSD 112(BX), Z16
+	VFMADD231PD  (AX)(R8*8), Z16, Z0
+	VFMADD231PD  64(AX)(R8*8), Z16, Z1
+	VFMADD231PD  128(AX)(R8*8), Z16, Z2
+	VFMADD231PD  192(AX)(R8*8), Z16, Z3
+	VFMADD231PD  256(AX)(R8*8), Z16, Z4
+	VFMADD231PD  320(AX)(R8*8), Z16, Z5
+	VFMADD231PD  384(AX)(R8*8), Z16, Z6
+	VFMADD231PD  448(AX)(R8*8), Z16, Z7
+	VFMADD231PD  512(AX)(R8*8), Z16, Z8
+	VFMADD231PD  576(AX)(R8*8), Z16, Z9
+	VFMADD231PD  640(AX)(R8*8), Z16, Z10
+	VFMADD231PD  704(AX)(R8*8), Z16, Z11
+	VFMADD231PD  768(AX)(R8*8), Z16, Z12
+	VFMADD231PD  832(AX)(R8*8), Z16, Z13
+	VFMADD231PD  896(AX)(R8*8), Z16, Z14
+	VFMADD231PD  960(AX)(R8*8), Z16, Z15
 
 store:
-	VMOVUPD      Z0, (AX)(DI*8)
-	VMOVUPD      Z1, 64(AX)(DI*8)
-	VMOVUPD      Z2, 128(AX)(DI*8)
-	VMOVUPD      Z3, 192(AX)(DI*8)
-	VMOVUPD      Z4, 256(AX)(DI*8)
-	VMOVUPD      Z5, 320(AX)(DI*8)
-	VMOVUPD      Z6, 384(AX)(DI*8)
-	VMOVUPD      Z7, 448(AX)(DI*8)
-	VMOVUPD      Z8, 512(AX)(DI*8)
-	VMOVUPD      Z9, 576(AX)(DI*8)
-	VMOVUPD      Z10, 640(AX)(DI*8)
-	VMOVUPD      Z11, 704(AX)(DI*8)
-	VMOVUPD      Z12, 768(AX)(DI*8)
-	VMOVUPD      Z13, 832(AX)(DI*8)
-	VMOVUPD      Z14, 896(AX)(DI*8)
-	VMOVUPD      Z15, 960(AX)(DI*8)
-	MOVQ         48(DX), AX
+	VMOVUPD      Z0, (AX)(R8*8)
+	VMOVUPD      Z1, 64(AX)(R8*8)
+	VMOVUPD      Z2, 128(AX)(R8*8)
+	VMOVUPD      Z3, 192(AX)(R8*8)
+	VMOVUPD      Z4, 256(AX)(R8*8)
+	VMOVUPD      Z5, 320(AX)(R8*8)
+	VMOVUPD      Z6, 384(AX)(R8*8)
+	VMOVUPD      Z7, 448(AX)(R8*8)
+	VMOVUPD      Z8, 512(AX)(R8*8)
+	VMOVUPD      Z9, 576(AX)(R8*8)
+	VMOVUPD      Z10, 640(AX)(R8*8)
+	VMOVUPD      Z11, 704(AX)(R8*8)
+	VMOVUPD      Z12, 768(AX)(R8*8)
+	VMOVUPD      Z13, 832(AX)(R8*8)
+	VMOVUPD      Z14, 896(AX)(R8*8)
+	VMOVUPD      Z15, 960(AX)(R8*8)
+	MOVQ         48(BX), AX
 	TESTQ        AX, AX
 	JZ           stored
-	VBROADCASTSD 112(DX), Z16
-	VBROADCASTSD 120(DX), Z17
-	VFMADD213PD  (AX)(DI*8), Z17, Z0
-	VFMADD231PD  (BX)(DI*8), Z16, Z0
-	VMOVUPD      Z0, (AX)(DI*8)
-	VFMADD213PD  64(AX)(DI*8), Z17, Z1
-	VFMADD231PD  64(BX)(DI*8), Z16, Z1
-	VMOVUPD      Z1, 64(AX)(DI*8)
-	VFMADD213PD  128(AX)(DI*8), Z17, Z2
-	VFMADD231PD  128(BX)(DI*8), Z16, Z2
-	VMOVUPD      Z2, 128(AX)(DI*8)
-	VFMADD213PD  192(AX)(DI*8), Z17, Z3
-	VFMADD231PD  192(BX)(DI*8), Z16, Z3
-	VMOVUPD      Z3, 192(AX)(DI*8)
-	VFMADD213PD  256(AX)(DI*8), Z17, Z4
-	VFMADD231PD  256(BX)(DI*8), Z16, Z4
-	VMOVUPD      Z4, 256(AX)(DI*8)
-	VFMADD213PD  320(AX)(DI*8), Z17, Z5
-	VFMADD231PD  320(BX)(DI*8), Z16, Z5
-	VMOVUPD      Z5, 320(AX)(DI*8)
-	VFMADD213PD  384(AX)(DI*8), Z17, Z6
-	VFMADD231PD  384(BX)(DI*8), Z16, Z6
-	VMOVUPD      Z6, 384(AX)(DI*8)
-	VFMADD213PD  448(AX)(DI*8), Z17, Z7
-	VFMADD231PD  448(BX)(DI*8), Z16, Z7
-	VMOVUPD      Z7, 448(AX)(DI*8)
-	VFMADD213PD  512(AX)(DI*8), Z17, Z8
-	VFMADD231PD  512(BX)(DI*8), Z16, Z8
-	VMOVUPD      Z8, 512(AX)(DI*8)
-	VFMADD213PD  576(AX)(DI*8), Z17, Z9
-	VFMADD231PD  576(BX)(DI*8), Z16, Z9
-	VMOVUPD      Z9, 576(AX)(DI*8)
-	VFMADD213PD  640(AX)(DI*8), Z17, Z10
-	VFMADD231PD  640(BX)(DI*8), Z16, Z10
-	VMOVUPD      Z10, 640(AX)(DI*8)
-	VFMADD213PD  704(AX)(DI*8), Z17, Z11
-	VFMADD231PD  704(BX)(DI*8), Z16, Z11
-	VMOVUPD      Z11, 704(AX)(DI*8)
-	VFMADD213PD  768(AX)(DI*8), Z17, Z12
-	VFMADD231PD  768(BX)(DI*8), Z16, Z12
-	VMOVUPD      Z12, 768(AX)(DI*8)
-	VFMADD213PD  832(AX)(DI*8), Z17, Z13
-	VFMADD231PD  832(BX)(DI*8), Z16, Z13
-	VMOVUPD      Z13, 832(AX)(DI*8)
-	VFMADD213PD  896(AX)(DI*8), Z17, Z14
-	VFMADD231PD  896(BX)(DI*8), Z16, Z14
-	VMOVUPD      Z14, 896(AX)(DI*8)
-	VFMADD213PD  960(AX)(DI*8), Z17, Z15
-	VFMADD231PD  960(BX)(DI*8), Z16, Z15
-	VMOVUPD      Z15, 960(AX)(DI*8)
+	VBROADCASTSD 120(BX), Z16
+	VBROADCASTSD 128(BX), Z17
+	VFMADD213PD  (AX)(R8*8), Z17, Z0
+	VFMADD231PD  (SI)(CX*8), Z16, Z0
+	VMOVUPD      Z0, (AX)(R8*8)
+	VFMADD213PD  64(AX)(R8*8), Z17, Z1
+	VFMADD231PD  64(SI)(CX*8), Z16, Z1
+	VMOVUPD      Z1, 64(AX)(R8*8)
+	VFMADD213PD  128(AX)(R8*8), Z17, Z2
+	VFMADD231PD  128(SI)(CX*8), Z16, Z2
+	VMOVUPD      Z2, 128(AX)(R8*8)
+	VFMADD213PD  192(AX)(R8*8), Z17, Z3
+	VFMADD231PD  192(SI)(CX*8), Z16, Z3
+	VMOVUPD      Z3, 192(AX)(R8*8)
+	VFMADD213PD  256(AX)(R8*8), Z17, Z4
+	VFMADD231PD  256(SI)(CX*8), Z16, Z4
+	VMOVUPD      Z4, 256(AX)(R8*8)
+	VFMADD213PD  320(AX)(R8*8), Z17, Z5
+	VFMADD231PD  320(SI)(CX*8), Z16, Z5
+	VMOVUPD      Z5, 320(AX)(R8*8)
+	VFMADD213PD  384(AX)(R8*8), Z17, Z6
+	VFMADD231PD  384(SI)(CX*8), Z16, Z6
+	VMOVUPD      Z6, 384(AX)(R8*8)
+	VFMADD213PD  448(AX)(R8*8), Z17, Z7
+	VFMADD231PD  448(SI)(CX*8), Z16, Z7
+	VMOVUPD      Z7, 448(AX)(R8*8)
+	VFMADD213PD  512(AX)(R8*8), Z17, Z8
+	VFMADD231PD  512(SI)(CX*8), Z16, Z8
+	VMOVUPD      Z8, 512(AX)(R8*8)
+	VFMADD213PD  576(AX)(R8*8), Z17, Z9
+	VFMADD231PD  576(SI)(CX*8), Z16, Z9
+	VMOVUPD      Z9, 576(AX)(R8*8)
+	VFMADD213PD  640(AX)(R8*8), Z17, Z10
+	VFMADD231PD  640(SI)(CX*8), Z16, Z10
+	VMOVUPD      Z10, 640(AX)(R8*8)
+	VFMADD213PD  704(AX)(R8*8), Z17, Z11
+	VFMADD231PD  704(SI)(CX*8), Z16, Z11
+	VMOVUPD      Z11, 704(AX)(R8*8)
+	VFMADD213PD  768(AX)(R8*8), Z17, Z12
+	VFMADD231PD  768(SI)(CX*8), Z16, Z12
+	VMOVUPD      Z12, 768(AX)(R8*8)
+	VFMADD213PD  832(AX)(R8*8), Z17, Z13
+	VFMADD231PD  832(SI)(CX*8), Z16, Z13
+	VMOVUPD      Z13, 832(AX)(R8*8)
+	VFMADD213PD  896(AX)(R8*8), Z17, Z14
+	VFMADD231PD  896(SI)(CX*8), Z16, Z14
+	VMOVUPD      Z14, 896(AX)(R8*8)
+	VFMADD213PD  960(AX)(R8*8), Z17, Z15
+	VFMADD231PD  960(SI)(CX*8), Z16, Z15
+	VMOVUPD      Z15, 960(AX)(R8*8)
 
 stored:
-	ADDQ $0x00000080, DI
+	ADDQ $0x00000080, R8
 	JMP  block
 
 end:

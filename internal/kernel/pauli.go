@@ -61,11 +61,15 @@ type PauliProgram struct {
 //	Sum += SumX·X + SumOut·Out
 //
 // Out is not read when Keep is 0, and the second line is skipped when Sum is nil.
-// From and To are multiples of the block size.
+// Value i of X is at i − Origin, and the flips apply to that place.
+// From, To and Origin are multiples of the block size.
 type PauliStep struct {
 	X, Out, Sum                      []float64
-	From, To                         int
+	From, To, Origin                 int
 	Alpha, Shift, Keep, SumX, SumOut float64
+
+	// Ahead is memory that is needed next. The assembly prefetches To − From values of each that is not nil.
+	Ahead [3][]float64
 }
 
 func pauliPortable(p *PauliProgram, s *PauliStep) {
@@ -73,7 +77,7 @@ func pauliPortable(p *PauliProgram, s *PauliStep) {
 	var buffer [128]float64
 	total := buffer[:size]
 	for start := s.From; start < s.To; start += size {
-		x, out := s.X[start:][:size], s.Out[start:][:size]
+		x, out := s.X[start-s.Origin:][:size], s.Out[start:][:size]
 		scalePortable(p.Diagonal[start>>p.BlockBits]+s.Shift, x, total)
 		entries := p.Entries
 		for kind, count := range p.Counts {
@@ -82,7 +86,7 @@ func pauliPortable(p *PauliProgram, s *PauliStep) {
 				period = size
 			}
 			for e := range count {
-				addEntry(total, &entries[e], p.Tables, period, s.X, start)
+				addEntry(total, &entries[e], p.Tables, period, s.X, start, start-s.Origin)
 			}
 			entries = entries[count:]
 		}
@@ -100,7 +104,7 @@ func pauliPortable(p *PauliProgram, s *PauliStep) {
 	}
 }
 
-func addEntry(total []float64, e *PauliEntry, tables []float64, period int, x []float64, start int) {
+func addEntry(total []float64, e *PauliEntry, tables []float64, period int, x []float64, start, place int) {
 	selector := 0
 	for p, mask := range e.Parity {
 		selector |= bits.OnesCount64(uint64(start)&mask) & 1 << p
@@ -111,7 +115,7 @@ func addEntry(total []float64, e *PauliEntry, tables []float64, period int, x []
 	}
 	table := tables[e.Table[selector]:][:period]
 	inside := int(e.Flip) & (len(total) - 1)
-	source := x[start^int(e.Flip)^inside:][:len(total)]
+	source := x[place^int(e.Flip)^inside:][:len(total)]
 	for i := range total {
 		total[i] += scale * table[i&(period-1)] * source[i^inside]
 	}

@@ -16,6 +16,8 @@ type Product[T num.Scalar] struct {
 	length  int
 	bound   float64
 	level   kernel.Level
+	passes  []tiling // They come first.
+	fetch   int      // How far ahead X is prefetched, if it is too long for cache.
 	program kernel.PauliProgram
 
 	// Of a product that is split over ranks.
@@ -34,10 +36,10 @@ func New[T num.Scalar, S TermLike](qubits int, terms []S) (*Product[T], error) {
 
 // Compile prepares a sum for vectors of T. A real T gets the real part of its matrix.
 func Compile[T num.Scalar, S TermLike](qubits int, terms []S) *Product[T] {
-	return newAt[T](kernel.Best, qubits, Masks(qubits, terms))
+	return newAt[T](kernel.Best, cacheBlocking, qubits, Masks(qubits, terms))
 }
 
-func newAt[T num.Scalar](level kernel.Level, qubits int, masks []Mask) *Product[T] {
+func newAt[T num.Scalar](level kernel.Level, cuts blocking, qubits int, masks []Mask) *Product[T] {
 	p := &Product[T]{length: 1 << qubits, level: level, bound: boundOf(masks)}
 	sizeBits := qubits
 	if num.IsComplex[T]() {
@@ -47,6 +49,10 @@ func newAt[T num.Scalar](level kernel.Level, qubits int, masks []Mask) *Product[
 	if sizeBits < blockBits {
 		p.level, laneBits, blockBits = kernel.Portable, min(laneBits, sizeBits), sizeBits
 	}
+	if sizeBits >= cuts.least {
+		p.fetch = 1 << cuts.near
+	}
+	p.passes, masks = cuts.split(masks, sizeBits, laneBits, blockBits)
 	p.program = compile(masks, sizeBits, laneBits, blockBits)
 	return p
 }
@@ -71,7 +77,7 @@ func Folded[T num.Scalar](qubits int, masks []Mask) *Product[T] {
 		folded[i] = Mask{fold(mask.Flip), fold(mask.Sign), mask.Value}
 	}
 	sortByFlip(folded)
-	return newAt[T](kernel.Best, qubits, folded)
+	return newAt[T](kernel.Best, cacheBlocking, qubits, folded)
 }
 
 // Len returns the length of the vectors, or of a rank's block.
@@ -103,6 +109,10 @@ const chunk = 1 << 16
 
 // Run performs a step, on all threads if spread is set. The result is the same.
 func (p *Product[T]) Run(s Step[T], spread bool) {
+	for i := range p.passes {
+		p.passes[i].run(p.level, num.Floats(s.X[:p.length]), num.Floats(s.Out[:p.length]), s.Alpha, s.Keep, workersFor(spread))
+		s.Keep = 1
+	}
 	if len(p.remotes) > 0 {
 		p.runSplit(s, spread)
 	} else {
@@ -110,12 +120,16 @@ func (p *Product[T]) Run(s Step[T], spread bool) {
 	}
 }
 
-func eachChunk[T num.Scalar](rows int, spread bool, run func(top, bottom int)) {
-	workers, height := 1, chunk/num.Width[T]()
+func workersFor(spread bool) int {
 	if spread {
-		workers = parallel.Threads()
+		return parallel.Threads()
 	}
-	parallel.Workers(workers, num.CeilDiv(rows, height), func(_, i int) { run(i*height, min(rows, (i+1)*height)) })
+	return 1
+}
+
+func eachChunk[T num.Scalar](rows int, spread bool, run func(top, bottom int)) {
+	height := chunk / num.Width[T]()
+	parallel.Workers(workersFor(spread), num.CeilDiv(rows, height), func(_, i int) { run(i*height, min(rows, (i+1)*height)) })
 }
 
 func (p *Product[T]) runRows(s Step[T], top, bottom int) {
@@ -132,6 +146,10 @@ func (p *Product[T]) runRows(s Step[T], top, bottom int) {
 	}
 	for step.From = top * num.Width[T](); step.From < end; step.From = step.To {
 		step.To = min(end, step.From+piece)
+		if p.fetch > 0 {
+			soon := (step.From + lead) % len(step.X)
+			step.Ahead = [3][]float64{step.X[(step.From+p.fetch)%len(step.X):], step.Out[soon:], step.Sum[min(soon, len(step.Sum)):]}
+		}
 		p.level.Pauli(&p.program, &step)
 		for _, other := range s.Others {
 			sum := num.Floats(other.Sum)[step.From:step.To]

@@ -2,6 +2,7 @@ package pauli_test
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"testing"
 
@@ -65,10 +66,48 @@ func TestLongVectorsAndFusedSteps(t *testing.T) {
 		wantSum[i] += 2*x[i] + 0.25*wantOut[i]
 	}
 	for _, level := range kernel.Levels() {
-		s := pauli.Step[complex128]{X: x, Out: slices.Clone(old), Sum: slices.Clone(old), Alpha: 0.5, Shift: 3, Keep: -1, SumX: 2, SumOut: 0.25}
-		pauli.NewAt[complex128](level, qubits, terms).Run(s, true)
-		check.Close(t, "out", linalg.FromVector(s.Out), linalg.FromVector(wantOut), 1e-12)
-		check.Close(t, "sum", linalg.FromVector(s.Sum), linalg.FromVector(wantSum), 1e-12)
+		s := pauli.Step[complex128]{X: x, Alpha: 0.5, Shift: 3, Keep: -1, SumX: 2, SumOut: 0.25}
+		tiled := pauli.NewTiled[complex128](level, qubits, terms)
+		if tiled.Passes() < 2 {
+			t.Fatalf("%d passes do not test the tiles", tiled.Passes())
+		}
+		for _, product := range []*pauli.Product[complex128]{pauli.NewAt[complex128](level, qubits, terms), tiled} {
+			s.Out, s.Sum = slices.Clone(old), slices.Clone(old)
+			product.Run(s, true)
+			check.Close(t, "out", linalg.FromVector(s.Out), linalg.FromVector(wantOut), 1e-12)
+			check.Close(t, "sum", linalg.FromVector(s.Sum), linalg.FromVector(wantSum), 1e-12)
+		}
+	}
+}
+
+// A ring of 22 is cut into tiles, whole and as the halves of two ranks. Out starts as NaN, since it must not be read.
+func TestTilesOfALargeRing(t *testing.T) {
+	const qubits, n = 22, 1 << 22
+	rng := check.Rand(4)
+	var terms []pauli.Term
+	for i := range qubits {
+		for _, letters := range []string{"XX", "YY", "ZX"} {
+			terms = append(terms, pauli.Term{Coefficient: complex(rng.NormFloat64(), 0), Paulis: letters, Qubits: []int{i, (i + 1) % qubits}})
+		}
+	}
+	x, whole, halves := check.Vector[float64](rng, n), slices.Repeat([]float64{math.NaN()}, n), slices.Repeat([]float64{math.NaN()}, n)
+	pauli.Compile[float64](qubits, terms).Run(pauli.Step[float64]{X: x, Out: whole, Alpha: 1}, true)
+	passes := check.OnRanks(2, func(w ranks.World) int {
+		product, top := pauli.Split(qubits, terms, &pauli.Link[float64]{World: w, Threads: 1}), w.Rank()*n/2
+		product.Run(pauli.Step[float64]{X: x[top:][:n/2], Out: halves[top:][:n/2], Alpha: 1}, false)
+		return product.Passes()
+	})
+	if passes[0] == 0 {
+		t.Fatal("the halves were not cut into tiles")
+	}
+	groups := pauli.Groups(pauli.Masks(qubits, terms))
+	for row := uint64(0); row < n; row += 101 {
+		var want float64
+		for _, group := range groups {
+			want += real(pauli.Entry(group, row)) * x[row^group[0].Flip]
+		}
+		check.Near(t, "an entry", whole[row], want, 1e-12)
+		check.Near(t, "an entry on two ranks", halves[row], want, 1e-12)
 	}
 }
 

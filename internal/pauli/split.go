@@ -50,7 +50,7 @@ func Split[T num.Scalar, S TermLike](qubits int, terms []S, link *Link[T]) *Prod
 		}
 	}
 	sortByFlip(local)
-	p := newAt[T](kernel.Best, own, local)
+	p := newAt[T](kernel.Best, cacheBlocking, own, local)
 	p.bound, p.link = boundOf(masks), link
 
 	// A piece is used while it is still in cache, unless cutting the blocks would mean sending some twice.
@@ -89,7 +89,7 @@ func newRemote[T num.Scalar](masks []Mask, flip uint64, low int) remote[T] {
 		bySign[mask.Sign>>low] = append(bySign[mask.Sign>>low], Mask{mask.Flip % (1 << low), mask.Sign % (1 << low), mask.Value})
 	}
 	for _, sign := range slices.Sorted(maps.Keys(bySign)) {
-		r.parts = append(r.parts, signed[T]{sign, newAt[T](kernel.Best, low, bySign[sign])})
+		r.parts = append(r.parts, signed[T]{sign, newAt[T](kernel.Best, noBlocking, low, bySign[sign])})
 	}
 	return r
 }

@@ -19,8 +19,8 @@ const (
 // 2·lanes vector registers are the block's totals.
 type pauliKernel struct {
 	isa
-	program, step, entry record
-	x, tables, start     reg.GPVirtual
+	program, step, entry    record
+	x, tables, start, place reg.GPVirtual
 }
 
 func (k pauliKernel) totals() int { return 2 * k.lanes }
@@ -32,9 +32,14 @@ func (k pauliKernel) inBlock(array reg.Register, r int) Mem {
 	return Mem{Base: array, Index: k.start, Scale: 8, Disp: r * k.bytes()}
 }
 
+// inX is inBlock for X, which has its own origin.
+func (k pauliKernel) inX(r int) Mem {
+	return Mem{Base: k.x, Index: k.place, Scale: 8, Disp: r * k.bytes()}
+}
+
 func (s isa) pauli() {
 	function("pauli"+s.name, "func(p, s *struct{})")
-	k := pauliKernel{isa: s, entry: record{"PauliEntry", GP64()}}
+	k := pauliKernel{isa: s, entry: record{"PauliEntry", GP64()}, place: GP64()}
 	k.program = record{"PauliProgram", Load(Param("p"), GP64())}
 	k.step = record{"PauliStep", Load(Param("s"), GP64())}
 	k.x, k.tables, k.start = k.step.load("X"), k.program.load("Tables"), k.step.load("From")
@@ -43,6 +48,9 @@ func (s isa) pauli() {
 	Label("block")
 	CMPQ(k.start, k.step.at("To"))
 	JGE(LabelRef("end"))
+	MOVQ(k.start, k.place)
+	SUBQ(k.step.at("Origin"), k.place)
+	k.prefetch(0)
 	number, diagonal := GP64(), k.program.load("Diagonal")
 	MOVQ(k.start, number)
 	SHRQ(U8(bits.TrailingZeros(uint(blockSize))), number)
@@ -50,7 +58,7 @@ func (s isa) pauli() {
 	VBROADCASTSD(k.step.at("Shift"), k.spare(1))
 	VADDPD(k.spare(1), k.spare(0), k.spare(0))
 	for r := range k.totals() {
-		VMULPD(k.inBlock(k.x, r), k.spare(0), k.vec(r))
+		VMULPD(k.inX(r), k.spare(0), k.vec(r))
 	}
 	MOVQ(k.program.at("Entries"), k.entry.pointer)
 	kind := 0
@@ -59,12 +67,31 @@ func (s isa) pauli() {
 			k.entries(k.program.at("Counts").Offset(8*kind), move, weight)
 			kind++
 		}
+		if move == moveNone { // Apart from the others, since few misses can wait at once.
+			k.prefetch(1)
+		}
 	}
+	k.prefetch(2)
 	k.storeBlock()
 	ADDQ(U32(blockSize), k.start)
 	JMP(LabelRef("block"))
 	Label("end")
 	finish()
+}
+
+// prefetch asks for a block's worth of one of the step's Ahead.
+func (k pauliKernel) prefetch(which int) {
+	const sliceBytes, lineBytes = 24, 64
+	ahead, done, skip := GP64(), GP64(), newLabel("prefetched")
+	MOVQ(k.step.at("Ahead").Offset(sliceBytes*which), ahead)
+	TESTQ(ahead, ahead)
+	JZ(LabelRef(skip))
+	MOVQ(k.start, done)
+	SUBQ(k.step.at("From"), done)
+	for line := 0; line < k.totals()*k.bytes(); line += lineBytes {
+		PREFETCHT0(Mem{Base: ahead, Index: done, Scale: 8, Disp: line})
+	}
+	Label(skip)
 }
 
 // entries adds every entry of one kind to the totals.
@@ -96,18 +123,11 @@ func (k pauliKernel) entries(count Mem, move, weight int) {
 		k.loadLaneOrder(source, order)
 		ANDQ(I8(-k.lanes), source)
 	}
-	XORQ(k.start, source)
-	if move == moveNone {
-		LEAQ(Mem{Base: k.x, Index: source, Scale: 8}, source)
-	}
-	for r := range k.totals() {
-		var value Op = Mem{Base: source, Disp: r * k.bytes()}
-		if move != moveNone {
-			index := GP64()
-			MOVQ(source, index)
-			XORQ(U8(r*k.lanes), index)
-			value = Mem{Base: k.x, Index: index, Scale: 8}
-		}
+	XORQ(k.place, source)
+	address := k.sources(source, move)
+	for i := range k.totals() {
+		r, from := address(i)
+		var value Op = from
 		if move == moveLanes {
 			VPERMPS(value, order, shuffled)
 			value = shuffled
@@ -124,6 +144,29 @@ func (k pauliKernel) entries(count Mem, move, weight int) {
 	DECQ(left)
 	JNZ(LabelRef(loop))
 	Label(done)
+}
+
+// sources returns the registers of a block in turn, each with the place that it reads. A flip that
+// exchanges registers takes their pairs in Gray code order, so that one XOR moves to the next.
+func (k pauliKernel) sources(source reg.GPVirtual, move int) func(i int) (int, Mem) {
+	if move == moveNone {
+		LEAQ(Mem{Base: k.x, Index: source, Scale: 8}, source)
+		return func(r int) (int, Mem) { return r, Mem{Base: source, Disp: r * k.bytes()} }
+	}
+	bases, within := [2]reg.GPVirtual{GP64(), GP64()}, GP64()
+	MOVQ(source, within)
+	ANDQ(U8(k.lanes), within)
+	XORQ(within, source)
+	LEAQ(Mem{Base: k.x, Index: within, Scale: 8}, bases[0])
+	XORQ(U8(k.lanes), within)
+	LEAQ(Mem{Base: k.x, Index: within, Scale: 8}, bases[1])
+	return func(i int) (int, Mem) {
+		pair := i / 2
+		if i%2 == 0 && pair > 0 {
+			XORQ(U8(2*k.lanes<<bits.TrailingZeros(uint(pair))), source)
+		}
+		return 2*(pair^pair>>1) + i%2, Mem{Base: bases[i%2], Index: source, Scale: 8}
+	}
 }
 
 func (k pauliKernel) selector() reg.GPVirtual {
@@ -177,7 +220,7 @@ func (k pauliKernel) storeBlock() {
 	VBROADCASTSD(k.step.at("SumOut"), k.spare(1))
 	for r := range k.totals() {
 		VFMADD213PD(k.inBlock(sum, r), k.spare(1), k.vec(r))
-		VFMADD231PD(k.inBlock(k.x, r), k.spare(0), k.vec(r))
+		VFMADD231PD(k.inX(r), k.spare(0), k.vec(r))
 		VMOVUPD(k.vec(r), k.inBlock(sum, r))
 	}
 	Label("stored")
