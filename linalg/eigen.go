@@ -28,7 +28,9 @@ func eigenHermitian[T Scalar](a Matrix[T], wantVectors bool) (values []float64, 
 	var log *rotationLog
 	if wantVectors {
 		vectors = q.bordered(a.rows)
-		log = newRotationLog(vectors)
+		room := newScratch()
+		defer room.release()
+		log = newRotationLog(room, vectors)
 	}
 	if err := diagonalizeTridiagonal(values, offDiagonal, log); err != nil {
 		return nil, vectors, err

@@ -70,7 +70,9 @@ func gemm[T Scalar](c Matrix[T], alpha T, a, b Matrix[T], beta T) {
 
 // gemmByDepth serves a small result with a long inner dimension, as in Y*·Y.
 func gemmByDepth[T Scalar](c Matrix[T], alpha T, a, b Matrix[T], beta T, pieces int) {
-	partial := New[T](c.rows, c.cols*pieces)
+	room := newScratch()
+	defer room.release()
+	partial := temporary[T](room, c.rows, c.cols*pieces)
 	piece := func(p int) Matrix[T] { return partial.ColRange(p*c.cols, (p+1)*c.cols) }
 	parallel.For(pieces, func(p int) {
 		from, to := p*a.cols/pieces, (p+1)*a.cols/pieces

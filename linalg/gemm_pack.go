@@ -55,7 +55,7 @@ func gemmSerial[T Scalar](c Matrix[T], alpha T, a, b Matrix[T], beta float64) {
 				case width == 1:
 					packReal(panels, block, tileRows)
 				default:
-					packComplex(panels, block, tileRows, alpha, b.conj)
+					packComplex(panels, block, alpha, b.conj)
 				}
 				sweepTiles(&tile, c.Slice(top, bottom, left, right), panels, panelStep, num.Floats(slab.data))
 			}
@@ -97,17 +97,12 @@ func packReal[T Scalar](panels []float64, a Matrix[T], tileRows int) {
 		}
 		return
 	}
-	for p := range a.cols {
-		column := data[p*a.colStride:][:a.rows]
-		for top := 0; top < a.rows; top += tileRows {
-			copy(panels[top*a.cols+p*tileRows:][:tileRows], column[top:])
-		}
-	}
+	kernel.Best.Pack(&kernel.Pack{Dst: panels, Src: data, Rows: a.rows, Cols: a.cols, RowStride: 1, ColStride: a.colStride})
 }
 
 // packComplex turns each column x of alpha·a into the two real columns that meet
 // the real and the imaginary part of an entry of B: x and ±i·x.
-func packComplex[T Scalar](panels []float64, a Matrix[T], tileRows int, alpha T, conjB bool) {
+func packComplex[T Scalar](panels []float64, a Matrix[T], alpha T, conjB bool) {
 	data, re, im := num.Floats(a.data), num.Real(alpha), num.Imag(alpha)
 	signA, signB := 1.0, 1.0
 	if a.conj {
@@ -116,18 +111,8 @@ func packComplex[T Scalar](panels []float64, a Matrix[T], tileRows int, alpha T,
 	if conjB {
 		signB = -1
 	}
-	for top := 0; top < a.rows; top += tileRows / 2 {
-		length := min(tileRows, 2*(a.rows-top))
-		for p := range a.cols {
-			first := panels[4*top*a.cols+2*p*tileRows:][:length]
-			second := panels[4*top*a.cols+(2*p+1)*tileRows:][:length]
-			at := 2 * (top*a.rowStride + p*a.colStride)
-			for i := 1; i < length; i, at = i+2, at+2*a.rowStride {
-				x, y := data[at], signA*data[at+1]
-				x, y = re*x-im*y, re*y+im*x
-				first[i-1], first[i] = x, y
-				second[i-1], second[i] = -signB*y, signB*x
-			}
-		}
-	}
+	kernel.Best.Pack(&kernel.Pack{
+		Dst: panels, Src: data, Rows: 2 * a.rows, Cols: a.cols, RowStride: 2 * max(1, a.rowStride), ColStride: 2 * a.colStride,
+		Weights: [4][2]float64{{re, signA * re}, {-signA * im, im}, {-signB * im, -signB * signA * im}, {-signB * signA * re, signB * re}},
+	})
 }

@@ -37,7 +37,7 @@ func reflect[T Scalar](c Matrix[T], v []T, tau T) {
 }
 
 // reflectors is the unitary matrix Q = H₀·H₁·…. Reflector j is column j of v
-// from the diagonal down; what lies above the diagonal is ignored.
+// from the diagonal down; what lies above the diagonal is ignored, and may be cleared.
 type reflectors[T Scalar] struct {
 	v   Matrix[T]
 	tau []T
@@ -62,11 +62,13 @@ func (q reflectors[T]) applyGroup(c Matrix[T], adjoint bool) {
 		return
 	}
 	// Q = I − V·S·V* with S upper triangular (Schreiber and Van Loan).
-	v := q.v.Clone()
+	v, room := q.v, newScratch()
+	defer room.release()
 	for j := range count {
 		clear(v.column(j)[:j])
 	}
-	gram, s := mul(v.H(), v), New[T](count, count)
+	gram, s := temporaryProduct(room, v.H(), v), temporary[T](room, count, count)
+	clear(s.data)
 	for j, tau := range q.tau {
 		for i, overlap := range gram.column(j)[:j] {
 			vec.Axpy(-tau*overlap, s.column(i)[:i+1], s.column(j))
@@ -76,7 +78,7 @@ func (q reflectors[T]) applyGroup(c Matrix[T], adjoint bool) {
 	if adjoint {
 		s = s.H()
 	}
-	gemm(c, -1, v, mul(s, mul(v.H(), c)), 1)
+	gemm(c, -1, v, temporaryProduct(room, s, temporaryProduct(room, v.H(), c)), 1)
 }
 
 // apply replaces c with Q·c. If c is upper triangular, saying so saves work.

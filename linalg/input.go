@@ -23,14 +23,15 @@ func unitScale[T Scalar](a Matrix[T]) (float64, error) {
 }
 
 // workingCopy returns a column-major copy of a, times its unitScale.
-func workingCopy[T Scalar](a Matrix[T]) (work Matrix[T], scale float64, err error) {
+func workingCopy[T Scalar](room *scratch, a Matrix[T]) (work Matrix[T], scale float64, err error) {
 	if err := sysmem.Check("linalg: factoring a "+a.shape()+" matrix", sysmem.Bytes[T](2, a.rows, a.cols)); err != nil {
 		return work, 0, err
 	}
 	if scale, err = unitScale(a); err != nil {
 		return work, 0, err
 	}
-	work = a.Clone()
+	work = temporary[T](room, a.rows, a.cols)
+	work.assign(a)
 	vec.ScaleReal(scale, work.data)
 	return work, scale, nil
 }
@@ -40,7 +41,7 @@ func hermitianCopy[T Scalar](a Matrix[T]) (work Matrix[T], scale float64, err er
 	if a.rows != a.cols {
 		return work, 0, fmt.Errorf("linalg: a %s matrix is not square", a.shape())
 	}
-	if work, scale, err = workingCopy(a); err != nil {
+	if work, scale, err = workingCopy(nil, a); err != nil {
 		return work, 0, err
 	}
 	const band = 32

@@ -13,7 +13,9 @@ import (
 // It uses Householder reflectors. A tall, skinny matrix is factored by row
 // panels in parallel (TSQR, of Demmel, Grigori, Hoemmen and Langou).
 func QR[T Scalar](a Matrix[T]) (q, r Matrix[T], err error) {
-	work, scale, err := workingCopy(a)
+	room := newScratch()
+	defer room.release()
+	work, scale, err := workingCopy(room, a)
 	if err != nil {
 		return q, r, err
 	}
@@ -32,7 +34,10 @@ func TriangularFactor[T Scalar](a Matrix[T]) (Matrix[T], error) {
 	panels := panelCount(a)
 	stack := New[T](panels*min(a.rows, a.cols), a.cols)
 	parallel.For(panels, func(p int) {
-		work := panel(a, p, panels).Clone()
+		rows, room := panel(a, p, panels), newScratch()
+		defer room.release()
+		work := temporary[T](room, rows.rows, rows.cols)
+		work.assign(rows)
 		vec.ScaleReal(scale, work.data)
 		r, _ := householderQR(work)
 		panel(stack, p, panels).assign(r)
@@ -104,12 +109,11 @@ func householderQR[T Scalar](a Matrix[T]) (Matrix[T], reflectors[T]) {
 			v := a.column(j)[j:]
 			beta, tau := makeReflector(v)
 			q.tau[j], r.column(j)[j] = tau, num.FromReal[T](beta)
+			copy(r.column(j), a.column(j)[:j])
 			reflect(a.Slice(j, a.rows, j+1, to), v, num.Conj(tau))
 		}
 		q.group(from, to).applyGroup(a.Slice(from, a.rows, to, a.cols), true)
 	}
-	for j := range a.cols {
-		copy(r.column(j), a.column(j)[:min(j, k)])
-	}
+	r.ColRange(k, a.cols).assign(a.Slice(0, k, k, a.cols))
 	return r, q
 }

@@ -36,11 +36,16 @@ type rotationLog struct {
 	sweeps []sweep
 }
 
+const heldSweeps = 128
+
 type sweep struct{ firstColumn, firstPair int }
 
 // newRotationLog rotates z. Real rotations treat a complex column as a longer real one.
-func newRotationLog[T Scalar](z Matrix[T]) *rotationLog {
-	return &rotationLog{target: columnMajor(z.rows*num.Width[T](), z.cols, num.Floats(z.data))}
+func newRotationLog[T Scalar](room *scratch, z Matrix[T]) *rotationLog {
+	return &rotationLog{
+		target: columnMajor(z.rows*num.Width[T](), z.cols, num.Floats(z.data)),
+		pairs: temporary[float64](room, 2*z.cols, heldSweeps).data[:0],
+	}
 }
 
 // begin starts a sweep whose first rotation mixes this column and the next.
@@ -48,7 +53,7 @@ func (l *rotationLog) begin(column int) {
 	if l == nil {
 		return
 	}
-	if len(l.sweeps) == 128 {
+	if len(l.sweeps) == heldSweeps {
 		l.flush()
 	}
 	l.sweeps = append(l.sweeps, sweep{column, len(l.pairs)})
@@ -65,15 +70,14 @@ func (l *rotationLog) flush() {
 		return
 	}
 	workers := 1
-	if len(l.pairs)*l.target.rows > threadedWork/2 {
+	if len(l.pairs)*l.target.rows > threadedWork {
 		workers = parallel.Threads()
 	}
-	buffers := make([]Matrix[float64], workers)
-	parallel.Workers(workers, num.CeilDiv(l.target.rows, kernel.StripRows), func(worker, i int) {
-		if buffers[worker].empty() {
-			buffers[worker] = New[float64](kernel.StripRows, l.target.cols)
-		}
-		strip := buffers[worker]
+	parallel.Workers(workers, num.CeilDiv(l.target.rows, kernel.StripRows), func(_, i int) {
+		room := newScratch()
+		defer room.release()
+		strip := temporary[float64](room, kernel.StripRows, l.target.cols)
+		clear(strip.data) // Rows past the end are rotated too, and subnormal numbers there would be slow.
 		rows := l.target.RowRange(i*kernel.StripRows, min(l.target.rows, (i+1)*kernel.StripRows))
 		strip.RowRange(0, rows.rows).assign(rows)
 		for s, sweep := range l.sweeps {

@@ -25,7 +25,9 @@ func svd[T Scalar](a Matrix[T], wantVectors bool) (u Matrix[T], s []float64, v M
 		v, s, u, err = svd(a.H(), wantVectors)
 		return u, s, v, err
 	}
-	work, scale, err := workingCopy(a)
+	room := newScratch()
+	defer room.release()
+	work, scale, err := workingCopy(room, a)
 	if err != nil || a.cols == 0 {
 		return New[T](a.rows, 0), nil, v, err
 	}
@@ -37,7 +39,7 @@ func svd[T Scalar](a Matrix[T], wantVectors bool) (u Matrix[T], s []float64, v M
 	var leftLog, rightLog *rotationLog
 	if wantVectors {
 		u, v = left.times(Identity[T](a.cols), true), right.bordered(a.cols)
-		leftLog, rightLog = newRotationLog(u), newRotationLog(v)
+		leftLog, rightLog = newRotationLog(room, u), newRotationLog(room, v)
 	}
 	if err := diagonalizeBidiagonal(s, above, leftLog, rightLog); err != nil {
 		return u, nil, v, err

@@ -155,3 +155,17 @@ func (l Level) Butterflies(b *Butterflies) {
 		butterfliesAVX2(b)
 	}
 }
+
+// Pack lays a block out in panels. The block is not empty.
+func (l Level) Pack(p *Pack) {
+	done := 0
+	switch {
+	case l == AVX512 && p.Rows >= 8:
+		packAVX512(p)
+		done = p.Rows &^ 7
+	case l == AVX2 && p.Rows >= 4:
+		packAVX2(p)
+		done = p.Rows &^ 3
+	}
+	packPortable(p, l.TileRows(), done)
+}

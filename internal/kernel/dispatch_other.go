@@ -39,3 +39,6 @@ func (Level) Scatter(s *Scatter) { scatterPortable(s) }
 
 // Butterflies runs one pass of a Fourier transform.
 func (Level) Butterflies(b *Butterflies) { butterfliesPortable(b) }
+
+// Pack lays a block out in panels. The block is not empty.
+func (l Level) Pack(p *Pack) { packPortable(p, l.TileRows(), 0) }

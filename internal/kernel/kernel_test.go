@@ -184,3 +184,22 @@ func TestButterfliesAgreeWithTheirTwin(t *testing.T) {
 		}
 	})
 }
+
+func TestPackAgreesWithItsTwin(t *testing.T) {
+	eachLevel(t, func(t *testing.T, level Level, rng *rand.Rand) {
+		for _, strides := range [][2]int{{1, 81}, {2, 82}, {14, 2}} {
+			width := min(2, strides[0])
+			for rows := width; rows < 80; rows += width {
+				job := Pack{Dst: normals(rng, 1000), Src: normals(rng, 600), Rows: rows, Cols: 1 + rows%5, RowStride: strides[0], ColStride: strides[1]}
+				for i := range job.Weights {
+					copy(job.Weights[i][:], normals(rng, 2))
+				}
+				twin := job
+				twin.Dst = slices.Clone(job.Dst)
+				level.Pack(&job)
+				packPortable(&twin, level.TileRows(), 0)
+				assertClose(t, "pack", job.Dst, twin.Dst)
+			}
+		}
+	})
+}

@@ -62,3 +62,9 @@ func butterfliesAVX2(b *Butterflies)
 
 //go:noescape
 func butterfliesAVX512(b *Butterflies)
+
+//go:noescape
+func packAVX2(p *Pack)
+
+//go:noescape
+func packAVX512(p *Pack)

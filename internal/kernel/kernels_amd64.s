@@ -999,6 +999,123 @@ stored40:
 	VZEROUPPER
 	RET
 
+// func packAVX2(p *struct{})
+// Requires: AVX, FMA3, MMX+
+TEXT ·packAVX2(SB), NOSPLIT, $0-8
+	MOVQ           p+0(FP), AX
+	MOVQ           24(AX), CX
+	MOVQ           (AX), DX
+	MOVQ           48(AX), BX
+	SHLQ           $0x03, BX
+	MOVQ           72(AX), SI
+	SHLQ           $0x03, SI
+	ANDQ           $-32, BX
+	VBROADCASTF128 80(AX), Y4
+	VBROADCASTF128 96(AX), Y5
+	VBROADCASTF128 112(AX), Y6
+	VBROADCASTF128 128(AX), Y7
+	CMPQ           64(AX), $0x02
+	JG             across
+	JE             complex
+	MOVQ           56(AX), DI
+
+column41:
+	XORQ R8, R8
+	LEAQ (CX)(SI*4), R9
+
+register42:
+	VMOVUPD    (CX)(R8*1), Y0
+	PREFETCHT0 (R9)(R8*1)
+	MOVQ       R8, R10
+	ANDQ       $-64, R10
+	IMULQ      56(AX), R10
+	MOVQ       R8, R11
+	ANDQ       $0x0000003f, R11
+	ADDQ       DX, R11
+	LEAQ       (R11)(R10*1), R11
+	VMOVUPD    Y0, (R11)
+	ADDQ       $0x20, R8
+	CMPQ       R8, BX
+	JL         register42
+	ADDQ       SI, CX
+	ADDQ       $0x00000040, DX
+	DECQ       DI
+	JG         column41
+	VZEROUPPER
+	RET
+
+complex:
+	MOVQ 56(AX), DI
+
+column43:
+	XORQ R8, R8
+	LEAQ (CX)(SI*4), R9
+
+register44:
+	VMOVUPD     (CX)(R8*1), Y0
+	PREFETCHT0  (R9)(R8*1)
+	MOVQ        R8, R10
+	ANDQ        $-64, R10
+	IMULQ       56(AX), R10
+	MOVQ        R8, R11
+	ANDQ        $0x0000003f, R11
+	ADDQ        DX, R11
+	LEAQ        (R11)(R10*2), R11
+	VPERMILPD   $0x55, Y0, Y1
+	VMULPD      Y0, Y4, Y2
+	VFMADD231PD Y1, Y5, Y2
+	VMOVUPD     Y2, (R11)
+	VMULPD      Y0, Y6, Y2
+	VFMADD231PD Y1, Y7, Y2
+	VMOVUPD     Y2, 64(R11)
+	ADDQ        $0x20, R8
+	CMPQ        R8, BX
+	JL          register44
+	ADDQ        SI, CX
+	ADDQ        $0x00000080, DX
+	DECQ        DI
+	JG          column43
+	VZEROUPPER
+	RET
+
+across:
+	MOVQ 64(AX), R10
+	SHLQ $0x03, R10
+	LEAQ (R10)(R10*2), DI
+	XORQ DI, DI
+
+rows:
+	MOVQ  DI, R8
+	ANDQ  $-64, R8
+	IMULQ 56(AX), R8
+	MOVQ  DI, R11
+	ANDQ  $0x0000003f, R11
+	ADDQ  DX, R11
+	LEAQ  (R11)(R8*2), R11
+	MOVQ  CX, R8
+	MOVQ  56(AX), R9
+
+entries:
+	VMOVUPD     (R8), X0
+	VINSERTF128 $0x01, (R8)(R10*1), Y0, Y0
+	VPERMILPD   $0x55, Y0, Y1
+	VMULPD      Y0, Y4, Y2
+	VFMADD231PD Y1, Y5, Y2
+	VMOVUPD     Y2, (R11)
+	VMULPD      Y0, Y6, Y2
+	VFMADD231PD Y1, Y7, Y2
+	VMOVUPD     Y2, 64(R11)
+	ADDQ        SI, R8
+	ADDQ        $0x00000080, R11
+	DECQ        R9
+	JG          entries
+	LEAQ        (CX)(R10*2), CX
+	ADDQ        $0x20, DI
+	CMPQ        DI, BX
+	JL          rows
+	VZEROUPPER
+	RET
+
 // func pauliAVX2(p *struct{}, s *struct{})
 // Requires: AVX, AVX2, FMA3, MMX+, POPCNT
 TEXT ·pauliAVX2(SB), NOSPLIT, $0-16
@@ -1015,7 +1132,7 @@ block:
 	SUBQ       88(BX), CX
 	MOVQ       136(BX), AX
 	TESTQ      AX, AX
-	JZ         prefetched41
+	JZ         prefetched45
 	MOVQ       R8, R9
 	SUBQ       72(BX), R9
 	PREFETCHT0 (AX)(R9*8)
@@ -1023,7 +1140,7 @@ block:
 	PREFETCHT0 128(AX)(R9*8)
 	PREFETCHT0 192(AX)(R9*8)
 
-prefetched41:
+prefetched45:
 	MOVQ         136(DX), R9
 	MOVQ         R8, AX
 	SHRQ         $0x05, AX
@@ -1041,9 +1158,9 @@ prefetched41:
 	MOVQ         16(DX), AX
 	MOVQ         40(DX), R9
 	TESTQ        R9, R9
-	JZ           done44
+	JZ           done48
 
-entry42:
+entry46:
 	MOVL         96(AX), R10
 	LEAQ         (DI)(R10*8), R10
 	VBROADCASTSD 32(AX), Y8
@@ -1061,14 +1178,14 @@ entry42:
 	VFMADD231PD  224(R10), Y8, Y7
 	ADDQ         $0x00000080, AX
 	DECQ         R9
-	JNZ          entry42
+	JNZ          entry46
 
-done44:
+done48:
 	MOVQ  48(DX), R9
 	TESTQ R9, R9
-	JZ    done47
+	JZ    done51
 
-entry45:
+entry49:
 	XORQ         R10, R10
 	MOVQ         24(AX), R11
 	ANDQ         R8, R11
@@ -1087,7 +1204,7 @@ entry45:
 	LEAQ         (R11)(R10*2), R10
 	MOVQ         32(AX)(R10*8), R11
 	ADDQ         R11, R11
-	JZ           next46
+	JZ           next50
 	MOVL         96(AX)(R10*4), R11
 	LEAQ         (DI)(R11*8), R11
 	VBROADCASTSD 32(AX)(R10*8), Y8
@@ -1104,17 +1221,17 @@ entry45:
 	VFMADD231PD  192(R10), Y8, Y6
 	VFMADD231PD  224(R10), Y8, Y7
 
-next46:
+next50:
 	ADDQ $0x00000080, AX
 	DECQ R9
-	JNZ  entry45
+	JNZ  entry49
 
-done47:
+done51:
 	MOVQ  56(DX), R9
 	TESTQ R9, R9
-	JZ    done50
+	JZ    done54
 
-entry48:
+entry52:
 	XORQ         R10, R10
 	MOVQ         24(AX), R11
 	ANDQ         R8, R11
@@ -1133,7 +1250,7 @@ entry48:
 	LEAQ         (R11)(R10*2), R10
 	MOVQ         32(AX)(R10*8), R11
 	ADDQ         R11, R11
-	JZ           next49
+	JZ           next53
 	MOVL         96(AX)(R10*4), R11
 	LEAQ         (DI)(R11*8), R11
 	VBROADCASTSD 32(AX)(R10*8), Y8
@@ -1157,15 +1274,15 @@ entry48:
 	VMULPD       224(R11), Y8, Y11
 	VFMADD231PD  224(R10), Y11, Y7
 
-next49:
+next53:
 	ADDQ $0x00000080, AX
 	DECQ R9
-	JNZ  entry48
+	JNZ  entry52
 
-done50:
+done54:
 	MOVQ       160(BX), R9
 	TESTQ      R9, R9
-	JZ         prefetched51
+	JZ         prefetched55
 	MOVQ       R8, R10
 	SUBQ       72(BX), R10
 	PREFETCHT0 (R9)(R10*8)
@@ -1173,12 +1290,12 @@ done50:
 	PREFETCHT0 128(R9)(R10*8)
 	PREFETCHT0 192(R9)(R10*8)
 
-prefetched51:
+prefetched55:
 	MOVQ  64(DX), R9
 	TESTQ R9, R9
-	JZ    done54
+	JZ    done58
 
-entry52:
+entry56:
 	MOVL         96(AX), R10
 	LEAQ         (DI)(R10*8), R10
 	VBROADCASTSD 32(AX), Y8
@@ -1204,14 +1321,14 @@ entry52:
 	VFMADD231PD  (R12)(R10*8), Y8, Y5
 	ADDQ         $0x00000080, AX
 	DECQ         R9
-	JNZ          entry52
+	JNZ          entry56
 
-done54:
+done58:
 	MOVQ  72(DX), R9
 	TESTQ R9, R9
-	JZ    done57
+	JZ    done61
 
-entry55:
+entry59:
 	XORQ         R10, R10
 	MOVQ         24(AX), R11
 	ANDQ         R8, R11
@@ -1230,7 +1347,7 @@ entry55:
 	LEAQ         (R11)(R10*2), R10
 	MOVQ         32(AX)(R10*8), R11
 	ADDQ         R11, R11
-	JZ           next56
+	JZ           next60
 	MOVL         96(AX)(R10*4), R11
 	LEAQ         (DI)(R11*8), R11
 	VBROADCASTSD 32(AX)(R10*8), Y8
@@ -1255,17 +1372,17 @@ entry55:
 	VFMADD231PD  (R11)(R10*8), Y8, Y4
 	VFMADD231PD  (R12)(R10*8), Y8, Y5
 
-next56:
+next60:
 	ADDQ $0x00000080, AX
 	DECQ R9
-	JNZ  entry55
+	JNZ  entry59
 
-done57:
+done61:
 	MOVQ  80(DX), R9
 	TESTQ R9, R9
-	JZ    done60
+	JZ    done64
 
-entry58:
+entry62:
 	XORQ         R10, R10
 	MOVQ         24(AX), R11
 	ANDQ         R8, R11
@@ -1284,7 +1401,7 @@ entry58:
 	LEAQ         (R11)(R10*2), R10
 	MOVQ         32(AX)(R10*8), R11
 	ADDQ         R11, R11
-	JZ           next59
+	JZ           next63
 	MOVL         96(AX)(R10*4), R11
 	LEAQ         (DI)(R11*8), R11
 	VBROADCASTSD 32(AX)(R10*8), Y8
@@ -1316,17 +1433,17 @@ entry58:
 	VMULPD       160(R11), Y8, Y11
 	VFMADD231PD  (R13)(R10*8), Y11, Y5
 
-next59:
+next63:
 	ADDQ $0x00000080, AX
 	DECQ R9
-	JNZ  entry58
+	JNZ  entry62
 
-done60:
+done64:
 	MOVQ  88(DX), R9
 	TESTQ R9, R9
-	JZ    done63
+	JZ    done67
 
-entry61:
+entry65:
 	MOVL         96(AX), R10
 	LEAQ         (DI)(R10*8), R10
 	VBROADCASTSD 32(AX), Y8
@@ -1366,14 +1483,14 @@ entry61:
 	VFMADD231PD  Y10, Y8, Y5
 	ADDQ         $0x00000080, AX
 	DECQ         R9
-	JNZ          entry61
+	JNZ          entry65
 
-done63:
+done67:
 	MOVQ  96(DX), R9
 	TESTQ R9, R9
-	JZ    done66
+	JZ    done70
 
-entry64:
+entry68:
 	XORQ         R10, R10
 	MOVQ         24(AX), R11
 	ANDQ         R8, R11
@@ -1392,7 +1509,7 @@ entry64:
 	LEAQ         (R11)(R10*2), R10
 	MOVQ         32(AX)(R10*8), R11
 	ADDQ         R11, R11
-	JZ           next65
+	JZ           next69
 	MOVL         96(AX)(R10*4), R11
 	LEAQ         (DI)(R11*8), R11
 	VBROADCASTSD 32(AX)(R10*8), Y8
@@ -1431,17 +1548,17 @@ entry64:
 	VPERMPS      (R12)(R10*8), Y9, Y10
 	VFMADD231PD  Y10, Y8, Y5
 
-next65:
+next69:
 	ADDQ $0x00000080, AX
 	DECQ R9
-	JNZ  entry64
+	JNZ  entry68
 
-done66:
+done70:
 	MOVQ  104(DX), R9
 	TESTQ R9, R9
-	JZ    done69
+	JZ    done73
 
-entry67:
+entry71:
 	XORQ         R10, R10
 	MOVQ         24(AX), R11
 	ANDQ         R8, R11
@@ -1460,7 +1577,7 @@ entry67:
 	LEAQ         (R11)(R10*2), R10
 	MOVQ         32(AX)(R10*8), R11
 	ADDQ         R11, R11
-	JZ           next68
+	JZ           next72
 	MOVL         96(AX)(R10*4), R11
 	LEAQ         (DI)(R11*8), R11
 	VBROADCASTSD 32(AX)(R10*8), Y8
@@ -1506,15 +1623,15 @@ entry67:
 	VMULPD       160(R11), Y8, Y11
 	VFMADD231PD  Y10, Y11, Y5
 
-next68:
+next72:
 	ADDQ $0x00000080, AX
 	DECQ R9
-	JNZ  entry67
+	JNZ  entry71
 
-done69:
+done73:
 	MOVQ       184(BX), AX
 	TESTQ      AX, AX
-	JZ         prefetched70
+	JZ         prefetched74
 	MOVQ       R8, R9
 	SUBQ       72(BX), R9
 	PREFETCHT0 (AX)(R9*8)
@@ -1522,7 +1639,7 @@ done69:
 	PREFETCHT0 128(AX)(R9*8)
 	PREFETCHT0 192(AX)(R9*8)
 
-prefetched70:
+prefetched74:
 	MOVQ         24(BX), AX
 	VBROADCASTSD 96(BX), Y8
 	VMULPD       Y8, Y0, Y0
@@ -1819,9 +1936,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-56
 	MOVQ   y_base+24(FP), CX
 	MOVQ   x_len+8(FP), DX
 
-loop71:
+loop75:
 	CMPQ        DX, $0x20
-	JL          done72
+	JL          done76
 	VMOVUPD     (AX), Z8
 	VMOVUPD     (CX), Z9
 	VFMADD231PD Z8, Z9, Z0
@@ -1837,23 +1954,23 @@ loop71:
 	ADDQ        $0x00000100, AX
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x20, DX
-	JMP         loop71
+	JMP         loop75
 
-done72:
-loop73:
+done76:
+loop77:
 	CMPQ        DX, $0x08
-	JL          done74
+	JL          done78
 	VMOVUPD     (AX), Z8
 	VMOVUPD     (CX), Z9
 	VFMADD231PD Z8, Z9, Z0
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x08, DX
-	JMP         loop73
+	JMP         loop77
 
-done74:
+done78:
 	TESTQ       DX, DX
-	JZ          end75
+	JZ          end79
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
 	KMOVW       BX, K1
@@ -1861,7 +1978,7 @@ done74:
 	VMOVUPD.Z   (CX), K1, Z9
 	VFMADD231PD Z8, Z9, Z0
 
-end75:
+end79:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -1889,9 +2006,9 @@ TEXT ·complexDotAVX512(SB), NOSPLIT, $0-64
 	MOVQ   y_base+24(FP), CX
 	MOVQ   x_len+8(FP), DX
 
-loop76:
+loop80:
 	CMPQ         DX, $0x20
-	JL           done77
+	JL           done81
 	VMOVUPD      (AX), Z8
 	VMOVUPD      (CX), Z9
 	VFMADD231PD  Z8, Z9, Z0
@@ -1915,12 +2032,12 @@ loop76:
 	ADDQ         $0x00000100, AX
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x20, DX
-	JMP          loop76
+	JMP          loop80
 
-done77:
-loop78:
+done81:
+loop82:
 	CMPQ         DX, $0x08
-	JL           done79
+	JL           done83
 	VMOVUPD      (AX), Z8
 	VMOVUPD      (CX), Z9
 	VFMADD231PD  Z8, Z9, Z0
@@ -1929,11 +2046,11 @@ loop78:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x08, DX
-	JMP          loop78
+	JMP          loop82
 
-done79:
+done83:
 	TESTQ        DX, DX
-	JZ           end80
+	JZ           end84
 	MOVQ         $-1, BX
 	BZHIQ        DX, BX, BX
 	KMOVW        BX, K1
@@ -1943,7 +2060,7 @@ done79:
 	VPERMILPD    $0x55, Z8, Z8
 	VFNMADD231PD Z8, Z9, Z4
 
-end80:
+end84:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -1973,9 +2090,9 @@ TEXT ·axpyAVX512(SB), NOSPLIT, $0-56
 	MOVQ         y_base+32(FP), CX
 	MOVQ         x_len+16(FP), DX
 
-loop81:
+loop85:
 	CMPQ        DX, $0x20
-	JL          done82
+	JL          done86
 	VMOVUPD     (AX), Z8
 	VMOVUPD     (CX), Z9
 	VFMADD231PD Z8, Z0, Z9
@@ -1995,12 +2112,12 @@ loop81:
 	ADDQ        $0x00000100, AX
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x20, DX
-	JMP         loop81
+	JMP         loop85
 
-done82:
-loop83:
+done86:
+loop87:
 	CMPQ        DX, $0x08
-	JL          done84
+	JL          done88
 	VMOVUPD     (AX), Z8
 	VMOVUPD     (CX), Z9
 	VFMADD231PD Z8, Z0, Z9
@@ -2008,11 +2125,11 @@ loop83:
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x08, DX
-	JMP         loop83
+	JMP         loop87
 
-done84:
+done88:
 	TESTQ       DX, DX
-	JZ          end85
+	JZ          end89
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
 	KMOVW       BX, K1
@@ -2021,7 +2138,7 @@ done84:
 	VFMADD231PD Z8, Z0, Z9
 	VMOVUPD     Z9, K1, (CX)
 
-end85:
+end89:
 	VZEROUPPER
 	RET
 
@@ -2037,9 +2154,9 @@ TEXT ·complexAxpyAVX512(SB), NOSPLIT, $0-64
 	MOVQ         y_base+40(FP), CX
 	MOVQ         x_len+24(FP), DX
 
-loop86:
+loop90:
 	CMPQ        DX, $0x20
-	JL          done87
+	JL          done91
 	VMOVUPD     (AX), Z8
 	VMOVUPD     (CX), Z9
 	VFMADD231PD Z8, Z0, Z9
@@ -2067,12 +2184,12 @@ loop86:
 	ADDQ        $0x00000100, AX
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x20, DX
-	JMP         loop86
+	JMP         loop90
 
-done87:
-loop88:
+done91:
+loop92:
 	CMPQ        DX, $0x08
-	JL          done89
+	JL          done93
 	VMOVUPD     (AX), Z8
 	VMOVUPD     (CX), Z9
 	VFMADD231PD Z8, Z0, Z9
@@ -2082,11 +2199,11 @@ loop88:
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x08, DX
-	JMP         loop88
+	JMP         loop92
 
-done89:
+done93:
 	TESTQ       DX, DX
-	JZ          end90
+	JZ          end94
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
 	KMOVW       BX, K1
@@ -2097,7 +2214,7 @@ done89:
 	VFMADD231PD Z8, Z1, Z9
 	VMOVUPD     Z9, K1, (CX)
 
-end90:
+end94:
 	VZEROUPPER
 	RET
 
@@ -2109,9 +2226,9 @@ TEXT ·scaleAVX512(SB), NOSPLIT, $0-56
 	MOVQ         y_base+32(FP), CX
 	MOVQ         x_len+16(FP), DX
 
-loop91:
+loop95:
 	CMPQ    DX, $0x20
-	JL      done92
+	JL      done96
 	VMOVUPD (AX), Z8
 	VMULPD  Z8, Z0, Z9
 	VMOVUPD Z9, (CX)
@@ -2127,23 +2244,23 @@ loop91:
 	ADDQ    $0x00000100, AX
 	ADDQ    $0x00000100, CX
 	SUBQ    $0x20, DX
-	JMP     loop91
+	JMP     loop95
 
-done92:
-loop93:
+done96:
+loop97:
 	CMPQ    DX, $0x08
-	JL      done94
+	JL      done98
 	VMOVUPD (AX), Z8
 	VMULPD  Z8, Z0, Z9
 	VMOVUPD Z9, (CX)
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000040, CX
 	SUBQ    $0x08, DX
-	JMP     loop93
+	JMP     loop97
 
-done94:
+done98:
 	TESTQ     DX, DX
-	JZ        end95
+	JZ        end99
 	MOVQ      $-1, BX
 	BZHIQ     DX, BX, BX
 	KMOVW     BX, K1
@@ -2151,7 +2268,7 @@ done94:
 	VMULPD    Z8, Z0, Z9
 	VMOVUPD   Z9, K1, (CX)
 
-end95:
+end99:
 	VZEROUPPER
 	RET
 
@@ -2230,7 +2347,7 @@ TEXT ·tileAVX512(SB), NOSPLIT, $0-8
 	CMPQ       8(AX), $0x05
 	CMOVQLE    R8, DX
 	CMPQ       (AX), $0x20
-	JL         partial96
+	JL         partial100
 	MOVQ       72(AX), R9
 	MOVQ       104(AX), R10
 	SHLQ       $0x03, R10
@@ -2296,7 +2413,7 @@ TEXT ·tileAVX512(SB), NOSPLIT, $0-8
 	MOVQ       16(AX), R12
 	XORQ       R13, R13
 
-loop97:
+loop101:
 	VMOVUPD      (R9), Z24
 	VMOVUPD      64(R9), Z25
 	VMOVUPD      128(R9), Z26
@@ -2334,7 +2451,7 @@ loop97:
 	ADDQ         R10, R9
 	ADDQ         R11, R13
 	DECQ         R12
-	JNZ          loop97
+	JNZ          loop101
 	MOVQ         72(AX), CX
 	MOVQ         104(AX), DX
 	SHLQ         $0x03, DX
@@ -2342,9 +2459,9 @@ loop97:
 	VBROADCASTSD 136(AX), Z25
 	MOVQ         136(AX), BX
 	ADDQ         BX, BX
-	JZ           overwrite98
+	JZ           overwrite102
 	CMPQ         8(AX), $0x00
-	JLE          stored99
+	JLE          stored103
 	VMULPD       Z24, Z0, Z0
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z0
@@ -2363,7 +2480,7 @@ loop97:
 	VMOVUPD      Z3, 192(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x01
-	JLE          stored99
+	JLE          stored103
 	VMULPD       Z24, Z4, Z4
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z4
@@ -2382,7 +2499,7 @@ loop97:
 	VMOVUPD      Z7, 192(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x02
-	JLE          stored99
+	JLE          stored103
 	VMULPD       Z24, Z8, Z8
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z8
@@ -2401,7 +2518,7 @@ loop97:
 	VMOVUPD      Z11, 192(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x03
-	JLE          stored99
+	JLE          stored103
 	VMULPD       Z24, Z12, Z12
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z12
@@ -2420,7 +2537,7 @@ loop97:
 	VMOVUPD      Z15, 192(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x04
-	JLE          stored99
+	JLE          stored103
 	VMULPD       Z24, Z16, Z16
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z16
@@ -2439,7 +2556,7 @@ loop97:
 	VMOVUPD      Z19, 192(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x05
-	JLE          stored99
+	JLE          stored103
 	VMULPD       Z24, Z20, Z20
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z20
@@ -2458,13 +2575,13 @@ loop97:
 	VMOVUPD      Z23, 192(CX)
 	ADDQ         DX, CX
 
-stored99:
+stored103:
 	VZEROUPPER
 	RET
 
-overwrite98:
+overwrite102:
 	CMPQ    8(AX), $0x00
-	JLE     stored100
+	JLE     stored104
 	VMULPD  Z24, Z0, Z0
 	VMOVUPD Z0, (CX)
 	VMULPD  Z24, Z1, Z1
@@ -2475,7 +2592,7 @@ overwrite98:
 	VMOVUPD Z3, 192(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x01
-	JLE     stored100
+	JLE     stored104
 	VMULPD  Z24, Z4, Z4
 	VMOVUPD Z4, (CX)
 	VMULPD  Z24, Z5, Z5
@@ -2486,7 +2603,7 @@ overwrite98:
 	VMOVUPD Z7, 192(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x02
-	JLE     stored100
+	JLE     stored104
 	VMULPD  Z24, Z8, Z8
 	VMOVUPD Z8, (CX)
 	VMULPD  Z24, Z9, Z9
@@ -2497,7 +2614,7 @@ overwrite98:
 	VMOVUPD Z11, 192(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x03
-	JLE     stored100
+	JLE     stored104
 	VMULPD  Z24, Z12, Z12
 	VMOVUPD Z12, (CX)
 	VMULPD  Z24, Z13, Z13
@@ -2508,7 +2625,7 @@ overwrite98:
 	VMOVUPD Z15, 192(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x04
-	JLE     stored100
+	JLE     stored104
 	VMULPD  Z24, Z16, Z16
 	VMOVUPD Z16, (CX)
 	VMULPD  Z24, Z17, Z17
@@ -2519,7 +2636,7 @@ overwrite98:
 	VMOVUPD Z19, 192(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x05
-	JLE     stored100
+	JLE     stored104
 	VMULPD  Z24, Z20, Z20
 	VMOVUPD Z20, (CX)
 	VMULPD  Z24, Z21, Z21
@@ -2530,13 +2647,13 @@ overwrite98:
 	VMOVUPD Z23, 192(CX)
 	ADDQ    DX, CX
 
-stored100:
+stored104:
 	VZEROUPPER
 	RET
 
-partial96:
+partial100:
 	CMPQ       (AX), $0x08
-	JG         taller101
+	JG         taller105
 	MOVQ       (AX), R9
 	SUBQ       $0x00, R9
 	MOVQ       $-1, R10
@@ -2571,7 +2688,7 @@ partial96:
 	MOVQ       16(AX), R12
 	XORQ       R13, R13
 
-loop102:
+loop106:
 	VMOVUPD.Z    (R9), K1, Z6
 	VBROADCASTSD (CX)(R13*1), Z7
 	VFMADD231PD  Z6, Z7, Z0
@@ -2588,7 +2705,7 @@ loop102:
 	ADDQ         R10, R9
 	ADDQ         R11, R13
 	DECQ         R12
-	JNZ          loop102
+	JNZ          loop106
 	MOVQ         72(AX), CX
 	MOVQ         104(AX), DX
 	SHLQ         $0x03, DX
@@ -2596,93 +2713,93 @@ loop102:
 	VBROADCASTSD 136(AX), Z7
 	MOVQ         136(AX), BX
 	ADDQ         BX, BX
-	JZ           overwrite103
+	JZ           overwrite107
 	CMPQ         8(AX), $0x00
-	JLE          stored104
+	JLE          stored108
 	VMULPD       Z6, Z0, Z0
 	VMOVUPD.Z    (CX), K1, Z8
 	VFMADD231PD  Z8, Z7, Z0
 	VMOVUPD      Z0, K1, (CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x01
-	JLE          stored104
+	JLE          stored108
 	VMULPD       Z6, Z1, Z1
 	VMOVUPD.Z    (CX), K1, Z8
 	VFMADD231PD  Z8, Z7, Z1
 	VMOVUPD      Z1, K1, (CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x02
-	JLE          stored104
+	JLE          stored108
 	VMULPD       Z6, Z2, Z2
 	VMOVUPD.Z    (CX), K1, Z8
 	VFMADD231PD  Z8, Z7, Z2
 	VMOVUPD      Z2, K1, (CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x03
-	JLE          stored104
+	JLE          stored108
 	VMULPD       Z6, Z3, Z3
 	VMOVUPD.Z    (CX), K1, Z8
 	VFMADD231PD  Z8, Z7, Z3
 	VMOVUPD      Z3, K1, (CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x04
-	JLE          stored104
+	JLE          stored108
 	VMULPD       Z6, Z4, Z4
 	VMOVUPD.Z    (CX), K1, Z8
 	VFMADD231PD  Z8, Z7, Z4
 	VMOVUPD      Z4, K1, (CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x05
-	JLE          stored104
+	JLE          stored108
 	VMULPD       Z6, Z5, Z5
 	VMOVUPD.Z    (CX), K1, Z8
 	VFMADD231PD  Z8, Z7, Z5
 	VMOVUPD      Z5, K1, (CX)
 	ADDQ         DX, CX
 
-stored104:
+stored108:
 	VZEROUPPER
 	RET
 
-overwrite103:
+overwrite107:
 	CMPQ    8(AX), $0x00
-	JLE     stored105
+	JLE     stored109
 	VMULPD  Z6, Z0, Z0
 	VMOVUPD Z0, K1, (CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x01
-	JLE     stored105
+	JLE     stored109
 	VMULPD  Z6, Z1, Z1
 	VMOVUPD Z1, K1, (CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x02
-	JLE     stored105
+	JLE     stored109
 	VMULPD  Z6, Z2, Z2
 	VMOVUPD Z2, K1, (CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x03
-	JLE     stored105
+	JLE     stored109
 	VMULPD  Z6, Z3, Z3
 	VMOVUPD Z3, K1, (CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x04
-	JLE     stored105
+	JLE     stored109
 	VMULPD  Z6, Z4, Z4
 	VMOVUPD Z4, K1, (CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x05
-	JLE     stored105
+	JLE     stored109
 	VMULPD  Z6, Z5, Z5
 	VMOVUPD Z5, K1, (CX)
 	ADDQ    DX, CX
 
-stored105:
+stored109:
 	VZEROUPPER
 	RET
 
-taller101:
+taller105:
 	CMPQ       (AX), $0x10
-	JG         taller106
+	JG         taller110
 	MOVQ       (AX), R9
 	SUBQ       $0x08, R9
 	MOVQ       $-1, R10
@@ -2729,7 +2846,7 @@ taller101:
 	MOVQ       16(AX), R12
 	XORQ       R13, R13
 
-loop107:
+loop111:
 	VMOVUPD      (R9), Z12
 	VMOVUPD.Z    64(R9), K1, Z13
 	VBROADCASTSD (CX)(R13*1), Z14
@@ -2753,7 +2870,7 @@ loop107:
 	ADDQ         R10, R9
 	ADDQ         R11, R13
 	DECQ         R12
-	JNZ          loop107
+	JNZ          loop111
 	MOVQ         72(AX), CX
 	MOVQ         104(AX), DX
 	SHLQ         $0x03, DX
@@ -2761,9 +2878,9 @@ loop107:
 	VBROADCASTSD 136(AX), Z13
 	MOVQ         136(AX), BX
 	ADDQ         BX, BX
-	JZ           overwrite108
+	JZ           overwrite112
 	CMPQ         8(AX), $0x00
-	JLE          stored109
+	JLE          stored113
 	VMULPD       Z12, Z0, Z0
 	VMOVUPD      (CX), Z14
 	VFMADD231PD  Z14, Z13, Z0
@@ -2774,7 +2891,7 @@ loop107:
 	VMOVUPD      Z1, K1, 64(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x01
-	JLE          stored109
+	JLE          stored113
 	VMULPD       Z12, Z2, Z2
 	VMOVUPD      (CX), Z14
 	VFMADD231PD  Z14, Z13, Z2
@@ -2785,7 +2902,7 @@ loop107:
 	VMOVUPD      Z3, K1, 64(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x02
-	JLE          stored109
+	JLE          stored113
 	VMULPD       Z12, Z4, Z4
 	VMOVUPD      (CX), Z14
 	VFMADD231PD  Z14, Z13, Z4
@@ -2796,7 +2913,7 @@ loop107:
 	VMOVUPD      Z5, K1, 64(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x03
-	JLE          stored109
+	JLE          stored113
 	VMULPD       Z12, Z6, Z6
 	VMOVUPD      (CX), Z14
 	VFMADD231PD  Z14, Z13, Z6
@@ -2807,7 +2924,7 @@ loop107:
 	VMOVUPD      Z7, K1, 64(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x04
-	JLE          stored109
+	JLE          stored113
 	VMULPD       Z12, Z8, Z8
 	VMOVUPD      (CX), Z14
 	VFMADD231PD  Z14, Z13, Z8
@@ -2818,7 +2935,7 @@ loop107:
 	VMOVUPD      Z9, K1, 64(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x05
-	JLE          stored109
+	JLE          stored113
 	VMULPD       Z12, Z10, Z10
 	VMOVUPD      (CX), Z14
 	VFMADD231PD  Z14, Z13, Z10
@@ -2829,61 +2946,61 @@ loop107:
 	VMOVUPD      Z11, K1, 64(CX)
 	ADDQ         DX, CX
 
-stored109:
+stored113:
 	VZEROUPPER
 	RET
 
-overwrite108:
+overwrite112:
 	CMPQ    8(AX), $0x00
-	JLE     stored110
+	JLE     stored114
 	VMULPD  Z12, Z0, Z0
 	VMOVUPD Z0, (CX)
 	VMULPD  Z12, Z1, Z1
 	VMOVUPD Z1, K1, 64(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x01
-	JLE     stored110
+	JLE     stored114
 	VMULPD  Z12, Z2, Z2
 	VMOVUPD Z2, (CX)
 	VMULPD  Z12, Z3, Z3
 	VMOVUPD Z3, K1, 64(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x02
-	JLE     stored110
+	JLE     stored114
 	VMULPD  Z12, Z4, Z4
 	VMOVUPD Z4, (CX)
 	VMULPD  Z12, Z5, Z5
 	VMOVUPD Z5, K1, 64(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x03
-	JLE     stored110
+	JLE     stored114
 	VMULPD  Z12, Z6, Z6
 	VMOVUPD Z6, (CX)
 	VMULPD  Z12, Z7, Z7
 	VMOVUPD Z7, K1, 64(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x04
-	JLE     stored110
+	JLE     stored114
 	VMULPD  Z12, Z8, Z8
 	VMOVUPD Z8, (CX)
 	VMULPD  Z12, Z9, Z9
 	VMOVUPD Z9, K1, 64(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x05
-	JLE     stored110
+	JLE     stored114
 	VMULPD  Z12, Z10, Z10
 	VMOVUPD Z10, (CX)
 	VMULPD  Z12, Z11, Z11
 	VMOVUPD Z11, K1, 64(CX)
 	ADDQ    DX, CX
 
-stored110:
+stored114:
 	VZEROUPPER
 	RET
 
-taller106:
+taller110:
 	CMPQ       (AX), $0x18
-	JG         taller111
+	JG         taller115
 	MOVQ       (AX), R9
 	SUBQ       $0x10, R9
 	MOVQ       $-1, R10
@@ -2942,7 +3059,7 @@ taller106:
 	MOVQ       16(AX), R12
 	XORQ       R13, R13
 
-loop112:
+loop116:
 	VMOVUPD      (R9), Z18
 	VMOVUPD      64(R9), Z19
 	VMOVUPD.Z    128(R9), K1, Z20
@@ -2973,7 +3090,7 @@ loop112:
 	ADDQ         R10, R9
 	ADDQ         R11, R13
 	DECQ         R12
-	JNZ          loop112
+	JNZ          loop116
 	MOVQ         72(AX), CX
 	MOVQ         104(AX), DX
 	SHLQ         $0x03, DX
@@ -2981,9 +3098,9 @@ loop112:
 	VBROADCASTSD 136(AX), Z19
 	MOVQ         136(AX), BX
 	ADDQ         BX, BX
-	JZ           overwrite113
+	JZ           overwrite117
 	CMPQ         8(AX), $0x00
-	JLE          stored114
+	JLE          stored118
 	VMULPD       Z18, Z0, Z0
 	VMOVUPD      (CX), Z20
 	VFMADD231PD  Z20, Z19, Z0
@@ -2998,7 +3115,7 @@ loop112:
 	VMOVUPD      Z2, K1, 128(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x01
-	JLE          stored114
+	JLE          stored118
 	VMULPD       Z18, Z3, Z3
 	VMOVUPD      (CX), Z20
 	VFMADD231PD  Z20, Z19, Z3
@@ -3013,7 +3130,7 @@ loop112:
 	VMOVUPD      Z5, K1, 128(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x02
-	JLE          stored114
+	JLE          stored118
 	VMULPD       Z18, Z6, Z6
 	VMOVUPD      (CX), Z20
 	VFMADD231PD  Z20, Z19, Z6
@@ -3028,7 +3145,7 @@ loop112:
 	VMOVUPD      Z8, K1, 128(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x03
-	JLE          stored114
+	JLE          stored118
 	VMULPD       Z18, Z9, Z9
 	VMOVUPD      (CX), Z20
 	VFMADD231PD  Z20, Z19, Z9
@@ -3043,7 +3160,7 @@ loop112:
 	VMOVUPD      Z11, K1, 128(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x04
-	JLE          stored114
+	JLE          stored118
 	VMULPD       Z18, Z12, Z12
 	VMOVUPD      (CX), Z20
 	VFMADD231PD  Z20, Z19, Z12
@@ -3058,7 +3175,7 @@ loop112:
 	VMOVUPD      Z14, K1, 128(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x05
-	JLE          stored114
+	JLE          stored118
 	VMULPD       Z18, Z15, Z15
 	VMOVUPD      (CX), Z20
 	VFMADD231PD  Z20, Z19, Z15
@@ -3073,13 +3190,13 @@ loop112:
 	VMOVUPD      Z17, K1, 128(CX)
 	ADDQ         DX, CX
 
-stored114:
+stored118:
 	VZEROUPPER
 	RET
 
-overwrite113:
+overwrite117:
 	CMPQ    8(AX), $0x00
-	JLE     stored115
+	JLE     stored119
 	VMULPD  Z18, Z0, Z0
 	VMOVUPD Z0, (CX)
 	VMULPD  Z18, Z1, Z1
@@ -3088,7 +3205,7 @@ overwrite113:
 	VMOVUPD Z2, K1, 128(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x01
-	JLE     stored115
+	JLE     stored119
 	VMULPD  Z18, Z3, Z3
 	VMOVUPD Z3, (CX)
 	VMULPD  Z18, Z4, Z4
@@ -3097,7 +3214,7 @@ overwrite113:
 	VMOVUPD Z5, K1, 128(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x02
-	JLE     stored115
+	JLE     stored119
 	VMULPD  Z18, Z6, Z6
 	VMOVUPD Z6, (CX)
 	VMULPD  Z18, Z7, Z7
@@ -3106,7 +3223,7 @@ overwrite113:
 	VMOVUPD Z8, K1, 128(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x03
-	JLE     stored115
+	JLE     stored119
 	VMULPD  Z18, Z9, Z9
 	VMOVUPD Z9, (CX)
 	VMULPD  Z18, Z10, Z10
@@ -3115,7 +3232,7 @@ overwrite113:
 	VMOVUPD Z11, K1, 128(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x04
-	JLE     stored115
+	JLE     stored119
 	VMULPD  Z18, Z12, Z12
 	VMOVUPD Z12, (CX)
 	VMULPD  Z18, Z13, Z13
@@ -3124,7 +3241,7 @@ overwrite113:
 	VMOVUPD Z14, K1, 128(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x05
-	JLE     stored115
+	JLE     stored119
 	VMULPD  Z18, Z15, Z15
 	VMOVUPD Z15, (CX)
 	VMULPD  Z18, Z16, Z16
@@ -3133,11 +3250,11 @@ overwrite113:
 	VMOVUPD Z17, K1, 128(CX)
 	ADDQ    DX, CX
 
-stored115:
+stored119:
 	VZEROUPPER
 	RET
 
-taller111:
+taller115:
 	MOVQ       (AX), R9
 	SUBQ       $0x18, R9
 	MOVQ       $-1, R10
@@ -3208,7 +3325,7 @@ taller111:
 	MOVQ       16(AX), R12
 	XORQ       R13, R13
 
-loop117:
+loop121:
 	VMOVUPD      (R9), Z24
 	VMOVUPD      64(R9), Z25
 	VMOVUPD      128(R9), Z26
@@ -3246,7 +3363,7 @@ loop117:
 	ADDQ         R10, R9
 	ADDQ         R11, R13
 	DECQ         R12
-	JNZ          loop117
+	JNZ          loop121
 	MOVQ         72(AX), CX
 	MOVQ         104(AX), DX
 	SHLQ         $0x03, DX
@@ -3254,9 +3371,9 @@ loop117:
 	VBROADCASTSD 136(AX), Z25
 	MOVQ         136(AX), BX
 	ADDQ         BX, BX
-	JZ           overwrite118
+	JZ           overwrite122
 	CMPQ         8(AX), $0x00
-	JLE          stored119
+	JLE          stored123
 	VMULPD       Z24, Z0, Z0
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z0
@@ -3275,7 +3392,7 @@ loop117:
 	VMOVUPD      Z3, K1, 192(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x01
-	JLE          stored119
+	JLE          stored123
 	VMULPD       Z24, Z4, Z4
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z4
@@ -3294,7 +3411,7 @@ loop117:
 	VMOVUPD      Z7, K1, 192(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x02
-	JLE          stored119
+	JLE          stored123
 	VMULPD       Z24, Z8, Z8
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z8
@@ -3313,7 +3430,7 @@ loop117:
 	VMOVUPD      Z11, K1, 192(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x03
-	JLE          stored119
+	JLE          stored123
 	VMULPD       Z24, Z12, Z12
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z12
@@ -3332,7 +3449,7 @@ loop117:
 	VMOVUPD      Z15, K1, 192(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x04
-	JLE          stored119
+	JLE          stored123
 	VMULPD       Z24, Z16, Z16
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z16
@@ -3351,7 +3468,7 @@ loop117:
 	VMOVUPD      Z19, K1, 192(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x05
-	JLE          stored119
+	JLE          stored123
 	VMULPD       Z24, Z20, Z20
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z20
@@ -3370,13 +3487,13 @@ loop117:
 	VMOVUPD      Z23, K1, 192(CX)
 	ADDQ         DX, CX
 
-stored119:
+stored123:
 	VZEROUPPER
 	RET
 
-overwrite118:
+overwrite122:
 	CMPQ    8(AX), $0x00
-	JLE     stored120
+	JLE     stored124
 	VMULPD  Z24, Z0, Z0
 	VMOVUPD Z0, (CX)
 	VMULPD  Z24, Z1, Z1
@@ -3387,7 +3504,7 @@ overwrite118:
 	VMOVUPD Z3, K1, 192(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x01
-	JLE     stored120
+	JLE     stored124
 	VMULPD  Z24, Z4, Z4
 	VMOVUPD Z4, (CX)
 	VMULPD  Z24, Z5, Z5
@@ -3398,7 +3515,7 @@ overwrite118:
 	VMOVUPD Z7, K1, 192(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x02
-	JLE     stored120
+	JLE     stored124
 	VMULPD  Z24, Z8, Z8
 	VMOVUPD Z8, (CX)
 	VMULPD  Z24, Z9, Z9
@@ -3409,7 +3526,7 @@ overwrite118:
 	VMOVUPD Z11, K1, 192(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x03
-	JLE     stored120
+	JLE     stored124
 	VMULPD  Z24, Z12, Z12
 	VMOVUPD Z12, (CX)
 	VMULPD  Z24, Z13, Z13
@@ -3420,7 +3537,7 @@ overwrite118:
 	VMOVUPD Z15, K1, 192(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x04
-	JLE     stored120
+	JLE     stored124
 	VMULPD  Z24, Z16, Z16
 	VMOVUPD Z16, (CX)
 	VMULPD  Z24, Z17, Z17
@@ -3431,7 +3548,7 @@ overwrite118:
 	VMOVUPD Z19, K1, 192(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x05
-	JLE     stored120
+	JLE     stored124
 	VMULPD  Z24, Z20, Z20
 	VMOVUPD Z20, (CX)
 	VMULPD  Z24, Z21, Z21
@@ -3442,7 +3559,126 @@ overwrite118:
 	VMOVUPD Z23, K1, 192(CX)
 	ADDQ    DX, CX
 
-stored120:
+stored124:
+	VZEROUPPER
+	RET
+
+// func packAVX512(p *struct{})
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·packAVX512(SB), NOSPLIT, $0-8
+	MOVQ            p+0(FP), AX
+	MOVQ            24(AX), CX
+	MOVQ            (AX), DX
+	MOVQ            48(AX), BX
+	SHLQ            $0x03, BX
+	MOVQ            72(AX), SI
+	SHLQ            $0x03, SI
+	ANDQ            $-64, BX
+	VBROADCASTF64X2 80(AX), Z4
+	VBROADCASTF64X2 96(AX), Z5
+	VBROADCASTF64X2 112(AX), Z6
+	VBROADCASTF64X2 128(AX), Z7
+	CMPQ            64(AX), $0x02
+	JG              across
+	JE              complex
+	MOVQ            56(AX), DI
+
+column125:
+	XORQ R8, R8
+	LEAQ (CX)(SI*4), R9
+
+register126:
+	VMOVUPD    (CX)(R8*1), Z0
+	PREFETCHT0 (R9)(R8*1)
+	MOVQ       R8, R10
+	ANDQ       $-256, R10
+	IMULQ      56(AX), R10
+	MOVQ       R8, R11
+	ANDQ       $0x000000ff, R11
+	ADDQ       DX, R11
+	LEAQ       (R11)(R10*1), R11
+	VMOVUPD    Z0, (R11)
+	ADDQ       $0x40, R8
+	CMPQ       R8, BX
+	JL         register126
+	ADDQ       SI, CX
+	ADDQ       $0x00000100, DX
+	DECQ       DI
+	JG         column125
+	VZEROUPPER
+	RET
+
+complex:
+	MOVQ 56(AX), DI
+
+column127:
+	XORQ R8, R8
+	LEAQ (CX)(SI*4), R9
+
+register128:
+	VMOVUPD     (CX)(R8*1), Z0
+	PREFETCHT0  (R9)(R8*1)
+	MOVQ        R8, R10
+	ANDQ        $-256, R10
+	IMULQ       56(AX), R10
+	MOVQ        R8, R11
+	ANDQ        $0x000000ff, R11
+	ADDQ        DX, R11
+	LEAQ        (R11)(R10*2), R11
+	VPERMILPD   $0x55, Z0, Z1
+	VMULPD      Z0, Z4, Z2
+	VFMADD231PD Z1, Z5, Z2
+	VMOVUPD     Z2, (R11)
+	VMULPD      Z0, Z6, Z2
+	VFMADD231PD Z1, Z7, Z2
+	VMOVUPD     Z2, 256(R11)
+	ADDQ        $0x40, R8
+	CMPQ        R8, BX
+	JL          register128
+	ADDQ        SI, CX
+	ADDQ        $0x00000200, DX
+	DECQ        DI
+	JG          column127
+	VZEROUPPER
+	RET
+
+across:
+	MOVQ 64(AX), R10
+	SHLQ $0x03, R10
+	LEAQ (R10)(R10*2), R11
+	XORQ DI, DI
+
+rows:
+	MOVQ  DI, R8
+	ANDQ  $-256, R8
+	IMULQ 56(AX), R8
+	MOVQ  DI, R12
+	ANDQ  $0x000000ff, R12
+	ADDQ  DX, R12
+	LEAQ  (R12)(R8*2), R12
+	MOVQ  CX, R8
+	MOVQ  56(AX), R9
+
+entries:
+	VMOVUPD      (R8), X0
+	VINSERTF128  $0x01, (R8)(R10*1), Y0, Y0
+	VINSERTF64X2 $0x02, (R8)(R10*2), Z0, Z0
+	VINSERTF64X2 $0x03, (R8)(R11*1), Z0, Z0
+	VPERMILPD    $0x55, Z0, Z1
+	VMULPD       Z0, Z4, Z2
+	VFMADD231PD  Z1, Z5, Z2
+	VMOVUPD      Z2, (R12)
+	VMULPD       Z0, Z6, Z2
+	VFMADD231PD  Z1, Z7, Z2
+	VMOVUPD      Z2, 256(R12)
+	ADDQ         SI, R8
+	ADDQ         $0x00000200, R12
+	DECQ         R9
+	JG           entries
+	LEAQ         (CX)(R10*4), CX
+	ADDQ         $0x40, DI
+	CMPQ         DI, BX
+	JL           rows
 	VZEROUPPER
 	RET
 
@@ -3462,7 +3698,7 @@ block:
 	SUBQ       88(BX), CX
 	MOVQ       136(BX), AX
 	TESTQ      AX, AX
-	JZ         prefetched121
+	JZ         prefetched129
 	MOVQ       R8, R9
 	SUBQ       72(BX), R9
 	PREFETCHT0 (AX)(R9*8)
@@ -3482,7 +3718,7 @@ block:
 	PREFETCHT0 896(AX)(R9*8)
 	PREFETCHT0 960(AX)(R9*8)
 
-prefetched121:
+prefetched129:
 	MOVQ         136(DX), R9
 	MOVQ         R8, AX
 	SHRQ         $0x07, AX
@@ -3508,9 +3744,9 @@ prefetched121:
 	MOVQ         16(DX), AX
 	MOVQ         40(DX), R9
 	TESTQ        R9, R9
-	JZ           done124
+	JZ           done132
 
-entry122:
+entry130:
 	MOVL         96(AX), R10
 	LEAQ         (DI)(R10*8), R10
 	VBROADCASTSD 32(AX), Z16
@@ -3536,14 +3772,14 @@ entry122:
 	VFMADD231PD  960(R10), Z16, Z15
 	ADDQ         $0x00000080, AX
 	DECQ         R9
-	JNZ          entry122
+	JNZ          entry130
 
-done124:
+done132:
 	MOVQ  48(DX), R9
 	TESTQ R9, R9
-	JZ    done127
+	JZ    done135
 
-entry125:
+entry133:
 	XORQ         R10, R10
 	MOVQ         24(AX), R11
 	ANDQ         R8, R11
@@ -3562,7 +3798,7 @@ entry125:
 	LEAQ         (R11)(R10*2), R10
 	MOVQ         32(AX)(R10*8), R11
 	ADDQ         R11, R11
-	JZ           next126
+	JZ           next134
 	MOVL         96(AX)(R10*4), R11
 	LEAQ         (DI)(R11*8), R11
 	VBROADCASTSD 32(AX)(R10*8), Z16
@@ -3587,17 +3823,17 @@ entry125:
 	VFMADD231PD  896(R10), Z16, Z14
 	VFMADD231PD  960(R10), Z16, Z15
 
-next126:
+next134:
 	ADDQ $0x00000080, AX
 	DECQ R9
-	JNZ  entry125
+	JNZ  entry133
 
-done127:
+done135:
 	MOVQ  56(DX), R9
 	TESTQ R9, R9
-	JZ    done130
+	JZ    done138
 
-entry128:
+entry136:
 	XORQ         R10, R10
 	MOVQ         24(AX), R11
 	ANDQ         R8, R11
@@ -3616,7 +3852,7 @@ entry128:
 	LEAQ         (R11)(R10*2), R10
 	MOVQ         32(AX)(R10*8), R11
 	ADDQ         R11, R11
-	JZ           next129
+	JZ           next137
 	MOVL         96(AX)(R10*4), R11
 	LEAQ         (DI)(R11*8), R11
 	VBROADCASTSD 32(AX)(R10*8), Z16
@@ -3656,15 +3892,15 @@ entry128:
 	VMULPD       960(R11), Z16, Z19
 	VFMADD231PD  960(R10), Z19, Z15
 
-next129:
+next137:
 	ADDQ $0x00000080, AX
 	DECQ R9
-	JNZ  entry128
+	JNZ  entry136
 
-done130:
+done138:
 	MOVQ       160(BX), R9
 	TESTQ      R9, R9
-	JZ         prefetched131
+	JZ         prefetched139
 	MOVQ       R8, R10
 	SUBQ       72(BX), R10
 	PREFETCHT0 (R9)(R10*8)
@@ -3684,12 +3920,12 @@ done130:
 	PREFETCHT0 896(R9)(R10*8)
 	PREFETCHT0 960(R9)(R10*8)
 
-prefetched131:
+prefetched139:
 	MOVQ  64(DX), R9
 	TESTQ R9, R9
-	JZ    done134
+	JZ    done142
 
-entry132:
+entry140:
 	MOVL         96(AX), R10
 	LEAQ         (DI)(R10*8), R10
 	VBROADCASTSD 32(AX), Z16
@@ -3727,14 +3963,14 @@ entry132:
 	VFMADD231PD  (R12)(R10*8), Z16, Z9
 	ADDQ         $0x00000080, AX
 	DECQ         R9
-	JNZ          entry132
+	JNZ          entry140
 
-done134:
+done142:
 	MOVQ  72(DX), R9
 	TESTQ R9, R9
-	JZ    done137
+	JZ    done145
 
-entry135:
+entry143:
 	XORQ         R10, R10
 	MOVQ         24(AX), R11
 	ANDQ         R8, R11
@@ -3753,7 +3989,7 @@ entry135:
 	LEAQ         (R11)(R10*2), R10
 	MOVQ         32(AX)(R10*8), R11
 	ADDQ         R11, R11
-	JZ           next136
+	JZ           next144
 	MOVL         96(AX)(R10*4), R11
 	LEAQ         (DI)(R11*8), R11
 	VBROADCASTSD 32(AX)(R10*8), Z16
@@ -3790,17 +4026,17 @@ entry135:
 	VFMADD231PD  (R11)(R10*8), Z16, Z8
 	VFMADD231PD  (R12)(R10*8), Z16, Z9
 
-next136:
+next144:
 	ADDQ $0x00000080, AX
 	DECQ R9
-	JNZ  entry135
+	JNZ  entry143
 
-done137:
+done145:
 	MOVQ  80(DX), R9
 	TESTQ R9, R9
-	JZ    done140
+	JZ    done148
 
-entry138:
+entry146:
 	XORQ         R10, R10
 	MOVQ         24(AX), R11
 	ANDQ         R8, R11
@@ -3819,7 +4055,7 @@ entry138:
 	LEAQ         (R11)(R10*2), R10
 	MOVQ         32(AX)(R10*8), R11
 	ADDQ         R11, R11
-	JZ           next139
+	JZ           next147
 	MOVL         96(AX)(R10*4), R11
 	LEAQ         (DI)(R11*8), R11
 	VBROADCASTSD 32(AX)(R10*8), Z16
@@ -3871,17 +4107,17 @@ entry138:
 	VMULPD       576(R11), Z16, Z19
 	VFMADD231PD  (R13)(R10*8), Z19, Z9
 
-next139:
+next147:
 	ADDQ $0x00000080, AX
 	DECQ R9
-	JNZ  entry138
+	JNZ  entry146
 
-done140:
+done148:
 	MOVQ  88(DX), R9
 	TESTQ R9, R9
-	JZ    done143
+	JZ    done151
 
-entry141:
+entry149:
 	MOVL         96(AX), R10
 	LEAQ         (DI)(R10*8), R10
 	VBROADCASTSD 32(AX), Z16
@@ -3941,14 +4177,14 @@ entry141:
 	VFMADD231PD  Z18, Z16, Z9
 	ADDQ         $0x00000080, AX
 	DECQ         R9
-	JNZ          entry141
+	JNZ          entry149
 
-done143:
+done151:
 	MOVQ  96(DX), R9
 	TESTQ R9, R9
-	JZ    done146
+	JZ    done154
 
-entry144:
+entry152:
 	XORQ         R10, R10
 	MOVQ         24(AX), R11
 	ANDQ         R8, R11
@@ -3967,7 +4203,7 @@ entry144:
 	LEAQ         (R11)(R10*2), R10
 	MOVQ         32(AX)(R10*8), R11
 	ADDQ         R11, R11
-	JZ           next145
+	JZ           next153
 	MOVL         96(AX)(R10*4), R11
 	LEAQ         (DI)(R11*8), R11
 	VBROADCASTSD 32(AX)(R10*8), Z16
@@ -4026,17 +4262,17 @@ entry144:
 	VPERMPS      (R12)(R10*8), Z17, Z18
 	VFMADD231PD  Z18, Z16, Z9
 
-next145:
+next153:
 	ADDQ $0x00000080, AX
 	DECQ R9
-	JNZ  entry144
+	JNZ  entry152
 
-done146:
+done154:
 	MOVQ  104(DX), R9
 	TESTQ R9, R9
-	JZ    done149
+	JZ    done157
 
-entry147:
+entry155:
 	XORQ         R10, R10
 	MOVQ         24(AX), R11
 	ANDQ         R8, R11
@@ -4055,7 +4291,7 @@ entry147:
 	LEAQ         (R11)(R10*2), R10
 	MOVQ         32(AX)(R10*8), R11
 	ADDQ         R11, R11
-	JZ           next148
+	JZ           next156
 	MOVL         96(AX)(R10*4), R11
 	LEAQ         (DI)(R11*8), R11
 	VBROADCASTSD 32(AX)(R10*8), Z16
@@ -4129,15 +4365,15 @@ entry147:
 	VMULPD       576(R11), Z16, Z19
 	VFMADD231PD  Z18, Z19, Z9
 
-next148:
+next156:
 	ADDQ $0x00000080, AX
 	DECQ R9
-	JNZ  entry147
+	JNZ  entry155
 
-done149:
+done157:
 	MOVQ       184(BX), AX
 	TESTQ      AX, AX
-	JZ         prefetched150
+	JZ         prefetched158
 	MOVQ       R8, R9
 	SUBQ       72(BX), R9
 	PREFETCHT0 (AX)(R9*8)
@@ -4157,7 +4393,7 @@ done149:
 	PREFETCHT0 896(AX)(R9*8)
 	PREFETCHT0 960(AX)(R9*8)
 
-prefetched150:
+prefetched158:
 	MOVQ         24(BX), AX
 	VBROADCASTSD 96(BX), Z16
 	VMULPD       Z16, Z0, Z0

@@ -20,6 +20,7 @@ func main() {
 		set.scale()
 		set.rotate()
 		set.tile()
+		set.pack()
 		set.pauli()
 		set.scatter()
 		set.butterflies()
