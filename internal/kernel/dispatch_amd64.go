@@ -2,14 +2,14 @@ package kernel
 
 import "golang.org/x/sys/cpu"
 
-func detect() Level {
+func levels() []Level {
 	switch x := cpu.X86; {
 	case !x.HasAVX2 || !x.HasFMA || !x.HasBMI2 || !x.HasPOPCNT:
-		return Portable
+		return []Level{Portable}
 	case x.HasAVX512F && x.HasAVX512DQ && x.HasAVX512VL:
-		return AVX512
+		return []Level{Portable, AVX2, AVX512}
 	}
-	return AVX2
+	return []Level{Portable, AVX2}
 }
 
 // Dot returns Σ x[i]·y[i].

@@ -2,8 +2,6 @@
 
 package kernel
 
-func detect() Level { return Portable }
-
 // Dot returns Σ x[i]·y[i].
 func (Level) Dot(x, y []float64) float64 { return dotPortable(x, y) }
 
@@ -22,12 +20,6 @@ func (Level) Scale(a float64, x, y []float64) { scalePortable(a, x, y) }
 // Rotate applies plane rotations, given as pairs (c, s), to columns (0, 1), then
 // (1, 2) and so on of a strip: (a, b) becomes (c·a + s·b, c·b − s·a).
 func (Level) Rotate(strip, rotations []float64) { rotatePortable(strip, rotations) }
-
-// Tile computes one tile of a matrix product.
-func (Level) Tile(t *Tile) { tilePortable(t) }
-
-// Pauli runs a program that was laid out for this level's PauliShape.
-func (Level) Pauli(p *PauliProgram, s *PauliStep) { pauliPortable(p, s) }
 
 // Transpose sets dst[i·dstStride + j] = src[j·srcStride + i] for i < rows, j < cols.
 func (Level) Transpose(dst []float64, dstStride int, src []float64, srcStride, rows, cols int) {

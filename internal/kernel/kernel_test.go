@@ -119,6 +119,9 @@ func TestPauliAgreesWithItsTwin(t *testing.T) {
 			for weight := range weights {
 				for range 3 {
 					e := PauliEntry{Flip: rng.Uint64N(n) >> fixedBits << fixedBits}
+					if Move(move) == MoveLanes {
+						e.Flip |= 1 << rng.IntN(p.LaneBits)
+					}
 					for i := range e.Scale {
 						e.Scale[i], e.Table[i] = float64(rng.IntN(4))/4, rng.Uint32N(300)
 						if weight != WeightFixed {

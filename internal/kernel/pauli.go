@@ -5,7 +5,7 @@ import "math/bits"
 // PauliShape returns the sizes, as powers of two, of one vector register and of
 // the block of values that the Pauli kernel holds in registers.
 func (l Level) PauliShape() (laneBits, blockBits int) {
-	return [...]int{3, 2, 3}[l], [...]int{6, 5, 7}[l]
+	return [...]int{3, 2, 3, 1}[l], [...]int{6, 5, 7, 5}[l]
 }
 
 // Move is how a PauliEntry's flip rearranges the values inside a block.
@@ -68,7 +68,7 @@ type PauliStep struct {
 	From, To, Origin                 int
 	Alpha, Shift, Keep, SumX, SumOut float64
 
-	// Ahead is memory that is needed next. The assembly prefetches To − From values of each that is not nil.
+	// Ahead is memory that is needed next. The amd64 assembly prefetches To − From values of each that is not nil.
 	Ahead [3][]float64
 }
 

@@ -4,7 +4,7 @@ package kernel
 const TileCols = 6
 
 // TileRows returns the most rows that a Tile may have.
-func (l Level) TileRows() int { return [...]int{8, 8, 32}[l] }
+func (l Level) TileRows() int { return [...]int{8, 8, 32, 8}[l] }
 
 // Tile describes C = Alpha·A·B + Beta·C for one register tile. A is M×K and C is
 // M×N, both column-major; B is K×N with any strides. M, N and K are at least 1.

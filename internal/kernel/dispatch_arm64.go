@@ -1,0 +1,30 @@
+package kernel
+
+// Go requires NEON of every arm64 processor.
+func levels() []Level { return []Level{Portable, NEON} }
+
+// tileNEON takes only tiles of full height.
+//
+//go:noescape
+func tileNEON(t *Tile)
+
+//go:noescape
+func pauliNEON(p *PauliProgram, s *PauliStep)
+
+// Tile computes one tile of a matrix product.
+func (l Level) Tile(t *Tile) {
+	if l == NEON && t.M == l.TileRows() {
+		tileNEON(t)
+	} else {
+		tilePortable(t)
+	}
+}
+
+// Pauli runs a program that was laid out for this level's PauliShape.
+func (l Level) Pauli(p *PauliProgram, s *PauliStep) {
+	if l == NEON {
+		pauliNEON(p, s)
+	} else {
+		pauliPortable(p, s)
+	}
+}
