@@ -29,5 +29,5 @@ func BenchmarkCompressionAgainstContractThenRound(b *testing.B) {
 		return check.Must(difference.Norm()).Over(check.Must(rounded.Norm()))
 	}
 	missed := relativeError(sketched)
-	report(b, map[string]float64{"s": ours, "contract-s": theirs, "speedup": theirs / ours, "error": missed, "times-best-error": missed / best.Error})
+	report(b, map[string]float64{"s": ours, "contract-s": theirs, "speedup": theirs / ours, "error": missed, "times-best-error": missed / best.RelativeError})
 }

@@ -20,7 +20,7 @@ var rings = []string{"ising", "heisenberg"}
 func ring(model string, sites int) hamiltonian.Sum {
 	lattice := check.Must(hamiltonian.Chain(sites, hamiltonian.Periodic))
 	if model == "ising" {
-		return check.Must(hamiltonian.TFIM(lattice, 1, 10))
+		return check.Must(hamiltonian.TFIM(lattice, hamiltonian.Ising{Coupling: 1, Field: 10}))
 	}
 	return check.Must(hamiltonian.Heisenberg(lattice, hamiltonian.Exchange{Coupling: 1, Anisotropy: 1}))
 }

@@ -42,7 +42,7 @@ type Options struct {
 	Method Method
 }
 
-// Operator is exp(−βH). It is a [kron.Operator], and is safe for concurrent use.
+// Operator is exp(−βH). It is a [kron.Operator] and a [kron.Adjointer], and is safe for concurrent use.
 type Operator[T linalg.Scalar] struct {
 	propagator *propagate.Propagator[T]
 	size       int
@@ -122,14 +122,23 @@ func (o *Operator[T]) restoreScale(v []T, exponent int) error {
 	if logNorm > 709 || (logNorm < -690 && o.logScale < -100) {
 		return fmt.Errorf("the result has a norm near e^%.0f, outside the range of float64; use Normalized", logNorm)
 	}
-	twos := math.Round(o.logScale / math.Ln2)
-	vec.ScaleReal(math.Exp(math.FMA(-twos, math.Ln2, o.logScale)), v)
-	if exponent += int(twos); exponent != 0 {
+	fraction, twos := splitExp(o.logScale)
+	vec.ScaleReal(fraction, v)
+	if exponent += twos; exponent != 0 {
 		vec.ScaleReal(math.Ldexp(1, exponent/2), v)
 		vec.ScaleReal(math.Ldexp(1, exponent-exponent/2), v)
 	}
 	return nil
 }
+
+// splitExp writes eˣ as fraction·2^exponent.
+func splitExp(x float64) (fraction float64, exponent int) {
+	twos := math.Round(x / math.Ln2)
+	return math.Exp(math.FMA(-twos, math.Ln2, x)), int(twos)
+}
+
+// Adjoint returns the operator itself, which is Hermitian.
+func (o *Operator[T]) Adjoint() kron.Oracle[T] { return o }
 
 // ApplyKron sets dst to exp(−βH)·v.
 func (o *Operator[T]) ApplyKron(ctx context.Context, dst []T, v kron.Vector[T]) error {

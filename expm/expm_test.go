@@ -62,7 +62,7 @@ func TestKeepsDigitsOfVectorsThatShrink(t *testing.T) {
 }
 
 func TestChebyshevIsCheaperAndAutoKnows(t *testing.T) {
-	h := check.Must(hamiltonian.TFIM(check.Must(hamiltonian.Chain(8, hamiltonian.Periodic)), 1, 10))
+	h := check.Must(hamiltonian.TFIM(check.Must(hamiltonian.Chain(8, hamiltonian.Periodic)), hamiltonian.Ising{Coupling: 1, Field: 10}))
 	cost := map[expm.Method]int64{}
 	for _, method := range methods {
 		a := check.Must(expm.New[float64](t.Context(), h, 2, expm.Options{Method: method}))
@@ -126,7 +126,7 @@ func testMPO[T linalg.Scalar](t *testing.T) {
 			check.OK(t, check.Must(expm.New[T](t.Context(), h, beta, expm.Options{})).Apply(t.Context(), want, linalg.Identity[T](1<<qubits)))
 			got, _, err := expm.NewMPO[T](t.Context(), h, beta, mps.Truncation{})
 			check.OK(t, err)
-			check.Close(t, fmt.Sprint("MPO at β = ", beta), check.Must(got.Matrix()), want, 1e-12*(1+beta)*want.Norm())
+			check.Close(t, fmt.Sprint("MPO at β = ", beta), check.Must(got.Dense()), want, 1e-12*(1+beta)*want.Norm())
 		}
 		_, _, err := expm.NewMPO[T](t.Context(), h, -1, mps.Truncation{})
 		check.Fails(t, err, "at least 0")

@@ -3,11 +3,11 @@ package expm
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/centred"
+	"github.com/kronsketch/kronsketch/internal/fault"
 	"github.com/kronsketch/kronsketch/internal/ladder"
 	"github.com/kronsketch/kronsketch/internal/num"
 	"github.com/kronsketch/kronsketch/internal/propagate"
@@ -19,13 +19,11 @@ import (
 // results stay matrix product states. It squares a short Taylor series again and again.
 //
 // The truncation applies to the last squaring, and each earlier one gets at most half the
-// tolerance of the next. The report is that of the worst single squaring.
+// tolerance of the next. The report is that of the worst single squaring. [mps.Truncation.SkipBranchCheck]
+// is always set.
 func NewMPO[T linalg.Scalar](ctx context.Context, h hamiltonian.Sum, beta float64, t mps.Truncation) (mps.Operator[T], mps.Report, error) {
 	result, report, err := newMPO[T](ctx, h, beta, t)
-	if err != nil {
-		return result, report, fmt.Errorf("expm: %w", err)
-	}
-	return result, report, nil
+	return result, report, fault.In("expm", err)
 }
 
 func newMPO[T linalg.Scalar](ctx context.Context, h hamiltonian.Sum, beta float64, t mps.Truncation) (result mps.Operator[T], report mps.Report, err error) {
@@ -51,7 +49,7 @@ func newMPO[T linalg.Scalar](ctx context.Context, h hamiltonian.Sum, beta float6
 	if err != nil {
 		return result, report, err
 	}
-	twos := math.Round(-beta * sum.Constant / math.Ln2)
-	result, err = result.Scale(mps.Scaled[T]{Fraction: num.FromReal[T](math.Exp(math.FMA(-twos, math.Ln2, -beta*sum.Constant))), Exponent: int(twos)})
-	return result, mps.Report{Error: powers.Worst.Error * bonds, Capped: powers.Worst.Capped}, err
+	fraction, exponent := splitExp(-beta * sum.Constant)
+	result, err = result.Scale(mps.Scaled[T]{Fraction: num.FromReal[T](fraction), Exponent: exponent})
+	return result, mps.Report{RelativeError: powers.Worst.Error * bonds, Capped: powers.Worst.Capped}, err
 }

@@ -120,8 +120,8 @@ func (r *bondReader) read(line textfile.Line) error {
 		if values[i], err = r.number(cell, line.Number); err != nil {
 			return err
 		}
-		if i < 2 && (values[i] < 0 || values[i] >= MaxQubits || values[i] != float64(int(values[i]))) {
-			return textfile.Errorf(line.Number, "the site %s is not a whole number from 0 to %d", textfile.Excerpt(cell), MaxQubits-1)
+		if i < 2 && (values[i] < 0 || values[i] >= maxQubits || values[i] != float64(int(values[i]))) {
+			return textfile.Errorf(line.Number, "the site %s is not a whole number from 0 to %d", textfile.Excerpt(cell), maxQubits-1)
 		}
 	}
 	return r.add(Bond{int(min(values[0], values[1])), int(max(values[0], values[1])), values[2]}, line.Number)
@@ -164,11 +164,11 @@ func (r *bondReader) checkFirstRow() error {
 	first, rest := r.lattice.Bonds[0], r.lattice.Bonds[1:]
 	highest := 0
 	for _, bond := range rest {
-		highest = max(highest, bond.J)
+		highest = max(highest, bond.To)
 	}
-	for _, counts := range [][2]int{{first.I, first.J}, {first.J, first.I}} {
+	for _, counts := range [][2]int{{first.From, first.To}, {first.To, first.From}} {
 		if r.firstIsShort && counts[1] == len(rest) && len(rest) > 1 && (counts[0] == highest || counts[0] == highest+1) {
-			return textfile.Errorf(r.listed[[2]int{first.I, first.J}].line,
+			return textfile.Errorf(r.listed[[2]int{first.From, first.To}].line,
 				"the row could count the sites and bonds; remove it, or give it a J like the other rows")
 		}
 	}
@@ -188,14 +188,14 @@ func (r *bondReader) number(cell string, line int) (float64, error) {
 }
 
 func (r *bondReader) add(bond Bond, line int) error {
-	if bond.I == bond.J {
-		return textfile.Errorf(line, "the bond joins site %d to itself; remove it", bond.I)
+	if bond.From == bond.To {
+		return textfile.Errorf(line, "the bond joins site %d to itself; remove it", bond.From)
 	}
-	pair := [2]int{bond.I, bond.J}
+	pair := [2]int{bond.From, bond.To}
 	if earlier, repeated := r.listed[pair]; repeated {
 		if earlier.weight != bond.Weight {
 			return textfile.Errorf(line, "the bond (%d, %d) has J = %v here and J = %v on line %d; list it once",
-				bond.I, bond.J, bond.Weight, earlier.weight, earlier.line)
+				bond.From, bond.To, bond.Weight, earlier.weight, earlier.line)
 		}
 		r.repeats = append(r.repeats, line)
 		return nil

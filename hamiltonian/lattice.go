@@ -10,10 +10,10 @@ import (
 	"github.com/kronsketch/kronsketch/internal/num"
 )
 
-// Bond joins two sites. Its weight multiplies a model's coupling.
+// Bond joins two sites. Its weight multiplies a model's coupling, so a plain bond has the weight 1.
 type Bond struct {
-	I, J   int
-	Weight float64
+	From, To int
+	Weight   float64
 }
 
 // Lattice is a graph of sites, numbered from 0.
@@ -24,12 +24,12 @@ type Lattice struct {
 }
 
 func (l Lattice) check() error {
-	if l.Sites < 0 || l.Sites > MaxQubits {
-		return fmt.Errorf("the number of sites must be from 0 to %d, not %d", MaxQubits, l.Sites)
+	if l.Sites < 0 || l.Sites > maxQubits {
+		return fmt.Errorf("the number of sites must be from 0 to %d, not %d", maxQubits, l.Sites)
 	}
 	for _, bond := range slices.Concat(l.Bonds, l.SecondBonds) {
-		if bond.I == bond.J || min(bond.I, bond.J) < 0 || max(bond.I, bond.J) >= l.Sites {
-			return fmt.Errorf("the bond (%d, %d) does not join two of the %d sites", bond.I, bond.J, l.Sites)
+		if bond.From == bond.To || min(bond.From, bond.To) < 0 || max(bond.From, bond.To) >= l.Sites {
+			return fmt.Errorf("the bond (%d, %d) does not join two of the %d sites", bond.From, bond.To, l.Sites)
 		}
 	}
 	return nil
@@ -151,8 +151,8 @@ func (c unitCell) shells() (shells [2][]hop) {
 }
 
 func tile(cell unitCell, width, height int, wrapWidth, wrapHeight bool) (Lattice, error) {
-	if width < 1 || height < 1 || num.Product(width, height, len(cell.sites)) > MaxQubits {
-		return Lattice{}, fmt.Errorf("a lattice must have a positive size and at most %d sites", MaxQubits)
+	if width < 1 || height < 1 || num.Product(width, height, len(cell.sites)) > maxQubits {
+		return Lattice{}, fmt.Errorf("a lattice must have a positive size and at most %d sites", maxQubits)
 	}
 	move := func(at, by, size int, wrap bool) (int, bool) {
 		return (at + by + 2*size) % size, wrap || (at+by >= 0 && at+by < size)

@@ -45,7 +45,7 @@ func TestBondCounts(t *testing.T) {
 
 func TestModelConventions(t *testing.T) {
 	line := check.Must(hamiltonian.Chain(3, hamiltonian.Open))
-	assertSame(t, "tfim", check.Must(hamiltonian.TFIM(line, 2, 3)), parse("-2 (Z0 Z1 + Z1 Z2) - 3 (X0 + X1 + X2)"))
+	assertSame(t, "tfim", check.Must(hamiltonian.TFIM(line, hamiltonian.Ising{Coupling: 2, Field: 3})), parse("-2 (Z0 Z1 + Z1 Z2) - 3 (X0 + X1 + X2)"))
 	assertSame(t, "heisenberg",
 		check.Must(hamiltonian.Heisenberg(line, hamiltonian.Exchange{Coupling: 4, SecondCoupling: 8, Anisotropy: 3, Field: 5})),
 		parse("X0 X1 + Y0 Y1 + 3 Z0 Z1 + X1 X2 + Y1 Y2 + 3 Z1 Z2 + 2 (X0 X2 + Y0 Y2 + 3 Z0 Z2) - 2.5 (Z0 + Z1 + Z2)"))
@@ -58,12 +58,12 @@ func TestBadLattices(t *testing.T) {
 	check.Fails(t, err, "twisted")
 	_, err = hamiltonian.Grid(hamiltonian.Kagome, 1<<30, 1<<30, "")
 	check.Fails(t, err, "at most")
-	_, err = hamiltonian.TFIM(hamiltonian.Lattice{Sites: 2, Bonds: []hamiltonian.Bond{{I: 1, J: 1}}}, 1, 1)
+	_, err = hamiltonian.TFIM(hamiltonian.Lattice{Sites: 2, Bonds: []hamiltonian.Bond{{From: 1, To: 1}}}, hamiltonian.Ising{Coupling: 1, Field: 1})
 	check.Fails(t, err, "(1, 1)")
 }
 
 func TestReadBonds(t *testing.T) {
-	want := hamiltonian.Lattice{Sites: 3, Bonds: []hamiltonian.Bond{{I: 0, J: 1, Weight: 1}, {I: 1, J: 2, Weight: -0.5}}}
+	want := hamiltonian.Lattice{Sites: 3, Bonds: []hamiltonian.Bond{{From: 0, To: 1, Weight: 1}, {From: 1, To: 2, Weight: -0.5}}}
 	for text, warning := range map[string]string{
 		"0, 1\n1, 2, -0.5":                                       "",
 		"0 1\n\n1   2  −0,5 # weak\n":                            "",
@@ -122,7 +122,7 @@ func FuzzReadBonds(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		if lattice, _, err := hamiltonian.ReadBonds(strings.NewReader(text)); err == nil && lattice.Sites < 1000 {
-			_, err := hamiltonian.TFIM(lattice, 1, 1)
+			_, err := hamiltonian.TFIM(lattice, hamiltonian.Ising{Coupling: 1, Field: 1})
 			check.OK(t, err)
 		}
 	})

@@ -1,13 +1,19 @@
 package hamiltonian
 
+// Ising holds the parameters of [TFIM]. Neither has a default.
+type Ising struct {
+	Coupling float64 // J, on the lattice's Bonds.
+	Field    float64 // h, along X.
+}
+
 // TFIM returns the transverse-field Ising model H = −J Σ ZᵢZⱼ − h Σ Xᵢ on the
 // bonds of a lattice, in Pauli matrices.
-func TFIM(lattice Lattice, coupling, field float64) (Sum, error) {
+func TFIM(lattice Lattice, p Ising) (Sum, error) {
 	if err := lattice.check(); err != nil {
 		return Sum{}, err
 	}
-	terms := appendBonds(nil, lattice.Bonds, "ZZ", -coupling)
-	return newSum(lattice.Sites, appendSites(terms, lattice.Sites, "X", -field))
+	terms := appendBonds(nil, lattice.Bonds, "ZZ", -p.Coupling)
+	return newSum(lattice.Sites, appendSites(terms, lattice.Sites, "X", -p.Field))
 }
 
 // Exchange holds the parameters of [Heisenberg]. None has a default: the
@@ -38,7 +44,7 @@ func Heisenberg(lattice Lattice, p Exchange) (Sum, error) {
 
 func appendBonds(terms []Term, bonds []Bond, paulis string, coupling float64) []Term {
 	for _, bond := range bonds {
-		terms = append(terms, Term{complex(coupling*bond.Weight, 0), paulis, []int{bond.I, bond.J}})
+		terms = append(terms, Term{complex(coupling*bond.Weight, 0), paulis, []int{bond.From, bond.To}})
 	}
 	return terms
 }

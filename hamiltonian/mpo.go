@@ -13,15 +13,14 @@ import (
 	"github.com/kronsketch/kronsketch/mps"
 )
 
-// MaxMPOBond is the largest bond that [NewMPO] builds.
-const MaxMPOBond = 256
+const maxMPOBond = 256
 
 // NewMPO returns a sum as a matrix product operator with a site for each qubit.
 // T may be float64 if the sum [Sum.IsReal].
 //
 // Each bond is 2 more than the rank of the couplings that cross it: 3 for the open
 // Ising chain and 5 for the open Heisenberg chain. Long-range couplings that decay
-// smoothly have a low rank too. Nothing above rounding is left out.
+// smoothly have a low rank too. Nothing above rounding is left out. Bonds above 256 are refused.
 func NewMPO[T linalg.Scalar](s Sum) (mps.Operator[T], error) {
 	if !num.IsComplex[T]() && !s.IsReal() {
 		return mps.Operator[T]{}, errors.New("the sum has a complex matrix, so it needs a complex128 MPO")
@@ -120,9 +119,9 @@ func (b *mpoBuilder[T]) core(site int) (mps.Core[T], error) {
 	for rank < len(s) && s[rank] > 16*num.Epsilon*s[0] {
 		rank++
 	}
-	if rank+2 > MaxMPOBond {
+	if rank+2 > maxMPOBond {
 		return mps.Core[T]{}, fmt.Errorf("the MPO needs a bond of %d after qubit %d, above the limit of %d; "+
-			"number the qubits so that coupled ones are close, or use state vectors", rank+2, site, MaxMPOBond)
+			"number the qubits so that coupled ones are close, or use state vectors", rank+2, site, maxMPOBond)
 	}
 
 	// The outer bonds keep only the channel that the chain starts or ends in.

@@ -17,7 +17,7 @@ func testMPO[T linalg.Scalar](t *testing.T) {
 	for qubits := 1; qubits <= 6; qubits++ {
 		for _, count := range []int{0, 1, 5, 60} {
 			sum := check.Must(hamiltonian.New(qubits, check.PauliTerms[T, hamiltonian.Term](rng, qubits, count)...))
-			check.Close(t, "MPO", check.Must(check.Must(hamiltonian.NewMPO[T](sum)).Matrix()), check.PauliMatrix[T](qubits, sum.Terms()), 2e-13)
+			check.Close(t, "MPO", check.Must(check.Must(hamiltonian.NewMPO[T](sum)).Dense()), check.PauliMatrix[T](qubits, sum.Terms()), 2e-13)
 		}
 	}
 }
@@ -26,7 +26,7 @@ func allPairs(sites int, coupling func(i, j int) float64) hamiltonian.Sum {
 	lattice := hamiltonian.Lattice{Sites: sites}
 	for i := range sites {
 		for j := range i {
-			lattice.Bonds = append(lattice.Bonds, hamiltonian.Bond{I: j, J: i, Weight: coupling(i, j)})
+			lattice.Bonds = append(lattice.Bonds, hamiltonian.Bond{From: j, To: i, Weight: coupling(i, j)})
 		}
 	}
 	return check.Must(hamiltonian.Heisenberg(lattice, hamiltonian.Exchange{Coupling: 1, Anisotropy: 1}))
@@ -39,8 +39,8 @@ func TestMPOIsCompact(t *testing.T) {
 		sum  hamiltonian.Sum
 		bond int
 	}{
-		{check.Must(hamiltonian.TFIM(line, 1, 2)), 3},
-		{check.Must(hamiltonian.TFIM(ring, 1, 2)), 4},
+		{check.Must(hamiltonian.TFIM(line, hamiltonian.Ising{Coupling: 1, Field: 2})), 3},
+		{check.Must(hamiltonian.TFIM(ring, hamiltonian.Ising{Coupling: 1, Field: 2})), 4},
 		{check.Must(hamiltonian.Heisenberg(line, exchange)), 5},
 		{check.Must(hamiltonian.Heisenberg(ring, exchange)), 8},
 		{allPairs(30, func(i, j int) float64 { return math.Pow(0.5, float64(i-j)) }), 5},

@@ -20,8 +20,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/sysmem"
 )
 
-// MaxQubits is the most qubits that a sum may have.
-const MaxQubits = paulitext.MaxQubits
+const maxQubits = paulitext.MaxQubits
 
 // Term is a coefficient times a Pauli string. Letter i of Paulis, one of I, X, Y
 // and Z, acts on Qubits[i]. With no letters it is a multiple of the identity.
@@ -42,8 +41,8 @@ type Sum struct {
 func New(qubits int, terms ...Term) (Sum, error) { return newSum(qubits, terms) }
 
 func newSum[S pauli.TermLike](qubits int, terms []S) (Sum, error) {
-	if qubits < 0 || qubits > MaxQubits {
-		return Sum{}, fmt.Errorf("the number of qubits must be from 0 to %d, not %d", MaxQubits, qubits)
+	if qubits < 0 || qubits > maxQubits {
+		return Sum{}, fmt.Errorf("the number of qubits must be from 0 to %d, not %d", maxQubits, qubits)
 	}
 	reduced := make([]Term, len(terms))
 	for i, s := range terms {

@@ -29,7 +29,7 @@ type ReadOptions struct {
 // write it, or from CSV or JSON, and tells the format from the content. The
 // warnings name whatever it skipped or had to assume; show them to the user.
 //
-// The input may have 256 MiB, [MaxQubits] qubits and 32 levels of nesting.
+// The input may have 256 MiB, 100000 qubits and 32 levels of nesting.
 func Read(r io.Reader, opts ReadOptions) (sum Sum, warnings []string, err error) {
 	parsed, err := paulitext.Read(r, string(opts.QubitOrder))
 	if err != nil {

@@ -21,15 +21,18 @@ func checkKron[T linalg.Scalar](a Oracle[T], dst []T, v Vector[T]) error {
 
 // FromMatrix returns the operator of an explicit matrix, which it does not copy.
 // The result is an [Adjointer].
-func FromMatrix[T linalg.Scalar](a linalg.Matrix[T]) Operator[T] { return explicit[T]{a} }
+func FromMatrix[T linalg.Scalar](a linalg.Matrix[T]) Operator[T] { return explicit[T]{matrix: a} }
 
-type explicit[T linalg.Scalar] struct{ matrix linalg.Matrix[T] }
+type explicit[T linalg.Scalar] struct {
+	block.Seal
+	matrix linalg.Matrix[T]
+}
 
 func (e explicit[T]) Dims() (rows, cols int) { return e.matrix.Dims() }
 
 func (e explicit[T]) Matrix() linalg.Matrix[T] { return e.matrix }
 
-func (e explicit[T]) Adjoint() Oracle[T] { return explicit[T]{e.matrix.H()} }
+func (e explicit[T]) Adjoint() Oracle[T] { return explicit[T]{matrix: e.matrix.H()} }
 
 func (e explicit[T]) Apply(ctx context.Context, dst, src linalg.Matrix[T]) error {
 	if err := ctx.Err(); err != nil {
@@ -44,10 +47,11 @@ func (e explicit[T]) ApplyKron(ctx context.Context, dst []T, v Vector[T]) error 
 
 // FromSparse returns the operator of a sparse matrix. The result is an [Adjointer].
 func FromSparse[T linalg.Scalar](a linalg.Sparse[T]) Operator[T] {
-	return compressed[T]{a, sync.OnceValue(a.H)}
+	return compressed[T]{matrix: a, adjoint: sync.OnceValue(a.H)}
 }
 
 type compressed[T linalg.Scalar] struct {
+	block.Seal
 	matrix  linalg.Sparse[T]
 	adjoint func() linalg.Sparse[T]
 }
@@ -56,7 +60,9 @@ func (c compressed[T]) Dims() (rows, cols int) { return c.matrix.Dims() }
 
 func (c compressed[T]) Sparse() linalg.Sparse[T] { return c.matrix }
 
-func (c compressed[T]) Adjoint() Oracle[T] { return compressed[T]{c.adjoint(), c.Sparse} }
+func (c compressed[T]) Adjoint() Oracle[T] {
+	return compressed[T]{matrix: c.adjoint(), adjoint: c.Sparse}
+}
 
 func (c compressed[T]) Apply(ctx context.Context, dst, src linalg.Matrix[T]) error {
 	if err := cmp.Or(ctx.Err(), block.CheckApply(c, dst, src)); err != nil {

@@ -18,7 +18,8 @@ type Oracle[T linalg.Scalar] interface {
 // gives an implementation its ApplyKron.
 type Operator[T linalg.Scalar] interface {
 	Oracle[T]
-	// Apply sets dst to A·src. The two must not share entries.
+	// Apply sets dst to A·src. The two must not share entries. Either may be any view, and
+	// may have no columns; dst may hold old values. The library makes one call at a time.
 	Apply(ctx context.Context, dst, src linalg.Matrix[T]) error
 }
 
@@ -47,14 +48,6 @@ type FactoredTestMatrix[T linalg.Scalar] interface {
 	TestMatrix[T]
 	// Factors returns the Kronecker vector whose first n entries are ωⱼ.
 	Factors(j int) (Vector[T], error)
-}
-
-// SparseTestMatrix is a test matrix with few non-zeros, whose product with a sparse
-// matrix takes time in proportion to what that stores.
-type SparseTestMatrix[T linalg.Scalar] interface {
-	TestMatrix[T]
-	// Sparse returns Ω.
-	Sparse() linalg.Sparse[T]
 }
 
 // ApplyExpanded sets dst to a·v by writing v out in full.

@@ -10,6 +10,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/check"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
+	"github.com/kronsketch/kronsketch/sketch"
 )
 
 func randomVector[T linalg.Scalar](seed uint64, dims []int) (kron.Vector[T], linalg.Matrix[T]) {
@@ -116,4 +117,21 @@ func TestBadOracles(t *testing.T) {
 	if err := oracle.ApplyKron(t.Context(), []float64{0}, kron.Vector[float64]{{1}}); !errors.Is(err, broken) {
 		t.Errorf("got %v, want the function's own error", err)
 	}
+}
+
+// doubled shows the matrix that it is built on, which is not the matrix that it applies.
+type doubled struct {
+	kron.Operator[float64]
+	base linalg.Matrix[float64]
+}
+
+func (d doubled) Matrix() linalg.Matrix[float64] { return d.base }
+
+func TestAUsersMatrixMethodIsNoShortCut(t *testing.T) {
+	base := check.Matrix[float64](check.Rand(1), 5, 5)
+	twice := base.Clone()
+	twice.Scale(2)
+	omega := check.Must(sketch.Gaussian[float64](5, 3, sketch.Options{}))
+	got := check.Must(kron.SketchRight[float64](t.Context(), doubled{kron.FromMatrix(twice), base}, omega))
+	check.Close(t, "the sketch", got, check.Mul(twice, check.Must(omega.Mul(linalg.Identity[float64](3)))), 1e-13)
 }

@@ -34,7 +34,7 @@ func SketchRight[T linalg.Scalar](ctx context.Context, a Oracle[T], omega TestMa
 	}
 	y = linalg.New[T](rows, count)
 	sparse, sparseInput := a.(block.Sparse[T])
-	if probes, ok := omega.(SparseTestMatrix[T]); ok && sparseInput {
+	if probes, ok := omega.(block.Sparse[T]); ok && sparseInput {
 		multiplySparse(y, sparse.Sparse(), probes.Sparse())
 		return y, nil
 	}
@@ -95,16 +95,5 @@ func query[T linalg.Scalar](ctx context.Context, dst linalg.Matrix[T], a Oracle[
 	if err := sysmem.Check("kron: a probe", sysmem.Bytes[T](length, width)); err != nil {
 		return err
 	}
-	batch := linalg.New[T](length, width)
-	for from := 0; from < count; from += width {
-		batch = batch.ColRange(0, min(width, count-from))
-		err := parallel.Try(ctx, parallel.Threads(), batch.Cols(), func(_, j int) error { return omega.Probe(batch.Col(j), from+j) })
-		if err == nil {
-			err = operator.Apply(ctx, dst.ColRange(from, from+batch.Cols()), batch)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+	return block.ApplyToProbes(ctx, operator, dst, linalg.New[T](length, width), omega.Probe)
 }

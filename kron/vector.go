@@ -73,14 +73,10 @@ func (v Vector[T]) Dot(w Vector[T]) (T, error) {
 	for i := range v {
 		product *= vec.Dot(v[i], w[i])
 		_, shift := math.Frexp(num.Abs(product))
-		product, exponent = ldexp(product, -shift), exponent+shift
+		product, exponent = num.Ldexp(product, -shift), exponent+shift
 	}
-	if product = ldexp(product, exponent); !num.Finite(product) {
+	if product = num.Ldexp(product, exponent); !num.Finite(product) {
 		return 0, fmt.Errorf("kron: the inner product of %d factors is not a finite number", len(v))
 	}
 	return product, nil
-}
-
-func ldexp[T linalg.Scalar](x T, exponent int) T {
-	return num.FromParts[T](math.Ldexp(num.Real(x), exponent), math.Ldexp(num.Imag(x), exponent))
 }

@@ -38,10 +38,8 @@ func (b Base) IsComplex() bool { return b == Steinhaus || strings.HasPrefix(stri
 // resolve replaces the zero value, and refuses a base that T cannot hold.
 func resolve[T linalg.Scalar](b Base) (Base, error) {
 	switch {
-	case b == "" && num.IsComplex[T]():
-		return ComplexSpherical, nil
 	case b == "":
-		return RealSpherical, nil
+		return Base(factor.DefaultBase(num.IsComplex[T]())), nil
 	case !slices.Contains(Bases(), b):
 		return b, fmt.Errorf("krsketch: unknown base %q; the bases are %v", b, Bases())
 	case b.IsComplex() && !num.IsComplex[T]():

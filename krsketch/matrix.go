@@ -12,6 +12,8 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/block"
 	"github.com/kronsketch/kronsketch/internal/factor"
+	"github.com/kronsketch/kronsketch/internal/fault"
+	"github.com/kronsketch/kronsketch/internal/halves"
 	"github.com/kronsketch/kronsketch/internal/num"
 	"github.com/kronsketch/kronsketch/internal/stream"
 	"github.com/kronsketch/kronsketch/internal/sysmem"
@@ -102,6 +104,22 @@ func (m *Matrix[T]) Probe(dst []T, j int) error {
 		return fmt.Errorf("krsketch: %w", err)
 	}
 	return m.probe(j).Expand(dst)
+}
+
+// Mul returns Ω·x without forming Ω.
+func (m *Matrix[T]) Mul(x linalg.Matrix[T]) (linalg.Matrix[T], error) {
+	product, err := m.halves().Mul(x)
+	return product, fault.In("krsketch", err)
+}
+
+// AdjointMul returns Ω*·x without forming Ω.
+func (m *Matrix[T]) AdjointMul(x linalg.Matrix[T]) (linalg.Matrix[T], error) {
+	product, err := m.halves().AdjointMul(x)
+	return product, fault.In("krsketch", err)
+}
+
+func (m *Matrix[T]) halves() halves.Matrix[T] {
+	return halves.Matrix[T]{Rows: m.rows, Cols: m.factors.Cols(), Probe: m.probe}
 }
 
 func (m *Matrix[T]) probe(j int) kron.Vector[T] { return m.cut(m.factors.Col(j)) }

@@ -45,10 +45,10 @@ func NewSparse[T Scalar](rows, cols int, entries []Entry[T]) (Sparse[T], error) 
 	return compress(rows, cols, slices.Values(entries)).tidied()
 }
 
-// FromCompressedRows returns the matrix whose row i has the values from starts[i] to
+// SparseFromCompressedRows returns the matrix whose row i has the values from starts[i] to
 // starts[i+1], in the columns that index gives: SciPy's indptr, indices and data.
 // It takes over the slices, and may reorder them.
-func FromCompressedRows[T Scalar](rows, cols int, starts, index []int, values []T) (Sparse[T], error) {
+func SparseFromCompressedRows[T Scalar](rows, cols int, starts, index []int, values []T) (Sparse[T], error) {
 	if err := checkSparseSize[T](rows, cols, 0); err != nil {
 		return Sparse[T]{}, err
 	}

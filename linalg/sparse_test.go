@@ -56,9 +56,9 @@ func TestSparseRefusesBadInput(t *testing.T) {
 	}
 	_, err := linalg.NewSparse[float64](1<<50, 1, nil)
 	check.Fails(t, err, "memory")
-	_, err = linalg.FromCompressedRows(2, 2, []int{0, 2, 1}, []int{0}, []float64{1})
+	_, err = linalg.SparseFromCompressedRows(2, 2, []int{0, 2, 1}, []int{0}, []float64{1})
 	check.Fails(t, err, "do not cut")
-	_, err = linalg.FromCompressedRows(1, 2, []int{0, 1}, []int{2}, []float64{1})
+	_, err = linalg.SparseFromCompressedRows(1, 2, []int{0, 1}, []int{2}, []float64{1})
 	check.Fails(t, err, "outside")
 	_, err = linalg.Sparse[float64]{}.AdjointMul(linalg.New[float64](1, 1))
 	check.Fails(t, err, "cannot multiply")

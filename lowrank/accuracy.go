@@ -25,7 +25,7 @@ const exactWork = 1 << 31
 // measure returns the accuracy of an approximation that was built with omega.
 func (s source[T]) measure(ctx context.Context, f Factors[T], omega kron.TestMatrix[T], opts Options) (Accuracy, error) {
 	if opts.Audit == NoAudit {
-		return Accuracy{}, nil
+		return unmeasured, nil
 	}
 	if s.stored && num.Product(s.rows, s.cols, f.F.Cols()+64) <= exactWork {
 		residual, norm, err := s.exactNorms(f)

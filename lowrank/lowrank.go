@@ -2,7 +2,7 @@
 //
 // Every method takes any [kron.TestMatrix], and a matrix as a [kron.Oracle]: see
 // [kron.FromMatrix], [kron.FromSparse] and [linalg.FromGonum]. The test matrix Ω sets the rank
-// before truncation; ten columns more than [Options.Rank] usually serve. One with as many
+// before truncation; ten columns more than [Options.Rank] usually serve. One with at least as many
 // columns as rows is replaced by the identity, which makes the result exact.
 //
 // The algorithms are those that Camaño, Epperly, Meyer and Tropp analyse for structured
@@ -15,6 +15,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/fault"
 	"github.com/kronsketch/kronsketch/internal/num"
 	"github.com/kronsketch/kronsketch/internal/nystrom"
 	"github.com/kronsketch/kronsketch/internal/vec"
@@ -91,6 +92,8 @@ func (o Options) kept(values []float64) int {
 	return count
 }
 
+var unmeasured = Accuracy{RelativeError: math.Inf(1), Uncertainty: math.Inf(1)}
+
 // Accuracy says how close an approximation Â is to the matrix A, after any centering.
 type Accuracy struct {
 	// RelativeError is ‖A − Â‖/‖A‖ in the Frobenius norm, and 0 for a zero matrix.
@@ -99,7 +102,7 @@ type Accuracy struct {
 	// Uncertainty is one standard error of RelativeError, or 0 if that is exact.
 	Uncertainty float64
 
-	// Reliable is false under [NoAudit], when both are 0. It is false too if Kronecker probes of more
+	// Reliable is false under [NoAudit], when both are +Inf. It is false too if Kronecker probes of more
 	// than three sites measured the error, since those tend to understate it.
 	Reliable bool
 }
@@ -193,12 +196,7 @@ func product[T linalg.Scalar](a, b, c linalg.Matrix[T]) (linalg.Matrix[T], error
 	return linalg.Mul(a, inner)
 }
 
-func wrap(err error) error {
-	if err == nil {
-		return nil
-	}
-	return fmt.Errorf("lowrank: %w", err)
-}
+func wrap(err error) error { return fault.In("lowrank", err) }
 
 // finish drops a result that comes with an error.
 func finish[R any](result R, err error) (R, error) {

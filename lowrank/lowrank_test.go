@@ -221,7 +221,7 @@ func TestKroneckerProductsSuffice(t *testing.T) {
 	check.Near(t, "generalized Nyström's error", trueError(check.Kron(factors...), general), 0, 1e-12)
 	_, err := lowrank.RSVD(t.Context(), both, probes(14, 1), lowrank.Options{})
 	check.Fails(t, err, "only Kronecker")
-	if calls != 14+5+14+21 || general.Reliable || !psd.Reliable {
+	if calls != 14+5+14+21 || general.Reliable || !math.IsInf(general.RelativeError, 1) || !psd.Reliable {
 		t.Errorf("%d queries; %+v, %+v", calls, psd.Accuracy, general.Accuracy)
 	}
 	_, err = lowrank.GeneralizedNystrom(t.Context(), oracle, probes(14, 1), probes(21, 2), lowrank.Options{})

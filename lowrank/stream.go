@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/block"
 	"github.com/kronsketch/kronsketch/internal/num"
 	"github.com/kronsketch/kronsketch/internal/probes"
 	"github.com/kronsketch/kronsketch/internal/vec"
@@ -41,7 +42,7 @@ type running[T linalg.Scalar] struct {
 
 // addColumns takes in the matrix's columns from first on.
 func (r *running[T]) addColumns(columns linalg.Matrix[T], first int) (err error) {
-	if sparse, ok := r.omega.(kron.SparseTestMatrix[T]); ok {
+	if sparse, ok := r.omega.(block.Sparse[T]); ok {
 		part, err := sparse.Sparse().RowRange(first, first+columns.Cols()).AdjointMul(columns.H())
 		if err != nil {
 			return err
@@ -238,7 +239,7 @@ func (s *Stream[T]) sketches() (p sketchPair[T], err error) {
 	p.psi, p.mean = s.left[0].omega, whole.shiftedBack(shifts).mean
 	p.measure = func(f Factors[T]) (Accuracy, error) {
 		if s.opts.Audit == NoAudit {
-			return Accuracy{}, nil
+			return unmeasured, nil
 		}
 		audit := s.right[len(s.right)-1]
 		images, err := centred(audit, whole.centre)

@@ -85,7 +85,7 @@ func compressApart[T linalg.Scalar](ctx context.Context, terms []layers[T], t Tr
 		if err != nil {
 			return sum, report, err
 		}
-		losses = append(losses, Scaled[float64]{partReport.Error * vec.Norm(part.cores[len(part.cores)-1].Data), part.exponent})
+		losses = append(losses, Scaled[float64]{partReport.RelativeError * vec.Norm(part.cores[len(part.cores)-1].Data), part.exponent})
 		if i > 0 {
 			if part, err = sum.add(part); err != nil {
 				return sum, report, err
@@ -99,7 +99,7 @@ func compressApart[T linalg.Scalar](ctx context.Context, terms []layers[T], t Tr
 	size := Scaled[float64]{vec.Norm(sum.cores[len(sum.cores)-1].Data), sum.exponent}
 	for _, loss := range losses {
 		if loss.Fraction > 0 {
-			report.Error = math.Hypot(report.Error, min(1, loss.Over(size)))
+			report.RelativeError = math.Hypot(report.RelativeError, min(1, loss.Over(size)))
 		}
 	}
 	return sum, report, nil
@@ -170,7 +170,7 @@ func (c *compressor[T]) findBasis(j int, opened []linalg.Matrix[T]) (linalg.Matr
 		}
 		// Rounding in the sketch itself leaves a few times the least tolerance.
 		if missed := leaveOneOutError(r); missed <= max(sketchShare*c.tolerance, 4*leastTolerance) || c.columns >= c.mostColumns {
-			c.report.Error = math.Hypot(c.report.Error, missed)
+			c.report.RelativeError = math.Hypot(c.report.RelativeError, missed)
 			return q, nil
 		}
 		c.columns, c.sketches = min(c.mostColumns, c.columns+max(4, c.columns/3)), nil

@@ -23,7 +23,7 @@ func must[V any](value V, err error) V {
 // Cooling a product state of 100 spins to the ground state of an Ising chain.
 func Example() {
 	ctx, truncation := context.Background(), mps.Truncation{Tolerance: 1e-6}
-	h := must(hamiltonian.TFIM(must(hamiltonian.Chain(100, hamiltonian.Open)), 1, 2))
+	h := must(hamiltonian.TFIM(must(hamiltonian.Chain(100, hamiltonian.Open)), hamiltonian.Ising{Coupling: 1, Field: 2}))
 	step, _, err := expm.NewMPO[float64](ctx, h, 0.5, truncation)
 	if err != nil {
 		log.Fatal(err)

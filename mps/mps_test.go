@@ -108,8 +108,9 @@ func testOperators[T linalg.Scalar](t *testing.T) {
 	for _, list := range siteLists {
 		rows, inner, cols := list[0], list[1], list[2]
 		w, a, s := check.Operator[T](rng, rows, inner, 3, 1), check.Operator[T](rng, inner, cols, 4, 1), check.State[T](rng, inner, 2, 1)
-		same(t, "matrix", check.Must(w.Matrix()), matrix(w))
-		same(t, "adjoint", matrix(w.Adjoint()), matrix(w).H())
+		same(t, "matrix", check.Must(w.Dense()), matrix(w))
+		same(t, "adjoint", matrix(w.H()), matrix(w).H())
+		same(t, "adjoint oracle", matrix(kron.Adjointer[T](w).Adjoint().(mps.Operator[T])), matrix(w).H())
 		product, image := check.Mul(matrix(w), matrix(a)), check.Mul(matrix(w), column(s))
 		same(t, "exact product", matrix(check.Must(w.MulExact(a))), product)
 		same(t, "sketched product", matrix(first(w.Mul(t.Context(), a, whole))), product)
@@ -121,7 +122,7 @@ func testOperators[T linalg.Scalar](t *testing.T) {
 		terms := []mps.OperatorTerm[T]{{Coefficient: weight, Right: other}, {Right: other}, {Coefficient: 1, Left: w, Right: a}}
 		same(t, "sketched sum", matrix(first(mps.SumOperators(t.Context(), terms, whole))), product)
 
-		gram := check.Must(w.MulExact(w.Adjoint()))
+		gram := check.Must(w.MulExact(w.H()))
 		check.Near(t, "trace", check.Must(gram.Trace()).Log(), 2*math.Log(matrix(w).Norm()), 1e-13)
 		check.Near(t, "norm", check.Must(w.Norm()).Log(), math.Log(matrix(w).Norm()), 1e-13)
 		want := num.FromReal[T](math.Pow(matrix(gram).Norm()/matrix(w).Norm(), 2))
@@ -157,10 +158,10 @@ func testCompression[T linalg.Scalar](t *testing.T) {
 			best, bestReport, err := exact.Round(truncation)
 			check.OK(t, err)
 			missed := distance(got, exact)
-			check.Near(t, "the error that Round reports", bestReport.Error, distance(best, exact), 1e-13+0.01*bestReport.Error)
-			limit := max(truncation.Tolerance, 1.2*bestReport.Error)
-			if missed > limit || missed > 1e-13+2*report.Error || report.Error > 1e-12+2*missed || report.Capped != (truncation.MaxBond > 0) {
-				t.Errorf("%d sites, %+v: error %.2g, reported %+v, best %.2g", sites, truncation, missed, report, bestReport.Error)
+			check.Near(t, "the error that Round reports", bestReport.RelativeError, distance(best, exact), 1e-13+0.01*bestReport.RelativeError)
+			limit := max(truncation.Tolerance, 1.2*bestReport.RelativeError)
+			if missed > limit || missed > 1e-13+2*report.RelativeError || report.RelativeError > 1e-12+2*missed || report.Capped != (truncation.MaxBond > 0) {
+				t.Errorf("%d sites, %+v: error %.2g, reported %+v, best %.2g", sites, truncation, missed, report, bestReport.RelativeError)
 			}
 			if bond := slices.Max(got.BondDims()); bond > slices.Max(best.BondDims())+1 {
 				t.Errorf("%d sites, %+v: bond %d", sites, truncation, bond)
@@ -174,7 +175,7 @@ func TestLongChainsKeepTheirScale(t *testing.T) {
 	op := check.Must(mps.Product(slices.Repeat([]linalg.Matrix[float64]{check.Diagonal[float64]([]float64{1e10, 1})}, sites)...))
 	square := first(op.Mul(t.Context(), op, mps.Truncation{}))
 	check.Near(t, "ln tr", check.Must(square.Trace()).Log(), sites*math.Log(1e20), 1e-9)
-	_, err := square.Matrix()
+	_, err := square.Dense()
 	check.Fails(t, err, "memory")
 }
 

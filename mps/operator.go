@@ -14,7 +14,8 @@ import (
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
-// Operator is a matrix product operator. It is an [Oracle] and a [kron.Oracle].
+// Operator is a matrix product operator. It is a [kron.Oracle] and a [kron.Adjointer].
+// The zero value has no sites; it stands only for the identity in a [Term] or an [OperatorTerm].
 type Operator[T linalg.Scalar] struct {
 	chain[T]
 	rows, cols []int
@@ -72,8 +73,8 @@ func (o Operator[T]) BondDims() []int { return o.bondDims() }
 // Cores returns copies of the cores. The operator is 2^exponent times their contraction.
 func (o Operator[T]) Cores() (cores []Core[T], exponent int) { return o.copyCores() }
 
-// Matrix returns every entry, or an error if they do not fit in memory or in float64.
-func (o Operator[T]) Matrix() (linalg.Matrix[T], error) {
+// Dense returns every entry, or an error if they do not fit in memory or in float64.
+func (o Operator[T]) Dense() (linalg.Matrix[T], error) {
 	values, err := o.dense()
 	if err != nil {
 		return linalg.Matrix[T]{}, err
@@ -129,8 +130,11 @@ func (o Operator[T]) Between(bra, ket State[T]) (Scaled[T], error) {
 	return layers[T]{o, ket.chain}.sandwich(bra.chain), nil
 }
 
-// Adjoint returns the conjugate transpose.
-func (o Operator[T]) Adjoint() Operator[T] {
+// Adjoint is [Operator.H] as an oracle.
+func (o Operator[T]) Adjoint() kron.Oracle[T] { return o.H() }
+
+// H returns the conjugate transpose.
+func (o Operator[T]) H() Operator[T] {
 	adjoint := Operator[T]{chain[T]{make([]Core[T], len(o.cores)), o.exponent}, o.cols, o.rows}
 	for j, core := range o.cores {
 		flipped, d := newCore[T](core.Left, core.site(), core.Right), core.site()
@@ -198,7 +202,8 @@ func (o Operator[T]) MulExact(other Operator[T]) (Operator[T], error) {
 	return Operator[T]{product.exact(), o.rows, other.cols}, nil
 }
 
-// OperatorTerm is Coefficient·Left·Right in [SumOperators]. The zero Left stands for the identity.
+// OperatorTerm is Coefficient·Left·Right in [SumOperators]. The zero Left stands for the identity;
+// Right is required.
 type OperatorTerm[T linalg.Scalar] struct {
 	Coefficient T
 	Left, Right Operator[T]
@@ -227,14 +232,7 @@ func SumOperators[T linalg.Scalar](ctx context.Context, terms []OperatorTerm[T],
 	return Operator[T]{sum, stacked[0].top.rows, terms[0].Right.cols}, report, err
 }
 
-// Oracle is a matrix known through its products with Kronecker vectors, which it
-// returns as states. So it can have more rows than memory could hold.
-type Oracle[T linalg.Scalar] interface {
-	// ApplyProduct returns the matrix times v.
-	ApplyProduct(ctx context.Context, v kron.Vector[T]) (State[T], error)
-}
-
-// ApplyProduct returns o·v exactly, as a state with the bonds of o.
+// ApplyProduct returns o·v exactly, as a state with the bonds of o. So o can have more rows than memory could hold.
 func (o Operator[T]) ApplyProduct(ctx context.Context, v kron.Vector[T]) (State[T], error) {
 	s, err := FromKron(v)
 	if err = cmp.Or(err, ctx.Err()); err != nil {

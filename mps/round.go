@@ -29,8 +29,8 @@ type Truncation struct {
 
 // Report tells what a truncation cost.
 type Report struct {
-	Error  float64 // Relative to the result's norm. For a sketch it is an estimate.
-	Capped bool    // MaxBond cut more than the tolerance allows.
+	RelativeError float64 // In the result's norm. For a sketch it is an estimate.
+	Capped        bool    // MaxBond cut more than the tolerance allows.
 }
 
 // Singular values below this, relative to the norm, are rounding.
@@ -62,7 +62,7 @@ func keep(values []float64, tolerance float64, maxBond int, report *Report) int 
 		rank, dropped = rank-1, more
 	}
 	if dropped > 0 {
-		report.Error = math.Hypot(report.Error, dropped/norm)
+		report.RelativeError = math.Hypot(report.RelativeError, dropped/norm)
 	}
 	return rank
 }

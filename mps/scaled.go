@@ -16,9 +16,7 @@ type Scaled[T linalg.Scalar] struct {
 }
 
 // Value returns the number itself, which may overflow or underflow.
-func (s Scaled[T]) Value() T {
-	return num.FromParts[T](math.Ldexp(num.Real(s.Fraction), s.Exponent), math.Ldexp(num.Imag(s.Fraction), s.Exponent))
-}
+func (s Scaled[T]) Value() T { return num.Ldexp(s.Fraction, s.Exponent) }
 
 // Log returns the natural logarithm of its size, which is −∞ for 0.
 func (s Scaled[T]) Log() float64 {

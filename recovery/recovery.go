@@ -17,6 +17,7 @@ import (
 	"slices"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/fault"
 	"github.com/kronsketch/kronsketch/internal/num"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/krsketch"
@@ -25,6 +26,7 @@ import (
 
 // Query asks for yᵀ·B·x. For a family of matrices, X and Y have one factor, the vector itself.
 // For a [Pauli] family they have a unit vector for each qubit, and Y is the conjugate of X.
+// They may be a plan's own storage, so do not change them.
 type Query[T linalg.Scalar] struct {
 	Index int // From 0.
 	X, Y  kron.Vector[T]
@@ -35,7 +37,7 @@ type QueryFunc[T linalg.Scalar] func(ctx context.Context, q Query[T]) (T, error)
 
 // Options adjusts a recovery. Query i depends only on the family's shape, Base, Seed and i.
 type Options[T linalg.Scalar] struct {
-	// Queries is the budget. Zero means 4 for each parameter, or in adaptive mode a little over 16.
+	// Queries is the budget. Zero means 4 for each parameter, or in adaptive mode 16·(parameters + 7).
 	Queries int
 
 	// Adaptive asks in rounds, and stops early once the estimated error meets the tolerance, or
@@ -98,12 +100,7 @@ func (r Result[T]) Hamiltonian() (hamiltonian.Sum, error) {
 	return strings.sum(r.Coefficients)
 }
 
-func wrap(err error) error {
-	if err == nil {
-		return nil
-	}
-	return fmt.Errorf("recovery: %w", err)
-}
+func wrap(err error) error { return fault.In("recovery", err) }
 
 // Recover fits the family to the answers of query. Whatever can be refused is refused before the
 // first query. After a failure or a cancellation the result holds only Answers and Calls, from

@@ -36,6 +36,7 @@ const (
 )
 
 type dense[T linalg.Scalar] struct {
+	block.LightTails
 	rows, cols         int
 	top                int // Where the rows start in the whole matrix, if they are one rank's.
 	seed               uint64

@@ -19,7 +19,7 @@ const defaultRowSparsity = 4
 
 // SparseStack returns ζ CountSketches side by side, where ζ is the sparsity (Kane and Nelson,
 // 2014). If ζ does not divide cols, their widths differ by one. A taller matrix extends a
-// shorter one. Like every sparse family it is a [kron.SparseTestMatrix].
+// shorter one.
 func SparseStack[T linalg.Scalar](rows, cols int, opts Options) (kron.TestMatrix[T], error) {
 	return byRows(rows, cols, opts, func(l *lines[T], rng *rand.Rand, sparsity int) {
 		for b := range sparsity {
@@ -71,7 +71,7 @@ func SparseCol[T linalg.Scalar](rows, cols int, opts Options) (kron.TestMatrix[T
 	if err != nil {
 		return nil, err
 	}
-	return sparse[T]{adjoint.H()}, nil
+	return sparse[T]{omega: adjoint.H()}, nil
 }
 
 // sparseColumns returns the adjoint of a SparseCol matrix.
@@ -92,7 +92,7 @@ func byRows[T linalg.Scalar](rows, cols int, opts Options, row func(l *lines[T],
 	if err != nil {
 		return nil, err
 	}
-	return sparse[T]{omega}, nil
+	return sparse[T]{omega: omega}, nil
 }
 
 // lines are the rows of a sparse matrix that is being drawn.
@@ -120,12 +120,13 @@ func drawLines[T linalg.Scalar](count, length, sparsity int, seed uint64, purpos
 		line(&l, rng)
 		starts[i+1] = len(l.index)
 	}
-	return linalg.FromCompressedRows(count, length, starts, l.index, l.values)
+	return linalg.SparseFromCompressedRows(count, length, starts, l.index, l.values)
 }
 
-type sparse[T linalg.Scalar] struct{ omega linalg.Sparse[T] }
-
-func (s sparse[T]) Structured() {}
+type sparse[T linalg.Scalar] struct {
+	block.Seal
+	omega linalg.Sparse[T]
+}
 
 func (s sparse[T]) Sparse() linalg.Sparse[T] { return s.omega }
 

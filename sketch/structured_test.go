@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/kronsketch/kronsketch/internal/block"
 	"github.com/kronsketch/kronsketch/internal/check"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
@@ -27,7 +28,7 @@ func ExampleDistortion() {
 }
 
 func pattern(omega kron.TestMatrix[float64], err error) linalg.Sparse[float64] {
-	return check.Must(omega, err).(kron.SparseTestMatrix[float64]).Sparse()
+	return check.Must(omega, err).(block.Sparse[float64]).Sparse()
 }
 
 func TestSparsityPatterns(t *testing.T) {

@@ -101,8 +101,6 @@ func newTrigonometric[T linalg.Scalar](rows int, opts Options, sample func(lengt
 	return m, nil
 }
 
-func (m *trigonometric[T]) Structured() {}
-
 func (m *trigonometric[T]) Dims() (rows, cols int) {
 	cols, _ = m.sample.Dims()
 	return len(m.diagonal), cols

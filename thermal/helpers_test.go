@@ -19,7 +19,7 @@ func ring(sites int) hamiltonian.Lattice {
 }
 
 func ising(sites int, field float64) hamiltonian.Sum {
-	return check.Must(hamiltonian.TFIM(ring(sites), 1, field))
+	return check.Must(hamiltonian.TFIM(ring(sites), hamiltonian.Ising{Coupling: 1, Field: field}))
 }
 
 func heisenberg(lattice hamiltonian.Lattice, coupling float64) hamiltonian.Sum {

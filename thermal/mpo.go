@@ -189,7 +189,7 @@ type coolingRecord[T num.Scalar] struct {
 
 type passRecord struct {
 	Point pointRecord
-	Worst mps.Report
+	Worst ladder.Loss
 	Least float64
 }
 

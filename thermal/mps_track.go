@@ -18,7 +18,7 @@ type walker[T num.Scalar] struct {
 	probe, state mps.State[T]
 	leg          int                      // The next one to take.
 	halves       map[float64]mps.State[T] // By the β that they are halfway to.
-	worst        mps.Report
+	worst        ladder.Loss
 	number       int // On the shelf: even for the main probes, and odd for the audit.
 }
 
@@ -28,7 +28,7 @@ type walkerRecord[T num.Scalar] struct {
 	Leg    int
 	Betas  []float64
 	Halves []mps.State[T]
-	Worst  mps.Report
+	Worst  ladder.Loss
 }
 
 // leg leads to a time at which some temperature needs the probes.
@@ -44,7 +44,7 @@ type track[T num.Scalar] struct {
 	betas       []float64
 	legs        []leg[T]
 	main, audit []*walker[T]
-	worst       mps.Report      // Of the steps' operators.
+	worst       ladder.Loss     // Of the steps' operators.
 	shelf       *workdir.Series // Nil without a work folder.
 }
 
@@ -88,7 +88,7 @@ func enlist[T num.Scalar](walkers *[]*walker[T], probes []mps.State[T], parity i
 
 // advance brings the probes to beta, and tells progress the fraction of them that is done.
 func (t *track[T]) advance(ctx context.Context, main, audit []mps.State[T], beta float64, progress func(float64),
-) (columns []evolved.Column[T], worst mps.Report, err error) {
+) (columns []evolved.Column[T], worst ladder.Loss, err error) {
 	walkers := slices.Concat(enlist(&t.main, main, 0), enlist(&t.audit, audit, 1))
 	err = parallel.Try(ctx, parallel.Threads(), len(walkers), func(_, j int) error {
 		progress(float64(j) / float64(len(walkers)))
@@ -143,7 +143,7 @@ func (t *track[T]) walk(ctx context.Context, w *walker[T], beta float64) error {
 			if err != nil {
 				return err
 			}
-			w.state, w.worst = state, ladder.Worse(w.worst, mps.Report{Error: report.Error / bonds, Capped: report.Capped})
+			w.state, w.worst = state, ladder.Worse(w.worst, ladder.Loss{Error: report.RelativeError / bonds, Capped: report.Capped})
 		}
 		if _, wanted := slices.BinarySearch(t.betas, 2*l.end); wanted {
 			w.halves[2*l.end] = w.state

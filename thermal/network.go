@@ -75,7 +75,7 @@ func coarser(fine ladder.Options) ladder.Options {
 // pass is the outcome of one run at one temperature.
 type pass struct {
 	point Point
-	worst mps.Report
+	worst ladder.Loss
 	least float64 // Of the truncation error of ln Z. Both runs may happen to cut the same.
 }
 

@@ -13,7 +13,7 @@ import (
 )
 
 func openIsing(sites int, field float64) hamiltonian.Sum {
-	return check.Must(hamiltonian.TFIM(check.Must(hamiltonian.Chain(sites, hamiltonian.Open)), 1, field))
+	return check.Must(hamiltonian.TFIM(check.Must(hamiltonian.Chain(sites, hamiltonian.Open)), hamiltonian.Ising{Coupling: 1, Field: field}))
 }
 
 // openIsingTruth sums over the free fermions, whose energies are the singular values of a bidiagonal matrix.

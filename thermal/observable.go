@@ -7,6 +7,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/centred"
+	"github.com/kronsketch/kronsketch/internal/paulitext"
 )
 
 // Observable is a Hermitian operator O whose thermal average is wanted.
@@ -32,7 +33,7 @@ func NamedObservable(name string, qubits int) (Observable, error) {
 	if (!fluctuation && kind != "MAGNETIZATION" && kind != "MAGNETISATION") || (axis != "X" && axis != "Y" && axis != "Z") {
 		return Observable{}, fmt.Errorf("no observable is named %q; the names are magnetization and susceptibility, perhaps with -x, -y or -z", name)
 	}
-	terms := make([]hamiltonian.Term, max(0, min(qubits, hamiltonian.MaxQubits)))
+	terms := make([]hamiltonian.Term, max(0, min(qubits, paulitext.MaxQubits)))
 	for qubit := range terms {
 		terms[qubit] = hamiltonian.Term{Coefficient: 0.5, Paulis: axis, Qubits: []int{qubit}}
 	}

@@ -24,7 +24,7 @@ type Backend string
 const (
 	// Auto diagonalises if that takes about a second or less. Otherwise it takes Vector
 	// up to 20 qubits, and beyond that MPO if the Hamiltonian is like a chain or no
-	// state vectors fit. If the options name an estimator, sketch, base or probe
+	// state vectors fit. If the options name an estimator, sketch, base, audit or probe
 	// count, it samples: with Vector up to 28 qubits or if that fits, and else with MPS.
 	Auto Backend = "auto"
 	// Exact diagonalises each block of basis states that the Hamiltonian connects.
@@ -66,11 +66,11 @@ type Options struct {
 	Backend     Backend
 	Observables []Observable
 
-	Estimator   tracest.Estimator
+	Estimator   tracest.Estimator // Any but XTrace and HutchPP, which are for indefinite operators.
 	Sketch      Sketch
 	Base        krsketch.Base // Of Khatri–Rao probes. Zero means spherical, in the Hamiltonian's field.
 	Exponential expm.Method
-	Seed        uint64
+	Seed        uint64 // The command's default seed is 1.
 
 	// Probes is the number of products with exp(−βH), audit included. Zero means 64.
 	Probes int
@@ -138,7 +138,7 @@ type Result struct {
 }
 
 // ErrInvalidInput matches, under [errors.Is], every error that other input or
-// options would avoid. [Compute] returns those before it starts the work.
+// options would avoid, an unusable work folder included. [Compute] returns those before it starts the work.
 var ErrInvalidInput = errors.New("invalid input")
 
 // Compute returns the thermodynamics of h at each inverse temperature. The

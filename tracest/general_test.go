@@ -1,6 +1,7 @@
 package tracest_test
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"slices"
@@ -38,7 +39,7 @@ func testDeflation[T linalg.Scalar](t *testing.T) {
 		}
 	}
 	for estimator, want := range map[tracest.Estimator]T{tracest.XTrace: exchangeable, tracest.HutchPP: split} {
-		check.Near(t, string(estimator), check.Must(tracest.Estimate(t.Context(), kron.FromMatrix(a), omega, tracest.Options{Estimator: estimator})).Trace, want, 1e-11)
+		check.Near(t, string(estimator), check.Must(tracest.Estimate(t.Context(), kron.FromMatrix(a), omega, tracest.Options{Estimator: estimator, Audit: tracest.NoAudit})).Trace, want, 1e-11)
 	}
 }
 
@@ -73,7 +74,7 @@ func testDeflationErrors[T linalg.Scalar](t *testing.T) {
 			covered := 0
 			for seed := range uint64(runs) {
 				omega := check.Must(sketches.Draw[T](sketches.Family{Name: c.sketch}, n, probes-c.audit, seed))
-				result := check.Must(tracest.Estimate(t.Context(), kron.FromMatrix(a), omega, tracest.Options{Estimator: c.estimator, Audit: c.audit, Seed: seed}))
+				result := check.Must(tracest.Estimate(t.Context(), kron.FromMatrix(a), omega, tracest.Options{Estimator: c.estimator, Audit: cmp.Or(c.audit, tracest.NoAudit), Seed: seed}))
 				miss := result.Trace - a.Trace()
 				if mean, squares, bars = mean+miss/runs, squares+num.Abs2(miss)/runs, bars+result.Error/runs; num.Abs(miss) <= 2*result.Error {
 					covered++
@@ -96,7 +97,7 @@ func TestEverySketchFindsALowRankTrace(t *testing.T) {
 	for _, name := range sketches.Names() {
 		family := sketches.Family{Name: name}
 		for _, estimator := range []tracest.Estimator{tracest.XNysTrace, tracest.NystromPP, tracest.NAHutchPP, tracest.XTrace, tracest.HutchPP} {
-			result := check.Must(tracest.Estimate(t.Context(), kron.FromMatrix(a), check.Must(sketches.Draw[float64](family, 99, 36, 1)), tracest.Options{Estimator: estimator}))
+			result := check.Must(tracest.Estimate(t.Context(), kron.FromMatrix(a), check.Must(sketches.Draw[float64](family, 99, 36, 1)), tracest.Options{Estimator: estimator, Audit: tracest.NoAudit}))
 			if check.Near(t, name+" "+string(estimator), result.Trace, 6, 6e-12); result.Reliable != family.Dense() {
 				t.Errorf("%s without audit probes has Reliable %v", name, result.Reliable)
 			}
@@ -106,8 +107,30 @@ func TestEverySketchFindsALowRankTrace(t *testing.T) {
 
 func TestOneNegativeEigenvalueIsNoticed(t *testing.T) {
 	values := append(slices.Repeat([]float64{1}, 59), -0.01)
-	_, err := tracest.Estimate(t.Context(), kron.FromMatrix(check.WithSpectrum[float64](check.Rand(1), 60, 60, values, true)), khatriRao[float64](60, 8, 1), tracest.Options{})
+	_, err := tracest.Estimate(t.Context(), kron.FromMatrix(check.WithSpectrum[float64](check.Rand(1), 60, 60, values, true)), khatriRao[float64](60, 8, 1), tracest.Options{Audit: tracest.NoAudit})
 	if !errors.Is(err, tracest.ErrNotPSD) {
 		t.Errorf("got %v", err)
+	}
+}
+
+// ownProbes is a user's test matrix, of which nothing is known.
+type ownProbes struct{ kron.TestMatrix[float64] }
+
+func TestOnlyKnownDenseProbesGoWithoutAnAudit(t *testing.T) {
+	a, gaussian := kron.FromMatrix(check.Matrix[float64](check.Rand(1), 200, 200)), check.Must(sketch.Gaussian[float64](200, 24, sketch.Options{}))
+	for _, c := range []struct {
+		omega           kron.TestMatrix[float64]
+		audit, products int
+		reliable        bool
+	}{
+		{gaussian, 0, 24, true},
+		{ownProbes{gaussian}, 0, 32, true},
+		{ownProbes{gaussian}, tracest.NoAudit, 24, false},
+		{khatriRao[float64](200, 9, 1), 0, 15, true},
+	} {
+		result := check.Must(tracest.Estimate(t.Context(), a, c.omega, tracest.Options{Estimator: tracest.NAHutchPP, Audit: c.audit}))
+		if result.Products != c.products || result.Reliable != c.reliable || result.Exact {
+			t.Errorf("%T with the audit %d gives %+v", c.omega, c.audit, result)
+		}
 	}
 }

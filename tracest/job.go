@@ -9,6 +9,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/block"
 	"github.com/kronsketch/kronsketch/internal/estimator"
+	"github.com/kronsketch/kronsketch/internal/fault"
 	"github.com/kronsketch/kronsketch/internal/num"
 	"github.com/kronsketch/kronsketch/internal/nystrom"
 	"github.com/kronsketch/kronsketch/internal/parallel"
@@ -22,12 +23,7 @@ import (
 
 var errNotFinite = errors.New("the oracle returned NaN, an infinity, or values near overflow")
 
-func wrap(err error) error {
-	if err == nil {
-		return nil
-	}
-	return fmt.Errorf("tracest: %w", err)
-}
+func wrap(err error) error { return fault.In("tracest", err) }
 
 // job is one checked call.
 type job[T linalg.Scalar] struct {
@@ -48,13 +44,18 @@ func newJob[T linalg.Scalar](a kron.Oracle[T], omega kron.TestMatrix[T], opts Op
 	if n != cols || rows != n {
 		return nil, fmt.Errorf("a %d×%d operator and probes of length %d do not fit; the operator must be square", n, cols, rows)
 	}
-	j := &job[T]{oracle: a, layout: estimator.Layout{Method: string(cmp.Or(opts.Estimator, XNysTrace)), Probes: count + opts.Audit, Audit: opts.Audit}}
+	j := &job[T]{oracle: a, dense: block.HasLightTails(omega), layout: estimator.Layout{Method: string(cmp.Or(opts.Estimator, XNysTrace)), Audit: opts.Audit}}
+	switch _, general := a.(kron.Operator[T]); {
+	case opts.Audit == NoAudit:
+		j.layout.Audit = 0
+	case opts.Audit == 0 && general && count > 0 && !j.dense && opts.Estimator != Hutchinson:
+		j.layout.Audit = max(estimator.LeastTested, count/3)
+	}
+	j.layout.Probes = count + j.layout.Audit
 	if err := j.layout.Check(); err != nil {
 		return nil, err
 	}
 	j.factored, _ = omega.(kron.FactoredTestMatrix[T])
-	_, structured := omega.(block.Structured)
-	j.dense = j.factored == nil && !structured
 	siteDims, err := j.checkOracle(omega)
 	if err != nil {
 		return nil, err
@@ -63,7 +64,7 @@ func newJob[T linalg.Scalar](a kron.Oracle[T], omega kron.TestMatrix[T], opts Op
 		j.factored = probes.Basis[T]{SiteDims: siteDims}
 		j.layout, j.set.Families = estimator.Layout{Method: estimator.Complete, Probes: n}, []probes.Family[T]{j.factored}
 	} else {
-		audit, err := sketches.Audit[T](n, opts.Audit, opts.Seed)
+		audit, err := sketches.Audit[T](n, j.layout.Audit, opts.Seed)
 		if err != nil {
 			return nil, err
 		}
@@ -96,7 +97,7 @@ func (j *job[T]) checkOracle(omega kron.TestMatrix[T]) ([]int, error) {
 func (j *job[T]) run(ctx context.Context) (Result[T], error) {
 	n, _ := j.oracle.Dims()
 	if n == 0 {
-		return Result[T]{Reliable: true}, nil
+		return Result[T]{Exact: true, Reliable: true}, nil
 	}
 	images := linalg.New[T](n, j.layout.Probes)
 	j.set.Blocks, j.set.Scratch = []linalg.Matrix[T]{images}, probes.NewScratch[T](n, j.layout.Probes)
@@ -145,17 +146,7 @@ func (j *job[T]) query(ctx context.Context, oracle kron.Oracle[T], images linalg
 			return oracle.ApplyKron(ctx, images.Col(from+i), probe)
 		})
 	}
-	for batch := j.set.Scratch.Batch; from < to; from += batch.Cols() {
-		batch = batch.ColRange(0, min(batch.Cols(), to-from))
-		err := parallel.Try(ctx, parallel.Threads(), batch.Cols(), func(_, i int) error { return j.set.Probe(batch.Col(i), from+i) })
-		if err == nil {
-			err = operator.Apply(ctx, images.ColRange(from, from+batch.Cols()), batch)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+	return block.ApplyToProbes(ctx, operator, images.ColRange(from, to), j.set.Scratch.Batch, func(dst []T, i int) error { return j.set.Probe(dst, from+i) })
 }
 
 func (j *job[T]) summarize(samples estimator.Samples[T], scale float64) (Result[T], error) {
@@ -173,6 +164,7 @@ func (j *job[T]) summarize(samples estimator.Samples[T], scale float64) (Result[
 		Trace:    mean * num.FromReal[T](1/scale),
 		Error:    vec.Norm([]float64{estimator.StandardError(re, pairs, omitted), estimator.StandardError(im, nil, nil), rounding}) / scale,
 		Products: j.layout.Probes + j.products,
+		Exact:    j.layout.Method == estimator.Complete,
 		Reliable: j.layout.Method == estimator.Complete || ((j.dense || j.layout.TestsOnlyAudit()) && len(re) >= estimator.LeastTested),
 	}
 	if !num.Finite(result.Trace) || math.IsInf(result.Error, 0) {

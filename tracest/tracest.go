@@ -1,12 +1,13 @@
 // Package tracest estimates the trace of an operator from a few products with it.
 //
-// Every estimator takes any square [kron.Oracle] and any [kron.TestMatrix], and reports
-// its own standard error. It spends one product on each probe, unless it says otherwise. An oracle
-// that is not a [kron.Operator] needs a [kron.FactoredTestMatrix] and no audit probes.
+// Every estimator takes any [kron.TestMatrix], and reports its own standard error. Unless it says
+// otherwise, it takes any square [kron.Oracle] and spends one product on each probe. An oracle
+// that is not a [kron.Operator] needs a [kron.FactoredTestMatrix].
 // With as many products as rows, the trace is summed exactly instead.
 //
 // Khatri–Rao probes are heavy-tailed, and sparse or trigonometric ones depend on each other. With
-// those alone a run can miss part of the trace and understate its error. [Options.Audit] cures that.
+// those alone a run can miss part of the trace and understate its error. Audit probes, which are added by
+// default, cure that.
 package tracest
 
 import (
@@ -56,13 +57,19 @@ const (
 // positive semidefinite, where the estimator needs that.
 var ErrNotPSD = nystrom.ErrNotPSD
 
+// NoAudit is the [Options.Audit] that asks for no audit probes.
+const NoAudit = -1
+
 // Options adjusts [Estimate].
 type Options struct {
 	Estimator Estimator
 
-	// Audit is a number of dense spherical probes to add to those of the test
-	// matrix: 0, or at least 2. They alone then test the approximation, which
-	// makes the error bar sound. A third of the test matrix's columns serves well.
+	// Audit is a number of dense spherical probes to add to those of the test matrix: at least 2,
+	// or [NoAudit]. They alone then test the approximation, which makes the error bar sound.
+	//
+	// Zero means a third of the test matrix's columns, and at least 6. It means none for a Gaussian or
+	// spherical test matrix, which needs none; for an oracle that is not a [kron.Operator], which cannot
+	// take them; and for [Hutchinson], which averages every probe, so that none can help.
 	Audit int
 
 	// Seed chooses the audit probes. They are independent of every test matrix,
@@ -75,9 +82,10 @@ type Result[T linalg.Scalar] struct {
 	Trace    T
 	Error    float64 // One standard error, with the estimator's rounding but not the oracle's own error.
 	Products int     // With the operator or its adjoint.
+	Exact    bool    // The diagonal was summed, since that took no more products.
 
 	// Reliable is false if Error tends to be too small: fewer than six probes tested the
-	// approximation, or some that are not dense did.
+	// approximation, or some did that are neither audit probes nor from package sketch's Gaussian or Spherical.
 	Reliable bool
 }
 

@@ -1,6 +1,7 @@
 package tracest_test
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -31,7 +32,7 @@ func testLowRank[T linalg.Scalar](t *testing.T) {
 		a := kron.FromMatrix(check.Diagonal[T](slices.Concat([]float64{3 * scale, 2 * scale, scale}, make([]float64, 97))))
 		for _, estimator := range estimators {
 			for _, omega := range []kron.TestMatrix[T]{khatriRao[T](100, 20, 1), check.Must(sketch.Gaussian[T](100, 20, sketch.Options{}))} {
-				result := check.Must(tracest.Estimate(t.Context(), a, omega, tracest.Options{Estimator: estimator}))
+				result := check.Must(tracest.Estimate(t.Context(), a, omega, tracest.Options{Estimator: estimator, Audit: tracest.NoAudit}))
 				if estimator == tracest.Hutchinson && scale != 0 {
 					continue
 				}
@@ -66,7 +67,7 @@ func testUnbiased[T linalg.Scalar](t *testing.T) {
 			var squares float64
 			covered := 0
 			for seed := range uint64(runs) {
-				opts := tracest.Options{Estimator: estimator, Audit: audit, Seed: seed}
+				opts := tracest.Options{Estimator: estimator, Audit: cmp.Or(audit, tracest.NoAudit), Seed: seed}
 				result := check.Must(tracest.Estimate(t.Context(), kron.FromMatrix(matrix), khatriRao[T](n, 30-audit, seed), opts))
 				miss := result.Trace - matrix.Trace()
 				if mean, squares = mean+miss/runs, squares+num.Abs2(miss)/runs; num.Abs(miss) <= 2*result.Error {
@@ -88,13 +89,13 @@ func TestGeneralOperators(t *testing.T) {
 	rng := check.Rand(2)
 	a := check.Mul(check.Matrix[complex128](rng, 64, 3), check.Matrix[complex128](rng, 3, 64))
 	omega := khatriRao[complex128](64, 24, 1)
-	result := check.Must(tracest.Estimate(t.Context(), kron.FromMatrix(a), omega, tracest.Options{Estimator: tracest.NAHutchPP}))
+	result := check.Must(tracest.Estimate(t.Context(), kron.FromMatrix(a), omega, tracest.Options{Estimator: tracest.NAHutchPP, Audit: tracest.NoAudit}))
 	check.Near(t, "the trace of a complex matrix of rank 3", result.Trace, a.Trace(), 1e-10)
 
 	indefinite := check.Diagonal[complex128](slices.Concat([]float64{1, -1}, make([]float64, 62)))
 	for _, matrix := range []linalg.Matrix[complex128]{a, indefinite} {
 		for _, estimator := range estimators[:2] {
-			if _, err := tracest.Estimate(t.Context(), kron.FromMatrix(matrix), omega, tracest.Options{Estimator: estimator}); !errors.Is(err, tracest.ErrNotPSD) {
+			if _, err := tracest.Estimate(t.Context(), kron.FromMatrix(matrix), omega, tracest.Options{Estimator: estimator, Audit: tracest.NoAudit}); !errors.Is(err, tracest.ErrNotPSD) {
 				t.Errorf("%s gave %v", estimator, err)
 			}
 		}
@@ -111,14 +112,14 @@ func TestKroneckerOnlyOracle(t *testing.T) {
 	for _, count := range []int{30, 100} {
 		calls = 0
 		omega := check.Must(krsketch.New[float64]([]int{3, 3, 3, 3}, count, krsketch.Options{}))
-		result := check.Must(tracest.Estimate(t.Context(), oracle, omega, tracest.Options{}))
+		result := check.Must(tracest.Estimate(t.Context(), oracle, omega, tracest.Options{Audit: tracest.NoAudit}))
 		if check.Near(t, "trace", result.Trace, math.Pow(1.01, 4), 1e-9); result.Products != calls || calls != min(count, 81) {
 			t.Errorf("%d calls, %d reported", calls, result.Products)
 		}
 		_, err := tracest.Estimate(t.Context(), oracle, omega, tracest.Options{Audit: 4})
 		check.Fails(t, err, "no audit probes")
 	}
-	_, err := tracest.Estimate(t.Context(), oracle, khatriRao[float64](81, 10, 1), tracest.Options{})
+	_, err := tracest.Estimate(t.Context(), oracle, khatriRao[float64](81, 10, 1), tracest.Options{Audit: tracest.NoAudit})
 	check.Fails(t, err, "81 columns")
 }
 
@@ -131,7 +132,7 @@ func TestMoreProbesThanRows(t *testing.T) {
 				a = check.Mul(general, general.H())
 				a.Scale(0.125)
 			}
-			result := check.Must(tracest.Estimate(t.Context(), kron.FromMatrix(a), khatriRao[complex128](n, 8, 1), tracest.Options{Estimator: estimator}))
+			result := check.Must(tracest.Estimate(t.Context(), kron.FromMatrix(a), khatriRao[complex128](n, 8, 1), tracest.Options{Estimator: estimator, Audit: tracest.NoAudit}))
 			if check.Near(t, "trace", result.Trace, a.Trace(), 1e-14); result.Products != n || result.Error > 1e-13 {
 				t.Errorf("%+v", result)
 			}
@@ -141,7 +142,7 @@ func TestMoreProbesThanRows(t *testing.T) {
 
 func TestBadInput(t *testing.T) {
 	estimate := func(a linalg.Matrix[float64], probes int) error {
-		_, err := tracest.Estimate(t.Context(), kron.FromMatrix(a), khatriRao[float64](9, probes, 1), tracest.Options{})
+		_, err := tracest.Estimate(t.Context(), kron.FromMatrix(a), khatriRao[float64](9, probes, 1), tracest.Options{Audit: tracest.NoAudit})
 		return err
 	}
 	check.Fails(t, estimate(linalg.New[float64](9, 8), 4), "square")
@@ -164,7 +165,7 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	result, err := tracest.Estimate(context.Background(), a, omega, tracest.Options{Audit: 10, Seed: 1})
+	result, err := tracest.Estimate(context.Background(), a, omega, tracest.Options{Seed: 1})
 	if err != nil {
 		log.Fatal(err)
 	}

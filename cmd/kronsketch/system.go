@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/paulitext"
 )
 
 // systemFlags describe a Hamiltonian: a file, or a model on a lattice.
@@ -107,7 +108,7 @@ func (f *systemFlags) build(c *console) (s system, err error) {
 			p.Field = 1
 		}
 		s.description = fmt.Sprintf("Transverse-field Ising model, %s, J = %g, h = %g", shape, p.Coupling, p.Field)
-		s.sum, err = hamiltonian.TFIM(lattice, p.Coupling, p.Field)
+		s.sum, err = hamiltonian.TFIM(lattice, hamiltonian.Ising{Coupling: p.Coupling, Field: p.Field})
 	} else {
 		s.description = fmt.Sprintf("Heisenberg model, %s, J = %g, Δ = %g, h = %g", shape, p.Coupling, p.Anisotropy, p.Field)
 		if p.SecondCoupling != 0 {
@@ -131,8 +132,8 @@ func (f *systemFlags) graph(c *console) (lattice hamiltonian.Lattice, shape stri
 		err = usage("give one of --sites N, --lattice NAME --size WxH and --bonds FILE")
 	case (kind == "lattice") != (f.given("size") != ""):
 		err = usage("--lattice and --size go together, as in --lattice square --size 4x4")
-	case kind == "sites" && (f.sites < 1 || f.sites > hamiltonian.MaxQubits):
-		err = usage("--sites must be from 1 to %d, not %d", hamiltonian.MaxQubits, f.sites)
+	case kind == "sites" && (f.sites < 1 || f.sites > paulitext.MaxQubits):
+		err = usage("--sites must be from 1 to %d, not %d", paulitext.MaxQubits, f.sites)
 	case kind == "sites":
 		shape = f.boundary + " chain"
 		lattice, err = hamiltonian.Chain(f.sites, boundary)

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -95,7 +96,7 @@ func runTrace[T linalg.Scalar](ctx context.Context, j traceJob, c console) error
 	if err != nil {
 		return badInput(err)
 	}
-	result, err := tracest.Estimate(ctx, a, omega, tracest.Options{Estimator: tracest.Estimator(j.layout.Method), Audit: j.layout.Audit, Seed: j.seed})
+	result, err := tracest.Estimate(ctx, a, omega, tracest.Options{Estimator: tracest.Estimator(j.layout.Method), Audit: cmp.Or(j.layout.Audit, tracest.NoAudit), Seed: j.seed})
 	if errors.Is(err, tracest.ErrNotPSD) {
 		err = fmt.Errorf("%w; use --estimator xtrace", err)
 	}
@@ -112,7 +113,7 @@ func runTrace[T linalg.Scalar](ctx context.Context, j traceJob, c console) error
 	}
 	method := fmt.Sprintf("estimator %s, sketch %s, products %d (%d audit probes)", d.Estimator, d.Sketch, d.Probes, d.Audit)
 	switch {
-	case j.layout.Products() >= d.Rows:
+	case result.Exact:
 		d.Audit, method = 0, "summed exactly, since there are as many probes as rows"
 	case result.Reliable:
 	case j.family.Dense() || j.layout.TestsOnlyAudit():

@@ -15,15 +15,34 @@ import (
 // Shaped is anything with rows and columns.
 type Shaped interface{ Dims() (rows, cols int) }
 
+// Seal is embedded by the types that are Dense or Sparse. So a user's type whose method
+// happens to have the same name is not taken for the matrix that the method returns.
+type Seal struct{}
+
+func (Seal) sealed() {}
+
 // Dense is an operator that holds all its entries.
-type Dense[T num.Scalar] interface{ Matrix() linalg.Matrix[T] }
+type Dense[T num.Scalar] interface {
+	sealed()
+	Matrix() linalg.Matrix[T]
+}
 
-// Sparse is an operator that holds its non-zero entries.
-type Sparse[T num.Scalar] interface{ Sparse() linalg.Sparse[T] }
+// Sparse is an operator or a test matrix that holds its non-zero entries.
+type Sparse[T num.Scalar] interface {
+	sealed()
+	Sparse() linalg.Sparse[T]
+}
 
-// Structured is a test matrix whose probes depend on each other or are heavy-tailed,
-// so that their scatter is no error bar.
-type Structured interface{ Structured() }
+// LightTails is embedded by the test matrices whose probes are independent and dense.
+type LightTails struct{}
+
+func (LightTails) lightTails() {}
+
+// HasLightTails reports whether the scatter of a test matrix's probes is known to give a sound error bar.
+func HasLightTails(omega Shaped) bool {
+	_, known := omega.(interface{ lightTails() })
+	return known
+}
 
 // CheckApply returns an error unless dst can hold a·src.
 func CheckApply[T num.Scalar](a Shaped, dst, src linalg.Matrix[T]) error {
@@ -85,6 +104,21 @@ func View[T num.Scalar](rows, cols int, data []T) linalg.Matrix[T] {
 type Applier[T num.Scalar] interface {
 	Shaped
 	Apply(ctx context.Context, dst, src linalg.Matrix[T]) error
+}
+
+// ApplyToProbes sets dst to a times the vectors that probe writes, which pass through batch.
+func ApplyToProbes[T num.Scalar](ctx context.Context, a Applier[T], dst, batch linalg.Matrix[T], probe func(dst []T, j int) error) error {
+	for from := 0; from < dst.Cols(); from += batch.Cols() {
+		batch = batch.ColRange(0, min(batch.Cols(), dst.Cols()-from))
+		err := parallel.Try(ctx, parallel.Threads(), batch.Cols(), func(_, j int) error { return probe(batch.Col(j), from+j) })
+		if err == nil {
+			err = a.Apply(ctx, dst.ColRange(from, from+batch.Cols()), batch)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // Entries returns an operator as a dense matrix, which is its own if it has one.

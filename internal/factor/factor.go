@@ -20,6 +20,14 @@ const (
 	ComplexSpherical  = "complex-spherical"
 )
 
+// DefaultBase returns the spherical base of a field.
+func DefaultBase(complexField bool) string {
+	if complexField {
+		return ComplexSpherical
+	}
+	return RealSpherical
+}
+
 // Draw fills a vector from a base that T can hold.
 func Draw[T num.Scalar](factor []T, base string, rng *rand.Rand) {
 	sign := func() float64 { return float64(2*rng.IntN(2) - 1) }

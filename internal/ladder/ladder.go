@@ -44,7 +44,7 @@ type Ladder[T num.Scalar] struct {
 
 	// Worst is the largest error of one compression, at one bond on average, and
 	// says whether the bond limit ever bound.
-	Worst mps.Report
+	Worst Loss
 	// Drift is the largest such error divided by its time. Squaring carries an error
 	// along in proportion to the time.
 	Drift float64
@@ -60,7 +60,7 @@ type Ladder[T num.Scalar] struct {
 // Progress is what a ladder has used and learned, beside its powers.
 type Progress struct {
 	Compressions uint64
-	Worst        mps.Report
+	Worst        Loss
 	Drift        float64
 }
 
@@ -111,14 +111,20 @@ func (l *Ladder[T]) compress(ctx context.Context, t float64, terms ...mps.Operat
 		truncation.MaxBond -= truncation.MaxBond / 3
 	}
 	sum, report, err := mps.SumOperators(ctx, terms, truncation)
-	l.Worst = Worse(l.Worst, mps.Report{Error: report.Error / bonds, Capped: report.Capped})
-	l.Drift = max(l.Drift, report.Error/bonds/t)
+	l.Worst = Worse(l.Worst, Loss{Error: report.RelativeError / bonds, Capped: report.Capped})
+	l.Drift = max(l.Drift, report.RelativeError/bonds/t)
 	return sum, err
 }
 
+// Loss is what compressions cut at one bond. Work folders store it by these names.
+type Loss struct {
+	Error  float64
+	Capped bool
+}
+
 // Worse combines two reports.
-func Worse(a, b mps.Report) mps.Report {
-	return mps.Report{Error: max(a.Error, b.Error), Capped: a.Capped || b.Capped}
+func Worse(a, b Loss) Loss {
+	return Loss{Error: max(a.Error, b.Error), Capped: a.Capped || b.Capped}
 }
 
 // Join multiplies the operators of two times that add up to t.
@@ -132,7 +138,7 @@ func (l *Ladder[T]) Join(ctx context.Context, a, b mps.Operator[T], t float64) (
 	want, wantErr := a.Dot(b)
 	got, err := l.identity.Dot(product)
 	if !(num.Abs(got.Over(want)-1) < mostTraceError) {
-		l.Worst = mps.Report{Error: 1, Capped: true}
+		l.Worst = Loss{Error: 1, Capped: true}
 	}
 	return product, cmp.Or(wantErr, err)
 }

@@ -46,9 +46,9 @@ func readSparseArchive[T num.Scalar](f *File) (s linalg.Sparse[T], err error) {
 			return s, a.Err
 		}
 		if a.format == "csr" {
-			return linalg.FromCompressedRows(f.Rows, f.Cols, starts, index, values)
+			return linalg.SparseFromCompressedRows(f.Rows, f.Cols, starts, index, values)
 		}
-		s, err = linalg.FromCompressedRows(f.Cols, f.Rows, starts, index, values)
+		s, err = linalg.SparseFromCompressedRows(f.Cols, f.Rows, starts, index, values)
 		return s.T(), err
 	case "coo":
 		entries, err = coordinateEntries(a.Reader, values)

@@ -69,6 +69,11 @@ func Abs[T Scalar](x T) float64 {
 	return math.Abs(Real(x))
 }
 
+// Ldexp returns x·2^exponent.
+func Ldexp[T Scalar](x T, exponent int) T {
+	return FromParts[T](math.Ldexp(Real(x), exponent), math.Ldexp(Imag(x), exponent))
+}
+
 // Floats views x as its real components, without copying.
 func Floats[T Scalar](x []T) []float64 {
 	return unsafe.Slice((*float64)(unsafe.Pointer(unsafe.SliceData(x))), len(x)*Width[T]())

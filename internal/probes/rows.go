@@ -2,12 +2,11 @@ package probes
 
 import (
 	"errors"
-	"math"
 
 	"github.com/kronsketch/kronsketch/internal/block"
+	"github.com/kronsketch/kronsketch/internal/halves"
 	"github.com/kronsketch/kronsketch/internal/num"
 	"github.com/kronsketch/kronsketch/internal/ranks"
-	"github.com/kronsketch/kronsketch/internal/vec"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
 )
@@ -63,23 +62,6 @@ func (f factoredRows[T]) Probe(dst []T, j int) error {
 	return f.probes[j].Expand(dst)
 }
 
-// AdjointMul folds each column into a matrix, whose sides meet the last qubits and the rest.
 func (f factoredRows[T]) AdjointMul(x linalg.Matrix[T]) (linalg.Matrix[T], error) {
-	out, err := block.NewProduct(len(f.probes), f.rows, x)
-	if err != nil || len(f.probes) == 0 {
-		return out, err
-	}
-	cut := len(f.probes[0]) - int(math.Log2(float64(f.rows)))/2
-	tailRows := f.probes[0][cut:].Len()
-	head, tail, work := linalg.New[T](f.rows/tailRows, len(f.probes)), linalg.New[T](tailRows, len(f.probes)), linalg.New[T](tailRows, len(f.probes))
-	for j, probe := range f.probes {
-		err = errors.Join(err, probe[:cut].Expand(head.Col(j)), probe[cut:].Expand(tail.Col(j)))
-	}
-	for c := 0; c < x.Cols() && err == nil; c++ {
-		err = linalg.Gemm(work, num.FromReal[T](1/math.Sqrt(float64(len(f.probes)))), block.View(tailRows, head.Rows(), x.Col(c)), head.Conj(), 0)
-		for j := range f.probes {
-			out.Set(j, c, vec.Dot(tail.Col(j), work.Col(j)))
-		}
-	}
-	return out, err
+	return halves.Matrix[T]{Rows: f.rows, Cols: len(f.probes), Probe: func(j int) kron.Vector[T] { return f.probes[j] }}.AdjointMul(x)
 }

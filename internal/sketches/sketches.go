@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/kronsketch/kronsketch/internal/factor"
 	"github.com/kronsketch/kronsketch/internal/num"
 	"github.com/kronsketch/kronsketch/internal/stream"
 	"github.com/kronsketch/kronsketch/kron"
@@ -75,13 +76,10 @@ func (f Family) Warning() string {
 
 // ResolvedBase returns the base that is drawn in a field, or "" for a family that has none.
 func (f Family) ResolvedBase(complexField bool) krsketch.Base {
-	switch {
-	case f.Base != "" || !f.Factored():
+	if f.Base != "" || !f.Factored() {
 		return f.Base
-	case complexField:
-		return krsketch.ComplexSpherical
 	}
-	return krsketch.RealSpherical
+	return krsketch.Base(factor.DefaultBase(complexField))
 }
 
 // AllAudit is the warning for a family that is named and not drawn.

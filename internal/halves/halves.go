@@ -1,31 +1,40 @@
-package krsketch
+// Package halves multiplies by a Khatri–Rao matrix without forming it, as products of its two halves.
+package halves
 
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 
 	"github.com/kronsketch/kronsketch/internal/block"
 	"github.com/kronsketch/kronsketch/internal/num"
 	"github.com/kronsketch/kronsketch/internal/parallel"
 	"github.com/kronsketch/kronsketch/internal/vec"
+	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
 )
+
+// Matrix has Kronecker vectors with the same sites as its probes, cut to their first Rows entries.
+// Its columns are the probes over √Cols.
+type Matrix[T linalg.Scalar] struct {
+	Rows, Cols int
+	Probe      func(j int) kron.Vector[T]
+}
 
 // halves writes column j of Ω as head[:, j]⊗tail[:, j]. Each half has about √n
 // rows, and a vector of length n folds into a matrix with a side for each.
 type halves[T linalg.Scalar] struct{ head, tail linalg.Matrix[T] }
 
-func (m *Matrix[T]) halves() (halves[T], error) {
-	rows, cols := m.Dims()
-	cut, tailRows := len(m.siteDims), 1
-	for ; cut > 0 && num.Product(tailRows, m.siteDims[cut-1], tailRows, m.siteDims[cut-1]) <= rows; cut-- {
-		tailRows *= m.siteDims[cut-1]
+func (m Matrix[T]) halves() (halves[T], error) {
+	rows, cols := m.Rows, m.Cols
+	siteDims := m.Probe(0).SiteDims()
+	cut, tailRows := len(siteDims), 1
+	for ; cut > 0 && num.Product(tailRows, siteDims[cut-1], tailRows, siteDims[cut-1]) <= rows; cut-- {
+		tailRows *= siteDims[cut-1]
 	}
 	h := halves[T]{linalg.New[T](num.CeilDiv(rows, tailRows), cols), linalg.New[T](tailRows, cols)}
 	for j := range cols {
-		probe := m.probe(j)
+		probe := m.Probe(j)
 		if err := errors.Join(probe[:cut].Expand(h.head.Col(j)), probe[cut:].Expand(h.tail.Col(j))); err != nil {
 			return h, err
 		}
@@ -40,10 +49,9 @@ func (h halves[T]) fold(x []T) (full, rest linalg.Matrix[T]) {
 	return block.View(h.tail.Rows(), count, x), linalg.FromVector(x[count*h.tail.Rows():])
 }
 
-// Mul returns Ω·x without forming Ω.
-func (m *Matrix[T]) Mul(x linalg.Matrix[T]) (linalg.Matrix[T], error) {
-	rows, cols := m.Dims()
-	return m.product(rows, cols, x, func(h halves[T], work linalg.Matrix[T], out, in []T) error {
+// Mul returns Ω·x.
+func (m Matrix[T]) Mul(x linalg.Matrix[T]) (linalg.Matrix[T], error) {
+	return m.product(m.Rows, m.Cols, x, func(h halves[T], work linalg.Matrix[T], out, in []T) error {
 		for j, weight := range in {
 			vec.Scale(weight, h.tail.Col(j), work.Col(j))
 		}
@@ -56,10 +64,9 @@ func (m *Matrix[T]) Mul(x linalg.Matrix[T]) (linalg.Matrix[T], error) {
 	})
 }
 
-// AdjointMul returns Ω*·x without forming Ω.
-func (m *Matrix[T]) AdjointMul(x linalg.Matrix[T]) (linalg.Matrix[T], error) {
-	rows, cols := m.Dims()
-	return m.product(cols, rows, x, func(h halves[T], work linalg.Matrix[T], out, in []T) error {
+// AdjointMul returns Ω*·x.
+func (m Matrix[T]) AdjointMul(x linalg.Matrix[T]) (linalg.Matrix[T], error) {
+	return m.product(m.Cols, m.Rows, x, func(h halves[T], work linalg.Matrix[T], out, in []T) error {
 		full, rest := h.fold(in)
 		err := linalg.Gemm(work, 1, full, h.head.RowRange(0, full.Cols()).Conj(), 0)
 		if err == nil && rest.Rows() > 0 {
@@ -73,15 +80,12 @@ func (m *Matrix[T]) AdjointMul(x linalg.Matrix[T]) (linalg.Matrix[T], error) {
 }
 
 // product runs column on each column of x, with scratch space of the tail's shape.
-func (m *Matrix[T]) product(rows, cols int, x linalg.Matrix[T],
+func (m Matrix[T]) product(rows, cols int, x linalg.Matrix[T],
 	column func(h halves[T], work linalg.Matrix[T], out, in []T) error,
 ) (linalg.Matrix[T], error) {
 	out, err := block.NewProduct(rows, cols, x)
-	if err != nil {
-		return out, fmt.Errorf("krsketch: %w", err)
-	}
-	if rows == 0 || cols == 0 || x.Cols() == 0 {
-		return out, nil
+	if err != nil || rows == 0 || cols == 0 || x.Cols() == 0 {
+		return out, err
 	}
 	h, err := m.halves()
 	if err != nil {
