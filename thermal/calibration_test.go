@@ -7,6 +7,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/check"
+	"github.com/kronsketch/kronsketch/internal/solvable"
 	"github.com/kronsketch/kronsketch/thermal"
 	"github.com/kronsketch/kronsketch/tracest"
 )
@@ -16,13 +17,13 @@ type benchmarkModel struct {
 	name  string
 	h     hamiltonian.Sum
 	betas []float64
-	truth []check.Thermodynamics
+	truth []solvable.Thermodynamics
 }
 
 func isingModel(sites int, field float64, betas ...float64) benchmarkModel {
 	m := benchmarkModel{name: fmt.Sprintf("Ising %d, h = %v", sites, field), h: ising(sites, field), betas: betas}
 	for _, beta := range betas {
-		m.truth = append(m.truth, check.IsingRing(sites, field, beta))
+		m.truth = append(m.truth, solvable.IsingRing(sites, field, beta))
 	}
 	return m
 }
@@ -30,7 +31,7 @@ func isingModel(sites int, field float64, betas ...float64) benchmarkModel {
 func diagonalisedModel(t *testing.T, name string, h hamiltonian.Sum, betas ...float64) benchmarkModel {
 	m := benchmarkModel{name: name, h: h, betas: betas}
 	for _, p := range compute(t, h, thermal.Options{Backend: thermal.Exact}, betas...).Points {
-		m.truth = append(m.truth, check.Thermodynamics{LogZ: p.LogZ.Value, Energy: p.Energy.Value, HeatCapacity: p.HeatCapacity.Value, Entropy: p.Entropy.Value})
+		m.truth = append(m.truth, solvable.Thermodynamics{LogZ: p.LogZ.Value, Energy: p.Energy.Value, HeatCapacity: p.HeatCapacity.Value, Entropy: p.Entropy.Value})
 	}
 	return m
 }
@@ -70,7 +71,7 @@ var quantityNames = [4]string{"ln Z", "energy", "heat capacity", "entropy"}
 
 type tallies [4]tally
 
-func (c *tallies) add(p thermal.Point, want check.Thermodynamics) {
+func (c *tallies) add(p thermal.Point, want solvable.Thermodynamics) {
 	c[0].add(p.LogZ, want.LogZ, want.LogZRest)
 	c[1].add(p.Energy, want.Energy, want.EnergyRest)
 	c[2].add(p.HeatCapacity, want.HeatCapacity, 0)
@@ -126,7 +127,7 @@ func majumdarGhosh(t *testing.T, sites int, betas ...float64) benchmarkModel {
 	h := check.Must(hamiltonian.Heisenberg(ring(sites), hamiltonian.Exchange{Coupling: 1, SecondCoupling: 0.5, Anisotropy: 1}))
 	m, last := diagonalisedModel(t, fmt.Sprint("Majumdar–Ghosh ", sites), h, betas...), len(betas)-1
 	energy := -0.375 * float64(sites)
-	m.truth[last] = check.Thermodynamics{LogZ: -betas[last] * energy, LogZRest: math.Ln2, Energy: energy, Entropy: math.Ln2}
+	m.truth[last] = solvable.Thermodynamics{LogZ: -betas[last] * energy, LogZRest: math.Ln2, Energy: energy, Entropy: math.Ln2}
 	return m
 }
 

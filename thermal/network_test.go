@@ -8,7 +8,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/check"
-	"github.com/kronsketch/kronsketch/linalg"
+	"github.com/kronsketch/kronsketch/internal/solvable"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
@@ -16,16 +16,8 @@ func openIsing(sites int, field float64) hamiltonian.Sum {
 	return check.Must(hamiltonian.TFIM(check.Must(hamiltonian.Chain(sites, hamiltonian.Open)), hamiltonian.Ising{Coupling: 1, Field: field}))
 }
 
-// openIsingTruth sums over the free fermions, whose energies are the singular values of a bidiagonal matrix.
-func openIsingTruth(sites int, field, beta float64) (truth check.Thermodynamics) {
-	for _, s := range check.Must(linalg.SingularValues(check.Build(sites, sites, func(i, j int) float64 {
-		return map[int]float64{0: field, 1: 1}[j-i]
-	}))) {
-		truth.LogZ += beta*s + math.Log1p(math.Exp(-2*beta*s))
-		truth.Energy -= s * math.Tanh(beta*s)
-		truth.HeatCapacity += math.Pow(beta*s/math.Cosh(beta*s), 2)
-	}
-	return truth
+func openIsingTruth(sites int, field, beta float64) solvable.Thermodynamics {
+	return check.Must(solvable.OpenIsing(sites, field, beta))
 }
 
 func quantities(p thermal.Point) []thermal.Quantity {

@@ -14,6 +14,7 @@ import (
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/check"
 	"github.com/kronsketch/kronsketch/internal/sketches"
+	"github.com/kronsketch/kronsketch/internal/solvable"
 	"github.com/kronsketch/kronsketch/krsketch"
 	"github.com/kronsketch/kronsketch/linalg"
 	"github.com/kronsketch/kronsketch/thermal"
@@ -170,7 +171,7 @@ func TestTolerance(t *testing.T) {
 	for _, estimator := range estimators {
 		result := compute(t, h, thermal.Options{Estimator: estimator, Tolerance: 8e-3}, betas[:3]...)
 		for _, p := range result.Points {
-			if agrees(t, "ln Z", p.LogZ, check.IsingRing(12, 1, p.Beta).LogZ, 0); p.LogZ.Error > 8e-3 || len(result.Warnings) > 0 {
+			if agrees(t, "ln Z", p.LogZ, solvable.IsingRing(12, 1, p.Beta).LogZ, 0); p.LogZ.Error > 8e-3 || len(result.Warnings) > 0 {
 				t.Errorf("%s: error %v, warnings %q", estimator, p.LogZ.Error, result.Warnings)
 			}
 		}

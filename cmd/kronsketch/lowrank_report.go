@@ -156,10 +156,10 @@ func (d lowrankJSON) views() views[lowrankJSON] {
 }
 
 func (d lowrankJSON) figure() chart.Figure {
-	panel := chart.Panel{Label: "Singular value", LogY: d.SingularValues[0] > 0}
+	panel := chart.Panel{Label: "Singular value", LogY: d.SingularValues[0] > 0, Curves: make([]chart.Curve, 1)}
 	for i, value := range d.SingularValues {
 		if value > 0 || !panel.LogY {
-			panel.Points = append(panel.Points, chart.Point{X: float64(i + 1), Y: value, Low: value, High: value})
+			panel.Curves[0] = append(panel.Curves[0], chart.Point{X: float64(i + 1), Y: value, Low: value, High: value})
 		}
 	}
 	return chart.Figure{XLabel: "Index", WholeX: true, Panels: []chart.Panel{panel}, Caption: []string{

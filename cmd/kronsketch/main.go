@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/signal"
 	"runtime"
+	"slices"
 	"strings"
 	"syscall"
 	"time"
@@ -37,6 +38,8 @@ Commands:
   lowrank     a low-rank approximation of a matrix, also of one larger than memory
   lstsq       a least-squares solution from a sketch
   recover     an operator from measurements of yᵀ·B·x, or a Hamiltonian from energies
+  compare     sketches and estimators side by side, as tables and plots
+  version     the version and the kernels in use
 
 Example:
   kronsketch partition --model tfim --sites 16 --field 10 --beta 0.5,0.75,1
@@ -153,9 +156,13 @@ func dispatch(ctx context.Context, args []string, c console) error {
 		return lstsq(ctx, args[1:], c)
 	case "recover":
 		return recoverOperator(ctx, args[1:], c)
+	case "compare":
+		return compareMethods(ctx, args[1:], c)
+	case "version", "--version":
+		return version(args[1:], c)
 	case "help", "--help", "-h":
 		if len(args) > 1 && args[1] != args[0] {
-			return dispatch(ctx, []string{args[1], "--help"}, c)
+			return dispatch(ctx, slices.Concat(args[1:], []string{"--help"}), c)
 		}
 		_, err := io.WriteString(c.out, overview)
 		return err

@@ -52,9 +52,20 @@ func (f *systemFlags) readOptions() hamiltonian.ReadOptions {
 	return hamiltonian.ReadOptions{QubitOrder: hamiltonian.QubitOrder(f.qubitOrder)}
 }
 
+// modelFlag returns a flag that describes a model, if one was given.
+func (f *systemFlags) modelFlag() string {
+	return f.given("model", "coupling", "field", "anisotropy", "j2", "sites", "lattice", "size", "bonds", "boundary")
+}
+
+func (f *systemFlags) isingField() float64 {
+	if f.given("field") == "" {
+		return 1
+	}
+	return f.exchange.Field
+}
+
 func (f *systemFlags) load(c *console) (s system, err error) {
-	files := f.all.Args()
-	modelFlag := f.given("model", "coupling", "field", "anisotropy", "j2", "sites", "lattice", "size", "bonds", "boundary")
+	files, modelFlag := f.all.Args(), f.modelFlag()
 	switch {
 	case f.qubitOrder != "" && f.qubitOrder != "left" && f.qubitOrder != "right":
 		return s, usage("--qubit-order is left or right, not %q", f.qubitOrder)
@@ -104,9 +115,7 @@ func (f *systemFlags) build(c *console) (s system, err error) {
 	}
 	s.warnings = warnings
 	if f.model == "tfim" {
-		if f.given("field") == "" {
-			p.Field = 1
-		}
+		p.Field = f.isingField()
 		s.description = fmt.Sprintf("Transverse-field Ising model, %s, J = %g, h = %g", shape, p.Coupling, p.Field)
 		s.sum, err = hamiltonian.TFIM(lattice, hamiltonian.Ising{Coupling: p.Coupling, Field: p.Field})
 	} else {

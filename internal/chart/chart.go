@@ -25,11 +25,11 @@ type Point struct {
 	Doubtful        bool // Drawn as a red cross.
 }
 
-// Panel is one curve. Its points rise in X.
+// Panel is one curve, or one for each entry of the figure's legend.
 type Panel struct {
-	Label  string
-	LogY   bool
-	Points []Point
+	Title, Label string
+	LogY         bool
+	Curves       []Curve
 }
 
 // Figure is a grid of panels with the same horizontal axis.
@@ -38,6 +38,7 @@ type Figure struct {
 	LogX    bool
 	WholeX  bool     // X counts something.
 	Caption []string // Lines below the panels.
+	Legend  []string // The curves' names.
 	Panels  []Panel
 }
 
@@ -86,12 +87,16 @@ func (f Figure) Render(name string) ([]byte, error) {
 		columns = 2
 	}
 	rows := (len(f.Panels) + columns - 1) / columns
+	legendRows, _ := f.legendShape()
 	captionHeight := captionLine*vg.Length(len(f.Caption)) + 6
+	footHeight := captionHeight + captionLine*vg.Length(legendRows+min(1, legendRows))
 	height := vg.Length(rows) * rowHeight
 	if len(f.Panels) == 1 {
 		height *= 1.7
+	} else if legendRows > 0 {
+		height *= 1.35
 	}
-	target, err := newCanvas(name, height+captionHeight)
+	target, err := newCanvas(name, height+footHeight)
 	if err != nil {
 		return nil, err
 	}
@@ -103,11 +108,12 @@ func (f Figure) Render(name string) ([]byte, error) {
 		grid[i/columns][i%columns] = f.newPlot(panel, i)
 	}
 	page := draw.New(target)
-	tiles := draw.Tiles{Rows: rows, Cols: columns, PadX: 12, PadY: 4, PadTop: 4, PadLeft: 4, PadRight: 8, PadBottom: captionHeight}
+	tiles := draw.Tiles{Rows: rows, Cols: columns, PadX: 12, PadY: 4, PadTop: 4, PadLeft: 4, PadRight: 8, PadBottom: footHeight}
 	areas := plot.Align(grid, tiles, page)
 	for i := range f.Panels {
 		grid[i/columns][i%columns].Draw(areas[i/columns][i%columns])
 	}
+	f.drawLegend(page, footHeight-6)
 	for i, line := range f.Caption {
 		page.FillText(style(smallSize), vg.Point{X: 6, Y: captionHeight - 2 - captionLine*vg.Length(i+1)}, line)
 	}
@@ -118,10 +124,10 @@ func (f Figure) Render(name string) ([]byte, error) {
 
 func (f Figure) newPlot(panel Panel, index int) *plot.Plot {
 	p := plot.New()
-	p.Add(curve(panel.Points))
+	p.Add(plotter{f, panel.Curves})
 	p.X.Label.Text, p.Y.Label.Text = f.XLabel, panel.Label
-	if index < 26 && len(f.Panels) > 1 {
-		p.Title.Text = fmt.Sprintf("(%c)", 'a'+index)
+	if p.Title.Text = panel.Title; index < 26 && len(f.Panels) > 1 {
+		p.Title.Text = strings.TrimSpace(fmt.Sprintf("(%c) %s", 'a'+index, panel.Title))
 	}
 	p.Title.TextStyle.Font.Size, p.Title.Padding = labelSize, 2
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {

@@ -14,7 +14,7 @@ func TestDegenerateCurvesStayFinite(t *testing.T) {
 		{{X: 1, High: 1e-320}, {X: 1 + 1e-15}},
 	} {
 		for _, logX := range []bool{false, true} {
-			file, err := Figure{LogX: logX, Panels: []Panel{{Label: "y", Points: points}}}.Render("a.svg")
+			file, err := Figure{LogX: logX, Panels: []Panel{{Label: "y", Curves: []Curve{points}}}}.Render("a.svg")
 			if err != nil || bytes.Contains(file, []byte("NaN")) || bytes.Contains(file, []byte("Inf")) {
 				t.Errorf("%v gave %v and %s", points, err, file)
 			}
@@ -23,7 +23,7 @@ func TestDegenerateCurvesStayFinite(t *testing.T) {
 }
 
 func Example() {
-	file, err := Figure{XLabel: "T", Panels: []Panel{{Label: "E", Points: []Point{{1, 2, 1.9, 2.1, false}, {2, 3, 2.8, 3.2, false}}}}}.Render("curve.pdf")
+	file, err := Figure{XLabel: "T", Panels: []Panel{{Label: "E", Curves: []Curve{{{1, 2, 1.9, 2.1, false}, {2, 3, 2.8, 3.2, false}}}}}}.Render("curve.pdf")
 	fmt.Printf("%.4s %v\n", file, err)
 	// Output: %PDF <nil>
 }

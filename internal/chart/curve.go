@@ -11,47 +11,63 @@ import (
 )
 
 var (
-	ink       = color.Black
-	lineBlue  = color.RGBA{0x00, 0x4c, 0x8c, 0xff}
-	bandBlue  = color.RGBA{0xb3, 0xd4, 0xee, 0xff}
-	doubtRed  = color.RGBA{0xd5, 0x3e, 0x00, 0xff}
-	thinLine  = draw.LineStyle{Color: ink, Width: 0.5}
-	curveLine = draw.LineStyle{Color: lineBlue, Width: 0.8}
+	ink      = color.Black
+	doubtRed = color.RGBA{0xd5, 0x3e, 0x00, 0xff}
+	thinLine = draw.LineStyle{Color: ink, Width: 0.5}
 )
 
-// Up to this many points are marked one by one, each with its error bar.
+// Up to this many points are marked one by one.
 const markedPoints = 16
 
-type curve []Point
+// Curve has points that rise in X.
+type Curve []Point
 
-func (c curve) DataRange() (xMin, xMax, yMin, yMax float64) {
-	yMin, yMax = math.Inf(1), math.Inf(-1)
-	for _, p := range c {
-		yMin, yMax = min(yMin, p.Low), max(yMax, p.High)
-	}
-	return c[0].X, c[len(c)-1].X, yMin, yMax
+// plotter draws a panel's curves.
+type plotter struct {
+	Figure
+	curves []Curve
 }
 
-func (c curve) Plot(area draw.Canvas, p *plot.Plot) {
-	x, y := p.Transforms(&area)
-	var middle, low, high []vg.Point
-	for _, point := range c {
-		at := func(value float64) vg.Point { return vg.Point{X: x(point.X), Y: y(value)} }
-		middle, low, high = append(middle, at(point.Y)), append(low, at(point.Low)), append(high, at(point.High))
+func (p plotter) DataRange() (xMin, xMax, yMin, yMax float64) {
+	xMin, xMax, yMin, yMax = math.Inf(1), math.Inf(-1), math.Inf(1), math.Inf(-1)
+	for _, point := range slices.Concat(p.curves...) {
+		xMin, xMax, yMin, yMax = min(xMin, point.X), max(xMax, point.X), min(yMin, point.Low), max(yMax, point.High)
 	}
-	if len(c) > 1 {
-		outline := slices.Clone(high)
-		slices.Reverse(outline)
-		area.FillPolygon(bandBlue, append(outline, low...))
-		area.StrokeLines(curveLine, middle)
-	}
-	for i, point := range c {
-		if len(c) <= markedPoints {
-			area.StrokeLines(curveLine, []vg.Point{low[i], high[i]})
-			area.DrawGlyph(draw.GlyphStyle{Color: lineBlue, Radius: 1.5, Shape: draw.CircleGlyph{}}, middle[i])
+	return xMin, xMax, yMin, yMax
+}
+
+// Plot draws every band before any line, so that none hides one.
+func (p plotter) Plot(area draw.Canvas, axes *plot.Plot) {
+	x, y := axes.Transforms(&area)
+	trace := func(c Curve) (middle, low, high []vg.Point) {
+		for _, point := range c {
+			at := func(value float64) vg.Point { return vg.Point{X: x(point.X), Y: y(value)} }
+			middle, low, high = append(middle, at(point.Y)), append(low, at(point.Low)), append(high, at(point.High))
 		}
-		if point.Doubtful {
-			area.DrawGlyph(draw.GlyphStyle{Color: doubtRed, Radius: 2.5, Shape: draw.CrossGlyph{}}, middle[i])
+		return middle, low, high
+	}
+	for i, c := range p.curves {
+		if _, low, high := trace(c); len(c) > 1 {
+			slices.Reverse(high)
+			area.FillPolygon(p.pen(i).band, append(high, low...))
+		}
+	}
+	for i, c := range p.curves {
+		middle, low, high := trace(c)
+		if len(c) > 1 {
+			p.pen(i).stroke(area, middle...)
+		}
+		for j, point := range c {
+			// The error bars of several curves would hide each other.
+			if len(c) == 1 || (len(c) <= markedPoints && len(p.curves) == 1) {
+				p.pen(i).stroke(area, low[j], high[j])
+			}
+			if len(c) <= markedPoints {
+				p.pen(i).dot(area, middle[j])
+			}
+			if point.Doubtful {
+				area.DrawGlyph(draw.GlyphStyle{Color: doubtRed, Radius: 2.5, Shape: draw.CrossGlyph{}}, middle[j])
+			}
 		}
 	}
 	area.StrokeLines(thinLine, []vg.Point{area.Min, {X: area.Min.X, Y: area.Max.Y}, area.Max, {X: area.Max.X, Y: area.Min.Y}, area.Min})

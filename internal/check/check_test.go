@@ -6,8 +6,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/check"
 )
 
-func ExampleIsingRing() {
-	truth := check.IsingRing(16, 1, 3)
-	fmt.Printf("%.11f %.11f %.11f\n", truth.LogZ, truth.Energy, truth.HeatCapacity)
-	// Output: 61.93440241563 -20.20983764754 1.44769188557
+func ExampleKron() {
+	fmt.Println(check.Kron(check.Diagonal[float64]([]float64{1, 2}), check.Diagonal[float64]([]float64{3, 4})).Trace())
+	// Output: 21
 }

@@ -15,6 +15,9 @@ type alone struct{ ranks.World }
 func (alone) Cores() int { return 0 }
 func (alone) Finish(int) {}
 
+// Built reports whether this program was built with MPI.
+const Built = false
+
 // Start refuses to be one of several ranks, which would each do the whole job. Separate jobs
 // under srun are in order, so it heeds only what mpirun sets.
 func Start() (Job, error) {

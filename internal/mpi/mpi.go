@@ -53,6 +53,9 @@ type job struct {
 	calling sync.Mutex
 }
 
+// Built reports whether this program was built with MPI.
+const Built = true
+
 // Start joins the other ranks. The same goroutine must call Finish, since MPI ends on the thread that it started on.
 func Start() (Job, error) {
 	runtime.LockOSThread()

@@ -22,6 +22,7 @@ const (
 	LeftSketch Purpose = 8
 	Queries    Purpose = 9
 	Resampling Purpose = 10
+	Trials     Purpose = 11
 )
 
 // New returns the stream for one part of one column.

@@ -1,18 +1,12 @@
-package check
+package solvable
 
 import (
 	"math"
 	"math/big"
 )
 
-// Thermodynamics holds right answers.
-type Thermodynamics struct {
-	LogZ, Energy, HeatCapacity, Entropy float64
-	LogZRest, EnergyRest                float64 // What rounding to float64 took from LogZ and Energy.
-}
-
-// IsingRing evaluates Lieb, Schultz and Mattis's free-fermion solution for J = 1 and
-// at least 3 sites. It works to 150 digits, so that results near the rounding
+// IsingRing evaluates Lieb, Schultz and Mattis's free-fermion solution for J = 1, a field of
+// at least 0, and at least 3 sites. It works to 150 digits, so that results near the rounding
 // floor can be judged.
 func IsingRing(sites int, field, beta float64) Thermodynamics {
 	pi := number(math.Pi)
