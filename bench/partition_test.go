@@ -11,9 +11,12 @@ import (
 	"github.com/kronsketch/kronsketch/internal/check"
 )
 
+// buildCommand builds without cgo, as the archives are.
 func buildCommand(b *testing.B) string {
 	binary := filepath.Join(b.TempDir(), "kronsketch")
-	run(b, exec.Command("go", "build", "-o", binary, "../cmd/kronsketch"))
+	build := exec.Command("go", "build", "-o", binary, "../cmd/kronsketch")
+	build.Env = append(os.Environ(), "CGO_ENABLED=0")
+	run(b, build)
 	return binary
 }
 
@@ -27,7 +30,15 @@ func run(b *testing.B, command *exec.Cmd) string {
 func BenchmarkPartitionAgainstSciPy(b *testing.B) {
 	job := strings.Fields("--sites 16 --field 10 --beta 1 --probes 80")
 	binary := buildCommand(b)
-	ours := medianSeconds(9, func() { run(b, exec.Command(binary, append([]string{"partition", "--model", "tfim"}, job...)...)) })
+	var seconds []float64
+	race := func() {
+		for range 9 {
+			seconds = append(seconds, medianSeconds(1, func() { run(b, exec.Command(binary, append([]string{"partition", "--model", "tfim"}, job...)...)) }))
+		}
+	}
+	race() // Before and after SciPy's minute, since the machine's load drifts.
 	theirs := check.Must(strconv.ParseFloat(python(b, append([]string{"scipy_expm.py"}, job...)...), 64))
+	race()
+	ours := median(seconds)
 	report(b, map[string]float64{"s": ours, "scipy-s": theirs, "speedup": theirs / ours})
 }

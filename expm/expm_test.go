@@ -132,3 +132,33 @@ func testMPO[T linalg.Scalar](t *testing.T) {
 		check.Fails(t, err, "at least 0")
 	}
 }
+
+// A state comes from a circuit simulator and goes back to it as a plain slice, in which qubit 0 is
+// the most significant bit. Here it is cooled on the way.
+func Example_circuitSimulator() {
+	// What a simulator holds after a Hadamard gate on qubit 0: (|00⟩ + |10⟩)/√2.
+	amplitudes := []complex128{math.Sqrt2 / 2, 0, math.Sqrt2 / 2, 0}
+
+	ctx := context.Background()
+	h, err := hamiltonian.Parse("Z0 + 0.5 Z0 Z1")
+	if err != nil {
+		log.Fatal(err)
+	}
+	cool, err := expm.New[complex128](ctx, h, 0.5, expm.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	cooled := make([]complex128, len(amplitudes))
+	state := linalg.FromVector(cooled) // A view, not a copy.
+	if err := cool.Apply(ctx, state, linalg.FromVector(amplitudes)); err != nil {
+		log.Fatal(err)
+	}
+	state.Scale(complex(1/state.Norm(), 0)) // A simulator expects the length 1.
+
+	energy, err := h.Expectation(cooled)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("|00⟩ %.4f, |10⟩ %.4f, energy %.4f\n", real(cooled[0]), real(cooled[2]), real(energy))
+	// Output: |00⟩ 0.2178, |10⟩ 0.9760, energy -1.3577
+}

@@ -27,6 +27,13 @@ func (q compared) title() string {
 	return "β = " + report.Number(*q.beta)
 }
 
+func (q compared) format(value float64) string {
+	if q.name == "error_ratio" {
+		return fmt.Sprintf("%#.3g", value)
+	}
+	return fmt.Sprintf("%.2e", value)
+}
+
 // comparison is a finished experiment, with the curves of each quantity.
 type comparison struct {
 	name, subject, method string
@@ -92,7 +99,7 @@ func (r comparison) views() views[comparisonJSON] {
 			for size, b := range curve.Bands {
 				line := []string{q.name, beta, curve.Method, strconv.Itoa(r.plan.Probes[size])}
 				for row, value := range []float64{b.Median, b.Low, b.High} {
-					rows[row], line = append(rows[row], fmt.Sprintf("%#.3g", value)), append(line, report.Number(value))
+					rows[row], line = append(rows[row], q.format(value)), append(line, report.Number(value))
 				}
 				v.csv = append(v.csv, append(line, strconv.Itoa(r.plan.Trials), fmt.Sprint(r.plan.Seed)))
 				v.document.Results = append(v.document.Results, bandJSON{q.name, q.beta, curve.Method, r.plan.Probes[size], b.Median, b.Low, b.High})

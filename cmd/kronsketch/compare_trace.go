@@ -69,7 +69,7 @@ func compareTrace(ctx context.Context, args []string, c console) (err error) {
 		}
 	}
 	family := describeSketch(job.Family, !job.H.Real, f.seed, s.warnings...)
-	r := comparison{subject: s.description, warnings: family.Warnings}
+	r := comparison{subject: fmt.Sprintf("%s, %d qubits", s.description, job.H.Qubits), warnings: family.Warnings}
 	r.method = strings.TrimSpace(fmt.Sprintf("%s %s probes, against %s", job.Family.ResolvedBase(!job.H.Real), job.Family.Name, origin))
 	for _, k := range known {
 		r.quantities = append(r.quantities, compared{name: "relative_error", label: "Relative error in Z", beta: &k.Beta})

@@ -19,17 +19,21 @@ type Shaped interface{ Dims() (rows, cols int) }
 // happens to have the same name is not taken for the matrix that the method returns.
 type Seal struct{}
 
-func (Seal) sealed() {}
+func (Seal) seal() {}
+
+type sealed interface{ seal() }
+
+var _ sealed = Seal{}
 
 // Dense is an operator that holds all its entries.
 type Dense[T num.Scalar] interface {
-	sealed()
+	sealed
 	Matrix() linalg.Matrix[T]
 }
 
 // Sparse is an operator or a test matrix that holds its non-zero entries.
 type Sparse[T num.Scalar] interface {
-	sealed()
+	sealed
 	Sparse() linalg.Sparse[T]
 }
 

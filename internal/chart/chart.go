@@ -110,8 +110,12 @@ func (f Figure) Render(name string) ([]byte, error) {
 	page := draw.New(target)
 	tiles := draw.Tiles{Rows: rows, Cols: columns, PadX: 12, PadY: 4, PadTop: 4, PadLeft: 4, PadRight: 8, PadBottom: footHeight}
 	areas := plot.Align(grid, tiles, page)
-	for i := range f.Panels {
-		grid[i/columns][i%columns].Draw(areas[i/columns][i%columns])
+	for i, panel := range f.Panels {
+		p, area := grid[i/columns][i%columns], areas[i/columns][i%columns]
+		p.Draw(area)
+		turned, frame := style(labelSize), p.DataCanvas(area)
+		turned.Rotation, turned.XAlign, turned.YAlign = math.Pi/2, text.XCenter, text.YTop
+		area.FillText(turned, vg.Point{X: area.Min.X, Y: frame.Center().Y}, panel.Label)
 	}
 	f.drawLegend(page, footHeight-6)
 	for i, line := range f.Caption {
@@ -125,7 +129,8 @@ func (f Figure) Render(name string) ([]byte, error) {
 func (f Figure) newPlot(panel Panel, index int) *plot.Plot {
 	p := plot.New()
 	p.Add(plotter{f, panel.Curves})
-	p.X.Label.Text, p.Y.Label.Text = f.XLabel, panel.Label
+	// The space keeps room for the label, which gonum would pad for at the wrong height on a logarithmic axis.
+	p.X.Label.Text, p.Y.Label.Text = f.XLabel, " "
 	if p.Title.Text = panel.Title; index < 26 && len(f.Panels) > 1 {
 		p.Title.Text = strings.TrimSpace(fmt.Sprintf("(%c) %s", 'a'+index, panel.Title))
 	}

@@ -55,6 +55,9 @@ func logTicks(low, high float64) (ticks []plot.Tick) {
 			if (digit == 1 && power%every == 0) || (decades < 2.2 && (digit == 2 || digit == 5)) {
 				tick.Label = label(tick.Value)
 			}
+			if tick.Label != "" && every > 1 && power != 0 { // One style for the whole axis.
+				tick.Label = "1e" + label(float64(power))
+			}
 			if tick.Value >= low && tick.Value <= high && (digit == 1 || every == 1) {
 				ticks = append(ticks, tick)
 			}

@@ -1,0 +1,80 @@
+package main
+
+import (
+	"fmt"
+	"path/filepath"
+	"reflect"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/kronsketch/kronsketch/internal/check"
+)
+
+// jsonFields lists the paths in a document's type, with the kind of value at each.
+func jsonFields(path string, t reflect.Type) (fields []string) {
+	switch t.Kind() {
+	case reflect.Pointer:
+		for _, field := range jsonFields(path, t.Elem()) {
+			fields = append(fields, field+" or null")
+		}
+	case reflect.Slice, reflect.Array:
+		return jsonFields(path+"[]", t.Elem())
+	case reflect.Map:
+		return jsonFields(path+".*", t.Elem())
+	case reflect.Struct:
+		for field := range t.Fields() {
+			if name, _, _ := strings.Cut(field.Tag.Get("json"), ","); field.Anonymous && name == "" {
+				fields = append(fields, jsonFields(path, field.Type)...)
+			} else if field.IsExported() && name != "-" {
+				fields = append(fields, jsonFields(path+"."+name, field.Type)...)
+			}
+		}
+	default:
+		return []string{path + " " + strings.TrimRight(t.Kind().String(), "0123456789")}
+	}
+	return fields
+}
+
+func TestTheCommandKeepsItsPromises(t *testing.T) {
+	features := []string{fmt.Sprintf("exit codes: done %d, failed %d, bad input %d, interrupted %d", exitDone, exitFailed, exitBadInput, exitInterrupted)}
+	matrix, plan := save(t, check.Matrix[float64](check.Rand(1), 12, 12)), filepath.Join(t.TempDir(), "plan.npz")
+	for _, c := range []struct {
+		command, mode string
+		args          []string
+		document      reflect.Type
+	}{
+		{"partition", "", []string{"--model=tfim", "--sites=3"}, reflect.TypeFor[partitionJSON]()},
+		{"partition", " --dry-run", []string{"--model=tfim", "--sites=3", "--dry-run"}, reflect.TypeFor[forecastJSON]()},
+		{"trace", "", []string{matrix}, reflect.TypeFor[traceJSON]()},
+		{"lowrank", "", []string{matrix, "--rank=2"}, reflect.TypeFor[lowrankJSON]()},
+		{"lstsq", "", []string{matrix, matrix}, reflect.TypeFor[lstsqJSON]()},
+		{"recover", "", []string{"--family=diagonal", "--matrix", matrix}, reflect.TypeFor[recoverJSON]()},
+		{"recover", " --write-queries", []string{"--family=diagonal", "--size=3", "--write-queries", plan}, reflect.TypeFor[queriesJSON]()},
+		{"compare trace", "", []string{"--model=tfim", "--sites=4", "--trials=1"}, reflect.TypeFor[comparisonJSON]()},
+		{"compare injectivity", "", []string{"--sites=4", "--rank=2", "--trials=1"}, reflect.TypeFor[comparisonJSON]()},
+		{"compare lowrank", "", []string{matrix, "--trials=1"}, reflect.TypeFor[comparisonJSON]()},
+		{"compare speed", "", []string{matrix, "--trials=1"}, reflect.TypeFor[comparisonJSON]()},
+		{"version", "", nil, reflect.TypeFor[versionJSON]()},
+	} {
+		_, help, _ := invoke(t.Context(), "", append(strings.Fields(c.command), "--help")...)
+		_, flags, _ := strings.Cut(help, "Examples:")
+		for _, flag := range regexp.MustCompile(`(?m)^ {6}(--[a-z0-9-]+(?: [A-Z]\S*)?)(?:  |$)`).FindAllStringSubmatch(flags, -1) {
+			name, _, takesValue := strings.Cut(flag[1], " ")
+			features = append(features, c.command+": flag "+name+map[bool]string{true: " VALUE"}[takesValue])
+		}
+		for _, field := range jsonFields("", c.document) {
+			features = append(features, c.command+c.mode+": json "+field)
+		}
+		code, table, message := invoke(t.Context(), "", slices.Concat(strings.Fields(c.command), c.args, []string{"--format=csv"})...)
+		if code != exitDone {
+			t.Fatalf("%s: %s", c.command, message)
+		}
+		header, _, _ := strings.Cut(table, "\n")
+		for i, column := range strings.Split(header, ",") {
+			features = append(features, fmt.Sprintf("%s%s: csv column %02d %s", c.command, c.mode, i+1, column))
+		}
+	}
+	check.Promised(t, filepath.Join("..", "..", "api", "command.txt"), features)
+}
