@@ -1,14 +1,21 @@
 package bench
 
 import (
+	"os"
 	"os/exec"
+	"runtime/debug"
 	"strconv"
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/kronsketch/kronsketch/internal/check"
 )
 
 func timeAndMemory(b *testing.B, repeats int, binary, args string) (seconds, megabytes float64) {
+	// A child's peak starts from that of its parent, so reset ours.
+	debug.FreeOSMemory()
+	check.OK(b, os.WriteFile("/proc/self/clear_refs", []byte("5"), 0))
 	seconds = medianSeconds(repeats, func() {
 		command := exec.Command(binary, strings.Fields(args)...)
 		run(b, command)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"strings"
 	"testing"
 
@@ -75,18 +76,25 @@ func racePauli(b *testing.B, p peer, h hamiltonian.Sum) {
 	report(b, map[string]float64{"µs": 1e6 * ours / products, "scipy-µs": 1e6 * theirs, "speedup": theirs / ours * products})
 }
 
+// Each size takes turns with 16 sites, so that both meet the same load on the machine.
 func BenchmarkPauliBySize(b *testing.B) {
+	timer := func(model string, sites int) (picoseconds func() float64) {
+		h := ring(model, sites)
+		work, products, _ := busyProduct(h, uniformMatrix(1<<sites, 1).Col(0))
+		work()
+		return func() float64 { return 1e12 * medianSeconds(3, work) / products / float64(len(h.Terms())<<sites) }
+	}
 	for _, model := range rings {
-		b.Run(model, func(b *testing.B) {
-			picoseconds := map[string]float64{}
-			for sites := 16; sites <= 26; sites += 2 {
-				h := ring(model, sites)
-				work, products, _ := busyProduct(h, uniformMatrix(1<<sites, 1).Col(0))
-				work()
-				picoseconds[fmt.Sprint(sites, "-ps")] = 1e12 * medianSeconds(max(7, 1<<(24-min(24, sites))), work) / products / float64(len(h.Terms())<<sites)
-			}
-			picoseconds["24/16"] = picoseconds["24-ps"] / picoseconds["16-ps"]
-			report(b, picoseconds)
-		})
+		for _, sites := range []int{20, 22, 24, 26} {
+			b.Run(fmt.Sprint(model, "/", sites), func(b *testing.B) {
+				debug.FreeOSMemory() // The vectors get fresh pages, as in a run of the command.
+				small, large := timer(model, 16), timer(model, sites)
+				var smalls, larges []float64
+				for range 15 {
+					smalls, larges = append(smalls, small()), append(larges, large())
+				}
+				report(b, map[string]float64{"ps/amplitude/term": median(larges), "at-16": median(smalls), "ratio": median(larges) / median(smalls)})
+			})
+		}
 	}
 }

@@ -104,7 +104,7 @@ type Tally[T num.Scalar] struct {
 	SumX, SumOut float64
 }
 
-// A thread takes this many values of one vector at a time.
+// A thread takes at least this many values of one vector at a time.
 const chunk = 1 << 16
 
 // Run performs a step, on all threads if spread is set. The result is the same.
@@ -128,7 +128,9 @@ func workersFor(spread bool) int {
 }
 
 func eachChunk[T num.Scalar](rows int, spread bool, run func(top, bottom int)) {
+	// Long stretches let a thread use what it has prefetched.
 	height := chunk / num.Width[T]()
+	height *= max(1, rows/height/(4*workersFor(spread)))
 	parallel.Workers(workersFor(spread), num.CeilDiv(rows, height), func(_, i int) { run(i*height, min(rows, (i+1)*height)) })
 }
 
