@@ -82,13 +82,13 @@ func (f *trialFlags) plan(defaults []int, limit int) (compare.Plan, error) {
 	if f.given("probes") == "" {
 		plan.Probes = slices.Compact(slices.DeleteFunc(defaults, func(count int) bool { return count < 1 || count >= limit }))
 		if len(plan.Probes) == 0 {
-			return plan, usage("a problem of size %d is too small to compare on", limit)
+			return plan, usage("the default numbers of probes are not below the size %d; take a larger problem, or give --probes", limit)
 		}
 		return plan, nil
 	}
 	values, err := parseGrid(f.probes)
 	if err != nil {
-		return plan, usage("--probes: %w", err)
+		return plan, usage("--probes %q is not a list of whole numbers such as 20,40,80 or 10:80:8", f.probes)
 	}
 	for _, value := range values {
 		// A range may fall between whole numbers, but a number that was typed may not.

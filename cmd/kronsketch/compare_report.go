@@ -24,12 +24,12 @@ func (q compared) title() string {
 	if q.beta == nil {
 		return ""
 	}
-	return "β = " + report.Number(*q.beta)
+	return fmt.Sprintf("β = %.6g", *q.beta)
 }
 
 func (q compared) format(value float64) string {
 	if q.name == "error_ratio" {
-		return fmt.Sprintf("%#.3g", value)
+		return strings.TrimSuffix(fmt.Sprintf("%#.3g", value), ".")
 	}
 	return fmt.Sprintf("%.2e", value)
 }
@@ -37,6 +37,8 @@ func (q compared) format(value float64) string {
 // comparison is a finished experiment, with the curves of each quantity.
 type comparison struct {
 	name, subject, method string
+	base                  *string // Of the Khatri–Rao probes, unless bases are what is compared.
+	reference             string  // Where the right answer comes from.
 	plan                  compare.Plan
 	quantities            []compared
 	curves                [][]compare.Curve
@@ -45,6 +47,9 @@ type comparison struct {
 
 type comparisonJSON struct {
 	Comparison string     `json:"comparison"`
+	Subject    string     `json:"subject"`
+	Base       *string    `json:"base"`
+	Reference  *string    `json:"reference"`
 	Trials     int        `json:"trials"`
 	Seed       uint64     `json:"seed"`
 	Warnings   []string   `json:"warnings"`
@@ -81,7 +86,10 @@ func (r comparison) lines() []string {
 
 func (r comparison) views() views[comparisonJSON] {
 	v := views[comparisonJSON]{
-		document: comparisonJSON{Comparison: r.name, Trials: r.plan.Trials, Seed: r.plan.Seed, Warnings: append([]string{}, r.warnings...)},
+		document: comparisonJSON{
+			Comparison: r.name, Subject: r.subject, Base: r.base, Reference: orNull(r.reference),
+			Trials: r.plan.Trials, Seed: r.plan.Seed, Warnings: append([]string{}, r.warnings...),
+		},
 		csv:      [][]string{{"quantity", "beta", "method", "probes", "median", "q10", "q90", "trials", "seed"}},
 		method:   strings.Join(r.lines(), "\n"),
 		footnote: "Each column is a number of probes. A tenth of the trials fall below 10%, and a tenth above 90%.",

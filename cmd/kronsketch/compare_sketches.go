@@ -92,17 +92,18 @@ func compareSketches(ctx context.Context, name string, args []string, c console)
 func runSketches[T linalg.Scalar](ctx context.Context, s sketchComparison, c console) (err error) {
 	var a kron.Operator[T]
 	family, blame := sketches.Family{Base: s.job.Base}, badInput
-	r := comparison{subject: "A dense random matrix", method: "khatri-rao has the base " + string(family.ResolvedBase(num.IsComplex[T]()))}
+	subject, warnings := "A dense random matrix", []string(nil)
 	if s.in.File == nil {
 		a, err = compare.RandomMatrix[T](s.rows, s.cols, s.seed)
 	} else {
 		a, err = matrixfile.Load[T](s.in.File)
-		r.subject, r.warnings, blame = filepath.Base(s.in.name), s.in.warnings(), s.in.blame
+		subject, warnings, blame = filepath.Base(s.in.name), s.in.warnings(), s.in.blame
 	}
 	if err != nil {
 		return blame(err)
 	}
-	r.subject += fmt.Sprintf(", %d×%d", s.rows, s.cols)
+	d := describeSketch(family, num.IsComplex[T](), s.seed, warnings...)
+	r := comparison{subject: fmt.Sprintf("%s, %d×%d", subject, s.rows, s.cols), method: "khatri-rao has the base " + *d.Base, base: d.Base, warnings: d.Warnings}
 	measure := compare.LowRank[T]
 	r.quantities = []compared{{name: "error_ratio", label: "Error over Gaussian"}, {name: "relative_error", label: "Relative error", floor: compare.LeastError}}
 	if s.timing {

@@ -56,6 +56,24 @@ func TestCompareTraceTakesAGivenAnswer(t *testing.T) {
 	check.Near(t, "the error", d.band(t, "relative_error", "xnystrace", 8).Median, 0.5, 1e-10)
 }
 
+func TestCompareTraceLosesNoDigitsToAConstant(t *testing.T) {
+	d := comparisonOf(t, "1e18 + X0 X1 + Z1 Z2 + X3 + Z4 Z5 + X5", "trace - --beta 10.1 --trials 3 --probes 40")
+	check.Near(t, "the error", d.band(t, "relative_error", "xnystrace", 40).Median, 0, 1e-12)
+}
+
+func TestAPlotNeverReplacesAnInput(t *testing.T) {
+	name := filepath.Join(t.TempDir(), "input.svg")
+	check.OK(t, os.WriteFile(name, []byte("0,1\n1,2\n"), 0o600))
+	for _, args := range [][]string{
+		{"compare", "lowrank", name}, {"lowrank", "--rank=1", name}, {"compare", "trace", "--model=tfim", "--bonds", name},
+		{"partition", "--model=tfim", "--sites=2", "--observable", "a=@" + name},
+	} {
+		if code, _, message := invoke(t.Context(), "", append(args, "--plot", name)...); code != exitBadInput || !strings.Contains(message, "would replace") {
+			t.Errorf("%q: exit %d, %q", args, code, message)
+		}
+	}
+}
+
 // The medians are those that Camaño, Epperly, Meyer and Tropp published.
 func TestCompareInjectivity(t *testing.T) {
 	d := comparisonOf(t, "", "injectivity --trials 5 --probes 100,250")
@@ -111,10 +129,13 @@ func TestCompareRefusesBadInput(t *testing.T) {
 		"trace --beta 0":               "above 0",
 		"trace --beta 1,1":             "twice",
 		"trace --beta 1e12":            "limit",
-		"trace --log-z 1":              "each of the 3",
-		"trace --sketch sparse-stack":  "share their probes",
-		"trace --sites 8":              "no Hamiltonian",
-		"trace --model tfim --sites 3": "too small",
+		"trace --log-z 1,x,2,3":        "with commas",
+		"trace --beta 1 --log-z -1000": "cannot be right",
+		"trace --model tfim --sites 5 --beta 1000 --log-z 9 --trials 1": "far below",
+		"trace --log-z 1":                          "each of the 3",
+		"trace --sketch sparse-stack":              "share their probes",
+		"trace --sites 8":                          "no Hamiltonian",
+		"trace --model tfim --sites 3":             "give --probes",
 		"trace --model tfim --sites 4 --probes 16": "nothing to estimate",
 		"trace --model tfim --sites 5000":          "memory",
 		"trace --model heisenberg --sites 18":      "--log-z",

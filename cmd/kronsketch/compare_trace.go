@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
@@ -20,7 +21,7 @@ import (
 
 const compareTraceIntro = `Compare the relative error in Z of Hutchinson's estimator, NA-Hutch++, Nyström++ and XNysTrace, with
 no audit probes. The right answer is a closed form for an Ising chain or ring, and otherwise comes from
-diagonalising, or from --log-z. With no Hamiltonian, it is the Ising ring of 16 sites at h = 10.
+diagonalising, or from --log-z. With no file and no model flags, it takes the Ising ring of 16 at h = 10.
 
 Usage: kronsketch compare trace [FILE] [flags]
 
@@ -35,8 +36,7 @@ func compareTrace(ctx context.Context, args []string, c console) (err error) {
 	source := addSystemFlags(newCommand("compare trace", compareTraceIntro))
 	f, g := addTrialFlags(source.command, 30, "10,20,30,40,60,80")
 	betaList := g.String("beta", "0.5,0.75,1", "inverse temperatures, a `LIST` as for --probes")
-	logZ := g.Float64Slice("log-z", nil, "the right ln Z at each β, a `LIST`, for a model that is too large to diagonalise")
-	g.Lookup("log-z").DefValue = "" // Or the help would show a default of [].
+	logZ := g.String("log-z", "", "the right ln Z at each β, a `LIST` with commas, for a model that is too large to diagonalise")
 	g.StringVar(&job.Family.Name, "sketch", sketches.KhatriRao, "the probes' family, by `NAME`: khatri-rao, gaussian or spherical")
 	g.StringVar((*string)(&job.Family.Base), "base", "", baseHelp)
 	if helped, err := f.parse(args, c.out); helped || err != nil {
@@ -63,22 +63,31 @@ func compareTrace(ctx context.Context, args []string, c console) (err error) {
 		return badInput(err)
 	}
 	origin := "the given values"
-	if *logZ == nil {
-		if origin, err = source.solve(ctx, s, known); err != nil {
-			return err
-		}
+	if *logZ == "" {
+		origin, err = source.solve(ctx, job.H, known)
+	} else {
+		err = dropConstant(job.H, known)
+	}
+	if err != nil {
+		return err
 	}
 	family := describeSketch(job.Family, !job.H.Real, f.seed, s.warnings...)
-	r := comparison{subject: fmt.Sprintf("%s, %d qubits", s.description, job.H.Qubits), warnings: family.Warnings}
+	r := comparison{subject: fmt.Sprintf("%s, %d qubits", s.description, job.H.Qubits), warnings: family.Warnings, base: family.Base, reference: origin}
 	r.method = strings.TrimSpace(fmt.Sprintf("%s %s probes, against %s", job.Family.ResolvedBase(!job.H.Real), job.Family.Name, origin))
 	for _, k := range known {
 		r.quantities = append(r.quantities, compared{name: "relative_error", label: "Relative error in Z", beta: &k.Beta})
 	}
-	return f.present(ctx, c, &job.Plan, r, func() ([][]compare.Curve, error) { return job.Run(ctx, known) })
+	return f.present(ctx, c, &job.Plan, r, func() ([][]compare.Curve, error) {
+		curves, err := job.Run(ctx, known)
+		if errors.Is(err, compare.ErrOverflow) && *logZ != "" {
+			err = usage("--log-z is far below the estimates, so that %w", err)
+		}
+		return curves, err
+	})
 }
 
 // parseKnown returns the rising β, each with its ln Z if those are given.
-func parseKnown(betaList string, logZ []float64) (known []compare.Known, err error) {
+func parseKnown(betaList, logZList string) (known []compare.Known, err error) {
 	const mostPanels = 12
 	betas, err := parseGrid(betaList)
 	switch {
@@ -86,8 +95,15 @@ func parseKnown(betaList string, logZ []float64) (known []compare.Known, err err
 		return nil, usage("--beta: %w", err)
 	case len(betas) > mostPanels || slices.Contains(betas, 0):
 		return nil, usage("--beta takes up to %d values, each above 0", mostPanels)
-	case logZ != nil && (len(logZ) != len(betas) || !num.AllFinite(logZ)):
-		return nil, usage("--log-z needs a finite number for each of the %d values of --beta", len(betas))
+	}
+	var logZ []float64
+	for text := range strings.SplitSeq(logZList, ",") {
+		if value, err := strconv.ParseFloat(strings.TrimSpace(text), 64); err == nil && num.Finite(value) {
+			logZ = append(logZ, value)
+		}
+	}
+	if logZList != "" && (len(logZ) != len(betas) || strings.Count(logZList, ",") >= len(betas)) {
+		return nil, usage("--log-z needs a finite number for each of the %d values of --beta, with commas between", len(betas))
 	}
 	for i, beta := range betas {
 		if slices.Contains(betas[:i], beta) {
@@ -101,11 +117,24 @@ func parseKnown(betaList string, logZ []float64) (known []compare.Known, err err
 	return known, nil
 }
 
+// dropConstant takes the constant term out of the given ln Z, and refuses a value that it cannot have.
+func dropConstant(h centred.Sum, known []compare.Known) error {
+	for i, k := range known {
+		// By convexity a traceless H has at least the Z of β = 0. The slack is for printed digits.
+		least, slack := float64(h.Qubits)*math.Ln2-k.Beta*h.Constant, 1e-3*(1+math.Abs(k.LogZ))
+		if most := least + k.Beta*h.Bound; k.LogZ < least-slack || k.LogZ > most+slack {
+			return usage("--log-z %v cannot be right: at β = %v, ln Z lies from %.6g to %.6g", k.LogZ, k.Beta, least, most)
+		}
+		known[i].LogZ = math.FMA(k.Beta, h.Constant, k.LogZ)
+	}
+	return nil
+}
+
 // solve fills in ln Z, and says where it comes from.
-func (f *systemFlags) solve(ctx context.Context, s system, known []compare.Known) (origin string, err error) {
+func (f *systemFlags) solve(ctx context.Context, h centred.Sum, known []compare.Known) (origin string, err error) {
 	coupling, field := f.exchange.Coupling, math.Abs(f.isingField())
 	// The closed forms are for J = 1. Far outside these limits, their numbers would overflow.
-	if f.model == "tfim" && f.sites >= 3 && f.sites == s.sum.Qubits() && coupling > 0 && field < 1e6*coupling && known[len(known)-1].Beta*(coupling+field) < 1e6 {
+	if f.model == "tfim" && f.sites >= 3 && f.sites == h.Qubits && coupling > 0 && field < 1e6*coupling && known[len(known)-1].Beta*(coupling+field) < 1e6 {
 		for i, k := range known {
 			truth, err := solvable.OpenIsing(f.sites, field/coupling, k.Beta*coupling)
 			if f.boundary != string(hamiltonian.Open) {
@@ -121,9 +150,13 @@ func (f *systemFlags) solve(ctx context.Context, s system, known []compare.Known
 	for i, k := range known {
 		betas[i] = k.Beta
 	}
-	result, err := thermal.Compute(ctx, s.sum, betas, thermal.Options{Backend: thermal.Exact})
+	traceless, err := hamiltonian.New(h.Qubits, h.Terms...)
+	if err != nil {
+		return "", err
+	}
+	result, err := thermal.Compute(ctx, traceless, betas, thermal.Options{Backend: thermal.Exact})
 	if errors.Is(err, thermal.ErrInvalidInput) {
-		return "", usage("the right answer is not known; give it with --log-z, or take a smaller model. Diagonalising fails: %w", err)
+		return "", usage("the model is too large to diagonalise, so the right answer is not known; give it with --log-z, or take a smaller model")
 	}
 	for i, point := range result.Points {
 		known[i].LogZ = point.LogZ.Value

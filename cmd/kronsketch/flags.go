@@ -42,7 +42,7 @@ func (c *command) parse(args []string, out io.Writer) (helped bool, err error) {
 	general := c.group("General")
 	general.StringVar(&c.format, "format", "table", "output `FORMAT`: table, csv or json")
 	general.Uint64Var(&c.seed, "seed", 1, "draw the random numbers from seed `N`")
-	general.IntVar(&c.threads, "threads", 0, "use `N` threads; the results do not depend on it (default all cores)")
+	general.IntVar(&c.threads, "threads", 0, "use `N` threads; only the time depends on it (default all cores)")
 	for _, group := range c.groups {
 		c.all.AddFlagSet(group)
 	}

@@ -6,6 +6,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
 )
 
 // input is a file or standard input, and its name in messages.
@@ -29,6 +30,14 @@ func openInput(name string, c *console) (input, error) {
 		return input{}, usage("cannot read %s: %w", name, errors.Unwrap(err))
 	}
 	return input{file, name, func() { _ = file.Close() }}, nil // It is only read.
+}
+
+// captionName is an input's name without its folder.
+func captionName(name string) string {
+	if name == "-" {
+		return "standard input"
+	}
+	return filepath.Base(name)
 }
 
 // blame puts the name before an error, which it counts as bad input.

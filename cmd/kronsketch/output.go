@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/kronsketch/kronsketch/internal/atomicfile"
 	"github.com/kronsketch/kronsketch/internal/chart"
@@ -66,7 +67,7 @@ func orNull[V string | float64 | int](value V) *V {
 	return &value
 }
 
-// checkPlot refuses a --plot that could not be written.
+// checkPlot refuses a --plot that could not be written, or that would replace an input.
 func (c *command) checkPlot(name string) error {
 	if c.given("plot") == "" {
 		return nil
@@ -74,7 +75,16 @@ func (c *command) checkPlot(name string) error {
 	if err := cmp.Or(chart.CheckName(name), atomicfile.Check(name)); err != nil {
 		return usage("--plot: %w", err)
 	}
-	return nil
+	inputs := slices.Clone(c.all.Args())
+	if bonds := c.all.Lookup("bonds"); bonds != nil {
+		inputs = append(inputs, bonds.Value.String())
+	}
+	observables, _ := c.all.GetStringArray("observable") // Not every command has the flag.
+	for _, observable := range observables {
+		_, text, _ := strings.Cut(observable, "=")
+		inputs = append(inputs, strings.TrimPrefix(strings.TrimSpace(text), "@"))
+	}
+	return checkNotInput(name, inputs...)
 }
 
 func plotFile(name string, figure chart.Figure) atomicfile.File {

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -74,7 +73,7 @@ func (f *systemFlags) load(c *console) (s system, err error) {
 	case len(files) == 1 && modelFlag != "":
 		return s, usage("--%s describes a model, and %q names a file; give one or the other", modelFlag, files[0])
 	case len(files) == 1:
-		s.description = filepath.Base(files[0])
+		s.description = captionName(files[0])
 		s.warnings, err = readInput(files[0], c, func(r io.Reader) (warnings []string, err error) {
 			if s.sum, warnings, err = hamiltonian.Read(r, f.readOptions()); err == nil {
 				s.sum, err = s.sum.Hermitian()
@@ -152,7 +151,7 @@ func (f *systemFlags) graph(c *console) (lattice hamiltonian.Lattice, shape stri
 	case f.given("boundary", "j2") != "":
 		err = usage("--%s does not apply to --bonds; list every bond in the file, each with its own J", f.given("boundary", "j2"))
 	default:
-		shape = "bonds of " + filepath.Base(f.bonds)
+		shape = "bonds of " + captionName(f.bonds)
 		warnings, err = readInput(f.bonds, c, func(r io.Reader) (warnings []string, err error) {
 			lattice, warnings, err = hamiltonian.ReadBonds(r)
 			return warnings, err

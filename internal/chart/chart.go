@@ -8,6 +8,7 @@ import (
 	"math"
 	"path/filepath"
 	"strings"
+	"unicode"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -79,6 +80,25 @@ func style(size vg.Length) text.Style {
 	return text.Style{Color: ink, Font: font.From(plot.DefaultFont, size), Handler: plot.DefaultTextHandler}
 }
 
+// printable replaces what XML cannot hold, which a file's or an observable's name may have.
+func printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) || r == 0xfffe || r == 0xffff {
+			return unicode.ReplacementChar
+		}
+		return r
+	}, text)
+}
+
+// fitted leaves out the middle of a caption's line that is wider than the figure.
+func fitted(line string) string {
+	letters := []rune(line)
+	for kept := min(len(letters)/2, 200); style(smallSize).Width(line) > width-12; kept-- {
+		line = string(letters[:kept]) + "…" + string(letters[len(letters)-kept:])
+	}
+	return line
+}
+
 // Render draws the figure in the format that the file name asks for.
 func (f Figure) Render(name string) ([]byte, error) {
 	const mostColumns = 3
@@ -115,11 +135,11 @@ func (f Figure) Render(name string) ([]byte, error) {
 		p.Draw(area)
 		turned, frame := style(labelSize), p.DataCanvas(area)
 		turned.Rotation, turned.XAlign, turned.YAlign = math.Pi/2, text.XCenter, text.YTop
-		area.FillText(turned, vg.Point{X: area.Min.X, Y: frame.Center().Y}, panel.Label)
+		area.FillText(turned, vg.Point{X: area.Min.X, Y: frame.Center().Y}, printable(panel.Label))
 	}
 	f.drawLegend(page, footHeight-6)
 	for i, line := range f.Caption {
-		page.FillText(style(smallSize), vg.Point{X: 6, Y: captionHeight - 2 - captionLine*vg.Length(i+1)}, line)
+		page.FillText(style(smallSize), vg.Point{X: 6, Y: captionHeight - 2 - captionLine*vg.Length(i+1)}, fitted(printable(line)))
 	}
 	var file bytes.Buffer
 	_, err = target.WriteTo(&file)

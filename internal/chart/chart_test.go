@@ -2,7 +2,10 @@ package chart
 
 import (
 	"bytes"
+	"cmp"
+	"encoding/xml"
 	"fmt"
+	"strings"
 	"testing"
 )
 
@@ -19,6 +22,14 @@ func TestDegenerateCurvesStayFinite(t *testing.T) {
 				t.Errorf("%v gave %v and %s", points, err, file)
 			}
 		}
+	}
+}
+
+func TestAnyCaptionFitsAndIsXML(t *testing.T) {
+	caption := "x\xe9\x01" + strings.Repeat("w", 500) + "<end>"
+	file, err := Figure{Caption: []string{caption}, Panels: []Panel{{Label: "\x02", Curves: []Curve{{{X: 1}}}}}}.Render("a.svg")
+	if err = cmp.Or(err, xml.Unmarshal(file, new(struct{}))); err != nil || !bytes.Contains(file, []byte("w…w")) || !bytes.Contains(file, []byte("&lt;end&gt;")) {
+		t.Errorf("%v in %s", err, file)
 	}
 }
 

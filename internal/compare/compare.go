@@ -4,6 +4,7 @@ package compare
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -16,6 +17,9 @@ import (
 
 // MaxTrials is the most trials that an experiment may have.
 const MaxTrials = 10000
+
+// ErrOverflow reports a trial whose value is no finite number.
+var ErrOverflow = errors.New("the result overflows")
 
 // Plan says how often and at which sizes an experiment runs.
 type Plan struct {
@@ -76,7 +80,7 @@ func (p Plan) run(ctx context.Context, workers, quantities int, methods []string
 			curve := Curve{Method: name}
 			for size := range p.Probes {
 				if !num.AllFinite(trialsOf(quantity, method, size)) {
-					return nil, fmt.Errorf("%s with %d probes gave a value that overflows", name, p.Probes[size])
+					return nil, fmt.Errorf("%s with %d probes: %w", name, p.Probes[size], ErrOverflow)
 				}
 				curve.Bands = append(curve.Bands, bandOf(trialsOf(quantity, method, size)))
 			}

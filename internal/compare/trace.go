@@ -25,6 +25,7 @@ import (
 var estimators = []string{estimator.Hutchinson, estimator.NAHutchPP, estimator.NystromPP, estimator.XNysTrace}
 
 // Known is the right ln Z at one β, as a sum of two parts so that it can be finer than a float64.
+// It is without the Hamiltonian's constant, which would cost digits and cancels in a relative error.
 type Known struct{ Beta, LogZ, Rest float64 }
 
 // TraceJob estimates Z with four estimators, which share each trial's probes and use no audit.
@@ -93,7 +94,7 @@ func runTrace[T num.Scalar](ctx context.Context, j TraceJob, known []Known) ([][
 			truth := known[at]
 			err = c.advance(ctx, from, truth.Beta)
 			// The images' trace is Z times e to the minus this.
-			shift := math.FMA(float64(c.exponent), math.Ln2, math.FMA(-truth.Beta, c.propagator.Ground(), math.FMA(-truth.Beta, j.H.Constant, -truth.LogZ))) - truth.Rest
+			shift := math.FMA(float64(c.exponent), math.Ln2, math.FMA(-truth.Beta, c.propagator.Ground(), -truth.LogZ)) - truth.Rest
 			for i := 0; i < len(j.Probes)*len(estimators) && err == nil; i++ {
 				var trace float64
 				size, method := i/len(estimators), i%len(estimators)
