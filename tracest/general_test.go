@@ -134,3 +134,19 @@ func TestOnlyKnownDenseProbesGoWithoutAnAudit(t *testing.T) {
 		}
 	}
 }
+
+// The mean of independent runs is within 4 of its standard errors, but for one time in 15000.
+func TestRunsWithOtherTestMatricesAreIndependent(t *testing.T) {
+	const n, runs = 256, 200
+	rng, values := check.Rand(1), make([]float64, n)
+	for i := range values {
+		values[i] = 1 + rng.Float64()
+	}
+	a := check.WithSpectrum[float64](rng, n, n, values, true)
+	var mean, variance float64
+	for seed := range uint64(runs) {
+		result := check.Must(tracest.Estimate(t.Context(), kron.FromMatrix(a), khatriRao[float64](n, 18, seed), tracest.Options{}))
+		mean, variance = mean+result.Trace/runs, variance+result.Error*result.Error/runs/runs
+	}
+	check.Near(t, "the mean", mean, a.Trace(), 4*math.Sqrt(variance))
+}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"hash/fnv"
 	"math"
 
 	"github.com/kronsketch/kronsketch/internal/block"
@@ -48,8 +49,10 @@ func newJob[T linalg.Scalar](a kron.Oracle[T], omega kron.TestMatrix[T], opts Op
 	switch _, general := a.(kron.Operator[T]); {
 	case opts.Audit == NoAudit:
 		j.layout.Audit = 0
-	case opts.Audit == 0 && general && count > 0 && !j.dense && opts.Estimator != Hutchinson:
-		j.layout.Audit = max(estimator.LeastTested, count/3)
+	case opts.Audit < 0 || opts.Audit == 1:
+		return nil, fmt.Errorf("the audit must be at least 2, 0 for the default, or NoAudit, not %d", opts.Audit)
+	case opts.Audit == 0 && general && count > 1 && !j.dense && opts.Estimator != Hutchinson:
+		j.layout.Audit = max(estimator.LeastTested, min(count/3, estimator.MaxProbes-count))
 	}
 	j.layout.Probes = count + j.layout.Audit
 	if err := j.layout.Check(); err != nil {
@@ -63,18 +66,38 @@ func newJob[T linalg.Scalar](a kron.Oracle[T], omega kron.TestMatrix[T], opts Op
 	if j.layout.Products() >= n {
 		j.factored = probes.Basis[T]{SiteDims: siteDims}
 		j.layout, j.set.Families = estimator.Layout{Method: estimator.Complete, Probes: n}, []probes.Family[T]{j.factored}
-	} else {
-		audit, err := sketches.Audit[T](n, j.layout.Audit, opts.Seed)
-		if err != nil {
-			return nil, err
-		}
-		j.set.Families = []probes.Family[T]{omega, audit}
 	}
 	vectors := j.layout.Probes
 	if j.twoPasses() {
 		vectors *= 5 // With the basis, its working copy and its images, and the probes.
 	}
-	return j, sysmem.Check(fmt.Sprintf("%d probes of length %d", j.layout.Probes, n), probes.Bytes[T](sysmem.Bytes[T](n), vectors))
+	err = sysmem.Check(fmt.Sprintf("%d probes of length %d", j.layout.Probes, n), probes.Bytes[T](sysmem.Bytes[T](n), vectors))
+	if err != nil || j.layout.Method == estimator.Complete {
+		return j, err
+	}
+	audit, err := drawAudit(omega, j.layout.Audit, opts.Seed)
+	j.set.Families = []probes.Family[T]{omega, audit}
+	return j, err
+}
+
+// drawAudit mixes the test matrix into the seed. Otherwise runs that differ only in their test matrix
+// would share their audit probes, and with those most of their error. Only signs count, since they are
+// the same on every processor.
+func drawAudit[T linalg.Scalar](omega kron.TestMatrix[T], count int, seed uint64) (kron.TestMatrix[T], error) {
+	const mostProbes = 8 // One probe of a small or sparse matrix has few patterns of signs.
+	rows, cols := omega.Dims()
+	probe, hash := make([]T, rows), fnv.New64a()
+	signs := make([]byte, len(num.Floats(probe)))
+	for j := 0; j < min(cols, mostProbes) && count > 0; j++ {
+		if err := omega.Probe(probe, j); err != nil {
+			return nil, err
+		}
+		for i, part := range num.Floats(probe) {
+			signs[i] = byte(cmp.Compare(part, 0))
+		}
+		_, _ = hash.Write(signs) // It never fails.
+	}
+	return sketches.Audit[T](rows, count, seed^hash.Sum64())
 }
 
 func (j *job[T]) twoPasses() bool { return j.layout.Products() > j.layout.Probes }

@@ -72,8 +72,8 @@ type Options struct {
 	// take them; and for [Hutchinson], which averages every probe, so that none can help.
 	Audit int
 
-	// Seed chooses the audit probes. They are independent of every test matrix,
-	// even one with the same seed.
+	// Seed chooses the audit probes, together with the test matrix: a change of either gives new
+	// ones. They are statistically independent of the test matrix, even if it has the same seed.
 	Seed uint64
 }
 

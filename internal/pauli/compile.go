@@ -62,7 +62,7 @@ func compile(masks []Mask, sizeBits, laneBits, blockBits int) kernel.PauliProgra
 		}
 		return constant || real(mask.Value) == 0
 	})
-	for b := 0; b < len(c.program.Diagonal) && len(blockwise) > 0; b++ {
+	for b := range c.program.Diagonal {
 		c.program.Diagonal[b] = real(Entry(blockwise, uint64(b)<<blockBits))
 	}
 	for _, group := range Groups(masks) {

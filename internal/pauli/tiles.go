@@ -90,6 +90,12 @@ func (b blocking) split(masks []Mask, sizeBits, laneBits, blockBits int) (passes
 		}
 		passes, masks = append(passes, newTiling(taken, b.tile-len(basis), sizeBits, laneBits, blockBits)), kept
 	}
+	if len(passes) > 0 { // They have no diagonal terms, so one array of zeros serves them all.
+		zeros := make([]float64, 1<<(sizeBits-blockBits))
+		for i := range passes {
+			passes[i].program.Diagonal = zeros
+		}
+	}
 	return passes, masks
 }
 
@@ -124,7 +130,7 @@ func newTiling(masks []Mask, runBits, sizeBits, laneBits, blockBits int) tiling 
 		masks[i].Flip = run<<runBits | mask.Flip%(1<<runBits)
 	}
 	sortByFlip(masks)
-	t.program = compile(masks, sizeBits, laneBits, blockBits)
+	t.program = compile(masks, blockBits, laneBits, blockBits) // The size matters only to the diagonal, which split supplies.
 	return t
 }
 
