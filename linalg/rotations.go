@@ -44,7 +44,7 @@ type sweep struct{ firstColumn, firstPair int }
 func newRotationLog[T Scalar](room *scratch, z Matrix[T]) *rotationLog {
 	return &rotationLog{
 		target: columnMajor(z.rows*num.Width[T](), z.cols, num.Floats(z.data)),
-		pairs: temporary[float64](room, 2*z.cols, heldSweeps).data[:0],
+		pairs:  temporary[float64](room, 2*z.cols, heldSweeps).data[:0],
 	}
 }
 
