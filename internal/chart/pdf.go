@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"image/color"
 	"strings"
 	"unicode/utf8"
 
@@ -14,6 +15,14 @@ import (
 // pdfCanvas draws text outside ASCII as outlines. gonum's PDF canvas writes its
 // UTF-8 bytes in a one-byte encoding, which garbles every minus sign.
 type pdfCanvas struct{ *vgpdf.Canvas }
+
+// SetColor undoes the premultiplied alpha, which gonum's PDF canvas would apply twice.
+func (c pdfCanvas) SetColor(shade color.Color) {
+	if shade != nil {
+		shade = color.RGBA(color.NRGBAModel.Convert(shade).(color.NRGBA))
+	}
+	c.Canvas.SetColor(shade)
+}
 
 func (c pdfCanvas) FillString(face font.Face, at vg.Point, text string) {
 	if !strings.ContainsFunc(text, func(r rune) bool { return r >= utf8.RuneSelf }) {
