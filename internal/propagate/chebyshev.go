@@ -43,13 +43,21 @@ func (p *Propagator[T]) chebyshev(ctx context.Context, v []T, norm, beta float64
 	return p.chebyshevMany(ctx, v, norm, []float64{beta}, work.Vectors[2:], i, work)
 }
 
-// chebyshevMany fills a sum for each of the rising betas from one recurrence. It
-// reports false if the last polynomial grew, which shows that v has weight outside
-// the interval.
+// chebyshevMany fills a sum for each of the rising betas.
 func (p *Propagator[T]) chebyshevMany(ctx context.Context, v []T, norm float64, betas []float64, sums [][]T, i interval, work Workspace[T]) (bool, error) {
-	series, degree := make([][]float64, len(betas)), 0
+	series := make([][]float64, len(betas))
 	for s, beta := range betas {
-		series[s] = append(chebyshevCoefficients(beta*i.radius()), 0)
+		series[s] = chebyshevCoefficients(beta * i.radius())
+	}
+	return p.sumSeries(ctx, v, norm, series, sums, i, work)
+}
+
+// sumSeries fills a sum for each series of coefficients from one recurrence. It reports
+// false if the last polynomial grew, which shows that v has weight outside the interval.
+func (p *Propagator[T]) sumSeries(ctx context.Context, v []T, norm float64, series [][]float64, sums [][]T, i interval, work Workspace[T]) (bool, error) {
+	degree := 0
+	for s := range series {
+		series[s] = append(series[s], 0)
 		degree = max(degree, len(series[s])-2)
 		clear(sums[s])
 	}

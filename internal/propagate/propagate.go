@@ -131,7 +131,11 @@ func (p *Propagator[T]) Advance(ctx context.Context, v []T, from, to float64, wo
 	r := run[T]{Propagator: p, v: v, work: work, interval: p.spectrum}
 	steps := []float64{to - from}
 	if from < 2*last && to-from > 2*last {
-		steps = []float64{to - from - last, last}
+		// Damping needs the whole way to be one long Chebyshev series.
+		r.damps = p.method != Taylor && (to-from)*(p.ground-p.spectrum.low) <= 1 && (to-from)*p.Radius() >= p.leastDamped()
+		if !r.damps {
+			steps = []float64{to - from - last, last}
+		}
 	}
 	for _, beta := range steps {
 		if err := r.cover(ctx, beta, beta, 0); err != nil {
@@ -195,6 +199,7 @@ type run[T num.Scalar] struct {
 	work     Workspace[T]
 	interval interval
 	widened  int
+	damps    bool // The last step is to damp its own noise.
 	exponent int
 }
 
@@ -241,6 +246,12 @@ func (r *run[T]) plan(remaining, step float64) (series[T], float64) {
 	if taylor, _ := choose(r.method, x); taylor {
 		_, steps := taylorPlan(x)
 		return r.taylor, length / steps
+	}
+	if r.damps && length == remaining && x >= r.leastDamped() {
+		return r.damped, length
+	}
+	if last := r.shortStep(); r.damps && length == remaining && length > 2*last { // A widened interval has cut the way up.
+		return r.chebyshev, length - last
 	}
 	return r.chebyshev, length
 }
