@@ -96,25 +96,33 @@ func parseKnown(betaList, logZList string) (known []compare.Known, err error) {
 	case len(betas) > mostPanels || slices.Contains(betas, 0):
 		return nil, usage("--beta takes up to %d values, each above 0", mostPanels)
 	}
-	var logZ []float64
-	for text := range strings.SplitSeq(logZList, ",") {
-		if value, err := strconv.ParseFloat(strings.TrimSpace(text), 64); err == nil && num.Finite(value) {
-			logZ = append(logZ, value)
-		}
+	logZ, ok := make([]float64, len(betas)), true
+	if logZList != "" {
+		logZ, ok = parseFinite(logZList)
 	}
-	if logZList != "" && (len(logZ) != len(betas) || strings.Count(logZList, ",") >= len(betas)) {
+	if !ok || len(logZ) != len(betas) {
 		return nil, usage("--log-z needs a finite number for each of the %d values of --beta, with commas between", len(betas))
 	}
 	for i, beta := range betas {
 		if slices.Contains(betas[:i], beta) {
 			return nil, usage("--beta lists %v twice", beta)
 		}
-		if known = append(known, compare.Known{Beta: beta}); logZ != nil {
-			known[i].LogZ = logZ[i]
-		}
+		known = append(known, compare.Known{Beta: beta, LogZ: logZ[i]})
 	}
 	slices.SortFunc(known, func(a, b compare.Known) int { return cmp.Compare(a.Beta, b.Beta) })
 	return known, nil
+}
+
+// parseFinite reads numbers of either sign, with commas between.
+func parseFinite(list string) (values []float64, ok bool) {
+	for text := range strings.SplitSeq(list, ",") {
+		value, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+		if err != nil || !num.Finite(value) {
+			return nil, false
+		}
+		values = append(values, value)
+	}
+	return values, true
 }
 
 // dropConstant takes the constant term out of the given ln Z, and refuses a value that it cannot have.
@@ -136,13 +144,13 @@ func (f *systemFlags) solve(ctx context.Context, h centred.Sum, known []compare.
 	// The closed forms are for J = 1. Far outside these limits, their numbers would overflow.
 	if f.model == "tfim" && f.sites >= 3 && f.sites == h.Qubits && coupling > 0 && field < 1e6*coupling && known[len(known)-1].Beta*(coupling+field) < 1e6 {
 		for i, k := range known {
-			truth, err := solvable.OpenIsing(f.sites, field/coupling, k.Beta*coupling)
+			var truth solvable.Thermodynamics
 			if f.boundary != string(hamiltonian.Open) {
 				truth = solvable.IsingRing(f.sites, field/coupling, k.Beta*coupling)
-			}
-			if known[i].LogZ, known[i].Rest = truth.LogZ, truth.LogZRest; err != nil {
+			} else if truth, err = solvable.OpenIsing(f.sites, field/coupling, k.Beta*coupling); err != nil {
 				return "", err
 			}
+			known[i].LogZ, known[i].Rest = truth.LogZ, truth.LogZRest
 		}
 		return "the closed form", nil
 	}
