@@ -94,13 +94,16 @@ func (r partitionReport) table() [][]string {
 }
 
 func (r partitionReport) csv() [][]string {
-	columns, header, trailer := r.columns(), []string{"beta", "temperature"}, []string{"reliable", "probes", "seed", "log_z_lower_bound"}
+	columns := r.columns()
+	header, trailer := []string{"beta", "temperature"}, []string{"reliable", "probes", "seed", "log_z_lower_bound"}
 	taken := func(key string) bool { return slices.Contains(header, key) || slices.Contains(trailer, key) }
 	for _, c := range columns {
-		for taken(c.key) || taken(c.key+"_error") {
-			c.key = "observable_" + c.key
+		// Names are compared as they are written, where two that differ may have become the same.
+		key := report.Text(c.key)
+		for taken(key) || taken(key+"_error") {
+			key = "observable_" + key
 		}
-		header = append(header, c.key, c.key+"_error")
+		header = append(header, key, key+"_error")
 	}
 	rows := [][]string{slices.Concat(header, trailer)}
 	for i, point := range r.Points {

@@ -2,7 +2,6 @@
 package report
 
 import (
-	"encoding/csv"
 	"fmt"
 	"io"
 	"math"
@@ -54,16 +53,4 @@ func Table(w io.Writer, rows [][]string) error {
 		}
 	}
 	return aligned.Flush()
-}
-
-// CSV writes a header and rows of numbers. A heading that a spreadsheet would run
-// as a formula gets an apostrophe first.
-func CSV(w io.Writer, header []string, rows [][]string) error {
-	headings := make([]string, len(header))
-	for i, heading := range header {
-		if headings[i] = heading; strings.IndexAny(strings.TrimLeft(heading, " "), "=+-@\t\r") == 0 {
-			headings[i] = "'" + heading
-		}
-	}
-	return csv.NewWriter(w).WriteAll(append([][]string{headings}, rows...))
 }

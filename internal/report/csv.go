@@ -1,0 +1,47 @@
+package report
+
+import (
+	"encoding/csv"
+	"io"
+	"regexp"
+	"strconv"
+)
+
+// formulaStart matches where a spreadsheet would see a formula begin. One that splits at semicolons or tabs
+// ignores the quotes of a comma-separated cell, so a cell may also start after those or a line break. It may
+// drop blanks and quotes before the sign, and read a full-width sign as the usual one.
+var formulaStart = regexp.MustCompile(`(^|[;\t\r\n\v\f\x{85}\x{2028}\x{2029}])([\p{Zs}"]*[-=+@＝＋－＠])`)
+
+// Text puts an apostrophe wherever a spreadsheet could take the rest for a formula.
+// Text that has been through it does not change again.
+func Text(text string) string { return formulaStart.ReplaceAllString(text, "$1'$2") }
+
+// CSV writes a header and rows. Every heading, and every cell that is not a number, goes through [Text].
+func CSV(w io.Writer, header []string, rows [][]string) error {
+	table := csv.NewWriter(w)
+	if err := table.Write(mapped(header, Text)); err != nil {
+		return err
+	}
+	for _, row := range rows {
+		if err := table.Write(mapped(row, numberOrText)); err != nil {
+			return err
+		}
+	}
+	table.Flush()
+	return table.Error()
+}
+
+func numberOrText(cell string) string {
+	if _, err := strconv.ParseFloat(cell, 64); err == nil {
+		return cell
+	}
+	return Text(cell)
+}
+
+func mapped(cells []string, change func(string) string) []string {
+	changed := make([]string, len(cells))
+	for i, cell := range cells {
+		changed[i] = change(cell)
+	}
+	return changed
+}
