@@ -134,7 +134,8 @@ func (p *problem) checkMemory(what string, bytes float64, remedy string) error {
 	case p.memory == float64(p.opts.MemoryLimit):
 		return fmt.Errorf("%s would take %s of memory%s, and the limit is %s; %s", what, sysmem.Format(bytes), each, sysmem.Format(p.memory), remedy)
 	default:
-		return fmt.Errorf("%s would take %s of memory%s, and %s is available; %s", what, sysmem.Format(bytes), each, sysmem.Format(p.memory), remedy)
+		return fmt.Errorf("%s would take %s of memory%s, and %s; %s",
+			what, sysmem.Format(bytes), each, sysmem.Offer(p.memory, p.world.Neighbours()), remedy)
 	}
 }
 

@@ -16,7 +16,7 @@ import (
 // join settles what all ranks must plan with alike, since they must take the same steps.
 func (p *problem) join(world ranks.World) error {
 	p.world = world
-	p.memory = ranks.Min(world, sysmem.Usable()/float64(world.Neighbours()))
+	p.memory = ranks.Min(world, sysmem.Share(world.Neighbours()))
 	p.threads = int(ranks.Min(world, float64(parallel.Threads())))
 	if limit := float64(p.opts.MemoryLimit); limit > 0 {
 		p.memory = min(p.memory, limit)

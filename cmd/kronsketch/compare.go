@@ -10,7 +10,6 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/kronsketch/kronsketch/internal/atomicfile"
 	"github.com/kronsketch/kronsketch/internal/compare"
 )
 
@@ -114,8 +113,10 @@ func (f *trialFlags) present(ctx context.Context, c console, plan *compare.Plan,
 	r.name, r.plan = strings.TrimPrefix(f.name, "compare "), *plan
 	late := r.doubts()
 	c.warn(late)
-	if r.warnings = append(r.warnings, late...); f.plot != "" {
-		err = atomicfile.WriteAll(ctx, plotFile(f.plot, r.figure()))
+	r.warnings = append(r.warnings, late...)
+	if f.plot != "" {
+		late, err = writePlot(ctx, c, f.plot, r.figure())
+		r.warnings = append(r.warnings, late...)
 	}
 	return errors.Join(err, r.views().write(c.out, f.format))
 }

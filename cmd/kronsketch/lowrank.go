@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/atomicfile"
 	"github.com/kronsketch/kronsketch/internal/matrixfile"
 	"github.com/kronsketch/kronsketch/internal/num"
 	"github.com/kronsketch/kronsketch/internal/sketches"
@@ -209,11 +210,16 @@ func runLowRank[T linalg.Scalar](ctx context.Context, j lowrankJob, c console) e
 	d := j.describe(result.S, result.Accuracy, num.IsComplex[T]())
 	files := factorFiles(j, result)
 	d.warn(staleFactors(j.out, files))
-	c.warn(d.Warnings)
 	if j.plot != "" {
-		files = append(files, plotFile(j.plot, d.figure()))
+		plot, warnings, err := plotFile(j.plot, d.figure())
+		if err != nil {
+			return err
+		}
+		d.warn(warnings...)
+		files = append(files, plot)
 	}
-	if err := writeInto(ctx, j.out, files); err != nil {
+	c.warn(d.Warnings)
+	if err := atomicfile.WriteInto(ctx, j.out, files...); err != nil {
 		return err
 	}
 	return d.views().write(c.out, j.format)

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"context"
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -26,12 +24,9 @@ func (j lowrankJob) checkOut() error {
 	if j.out == "" {
 		return usage("--out needs the name of a folder")
 	}
-	for _, name := range factorNames {
+	for _, name := range j.outNames() {
 		path := filepath.Join(j.out, name)
-		if missing := missingFolders(j.out); len(missing) > 0 {
-			path = missing[len(missing)-1]
-		}
-		if err := atomicfile.Check(path); err != nil {
+		if err := atomicfile.CheckInto(j.out, path); err != nil {
 			return usage("--out: %w", err)
 		}
 		if err := checkNotInput(path, j.all.Args()...); err != nil {
@@ -41,30 +36,16 @@ func (j lowrankJob) checkOut() error {
 	return nil
 }
 
-// missingFolders returns a folder and those above it, as far as they do not exist.
-func missingFolders(folder string) (missing []string) {
-	for folder = filepath.Clean(folder); folder != filepath.Dir(folder); folder = filepath.Dir(folder) {
-		if _, err := os.Stat(folder); !errors.Is(err, os.ErrNotExist) {
-			break
-		}
-		missing = append(missing, folder)
+// outNames returns the files that this job writes into --out.
+func (j lowrankJob) outNames() []string {
+	names := []string{"U.npy", "S.npy", "V.npy"}
+	if j.method == methodOuter {
+		names = []string{"F.npy", "G.npy"}
 	}
-	return missing
-}
-
-// writeInto creates a folder, if one is named, and takes it away again if the files cannot be written.
-func writeInto(ctx context.Context, folder string, files []atomicfile.File) error {
-	missing := missingFolders(folder)
-	err := os.MkdirAll(filepath.Clean(folder), 0o777)
-	if err == nil {
-		err = atomicfile.WriteAll(ctx, files...)
+	if j.opts.Center != "" {
+		names = append(names, "mean.npy")
 	}
-	for _, created := range missing {
-		if err != nil {
-			_ = os.Remove(created) // It stays if something else has come into it.
-		}
-	}
-	return err
+	return names
 }
 
 func factorFiles[T linalg.Scalar](j lowrankJob, a approximation[T]) (files []atomicfile.File) {

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"os/signal"
 	"runtime"
@@ -15,8 +16,10 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/kronsketch/kronsketch/internal/atomicfile"
 	"github.com/kronsketch/kronsketch/internal/mpi"
 	"github.com/kronsketch/kronsketch/internal/ranks"
+	"github.com/kronsketch/kronsketch/internal/sysmem"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
@@ -77,6 +80,8 @@ func (e usageError) Unwrap() error { return e.error }
 func usage(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
 
 func main() {
+	superviseIfLimited()
+	sysmem.LimitGarbage(1, math.Inf(1))
 	c := console{os.Stdin, os.Stdout, os.Stderr}
 	job, err := mpi.Start()
 	if err != nil {
@@ -86,6 +91,7 @@ func main() {
 	runtime.GOMAXPROCS(job.Cores()) // 0 changes nothing.
 	ctx, stop := signal.NotifyContext(ranks.With(context.Background(), job), os.Interrupt, syscall.SIGTERM)
 	code := runRank(ctx, os.Args[1:], c)
+	atomicfile.Abandon() // An interrupted command may still be writing.
 	stop()
 	job.Finish(code)
 	os.Exit(code)
@@ -133,7 +139,7 @@ func run(ctx context.Context, args []string, c console) int {
 	case errors.Is(err, context.Canceled):
 		c.say("kronsketch", "interrupted")
 		return exitInterrupted
-	case misused || errors.Is(err, thermal.ErrInvalidInput):
+	case misused || errors.Is(err, thermal.ErrInvalidInput) || errors.Is(err, sysmem.ErrNoRoom):
 		c.say("kronsketch", err.Error())
 		return exitBadInput
 	}

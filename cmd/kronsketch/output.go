@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -87,12 +88,21 @@ func (c *command) checkPlot(name string) error {
 	return checkNotInput(name, inputs...)
 }
 
-func plotFile(name string, figure chart.Figure) atomicfile.File {
-	return atomicfile.File{Name: name, Write: func(w io.Writer) error {
-		picture, err := figure.Render(name)
-		if err == nil {
-			_, err = w.Write(picture)
-		}
-		return err
-	}}
+// plotFile draws a figure before any file is created. The warnings say what the picture could not show.
+func plotFile(name string, figure chart.Figure) (file atomicfile.File, warnings []string, err error) {
+	picture, err := figure.Render(name)
+	if err != nil {
+		return file, nil, fmt.Errorf("cannot draw %s: %w", name, err)
+	}
+	return atomicfile.Holding(name, picture), figure.Warnings(name), nil
+}
+
+// writePlot draws a figure to its file. It shows the warnings, and returns them for the JSON document.
+func writePlot(ctx context.Context, c console, name string, figure chart.Figure) (warnings []string, err error) {
+	file, warnings, err := plotFile(name, figure)
+	if err != nil {
+		return nil, err
+	}
+	c.warn(warnings)
+	return warnings, atomicfile.WriteAll(ctx, file)
 }

@@ -3,11 +3,10 @@ package main
 import (
 	"context"
 	"errors"
-	"runtime/debug"
+	"math"
 	"slices"
 	"strings"
 
-	"github.com/kronsketch/kronsketch/internal/atomicfile"
 	"github.com/kronsketch/kronsketch/internal/ranks"
 	"github.com/kronsketch/kronsketch/internal/sysmem"
 	"github.com/kronsketch/kronsketch/thermal"
@@ -65,7 +64,7 @@ func newPartitionFlags() *partitionFlags {
 	g = f.group("Long and large runs")
 	g.StringVar(&f.opts.WorkDir, "workdir", "", "keep the finished work in the folder `DIR`; the same command then resumes, and one with more probes extends it")
 	g.StringVar(&f.memory, "memory", "", "use at most `SIZE` of memory, such as 2GiB, on each rank; probes that do not fit stay in the work folder "+
-		"(default what the machine or control group has free)")
+		"(default what the machine, the control group and ulimit leave free)")
 	g.BoolVar(&f.dryRun, "dry-run", false, "print the backend, memory, disk and about how long it would take, and stop")
 	return f
 }
@@ -169,12 +168,12 @@ func partition(ctx context.Context, args []string, c console) error {
 		forecast.Warnings = slices.Concat(warnings, forecast.Warnings)
 		return forecastViews(forecast, system.sum.Qubits(), world.Size(), opts).write(c.out, f.format)
 	}
-	// Garbage would otherwise grow as large as the vectors before it is collected.
-	limit := sysmem.Available() / float64(world.Neighbours())
+	most := math.Inf(1)
 	if opts.MemoryLimit > 0 {
-		limit = min(limit, float64(max(opts.MemoryLimit, 64<<20)))
+		most = float64(max(opts.MemoryLimit, 64<<20))
 	}
-	defer debug.SetMemoryLimit(debug.SetMemoryLimit(int64(limit)))
+	restore := sysmem.LimitGarbage(world.Neighbours(), most)
+	defer restore()
 	show, remove := newProgress(c.err, "partition")
 	opts.Progress = show
 	result, err := thermal.Compute(ctx, system.sum, betas, opts)
@@ -190,7 +189,8 @@ func partition(ctx context.Context, args []string, c console) error {
 	r := partitionReport{result, system, observables, temperatures, f.seed}
 	// The plot goes first, since a closed pipe ends the process. Neither failure costs the other output.
 	if f.plot != "" {
-		err = atomicfile.WriteAll(ctx, plotFile(f.plot, r.figure()))
+		warnings, err = writePlot(ctx, c, f.plot, r.figure())
+		r.Warnings = append(r.Warnings, warnings...)
 	}
 	return errors.Join(err, r.views().write(c.out, f.format))
 }

@@ -184,10 +184,13 @@ func writeQueries[T linalg.Scalar](ctx context.Context, j *recoverJob, family re
 	if err != nil {
 		return badInput(err)
 	}
-	if _, err := os.Stat(j.save); err == nil && !holdsStartOf(j.save, plan) {
+	if old, err := os.Stat(j.save); err == nil && old.Mode().IsRegular() && !holdsStartOf(j.save, plan) {
 		return usage("%s exists and is not the start of this plan, and would be lost; remove it, or choose another name", j.save)
 	}
 	if err := plan.Save(j.save); err != nil {
+		return err
+	}
+	if err := ctx.Err(); err != nil { // Save does not see an interrupt.
 		return err
 	}
 	d := describeQueries(family, plan.Options(), append(j.warnings, sketches.Family{Base: j.base}.Warning()))

@@ -4,20 +4,18 @@ package chart
 import (
 	"bytes"
 	"fmt"
-	"io"
+	"image/png"
 	"math"
 	"path/filepath"
+	"slices"
 	"strings"
-	"unicode"
 
 	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/font"
-	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
-	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgpdf"
 	"gonum.org/v1/plot/vg/vgsvg"
+
+	"github.com/kronsketch/kronsketch/internal/sysmem"
 )
 
 // Point is a value with a band around it.
@@ -43,107 +41,103 @@ type Figure struct {
 	Panels  []Panel
 }
 
-// The figure is as wide as two columns of a journal, and its text is at print size.
+// A figure of few panels is as wide as two columns of a journal, and its text is at print size.
 const (
 	width       = 7 * vg.Inch
 	rowHeight   = 1.9 * vg.Inch
 	captionLine = 10 * vg.Length(1)
 	labelSize   = 9
 	smallSize   = 7.5
-	pngDPI      = 300
 )
 
-type canvas interface {
-	vg.CanvasSizer
-	io.WriterTo
-}
+// The formats, by the ending of a file's name.
+const (
+	formatPNG = ".png"
+	formatSVG = ".svg"
+	formatPDF = ".pdf"
+)
 
-func newCanvas(name string, height vg.Length) (canvas, error) {
-	switch strings.ToLower(filepath.Ext(name)) {
-	case ".png":
-		return vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(pngDPI))}, nil
-	case ".svg":
-		return vgsvg.New(width, height), nil
-	case ".pdf":
-		return pdfCanvas{vgpdf.New(width, height)}, nil
-	}
-	return nil, fmt.Errorf("cannot tell the format of %q; end the name in .png, .svg or .pdf", name)
-}
+func formatOf(name string) string { return strings.ToLower(filepath.Ext(name)) }
 
 // CheckName returns an error unless a file name says which format to draw.
 func CheckName(name string) error {
-	_, err := newCanvas(name, 1)
-	return err
-}
-
-func style(size vg.Length) text.Style {
-	return text.Style{Color: ink, Font: font.From(plot.DefaultFont, size), Handler: plot.DefaultTextHandler}
-}
-
-// printable replaces what XML cannot hold, which a file's or an observable's name may have.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) || r == 0xfffe || r == 0xffff {
-			return unicode.ReplacementChar
-		}
-		return r
-	}, text)
-}
-
-// fitted leaves out the middle of a caption's line that is wider than the figure.
-func fitted(line string) string {
-	letters := []rune(line)
-	for kept := min(len(letters)/2, 200); style(smallSize).Width(line) > width-12; kept-- {
-		line = string(letters[:kept]) + "…" + string(letters[len(letters)-kept:])
+	if !slices.Contains([]string{formatPNG, formatSVG, formatPDF}, formatOf(name)) {
+		return fmt.Errorf("cannot tell the format of %q; end the name in .png, .svg or .pdf", name)
 	}
-	return line
+	return nil
 }
 
 // Render draws the figure in the format that the file name asks for.
 func (f Figure) Render(name string) ([]byte, error) {
-	const mostColumns = 3
-	columns := min(mostColumns, len(f.Panels))
-	if len(f.Panels) == 4 {
-		columns = 2
-	}
-	rows := (len(f.Panels) + columns - 1) / columns
-	legendRows, _ := f.legendShape()
-	captionHeight := captionLine*vg.Length(len(f.Caption)) + 6
-	footHeight := captionHeight + captionLine*vg.Length(legendRows+min(1, legendRows))
-	height := vg.Length(rows) * rowHeight
-	if len(f.Panels) == 1 {
-		height *= 1.7
-	} else if legendRows > 0 {
-		height *= 1.35
-	}
-	target, err := newCanvas(name, height+footHeight)
-	if err != nil {
+	if err := CheckName(name); err != nil {
 		return nil, err
 	}
-	grid := make([][]*plot.Plot, rows)
-	for row := range grid {
-		grid[row] = make([]*plot.Plot, columns)
+	if err := sysmem.Check("the plot", f.bytes(formatOf(name))); err != nil {
+		return nil, err
 	}
-	for i, panel := range f.Panels {
-		grid[i/columns][i%columns] = f.newPlot(panel, i)
-	}
-	page := draw.New(target)
-	tiles := draw.Tiles{Rows: rows, Cols: columns, PadX: 12, PadY: 4, PadTop: 4, PadLeft: 4, PadRight: 8, PadBottom: footHeight}
-	areas := plot.Align(grid, tiles, page)
-	for i, panel := range f.Panels {
-		p, area := grid[i/columns][i%columns], areas[i/columns][i%columns]
-		p.Draw(area)
-		turned, frame := style(labelSize), p.DataCanvas(area)
-		turned.Rotation, turned.XAlign, turned.YAlign = math.Pi/2, text.XCenter, text.YTop
-		area.FillText(turned, vg.Point{X: area.Min.X, Y: frame.Center().Y}, printable(panel.Label))
-	}
-	f.drawLegend(page, footHeight-6)
-	for i, line := range f.Caption {
-		page.FillText(style(smallSize), vg.Point{X: 6, Y: captionHeight - 2 - captionLine*vg.Length(i+1)}, fitted(printable(line)))
-	}
+	p := f.layOut()
 	var file bytes.Buffer
-	_, err = target.WriteTo(&file)
+	var err error
+	switch formatOf(name) {
+	case formatPNG:
+		err = png.Encode(&file, newRaster(p))
+	case formatSVG:
+		canvas := vgsvg.New(p.width, p.height)
+		p.draw(canvas, 0, p.height)
+		_, err = canvas.WriteTo(&file)
+	case formatPDF:
+		canvas := pdfCanvas{vgpdf.New(p.width, p.height)}
+		p.draw(canvas, 0, p.height)
+		_, err = canvas.WriteTo(&file)
+	}
 	return file.Bytes(), err
+}
+
+// bytes estimates the memory that drawing takes. SVG and PDF hold the text of every point, and copies of it.
+func (f Figure) bytes(format string) float64 {
+	const bytesPerPoint = 250
+	if format == formatPNG {
+		return 0
+	}
+	points := 0
+	for _, panel := range f.Panels {
+		for _, curve := range panel.Curves {
+			points += len(curve)
+		}
+	}
+	return bytesPerPoint * float64(points)
+}
+
+// Warnings says what [Figure.Render] cannot show of the figure's text.
+func (f Figure) Warnings(name string) (warnings []string) {
+	var shown, shortened []string
+	room := f.rowHeight() - labelMargin
+	for _, panel := range f.Panels {
+		label, _ := fittedLabel(panel.Label, room)
+		if label != printable(panel.Label) {
+			shortened = append(shortened, panel.Label)
+		}
+		shown = append(shown, panel.Title, panel.Label)
+	}
+	if len(shortened) > 0 {
+		warnings = append(warnings, fmt.Sprintf("%s leaves out the middle of labels that are too long: %q%s",
+			name, shortened[0], andMore(len(shortened)-1)))
+	}
+	missing := missingLetters(slices.Concat(shown, f.Caption, f.Legend, []string{f.XLabel}))
+	if len(missing) > 0 && formatOf(name) != formatSVG {
+		listed := missing[:min(len(missing), 20)]
+		warnings = append(warnings, fmt.Sprintf(
+			"%s shows %c for the letters %q%s, which its fonts lack; an .svg plot keeps them",
+			name, standIn, string(listed), andMore(len(missing)-len(listed))))
+	}
+	return warnings
+}
+
+func andMore(count int) string {
+	if count == 0 {
+		return ""
+	}
+	return fmt.Sprintf(" and %d more", count)
 }
 
 func (f Figure) newPlot(panel Panel, index int) *plot.Plot {

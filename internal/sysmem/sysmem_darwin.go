@@ -2,9 +2,12 @@ package sysmem
 
 import "golang.org/x/sys/unix"
 
-func available() (float64, bool) {
+func sharedLimits() []limit {
 	bytes, err := unix.SysctlUint64("hw.memsize")
-	return float64(bytes), err == nil
+	if err != nil {
+		return []limit{{room: assumedMemory}}
+	}
+	return []limit{{room: float64(bytes)}}
 }
 
 func preferHugePages([]float64) {}

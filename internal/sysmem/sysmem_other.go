@@ -2,6 +2,6 @@
 
 package sysmem
 
-func available() (float64, bool) { return 0, false }
+func sharedLimits() []limit { return []limit{{room: assumedMemory}} }
 
 func preferHugePages([]float64) {}

@@ -13,11 +13,14 @@ type memoryStatus struct {
 	_                                [5]uint64
 }
 
-func available() (float64, bool) {
+func sharedLimits() []limit {
 	status := memoryStatus{length: uint32(unsafe.Sizeof(memoryStatus{}))}
 	query := windows.NewLazySystemDLL("kernel32.dll").NewProc("GlobalMemoryStatusEx")
 	ok, _, _ := query.Call(uintptr(unsafe.Pointer(&status)))
-	return float64(status.availablePhysical), ok != 0
+	if ok == 0 {
+		return []limit{{room: assumedMemory}}
+	}
+	return []limit{{room: float64(status.availablePhysical)}}
 }
 
 func preferHugePages([]float64) {}

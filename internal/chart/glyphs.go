@@ -1,0 +1,106 @@
+package chart
+
+import (
+	"sync"
+	"unicode"
+
+	"codeberg.org/go-fonts/dejavu/dejavusans"
+	imagefont "golang.org/x/image/font"
+	"golang.org/x/image/font/sfnt"
+	"golang.org/x/image/math/fixed"
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/vg"
+)
+
+// standIn is drawn for a letter that no font has.
+const standIn = '□'
+
+// Glyphs are loaded at this size, and scaled.
+const unitsPerEm = 1024
+
+// fonts returns the main font, and then one for the brackets, symbols and subscripts that it lacks.
+var fonts = sync.OnceValue(func() []*sfnt.Font {
+	fallback, err := sfnt.Parse(dejavusans.TTF)
+	if err != nil {
+		panic(err) // The font is part of the program.
+	}
+	return []*sfnt.Font{font.DefaultCache.Lookup(plot.DefaultFont, labelSize).Face, fallback}
+})
+
+// lookalikes maps the angle brackets that East Asian keyboards give to those of mathematics.
+var lookalikes = map[rune]rune{'\u3008': '⟨', '\u3009': '⟩', '\u2329': '⟨', '\u232a': '⟩'}
+
+type glyph struct {
+	font      *sfnt.Font
+	index     sfnt.GlyphIndex
+	isStandIn bool
+}
+
+func glyphOf(letter rune) glyph {
+	if lookalike, ok := lookalikes[letter]; ok {
+		letter = lookalike
+	}
+	// Text is set from left to right, which would spell words of these scripts backwards.
+	if !unicode.In(letter, unicode.Arabic, unicode.Hebrew, unicode.Nko) {
+		for _, f := range fonts() {
+			if index, err := f.GlyphIndex(nil, letter); err == nil && index != 0 {
+				return glyph{font: f, index: index}
+			}
+		}
+	}
+	box := glyphOf(standIn)
+	box.isStandIn = true
+	return box
+}
+
+func needsFallback(letter rune) bool {
+	g := glyphOf(letter)
+	return g.isStandIn || g.font != fonts()[0]
+}
+
+func scaled(units fixed.Int26_6, size vg.Length) vg.Length {
+	return size * vg.Length(units) / vg.Length(fixed.I(unitsPerEm))
+}
+
+func (g glyph) advance(size vg.Length) vg.Length {
+	units, _ := g.font.GlyphAdvance(nil, g.index, fixed.I(unitsPerEm), imagefont.HintingNone) // The index is valid.
+	return scaled(units, size)
+}
+
+func (g glyph) outline(size vg.Length, at vg.Point) (outline vg.Path) {
+	place := func(p fixed.Point26_6) vg.Point {
+		return vg.Point{X: at.X + scaled(p.X, size), Y: at.Y - scaled(p.Y, size)}
+	}
+	segments, _ := g.font.LoadGlyph(nil, g.index, fixed.I(unitsPerEm), nil) // The index is valid.
+	var pen vg.Point
+	for _, s := range segments {
+		end := place(s.Args[0])
+		switch s.Op {
+		case sfnt.SegmentOpMoveTo:
+			outline.Move(end)
+		case sfnt.SegmentOpLineTo:
+			outline.Line(end)
+		case sfnt.SegmentOpQuadTo: // PDF has only cubic curves.
+			pull := end.Scale(2.0 / 3)
+			end = place(s.Args[1])
+			outline.CubeTo(pull.Add(pen.Scale(1.0/3)), pull.Add(end.Scale(1.0/3)), end)
+		case sfnt.SegmentOpCubeTo:
+			end = place(s.Args[2])
+			outline.CubeTo(place(s.Args[0]), place(s.Args[1]), end)
+		}
+		pen = end
+	}
+	return outline
+}
+
+// fillOutlines draws text as shapes, each letter from the first font that has it.
+func fillOutlines(canvas vg.Canvas, size vg.Length, at vg.Point, text string) {
+	for _, letter := range text {
+		g := glyphOf(letter)
+		if outline := g.outline(size, at); len(outline) > 0 {
+			canvas.Fill(outline)
+		}
+		at.X += g.advance(size)
+	}
+}
