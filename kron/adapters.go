@@ -135,12 +135,13 @@ func (f kronFunc[T]) ApplyKron(ctx context.Context, dst []T, v Vector[T]) error 
 	if err := checkKron(f, dst, v); err != nil {
 		return err
 	}
+	v = v.apartFrom(dst)
 	clear(dst)
 	return f.apply(ctx, dst, v)
 }
 
-// WithAdjoint returns a as an [Adjointer], given its conjugate transpose. The result is an
-// [Operator] if both are.
+// WithAdjoint returns a as an [Adjointer], given its conjugate transpose, of which only the size
+// is checked. The result is an [Operator] if both are.
 func WithAdjoint[T linalg.Scalar](a, adjoint Oracle[T]) (Oracle[T], error) {
 	if a == nil || adjoint == nil {
 		return nil, errors.New("kron: the oracle or its adjoint is nil")

@@ -2,6 +2,7 @@ package kron
 
 import (
 	"context"
+	"errors"
 
 	"github.com/kronsketch/kronsketch/linalg"
 )
@@ -10,7 +11,8 @@ import (
 type Oracle[T linalg.Scalar] interface {
 	// Dims returns the size of A.
 	Dims() (rows, cols int)
-	// ApplyKron sets dst to A·v. It must not change or keep v.
+	// ApplyKron sets dst to A·v. It must not change or keep v. Sites whose dimensions
+	// are not those that an oracle was built for may cost a full vector, or be refused.
 	ApplyKron(ctx context.Context, dst []T, v Vector[T]) error
 }
 
@@ -52,6 +54,9 @@ type FactoredTestMatrix[T linalg.Scalar] interface {
 
 // ApplyExpanded sets dst to a·v by writing v out in full.
 func ApplyExpanded[T linalg.Scalar](ctx context.Context, a Operator[T], dst []T, v Vector[T]) error {
+	if a == nil {
+		return errors.New("kron: the operator is nil")
+	}
 	if err := checkKron(a, dst, v); err != nil {
 		return err
 	}

@@ -14,14 +14,14 @@ import (
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
-// Term is Coefficient times the Kronecker product of Factors.
+// Term is Coefficient times the Kronecker product of Factors. A Coefficient that is left out is 0, not 1.
 type Term[T linalg.Scalar] struct {
 	Coefficient T
 	Factors     []linalg.Matrix[T]
 }
 
-// Product returns A₁⊗A₂⊗…. Like [Sum] and [SumOfProducts] it keeps the factors
-// without copying them, never forms the product, and returns an [Adjointer].
+// Product returns A₁⊗A₂⊗…, which is the number 1 if there are no factors. Like [Sum] and [SumOfProducts]
+// it keeps the factors without copying them, never forms the product, and returns an [Adjointer].
 func Product[T linalg.Scalar](factors ...linalg.Matrix[T]) (Operator[T], error) {
 	return SumOfProducts(Term[T]{1, factors})
 }
@@ -42,7 +42,8 @@ func Sum[T linalg.Scalar](factors ...linalg.Matrix[T]) (Operator[T], error) {
 	return s, nil
 }
 
-// SumOfProducts returns the sum of terms whose factors have the same shapes.
+// SumOfProducts returns the sum of terms whose factors have the same shapes. A factor that is the
+// identity is not multiplied by. It refuses terms whose coefficients are all 0, as those left out are.
 func SumOfProducts[T linalg.Scalar](terms ...Term[T]) (Operator[T], error) {
 	if len(terms) == 0 {
 		return nil, errors.New("kron: a sum of products needs at least one term")
@@ -56,11 +57,17 @@ func SumOfProducts[T linalg.Scalar](terms ...Term[T]) (Operator[T], error) {
 		if !slices.EqualFunc(term.Factors, terms[0].Factors, sameShape) {
 			return nil, fmt.Errorf("kron: the factors of term %d do not have the shapes of those of term 0", i)
 		}
+		if !num.Finite(term.Coefficient) {
+			return nil, fmt.Errorf("kron: the coefficient of term %d is %v, not a finite number", i, term.Coefficient)
+		}
 		sparse := sparseTerm[T]{coefficient: term.Coefficient}
 		for site, factor := range term.Factors {
 			sparse.factors = append(sparse.factors, siteFactor[T]{site, factor})
 		}
 		s.terms = append(s.terms, sparse)
+	}
+	if !slices.ContainsFunc(terms, func(term Term[T]) bool { return term.Coefficient != 0 }) {
+		return nil, errors.New("kron: every term's Coefficient is 0, so the sum is zero; set it to 1 for a plain product")
 	}
 	return s, nil
 }
@@ -108,6 +115,39 @@ func (s structured[T]) Adjoint() Oracle[T] {
 	return adjoint
 }
 
+// withoutIdentities returns the terms with only the factors that change a vector. Each product
+// asks anew, since the factors are the caller's own, and may have changed.
+func (s structured[T]) withoutIdentities() []sparseTerm[T] {
+	terms := make([]sparseTerm[T], len(s.terms))
+	for i, term := range s.terms {
+		terms[i].coefficient = term.coefficient
+		for _, factor := range term.factors {
+			if !isIdentity(factor.matrix) {
+				terms[i].factors = append(terms[i].factors, factor)
+			}
+		}
+	}
+	return terms
+}
+
+func isIdentity[T linalg.Scalar](a linalg.Matrix[T]) bool {
+	if a.Rows() != a.Cols() {
+		return false
+	}
+	for j := range a.Cols() {
+		for i := range a.Rows() {
+			var want T
+			if i == j {
+				want = 1
+			}
+			if a.At(i, j) != want {
+				return false
+			}
+		}
+	}
+	return true
+}
+
 func (s structured[T]) ApplyKron(ctx context.Context, dst []T, v Vector[T]) error {
 	if !slices.Equal(v.SiteDims(), s.colDims) {
 		return ApplyExpanded(ctx, s, dst, v)
@@ -115,9 +155,10 @@ func (s structured[T]) ApplyKron(ctx context.Context, dst []T, v Vector[T]) erro
 	if err := checkKron(s, dst, v); err != nil {
 		return err
 	}
+	v = v.apartFrom(dst)
 	clear(dst)
 	expanded := make([]T, len(dst))
-	for _, term := range s.terms {
+	for _, term := range s.withoutIdentities() {
 		image := slices.Clone(v)
 		for _, factor := range term.factors {
 			product, err := linalg.Mul(factor.matrix, linalg.FromVector(v[factor.site]))
@@ -135,13 +176,17 @@ func (s structured[T]) ApplyKron(ctx context.Context, dst []T, v Vector[T]) erro
 }
 
 func (s structured[T]) Apply(ctx context.Context, dst, src linalg.Matrix[T]) error {
+	terms := s.withoutIdentities()
 	return block.EachColumn(ctx, s, dst, src, parallel.Threads(), func(_ int, out, in []T) error {
 		clear(out)
 		if len(in) == 0 || len(out) == 0 {
 			return nil
 		}
 		var buffers [2][]T
-		for _, term := range s.terms {
+		for _, term := range terms {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
 			dims, x := slices.Clone(s.colDims), in
 			for i, factor := range shrinkingFirst(term.factors) {
 				size := len(x) / factor.matrix.Cols() * factor.matrix.Rows()

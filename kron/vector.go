@@ -51,6 +51,7 @@ func (v Vector[T]) Expand(dst []T) error {
 	if len(dst) == 0 {
 		return nil
 	}
+	v = v.apartFrom(dst)
 	dst[0] = 1
 	filled := 1
 	for _, factor := range slices.Backward(v) {
@@ -63,6 +64,18 @@ func (v Vector[T]) Expand(dst []T) error {
 	return nil
 }
 
+// apartFrom returns v, or a copy if writing to dst would change it.
+func (v Vector[T]) apartFrom(dst []T) Vector[T] {
+	if !slices.ContainsFunc(v, func(factor []T) bool { return num.Overlap(factor, dst) }) {
+		return v
+	}
+	copied := make(Vector[T], len(v))
+	for i, factor := range v {
+		copied[i] = slices.Clone(factor)
+	}
+	return copied
+}
+
 // Dot returns v*·w for two vectors with the same site dimensions.
 func (v Vector[T]) Dot(w Vector[T]) (T, error) {
 	if !slices.Equal(v.SiteDims(), w.SiteDims()) {
@@ -71,12 +84,27 @@ func (v Vector[T]) Dot(w Vector[T]) (T, error) {
 	// The exponent travels apart, since partial products may leave the float64 range.
 	product, exponent := T(1), 0
 	for i := range v {
-		product *= vec.Dot(v[i], w[i])
+		dot, dotExponent := scaledDot(v[i], w[i])
+		product *= dot
 		_, shift := math.Frexp(num.Abs(product))
-		product, exponent = num.Ldexp(product, -shift), exponent+shift
+		product, exponent = num.Ldexp(product, -shift), exponent+dotExponent+shift
 	}
 	if product = num.Ldexp(product, exponent); !num.Finite(product) {
 		return 0, fmt.Errorf("kron: the inner product of %d factors is not a finite number", len(v))
 	}
 	return product, nil
+}
+
+// scaledDot returns x*·y as dot·2^exponent, even if that is beyond the float64 range.
+func scaledDot[T linalg.Scalar](x, y []T) (dot T, exponent int) {
+	const smallest, largest = 1e-250, 1e250
+	dot = vec.Dot(x, y)
+	if size := num.Abs(dot); size > smallest && size < largest {
+		return dot, 0
+	}
+	xScale, yScale := vec.UnitScale(vec.MaxAbs(x)), vec.UnitScale(vec.MaxAbs(y))
+	x, y = slices.Clone(x), slices.Clone(y)
+	vec.ScaleReal(xScale, x)
+	vec.ScaleReal(yScale, y)
+	return vec.Dot(x, y), -math.Ilogb(xScale) - math.Ilogb(yScale)
 }

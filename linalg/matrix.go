@@ -21,7 +21,7 @@ type Matrix[T Scalar] struct {
 	conj                 bool // The entries are the conjugates of data.
 }
 
-// New returns a zero matrix.
+// New returns a zero matrix. Like make, it does not ask whether there is memory for it.
 func New[T Scalar](rows, cols int) Matrix[T] {
 	if rows < 0 || cols < 0 {
 		panic(fmt.Sprintf("linalg: negative size %d×%d", rows, cols))

@@ -3,7 +3,7 @@
 // Every method takes any [kron.TestMatrix], and a matrix as a [kron.Oracle]: see
 // [kron.FromMatrix], [kron.FromSparse] and [linalg.FromGonum]. The test matrix Ω sets the rank
 // before truncation; ten columns more than [Options.Rank] usually serve. One with at least as many
-// columns as rows is replaced by the identity, which makes the result exact.
+// columns as rows is replaced by the identity, which leaves only the error of truncation.
 //
 // The algorithms are those that Camaño, Epperly, Meyer and Tropp analyse for structured
 // sketches in "Faster Linear Algebra Algorithms with Structured Random Matrices" (2025).
@@ -44,7 +44,7 @@ type Options struct {
 	Rank int
 
 	// Tolerance truncates it further, by as many singular values as together make up at
-	// most this share of its Frobenius norm.
+	// most this share of its Frobenius norm. It adds no probes, so [Accuracy.RelativeError] may be larger.
 	Tolerance float64
 
 	// Power is the number of power iterations of [RSVD] and [Nystrom]. They help where the

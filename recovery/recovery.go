@@ -52,7 +52,8 @@ type Options[T linalg.Scalar] struct {
 	Seed uint64
 
 	// Answers continues from the [Result.Answers] of a call with the same family, base and seed.
-	// They count towards the budget, and are not asked again.
+	// They count towards the budget, and are not asked again. Every entry is taken for an answer,
+	// and nothing can tell whether the seed was the same.
 	Answers []T
 }
 

@@ -1,0 +1,23 @@
+package recovery_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/kronsketch/kronsketch/internal/check"
+	"github.com/kronsketch/kronsketch/recovery"
+)
+
+func TestAnswersLeftZeroAreDoubted(t *testing.T) {
+	family := check.Must(recovery.Diagonal[float64](3, 3))
+	plan := check.Must(recovery.NewPlan(t.Context(), family, recovery.Options[float64]{Queries: 30}))
+	answers := make([]float64, plan.Len())
+	warnings := check.Must(plan.Solve(t.Context(), answers)).Warnings
+	if len(warnings) != 1 || !strings.Contains(warnings[0], "every answer is 0") {
+		t.Errorf("the warnings are %q", warnings)
+	}
+	answers[7] = 1e-300
+	if warnings := check.Must(plan.Solve(t.Context(), answers)).Warnings; len(warnings) > 0 {
+		t.Errorf("with one small answer, the warnings are %q", warnings)
+	}
+}
