@@ -193,9 +193,6 @@ func (p *Plan[T]) solve(ctx context.Context, answers []T) (Result[T], error) {
 	if !r.Reliable {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("%d queries beyond the %d parameters are too few to judge the fit; use at least %d in all", spare, p.family.size, p.family.size+soundSpare))
 	}
-	if rootMeanSquare == 0 {
-		r.Warnings = append(r.Warnings, "every answer is 0, so the fit is the zero operator; were the answers filled in?")
-	}
 	if r.Reliable && missing.unknown {
 		r.Reliable, r.Warnings = false, append(r.Warnings, unknownLack)
 	}

@@ -112,7 +112,11 @@ func (p *Plan[T]) Solve(ctx context.Context, answers []T) (Result[T], error) {
 		return Result[T]{}, wrap(err)
 	}
 	result, err := p.solve(ctx, slices.Clone(answers))
-	return result, wrap(err)
+	if err != nil {
+		return result, wrap(err)
+	}
+	result.Warnings = append(result.Warnings, doubtsOf(answers)...)
+	return result, nil
 }
 
 // vectors returns y and x of the queries [from, to), as columns.

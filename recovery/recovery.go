@@ -145,6 +145,14 @@ func checkAnswers[T linalg.Scalar](answers []T) error {
 	return nil
 }
 
+// doubtsOf warns of a caller's list of answers that looks as if it was never filled in.
+func doubtsOf[T linalg.Scalar](answers []T) []string {
+	if len(answers) == 0 || slices.ContainsFunc(answers, func(answer T) bool { return answer != 0 }) {
+		return nil
+	}
+	return []string{fmt.Sprintf("all %d answers that were given are 0; were they filled in?", len(answers))}
+}
+
 // asker brings the result's answers up to a count.
 type asker[T linalg.Scalar] func(ctx context.Context, p *Plan[T], r *Result[T], count int) error
 
@@ -178,6 +186,7 @@ func run[T linalg.Scalar](ctx context.Context, family Family[T], opts Options[T]
 			if warning != "" {
 				result.Warnings = append(result.Warnings, warning)
 			}
+			result.Warnings = append(result.Warnings, doubtsOf(opts.Answers)...)
 			return result, nil
 		}
 	}
