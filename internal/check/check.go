@@ -48,6 +48,14 @@ func Fields(t *testing.T, realTest, complexTest func(*testing.T)) {
 	t.Run("complex", complexTest)
 }
 
+// Size returns quick in the ordinary suite, and long under the long build tag.
+func Size[V any](quick, long V) V {
+	if Long {
+		return long
+	}
+	return quick
+}
+
 // OnThreads returns what run gives when GOMAXPROCS is threads.
 func OnThreads[V any](threads int, run func() V) V {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(threads))
@@ -118,6 +126,7 @@ func Diagonal[T num.Scalar](values []float64) linalg.Matrix[T] {
 // Close requires two matrices of one shape whose entries differ by at most tolerance.
 func Close[T num.Scalar](t testing.TB, what string, got, want linalg.Matrix[T], tolerance float64) {
 	t.Helper()
+	requireFinite(t, what, tolerance)
 	if got.Rows() != want.Rows() || got.Cols() != want.Cols() {
 		t.Fatalf("%s is %d×%d, want %d×%d", what, got.Rows(), got.Cols(), want.Rows(), want.Cols())
 	}
@@ -133,6 +142,7 @@ func Close[T num.Scalar](t testing.TB, what string, got, want linalg.Matrix[T], 
 // Near requires two numbers that differ by at most tolerance.
 func Near[T num.Scalar](t testing.TB, what string, got, want T, tolerance float64) {
 	t.Helper()
+	requireFinite(t, what, tolerance)
 	if !(num.Abs(got-want) <= tolerance) {
 		t.Errorf("%s is %v, want %v ± %.3g (off by %.3g)", what, got, want, tolerance, num.Abs(got-want))
 	}
