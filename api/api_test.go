@@ -10,6 +10,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"slices"
 	"strings"
 	"testing"
 
@@ -18,16 +19,28 @@ import (
 
 const module = "github.com/kronsketch/kronsketch/"
 
-func TestTheLibraryKeepsItsPromises(t *testing.T) {
-	listing := check.Must(exec.Command("go", "list", "-export", "-deps", "-f", "{{.ImportPath}}\t{{.Name}}\t{{.Export}}", module+"...").Output())
-	compiled, public := map[string]string{}, []string{}
+// goList returns the tab-separated fields that go list prints for each package.
+func goList(format string, args ...string) (packages [][]string) {
+	listing := check.Must(exec.Command("go", append([]string{"list", "-f", format}, args...)...).Output())
 	for line := range strings.Lines(string(listing)) {
-		fields := strings.Split(strings.TrimRight(line, "\r\n"), "\t")
-		compiled[fields[0]] = fields[2]
-		if path, ours := strings.CutPrefix(fields[0], module); ours && fields[1] != "main" && fields[2] != "" && !strings.HasPrefix(path, "internal/") {
+		packages = append(packages, strings.Split(strings.TrimRight(line, "\r\n"), "\t"))
+	}
+	return packages
+}
+
+func TestTheLibraryKeepsItsPromises(t *testing.T) {
+	var public []string
+	for _, fields := range goList("{{.ImportPath}}\t{{.Name}}\t{{len .GoFiles}}", module+"...") {
+		path := strings.TrimPrefix(fields[0], module)
+		if fields[1] != "main" && fields[2] != "0" && !slices.Contains(strings.Split(path, "/"), "internal") {
 			public = append(public, fields[0])
 			check.Must(os.ReadDir("../" + path)) // So that go test sees a change there, and does not reuse a result.
 		}
+	}
+	// Only these are compiled here. The command's plotting library would take as long again.
+	compiled := map[string]string{}
+	for _, fields := range goList("{{.ImportPath}}\t{{.Export}}", append([]string{"-export", "-deps"}, public...)...) {
+		compiled[fields[0]] = fields[1]
 	}
 	loader := importer.ForCompiler(token.NewFileSet(), "gc", func(path string) (io.ReadCloser, error) { return os.Open(compiled[path]) })
 	var all []string

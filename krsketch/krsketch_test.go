@@ -48,7 +48,7 @@ func TestIsotropy(t *testing.T) {
 
 // The constants are from Meyer and Avron. A flat unit vector attains each.
 func TestFourthMoments(t *testing.T) {
-	const probes = 100000
+	probes := check.Size(25000, 100000)
 	for _, d := range []float64{2, 5} {
 		for base, constant := range map[krsketch.Base]float64{
 			krsketch.RealGaussian:      3,
@@ -62,13 +62,16 @@ func TestFourthMoments(t *testing.T) {
 			for order := 1; order <= 2; order++ {
 				m := check.Must(krsketch.New[complex128](slices.Repeat([]int{int(d)}, order), probes, krsketch.Options{Base: base, Seed: 3}))
 				rows, _ := m.Dims()
-				flat := check.Build(rows, 1, func(int, int) complex128 { return complex(math.Sqrt(probes/float64(rows)), 0) })
+				entry := complex(math.Sqrt(float64(probes)/float64(rows)), 0)
+				flat := check.Build(rows, 1, func(int, int) complex128 { return entry })
 				var powers []float64
 				for _, overlap := range check.Must(m.AdjointMul(flat)).Col(0) {
 					powers = append(powers, math.Pow(cmplx.Abs(overlap), 4))
 				}
 				mean, deviation := stat.MeanStdDev(powers, nil)
-				check.Near(t, string(base), mean, math.Pow(constant, float64(order)), 4.5*deviation/math.Sqrt(probes))
+				standardError, want := deviation/math.Sqrt(float64(probes)), math.Pow(constant, float64(order))
+				check.Near(t, string(base), mean, want, 4.5*standardError)
+				check.AtMost(t, string(base)+": the standard error", standardError, 0.1*want)
 			}
 		}
 	}

@@ -162,7 +162,7 @@ func TestRepeatedValues(t *testing.T) {
 
 func testRepeated[T linalg.Scalar](t *testing.T) {
 	rng := check.Rand(8)
-	for range 1500 {
+	for range check.Size(500, 1500) {
 		want, distinct := make([]float64, 2+rng.IntN(40)), check.Vector[float64](rng, 1+rng.IntN(3))
 		for i := range want {
 			want[i] = math.Abs(distinct[rng.IntN(len(distinct))]) * (1 + float64(rng.IntN(2)*rng.IntN(20))*0x1p-52)

@@ -183,14 +183,17 @@ func TestErrorEstimates(t *testing.T) {
 			if stored := check.Must(approximate(t, method, sketches.SparseStack, kron.FromMatrix(a), 12, lowrank.Options{Rank: 9})); method != "stream" {
 				check.Near(t, method+": the error of a stored matrix", stored.RelativeError/trueError(a, stored), 1, 1e-8)
 			}
-			covered := 0
+			covered, bars, squares := 0, 0.0, 0.0
 			for seed := range uint64(runs) {
 				f := check.Must(approximate(t, method, sketches.SparseStack, check.Must(kron.Product(a)), 12, lowrank.Options{Rank: 9, Seed: seed}))
 				miss := trueError(a, f)
+				bars += f.Uncertainty / miss / runs
+				squares += num.Abs2(f.RelativeError/miss-1) / runs
 				if check.Near(t, method+": estimated over true error", f.RelativeError/miss, 1, 0.45); math.Abs(f.RelativeError-miss) <= 2*f.Uncertainty {
 					covered++
 				}
 			}
+			check.AtMost(t, method+": the mean uncertainty over the true one", bars/math.Sqrt(squares), 5)
 			if covered < 33 {
 				t.Errorf("%s at decay %v: %d of %d estimates are within 2 uncertainties", method, ratio, covered, runs)
 			}
@@ -228,6 +231,20 @@ func TestKroneckerProductsSuffice(t *testing.T) {
 	check.Fails(t, err, "adjoint")
 }
 
+func TestKroneckerProbesOfManySitesAreNotTrusted(t *testing.T) {
+	for sites, reliable := range map[int]bool{3: true, 4: false} {
+		factors := slices.Repeat([]linalg.Matrix[float64]{check.Diagonal[float64]([]float64{1, 0.5, 0.1})}, sites)
+		full := check.Must(kron.Product(factors...))
+		rows, cols := full.Dims()
+		oracle := check.Must(kron.FromKronFunc(rows, cols, full.ApplyKron))
+		omega := check.Must(krsketch.New[float64](slices.Repeat([]int{3}, sites), 8, krsketch.Options{}))
+		svd := check.Must(lowrank.Nystrom(t.Context(), oracle, omega, lowrank.Options{Audit: 5}))
+		if svd.Reliable != reliable {
+			t.Errorf("with %d sites the accuracy is %+v", sites, svd.Accuracy)
+		}
+	}
+}
+
 func TestNystromRefusesWhatIsNotPSD(t *testing.T) {
 	const large = 1100
 	tridiagonal := func(diagonal, above, below float64) kron.Oracle[float64] {
@@ -237,8 +254,10 @@ func TestNystromRefusesWhatIsNotPSD(t *testing.T) {
 		}
 		return kron.FromSparse(check.Must(linalg.NewSparse(large, large, entries)))
 	}
-	rng := check.Rand(1)
+	rng, dense := check.Rand(1), linalg.Identity[float64](large)
+	dense.Set(20, 20, -1)
 	for phrase, a := range map[string]kron.Oracle[float64]{
+		"diagonal entry 21":   kron.FromMatrix(dense),
 		"not square":          kron.FromMatrix(linalg.New[float64](30, 31)),
 		"negative eigenvalue": kron.FromMatrix(check.WithSpectrum[float64](rng, 40, 40, append(decaying(39, 1), -0.1), true)),
 		"diagonal entry 8":    tridiagonal(-1, 0, 0),

@@ -38,8 +38,21 @@ func testSolve[T linalg.Scalar](t *testing.T) {
 			if check.Near(t, sketch+": the refined residual", refined.Residual, least, 1e-12*least); rough.Rank != rank {
 				t.Errorf("%s finds rank %d, not %d", sketch, rough.Rank, rank)
 			}
+			if !rough.LeastNorm {
+				t.Errorf("%s does not vouch for the least norm at rank %d", sketch, rank)
+			}
 		}
 	}
+}
+
+// Half of these probes go to the fit, so the sketch's own residual is √2 too small. Twenty
+// right-hand sides average the rest of its scatter down to about 3%.
+func TestLeastResidualAllowsForTheUnknowns(t *testing.T) {
+	a, b := check.Matrix[float64](check.Rand(1), 600, 30), check.Matrix[float64](check.Rand(2), 600, 20)
+	psi := draw[float64](sketches.Gaussian, 600, 60, 1)
+	got := check.Must(lowrank.SketchAndSolve(t.Context(), kron.FromMatrix(a), b, psi, lowrank.SolveOptions{}))
+	least := distance(check.Mul(a, check.Must(linalg.LeastSquares(a, b)).X), b)
+	check.Near(t, "the estimate over the least residual", got.LeastResidual/least, 1, 0.1)
 }
 
 func TestSmallSystemsAreSolvedExactly(t *testing.T) {
@@ -62,6 +75,9 @@ func TestSketchAndSolveRefusesBadInput(t *testing.T) {
 	check.Fails(t, solve(a, sketches.Gaussian, 30), "too small")
 	check.Fails(t, solve(a, sketches.CountSketch, 60), "misses part")
 	check.Fails(t, solve(check.Build(200, 1, func(int, int) float64 { return math.NaN() }), sketches.Gaussian, 60), "right-hand side", "NaN")
+	a.Scale(1e-200)
+	huge := check.Build(200, 1, func(int, int) float64 { return 1e200 })
+	check.Fails(t, solve(huge, sketches.Gaussian, 60), "overflows")
 }
 
 func TestColumnsInDifferentUnits(t *testing.T) {

@@ -31,6 +31,7 @@ func testStream[T linalg.Scalar](t *testing.T) {
 				for _, got := range []lowrank.Factors[T]{check.Must(byColumns.Factors()), check.Must(byRows.SVD()).Factors(), check.Must(byRows.Factors())} {
 					check.Close(t, "Â", check.Must(linalg.Mul(got.F, got.G.H())), check.Must(linalg.Mul(want.F, want.G.H())), 1e-10)
 					check.Near(t, "the error", got.RelativeError, want.RelativeError, 4*got.Uncertainty)
+					check.AtMost(t, "its uncertainty", got.Uncertainty, 0.15*want.RelativeError)
 				}
 			}
 		}

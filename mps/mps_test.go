@@ -148,7 +148,7 @@ func TestCompression(t *testing.T) {
 }
 
 func testCompression[T linalg.Scalar](t *testing.T) {
-	for seed, sites := range []int{14, 60, 300} {
+	for seed, sites := range check.Size([]int{14, 60}, []int{14, 60, 300}) {
 		rng, dims := check.Rand(uint64(seed)), slices.Repeat([]int{2}, sites)
 		w, s := check.Operator[T](rng, dims, dims, 6, 0.3), check.State[T](rng, dims, 8, 0.3)
 		exact := check.Must(w.ApplyExact(s))
@@ -160,7 +160,9 @@ func testCompression[T linalg.Scalar](t *testing.T) {
 			missed := distance(got, exact)
 			check.Near(t, "the error that Round reports", bestReport.RelativeError, distance(best, exact), 1e-13+0.01*bestReport.RelativeError)
 			limit := max(truncation.Tolerance, 1.2*bestReport.RelativeError)
-			if missed > limit || missed > 1e-13+2*report.RelativeError || report.RelativeError > 1e-12+2*missed || report.Capped != (truncation.MaxBond > 0) {
+			check.AtMost(t, "the error", missed, min(limit, 1e-13+2*report.RelativeError))
+			check.AtMost(t, "the reported error", report.RelativeError, 1e-12+2*missed)
+			if report.Capped != (truncation.MaxBond > 0) {
 				t.Errorf("%d sites, %+v: error %.2g, reported %+v, best %.2g", sites, truncation, missed, report, bestReport.RelativeError)
 			}
 			if bond := slices.Max(got.BondDims()); bond > slices.Max(best.BondDims())+1 {
@@ -191,9 +193,8 @@ func TestSumsOfVeryDifferentStates(t *testing.T) {
 		}
 		exact = state
 	}
-	if missed := distance(first(mps.Sum(t.Context(), terms, mps.Truncation{Tolerance: 1e-8})), exact); missed > 1e-8 {
-		t.Errorf("the sum is off by %.2g", missed)
-	}
+	sum := first(mps.Sum(t.Context(), terms, mps.Truncation{Tolerance: 1e-8}))
+	check.AtMost(t, "the error of the sum", distance(sum, exact), 1e-8)
 }
 
 func TestZeroAndBadInput(t *testing.T) {
@@ -228,7 +229,7 @@ func TestNoBranchOfASuperpositionIsLost(t *testing.T) {
 		up := check.Must(mps.FromKron(slices.Repeat(kron.Vector[float64]{{1, 0}}, sites)))
 		mix := check.Must(check.Must(check.State[float64](rng, dims, 8, 1).Normalized()).Add(up))
 		got := first(check.Must(mps.Identity[float64](dims)).Apply(t.Context(), mix, mps.Truncation{Tolerance: 1e-10}))
-		if missed := distance(got, mix); missed > 1e-10 {
+		if missed := distance(got, mix); !(missed <= 1e-10) {
 			t.Errorf("%d sites: off by %.2g", sites, missed)
 		}
 	}

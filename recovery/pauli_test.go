@@ -63,8 +63,10 @@ func TestDisorderedHeisenbergChain(t *testing.T) {
 		worst = max(worst, cmplx.Abs(r.Coefficients[k]-term.Coefficient))
 	}
 	t.Logf("%d couplings from %d queries, to %.1e", len(terms), r.Calls, worst)
-	if worst > 1e-12 || r.Calls != 4*len(terms) || r.RelativeError > 1e-12 || r.Warnings != nil {
-		t.Errorf("off by %g, reported as %g; warnings %q", worst, r.RelativeError, r.Warnings)
+	check.AtMost(t, "the largest error of a coupling", worst, 1e-12)
+	check.AtMost(t, "the reported error", r.RelativeError, 1e-12)
+	if r.Calls != 4*len(terms) || r.Warnings != nil {
+		t.Errorf("%d queries, warnings %q", r.Calls, r.Warnings)
 	}
 	if reread := check.Must(hamiltonian.Parse(check.Must(r.Hamiltonian()).String())); reread.Len() != len(terms) || !slices.EqualFunc(reread.Terms(),
 		check.Must(reread.Hermitian()).Terms(), func(a, b hamiltonian.Term) bool { return a.Coefficient == b.Coefficient }) {
@@ -115,8 +117,9 @@ func TestMissingStringsAreWeighedAndNamed(t *testing.T) {
 		slices.Sort(reported)
 		slices.Sort(suboptimal)
 		t.Logf("%s: %.2f times the best; reported %.2f to %.2f", name, suboptimal[runs/2], reported[0], reported[runs-1])
-		if suboptimal[runs-1] > 1.3 || reported[0] < 1/1.5 || reported[runs-1] > 1.5 {
-			t.Fail()
+		for i := range runs {
+			check.AtMost(t, name+": the error over the least", suboptimal[i], 1.3)
+			check.Between(t, name+": the reported over the true error", reported[i], 1/1.5, 1.5)
 		}
 	}
 }

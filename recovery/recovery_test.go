@@ -107,7 +107,8 @@ func testMembers[T linalg.Scalar](t *testing.T) {
 			r := check.Must(recovery.Recover(t.Context(), measuring(target, &calls), family.Family, recovery.Options[T]{Queries: len(want) + 10}))
 			check.Close(t, family.String(), linalg.FromVector(r.Coefficients), linalg.FromVector(want), 1e-10)
 			check.Close(t, family.String(), check.Must(block.Entries(check.Must(r.Operator()))), target, 1e-10)
-			if calls != len(want)+10 || r.Calls != calls || len(r.Answers) != calls || !r.Reliable || r.RelativeError > 1e-10 || r.Warnings != nil {
+			check.AtMost(t, family.String()+": the reported error", r.RelativeError, 1e-10)
+			if calls != len(want)+10 || r.Calls != calls || len(r.Answers) != calls || !r.Reliable || r.Warnings != nil {
 				t.Errorf("%v %v: %d calls gave %+v", family, size, calls, r)
 			}
 		}
@@ -158,9 +159,12 @@ func testOutside[T linalg.Scalar](t *testing.T) {
 			slices.Sort(reported)
 			share := float64(covered) / float64(runs*family.Len())
 			t.Logf("%v, %s: %.2f (at most %.2f) times the best; reported %.2f to %.2f; %.3f covered", family, kind, suboptimal[runs/2], suboptimal[runs-1], reported[0], reported[runs-1], share)
-			if suboptimal[runs/2] > 1.2 || suboptimal[runs-2] > 1.3 || reported[0] < 1/1.5 || reported[runs-1] > 1.5 || share < 0.93 {
-				t.Fail()
+			check.AtMost(t, "the median error over the least", suboptimal[runs/2], 1.2)
+			check.AtMost(t, "the second worst error over the least", suboptimal[runs-2], 1.3)
+			for _, ratio := range reported {
+				check.Between(t, "the reported over the true error", ratio, 1/1.5, 1.5)
 			}
+			check.Between(t, "the share of coefficients within 2 errors", share, 0.93, 0.998)
 		}
 	}
 }
@@ -187,7 +191,9 @@ func TestAdaptiveMode(t *testing.T) {
 		calls := 0
 		r := check.Must(recovery.Recover(t.Context(), measuring(c.target, &calls), family.Family, c.opts))
 		miss, said := distance(family.combine(r.Coefficients), c.target)/c.target.Norm(), strings.Join(r.Warnings, "")
-		if calls != r.Calls || calls < c.fewest || calls > c.most || miss > c.error || !strings.Contains(said, c.warning) || (c.warning == "" && said != "") {
+		check.AtMost(t, "the error", miss, c.error)
+		warnsRightly := strings.Contains(said, c.warning) && (c.warning != "" || said == "")
+		if calls != r.Calls || calls < c.fewest || calls > c.most || !warnsRightly {
 			t.Errorf("%+v: %d calls, error %.3g, warnings %q", c.opts, calls, miss, said)
 		}
 	}
@@ -229,6 +235,32 @@ func TestTooFewQueriesToJudge(t *testing.T) {
 			t.Errorf("%+v", r)
 		}
 	}
+}
+
+// A 1×1 matrix is a regression through the origin, whose textbook error has Student's distribution.
+// With one query to spare, its quantile for two normal deviations is 13.968.
+func TestErrorsAreWidenedForFewSpareQueries(t *testing.T) {
+	family := check.Must(recovery.Diagonal[float64](1, 1))
+	// Each form yᵀx is ±1, so the two answers give the coefficient as 1 and as 3.
+	query := func(_ context.Context, q recovery.Query[float64]) (float64, error) {
+		return q.Y[0][0] * q.X[0][0] * float64(1+2*q.Index), nil
+	}
+	r := check.Must(recovery.Recover(t.Context(), query, family, recovery.Options[float64]{Queries: 2}))
+	check.Near(t, "the coefficient", r.Coefficients[0], 2, 1e-14)
+	check.Between(t, "its error over Student's", r.Errors[0]/(13.968/2), 0.999, 1.2)
+}
+
+// The usual formula takes the noise to be the same in every query. Here it grows with the first form.
+func TestErrorsAllowForNoiseThatFollowsAForm(t *testing.T) {
+	const size, queries = 12, 2000
+	family, rng := check.Must(recovery.Diagonal[float64](size, size)), check.Rand(1)
+	query := func(_ context.Context, q recovery.Query[float64]) (float64, error) {
+		return q.Y[0][0] * q.X[0][0] * rng.NormFloat64(), nil
+	}
+	r := check.Must(recovery.Recover(t.Context(), query, family, recovery.Options[float64]{Queries: queries}))
+	// That error is √(E form⁴ / queries), and each entry of a spherical vector has the fourth moment 3n/(n + 2).
+	want := 3.0 * size / (size + 2) / math.Sqrt(queries)
+	check.Near(t, "the first error over the true one", r.Errors[0]/want, 1, 0.3)
 }
 
 func TestRefusalsCostNoQuery(t *testing.T) {

@@ -3,6 +3,7 @@ package thermal_test
 import (
 	"fmt"
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
@@ -67,6 +68,14 @@ func (c tally) String() string {
 		100*c.share(2), 100*c.share(4), median(c.errors), median(c.bars), c.width())
 }
 
+func (c tally) assertCalibrated(t *testing.T, name string) {
+	t.Helper()
+	t.Logf("%-13s %d results: %v", name, len(c.bars), c)
+	check.Between(t, name+": the share within 2 errors", c.share(2), 0.9, 1)
+	check.Between(t, name+": the share within 4 errors", c.share(4), 0.99, 1)
+	check.AtMost(t, name+": the median ratio of bar to error", c.width(), 5)
+}
+
 var quantityNames = [4]string{"ln Z", "energy", "heat capacity", "entropy"}
 
 type tallies [4]tally
@@ -81,15 +90,12 @@ func (c *tallies) add(p thermal.Point, want solvable.Thermodynamics) {
 func (c *tallies) assertCalibrated(t *testing.T) {
 	t.Helper()
 	for i, quantity := range c {
-		t.Logf("%-13s %d results: %v", quantityNames[i], len(quantity.bars), quantity)
-		if quantity.share(2) < 0.9 || quantity.share(4) < 0.99 || quantity.width() > 5 {
-			t.Errorf("the errors of %s are not calibrated", quantityNames[i])
-		}
+		quantity.assertCalibrated(t, quantityNames[i])
 	}
 }
 
 // assertNarrow compares the pooled medians themselves. They are less steady than
-// the median ratio, since the errors span many decades.
+// the median ratio, since the errors span many decades, and so need the long runs.
 func (c *tallies) assertNarrow(t *testing.T) {
 	t.Helper()
 	for i, quantity := range c[:3] {
@@ -143,27 +149,34 @@ func smallModels(t *testing.T) []benchmarkModel {
 func TestErrorsAreCalibrated(t *testing.T) {
 	t.Parallel()
 	models := smallModels(t)
+	if !check.Long {
+		// The coldest points take longest, and their errors are rounding, which has a test of its own.
+		for i, m := range models {
+			models[i].betas = m.betas[:len(m.betas)-1]
+		}
+	}
 	for _, estimator := range estimators {
 		t.Run(string(estimator), func(t *testing.T) {
-			pooled := calibrate(t, models, thermal.Options{Estimator: estimator}, 30)
-			if pooled.assertCalibrated(t); estimator == tracest.XNysTrace {
+			pooled := calibrate(t, models, thermal.Options{Estimator: estimator}, check.Size[uint64](8, 30))
+			pooled.assertCalibrated(t)
+			if check.Long && estimator == tracest.XNysTrace {
 				pooled.assertNarrow(t)
 			}
 		})
 	}
 }
 
-func TestErrorsAreCalibratedAtTheRoundingFloor(t *testing.T) {
+// Much of the rounding is the same for every seed, and differs between kernels. A few models with
+// many seeds would be only a few draws of it, so this takes many models with one seed each.
+func TestErrorsAreCalibratedWhereOnlyRoundingIsLeft(t *testing.T) {
 	t.Parallel()
-	models := []benchmarkModel{
-		isingModel(10, 10, 1.5, 3, 7, 20, 100),
-		isingModel(11, 0.5, 15, 30, 70, 200, 500),
-		isingModel(12, 1, 25, 40, 90, 200, 400),
-		isingModel(9, 3, 7, 11, 30, 100, 300),
+	var models []benchmarkModel
+	for i := range 100 {
+		field := 0.3 * math.Pow(1.036, float64(i)) // Up to 10.
+		gap := max(1, 2*math.Abs(field-1))         // Roughly. Near a field of 1 the ring's size sets it.
+		models = append(models, isingModel(7+i%3, field, 30/gap, 70/gap, 200/gap))
 	}
-	pooled := calibrate(t, models, thermal.Options{}, 30)
-	pooled.assertCalibrated(t)
-	pooled.assertNarrow(t)
+	calibrate(t, models, thermal.Options{}, 1).assertCalibrated(t)
 }
 
 // Here XNysTrace's samples err together, and their scatter alone covers under 85%.
@@ -171,13 +184,13 @@ func TestErrorsAreCalibratedWhereTheRankNearsTheProbes(t *testing.T) {
 	t.Parallel()
 	models := []benchmarkModel{isingModel(10, 1, 2, 3, 4, 5), isingModel(10, 10, 0.2, 0.3, 0.4, 0.5)}
 	for _, sketch := range []thermal.Sketch{thermal.KhatriRao, thermal.Gaussian} {
-		calibrate(t, models, thermal.Options{Sketch: sketch}, 100).assertCalibrated(t)
+		calibrate(t, models, thermal.Options{Sketch: sketch}, check.Size[uint64](25, 100)).assertCalibrated(t)
 	}
 }
 
 func TestRoundingErrorsCoverExactSums(t *testing.T) {
 	t.Parallel()
-	for sites := 3; sites <= 7; sites++ {
+	for sites := 3; sites <= check.Size(6, 7); sites++ {
 		for _, field := range []float64{0.3, 1, 2.5, 10} {
 			m := isingModel(sites, field, 0.01, 0.3, 1, 5, 200/(1+field))
 			for _, opts := range []thermal.Options{{Backend: thermal.Exact}, {Probes: 128}, {Probes: 128, Exponential: "taylor"}} {
@@ -186,6 +199,7 @@ func TestRoundingErrorsCoverExactSums(t *testing.T) {
 					sums.add(point, m.truth[i])
 				}
 				for q, quantity := range sums {
+					check.AtMost(t, m.name+": the largest error of "+quantityNames[q], slices.Max(quantity.bars), 1e-8)
 					if quantity.share(4) < 1 {
 						t.Errorf("%s, %s %s: %s is off by %.1e with errors %.1e", m.name, opts.Backend, opts.Exponential, quantityNames[q], quantity.errors, quantity.bars)
 					}
@@ -200,10 +214,27 @@ func TestErrorsHoldWithAsManyGroundStatesAsProbes(t *testing.T) {
 	t.Parallel()
 	free := check.Must(parse("Z0").WithQubits(7))
 	var logZ tally
-	for seed := range uint64(400) {
+	for seed := range check.Size[uint64](200, 400) {
 		logZ.add(compute(t, free, thermal.Options{Probes: 64, Seed: seed}, 20).Points[0].LogZ, 20+6*math.Ln2, 0)
 	}
-	if logZ.share(2) < 0.9 || logZ.share(4) < 0.99 {
-		t.Error(logZ)
+	logZ.assertCalibrated(t, "ln Z")
+}
+
+func TestErrorsOfObservablesAreCalibrated(t *testing.T) {
+	t.Parallel()
+	h, betas := twisted(7), []float64{0.5, 3}
+	opts := watching(h, thermal.Options{Backend: thermal.Exact})
+	exact := compute(t, h, opts, betas...)
+	opts.Backend, opts.Probes = thermal.Vector, 32
+	tallies := make([]tally, len(opts.Observables))
+	for opts.Seed = 1; opts.Seed <= 50; opts.Seed++ {
+		for i, p := range compute(t, h, opts, betas...).Points {
+			for o := range tallies {
+				tallies[o].add(p.Observables[o], exact.Points[i].Observables[o].Value, 0)
+			}
+		}
+	}
+	for o, c := range tallies {
+		c.assertCalibrated(t, fmt.Sprint("observable ", o))
 	}
 }

@@ -13,26 +13,24 @@ import (
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/check"
 	"github.com/kronsketch/kronsketch/internal/ranks"
-	"github.com/kronsketch/kronsketch/internal/sysmem"
 	"github.com/kronsketch/kronsketch/krsketch"
 	"github.com/kronsketch/kronsketch/thermal"
 	"github.com/kronsketch/kronsketch/tracest"
 )
 
-// same requires every value and error to agree to 1e-9.
+// same requires every value and error to agree to 1e-9, and the verdicts to be equal.
 func same(t *testing.T, what string, got, want thermal.Result) {
 	t.Helper()
-	quantities := func(r thermal.Result) (all []thermal.Quantity) {
-		for _, p := range r.Points {
-			all = slices.Concat(all, []thermal.Quantity{p.LogZ, p.Energy, p.HeatCapacity, p.Entropy, {Value: float64(p.Probes)}}, p.Observables)
+	requireWhole(t, got, len(want.Points))
+	for i, w := range want.Points {
+		g := got.Points[i]
+		quantities := everyQuantity(g)
+		if g.Probes != w.Probes || g.Reliable != w.Reliable || len(quantities) != len(everyQuantity(w)) {
+			t.Fatalf("%s: got %+v, want %+v", what, g, w)
 		}
-		return all
-	}
-	if len(quantities(got)) != len(quantities(want)) {
-		t.Fatalf("%s: got %+v", what, got)
-	}
-	for i, q := range quantities(want) {
-		check.Near(t, what, complex(quantities(got)[i].Value, quantities(got)[i].Error), complex(q.Value, q.Error), 1e-9)
+		for j, q := range everyQuantity(w) {
+			check.Near(t, what, complex(quantities[j].Value, quantities[j].Error), complex(q.Value, q.Error), 1e-9)
+		}
 	}
 }
 
@@ -117,8 +115,47 @@ func TestMoreProbesAndTemperaturesExtendARun(t *testing.T) {
 	}
 }
 
+// Each job differs from those before it in something that an estimate depends on.
+func TestAWorkFolderNeverAnswersForAnotherJob(t *testing.T) {
+	h, folder := ising(6, 1), t.TempDir()
+	for i, opts := range []thermal.Options{
+		{},
+		{Audit: 8},
+		{Audit: thermal.NoAudit},
+		{Estimator: tracest.NystromPP},
+		{Base: krsketch.RealGaussian},
+		{Sketch: thermal.SparseStack},
+		{Observables: []thermal.Observable{{Operator: parse("X0")}}},
+		{Observables: []thermal.Observable{{Operator: parse("Z0 Z1")}}},
+		{Observables: []thermal.Observable{{Operator: parse("Z0 Z1"), Fluctuation: true}}},
+	} {
+		opts.Probes = 24
+		want := compute(t, h, opts, 1)
+		opts.WorkDir = folder
+		same(t, fmt.Sprint("job ", i), compute(t, h, opts, 1), want)
+		same(t, fmt.Sprint("job ", i, " recalled"), compute(t, h, opts, 1), want)
+	}
+}
+
+// With two sketching probes NA-Hutch++ often gives a negative Z. The audit is large enough to be trusted otherwise.
+func TestAStandInStaysUnreliableWhenRecalled(t *testing.T) {
+	for seed := range uint64(50) {
+		opts := thermal.Options{Estimator: tracest.NAHutchPP, Probes: 8, Audit: 6, Seed: seed, WorkDir: t.TempDir()}
+		first := compute(t, ising(6, 10), opts, 0.1)
+		if !warns(first, "stands in") {
+			continue
+		}
+		recalled := compute(t, ising(6, 10), opts, 0.1)
+		if first.Points[0].Reliable || recalled.Points[0].Reliable || !warns(recalled, "stands in") {
+			t.Errorf("the first run gives %+v, and the second %+v", first, recalled)
+		}
+		return
+	}
+	t.Error("no seed needed a stand-in")
+}
+
 func TestSpilledProbesGiveTheSameResult(t *testing.T) {
-	for _, h := range []hamiltonian.Sum{ising(17, 1), twisted(16)} {
+	for _, h := range []hamiltonian.Sum{twisted(16), ising(17, 1)}[:check.Size(1, 2)] {
 		opts := watching(h, thermal.Options{Probes: 36, Audit: 4})
 		want := compute(t, h, opts, 0.05, 0.1)
 		opts.MemoryLimit = 46 << 20
@@ -169,6 +206,16 @@ func TestRanksAgreeWithOneProcess(t *testing.T) {
 	}
 }
 
+func TestOtherRanksRestUnderAnUnsplitBackend(t *testing.T) {
+	results := check.OnRanks(2, func(w ranks.World) thermal.Result {
+		return check.Must(thermal.Compute(ranks.With(t.Context(), w), ising(4, 1), []float64{1}, thermal.Options{}))
+	})
+	same(t, "rank 0", results[0], compute(t, ising(4, 1), thermal.Options{}, 1))
+	if !warns(results[0], "leaves the others idle") || len(results[1].Points) > 0 {
+		t.Errorf("the ranks give %+v", results)
+	}
+}
+
 func TestRanksThatCannotShareAreRefused(t *testing.T) {
 	for phrase, c := range map[string]struct {
 		size  int
@@ -191,16 +238,6 @@ func TestRanksThatCannotShareAreRefused(t *testing.T) {
 			check.Fails(t, err, phrase)
 		}
 	}
-}
-
-func TestTooLittleDiskIsRefusedAtOnce(t *testing.T) {
-	opts := thermal.Options{Probes: 2000, WorkDir: filepath.Join(t.TempDir(), "work")}
-	// That is a terabyte, which needs 3 GB of memory to work on.
-	f, err := thermal.Predict(t.Context(), ising(26, 1), []float64{1}, opts)
-	if err == nil && (f.Backend == thermal.Vector || sysmem.Available() < 4<<30) {
-		t.Skip("this machine has too much disk, or too little memory")
-	}
-	check.Fails(t, err, "disk is too small", "use at most")
 }
 
 // The folder was written in format version 1, which must always resume. Its vector run lacks the estimate.

@@ -34,9 +34,8 @@ func TestAccuracyOnTheIsingRing(t *testing.T) {
 			}
 		}
 		for i, limit := range c.limits {
-			if t.Logf("%s, β = %v: median relative error %.1e", c.name, m.betas[i], median(errs[i])); median(errs[i]) > limit {
-				t.Errorf("that is above %.1e", limit)
-			}
+			t.Logf("%s, β = %v: median relative error %.1e", c.name, m.betas[i], median(errs[i]))
+			check.AtMost(t, "that median", median(errs[i]), limit)
 		}
 	}
 }
@@ -51,6 +50,18 @@ func TestErrorsAreCalibratedOnLargerModels(t *testing.T) {
 		diagonalisedModel(t, "kagome 12", heisenberg(kagome, 1), 0.02, 1, 3, 10, 30),
 		diagonalisedModel(t, "twisted 11", twisted(11), 0.02, 1, 3, 7, 14),
 	}, thermal.Options{}, 60)
+	pooled.assertCalibrated(t)
+	pooled.assertNarrow(t)
+}
+
+func TestErrorsAreCalibratedAtTheRoundingFloor(t *testing.T) {
+	models := []benchmarkModel{
+		isingModel(10, 10, 1.5, 3, 7, 20, 100),
+		isingModel(11, 0.5, 15, 30, 70, 200, 500),
+		isingModel(12, 1, 25, 40, 90, 200, 400),
+		isingModel(9, 3, 7, 11, 30, 100, 300),
+	}
+	pooled := calibrate(t, models, thermal.Options{}, 30)
 	pooled.assertCalibrated(t)
 	pooled.assertNarrow(t)
 }

@@ -40,7 +40,7 @@ func TestNetworksMatchDiagonalisation(t *testing.T) {
 				for b, p := range compute(t, h, opts, betas...).Points {
 					what := fmt.Sprintf("model %d on %s with bond %d at β = %v, quantity ", i, opts.Backend, opts.MaxBond, p.Beta)
 					for q, want := range quantities(exact.Points[b]) {
-						agrees(t, fmt.Sprint(what, q), quantities(p)[q], want.Value, want.Error)
+						agreesWithin(t, fmt.Sprint(what, q), quantities(p)[q], want.Value, want.Error, 50)
 					}
 					if *p.LogZLowerBound > exact.Points[b].LogZ.Value {
 						t.Errorf("%sthe lower bound is %v", what, *p.LogZLowerBound)
@@ -153,7 +153,8 @@ func TestColdHeatCapacityUnderABondLimit(t *testing.T) {
 	for _, c := range [][3]float64{{0.3, 3000, 4}, {0.3, 100, 4}, {0.1, 1000, 16}} {
 		p := compute(t, openIsing(8, c[0]), thermal.Options{Backend: thermal.MPO, MaxBond: int(c[2])}, 100, c[1]).Points[1]
 		if p.Reliable {
-			agrees(t, fmt.Sprint("heat capacity ", c), p.HeatCapacity, openIsingTruth(8, c[0], c[1]).HeatCapacity, 0)
+			want := openIsingTruth(8, c[0], c[1]).HeatCapacity
+			agreesWithin(t, fmt.Sprint("heat capacity ", c), p.HeatCapacity, want, 0, 100)
 		}
 	}
 }

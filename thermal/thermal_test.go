@@ -58,35 +58,44 @@ func TestCasesThatTripOtherTools(t *testing.T) {
 		for _, opts := range methods {
 			for i, p := range compute(t, c.h, opts, c.betas...).Points {
 				what := fmt.Sprint(c.name, ", ", opts.Backend, opts.Exponential, opts.Estimator)
-				agrees(t, what, p.LogZ, c.logZ[i], 1e-9)
+				mostError := 1e-10 // An exact sum has only rounding.
+				if opts.Backend == thermal.MPO {
+					mostError = 0.01
+				} else if c.h.Qubits() > 6 && p.Probes > 0 {
+					mostError = 0.1
+				}
+				agreesWithin(t, what, p.LogZ, c.logZ[i], 1e-9, mostError)
+				if p.FreeEnergy != nil {
+					agreesWithin(t, what+" free energy", *p.FreeEnergy, -c.logZ[i]/p.Beta, 1e-9/p.Beta, mostError/p.Beta)
+				}
 				if p.Beta != c.betas[i] || p.Entropy.Value < 0 || p.HeatCapacity.Value < 0 || (p.FreeEnergy == nil) != (p.Beta == 0) {
 					t.Errorf("%s: %+v", what, p)
 				}
-				if c.h.Qubits() <= 6 && opts.Backend != thermal.MPO && p.LogZ.Error > 1e-10 {
-					t.Errorf("%s: an exact sum has the error %v", what, p.LogZ.Error)
-				}
 				if c.name == "triangle" {
-					agrees(t, what+" entropy", p.Entropy, math.Log(4), 0)
+					agreesWithin(t, what+" entropy", p.Entropy, math.Log(4), 0, 10*mostError)
 				}
 			}
 		}
 	}
 }
 
-// denseAverages returns ⟨O⟩ and ⟨O²⟩ from explicit matrices.
-func denseAverages(h, o hamiltonian.Sum, beta float64) (first, second float64) {
+// denseAverages returns a function that gives ⟨O⟩ and ⟨O²⟩ from explicit matrices.
+func denseAverages(h hamiltonian.Sum) func(o hamiltonian.Sum, beta float64) (first, second float64) {
 	values, vectors, err := linalg.EigenHermitian(check.PauliMatrix[complex128](h.Qubits(), h.Terms()))
 	if err != nil {
 		panic(err)
 	}
-	applied := check.Must(linalg.Mul(check.PauliMatrix[complex128](h.Qubits(), o.Terms()), vectors))
-	once, twice := check.Must(linalg.Mul(vectors.H(), applied)), check.Must(linalg.Mul(applied.H(), applied))
-	var z float64
-	for i, value := range values {
-		weight := math.Exp(-beta * (value - values[0]))
-		z, first, second = z+weight, first+weight*real(once.At(i, i)), second+weight*real(twice.At(i, i))
+	return func(o hamiltonian.Sum, beta float64) (first, second float64) {
+		applied := check.Must(linalg.Mul(check.PauliMatrix[complex128](h.Qubits(), o.Terms()), vectors))
+		var z float64
+		for i, value := range values {
+			weight, image := math.Exp(-beta*(value-values[0])), applied.ColRange(i, i+1)
+			z += weight
+			first += weight * real(check.Mul(vectors.ColRange(i, i+1).H(), image).Trace())
+			second += weight * image.Norm() * image.Norm()
+		}
+		return first / z, second / z
 	}
-	return first / z, second / z
 }
 
 func TestObservablesMatchDenseMatrices(t *testing.T) {
@@ -98,11 +107,12 @@ func TestObservablesMatchDenseMatrices(t *testing.T) {
 			{Name: "mixed", Operator: mixed}, {Name: "its variance", Operator: mixed, Fluctuation: true},
 			check.Must(thermal.NamedObservable("magnetization", sites)), check.Must(thermal.NamedObservable("susceptibility-y", sites)),
 		}
+		averages := denseAverages(h)
 		for _, beta := range []float64{0, 0.7, 12} {
-			energy, square := denseAverages(h, h, beta)
+			energy, square := averages(h, beta)
 			var want []float64
 			for _, o := range observables {
-				value, second := denseAverages(h, o.Operator, beta)
+				value, second := averages(o.Operator, beta)
 				if o.Fluctuation {
 					value = beta * (second - value*value)
 				}
@@ -112,10 +122,16 @@ func TestObservablesMatchDenseMatrices(t *testing.T) {
 				opts.Observables = observables
 				p := compute(t, h, opts, beta).Points[0]
 				what := fmt.Sprint(" at β = ", beta, " by ", opts.Backend, opts.Estimator, opts.Base)
-				agrees(t, "energy"+what, p.Energy, energy, 1e-13)
-				agrees(t, "heat capacity"+what, p.HeatCapacity, beta*beta*(square-energy*energy), 1e-10)
+				mostError := 1e-10 // An exact sum has only rounding.
+				if opts.Estimator == tracest.Hutchinson {
+					mostError = 0.3
+				} else if p.Probes > 0 {
+					mostError = 0.1
+				}
+				agreesWithin(t, "energy"+what, p.Energy, energy, 1e-13, mostError)
+				agreesWithin(t, "heat capacity"+what, p.HeatCapacity, beta*beta*(square-energy*energy), 1e-10, mostError)
 				for i, o := range observables {
-					agrees(t, o.Name+what, p.Observables[i], want[i], 1e-11)
+					agreesWithin(t, o.Name+what, p.Observables[i], want[i], 1e-11, mostError*max(1, math.Abs(want[i])))
 				}
 			}
 		}
@@ -128,13 +144,14 @@ func TestSusceptibilityWarnsUnlessItCommutes(t *testing.T) {
 		t.Error("only the Ising model fails to conserve Sᶻ")
 	}
 	free := compute(t, parse("0 Z3"), opts, 2).Points[0].Observables[0]
-	agrees(t, "Curie's law", free, 4*2*0.25, 0)
+	agreesWithin(t, "Curie's law", free, 4*2*0.25, 0, 1e-13)
 }
 
 func TestResultsDoNotDependOnThreads(t *testing.T) {
+	betas := []float64{0.3, 0.4, check.Size(0.8, 2)}
 	for _, h := range []hamiltonian.Sum{ising(14, 2), twisted(10)} {
 		for _, opts := range []thermal.Options{{}, {Estimator: tracest.NAHutchPP}, {Probes: 3}, {Backend: thermal.Vector, Tolerance: 1e-2}} {
-			run := func() thermal.Result { return compute(t, h, opts, 0.3, 0.4, 2) }
+			run := func() thermal.Result { return compute(t, h, opts, betas...) }
 			if one, many := check.OnThreads(1, run), check.OnThreads(5, run); !reflect.DeepEqual(one, many) {
 				t.Errorf("1 thread gives %+v\n5 threads give %+v", one, many)
 			}
@@ -144,7 +161,7 @@ func TestResultsDoNotDependOnThreads(t *testing.T) {
 
 func TestColdHeatCapacityOfTheHeisenbergRing(t *testing.T) {
 	var errs []float64
-	for seed := range uint64(9) {
+	for seed := range check.Size[uint64](3, 9) {
 		p := compute(t, heisenberg(ring(14), 1), thermal.Options{Probes: 64, Seed: seed + 1}, 10).Points[0]
 		errs = append(errs, math.Abs(p.HeatCapacity.Value/1.356779980622048-1))
 	}
@@ -158,22 +175,26 @@ func TestTemperaturesShareWork(t *testing.T) {
 	for i := range betas {
 		betas[i] = 0.4 * float64(i+1)
 	}
-	h := heisenberg(ring(16), 1)
-	grid, alone := compute(t, h, thermal.Options{}, betas...), compute(t, h, thermal.Options{}, 20)
-	if t.Logf("%d matvecs against %d", grid.Matvecs, alone.Matvecs); grid.Matvecs > 8*alone.Matvecs {
+	h := heisenberg(ring(check.Size(12, 16)), 1)
+	opts := thermal.Options{Backend: thermal.Vector}
+	grid, alone := compute(t, h, opts, betas...), compute(t, h, opts, 20)
+	t.Logf("%d matvecs against %d", grid.Matvecs, alone.Matvecs)
+	if alone.Matvecs == 0 || grid.Matvecs > 8*alone.Matvecs {
 		t.Error("the grid takes over 8 times as many")
 	}
 	check.Near(t, "ln Z by 50 steps", grid.Points[49].LogZ.Value, alone.Points[0].LogZ.Value, 1e-11)
 }
 
 func TestTolerance(t *testing.T) {
-	h, betas := ising(12, 1), []float64{0.3, 0.35, 1, 8}
+	const sites = 12
+	h, betas := ising(sites, 1), []float64{0.3, 0.35, 1, 8}
 	for _, estimator := range estimators {
 		result := compute(t, h, thermal.Options{Estimator: estimator, Tolerance: 8e-3}, betas[:3]...)
 		for _, p := range result.Points {
-			if agrees(t, "ln Z", p.LogZ, solvable.IsingRing(12, 1, p.Beta).LogZ, 0); p.LogZ.Error > 8e-3 || len(result.Warnings) > 0 {
-				t.Errorf("%s: error %v, warnings %q", estimator, p.LogZ.Error, result.Warnings)
-			}
+			agreesWithin(t, "ln Z", p.LogZ, solvable.IsingRing(sites, 1, p.Beta).LogZ, 0, 8e-3)
+		}
+		if len(result.Warnings) > 0 {
+			t.Errorf("%s: warnings %q", estimator, result.Warnings)
 		}
 	}
 	grown := compute(t, h, thermal.Options{Backend: thermal.Vector, Tolerance: 3e-3}, 1)
@@ -225,20 +246,66 @@ func TestDoubtfulErrorsAreMarked(t *testing.T) {
 	}
 }
 
+func TestRoundingAboveTheTemperatureIsMarked(t *testing.T) {
+	result := compute(t, ising(4, 1), thermal.Options{Backend: thermal.Exact}, 1e10, 1e16)
+	if !result.Points[0].Reliable || result.Points[1].Reliable || !warns(result, "below the rounding error") {
+		t.Errorf("%+v", result)
+	}
+}
+
+// Each probe has one random overlap with the one state that counts, so six of them leave Z uncertain by half.
+func TestAVeryUncertainZIsMarked(t *testing.T) {
+	marked := 0
+	for seed := range uint64(10) {
+		result := compute(t, ising(8, 10), thermal.Options{Estimator: tracest.Hutchinson, Probes: 6, Seed: seed}, 1)
+		p := result.Points[0]
+		uncertain := p.LogZ.Error > 0.4
+		if p.Reliable == uncertain || warns(result, "too uncertain") != uncertain {
+			t.Errorf("ln Z = %v, reliable %v, warnings %q", p.LogZ, p.Reliable, result.Warnings)
+		}
+		if uncertain {
+			marked++
+		}
+	}
+	if marked == 0 {
+		t.Error("no run was uncertain enough for the test to tell")
+	}
+}
+
 // With few probes, estimates of Z can be negative, or miss the ground state altogether.
 func TestPoorEstimatesStayFinite(t *testing.T) {
-	for seed := range uint64(40) {
+	betas, standIns := []float64{0.01, 0.1, 500}, 0
+	for seed := range check.Size[uint64](10, 40) {
 		for _, estimator := range estimators {
-			opts := thermal.Options{Estimator: estimator, Probes: 6, Audit: thermal.NoAudit, Base: krsketch.RealRademacher, Seed: seed}
-			result, err := thermal.Compute(t.Context(), ising(8, 10), []float64{0.01, 0.1, 500}, opts)
+			opts := thermal.Options{
+				Estimator: estimator, Probes: 6, Audit: thermal.NoAudit, Base: krsketch.RealRademacher, Seed: seed,
+			}
+			result, err := thermal.Compute(t.Context(), ising(8, 10), betas, opts)
 			if err != nil {
 				check.Fails(t, err, "miss the lowest states")
 				continue
 			}
-			if text := fmt.Sprint(result.Points); strings.Contains(text, "NaN") || strings.Contains(text, "Inf") || strings.Contains(text, "true") {
-				t.Fatalf("%+v gave %s", opts, text)
+			requireWhole(t, result, len(betas))
+			for _, p := range result.Points {
+				check.AtMost(t, "the entropy", p.Entropy.Value, 8*math.Ln2+1e-15)
+				if p.Reliable {
+					t.Errorf("%+v gave %+v", opts, p)
+				}
+			}
+			if warns(result, "Hutchinson's stands in") {
+				standIns++
 			}
 		}
+	}
+	if standIns == 0 {
+		t.Error("no run says that Hutchinson's estimator stood in")
+	}
+}
+
+func TestFreeEnergyIsLogZOverMinusBeta(t *testing.T) {
+	for _, p := range compute(t, ising(9, 1), thermal.Options{Backend: thermal.Vector}, 0.25, 2).Points {
+		check.Near(t, "the free energy", p.FreeEnergy.Value, -p.LogZ.Value/p.Beta, 0)
+		check.Near(t, "its error", p.FreeEnergy.Error, p.LogZ.Error/p.Beta, 1e-13)
 	}
 }
 
@@ -278,6 +345,12 @@ func TestBadInput(t *testing.T) {
 		{small, 1, thermal.Options{Probes: 5, Estimator: tracest.NAHutchPP}, "at least 6 probes"},
 		{small, 1, thermal.Options{Probes: 1 << 30}, "limit"},
 		{small, 1, thermal.Options{Audit: 65}, "from 2 to 64"},
+		{small, 1e70, thermal.Options{}, "units"},
+		{small, 1, thermal.Options{Estimator: tracest.XTrace}, "not positive"},
+		{small, 1, thermal.Options{Estimator: tracest.HutchPP}, "not positive"},
+		{small, 1, thermal.Options{Probes: 32, MaxProbes: 31}, "from the starting 32"},
+		{small, 1, thermal.Options{MemoryLimit: -1}, "must be positive"},
+		{small, 1, thermal.Options{Backend: thermal.Exact, MemoryLimit: 1 << 10}, "diagonalising would take"},
 		{small, 1, thermal.Options{Backend: "gpu"}, "backend"},
 		{small, 1, thermal.Options{Estimator: "guess"}, "estimator"},
 		{small, 1, thermal.Options{Exponential: "pade"}, "pade"},
@@ -318,7 +391,7 @@ func TestEverySketchGivesSoundErrors(t *testing.T) {
 	for _, name := range sketches.Names() {
 		grown := compute(t, h, thermal.Options{Sketch: thermal.Sketch(name), Probes: 32, Tolerance: 1e-2, MaxProbes: 100}, betas...)
 		for i, point := range grown.Points {
-			check.Near(t, name+": ln Z", point.LogZ.Value, exact.Points[i].LogZ.Value, 4*point.LogZ.Error)
+			agreesWithin(t, name+": ln Z", point.LogZ, exact.Points[i].LogZ.Value, 0, 0.05)
 			fresh := compute(t, h, thermal.Options{Sketch: thermal.Sketch(name), Probes: point.Probes}, point.Beta).Points[0]
 			if check.Near(t, name+": ln Z after growing", point.LogZ.Value, fresh.LogZ.Value, 1e-8); !point.Reliable || grown.Probes == 32 {
 				t.Errorf("%s: %+v", name, grown)

@@ -64,6 +64,9 @@ func testDeflationErrors[T linalg.Scalar](t *testing.T) {
 		"a projector":         check.Diagonal[T](append(spectrum(probes-1, func(float64) float64 { return 1 }), make([]float64, n-probes+1)...)),
 		"a coherent diagonal": check.Diagonal[T](spectrum(n, func(i float64) float64 { return math.Pow(0.8, i) })),
 	} {
+		if !check.Long && num.IsComplex[T]() && name != "slow decay" {
+			continue
+		}
 		for _, c := range []struct {
 			estimator tracest.Estimator
 			sketch    string
@@ -127,6 +130,8 @@ func TestOnlyKnownDenseProbesGoWithoutAnAudit(t *testing.T) {
 		{ownProbes{gaussian}, 0, 32, true},
 		{ownProbes{gaussian}, tracest.NoAudit, 24, false},
 		{khatriRao[float64](200, 9, 1), 0, 15, true},
+		{gaussian, 6, 30, true},
+		{gaussian, 5, 29, false}, // Too few probes test the estimate.
 	} {
 		result := check.Must(tracest.Estimate(t.Context(), a, c.omega, tracest.Options{Estimator: tracest.NAHutchPP, Audit: c.audit}))
 		if result.Products != c.products || result.Reliable != c.reliable || result.Exact {
@@ -149,4 +154,20 @@ func TestRunsWithOtherTestMatricesAreIndependent(t *testing.T) {
 		mean, variance = mean+result.Trace/runs, variance+result.Error*result.Error/runs/runs
 	}
 	check.Near(t, "the mean", mean, a.Trace(), 4*math.Sqrt(variance))
+	check.AtMost(t, "its standard error", math.Sqrt(variance), 1e-2*a.Trace())
+}
+
+// The samples of an imaginary operator scatter in their imaginary parts alone.
+func TestImaginaryScatterCountsInTheError(t *testing.T) {
+	a := check.WithSpectrum[complex128](check.Rand(1), 50, 50, []float64{3, 2, 1}, true)
+	estimate := func() tracest.Result[complex128] {
+		omega := check.Must(sketch.Gaussian[complex128](50, 12, sketch.Options{}))
+		opts := tracest.Options{Estimator: tracest.Hutchinson}
+		return check.Must(tracest.Estimate(t.Context(), kron.FromMatrix(a), omega, opts))
+	}
+	hermitian := estimate()
+	a.Scale(1i)
+	turned := estimate()
+	check.Near(t, "the trace", turned.Trace, 1i*hermitian.Trace, 1e-12)
+	check.Near(t, "the error", turned.Error, hermitian.Error, 1e-12)
 }

@@ -41,7 +41,8 @@ func testLowRank[T linalg.Scalar](t *testing.T) {
 				if scale != 0 && (estimator == tracest.XTrace || estimator == tracest.HutchPP) {
 					secondPass = 3 // The rank.
 				}
-				if result.Error > 1e-9*scale || result.Products != 20+secondPass {
+				check.AtMost(t, string(estimator)+": the error", result.Error, 1e-9*scale)
+				if result.Products != 20+secondPass {
 					t.Errorf("%s at scale %v: %+v", estimator, scale, result)
 				}
 			}
@@ -64,12 +65,13 @@ func testUnbiased[T linalg.Scalar](t *testing.T) {
 	for _, estimator := range estimators[:4] {
 		for _, audit := range []int{0, 10} {
 			var mean T
-			var squares float64
+			var squares, bars float64
 			covered := 0
 			for seed := range uint64(runs) {
 				opts := tracest.Options{Estimator: estimator, Audit: cmp.Or(audit, tracest.NoAudit), Seed: seed}
 				result := check.Must(tracest.Estimate(t.Context(), kron.FromMatrix(matrix), khatriRao[T](n, 30-audit, seed), opts))
 				miss := result.Trace - matrix.Trace()
+				bars += result.Error / runs
 				if mean, squares = mean+miss/runs, squares+num.Abs2(miss)/runs; num.Abs(miss) <= 2*result.Error {
 					covered++
 				}
@@ -78,6 +80,7 @@ func testUnbiased[T linalg.Scalar](t *testing.T) {
 				}
 			}
 			check.Near(t, "the bias of "+string(estimator), mean, 0, 4*math.Sqrt(squares/runs))
+			check.AtMost(t, string(estimator)+": the mean error bar over the true error", bars/math.Sqrt(squares), 2)
 			if audit > 0 && covered < runs*9/10 {
 				t.Errorf("%s: %d of %d runs are within 2 errors", estimator, covered, runs)
 			}
@@ -133,7 +136,7 @@ func TestMoreProbesThanRows(t *testing.T) {
 				a.Scale(0.125)
 			}
 			result := check.Must(tracest.Estimate(t.Context(), kron.FromMatrix(a), khatriRao[complex128](n, 8, 1), tracest.Options{Estimator: estimator, Audit: tracest.NoAudit}))
-			if check.Near(t, "trace", result.Trace, a.Trace(), 1e-14); result.Products != n || result.Error > 1e-13 {
+			if check.Near(t, "trace", result.Trace, a.Trace(), 1e-14); result.Products != n || !(result.Error <= 1e-13) {
 				t.Errorf("%+v", result)
 			}
 		}
@@ -149,6 +152,11 @@ func TestBadInput(t *testing.T) {
 	check.Fails(t, estimate(linalg.New[float64](8, 8), 4), "length 9")
 	check.Fails(t, estimate(linalg.New[float64](9, 9), 1), "at least 2 probes")
 	check.Fails(t, estimate(check.Build(9, 9, func(int, int) float64 { return math.NaN() }), 4), "NaN")
+	// Each product with this matrix is finite, and only the trace is not.
+	huge := check.Must(kron.Product(check.Diagonal[float64](slices.Repeat([]float64{1e306}, 256))))
+	opts := tracest.Options{Estimator: tracest.Hutchinson}
+	_, err := tracest.Estimate(t.Context(), huge, khatriRao[float64](256, 4, 1), opts)
+	check.Fails(t, err, "trace overflows")
 }
 
 // The trace of a 65536×65536 Kronecker product, from 40 products with it.

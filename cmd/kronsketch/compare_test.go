@@ -38,13 +38,18 @@ func TestCompareTraceShowsThePartitionCommandsErrors(t *testing.T) {
 		"-", "--model tfim --sites 7 --field -3 --coupling 0.6", "--model tfim --sites 7 --boundary open", "--model tfim --sites 7 --coupling -1",
 		"--model tfim --sites 6 --qubits 7", "--model heisenberg --sites 7",
 	} {
+		compared := 0
 		for _, b := range comparisonOf(t, input, "trace --trials 1 --probes 12,24 --beta 2,0.5 "+model).Results {
 			job := strings.Fields(fmt.Sprint(model, " --beta ", *b.Beta))
 			truth := partitionOf(t, input, append(job, "--backend", "exact")...)
 			got := partitionOf(t, input, append(job, "--estimator", b.Method, "--probes", fmt.Sprint(b.Probes), "--audit", "0", "--seed", seed)...)
 			if !strings.Contains(strings.Join(got.Warnings, ""), "stands in") {
 				check.Near(t, model+" "+b.Method, b.Median, math.Abs(math.Expm1(got.Results[0].LogZ-truth.Results[0].LogZ)), 1e-9+1e-6*b.Median)
+				compared++
 			}
+		}
+		if compared < 12 {
+			t.Errorf("%s: only %d of the 16 results were compared", model, compared)
 		}
 	}
 }
@@ -76,7 +81,7 @@ func TestAPlotNeverReplacesAnInput(t *testing.T) {
 
 // The medians are those that Camaño, Epperly, Meyer and Tropp published.
 func TestCompareInjectivity(t *testing.T) {
-	d := comparisonOf(t, "", "injectivity --trials 5 --probes 100,250")
+	d := comparisonOf(t, "", "injectivity --probes 100,250 --trials "+check.Size("1", "5"))
 	for method, want := range map[string][2]float64{"gaussian": {0.57, 6.1e-4}, "complex-spherical": {0.38, 8.8e-4}, "real-rademacher": {0, 0.95}} {
 		check.Near(t, method, d.band(t, "least_singular_value", method, 250).Median, want[0], 0.15*want[0])
 		check.Near(t, method, d.band(t, "relative_error", method, 100).Median, want[1], 0.15*want[1])
@@ -111,9 +116,12 @@ func TestCompareSpeedDrawsEverySketch(t *testing.T) {
 	picture := filepath.Join(t.TempDir(), "speed.svg")
 	d := comparisonOf(t, "", "speed --size 33 --trials 3 --plot", picture)
 	drawing := string(check.Must(os.ReadFile(picture)))
+	if len(d.Results) != 10*2 {
+		t.Errorf("there are %d results", len(d.Results))
+	}
 	for _, b := range d.Results {
-		if len(d.Results) != 10*2 || !(0 < b.Low && b.Low <= b.Median && b.Median <= b.High) || !strings.Contains(drawing, ">"+b.Method+"<") {
-			t.Errorf("%+v is one of %d results, or is not drawn", b, len(d.Results))
+		if !(0 < b.Low && b.Low <= b.Median && b.Median <= b.High) || !strings.Contains(drawing, ">"+b.Method+"<") {
+			t.Errorf("%+v is out of order, or is not drawn", b)
 		}
 	}
 }

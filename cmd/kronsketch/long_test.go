@@ -47,6 +47,14 @@ func TestTensorNetworksMatchTheirReferences(t *testing.T) {
 	}
 }
 
+func TestALatticeTooWideForAnyBackendExitsWith2(t *testing.T) {
+	args := strings.Fields("partition --model heisenberg --lattice square --size 50x50")
+	code, stdout, stderr := invoke(t.Context(), "", args...)
+	if code != exitBadInput || stdout != "" || !strings.Contains(stderr, "limit of 256") {
+		t.Errorf("exit %d, output %q, message %q", code, stdout, stderr)
+	}
+}
+
 func TestNumPyAndSciPyAgreeOnFiles(t *testing.T) {
 	folder := t.TempDir()
 	binary := filepath.Join(folder, "kronsketch")

@@ -85,6 +85,8 @@ func TestTraceOfAComplexMatrix(t *testing.T) {
 		if check.Near(t, sketch, complex(d.Trace, d.TraceImag), a.Trace(), 3*d.Error); !d.Reliable || d.Probes != 60 || len(d.Warnings) > 0 {
 			t.Errorf("%+v", d)
 		}
+		// With no decay to exploit, the error is about ‖A‖ over the root of the number of tested probes.
+		check.AtMost(t, sketch+": the error", d.Error, a.Norm()/2)
 	}
 	if d := documentOf[traceJSON](t, "", "trace", save(t, a), "--sketch", "sparse-stack", "--audit", "0"); d.Reliable || len(d.Warnings) != 1 {
 		t.Errorf("without an audit: %+v", d)
@@ -102,8 +104,24 @@ func TestLeastSquaresCommand(t *testing.T) {
 	for flags, excess := range map[string]float64{"": 0.04, "--refine": 1e-13, "--sketch-size 5000": 1e-13, "--base steinhaus": 0.06} {
 		d := documentOf[lstsqJSON](t, "", append([]string{"lstsq", save(t, a), save(t, b), "--out", out}, strings.Fields(flags)...)...)
 		check.Near(t, flags+": the residual of X.npy", residual(load[complex128](t, out)), d.Residual, 1e-11)
+		check.Near(t, flags+": the relative residual", d.RelativeResidual, d.Residual/b.Norm(), 1e-14)
 		if check.Near(t, flags+": the residual", d.Residual/least, 1, excess); d.Optimal != (excess < 1e-9) {
 			t.Errorf("%+v", d)
+		}
+	}
+}
+
+func TestDoubtfulMatrixResultsCarryAWarning(t *testing.T) {
+	flat := save(t, linalg.Identity[float64](60))
+	deficient := save(t, check.WithSpectrum[float64](check.Rand(1), 60, 3, []float64{2, 1}, false))
+	for line, phrase := range map[string]string{
+		"lowrank " + flat + " --rank 3":   "misses much of the matrix",
+		"lstsq " + deficient + " " + flat: "3 columns have rank 2, so X is the solution of least norm",
+		"trace " + flat + " --probes 8":   "too few",
+	} {
+		code, _, stderr := invoke(t.Context(), "", strings.Fields(line)...)
+		if code != exitDone || !strings.Contains(stderr, phrase) {
+			t.Errorf("%s: exit %d, %q; want %q", line, code, stderr, phrase)
 		}
 	}
 }

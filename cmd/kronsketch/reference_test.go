@@ -37,6 +37,9 @@ func readReference(path string) (jobs []referenceJob) {
 		}
 		jobs[len(jobs)-1].rows = append(jobs[len(jobs)-1].rows, row)
 	}
+	if len(jobs) == 0 {
+		panic(path + " lists no job")
+	}
 	return jobs
 }
 
@@ -48,6 +51,10 @@ func (job referenceJob) compare(t *testing.T, precision float64, args ...string)
 		args = append(args, "--beta", strconv.FormatFloat(row["beta"], 'g', -1, 64))
 	}
 	document := partitionOf(t, "", args...)
+	if len(document.Results) != len(job.rows) {
+		t.Fatalf("%q gives %d results", args, len(document.Results))
+	}
+	mostError := map[string]float64{"exact": 1e-10, "vector": 0.1, "mpo": 1, "mps": 1}[document.Backend]
 	var worst float64
 	for i, p := range document.Results {
 		row := job.rows[i]
@@ -61,6 +68,9 @@ func (job referenceJob) compare(t *testing.T, precision float64, args ...string)
 					slack += 1e-15 * math.Abs(p.LogZ)
 				}
 				check.Near(t, strings.Join(args, " ")+": "+key, got.Value, want, 4*got.Error+slack)
+				if p.Reliable {
+					check.AtMost(t, job.name+": the error of "+key, got.Error, mostError*max(1, math.Abs(want)))
+				}
 				if key != "qubits" {
 					worst = max(worst, (math.Abs(got.Value-want)-slack)/got.Error)
 				}
@@ -76,14 +86,24 @@ func (job referenceJob) compare(t *testing.T, precision float64, args ...string)
 }
 
 func TestModelsMatchTheirReferences(t *testing.T) {
+	compared := 0
 	for _, job := range readReference(filepath.Join("testdata", "models.tsv")) {
 		flags := strings.Fields(job.name)
-		if sites, _ := strconv.Atoi(flags[3]); sites > 16 {
+		sites, _ := strconv.Atoi(flags[3]) // A lattice gives 0. All but the square one have 12 sites.
+		if strings.HasSuffix(job.name, "square --size 4x4") {
+			sites = 16
+		}
+		if sites > 16 || (sites == 16 && !check.Long && !strings.HasSuffix(job.name, "--field 10")) {
 			continue
-		} else if sites <= 12 && !strings.Contains(job.name, "4x4") {
+		}
+		if sites <= 12 {
 			job.compare(t, 2e-15, append(flags, "--backend", "exact")...)
 		}
 		job.compare(t, 2e-15, append(flags, "--backend", "vector")...)
+		compared++
+	}
+	if want := check.Size(6, 8); compared < want {
+		t.Errorf("%d models were compared, want at least %d", compared, want)
 	}
 }
 

@@ -93,6 +93,14 @@ func testDefinitions[T linalg.Scalar](t *testing.T) {
 	}
 }
 
+// The samples 0, 0, 0, 4 have the deviation 2 and the skewness 2. Student's quantile is from tables.
+func TestSkewedSamplesGetWiderErrors(t *testing.T) {
+	const plain, student, skewness = 2.0 / 2, 3.3068 / 2, 2.0
+	for _, samples := range [][]float64{{0, 0, 0, 4}, {7, 3, 7, 7}} {
+		check.Near(t, "the error", estimator.StandardError(samples, nil, nil), plain*(student+0.75*skewness/2), 1e-4)
+	}
+}
+
 // Four samples get Student's widening of 1.65 over the plain 0.577.
 func ExampleStandardError() {
 	fmt.Printf("%.3f\n", estimator.StandardError([]float64{1, 1, 3, 3}, nil, nil))

@@ -125,7 +125,7 @@ func TestSumsBeyondTheTableBudget(t *testing.T) {
 		terms = append(terms, term)
 	}
 	product := pauli.NewAt[complex128](kernel.Best, qubits, terms)
-	if kernel.Best == kernel.AVX512 && !product.TablesExceedBudget() {
+	if !product.TablesExceedBudget() {
 		t.Fatal("the sum is too small to test the budget")
 	}
 	x, got, want := make([]complex128, 1<<qubits), make([]complex128, 1<<qubits), make([]complex128, 1<<qubits)

@@ -21,7 +21,7 @@ func TestChebyshevCoefficients(t *testing.T) {
 			for k := len(c) - 1; k >= 0; k-- {
 				sum += c[k] * math.Cos(float64(k)*angle)
 			}
-			if want := math.Exp(-2 * x * math.Pow(math.Sin(angle/2), 2)); math.Abs(sum-want) > 1e-14 {
+			if want := math.Exp(-2 * x * math.Pow(math.Sin(angle/2), 2)); !(math.Abs(sum-want) <= 1e-14) {
 				t.Errorf("x = %v, angle %v: %v, want %v", x, angle, sum, want)
 			}
 		}

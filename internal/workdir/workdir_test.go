@@ -78,3 +78,31 @@ func TestOtherJobsAreKeptOut(t *testing.T) {
 		t.Error("the manifest was not mended")
 	}
 }
+
+func TestOpeningRemovesOnlyThisJobsUnfinishedPieces(t *testing.T) {
+	f := check.Must(open(t.TempDir(), job))
+	check.OK(t, workdir.Save(f, "a", 1, nil))
+	f.Close()
+	piece := check.Must(filepath.Glob(filepath.Join(f.Path, "*-a.piece")))[0]
+	own, foreign := strings.Replace(piece, "-a.piece", "-b.part", 1), filepath.Join(f.Path, "notes.part")
+	check.OK(t, os.WriteFile(own, nil, 0o600))
+	check.OK(t, os.WriteFile(foreign, nil, 0o600))
+	check.Must(open(f.Path, job)).Close()
+	for name, stays := range map[string]bool{piece: true, foreign: true, own: false} {
+		if _, err := os.Stat(name); (err == nil) != stays {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+}
+
+// A resumed run needs no new room for the pieces that it already has.
+func TestRoomCountsThePiecesOfOneSeries(t *testing.T) {
+	f := check.Must(open(t.TempDir(), job))
+	defer f.Close()
+	for _, name := range []string{"image-0", "image-1", "estimate"} {
+		check.OK(t, workdir.Save(f, name, 1, make([]byte, 10000)))
+	}
+	taken, free := f.Room("image-")
+	check.Between(t, "the bytes taken", taken, 20000, 21000)
+	check.Between(t, "the bytes free", free, 1, 1<<62)
+}
