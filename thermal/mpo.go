@@ -61,7 +61,7 @@ func planMPO[T num.Scalar](p *problem) (solver, error) {
 	// A few chains of cores, and the sketches of one product at the largest bond.
 	bond, sites := min(float64(job.maxBond), math.Exp2(float64(p.h.Qubits))), float64(p.h.Qubits)
 	bytes := sysmem.Bytes[T]() * bond * bond * (32*sites + bond*(24+3*math.Sqrt(sites)))
-	if err := p.checkMemory(fmt.Sprintf("bonds of %d on %d sites", job.maxBond, p.h.Qubits), bytes, "lower the max-bond"); err != nil {
+	if err := p.checkBondMemory(fmt.Sprintf("bonds of %d on %d sites", job.maxBond, p.h.Qubits), bytes, "lower the max-bond"); err != nil {
 		return nil, err
 	}
 	rungs := 1 + max(0, math.Log2(slices.Max(append([]float64{smallest}, p.betas...))*p.h.Bound*5))

@@ -10,6 +10,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/estimator"
 	"github.com/kronsketch/kronsketch/internal/num"
 	"github.com/kronsketch/kronsketch/internal/probes"
+	"github.com/kronsketch/kronsketch/internal/ranks"
 	"github.com/kronsketch/kronsketch/internal/sysmem"
 )
 
@@ -36,9 +37,10 @@ func planStorage[T num.Scalar](p *problem) (s storage, b budget, err error) {
 	if p.world.Size() > 1 { // The ranks work on one vector at a time, and each may receive a whole block.
 		workers, beside = 1, s.vectorBytes
 	}
+	ample := p.ampleMemory()
 	const mostAhead, aheadBytes = 3, 1 << 30
 	images := s.vectorBytes * float64(count)
-	s.ahead = int(max(0, min(mostAhead, float64(len(p.betas)-1), min(aheadBytes, memory/4)/images)))
+	s.ahead = int(max(0, min(mostAhead, float64(len(p.betas)-1), min(aheadBytes, ample/4)/images)))
 	needed := func(count int) float64 {
 		return beside + float64(s.ahead)*images + s.vectorBytes*float64(count) + probes.ShapeBeside(s.vectorBytes, count, workers).Bytes(s.vectorBytes) + probes.SmallBytes[T](count)
 	}
@@ -46,11 +48,14 @@ func planStorage[T num.Scalar](p *problem) (s storage, b budget, err error) {
 	what, place := fmt.Sprintf("%d probes on %d qubits", count, p.h.Qubits), "memory"
 	s.shape, p.forecast.Probes = probes.ShapeBeside(s.vectorBytes, count, workers), count
 	canSpill := probes.ShapeWithin[T](0, s.vectorBytes, count, workers).Bytes(s.vectorBytes)+beside+probes.SmallBytes[T](count)+programBytes <= memory
+	if b.tolerance > 0 && fitting > count {
+		fitting = max(count, sort.Search(fitting, func(count int) bool { return needed(count+1) > ample }))
+	}
 	// A tolerance may come to need more probes than fit, and they cannot move to disk halfway.
 	s.spills = p.folder != nil && (fitting < count || (canSpill && b.tolerance > 0 && fitting < min(b.most, b.states)))
 	if s.spills {
 		beside += probes.SmallBytes[T](count) + programBytes
-		s.ahead, s.shape = 0, probes.ShapeWithin[T](memory-beside, s.vectorBytes, count, workers)
+		s.ahead, s.shape = 0, probes.ShapeWithin[T](ample-beside, s.vectorBytes, count, workers)
 		fitting = sort.Search(estimator.MaxProbes, func(more int) bool { return probes.SmallBytes[T](more+1) > max(probes.SmallBytes[T](count), memory/4) })
 		err = p.checkMemory(what+", even on disk,", beside+s.shape.Bytes(s.vectorBytes), p.memoryRemedy("use more ranks"))
 	} else {
@@ -77,6 +82,25 @@ func planStorage[T num.Scalar](p *problem) (s storage, b budget, err error) {
 		b.obstacle = fmt.Sprintf("%s holds only %d probes", place, b.most)
 	}
 	return s, b, err
+}
+
+// ampleMemory returns what a plan may fill by choice. ulimit also counts the gaps that freed
+// arrays leave in the heap, and to exceed it is fatal, so such a plan keeps well below it.
+func (p *problem) ampleMemory() float64 {
+	const privateShare = 0.5
+	return min(p.memory, ranks.Min(p.world, privateShare*sysmem.Private()))
+}
+
+// checkBondMemory is checkMemory for the bytes that a network takes if its bonds reach their limit.
+// Most jobs stay far below the default limit, so under ulimit they may try.
+func (p *problem) checkBondMemory(what string, bytes float64, remedy string) error {
+	err := p.checkMemory(what, bytes, remedy)
+	isUsersChoice := p.opts.MaxBond != 0 || (p.opts.MemoryLimit > 0 && bytes > float64(p.opts.MemoryLimit))
+	if err == nil || isUsersChoice || p.world.Size() > 1 || bytes > sysmem.Shared() {
+		return err
+	}
+	p.warn(fmt.Sprintf("the run stops if its bonds grow too large: %v", err))
+	return nil
 }
 
 // programBytes is what the program takes beside its vectors.

@@ -143,3 +143,15 @@ func TestUnforeseenNeedIsRefusedToo(t *testing.T) {
 		t.Errorf("it gave the code %d and %.300q", code, said)
 	}
 }
+
+func TestJobsThatFitRunUnderALimit(t *testing.T) {
+	for line, warning := range map[string]string{
+		"--sites 40 --boundary open --beta 0.3":              "if its bonds grow",
+		"--sites 15 --backend vector --beta 0.01 --tol 1e-9": "memory holds only",
+	} {
+		job := exec.Command("sh", "-c", "ulimit -d 250000; exec kronsketch partition --model tfim --threads 2 "+line)
+		if said, err := job.CombinedOutput(); err != nil || !bytes.Contains(said, []byte(warning)) {
+			t.Errorf("%s gave %v and %.300q", line, err, said)
+		}
+	}
+}
