@@ -86,7 +86,7 @@ type Options struct {
 	MaxProbes int // Zero means 4096, or 256 for the MPS backend.
 	MaxBond   int // Of the tensor networks, at least 4. Zero means 64, or 112 for MPO up to 200 sites.
 
-	// MemoryLimit is in bytes. Zero means what the machine or control group has free.
+	// MemoryLimit is in bytes. Zero means what the machine, the control group and ulimit leave free.
 	MemoryLimit int64
 
 	// WorkDir names a folder that keeps the finished work as it goes. The same call then resumes,

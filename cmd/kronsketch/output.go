@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -90,6 +91,7 @@ func (c *command) checkPlot(name string) error {
 
 // plotFile draws a figure before any file is created. The warnings say what the picture could not show.
 func plotFile(name string, figure chart.Figure) (file atomicfile.File, warnings []string, err error) {
+	runtime.GC() // The finished job's arrays may fill all the memory that is allowed.
 	picture, err := figure.Render(name)
 	if err != nil {
 		return file, nil, fmt.Errorf("cannot draw %s: %w", name, err)

@@ -154,6 +154,9 @@ func partition(ctx context.Context, args []string, c console) error {
 	if err != nil {
 		return err
 	}
+	if err := checkReportSize(len(betas), len(observables)); err != nil {
+		return err
+	}
 	// Doubts about the input are worth seeing before a long run.
 	warnings = slices.Concat(system.warnings, warnings)
 	c.warn(warnings)

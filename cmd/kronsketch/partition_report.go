@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/kronsketch/kronsketch/internal/report"
+	"github.com/kronsketch/kronsketch/internal/sysmem"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
@@ -16,6 +17,14 @@ type partitionReport struct {
 	observables  []thermal.Observable
 	temperatures []float64 // 0 stands for infinite.
 	seed         uint64
+}
+
+// checkReportSize refuses, before the work, results that are too many to format or to plot.
+func checkReportSize(temperatures, observables int) error {
+	const standardQuantities, bytesPerQuantity = 5, 300
+	quantities := standardQuantities + observables
+	what := fmt.Sprintf("%d quantities at %d temperatures", quantities, temperatures)
+	return sysmem.Check(what, bytesPerQuantity*float64(quantities)*float64(temperatures))
 }
 
 // column is one quantity in every output.
