@@ -67,7 +67,7 @@ func SumOfProducts[T linalg.Scalar](terms ...Term[T]) (Operator[T], error) {
 		s.terms = append(s.terms, sparse)
 	}
 	if !slices.ContainsFunc(terms, func(term Term[T]) bool { return term.Coefficient != 0 }) {
-		return nil, errors.New("kron: every term's Coefficient is 0, so the sum is zero; set it to 1 for a plain product")
+		return nil, errors.New("kron: every term's Coefficient is 0, so the sum is zero; use 1 for a plain product")
 	}
 	return s, nil
 }

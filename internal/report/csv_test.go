@@ -12,7 +12,7 @@ import (
 
 func TestTextChangesOnlyFormulas(t *testing.T) {
 	for text, want := range map[string]string{
-		"a;@SUM(1+1);b": "a;'@SUM(1+1);b", "=1": "'=1", " -x": "' -x", "a\t+1": "a\t'+1", "a\r\n=1": "a\r\n'=1",
+		"a;@SUM(1+1);b": "a;'@SUM(1+1);b", "=1": "'=1", "a; -x": "a;' -x", "a\t+1": "a\t'+1", "a\r\n=1": "a\r\n'=1",
 		`a;"=1"`: `a;'"=1"`, "a;＝1": "a;'＝1", "=;=": "'=;'=",
 	} {
 		if got := report.Text(text); got != want || report.Text(got) != got {
