@@ -41,8 +41,16 @@ func planStorage[T num.Scalar](p *problem) (s storage, b budget, err error) {
 	const mostAhead, aheadBytes = 3, 1 << 30
 	images := s.vectorBytes * float64(count)
 	s.ahead = int(max(0, min(mostAhead, float64(len(p.betas)-1), min(aheadBytes, ample/4)/images)))
+	// Under ulimit, stored audit probes and other small arrays must not tip a long run over at its end.
+	const mostMargin = 64 << 20
+	margin := 0.0
+	if ample < memory {
+		margin = mostMargin
+	}
 	needed := func(count int) float64 {
-		return beside + float64(s.ahead)*images + s.vectorBytes*float64(count) + probes.ShapeBeside(s.vectorBytes, count, workers).Bytes(s.vectorBytes) + probes.SmallBytes[T](count)
+		vectors := s.vectorBytes * float64(count)
+		scratch := probes.ShapeBeside(s.vectorBytes, count, workers).Bytes(s.vectorBytes) + probes.SmallBytes[T](count)
+		return beside + float64(s.ahead)*images + vectors + scratch + min(margin, vectors/2)
 	}
 	fitting := sort.Search(estimator.MaxProbes, func(count int) bool { return needed(count+1) > memory })
 	what, place := fmt.Sprintf("%d probes on %d qubits", count, p.h.Qubits), "memory"
