@@ -54,7 +54,8 @@ func (job referenceJob) compare(t *testing.T, precision float64, args ...string)
 	if len(document.Results) != len(job.rows) {
 		t.Fatalf("%q gives %d results", args, len(document.Results))
 	}
-	mostError := map[string]float64{"exact": 1e-10, "vector": 0.1, "mpo": 1, "mps": 1}[document.Backend]
+	// A tensor network's error depends on its bond, so there the caller sets the limits.
+	mostError, limited := map[string]float64{"exact": 1e-10, "vector": 0.1}[document.Backend]
 	var worst float64
 	for i, p := range document.Results {
 		row := job.rows[i]
@@ -68,7 +69,7 @@ func (job referenceJob) compare(t *testing.T, precision float64, args ...string)
 					slack += 1e-15 * math.Abs(p.LogZ)
 				}
 				check.Near(t, strings.Join(args, " ")+": "+key, got.Value, want, 4*got.Error+slack)
-				if p.Reliable {
+				if limited {
 					check.AtMost(t, job.name+": the error of "+key, got.Error, mostError*max(1, math.Abs(want)))
 				}
 				if key != "qubits" {
