@@ -15,8 +15,11 @@ import (
 	"github.com/kronsketch/kronsketch/mps"
 )
 
-// NewMPO returns exp(−beta·h) as a matrix product operator, which is an oracle whose
-// results stay matrix product states. It squares a short Taylor series again and again.
+// NewMPO returns exp(−beta·h) as a matrix product operator. It squares a short Taylor series again and again.
+//
+// The results of [mps.Operator.Apply] and [mps.Operator.ApplyProduct] stay matrix product states, on any
+// number of sites. As a [kron.Oracle] it writes out every amplitude, so packages tracest and lowrank
+// can take it only where state vectors fit in memory and their entries in float64.
 //
 // The truncation applies to the last squaring, and each earlier one gets at most half the
 // tolerance of the next. The report is that of the worst single squaring. [mps.Truncation.SkipBranchCheck]

@@ -45,7 +45,7 @@ func compress[T linalg.Scalar](ctx context.Context, terms []layers[T], t Truncat
 		}
 	}
 	sites := len(terms[0].bottom.cores)
-	c := compressor[T]{terms: terms, open: make([]buffer[T], len(terms)), tolerance: t.perBond(sites), seed: t.Seed}
+	c := compressor[T]{terms: terms, open: make([]buffer[T], len(terms)), tolerance: t.rule(sites).mostCut(), seed: t.Seed}
 	fullBond, expected := 0, 1
 	for _, term := range terms {
 		c.caps = append(c.caps, partial[T]{[]T{1}, term.top.exponent + term.bottom.exponent})
@@ -72,13 +72,18 @@ func compress[T linalg.Scalar](ctx context.Context, terms []layers[T], t Truncat
 			return compressApart(ctx, terms, t)
 		}
 	}
-	err := out.truncate(c.tolerance*math.Sqrt(1-sketchShare*sketchShare), t.MaxBond, &c.report)
+	rule := t.rule(sites)
+	rule.tolerance *= math.Sqrt(1 - sketchShare*sketchShare)
+	err := out.truncate(rule, &c.report)
 	return out, c.report, err
 }
 
 // compressApart compresses each term alone, adds them exactly, and rounds the sum.
 func compressApart[T linalg.Scalar](ctx context.Context, terms []layers[T], t Truncation) (sum chain[T], report Report, err error) {
-	gentle := Truncation{Tolerance: t.Tolerance / float64(10*len(terms)), MaxBond: 2 * t.MaxBond, Seed: t.Seed, SkipBranchCheck: true}
+	gentle := t
+	gentle.Tolerance /= float64(10 * len(terms))
+	gentle.MaxBond *= 2
+	gentle.SkipBranchCheck = true
 	var losses []Scaled[float64]
 	for i := range terms {
 		part, partReport, err := compress(ctx, terms[i:i+1], gentle)

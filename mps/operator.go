@@ -214,6 +214,10 @@ func SumOperators[T linalg.Scalar](ctx context.Context, terms []OperatorTerm[T],
 	if len(terms) == 0 {
 		return Operator[T]{}, Report{}, errors.New("mps: a sum needs at least one term")
 	}
+	hasCoefficient := func(term OperatorTerm[T]) bool { return term.Coefficient != 0 }
+	if !slices.ContainsFunc(terms, hasCoefficient) {
+		return Operator[T]{}, Report{}, errors.New("mps: every Coefficient of the sum is 0; set it to 1 for a plain sum")
+	}
 	stacked := make([]layers[T], len(terms))
 	for i, term := range terms {
 		var err error

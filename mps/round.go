@@ -25,6 +25,10 @@ type Truncation struct {
 	// check finds superpositions of which a sketch would overlook a branch, and has those
 	// multiplied exactly instead. Skip it only if you check the result another way.
 	SkipBranchCheck bool
+	// Refine cuts at each bond at most a tenth of what Tolerance alone would cut there. Results
+	// with and without it then differ by about the error of the latter. Merely dividing
+	// the tolerance shows no error where it falls into the same gap of the singular values.
+	Refine bool
 }
 
 // Report tells what a truncation cost.
@@ -43,23 +47,53 @@ func (t Truncation) check() error {
 	return nil
 }
 
-func (t Truncation) perBond(sites int) float64 {
-	return max(leastTolerance, t.Tolerance/math.Sqrt(float64(max(1, sites-1))))
+// refinement is how much less [Truncation.Refine] cuts.
+const refinement = 10
+
+// bondRule says where to cut the singular values of one bond.
+type bondRule struct {
+	tolerance float64 // Relative to their norm.
+	maxBond   int
+	refine    bool
+}
+
+// rule gives each bond of a chain its share of the truncation.
+func (t Truncation) rule(sites int) bondRule {
+	bonds := float64(max(1, sites-1))
+	return bondRule{tolerance: max(leastTolerance, t.Tolerance/math.Sqrt(bonds)), maxBond: t.MaxBond, refine: t.Refine}
+}
+
+// mostCut returns the most that the rule cuts where the bond limit does not bind.
+func (r bondRule) mostCut() float64 {
+	if r.refine {
+		return max(leastTolerance, r.tolerance/refinement)
+	}
+	return r.tolerance
+}
+
+// rankWithin returns the fewest of the falling values that leave a rest of at most the given norm.
+func rankWithin(values []float64, allowed float64) (rank int, rest float64) {
+	for rank = len(values); rank > 1; rank-- {
+		more := math.Hypot(rest, values[rank-1])
+		if more > allowed {
+			break
+		}
+		rest = more
+	}
+	return rank, rest
 }
 
 // keep returns how many of the falling singular values to keep, and reports the rest.
-func keep(values []float64, tolerance float64, maxBond int, report *Report) int {
+func (r bondRule) keep(values []float64, report *Report) int {
 	norm := vec.Norm(values)
-	rank, dropped := len(values), 0.0
-	for rank > 1 {
-		more := math.Hypot(dropped, values[rank-1])
-		if more > tolerance*norm {
-			if maxBond == 0 || rank <= maxBond {
-				break
-			}
-			report.Capped = true
-		}
-		rank, dropped = rank-1, more
+	rank, dropped := rankWithin(values, r.tolerance*norm)
+	if r.refine {
+		rank, dropped = rankWithin(values, max(dropped/refinement, leastTolerance*norm))
+	}
+	if r.maxBond > 0 && rank > r.maxBond {
+		rank = r.maxBond
+		dropped = vec.Norm(values[rank:])
+		report.Capped = report.Capped || dropped > r.mostCut()*norm
 	}
 	if dropped > 0 {
 		report.RelativeError = math.Hypot(report.RelativeError, dropped/norm)
@@ -68,12 +102,12 @@ func keep(values []float64, tolerance float64, maxBond int, report *Report) int 
 }
 
 // split writes m as an isometry times a remainder, and truncates the bond between.
-func split[T linalg.Scalar](m linalg.Matrix[T], tolerance float64, maxBond int, report *Report) (isometry, rest linalg.Matrix[T], err error) {
+func split[T linalg.Scalar](m linalg.Matrix[T], rule bondRule, report *Report) (isometry, rest linalg.Matrix[T], err error) {
 	u, s, v, err := linalg.SVD(m)
 	if err != nil {
 		return u, v, fmt.Errorf("mps: %w", err)
 	}
-	rank := keep(s, tolerance, maxBond, report)
+	rank := rule.keep(s, report)
 	for j := range rank {
 		vec.ScaleReal(s[j], v.Col(j))
 	}
@@ -118,9 +152,9 @@ func (c chain[T]) canonical(centre int) (chain[T], error) {
 }
 
 // truncate sweeps right through a chain that is centred on site 0 and owns its list of cores.
-func (c *chain[T]) truncate(tolerance float64, maxBond int, report *Report) error {
+func (c *chain[T]) truncate(rule bondRule, report *Report) error {
 	for j := range len(c.cores) - 1 {
-		isometry, rest, err := split(c.cores[j].tall(), tolerance, maxBond, report)
+		isometry, rest, err := split(c.cores[j].tall(), rule, report)
 		if err != nil {
 			return err
 		}
@@ -134,7 +168,7 @@ func (c chain[T]) round(t Truncation) (rounded chain[T], report Report, err erro
 		return c, report, err
 	}
 	if rounded, err = c.canonical(0); err == nil {
-		err = rounded.truncate(t.perBond(len(c.cores)), t.MaxBond, &report)
+		err = rounded.truncate(t.rule(len(c.cores)), &report)
 	}
 	return rounded, report, err
 }
@@ -163,7 +197,7 @@ func chainFromDense[T linalg.Scalar](values []T, siteDims []int, t Truncation) (
 		}
 		isometry, remainder := unfolded.T(), block.View(1, 1, []T{1})
 		if j < len(siteDims)-1 {
-			if isometry, remainder, err = split(unfolded.T(), t.perBond(len(siteDims)), t.MaxBond, &report); err != nil {
+			if isometry, remainder, err = split(unfolded.T(), t.rule(len(siteDims)), &report); err != nil {
 				return c, report, err
 			}
 		}

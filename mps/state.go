@@ -146,7 +146,7 @@ type Term[T linalg.Scalar] struct {
 
 // Sum compresses a sum of states, each perhaps times an operator, in one sketch.
 // Terms that differ on so many sites that a sketch could overlook one are noticed,
-// and compressed apart.
+// and compressed apart. A sum whose coefficients are all 0 is refused, since they were likely left out.
 func Sum[T linalg.Scalar](ctx context.Context, terms []Term[T], t Truncation) (State[T], Report, error) {
 	columns := make([]OperatorTerm[T], len(terms))
 	for i, term := range terms {

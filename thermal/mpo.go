@@ -7,7 +7,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/kronsketch/kronsketch/internal/centred"
 	"github.com/kronsketch/kronsketch/internal/ladder"
 	"github.com/kronsketch/kronsketch/internal/num"
 	"github.com/kronsketch/kronsketch/internal/parallel"
@@ -24,11 +23,8 @@ const (
 	// Of ln Z. Beyond it, the two runs have likely found different phases.
 	mostErrorPerSite = 0.1
 
-	// At most about this share of a cut reaches ln Z in first order, as measured on Ising chains.
-	firstOrderShare = 0.1
-
-	// An operator of larger bond is not multiplied by itself exactly.
-	mostSquaredBond = 12
+	// Of the heat capacity. Above it, a user would want to know how to lower it.
+	notableError = 1e-2
 
 	// The error allowed at each bond: by default, at the start of a search for a
 	// tolerance, and at the least.
@@ -64,8 +60,8 @@ func planMPO[T num.Scalar](p *problem) (solver, error) {
 	if err := p.checkBondMemory(fmt.Sprintf("bonds of %d on %d sites", job.maxBond, p.h.Qubits), bytes, "lower the max-bond"); err != nil {
 		return nil, err
 	}
-	rungs := 1 + max(0, math.Log2(slices.Max(append([]float64{smallest}, p.betas...))*p.h.Bound*5))
-	p.seconds = func() float64 { return networkSeconds[T](p, rungs+10+3*float64(len(p.betas)), bond, bond*2/3) }
+	rungs := 1 + max(0, math.Log2(slices.Max(append([]float64{smallest}, p.betas...))*p.h.Bound/1.6))
+	p.seconds = func() float64 { return networkSeconds[T](p, rungs+13+3*float64(len(p.betas)), bond, bond*2/3) }
 	if p.folder != nil {
 		p.forecast.Disk = sysmem.Bytes[T](4) * sites * bond * bond * (min(rungs, 6) + 3)
 	}
@@ -79,7 +75,8 @@ func (j *mpoJob[T]) solve(ctx context.Context) ([]Point, error) {
 	if len(j.betas) == 0 {
 		return nil, nil
 	}
-	opts, tolerance := ladder.Options{PerBond: defaultPerBond, MaxBond: j.maxBond, Seed: j.opts.Seed << 33}, j.opts.Tolerance
+	opts := ladder.Options{PerBond: defaultPerBond, MaxBond: j.maxBond, Seed: j.opts.Seed << 33, Refine: true, Thermal: true}
+	tolerance := j.opts.Tolerance
 	if tolerance > 0 {
 		opts.PerBond = max(defaultPerBond/10, min(loosestPerBond, 10*tolerance))
 	}
@@ -110,6 +107,10 @@ func (j *mpoJob[T]) solve(ctx context.Context) ([]Point, error) {
 			if points[i].Reliable && points[i].LogZ.Error > mostErrorPerSite*float64(j.h.Qubits) {
 				points[i].Reliable = false
 				j.notes.add("the two truncations disagree too much for the errors to hold; give a tolerance, or raise the max-bond", j.betas[i])
+			}
+			if fine.unchecked && !fine.worst.Capped && points[i].HeatCapacity.Error > notableError {
+				j.notes.add("the work folder holds coarser operators than this version makes; "+
+					"the errors include that, and a new folder lowers them", j.betas[i])
 			}
 			for _, remark := range j.checkPhase(&points[i]) {
 				j.notes.add(remark, j.betas[i])
@@ -162,7 +163,9 @@ func (j *mpoJob[T]) run(ctx context.Context, opts ladder.Options, isFine bool) (
 		if err != nil {
 			return nil, err
 		}
-		r.Passes, r.Ladder = append(r.Passes, passRecord{recordOf(point), powers.Worst, firstOrderShare * float64(j.h.Qubits) * powers.Drift * beta / 2}), powers.Progress()
+		cut := powers.Drift * beta / 2
+		r.Passes = append(r.Passes, passRecord{recordOf(point), powers.Worst, j.leastPerCut() * cut, powers.Refined})
+		r.Ladder = powers.Progress()
 		if len(r.Passes) == len(j.betas) { // Only the results are of use now.
 			r.Rho, r.Step = j.hamiltonian, j.hamiltonian
 		}
@@ -174,7 +177,7 @@ func (j *mpoJob[T]) run(ctx context.Context, opts ladder.Options, isFine bool) (
 	}
 	var passes []pass
 	for _, done := range r.Passes {
-		passes = append(passes, pass{done.Point.point(), done.Worst, done.Least})
+		passes = append(passes, pass{done.Point.point(), done.Worst, done.Least / j.leastPerCut(), !done.Refined})
 	}
 	return passes, nil
 }
@@ -188,72 +191,11 @@ type coolingRecord[T num.Scalar] struct {
 }
 
 type passRecord struct {
-	Point pointRecord
-	Worst ladder.Loss
-	Least float64
+	Point   pointRecord
+	Worst   ladder.Loss
+	Least   float64 // The pass's cut, times leastPerCut.
+	Refined bool
 }
 
-func (j *mpoJob[T]) measure(ctx context.Context, rho mps.Operator[T], beta float64, opts ladder.Options) (Point, error) {
-	z, err := rho.Dot(rho)
-	if err != nil {
-		return Point{}, err
-	}
-	mean := func(op mps.Operator[T]) float64 {
-		var value T
-		if err == nil {
-			value, err = rho.Expectation(op)
-		}
-		return num.Real(value)
-	}
-	variance := func(operator centred.Sum, mean float64) (value float64) {
-		if err == nil {
-			value, err = j.variance(ctx, rho, operator, mean, opts)
-		}
-		return value
-	}
-	// Each site rounds in the series, perhaps all alike, and each squaring doubles that.
-	rounding := num.Epsilon * float64(j.h.Qubits+8) * (2 + 10*beta*j.h.Bound)
-	states, energy := float64(j.h.Qubits)*math.Ln2, mean(j.hamiltonian)
-	point := Point{
-		Beta:         beta,
-		LogZ:         Quantity{Value: z.Log()}.finish(-beta*j.h.Constant, rounding),
-		Energy:       Quantity{Value: energy}.finish(j.h.Constant, rounding/beta),
-		HeatCapacity: Quantity{Value: beta * beta * variance(j.h, energy)}.finish(0, rounding),
-		Entropy:      Quantity{Value: z.Log()}.finish(beta*energy, rounding).upTo(states),
-	}
-	point.FreeEnergy = freeEnergy(point.LogZ, beta)
-	for i, o := range j.observables {
-		operator, value := j.operators[o.at], mean(j.observers[i])
-		q := Quantity{Value: value}.finish(operator.Constant, rounding*operator.Bound)
-		if o.fluctuation {
-			q = Quantity{Value: beta * variance(operator, value)}.finish(0, beta*rounding*operator.Bound)
-		}
-		point.Observables = append(point.Observables, q)
-	}
-	return point, err
-}
-
-// variance returns ⟨(O − mean)²⟩.
-func (j *mpoJob[T]) variance(ctx context.Context, rho mps.Operator[T], operator centred.Sum, mean float64, opts ladder.Options) (float64, error) {
-	spread, err := j.mpoOf(operator, -mean)
-	if err != nil {
-		return 0, err
-	}
-	if largestBond(spread) <= mostSquaredBond {
-		square, err := spread.MulExact(spread)
-		if err != nil {
-			return 0, err
-		}
-		value, err := rho.Expectation(square)
-		return max(0, num.Real(value)), err
-	}
-	// It is also ‖(O − mean)·ρ‖²/‖ρ‖², and truncating that product errs only in second order.
-	truncation := mps.Truncation{Tolerance: math.Sqrt(opts.PerBond) / 100, MaxBond: 3 * max(largestBond(rho), largestBond(spread)), Seed: opts.Seed, SkipBranchCheck: true}
-	product, _, err := spread.Mul(ctx, rho, truncation)
-	if err != nil {
-		return 0, err
-	}
-	top, topErr := product.Dot(product)
-	bottom, err := rho.Dot(rho)
-	return num.Real(top.Over(bottom)), cmp.Or(topErr, err)
-}
+// leastPerCut is the unit in which work folders store a cut.
+func (j *mpoJob[T]) leastPerCut() float64 { return 0.1 * float64(j.h.Qubits) }

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/kronsketch/kronsketch/internal/centred"
 	"github.com/kronsketch/kronsketch/internal/estimator"
 	"github.com/kronsketch/kronsketch/internal/evolved"
 	"github.com/kronsketch/kronsketch/internal/ladder"
@@ -56,7 +57,7 @@ func planMPS[T num.Scalar](p *problem) (solver, error) {
 		return nil, fmt.Errorf("the Hamiltonian's MPO has a bond of %d, and the mps backend takes at most %d; use the vector or mpo backend", bond, mostMPSBond)
 	}
 	job := &mpsJob[T]{network: n, longestStep: 2 / p.localNorm()}
-	job.fine = ladder.Options{PerBond: defaultPerBond, MaxBond: cmp.Or(p.opts.MaxBond, defaultMPSBond), Seed: p.opts.Seed << 33}
+	job.fine = ladder.Options{PerBond: defaultPerBond, MaxBond: cmp.Or(p.opts.MaxBond, defaultMPSBond), Seed: p.opts.Seed << 33, Refine: true}
 	job.budget = budget{start: p.layout, tolerance: p.opts.Tolerance, states: math.MaxInt, most: cmp.Or(p.opts.MaxProbes, max(defaultMPSProbes, p.layout.Probes))}
 	job.obstacle = probeObstacle(job.most)
 	if slices.Max(append([]float64{0}, p.betas...))/job.longestStep > mostMPSSteps {
@@ -90,15 +91,20 @@ func planMPS[T num.Scalar](p *problem) (solver, error) {
 	return job.solve, nil
 }
 
-// localNorm returns the largest sum of the coefficients of the terms on one qubit.
-func (p *problem) localNorm() float64 {
-	sums := make([]float64, p.h.Qubits)
-	for _, term := range p.h.Terms {
+// localNorm returns the Hamiltonian's energy scale at one site.
+func (p *problem) localNorm() float64 { return largestLocalNorm(p.h) }
+
+// largestLocalNorm returns the largest sum of the coefficients of the terms on one qubit.
+func largestLocalNorm(operator centred.Sum) float64 {
+	largest := smallest
+	sums := make([]float64, operator.Qubits)
+	for _, term := range operator.Terms {
 		for _, qubit := range term.Qubits {
 			sums[qubit] += math.Abs(real(term.Coefficient))
+			largest = max(largest, sums[qubit])
 		}
 	}
-	return max(smallest, slices.Max(sums))
+	return largest
 }
 
 func (j *mpsJob[T]) solve(ctx context.Context) (points []Point, err error) {

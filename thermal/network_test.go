@@ -3,6 +3,8 @@ package thermal_test
 import (
 	"fmt"
 	"math"
+	"os"
+	"path/filepath"
 	"reflect"
 	"testing"
 
@@ -27,12 +29,21 @@ func quantities(p thermal.Point) []thermal.Quantity {
 func TestNetworksMatchDiagonalisation(t *testing.T) {
 	t.Parallel()
 	const sites = 6
+	mostError := func(opts thermal.Options) float64 {
+		switch {
+		case opts.Backend == thermal.MPO && opts.MaxBond == 0:
+			return 1e-3
+		case opts.MaxBond == 0:
+			return 1
+		}
+		return 50
+	}
 	opts := thermal.Options{Probes: 16, Audit: 8, Observables: []thermal.Observable{
 		{Name: "mixed", Operator: parse("3 + 0.5 X0 Y1 - Z2 + 2 Y3 Y5")}, check.Must(thermal.NamedObservable("susceptibility", sites)),
 	}}
 	longRange := check.Must(hamiltonian.New(sites, check.PauliTerms[complex128, hamiltonian.Term](check.Rand(3), sites, 25)...))
 	for i, h := range []hamiltonian.Sum{twisted(sites), openIsing(sites, 0.7), check.Must(longRange.Scale(0.1))} {
-		betas := []float64{0.1, 0.73, 2, 7}
+		betas := check.Size([]float64{0.1, 0.73, 2}, []float64{0.1, 0.73, 2, 7})
 		opts.Backend = thermal.Exact
 		exact := compute(t, h, opts, betas...)
 		for _, opts.Backend = range []thermal.Backend{thermal.MPO, thermal.MPS} {
@@ -40,13 +51,14 @@ func TestNetworksMatchDiagonalisation(t *testing.T) {
 				for b, p := range compute(t, h, opts, betas...).Points {
 					what := fmt.Sprintf("model %d on %s with bond %d at β = %v, quantity ", i, opts.Backend, opts.MaxBond, p.Beta)
 					for q, want := range quantities(exact.Points[b]) {
-						agreesWithin(t, fmt.Sprint(what, q), quantities(p)[q], want.Value, want.Error, 50)
+						got := quantities(p)[q]
+						agreesWithin(t, fmt.Sprint(what, q), got, want.Value, want.Error, mostError(opts)*(1+math.Abs(want.Value)))
 					}
 					if *p.LogZLowerBound > exact.Points[b].LogZ.Value {
 						t.Errorf("%sthe lower bound is %v", what, *p.LogZLowerBound)
 					}
-					if opts.Backend == thermal.MPO && opts.MaxBond == 0 && p.LogZ.Error > 1e-3 {
-						t.Errorf("%sthe error of ln Z is %v", what, p.LogZ.Error)
+					if opts.Backend == thermal.MPO && opts.MaxBond == 0 {
+						check.AtMost(t, what+"the error of ln Z", p.LogZ.Error, 1e-3)
 					}
 				}
 			}
@@ -56,10 +68,9 @@ func TestNetworksMatchDiagonalisation(t *testing.T) {
 
 func TestLongChainsMatchTheClosedForm(t *testing.T) {
 	t.Parallel()
-	for _, c := range []struct {
-		sites       int
-		field, beta float64
-	}{{100, 1, 1}, {100, 1, 10}, {300, 0.5, 10}, {40, 0.3, 1000}} {
+	quick := []chainJob{{100, 1, 1}, {30, 1, 10}, {24, 0.3, 1000}}
+	long := []chainJob{{100, 1, 1}, {100, 1, 10}, {300, 0.5, 10}, {40, 0.3, 1000}}
+	for _, c := range check.Size(quick, long) {
 		result, want := compute(t, openIsing(c.sites, c.field), thermal.Options{}, c.beta), openIsingTruth(c.sites, c.field, c.beta)
 		p := result.Points[0]
 		check.Near(t, "ln Z", p.LogZ.Value, want.LogZ, min(p.LogZ.Error, 1e-8*want.LogZ))
@@ -76,11 +87,8 @@ func TestElevenHundredFreeSpins(t *testing.T) {
 	magnetization := check.Must(thermal.NamedObservable("magnetization", 1100))
 	opts := thermal.Options{Observables: []thermal.Observable{magnetization}}
 	p := compute(t, check.Must(magnetization.Operator.Scale(2)), opts, 1).Points[0]
-	agrees(t, "ln Z", p.LogZ, 1239.620812147, 5e-10)
-	agrees(t, "magnetization", p.Observables[0], -550*math.Tanh(1), 0)
-	if p.LogZ.Error > 1e-8 {
-		t.Errorf("the error is %v", p.LogZ.Error)
-	}
+	agreesWithin(t, "ln Z", p.LogZ, 1239.620812147, 5e-10, 1e-8)
+	agreesWithin(t, "magnetization", p.Observables[0], -550*math.Tanh(1), 0, 1e-5)
 }
 
 func TestMPOToleranceAndBondLimit(t *testing.T) {
@@ -150,11 +158,49 @@ func TestALostPhaseIsNoticed(t *testing.T) {
 }
 
 func TestColdHeatCapacityUnderABondLimit(t *testing.T) {
-	for _, c := range [][3]float64{{0.3, 3000, 4}, {0.3, 100, 4}, {0.1, 1000, 16}} {
-		p := compute(t, openIsing(8, c[0]), thermal.Options{Backend: thermal.MPO, MaxBond: int(c[2])}, 100, c[1]).Points[1]
-		if p.Reliable {
-			want := openIsingTruth(8, c[0], c[1]).HeatCapacity
-			agreesWithin(t, fmt.Sprint("heat capacity ", c), p.HeatCapacity, want, 0, 100)
+	t.Parallel()
+	for _, c := range []struct {
+		field, beta float64
+		maxBond     int
+		reliable    bool
+		mostError   float64
+	}{
+		{0.3, 3000, 4, false, 2e5},
+		{0.3, 100, 4, false, 200},
+		{0.3, 100, 12, true, 0.1},
+		{0.1, 1000, 16, true, 2e-4},
+	} {
+		opts := thermal.Options{Backend: thermal.MPO, MaxBond: c.maxBond}
+		result := compute(t, openIsing(8, c.field), opts, 100, c.beta)
+		p := result.Points[1]
+		if p.Reliable != c.reliable || !warns(result, "bond limit") {
+			t.Errorf("%+v: reliable %v, warnings %q", c, p.Reliable, result.Warnings)
+		}
+		want := openIsingTruth(8, c.field, c.beta).HeatCapacity
+		agreesWithin(t, fmt.Sprintf("%+v", c), p.HeatCapacity, want, 0, c.mostError)
+	}
+}
+
+// The folder's two runs cut the same, and it stores a heat capacity of 0.1875048(34) where the truth is 0.
+func TestUnrefinedOperatorsInAWorkFolderGetErrorsThatHold(t *testing.T) {
+	t.Parallel()
+	job := chainJob{4, 100, 100}
+	for _, finished := range []bool{true, false} {
+		opts := thermal.Options{Backend: thermal.MPO, Seed: 1, WorkDir: t.TempDir()}
+		check.OK(t, os.CopyFS(opts.WorkDir, os.DirFS("testdata/work-v1-cold")))
+		if !finished {
+			for _, piece := range check.Must(filepath.Glob(filepath.Join(opts.WorkDir, "*-cooling-*"))) {
+				check.OK(t, os.Remove(piece))
+			}
+		}
+		result := compute(t, openIsing(job.sites, job.field), opts, job.beta)
+		p := result.Points[0]
+		check.Near(t, "the stored heat capacity", p.HeatCapacity.Value, 0.1875048, 1e-6)
+		for i, want := range job.closedForm()[:5] {
+			agreesWithin(t, sweptNames[i], quantities(p)[i], want, 0, 1)
+		}
+		if !warns(result, "a new folder lowers them") {
+			t.Errorf("warnings %q", result.Warnings)
 		}
 	}
 }
@@ -165,12 +211,14 @@ func TestMPOErrorsHoldOverAGrid(t *testing.T) {
 	for beta := 0.01; beta < 6; beta *= 1.7 {
 		betas = append(betas, beta)
 	}
+	sites := check.Size(21, 40)
 	for _, field := range []float64{0.4, 1, 3} {
-		for _, p := range compute(t, openIsing(40, field), thermal.Options{}, betas...).Points {
-			want, what := openIsingTruth(40, field, p.Beta), fmt.Sprintf(" at h = %v, β = %.3g", field, p.Beta)
+		for _, p := range compute(t, openIsing(sites, field), thermal.Options{}, betas...).Points {
+			want, what := openIsingTruth(sites, field, p.Beta), fmt.Sprintf(" at h = %v, β = %.3g", field, p.Beta)
 			check.Near(t, "ln Z"+what, p.LogZ.Value, want.LogZ, 2*p.LogZ.Error)
 			check.Near(t, "energy"+what, p.Energy.Value, want.Energy, 2*p.Energy.Error)
 			check.Near(t, "heat capacity"+what, p.HeatCapacity.Value, want.HeatCapacity, 2*p.HeatCapacity.Error)
+			check.AtMost(t, "the error of the heat capacity"+what, p.HeatCapacity.Error, 1e-4*(want.HeatCapacity+p.Beta*p.Beta))
 		}
 	}
 }

@@ -14,8 +14,12 @@ import (
 )
 
 const (
-	// The series starts where t times the norm bound is at most this.
-	seriesReach = 0.1
+	// The series reaches until t times the norm bound is at most this. Every squaring after it doubles
+	// its rounding, which all sites may share and which depends on the processor's kernels. So it goes
+	// as far as it can without cancellation.
+	seriesReach = 0.8
+	// A work folder numbers the powers from the one where t times the norm bound is at most this.
+	storedReach = 0.1
 	// While t times the bound per site is below this, a truncation errs in first order
 	// and bonds are small. So the tolerance there falls with the cube of t.
 	coldReach = 10
@@ -31,6 +35,13 @@ type Options struct {
 	PerBond float64
 	MaxBond int
 	Seed    uint64
+
+	// Refine makes each compression cut at most a tenth of what it would cut at ten times PerBond.
+	// A run at that tolerance then shows the error of this one.
+	Refine bool
+	// Thermal stops the tolerance from growing with the time once the chain is cold. What a cut leaves
+	// behind is excited, and a heat capacity weighs that with the square of the time.
+	Thermal bool
 }
 
 // Ladder keeps the powers that it has made. It is not safe for concurrent use.
@@ -41,13 +52,16 @@ type Ladder[T num.Scalar] struct {
 	shortest       float64
 	compressions   uint64
 	powers         []mps.Operator[T] // At shortest·2^k.
+	firstNumber    int               // Of powers[0] in a work folder.
 
 	// Worst is the largest error of one compression, at one bond on average, and
 	// says whether the bond limit ever bound.
 	Worst Loss
-	// Drift is the largest such error divided by its time. Squaring carries an error
-	// along in proportion to the time.
+	// Drift is the largest such error divided by its time.
+	// Squaring carries an error along in proportion to the time.
 	Drift float64
+	// Refined says that every compression was refined. A work folder may hold powers that were not.
+	Refined bool
 	// Made is told the time of each operator that is made.
 	Made func(t float64)
 
@@ -62,16 +76,18 @@ type Progress struct {
 	Compressions uint64
 	Worst        Loss
 	Drift        float64
+	Refined      bool
 }
 
 // Progress returns what Resume takes.
-func (l *Ladder[T]) Progress() Progress { return Progress{l.compressions, l.Worst, l.Drift} }
+func (l *Ladder[T]) Progress() Progress { return Progress{l.compressions, l.Worst, l.Drift, l.Refined} }
 
-// Resume goes on from a point that the same calls reached before, unless the ladder is past it.
+// Resume takes in what the same calls had used and learned when they stored a piece.
 func (l *Ladder[T]) Resume(p Progress) {
-	if p.Compressions > l.compressions {
-		l.compressions, l.Worst, l.Drift = p.Compressions, p.Worst, p.Drift
-	}
+	l.compressions = max(l.compressions, p.Compressions)
+	l.Worst = Worse(l.Worst, p.Worst)
+	l.Drift = max(l.Drift, p.Drift)
+	l.Refined = l.Refined && p.Refined
 }
 
 type powerRecord[T num.Scalar] struct {
@@ -90,8 +106,12 @@ func Check(t, bound float64) error {
 // New prepares times up to longest, for an h whose norm is at most bound.
 func New[T num.Scalar](h mps.Operator[T], bound, longest float64, opts Options) (*Ladder[T], error) {
 	l := &Ladder[T]{h: h, bound: bound, longest: longest, opts: opts, shortest: longest, Made: func(float64) {}}
+	l.Refined = opts.Refine
 	for l.shortest*bound > seriesReach {
 		l.shortest /= 2
+	}
+	for math.Ldexp(l.shortest, -l.firstNumber)*bound > storedReach {
+		l.firstNumber++
 	}
 	dims, _ := h.SiteDims()
 	var err error
@@ -99,17 +119,38 @@ func New[T num.Scalar](h mps.Operator[T], bound, longest float64, opts Options) 
 	return l, err
 }
 
-func (l *Ladder[T]) compress(ctx context.Context, t float64, terms ...mps.OperatorTerm[T]) (mps.Operator[T], error) {
-	bonds := math.Sqrt(float64(max(1, len(l.h.BondDims()))))
-	hot := t * l.bound / float64(len(l.h.BondDims())+1) / coldReach
-	share := min(t/l.longest, hot*hot*hot)
-	l.compressions++
-	truncation := mps.Truncation{Tolerance: min(0.5, l.opts.PerBond*bonds*share), MaxBond: l.opts.MaxBond, Seed: l.opts.Seed + l.compressions, SkipBranchCheck: true}
+// truncation returns how the next operator of time t is to be cut. The errors of the bonds add in squares,
+// so it takes the square root of their number.
+func (l *Ladder[T]) truncation(t, rootBonds float64) mps.Truncation {
+	sites := float64(len(l.h.BondDims()) + 1)
+	coldness := t * l.bound / sites / coldReach
+	share := min(t/l.longest, coldness*coldness*coldness)
+	if l.opts.Thermal && coldness > 1 {
+		share /= coldness
+	}
+	tolerance := l.opts.PerBond * rootBonds * share
+	if l.opts.Refine {
+		tolerance *= 10
+	}
 	// A product costs the cube of its factors' bond, and squaring heals much of their
 	// truncation. So the whole limit is kept for results.
+	maxBond := l.opts.MaxBond
 	if t < l.longest*0.75 {
-		truncation.MaxBond -= truncation.MaxBond / 3
+		maxBond -= maxBond / 3
 	}
+	return mps.Truncation{
+		Tolerance:       min(0.5, tolerance),
+		MaxBond:         maxBond,
+		Seed:            l.opts.Seed + l.compressions,
+		SkipBranchCheck: true,
+		Refine:          l.opts.Refine,
+	}
+}
+
+func (l *Ladder[T]) compress(ctx context.Context, t float64, terms ...mps.OperatorTerm[T]) (mps.Operator[T], error) {
+	bonds := math.Sqrt(float64(max(1, len(l.h.BondDims()))))
+	l.compressions++
+	truncation := l.truncation(t, bonds)
 	sum, report, err := mps.SumOperators(ctx, terms, truncation)
 	l.Worst = Worse(l.Worst, Loss{Error: report.RelativeError / bonds, Capped: report.Capped})
 	l.Drift = max(l.Drift, report.RelativeError/bonds/t)
@@ -158,7 +199,7 @@ func (l *Ladder[T]) series(ctx context.Context, t float64) (sum mps.Operator[T],
 
 func (l *Ladder[T]) power(ctx context.Context, k int) (mps.Operator[T], error) {
 	for made := len(l.powers); made <= k; made++ {
-		name := fmt.Sprintf("%s-%d", l.Name, made)
+		name := fmt.Sprintf("%s-%d", l.Name, l.firstNumber+made)
 		if l.Folder != nil {
 			if r, found := workdir.Load[powerRecord[T]](l.Folder, name, nil); found {
 				l.powers = append(l.powers, r.Power)

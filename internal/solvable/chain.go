@@ -13,21 +13,33 @@ type Thermodynamics struct {
 	LogZRest, EnergyRest                float64 // What rounding to float64 took from LogZ and Energy.
 }
 
-// OpenIsing sums over the free fermions of the open chain with J = 1, whose energies are the
-// singular values of a bidiagonal matrix. It works in float64, so it leaves the rests at 0.
-func OpenIsing(sites int, field, beta float64) (truth Thermodynamics, err error) {
+// majoranaCouplings returns the matrix that couples the open chain's Majorana fermions at J = 1.
+// Its singular values are half the energies of the free modes (Lieb, Schultz and Mattis, 1961).
+func majoranaCouplings(sites int, field float64) linalg.Matrix[float64] {
 	band := linalg.New[float64](sites, sites)
 	for i := range sites {
-		if band.Set(i, i, field); i > 0 {
+		band.Set(i, i, field)
+		if i > 0 {
 			band.Set(i-1, i, 1)
 		}
 	}
-	energies, err := linalg.SingularValues(band)
+	return band
+}
+
+// OpenIsing sums over the free fermions of the open chain with J = 1. It works in float64,
+// so it leaves the rests at 0.
+func OpenIsing(sites int, field, beta float64) (Thermodynamics, error) {
+	energies, err := linalg.SingularValues(majoranaCouplings(sites, field))
+	if err != nil {
+		return Thermodynamics{}, err
+	}
+	var truth Thermodynamics
 	for _, s := range energies {
-		truth.LogZ += beta*s + math.Log1p(math.Exp(-2*beta*s))
+		boltzmann := math.Exp(-2 * beta * s)
+		truth.LogZ += beta*s + math.Log1p(boltzmann)
 		truth.Energy -= s * math.Tanh(beta*s)
 		truth.HeatCapacity += math.Pow(beta*s/math.Cosh(beta*s), 2)
+		truth.Entropy += math.Log1p(boltzmann) + 2*beta*s*boltzmann/(1+boltzmann)
 	}
-	truth.Entropy = truth.LogZ + beta*truth.Energy
-	return truth, err
+	return truth, nil
 }
