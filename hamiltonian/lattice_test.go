@@ -65,17 +65,17 @@ func TestBadLattices(t *testing.T) {
 func TestReadBonds(t *testing.T) {
 	want := hamiltonian.Lattice{Sites: 3, Bonds: []hamiltonian.Bond{{From: 0, To: 1, Weight: 1}, {From: 1, To: 2, Weight: -0.5}}}
 	for text, warning := range map[string]string{
-		"0, 1\n1, 2, -0.5":                                       "",
-		"0 1\n\n1   2  −0,5 # weak\n":                            "",
+		"0, 1\n1, 2, -0.5":                                       "J = 1",
+		"0 1\n\n1   2  −0,5 # weak\n":                            "J = 1",
 		"\ufeffi;j;J\r\n0;1;1\r\n;;\r\n1;2;-0,5\r\n":             "",
-		"My graph\nsite 1\tsite 2\tJ\n0\t1\t1\n1\t2\t-5e-1":      "",
+		"My graph\nsite 1\tsite 2\tJ\n0\t1\t1\n1\t2\t-5e-1":      "title",
 		",i,j,J\n0,0,1,1.0\n1,1,2,-0.5":                          "",
 		"weight,a,b\n1,0,1\n-0.5,1,2":                            "",
-		"[(0, 1),\n (1, 2, -0.5)]":                               "",
+		"[(0, 1),\n (1, 2, -0.5)]":                               "J = 1",
 		"\"0\",\"1\",\"1\"\n\"1\",\"2\",\"-0,5\"":                "",
 		"0.000e+00 1.000e+00 1.000e+00\n1.0e+00 2.0e+00 -5e-01 ": "",
 		"Graph of 3 sites\n0,1\n1,2,-0.5":                        "title",
-		"I,J,J\n0,1,\n1,2,-0.5":                                  "J = 1",
+		"I,J,J\n0,1\n1,2,-0.5":                                   "J = 1",
 		"j,J,i,note\n1,1,0,ok\n2,-0.5,1,":                        "ignored",
 		"w,i,j\n1,0,1\n-0.5,1,2":                                 "",
 		"bond,i,j,J\n7,0,1,1\n8,1,2,-0.5":                        "ignored",

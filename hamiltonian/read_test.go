@@ -107,7 +107,10 @@ func TestEveryFormatAsPeopleSaveIt(t *testing.T) {
 				continue
 			}
 			assertSame(t, name+", "+change, got, sample)
-			phrase := map[bool]string{true: "3 decimals"}[name == "Cirq"]
+			phrase := ""
+			if name == "Cirq" {
+				phrase = "3 decimals"
+			}
 			if change == "title" {
 				phrase = "line 2: skipped"
 			}
@@ -163,7 +166,7 @@ func TestDoubtsAreWarnedOf(t *testing.T) {
 		`{"paulis": [["Z", 1]], "scale": 2}`:             "not added",
 		`{"paulis": [["Z", 1]], "meta": {"e_core": -7}}`: "not added",
 		`{"hamiltonian": {"Z": 1}, "v": {"X": 1}}`:       "second Pauli sum",
-		"0.5\nX0 Z1\n0.3\nZ0":                            "only a number",
+		"0.5\n1 X0 Z1\n0.3\n1 Z0":                        "only a number",
 		"N = 12\nZ0":                                     "skipped",
 	} {
 		if _, warnings, err := read(text); err != nil || !warnedOf(warnings, phrase) {

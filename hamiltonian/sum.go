@@ -60,6 +60,9 @@ func newSum[S pauli.TermLike](qubits int, terms []S) (Sum, error) {
 
 // reduce returns a copy of the term with rising qubits and no identities.
 func reduce(term Term) Term {
+	if isReduced(term) {
+		return Term{term.Coefficient, strings.Clone(term.Paulis), append([]int{}, term.Qubits...)}
+	}
 	order := make([]int, len(term.Qubits))
 	for i := range order {
 		order[i] = i
@@ -85,6 +88,15 @@ func reduce(term Term) Term {
 	}
 	out.Paulis = string(letters)
 	return out
+}
+
+func isReduced(term Term) bool {
+	for i, qubit := range term.Qubits {
+		if term.Paulis[i] == 'I' || (i > 0 && qubit <= term.Qubits[i-1]) {
+			return false
+		}
+	}
+	return true
 }
 
 func compareStrings(a, b Term) int {

@@ -23,30 +23,42 @@ const (
 // ReadOptions adjusts [Read].
 type ReadOptions struct {
 	QubitOrder QubitOrder
+	// AllowIdle leaves out the warning about qubits that no term mentions, which are usual in an observable.
+	AllowIdle bool
 }
 
 // Read reads a Pauli sum as [Sum.String], OpenFermion, Qiskit, PennyLane or Cirq
 // write it, or from CSV or JSON, and tells the format from the content. The
 // warnings name whatever it skipped or had to assume; show them to the user.
 //
-// The input may have 256 MiB, 100000 qubits and 32 levels of nesting.
+// The input may have 256 MiB, 10 million terms, 100000 qubits and 32 levels of nesting.
 func Read(r io.Reader, opts ReadOptions) (sum Sum, warnings []string, err error) {
 	parsed, err := paulitext.Read(r, string(opts.QubitOrder))
 	if err != nil {
 		return Sum{}, nil, err
 	}
+	warnings = slices.Concat(parsed.Warnings, parsed.Hints)
+	if len(parsed.Idle) > 0 && !opts.AllowIdle {
+		warnings = append(warnings, fmt.Sprintf("no term acts on qubit %d (idle qubits: %d of %d); "+
+			"qubits count from 0, and each idle one adds ln 2 to ln Z", parsed.Idle[0], len(parsed.Idle), parsed.Qubits))
+	}
 	sum, err = newSum(parsed.Qubits, parsed.Terms)
-	return sum, parsed.Warnings, err
+	return sum, warnings, err
 }
 
 // Parse reads a sum such as "0.5 X0 Z1 - Y2". It takes whatever [Read] takes, but
-// treats a warning as an error.
+// returns an error where that would skip a part of the text or assume something of it.
+//
+// The sum has one qubit more than the highest that it names; see [Sum.WithQubits].
 func Parse(text string) (Sum, error) {
-	sum, warnings, err := Read(strings.NewReader(text), ReadOptions{})
-	if err == nil && len(warnings) > 0 {
-		return Sum{}, fmt.Errorf("%s (Read accepts this with a warning)", warnings[0])
+	parsed, err := paulitext.Read(strings.NewReader(text), "")
+	if err != nil {
+		return Sum{}, err
 	}
-	return sum, err
+	if len(parsed.Warnings) > 0 {
+		return Sum{}, fmt.Errorf("%s (Read accepts this with a warning)", parsed.Warnings[0])
+	}
+	return newSum(parsed.Qubits, parsed.Terms)
 }
 
 // String writes a term on each line. [Read] gives back exactly the same sum.

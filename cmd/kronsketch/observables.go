@@ -22,6 +22,7 @@ func loadObservables(specs []string, qubits int, opts hamiltonian.ReadOptions, c
 	if len(specs) > mostObservables {
 		return nil, nil, usage("%d observables are more than the limit of %d", len(specs), mostObservables)
 	}
+	opts.AllowIdle = true
 	for _, spec := range specs {
 		observable, notes, err := loadObservable(spec, qubits, opts, c)
 		if err != nil {

@@ -93,7 +93,7 @@ func (s *familySpec) open(c *console) (err error) {
 func (s *familySpec) readStrings(c *console, qubits int) error {
 	warnings, err := readInput(s.argument(), c, func(r io.Reader) (_ []string, err error) {
 		s.strings, err = paulitext.Read(r, s.qubitOrder)
-		return s.strings.Warnings, err
+		return slices.Concat(s.strings.Warnings, s.strings.Hints), err
 	})
 	if err == nil && qubits > 0 && qubits < s.strings.Qubits {
 		return usage("--size %d is fewer than the %d qubits of %s", qubits, s.strings.Qubits, s.argument())

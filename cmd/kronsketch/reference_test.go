@@ -15,6 +15,7 @@ import (
 type referenceJob struct {
 	name string
 	rows []map[string]float64
+	idle bool // Its file leaves qubits idle, and must get that one warning.
 }
 
 func readReference(path string) (jobs []referenceJob) {
@@ -54,6 +55,13 @@ func (job referenceJob) compare(t *testing.T, precision float64, args ...string)
 	if len(document.Results) != len(job.rows) {
 		t.Fatalf("%q gives %d results", args, len(document.Results))
 	}
+	warnings := document.Warnings
+	if job.idle {
+		if len(warnings) == 0 || !strings.Contains(warnings[0], "idle qubits") {
+			t.Fatalf("%q gives the warnings %q", args, warnings)
+		}
+		warnings = warnings[1:]
+	}
 	// A tensor network's error depends on its bond, so there the caller sets the limits.
 	mostError, limited := map[string]float64{"exact": 1e-10, "vector": 0.1}[document.Backend]
 	var worst float64
@@ -78,7 +86,7 @@ func (job referenceJob) compare(t *testing.T, precision float64, args ...string)
 			}
 		}
 		// A tensor network may meet its limits on a cold ring, but must then say so.
-		if warned := len(document.Warnings) > 0; (!p.Reliable && !warned) || (warned && document.MaxBond == 0) {
+		if warned := len(warnings) > 0; (!p.Reliable && !warned) || (warned && document.MaxBond == 0) {
 			t.Errorf("%q: reliable %v, warnings %q", args, p.Reliable, document.Warnings)
 		}
 	}
@@ -121,6 +129,7 @@ func dataFolder(t *testing.T) string {
 func TestOtherToolsFilesMatchTheirReferences(t *testing.T) {
 	folder := dataFolder(t)
 	for _, job := range readReference(filepath.Join(folder, "reference", "hamiltonians.tsv")) {
+		job.idle = job.name == "hamlib_mixed_spelling.txt"
 		for _, backend := range []string{"auto", "vector"} {
 			job.compare(t, 5e-14, filepath.Join(folder, "data", "hamiltonians", job.name), "--backend", backend, "--observable", "z0=Z0")
 		}

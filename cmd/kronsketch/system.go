@@ -4,9 +4,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/paulitext"
@@ -48,7 +45,10 @@ func addSystemFlags(c *command) *systemFlags {
 }
 
 func (f *systemFlags) readOptions() hamiltonian.ReadOptions {
-	return hamiltonian.ReadOptions{QubitOrder: hamiltonian.QubitOrder(f.qubitOrder)}
+	return hamiltonian.ReadOptions{
+		QubitOrder: hamiltonian.QubitOrder(f.qubitOrder),
+		AllowIdle:  f.given("qubits") != "",
+	}
 }
 
 // modelFlag returns a flag that describes a model, if one was given.
@@ -75,9 +75,11 @@ func (f *systemFlags) load(c *console) (s system, err error) {
 	case len(files) == 1:
 		s.description = captionName(files[0])
 		s.warnings, err = readInput(files[0], c, func(r io.Reader) (warnings []string, err error) {
-			if s.sum, warnings, err = hamiltonian.Read(r, f.readOptions()); err == nil {
-				s.sum, err = s.sum.Hermitian()
+			s.sum, warnings, err = hamiltonian.Read(r, f.readOptions())
+			if err != nil {
+				return nil, err
 			}
+			s.sum, err = s.sum.Hermitian()
 			return warnings, err
 		})
 	case f.model == "":
@@ -113,6 +115,10 @@ func (f *systemFlags) build(c *console) (s system, err error) {
 		return s, err
 	}
 	s.warnings = warnings
+	if f.wrapsOntoItself() {
+		s.warnings = append(s.warnings, "the lattice is so short that it wraps onto itself: a pair of sites that is "+
+			"joined both ways round counts as one bond, where HPhi counts two; for that, list the bonds with --bonds")
+	}
 	if f.model == "tfim" {
 		p.Field = f.isingField()
 		s.description = fmt.Sprintf("Transverse-field Ising model, %s, J = %g, h = %g", shape, p.Coupling, p.Field)
@@ -161,23 +167,4 @@ func (f *systemFlags) graph(c *console) (lattice hamiltonian.Lattice, shape stri
 		err = usageError{err}
 	}
 	return lattice, shape, warnings, err
-}
-
-func namedLattice(name, size string, boundary hamiltonian.Boundary) (hamiltonian.Lattice, error) {
-	first, second, crossed := strings.Cut(strings.NewReplacer("X", "x", "×", "x").Replace(size), "x")
-	if !crossed && name == "ladder" {
-		second = "2"
-	}
-	width, widthErr := strconv.Atoi(first)
-	height, heightErr := strconv.Atoi(second)
-	switch {
-	case widthErr != nil || heightErr != nil || min(width, height) < 1:
-		return hamiltonian.Lattice{}, fmt.Errorf("--size %q is not two positive whole numbers such as 4x3", size)
-	case name == "ladder":
-		// A ladder runs along its longer side. One leg would be a chain, so 6x1 means 6 rungs.
-		return hamiltonian.Ladder(max(width, height), max(2, min(width, height)), boundary)
-	case !slices.Contains([]string{"square", "triangular", "honeycomb", "kagome"}, name):
-		return hamiltonian.Lattice{}, fmt.Errorf("unknown --lattice %q; use ladder, square, triangular, honeycomb or kagome, or --sites for a chain", name)
-	}
-	return hamiltonian.Grid(hamiltonian.Geometry(name), width, height, boundary)
 }

@@ -12,36 +12,42 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/matrixfile"
 	"github.com/kronsketch/kronsketch/internal/npy"
+	"github.com/kronsketch/kronsketch/internal/sysmem"
 	"github.com/kronsketch/kronsketch/internal/textfile"
 )
 
 // Read returns the answers in the order of the queries. A table has one on each row, perhaps beside
 // its query's number or in two parts; with a header, it may have other columns too.
 func Read(r io.Reader) (values []complex128, warnings []string, err error) {
+	tooLarge := textfile.CheckSize(r)
 	buffered := bufio.NewReader(r)
-	if start, _ := buffered.Peek(len(npy.Magic)); string(start) == npy.Magic { // A failure comes again with the next read.
+	start, _ := buffered.Peek(len(npy.Magic)) // A failure comes again with the next read.
+	if string(start) == npy.Magic {
 		return readArray(buffered)
+	}
+	if tooLarge != nil {
+		return nil, nil, tooLarge
 	}
 	text, err := textfile.Read(buffered)
 	if err != nil {
 		return nil, nil, err
 	}
-	s := &sheet{}
-	if err := s.split(slices.Collect(textfile.Lines(text))); err != nil {
+	if err := sysmem.Check("the table", bytesPerRow*float64(strings.Count(text, "\n"))); err != nil {
 		return nil, nil, err
 	}
-	if s.header == nil && strings.HasPrefix(text, "#") { // As numpy.savetxt writes a header.
-		first, _, _ := strings.Cut(text[1:], "\n")
-		names := textfile.Cells(nil, strings.TrimSpace(first), s.delimiter)
-		if len(names) == len(s.rows[0].cells) && slices.ContainsFunc(names, func(name string) bool { return imaginaryName.MatchString(strings.ToLower(name)) }) {
-			s.header = names
-		}
+	s := &sheet{}
+	if err := s.split(text); err != nil {
+		return nil, nil, err
 	}
-	if values, err = s.values(); err == nil {
-		err = s.numbers.Check()
+	values, err = s.values()
+	if err != nil {
+		return nil, nil, err
 	}
-	return values, s.warnings, err
+	return values, s.Warnings, s.numbers.Check()
 }
+
+// bytesPerRow is about what a row takes until the answers are in order.
+const bytesPerRow = 200
 
 func readArray(r io.Reader) ([]complex128, []string, error) {
 	f, err := matrixfile.Open(r, matrixfile.Whole)
@@ -67,92 +73,65 @@ type row struct {
 }
 
 type sheet struct {
+	textfile.Notes
 	delimiter byte
+	heading   textfile.Line
 	header    []string
 	rows      []row
 	numbers   textfile.Numbers
-	warnings  []string
-}
-
-func (s *sheet) warn(format string, args ...any) {
-	s.warnings = append(s.warnings, fmt.Sprintf(format, args...))
-}
-
-// oneColumn is the delimiter of a table that has none.
-const oneColumn = '\n'
-
-// delimiterOf judges by the last line, which is no title.
-func delimiterOf(lines []textfile.Line) byte {
-	last := lines[len(lines)-1].Text
-	for _, mark := range []byte(";\t|") {
-		if strings.IndexByte(last, mark) >= 0 {
-			return mark
-		}
-	}
-	if isOneColumn(lines) {
-		return oneColumn
-	}
-	isTwoNumbers := func(cell string) bool {
-		words := strings.Fields(cell)
-		return len(words) > 1 && !textfile.IsNumber(cell) && textfile.IsNumber(words[0]) && textfile.IsNumber(words[1])
-	}
-	if strings.Contains(last, ",") && !slices.ContainsFunc(textfile.Cells(nil, last, ','), isTwoNumbers) {
-		return ','
-	}
-	return ' '
 }
 
 // isOneColumn reports whether any commas are decimal marks, and do not part whole answers from their queries' numbers.
-func isOneColumn(lines []textfile.Line) bool {
-	isNumber := func(line textfile.Line) bool { return textfile.IsNumber(strings.Trim(line.Text, `"`)) }
-	first := slices.IndexFunc(lines, isNumber)
-	if first < 0 {
-		return false
-	}
-	if header := lines[max(0, first-1)].Text; first > 0 && lines[first].Text[0] != '"' && strings.Contains(strings.ReplaceAll(header, ", ", ""), ",") {
+func isOneColumn(text string, t *textfile.Table) bool {
+	first := t.Sample[0]
+	if first.Text[0] != '"' && strings.Contains(strings.ReplaceAll(t.Heading.Text, ", ", ""), ",") {
 		return false
 	}
 	var parted sheet
-	for _, line := range lines[first:] {
-		if !isNumber(line) && strings.Contains(line.Text, ",") {
+	rows := 0
+	for lines := textfile.ScanText(text[first.Offset:], first.Number); lines.Scan(); {
+		line := strings.Trim(lines.Line.Text, "\"\t")
+		whole, _, hasComma := strings.Cut(line, ",")
+		if !textfile.IsNumber(line) && (hasComma || rows == 0) {
 			return false
 		}
-		if whole, _, found := strings.Cut(line.Text, ","); found {
+		if hasComma {
 			parted.rows = append(parted.rows, row{cells: []string{whole}})
 		}
+		if line != "" {
+			rows++
+		}
 	}
-	if len(parted.rows) < max(2, len(lines)-first) {
+	if len(parted.rows) < max(2, rows) {
 		return true
 	}
 	counts, _ := parted.counts(0)
 	return !counts
 }
 
-func (s *sheet) split(lines []textfile.Line) error {
-	if len(lines) == 0 {
+func (s *sheet) split(text string) error {
+	t := textfile.OpenTable(textfile.ScanText(text, 1), &s.Notes)
+	if len(t.Sample) == 0 {
 		return errors.New("it holds no answers")
 	}
-	delimiter := delimiterOf(lines)
-	s.delimiter, s.numbers.CommaExpected = delimiter, delimiter == ';'
-	for i, line := range lines {
-		cells := textfile.Cells(nil, line.Text, delimiter)
-		numbers := len(slices.DeleteFunc(slices.Clone(cells), func(cell string) bool { return !textfile.IsNumber(cell) }))
-		isTitle := numbers == 0 || (delimiter == ' ' && !textfile.IsNumber(cells[0]))
-		switch {
-		case len(s.rows) > 0 || !isTitle && !isFrameHeader(cells):
-			s.rows = append(s.rows, row{line.Number, cells})
-		case len(cells) > 0 && textfile.StartsLikeNumber(cells[0]):
-			return textfile.NotANumber(line.Number, cells[0])
-		default:
-			if s.header = cells; i > 0 && !strings.HasPrefix(lines[i-1].Text, "sep=") {
-				s.warn("line %d, %s, is skipped as a title", lines[i-1].Number, textfile.Excerpt(lines[i-1].Text))
-			}
-		}
+	if (t.Delimiter == ',' || t.Delimiter == ' ') && isOneColumn(text, t) {
+		t.Delimiter = textfile.OneColumn
 	}
-	if len(s.rows) == 0 {
-		return errors.New("it holds no answers")
+	s.delimiter, s.heading, s.header = t.Delimiter, t.Heading, t.Names()
+	s.numbers.CommaExpected = t.Delimiter == ';'
+	if remark := t.RemarkNames(); len(s.header) == 0 && isHeader(remark) {
+		s.header = remark
 	}
-	if first := s.rows[0]; len(s.rows) == 1 && len(first.cells) > 1 && s.header == nil { // One row of answers.
+	for t.Next() {
+		s.rows = append(s.rows, row{t.Line.Number, slices.Clone(t.Cells)})
+	}
+	if err := t.Err(); err != nil {
+		return err
+	}
+	if t.Gap > 0 {
+		s.Warnf("line %d has only empty cells, and is skipped", t.Gap)
+	}
+	if first := s.rows[0]; len(s.rows) == 1 && len(first.cells) > 1 && len(s.header) == 0 { // One row of answers.
 		s.rows = nil
 		for _, cell := range first.cells {
 			s.rows = append(s.rows, row{first.line, []string{cell}})
@@ -160,9 +139,6 @@ func (s *sheet) split(lines []textfile.Line) error {
 	}
 	return nil
 }
-
-// isFrameHeader knows the header of a data frame whose one column has no name.
-func isFrameHeader(cells []string) bool { return slices.Equal(cells, []string{"", "0"}) }
 
 func (r row) cell(column int) string {
 	if column < len(r.cells) {
@@ -173,10 +149,12 @@ func (r row) cell(column int) string {
 
 // order returns the query of each row, from a column that counts from 0 or from 1.
 func (s *sheet) order(column int) ([]int, error) {
-	queries, lines := make([]int, len(s.rows)), map[int]int{}
+	var queries []int
+	lines := map[int]int{}
 	for i, r := range s.rows {
 		value, isNumber, err := new(textfile.Numbers).Real(r.cell(column), r.line)
-		if queries[i] = int(min(max(value, -1), 1e15)); !isNumber || err != nil || float64(queries[i]) != value || value < 0 {
+		queries = append(queries, int(min(max(value, -1), 1e15)))
+		if !isNumber || err != nil || float64(queries[i]) != value || value < 0 {
 			return nil, textfile.Errorf(r.line, "%s is not the number of a query", textfile.Excerpt(r.cell(column)))
 		}
 		if earlier, repeated := lines[queries[i]]; repeated {
@@ -196,12 +174,15 @@ func (s *sheet) order(column int) ([]int, error) {
 
 func (s *sheet) values() ([]complex128, error) {
 	l, err := s.layout()
-	var order []int
-	if err == nil && l.index >= 0 {
-		order, err = s.order(l.index)
-	}
 	if err != nil {
 		return nil, err
+	}
+	var order []int
+	if l.index >= 0 {
+		order, err = s.order(l.index)
+		if err != nil {
+			return nil, err
+		}
 	}
 	values := make([]complex128, len(s.rows))
 	for i, r := range s.rows {
@@ -211,7 +192,7 @@ func (s *sheet) values() ([]complex128, error) {
 		if order != nil {
 			i = order[i]
 		}
-		for column, unit := range map[int]complex128{l.re: 1, l.im: 1i} {
+		for part, column := range [2]int{l.re, l.im} {
 			if column < 0 {
 				continue
 			}
@@ -219,7 +200,7 @@ func (s *sheet) values() ([]complex128, error) {
 			if !isNumber || err != nil {
 				return nil, cmp.Or(err, textfile.NotANumber(r.line, r.cell(column)))
 			}
-			values[i] += unit * value
+			values[i] += [2]complex128{1, 1i}[part] * value
 		}
 	}
 	return values, nil

@@ -27,20 +27,22 @@ type market struct {
 	words      []string
 }
 
-func (f *File) openMarket(lines *textfile.Scanner, in input) error {
-	banner := strings.Fields(strings.ToLower(lines.Line))
+func (f *File) openMarket(lines *textfile.Scanner, in input, banner []string) error {
 	if len(banner) != 5 || banner[1] != "matrix" {
-		return textfile.Errorf(lines.Number, "the header must read like %q", "%%MatrixMarket matrix coordinate real general")
+		return textfile.Errorf(lines.Line.Number, "the header must read like %q",
+			"%%MatrixMarket matrix coordinate real general")
 	}
 	m := &market{lines: lines, coordinate: banner[2] == "coordinate", symmetry: banner[4]}
 	parts, known := map[string]int{"pattern": 0, "real": 1, "double": 1, "integer": 1, "unsigned-integer": 1, "complex": 2}[banner[3]]
 	switch m.parts = parts; {
 	case !m.coordinate && banner[2] != "array":
-		return textfile.Errorf(lines.Number, "unknown layout %s; use coordinate or array", textfile.Excerpt(banner[2]))
+		return textfile.Errorf(lines.Line.Number, "unknown layout %s; use coordinate or array", textfile.Excerpt(banner[2]))
 	case !known || (parts == 0 && !m.coordinate):
-		return textfile.Errorf(lines.Number, "unknown field %s; use real, integer, complex or, with coordinates, pattern", textfile.Excerpt(banner[3]))
+		return textfile.Errorf(lines.Line.Number,
+			"unknown field %s; use real, integer, complex or, with coordinates, pattern", textfile.Excerpt(banner[3]))
 	case !slices.Contains([]string{"general", "symmetric", "skew-symmetric", "hermitian"}, m.symmetry):
-		return textfile.Errorf(lines.Number, "unknown symmetry %s; use general, symmetric, skew-symmetric or hermitian", textfile.Excerpt(m.symmetry))
+		return textfile.Errorf(lines.Line.Number, "unknown symmetry %s; use general, symmetric, skew-symmetric or hermitian",
+			textfile.Excerpt(m.symmetry))
 	}
 	if err := m.readSize(f); err != nil {
 		return err
@@ -60,8 +62,8 @@ func (f *File) openMarket(lines *textfile.Scanner, in input) error {
 func (m *market) scan() bool {
 	for m.lines.Scan() {
 		m.words = m.words[:0]
-		for word := range strings.FieldsSeq(m.lines.Line) {
-			if word[0] == '%' || word[0] == '#' {
+		for word := range strings.FieldsSeq(m.lines.Line.Text) {
+			if word[0] == '%' {
 				break
 			}
 			m.words = append(m.words, word)
@@ -87,11 +89,11 @@ func (m *market) readSize(f *File) error {
 			*size, err = strconv.Atoi(m.words[i])
 		}
 		if len(m.words) != len(sizes) || err != nil || *size < 0 {
-			return textfile.Errorf(m.lines.Number, "%s is not the numbers of %s", textfile.Excerpt(m.lines.Line), want)
+			return textfile.Errorf(m.lines.Line.Number, "%s is not the numbers of %s", textfile.Excerpt(m.lines.Line.Text), want)
 		}
 	}
 	if m.symmetry != "general" && f.Rows != f.Cols {
-		return textfile.Errorf(m.lines.Number, "a %s matrix must be square, not %d×%d", m.symmetry, f.Rows, f.Cols)
+		return textfile.Errorf(m.lines.Line.Number, "a %s matrix must be square, not %d×%d", m.symmetry, f.Rows, f.Cols)
 	}
 	if !m.coordinate {
 		if m.promised = num.Product(f.Rows, f.Cols); m.symmetry != "general" {
@@ -120,14 +122,15 @@ func (m *market) next() (complex128, error) {
 		first = 2
 	}
 	if len(m.words) != first+m.parts {
-		return 0, textfile.Errorf(m.lines.Number, "%s has %d numbers where the header calls for %d; the file is truncated or the header wrong",
-			textfile.Excerpt(m.lines.Line), len(m.words), first+m.parts)
+		return 0, textfile.Errorf(m.lines.Line.Number,
+			"%s has %d numbers where the header calls for %d; the file is truncated or the header wrong",
+			textfile.Excerpt(m.lines.Line.Text), len(m.words), first+m.parts)
 	}
 	parts := [2]float64{1, 0}
 	for i, word := range m.words[first:] {
-		value, isNumber, err := m.numbers.Real(word, m.lines.Number)
+		value, isNumber, err := m.numbers.Real(word, m.lines.Line.Number)
 		if parts[i] = value; !isNumber || err != nil {
-			return 0, cmp.Or(err, textfile.NotANumber(m.lines.Number, word))
+			return 0, cmp.Or(err, textfile.NotANumber(m.lines.Line.Number, word))
 		}
 	}
 	return complex(parts[0], parts[1]), nil
@@ -135,7 +138,7 @@ func (m *market) next() (complex128, error) {
 
 func (m *market) end() error {
 	if m.scan() {
-		return textfile.Errorf(m.lines.Number, "there are more entries than the %d that the header promises", m.promised)
+		return textfile.Errorf(m.lines.Line.Number, "there are more entries than the %d that the header promises", m.promised)
 	}
 	return cmp.Or(m.lines.Err(), m.numbers.Check())
 }
@@ -150,7 +153,8 @@ func (m *market) mirror(value complex128, onDiagonal bool) (complex128, error) {
 		mirrored = cmplx.Conj(value)
 	}
 	if onDiagonal && cmplx.Abs(mirrored-value) > 1e-12*cmplx.Abs(value) {
-		return 0, textfile.Errorf(m.lines.Number, "a %s matrix cannot have %s on its diagonal", m.symmetry, textfile.Excerpt(m.lines.Line))
+		return 0, textfile.Errorf(m.lines.Line.Number, "a %s matrix cannot have %s on its diagonal",
+			m.symmetry, textfile.Excerpt(m.lines.Line.Text))
 	}
 	return mirrored, nil
 }
@@ -189,8 +193,9 @@ func readCoordinates[T num.Scalar](f *File) (s linalg.Sparse[T], err error) {
 		i, rowErr := strconv.Atoi(m.words[0])
 		j, colErr := strconv.Atoi(m.words[1])
 		if rowErr != nil || colErr != nil || i < 1 || i > f.Rows || j < 1 || j > f.Cols {
-			return s, textfile.Errorf(m.lines.Number, "%s is not an entry of a %d×%d matrix, whose rows and columns count from 1",
-				textfile.Excerpt(m.lines.Line), f.Rows, f.Cols)
+			return s, textfile.Errorf(m.lines.Line.Number,
+				"%s is not an entry of a %d×%d matrix, whose rows and columns count from 1",
+				textfile.Excerpt(m.lines.Line.Text), f.Rows, f.Cols)
 		}
 		if entries = append(entries, linalg.Entry[T]{Row: i - 1, Col: j - 1, Value: convert[T](value)}); m.symmetry == "general" {
 			continue

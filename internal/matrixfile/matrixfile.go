@@ -129,17 +129,26 @@ func Open(r io.Reader, mode Mode) (*File, error) {
 	case in.startsWith("MATLAB "):
 		err = errors.New("this is a MATLAB file; save the matrix with writematrix or mmwrite")
 	default:
-		lines := textfile.NewScanner(in)
-		if found := lines.Scan(); found && strings.HasPrefix(strings.ToLower(strings.TrimLeft(lines.Line, "% \t")), "matrixmarket") {
-			err = f.openMarket(lines, in)
-		} else {
-			err = f.openTable(lines, found, in, mode == Streamed)
-		}
+		err = f.openText(in)
 	}
 	if err == nil && (f.Rows == 0 || f.Cols == 0) {
 		err = fmt.Errorf("the matrix is empty: it is %d×%d", f.Rows, f.Cols)
 	}
 	return f, err
+}
+
+// openText tells Matrix Market from a table by the first line.
+func (f *File) openText(in input) error {
+	lines := textfile.NewScanner(in)
+	if lines.Scan() {
+		first := lines.Line.Text + lines.Line.Comment
+		first = strings.ToLower(first[:min(len(first), 200)])
+		if strings.HasPrefix(strings.TrimLeft(first, "% \t"), "matrixmarket") {
+			return f.openMarket(lines, in, strings.Fields(first))
+		}
+		lines.Unscan()
+	}
+	return f.openTable(lines, in, f.mode == Streamed)
 }
 
 func (f *File) warn(format string, args ...any) {

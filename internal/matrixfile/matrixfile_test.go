@@ -133,7 +133,7 @@ func samples() []sample {
 		{"1.5,0,-2\n0,4,5", 3, plain, ""},
 		{"# saved by savetxt\n1.5e+00 0.0e+00 -2.0e+00\n  0\t4  5\n", 3, plain, ""},
 		{"1,5 0 -2\r0 4 5\r", 3, plain, ""},
-		{"sep=;\n\"1,5\";0;-2;\n;;;\n0;4;5;\n", 3, plain, "header"},
+		{"sep=;\n\"1,5\";0;-2;\n;;;\n0;4;5;\n", 3, plain, "line 3 has only empty"},
 		{check.Must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String("1,5\t0\t−2\r\n0\t4\t5\r\n")), 3, plain, ""},
 		{"Mesures de l'\xe9t\xe9 2024\nx,y,z\n1.5, 0, -2\n0, 4, 5\n", 3, plain, "line 2"},
 		{",0,1,2\n0,1.5,0,-2\n1,0,4,5\n", 3, plain, "rows' names"},

@@ -1,6 +1,7 @@
 package matrixfile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -45,6 +46,9 @@ func readSparseArchive[T num.Scalar](f *File) (s linalg.Sparse[T], err error) {
 		if a.Err != nil {
 			return s, a.Err
 		}
+		if header.IsBool() {
+			clearRepeats(starts, index, values)
+		}
 		if a.format == "csr" {
 			return linalg.SparseFromCompressedRows(f.Rows, f.Cols, starts, index, values)
 		}
@@ -63,7 +67,36 @@ func readSparseArchive[T num.Scalar](f *File) (s linalg.Sparse[T], err error) {
 	if err != nil {
 		return s, err
 	}
+	if header.IsBool() {
+		entries = distinctTruths(entries)
+	}
 	return linalg.NewSparse(f.Rows, f.Cols, entries)
+}
+
+// distinctTruths keeps one true entry at each place, since in SciPy true and true add up to true.
+func distinctTruths[T num.Scalar](entries []linalg.Entry[T]) []linalg.Entry[T] {
+	entries = slices.DeleteFunc(entries, func(e linalg.Entry[T]) bool { return e.Value == 0 })
+	slices.SortFunc(entries, func(a, b linalg.Entry[T]) int {
+		return cmp.Or(cmp.Compare(a.Row, b.Row), cmp.Compare(a.Col, b.Col))
+	})
+	return slices.Compact(entries)
+}
+
+// clearRepeats is distinctTruths for compressed rows. It leaves damaged arrays for the constructor to refuse.
+func clearRepeats[T num.Scalar](starts, index []int, values []T) {
+	if !slices.IsSorted(starts) {
+		return
+	}
+	lastRow := map[int]int{} // For each column, this is one more than the last row that has a true entry in it.
+	for row := range len(starts) - 1 {
+		for p := max(0, starts[row]); p < min(starts[row+1], len(index), len(values)); p++ {
+			if lastRow[index[p]] == row+1 {
+				values[p] = 0
+			} else if values[p] != 0 {
+				lastRow[index[p]] = row + 1
+			}
+		}
+	}
 }
 
 // offset returns the place of an index among an array's values.

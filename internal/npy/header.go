@@ -113,6 +113,9 @@ func (h Header) Bytes() int64 { return int64(h.Len()) * int64(h.size) }
 // IsComplex reports whether the values are complex.
 func (h Header) IsComplex() bool { return h.kind == 'c' }
 
+// IsBool reports whether the values are true and false.
+func (h Header) IsBool() bool { return h.kind == 'b' }
+
 // IsDouble reports whether the values are float64 or complex128.
 func (h Header) IsDouble() bool {
 	return (h.kind == 'f' && h.size == 8) || (h.kind == 'c' && h.size == 16)

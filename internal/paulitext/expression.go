@@ -2,7 +2,6 @@ package paulitext
 
 import (
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/kronsketch/kronsketch/internal/pauli"
@@ -18,6 +17,8 @@ type expression struct {
 	*lexer
 	budget int // Of terms and letters that multiplying out may still make.
 	cirq   bool
+	// coefficients counts the numbers read as factors, and rounded those of them that have exactly three decimals.
+	coefficients, rounded int
 }
 
 // operand is a parsed part of an expression.
@@ -32,46 +33,46 @@ func (b *builder) newExpression(text string, line int) expression {
 }
 
 func (b *builder) parseExpression(text string, firstLine int) error {
-	e := b.newExpression(text, firstLine)
+	if err := b.reserve(countTerms(text, firstLine)); err != nil {
+		return err
+	}
+	e := b.newExpression(text[:0], firstLine)
+	e.text, e.asides, e.budget = text, true, e.budget+4*len(text)
+	e.next()
 	if e.token.kind == tokenEnd {
 		return e.err
 	}
-	sum := e.sum(false)
+	b.Terms = e.sum(b.Terms, false).terms
 	if e.token.kind != tokenEnd {
 		e.unexpected("+, - or a new line")
 	}
-	if e.cirq {
-		b.warn("Cirq prints only 3 decimals, so the coefficients may be rounded; write them in full with f\"{op:.17g}\"")
+	if e.cirq && e.rounded > 0 && e.rounded == e.coefficients {
+		b.Warnf("Cirq prints only 3 decimals, so the coefficients may be rounded; write them in full with f\"{op:.17g}\"")
 	}
 	e.fail(b.checkStyle(e.line))
-	e.fail(b.add(e.line, sum.terms...))
 	return e.err
 }
 
-func (e *expression) sum(nested bool) (sum operand) {
-	var bareLine, bareLines int
-	for afterBare := false; ; {
-		if afterBare && e.token.kind == '[' {
+// sum appends the terms of a sum to the given ones.
+func (e *expression) sum(terms []pauli.Term, nested bool) operand {
+	sum := operand{terms: terms}
+	var lines layout
+	for {
+		first, coefficients := e.token, e.coefficients
+		afterBare := lines.count > 0 && !lines.last.operator
+		if afterBare && first.kind == '[' {
 			e.failf("the line starts with \"[\" after a lone number; keep a coefficient on the line of its term")
 		}
-		line, alone := e.token.line, e.token.newLine
-		imaginary := afterBare && !alone && e.imaginaryFollows()
+		imaginary := afterBare && !first.newLine && e.imaginaryFollows()
 		term := e.term()
 		if imaginary && term.operator {
-			e.fail(textfile.Errorf(line, "a complex coefficient needs parentheses, as in (0.5+0j) X0"))
+			e.fail(textfile.Errorf(first.line, "a complex coefficient needs parentheses, as in (0.5+0j) X0"))
 		}
-		if afterBare = !term.operator; afterBare && bareLine == 0 {
-			bareLine = line
-		}
-		if afterBare && alone && !nested && e.token.newLine {
-			if bareLines++; bareLines == 2 {
-				e.warn("lines %d and %d hold only a number, and count as constants; a coefficient belongs on the line of its term", bareLine, line)
-			}
-		}
+		lines.observe(written{term, first, e.coefficients > coefficients, e.token.newLine || e.token.kind == tokenEnd})
 		sum.terms = append(sum.terms, term.terms...)
 		sum.operator, sum.label = sum.operator || term.operator, sum.label || term.label
 		if len(sum.terms) > MaxTerms {
-			e.failf("the sum has more than the limit of %d terms", MaxTerms)
+			e.fail(tooManyTerms(first.line))
 		}
 		signed := e.token.kind == '+' || e.token.kind == '-'
 		if e.token.kind == tokenEnd || (!signed && (nested || !e.token.newLine)) {
@@ -79,7 +80,10 @@ func (e *expression) sum(nested bool) (sum operand) {
 		}
 	}
 	if e.bareLine == 0 && (sum.operator || !nested) {
-		e.bareLine = bareLine
+		e.bareLine = lines.firstBare
+	}
+	if !nested && e.err == nil && e.token.kind == tokenEnd && e.checkStyle(e.line) == nil {
+		e.fail(lines.judge(e.builder))
 	}
 	return sum
 }
@@ -93,10 +97,16 @@ func (e *expression) imaginaryFollows() bool {
 
 // signs reads any run of + and −.
 func (e *expression) signs() complex128 {
-	sign := complex128(1)
+	sign, minuses := complex128(1), 0
 	for e.token.kind == '+' || e.token.kind == '-' {
-		if e.next().kind == '-' {
-			sign = -sign
+		mark := e.next()
+		if mark.kind != '-' {
+			continue
+		}
+		sign = -sign
+		minuses++
+		if minuses > 2 || (e.token.newLine && (mark.newLine || minuses > 1)) {
+			e.fail(textfile.Errorf(mark.line, "the dashes could be a rule or a sign; put one - on the line of its term"))
 		}
 	}
 	return sign
@@ -117,7 +127,8 @@ func (e *expression) term() operand {
 	for e.err == nil {
 		switch t := e.token; {
 		case e.accept('*'), e.accept('@'):
-			if numbered = true; e.token.kind == '*' {
+			numbered = true
+			if e.token.kind == '*' {
 				e.failf("powers are not supported; write the product out")
 			}
 			p.run.Coefficient *= e.signs()
@@ -157,7 +168,8 @@ func (e *expression) trailingNumber() bool {
 // scalar reads a number, or arithmetic on numbers in parentheses.
 func (e *expression) scalar() complex128 {
 	p := product{run: pauli.Term{Coefficient: e.signs()}}
-	if e.factor(&p); p.operator {
+	e.factor(&p)
+	if p.operator {
 		e.failf("only a number can stand here")
 	}
 	return p.run.Coefficient
@@ -166,6 +178,11 @@ func (e *expression) scalar() complex128 {
 func (e *expression) factor(p *product) {
 	switch e.token.kind {
 	case tokenNumber:
+		e.coefficients++
+		_, decimals, _ := strings.Cut(e.token.text, ".")
+		if len(strings.TrimRight(decimals, "jJ")) == 3 {
+			e.rounded++
+		}
 		p.run.Coefficient *= e.next().value
 	case tokenWord:
 		e.pauli(p)
@@ -183,7 +200,7 @@ func (e *expression) factor(p *product) {
 		e.expect(']')
 	case '(':
 		e.next()
-		inner := e.sum(true)
+		inner := e.sum(nil, true)
 		e.expect(')')
 		e.multiply(p, inner)
 	default:
@@ -245,88 +262,4 @@ func (e *expression) expand(left, right []pauli.Term) []pauli.Term {
 		}
 	}
 	return terms
-}
-
-func (e *expression) addFactor(p *product, letter byte, qubit float64, line int) {
-	index, err := e.useQubit(qubit, line)
-	e.fail(err)
-	p.letters, p.run.Qubits = append(p.letters, letter&^0x20), append(p.run.Qubits, index)
-}
-
-// pauli reads a word: X0, X0Z1, X(0), PauliX(wires=[0]), a label, or I.
-func (e *expression) pauli(p *product) {
-	word := e.token
-	name := strings.TrimPrefix(strings.ToUpper(word.text), "PAULI")
-	if name == "IDENTITY" {
-		name = "I"
-	}
-	follows := e.text[e.at:min(len(e.text), e.at+1)]
-	switch {
-	case follows == "." && slices.Contains([]string{"QML", "QP", "CIRQ"}, name):
-		e.next()
-		e.next()
-		if e.token.kind != tokenWord {
-			e.unexpected("a Pauli factor")
-		}
-		return
-	case len(name) == 1 && isLabel(name) && follows == "(":
-		e.next()
-		e.arguments(p, name[0])
-	case name == "I" && e.labelLength != 1 && (e.indexedLine > 0 || e.labelLine == 0):
-		e.Qubits = max(e.Qubits, 1) // As a label, I is one idle qubit; otherwise this changes nothing.
-		e.next()
-	case isLabel(name):
-		term, err := e.label(name, false, word.line)
-		e.multiply(p, operand{[]pauli.Term{term}, true, true})
-		e.fail(err)
-		e.next()
-	default:
-		e.numbered(p, name)
-	}
-	p.operator = true
-}
-
-// numbered reads factors such as X0, X_0 and X0Z1.
-func (e *expression) numbered(p *product, name string) {
-	for name != "" {
-		digits := strings.TrimPrefix(name[1:], "_")
-		rest := strings.TrimLeft(digits, "0123456789")
-		qubit, err := strconv.ParseFloat(digits[:len(digits)-len(rest)], 64)
-		if err != nil || !isLabel(name[:1]) {
-			e.unexpected("a Pauli factor such as X0 or a label such as IXZ")
-			return
-		}
-		e.addFactor(p, name[0], qubit, e.token.line)
-		name = rest
-	}
-	if e.token.text == "Pauli" {
-		e.unexpected("a Pauli factor such as X0")
-	}
-	e.next()
-}
-
-// arguments reads the qubits of X(0), X(q(0)), X(wires=[0]), I() or I([0, 1]).
-func (e *expression) arguments(p *product, letter byte) {
-	count, line := 0, e.token.line
-	for open := 0; e.err == nil; {
-		switch t := e.token; {
-		case t.kind == '(', t.kind == '[':
-			open++
-		case t.kind == ')', t.kind == ']':
-			open--
-		case t.kind == tokenNumber && !t.imaginary:
-			count++
-			e.addFactor(p, letter, real(t.value), t.line)
-		case strings.EqualFold(t.text, "q"), strings.EqualFold(t.text, "LineQubit"):
-			e.cirq = true
-		case !slices.Contains([]string{",", "=", ".", "wires", "cirq"}, strings.ToLower(t.text)):
-			e.unexpected("a qubit, numbered from 0,")
-		}
-		if e.next(); open == 0 {
-			break
-		}
-	}
-	if letter != 'I' && count != 1 {
-		e.fail(textfile.Errorf(line, "%c has %d qubit numbers and needs one; map grid qubits to a line first", letter, count))
-	}
 }

@@ -1,7 +1,6 @@
 package paulitext
 
 import (
-	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -38,6 +37,7 @@ type lexer struct {
 	at      int
 	line    int
 	depth   int  // Of open brackets.
+	asides  bool // Rules and dates may have lines of their own.
 	literal bool // Quotes make strings, and a comma is never a decimal mark.
 	token   token
 	err     error
@@ -68,7 +68,7 @@ func (l *lexer) unexpected(wanted string) {
 		l.failf("terms were left out at \"...\"; write the whole sum (in Qiskit, print op.to_list())")
 	case t.kind == '^' && l.depth > 0:
 		l.fail(errFermions)
-	case t.kind == tokenWord && slices.Contains([]string{"nan", "inf", "infinity", "nanj", "infj"}, strings.ToLower(t.text)):
+	case t.kind == tokenWord && textfile.IsNumber(t.text):
 		l.failf("%s is not a finite number", t.text)
 	default:
 		l.failf("found %s where %s should be", textfile.Excerpt(t.text), wanted)
@@ -111,11 +111,22 @@ func (l *lexer) skipBlanks() (newLine bool) {
 				return newLine
 			}
 			l.at += len(rest) - len(after)
-		default:
+		case !newLine || !l.asides || isLetter(c) && c != '_' || !l.skipAside():
 			return newLine
 		}
 	}
 	return newLine
+}
+
+// skipAside passes over the rest of the line if it is a rule or a date.
+func (l *lexer) skipAside() bool {
+	line, _, _ := strings.Cut(l.text[l.at:min(len(l.text), l.at+longestTitle)], "\n")
+	line, _, _ = strings.Cut(line, "#")
+	if !l.SkipAside(textfile.Line{Number: l.line, Text: strings.TrimSpace(line)}) {
+		return false
+	}
+	l.at += len(line)
+	return true
 }
 
 // next moves on, and returns the token that it leaves.
@@ -130,6 +141,8 @@ func (l *lexer) next() token {
 	rest := l.text[l.at:]
 	length := 1
 	switch c, digits := rest[0], textfile.NumberLength(rest, !l.literal && l.depth == 0); {
+	case digits > 0 && !l.literal && textfile.StartsWithDate(rest):
+		l.failf("a date stands among the terms; remove it, or give it a line of its own")
 	case digits > 0:
 		length = l.scanNumber(rest, digits)
 	case isLetter(c):
@@ -158,8 +171,9 @@ func (l *lexer) next() token {
 func (l *lexer) trackDepth(c byte) {
 	switch c {
 	case '(', '[', '{':
-		if l.depth++; l.depth > MaxNesting {
-			l.failf("brackets nest deeper than the limit of %d", MaxNesting)
+		l.depth++
+		if l.depth > MaxNesting {
+			l.fail(tooDeep(l.line))
 		}
 	case ')', ']', '}':
 		l.depth--
@@ -169,7 +183,8 @@ func (l *lexer) trackDepth(c byte) {
 func (l *lexer) scanNumber(rest string, length int) int {
 	value, err := l.numbers.Value(rest[:length], l.line)
 	l.token.kind, l.token.value = tokenNumber, complex(value, 0)
-	suffix := rest[length:min(len(rest), length+2)] + "  "
+	var suffix [2]byte
+	copy(suffix[:], rest[length:])
 	alone := !isLetter(suffix[1]) && !textfile.IsDigit(suffix[1]) && suffix[1] != '('
 	switch {
 	case err != nil:

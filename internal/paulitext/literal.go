@@ -1,6 +1,7 @@
 package paulitext
 
 import (
+	"iter"
 	"slices"
 	"strings"
 )
@@ -19,15 +20,51 @@ const (
 // node is a JSON or Python value. One parser serves both, since tools print
 // mixtures of them, and encoding/json gives neither lines nor repeated keys.
 type node struct {
-	kind  nodeKind
-	line  int32
-	key   string // Of a map's entry or a named argument.
-	text  string // A string, or the name of a constant or function.
-	value complex128
-	items []node
+	kind    nodeKind
+	closing tokenKind // This bracket ends its items.
+	line    int32
+	key     string // Of a map's entry or a named argument.
+	text    string // A string, or the name of a constant or function.
+	value   complex128
+	items   []node // These are the first [keptItems] items. See [node.all].
+	more    *lexer // It stands before the others, if there are any.
 }
 
-// entry returns the item with one of the keys.
+// keptItems bounds the items that a node holds, so that a long sum never is in memory as a tree.
+const keptItems = 256
+
+// all yields every item. It parses those that the node does not hold again, which has succeeded once.
+func (n node) all() iter.Seq[node] {
+	return func(yield func(node) bool) {
+		for _, item := range n.items {
+			if !yield(item) {
+				return
+			}
+		}
+		if n.more == nil {
+			return
+		}
+		rest := *n.more
+		l := literal{lexer: &rest}
+		for l.err == nil && l.token.kind != n.closing {
+			if !yield(l.item(n.closing)) {
+				return
+			}
+		}
+	}
+}
+
+// has reports whether any item passes the test.
+func (n node) has(test func(node) bool) bool {
+	for item := range n.all() {
+		if test(item) {
+			return true
+		}
+	}
+	return false
+}
+
+// entry returns the item with one of the keys, among those that the node holds.
 func (n node) entry(keys ...string) (node, bool) {
 	for _, item := range n.items {
 		for _, key := range keys {
@@ -45,8 +82,11 @@ type literal struct {
 }
 
 func (b *builder) parseLiteral(text string, firstLine int) error {
+	if err := b.reserve(countItems(text, firstLine)); err != nil {
+		return err
+	}
 	l := literal{lexer: b.newLexer(text, firstLine, true)}
-	root := node{kind: nodeList, line: int32(firstLine), items: l.items(tokenEnd)}
+	root := l.collection(node{line: int32(firstLine)}, nodeList, tokenEnd)
 	if l.err != nil {
 		return l.err
 	}
@@ -66,13 +106,14 @@ func (l *literal) value() node {
 		n.value = l.number()
 	case '[':
 		l.next()
-		n.kind, n.items = nodeList, l.items(']')
+		return l.collection(n, nodeList, ']')
 	case '{':
 		l.next()
-		n.kind, n.items = nodeMap, l.items('}')
+		return l.collection(n, nodeMap, '}')
 	case '(':
 		l.next()
-		if n.kind, n.items = nodeList, l.items(')'); len(n.items) == 1 && n.items[0].kind == nodeNumber {
+		n = l.collection(n, nodeList, ')')
+		if len(n.items) == 1 && n.items[0].kind == nodeNumber {
 			return n.items[0]
 		}
 	case tokenWord:
@@ -111,7 +152,7 @@ func (l *literal) named(n node) node {
 	if !l.accept('(') {
 		return n
 	}
-	n.kind, n.items = nodeCall, l.items(')')
+	n = l.collection(n, nodeCall, ')')
 	name := strings.TrimRight(strings.ToLower(n.text), "0123456789_")
 	wraps := slices.Contains([]string{"float", "complex", "int", "str", "array", "pauli", "paulilist"}, name)
 	if wraps && len(n.items) > 0 && (len(n.items) == 1 || n.items[1].key == "dtype") {
@@ -120,26 +161,39 @@ func (l *literal) named(n node) node {
 	return n
 }
 
-// items reads values up to a closing bracket, each perhaps after "key:" or "key=".
-func (l *literal) items(closing tokenKind) []node {
+// collection reads a node's items, up to a closing bracket.
+func (l *literal) collection(n node, kind nodeKind, closing tokenKind) node {
+	n.kind, n.closing = kind, closing
 	base := len(l.stack)
 	for l.err == nil && l.token.kind != closing {
-		item := l.value()
-		if closing == '}' || l.token.kind == '=' {
-			key := keyText(item)
-			if !l.accept('=') {
-				l.expect(':')
-			}
-			item = l.value()
-			item.key = key
+		if len(l.stack)-base == keptItems && n.more == nil {
+			rest := *l.lexer
+			n.more = &rest
 		}
-		l.stack = append(l.stack, item)
-		if !l.accept(',') && l.token.kind != closing && (closing != tokenEnd || !l.token.newLine) {
-			l.unexpected("a comma or a closing bracket")
+		item := l.item(closing)
+		if n.more == nil {
+			l.stack = append(l.stack, item)
 		}
 	}
 	l.next()
-	items := append([]node(nil), l.stack[base:]...)
+	n.items = append([]node(nil), l.stack[base:]...)
 	l.stack = l.stack[:base]
-	return items
+	return n
+}
+
+// item reads a value, perhaps after "key:" or "key=", and its comma.
+func (l *literal) item(closing tokenKind) node {
+	item := l.value()
+	if closing == '}' || l.token.kind == '=' {
+		key := keyText(item)
+		if !l.accept('=') {
+			l.expect(':')
+		}
+		item = l.value()
+		item.key = key
+	}
+	if !l.accept(',') && l.token.kind != closing && (closing != tokenEnd || !l.token.newLine) {
+		l.unexpected("a comma or a closing bracket")
+	}
+	return item
 }

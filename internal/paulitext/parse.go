@@ -6,10 +6,10 @@ package paulitext
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"strings"
 
 	"github.com/kronsketch/kronsketch/internal/pauli"
@@ -25,19 +25,20 @@ const (
 
 // Result is a parsed sum. Its terms are as written: they may repeat, and hold identities.
 type Result struct {
-	Qubits   int
-	Terms    []pauli.Term
+	Qubits int
+	Terms  []pauli.Term
+	// Warnings name what was skipped or assumed.
 	Warnings []string
+	// Hints name what is a valid sum as it stands, but is often a slip in a file.
+	Hints []string
+	// Idle is the numbered qubits, below the highest, that the text never mentions.
+	Idle []int
 }
 
 var (
-	errFermions = errors.New("this is a fermionic operator; map it to qubits first, for example with OpenFermion's jordan_wigner")
-	errNoTerms  = errors.New("there are no terms; write one on each line, such as 0.5 X0 Z1")
-
-	// What may come before the sum itself: OpenFermion's header, or "H =".
-	lead         = regexp.MustCompile(`^\s*(?i:"?QubitOperator:"?[,;]*|[a-z_]\w*\s*=\s*)`)
-	fermionLead  = regexp.MustCompile(`^\s*(?i:(Fermion|Boson|Majorana|Interaction)Operator|FermionicOp|Fermionic Operator)`)
-	literalStart = regexp.MustCompile(`^\s*(\{|\[\s*[\[({]|\(\s*\(?\s*['"]|(?i:SparsePauliOp|PauliSumOp)[.(])`)
+	errFermions = errors.New(
+		"this is a fermionic operator; map it to qubits first, for example with OpenFermion's jordan_wigner")
+	errNoTerms = errors.New("there are no terms; write one on each line, such as 0.5 X0 Z1")
 )
 
 // Read is Parse for a file in any encoding.
@@ -55,53 +56,53 @@ func Read(r io.Reader, order string) (Result, error) {
 // Parse reads normalised text. order is "left", "right", or "" for the format's own.
 func Parse(text, order string) (Result, error) {
 	b := &builder{order: order}
-	body, firstLine, header := b.skipPreamble(text)
-	var err error
-	switch {
-	case fermionLead.MatchString(body):
-		err = errFermions
-	case literalStart.MatchString(body):
-		err = b.parseLiteral(body, firstLine)
-	default:
-		err = b.parseRows(body, firstLine, header)
+	body, err := b.skipPreamble(text)
+	if err != nil {
+		return Result{}, err
 	}
-	if err == nil {
-		err = b.numbers.Check()
-	}
-	if err == nil && len(b.Terms) == 0 {
-		err = errNoTerms
-		if len(b.Warnings) > 0 {
-			err = fmt.Errorf("%w (%s)", err, b.Warnings[0])
-		}
-	}
-	if err == nil && b.Qubits == 0 && b.rowsOfNumbers(body) {
-		err = errors.New("there are only numbers, and no Pauli strings; is a column missing?")
+	if literalStart.MatchString(start(body.text)) {
+		b.Skip(body.Heading, "a title")
+		err = b.parseLiteral(body.text, body.firstLine)
+	} else {
+		err = b.parseRows(body)
 	}
 	if err != nil {
 		return Result{}, err
 	}
-	return b.Result, nil
-}
-
-// rowsOfNumbers tells a column of numbers from one constant.
-func (b *builder) rowsOfNumbers(body string) bool {
-	return len(b.Terms) > 1 && strings.Contains(strings.TrimSpace(body), "\n")
+	if err := b.numbers.Check(); err != nil {
+		return Result{}, err
+	}
+	switch {
+	case len(b.Terms) == 0 && len(b.Warnings) > 0:
+		return Result{}, fmt.Errorf("%w (%s)", errNoTerms, b.Warnings[0])
+	case len(b.Terms) == 0:
+		return Result{}, errNoTerms
+	case b.Qubits == 0 && len(b.Terms) > 1 && strings.Contains(strings.TrimSpace(body.text), "\n"):
+		return Result{}, errors.New("there are only numbers, and no Pauli strings; is a column missing?")
+	}
+	return Result{b.Qubits, b.Terms, b.Warnings, b.hints.Warnings, b.idleQubits()}, nil
 }
 
 // parseRows reads a table if the text looks like one, and otherwise an expression.
-func (b *builder) parseRows(body string, firstLine int, header textfile.Line) error {
-	delimiter, found := detectDelimiter(body, header)
-	if !found {
-		return b.parseExpression(body, firstLine)
-	}
+func (b *builder) parseRows(body body) error {
 	before := *b
-	tableErr := b.parseTable(body, firstLine, header, delimiter)
-	if tableErr == nil || (delimiter != ' ' && delimiter != '\t') || header.Text != "" {
-		return tableErr
+	t, found := b.openTable(body)
+	var tableErr error
+	if found {
+		tableErr = t.read(body)
+		// Blanks also separate the factors of an expression.
+		blanks := t.Delimiter == ' ' || t.Delimiter == '\t'
+		if tableErr == nil || !blanks || t.roles != nil || errors.Is(tableErr, errTooManyTerms) {
+			return tableErr
+		}
 	}
-	// Blanks also separate the factors of an expression.
-	if *b = before; b.parseExpression(body, firstLine) != nil {
-		return tableErr
+	*b = before
+	b.mentioned = nil
+	if !isHeader(body.Heading.Text) {
+		b.Skip(body.Heading, "a title")
+	}
+	if err := b.parseExpression(body.text, body.firstLine); err != nil {
+		return cmp.Or(tableErr, err)
 	}
 	return nil
 }
@@ -122,7 +123,12 @@ func explainBinary(err error) error {
 
 // builder gathers terms and checks that they agree on how to name qubits.
 type builder struct {
-	Result
+	textfile.Notes
+	Qubits      int
+	Terms       []pauli.Term
+	hints       textfile.Notes
+	mentioned   []bool // It says which numbered qubits occur.
+	declared    bool   // The text states its number of qubits.
 	numbers     textfile.Numbers
 	order       string
 	labelLength int
@@ -131,28 +137,32 @@ type builder struct {
 	bareLine    int // Of the first term that is only a number.
 }
 
-func (b *builder) warn(format string, args ...any) {
-	const most = 10
-	if len(b.Warnings) < most {
-		b.Warnings = append(b.Warnings, fmt.Sprintf(format, args...))
-	} else if len(b.Warnings) == most {
-		b.Warnings = append(b.Warnings, "further warnings about the file are left out")
-	}
-}
-
 func (b *builder) add(line int, terms ...pauli.Term) error {
 	if len(b.Terms)+len(terms) > MaxTerms {
-		return textfile.Errorf(line, "the sum has more than the limit of %d terms", MaxTerms)
+		return tooManyTerms(line)
 	}
 	b.Terms = append(b.Terms, terms...)
 	return nil
 }
 
+func (b *builder) idleQubits() (idle []int) {
+	for qubit, mentioned := range b.mentioned {
+		if !mentioned && !b.declared {
+			idle = append(idle, qubit)
+		}
+	}
+	return idle
+}
+
 // useQubit records a numbered qubit.
 func (b *builder) useQubit(qubit float64, line int) (int, error) {
 	if qubit < 0 || qubit >= MaxQubits || qubit != float64(int(qubit)) {
-		return 0, textfile.Errorf(line, "the qubit %v is not a whole number from 0 to the limit of %d", qubit, MaxQubits-1)
+		return 0, badQubit(qubit, line)
 	}
+	for len(b.mentioned) <= int(qubit) {
+		b.mentioned = append(b.mentioned, false)
+	}
+	b.mentioned[int(qubit)] = true
 	if b.indexedLine == 0 {
 		b.indexedLine = line
 	}
@@ -171,7 +181,17 @@ func (b *builder) checkStyle(line int) error {
 	return nil
 }
 
-func isLabel(word string) bool { return word != "" && strings.Trim(word, "IXYZixyz") == "" }
+func isPauliLetter(c byte) bool { return c|0x20 == 'i' || (c|0x20 >= 'x' && c|0x20 <= 'z') }
+
+// isLabel looks no further than it takes to see that a label is too long.
+func isLabel(word string) bool {
+	for i := range min(len(word), MaxQubits+1) {
+		if !isPauliLetter(word[i]) {
+			return false
+		}
+	}
+	return word != ""
+}
 
 // label turns a label such as IXZ into a term with coefficient 1.
 func (b *builder) label(label string, zeroLeft bool, line int) (pauli.Term, error) {

@@ -1,8 +1,8 @@
-// Package textfile reads text as people, editors and spreadsheets save it.
 package textfile
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"io/fs"
@@ -37,56 +37,142 @@ func (e *BinaryError) Error() string {
 	return "this is a binary file; save it as text"
 }
 
+var errTooLarge = fmt.Errorf("the input is larger than the limit of %d MiB", MaxBytes>>20)
+
 // Read returns the input as UTF-8 with "\n" line ends, and with typographic
 // signs, spaces and quotes replaced by their ASCII forms.
 func Read(r io.Reader) (string, error) {
-	tooLarge := fmt.Errorf("the input is larger than the limit of %d MiB", MaxBytes>>20)
-	if file, ok := r.(fs.File); ok {
-		if info, err := file.Stat(); err == nil && info.Size() > MaxBytes {
-			return "", tooLarge
-		}
-	}
-	raw, err := io.ReadAll(io.LimitReader(r, MaxBytes+1))
+	raw, err := readAll(r)
 	if err != nil {
 		return "", err
 	}
-	if len(raw) > MaxBytes {
-		return "", tooLarge
-	}
-	decoded := raw
-	if charset := detectEncoding(raw); charset != nil {
-		if decoded, err = charset.NewDecoder().Bytes(raw); err != nil {
-			return "", fmt.Errorf("cannot decode the text; save it as UTF-8: %w", err)
+	text := raw
+	if !isPlain(raw) {
+		text, err = normalise(raw, detectEncoding(raw), raw)
+		if err != nil {
+			return "", err
 		}
 	}
-	decoded = bytes.TrimSuffix(decoded, []byte{endOfFile})
-	if bytes.ContainsFunc(decoded, isControl) {
-		return "", &BinaryError{bytes.Clone(raw[:min(len(raw), 64)])}
+	if !mayHaveComment(text) {
+		return text, nil
 	}
-	text := strings.Map(plainForm, strings.ReplaceAll(string(decoded), "\r\n", "\n"))
-	return text, checkCellErrors(text, 1)
+	number := 0
+	for line := range strings.Lines(text) {
+		number++
+		if err := checkComment(strings.TrimSuffix(line, "\n"), number); err != nil {
+			return "", err
+		}
+	}
+	return text, nil
 }
 
-const endOfFile = 0x1a // The mark of DOS.
+// fileSize returns the size of a regular file, and 0 for any other input.
+func fileSize(r io.Reader) int64 {
+	file, ok := r.(fs.File)
+	if !ok {
+		return 0
+	}
+	info, err := file.Stat()
+	if err != nil || !info.Mode().IsRegular() {
+		return 0
+	}
+	return info.Size()
+}
 
-func isControl(r rune) bool { return r < '\t' || (r > '\r' && r < ' ') }
-
-// checkCellErrors refuses a spreadsheet's error values, which would pass for comments.
-func checkCellErrors(text string, firstLine int) error {
-	for _, value := range []string{"#DIV/0!", "#N/A", "#NAME?", "#NUM!", "#REF!", "#VALUE!", "#NULL!"} {
-		if at := strings.Index(text, value); at >= 0 {
-			return Errorf(firstLine+strings.Count(text[:at], "\n"), "a cell holds the spreadsheet error %s; correct it and save again", value)
-		}
+// CheckSize refuses a file that is too large for [Read], without reading it.
+func CheckSize(r io.Reader) error {
+	if fileSize(r) > MaxBytes {
+		return errTooLarge
 	}
 	return nil
 }
 
+// readAll holds one copy of a file. It gathers a pipe in pieces, so that a refusal takes no more than the limit.
+func readAll(r io.Reader) (string, error) {
+	if err := CheckSize(r); err != nil {
+		return "", err
+	}
+	var whole strings.Builder
+	if size := min(fileSize(r), MaxBytes); size > 0 {
+		whole.Grow(int(size))
+		if _, err := io.Copy(&whole, io.LimitReader(r, size)); err != nil {
+			return "", err
+		}
+	}
+	pieces, size := []string{whole.String()}, whole.Len()
+	buffer := make([]byte, 1<<12)
+	for {
+		n, err := r.Read(buffer)
+		size += n
+		if size > MaxBytes {
+			return "", errTooLarge
+		}
+		if n > 0 {
+			pieces = append(pieces, string(buffer[:n]))
+		}
+		if errors.Is(err, io.EOF) {
+			return strings.Join(pieces, ""), nil
+		}
+		if err != nil {
+			return "", err
+		}
+		if n == len(buffer) && n < pieceBytes {
+			buffer = make([]byte, 2*n)
+		}
+	}
+}
+
+const (
+	pieceBytes = 1 << 16
+	endOfFile  = "\x1a" // DOS ends a file with this mark.
+)
+
+// isPlain reports whether text is printable ASCII, tabs and line feeds, which need no decoding.
+func isPlain(text string) bool {
+	for i := range len(text) {
+		if c := text[i]; c >= utf8.RuneSelf || (c < ' ' && c != '\n' && c != '\t') {
+			return false
+		}
+	}
+	return true
+}
+
+func isControl(r rune) bool { return r < '\t' || (r > '\r' && r < ' ') }
+
+// normalise decodes text from a charset, which is nil for UTF-8. The start of the file goes into a [BinaryError].
+func normalise(text string, charset encoding.Encoding, start string) (string, error) {
+	if charset != nil {
+		decoded, err := charset.NewDecoder().String(text)
+		if err != nil {
+			return "", fmt.Errorf("cannot decode the text; save it as UTF-8: %w", err)
+		}
+		text = decoded
+	}
+	text = strings.TrimSuffix(text, endOfFile)
+	if strings.ContainsFunc(text, isControl) {
+		return "", &BinaryError{[]byte(start[:min(len(start), 64)])}
+	}
+	var plain strings.Builder
+	plain.Grow(len(text))
+	for line := range strings.Lines(text) {
+		line, crlf := strings.CutSuffix(line, "\r\n")
+		if !isPlain(line) {
+			line = strings.Map(plainForm, line)
+		}
+		plain.WriteString(line)
+		if crlf {
+			plain.WriteByte('\n')
+		}
+	}
+	return plain.String(), nil
+}
+
 // detectEncoding returns nil for UTF-8.
-func detectEncoding(raw []byte) encoding.Encoding {
-	starts := func(mark string) bool { return bytes.HasPrefix(raw, []byte(mark)) }
+func detectEncoding(raw string) encoding.Encoding {
+	starts := func(mark string) bool { return strings.HasPrefix(raw, mark) }
 	var zeros [2]int // Without a mark, UTF-16 shows as a zero in every other byte.
 	sample := raw[:min(len(raw), 512)]
-	for i, b := range sample {
+	for i, b := range []byte(sample) {
 		if b == 0 {
 			zeros[i%2]++
 		}
@@ -100,7 +186,7 @@ func detectEncoding(raw []byte) encoding.Encoding {
 		return utf16.UTF16(utf16.LittleEndian, utf16.UseBOM)
 	case starts("\xfe\xff"), 3*zeros[0] > len(sample):
 		return utf16.UTF16(utf16.BigEndian, utf16.UseBOM)
-	case !utf8.Valid(raw):
+	case !utf8.ValidString(raw):
 		// Other code pages differ only in letters, which no number or Pauli string holds.
 		return charmap.Windows1252
 	}
@@ -113,7 +199,7 @@ func plainForm(r rune) rune {
 		return '\n'
 	case r < utf8.RuneSelf:
 		return r
-	case r == '−', r >= '‐' && r <= '—':
+	case r == '−', r >= '‐' && r <= '―', r == '─':
 		return '-'
 	case r == '‘', r == '’':
 		return '\''

@@ -42,7 +42,9 @@ func NumberLength(text string, allowComma bool) int {
 	if end < len(text) {
 		fraction := digitsEnd(text, end+1)
 		digitsFollow := fraction > end+1
-		if (text[end] == '.' && (whole > 0 || digitsFollow)) || (text[end] == ',' && allowComma && whole > 0 && digitsFollow) {
+		point := text[end] == '.' && (whole > 0 || digitsFollow)
+		comma := text[end] == ',' && allowComma && whole > 0 && digitsFollow
+		if point || comma {
 			end = fraction
 		}
 	}
@@ -67,7 +69,8 @@ func (n *Numbers) Value(number string, line int) (float64, error) {
 		if number[mark] == ',' {
 			use = &n.comma
 		}
-		if mark == 0 || mark > 3 || number[0] == '0' || len(number) != mark+4 || digitsEnd(number, mark+1) != len(number) {
+		threeDigitsFollow := len(number) == mark+4 && IsWhole(number[mark+1:])
+		if mark == 0 || mark > 3 || number[0] == '0' || !threeDigitsFollow {
 			use.decimal = true
 		} else if use.doubtful == "" {
 			use.doubtful, use.line = number, line
@@ -87,8 +90,9 @@ func (n *Numbers) Value(number string, line int) (float64, error) {
 // Check returns an error if a mark could be decimal or could separate thousands.
 func (n *Numbers) Check() error {
 	var doubt markUse
+	usesPoint := n.point.decimal || n.point.doubtful != ""
 	switch {
-	case n.comma.doubtful != "" && !n.comma.decimal && (!n.CommaExpected || n.point.decimal || n.point.doubtful != ""):
+	case n.comma.doubtful != "" && !n.comma.decimal && (!n.CommaExpected || usesPoint):
 		doubt = n.comma
 	case n.point.doubtful != "" && !n.point.decimal && (n.comma.decimal || n.CommaExpected):
 		doubt = n.point
@@ -109,7 +113,8 @@ func (n *Numbers) Real(cell string, line int) (value float64, isNumber bool, err
 	if digits == "" || NumberLength(digits, true) != len(digits) {
 		return 0, false, nil
 	}
-	if value, err = n.Value(digits, line); cell[0] == '-' {
+	value, err = n.Value(digits, line)
+	if cell[0] == '-' {
 		value = -value
 	}
 	return value, true, err
@@ -133,7 +138,8 @@ func (n *Numbers) Complex(cell string, line int) (value complex128, isNumber boo
 	cell = cell[:len(cell)-1]
 	sign := 1 - len(strings.TrimLeft(cell[:1], "+-"))
 	if split := sign + NumberLength(cell[sign:], true); split < len(cell) {
-		if re, isNumber, err = n.Real(cell[:split], line); !isNumber || err != nil || strings.IndexByte("+-", cell[split]) < 0 {
+		re, isNumber, err = n.Real(cell[:split], line)
+		if !isNumber || err != nil || strings.IndexByte("+-", cell[split]) < 0 {
 			return 0, false, err
 		}
 		cell = cell[split:]
@@ -144,9 +150,18 @@ func (n *Numbers) Complex(cell string, line int) (value complex128, isNumber boo
 
 // IsNumber reports whether a cell is meant as a number, finite or not.
 func IsNumber(cell string) bool {
+	if len(cell) > longestWord {
+		return false
+	}
 	_, isNumber, _ := new(Numbers).Complex(cell, 0)
 	return isNumber || isNotFinite(cell)
 }
+
+// IsWhole reports whether a cell is only digits, as a count or an index is written.
+func IsWhole(cell string) bool { return cell != "" && digitsEnd(cell, 0) == len(cell) }
+
+// IsFraction reports whether a cell is a number written with a decimal mark or an exponent.
+func IsFraction(cell string) bool { return strings.ContainsAny(cell, ".,eE") && IsNumber(cell) }
 
 // StartsLikeNumber reports whether a cell is more likely a damaged number than a name.
 func StartsLikeNumber(cell string) bool {
@@ -158,17 +173,23 @@ func NotANumber(line int, cell string) error {
 	switch {
 	case cell == "":
 		return Errorf(line, "a cell is empty, where a number should be")
+	case IsDate(cell):
+		return Errorf(line, "%s is a date, where a number should be; did a spreadsheet convert it?", Excerpt(cell))
 	case isNotFinite(cell):
 		return Errorf(line, "an entry is %s; every entry must be a finite number", Excerpt(cell))
 	}
 	return Errorf(line, "%s is not a number such as -1.5e3 or 1+2j", Excerpt(cell))
 }
 
+var notFiniteWords = []string{
+	"nan", "nanj", "nani", "inf", "infj", "infi", "infinity", "∞", "na", "<na>", "n/a", "null", "none", "missing",
+}
+
 // isNotFinite reports whether a cell is some program's word for NaN, an infinity or a missing value.
 func isNotFinite(cell string) bool {
 	word := strings.ToLower(strings.Trim(cell, "()+- "))
 	for part := range strings.FieldsFuncSeq(word, func(r rune) bool { return r == '+' || r == '-' }) {
-		if slices.Contains([]string{"nan", "nanj", "nani", "inf", "infj", "infi", "infinity", "∞", "na", "n/a", "null", "none"}, part) {
+		if slices.Contains(notFiniteWords, part) {
 			return true
 		}
 	}

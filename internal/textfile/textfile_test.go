@@ -8,12 +8,16 @@ import (
 )
 
 func Example() {
-	text, err := textfile.Read(strings.NewReader("\ufeff# from a spreadsheet\r\n;;\r\n\"ZX\";−0,5;\r\n"))
-	if err != nil {
-		panic(err)
+	var notes textfile.Notes
+	saved := "\ufeff2026-12-23\r\nname;value\r\n;;\r\n\"ZX\";−0,5;\r\n"
+	table := textfile.OpenTable(textfile.NewScanner(strings.NewReader(saved)), &notes)
+	fmt.Printf("header: %q\n", table.Names())
+	for table.Next() {
+		fmt.Printf("line %d: %q\n", table.Line.Number, table.Cells)
 	}
-	for line := range textfile.Lines(text) {
-		fmt.Printf("line %d: %q\n", line.Number, textfile.Cells(nil, line.Text, ';'))
-	}
-	// Output: line 3: ["ZX" "-0,5"]
+	fmt.Println(notes.Warnings, table.Err())
+	// Output:
+	// header: ["name" "value"]
+	// line 4: ["ZX" "-0,5"]
+	// [line 1: skipped "2026-12-23" as a date; start it with # to mark it as a comment] <nil>
 }

@@ -1,0 +1,82 @@
+package bondfile
+
+import (
+	"slices"
+	"strconv"
+
+	"github.com/kronsketch/kronsketch/internal/textfile"
+)
+
+// guessColumns takes a table without a header for i, j, J, unless its cells say otherwise.
+func (r *reader) guessColumns() error {
+	r.columns = columns{sites: [2]int{0, 1}, weight: 2, width: 3}
+	if slices.ContainsFunc(r.rows, func(row row) bool { return len(row.cells) != 3 }) {
+		return nil
+	}
+	first, second, third := r.column(0), r.column(1), r.column(2)
+	line := r.rows[0].Number
+	switch {
+	case textfile.CountsFrom(0, r.rows[0].cells) && len(third) > 2 && all(third[1:], textfile.IsFraction):
+		r.Warnf("line %d is read as a bond with J = 2; remove it if it is a header that counts the columns", line)
+	case !all(third, textfile.IsWhole):
+	case all(first, isCoupling) && all(second, textfile.IsWhole):
+		r.columns.sites, r.columns.weight = [2]int{1, 2}, 0
+		r.Warnf("the first column is taken as J, since only the other two are written as sites; add the header J,i,j")
+	case all(second, isCoupling) && all(first, textfile.IsWhole):
+		r.columns.sites, r.columns.weight = [2]int{0, 2}, 1
+		r.Warnf("the second column is taken as J, since only the other two are written as sites; add the header i,J,j")
+	case len(r.rows) < 2 || !isGraph(second, third):
+	case textfile.CountsFrom(1, first) && len(first) > 2 && (slices.Contains(third, "0") || slices.Contains(second, "0")):
+		return textfile.Errorf(line, "the first column could number the bonds or hold a site; "+
+			"add a header such as bond,i,j or i,j,J")
+	case textfile.CountsFrom(1, first), len(slices.Compact(first)) == 1:
+		r.Warnf("the columns are read as i, j, J, though the last two could be the sites; add a header to say which")
+	}
+	return nil
+}
+
+func all(cells []string, test func(string) bool) bool {
+	return !slices.ContainsFunc(cells, func(cell string) bool { return !test(cell) })
+}
+
+// isCoupling reports whether a cell is a number with a sign or a point, which nobody gives a site alone.
+func isCoupling(cell string) bool { return textfile.IsNumber(cell) && !textfile.IsWhole(cell) }
+
+// isGraph reports whether two columns could be the ends of distinct bonds, and the second is no constant coupling.
+func isGraph(from, to []string) bool {
+	seen := map[[2]string]bool{}
+	for i := range from {
+		pair := [2]string{min(from[i], to[i]), max(from[i], to[i])}
+		if from[i] == to[i] || seen[pair] {
+			return false
+		}
+		seen[pair] = true
+	}
+	return len(slices.Compact(slices.Clone(to))) > 1
+}
+
+// checkCountRow refuses a first row that counts the sites and bonds, as in Gset files.
+func (r *reader) checkCountRow() error {
+	first, rest := r.rows[0], r.rows[1:]
+	if len(rest) < 2 || len(first.cells) < 2 {
+		return nil
+	}
+	lowest, highest := r.maxSites, 0
+	for _, row := range rest {
+		for _, column := range r.columns.sites {
+			site, _ := strconv.Atoi(row.cell(column)) // What is no site is refused later.
+			lowest, highest = min(lowest, site), max(highest, site)
+		}
+	}
+	shorter := len(first.cells) < len(rest[0].cells)
+	counts := func(sites, bonds string) bool {
+		fromOne := sites == strconv.Itoa(highest) && (shorter || lowest == 1)
+		return bonds == strconv.Itoa(len(rest)) && (fromOne || sites == strconv.Itoa(highest+1))
+	}
+	couldCount := shorter || (len(first.cells) == 2 && !r.columns.named)
+	if couldCount && (counts(first.cells[0], first.cells[1]) || (shorter && counts(first.cells[1], first.cells[0]))) {
+		return textfile.Errorf(first.Number,
+			"the row could count the sites and bonds; remove it, or if it is a bond put it after the next row")
+	}
+	return nil
+}
