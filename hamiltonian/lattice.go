@@ -11,6 +11,7 @@ import (
 )
 
 // Bond joins two sites. Its weight multiplies a model's coupling, so a plain bond has the weight 1.
+// The models refuse bonds that all have the weight 0.
 type Bond struct {
 	From, To int
 	Weight   float64

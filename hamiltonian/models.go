@@ -1,5 +1,10 @@
 package hamiltonian
 
+import (
+	"errors"
+	"slices"
+)
+
 // Ising holds the parameters of [TFIM]. Neither has a default.
 type Ising struct {
 	Coupling float64 // J, on the lattice's Bonds.
@@ -10,6 +15,9 @@ type Ising struct {
 // bonds of a lattice, in Pauli matrices.
 func TFIM(lattice Lattice, p Ising) (Sum, error) {
 	if err := lattice.check(); err != nil {
+		return Sum{}, err
+	}
+	if err := checkWeights(lattice, p.Coupling, 0); err != nil {
 		return Sum{}, err
 	}
 	terms := appendBonds(nil, lattice.Bonds, "ZZ", -p.Coupling)
@@ -31,6 +39,9 @@ func Heisenberg(lattice Lattice, p Exchange) (Sum, error) {
 	if err := lattice.check(); err != nil {
 		return Sum{}, err
 	}
+	if err := checkWeights(lattice, p.Coupling, p.SecondCoupling); err != nil {
+		return Sum{}, err
+	}
 	var terms []Term
 	for i, bonds := range [][]Bond{lattice.Bonds, lattice.SecondBonds} {
 		if coupling := []float64{p.Coupling, p.SecondCoupling}[i] / 4; coupling != 0 {
@@ -40,6 +51,22 @@ func Heisenberg(lattice Lattice, p Exchange) (Sum, error) {
 		}
 	}
 	return newSum(lattice.Sites, appendSites(terms, lattice.Sites, "Z", -p.Field/2))
+}
+
+// checkWeights refuses couplings that would act on nothing because no bond was given a weight.
+func checkWeights(lattice Lattice, coupling, secondCoupling float64) error {
+	var coupled []Bond
+	if coupling != 0 {
+		coupled = lattice.Bonds
+	}
+	if secondCoupling != 0 {
+		coupled = slices.Concat(coupled, lattice.SecondBonds)
+	}
+	if len(coupled) > 0 && !slices.ContainsFunc(coupled, func(bond Bond) bool { return bond.Weight != 0 }) {
+		return errors.New("every bond has the Weight 0, so the coupling would have no effect; " +
+			"give a plain bond the Weight 1, or for free spins set the coupling to 0")
+	}
+	return nil
 }
 
 func appendBonds(terms []Term, bonds []Bond, paulis string, coupling float64) []Term {

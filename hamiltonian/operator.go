@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/bits"
 
 	"github.com/kronsketch/kronsketch/internal/block"
 	"github.com/kronsketch/kronsketch/internal/num"
@@ -41,6 +42,9 @@ func (o operator[T]) Adjoint() kron.Oracle[T] {
 }
 
 func (o operator[T]) Apply(ctx context.Context, dst, src linalg.Matrix[T]) error {
+	if err := o.sum.checkLength(src.Rows()); err != nil {
+		return err
+	}
 	workers := parallel.Threads()
 	spread := src.Cols() < workers
 	return block.EachColumn(ctx, o, dst, src, workers, func(_ int, out, in []T) error {
@@ -50,13 +54,33 @@ func (o operator[T]) Apply(ctx context.Context, dst, src linalg.Matrix[T]) error
 }
 
 func (o operator[T]) ApplyKron(ctx context.Context, dst []T, v kron.Vector[T]) error {
+	length := 1
+	for _, factor := range v {
+		length = num.Product(length, len(factor))
+	}
+	if err := o.sum.checkLength(length); err != nil {
+		return err
+	}
 	return kron.ApplyExpanded(ctx, o, dst, v)
+}
+
+// checkLength returns an error unless a state of the sum's qubits has that many amplitudes.
+func (s Sum) checkLength(amplitudes int) error {
+	qubits := bits.TrailingZeros(uint(amplitudes))
+	switch {
+	case bits.OnesCount(uint(amplitudes)) != 1 || qubits < s.qubits:
+		return fmt.Errorf("a state of %d qubits has 2^%[1]d amplitudes, not %d", s.qubits, amplitudes)
+	case qubits > s.qubits:
+		return fmt.Errorf("the state has %d qubits and the sum has %d; put the sum on all of them with WithQubits(%[1]d)",
+			qubits, s.qubits)
+	}
+	return nil
 }
 
 // Expectation returns ⟨ψ|s|ψ⟩/⟨ψ|ψ⟩ for the state with the given 2^Qubits amplitudes.
 func (s Sum) Expectation(state []complex128) (complex128, error) {
-	if s.qubits > 62 || int64(len(state)) != 1<<s.qubits {
-		return 0, fmt.Errorf("a state of %d qubits has 2^%[1]d amplitudes, not %d", s.qubits, len(state))
+	if err := s.checkLength(len(state)); err != nil {
+		return 0, err
 	}
 	norm := vec.Norm(state)
 	if norm == 0 || !num.Finite(norm) {
