@@ -7,8 +7,8 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/kronsketch/kronsketch/internal/atomicfile"
 	"github.com/kronsketch/kronsketch/internal/check"
+	"github.com/kronsketch/kronsketch/internal/system/atomicfile"
 )
 
 func numpyFile(b *testing.B, rows, cols int) string {

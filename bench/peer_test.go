@@ -15,9 +15,9 @@ import (
 	"time"
 
 	"github.com/kronsketch/kronsketch/internal/check"
-	"github.com/kronsketch/kronsketch/internal/kernel"
-	"github.com/kronsketch/kronsketch/internal/npy"
-	"github.com/kronsketch/kronsketch/internal/parallel"
+	"github.com/kronsketch/kronsketch/internal/format/npy"
+	"github.com/kronsketch/kronsketch/internal/numeric/kernel"
+	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 

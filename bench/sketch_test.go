@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/kronsketch/kronsketch/internal/check"
-	"github.com/kronsketch/kronsketch/internal/sketches"
+	"github.com/kronsketch/kronsketch/internal/random/sketches"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
 )
@@ -25,14 +25,14 @@ func uniformMatrix(rows, cols int) linalg.Matrix[float64] {
 }
 
 // sketchSeconds times A·Ω, with the drawing of Ω.
-func sketchSeconds(b *testing.B, repeats int, a linalg.Matrix[float64], family sketches.Family, probes int) float64 {
+func sketchSeconds(b *testing.B, repeats int, a linalg.Matrix[float64], family sketches.Kind, probes int) float64 {
 	return medianSeconds(repeats, func() {
 		check.Must(kron.SketchRight(b.Context(), kron.FromMatrix(a), check.Must(sketches.Draw[float64](family, a.Cols(), probes, 1))))
 	})
 }
 
 func BenchmarkSparseStackAgainstNumPy(b *testing.B) {
-	a, stack := uniformMatrix(denseSize, denseSize), sketches.Family{Name: sketches.SparseStack}
+	a, stack := uniformMatrix(denseSize, denseSize), sketches.Kind{Name: sketches.SparseStack}
 	for _, probes := range []int{500, 2500} {
 		b.Run(fmt.Sprint("k=", probes), func(b *testing.B) {
 			byColumns, byRows := sketchSeconds(b, 11, a, stack, probes), sketchSeconds(b, 11, a.T(), stack, probes)
@@ -48,7 +48,7 @@ func BenchmarkSparseStackAgainstNumPy(b *testing.B) {
 func BenchmarkEverySketch(b *testing.B) {
 	a, seconds := uniformMatrix(denseSize, denseSize).T(), map[string]float64{}
 	for _, name := range sketches.Names() {
-		seconds[name+"-s"] = sketchSeconds(b, 3, a, sketches.Family{Name: name}, 500)
+		seconds[name+"-s"] = sketchSeconds(b, 3, a, sketches.Kind{Name: name}, 500)
 	}
 	report(b, seconds)
 }

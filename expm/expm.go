@@ -14,14 +14,14 @@ import (
 	"math"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
-	"github.com/kronsketch/kronsketch/internal/block"
-	"github.com/kronsketch/kronsketch/internal/centred"
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/pauli"
-	"github.com/kronsketch/kronsketch/internal/probes"
-	"github.com/kronsketch/kronsketch/internal/propagate"
-	"github.com/kronsketch/kronsketch/internal/sysmem"
-	"github.com/kronsketch/kronsketch/internal/vec"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/quantum/pauli"
+	"github.com/kronsketch/kronsketch/internal/quantum/propagate"
+	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
+	"github.com/kronsketch/kronsketch/internal/random/block"
+	"github.com/kronsketch/kronsketch/internal/system/sysmem"
+	"github.com/kronsketch/kronsketch/internal/trace/probes"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
 )
@@ -53,7 +53,7 @@ type Operator[T linalg.Scalar] struct {
 // New returns exp(−beta·h). T may be float64 if h is real. beta times the sum of
 // the coefficients' sizes may be at most 10⁹, or 10⁶ for [Taylor].
 func New[T linalg.Scalar](ctx context.Context, h hamiltonian.Sum, beta float64, opts Options) (*Operator[T], error) {
-	sum, err := centred.New(h)
+	sum, err := traceless.New(h)
 	if err == nil && !sum.Real && !num.IsComplex[T]() {
 		err = errors.New("the Hamiltonian has a complex matrix, so it needs complex128 vectors")
 	}

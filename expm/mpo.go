@@ -6,11 +6,11 @@ import (
 	"math"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
-	"github.com/kronsketch/kronsketch/internal/centred"
-	"github.com/kronsketch/kronsketch/internal/fault"
-	"github.com/kronsketch/kronsketch/internal/ladder"
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/propagate"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/quantum/propagate"
+	"github.com/kronsketch/kronsketch/internal/quantum/squaring"
+	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
+	"github.com/kronsketch/kronsketch/internal/system/fault"
 	"github.com/kronsketch/kronsketch/linalg"
 	"github.com/kronsketch/kronsketch/mps"
 )
@@ -30,8 +30,8 @@ func NewMPO[T linalg.Scalar](ctx context.Context, h hamiltonian.Sum, beta float6
 }
 
 func newMPO[T linalg.Scalar](ctx context.Context, h hamiltonian.Sum, beta float64, t mps.Truncation) (result mps.Operator[T], report mps.Report, err error) {
-	sum, err := centred.New(h)
-	if err = cmp.Or(err, propagate.Check("", beta, 0), ladder.Check(beta, sum.Bound+math.Abs(sum.Constant))); err != nil {
+	sum, err := traceless.New(h)
+	if err = cmp.Or(err, propagate.Check("", beta, 0), squaring.Check(beta, sum.Bound+math.Abs(sum.Constant))); err != nil {
 		return result, report, err
 	}
 	traceless, err := hamiltonian.New(sum.Qubits, sum.Terms...)
@@ -45,7 +45,7 @@ func newMPO[T linalg.Scalar](ctx context.Context, h hamiltonian.Sum, beta float6
 		return result, report, err
 	}
 	bonds := math.Sqrt(float64(max(1, sum.Qubits-1)))
-	powers, err := ladder.New(result, sum.Bound, beta, ladder.Options{PerBond: t.Tolerance / bonds, MaxBond: t.MaxBond, Seed: t.Seed})
+	powers, err := squaring.New(result, sum.Bound, beta, squaring.Options{PerBond: t.Tolerance / bonds, MaxBond: t.MaxBond, Seed: t.Seed})
 	if err == nil {
 		result, err = powers.Exp(ctx, beta)
 	}

@@ -4,7 +4,7 @@ import (
 	"io"
 
 	"github.com/kronsketch/kronsketch/hamiltonian/internal/bondfile"
-	"github.com/kronsketch/kronsketch/internal/paulitext"
+	"github.com/kronsketch/kronsketch/internal/format/paulitext"
 )
 
 // ReadBonds reads a graph from rows of "i, j" or "i, j, weight", with sites from 0, or from NetworkX's edge list.

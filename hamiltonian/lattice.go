@@ -7,7 +7,7 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
 )
 
 // Bond joins two sites. Its weight multiplies a model's coupling, so a plain bond has the weight 1.

@@ -14,10 +14,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/pauli"
-	"github.com/kronsketch/kronsketch/internal/paulitext"
-	"github.com/kronsketch/kronsketch/internal/sysmem"
+	"github.com/kronsketch/kronsketch/internal/format/paulitext"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/quantum/pauli"
+	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 )
 
 const maxQubits = paulitext.MaxQubits

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/kronsketch/kronsketch/internal/paulitext"
+	"github.com/kronsketch/kronsketch/internal/format/paulitext"
 )
 
 // QubitOrder says at which end of a label such as IXZ qubit 0 stands. The zero

@@ -4,8 +4,8 @@ import (
 	"errors"
 	"math"
 
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/vec"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 )
 
 // ErrNotPositiveDefinite reports that [Cholesky] met a pivot that is not positive.

@@ -3,8 +3,8 @@ package linalg
 import (
 	"sync"
 
-	"github.com/kronsketch/kronsketch/internal/kernel"
-	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/internal/numeric/kernel"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
 )
 
 // The block sizes, in float64 values, follow Goto and van de Geijn: a packed

@@ -3,8 +3,8 @@ package linalg
 import (
 	"math"
 
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/vec"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 )
 
 // Reflectors are applied in groups of this many, as matrix products.

@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/kronsketch/kronsketch/internal/kernel"
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/sysmem"
-	"github.com/kronsketch/kronsketch/internal/vec"
+	"github.com/kronsketch/kronsketch/internal/numeric/kernel"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 )
 
 // Scalar is the type of a matrix entry.

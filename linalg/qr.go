@@ -1,9 +1,9 @@
 package linalg
 
 import (
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/parallel"
-	"github.com/kronsketch/kronsketch/internal/vec"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/system/parallel"
 )
 
 // QR returns the thin factorization a = q·r. With k = min(rows, cols), q has k

@@ -5,9 +5,9 @@ import (
 	"math"
 	"sort"
 
-	"github.com/kronsketch/kronsketch/internal/kernel"
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/parallel"
+	"github.com/kronsketch/kronsketch/internal/numeric/kernel"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/system/parallel"
 )
 
 // A QR iteration takes about 2 sweeps for each value; this many means it is stuck.

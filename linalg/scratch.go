@@ -3,7 +3,7 @@ package linalg
 import (
 	"sync"
 
-	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
 )
 
 // scratch hands out temporaries that are given back together. A small factorization

@@ -3,11 +3,11 @@ package linalg
 import (
 	"fmt"
 
-	"github.com/kronsketch/kronsketch/internal/kernel"
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/parallel"
-	"github.com/kronsketch/kronsketch/internal/sysmem"
-	"github.com/kronsketch/kronsketch/internal/vec"
+	"github.com/kronsketch/kronsketch/internal/numeric/kernel"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/system/parallel"
+	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 )
 
 func checkSparseProduct[T Scalar](rows, cols int, x Matrix[T], scratchBytes float64) error {

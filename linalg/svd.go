@@ -3,8 +3,8 @@ package linalg
 import (
 	"math"
 
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/vec"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 )
 
 // SVD returns the thin singular value decomposition a = u·diag(s)·v*. With

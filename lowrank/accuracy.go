@@ -8,12 +8,12 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/kronsketch/kronsketch/internal/block"
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/probes"
-	"github.com/kronsketch/kronsketch/internal/sketches"
-	"github.com/kronsketch/kronsketch/internal/stream"
-	"github.com/kronsketch/kronsketch/internal/vec"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/random/block"
+	"github.com/kronsketch/kronsketch/internal/random/sketches"
+	"github.com/kronsketch/kronsketch/internal/random/stream"
+	"github.com/kronsketch/kronsketch/internal/trace/probes"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/krsketch"
 	"github.com/kronsketch/kronsketch/linalg"

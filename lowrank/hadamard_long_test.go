@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"github.com/kronsketch/kronsketch/internal/check"
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/sketches"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/random/sketches"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/krsketch"
 	"github.com/kronsketch/kronsketch/linalg"
@@ -21,17 +21,17 @@ import (
 // The figures are medians that Camaño, Epperly, Meyer and Tropp published.
 func TestPublishedHadamardFigures(t *testing.T) {
 	for _, row := range []struct {
-		family       sketches.Family
+		family       sketches.Kind
 		least, error float64
 	}{
-		{sketches.Family{Name: sketches.Gaussian}, 0.57, 6.1e-4},
-		{sketches.Family{Base: krsketch.ComplexSpherical}, 0.38, 8.8e-4},
-		{sketches.Family{Base: krsketch.RealSpherical}, 0.25, 1.6e-3},
-		{sketches.Family{Base: krsketch.Steinhaus}, 0.25, 1.5e-3},
-		{sketches.Family{Base: krsketch.ComplexRademacher}, 0.15, 0.63},
-		{sketches.Family{Base: krsketch.ComplexGaussian}, 0.13, 8.7e-4},
-		{sketches.Family{Base: krsketch.RealGaussian}, 0.022, 1.6e-3},
-		{sketches.Family{Base: krsketch.RealRademacher}, 0, 0.95},
+		{sketches.Kind{Name: sketches.Gaussian}, 0.57, 6.1e-4},
+		{sketches.Kind{Base: krsketch.ComplexSpherical}, 0.38, 8.8e-4},
+		{sketches.Kind{Base: krsketch.RealSpherical}, 0.25, 1.6e-3},
+		{sketches.Kind{Base: krsketch.Steinhaus}, 0.25, 1.5e-3},
+		{sketches.Kind{Base: krsketch.ComplexRademacher}, 0.15, 0.63},
+		{sketches.Kind{Base: krsketch.ComplexGaussian}, 0.13, 8.7e-4},
+		{sketches.Kind{Base: krsketch.RealGaussian}, 0.022, 1.6e-3},
+		{sketches.Kind{Base: krsketch.RealRademacher}, 0, 0.95},
 	} {
 		measure := hadamardMedians[float64]
 		if row.family.IsComplex() {
@@ -44,7 +44,7 @@ func TestPublishedHadamardFigures(t *testing.T) {
 	}
 }
 
-func hadamardMedians[T linalg.Scalar](t *testing.T, family sketches.Family) (least, miss float64) {
+func hadamardMedians[T linalg.Scalar](t *testing.T, family sketches.Kind) (least, miss float64) {
 	const n, runs = 1024, 101
 	q := check.Build(n, 50, func(i, j int) T { return num.FromReal[T](float64(1-2*(bits.OnesCount(uint(i&j))%2)) / 32) })
 	a := check.Must(linalg.Mul(q, q.H()))

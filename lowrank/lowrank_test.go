@@ -8,10 +8,10 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/kronsketch/kronsketch/internal/block"
 	"github.com/kronsketch/kronsketch/internal/check"
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/sketches"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/random/block"
+	"github.com/kronsketch/kronsketch/internal/random/sketches"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/krsketch"
 	"github.com/kronsketch/kronsketch/linalg"
@@ -21,7 +21,7 @@ import (
 var methods = []string{"rsvd", "outer", "svd", "stream", "nystrom"}
 
 func draw[T linalg.Scalar](name string, rows, cols int, seed uint64) kron.TestMatrix[T] {
-	return check.Must(sketches.Draw[T](sketches.Family{Name: name}, rows, cols, seed))
+	return check.Must(sketches.Draw[T](sketches.Kind{Name: name}, rows, cols, seed))
 }
 
 // approximate runs a method, and checks that what it calls an SVD is one.

@@ -5,8 +5,8 @@ import (
 	"errors"
 	"math"
 
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/vec"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 

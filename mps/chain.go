@@ -12,10 +12,10 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/kronsketch/kronsketch/internal/block"
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/sysmem"
-	"github.com/kronsketch/kronsketch/internal/vec"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/random/block"
+	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 

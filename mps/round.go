@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/kronsketch/kronsketch/internal/block"
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/vec"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 

@@ -9,9 +9,9 @@ import (
 	"math"
 	"os"
 
-	"github.com/kronsketch/kronsketch/internal/atomicfile"
-	"github.com/kronsketch/kronsketch/internal/npy"
-	"github.com/kronsketch/kronsketch/internal/npz"
+	"github.com/kronsketch/kronsketch/internal/format/npy"
+	"github.com/kronsketch/kronsketch/internal/format/npz"
+	"github.com/kronsketch/kronsketch/internal/system/atomicfile"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 

@@ -9,12 +9,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/kronsketch/kronsketch/internal/block"
-	"github.com/kronsketch/kronsketch/internal/estimator"
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/sketches"
-	"github.com/kronsketch/kronsketch/internal/stream"
-	"github.com/kronsketch/kronsketch/internal/vec"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/random/block"
+	"github.com/kronsketch/kronsketch/internal/random/sketches"
+	"github.com/kronsketch/kronsketch/internal/random/stream"
+	"github.com/kronsketch/kronsketch/internal/trace/estimator"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
@@ -49,7 +49,7 @@ func (p *Plan[T]) system() linalg.Matrix[T] { return block.View(p.family.size, p
 
 // mayBeSingular is false where the system has full rank with probability 1.
 func (p *Plan[T]) mayBeSingular() bool {
-	return p.family.norm(0) == 0 || sketches.Family{Base: p.base}.Warning() != ""
+	return p.family.norm(0) == 0 || sketches.Kind{Base: p.base}.Warning() != ""
 }
 
 func (p *Plan[T]) checkRank() error {
@@ -76,7 +76,7 @@ func explainRank[T, S linalg.Scalar](p *Plan[T], determined linalg.Matrix[S]) er
 		labels = append(labels[:5], fmt.Sprint(len(labels)-5, " more"))
 	}
 	involved := fmt.Sprintf("only %d of the %d parameters, which leaves open %s", q.Cols(), p.family.size, strings.Join(labels, ", "))
-	if (sketches.Family{Base: p.base}).Warning() != "" {
+	if (sketches.Kind{Base: p.base}).Warning() != "" {
 		return fmt.Errorf("the queries determine %s; Rademacher vectors can do that, so use a spherical base", involved)
 	}
 	return fmt.Errorf("%w: any queries determine %s; remove one of those", ErrDependent, involved)
@@ -196,7 +196,7 @@ func (p *Plan[T]) solve(ctx context.Context, answers []T) (Result[T], error) {
 	if r.Reliable && missing.unknown {
 		r.Reliable, r.Warnings = false, append(r.Warnings, unknownLack)
 	}
-	for _, warning := range []string{missing.warning, sketches.Family{Base: p.base}.Warning()} {
+	for _, warning := range []string{missing.warning, sketches.Kind{Base: p.base}.Warning()} {
 		if warning != "" {
 			r.Warnings = append(r.Warnings, warning)
 		}

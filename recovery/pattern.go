@@ -4,8 +4,8 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/kronsketch/kronsketch/internal/npz"
-	"github.com/kronsketch/kronsketch/internal/parallel"
+	"github.com/kronsketch/kronsketch/internal/format/npz"
+	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
 )

@@ -7,14 +7,14 @@ import (
 	"math"
 	"slices"
 
-	"github.com/kronsketch/kronsketch/internal/block"
-	"github.com/kronsketch/kronsketch/internal/factor"
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/parallel"
-	"github.com/kronsketch/kronsketch/internal/sketches"
-	"github.com/kronsketch/kronsketch/internal/stream"
-	"github.com/kronsketch/kronsketch/internal/sysmem"
-	"github.com/kronsketch/kronsketch/internal/vec"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/random/block"
+	"github.com/kronsketch/kronsketch/internal/random/factor"
+	"github.com/kronsketch/kronsketch/internal/random/sketches"
+	"github.com/kronsketch/kronsketch/internal/random/stream"
+	"github.com/kronsketch/kronsketch/internal/system/parallel"
+	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/krsketch"
 	"github.com/kronsketch/kronsketch/linalg"
@@ -162,7 +162,7 @@ func (p *Plan[T]) extend(ctx context.Context, count int) error {
 }
 
 func (p *Plan[T]) draw(i int) error {
-	base, rng := string(sketches.Family{Base: p.base}.ResolvedBase(num.IsComplex[T]())), stream.New(p.seed, stream.Queries, i, 0)
+	base, rng := string(sketches.Kind{Base: p.base}.ResolvedBase(num.IsComplex[T]())), stream.New(p.seed, stream.Queries, i, 0)
 	ys, xs := p.vectors(i, i+1)
 	if p.family.qubits == 0 {
 		factor.Draw(ys.Col(0), base, rng)

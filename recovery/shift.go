@@ -6,12 +6,12 @@ import (
 	"math"
 	"math/cmplx"
 
-	"github.com/kronsketch/kronsketch/internal/fft"
-	"github.com/kronsketch/kronsketch/internal/npz"
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/parallel"
-	"github.com/kronsketch/kronsketch/internal/sysmem"
-	"github.com/kronsketch/kronsketch/internal/vec"
+	"github.com/kronsketch/kronsketch/internal/format/npz"
+	"github.com/kronsketch/kronsketch/internal/numeric/fft"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/system/parallel"
+	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
 )

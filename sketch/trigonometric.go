@@ -7,12 +7,12 @@ import (
 	"math/rand/v2"
 	"sync"
 
-	"github.com/kronsketch/kronsketch/internal/block"
-	"github.com/kronsketch/kronsketch/internal/fft"
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/parallel"
-	"github.com/kronsketch/kronsketch/internal/stream"
-	"github.com/kronsketch/kronsketch/internal/sysmem"
+	"github.com/kronsketch/kronsketch/internal/numeric/fft"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/random/block"
+	"github.com/kronsketch/kronsketch/internal/random/stream"
+	"github.com/kronsketch/kronsketch/internal/system/parallel"
+	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
 )

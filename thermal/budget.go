@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/kronsketch/kronsketch/internal/estimator"
+	"github.com/kronsketch/kronsketch/internal/trace/estimator"
 )
 
 const roundingObstacle = "rounding or truncation allows no less"

@@ -7,7 +7,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/check"
-	"github.com/kronsketch/kronsketch/internal/ranks"
+	"github.com/kronsketch/kronsketch/internal/system/ranks"
 )
 
 // planOnDisk plans 64 probes on 30 qubits, which take 512 GiB, with 64 GiB of memory and so much disk.

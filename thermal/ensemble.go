@@ -8,14 +8,14 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/kronsketch/kronsketch/internal/estimator"
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/parallel"
-	"github.com/kronsketch/kronsketch/internal/probes"
-	"github.com/kronsketch/kronsketch/internal/propagate"
-	"github.com/kronsketch/kronsketch/internal/sketches"
-	"github.com/kronsketch/kronsketch/internal/vec"
-	"github.com/kronsketch/kronsketch/internal/workdir"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/quantum/propagate"
+	"github.com/kronsketch/kronsketch/internal/random/sketches"
+	"github.com/kronsketch/kronsketch/internal/system/parallel"
+	"github.com/kronsketch/kronsketch/internal/system/workdir"
+	"github.com/kronsketch/kronsketch/internal/trace/estimator"
+	"github.com/kronsketch/kronsketch/internal/trace/probes"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/krsketch"
 	"github.com/kronsketch/kronsketch/linalg"
@@ -59,8 +59,8 @@ func (y *image[T]) advance(ctx context.Context, p *propagate.Propagator[T], beta
 type family[T num.Scalar] struct {
 	name    string
 	draw    func(count int) (kron.TestMatrix[T], error)
-	redrawn bool             // The probes change with their number, so that the images do not carry over.
-	omega   probes.Family[T] // This rank's rows of the last one drawn.
+	redrawn bool                 // The probes change with their number, so that the images do not carry over.
+	omega   probes.TestMatrix[T] // This rank's rows of the last one drawn.
 	blocks  []linalg.Matrix[T]
 	images  []*image[T]
 	ahead   int       // Temperatures that each image of the first block may hold in advance.
@@ -91,7 +91,7 @@ func (e *ensemble[T]) take(f *family[T], count int, set *probes.Set[T]) (members
 	} else if count > len(f.images) {
 		f.grow(rows, count-len(f.images))
 	}
-	set.Families = append(set.Families, f.omega)
+	set.TestMatrices = append(set.TestMatrices, f.omega)
 	for i, left := 0, count; left > 0 && !e.place.spills; i++ {
 		set.Blocks = append(set.Blocks, f.blocks[i].ColRange(0, min(left, f.blocks[i].Cols())))
 		left -= f.blocks[i].Cols()
@@ -132,7 +132,7 @@ func (f *family[T]) grow(rows, count int) {
 	f.blocks, f.ahead = append(f.blocks, block), 0
 }
 
-func columns[T num.Scalar](omega probes.Family[T]) int {
+func columns[T num.Scalar](omega probes.TestMatrix[T]) int {
 	_, cols := omega.Dims()
 	return cols
 }

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
 )
 
 // meanField bounds ln Z from below by S − β·E of the best product of one-spin

@@ -7,11 +7,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/kronsketch/kronsketch/internal/ladder"
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/parallel"
-	"github.com/kronsketch/kronsketch/internal/sysmem"
-	"github.com/kronsketch/kronsketch/internal/workdir"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/quantum/squaring"
+	"github.com/kronsketch/kronsketch/internal/system/parallel"
+	"github.com/kronsketch/kronsketch/internal/system/sysmem"
+	"github.com/kronsketch/kronsketch/internal/system/workdir"
 	"github.com/kronsketch/kronsketch/mps"
 )
 
@@ -75,7 +75,7 @@ func (j *mpoJob[T]) solve(ctx context.Context) ([]Point, error) {
 	if len(j.betas) == 0 {
 		return nil, nil
 	}
-	opts := ladder.Options{PerBond: defaultPerBond, MaxBond: j.maxBond, Seed: j.opts.Seed << 33, Refine: true, Thermal: true}
+	opts := squaring.Options{PerBond: defaultPerBond, MaxBond: j.maxBond, Seed: j.opts.Seed << 33, Refine: true, Thermal: true}
 	tolerance := j.opts.Tolerance
 	if tolerance > 0 {
 		opts.PerBond = max(defaultPerBond/10, min(loosestPerBond, 10*tolerance))
@@ -83,7 +83,7 @@ func (j *mpoJob[T]) solve(ctx context.Context) ([]Point, error) {
 	for {
 		var passes [2][]pass
 		err := parallel.Try(ctx, parallel.Threads(), 2, func(_, i int) (err error) {
-			passes[i], err = j.run(ctx, []ladder.Options{opts, coarser(opts)}[i], i == 0)
+			passes[i], err = j.run(ctx, []squaring.Options{opts, coarser(opts)}[i], i == 0)
 			return err
 		})
 		if err != nil {
@@ -128,7 +128,7 @@ func (j *mpoJob[T]) solve(ctx context.Context) ([]Point, error) {
 }
 
 // run goes from hot to cold. Each ρ is the one before times the exponential of the step.
-func (j *mpoJob[T]) run(ctx context.Context, opts ladder.Options, isFine bool) ([]pass, error) {
+func (j *mpoJob[T]) run(ctx context.Context, opts squaring.Options, isFine bool) ([]pass, error) {
 	longest := j.betas[len(j.betas)-1] / 2
 	powers, err := j.newLadder(longest, opts)
 	if err != nil {
@@ -187,12 +187,12 @@ type coolingRecord[T num.Scalar] struct {
 	Passes              []passRecord
 	Rho, Step           mps.Operator[T]
 	Reached, StepLength float64
-	Ladder              ladder.Progress
+	Ladder              squaring.Progress
 }
 
 type passRecord struct {
 	Point   pointRecord
-	Worst   ladder.Loss
+	Worst   squaring.Loss
 	Least   float64 // The pass's cut, times leastPerCut.
 	Refined bool
 }

@@ -4,9 +4,9 @@ import (
 	"context"
 	"math"
 
-	"github.com/kronsketch/kronsketch/internal/centred"
-	"github.com/kronsketch/kronsketch/internal/ladder"
-	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/quantum/squaring"
+	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/mps"
 )
 
@@ -18,7 +18,7 @@ const (
 )
 
 // measure returns the thermodynamics of ρ = exp(−βH/2), with only rounding in the errors.
-func (j *mpoJob[T]) measure(ctx context.Context, rho mps.Operator[T], beta float64, opts ladder.Options) (Point, error) {
+func (j *mpoJob[T]) measure(ctx context.Context, rho mps.Operator[T], beta float64, opts squaring.Options) (Point, error) {
 	z, err := rho.Dot(rho)
 	if err != nil {
 		return Point{}, err
@@ -64,7 +64,7 @@ func (j *mpoJob[T]) measure(ctx context.Context, rho mps.Operator[T], beta float
 
 // variance returns weight·⟨(O − mean)²⟩, with the error of its own arithmetic.
 func (j *mpoJob[T]) variance(
-	ctx context.Context, rho mps.Operator[T], operator centred.Sum, mean, weight float64, opts ladder.Options,
+	ctx context.Context, rho mps.Operator[T], operator traceless.Sum, mean, weight float64, opts squaring.Options,
 ) (Quantity, error) {
 	deviation, err := j.mpoOf(operator, -mean)
 	if err != nil {
@@ -87,7 +87,7 @@ func (j *mpoJob[T]) variance(
 // varianceByNorm returns ‖D·ρ‖²/‖ρ‖². The terms of D cancel before they are squared,
 // and truncating the product errs only in second order.
 func varianceByNorm[T num.Scalar](
-	ctx context.Context, rho, deviation mps.Operator[T], opts ladder.Options,
+	ctx context.Context, rho, deviation mps.Operator[T], opts squaring.Options,
 ) (Quantity, error) {
 	product, report, err := deviation.Mul(ctx, rho, mps.Truncation{
 		Tolerance:       math.Sqrt(opts.PerBond) / 100,

@@ -11,14 +11,14 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/kronsketch/kronsketch/internal/centred"
-	"github.com/kronsketch/kronsketch/internal/estimator"
-	"github.com/kronsketch/kronsketch/internal/evolved"
-	"github.com/kronsketch/kronsketch/internal/ladder"
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/sysmem"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/quantum/squaring"
+	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
+	"github.com/kronsketch/kronsketch/internal/system/sysmem"
+	"github.com/kronsketch/kronsketch/internal/trace/estimator"
 	"github.com/kronsketch/kronsketch/krsketch"
 	"github.com/kronsketch/kronsketch/mps"
+	"github.com/kronsketch/kronsketch/thermal/internal/mps"
 )
 
 const (
@@ -35,7 +35,7 @@ const (
 type mpsJob[T num.Scalar] struct {
 	*network[T]
 	budget
-	fine        ladder.Options
+	fine        squaring.Options
 	longestStep float64
 	tracks      [2]*track[T]
 	observers   []evolved.Observable[T]
@@ -57,7 +57,7 @@ func planMPS[T num.Scalar](p *problem) (solver, error) {
 		return nil, fmt.Errorf("the Hamiltonian's MPO has a bond of %d, and the mps backend takes at most %d; use the vector or mpo backend", bond, mostMPSBond)
 	}
 	job := &mpsJob[T]{network: n, longestStep: 2 / p.localNorm()}
-	job.fine = ladder.Options{PerBond: defaultPerBond, MaxBond: cmp.Or(p.opts.MaxBond, defaultMPSBond), Seed: p.opts.Seed << 33, Refine: true}
+	job.fine = squaring.Options{PerBond: defaultPerBond, MaxBond: cmp.Or(p.opts.MaxBond, defaultMPSBond), Seed: p.opts.Seed << 33, Refine: true}
 	job.budget = budget{start: p.layout, tolerance: p.opts.Tolerance, states: math.MaxInt, most: cmp.Or(p.opts.MaxProbes, max(defaultMPSProbes, p.layout.Probes))}
 	job.obstacle = probeObstacle(job.most)
 	if slices.Max(append([]float64{0}, p.betas...))/job.longestStep > mostMPSSteps {
@@ -95,7 +95,7 @@ func planMPS[T num.Scalar](p *problem) (solver, error) {
 func (p *problem) localNorm() float64 { return largestLocalNorm(p.h) }
 
 // largestLocalNorm returns the largest sum of the coefficients of the terms on one qubit.
-func largestLocalNorm(operator centred.Sum) float64 {
+func largestLocalNorm(operator traceless.Sum) float64 {
 	largest := smallest
 	sums := make([]float64, operator.Qubits)
 	for _, term := range operator.Terms {

@@ -5,12 +5,12 @@ import (
 	"math"
 	"slices"
 
-	"github.com/kronsketch/kronsketch/internal/evolved"
-	"github.com/kronsketch/kronsketch/internal/ladder"
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/parallel"
-	"github.com/kronsketch/kronsketch/internal/workdir"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/quantum/squaring"
+	"github.com/kronsketch/kronsketch/internal/system/parallel"
+	"github.com/kronsketch/kronsketch/internal/system/workdir"
 	"github.com/kronsketch/kronsketch/mps"
+	"github.com/kronsketch/kronsketch/thermal/internal/mps"
 )
 
 // walker is one probe on its way from hot to cold.
@@ -18,7 +18,7 @@ type walker[T num.Scalar] struct {
 	probe, state mps.State[T]
 	leg          int                      // The next one to take.
 	halves       map[float64]mps.State[T] // By the β that they are halfway to.
-	worst        ladder.Loss
+	worst        squaring.Loss
 	number       int // On the shelf: even for the main probes, and odd for the audit.
 }
 
@@ -28,7 +28,7 @@ type walkerRecord[T num.Scalar] struct {
 	Leg    int
 	Betas  []float64
 	Halves []mps.State[T]
-	Worst  ladder.Loss
+	Worst  squaring.Loss
 }
 
 // leg leads to a time at which some temperature needs the probes.
@@ -40,16 +40,16 @@ type leg[T num.Scalar] struct {
 
 // track evolves probes at one accuracy.
 type track[T num.Scalar] struct {
-	opts        ladder.Options
+	opts        squaring.Options
 	betas       []float64
 	legs        []leg[T]
 	main, audit []*walker[T]
-	worst       ladder.Loss     // Of the steps' operators.
+	worst       squaring.Loss   // Of the steps' operators.
 	shelf       *workdir.Series // Nil without a work folder.
 }
 
 // newTrack cuts the way to every β and β/2 into steps of at most longestStep.
-func (n *network[T]) newTrack(ctx context.Context, opts ladder.Options, longestStep float64) (*track[T], error) {
+func (n *network[T]) newTrack(ctx context.Context, opts squaring.Options, longestStep float64) (*track[T], error) {
 	t := &track[T]{opts: opts, betas: n.betas}
 	ends := slices.Clone(n.betas)
 	for _, beta := range n.betas {
@@ -88,7 +88,7 @@ func enlist[T num.Scalar](walkers *[]*walker[T], probes []mps.State[T], parity i
 
 // advance brings the probes to beta, and tells progress the fraction of them that is done.
 func (t *track[T]) advance(ctx context.Context, main, audit []mps.State[T], beta float64, progress func(float64),
-) (columns []evolved.Column[T], worst ladder.Loss, err error) {
+) (columns []evolved.Column[T], worst squaring.Loss, err error) {
 	walkers := slices.Concat(enlist(&t.main, main, 0), enlist(&t.audit, audit, 1))
 	err = parallel.Try(ctx, parallel.Threads(), len(walkers), func(_, j int) error {
 		progress(float64(j) / float64(len(walkers)))
@@ -96,7 +96,7 @@ func (t *track[T]) advance(ctx context.Context, main, audit []mps.State[T], beta
 	})
 	worst = t.worst
 	for _, w := range walkers {
-		columns, worst = append(columns, evolved.Column[T]{Probe: w.probe, Half: w.halves[beta], Image: w.state}), ladder.Worse(worst, w.worst)
+		columns, worst = append(columns, evolved.Column[T]{Probe: w.probe, Half: w.halves[beta], Image: w.state}), squaring.Worse(worst, w.worst)
 	}
 	return columns, worst, err
 }
@@ -143,7 +143,7 @@ func (t *track[T]) walk(ctx context.Context, w *walker[T], beta float64) error {
 			if err != nil {
 				return err
 			}
-			w.state, w.worst = state, ladder.Worse(w.worst, ladder.Loss{Error: report.RelativeError / bonds, Capped: report.Capped})
+			w.state, w.worst = state, squaring.Worse(w.worst, squaring.Loss{Error: report.RelativeError / bonds, Capped: report.Capped})
 		}
 		if _, wanted := slices.BinarySearch(t.betas, 2*l.end); wanted {
 			w.halves[2*l.end] = w.state

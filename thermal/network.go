@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
-	"github.com/kronsketch/kronsketch/internal/centred"
-	"github.com/kronsketch/kronsketch/internal/ladder"
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/workdir"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/quantum/squaring"
+	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
+	"github.com/kronsketch/kronsketch/internal/system/workdir"
 	"github.com/kronsketch/kronsketch/mps"
 )
 
@@ -29,11 +29,11 @@ func newNetwork[T num.Scalar](p *problem) (*network[T], error) {
 	if n.hamiltonian, err = n.mpoOf(p.h, 0); err != nil || len(p.betas) == 0 {
 		return n, err
 	}
-	return n, ladder.Check(p.betas[len(p.betas)-1], p.h.Bound)
+	return n, squaring.Check(p.betas[len(p.betas)-1], p.h.Bound)
 }
 
 // mpoOf returns the MPO of an operator's traceless part plus a constant.
-func (n *network[T]) mpoOf(operator centred.Sum, constant float64) (mps.Operator[T], error) {
+func (n *network[T]) mpoOf(operator traceless.Sum, constant float64) (mps.Operator[T], error) {
 	sum, err := n.sumOf(operator, constant)
 	if err != nil {
 		return mps.Operator[T]{}, err
@@ -42,8 +42,8 @@ func (n *network[T]) mpoOf(operator centred.Sum, constant float64) (mps.Operator
 }
 
 // newLadder returns a ladder that keeps its powers in any work folder.
-func (n *network[T]) newLadder(longest float64, opts ladder.Options) (*ladder.Ladder[T], error) {
-	l, err := ladder.New(n.hamiltonian, n.h.Bound, longest, opts)
+func (n *network[T]) newLadder(longest float64, opts squaring.Options) (*squaring.Powers[T], error) {
+	l, err := squaring.New(n.hamiltonian, n.h.Bound, longest, opts)
 	if err == nil {
 		key := fmt.Sprintf("%s %t %x %x %d %d %x", n.result.Backend, num.IsComplex[T](), longest, opts.PerBond, opts.MaxBond, opts.Seed, n.betas)
 		l.Folder, l.Name = n.folder, "power-"+workdir.Digest(key)
@@ -64,8 +64,8 @@ func (p *problem) needsComplex() bool {
 }
 
 // coarser returns the options of the run that a result is checked against.
-func coarser(fine ladder.Options) ladder.Options {
-	return ladder.Options{
+func coarser(fine squaring.Options) squaring.Options {
+	return squaring.Options{
 		PerBond: 10 * fine.PerBond,
 		MaxBond: fine.MaxBond * 3 / 4,
 		Seed:    fine.Seed + 1<<32,

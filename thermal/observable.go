@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
-	"github.com/kronsketch/kronsketch/internal/centred"
-	"github.com/kronsketch/kronsketch/internal/paulitext"
+	"github.com/kronsketch/kronsketch/internal/format/paulitext"
+	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 )
 
 // Observable is a Hermitian operator O whose thermal average is wanted.
@@ -71,7 +71,7 @@ func (p *problem) prepareObservable(o Observable, h hamiltonian.Sum) error {
 		return nil
 	}
 	// Only the square's constant is known until squareOperators runs.
-	p.operators = append(p.operators, centred.Sum{Constant: operator.MeanSquare()})
+	p.operators = append(p.operators, traceless.Sum{Constant: operator.MeanSquare()})
 	if !commute(p.h, operator) {
 		p.warn(fmt.Sprintf("%q is β times a variance; its operator does not commute with the Hamiltonian, "+
 			"so that is only an upper bound on the response to a field", o.Name))
@@ -91,7 +91,7 @@ func (p *problem) squareOperators() error {
 			sum, err = sum.Mul(sum)
 		}
 		if err == nil {
-			p.operators[o.at+1], err = centred.New(sum)
+			p.operators[o.at+1], err = traceless.New(sum)
 		}
 		if err != nil {
 			return fmt.Errorf("squaring an observable: %w", err)
@@ -101,11 +101,11 @@ func (p *problem) squareOperators() error {
 }
 
 // sumOf returns an operator's traceless part plus a constant, on all the qubits.
-func (p *problem) sumOf(operator centred.Sum, constant float64) (hamiltonian.Sum, error) {
+func (p *problem) sumOf(operator traceless.Sum, constant float64) (hamiltonian.Sum, error) {
 	return hamiltonian.New(p.h.Qubits, append(slices.Clip(operator.Terms), hamiltonian.Term{Coefficient: complex(constant, 0)})...)
 }
 
-func termsOnEachQubit(s centred.Sum) [][]int {
+func termsOnEachQubit(s traceless.Sum) [][]int {
 	actingOn := make([][]int, s.Qubits)
 	for i, term := range s.Terms {
 		for _, qubit := range term.Qubits {
@@ -117,7 +117,7 @@ func termsOnEachQubit(s centred.Sum) [][]int {
 
 // commute uses that a product of Hermitian sums is Hermitian exactly if they commute,
 // and that only terms which share a qubit can spoil it.
-func commute(h, o centred.Sum) bool {
+func commute(h, o traceless.Sum) bool {
 	o.Qubits = h.Qubits
 	actingOn := termsOnEachQubit(o)
 	var products []hamiltonian.Term

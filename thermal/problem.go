@@ -9,14 +9,14 @@ import (
 	"sync"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
-	"github.com/kronsketch/kronsketch/internal/centred"
-	"github.com/kronsketch/kronsketch/internal/estimator"
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/propagate"
-	"github.com/kronsketch/kronsketch/internal/ranks"
-	"github.com/kronsketch/kronsketch/internal/sketches"
-	"github.com/kronsketch/kronsketch/internal/sysmem"
-	"github.com/kronsketch/kronsketch/internal/workdir"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/quantum/propagate"
+	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
+	"github.com/kronsketch/kronsketch/internal/random/sketches"
+	"github.com/kronsketch/kronsketch/internal/system/ranks"
+	"github.com/kronsketch/kronsketch/internal/system/sysmem"
+	"github.com/kronsketch/kronsketch/internal/system/workdir"
+	"github.com/kronsketch/kronsketch/internal/trace/estimator"
 	"github.com/kronsketch/kronsketch/tracest"
 )
 
@@ -31,12 +31,12 @@ const (
 
 // problem is a checked call, and the result that a backend fills in.
 type problem struct {
-	h           centred.Sum
+	h           traceless.Sum
 	betas       []float64 // Positive, distinct and rising.
 	opts        Options
 	layout      estimator.Layout
 	observables []measured
-	operators   []centred.Sum // What the observables need measured.
+	operators   []traceless.Sum // What the observables need measured.
 	result      Result
 	notes       remarks
 
@@ -76,8 +76,8 @@ func newProblem(h hamiltonian.Sum, betas []float64, opts Options) (*problem, err
 	return p, p.prepareObservables(h)
 }
 
-func centre(s hamiltonian.Sum) (centred.Sum, error) {
-	c, err := centred.New(s)
+func centre(s hamiltonian.Sum) (traceless.Sum, error) {
+	c, err := traceless.New(s)
 	if size := max(c.Bound, math.Abs(c.Constant)); err == nil && (size > largest || (c.Bound != 0 && c.Bound < smallest)) {
 		err = fmt.Errorf("the coefficients are out of range; choose units that put their sum between %g and %g", smallest, largest)
 	}
@@ -88,8 +88,8 @@ func (o Options) namesSampling() bool {
 	return o.Estimator != "" || o.Sketch != "" || o.Base != "" || o.Probes != 0 || o.Audit != 0
 }
 
-func (o Options) family() sketches.Family {
-	return sketches.Family{Name: string(o.Sketch), Base: o.Base}
+func (o Options) family() sketches.Kind {
+	return sketches.Kind{Name: string(o.Sketch), Base: o.Base}
 }
 
 func (o Options) check() error {

@@ -3,9 +3,9 @@ package thermal
 import (
 	"math"
 
-	"github.com/kronsketch/kronsketch/internal/estimator"
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/vec"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/trace/estimator"
 )
 
 // traces is what a backend finds at one temperature. With H traceless, X = H − origin

@@ -5,17 +5,17 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/kronsketch/kronsketch/internal/centred"
-	"github.com/kronsketch/kronsketch/internal/estimator"
-	"github.com/kronsketch/kronsketch/internal/ranks"
-	"github.com/kronsketch/kronsketch/internal/workdir"
+	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
+	"github.com/kronsketch/kronsketch/internal/system/ranks"
+	"github.com/kronsketch/kronsketch/internal/system/workdir"
+	"github.com/kronsketch/kronsketch/internal/trace/estimator"
 )
 
 // The names of pieces, and the exported fields of the records in them, are the format of a
 // work folder. Changing one takes a new version.
 
 // digest names an operator by its terms, in a spelling that no other code decides.
-func digest(s centred.Sum) string {
+func digest(s traceless.Sum) string {
 	var text strings.Builder
 	fmt.Fprintf(&text, "%d %x", s.Qubits, s.Constant)
 	for _, term := range s.Terms {

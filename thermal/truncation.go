@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/kronsketch/kronsketch/internal/ladder"
+	"github.com/kronsketch/kronsketch/internal/quantum/squaring"
 )
 
 // Beyond this error at one bond, a smaller bond no longer shows the error.
@@ -27,7 +27,7 @@ const (
 // pass is the outcome of one run at one temperature.
 type pass struct {
 	point Point
-	worst ladder.Loss
+	worst squaring.Loss
 	// cut is the δ above: the largest cut at a bond, times the number of times that the result holds it.
 	cut float64
 	// unchecked says that the coarser run may have cut the same as this one.

@@ -7,13 +7,13 @@ import (
 	"slices"
 
 	"github.com/kronsketch/kronsketch/expm"
-	"github.com/kronsketch/kronsketch/internal/estimator"
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/pauli"
-	"github.com/kronsketch/kronsketch/internal/probes"
-	"github.com/kronsketch/kronsketch/internal/propagate"
-	"github.com/kronsketch/kronsketch/internal/ranks"
-	"github.com/kronsketch/kronsketch/internal/workdir"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/quantum/pauli"
+	"github.com/kronsketch/kronsketch/internal/quantum/propagate"
+	"github.com/kronsketch/kronsketch/internal/system/ranks"
+	"github.com/kronsketch/kronsketch/internal/system/workdir"
+	"github.com/kronsketch/kronsketch/internal/trace/estimator"
+	"github.com/kronsketch/kronsketch/internal/trace/probes"
 )
 
 // vectorJob samples on state vectors. It goes from hot to cold, and each

@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/kronsketch/kronsketch/internal/check"
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/sketches"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/random/sketches"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
 	"github.com/kronsketch/kronsketch/sketch"
@@ -76,7 +76,7 @@ func testDeflationErrors[T linalg.Scalar](t *testing.T) {
 			var squares, bars float64
 			covered := 0
 			for seed := range uint64(runs) {
-				omega := check.Must(sketches.Draw[T](sketches.Family{Name: c.sketch}, n, probes-c.audit, seed))
+				omega := check.Must(sketches.Draw[T](sketches.Kind{Name: c.sketch}, n, probes-c.audit, seed))
 				result := check.Must(tracest.Estimate(t.Context(), kron.FromMatrix(a), omega, tracest.Options{Estimator: c.estimator, Audit: cmp.Or(c.audit, tracest.NoAudit), Seed: seed}))
 				miss := result.Trace - a.Trace()
 				if mean, squares, bars = mean+miss/runs, squares+num.Abs2(miss)/runs, bars+result.Error/runs; num.Abs(miss) <= 2*result.Error {
@@ -98,7 +98,7 @@ func testDeflationErrors[T linalg.Scalar](t *testing.T) {
 func TestEverySketchFindsALowRankTrace(t *testing.T) {
 	a := check.WithSpectrum[float64](check.Rand(1), 99, 99, []float64{3, 2, 1}, true)
 	for _, name := range sketches.Names() {
-		family := sketches.Family{Name: name}
+		family := sketches.Kind{Name: name}
 		for _, estimator := range []tracest.Estimator{tracest.XNysTrace, tracest.NystromPP, tracest.NAHutchPP, tracest.XTrace, tracest.HutchPP} {
 			result := check.Must(tracest.Estimate(t.Context(), kron.FromMatrix(a), check.Must(sketches.Draw[float64](family, 99, 36, 1)), tracest.Options{Estimator: estimator, Audit: tracest.NoAudit}))
 			if check.Near(t, name+" "+string(estimator), result.Trace, 6, 6e-12); result.Reliable != family.Dense() {

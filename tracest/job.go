@@ -8,16 +8,16 @@ import (
 	"hash/fnv"
 	"math"
 
-	"github.com/kronsketch/kronsketch/internal/block"
-	"github.com/kronsketch/kronsketch/internal/estimator"
-	"github.com/kronsketch/kronsketch/internal/fault"
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/nystrom"
-	"github.com/kronsketch/kronsketch/internal/parallel"
-	"github.com/kronsketch/kronsketch/internal/probes"
-	"github.com/kronsketch/kronsketch/internal/sketches"
-	"github.com/kronsketch/kronsketch/internal/sysmem"
-	"github.com/kronsketch/kronsketch/internal/vec"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/random/block"
+	"github.com/kronsketch/kronsketch/internal/random/sketches"
+	"github.com/kronsketch/kronsketch/internal/system/fault"
+	"github.com/kronsketch/kronsketch/internal/system/parallel"
+	"github.com/kronsketch/kronsketch/internal/system/sysmem"
+	"github.com/kronsketch/kronsketch/internal/trace/estimator"
+	"github.com/kronsketch/kronsketch/internal/trace/nystrom"
+	"github.com/kronsketch/kronsketch/internal/trace/probes"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
 )
@@ -65,7 +65,7 @@ func newJob[T linalg.Scalar](a kron.Oracle[T], omega kron.TestMatrix[T], opts Op
 	}
 	if j.layout.Products() >= n {
 		j.factored = probes.Basis[T]{SiteDims: siteDims}
-		j.layout, j.set.Families = estimator.Layout{Method: estimator.Complete, Probes: n}, []probes.Family[T]{j.factored}
+		j.layout, j.set.TestMatrices = estimator.Layout{Method: estimator.Complete, Probes: n}, []probes.TestMatrix[T]{j.factored}
 	}
 	vectors := j.layout.Probes
 	if j.twoPasses() {
@@ -76,7 +76,7 @@ func newJob[T linalg.Scalar](a kron.Oracle[T], omega kron.TestMatrix[T], opts Op
 		return j, err
 	}
 	audit, err := drawAudit(omega, j.layout.Audit, opts.Seed)
-	j.set.Families = []probes.Family[T]{omega, audit}
+	j.set.TestMatrices = []probes.TestMatrix[T]{omega, audit}
 	return j, err
 }
 

@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/kronsketch/kronsketch/internal/compare"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/compare/trials"
 )
 
 const compareOverview = `Compare sketches and estimators over many random trials, as Camaño, Epperly, Meyer and Tropp do. Each
@@ -66,16 +66,16 @@ func addTrialFlags(c *command, trials int, probesDefault string) (*trialFlags, *
 
 // check refuses what it can before any input is read.
 func (f *trialFlags) check() error {
-	if f.trials < 1 || f.trials > compare.MaxTrials {
-		return usage("--trials must be from 1 to %d, not %d", compare.MaxTrials, f.trials)
+	if f.trials < 1 || f.trials > trials.MaxTrials {
+		return usage("--trials must be from 1 to %d, not %d", trials.MaxTrials, f.trials)
 	}
 	return f.checkPlot(f.plot)
 }
 
 // plan takes the user's numbers of probes, or else those of the defaults that are positive and below a limit.
-func (f *trialFlags) plan(defaults []int, limit int) (compare.Plan, error) {
+func (f *trialFlags) plan(defaults []int, limit int) (trials.Plan, error) {
 	const mostSizes = 100
-	plan := compare.Plan{Trials: f.trials, Seed: f.seed}
+	plan := trials.Plan{Trials: f.trials, Seed: f.seed}
 	if f.given("probes") == "" {
 		plan.Probes = slices.Compact(slices.DeleteFunc(defaults, func(count int) bool { return count < 1 || count >= limit }))
 		if len(plan.Probes) == 0 {
@@ -102,7 +102,7 @@ func (f *trialFlags) plan(defaults []int, limit int) (compare.Plan, error) {
 }
 
 // present runs a comparison under a progress bar, and shows its result.
-func (f *trialFlags) present(ctx context.Context, c console, plan *compare.Plan, r comparison, run func() ([][]compare.Curve, error)) (err error) {
+func (f *trialFlags) present(ctx context.Context, c console, plan *trials.Plan, r comparison, run func() ([][]trials.Curve, error)) (err error) {
 	c.warn(r.warnings)
 	show, remove := newProgress(c.err, f.name)
 	plan.Progress = show

@@ -5,7 +5,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/kronsketch/kronsketch/internal/compare"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/compare/trials"
 )
 
 const injectivityIntro = `Compare the seven Khatri–Rao bases and the Gaussian sketch on a subspace with the orthonormal basis Q.
@@ -20,11 +20,11 @@ Examples:
 `
 
 func compareInjectivity(ctx context.Context, args []string, c console) (err error) {
-	var job compare.InjectivityJob
+	var job trials.InjectivityJob
 	f, g := addTrialFlags(newCommand("compare injectivity", injectivityIntro), 30, "from 1.1 to 5 times the rank")
 	g.IntVar(&job.Sites, "sites", 10, "vectors have `N` sites of dimension 2")
 	g.IntVar(&job.Rank, "rank", 50, "the subspace has the dimension `R`")
-	g.StringVar(&job.Subspace, "subspace", compare.Hadamard, "the subspace, by `NAME`: hadamard is the first columns of the Walsh–Hadamard matrix, "+
+	g.StringVar(&job.Subspace, "subspace", trials.Hadamard, "the subspace, by `NAME`: hadamard is the first columns of the Walsh–Hadamard matrix, "+
 		"and kronecker the span of Kronecker products of Gaussian vectors")
 	if helped, err := f.parse(args, c.out); helped || err != nil {
 		return err
@@ -45,7 +45,7 @@ func compareInjectivity(ctx context.Context, args []string, c console) (err erro
 		subject: fmt.Sprintf("Q spans %d %s vectors on %d sites; gaussian is the dense sketch, and the others are Khatri–Rao bases", job.Rank, job.Subspace, job.Sites),
 		quantities: []compared{
 			{name: "least_singular_value", label: "Least singular value of Ω*Q", linear: true},
-			{name: "relative_error", label: fmt.Sprintf("RSVD error on QQ* + %g I", compare.Noise)},
+			{name: "relative_error", label: fmt.Sprintf("RSVD error on QQ* + %g I", trials.Noise)},
 		},
-	}, func() ([][]compare.Curve, error) { return job.Run(ctx) })
+	}, func() ([][]trials.Curve, error) { return job.Run(ctx) })
 }

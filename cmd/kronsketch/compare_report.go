@@ -6,10 +6,10 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/kronsketch/kronsketch/internal/chart"
-	"github.com/kronsketch/kronsketch/internal/compare"
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/report"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/chart"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/compare/trials"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
 )
 
 // compared describes a quantity, which gets a table and a panel.
@@ -39,9 +39,9 @@ type comparison struct {
 	name, subject, method string
 	base                  *string // Of the Khatri–Rao probes, unless bases are what is compared.
 	reference             string  // Where the right answer comes from.
-	plan                  compare.Plan
+	plan                  trials.Plan
 	quantities            []compared
-	curves                [][]compare.Curve
+	curves                [][]trials.Curve
 	warnings              []string
 }
 
@@ -69,7 +69,7 @@ type bandJSON struct {
 // doubts returns the warnings that only the results can give.
 func (r comparison) doubts() (warnings []string) {
 	for i, q := range r.quantities {
-		if at := slices.IndexFunc(r.curves[i][0].Bands, func(b compare.Band) bool { return b.Median <= q.floor }); q.floor > 0 && at >= 0 {
+		if at := slices.IndexFunc(r.curves[i][0].Bands, func(b trials.Band) bool { return b.Median <= q.floor }); q.floor > 0 && at >= 0 {
 			warnings = append(warnings, fmt.Sprintf("with %d probes the Gaussian sketch leaves only rounding; errors below %g count as that", r.plan.Probes[at], q.floor))
 		}
 	}

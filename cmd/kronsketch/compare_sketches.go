@@ -7,11 +7,11 @@ import (
 	"math"
 	"path/filepath"
 
-	"github.com/kronsketch/kronsketch/internal/compare"
-	"github.com/kronsketch/kronsketch/internal/matrixfile"
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/parallel"
-	"github.com/kronsketch/kronsketch/internal/sketches"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/compare/trials"
+	"github.com/kronsketch/kronsketch/internal/format/matrixfile"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/random/sketches"
+	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
 )
@@ -39,7 +39,7 @@ Examples:
 
 type sketchComparison struct {
 	*trialFlags
-	job        compare.SketchJob
+	job        trials.SketchJob
 	timing     bool
 	rows, cols int
 	in         matrixInput // Without a file if the matrix is random.
@@ -59,7 +59,7 @@ func compareSketches(ctx context.Context, name string, args []string, c console)
 	if helped, err := f.parse(args, c.out); helped || err != nil {
 		return err
 	}
-	if err := cmp.Or(f.check(), badInput(sketches.Family{Base: s.job.Base}.Check())); err != nil {
+	if err := cmp.Or(f.check(), badInput(sketches.Kind{Base: s.job.Base}.Check())); err != nil {
 		return err
 	}
 	isComplex := s.job.Base.IsComplex()
@@ -91,10 +91,10 @@ func compareSketches(ctx context.Context, name string, args []string, c console)
 
 func runSketches[T linalg.Scalar](ctx context.Context, s sketchComparison, c console) (err error) {
 	var a kron.Operator[T]
-	family, blame := sketches.Family{Base: s.job.Base}, badInput
+	family, blame := sketches.Kind{Base: s.job.Base}, badInput
 	subject, warnings := "A dense random matrix", []string(nil)
 	if s.in.File == nil {
-		a, err = compare.RandomMatrix[T](s.rows, s.cols, s.seed)
+		a, err = trials.RandomMatrix[T](s.rows, s.cols, s.seed)
 	} else {
 		a, err = matrixfile.Load[T](s.in.File)
 		subject, warnings, blame = filepath.Base(s.in.name), s.in.warnings(), s.in.blame
@@ -104,13 +104,13 @@ func runSketches[T linalg.Scalar](ctx context.Context, s sketchComparison, c con
 	}
 	d := describeSketch(family, num.IsComplex[T](), s.seed, warnings...)
 	r := comparison{subject: fmt.Sprintf("%s, %d×%d", subject, s.rows, s.cols), method: "khatri-rao has the base " + *d.Base, base: d.Base, warnings: d.Warnings}
-	measure := compare.LowRank[T]
-	r.quantities = []compared{{name: "error_ratio", label: "Error over Gaussian"}, {name: "relative_error", label: "Relative error", floor: compare.LeastError}}
+	measure := trials.LowRank[T]
+	r.quantities = []compared{{name: "error_ratio", label: "Error over Gaussian"}, {name: "relative_error", label: "Relative error", floor: trials.LeastError}}
 	if s.timing {
-		measure, r.quantities = compare.Speed[T], []compared{{name: "seconds", label: "Seconds to draw Ω and form AΩ"}}
+		measure, r.quantities = trials.Speed[T], []compared{{name: "seconds", label: "Seconds to draw Ω and form AΩ"}}
 		r.method += fmt.Sprintf(", threads %d", parallel.Threads())
 	}
-	return s.present(ctx, c, &s.job.Plan, r, func() ([][]compare.Curve, error) {
+	return s.present(ctx, c, &s.job.Plan, r, func() ([][]trials.Curve, error) {
 		curves, err := measure(ctx, s.job, a)
 		return curves, blame(err)
 	})

@@ -12,7 +12,7 @@ import (
 	"testing"
 
 	"github.com/kronsketch/kronsketch/internal/check"
-	"github.com/kronsketch/kronsketch/internal/stream"
+	"github.com/kronsketch/kronsketch/internal/random/stream"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 

@@ -10,12 +10,12 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/compare/trials"
 	"github.com/kronsketch/kronsketch/hamiltonian"
-	"github.com/kronsketch/kronsketch/internal/centred"
-	"github.com/kronsketch/kronsketch/internal/compare"
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/sketches"
-	"github.com/kronsketch/kronsketch/internal/solvable"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/quantum/solvable"
+	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
+	"github.com/kronsketch/kronsketch/internal/random/sketches"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
@@ -32,7 +32,7 @@ Examples:
 `
 
 func compareTrace(ctx context.Context, args []string, c console) (err error) {
-	var job compare.TraceJob
+	var job trials.TraceJob
 	source := addSystemFlags(newCommand("compare trace", compareTraceIntro))
 	f, g := addTrialFlags(source.command, 30, "10,20,30,40,60,80")
 	betaList := g.String("beta", "0.5,0.75,1", "inverse temperatures, a `LIST` as for --probes")
@@ -53,7 +53,7 @@ func compareTrace(ctx context.Context, args []string, c console) (err error) {
 	if err = cmp.Or(err, loadErr); err != nil {
 		return err
 	}
-	if job.H, err = centred.New(s.sum); err != nil {
+	if job.H, err = traceless.New(s.sum); err != nil {
 		return badInput(err)
 	}
 	if job.Plan, err = f.plan([]int{10, 20, 30, 40, 60, 80}, 1<<min(30, job.H.Qubits)); err != nil {
@@ -77,9 +77,9 @@ func compareTrace(ctx context.Context, args []string, c console) (err error) {
 	for _, k := range known {
 		r.quantities = append(r.quantities, compared{name: "relative_error", label: "Relative error in Z", beta: &k.Beta})
 	}
-	return f.present(ctx, c, &job.Plan, r, func() ([][]compare.Curve, error) {
+	return f.present(ctx, c, &job.Plan, r, func() ([][]trials.Curve, error) {
 		curves, err := job.Run(ctx, known)
-		if errors.Is(err, compare.ErrOverflow) && *logZ != "" {
+		if errors.Is(err, trials.ErrOverflow) && *logZ != "" {
 			err = usage("--log-z is far below the estimates, so that %w", err)
 		}
 		return curves, err
@@ -87,7 +87,7 @@ func compareTrace(ctx context.Context, args []string, c console) (err error) {
 }
 
 // parseKnown returns the rising β, each with its ln Z if those are given.
-func parseKnown(betaList, logZList string) (known []compare.Known, err error) {
+func parseKnown(betaList, logZList string) (known []trials.Known, err error) {
 	const mostPanels = 12
 	betas, err := parseGrid(betaList)
 	switch {
@@ -107,9 +107,9 @@ func parseKnown(betaList, logZList string) (known []compare.Known, err error) {
 		if slices.Contains(betas[:i], beta) {
 			return nil, usage("--beta lists %v twice", beta)
 		}
-		known = append(known, compare.Known{Beta: beta, LogZ: logZ[i]})
+		known = append(known, trials.Known{Beta: beta, LogZ: logZ[i]})
 	}
-	slices.SortFunc(known, func(a, b compare.Known) int { return cmp.Compare(a.Beta, b.Beta) })
+	slices.SortFunc(known, func(a, b trials.Known) int { return cmp.Compare(a.Beta, b.Beta) })
 	return known, nil
 }
 
@@ -126,7 +126,7 @@ func parseFinite(list string) (values []float64, ok bool) {
 }
 
 // dropConstant takes the constant term out of the given ln Z, and refuses a value that it cannot have.
-func dropConstant(h centred.Sum, known []compare.Known) error {
+func dropConstant(h traceless.Sum, known []trials.Known) error {
 	for i, k := range known {
 		// By convexity a traceless H has at least the Z of β = 0. The slack is for printed digits.
 		least, slack := float64(h.Qubits)*math.Ln2-k.Beta*h.Constant, 1e-3*(1+math.Abs(k.LogZ))
@@ -139,7 +139,7 @@ func dropConstant(h centred.Sum, known []compare.Known) error {
 }
 
 // solve fills in ln Z, and says where it comes from.
-func (f *systemFlags) solve(ctx context.Context, h centred.Sum, known []compare.Known) (origin string, err error) {
+func (f *systemFlags) solve(ctx context.Context, h traceless.Sum, known []trials.Known) (origin string, err error) {
 	coupling, field := f.exchange.Coupling, math.Abs(f.isingField())
 	// The closed forms are for J = 1. Far outside these limits, their numbers would overflow.
 	if f.model == "tfim" && f.sites >= 3 && f.sites == h.Qubits && coupling > 0 && field < 1e6*coupling && known[len(known)-1].Beta*(coupling+field) < 1e6 {

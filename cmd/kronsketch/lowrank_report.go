@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/kronsketch/kronsketch/internal/atomicfile"
-	"github.com/kronsketch/kronsketch/internal/chart"
-	"github.com/kronsketch/kronsketch/internal/report"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/chart"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
+	"github.com/kronsketch/kronsketch/internal/system/atomicfile"
 	"github.com/kronsketch/kronsketch/linalg"
 	"github.com/kronsketch/kronsketch/lowrank"
 )

@@ -16,10 +16,10 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/kronsketch/kronsketch/internal/atomicfile"
-	"github.com/kronsketch/kronsketch/internal/mpi"
-	"github.com/kronsketch/kronsketch/internal/ranks"
-	"github.com/kronsketch/kronsketch/internal/sysmem"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/mpi"
+	"github.com/kronsketch/kronsketch/internal/system/atomicfile"
+	"github.com/kronsketch/kronsketch/internal/system/ranks"
+	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 

@@ -8,10 +8,10 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/kronsketch/kronsketch/internal/atomicfile"
-	"github.com/kronsketch/kronsketch/internal/matrixfile"
-	"github.com/kronsketch/kronsketch/internal/npy"
-	"github.com/kronsketch/kronsketch/internal/sketches"
+	"github.com/kronsketch/kronsketch/internal/format/matrixfile"
+	"github.com/kronsketch/kronsketch/internal/format/npy"
+	"github.com/kronsketch/kronsketch/internal/random/sketches"
+	"github.com/kronsketch/kronsketch/internal/system/atomicfile"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
@@ -28,7 +28,7 @@ func sketchHelp(fallback string) string {
 
 // sketchFlags choose a family of test matrices.
 type sketchFlags struct {
-	family   sketches.Family
+	family   sketches.Kind
 	fallback string
 }
 
@@ -42,7 +42,7 @@ func addSketchFlags(g *pflag.FlagSet, fallback string) *sketchFlags {
 }
 
 // resolve settles the family. A base or a transform alone is enough to name one.
-func (f *sketchFlags) resolve() (family sketches.Family, err error) {
+func (f *sketchFlags) resolve() (family sketches.Kind, err error) {
 	switch family = f.family; {
 	case family.Name != "":
 	case family.Base != "":
@@ -111,7 +111,7 @@ type sketchJSON struct {
 	Warnings []string `json:"warnings"`
 }
 
-func describeSketch(family sketches.Family, complexField bool, seed uint64, warnings ...string) sketchJSON {
+func describeSketch(family sketches.Kind, complexField bool, seed uint64, warnings ...string) sketchJSON {
 	d := sketchJSON{Sketch: family.Name, Base: orNull(string(family.ResolvedBase(complexField))), Seed: seed, Warnings: []string{}}
 	d.warn(append(warnings, family.Warning())...)
 	return d

@@ -10,9 +10,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/kronsketch/kronsketch/internal/atomicfile"
-	"github.com/kronsketch/kronsketch/internal/chart"
-	"github.com/kronsketch/kronsketch/internal/report"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/chart"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
+	"github.com/kronsketch/kronsketch/internal/system/atomicfile"
 )
 
 const errorFootnote = "In parentheses is one standard error, in the last digits shown."

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/kronsketch/kronsketch/internal/report"
-	"github.com/kronsketch/kronsketch/internal/sysmem"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
+	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/kronsketch/kronsketch/internal/chart"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/chart"
 )
 
 func (r partitionReport) figure() chart.Figure {

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/kronsketch/kronsketch/internal/report"
-	"github.com/kronsketch/kronsketch/internal/sysmem"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
+	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 

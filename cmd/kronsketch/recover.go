@@ -10,12 +10,12 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/recover/answers"
 	"github.com/kronsketch/kronsketch/hamiltonian"
-	"github.com/kronsketch/kronsketch/internal/answers"
-	"github.com/kronsketch/kronsketch/internal/atomicfile"
-	"github.com/kronsketch/kronsketch/internal/matrixfile"
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/sketches"
+	"github.com/kronsketch/kronsketch/internal/format/matrixfile"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/random/sketches"
+	"github.com/kronsketch/kronsketch/internal/system/atomicfile"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/krsketch"
 	"github.com/kronsketch/kronsketch/linalg"
@@ -193,7 +193,7 @@ func writeQueries[T linalg.Scalar](ctx context.Context, j *recoverJob, family re
 	if err := ctx.Err(); err != nil { // Save does not see an interrupt.
 		return err
 	}
-	d := describeQueries(family, plan.Options(), append(j.warnings, sketches.Family{Base: j.base}.Warning()))
+	d := describeQueries(family, plan.Options(), append(j.warnings, sketches.Kind{Base: j.base}.Warning()))
 	j.warn(d.Warnings)
 	return d.views(j.save).write(j.console.out, j.format)
 }

@@ -10,9 +10,9 @@ import (
 	"strings"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
-	"github.com/kronsketch/kronsketch/internal/block"
-	"github.com/kronsketch/kronsketch/internal/matrixfile"
-	"github.com/kronsketch/kronsketch/internal/paulitext"
+	"github.com/kronsketch/kronsketch/internal/format/matrixfile"
+	"github.com/kronsketch/kronsketch/internal/format/paulitext"
+	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
 	"github.com/kronsketch/kronsketch/recovery"

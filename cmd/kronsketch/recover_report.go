@@ -8,12 +8,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/kronsketch/kronsketch/internal/atomicfile"
-	"github.com/kronsketch/kronsketch/internal/block"
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/report"
-	"github.com/kronsketch/kronsketch/internal/sketches"
-	"github.com/kronsketch/kronsketch/internal/sysmem"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/random/block"
+	"github.com/kronsketch/kronsketch/internal/random/sketches"
+	"github.com/kronsketch/kronsketch/internal/system/atomicfile"
+	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/linalg"
 	"github.com/kronsketch/kronsketch/recovery"
 )
@@ -64,7 +64,7 @@ type queriesJSON struct {
 func describeQueries[T linalg.Scalar](family recovery.Family[T], opts recovery.Options[T], warnings []string) queriesJSON {
 	d := queriesJSON{
 		Family: family.String(), Qubits: orNull(family.Qubits()), Parameters: family.Len(), Queries: opts.Queries, Seed: opts.Seed,
-		Base:     string(sketches.Family{Base: opts.Base}.ResolvedBase(num.IsComplex[T]())),
+		Base:     string(sketches.Kind{Base: opts.Base}.ResolvedBase(num.IsComplex[T]())),
 		Warnings: slices.DeleteFunc(append([]string{}, warnings...), func(warning string) bool { return warning == "" }),
 	}
 	if rows, cols := family.Dims(); d.Qubits == nil {

@@ -12,7 +12,7 @@ import (
 	"strconv"
 	"syscall"
 
-	"github.com/kronsketch/kronsketch/internal/sysmem"
+	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 )
 
 // stderrVariable tells a supervised process which descriptor is the user's standard error.

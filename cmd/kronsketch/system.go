@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
-	"github.com/kronsketch/kronsketch/internal/paulitext"
+	"github.com/kronsketch/kronsketch/internal/format/paulitext"
 )
 
 // systemFlags describe a Hamiltonian: a file, or a model on a lattice.

@@ -7,11 +7,11 @@ import (
 	"fmt"
 	"strconv"
 
-	"github.com/kronsketch/kronsketch/internal/estimator"
-	"github.com/kronsketch/kronsketch/internal/matrixfile"
-	"github.com/kronsketch/kronsketch/internal/num"
-	"github.com/kronsketch/kronsketch/internal/report"
-	"github.com/kronsketch/kronsketch/internal/sketches"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
+	"github.com/kronsketch/kronsketch/internal/format/matrixfile"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/random/sketches"
+	"github.com/kronsketch/kronsketch/internal/trace/estimator"
 	"github.com/kronsketch/kronsketch/linalg"
 	"github.com/kronsketch/kronsketch/tracest"
 )
@@ -28,7 +28,7 @@ Examples:
 
 type traceJob struct {
 	*command
-	family sketches.Family
+	family sketches.Kind
 	layout estimator.Layout
 	in     matrixInput
 }

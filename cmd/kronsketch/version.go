@@ -7,8 +7,8 @@ import (
 	"runtime/debug"
 	"strconv"
 
-	"github.com/kronsketch/kronsketch/internal/kernel"
-	"github.com/kronsketch/kronsketch/internal/mpi"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/mpi"
+	"github.com/kronsketch/kronsketch/internal/numeric/kernel"
 )
 
 const versionIntro = `Print the version, and what the program was built with and runs on.

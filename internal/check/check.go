@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/kronsketch/kronsketch/internal/num"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/kronsketch/kronsketch/internal/ranks"
+	"github.com/kronsketch/kronsketch/internal/system/ranks"
 )
 
 // OnRanks runs a job on goroutines that stand in for the processes of MPI, and returns what each gives.

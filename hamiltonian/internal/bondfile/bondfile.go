@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/kronsketch/kronsketch/internal/sysmem"
-	"github.com/kronsketch/kronsketch/internal/textfile"
+	"github.com/kronsketch/kronsketch/internal/format/textfile"
+	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 )
 
 // Bond joins two sites, of which From is the lower.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/kronsketch/kronsketch/internal/textfile"
+	"github.com/kronsketch/kronsketch/internal/format/textfile"
 )
 
 // columns says where a row has its cells.

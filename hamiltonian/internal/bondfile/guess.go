@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/kronsketch/kronsketch/internal/textfile"
+	"github.com/kronsketch/kronsketch/internal/format/textfile"
 )
 
 // guessColumns takes a table without a header for i, j, J, unless its cells say otherwise.

@@ -1,0 +1,104 @@
+package chart
+
+import (
+	"math"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+)
+
+const (
+	// Up to printedPanels go in printedColumns. More make a sheet that is about square, with panels of the same size.
+	printedColumns = 3
+	printedPanels  = 24
+
+	// Labels leave this much of a row free, so that those of two rows stay apart.
+	labelMargin = 16
+)
+
+// page is a figure whose parts have their places.
+type page struct {
+	Figure
+	width, height             vg.Length
+	captionHeight, footHeight vg.Length
+	plots                     []*plot.Plot
+	areas                     []vg.Rectangle
+}
+
+func (f Figure) columns() int {
+	count := len(f.Panels)
+	switch {
+	case count == 4:
+		return 2
+	case count <= printedPanels:
+		return min(printedColumns, count)
+	}
+	return int(math.Ceil(math.Sqrt(float64(count) * float64(rowHeight/(width/printedColumns)))))
+}
+
+func (f Figure) rowHeight() vg.Length {
+	switch {
+	case len(f.Panels) == 1:
+		return 1.7 * rowHeight
+	case len(f.Legend) > 0:
+		return 1.35 * rowHeight
+	}
+	return rowHeight
+}
+
+func (f Figure) layOut() page {
+	columns := f.columns()
+	rows := num.CeilDiv(len(f.Panels), columns)
+	legendRows, _ := f.legendShape()
+	p := page{Figure: f, width: width * vg.Length(max(columns, printedColumns)) / printedColumns}
+	p.captionHeight = captionLine*vg.Length(len(f.Caption)) + 6
+	p.footHeight = p.captionHeight + captionLine*vg.Length(legendRows+min(1, legendRows))
+	p.height = vg.Length(rows)*f.rowHeight() + p.footHeight
+	grid := make([][]*plot.Plot, rows)
+	for row := range grid {
+		grid[row] = make([]*plot.Plot, columns)
+	}
+	for i, panel := range f.Panels {
+		p.plots = append(p.plots, f.newPlot(panel, i))
+		grid[i/columns][i%columns] = p.plots[i]
+	}
+	tiles := draw.Tiles{
+		Rows: rows, Cols: columns, PadX: 12, PadY: 4, PadTop: 4, PadLeft: 4, PadRight: 8, PadBottom: p.footHeight,
+	}
+	areas := plot.Align(grid, tiles, draw.NewCanvas(nil, p.width, p.height)) // It measures, and draws nothing.
+	for i := range f.Panels {
+		p.areas = append(p.areas, areas[i/columns][i%columns].Rectangle)
+	}
+	return p
+}
+
+// draw draws at least those parts of the page that reach between two heights.
+func (p page) draw(canvas vg.Canvas, bottom, top vg.Length) {
+	const overhang = 20 // Text may reach a little beyond its panel.
+	for i, area := range p.areas {
+		if area.Min.Y-overhang <= top && area.Max.Y+overhang >= bottom {
+			p.drawPanel(draw.Canvas{Canvas: canvas, Rectangle: area}, i)
+		}
+	}
+	whole := draw.NewCanvas(canvas, p.width, p.height)
+	p.drawLegend(whole, p.footHeight-6)
+	for i, line := range p.Caption {
+		at := vg.Point{X: 6, Y: p.captionHeight - 2 - captionLine*vg.Length(i+1)}
+		whole.FillText(style(smallSize), at, fitted(printable(line), smallSize, p.width-12))
+	}
+}
+
+func (p page) drawPanel(area draw.Canvas, index int) {
+	p.plots[index].Draw(area)
+	label, size := fittedLabel(p.Panels[index].Label, p.rowHeight()-labelMargin)
+	turned := style(size)
+	turned.Rotation, turned.YAlign = math.Pi/2, text.YTop
+	// gonum would centre the label by the widths of one font alone.
+	frame, length := p.plots[index].DataCanvas(area), textWidth(label, size)
+	start := min(frame.Center().Y-length/2, area.Max.Y-length)
+	area.FillText(turned, vg.Point{X: area.Min.X, Y: start}, label)
+}

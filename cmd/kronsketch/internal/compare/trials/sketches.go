@@ -1,0 +1,119 @@
+package trials
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/random/sketches"
+	"github.com/kronsketch/kronsketch/internal/random/stream"
+	"github.com/kronsketch/kronsketch/internal/system/parallel"
+	"github.com/kronsketch/kronsketch/internal/system/sysmem"
+	"github.com/kronsketch/kronsketch/kron"
+	"github.com/kronsketch/kronsketch/krsketch"
+	"github.com/kronsketch/kronsketch/linalg"
+	"github.com/kronsketch/kronsketch/lowrank"
+)
+
+// LeastError is the floor of a low-rank error. A ratio of smaller ones would compare only rounding.
+const LeastError = 1e-13
+
+// SketchJob tries every family of sketches on a matrix.
+type SketchJob struct {
+	Plan
+	Base krsketch.Base // Of the Khatri–Rao one.
+}
+
+// sketchNames puts the Gaussian baseline first.
+func sketchNames() []string {
+	return append([]string{sketches.Gaussian}, slices.DeleteFunc(sketches.Names(), func(name string) bool { return name == sketches.Gaussian })...)
+}
+
+// Check refuses a job that could not run on a matrix of this size.
+func (j SketchJob) Check(rows, cols int) error {
+	if most := min(rows, cols); j.mostProbes() >= most {
+		return fmt.Errorf("%d probes are no sketch of a %d×%d matrix; use fewer than %d", j.mostProbes(), rows, cols, most)
+	}
+	return sysmem.Check(fmt.Sprintf("sketches with %d probes", j.mostProbes()), sysmem.Bytes[float64](4, rows+cols, j.mostProbes()))
+}
+
+// eachSketch takes the families in turn within each trial, so that all meet the same load on the machine.
+func eachSketch(ctx context.Context, j SketchJob, measure func(family sketches.Kind, count int, seed uint64) (float64, error)) ([]Curve, error) {
+	curves, err := j.run(ctx, 1, 1, sketchNames(), func(seed uint64, record recorder) error {
+		for size, count := range j.Probes {
+			for method, name := range sketchNames() {
+				family := sketches.Kind{Name: name}
+				if family.Factored() {
+					family.Base = j.Base
+				}
+				value, err := measure(family, count, seed)
+				if err != nil {
+					return err
+				}
+				record(0, method, size, value)
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return curves[0], nil
+}
+
+// LowRank returns two quantities for the randomized SVD with no oversampling: its error over the
+// Gaussian sketch's median error, and its relative error.
+func LowRank[T num.Scalar](ctx context.Context, j SketchJob, a kron.Operator[T]) ([][]Curve, error) {
+	_, cols := a.Dims()
+	missed, err := eachSketch(ctx, j, func(family sketches.Kind, count int, seed uint64) (float64, error) {
+		omega, err := sketches.Draw[T](family, cols, count, seed)
+		if err != nil {
+			return 0, err
+		}
+		svd, err := lowrank.RSVD(ctx, a, omega, lowrank.Options{Seed: seed})
+		return max(LeastError, svd.RelativeError), err
+	})
+	if err != nil {
+		return nil, err
+	}
+	ratios := make([]Curve, len(missed))
+	for method, curve := range missed {
+		ratios[method].Method = curve.Method
+		for size, band := range curve.Bands {
+			baseline := missed[0].Bands[size].Median
+			ratios[method].Bands = append(ratios[method].Bands, Band{band.Low / baseline, band.Median / baseline, band.High / baseline})
+		}
+	}
+	return [][]Curve{ratios, missed}, nil
+}
+
+// Speed returns one quantity: the seconds to draw Ω and form A·Ω.
+func Speed[T num.Scalar](ctx context.Context, j SketchJob, a kron.Operator[T]) ([][]Curve, error) {
+	_, cols := a.Dims()
+	seconds, err := eachSketch(ctx, j, func(family sketches.Kind, count int, seed uint64) (float64, error) {
+		start := time.Now()
+		omega, err := sketches.Draw[T](family, cols, count, seed)
+		if err == nil {
+			_, err = kron.SketchRight(ctx, a, omega)
+		}
+		return max(time.Since(start), time.Nanosecond).Seconds(), err // Some clocks are too coarse to tick.
+	})
+	return [][]Curve{seconds}, err
+}
+
+// RandomMatrix returns a dense matrix to time the sketches on.
+func RandomMatrix[T num.Scalar](rows, cols int, seed uint64) (kron.Operator[T], error) {
+	if err := sysmem.Check(fmt.Sprintf("a %d×%d matrix", rows, cols), sysmem.Bytes[T](rows, cols)); err != nil {
+		return nil, err
+	}
+	a := linalg.New[T](rows, cols)
+	parallel.For(cols, func(c int) {
+		rng, parts := stream.New(seed, stream.Trials, c, 1), num.Floats(a.Col(c))
+		for i := range parts {
+			parts[i] = rng.Float64() - 0.5
+		}
+	})
+	return kron.FromMatrix(a), nil
+}

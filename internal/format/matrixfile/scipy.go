@@ -1,0 +1,158 @@
+package matrixfile
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/kronsketch/kronsketch/internal/format/npy"
+	"github.com/kronsketch/kronsketch/internal/format/npz"
+	"github.com/kronsketch/kronsketch/internal/format/textfile"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/linalg"
+)
+
+// sparseArchive is what scipy.sparse.save_npz writes.
+type sparseArchive struct {
+	*npz.Reader
+	format string
+}
+
+var errInconsistent = errors.New("the sparse matrix is damaged: its arrays do not fit each other")
+
+func (f *File) openSparseArchive(archive *npz.Reader) error {
+	format, shape := archive.Text("format"), archive.Integers("shape")
+	data, _ := archive.Open("data")
+	switch {
+	case archive.Err != nil:
+		return archive.Err
+	case !slices.Contains([]string{"csr", "csc", "coo", "bsr", "dia"}, format):
+		return fmt.Errorf("the sparse format %s is unknown; save the matrix after .tocsr()", textfile.Excerpt(format))
+	case len(shape) != 2 || shape[0] < 0 || shape[1] < 0:
+		return fmt.Errorf("the sparse array has %d dimensions or a negative size; reshape it to two", len(shape))
+	}
+	f.Rows, f.Cols, f.Complex, f.archive = shape[0], shape[1], data.IsComplex(), &sparseArchive{archive, format}
+	return nil
+}
+
+func readSparseArchive[T num.Scalar](f *File) (s linalg.Sparse[T], err error) {
+	a := f.archive
+	values, header := npz.Values[T](a.Reader, "data")
+	var entries []linalg.Entry[T]
+	switch a.format {
+	case "csr", "csc":
+		starts, index := a.Integers("indptr"), a.Integers("indices")
+		if a.Err != nil {
+			return s, a.Err
+		}
+		if header.IsBool() {
+			clearRepeats(starts, index, values)
+		}
+		if a.format == "csr" {
+			return linalg.SparseFromCompressedRows(f.Rows, f.Cols, starts, index, values)
+		}
+		s, err = linalg.SparseFromCompressedRows(f.Cols, f.Rows, starts, index, values)
+		return s.T(), err
+	case "coo":
+		entries, err = coordinateEntries(a.Reader, values)
+	case "bsr":
+		entries, err = blockEntries(a.Reader, values, header)
+	default:
+		entries, err = diagonalEntries(f, values, header)
+	}
+	if a.Err != nil {
+		return s, a.Err
+	}
+	if err != nil {
+		return s, err
+	}
+	if header.IsBool() {
+		entries = distinctTruths(entries)
+	}
+	return linalg.NewSparse(f.Rows, f.Cols, entries)
+}
+
+// distinctTruths keeps one true entry at each place, since in SciPy true and true add up to true.
+func distinctTruths[T num.Scalar](entries []linalg.Entry[T]) []linalg.Entry[T] {
+	entries = slices.DeleteFunc(entries, func(e linalg.Entry[T]) bool { return e.Value == 0 })
+	slices.SortFunc(entries, func(a, b linalg.Entry[T]) int {
+		return cmp.Or(cmp.Compare(a.Row, b.Row), cmp.Compare(a.Col, b.Col))
+	})
+	return slices.Compact(entries)
+}
+
+// clearRepeats is distinctTruths for compressed rows. It leaves damaged arrays for the constructor to refuse.
+func clearRepeats[T num.Scalar](starts, index []int, values []T) {
+	if !slices.IsSorted(starts) {
+		return
+	}
+	lastRow := map[int]int{} // For each column, this is one more than the last row that has a true entry in it.
+	for row := range len(starts) - 1 {
+		for p := max(0, starts[row]); p < min(starts[row+1], len(index), len(values)); p++ {
+			if lastRow[index[p]] == row+1 {
+				values[p] = 0
+			} else if values[p] != 0 {
+				lastRow[index[p]] = row + 1
+			}
+		}
+	}
+}
+
+// offset returns the place of an index among an array's values.
+func offset(h npy.Header, index ...int) (at int) {
+	for step := range index {
+		axis := step
+		if h.Fortran {
+			axis = len(index) - 1 - step
+		}
+		at = at*h.Shape[axis] + index[axis]
+	}
+	return at
+}
+
+func coordinateEntries[T num.Scalar](a *npz.Reader, values []T) ([]linalg.Entry[T], error) {
+	rows, cols := a.Integers("row"), a.Integers("col")
+	if len(rows) != len(values) || len(cols) != len(values) {
+		return nil, errInconsistent
+	}
+	entries := make([]linalg.Entry[T], len(values))
+	for p, value := range values {
+		entries[p] = linalg.Entry[T]{Row: rows[p], Col: cols[p], Value: value}
+	}
+	return entries, nil
+}
+
+func blockEntries[T num.Scalar](a *npz.Reader, values []T, h npy.Header) (entries []linalg.Entry[T], err error) {
+	starts, index := a.Integers("indptr"), a.Integers("indices")
+	if len(h.Shape) != 3 || h.Shape[1]*h.Shape[2] == 0 || len(index) != h.Shape[0] || len(starts) == 0 || starts[0] != 0 ||
+		!slices.IsSorted(starts) || starts[len(starts)-1] != len(index) {
+		return nil, errInconsistent
+	}
+	height, width := h.Shape[1], h.Shape[2]
+	for row := range len(starts) - 1 {
+		for p := starts[row]; p < starts[row+1]; p++ {
+			for cell := range height * width {
+				i, j := cell/width, cell%width
+				entries = append(entries, linalg.Entry[T]{Row: row*height + i, Col: index[p]*width + j, Value: values[offset(h, p, i, j)]})
+			}
+		}
+	}
+	return entries, nil
+}
+
+// diagonalEntries reads diagonals that are stored by the column of each entry.
+func diagonalEntries[T num.Scalar](f *File, values []T, h npy.Header) (entries []linalg.Entry[T], err error) {
+	offsets := f.archive.Integers("offsets")
+	if len(h.Shape) != 2 || len(offsets) != h.Shape[0] {
+		return nil, errInconsistent
+	}
+	for d, above := range offsets {
+		for j := range min(f.Cols, h.Shape[1]) {
+			if i := j - above; i >= 0 && i < f.Rows {
+				entries = append(entries, linalg.Entry[T]{Row: i, Col: j, Value: values[offset(h, d, j)]})
+			}
+		}
+	}
+	return entries, nil
+}

@@ -1,0 +1,162 @@
+package pauli
+
+import (
+	"fmt"
+	"math"
+	"math/cmplx"
+
+	"github.com/kronsketch/kronsketch/internal/numeric/kernel"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/system/parallel"
+	"github.com/kronsketch/kronsketch/internal/system/sysmem"
+)
+
+// Product applies a Pauli sum H to vectors. It is safe for concurrent use, unless it is split over several ranks.
+type Product[T num.Scalar] struct {
+	length  int
+	bound   float64
+	level   kernel.Level
+	passes  []tiling // They come first.
+	fetch   int      // How far ahead X is prefetched, if it is too long for cache.
+	program kernel.PauliProgram
+
+	// Of a product that is split over ranks.
+	link      *Link[T]
+	remotes   []remote[T]
+	pieceBits int
+}
+
+// New is Compile for a sum whose vectors may be too long for memory.
+func New[T num.Scalar, S TermLike](qubits int, terms []S) (*Product[T], error) {
+	if err := sysmem.Check(fmt.Sprintf("one state vector of %d qubits", qubits), math.Ldexp(sysmem.Bytes[T](), qubits)); err != nil {
+		return nil, err
+	}
+	return Compile[T](qubits, terms), nil
+}
+
+// Compile prepares a sum for vectors of T. A real T gets the real part of its matrix.
+func Compile[T num.Scalar, S TermLike](qubits int, terms []S) *Product[T] {
+	return newAt[T](kernel.Best, cacheBlocking, qubits, Masks(qubits, terms))
+}
+
+func newAt[T num.Scalar](level kernel.Level, cuts blocking, qubits int, masks []Mask) *Product[T] {
+	p := &Product[T]{length: 1 << qubits, level: level, bound: boundOf(masks)}
+	sizeBits := qubits
+	if num.IsComplex[T]() {
+		masks, sizeBits = interleave(masks), qubits+1
+	}
+	laneBits, blockBits := level.PauliShape()
+	if sizeBits < blockBits {
+		p.level, laneBits, blockBits = kernel.Portable, min(laneBits, sizeBits), sizeBits
+	}
+	if sizeBits >= cuts.least {
+		p.fetch = 1 << cuts.near
+	}
+	p.passes, masks = cuts.split(masks, sizeBits, laneBits, blockBits)
+	p.program = compile(masks, sizeBits, laneBits, blockBits)
+	return p
+}
+
+func boundOf(masks []Mask) (bound float64) {
+	for _, mask := range masks {
+		bound += cmplx.Abs(mask.Value)
+	}
+	return bound
+}
+
+// Folded returns a product on fewer qubits that is about as much work for each amplitude. It is good only for timing.
+func Folded[T num.Scalar](qubits int, masks []Mask) *Product[T] {
+	fold := func(mask uint64) (folded uint64) {
+		for ; mask != 0; mask >>= qubits {
+			folded ^= mask % (1 << qubits)
+		}
+		return folded
+	}
+	folded := make([]Mask, len(masks))
+	for i, mask := range masks {
+		folded[i] = Mask{fold(mask.Flip), fold(mask.Sign), mask.Value}
+	}
+	sortByFlip(folded)
+	return newAt[T](kernel.Best, cacheBlocking, qubits, folded)
+}
+
+// Len returns the length of the vectors, or of a rank's block.
+func (p *Product[T]) Len() int { return p.length }
+
+// Bound returns an upper bound on the norm of H.
+func (p *Product[T]) Bound() float64 { return p.bound }
+
+// Step is one product, fused with a step of a recurrence:
+//
+//	Out = Alpha·(H + Shift)·X + Keep·Out
+//	Sum += SumX·X + SumOut·Out
+//
+// Out is not read when Keep is 0, and Sum may be nil. The vectors do not overlap.
+type Step[T num.Scalar] struct {
+	X, Out, Sum                      []T
+	Alpha, Shift, Keep, SumX, SumOut float64
+	Others                           []Tally[T]
+}
+
+// Tally is a further Sum of a Step, with its own weights.
+type Tally[T num.Scalar] struct {
+	Sum          []T
+	SumX, SumOut float64
+}
+
+// A thread takes at least this many values of one vector at a time.
+const chunk = 1 << 16
+
+// Run performs a step, on all threads if spread is set. The result is the same.
+func (p *Product[T]) Run(s Step[T], spread bool) {
+	for i := range p.passes {
+		p.passes[i].run(p.level, num.Floats(s.X[:p.length]), num.Floats(s.Out[:p.length]), s.Alpha, s.Keep, workersFor(spread))
+		s.Keep = 1
+	}
+	if len(p.remotes) > 0 {
+		p.runSplit(s, spread)
+	} else {
+		eachChunk[T](p.length, spread, func(top, bottom int) { p.runRows(s, top, bottom) })
+	}
+}
+
+func workersFor(spread bool) int {
+	if spread {
+		return parallel.Threads()
+	}
+	return 1
+}
+
+func eachChunk[T num.Scalar](rows int, spread bool, run func(top, bottom int)) {
+	// Long stretches let a thread use what it has prefetched.
+	height := chunk / num.Width[T]()
+	height *= max(1, rows/height/(4*workersFor(spread)))
+	parallel.Workers(workersFor(spread), num.CeilDiv(rows, height), func(_, i int) { run(i*height, min(rows, (i+1)*height)) })
+}
+
+func (p *Product[T]) runRows(s Step[T], top, bottom int) {
+	step := kernel.PauliStep{
+		X: num.Floats(s.X[:p.length]), Out: num.Floats(s.Out[:p.length]),
+		Alpha: s.Alpha, Shift: s.Shift, Keep: s.Keep, SumX: s.SumX, SumOut: s.SumOut,
+	}
+	if s.Sum != nil {
+		step.Sum = num.Floats(s.Sum[:p.length])
+	}
+	piece, end := chunk, bottom*num.Width[T]()
+	if len(s.Others) > 0 {
+		piece = 512 // The other sums read X and Out while those are in the first-level cache.
+	}
+	for step.From = top * num.Width[T](); step.From < end; step.From = step.To {
+		step.To = min(end, step.From+piece)
+		if p.fetch > 0 {
+			soon := (step.From + lead) % len(step.X)
+			step.Ahead = [3][]float64{step.X[(step.From+p.fetch)%len(step.X):], step.Out[soon:], step.Sum[min(soon, len(step.Sum)):]}
+		}
+		p.level.Pauli(&p.program, &step)
+		for _, other := range s.Others {
+			sum := num.Floats(other.Sum)[step.From:step.To]
+			p.level.Axpy(other.SumX, step.X[step.From:step.To], sum)
+			p.level.Axpy(other.SumOut, step.Out[step.From:step.To], sum)
+		}
+	}
+}

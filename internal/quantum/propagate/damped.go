@@ -1,0 +1,58 @@
+package propagate
+
+import (
+	"context"
+	"math"
+
+	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/quantum/pauli"
+)
+
+// dampingPower is the power of (1 + t)/2 that damps noise in the middle of the spectrum as much as
+// the short step does, in under half its products. Here t is 1 at the low end, and −1 at the high one.
+func (p *Propagator[T]) dampingPower() int { return int(p.shortStep()*p.Radius()/math.Ln2) + 2 }
+
+// leastDamped is the least β times the radius for which dampedCoefficients holds.
+func (p *Propagator[T]) leastDamped() float64 { return max(40, 4*float64(p.dampingPower())) }
+
+// dampedCoefficients expands exp(x·(t − 1)) over a power of (1 + t)/2, by a cosine transform. The
+// quotient falls far below rounding before it nears its pole, and counts as 0 from there on.
+func dampedCoefficients(x float64, power int) []float64 {
+	c := make([]float64, len(chebyshevCoefficients(x)))
+	nodes := 2 * len(c)
+	var values []float64
+	for j := 0; j < nodes && (j == 0 || values[j-1] > 1e-20); j++ {
+		sin := math.Sin(math.Pi * float64(2*j+1) / float64(4*nodes)) // Its square is (1 − t)/2, without cancellation.
+		values = append(values, math.Exp(-2*x*sin*sin-float64(power)*math.Log1p(-sin*sin)))
+	}
+	for k := range c {
+		for j := len(values) - 1; j >= 0; j-- {
+			c[k] += values[j] * cosTurns(k*(2*j+1), 4*nodes)
+		}
+	}
+	c[0] /= 2
+	vec.ScaleReal(1/sumFromEnd(c), c)
+	return c
+}
+
+// cosTurns returns cos(2π·part/whole) for a whole that is a multiple of 4. It reduces the angle exactly.
+func cosTurns(part, whole int) float64 {
+	part %= whole
+	return math.Sin(2 * math.Pi * float64(whole/4-min(part, whole-part)) / float64(whole))
+}
+
+// damped is chebyshev for a long step. It expands the exponential over a polynomial, and applies that
+// polynomial last, where it damps the series' rounding noise.
+func (p *Propagator[T]) damped(ctx context.Context, v []T, norm, beta float64, i interval, work Workspace[T]) (bool, error) {
+	power := p.dampingPower()
+	from, to := work.Vectors[2], work.Vectors[0]
+	inside, err := p.sumSeries(ctx, v, norm, [][]float64{dampedCoefficients(beta*i.radius(), power)}, [][]T{from}, i, work)
+	for done := 0; done < power && inside && err == nil; done++ {
+		err = p.multiply(ctx, pauli.Step[T]{X: from, Out: to, Alpha: -0.5 / i.radius(), Shift: -(i.centre() + i.radius())}, work)
+		from, to = to, from
+	}
+	if power%2 == 1 {
+		copy(work.Vectors[2], from)
+	}
+	return inside, err
+}

@@ -1,0 +1,55 @@
+package propagate
+
+import (
+	"context"
+	"math"
+
+	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/quantum/pauli"
+)
+
+// taylorReach is θₘ for m = 5, 10, …, 55: the largest norm at which the series of
+// degree m has a backward error of 2⁻⁵³. From Al-Mohy and Higham (2011).
+var taylorReach = [...]float64{2.4e-3, 0.144, 0.641, 1.44, 2.43, 3.54, 4.7, 6.0, 7.2, 8.5, 9.9}
+
+// taylorPlan returns the degree and the number of steps that cost least at norm x.
+func taylorPlan(x float64) (degree int, steps float64) {
+	steps = math.Inf(1)
+	for i, reach := range taylorReach {
+		if m, s := 5*(i+1), max(1, math.Ceil(x/reach)); i == 0 || float64(m)*s < float64(degree)*steps {
+			degree, steps = m, s
+		}
+	}
+	return degree, steps
+}
+
+// taylor sets work.Vectors[2] to exp(−beta·(H − i.low))·v by one series about the
+// centre of the interval, which stops once two terms in a row are negligible.
+// It reports false if the terms shrink more slowly than the interval allows.
+func (p *Propagator[T]) taylor(ctx context.Context, v []T, norm, beta float64, i interval, work Workspace[T]) (bool, error) {
+	x := beta * i.radius()
+	term, next, sum := v, work.Vectors[0], work.Vectors[2]
+	copy(sum, v)
+	limit := norm // The most that term k can be.
+	for k, before := 1, norm; ; k++ {
+		step := pauli.Step[T]{X: term, Out: next, Sum: sum, Alpha: -beta / float64(k), Shift: -i.centre(), SumOut: 1}
+		if err := p.multiply(ctx, step, work); err != nil {
+			return false, err
+		}
+		term, next, limit = next, work.Vectors[k%2], limit*x/float64(k)
+		if float64(k) < x {
+			continue // The terms may still be growing.
+		}
+		size := p.product.Norm(term)
+		if !(size <= 2*limit) {
+			return false, nil
+		}
+		// The first test is a cheap bound on the second.
+		if before+size <= truncation*norm*math.Exp(x) && before+size <= truncation*p.product.Norm(sum) {
+			break
+		}
+		before = size
+	}
+	vec.ScaleReal(math.Exp(-x), sum)
+	return true, nil
+}
