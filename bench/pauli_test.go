@@ -11,6 +11,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/check"
+	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
 	"github.com/kronsketch/kronsketch/internal/quantum/pauli"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/linalg"
@@ -38,7 +39,7 @@ func busyProduct(h hamiltonian.Sum, x []float64) (work func(), products float64,
 	return func() {
 		parallel.For(threads, func(j int) {
 			for range repeats {
-				product.Run(pauli.Step[float64]{X: in.Col(j), Out: out.Col(j), Alpha: 1}, false)
+				product.Run(hilbert.Step[float64]{X: in.Col(j), Out: out.Col(j), Alpha: 1}, false)
 			}
 		})
 	}, float64(threads * repeats), out

@@ -16,10 +16,10 @@ import (
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
-	"github.com/kronsketch/kronsketch/internal/quantum/pauli"
 	"github.com/kronsketch/kronsketch/internal/quantum/propagate"
 	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/internal/random/block"
+	"github.com/kronsketch/kronsketch/internal/system/fault"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/internal/trace/probes"
 	"github.com/kronsketch/kronsketch/kron"
@@ -32,9 +32,9 @@ type Method string
 // The methods. With x equal to β times half the width of the spectrum, Taylor
 // takes about 5x products with H and Chebyshev about 9√x.
 const (
-	Auto      Method = propagate.Auto      // The cheaper of the two.
-	Taylor    Method = propagate.Taylor    // Truncated series in steps, after Al-Mohy and Higham (2011).
-	Chebyshev Method = propagate.Chebyshev // After Tal-Ezer and Kosloff (1984).
+	Auto      Method = "auto"      // The cheaper of the two.
+	Taylor    Method = "taylor"    // Truncated series in steps, after Al-Mohy and Higham (2011).
+	Chebyshev Method = "chebyshev" // After Tal-Ezer and Kosloff (1984).
 )
 
 // Options adjusts [New].
@@ -54,26 +54,35 @@ type Operator[T linalg.Scalar] struct {
 // the coefficients' sizes may be at most 10⁹, or 10⁶ for [Taylor].
 func New[T linalg.Scalar](ctx context.Context, h hamiltonian.Sum, beta float64, opts Options) (*Operator[T], error) {
 	sum, err := traceless.New(h)
-	if err == nil && !sum.Real && !num.IsComplex[T]() {
-		err = errors.New("the Hamiltonian has a complex matrix, so it needs complex128 vectors")
-	}
-	if err == nil {
-		err = errors.Join(propagate.Check(string(opts.Method), beta, sum.Bound),
-			sysmem.Check(fmt.Sprintf("working on %d qubits", sum.Qubits), math.Ldexp(sysmem.Bytes[T](3), sum.Qubits)))
-	}
 	if err != nil {
-		return nil, fmt.Errorf("expm: %w", err)
+		return nil, fault.In("expm", err)
 	}
-	product := pauli.Compile[T](sum.Qubits, sum.Terms)
-	propagator, err := propagate.New(ctx, product, string(opts.Method), beta, probes.NewWork[T](product.Len(), 1).Workspace(0))
+	if err := checkVectors[T](sum, beta, opts); err != nil {
+		return nil, fault.In("expm", err)
+	}
+	product := traceless.Operator[T](sum)
+	work := probes.NewWork[T](product.Len(), 1).Workspace(0)
+	propagator, err := propagate.New(ctx, product, string(opts.Method), beta, work)
 	if err != nil {
-		return nil, fmt.Errorf("expm: %w", err)
+		return nil, fault.In("expm", err)
 	}
 	logScale := -beta * (sum.Constant + propagator.Ground())
 	if !num.Finite(logScale) {
 		return nil, errors.New("expm: β times the constant term overflows")
 	}
 	return &Operator[T]{propagator, product.Len(), beta, logScale}, nil
+}
+
+// checkVectors refuses a call that state vectors of T cannot serve.
+func checkVectors[T linalg.Scalar](sum traceless.Sum, beta float64, opts Options) error {
+	if !sum.Real && !num.IsComplex[T]() {
+		return errors.New("the Hamiltonian has a complex matrix, so it needs complex128 vectors")
+	}
+	space := sum.Space()
+	return errors.Join(
+		propagate.Check(string(opts.Method), beta, sum.Bound),
+		sysmem.Check("working on "+space.String(), sysmem.Bytes[T](3)*space.States()),
+	)
 }
 
 // Normalized returns an operator a whose largest eigenvalue is about 1, and the
@@ -105,10 +114,7 @@ func (o *Operator[T]) Apply(ctx context.Context, dst, src linalg.Matrix[T]) erro
 		}
 		return o.restoreScale(out, exponent)
 	})
-	if err != nil {
-		return fmt.Errorf("expm: %w", err)
-	}
-	return nil
+	return fault.In("expm", err)
 }
 
 // restoreScale multiplies v by 2^exponent·e^logScale.
@@ -124,7 +130,8 @@ func (o *Operator[T]) restoreScale(v []T, exponent int) error {
 	}
 	fraction, twos := splitExp(o.logScale)
 	vec.ScaleReal(fraction, v)
-	if exponent += twos; exponent != 0 {
+	exponent += twos
+	if exponent != 0 { // Two steps keep each factor within the range of float64.
 		vec.ScaleReal(math.Ldexp(1, exponent/2), v)
 		vec.ScaleReal(math.Ldexp(1, exponent-exponent/2), v)
 	}

@@ -1,7 +1,6 @@
 package expm
 
 import (
-	"cmp"
 	"context"
 	"math"
 
@@ -24,35 +23,52 @@ import (
 // The truncation applies to the last squaring, and each earlier one gets at most half the
 // tolerance of the next. The report is that of the worst single squaring. [mps.Truncation.SkipBranchCheck]
 // is always set.
-func NewMPO[T linalg.Scalar](ctx context.Context, h hamiltonian.Sum, beta float64, t mps.Truncation) (mps.Operator[T], mps.Report, error) {
-	result, report, err := newMPO[T](ctx, h, beta, t)
+func NewMPO[T linalg.Scalar](
+	ctx context.Context, h hamiltonian.Sum, beta float64, t mps.Truncation,
+) (mps.Operator[T], mps.Report, error) {
+	sum, err := traceless.New(h)
+	if err != nil {
+		return mps.Operator[T]{}, mps.Report{}, fault.In("expm", err)
+	}
+	result, report, err := newMPO[T](ctx, sum, beta, t)
 	return result, report, fault.In("expm", err)
 }
 
-func newMPO[T linalg.Scalar](ctx context.Context, h hamiltonian.Sum, beta float64, t mps.Truncation) (result mps.Operator[T], report mps.Report, err error) {
-	sum, err := traceless.New(h)
-	if err = cmp.Or(err, propagate.Check("", beta, 0), squaring.Check(beta, sum.Bound+math.Abs(sum.Constant))); err != nil {
-		return result, report, err
-	}
-	traceless, err := hamiltonian.New(sum.Qubits, sum.Terms...)
-	if err == nil {
-		result, err = hamiltonian.NewMPO[T](traceless)
-	}
-	if err == nil {
-		_, _, err = result.Round(t) // Checks the truncation, even where β = 0 needs none.
-	}
+func newMPO[T linalg.Scalar](
+	ctx context.Context, sum traceless.Sum, beta float64, t mps.Truncation,
+) (mps.Operator[T], mps.Report, error) {
+	rootBonds := math.Sqrt(float64(max(1, sum.Qubits-1))) // The errors of the bonds add in squares.
+	powers, err := newPowers[T](sum, beta, t, rootBonds)
 	if err != nil {
-		return result, report, err
+		return mps.Operator[T]{}, mps.Report{}, err
 	}
-	bonds := math.Sqrt(float64(max(1, sum.Qubits-1)))
-	powers, err := squaring.New(result, sum.Bound, beta, squaring.Options{PerBond: t.Tolerance / bonds, MaxBond: t.MaxBond, Seed: t.Seed})
-	if err == nil {
-		result, err = powers.Exp(ctx, beta)
-	}
+	result, err := powers.Exp(ctx, beta)
 	if err != nil {
-		return result, report, err
+		return mps.Operator[T]{}, mps.Report{}, err
 	}
 	fraction, exponent := splitExp(-beta * sum.Constant)
 	result, err = result.Scale(mps.Scaled[T]{Fraction: num.FromReal[T](fraction), Exponent: exponent})
-	return result, mps.Report{RelativeError: powers.Worst.Error * bonds, Capped: powers.Worst.Capped}, err
+	return result, mps.Report{RelativeError: powers.Worst.Error * rootBonds, Capped: powers.Worst.Capped}, err
+}
+
+// newPowers checks a call, and prepares the squarings of the traceless part.
+func newPowers[T linalg.Scalar](
+	sum traceless.Sum, beta float64, t mps.Truncation, rootBonds float64,
+) (*squaring.Powers[T], error) {
+	if err := propagate.Check("", beta, 0); err != nil {
+		return nil, err
+	}
+	if err := squaring.Check(beta, sum.Bound+math.Abs(sum.Constant)); err != nil {
+		return nil, err
+	}
+	h, err := traceless.MPO[T](sum, 0)
+	if err != nil {
+		return nil, err
+	}
+	// Rounding checks the truncation, even where β = 0 needs none.
+	if _, _, err := h.Round(t); err != nil {
+		return nil, err
+	}
+	opts := squaring.Options{PerBond: t.Tolerance / rootBonds, MaxBond: t.MaxBond, Seed: t.Seed}
+	return squaring.New(h, sum.Bound, beta, opts)
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
 	"github.com/kronsketch/kronsketch/internal/quantum/pauli"
 	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
@@ -48,7 +49,7 @@ func (o operator[T]) Apply(ctx context.Context, dst, src linalg.Matrix[T]) error
 	workers := parallel.Threads()
 	spread := src.Cols() < workers
 	return block.EachColumn(ctx, o, dst, src, workers, func(_ int, out, in []T) error {
-		o.product.Run(pauli.Step[T]{X: in, Out: out, Alpha: 1}, spread)
+		o.product.Run(hilbert.Step[T]{X: in, Out: out, Alpha: 1}, spread)
 		return nil
 	})
 }
@@ -91,7 +92,7 @@ func (s Sum) Expectation(state []complex128) (complex128, error) {
 		return 0, err
 	}
 	image := make([]complex128, len(state))
-	product.Run(pauli.Step[complex128]{X: state, Out: image, Alpha: 1 / norm}, true)
+	product.Run(hilbert.Step[complex128]{X: state, Out: image, Alpha: 1 / norm}, true)
 	value := vec.Dot(state, image) / complex(norm, 0)
 	if !num.Finite(value) {
 		return 0, errors.New("the expectation overflows; normalise the state or rescale the sum")

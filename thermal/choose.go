@@ -1,76 +1,128 @@
 package thermal
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 
-	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/thermal/internal/backend"
+	"github.com/kronsketch/kronsketch/thermal/internal/exact"
+	"github.com/kronsketch/kronsketch/thermal/internal/mpo"
+	"github.com/kronsketch/kronsketch/thermal/internal/mps"
+	"github.com/kronsketch/kronsketch/thermal/internal/vector"
 )
 
-const (
-	// Up to this size, state vectors take seconds whatever the Hamiltonian.
-	quickVectorQubits = 20
-	// Up to this size, one machine can sample on state vectors with the help of its disk.
-	reachableQubits = 28
-	// Open chains and ladders and nearest-neighbour rings have MPOs of at most this bond.
-	chainBond = 8
-)
-
-func (p *problem) plan(backend Backend) (solver, error) {
-	p.forecast, p.seconds = Forecast{}, nil
-	complexVectors, complexNetwork := !p.h.Real || p.opts.Base.IsComplex(), p.needsComplex()
-	switch {
-	case backend == Exact:
-		return p.planExact(false)
-	case backend == Vector && complexVectors:
-		return planVector[complex128](p)
-	case backend == Vector:
-		return planVector[float64](p)
-	case backend == MPO && complexNetwork:
-		return planMPO[complex128](p)
-	case backend == MPO:
-		return planMPO[float64](p)
-	case complexNetwork:
-		return planMPS[complex128](p)
-	}
-	return planMPS[float64](p)
+// backends lists every backend. To add one, write its package in internal/ and add it here.
+var backends = []struct {
+	name Backend
+	open func(*backend.Job) backend.Backend
+}{
+	{exact.Name, exact.New},
+	{vector.Name, vector.New},
+	{mps.Name, mps.New},
+	{mpo.Name, mpo.New},
 }
 
-func (p *problem) chooseBackend() (solver, error) {
-	if p.opts.Backend != "" && p.opts.Backend != Auto {
-		return p.plan(p.opts.Backend)
-	}
-	choices := []Backend{Vector, MPO}
-	if p.opts.namesSampling() {
-		choices[1] = MPS
-	} else if solve, err := p.planExact(true); err == nil {
-		return solve, nil
-	} else if p.h.Qubits > quickVectorQubits && p.isChainLike() {
-		choices = []Backend{MPO, Vector}
-	}
-	before := p.result
-	solve, err := p.plan(choices[0])
-	// Where state vectors are within reach, say what they lack. The free memory is no reason to change the method.
-	withinReach := p.h.Qubits <= quickVectorQubits || (p.opts.namesSampling() && p.ownQubits() <= reachableQubits)
-	if err == nil || withinReach || errors.Is(err, errDiskTooSmall) {
-		return solve, err
-	}
-	p.result = before
-	solve, second := p.plan(choices[1])
-	if second != nil {
-		return nil, fmt.Errorf("neither backend can do this.\n  %s: %w\n  %s: %w", choices[0], err, choices[1], second)
-	}
-	if choices[0] == Vector && p.ownQubits() <= reachableQubits {
-		p.warn(fmt.Sprintf("the %s backend stands in for the vector backend: %v", choices[1], err))
-	}
-	return solve, nil
+// candidate is a backend that has been given a job, and its plan once it has one.
+type candidate struct {
+	backend.Backend
+	name        Backend
+	suitability backend.Suitability
+	plan        backend.Plan
 }
 
-func (p *problem) isChainLike() bool {
-	sum, err := p.sumOf(p.h, 0)
-	if err != nil || len(p.h.Terms) > 50*p.h.Qubits {
-		return false
+// checkBackend refuses a name that is not in the list.
+func checkBackend(name Backend) error {
+	names := []string{string(Auto)}
+	for _, listed := range backends {
+		names = append(names, string(listed.name))
 	}
-	operator, err := hamiltonian.NewMPO[complex128](sum)
-	return err == nil && largestBond(operator) <= chainBond
+	if name == "" || slices.Contains(names, string(name)) {
+		return nil
+	}
+	last := len(names) - 1
+	return fmt.Errorf("unknown backend %q; use %s or %s", name, strings.Join(names[:last], ", "), names[last])
+}
+
+// choose returns the backend of a name, or the best that can do the job, with its plan.
+func choose(job *backend.Job, name Backend) (candidate, error) {
+	for _, listed := range backends {
+		if listed.name == name {
+			return planned(job, candidate{Backend: listed.open(job), name: name})
+		}
+	}
+	var refusals []refusal
+	for _, c := range ranked(job) {
+		chosen, err := planned(job, c)
+		if err == nil {
+			chosen.plan.Warnings = append(chosen.plan.Warnings, standInWarnings(chosen.name, refusals)...)
+			return chosen, nil
+		}
+		steering, _ := errors.AsType[backend.Refusal](err)
+		refusals = append(refusals, refusal{c.name, err, steering.Notable})
+		if steering.Final {
+			break
+		}
+	}
+	return candidate{}, joinRefusals(refusals)
+}
+
+// ranked returns the backends that suit a job, the best first.
+func ranked(job *backend.Job) (candidates []candidate) {
+	for _, listed := range backends {
+		c := candidate{Backend: listed.open(job), name: listed.name}
+		c.suitability = c.Suits()
+		if c.suitability != backend.Unsuited {
+			candidates = append(candidates, c)
+		}
+	}
+	slices.SortStableFunc(candidates, func(a, b candidate) int { return cmp.Compare(b.suitability, a.suitability) })
+	return candidates
+}
+
+// planned returns a backend with its plan, or the one that it hands the job to.
+func planned(job *backend.Job, c candidate) (candidate, error) {
+	plan, err := c.Plan()
+	redirect, isRedirect := errors.AsType[backend.Redirect](err)
+	if !isRedirect {
+		c.plan = plan
+		return c, err
+	}
+	other, err := choose(job, Backend(redirect.To))
+	other.plan.Warnings = append([]string{redirect.Warning}, other.plan.Warnings...)
+	return other, err
+}
+
+// refusal is why a backend has no plan.
+type refusal struct {
+	name    Backend
+	err     error
+	notable bool
+}
+
+func standInWarnings(chosen Backend, refusals []refusal) (warnings []string) {
+	for _, r := range refusals {
+		if r.notable {
+			warning := fmt.Sprintf("the %s backend stands in for the %s backend: %v", chosen, r.name, r.err)
+			warnings = append(warnings, warning)
+		}
+	}
+	return warnings
+}
+
+func joinRefusals(refusals []refusal) error {
+	if len(refusals) == 1 {
+		return refusals[0].err
+	}
+	heading := "no backend can do this."
+	if len(refusals) == 2 {
+		heading = "neither backend can do this."
+	}
+	err := errors.New(heading)
+	for _, r := range refusals {
+		err = fmt.Errorf("%w\n  %s: %w", err, r.name, r.err)
+	}
+	return err
 }

@@ -158,11 +158,11 @@ func (f *systemFlags) solve(ctx context.Context, h traceless.Sum, known []trials
 	for i, k := range known {
 		betas[i] = k.Beta
 	}
-	traceless, err := hamiltonian.New(h.Qubits, h.Terms...)
+	withoutConstant, err := h.Shifted(0)
 	if err != nil {
 		return "", err
 	}
-	result, err := thermal.Compute(ctx, traceless, betas, thermal.Options{Backend: thermal.Exact})
+	result, err := thermal.Compute(ctx, withoutConstant, betas, thermal.Options{Backend: thermal.Exact})
 	if errors.Is(err, thermal.ErrInvalidInput) {
 		return "", usage("the model is too large to diagonalise, so the right answer is not known; give it with --log-z, or take a smaller model")
 	}

@@ -140,7 +140,7 @@ func TestSpilledRunStaysWithinItsMemory(t *testing.T) {
 
 func TestMPI(t *testing.T) {
 	plain, split, mpirun := build(t, "build", "."), build(t, "build", "-tags", "mpi", "."), "mpirun --oversubscribe --timeout 300 -np "
-	if p := execute(t, mpirun+"2 "+build(t, "test", "-c", "-tags", "mpi", "../../cmd/kronsketch/internal/mpi"), nil, 0); p.code != 0 {
+	if p := execute(t, mpirun+"2 "+build(t, "test", "-c", "-tags", "mpi", "./internal/mpi"), nil, 0); p.code != 0 {
 		t.Errorf("the binding's own test failed: %s", p.said)
 	}
 	var twisted string

@@ -7,11 +7,13 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/numeric/kernel"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 )
 
-// Product applies a Pauli sum H to vectors. It is safe for concurrent use, unless it is split over several ranks.
+// Product applies a Pauli sum H to vectors, as a [hilbert.Operator].
+// It is safe for concurrent use, unless it is split over several ranks.
 type Product[T num.Scalar] struct {
 	length  int
 	bound   float64
@@ -86,29 +88,11 @@ func (p *Product[T]) Len() int { return p.length }
 // Bound returns an upper bound on the norm of H.
 func (p *Product[T]) Bound() float64 { return p.bound }
 
-// Step is one product, fused with a step of a recurrence:
-//
-//	Out = Alpha·(H + Shift)·X + Keep·Out
-//	Sum += SumX·X + SumOut·Out
-//
-// Out is not read when Keep is 0, and Sum may be nil. The vectors do not overlap.
-type Step[T num.Scalar] struct {
-	X, Out, Sum                      []T
-	Alpha, Shift, Keep, SumX, SumOut float64
-	Others                           []Tally[T]
-}
-
-// Tally is a further Sum of a Step, with its own weights.
-type Tally[T num.Scalar] struct {
-	Sum          []T
-	SumX, SumOut float64
-}
-
 // A thread takes at least this many values of one vector at a time.
 const chunk = 1 << 16
 
 // Run performs a step, on all threads if spread is set. The result is the same.
-func (p *Product[T]) Run(s Step[T], spread bool) {
+func (p *Product[T]) Run(s hilbert.Step[T], spread bool) {
 	for i := range p.passes {
 		p.passes[i].run(p.level, num.Floats(s.X[:p.length]), num.Floats(s.Out[:p.length]), s.Alpha, s.Keep, workersFor(spread))
 		s.Keep = 1
@@ -134,7 +118,7 @@ func eachChunk[T num.Scalar](rows int, spread bool, run func(top, bottom int)) {
 	parallel.Workers(workersFor(spread), num.CeilDiv(rows, height), func(_, i int) { run(i*height, min(rows, (i+1)*height)) })
 }
 
-func (p *Product[T]) runRows(s Step[T], top, bottom int) {
+func (p *Product[T]) runRows(s hilbert.Step[T], top, bottom int) {
 	step := kernel.PauliStep{
 		X: num.Floats(s.X[:p.length]), Out: num.Floats(s.Out[:p.length]),
 		Alpha: s.Alpha, Shift: s.Shift, Keep: s.Keep, SumX: s.SumX, SumOut: s.SumOut,

@@ -9,6 +9,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/check"
 	"github.com/kronsketch/kronsketch/internal/numeric/kernel"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
 	"github.com/kronsketch/kronsketch/internal/quantum/pauli"
 	"github.com/kronsketch/kronsketch/internal/system/ranks"
 	"github.com/kronsketch/kronsketch/linalg"
@@ -26,7 +27,7 @@ func testDense[T linalg.Scalar](t *testing.T) {
 		want := check.Mul(check.PauliMatrix[T](qubits, terms), x)
 		for _, level := range kernel.Levels() {
 			got := check.Vector[T](rng, 1<<qubits)
-			pauli.NewAt[T](level, qubits, terms).Run(pauli.Step[T]{X: x.Col(0), Out: got, Alpha: 1}, false)
+			pauli.NewAt[T](level, qubits, terms).Run(hilbert.Step[T]{X: x.Col(0), Out: got, Alpha: 1}, false)
 			check.Close(t, level.String(), linalg.FromVector(got), want, 1e-13)
 		}
 	}
@@ -66,7 +67,7 @@ func TestLongVectorsAndFusedSteps(t *testing.T) {
 		wantSum[i] += 2*x[i] + 0.25*wantOut[i]
 	}
 	for _, level := range kernel.Levels() {
-		s := pauli.Step[complex128]{X: x, Alpha: 0.5, Shift: 3, Keep: -1, SumX: 2, SumOut: 0.25}
+		s := hilbert.Step[complex128]{X: x, Alpha: 0.5, Shift: 3, Keep: -1, SumX: 2, SumOut: 0.25}
 		tiled := pauli.NewTiled[complex128](level, qubits, terms)
 		if tiled.Passes() < 2 {
 			t.Fatalf("%d passes do not test the tiles", tiled.Passes())
@@ -91,10 +92,10 @@ func TestTilesOfALargeRing(t *testing.T) {
 		}
 	}
 	x, whole, halves := check.Vector[float64](rng, n), slices.Repeat([]float64{math.NaN()}, n), slices.Repeat([]float64{math.NaN()}, n)
-	pauli.Compile[float64](qubits, terms).Run(pauli.Step[float64]{X: x, Out: whole, Alpha: 1}, true)
+	pauli.Compile[float64](qubits, terms).Run(hilbert.Step[float64]{X: x, Out: whole, Alpha: 1}, true)
 	passes := check.OnRanks(2, func(w ranks.World) int {
 		product, top := pauli.Split(qubits, terms, &pauli.Link[float64]{World: w, Threads: 1}), w.Rank()*n/2
-		product.Run(pauli.Step[float64]{X: x[top:][:n/2], Out: halves[top:][:n/2], Alpha: 1}, false)
+		product.Run(hilbert.Step[float64]{X: x[top:][:n/2], Out: halves[top:][:n/2], Alpha: 1}, false)
 		return product.Passes()
 	})
 	if passes[0] == 0 {
@@ -133,7 +134,7 @@ func TestSumsBeyondTheTableBudget(t *testing.T) {
 	for _, group := range pauli.Groups(pauli.Masks(qubits, terms)) {
 		want[777^group[0].Flip] = pauli.Entry(group, 777^group[0].Flip)
 	}
-	product.Run(pauli.Step[complex128]{X: x, Out: got, Alpha: 1}, false)
+	product.Run(hilbert.Step[complex128]{X: x, Out: got, Alpha: 1}, false)
 	check.Close(t, "column", linalg.FromVector(got), linalg.FromVector(want), 1e-12)
 }
 
@@ -143,7 +144,7 @@ func Example() {
 		panic(err)
 	}
 	out := make([]float64, 4)
-	product.Run(pauli.Step[float64]{X: []float64{1, 2, 3, 4}, Out: out, Alpha: 1}, false)
+	product.Run(hilbert.Step[float64]{X: []float64{1, 2, 3, 4}, Out: out, Alpha: 1}, false)
 	fmt.Println(out)
 	// Output: [6 8 2 4]
 }
@@ -168,8 +169,8 @@ func testSplit[T num.Scalar](t *testing.T) {
 	} {
 		n := 1 << c.qubits
 		x, out, sum := check.Vector[T](rng, n), check.Vector[T](rng, n), check.Vector[T](rng, n)
-		step := func(out, sum []T, from, to int) pauli.Step[T] {
-			return pauli.Step[T]{X: x[from:to], Out: out[from:to], Sum: sum[from:to], Alpha: 0.5, Shift: 2, Keep: -1, SumX: 3, SumOut: 0.25}
+		step := func(out, sum []T, from, to int) hilbert.Step[T] {
+			return hilbert.Step[T]{X: x[from:to], Out: out[from:to], Sum: sum[from:to], Alpha: 0.5, Shift: 2, Keep: -1, SumX: 3, SumOut: 0.25}
 		}
 		want := slices.Concat(out, sum)
 		pauli.Compile[T](c.qubits, c.terms).Run(step(want[:n], want[n:], 0, n), false)

@@ -9,6 +9,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/numeric/kernel"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
 	"github.com/kronsketch/kronsketch/internal/system/ranks"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 )
@@ -95,7 +96,7 @@ func newRemote[T num.Scalar](masks []Mask, flip uint64, low int) remote[T] {
 }
 
 // runSplit adds each piece's terms from other ranks, and then its own, which finish the step.
-func (p *Product[T]) runSplit(s Step[T], spread bool) {
+func (p *Product[T]) runSplit(s hilbert.Step[T], spread bool) {
 	length, pieces := 1<<p.pieceBits, uint64(p.length>>p.pieceBits)
 	world, received := p.link.World, p.link.received[:length]
 	for piece := range pieces {
@@ -112,7 +113,7 @@ func (p *Product[T]) runSplit(s Step[T], spread bool) {
 					if odd(piece & part.sign) {
 						alpha = -alpha
 					}
-					part.product.runRows(Step[T]{X: received, Out: s.Out[top:], Alpha: alpha, Keep: step.Keep}, from, to)
+					part.product.runRows(hilbert.Step[T]{X: received, Out: s.Out[top:], Alpha: alpha, Keep: step.Keep}, from, to)
 					step.Keep = 1
 				}
 				if i == len(p.remotes)-1 { // These rows are still in cache.

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
-	"github.com/kronsketch/kronsketch/internal/quantum/pauli"
+	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
 )
 
 // chebyshevCoefficients expands exp(x·(t − 1)) on [−1, 1]. The coefficients are
@@ -24,8 +24,10 @@ func chebyshevCoefficients(x float64) []float64 {
 	}
 	c[0] = 1
 	total := sumFromEnd(c)
-	for tail := 0.0; len(c) > 2 && tail+c[len(c)-1] < truncation*total; c = c[:len(c)-1] {
+	var tail float64
+	for len(c) > 2 && tail+c[len(c)-1] < truncation*total {
 		tail += c[len(c)-1]
+		c = c[:len(c)-1]
 	}
 	vec.ScaleReal(1/sumFromEnd(c), c)
 	return c
@@ -38,53 +40,57 @@ func sumFromEnd(values []float64) (sum float64) {
 	return sum
 }
 
-// chebyshev sets work.Vectors[2] to exp(−beta·(H − i.low))·v.
-func (p *Propagator[T]) chebyshev(ctx context.Context, v []T, norm, beta float64, i interval, work Workspace[T]) (bool, error) {
-	return p.chebyshevMany(ctx, v, norm, []float64{beta}, work.Vectors[2:], i, work)
+// chebyshev is the [series] of Tal-Ezer and Kosloff (1984).
+func (p *Propagator[T]) chebyshev(ctx context.Context, in input[T], beta float64) (bool, error) {
+	return p.chebyshevMany(ctx, in, []float64{beta}, in.work.Vectors[2:])
 }
 
 // chebyshevMany fills a sum for each of the rising betas.
-func (p *Propagator[T]) chebyshevMany(ctx context.Context, v []T, norm float64, betas []float64, sums [][]T, i interval, work Workspace[T]) (bool, error) {
-	series := make([][]float64, len(betas))
+func (p *Propagator[T]) chebyshevMany(ctx context.Context, in input[T], betas []float64, sums [][]T) (bool, error) {
+	expansions := make([][]float64, len(betas))
 	for s, beta := range betas {
-		series[s] = chebyshevCoefficients(beta * i.radius())
+		expansions[s] = chebyshevCoefficients(beta * in.interval.radius())
 	}
-	return p.sumSeries(ctx, v, norm, series, sums, i, work)
+	return p.sumSeries(ctx, in, expansions, sums)
 }
 
-// sumSeries fills a sum for each series of coefficients from one recurrence. It reports
-// false if the last polynomial grew, which shows that v has weight outside the interval.
-func (p *Propagator[T]) sumSeries(ctx context.Context, v []T, norm float64, series [][]float64, sums [][]T, i interval, work Workspace[T]) (bool, error) {
+// sumSeries fills a sum for each list of coefficients from one recurrence. It reports
+// false if the last polynomial grew, which shows that the vector has weight outside the interval.
+func (p *Propagator[T]) sumSeries(ctx context.Context, in input[T], expansions [][]float64, sums [][]T) (bool, error) {
 	degree := 0
-	for s := range series {
-		series[s] = append(series[s], 0)
-		degree = max(degree, len(series[s])-2)
+	for s := range expansions {
+		degree = max(degree, len(expansions[s])-1)
+		expansions[s] = append(expansions[s], 0) // Terms are added in pairs, and the last may lack its partner.
 		clear(sums[s])
 	}
-	older, newer := work.Vectors[0], work.Vectors[1]
-	copy(newer, v)
-	var tallies []pauli.Tally[T]
+	older, newer := in.work.Vectors[0], in.work.Vectors[1]
+	copy(newer, in.v)
+	var tallies []hilbert.Tally[T]
 	for k := 1; k <= degree; k++ {
-		step := pauli.Step[T]{X: newer, Out: older, Alpha: -2 / i.radius(), Shift: -i.centre(), Keep: -1}
+		// The recurrence is Tₖ = 2t·Tₖ₋₁ − Tₖ₋₂ with t = −(H − centre)/radius, and starts with T₁ = t·T₀.
+		step := hilbert.Step[T]{X: newer, Out: older, Alpha: -2 / in.interval.radius(), Keep: -1}
+		step.Shift = -in.interval.centre()
 		if k == 1 {
-			step.Alpha, step.Keep = step.Alpha/2, 0
+			step.Alpha /= 2
+			step.Keep = 0
 		}
 		// Adding two terms on every other step saves a pass over each sum.
 		tallies = tallies[:0]
-		for s, c := range series {
+		for s, c := range expansions {
 			if k%2 == 1 && k < len(c) {
-				tallies = append(tallies, pauli.Tally[T]{Sum: sums[s], SumX: c[k-1], SumOut: c[k]})
+				tallies = append(tallies, hilbert.Tally[T]{Sum: sums[s], SumX: c[k-1], SumOut: c[k]})
 			} else if k == degree && k < len(c) {
-				tallies = append(tallies, pauli.Tally[T]{Sum: sums[s], SumOut: c[k]})
+				tallies = append(tallies, hilbert.Tally[T]{Sum: sums[s], SumOut: c[k]})
 			}
 		}
 		if len(tallies) > 0 {
-			step.Sum, step.SumX, step.SumOut, step.Others = tallies[0].Sum, tallies[0].SumX, tallies[0].SumOut, tallies[1:]
+			step.Sum, step.SumX, step.SumOut = tallies[0].Sum, tallies[0].SumX, tallies[0].SumOut
+			step.Others = tallies[1:]
 		}
-		if err := p.multiply(ctx, step, work); err != nil {
+		if err := p.multiply(ctx, step, in.work); err != nil {
 			return false, err
 		}
 		older, newer = newer, older
 	}
-	return p.product.Norm(newer) <= 2*norm, nil
+	return p.h.Norm(newer) <= 2*in.norm, nil
 }

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
-	"github.com/kronsketch/kronsketch/internal/quantum/pauli"
+	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
 )
 
 // dampingPower is the power of (1 + t)/2 that damps noise in the middle of the spectrum as much as
@@ -22,7 +22,8 @@ func dampedCoefficients(x float64, power int) []float64 {
 	nodes := 2 * len(c)
 	var values []float64
 	for j := 0; j < nodes && (j == 0 || values[j-1] > 1e-20); j++ {
-		sin := math.Sin(math.Pi * float64(2*j+1) / float64(4*nodes)) // Its square is (1 − t)/2, without cancellation.
+		// The square of this sine is (1 − t)/2, without cancellation.
+		sin := math.Sin(math.Pi * float64(2*j+1) / float64(4*nodes))
 		values = append(values, math.Exp(-2*x*sin*sin-float64(power)*math.Log1p(-sin*sin)))
 	}
 	for k := range c {
@@ -43,16 +44,24 @@ func cosTurns(part, whole int) float64 {
 
 // damped is chebyshev for a long step. It expands the exponential over a polynomial, and applies that
 // polynomial last, where it damps the series' rounding noise.
-func (p *Propagator[T]) damped(ctx context.Context, v []T, norm, beta float64, i interval, work Workspace[T]) (bool, error) {
+func (p *Propagator[T]) damped(ctx context.Context, in input[T], beta float64) (bool, error) {
 	power := p.dampingPower()
-	from, to := work.Vectors[2], work.Vectors[0]
-	inside, err := p.sumSeries(ctx, v, norm, [][]float64{dampedCoefficients(beta*i.radius(), power)}, [][]T{from}, i, work)
-	for done := 0; done < power && inside && err == nil; done++ {
-		err = p.multiply(ctx, pauli.Step[T]{X: from, Out: to, Alpha: -0.5 / i.radius(), Shift: -(i.centre() + i.radius())}, work)
+	centre := in.interval.centre()
+	radius := in.interval.radius()
+	from, to := in.work.Vectors[2], in.work.Vectors[0]
+	inside, err := p.sumSeries(ctx, in, [][]float64{dampedCoefficients(beta*radius, power)}, [][]T{from})
+	if err != nil || !inside {
+		return false, err
+	}
+	for range power {
+		step := hilbert.Step[T]{X: from, Out: to, Alpha: -0.5 / radius, Shift: -(centre + radius)}
+		if err := p.multiply(ctx, step, in.work); err != nil {
+			return false, err
+		}
 		from, to = to, from
 	}
 	if power%2 == 1 {
-		copy(work.Vectors[2], from)
+		copy(in.work.Vectors[2], from)
 	}
-	return inside, err
+	return true, nil
 }

@@ -10,7 +10,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
-	"github.com/kronsketch/kronsketch/internal/quantum/pauli"
+	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
 	"github.com/kronsketch/kronsketch/internal/random/stream"
 )
 
@@ -22,38 +22,39 @@ const (
 
 // findSpectrum runs Lanczos until the lowest Ritz value is settled on the scale
 // 1/beta, and pads both ends by what they may still move.
-func (p *Propagator[T]) findSpectrum(ctx context.Context, beta float64, work Workspace[T]) error {
+func (p *Propagator[T]) findSpectrum(ctx context.Context, beta float64, work vec.Workspace[T]) error {
 	current, previous := work.Vectors[0], work.Vectors[1]
-	rng, parts := stream.New(0, stream.Lanczos, p.product.World().Rank(), 0), num.Floats(current)
-	for i := range parts {
-		parts[i] = rng.NormFloat64()
-	}
-	vec.ScaleReal(1/p.product.Norm(current), current)
+	p.drawUnitVector(current)
 
-	bound := p.product.Bound()
-	var diagonal, beside []float64 // Of H/bound.
+	bound := p.h.Bound()
+	var diagonal, offDiagonal []float64 // They make the tridiagonal matrix of H/bound.
 	var coupling float64
 	ends := interval{math.Inf(1), math.Inf(-1)}
 	for step := 1; ; step++ {
-		if err := p.multiply(ctx, pauli.Step[T]{X: current, Out: previous, Alpha: 1 / bound, Keep: -coupling}, work); err != nil {
+		product := hilbert.Step[T]{X: current, Out: previous, Alpha: 1 / bound, Keep: -coupling}
+		if err := p.multiply(ctx, product, work); err != nil {
 			return err
 		}
-		overlap := num.Real(p.product.Dot(current, previous))
+		overlap := num.Real(p.h.Dot(current, previous))
 		vec.Axpy(num.FromReal[T](-overlap), current, previous)
-		coupling = p.product.Norm(previous)
-		diagonal, beside = append(diagonal, overlap), append(beside, coupling)
+		coupling = p.h.Norm(previous)
+		diagonal = append(diagonal, overlap)
+		offDiagonal = append(offDiagonal, coupling)
 
 		exhausted := coupling < 16*num.Epsilon
 		if exhausted || step%lanczosCheckEvery == 0 {
 			ritz := slices.Clone(diagonal)
-			if !(gonum.Implementation{}).Dsterf(step, ritz, slices.Clone(beside)) {
+			converged := gonum.Implementation{}.Dsterf(step, ritz, slices.Clone(offDiagonal))
+			if !converged {
 				return errors.New("the Lanczos eigenvalues did not converge")
 			}
 			before := ends
-			if ends = (interval{ritz[0] * bound, ritz[step-1] * bound}); exhausted {
+			ends = interval{ritz[0] * bound, ritz[step-1] * bound}
+			if exhausted {
 				before = ends
 			}
-			fell, rose := max(0, before.low-ends.low), max(0, ends.high-before.high)
+			fell := max(0, before.low-ends.low)
+			rose := max(0, ends.high-before.high)
 			settled := step >= lanczosLeastSteps && (beta*fell < 1e-4 || fell < 8*num.Epsilon*bound)
 			if exhausted || settled || step >= lanczosMostSteps {
 				width := ends.high - ends.low
@@ -67,6 +68,16 @@ func (p *Propagator[T]) findSpectrum(ctx context.Context, beta float64, work Wor
 	}
 }
 
+// drawUnitVector fills this rank's block of a random vector. It is the same on every call.
+func (p *Propagator[T]) drawUnitVector(v []T) {
+	rng := stream.New(0, stream.Lanczos, p.h.World().Rank(), 0)
+	parts := num.Floats(v)
+	for i := range parts {
+		parts[i] = rng.NormFloat64()
+	}
+	vec.ScaleReal(1/p.h.Norm(v), v)
+}
+
 // interval is a range of energies.
 type interval struct{ low, high float64 }
 
@@ -76,7 +87,7 @@ func (i interval) radius() float64 { return (i.high - i.low) / 2 }
 
 // widen moves the ends outward, but not beyond what the norm of H allows.
 func (p *Propagator[T]) widen(i interval, down, up float64) interval {
-	bound := p.product.Bound()
+	bound := p.h.Bound()
 	rounding := 16 * num.Epsilon * bound
 	return interval{max(i.low-down, -bound) - rounding, min(i.high+up, bound) + rounding}
 }

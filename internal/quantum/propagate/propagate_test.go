@@ -6,6 +6,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 	"github.com/kronsketch/kronsketch/internal/quantum/pauli"
 )
 
@@ -28,8 +29,8 @@ func TestChebyshevCoefficients(t *testing.T) {
 	}
 }
 
-func newField(method string, beta float64) (*Propagator[float64], Workspace[float64]) {
-	work := Workspace[float64]{Vectors: [3][]float64{{0, 0}, {0, 0}, {0, 0}}}
+func newField(method string, beta float64) (*Propagator[float64], vec.Workspace[float64]) {
+	work := vec.Workspace[float64]{Vectors: [3][]float64{{0, 0}, {0, 0}, {0, 0}}}
 	h := pauli.Compile[float64](1, []pauli.Term{{Coefficient: 1, Paulis: "X", Qubits: []int{0}}})
 	p, err := New(context.Background(), h, method, beta, work)
 	if err != nil {
@@ -45,7 +46,7 @@ func TestATightIntervalIsNoticed(t *testing.T) {
 			p, work := newField(method, beta)
 			p.ground, p.spectrum = wrong.low, wrong
 			v := []float64{1, 0}
-			exponent, err := p.Advance(t.Context(), v, 0, beta, work)
+			exponent, err := p.advance(t.Context(), v, 0, beta, work)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -59,7 +60,7 @@ func TestATightIntervalIsNoticed(t *testing.T) {
 func Example() {
 	p, work := newField(Auto, 1)
 	v := []float64{1, 0}
-	if _, err := p.Advance(context.Background(), v, 0, 1, work); err != nil {
+	if _, err := p.advance(context.Background(), v, 0, 1, work); err != nil {
 		panic(err)
 	}
 	fmt.Printf("cosh 1 = %.6f\n", v[0]*math.Exp(-p.Ground()))

@@ -3,7 +3,6 @@
 package squaring
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -44,8 +43,8 @@ type Options struct {
 	Thermal bool
 }
 
-// Ladder keeps the powers that it has made. It is not safe for concurrent use.
-type Ladder[T num.Scalar] struct {
+// Powers makes exp(−t·H), and keeps the squares that it has made. It is not safe for concurrent use.
+type Powers[T num.Scalar] struct {
 	h, identity    mps.Operator[T]
 	bound, longest float64
 	opts           Options
@@ -66,12 +65,12 @@ type Ladder[T num.Scalar] struct {
 	Made func(t float64)
 
 	// Folder, if set, keeps the powers under names that start with Name. That must differ between
-	// ladders with other options or other calls.
+	// objects with other options or other calls.
 	Folder *workdir.Folder
 	Name   string
 }
 
-// Progress is what a ladder has used and learned, beside its powers.
+// Progress is what the compressions have used and shown. Work folders store it by these names.
 type Progress struct {
 	Compressions uint64
 	Worst        Loss
@@ -80,14 +79,14 @@ type Progress struct {
 }
 
 // Progress returns what Resume takes.
-func (l *Ladder[T]) Progress() Progress { return Progress{l.compressions, l.Worst, l.Drift, l.Refined} }
+func (p *Powers[T]) Progress() Progress { return Progress{p.compressions, p.Worst, p.Drift, p.Refined} }
 
 // Resume takes in what the same calls had used and learned when they stored a piece.
-func (l *Ladder[T]) Resume(p Progress) {
-	l.compressions = max(l.compressions, p.Compressions)
-	l.Worst = Worse(l.Worst, p.Worst)
-	l.Drift = max(l.Drift, p.Drift)
-	l.Refined = l.Refined && p.Refined
+func (p *Powers[T]) Resume(stored Progress) {
+	p.compressions = max(p.compressions, stored.Compressions)
+	p.Worst = Worse(p.Worst, stored.Worst)
+	p.Drift = max(p.Drift, stored.Drift)
+	p.Refined = p.Refined && stored.Refined
 }
 
 type powerRecord[T num.Scalar] struct {
@@ -98,62 +97,65 @@ type powerRecord[T num.Scalar] struct {
 // Check refuses a time too long for a Hamiltonian with the given norm bound.
 func Check(t, bound float64) error {
 	if t*bound > MaxReach {
-		return fmt.Errorf("β times the sum of the coefficients is above the limit of %g for tensor networks; use a smaller β", MaxReach)
+		return fmt.Errorf("β times the sum of the coefficients is above the limit of %g for tensor networks; "+
+			"use a smaller β", MaxReach)
 	}
 	return nil
 }
 
 // New prepares times up to longest, for an h whose norm is at most bound.
-func New[T num.Scalar](h mps.Operator[T], bound, longest float64, opts Options) (*Ladder[T], error) {
-	l := &Ladder[T]{h: h, bound: bound, longest: longest, opts: opts, shortest: longest, Made: func(float64) {}}
-	l.Refined = opts.Refine
-	for l.shortest*bound > seriesReach {
-		l.shortest /= 2
+func New[T num.Scalar](h mps.Operator[T], bound, longest float64, opts Options) (*Powers[T], error) {
+	p := &Powers[T]{h: h, bound: bound, longest: longest, opts: opts, shortest: longest, Made: func(float64) {}}
+	p.Refined = opts.Refine
+	for p.shortest*bound > seriesReach {
+		p.shortest /= 2
 	}
-	for math.Ldexp(l.shortest, -l.firstNumber)*bound > storedReach {
-		l.firstNumber++
+	for math.Ldexp(p.shortest, -p.firstNumber)*bound > storedReach {
+		p.firstNumber++
 	}
 	dims, _ := h.SiteDims()
 	var err error
-	l.identity, err = mps.Identity[T](dims)
-	return l, err
+	p.identity, err = mps.Identity[T](dims)
+	return p, err
 }
 
 // truncation returns how the next operator of time t is to be cut. The errors of the bonds add in squares,
 // so it takes the square root of their number.
-func (l *Ladder[T]) truncation(t, rootBonds float64) mps.Truncation {
-	sites := float64(len(l.h.BondDims()) + 1)
-	coldness := t * l.bound / sites / coldReach
-	share := min(t/l.longest, coldness*coldness*coldness)
-	if l.opts.Thermal && coldness > 1 {
+func (p *Powers[T]) truncation(t, rootBonds float64) mps.Truncation {
+	sites := float64(len(p.h.BondDims()) + 1)
+	coldness := t * p.bound / sites / coldReach
+	share := min(t/p.longest, coldness*coldness*coldness)
+	if p.opts.Thermal && coldness > 1 {
 		share /= coldness
 	}
-	tolerance := l.opts.PerBond * rootBonds * share
-	if l.opts.Refine {
+	tolerance := p.opts.PerBond * rootBonds * share
+	if p.opts.Refine {
 		tolerance *= 10
 	}
 	// A product costs the cube of its factors' bond, and squaring heals much of their
 	// truncation. So the whole limit is kept for results.
-	maxBond := l.opts.MaxBond
-	if t < l.longest*0.75 {
+	maxBond := p.opts.MaxBond
+	if t < p.longest*0.75 {
 		maxBond -= maxBond / 3
 	}
 	return mps.Truncation{
 		Tolerance:       min(0.5, tolerance),
 		MaxBond:         maxBond,
-		Seed:            l.opts.Seed + l.compressions,
+		Seed:            p.opts.Seed + p.compressions,
 		SkipBranchCheck: true,
-		Refine:          l.opts.Refine,
+		Refine:          p.opts.Refine,
 	}
 }
 
-func (l *Ladder[T]) compress(ctx context.Context, t float64, terms ...mps.OperatorTerm[T]) (mps.Operator[T], error) {
-	bonds := math.Sqrt(float64(max(1, len(l.h.BondDims()))))
-	l.compressions++
-	truncation := l.truncation(t, bonds)
+func (p *Powers[T]) compress(
+	ctx context.Context, t float64, terms ...mps.OperatorTerm[T],
+) (mps.Operator[T], error) {
+	bonds := math.Sqrt(float64(max(1, len(p.h.BondDims()))))
+	p.compressions++
+	truncation := p.truncation(t, bonds)
 	sum, report, err := mps.SumOperators(ctx, terms, truncation)
-	l.Worst = Worse(l.Worst, Loss{Error: report.RelativeError / bonds, Capped: report.Capped})
-	l.Drift = max(l.Drift, report.RelativeError/bonds/t)
+	p.Worst = Worse(p.Worst, Loss{Error: report.RelativeError / bonds, Capped: report.Capped})
+	p.Drift = max(p.Drift, report.RelativeError/bonds/t)
 	return sum, err
 }
 
@@ -169,84 +171,114 @@ func Worse(a, b Loss) Loss {
 }
 
 // Join multiplies the operators of two times that add up to t.
-func (l *Ladder[T]) Join(ctx context.Context, a, b mps.Operator[T], t float64) (mps.Operator[T], error) {
-	defer l.Made(t)
-	product, err := l.compress(ctx, t, mps.OperatorTerm[T]{Coefficient: 1, Left: a, Right: b})
+func (p *Powers[T]) Join(ctx context.Context, a, b mps.Operator[T], t float64) (mps.Operator[T], error) {
+	defer p.Made(t)
+	product, err := p.compress(ctx, t, mps.OperatorTerm[T]{Coefficient: 1, Left: a, Right: b})
 	if err != nil {
 		return product, err
 	}
 	// The product's trace is known exactly, and shows a branch that the sketch lost.
-	want, wantErr := a.Dot(b)
-	got, err := l.identity.Dot(product)
-	if !(num.Abs(got.Over(want)-1) < mostTraceError) {
-		l.Worst = Loss{Error: 1, Capped: true}
+	want, err := a.Dot(b)
+	if err != nil {
+		return product, err
 	}
-	return product, cmp.Or(wantErr, err)
+	got, err := p.identity.Dot(product)
+	if err != nil {
+		return product, err
+	}
+	if !(num.Abs(got.Over(want)-1) < mostTraceError) {
+		p.Worst = Loss{Error: 1, Capped: true}
+	}
+	return product, nil
 }
 
 // series evaluates the Taylor series by Horner's rule.
-func (l *Ladder[T]) series(ctx context.Context, t float64) (sum mps.Operator[T], err error) {
+func (p *Powers[T]) series(ctx context.Context, t float64) (sum mps.Operator[T], err error) {
 	order := 0
-	for next := t * l.bound; next > num.Epsilon; next *= t * l.bound / float64(order+1) {
+	for next := t * p.bound; next > num.Epsilon; next *= t * p.bound / float64(order+1) {
 		order++
 	}
-	for sum = l.identity; order > 0 && err == nil; order-- {
-		sum, err = l.compress(ctx, l.shortest, mps.OperatorTerm[T]{Coefficient: 1, Right: l.identity},
-			mps.OperatorTerm[T]{Coefficient: num.FromReal[T](-t / float64(order)), Left: l.h, Right: sum})
+	sum = p.identity
+	for ; order > 0; order-- {
+		one := mps.OperatorTerm[T]{Coefficient: 1, Right: p.identity}
+		rest := mps.OperatorTerm[T]{Coefficient: num.FromReal[T](-t / float64(order)), Left: p.h, Right: sum}
+		sum, err = p.compress(ctx, p.shortest, one, rest)
+		if err != nil {
+			return sum, err
+		}
 	}
-	return sum, err
+	return sum, nil
 }
 
-func (l *Ladder[T]) power(ctx context.Context, k int) (mps.Operator[T], error) {
-	for made := len(l.powers); made <= k; made++ {
-		name := fmt.Sprintf("%s-%d", l.Name, l.firstNumber+made)
-		if l.Folder != nil {
-			if r, found := workdir.Load[powerRecord[T]](l.Folder, name, nil); found {
-				l.powers = append(l.powers, r.Power)
-				l.Resume(r.Progress)
-				continue
-			}
-		}
-		var next mps.Operator[T]
-		var err error
-		if made == 0 {
-			next, err = l.series(ctx, l.shortest)
-		} else {
-			next, err = l.Join(ctx, l.powers[made-1], l.powers[made-1], math.Ldexp(l.shortest, made))
-		}
-		if err == nil && l.Folder != nil {
-			err = workdir.Save(l.Folder, name, powerRecord[T]{next, l.Progress()}, nil)
-		}
+// power returns exp(−shortest·2^k·h).
+func (p *Powers[T]) power(ctx context.Context, k int) (mps.Operator[T], error) {
+	for len(p.powers) <= k {
+		next, err := p.nextPower(ctx)
 		if err != nil {
 			return next, err
 		}
-		l.powers = append(l.powers, next)
+		p.powers = append(p.powers, next)
 	}
-	return l.powers[k], nil
+	return p.powers[k], nil
+}
+
+// nextPower takes the next power from the work folder, or else makes it and keeps it there.
+func (p *Powers[T]) nextPower(ctx context.Context) (mps.Operator[T], error) {
+	if p.Folder == nil {
+		return p.makeNextPower(ctx)
+	}
+	name := fmt.Sprintf("%s-%d", p.Name, p.firstNumber+len(p.powers))
+	if stored, found := workdir.Load[powerRecord[T]](p.Folder, name, nil); found {
+		p.Resume(stored.Progress)
+		return stored.Power, nil
+	}
+	next, err := p.makeNextPower(ctx)
+	if err != nil {
+		return next, err
+	}
+	return next, workdir.Save(p.Folder, name, powerRecord[T]{next, p.Progress()}, nil)
+}
+
+func (p *Powers[T]) makeNextPower(ctx context.Context) (mps.Operator[T], error) {
+	k := len(p.powers)
+	if k == 0 {
+		return p.series(ctx, p.shortest)
+	}
+	return p.Join(ctx, p.powers[k-1], p.powers[k-1], math.Ldexp(p.shortest, k))
 }
 
 // Exp returns exp(−t·h) as a short series times the powers in t's binary digits.
-func (l *Ladder[T]) Exp(ctx context.Context, t float64) (mps.Operator[T], error) {
+func (p *Powers[T]) Exp(ctx context.Context, t float64) (mps.Operator[T], error) {
 	if t == 0 {
-		return l.identity, nil
+		return p.identity, nil
 	}
-	count := int64(t / l.shortest * (1 + 4*num.Epsilon))
-	reached := t - float64(count)*l.shortest
+	count := int64(t / p.shortest * (1 + 4*num.Epsilon))
+	reached := t - float64(count)*p.shortest
 	if reached < 4*num.Epsilon*t {
 		reached = 0
 	}
-	result, err := l.series(ctx, reached)
-	for k := 0; count>>k > 0 && err == nil; k++ {
+	result, err := p.series(ctx, reached)
+	if err != nil {
+		return result, err
+	}
+	for k := 0; count>>k > 0; k++ {
 		if count>>k&1 == 0 {
 			continue
 		}
-		var power mps.Operator[T]
-		if power, err = l.power(ctx, k); err != nil || reached == 0 {
-			result = power
-		} else {
-			result, err = l.Join(ctx, result, power, reached+math.Ldexp(l.shortest, k))
+		power, err := p.power(ctx, k)
+		if err != nil {
+			return power, err
 		}
-		reached += math.Ldexp(l.shortest, k)
+		isFirstFactor := reached == 0
+		reached += math.Ldexp(p.shortest, k)
+		if isFirstFactor {
+			result = power
+			continue
+		}
+		result, err = p.Join(ctx, result, power, reached)
+		if err != nil {
+			return result, err
+		}
 	}
-	return result, err
+	return result, nil
 }

@@ -7,9 +7,6 @@ package ranks
 import (
 	"context"
 	"slices"
-
-	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/linalg"
 )
 
 // World is one rank's link to the others. A call that fails ends every rank.
@@ -75,17 +72,5 @@ func All(w World, holds bool) bool {
 	return failures[0] == 0
 }
 
-// SumMatrix is Sum for a matrix that [linalg.New] made.
-func SumMatrix[T num.Scalar](w World, m linalg.Matrix[T]) {
-	if w.Size() == 1 {
-		return
-	}
-	values := make([]T, 0, m.Rows()*m.Cols())
-	for j := range m.Cols() {
-		values = append(values, m.Col(j)...)
-	}
-	w.Sum(num.Floats(values))
-	for j := range m.Cols() {
-		m.SetCol(j, values[j*m.Rows():])
-	}
-}
+// Barrier returns once every rank has called it.
+func Barrier(w World) { w.Sum([]float64{0}) }

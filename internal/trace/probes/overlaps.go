@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
-	"github.com/kronsketch/kronsketch/internal/system/ranks"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
@@ -25,7 +24,7 @@ func (s Set[T]) Overlaps(ctx context.Context, kets linalg.Matrix[T], firstProbe 
 	}
 	overlaps, err := s.imageOverlaps(ctx, kets, firstProbe)
 	for o := 0; o < len(overlaps) && err == nil; o++ {
-		ranks.SumMatrix(s.world(), overlaps[o])
+		s.sumOverRanks(overlaps[o])
 		overlaps[o], err = linalg.Mul(kets.H(), overlaps[o])
 	}
 	return overlaps, err

@@ -2,7 +2,7 @@ package probes
 
 import (
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/quantum/propagate"
+	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/internal/trace/estimator"
@@ -80,8 +80,8 @@ func NewWork[T num.Scalar](n, count int) Work[T] {
 func (w Work[T]) Workers() int { return w.vectors.Cols() / 3 }
 
 // Workspace returns a worker's space.
-func (w Work[T]) Workspace(worker int) propagate.Workspace[T] {
-	return propagate.Workspace[T]{
+func (w Work[T]) Workspace(worker int) vec.Workspace[T] {
+	return vec.Workspace[T]{
 		Vectors: [3][]T{w.vectors.Col(3 * worker), w.vectors.Col(3*worker + 1), w.vectors.Col(3*worker + 2)},
 		Spread:  w.Workers() < parallel.Threads(),
 	}

@@ -47,6 +47,21 @@ func (s Set[T]) Probe(dst []T, j int) error {
 
 func (s Set[T]) world() ranks.World { return cmp.Or(s.World, ranks.Alone) }
 
+// sumOverRanks replaces a matrix that [linalg.New] made with the sum of the ranks' matrices.
+func (s Set[T]) sumOverRanks(m linalg.Matrix[T]) {
+	if s.world().Size() == 1 {
+		return
+	}
+	values := make([]T, 0, m.Rows()*m.Cols())
+	for j := range m.Cols() {
+		values = append(values, m.Col(j)...)
+	}
+	s.world().Sum(num.Floats(values))
+	for j := range m.Cols() {
+		m.SetCol(j, values[j*m.Rows():])
+	}
+}
+
 // Cross returns Ω*·Y.
 func (s Set[T]) Cross(ctx context.Context) (linalg.Matrix[T], error) {
 	cross := linalg.New[T](s.count(), s.count())
@@ -65,7 +80,7 @@ func (s Set[T]) Cross(ctx context.Context) (linalg.Matrix[T], error) {
 		return nil
 	})
 	if err == nil {
-		ranks.SumMatrix(s.world(), cross)
+		s.sumOverRanks(cross)
 	}
 	return cross, err
 }

@@ -1,4 +1,4 @@
-package spectrum
+package exact
 
 import (
 	"context"
@@ -10,19 +10,20 @@ import (
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
-// Levels holds every eigenvalue, in no order, and for each observable its
+// spectrum holds every eigenvalue, in no order, and for each observable its
 // expectation in each eigenvector.
-type Levels struct {
-	Energies     []float64
-	Expectations [][]float64
+type spectrum struct {
+	energies     []float64
+	expectations [][]float64
 }
 
 // Larger blocks are diagonalised one at a time, each on all threads.
 const smallBlock = 768
 
-// Bytes returns about how much memory Diagonalize takes.
-func (b Blocks) Bytes(scalarBytes float64, observables int) float64 {
-	size, copies := float64(b.Largest()), 2.0
+// bytes returns about how much memory diagonalize takes.
+func (b blocks) bytes(scalarBytes float64, observables int) float64 {
+	size := float64(b.largest())
+	copies := 2.0
 	if observables > 0 {
 		copies = 3
 	}
@@ -31,23 +32,27 @@ func (b Blocks) Bytes(scalarBytes float64, observables int) float64 {
 	return dense + float64(len(b.blockOf)*(48+8*observables))
 }
 
-// Diagonalize finds the levels, in T's field. It notices ctx between blocks, and
+// diagonalize finds the levels, in T's field. It notices ctx between blocks, and
 // tells progress the fraction of the work that is done.
-func Diagonalize[T num.Scalar](ctx context.Context, b Blocks, observables [][]pauli.Mask, progress func(float64)) (Levels, error) {
-	levels := Levels{Energies: make([]float64, len(b.blockOf))}
+func diagonalize[T num.Scalar](
+	ctx context.Context, b blocks, observables [][]pauli.Mask, progress func(float64),
+) (spectrum, error) {
+	levels := spectrum{energies: make([]float64, len(b.blockOf))}
 	var groups [][][]pauli.Mask
 	for _, masks := range observables {
-		groups, levels.Expectations = append(groups, pauli.Groups(masks)), append(levels.Expectations, make([]float64, len(b.blockOf)))
+		groups = append(groups, pauli.Groups(masks))
+		levels.expectations = append(levels.expectations, make([]float64, len(b.blockOf)))
 	}
 	var lock sync.Mutex
-	done, total := 0.0, b.Work()
-	run := func(workers int, blocks [][]uint32) error {
-		return parallel.Try(ctx, workers, len(blocks), func(_, i int) error {
-			err := diagonalizeBlock[T](b, blocks[i], groups, levels)
-			if len(blocks[i]) > 32 {
+	var done float64
+	total := b.work()
+	run := func(workers int, some [][]uint32) error {
+		return parallel.Try(ctx, workers, len(some), func(_, i int) error {
+			err := diagonalizeBlock[T](b, some[i], groups, levels)
+			if len(some[i]) > 32 {
 				lock.Lock()
 				defer lock.Unlock()
-				done += cube(len(blocks[i]))
+				done += cube(len(some[i]))
 				progress(done / total)
 			}
 			return err
@@ -64,7 +69,7 @@ func Diagonalize[T num.Scalar](ctx context.Context, b Blocks, observables [][]pa
 }
 
 // diagonalizeBlock stores level i of a block at the index of its state i.
-func diagonalizeBlock[T num.Scalar](b Blocks, block []uint32, observables [][][]pauli.Mask, levels Levels) error {
+func diagonalizeBlock[T num.Scalar](b blocks, block []uint32, observables [][][]pauli.Mask, levels spectrum) error {
 	matrix := linalg.New[T](len(block), len(block))
 	for _, e := range entries[T](b, block, b.groups) {
 		matrix.Set(int(e.row), int(e.col), e.value)
@@ -81,7 +86,7 @@ func diagonalizeBlock[T num.Scalar](b Blocks, block []uint32, observables [][][]
 		return err
 	}
 	for i, state := range block {
-		levels.Energies[state] = energies[i]
+		levels.energies[state] = energies[i]
 	}
 	for o, groups := range observables {
 		list := entries[T](b, block, groups)
@@ -92,7 +97,7 @@ func diagonalizeBlock[T num.Scalar](b Blocks, block []uint32, observables [][][]
 				for _, e := range list {
 					sum += num.Conj(vector[e.row]) * e.value * vector[e.col]
 				}
-				levels.Expectations[o][block[i]] = num.Real(sum)
+				levels.expectations[o][block[i]] = num.Real(sum)
 			}
 		})
 	}

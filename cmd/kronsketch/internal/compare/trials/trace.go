@@ -6,11 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/numeric/vec"
-	"github.com/kronsketch/kronsketch/internal/quantum/pauli"
 	"github.com/kronsketch/kronsketch/internal/quantum/propagate"
 	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/internal/random/sketches"
@@ -66,66 +63,86 @@ func (j TraceJob) Run(ctx context.Context, known []Known) ([][]Curve, error) {
 	return runTrace[float64](ctx, j, known)
 }
 
-// cooling holds one trial's images, which are 2^exponent times exp(−β·(H − ground))·ω.
-type cooling[T num.Scalar] struct {
+// traceTrials holds what the trials of a job share.
+type traceTrials[T num.Scalar] struct {
+	TraceJob
+	known      []Known
 	propagator *propagate.Propagator[T]
 	scratch    probes.Scratch[T]
 	images     linalg.Matrix[T]
-	exponent   int
 }
 
 func runTrace[T num.Scalar](ctx context.Context, j TraceJob, known []Known) ([][]Curve, error) {
-	n := 1 << j.H.Qubits
-	c := cooling[T]{scratch: probes.NewScratch[T](n, j.mostProbes()), images: linalg.New[T](n, j.mostProbes())}
-	var err error
-	if c.propagator, err = propagate.New(ctx, pauli.Compile[T](j.H.Qubits, j.H.Terms), "", known[len(known)-1].Beta, c.scratch.Workspace(0)); err != nil {
+	h := traceless.Operator[T](j.H)
+	scratch := probes.NewScratch[T](h.Len(), j.mostProbes())
+	propagator, err := propagate.New(ctx, h, propagate.Auto, known[len(known)-1].Beta, scratch.Workspace(0))
+	if err != nil {
 		return nil, err
 	}
+	trials := traceTrials[T]{j, known, propagator, scratch, linalg.New[T](h.Len(), j.mostProbes())}
 	return j.run(ctx, 1, len(known), estimators, func(seed uint64, record recorder) error {
-		omegas := make([]probes.TestMatrix[T], len(j.Probes))
-		for size, count := range j.Probes {
-			if omegas[size], err = sketches.Draw[T](j.Family, n, count, seed); err != nil {
-				return err
-			}
+		return trials.runOne(ctx, seed, record)
+	})
+}
+
+// runOne cools the probes of one seed, and records each estimator's relative error at each β and size.
+func (t traceTrials[T]) runOne(ctx context.Context, seed uint64, record recorder) error {
+	omegas, images, err := t.draw(ctx, seed)
+	if err != nil {
+		return err
+	}
+	for at, truth := range t.known {
+		err := parallel.Try(ctx, t.scratch.Workers(), len(images), func(worker, i int) error {
+			return t.propagator.Cool(ctx, images[i], []float64{truth.Beta}, t.scratch.Workspace(worker))
+		})
+		if err != nil {
+			return err
 		}
-		c.exponent = 0
-		err := parallel.Try(ctx, parallel.Threads(), j.mostProbes(), func(_, i int) error { return omegas[len(omegas)-1].Probe(c.images.Col(i), i) })
-		for at, from := 0, 0.0; at < len(known) && err == nil; at, from = at+1, known[at].Beta {
-			truth := known[at]
-			err = c.advance(ctx, from, truth.Beta)
-			// The images' trace is Z times e to the minus this.
-			shift := math.FMA(float64(c.exponent), math.Ln2, math.FMA(-truth.Beta, c.propagator.Ground(), -truth.LogZ)) - truth.Rest
-			for i := 0; i < len(j.Probes)*len(estimators) && err == nil; i++ {
-				var trace float64
-				size, method := i/len(estimators), i%len(estimators)
-				trace, err = c.estimate(ctx, omegas[size], estimators[method])
+		exponent := propagate.Align(images)
+		// The images' trace is Z·e^(β·ground)/2^exponent, so e^shift turns it into its ratio to Z.
+		logGroundWeight := math.FMA(-truth.Beta, t.propagator.Ground(), -truth.LogZ)
+		shift := math.FMA(float64(exponent), math.Ln2, logGroundWeight) - truth.Rest
+		for size, omega := range omegas {
+			for method, name := range estimators {
+				trace, err := t.estimate(ctx, omega, name)
+				if err != nil {
+					return err
+				}
 				record(at, method, size, math.Abs(math.FMA(trace, math.Exp(shift), -1)))
 			}
 		}
-		return err
-	})
+	}
+	return nil
 }
 
-func (c *cooling[T]) advance(ctx context.Context, from, to float64) error {
-	gained := make([]int, c.images.Cols())
-	err := parallel.Try(ctx, c.scratch.Workers(), len(gained), func(worker, i int) (err error) {
-		gained[i], err = c.propagator.Advance(ctx, c.images.Col(i), from, to, c.scratch.Workspace(worker))
-		return err
-	})
-	top := slices.Max(gained)
-	for i, exponent := range gained {
-		if exponent != top {
-			vec.ScaleReal(math.Ldexp(1, exponent-top), c.images.Col(i))
+// draw returns a test matrix of each size, and the probes of the widest as images at β = 0.
+func (t traceTrials[T]) draw(
+	ctx context.Context, seed uint64,
+) (omegas []probes.TestMatrix[T], images []*propagate.Image[T], err error) {
+	for _, count := range t.Probes {
+		omega, err := sketches.Draw[T](t.Family, t.images.Rows(), count, seed)
+		if err != nil {
+			return nil, nil, err
 		}
+		omegas = append(omegas, omega)
 	}
-	c.exponent += top
-	return err
+	widest := omegas[len(omegas)-1]
+	images = make([]*propagate.Image[T], t.mostProbes())
+	err = parallel.Try(ctx, parallel.Threads(), len(images), func(_, i int) error {
+		images[i] = &propagate.Image[T]{Values: t.images.Col(i)}
+		return widest.Probe(images[i].Values, i)
+	})
+	return omegas, images, err
 }
 
 // estimate gives 0 where the images are mostly rounding, since the probes have then missed the whole trace.
-func (c *cooling[T]) estimate(ctx context.Context, omega probes.TestMatrix[T], method string) (float64, error) {
+func (t traceTrials[T]) estimate(ctx context.Context, omega probes.TestMatrix[T], method string) (float64, error) {
 	_, count := omega.Dims()
-	set := probes.Set[T]{TestMatrices: []probes.TestMatrix[T]{omega}, Blocks: []linalg.Matrix[T]{c.images.ColRange(0, count)}, Scratch: c.scratch}
+	set := probes.Set[T]{
+		TestMatrices: []probes.TestMatrix[T]{omega},
+		Blocks:       []linalg.Matrix[T]{t.images.ColRange(0, count)},
+		Scratch:      t.scratch,
+	}
 	samples, err := estimator.Sample(ctx, set, estimator.Layout{Method: method, Probes: count})
 	if errors.Is(err, nystrom.ErrNotPSD) {
 		return 0, nil

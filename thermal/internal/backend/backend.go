@@ -1,0 +1,97 @@
+// Package backend is where package thermal and its backends meet: the job, and what a backend must offer.
+package backend
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/kronsketch/kronsketch/internal/random/sketches"
+	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
+)
+
+// Backend is one way to do one job. Its methods are called in this order, each at most once.
+type Backend interface {
+	// Suits says how well the method fits the job. It is asked only if the user named no backend.
+	Suits() Suitability
+	// Plan says what the job would cost, or why it cannot be done. It is quick, and changes no file.
+	// The error may be a [Refusal] or a [Redirect].
+	Plan() (Plan, error)
+	// Solve returns a point for each of the job's β. It is not called if there is none.
+	Solve(ctx context.Context) (Solution, error)
+}
+
+// Suitability orders the backends. The automatic choice takes the highest that has a plan.
+type Suitability int
+
+// The degrees of suitability, from the lowest up.
+const (
+	Unsuited  Suitability = iota // The backend runs only if the user names it.
+	Fallback                     // It stands in where no better one can run.
+	Suited                       // It is the usual choice.
+	Preferred                    // The job has a structure that it profits from.
+	Best                         // It is exact and quick.
+)
+
+// QuickStates is the size of a space up to which state vectors take seconds, whatever the Hamiltonian.
+const QuickStates = 1 << 20
+
+// Plan is what a backend would take, and how it would work.
+type Plan struct {
+	Memory, Disk float64 // Both are in bytes.
+	// Seconds times a few small products, and scales that up. Only a forecast calls it.
+	Seconds func() float64
+
+	Probes    int
+	Spills    bool // The probes are kept in the work folder, not in memory.
+	MaxBond   int
+	Estimator string
+	Sketch    sketches.Kind
+
+	UsesRanks  bool // Every rank takes part. Otherwise only rank 0 is asked to solve.
+	UsesFolder bool // The work folder must be open while the backend solves.
+
+	// Warnings reach the user only if this plan is the one chosen.
+	Warnings []string
+}
+
+// Solution is what a backend finds.
+type Solution struct {
+	Points  []thermo.Point
+	Matvecs int64 // It counts the products of the Hamiltonian with a state vector.
+}
+
+// Refusal is an error of [Backend.Plan] that steers the automatic choice.
+// After any other error, that quietly tries the next backend.
+type Refusal struct {
+	Cause   error
+	Final   bool // The user should mend the cause. No other backend is to stand in.
+	Notable bool // If another backend stands in, the user is told why.
+}
+
+// Error returns the message of the cause.
+func (r Refusal) Error() string { return r.Cause.Error() }
+
+// Unwrap returns the cause.
+func (r Refusal) Unwrap() error { return r.Cause }
+
+// Redirect is an error of [Backend.Plan] that hands the job to another backend, even against the user's choice.
+type Redirect struct {
+	To      string
+	Warning string
+}
+
+// Error returns the warning.
+func (r Redirect) Error() string { return r.Warning }
+
+// IgnoresProbes is the warning of a backend without probes, for a job that describes some.
+func IgnoresProbes(name string) string {
+	return "the " + name + " backend uses no probes, so the estimator, sketch, base, probes and audit are ignored"
+}
+
+// RoundingObstacle says why a tolerance below the rounding error was missed.
+const RoundingObstacle = "rounding or truncation allows no less"
+
+// MissedTolerance is the remark on a point whose error is above the tolerance.
+func MissedTolerance(tolerance float64, obstacle string) string {
+	return fmt.Sprintf("the error of ln Z is above the tolerance of %g: %s", tolerance, obstacle)
+}

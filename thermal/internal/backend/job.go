@@ -1,0 +1,44 @@
+package backend
+
+import (
+	"github.com/kronsketch/kronsketch/internal/random/sketches"
+	"github.com/kronsketch/kronsketch/internal/trace/estimator"
+	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
+)
+
+// Job is a checked call.
+type Job struct {
+	*thermo.System
+	Betas []float64 // They are positive, distinct and rising.
+	Options
+	Machine
+	Notes
+}
+
+// Options are the user's choices. Zero leaves a limit or a tolerance to the backend.
+type Options struct {
+	Layout        estimator.Layout
+	Sketch        sketches.Kind
+	NamesSampling bool // The user has described the probes, and so expects a backend that has some.
+	Exponential   string
+	Seed          uint64
+
+	Tolerance          float64
+	MaxProbes, MaxBond int
+}
+
+// Coldest returns the largest β, or 0 if there is none.
+func (j *Job) Coldest() float64 {
+	if len(j.Betas) == 0 {
+		return 0
+	}
+	return j.Betas[len(j.Betas)-1]
+}
+
+// BlockStates returns the length of one rank's block of a state vector.
+func (j *Job) BlockStates() float64 { return j.Space.States() / float64(j.World.Size()) }
+
+// MissesTolerance reports whether the user gave a tolerance that a point does not meet.
+func (j *Job) MissesTolerance(point thermo.Point) bool {
+	return j.Tolerance > 0 && point.LogZ.Error > j.Tolerance
+}

@@ -1,0 +1,67 @@
+package backend
+
+import (
+	"fmt"
+	"slices"
+	"sync"
+)
+
+// Notes gathers what the user is told beside the results. The zero value is ready for use.
+type Notes struct {
+	// Progress, if set, is told the fraction done.
+	Progress func(fraction float64)
+
+	warnings []string
+	remarks  []string
+	betas    map[string][]float64 // Each remark applies to these.
+
+	mutex    sync.Mutex
+	fraction float64
+}
+
+// Warn adds warnings about the whole job, each once.
+func (n *Notes) Warn(messages ...string) {
+	for _, message := range messages {
+		if !slices.Contains(n.warnings, message) {
+			n.warnings = append(n.warnings, message)
+		}
+	}
+}
+
+// Remark adds warnings about one temperature. A long range then gets each of them once.
+func (n *Notes) Remark(beta float64, messages ...string) {
+	if n.betas == nil {
+		n.betas = map[string][]float64{}
+	}
+	for _, message := range messages {
+		if n.betas[message] == nil {
+			n.remarks = append(n.remarks, message)
+		}
+		n.betas[message] = append(n.betas[message], beta)
+	}
+}
+
+// Warnings returns those about the whole job, and then the remarks.
+func (n *Notes) Warnings() []string {
+	all := slices.Clone(n.warnings)
+	for _, message := range n.remarks {
+		betas := n.betas[message]
+		where := fmt.Sprintf("β = %.6g", betas[0])
+		if len(betas) > 1 {
+			where = fmt.Sprintf("%d values of β from %.6g to %.6g", len(betas), betas[0], betas[len(betas)-1])
+		}
+		all = append(all, fmt.Sprintf("at %s, %s", where, message))
+	}
+	return all
+}
+
+// Report passes on progress, which never goes back. It is safe for concurrent use.
+func (n *Notes) Report(fraction float64) {
+	if n.Progress == nil {
+		return
+	}
+	n.mutex.Lock()
+	defer n.mutex.Unlock()
+	n.fraction = max(n.fraction, min(1, fraction))
+	n.Progress(n.fraction)
+}

@@ -1,0 +1,118 @@
+package mpo
+
+import (
+	"context"
+	"math"
+
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/quantum/squaring"
+	"github.com/kronsketch/kronsketch/internal/system/workdir"
+	"github.com/kronsketch/kronsketch/mps"
+	"github.com/kronsketch/kronsketch/thermal/internal/network"
+	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
+)
+
+// coolingRecord is how far a run has come. The work folder keeps it, so its fields
+// and those of passRecord are part of the folder's format.
+type coolingRecord[T num.Scalar] struct {
+	Passes              []passRecord
+	Rho, Step           mps.Operator[T]
+	Reached, StepLength float64
+	Ladder              squaring.Progress
+}
+
+type passRecord struct {
+	Point   thermo.Record
+	Worst   squaring.Loss
+	Least   float64 // This is the pass's cut, times leastPerCut.
+	Refined bool
+}
+
+// leastPerCut is the unit in which work folders store a cut.
+func (s *solver[T]) leastPerCut() float64 { return 0.1 * float64(s.Sites) }
+
+// cool goes from hot to cold, and measures at each temperature.
+func (s *solver[T]) cool(ctx context.Context, opts squaring.Options) ([]network.Pass, error) {
+	longest := s.Coldest() / 2
+	powers, err := s.NewPowers(longest, opts)
+	if err != nil {
+		return nil, err
+	}
+	if isFineRun := opts.Refine; isFineRun {
+		powers.Made = func(t float64) { s.Report(0.95 * math.Sqrt(t/longest)) }
+	}
+	name := "cooling-" + workdir.Digest(powers.Name+s.ObservableKey())
+	r := s.resume(name, powers)
+	for _, beta := range s.Betas[len(r.Passes):] {
+		if err := r.advance(ctx, powers, beta); err != nil {
+			return nil, err
+		}
+		point, err := s.measure(ctx, r.Rho, beta, opts)
+		if err != nil {
+			return nil, err
+		}
+		cut := powers.Drift * beta / 2
+		r.Passes = append(r.Passes, passRecord{point.Record(), powers.Worst, s.leastPerCut() * cut, powers.Refined})
+		r.Ladder = powers.Progress()
+		if err := s.keep(name, r); err != nil {
+			return nil, err
+		}
+	}
+
+	passes := make([]network.Pass, len(r.Passes))
+	for i, done := range r.Passes {
+		passes[i] = network.Pass{
+			Point:     done.Point.Point(),
+			Worst:     done.Worst,
+			Cut:       done.Least / s.leastPerCut(),
+			Unchecked: !done.Refined,
+		}
+	}
+	return passes, nil
+}
+
+// advance multiplies ρ by the exponential of the step to beta.
+func (r *coolingRecord[T]) advance(ctx context.Context, powers *squaring.Powers[T], beta float64) (err error) {
+	// An even grid repeats one step, to the rounding of its temperatures.
+	length := beta/2 - r.Reached
+	if math.Abs(length-r.StepLength) > 2*num.Epsilon*beta {
+		r.Step, err = powers.Exp(ctx, length)
+		if err != nil {
+			return err
+		}
+		r.StepLength = length
+	}
+	if r.Reached == 0 {
+		r.Rho = r.Step
+	} else {
+		r.Rho, err = powers.Join(ctx, r.Step, r.Rho, beta/2)
+		if err != nil {
+			return err
+		}
+	}
+	r.Reached += r.StepLength
+	return nil
+}
+
+// resume returns what the work folder has of a run, or else its start.
+func (s *solver[T]) resume(name string, powers *squaring.Powers[T]) coolingRecord[T] {
+	if s.Folder == nil {
+		return coolingRecord[T]{}
+	}
+	stored, found := workdir.Load[coolingRecord[T]](s.Folder, name, nil)
+	if !found {
+		return coolingRecord[T]{}
+	}
+	powers.Resume(stored.Ladder)
+	return stored
+}
+
+func (s *solver[T]) keep(name string, r coolingRecord[T]) error {
+	if s.Folder == nil {
+		return nil
+	}
+	if len(r.Passes) == len(s.Betas) {
+		r.Rho, r.Step = s.Hamiltonian, s.Hamiltonian // Only the results are of use now, so a small operator serves.
+	}
+	return workdir.Save(s.Folder, name, r, nil)
+}

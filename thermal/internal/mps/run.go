@@ -1,0 +1,200 @@
+package mps
+
+import (
+	"context"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/quantum/squaring"
+	"github.com/kronsketch/kronsketch/internal/system/parallel"
+	"github.com/kronsketch/kronsketch/internal/system/workdir"
+	"github.com/kronsketch/kronsketch/mps"
+	"github.com/kronsketch/kronsketch/thermal/internal/network"
+	"github.com/kronsketch/kronsketch/thermal/internal/sampling"
+)
+
+// States are truncated this much more tightly than the operator of a step.
+const stateShare = 0.003
+
+// walker is one probe on its way from hot to cold.
+type walker[T num.Scalar] struct {
+	probe, state mps.State[T]
+	stage        int                      // This stage is the next one to take.
+	halves       map[float64]mps.State[T] // Each state is halfway to the β that it is listed under.
+	worst        squaring.Loss
+	number       int // In a work folder, the main probes have even numbers and the audit probes odd ones.
+}
+
+// walkerRecord is what the work folder keeps of a walker. Its fields are part of the folder's format.
+type walkerRecord[T num.Scalar] struct {
+	State  mps.State[T]
+	Leg    int // This is the walker's stage.
+	Betas  []float64
+	Halves []mps.State[T]
+	Worst  squaring.Loss
+}
+
+// stage leads in equal steps to an imaginary time at which some temperature needs the probes.
+type stage[T num.Scalar] struct {
+	end   float64
+	step  mps.Operator[T]
+	steps int
+}
+
+// run cools the probes at one accuracy.
+type run[T num.Scalar] struct {
+	opts        squaring.Options
+	betas       []float64
+	stages      []stage[T]
+	main, audit []*walker[T]
+	worst       squaring.Loss   // The steps' operators were cut by this.
+	stored      *workdir.Series // It is nil without a work folder.
+}
+
+// newRun cuts the way to every β and β/2 into steps of at most longestStep.
+func newRun[T num.Scalar](
+	ctx context.Context, n *network.Network[T], opts squaring.Options, longestStep float64,
+) (*run[T], error) {
+	ends := slices.Clone(n.Betas)
+	for _, beta := range n.Betas {
+		ends = append(ends, beta/2)
+	}
+	slices.Sort(ends)
+	powers, err := n.NewPowers(min(longestStep, n.Coldest()), opts)
+	if err != nil {
+		return nil, err
+	}
+	r := &run[T]{opts: opts, betas: n.Betas}
+	var reached, length float64
+	var step mps.Operator[T]
+	for _, end := range slices.Compact(ends) {
+		steps := max(1, math.Ceil((end-reached)/longestStep))
+		next := (end - reached) / steps
+		// An even grid repeats one step, to the rounding of its temperatures.
+		if length == 0 || math.Abs(next-length)*steps > 4*num.Epsilon*end {
+			step, err = powers.Exp(ctx, next)
+			if err != nil {
+				return nil, err
+			}
+			length = next
+		}
+		r.stages = append(r.stages, stage[T]{end, step, int(steps)})
+		reached = end
+	}
+	r.worst = powers.Worst
+	if n.Folder != nil {
+		r.stored = n.Folder.Series("walker-" + workdir.Digest(powers.Name+sampling.ProbeKey(Name, n.Job)))
+	}
+	return r, nil
+}
+
+// withWalkers adds a walker for each probe that has none yet.
+func withWalkers[T num.Scalar](walkers []*walker[T], probes []mps.State[T], parity int) []*walker[T] {
+	for j := len(walkers); j < len(probes); j++ {
+		w := &walker[T]{probe: probes[j], state: probes[j], halves: map[float64]mps.State[T]{}, number: 2*j + parity}
+		walkers = append(walkers, w)
+	}
+	return walkers
+}
+
+// cool brings the probes to beta, and tells progress the fraction of them that is done.
+func (r *run[T]) cool(
+	ctx context.Context, probes probeStates[T], beta float64, progress func(float64),
+) (columns []column[T], worst squaring.Loss, err error) {
+	r.main = withWalkers(r.main, probes.main, 0)
+	r.audit = withWalkers(r.audit, probes.audit, 1)
+	walkers := slices.Concat(r.main[:len(probes.main)], r.audit[:len(probes.audit)])
+	err = parallel.Try(ctx, parallel.Threads(), len(walkers), func(_, j int) error {
+		progress(float64(j) / float64(len(walkers)))
+		return r.coolOne(ctx, walkers[j], beta)
+	})
+	if err != nil {
+		return nil, worst, err
+	}
+	worst = r.worst
+	for _, w := range walkers {
+		columns = append(columns, column[T]{probe: w.probe, half: w.halves[beta], image: w.state})
+		worst = squaring.Worse(worst, w.worst)
+	}
+	return columns, worst, nil
+}
+
+// coolOne is walk, from the coldest state that the work folder has.
+func (r *run[T]) coolOne(ctx context.Context, w *walker[T], beta float64) error {
+	if r.stored == nil {
+		return r.walk(ctx, w, beta)
+	}
+	r.restore(w, beta)
+	before := w.stage
+	if err := r.walk(ctx, w, beta); err != nil {
+		return err
+	}
+	if w.stage == before {
+		return nil
+	}
+	return r.keep(w, beta)
+}
+
+// restore moves a walker on to the coldest stored state, if that is colder and no colder than beta.
+func (r *run[T]) restore(w *walker[T], beta float64) {
+	var reached float64
+	if w.stage > 0 {
+		reached = r.stages[w.stage-1].end
+	}
+	at := r.stored.Latest(w.number, beta)
+	if at <= reached {
+		return
+	}
+	record, found := workdir.Load[walkerRecord[T]](r.stored.Folder, r.stored.Name(w.number, at), nil)
+	if !found {
+		return
+	}
+	w.state, w.stage, w.worst = record.State, record.Leg, record.Worst
+	for i, half := range record.Halves {
+		w.halves[record.Betas[i]] = half
+	}
+}
+
+func (r *run[T]) keep(w *walker[T], beta float64) error {
+	record := walkerRecord[T]{State: w.state, Leg: w.stage, Worst: w.worst}
+	for at, half := range w.halves {
+		record.Betas = append(record.Betas, at)
+		record.Halves = append(record.Halves, half)
+	}
+	if err := workdir.Save(r.stored.Folder, r.stored.Name(w.number, beta), record, nil); err != nil {
+		return err
+	}
+	r.stored.Add(w.number, beta)
+	r.stored.Drop(w.number, beta)
+	return nil
+}
+
+// walk takes the stages up to beta, and keeps each state that is halfway to a temperature still to come.
+func (r *run[T]) walk(ctx context.Context, w *walker[T], beta float64) error {
+	rootBonds := math.Sqrt(float64(max(1, len(w.state.BondDims())))) // The errors of the bonds add in squares.
+	for ; w.stage < len(r.stages) && r.stages[w.stage].end <= beta; w.stage++ {
+		stage := r.stages[w.stage]
+		for step := range stage.steps {
+			state, report, err := stage.step.Apply(ctx, w.state, mps.Truncation{
+				Tolerance: stateShare * r.opts.PerBond * rootBonds,
+				MaxBond:   r.opts.MaxBond,
+				Seed:      r.opts.Seed + uint64(w.stage)<<20 + uint64(step),
+				// A probe that loses a branch is still a probe, and the bounds check the result.
+				SkipBranchCheck: true,
+			})
+			if err != nil {
+				return err
+			}
+			w.state = state
+			loss := squaring.Loss{Error: report.RelativeError / rootBonds, Capped: report.Capped}
+			w.worst = squaring.Worse(w.worst, loss)
+		}
+		if _, isHalfway := slices.BinarySearch(r.betas, 2*stage.end); isHalfway {
+			w.halves[2*stage.end] = w.state
+		}
+	}
+	maps.DeleteFunc(w.halves, func(at float64, _ mps.State[T]) bool { return at < beta })
+	return nil
+}

@@ -1,0 +1,121 @@
+// Package network holds what the two tensor-network backends share. Each runs twice,
+// the second time more coarsely, and takes the difference as its truncation error.
+package network
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/quantum/squaring"
+	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
+	"github.com/kronsketch/kronsketch/internal/system/workdir"
+	"github.com/kronsketch/kronsketch/mps"
+	"github.com/kronsketch/kronsketch/thermal/internal/backend"
+	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
+)
+
+// DefaultPerBond is the error that a fine run allows at each bond.
+const DefaultPerBond = 1e-5
+
+// Network is a job with its Hamiltonian as a matrix product operator.
+type Network[T num.Scalar] struct {
+	*backend.Job
+	Hamiltonian mps.Operator[T] // It is the traceless part.
+	Sites       int
+
+	backendName string
+}
+
+// NeedsComplex reports whether a job's tensors must be complex.
+func NeedsComplex(job *backend.Job) bool {
+	for _, o := range job.Observables {
+		if !job.Operators[o.At].Real {
+			return true
+		}
+	}
+	return !job.H.Real || job.Sketch.Base.IsComplex()
+}
+
+// New builds the Hamiltonian's MPO for the backend of a name.
+func New[T num.Scalar](backendName string, job *backend.Job) (*Network[T], error) {
+	sites := len(job.Space.SiteDims())
+	if sites == 0 {
+		return nil, errors.New("a tensor network needs at least one qubit; use the exact backend")
+	}
+	h, err := traceless.MPO[T](job.H, 0)
+	if err != nil {
+		return nil, err
+	}
+	return &Network[T]{Job: job, Hamiltonian: h, Sites: sites, backendName: backendName}, nil
+}
+
+// CheckReach refuses a β that is too large for repeated squaring.
+func (n *Network[T]) CheckReach() error { return squaring.Check(n.Coldest(), n.H.Bound) }
+
+// LocalNorm returns the Hamiltonian's energy scale at one site. It is positive.
+func (n *Network[T]) LocalNorm() float64 { return localNorm(n.H) }
+
+func localNorm(operator traceless.Sum) float64 { return max(thermo.Smallest, operator.LocalNorm()) }
+
+// Fine returns the options of the run that gives the result.
+func (n *Network[T]) Fine(maxBond int) squaring.Options {
+	return squaring.Options{PerBond: DefaultPerBond, MaxBond: maxBond, Seed: n.Seed << 33, Refine: true}
+}
+
+// Coarse returns the options of the run that a result is checked against.
+func Coarse(fine squaring.Options) squaring.Options {
+	return squaring.Options{
+		PerBond: 10 * fine.PerBond,
+		MaxBond: fine.MaxBond * 3 / 4,
+		Seed:    fine.Seed + 1<<32,
+		Thermal: fine.Thermal,
+	}
+}
+
+// NewPowers prepares exp(−t·H) up to the longest t. The powers are kept in any work folder.
+func (n *Network[T]) NewPowers(longest float64, opts squaring.Options) (*squaring.Powers[T], error) {
+	powers, err := squaring.New(n.Hamiltonian, n.H.Bound, longest, opts)
+	if err != nil {
+		return nil, err
+	}
+	key := fmt.Sprintf("%s %t %x %x %d %d %x",
+		n.backendName, num.IsComplex[T](), longest, opts.PerBond, opts.MaxBond, opts.Seed, n.Betas)
+	powers.Folder = n.Folder
+	powers.Name = "power-" + workdir.Digest(key)
+	return powers, nil
+}
+
+// LargestBond returns an operator's largest bond dimension.
+func LargestBond[T num.Scalar](o mps.Operator[T]) int { return slices.Max(append(o.BondDims(), 1)) }
+
+// Seconds returns the time of so many compressed products on every site, at a bond.
+func (n *Network[T]) Seconds(products, bond, operatorBond float64) float64 {
+	const (
+		multiplications = 12   // One site takes so many times bond³·operatorBond.
+		factoring       = 3e-8 // Its factorizations take so many seconds times bond³.
+		overhead        = 1e-4
+	)
+	perCube := factoring + multiplications*operatorBond*backend.SecondsPerMultiplication[T]()
+	return products * float64(n.Sites) * (overhead + bond*bond*bond*perCube)
+}
+
+// CheckPhase gives a point its lower bound, and returns a warning if it lies below that.
+//
+// A phase can have so little weight while hot that a tensor network drops it, and yet
+// win when cold. Every run then agrees on the wrong phase, and only a bound shows it.
+func (n *Network[T]) CheckPhase(point *thermo.Point) (remarks []string) {
+	bound := n.H.MeanFieldBound(point.Beta)
+	if point.LogZLowerBound != nil {
+		bound = max(bound, *point.LogZLowerBound)
+	}
+	point.LogZLowerBound = &bound
+	if point.LogZ.Value+4*point.LogZ.Error >= bound {
+		return nil
+	}
+	point.Reliable = false
+	return []string{fmt.Sprintf("ln Z lies below its variational lower bound, "+
+		"so the %s backend has lost the phase that matters; "+
+		"use the vector backend on fewer sites, or a small field that favours that phase", n.backendName)}
+}

@@ -1,0 +1,114 @@
+package thermo
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
+	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
+	"github.com/kronsketch/kronsketch/internal/system/workdir"
+)
+
+// Within this range of energies and of β, no square of either or of their product overflows.
+const (
+	Smallest = 1e-60
+	Largest  = 1e60
+)
+
+// System is a Hamiltonian on its space, and what is to be measured.
+type System struct {
+	Space       hilbert.Space
+	H           traceless.Sum
+	Observables []Observable
+	Operators   []traceless.Sum // The observables need the averages of these.
+
+	observableKey string
+}
+
+// Observable is the average of an operator, or β times its variance.
+type Observable struct {
+	Name        string
+	At          int // This is the operator's index in the system. For a fluctuation its square comes next.
+	Fluctuation bool
+}
+
+// NewSystem checks a Hamiltonian.
+func NewSystem(h hamiltonian.Sum) (*System, error) {
+	sum, err := split(h)
+	if err != nil {
+		return nil, err
+	}
+	return &System{Space: sum.Space(), H: sum}, nil
+}
+
+func split(whole hamiltonian.Sum) (traceless.Sum, error) {
+	s, err := traceless.New(whole)
+	if err != nil {
+		return s, err
+	}
+	isTooLarge := max(s.Bound, math.Abs(s.Constant)) > Largest
+	isTooSmall := s.Bound != 0 && s.Bound < Smallest
+	if isTooLarge || isTooSmall {
+		return s, fmt.Errorf("the coefficients are out of range; choose units that put their sum between %g and %g",
+			Smallest, Largest)
+	}
+	return s, nil
+}
+
+// Observe adds an observable.
+func (s *System) Observe(name string, whole hamiltonian.Sum, fluctuation bool) error {
+	if whole.Qubits() > s.H.Qubits {
+		return fmt.Errorf("it acts on qubit %d, and the Hamiltonian has %d qubits, numbered from 0",
+			whole.Qubits()-1, s.H.Qubits)
+	}
+	operator, err := split(whole)
+	if err != nil {
+		return err
+	}
+	s.observableKey += fmt.Sprintf(" %s %t", workdir.Digest(operator.Spelling()), fluctuation)
+	operator.Qubits = s.H.Qubits
+	s.Observables = append(s.Observables, Observable{name, len(s.Operators), fluctuation})
+	s.Operators = append(s.Operators, operator)
+	if fluctuation {
+		// Only the square's constant is known until SquareOperators runs.
+		s.Operators = append(s.Operators, traceless.Sum{Constant: operator.MeanSquare()})
+	}
+	return nil
+}
+
+// SquareOperators multiplies out the squares. They can be large, so a backend that
+// needs them asks once it has accepted the system's size.
+func (s *System) SquareOperators() error {
+	for _, o := range s.Observables {
+		if !o.Fluctuation {
+			continue
+		}
+		square, err := s.Operators[o.At].Square()
+		if err != nil {
+			return fmt.Errorf("squaring an observable: %w", err)
+		}
+		s.Operators[o.At+1] = square
+	}
+	return nil
+}
+
+// Key names the Hamiltonian in a work folder.
+func (s *System) Key() string { return workdir.Digest(s.H.Spelling()) }
+
+// ObservableKey names what is measured in a work folder.
+func (s *System) ObservableKey() string { return s.observableKey }
+
+// InfiniteTemperature returns the point at β = 0, where every average is a mean over states.
+func (s *System) InfiniteTemperature() Point {
+	entropy := Quantity{}.Plus(s.Space.LogStates(), 0)
+	point := Point{LogZ: entropy, Entropy: entropy, Energy: Quantity{Value: s.H.Constant}, Reliable: true}
+	for _, o := range s.Observables {
+		var q Quantity
+		if !o.Fluctuation {
+			q.Value = s.Operators[o.At].Constant
+		}
+		point.Observables = append(point.Observables, q)
+	}
+	return point
+}

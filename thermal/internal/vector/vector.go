@@ -1,0 +1,187 @@
+// Package vector is the backend that samples on state vectors. It goes from hot to cold,
+// and each temperature starts from the images of the one before.
+//
+// It sees the model only as a [hilbert.Space], and as a [hilbert.Operator] for H and for each observable.
+package vector
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
+	"github.com/kronsketch/kronsketch/internal/quantum/propagate"
+	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
+	"github.com/kronsketch/kronsketch/internal/system/ranks"
+	"github.com/kronsketch/kronsketch/internal/system/workdir"
+	"github.com/kronsketch/kronsketch/internal/trace/estimator"
+	"github.com/kronsketch/kronsketch/internal/trace/probes"
+	"github.com/kronsketch/kronsketch/thermal/internal/backend"
+	"github.com/kronsketch/kronsketch/thermal/internal/sampling"
+	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
+)
+
+// Name is what users call this backend.
+const Name = "vector"
+
+// Up to so many states for each rank, a machine can sample with the help of its disk.
+const reachableStates = 1 << 28
+
+type solver[T num.Scalar] struct {
+	job     *backend.Job
+	storage storage
+	budget  sampling.Budget
+}
+
+// New returns the backend for a job.
+func New(job *backend.Job) backend.Backend {
+	if !job.H.Real || job.Sketch.Base.IsComplex() {
+		return &solver[complex128]{job: job}
+	}
+	return &solver[float64]{job: job}
+}
+
+func (s *solver[T]) Suits() backend.Suitability { return backend.Suited }
+
+func (s *solver[T]) Plan() (backend.Plan, error) {
+	plan := sampling.Describe(s.job)
+	plan.UsesRanks = true
+	if len(s.job.Betas) == 0 {
+		return plan, nil
+	}
+	if err := s.prepare(); err != nil {
+		return plan, s.refusal(err)
+	}
+	plan.Memory, plan.Disk, plan.Spills = s.storage.memory, s.storage.disk, s.storage.spills
+	plan.Probes = s.budget.First().Probes
+	plan.Seconds = s.seconds
+	return plan, nil
+}
+
+func (s *solver[T]) prepare() (err error) {
+	job := s.job
+	if job.World.Size() > 1 && !job.Sketch.Extends() {
+		return fmt.Errorf("the %s sketch cannot be split over ranks; use khatri-rao, gaussian or spherical",
+			job.Sketch.Name)
+	}
+	s.storage, s.budget, err = planStorage[T](job)
+	if err != nil {
+		return err
+	}
+	if err := propagate.Check(job.Exponential, job.Coldest(), job.H.Bound); err != nil {
+		return err
+	}
+	return job.SquareOperators()
+}
+
+// refusal says what state vectors lack where they are within reach. The free memory is no reason to change the method.
+func (s *solver[T]) refusal(cause error) error {
+	isQuick := s.job.Space.States() <= backend.QuickStates
+	isReachable := s.job.BlockStates() <= reachableStates
+	return backend.Refusal{
+		Cause:   cause,
+		Final:   isQuick || (isReachable && s.job.NamesSampling) || errors.Is(cause, errDiskTooSmall),
+		Notable: isReachable,
+	}
+}
+
+func (s *solver[T]) Solve(ctx context.Context) (backend.Solution, error) {
+	job := s.job
+	sums := slices.Concat([]traceless.Sum{job.H}, job.Operators)
+	operators := traceless.SplitOperators[T](sums, job.World, job.Threads)
+	scratch := probes.ScratchOf[T](operators[0].Len(), s.storage.shape)
+	propagator, err := s.newPropagator(ctx, operators[0], scratch.Workspace(0))
+	if err != nil {
+		return backend.Solution{}, err
+	}
+	e := newEnsemble(job, s.storage, propagator, scratch)
+	observables := observablesOf(propagator, operators[1:])
+	milestones := milestones(propagator, job.Betas)
+
+	estimate := func(i int, layout estimator.Layout) (sampling.Estimate, error) {
+		set, exponent, err := e.cool(ctx, layout, job.Betas[i:], func(fraction float64) {
+			job.Report(milestones[i] + 0.9*fraction*(milestones[i+1]-milestones[i]))
+		})
+		if err != nil {
+			return sampling.Estimate{}, err
+		}
+		set.Observables = observables
+		return sampling.Sample(ctx, job.System, set, layout, job.Betas[i], func(t *thermo.Traces) {
+			t.Origin = propagator.Ground()
+			t.LogScale = float64(exponent) * math.Ln2
+			addRounding(t, propagator.Radius(), layout)
+		})
+	}
+	isTaylor := job.Exponential == propagate.Taylor
+	key := fmt.Sprintf("%s %t %t", sampling.ProbeKey(Name, job), num.IsComplex[T](), isTaylor)
+	points, err := sampling.Sweep{Job: job, Budget: s.budget, Key: key, Estimate: estimate}.Run()
+	return backend.Solution{Points: points, Matvecs: propagator.Matvecs()}, err
+}
+
+// newPropagator finds the ends of the spectrum, unless the work folder has them.
+func (s *solver[T]) newPropagator(
+	ctx context.Context, h hilbert.Operator[T], work vec.Workspace[T],
+) (*propagate.Propagator[T], error) {
+	job := s.job
+	work.Spread = s.storage.vectorBytes > 1<<20
+	if job.Folder == nil {
+		return propagate.New(ctx, h, job.Exponential, job.Coldest(), work)
+	}
+	name := "spectrum-" + workdir.Digest(fmt.Sprintf("%t %x", num.IsComplex[T](), job.Coldest()))
+	stored, found := workdir.Load[propagate.Spectrum](job.Folder, name, nil)
+	allAgree := ranks.All(job.World, found) && ranks.Same(job.World, stored.Ground)
+	if allAgree {
+		return propagate.Resume(h, job.Exponential, stored), nil
+	}
+	propagator, err := propagate.New(ctx, h, job.Exponential, job.Coldest(), work)
+	if err != nil {
+		return nil, err
+	}
+	return propagator, workdir.Save(job.Folder, name, propagator.Spectrum(), nil)
+}
+
+// observablesOf lists what a sample of [thermo.Traces] holds: the excitation energy, its square, and the operators.
+func observablesOf[T num.Scalar](p *propagate.Propagator[T], operators []hilbert.Operator[T]) []probes.Observable[T] {
+	observables := []probes.Observable[T]{{Apply: p.Excite, Squared: true}}
+	for _, operator := range operators {
+		apply := func(dst, src []T, spread bool) {
+			operator.Run(hilbert.Step[T]{X: src, Out: dst, Alpha: 1}, spread)
+		}
+		observables = append(observables, probes.Observable[T]{Apply: apply})
+	}
+	return observables
+}
+
+// milestones returns the share of the work that is done before each temperature.
+func milestones[T num.Scalar](p *propagate.Propagator[T], betas []float64) []float64 {
+	const measuring = 10 // Measuring takes about as long as so many products for each probe.
+	done := make([]float64, len(betas)+1)
+	previous := 0.0
+	for i, beta := range betas {
+		done[i+1] = done[i] + p.Cost(beta-previous) + measuring
+		previous = beta
+	}
+	for i := range done {
+		done[i] /= done[len(betas)]
+	}
+	return done
+}
+
+// addRounding describes the rounding of the series. Each product with H errs by about ε times the radius
+// of the spectrum, which moves the levels and leaves a share of about ε in states all over it.
+// The factors are measured against closed forms.
+func addRounding(t *thermo.Traces, radius float64, layout estimator.Layout) {
+	t.LevelError = 0.75 * num.Epsilon * radius
+	t.StrayShare = num.Epsilon / 2
+	t.StrayEnergy = radius
+	// Most rounding shows in the scatter of the samples, and a whole basis has none.
+	if layout.Method == estimator.Complete {
+		t.LevelError *= 3
+		t.StrayShare *= 6
+	}
+	t.Samples.Noise += 4 * num.Epsilon * math.Abs(t.Samples.Mean()[0])
+}

@@ -1,0 +1,152 @@
+package thermal
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/numeric/kernel"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/system/ranks"
+	"github.com/kronsketch/kronsketch/internal/system/workdir"
+	"github.com/kronsketch/kronsketch/thermal/internal/backend"
+	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
+)
+
+// prepare checks a call, and chooses its backend.
+func prepare(ctx context.Context, h hamiltonian.Sum, betas []float64, opts Options) (*backend.Job, candidate, error) {
+	job, err := newJob(h, betas, opts)
+	if err != nil {
+		return nil, candidate{}, invalid(err)
+	}
+	if err := settleMachine(job, ranks.From(ctx), opts); err != nil {
+		return nil, candidate{}, invalid(err)
+	}
+	chosen, err := choose(job, opts.Backend)
+	if err != nil {
+		return nil, candidate{}, invalid(err)
+	}
+	job.Warn(chosen.plan.Warnings...)
+	if !chosen.plan.UsesRanks && job.World.Size() > 1 {
+		job.Warn(fmt.Sprintf("the %s backend runs on one rank, and leaves the others idle; "+
+			"only the vector backend is split", chosen.name))
+	}
+	return job, chosen, nil
+}
+
+func newJob(h hamiltonian.Sum, betas []float64, opts Options) (*backend.Job, error) {
+	system, err := thermo.NewSystem(h)
+	if err != nil {
+		return nil, err
+	}
+	positive, err := positiveBetas(betas)
+	if err != nil {
+		return nil, err
+	}
+	if err := opts.check(); err != nil {
+		return nil, err
+	}
+	job := &backend.Job{System: system, Betas: positive, Options: opts.forBackends()}
+	job.Progress = opts.Progress
+	for _, o := range opts.Observables {
+		if err := observe(job, o); err != nil {
+			return nil, fmt.Errorf("observable %q: %w", o.Name, err)
+		}
+	}
+	return job, nil
+}
+
+// positiveBetas checks the inverse temperatures, and returns those above 0, distinct and rising.
+func positiveBetas(betas []float64) (positive []float64, err error) {
+	if len(betas) == 0 {
+		return nil, errors.New("there is no temperature to compute")
+	}
+	for _, beta := range betas {
+		switch {
+		case beta < 0 || !num.Finite(beta):
+			return nil, fmt.Errorf("β must be finite and at least 0, not %v", beta)
+		case beta == 0:
+			continue
+		case beta < thermo.Smallest || beta > thermo.Largest:
+			return nil, fmt.Errorf("β = %v is out of range; choose units that put it between %g and %g",
+				beta, thermo.Smallest, thermo.Largest)
+		}
+		positive = append(positive, beta)
+	}
+	slices.Sort(positive)
+	return slices.Compact(positive), nil
+}
+
+// settleMachine finds what the job may use, and checks that its ranks and its work folder belong to it.
+func settleMachine(job *backend.Job, world ranks.World, opts Options) error {
+	job.Machine = backend.NewMachine(world, float64(opts.MemoryLimit))
+	if world.Size() > 1 {
+		if err := checkRanks(job, opts); err != nil {
+			return err
+		}
+	}
+	if opts.WorkDir == "" {
+		return nil
+	}
+	identity := workdir.Identity{Hamiltonian: job.Key(), Seed: opts.Seed, Ranks: world.Size()}
+	return job.InspectFolder(opts.WorkDir, identity)
+}
+
+// checkRanks refuses ranks that would not all take the same steps.
+func checkRanks(job *backend.Job, opts Options) error {
+	if err := job.Space.CheckSplit(job.World.Size()); err != nil {
+		return err
+	}
+	call := fmt.Sprint(job.Key(), job.ObservableKey(), job.Betas, job.Options,
+		opts.Backend, opts.MemoryLimit, opts.WorkDir == "")
+	fingerprint, _ := strconv.ParseUint(workdir.Digest(call)[:12], 16, 64) // A digest is hexadecimal.
+	sameCall := ranks.Same(job.World, float64(fingerprint))
+	if !sameCall {
+		return errors.New("the ranks have different Hamiltonians or options; " +
+			"is each input file the same on every machine?")
+	}
+	sameKernels := ranks.Same(job.World, float64(kernel.Best))
+	if !sameKernels {
+		return errors.New("the ranks' processors would round differently; " +
+			"use one kind of machine, or set GODEBUG=cpu.avx512f=off on all")
+	}
+	return nil
+}
+
+// solve runs the chosen backend, with the work folder open if it has a use for one.
+func solve(ctx context.Context, job *backend.Job, chosen candidate) (backend.Solution, error) {
+	usesFolder := job.Folder != nil && chosen.plan.UsesFolder
+	if usesFolder {
+		if err := job.Folder.Open(); err != nil {
+			return backend.Solution{}, invalid(err)
+		}
+		defer job.Folder.Close()
+		if job.Folder.Unlocked {
+			job.Warn("the work folder's file system has no locks, so nothing keeps a second run out of it")
+		}
+	} else if job.Folder != nil {
+		job.Warn(fmt.Sprintf("the %s backend keeps nothing in the work folder", chosen.name))
+	}
+	if len(job.Betas) == 0 {
+		return backend.Solution{}, nil
+	}
+	solution, err := chosen.Solve(ctx)
+	if err != nil {
+		return solution, err
+	}
+	if usesFolder {
+		warnOfDamage(job)
+	}
+	return solution, nil
+}
+
+func warnOfDamage(job *backend.Job) {
+	damaged := []float64{float64(job.Folder.Damaged.Load())}
+	job.World.Sum(damaged)
+	if damaged[0] > 0 {
+		job.Warn(fmt.Sprintf("%.0f damaged pieces of the work folder were computed again", damaged[0]))
+	}
+}
