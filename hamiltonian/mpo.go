@@ -28,20 +28,30 @@ func NewMPO[T linalg.Scalar](s Sum) (mps.Operator[T], error) {
 	b := newMPOBuilder[T](s)
 	cores := make([]mps.Core[T], s.qubits)
 	for site := range cores {
-		var err error
-		if cores[site], err = b.core(site); err != nil {
+		core, err := b.nextCore(site)
+		if err != nil {
 			return mps.Operator[T]{}, err
 		}
+		cores[site] = core
 	}
 	dims := slices.Repeat([]int{2}, s.qubits)
 	return mps.NewOperator(dims, dims, cores)
 }
 
-// siteMatrices are I, X, iY and Z by columns. All are real, and the coefficient makes up for the i.
-var siteMatrices = [4][4]float64{{1, 0, 0, 1}, {0, 1, 1, 0}, {0, -1, 1, 0}, {1, 0, 0, -1}}
+// The letters of a site are numbered in the order I, X, Y, Z.
+const (
+	identityLetter = 0
+	letterCount    = 4
+)
 
-// tail is a Pauli string from some qubit on. Equal tails are stored once, and tail 0 is empty.
+// siteMatrices are I, X, iY and Z by columns. All are real, and the coefficient makes up for the i.
+var siteMatrices = [letterCount][4]float64{{1, 0, 0, 1}, {0, 1, 1, 0}, {0, -1, 1, 0}, {1, 0, 0, -1}}
+
+// tail is a Pauli string from some qubit on: a letter there, and then the tail numbered rest.
 type tail struct{ qubit, letter, rest int }
+
+// emptyTail is the number of the tail with no letters.
+const emptyTail = 0
 
 // pending is a tail that is still to be applied, with its weight in each channel of a bond.
 type pending[T linalg.Scalar] struct {
@@ -52,114 +62,156 @@ type pending[T linalg.Scalar] struct {
 // mpoBuilder sweeps right. A bond's first channel means that no term has begun, and
 // its last that one has ended. Those between span the terms that cross it.
 type mpoBuilder[T linalg.Scalar] struct {
-	tails    []tail
-	starting [][]pending[T] // The terms that begin at each site.
-	crossing []pending[T]
-	rank     int
-	constant T // Each site's share: an even spread keeps partial sums small.
+	tails    []tail         // Equal tails are stored once, and are known by their place here.
+	starting [][]pending[T] // These are the terms that begin at each site.
+	crossing []pending[T]   // These cross the bond to the left of the next site.
+	rank     int            // The crossing terms take this many channels.
+	// constant is each site's share of the identity's coefficient. An even spread keeps partial sums small.
+	constant T
 }
 
 func newMPOBuilder[T linalg.Scalar](s Sum) *mpoBuilder[T] {
-	b := &mpoBuilder[T]{tails: []tail{{}}, starting: make([][]pending[T], s.qubits)}
-	known := map[tail]int{}
+	b := &mpoBuilder[T]{tails: []tail{emptyTail: {}}, starting: make([][]pending[T], s.qubits)}
+	numbers := map[tail]int{}
 	for _, term := range s.terms {
-		value, id := pauli.Value(term), 0
-		for i, qubit := range slices.Backward(term.Qubits) {
-			t := tail{qubit, int(term.Paulis[i]-'X') + 1, id}
-			if id = known[t]; id == 0 {
-				id, known[t], b.tails = len(b.tails), len(b.tails), append(b.tails, t)
-			}
-		}
+		value := pauli.Value(term)
 		weight := num.FromParts[T](real(value), imag(value))
-		if id == 0 {
+		if len(term.Qubits) == 0 {
 			b.constant = weight * num.FromReal[T](1/float64(s.qubits))
-		} else {
-			b.starting[term.Qubits[0]] = append(b.starting[term.Qubits[0]], pending[T]{id, []T{weight}})
+			continue
 		}
+		whole := b.addTails(term, numbers)
+		first := term.Qubits[0]
+		b.starting[first] = append(b.starting[first], pending[T]{whole, []T{weight}})
 	}
 	return b
 }
 
-// couplings returns a matrix with a row for each channel and letter, and a column
+// addTails numbers the tails of a term that are new, and returns the number of its whole string.
+func (b *mpoBuilder[T]) addTails(term Term, numbers map[tail]int) int {
+	rest := emptyTail
+	for i, qubit := range slices.Backward(term.Qubits) {
+		t := tail{qubit: qubit, letter: int(term.Paulis[i]-'X') + 1, rest: rest}
+		number, known := numbers[t]
+		if !known {
+			number = len(b.tails)
+			numbers[t] = number
+			b.tails = append(b.tails, t)
+		}
+		rest = number
+	}
+	return rest
+}
+
+// openChannels counts the channels of the left bond in which a term has not ended.
+func (b *mpoBuilder[T]) openChannels() int { return b.rank + 1 }
+
+// couplings returns a matrix with a row for each letter and open channel, and a column
 // for each tail that remains after the site. Column 0 is for the empty tail.
 func (b *mpoBuilder[T]) couplings(site int) (m linalg.Matrix[T], tails []int, err error) {
+	const copies = 4 // This is a heuristic allowance for the matrix and its SVD.
+	channels := b.openChannels()
 	all := slices.Concat(b.starting[site], b.crossing)
-	if err := sysmem.Check("building the MPO", sysmem.Bytes[T](16, b.rank+1, len(all))); err != nil {
+	if err := sysmem.Check("building the MPO", sysmem.Bytes[T](copies*letterCount, channels, len(all))); err != nil {
 		return m, nil, err
 	}
-	m, tails = linalg.New[T](4*(b.rank+1), len(all)+1), []int{0}
-	columns := map[int]int{0: 0}
+	m = linalg.New[T](letterCount*channels, len(all)+1)
+	tails = []int{emptyTail}
+	columns := map[int]int{emptyTail: 0}
 	for i, p := range all {
-		letter, rest := 0, p.tail
+		letter, rest := identityLetter, p.tail
 		if t := b.tails[p.tail]; t.qubit == site {
 			letter, rest = t.letter, t.rest
 		}
 		if _, seen := columns[rest]; !seen {
-			columns[rest], tails = len(tails), append(tails, rest)
+			columns[rest] = len(tails)
+			tails = append(tails, rest)
 		}
-		channel := 1
+		firstChannel := 1
 		if i < len(b.starting[site]) {
-			channel = 0
+			firstChannel = 0
 		}
-		vec.Axpy(1, p.weights, m.Col(columns[rest])[letter*(b.rank+1)+channel:])
+		column := m.Col(columns[rest])
+		vec.Axpy(1, p.weights, column[letter*channels+firstChannel:])
 	}
 	return m.ColRange(0, len(tails)), tails, nil
 }
 
-func (b *mpoBuilder[T]) core(site int) (mps.Core[T], error) {
-	m, tails, err := b.couplings(site)
+// nextCore returns a site's core, and moves the builder past the site. The couplings to the tails that go on are
+// split as U·ΣV*: U stays in the core, and ΣV* gives the tails their weights in the channels of the next bond.
+func (b *mpoBuilder[T]) nextCore(site int) (mps.Core[T], error) {
+	couplings, tails, err := b.couplings(site)
 	if err != nil {
 		return mps.Core[T]{}, err
 	}
-	u, s, v, err := linalg.SVD(m.ColRange(1, m.Cols()))
+	u, singular, v, err := linalg.SVD(couplings.ColRange(1, couplings.Cols()))
 	if err != nil {
 		return mps.Core[T]{}, err
 	}
-	rank := 0
-	for rank < len(s) && s[rank] > 16*num.Epsilon*s[0] {
-		rank++
-	}
+	rank := numericalRank(singular)
 	if rank+2 > maxMPOBond {
 		return mps.Core[T]{}, fmt.Errorf("the MPO needs a bond of %d after qubit %d, above the limit of %d; "+
 			"number the qubits so that coupled ones are close, or use state vectors", rank+2, site, maxMPOBond)
 	}
+	core := b.assembleCore(site, couplings, u, rank)
 
-	// The outer bonds keep only the channel that the chain starts or ends in.
-	first, last := site == 0, site == len(b.starting)-1
-	core := mps.Core[T]{Left: b.rank + 2, Right: rank + 2}
-	if first {
-		core.Left = 1
-	}
-	if last {
-		core.Right = 1
-	}
-	core.Data = make([]T, core.Left*4*core.Right)
-	add := func(from, letter, to int, weight T) {
-		for entry, value := range siteMatrices[letter] {
-			core.Data[from+core.Left*(entry+4*to)] += weight * num.FromReal[T](value)
-		}
-	}
-	ended := core.Right - 1
-	if add(0, 0, ended, b.constant); !last {
-		add(0, 0, 0, 1)
-	}
-	if !first {
-		add(core.Left-1, 0, ended, 1)
-	}
-	for row := range m.Rows() {
-		add(row%(b.rank+1), row/(b.rank+1), ended, m.At(row, 0))
-		for channel := range rank {
-			add(row%(b.rank+1), row/(b.rank+1), 1+channel, u.At(row, channel))
-		}
-	}
-
-	b.crossing, b.rank = b.crossing[:0], rank
+	b.rank = rank
+	b.crossing = b.crossing[:0]
 	for column, t := range tails[1:] {
 		weights := make([]T, rank)
 		for channel := range weights {
-			weights[channel] = num.FromReal[T](s[channel]) * num.Conj(v.At(column, channel))
+			weights[channel] = num.FromReal[T](singular[channel]) * num.Conj(v.At(column, channel))
 		}
 		b.crossing = append(b.crossing, pending[T]{t, weights})
 	}
 	return core, nil
+}
+
+// numericalRank counts the falling singular values that stand above the rounding of the largest.
+func numericalRank(singular []float64) int {
+	const rounding = 16 * num.Epsilon // The factor is heuristic.
+	rank := 0
+	for rank < len(singular) && singular[rank] > rounding*singular[0] {
+		rank++
+	}
+	return rank
+}
+
+// assembleCore writes out a core. Column 0 of couplings has the terms that end at the site, and the first rank
+// columns of u those that go on.
+func (b *mpoBuilder[T]) assembleCore(site int, couplings, u linalg.Matrix[T], rank int) mps.Core[T] {
+	// The outer bonds keep only the channel that the chain starts or ends in.
+	isFirst, isLast := site == 0, site == len(b.starting)-1
+	core := mps.Core[T]{Left: b.rank + 2, Right: rank + 2}
+	if isFirst {
+		core.Left = 1
+	}
+	if isLast {
+		core.Right = 1
+	}
+	const siteEntries = len(siteMatrices[0])
+	core.Data = make([]T, core.Left*siteEntries*core.Right)
+	add := func(from, letter, to int, weight T) {
+		for entry, value := range siteMatrices[letter] {
+			core.Data[from+core.Left*(entry+siteEntries*to)] += weight * num.FromReal[T](value)
+		}
+	}
+
+	const notBegun = 0
+	endedBefore, ended := core.Left-1, core.Right-1
+	add(notBegun, identityLetter, ended, b.constant)
+	if !isLast {
+		add(notBegun, identityLetter, notBegun, 1)
+	}
+	if !isFirst {
+		add(endedBefore, identityLetter, ended, 1)
+	}
+	for row := range couplings.Rows() {
+		letter, from := row/b.openChannels(), row%b.openChannels()
+		add(from, letter, ended, couplings.At(row, 0))
+		for channel := range rank {
+			add(from, letter, 1+channel, u.At(row, channel))
+		}
+	}
+	return core
 }

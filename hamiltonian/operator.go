@@ -30,6 +30,7 @@ func NewOperator[T linalg.Scalar](s Sum) (kron.Operator[T], error) {
 	return operator[T]{s, product}, nil
 }
 
+// operator is a sum beside its compiled product.
 type operator[T linalg.Scalar] struct {
 	sum     Sum
 	product *pauli.Product[T]
@@ -47,6 +48,7 @@ func (o operator[T]) Apply(ctx context.Context, dst, src linalg.Matrix[T]) error
 		return err
 	}
 	workers := parallel.Threads()
+	// With too few columns to keep the threads busy, they share each product.
 	spread := src.Cols() < workers
 	return block.EachColumn(ctx, o, dst, src, workers, func(_ int, out, in []T) error {
 		o.product.Run(hilbert.Step[T]{X: in, Out: out, Alpha: 1}, spread)
@@ -68,12 +70,13 @@ func (o operator[T]) ApplyKron(ctx context.Context, dst []T, v kron.Vector[T]) e
 // checkLength returns an error unless a state of the sum's qubits has that many amplitudes.
 func (s Sum) checkLength(amplitudes int) error {
 	qubits := bits.TrailingZeros(uint(amplitudes))
+	isPowerOfTwo := bits.OnesCount(uint(amplitudes)) == 1
 	switch {
-	case bits.OnesCount(uint(amplitudes)) != 1 || qubits < s.qubits:
+	case !isPowerOfTwo || qubits < s.qubits:
 		return fmt.Errorf("a state of %d qubits has 2^%[1]d amplitudes, not %d", s.qubits, amplitudes)
 	case qubits > s.qubits:
-		return fmt.Errorf("the state has %d qubits and the sum has %d; put the sum on all of them with WithQubits(%[1]d)",
-			qubits, s.qubits)
+		return fmt.Errorf("the state has %d qubits and the sum has %d; "+
+			"put the sum on all of them with WithQubits(%[1]d)", qubits, s.qubits)
 	}
 	return nil
 }

@@ -40,7 +40,8 @@ func Read(r io.Reader, opts ReadOptions) (sum Sum, warnings []string, err error)
 	warnings = slices.Concat(parsed.Warnings, parsed.Hints)
 	if len(parsed.Idle) > 0 && !opts.AllowIdle {
 		warnings = append(warnings, fmt.Sprintf("no term acts on qubit %d (idle qubits: %d of %d); "+
-			"qubits count from 0, and each idle one adds ln 2 to ln Z", parsed.Idle[0], len(parsed.Idle), parsed.Qubits))
+			"qubits count from 0, and each idle one adds ln 2 to ln Z",
+			parsed.Idle[0], len(parsed.Idle), parsed.Qubits))
 	}
 	sum, err = newSum(parsed.Qubits, parsed.Terms)
 	return sum, warnings, err
@@ -67,8 +68,11 @@ func (s Sum) String() string {
 	for _, term := range s.terms {
 		lines = append(lines, term.String())
 	}
-	if s.qubits > 0 && !slices.ContainsFunc(s.terms, func(t Term) bool { return slices.Contains(t.Qubits, s.qubits-1) }) {
-		lines = append(lines, Term{0, "I", []int{s.qubits - 1}}.String()) // Records the idle qubits.
+	last := s.qubits - 1
+	actsOnLast := func(t Term) bool { return slices.Contains(t.Qubits, last) }
+	if last >= 0 && !slices.ContainsFunc(s.terms, actsOnLast) {
+		// A zero term on the last qubit records how many there are.
+		lines = append(lines, Term{0, "I", []int{last}}.String())
 	}
 	if len(lines) == 0 {
 		return "0"
@@ -80,11 +84,13 @@ func (s Sum) String() string {
 func (t Term) String() string {
 	coefficient := strconv.FormatFloat(real(t.Coefficient), 'g', -1, 64)
 	if imag(t.Coefficient) != 0 {
-		coefficient = strings.Replace(strconv.FormatComplex(t.Coefficient, 'g', -1, 128), "i)", "j)", 1)
+		coefficient = strconv.FormatComplex(t.Coefficient, 'g', -1, 128)
+		coefficient = strings.Replace(coefficient, "i)", "j)", 1) // This is Python's spelling.
 	}
 	return strings.TrimSpace(coefficient + " " + t.factors())
 }
 
+// factors writes the Pauli string as in "X0 Z1".
 func (t Term) factors() string {
 	words := make([]string, min(len(t.Paulis), len(t.Qubits)))
 	for i := range words {

@@ -11,10 +11,16 @@ import (
 // columns says where a row has its cells.
 type columns struct {
 	sites  [2]int
-	weight int // It is −1 if there is none.
-	width  int
+	weight int  // It may be noColumn.
+	width  int  // No row may have more cells.
 	named  bool // A header names them.
 }
+
+const (
+	noColumn = -1
+	// mostNames bounds the names of a header. A longer line is a title.
+	mostNames = 100
+)
 
 var (
 	weightName = regexp.MustCompile(
@@ -31,26 +37,23 @@ func isIndexName(name string) bool { return textfile.IsIndexName(name) || bondNa
 
 // findColumns reads the header, or else judges by the cells.
 func (r *reader) findColumns(table *textfile.Table) error {
-	names, heading := table.Split(table.Heading), table.Heading
-	if strings.HasPrefix(heading.Text, `"`) { // R leaves out the name of its index.
-		names = table.Names()
-	}
-	remark := table.RemarkNames()
-	if len(names) == 0 && len(remark) > 2 && !slices.ContainsFunc(remark, isUnknown) {
-		names, heading = remark, table.Remarks[len(table.Remarks)-1]
-	}
+	names, heading := headerNames(table)
 	if r.startsWithNumberedHeader() {
 		r.Skip(r.rows[0].Line, "a header")
 		r.rows = r.rows[1:]
 	}
+	// A data frame whose columns have no names writes a cell for its index, and then 0, 1, 2.
 	numbered := len(names) > 2 && textfile.CountsFrom(0, names[1:])
 	if len(names) >= max(2, len(r.rows[0].cells)) && len(names) <= mostNames {
 		if numbered && len(names) <= 4 {
 			names = []string{"", "i", "j", "J"}[:len(names)]
 		}
 		found, err := r.readHeader(names, heading)
-		if found || err != nil {
+		if err != nil {
 			return err
+		}
+		if found {
+			return nil
 		}
 	}
 	if len(names) != len(r.rows[0].cells) || slices.ContainsFunc(names, isUnknown) {
@@ -59,8 +62,20 @@ func (r *reader) findColumns(table *textfile.Table) error {
 	return r.guessColumns()
 }
 
-const mostNames = 100
+// headerNames returns the words that may name the columns, and their line, which may be a comment.
+func headerNames(table *textfile.Table) ([]string, textfile.Line) {
+	names := table.Split(table.Heading)
+	if strings.HasPrefix(table.Heading.Text, `"`) { // R leaves out the name of its index.
+		names = table.Names()
+	}
+	remark := table.RemarkNames()
+	if len(names) == 0 && len(remark) > 2 && !slices.ContainsFunc(remark, isUnknown) {
+		return remark, table.Remarks[len(table.Remarks)-1]
+	}
+	return names, table.Heading
+}
 
+// isUnknown reports whether a name says nothing of what its column holds.
 func isUnknown(name string) bool {
 	return !weightName.MatchString(name) && !siteName.MatchString(name) && !isIndexName(name)
 }
@@ -69,19 +84,22 @@ func isUnknown(name string) bool {
 // but not if a later row joins the same sites.
 func (r *reader) startsWithNumberedHeader() bool {
 	first := r.rows[0].cells
-	return len(first) == 3 && textfile.CountsFrom(0, first) && slices.ContainsFunc(r.rows[1:], func(later row) bool {
+	if len(first) != 3 || !textfile.CountsFrom(0, first) {
+		return false
+	}
+	return slices.ContainsFunc(r.rows[1:], func(later row) bool {
 		pair := later.cell(0) + " " + later.cell(1)
 		return (pair == "0 1" || pair == "1 0") && textfile.IsFraction(later.cell(2))
 	})
 }
 
-// secondSite returns the column of the j that goes with i, where a J may be the coupling, or −1.
+// secondSite returns the column of the j that goes with i, where a J may be the coupling, or noColumn.
 func secondSite(names []string) int {
 	if slices.Contains(names, "I") && slices.Contains(names, "J") {
 		return slices.Index(names, "J")
 	}
 	if !slices.Contains(names, "i") && !slices.Contains(names, "I") {
-		return -1
+		return noColumn
 	}
 	if at := slices.Index(names, "j"); at >= 0 {
 		return at
@@ -89,50 +107,62 @@ func secondSite(names []string) int {
 	return slices.Index(names, "J")
 }
 
-// readHeader reports whether the names say which columns hold the sites.
-func (r *reader) readHeader(names []string, heading textfile.Line) (bool, error) {
-	var sites, weights, indexes, others []int
+// namedColumns lists the columns of a header by what their names say that they hold.
+type namedColumns struct {
+	sites, weights, indexes, others []int
+}
+
+func classify(names []string) namedColumns {
+	var c namedColumns
 	second := secondSite(names)
 	for column, name := range names {
 		switch {
 		case column != second && weightName.MatchString(name):
-			weights = append(weights, column)
+			c.weights = append(c.weights, column)
 		case siteName.MatchString(name):
-			sites = append(sites, column)
+			c.sites = append(c.sites, column)
 		case isIndexName(name):
-			indexes = append(indexes, column)
+			c.indexes = append(c.indexes, column)
 		default:
-			others = append(others, column)
+			c.others = append(c.others, column)
 		}
 	}
-	switch unnamed := slices.Sorted(slices.Values(slices.Concat(sites, others))); {
-	case len(sites) == 2:
-	case len(unnamed) == 2 && len(names) > 2:
-		sites, others = unnamed, nil
-	case len(unnamed) == 3 && len(weights) == 0 && len(indexes) > 0:
-		sites, others = unnamed[:2], unnamed[2:]
-	case len(unnamed) < 2 && len(names) > 2 && len(weights) == 1 && len(unnamed)+len(indexes) == 2:
-		sites, others, indexes = slices.Concat(unnamed, indexes), nil, nil // As in "id 1, id 2, J".
+	return c
+}
+
+// withTwoSites finds the sites by elimination, unless just two names say so. It reports whether that succeeds.
+func (c namedColumns) withTwoSites(width int) (namedColumns, bool) {
+	if len(c.sites) == 2 {
+		return c, true
+	}
+	candidates := slices.Concat(c.sites, c.others)
+	slices.Sort(candidates)
+	switch {
+	case len(candidates) == 2 && width > 2:
+		c.sites, c.others = candidates, nil
+	case len(candidates) == 3 && len(c.weights) == 0 && len(c.indexes) > 0:
+		c.sites, c.others = candidates[:2], candidates[2:]
+	case len(candidates) < 2 && width > 2 && len(c.weights) == 1 && len(candidates)+len(c.indexes) == 2:
+		// The sites are named like indexes, as in "id 1, id 2, J".
+		c.sites = slices.Concat(candidates, c.indexes)
+		c.others, c.indexes = nil, nil
 	default:
+		return c, false
+	}
+	return c, true
+}
+
+// readHeader reports whether the names say which columns hold the sites.
+func (r *reader) readHeader(names []string, heading textfile.Line) (bool, error) {
+	named, found := classify(names).withTwoSites(len(names))
+	if !found {
 		return false, nil
 	}
-	r.columns = columns{sites: [2]int(sites), weight: -1, width: len(names), named: true}
-	sure := len(weights) > 0
-	if !sure {
-		weights = slices.DeleteFunc(slices.Clone(others), func(column int) bool {
-			return propertyName.MatchString(names[column]) || !r.holdsNumbers(column) || r.isCounterBefore(column)
-		})
+	r.columns = columns{sites: [2]int(named.sites), weight: noColumn, width: len(names), named: true}
+	if err := r.chooseWeight(named, names, heading); err != nil {
+		return false, err
 	}
-	if len(weights) > 1 {
-		return false, textfile.Errorf(heading.Number, "both %s and %s could be the coupling, and a bond has one; "+
-			"keep one and name it J, or write the Hamiltonian as a Pauli sum",
-			textfile.Excerpt(names[weights[0]]), textfile.Excerpt(names[weights[1]]))
-	}
-	if len(weights) == 1 {
-		r.columns.weight = weights[0]
-		r.noteWeightName(names[weights[0]], heading, sure)
-	}
-	for _, column := range slices.Concat(indexes, others) {
+	for _, column := range slices.Concat(named.indexes, named.others) {
 		isFrameIndex := column == 0 && names[column] == ""
 		if column != r.columns.weight && !isFrameIndex && r.holdsAnything(column) {
 			r.SkipColumn(heading, names[column])
@@ -141,12 +171,36 @@ func (r *reader) readHeader(names []string, heading textfile.Line) (bool, error)
 	return true, nil
 }
 
+// chooseWeight takes for J the column that is named so, or else the one other column of numbers.
+func (r *reader) chooseWeight(named namedColumns, names []string, heading textfile.Line) error {
+	weights := named.weights
+	sure := len(weights) > 0
+	if !sure {
+		for _, column := range named.others {
+			if !propertyName.MatchString(names[column]) && r.holdsNumbers(column) && !r.isCounterBefore(column) {
+				weights = append(weights, column)
+			}
+		}
+	}
+	if len(weights) > 1 {
+		return textfile.Errorf(heading.Number, "both %s and %s could be the coupling, and a bond has one; "+
+			"keep one and name it J, or write the Hamiltonian as a Pauli sum",
+			textfile.Excerpt(names[weights[0]]), textfile.Excerpt(names[weights[1]]))
+	}
+	if len(weights) == 1 {
+		r.columns.weight = weights[0]
+		r.noteWeightName(names[weights[0]], heading, sure)
+	}
+	return nil
+}
+
+// componentName matches the name of one part of a coupling, such as Jz or J2.
 var componentName = regexp.MustCompile(`^(?i:j[_ ]?([xyz]|perp|par|[2-9]))`)
 
 func (r *reader) noteWeightName(name string, heading textfile.Line, sure bool) {
 	if !sure || componentName.MatchString(name) {
-		r.Warnf("line %d: the column %s is taken as J, which multiplies the whole coupling of a bond; name it J if it is",
-			heading.Number, textfile.Excerpt(name))
+		r.Warnf("line %d: the column %s is taken as J, which multiplies the whole coupling of a bond; "+
+			"name it J if it is", heading.Number, textfile.Excerpt(name))
 	}
 }
 
@@ -171,35 +225,4 @@ func (r *reader) column(column int) []string {
 		cells[i] = row.cell(column)
 	}
 	return cells
-}
-
-var attribute = regexp.MustCompile(`^['"]+(.*?)['"]+: *(?:np\.\w+\((.*)\)|(.*))$`)
-
-const errAttribute = "%s is not a bond's attributes, as in {'weight': 1.5}"
-
-// weightAttribute returns the coupling among NetworkX's attributes of an edge, or "".
-func (r *reader) weightAttribute(cell string, line textfile.Line) (string, error) {
-	inner, closed := strings.CutSuffix(cell[1:], "}")
-	if !closed {
-		return "", textfile.Errorf(line.Number, errAttribute, textfile.Excerpt(cell))
-	}
-	var weight string
-	for _, entry := range textfile.Cells(nil, inner, ',') {
-		parts := attribute.FindStringSubmatch("'" + entry) // Cells has taken the first quote.
-		if parts == nil {
-			return "", textfile.Errorf(line.Number, errAttribute, textfile.Excerpt(cell))
-		}
-		name, value := parts[1], parts[2]+parts[3]
-		isWeight := weightName.MatchString(name)
-		switch {
-		case isWeight && weight == "":
-			weight = value
-		case isWeight || (textfile.IsNumber(value) && !propertyName.MatchString(name)):
-			return "", textfile.Errorf(line.Number, "the attribute %s could be the coupling; keep one, and name it weight",
-				textfile.Excerpt(name))
-		default:
-			r.Repeatf(line.Number, "ignored the attribute %s", textfile.Excerpt(name))
-		}
-	}
-	return weight, nil
 }

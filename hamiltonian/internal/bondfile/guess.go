@@ -13,26 +13,47 @@ func (r *reader) guessColumns() error {
 	if slices.ContainsFunc(r.rows, func(row row) bool { return len(row.cells) != 3 }) {
 		return nil
 	}
-	first, second, third := r.column(0), r.column(1), r.column(2)
-	line := r.rows[0].Number
+	first := r.column(0)
+	second := r.column(1)
+	third := r.column(2)
+	if textfile.CountsFrom(0, r.rows[0].cells) && len(third) > 2 && all(third[1:], textfile.IsFraction) {
+		r.Warnf("line %d is read as a bond with J = 2; remove it if it is a header that counts the columns",
+			r.rows[0].Number)
+		return nil
+	}
+	if !all(third, textfile.IsWhole) {
+		return nil // The third column cannot hold sites.
+	}
 	switch {
-	case textfile.CountsFrom(0, r.rows[0].cells) && len(third) > 2 && all(third[1:], textfile.IsFraction):
-		r.Warnf("line %d is read as a bond with J = 2; remove it if it is a header that counts the columns", line)
-	case !all(third, textfile.IsWhole):
 	case all(first, isCoupling) && all(second, textfile.IsWhole):
 		r.columns.sites, r.columns.weight = [2]int{1, 2}, 0
 		r.Warnf("the first column is taken as J, since only the other two are written as sites; add the header J,i,j")
 	case all(second, isCoupling) && all(first, textfile.IsWhole):
 		r.columns.sites, r.columns.weight = [2]int{0, 2}, 1
 		r.Warnf("the second column is taken as J, since only the other two are written as sites; add the header i,J,j")
-	case len(r.rows) < 2 || !isGraph(second, third):
-	case textfile.CountsFrom(1, first) && len(first) > 2 && (slices.Contains(third, "0") || slices.Contains(second, "0")):
-		return textfile.Errorf(line, "the first column could number the bonds or hold a site; "+
+	case len(r.rows) >= 2 && isGraph(second, third):
+		return r.checkFirstColumn(first, second, third)
+	}
+	return nil
+}
+
+// checkFirstColumn judges a table whose last two columns could be the sites. The first may then number the bonds,
+// or be a constant coupling.
+func (r *reader) checkFirstColumn(first, second, third []string) error {
+	countsRows := textfile.CountsFrom(1, first)
+	hasSiteZero := slices.Contains(third, "0") || slices.Contains(second, "0")
+	if countsRows && len(first) > 2 && hasSiteZero {
+		return textfile.Errorf(r.rows[0].Number, "the first column could number the bonds or hold a site; "+
 			"add a header such as bond,i,j or i,j,J")
-	case textfile.CountsFrom(1, first), len(slices.Compact(first)) == 1:
+	}
+	if countsRows || isConstant(first) {
 		r.Warnf("the columns are read as i, j, J, though the last two could be the sites; add a header to say which")
 	}
 	return nil
+}
+
+func isConstant(cells []string) bool {
+	return all(cells, func(cell string) bool { return cell == cells[0] })
 }
 
 func all(cells []string, test func(string) bool) bool {
@@ -52,7 +73,7 @@ func isGraph(from, to []string) bool {
 		}
 		seen[pair] = true
 	}
-	return len(slices.Compact(slices.Clone(to))) > 1
+	return !isConstant(to)
 }
 
 // checkCountRow refuses a first row that counts the sites and bonds, as in Gset files.
@@ -61,22 +82,31 @@ func (r *reader) checkCountRow() error {
 	if len(rest) < 2 || len(first.cells) < 2 {
 		return nil
 	}
-	lowest, highest := r.maxSites, 0
-	for _, row := range rest {
-		for _, column := range r.columns.sites {
-			site, _ := strconv.Atoi(row.cell(column)) // What is no site is refused later.
-			lowest, highest = min(lowest, site), max(highest, site)
-		}
-	}
+	lowest, highest := r.siteRange(rest)
 	shorter := len(first.cells) < len(rest[0].cells)
 	counts := func(sites, bonds string) bool {
 		fromOne := sites == strconv.Itoa(highest) && (shorter || lowest == 1)
 		return bonds == strconv.Itoa(len(rest)) && (fromOne || sites == strconv.Itoa(highest+1))
 	}
 	couldCount := shorter || (len(first.cells) == 2 && !r.columns.named)
-	if couldCount && (counts(first.cells[0], first.cells[1]) || (shorter && counts(first.cells[1], first.cells[0]))) {
+	sitesThenBonds := counts(first.cells[0], first.cells[1])
+	bondsThenSites := shorter && counts(first.cells[1], first.cells[0])
+	if couldCount && (sitesThenBonds || bondsThenSites) {
 		return textfile.Errorf(first.Number,
 			"the row could count the sites and bonds; remove it, or if it is a bond put it after the next row")
 	}
 	return nil
+}
+
+// siteRange returns the lowest and the highest site of some rows.
+func (r *reader) siteRange(rows []row) (lowest, highest int) {
+	lowest = r.maxSites
+	for _, row := range rows {
+		for _, column := range r.columns.sites {
+			site, _ := strconv.Atoi(row.cell(column)) // What is no site is refused later.
+			lowest = min(lowest, site)
+			highest = max(highest, site)
+		}
+	}
+	return lowest, highest
 }
