@@ -11,19 +11,22 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/compare"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/version"
 	"github.com/kronsketch/kronsketch/internal/check"
 	"github.com/kronsketch/kronsketch/internal/random/stream"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
-func comparisonOf(t *testing.T, input, args string, files ...string) comparisonJSON {
+func comparisonOf(t *testing.T, input, args string, files ...string) compare.Document {
 	t.Helper()
-	return documentOf[comparisonJSON](t, input, slices.Concat([]string{"compare"}, strings.Fields(args), files)...)
+	return documentOf[compare.Document](t, input, slices.Concat([]string{"compare"}, strings.Fields(args), files)...)
 }
 
-func (d comparisonJSON) band(t *testing.T, quantity, method string, probes int) bandJSON {
+func bandOf(t *testing.T, d compare.Document, quantity, method string, probes int) compare.Band {
 	t.Helper()
-	at := slices.IndexFunc(d.Results, func(b bandJSON) bool { return b.Quantity == quantity && b.Method == method && b.Probes == probes })
+	at := slices.IndexFunc(d.Results, func(b compare.Band) bool { return b.Quantity == quantity && b.Method == method && b.Probes == probes })
 	if at < 0 {
 		t.Fatalf("there is no %s of %s with %d probes", quantity, method, probes)
 	}
@@ -58,12 +61,12 @@ func TestCompareTraceTakesAGivenAnswer(t *testing.T) {
 	// Eight free spins, so cold that the probes span all that matters. The given Z is twice the true one.
 	logZ := 8*math.Log(2*math.Cosh(20)) + math.Ln2
 	d := comparisonOf(t, "X0+X1+X2+X3+X4+X5+X6+X7", fmt.Sprint("trace - --beta 20 --trials 3 --probes 8 --log-z ", logZ))
-	check.Near(t, "the error", d.band(t, "relative_error", "xnystrace", 8).Median, 0.5, 1e-10)
+	check.Near(t, "the error", bandOf(t, d, "relative_error", "xnystrace", 8).Median, 0.5, 1e-10)
 }
 
 func TestCompareTraceLosesNoDigitsToAConstant(t *testing.T) {
 	d := comparisonOf(t, "1e18 + X0 X1 + Z1 Z2 + X3 + Z4 Z5 + X5", "trace - --beta 10.1 --trials 3 --probes 40")
-	check.Near(t, "the error", d.band(t, "relative_error", "xnystrace", 40).Median, 0, 1e-12)
+	check.Near(t, "the error", bandOf(t, d, "relative_error", "xnystrace", 40).Median, 0, 1e-12)
 }
 
 func TestAPlotNeverReplacesAnInput(t *testing.T) {
@@ -73,7 +76,7 @@ func TestAPlotNeverReplacesAnInput(t *testing.T) {
 		{"compare", "lowrank", name}, {"lowrank", "--rank=1", name}, {"compare", "trace", "--model=tfim", "--bonds", name},
 		{"partition", "--model=tfim", "--sites=2", "--observable", "a=@" + name},
 	} {
-		if code, _, message := invoke(t.Context(), "", append(args, "--plot", name)...); code != exitBadInput || !strings.Contains(message, "would replace") {
+		if code, _, message := invoke(t.Context(), "", append(args, "--plot", name)...); code != cli.ExitBadInput || !strings.Contains(message, "would replace") {
 			t.Errorf("%q: exit %d, %q", args, code, message)
 		}
 	}
@@ -83,10 +86,10 @@ func TestAPlotNeverReplacesAnInput(t *testing.T) {
 func TestCompareInjectivity(t *testing.T) {
 	d := comparisonOf(t, "", "injectivity --probes 100,250 --trials "+check.Size("1", "5"))
 	for method, want := range map[string][2]float64{"gaussian": {0.57, 6.1e-4}, "complex-spherical": {0.38, 8.8e-4}, "real-rademacher": {0, 0.95}} {
-		check.Near(t, method, d.band(t, "least_singular_value", method, 250).Median, want[0], 0.15*want[0])
-		check.Near(t, method, d.band(t, "relative_error", method, 100).Median, want[1], 0.15*want[1])
+		check.Near(t, method, bandOf(t, d, "least_singular_value", method, 250).Median, want[0], 0.15*want[0])
+		check.Near(t, method, bandOf(t, d, "relative_error", method, 100).Median, want[1], 0.15*want[1])
 	}
-	small := func() comparisonJSON {
+	small := func() compare.Document {
 		return comparisonOf(t, "", "injectivity --sites 5 --rank 3 --subspace kronecker --trials 4")
 	}
 	if one, many := check.OnThreads(1, small), check.OnThreads(3, small); len(one.Results) != 2*8*5 || !reflect.DeepEqual(one, many) {
@@ -103,9 +106,9 @@ func testCompareLowRank[T linalg.Scalar](t *testing.T) {
 	a := save(t, check.WithSpectrum[T](check.Rand(1), 61, 47, slices.Repeat([]float64{3}, 20), false))
 	d := comparisonOf(t, "", "lowrank --trials 3 --probes 5,30", a)
 	for _, method := range []string{"gaussian", "khatri-rao", "sparse-stack", "sparse-rtt"} {
-		check.Near(t, method, d.band(t, "relative_error", method, 5).Median, math.Sqrt(0.75), 1e-10)
-		check.Near(t, method, d.band(t, "error_ratio", method, 5).High, 1, 1e-10)
-		check.Near(t, method, d.band(t, "error_ratio", method, 30).Median, 1, 0)
+		check.Near(t, method, bandOf(t, d, "relative_error", method, 5).Median, math.Sqrt(0.75), 1e-10)
+		check.Near(t, method, bandOf(t, d, "error_ratio", method, 5).High, 1, 1e-10)
+		check.Near(t, method, bandOf(t, d, "error_ratio", method, 30).Median, 1, 0)
 	}
 	if len(d.Results) != 2*10*2 || len(d.Warnings) != 1 || !strings.Contains(d.Warnings[0], "30 probes") {
 		t.Errorf("%d results, and the warnings %q", len(d.Results), d.Warnings)
@@ -161,14 +164,14 @@ func TestCompareRefusesBadInput(t *testing.T) {
 		"speed - --size 5":                         "one or the other",
 	} {
 		code, stdout, stderr := invoke(t.Context(), "1,2\n3,4\n", append([]string{"compare"}, strings.Fields(args)...)...)
-		if code != exitBadInput || stdout != "" || !strings.Contains(stderr, phrase) {
+		if code != cli.ExitBadInput || stdout != "" || !strings.Contains(stderr, phrase) {
 			t.Errorf("%q: exit %d, output %q, message %q; want %q", args, code, stdout, stderr, phrase)
 		}
 	}
 }
 
 func TestVersion(t *testing.T) {
-	if d := documentOf[versionJSON](t, "", "version"); d.Version == "" || d.Go != runtime.Version() || d.MPI {
+	if d := documentOf[version.Document](t, "", "version"); d.Version == "" || d.Go != runtime.Version() || d.MPI {
 		t.Errorf("%+v", d)
 	}
 	if _, stdout, _ := invoke(t.Context(), "", "--version"); !strings.HasPrefix(stdout, "kronsketch ") {

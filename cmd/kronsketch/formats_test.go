@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/partition"
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/check"
 	"github.com/kronsketch/kronsketch/thermal"
@@ -17,7 +19,7 @@ import (
 func csvOf(t *testing.T, input string, args ...string) (rows []map[string]string) {
 	t.Helper()
 	code, stdout, stderr := invoke(t.Context(), input, append(args, "--format", "csv")...)
-	if code != exitDone {
+	if code != cli.ExitDone {
 		t.Fatalf("%q: exit %d: %s", args, code, stderr)
 	}
 	table := check.Must(csv.NewReader(strings.NewReader(stdout)).ReadAll())
@@ -50,7 +52,7 @@ func TestEveryFormatCarriesTheLibrarysNumbers(t *testing.T) {
 		args = append(args, "--audit", strconv.Itoa(max(0, audit)))
 		rows := csvOf(t, text, args...)
 		results := documentOf[struct{ Results []map[string]json.RawMessage }](t, text, args...).Results
-		observed := documentOf[partitionJSON](t, text, args...).Results
+		observed := documentOf[partition.Document](t, text, args...).Results
 		for i, p := range want.Points {
 			cells := map[string]string{
 				"beta": fmt.Sprint(p.Beta), "temperature": fmt.Sprint(1 / p.Beta),
@@ -69,7 +71,7 @@ func TestEveryFormatCarriesTheLibrarysNumbers(t *testing.T) {
 			}
 			z := p.Observables[0]
 			inCSV := spelling(rows[i]["z"]) + " " + spelling(rows[i]["z_error"])
-			if observed[i].Observables["z"] != quantityJSON(z) || inCSV != fmt.Sprint(z.Value, z.Error) {
+			if observed[i].Observables["z"] != partition.Quantity(z) || inCSV != fmt.Sprint(z.Value, z.Error) {
 				t.Errorf("⟨Z₀⟩ is %s in CSV and %v in JSON, want %v", inCSV, observed[i].Observables["z"], z)
 			}
 		}

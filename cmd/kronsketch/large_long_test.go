@@ -14,6 +14,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/partition"
 	"github.com/kronsketch/kronsketch/internal/check"
 )
 
@@ -27,7 +29,7 @@ func build(t *testing.T, args ...string) string {
 
 // process is a finished command.
 type process struct {
-	partitionJSON
+	partition.Document
 	code    int
 	said    string
 	took    time.Duration
@@ -52,7 +54,7 @@ func execute(t *testing.T, line string, signal os.Signal, after time.Duration) (
 	p = process{code: command.ProcessState.ExitCode(), said: said.String(), took: time.Since(start)}
 	p.peakMiB = float64(command.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) / 1024
 	if p.code == 0 && strings.HasSuffix(line, "json") {
-		check.OK(t, json.Unmarshal([]byte(out.String()), &p.partitionJSON))
+		check.OK(t, json.Unmarshal([]byte(out.String()), &p.Document))
 	}
 	return p
 }
@@ -106,7 +108,7 @@ func TestKilledRunsResume(t *testing.T) {
 func TestKilledRunKeepsItsWork(t *testing.T) {
 	job := build(t, "build", ".") + " partition --model tfim --sites 18 --beta 4 --workdir "
 	want := finish(t, job+t.TempDir())
-	for signal, code := range map[os.Signal]int{os.Kill: -1, os.Interrupt: exitInterrupted, syscall.SIGTERM: exitInterrupted} {
+	for signal, code := range map[os.Signal]int{os.Kill: -1, os.Interrupt: cli.ExitInterrupted, syscall.SIGTERM: cli.ExitInterrupted} {
 		folder := t.TempDir()
 		stopped, resumed := execute(t, job+folder, signal, want.took*6/10), finish(t, job+folder)
 		share := float64(resumed.Matvecs) / float64(want.Matvecs)
@@ -123,7 +125,7 @@ func TestKilledByAFullDisk(t *testing.T) {
 	finish(t, job+folder+" --probes 32")
 	before := len(check.Must(os.ReadDir(folder)))
 	p := execute(t, "prlimit --fsize=100000 "+job+folder, nil, 0)
-	if p.code != exitFailed || !strings.Contains(p.said, "make room") || len(check.Must(os.ReadDir(folder))) != before {
+	if p.code != cli.ExitFailed || !strings.Contains(p.said, "make room") || len(check.Must(os.ReadDir(folder))) != before {
 		t.Errorf("exit %d: %s", p.code, p.said)
 	}
 	finish(t, job+folder).matches(t, finish(t, job+t.TempDir()))
@@ -168,7 +170,7 @@ func TestMPI(t *testing.T) {
 		"2 " + split + " partition -": "name a file",
 		"1 " + split + " partition " + write(t, twisted) + " : -np 1 " + split + " partition missing.txt": "rank 1: kronsketch: cannot read missing.txt",
 	} {
-		if p := execute(t, mpirun+line, nil, 0); p.code != exitBadInput || !strings.Contains(p.said, phrase) {
+		if p := execute(t, mpirun+line, nil, 0); p.code != cli.ExitBadInput || !strings.Contains(p.said, phrase) {
 			t.Errorf("%s: exit %d: %s", line, p.code, p.said)
 		}
 	}

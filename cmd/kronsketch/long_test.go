@@ -11,6 +11,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/partition"
 	"github.com/kronsketch/kronsketch/internal/check"
 )
 
@@ -18,7 +20,7 @@ func TestTensorNetworksMatchTheirReferences(t *testing.T) {
 	for _, job := range readReference(filepath.Join("testdata", "models.tsv")) {
 		flags := strings.Fields(job.name)
 		t.Run(job.name, func(t *testing.T) {
-			var document partitionJSON
+			var document partition.Document
 			var logZ, energy float64 // The relative errors allowed.
 			switch sites := flags[3]; {
 			case sites == "12" || sites == "14":
@@ -50,7 +52,7 @@ func TestTensorNetworksMatchTheirReferences(t *testing.T) {
 func TestALatticeTooWideForAnyBackendExitsWith2(t *testing.T) {
 	args := strings.Fields("partition --model heisenberg --lattice square --size 50x50")
 	code, stdout, stderr := invoke(t.Context(), "", args...)
-	if code != exitBadInput || stdout != "" || !strings.Contains(stderr, "limit of 256") {
+	if code != cli.ExitBadInput || stdout != "" || !strings.Contains(stderr, "limit of 256") {
 		t.Errorf("exit %d, output %q, message %q", code, stdout, stderr)
 	}
 }

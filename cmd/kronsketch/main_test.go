@@ -17,6 +17,9 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/launch"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/partition"
 	"github.com/kronsketch/kronsketch/internal/check"
 )
 
@@ -35,13 +38,13 @@ func TestScripts(t *testing.T) {
 
 func invoke(ctx context.Context, input string, args ...string) (code int, stdout, stderr string) {
 	var out, errs bytes.Buffer
-	code = run(ctx, args, console{strings.NewReader(input), &out, &errs})
+	code = launch.Run(ctx, dispatch, args, &cli.Console{In: strings.NewReader(input), Out: &out, Err: &errs})
 	return code, out.String(), errs.String()
 }
 
-func partitionOf(t *testing.T, input string, args ...string) partitionJSON {
+func partitionOf(t *testing.T, input string, args ...string) partition.Document {
 	t.Helper()
-	return documentOf[partitionJSON](t, input, append([]string{"partition"}, args...)...)
+	return documentOf[partition.Document](t, input, append([]string{"partition"}, args...)...)
 }
 
 func TestObservableSeesQubitOrder(t *testing.T) {
@@ -49,21 +52,6 @@ func TestObservableSeesQubitOrder(t *testing.T) {
 		for order, want := range map[string]float64{"right": -0.761594156, "left": -math.Tanh(2)} {
 			got := partitionOf(t, "[('IZ',1),('ZI',2)]", "-", "--backend", backend, "--qubit-order", order, "--observable", "z0=Z0")
 			check.Near(t, "⟨Z₀⟩", got.Results[0].Observables["z0"].Value, want, 1e-9)
-		}
-	}
-}
-
-func TestGrids(t *testing.T) {
-	for text, want := range map[string][]float64{
-		"1": {1}, "2, 0.5,2": {2, 0.5, 2}, "0.4:2:5": {0.4, 0.8, 1.2, 1.6, 2}, "log:10:0.01:4": {10, 1, 0.1, 0.01}, "3:3:1,0:1:2": {3, 0, 1},
-	} {
-		if got, err := parseGrid(text); err != nil || !slices.Equal(got, want) {
-			t.Errorf("%q gave %v, %v", text, got, err)
-		}
-	}
-	for text, want := range map[string]int64{"2GiB": 2 << 30, "1.5 MB": 1500000, "200m": 200 << 20, "4096": 4096} {
-		if got, err := parseSize(text); err != nil || got != want {
-			t.Errorf("%q gave %v, %v", text, got, err)
 		}
 	}
 }
@@ -124,7 +112,7 @@ func TestBadInputExitsWith2(t *testing.T) {
 		ring + "--plot x.png --beta 0":               "finite temperature",
 	} {
 		code, stdout, stderr := invoke(t.Context(), "Z0\n0.5 Q1", append([]string{"partition"}, strings.Fields(args)...)...)
-		if code != exitBadInput || stdout != "" || !strings.Contains(stderr, phrase) {
+		if code != cli.ExitBadInput || stdout != "" || !strings.Contains(stderr, phrase) {
 			t.Errorf("%q: exit %d, output %q, message %q; want %q", args, code, stdout, stderr, phrase)
 		}
 	}
@@ -136,12 +124,13 @@ func (fullDisk) Write([]byte) (int, error) { return 0, errors.New("no space left
 
 func TestOtherExitCodes(t *testing.T) {
 	args := strings.Fields("partition --model tfim --sites 14")
-	if code := run(t.Context(), args, console{nil, fullDisk{}, io.Discard}); code != exitFailed {
+	console := &cli.Console{Out: fullDisk{}, Err: io.Discard}
+	if code := launch.Run(t.Context(), dispatch, args, console); code != cli.ExitFailed {
 		t.Errorf("a failed write gave exit %d", code)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if code, stdout, _ := invoke(ctx, "", args...); code != exitInterrupted || stdout != "" {
+	if code, stdout, _ := invoke(ctx, "", args...); code != cli.ExitInterrupted || stdout != "" {
 		t.Errorf("an interrupt gave exit %d and %q", code, stdout)
 	}
 }
@@ -169,7 +158,7 @@ func TestUsersTextStaysText(t *testing.T) {
 
 func TestDryRun(t *testing.T) {
 	for flags, backend := range map[string]string{"--sites 6": "exact", "--sites 19": "vector", "--sites 100": "mpo", "--sites 100 --probes 20": "mps"} {
-		d := documentOf[forecastJSON](t, "", strings.Fields("partition --model tfim --dry-run "+flags)...)
+		d := documentOf[partition.Forecast](t, "", strings.Fields("partition --model tfim --dry-run "+flags)...)
 		if d.Backend != backend || d.Memory <= 0 || d.Disk != 0 || !(d.Seconds > 0) || (backend == "vector" && d.Memory < 64*8<<19) {
 			t.Errorf("%s: %+v", flags, d)
 		}

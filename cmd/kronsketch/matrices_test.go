@@ -10,6 +10,11 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/lowrank"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/lstsq"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/matrices"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/trace"
 	"github.com/kronsketch/kronsketch/internal/check"
 	"github.com/kronsketch/kronsketch/internal/format/matrixfile"
 	"github.com/kronsketch/kronsketch/internal/random/sketches"
@@ -20,7 +25,7 @@ import (
 func documentOf[D any](t *testing.T, input string, args ...string) (document D) {
 	t.Helper()
 	code, stdout, stderr := invoke(t.Context(), input, append(args, "--format", "json")...)
-	if code != exitDone {
+	if code != cli.ExitDone {
 		t.Fatalf("%q: exit %d: %s", args, code, stderr)
 	}
 	check.OK(t, json.Unmarshal([]byte(stdout), &document))
@@ -29,7 +34,7 @@ func documentOf[D any](t *testing.T, input string, args ...string) (document D) 
 
 func save[T linalg.Scalar](t *testing.T, m linalg.Matrix[T]) string {
 	name := filepath.Join(t.TempDir(), "A.npy")
-	check.OK(t, atomicfile.WriteAll(t.Context(), matrixFile(name, m)))
+	check.OK(t, atomicfile.WriteAll(t.Context(), matrices.MatrixFile(name, m)))
 	return name
 }
 
@@ -51,7 +56,7 @@ func testLowRankFactors[T linalg.Scalar](t *testing.T) {
 			a = check.WithSpectrum[T](check.Rand(1), 57, 57, values, true)
 		}
 		out := filepath.Join(t.TempDir(), "new", "folder")
-		d := documentOf[lowrankJSON](t, "", append([]string{"lowrank", save(t, a), "--rank", "4", "--out", out, "--method"}, method...)...)
+		d := documentOf[lowrank.Document](t, "", append([]string{"lowrank", save(t, a), "--rank", "4", "--out", out, "--method"}, method...)...)
 		check.Close(t, "singular values", linalg.FromVector(d.SingularValues), linalg.FromVector(append(values, 0)), 1e-13)
 		if check.Near(t, "the error", d.RelativeError, 0, 1e-12); method[0] == "gen-nystrom" {
 			check.Close(t, "F·G*", check.Mul(load[T](t, out, "F.npy"), load[T](t, out, "G.npy").H()), a, 1e-13)
@@ -66,29 +71,29 @@ func TestMatricesThatHaveTrippedOtherTools(t *testing.T) {
 	const header = "%%MatrixMarket matrix coordinate real general\n100 100 "
 	for content, want := range map[string]float64{header + "3\n1 1 3\n2 2 2\n3 3 1\n": 6, header + "0\n": 0} {
 		for _, estimator := range []string{"xtrace", "hutch++", "xnystrace", "nystrom++", "na-hutch++"} {
-			d := documentOf[traceJSON](t, content, "trace", "-", "--probes", "20", "--estimator", estimator)
+			d := documentOf[trace.Document](t, content, "trace", "-", "--probes", "20", "--estimator", estimator)
 			if check.Near(t, estimator, d.Trace, want, 1e-11); d.Probes > 20 || d.Error > 1e-9 {
 				t.Errorf("%+v", d)
 			}
 		}
-		d := documentOf[lowrankJSON](t, content, "lowrank", "-", "--rank", "3", "--plot", filepath.Join(t.TempDir(), "s.svg"))
+		d := documentOf[lowrank.Document](t, content, "lowrank", "-", "--rank", "3", "--plot", filepath.Join(t.TempDir(), "s.svg"))
 		check.Near(t, "σ₁ and the error", d.SingularValues[0]+d.RelativeError, want/2, 1e-14)
 	}
-	d := documentOf[lowrankJSON](t, "1,-1j,0,0\n1j,1,0,0\n0,0,0,0\n0,0,0,0\n", "lowrank", "-", "--rank", "1", "--power", "2", "--oversample", "1")
+	d := documentOf[lowrank.Document](t, "1,-1j,0,0\n1j,1,0,0\n0,0,0,0\n0,0,0,0\n", "lowrank", "-", "--rank", "1", "--power", "2", "--oversample", "1")
 	check.Near(t, "σ₁ of uu*", d.SingularValues[0], 2, 1e-14)
 }
 
 func TestTraceOfAComplexMatrix(t *testing.T) {
 	a := check.Matrix[complex128](check.Rand(1), 99, 99)
 	for _, sketch := range sketches.Names() {
-		d := documentOf[traceJSON](t, "", "trace", save(t, a), "--probes", "60", "--sketch", sketch)
+		d := documentOf[trace.Document](t, "", "trace", save(t, a), "--probes", "60", "--sketch", sketch)
 		if check.Near(t, sketch, complex(d.Trace, d.TraceImag), a.Trace(), 3*d.Error); !d.Reliable || d.Probes != 60 || len(d.Warnings) > 0 {
 			t.Errorf("%+v", d)
 		}
 		// With no decay to exploit, the error is about ‖A‖ over the root of the number of tested probes.
 		check.AtMost(t, sketch+": the error", d.Error, a.Norm()/2)
 	}
-	if d := documentOf[traceJSON](t, "", "trace", save(t, a), "--sketch", "sparse-stack", "--audit", "0"); d.Reliable || len(d.Warnings) != 1 {
+	if d := documentOf[trace.Document](t, "", "trace", save(t, a), "--sketch", "sparse-stack", "--audit", "0"); d.Reliable || len(d.Warnings) != 1 {
 		t.Errorf("without an audit: %+v", d)
 	}
 }
@@ -102,7 +107,7 @@ func TestLeastSquaresCommand(t *testing.T) {
 	}
 	least, out := residual(load[complex128](t, save(t, check.Must(linalg.LeastSquares(a, b)).X))), filepath.Join(t.TempDir(), "X.npy")
 	for flags, excess := range map[string]float64{"": 0.04, "--refine": 1e-13, "--sketch-size 5000": 1e-13, "--base steinhaus": 0.06} {
-		d := documentOf[lstsqJSON](t, "", append([]string{"lstsq", save(t, a), save(t, b), "--out", out}, strings.Fields(flags)...)...)
+		d := documentOf[lstsq.Document](t, "", append([]string{"lstsq", save(t, a), save(t, b), "--out", out}, strings.Fields(flags)...)...)
 		check.Near(t, flags+": the residual of X.npy", residual(load[complex128](t, out)), d.Residual, 1e-11)
 		check.Near(t, flags+": the relative residual", d.RelativeResidual, d.Residual/b.Norm(), 1e-14)
 		if check.Near(t, flags+": the residual", d.Residual/least, 1, excess); d.Optimal != (excess < 1e-9) {
@@ -120,7 +125,7 @@ func TestDoubtfulMatrixResultsCarryAWarning(t *testing.T) {
 		"trace " + flat + " --probes 8":   "too few",
 	} {
 		code, _, stderr := invoke(t.Context(), "", strings.Fields(line)...)
-		if code != exitDone || !strings.Contains(stderr, phrase) {
+		if code != cli.ExitDone || !strings.Contains(stderr, phrase) {
 			t.Errorf("%s: exit %d, %q; want %q", line, code, stderr, phrase)
 		}
 	}
@@ -155,7 +160,7 @@ func TestBadMatrixInputLeavesNoOutput(t *testing.T) {
 		"lstsq " + good + " " + wide + " --out X.csv":                            ".npy",
 		"lstsq " + good + " " + save(t, linalg.New[float64](3, 1)) + x:           "same number of rows",
 	} {
-		if code, stdout, stderr := invoke(t.Context(), "", strings.Fields(line)...); code != exitBadInput || stdout != "" || !strings.Contains(stderr, phrase) {
+		if code, stdout, stderr := invoke(t.Context(), "", strings.Fields(line)...); code != cli.ExitBadInput || stdout != "" || !strings.Contains(stderr, phrase) {
 			t.Errorf("%s: exit %d, %q, %q", line, code, stdout, stderr)
 		}
 	}
@@ -171,14 +176,14 @@ func TestOtherToolsMatricesMatchTheirReferences(t *testing.T) {
 		check.Near(t, job.name+": norm", load[complex128](t, name).Norm()/row["frobenius_norm"], 1, 1e-11)
 		// The leading singular values of olm1000 are a tight cluster.
 		rank := min(600, load[complex128](t, name).Rows())
-		top := documentOf[lowrankJSON](t, "", "lowrank", name, "--rank", fmt.Sprint(rank), "--power", "2").SingularValues[0]
+		top := documentOf[lowrank.Document](t, "", "lowrank", name, "--rank", fmt.Sprint(rank), "--power", "2").SingularValues[0]
 		check.Near(t, job.name+": σ₁", top/row["largest_singular_value"], 1, 1e-10)
 		gaussian, large := row["rank_200_error_gaussian_rsvd"]
 		for flags, most := range map[string]float64{"--sketch sparse-stack": 1.25, "--sketch sparse-rtt": 1.25, "--base complex-spherical": 2} {
 			var ratios []float64
 			for seed := 1; seed <= 9 && large; seed++ {
 				args := append(strings.Fields(fmt.Sprintf("lowrank --rank 200 --oversample 0 --seed %d %s", seed, flags)), name)
-				ratios = append(ratios, documentOf[lowrankJSON](t, "", args...).RelativeError/gaussian)
+				ratios = append(ratios, documentOf[lowrank.Document](t, "", args...).RelativeError/gaussian)
 			}
 			if slices.Sort(ratios); large {
 				t.Logf("%s %s: %.2f times the Gaussian error, and at most %.2f", job.name, flags, ratios[4], ratios[8])

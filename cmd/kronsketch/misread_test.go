@@ -4,6 +4,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/internal/check"
 )
 
@@ -43,7 +44,7 @@ func TestDamagedFilesAreRefusedByLine(t *testing.T) {
 		{"trace -", "2.0 0.5\n0.5 1.#INF", "line 2: an entry is"},
 	} {
 		code, stdout, stderr := invoke(t.Context(), c[1], strings.Fields(c[0])...)
-		if code != exitBadInput || stdout != "" || !strings.Contains(stderr, c[2]) {
+		if code != cli.ExitBadInput || stdout != "" || !strings.Contains(stderr, c[2]) {
 			t.Errorf("%q gave exit %d and %q", c[1], code, stderr)
 		}
 	}
@@ -61,7 +62,7 @@ func TestOtherPrintedSumsAreRightOrRefused(t *testing.T) {
 		`{"paulis": ["ZX", "IZ"], "coeffs": [1.0, -2.0]}`,
 		"ZX\n1.0\nIZ\n-2.0",
 	} {
-		if code, _, _ := invoke(t.Context(), text, "partition", "-"); code != exitBadInput {
+		if code, _, _ := invoke(t.Context(), text, "partition", "-"); code != cli.ExitBadInput {
 			check.Near(t, text, partitionOf(t, text, "-").Results[0].LogZ, 2.940573, 1e-6)
 		}
 	}

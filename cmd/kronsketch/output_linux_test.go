@@ -12,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/internal/check"
 )
 
@@ -36,16 +37,16 @@ func TestEveryOutputFlagRespectsModes(t *testing.T) {
 		"plan.npz":      "recover --family diagonal --size 3 --write-queries plan.npz",
 		"c.svg":         "compare lowrank A.csv --probes 1 --trials 1 --plot c.svg",
 	} {
-		if code, _, stderr := invoke(t.Context(), "", strings.Fields(line)...); code != exitDone {
+		if code, _, stderr := invoke(t.Context(), "", strings.Fields(line)...); code != cli.ExitDone {
 			t.Fatalf("%s: %s", line, stderr)
 		}
-		for mode, want := range map[os.FileMode]int{0o444: exitBadInput, 0o666: exitDone} {
+		for mode, want := range map[os.FileMode]int{0o444: cli.ExitBadInput, 0o666: cli.ExitDone} {
 			check.OK(t, os.Chmod(file, mode))
 			before := check.Must(os.Stat(file))
 			code, stdout, stderr := invoke(t.Context(), "", strings.Fields(line)...)
 			after := check.Must(os.Stat(file))
 			isRefused := stdout == "" && strings.Contains(stderr, "read-only") && os.SameFile(before, after)
-			if code != want || after.Mode() != mode || isRefused != (want == exitBadInput) {
+			if code != want || after.Mode() != mode || isRefused != (want == cli.ExitBadInput) {
 				t.Errorf("%s on %v gave the code %d, the mode %v and %q", line, mode, code, after.Mode(), stderr)
 			}
 		}
@@ -80,7 +81,7 @@ func TestInterruptWhileWritingLeavesNothing(t *testing.T) {
 		}
 		check.OK(t, job.Process.Signal(os.Interrupt))
 		err := job.Wait()
-		if left := check.Must(os.ReadDir(".")); job.ProcessState.ExitCode() != exitInterrupted || len(left) != 3 {
+		if left := check.Must(os.ReadDir(".")); job.ProcessState.ExitCode() != cli.ExitInterrupted || len(left) != 3 {
 			t.Errorf("%q: it ended with %v and left %v", limit, err, left)
 		}
 	}

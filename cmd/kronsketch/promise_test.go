@@ -9,6 +9,14 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/compare"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/lowrank"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/lstsq"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/partition"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/recover"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/trace"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/version"
 	"github.com/kronsketch/kronsketch/internal/check"
 )
 
@@ -38,25 +46,25 @@ func jsonFields(path string, t reflect.Type) (fields []string) {
 }
 
 func TestTheCommandKeepsItsPromises(t *testing.T) {
-	features := []string{fmt.Sprintf("exit codes: done %d, failed %d, bad input %d, interrupted %d", exitDone, exitFailed, exitBadInput, exitInterrupted)}
+	features := []string{fmt.Sprintf("exit codes: done %d, failed %d, bad input %d, interrupted %d", cli.ExitDone, cli.ExitFailed, cli.ExitBadInput, cli.ExitInterrupted)}
 	matrix, plan := save(t, check.Matrix[float64](check.Rand(1), 12, 12)), filepath.Join(t.TempDir(), "plan.npz")
 	for _, c := range []struct {
 		command, mode string
 		args          []string
 		document      reflect.Type
 	}{
-		{"partition", "", []string{"--model=tfim", "--sites=3"}, reflect.TypeFor[partitionJSON]()},
-		{"partition", " --dry-run", []string{"--model=tfim", "--sites=3", "--dry-run"}, reflect.TypeFor[forecastJSON]()},
-		{"trace", "", []string{matrix}, reflect.TypeFor[traceJSON]()},
-		{"lowrank", "", []string{matrix, "--rank=2"}, reflect.TypeFor[lowrankJSON]()},
-		{"lstsq", "", []string{matrix, matrix}, reflect.TypeFor[lstsqJSON]()},
-		{"recover", "", []string{"--family=diagonal", "--matrix", matrix}, reflect.TypeFor[recoverJSON]()},
-		{"recover", " --write-queries", []string{"--family=diagonal", "--size=3", "--write-queries", plan}, reflect.TypeFor[queriesJSON]()},
-		{"compare trace", "", []string{"--model=tfim", "--sites=4", "--trials=1"}, reflect.TypeFor[comparisonJSON]()},
-		{"compare injectivity", "", []string{"--sites=4", "--rank=2", "--trials=1"}, reflect.TypeFor[comparisonJSON]()},
-		{"compare lowrank", "", []string{matrix, "--trials=1"}, reflect.TypeFor[comparisonJSON]()},
-		{"compare speed", "", []string{matrix, "--trials=1"}, reflect.TypeFor[comparisonJSON]()},
-		{"version", "", nil, reflect.TypeFor[versionJSON]()},
+		{"partition", "", []string{"--model=tfim", "--sites=3"}, reflect.TypeFor[partition.Document]()},
+		{"partition", " --dry-run", []string{"--model=tfim", "--sites=3", "--dry-run"}, reflect.TypeFor[partition.Forecast]()},
+		{"trace", "", []string{matrix}, reflect.TypeFor[trace.Document]()},
+		{"lowrank", "", []string{matrix, "--rank=2"}, reflect.TypeFor[lowrank.Document]()},
+		{"lstsq", "", []string{matrix, matrix}, reflect.TypeFor[lstsq.Document]()},
+		{"recover", "", []string{"--family=diagonal", "--matrix", matrix}, reflect.TypeFor[recover.Document]()},
+		{"recover", " --write-queries", []string{"--family=diagonal", "--size=3", "--write-queries", plan}, reflect.TypeFor[recover.QuerySummary]()},
+		{"compare trace", "", []string{"--model=tfim", "--sites=4", "--trials=1"}, reflect.TypeFor[compare.Document]()},
+		{"compare injectivity", "", []string{"--sites=4", "--rank=2", "--trials=1"}, reflect.TypeFor[compare.Document]()},
+		{"compare lowrank", "", []string{matrix, "--trials=1"}, reflect.TypeFor[compare.Document]()},
+		{"compare speed", "", []string{matrix, "--trials=1"}, reflect.TypeFor[compare.Document]()},
+		{"version", "", nil, reflect.TypeFor[version.Document]()},
 	} {
 		_, help, _ := invoke(t.Context(), "", append(strings.Fields(c.command), "--help")...)
 		_, flags, _ := strings.Cut(help, "Examples:")
@@ -68,7 +76,7 @@ func TestTheCommandKeepsItsPromises(t *testing.T) {
 			features = append(features, c.command+c.mode+": json "+field)
 		}
 		code, table, message := invoke(t.Context(), "", slices.Concat(strings.Fields(c.command), c.args, []string{"--format=csv"})...)
-		if code != exitDone {
+		if code != cli.ExitDone {
 			t.Fatalf("%s: %s", c.command, message)
 		}
 		header, _, _ := strings.Cut(table, "\n")

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/recover"
 	"github.com/kronsketch/kronsketch/internal/check"
 	"github.com/kronsketch/kronsketch/linalg"
 	"github.com/kronsketch/kronsketch/recovery"
@@ -25,12 +27,12 @@ func TestRecoverSimulatesEveryFamily(t *testing.T) {
 	for family, parameters := range map[string]int{
 		"toeplitz": 11, "banded:1": 14, "banded:0,1": 10, "pattern:" + target: 10, "basis:" + target + "," + save(t, check.Matrix[float64](check.Rand(1), 5, 7)): 2,
 	} {
-		d := documentOf[recoverJSON](t, "", "recover", "--family", family, "--matrix", target, "--out", out)
+		d := documentOf[recover.Document](t, "", "recover", "--family", family, "--matrix", target, "--out", out)
 		if check.Close(t, family, load[complex128](t, out), shift, 1e-12); d.Queries != 4*parameters || len(d.Coefficients) != parameters || *d.RelativeError > 1e-12 {
 			t.Errorf("%s: %+v", family, d)
 		}
 	}
-	if d := documentOf[recoverJSON](t, "", "recover", "--family", "hankel", "--matrix", target, "--queries", "11"); d.RelativeError != nil || d.Errors[0] != nil || d.Reliable {
+	if d := documentOf[recover.Document](t, "", "recover", "--family", "hankel", "--matrix", target, "--queries", "11"); d.RelativeError != nil || d.Errors[0] != nil || d.Reliable {
 		t.Errorf("with no queries to spare: %+v", d)
 	}
 }
@@ -39,7 +41,7 @@ func TestRecoverInTwoSteps(t *testing.T) {
 	folder := t.TempDir()
 	name, out, target := filepath.Join(folder, "plan.npz"), filepath.Join(folder, "fit.npy"), check.Diagonal[float64]([]float64{1, -2, 3, 0.5})
 	for _, queries := range []string{"30", "40"} { // The second extends the first.
-		documentOf[queriesJSON](t, "", "recover", "--family", "banded:1", "--size", "4", "--seed", "7", "--queries", queries, "--write-queries", name)
+		documentOf[recover.QuerySummary](t, "", "recover", "--family", "banded:1", "--size", "4", "--seed", "7", "--queries", queries, "--write-queries", name)
 	}
 	plan, sheet := check.Must(recovery.LoadPlan[float64](name)), "\ufeffQuery;Answer\r\n"
 	for i := range plan.Len() {
@@ -47,7 +49,7 @@ func TestRecoverInTwoSteps(t *testing.T) {
 		sheet += strings.Replace(fmt.Sprintf("%d;%v\r\n", i+1, check.Mul(linalg.FromVector(q.Y[0]).T(), check.Mul(target, linalg.FromVector(q.X[0]))).Trace()), ".", ",", 1)
 	}
 	for flags, parameters := range map[string]int{"": 10, "--family diagonal": 4} {
-		d := documentOf[recoverJSON](t, sheet, append([]string{"recover", "--plan", name, "--answers", "-", "--out", out}, strings.Fields(flags)...)...)
+		d := documentOf[recover.Document](t, sheet, append([]string{"recover", "--plan", name, "--answers", "-", "--out", out}, strings.Fields(flags)...)...)
 		if check.Close(t, "the fit", load[float64](t, out), target, 1e-12); d.Seed != 7 || d.Parameters != parameters || len(d.Warnings) > 0 {
 			t.Errorf("%+v", d)
 		}
@@ -70,7 +72,7 @@ func TestRecoverInTwoSteps(t *testing.T) {
 		"--family hankel --size 99999999 --write-queries " + name:         "memory",
 		"--family hankel": "give one of",
 	} {
-		if code, stdout, stderr := invoke(t.Context(), "", strings.Fields("recover "+line)...); code != exitBadInput || stdout != "" || !strings.Contains(stderr, phrase) {
+		if code, stdout, stderr := invoke(t.Context(), "", strings.Fields("recover "+line)...); code != cli.ExitBadInput || stdout != "" || !strings.Contains(stderr, phrase) {
 			t.Errorf("%s: exit %d, %q, %q", line, code, stdout, stderr)
 		}
 	}
@@ -81,14 +83,14 @@ func TestRecoverInTwoSteps(t *testing.T) {
 
 func TestLearnedHamiltonianGoesToPartition(t *testing.T) {
 	out := filepath.Join(t.TempDir(), "fit.txt")
-	d := documentOf[recoverJSON](t, "Z1\n0 Y0 Y1\nX0 X1\nI\n", "recover", "--family", "pauli:-", "--size", "3", "--hamiltonian", write(t, "2 X0 X1 - 5"), "--out", out)
+	d := documentOf[recover.Document](t, "Z1\n0 Y0 Y1\nX0 X1\nI\n", "recover", "--family", "pauli:-", "--size", "3", "--hamiltonian", write(t, "2 X0 X1 - 5"), "--out", out)
 	check.Close(t, "the coefficients", linalg.FromVector(d.Coefficients), linalg.FromVector([]float64{0, 0, 2, -5}), 1e-13)
 	check.Near(t, "ln Z", partitionOf(t, "", out).Results[0].LogZ, 5+math.Log(8*math.Cosh(2)), 1e-12)
 }
 
 func TestComplexPlanTakesRealAnswers(t *testing.T) {
 	name := filepath.Join(t.TempDir(), "plan.npz")
-	documentOf[queriesJSON](t, "I\nZ0\nY0\n", "recover", "--family", "pauli:-", "--queries", "13", "--write-queries", name)
-	d := documentOf[recoverJSON](t, strings.Repeat("2.5\n", 13), "recover", "--plan", name, "--answers", "-")
+	documentOf[recover.QuerySummary](t, "I\nZ0\nY0\n", "recover", "--family", "pauli:-", "--queries", "13", "--write-queries", name)
+	d := documentOf[recover.Document](t, strings.Repeat("2.5\n", 13), "recover", "--plan", name, "--answers", "-")
 	check.Close(t, "the coefficients", linalg.FromVector(d.Coefficients), linalg.FromVector([]float64{2.5, 0, 0}), 1e-14)
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/partition"
 	"github.com/kronsketch/kronsketch/internal/check"
 )
 
@@ -46,7 +47,7 @@ func readReference(path string) (jobs []referenceJob) {
 
 // compare allows 4 reported errors, and the table's own rounding at the given
 // relative precision. Its entropy and ⟨Z₀⟩ come from numbers the size of ln Z.
-func (job referenceJob) compare(t *testing.T, precision float64, args ...string) partitionJSON {
+func (job referenceJob) compare(t *testing.T, precision float64, args ...string) partition.Document {
 	t.Helper()
 	for _, row := range job.rows {
 		args = append(args, "--beta", strconv.FormatFloat(row["beta"], 'g', -1, 64))
@@ -67,9 +68,12 @@ func (job referenceJob) compare(t *testing.T, precision float64, args ...string)
 	var worst float64
 	for i, p := range document.Results {
 		row := job.rows[i]
-		for key, got := range map[string]quantityJSON{
-			"log_z": {p.LogZ, p.LogZError}, "energy": {p.Energy, p.EnergyError}, "heat_capacity": {p.HeatCapacity, p.HeatCapacityError},
-			"entropy": {p.Entropy, p.EntropyError}, "z0": p.Observables["z0"], "qubits": {float64(document.Qubits), 0},
+		for key, got := range map[string]partition.Quantity{
+			"log_z":         {Value: p.LogZ, Error: p.LogZError},
+			"energy":        {Value: p.Energy, Error: p.EnergyError},
+			"heat_capacity": {Value: p.HeatCapacity, Error: p.HeatCapacityError},
+			"entropy":       {Value: p.Entropy, Error: p.EntropyError},
+			"z0":            p.Observables["z0"], "qubits": {Value: float64(document.Qubits), Error: 0},
 		} {
 			if want, known := row[key]; known {
 				slack := precision * math.Abs(want)

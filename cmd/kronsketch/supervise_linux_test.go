@@ -7,6 +7,7 @@ import (
 	"os/exec"
 	"testing"
 
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/internal/check"
 )
 
@@ -20,19 +21,19 @@ func TestMemoryLimitsOfTheShell(t *testing.T) {
 	}
 	for _, limit := range []string{"-v 2500000", "-d 1000000"} {
 		for line, want := range map[string]int{
-			"partition H.txt": exitDone,
-			"partition --model tfim --sites 23 --backend vector":              exitBadInput,
-			"partition --model tfim --sites 100 --backend mpo --max-bond 256": exitBadInput,
-			manyResults:                          exitBadInput,
-			"trace huge.mtx":                     exitBadInput,
-			"lowrank huge.mtx --rank 50":         exitBadInput,
-			"compare speed huge.mtx --probes 50": exitBadInput,
-			"recover --family toeplitz --size 8000 --write-queries p.npz": exitBadInput,
+			"partition H.txt": cli.ExitDone,
+			"partition --model tfim --sites 23 --backend vector":              cli.ExitBadInput,
+			"partition --model tfim --sites 100 --backend mpo --max-bond 256": cli.ExitBadInput,
+			manyResults:                          cli.ExitBadInput,
+			"trace huge.mtx":                     cli.ExitBadInput,
+			"lowrank huge.mtx --rank 50":         cli.ExitBadInput,
+			"compare speed huge.mtx --probes 50": cli.ExitBadInput,
+			"recover --family toeplitz --size 8000 --write-queries p.npz": cli.ExitBadInput,
 		} {
 			job := exec.Command("sh", "-c", fmt.Sprintf("ulimit %s; exec kronsketch %s", limit, line))
 			said, _ := job.CombinedOutput() // The exit code is checked below.
 			isForeseen := bytes.Contains(said, []byte("would take")) && bytes.Contains(said, []byte("ulimit "+limit[:2]))
-			if code := job.ProcessState.ExitCode(); code != want || isForeseen != (want == exitBadInput) {
+			if code := job.ProcessState.ExitCode(); code != want || isForeseen != (want == cli.ExitBadInput) {
 				t.Errorf("under ulimit %s, %s gave the code %d and %.300q", limit, line, code, said)
 			}
 		}
@@ -45,7 +46,7 @@ func TestUnforeseenNeedIsRefusedToo(t *testing.T) {
 	job := exec.Command("sh", "-c", "ulimit -d 180000; exec kronsketch "+line+" --threads 2")
 	said, _ := job.CombinedOutput() // The exit code is checked below.
 	isPlain := bytes.Contains(said, []byte("ulimit -d")) && bytes.Count(said, []byte("\n")) == 1
-	if code := job.ProcessState.ExitCode(); code != exitBadInput || !isPlain {
+	if code := job.ProcessState.ExitCode(); code != cli.ExitBadInput || !isPlain {
 		t.Errorf("it gave the code %d and %.300q", code, said)
 	}
 }

@@ -59,8 +59,8 @@ const (
 
 func formatOf(name string) string { return strings.ToLower(filepath.Ext(name)) }
 
-// CheckName returns an error unless a file name says which format to draw.
-func CheckName(name string) error {
+// checkName returns an error unless a file name says which format to draw.
+func checkName(name string) error {
 	if !slices.Contains([]string{formatPNG, formatSVG, formatPDF}, formatOf(name)) {
 		return fmt.Errorf("cannot tell the format of %q; end the name in .png, .svg or .pdf", name)
 	}
@@ -69,7 +69,7 @@ func CheckName(name string) error {
 
 // Render draws the figure in the format that the file name asks for.
 func (f Figure) Render(name string) ([]byte, error) {
-	if err := CheckName(name); err != nil {
+	if err := checkName(name); err != nil {
 		return nil, err
 	}
 	if err := sysmem.Check("the plot", f.bytes(formatOf(name))); err != nil {

@@ -1,0 +1,102 @@
+package cli
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
+)
+
+// The values of --format.
+const (
+	formatTable = "table"
+	formatCSV   = "csv"
+	formatJSON  = "json"
+)
+
+// ErrorFootnote explains the notation of [report.Measurement].
+const ErrorFootnote = "In parentheses is one standard error, in the last digits shown."
+
+// UnreliableMark follows a cell whose error bar cannot be trusted.
+const UnreliableMark = "  unreliable"
+
+// Table is rows of cells.
+type Table = [][]string
+
+// Views are a command's result in the three formats. D is the type of its JSON document.
+type Views[D any] struct {
+	Document D
+	CSV      Table // The header comes first.
+
+	// People get a line on the method, aligned tables, and perhaps a footnote.
+	Method   string
+	Tables   []Table
+	Footnote string
+}
+
+// Write writes the view that --format names.
+func (v Views[D]) Write(w io.Writer, format string) error {
+	switch format {
+	case formatJSON:
+		encoder := json.NewEncoder(w)
+		encoder.SetIndent("", "  ")
+		encoder.SetEscapeHTML(false)
+		return encoder.Encode(v.Document)
+	case formatCSV:
+		return report.CSV(w, v.CSV[0], v.CSV[1:])
+	}
+	return v.writeTables(w)
+}
+
+func (v Views[D]) writeTables(w io.Writer) error {
+	if _, err := fmt.Fprintln(w, v.Method); err != nil {
+		return err
+	}
+	for _, table := range v.Tables {
+		if _, err := fmt.Fprintln(w); err != nil {
+			return err
+		}
+		if err := report.Table(w, table); err != nil {
+			return err
+		}
+	}
+	if v.Footnote == "" {
+		return nil
+	}
+	_, err := fmt.Fprintf(w, "\n%s\n", v.Footnote)
+	return err
+}
+
+// Abridged leaves out the middle of a long table that has a header.
+func Abridged(table Table) Table {
+	const rowsAtEachEnd, mostRows = 15, 60
+	if len(table) <= mostRows {
+		return table
+	}
+	gap := make([]string, len(table[0]))
+	gap[0] = "…"
+	gap[len(gap)-1] = "--format csv lists them all"
+	return slices.Concat(table[:1+rowsAtEachEnd], Table{gap}, table[len(table)-rowsAtEachEnd:])
+}
+
+// OrNull turns a zero value into JSON's null.
+func OrNull[V string | float64 | int](value V) *V {
+	var zero V
+	if value == zero {
+		return nil
+	}
+	return &value
+}
+
+// WarningList copies warnings for a document. It leaves out empty ones, and is never JSON's null.
+func WarningList(warnings ...string) []string {
+	list := []string{}
+	for _, warning := range warnings {
+		if warning != "" {
+			list = append(list, warning)
+		}
+	}
+	return list
+}

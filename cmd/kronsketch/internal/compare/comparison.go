@@ -1,0 +1,95 @@
+package compare
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/compare/trials"
+)
+
+// quantity is something that the trials measure. Each gets a table and a panel.
+type quantity struct {
+	name     string   // CSV and JSON call it so.
+	label    string   // The table and the plot call it so.
+	beta     *float64 // It is nil unless the quantity belongs to a temperature.
+	isLinear bool     // Its axis is linear, and not logarithmic.
+	isRatio  bool     // It is near 1, so the table needs no exponent.
+	floor    float64  // Smaller values were raised to this.
+}
+
+// title tells a quantity from the same one at other temperatures.
+func (q quantity) title() string {
+	if q.beta == nil {
+		return ""
+	}
+	return fmt.Sprintf("β = %.6g", *q.beta)
+}
+
+// comparison is an experiment, and once it has run, its results.
+type comparison struct {
+	name            string
+	subject, method string  // They make the two lines above the tables.
+	base            *string // This is the base of the Khatri–Rao probes, unless bases are what is compared.
+	reference       string  // This says where the right answer comes from.
+	plan            trials.Plan
+	quantities      []quantity
+	warnings        []string
+
+	curves [][]trials.Curve // Each quantity has a curve for each method.
+}
+
+// experiment runs the trials of a plan, and returns the curves of each quantity.
+type experiment func(trials.Plan) ([][]trials.Curve, error)
+
+// present runs an experiment under a progress bar, and shows its result.
+func (r comparison) present(ctx context.Context, f *trialFlags, c *cli.Console, run experiment) error {
+	c.Warn(r.warnings)
+	show, remove := c.Progress(f.Command)
+	r.plan.Progress = show
+	curves, err := run(r.plan)
+	remove()
+	if err != nil {
+		return err
+	}
+	r.curves = curves
+	doubts := r.doubts()
+	c.Warn(doubts)
+	r.warnings = append(r.warnings, doubts...)
+	if f.plot == "" {
+		return r.views().Write(c.Out, f.Format)
+	}
+	// The plot goes first, since a closed pipe ends the process. Neither failure costs the other output.
+	plotWarnings, plotErr := r.figure().Write(ctx, c, f.plot)
+	r.warnings = append(r.warnings, plotWarnings...)
+	printErr := r.views().Write(c.Out, f.Format)
+	return errors.Join(plotErr, printErr)
+}
+
+// doubts returns the warnings that only the results can give.
+func (r comparison) doubts() (warnings []string) {
+	for i, q := range r.quantities {
+		if q.floor == 0 {
+			continue
+		}
+		gaussian := r.curves[i][0]
+		first := slices.IndexFunc(gaussian.Bands, func(b trials.Band) bool { return b.Median <= q.floor })
+		if first >= 0 {
+			warnings = append(warnings, fmt.Sprintf(
+				"with %d probes the Gaussian sketch leaves only rounding; errors below %g count as that",
+				r.plan.Probes[first], q.floor))
+		}
+	}
+	return warnings
+}
+
+// methodLine says how the trials were run.
+func (r comparison) methodLine() string {
+	repeats := fmt.Sprintf("trials %d, seed %d", r.plan.Trials, r.plan.Seed)
+	if r.method == "" {
+		return repeats
+	}
+	return r.method + ", " + repeats
+}

@@ -1,0 +1,121 @@
+package compare
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/compare/trials"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
+)
+
+// Document is the JSON of every comparison.
+type Document struct {
+	Comparison string   `json:"comparison"`
+	Subject    string   `json:"subject"`
+	Base       *string  `json:"base"`
+	Reference  *string  `json:"reference"`
+	Trials     int      `json:"trials"`
+	Seed       uint64   `json:"seed"`
+	Warnings   []string `json:"warnings"`
+	Results    []Band   `json:"results"`
+}
+
+// Band sums up the trials of one quantity, method and number of probes.
+type Band struct {
+	Quantity string   `json:"quantity"`
+	Beta     *float64 `json:"beta"`
+	Method   string   `json:"method"`
+	Probes   int      `json:"probes"`
+	Median   float64  `json:"median"`
+	Low      float64  `json:"q10"`
+	High     float64  `json:"q90"`
+}
+
+func (r comparison) views() cli.Views[Document] {
+	d := r.document()
+	v := cli.Views[Document]{
+		Document: d,
+		CSV:      d.csv(),
+		Method:   r.subject + "\n" + r.methodLine(),
+		Footnote: "Each column is a number of probes. A tenth of the trials fall below 10%, and a tenth above 90%.",
+	}
+	for i, q := range r.quantities {
+		v.Tables = append(v.Tables, q.table(r.plan.Probes, r.curves[i]))
+	}
+	return v
+}
+
+func (r comparison) document() Document {
+	d := Document{
+		Comparison: r.name,
+		Subject:    r.subject,
+		Base:       r.base,
+		Reference:  cli.OrNull(r.reference),
+		Trials:     r.plan.Trials,
+		Seed:       r.plan.Seed,
+		Warnings:   cli.WarningList(r.warnings...),
+	}
+	for i, q := range r.quantities {
+		for _, curve := range r.curves[i] {
+			for size, b := range curve.Bands {
+				d.Results = append(d.Results, Band{
+					Quantity: q.name,
+					Beta:     q.beta,
+					Method:   curve.Method,
+					Probes:   r.plan.Probes[size],
+					Median:   b.Median,
+					Low:      b.Low,
+					High:     b.High,
+				})
+			}
+		}
+	}
+	return d
+}
+
+func (d Document) csv() cli.Table {
+	table := cli.Table{{"quantity", "beta", "method", "probes", "median", "q10", "q90", "trials", "seed"}}
+	for _, b := range d.Results {
+		beta := ""
+		if b.Beta != nil {
+			beta = report.Number(*b.Beta)
+		}
+		table = append(table, []string{
+			b.Quantity, beta, b.Method, strconv.Itoa(b.Probes),
+			report.Number(b.Median), report.Number(b.Low), report.Number(b.High),
+			strconv.Itoa(d.Trials), fmt.Sprint(d.Seed),
+		})
+	}
+	return table
+}
+
+// table has a column for each number of probes, and three rows for each method.
+func (q quantity) table(probes []int, curves []trials.Curve) cli.Table {
+	header := []string{q.label, q.title()}
+	for _, count := range probes {
+		header = append(header, strconv.Itoa(count))
+	}
+	table := cli.Table{header}
+	for _, curve := range curves {
+		medians := []string{curve.Method, "median"}
+		lows := []string{"", "10%"}
+		highs := []string{"", "90%"}
+		for _, b := range curve.Bands {
+			medians = append(medians, q.format(b.Median))
+			lows = append(lows, q.format(b.Low))
+			highs = append(highs, q.format(b.High))
+		}
+		table = append(table, medians, lows, highs)
+	}
+	return table
+}
+
+// format writes a value to three digits.
+func (q quantity) format(value float64) string {
+	if q.isRatio {
+		return strings.TrimSuffix(fmt.Sprintf("%#.3g", value), ".")
+	}
+	return fmt.Sprintf("%.2e", value)
+}

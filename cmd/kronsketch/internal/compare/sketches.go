@@ -1,0 +1,186 @@
+package compare
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"path/filepath"
+
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/compare/trials"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/matrices"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/sketching"
+	"github.com/kronsketch/kronsketch/internal/format/matrixfile"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/random/sketches"
+	"github.com/kronsketch/kronsketch/internal/system/parallel"
+	"github.com/kronsketch/kronsketch/kron"
+	"github.com/kronsketch/kronsketch/krsketch"
+	"github.com/kronsketch/kronsketch/linalg"
+)
+
+const lowRankIntro = `Compare every sketch's error in the randomized SVD of a matrix, with as many probes as the ` +
+	`rank. Each
+error is in the Frobenius norm, and is also shown over the Gaussian sketch's median error.
+
+Usage: kronsketch compare lowrank FILE [flags]
+
+` + matrices.Help + `
+Examples:
+  kronsketch compare lowrank A.mtx --plot lowrank.png
+  kronsketch compare lowrank A.npy --probes 200 --base complex-spherical
+`
+
+const speedIntro = `Compare every sketch's time to draw Ω and form A·Ω, on a file's matrix or a dense random one.
+
+Usage: kronsketch compare speed [FILE] [flags]
+
+` + matrices.Help + `
+Examples:
+  kronsketch compare speed --plot speed.png
+  kronsketch compare speed --size 10000 --probes 500,2500 --threads 1
+`
+
+// sketchFlags are those of the two comparisons that try every sketch on a matrix.
+type sketchFlags struct {
+	*trialFlags
+	name          string
+	defaultProbes []int
+	base          krsketch.Base
+	isTiming      bool // The comparison is speed, and not lowrank.
+	randomSize    int  // Only speed has this flag.
+}
+
+func newSketchFlags(name, intro string, defaultProbes []int) *sketchFlags {
+	command := cli.NewFlags("compare "+name, intro)
+	f := &sketchFlags{name: name, defaultProbes: defaultProbes}
+	f.trialFlags = addTrialFlags(command, 10, commaList(defaultProbes)+", as far as they fit")
+	f.group.StringVar((*string)(&f.base), "base", "", sketching.BaseHelp+"; a complex base makes every sketch complex")
+	return f
+}
+
+func runLowRank(ctx context.Context, args []string, c *cli.Console) error {
+	f := newSketchFlags("lowrank", lowRankIntro, []int{2, 5, 10, 20, 50, 100, 200})
+	return f.run(ctx, args, c)
+}
+
+func runSpeed(ctx context.Context, args []string, c *cli.Console) error {
+	f := newSketchFlags("speed", speedIntro, []int{10, 30, 100, 300, 1000})
+	f.isTiming = true
+	f.group.IntVar(&f.randomSize, "size", 4096, "without a file, the matrix has `N` rows and columns")
+	return f.run(ctx, args, c)
+}
+
+func (f *sketchFlags) run(ctx context.Context, args []string, c *cli.Console) error {
+	if err := f.Parse(args, c.Out); err != nil {
+		return err
+	}
+	if err := f.check(f.Args()...); err != nil {
+		return err
+	}
+	if err := f.khatriRao().Check(); err != nil {
+		return cli.BadInput(err)
+	}
+	m, err := f.openMatrix(c)
+	if err != nil {
+		return err
+	}
+	defer m.in.Close()
+	plan, err := f.plan(f.defaultProbes, min(m.rows, m.cols))
+	if err != nil {
+		return err
+	}
+	job := trials.SketchJob{Plan: plan, Base: f.base}
+	if err := job.Check(m.rows, m.cols); err != nil {
+		return cli.BadInput(err)
+	}
+	if m.isComplex || f.base.IsComplex() {
+		return compareSketches[complex128](ctx, f, job, m, c)
+	}
+	return compareSketches[float64](ctx, f, job, m, c)
+}
+
+func (f *sketchFlags) khatriRao() sketches.Kind { return sketches.Kind{Base: f.base} }
+
+// sketchedMatrix is a file whose size has been read, or a random matrix that is yet to be drawn.
+type sketchedMatrix struct {
+	name       string
+	rows, cols int
+	isComplex  bool
+	in         matrices.Input // It has no file if the matrix is random.
+}
+
+func (m sketchedMatrix) isRandom() bool { return m.in.File == nil }
+
+func (m sketchedMatrix) blame(err error) error {
+	if m.isRandom() {
+		return cli.BadInput(err)
+	}
+	return m.in.Blame(err)
+}
+
+func (f *sketchFlags) openMatrix(c *cli.Console) (sketchedMatrix, error) {
+	if f.isTiming && len(f.Args()) == 0 {
+		if f.randomSize < 2 || f.randomSize > math.MaxInt32 {
+			return sketchedMatrix{}, cli.Usagef("--size must be from 2 to %d, not %d", math.MaxInt32, f.randomSize)
+		}
+		return sketchedMatrix{name: "A dense random matrix", rows: f.randomSize, cols: f.randomSize}, nil
+	}
+	if err := matrices.CheckOneFile(f.Flags); err != nil {
+		return sketchedMatrix{}, err
+	}
+	file := f.Args()[0]
+	if f.Given("size") {
+		return sketchedMatrix{}, cli.Usagef(
+			"--size describes a random matrix, and %q names a file; give one or the other", file)
+	}
+	in, err := matrices.Open(c, file, matrixfile.Whole)
+	if err != nil {
+		return sketchedMatrix{}, err
+	}
+	name := filepath.Base(in.Name)
+	return sketchedMatrix{name: name, rows: in.Rows, cols: in.Cols, isComplex: in.Complex, in: in}, nil
+}
+
+func loadMatrix[T linalg.Scalar](m sketchedMatrix, seed uint64) (a kron.Operator[T], warnings []string, err error) {
+	if m.isRandom() {
+		a, err = trials.RandomMatrix[T](m.rows, m.cols, seed)
+		return a, nil, m.blame(err)
+	}
+	a, err = matrixfile.Load[T](m.in.File)
+	return a, m.in.LabelledWarnings(), m.blame(err)
+}
+
+// compareSketches runs the job over the field of T.
+func compareSketches[T linalg.Scalar](
+	ctx context.Context, f *sketchFlags, job trials.SketchJob, m sketchedMatrix, c *cli.Console,
+) error {
+	a, warnings, err := loadMatrix[T](m, f.Seed)
+	if err != nil {
+		return err
+	}
+	sketch := sketching.Summarize(f.khatriRao(), num.IsComplex[T](), f.Seed, warnings)
+	r := comparison{
+		name:     f.name,
+		subject:  fmt.Sprintf("%s, %d×%d", m.name, m.rows, m.cols),
+		method:   "khatri-rao has the base " + *sketch.Base,
+		base:     sketch.Base,
+		plan:     job.Plan,
+		warnings: sketch.Warnings,
+		quantities: []quantity{
+			{name: "error_ratio", label: "Error over Gaussian", isRatio: true},
+			{name: "relative_error", label: "Relative error", floor: trials.LeastError},
+		},
+	}
+	measure := trials.LowRank[T]
+	if f.isTiming {
+		measure = trials.Speed[T]
+		r.quantities = []quantity{{name: "seconds", label: "Seconds to draw Ω and form AΩ"}}
+		r.method += fmt.Sprintf(", threads %d", parallel.Threads())
+	}
+	return r.present(ctx, f.trialFlags, c, func(plan trials.Plan) ([][]trials.Curve, error) {
+		job.Plan = plan
+		curves, err := measure(ctx, job, a)
+		return curves, m.blame(err)
+	})
+}

@@ -1,0 +1,87 @@
+// Package launch runs a command as a process. It supervises it under a limit on memory, joins the ranks of an MPI
+// job, catches interrupts, and turns the command's error into a message and an exit code.
+package launch
+
+import (
+	"context"
+	"errors"
+	"math"
+	"os"
+	"os/signal"
+	"runtime"
+	"syscall"
+	"time"
+
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/mpi"
+	"github.com/kronsketch/kronsketch/internal/system/atomicfile"
+	"github.com/kronsketch/kronsketch/internal/system/ranks"
+	"github.com/kronsketch/kronsketch/internal/system/sysmem"
+	"github.com/kronsketch/kronsketch/thermal"
+)
+
+// Main runs a command on the process's own console, and exits. See [cli.Command] for everyRank.
+func Main(command cli.RunFunc, args []string, everyRank bool) {
+	superviseIfLimited()
+	sysmem.LimitGarbage(1, math.Inf(1))
+	c := &cli.Console{In: os.Stdin, Out: os.Stdout, Err: os.Stderr}
+	job, err := mpi.Start()
+	if err != nil {
+		c.Say("kronsketch", err.Error())
+		os.Exit(cli.ExitBadInput)
+	}
+	runtime.GOMAXPROCS(job.Cores()) // 0 changes nothing.
+
+	ctx := ranks.With(context.Background(), job)
+	ctx, stop := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
+	code := runRank(ctx, command, args, c, everyRank)
+	atomicfile.Abandon() // An interrupted command may still be writing.
+	stop()
+	job.Finish(code)
+	os.Exit(code)
+}
+
+// Run runs a command until it ends or ctx does. It reports any error, and returns the exit code.
+func Run(ctx context.Context, command cli.RunFunc, args []string, c *cli.Console) int {
+	finished := make(chan error, 1)
+	go func() { finished <- command(ctx, args, c) }()
+	err := await(ctx, finished)
+	code := exitCode(err)
+	switch code {
+	case cli.ExitDone:
+	case cli.ExitInterrupted:
+		c.Say("kronsketch", "interrupted")
+	default:
+		c.Say("kronsketch", err.Error())
+	}
+	return code
+}
+
+// await returns the command's error. A factorization or a read cannot be cancelled, so after an interrupt it does
+// not wait long.
+func await(ctx context.Context, finished <-chan error) error {
+	const patience = 500 * time.Millisecond
+	select {
+	case err := <-finished:
+		return err
+	case <-ctx.Done():
+	}
+	select {
+	case err := <-finished:
+		return err
+	case <-time.After(patience):
+		return context.Canceled
+	}
+}
+
+func exitCode(err error) int {
+	switch {
+	case err == nil || errors.Is(err, cli.ErrHelpShown):
+		return cli.ExitDone
+	case errors.Is(err, context.Canceled):
+		return cli.ExitInterrupted
+	case cli.IsBadInput(err) || errors.Is(err, thermal.ErrInvalidInput) || errors.Is(err, sysmem.ErrNoRoom):
+		return cli.ExitBadInput
+	}
+	return cli.ExitFailed
+}

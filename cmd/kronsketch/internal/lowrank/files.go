@@ -1,0 +1,93 @@
+package lowrank
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/matrices"
+	"github.com/kronsketch/kronsketch/internal/system/atomicfile"
+	"github.com/kronsketch/kronsketch/linalg"
+)
+
+// factorNames lists every file that some job writes into --out.
+var factorNames = []string{"U.npy", "S.npy", "V.npy", "F.npy", "G.npy", "mean.npy"}
+
+// outNames returns the files that this job writes into --out.
+func (f *flags) outNames() []string {
+	names := []string{"U.npy", "S.npy", "V.npy"}
+	if f.method == methodGenNystrom {
+		names = []string{"F.npy", "G.npy"}
+	}
+	if f.opts.Center != "" {
+		names = append(names, "mean.npy")
+	}
+	return names
+}
+
+// checkOut refuses an --out whose files could not be written. It creates nothing.
+func (f *flags) checkOut() error {
+	if !f.Given("out") {
+		return nil
+	}
+	if f.out == "" {
+		return cli.Usagef("--out needs the name of a folder")
+	}
+	for _, name := range f.outNames() {
+		path := filepath.Join(f.out, name)
+		if err := atomicfile.CheckInto(f.out, path); err != nil {
+			return cli.Usagef("--out: %w", err)
+		}
+		if err := cli.CheckNotInput(path, f.Args()...); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func factorFiles[T linalg.Scalar](j job, a approximation[T]) (files []atomicfile.File) {
+	if j.out == "" {
+		return nil
+	}
+	path := func(name string) string { return filepath.Join(j.out, name) }
+	if j.method == methodGenNystrom {
+		files = []atomicfile.File{
+			matrices.MatrixFile(path("F.npy"), a.outer.F),
+			matrices.MatrixFile(path("G.npy"), a.outer.G),
+		}
+	} else {
+		files = []atomicfile.File{
+			matrices.MatrixFile(path("U.npy"), a.U),
+			matrices.VectorFile(path("S.npy"), a.S),
+			matrices.MatrixFile(path("V.npy"), a.V),
+		}
+	}
+	if a.Mean != nil {
+		files = append(files, matrices.VectorFile(path("mean.npy"), a.Mean))
+	}
+	return files
+}
+
+// staleFactors warns of files in the folder that could be taken for part of this result, or returns "".
+func staleFactors(folder string, written []atomicfile.File) string {
+	if folder == "" {
+		return ""
+	}
+	var stale []string
+	for _, name := range factorNames {
+		if _, err := os.Stat(filepath.Join(folder, name)); err != nil {
+			continue
+		}
+		hasName := func(file atomicfile.File) bool { return filepath.Base(file.Name) == name }
+		if !slices.ContainsFunc(written, hasName) {
+			stale = append(stale, name)
+		}
+	}
+	if len(stale) == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%s also holds %s, from another run", folder, strings.Join(stale, ", "))
+}

@@ -1,0 +1,35 @@
+package matrices
+
+import (
+	"io"
+	"strings"
+
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/internal/format/npy"
+	"github.com/kronsketch/kronsketch/internal/system/atomicfile"
+	"github.com/kronsketch/kronsketch/linalg"
+)
+
+// MatrixFile describes a .npy file of two dimensions.
+func MatrixFile[T linalg.Scalar](name string, m linalg.Matrix[T]) atomicfile.File {
+	return atomicfile.File{Name: name, Write: func(w io.Writer) error { return npy.WriteMatrix(w, m) }}
+}
+
+// VectorFile describes a .npy file of one dimension.
+func VectorFile[T linalg.Scalar](name string, values []T) atomicfile.File {
+	return atomicfile.File{Name: name, Write: func(w io.Writer) error { return npy.Write(w, values) }}
+}
+
+// IsArrayName reports whether a name ends as that of a NumPy array does.
+func IsArrayName(name string) bool { return strings.HasSuffix(strings.ToLower(name), ".npy") }
+
+// CheckOutput refuses an --out that could not be written, or that would mislead by its name.
+func CheckOutput(name string) error {
+	if !IsArrayName(name) {
+		return cli.Usagef("--out writes a NumPy array; end the name %q in .npy", name)
+	}
+	if err := atomicfile.Check(name); err != nil {
+		return cli.Usagef("--out: %w", err)
+	}
+	return nil
+}

@@ -1,0 +1,95 @@
+package partition
+
+import (
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/thermal"
+)
+
+// Document is the command's JSON.
+type Document struct {
+	Qubits    int      `json:"qubits"`
+	Backend   string   `json:"backend"`
+	Estimator *string  `json:"estimator"`
+	Sketch    *string  `json:"sketch"`
+	Base      *string  `json:"base"`
+	Seed      uint64   `json:"seed"`
+	Probes    int      `json:"probes"`
+	Audit     int      `json:"audit"`
+	MaxBond   int      `json:"max_bond"`
+	Matvecs   int64    `json:"matvecs"`
+	Warnings  []string `json:"warnings"`
+	Results   []Point  `json:"results"`
+}
+
+// Point holds the results at one temperature.
+type Point struct {
+	Beta              float64             `json:"beta"`
+	Temperature       *float64            `json:"temperature"`
+	LogZ              float64             `json:"log_z"`
+	LogZError         float64             `json:"log_z_error"`
+	LogZLowerBound    *float64            `json:"log_z_lower_bound"`
+	Reliable          bool                `json:"reliable"`
+	Probes            int                 `json:"probes"`
+	FreeEnergy        *float64            `json:"free_energy"`
+	FreeEnergyError   *float64            `json:"free_energy_error"`
+	Energy            float64             `json:"energy"`
+	EnergyError       float64             `json:"energy_error"`
+	HeatCapacity      float64             `json:"heat_capacity"`
+	HeatCapacityError float64             `json:"heat_capacity_error"`
+	Entropy           float64             `json:"entropy"`
+	EntropyError      float64             `json:"entropy_error"`
+	Observables       map[string]Quantity `json:"observables"`
+}
+
+// Quantity is an observable's average and its standard error.
+type Quantity struct {
+	Value float64 `json:"value"`
+	Error float64 `json:"error"`
+}
+
+func (r results) document() Document {
+	d := Document{
+		Qubits:    r.system.Sum.Qubits(),
+		Backend:   string(r.Backend),
+		Estimator: cli.OrNull(string(r.Estimator)),
+		Sketch:    cli.OrNull(string(r.Sketch)),
+		Base:      cli.OrNull(string(r.Base)),
+		Seed:      r.seed,
+		Probes:    r.Probes,
+		Audit:     r.Audit,
+		MaxBond:   r.MaxBond,
+		Matvecs:   r.Matvecs,
+		Warnings:  cli.WarningList(r.Warnings...),
+	}
+	for i, point := range r.Points {
+		d.Results = append(d.Results, r.documentPoint(point, r.temperatures[i]))
+	}
+	return d
+}
+
+func (r results) documentPoint(p thermal.Point, temperature float64) Point {
+	point := Point{
+		Beta:              p.Beta,
+		Temperature:       cli.OrNull(temperature),
+		LogZ:              p.LogZ.Value,
+		LogZError:         p.LogZ.Error,
+		LogZLowerBound:    p.LogZLowerBound,
+		Reliable:          p.Reliable,
+		Probes:            p.Probes,
+		Energy:            p.Energy.Value,
+		EnergyError:       p.Energy.Error,
+		HeatCapacity:      p.HeatCapacity.Value,
+		HeatCapacityError: p.HeatCapacity.Error,
+		Entropy:           p.Entropy.Value,
+		EntropyError:      p.Entropy.Error,
+		Observables:       map[string]Quantity{},
+	}
+	if p.FreeEnergy != nil {
+		point.FreeEnergy = &p.FreeEnergy.Value
+		point.FreeEnergyError = &p.FreeEnergy.Error
+	}
+	for i, o := range r.observables {
+		point.Observables[o.Name] = Quantity(p.Observables[i])
+	}
+	return point
+}

@@ -1,0 +1,168 @@
+package partition
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/sketching"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/system"
+	"github.com/kronsketch/kronsketch/thermal"
+)
+
+const intro = `Compute ln Z, free energy, energy, heat capacity, entropy and observables, each with one standard
+error. Quantities are totals, not per site, and Boltzmann's constant is 1.
+
+Usage: kronsketch partition FILE [flags]
+       kronsketch partition --model NAME --sites N [flags]
+
+FILE holds a Pauli sum: lines such as "0.5 X0 Z1", the text that OpenFermion, Qiskit, PennyLane or
+Cirq print, CSV or JSON. "-" is standard input.
+
+Examples:
+  kronsketch partition --model tfim --sites 16 --field 10 --beta 0.5,0.75,1
+  kronsketch partition --model tfim --sites 1000 --boundary open --beta 10
+  kronsketch partition h2o.data --temperature log:0.01:10:50 --plot curve.png
+  kronsketch partition --model heisenberg --lattice kagome --size 3x2 --beta 1:10:10 --tol 1e-2 \
+      --observable susceptibility --observable 'zz=Z0 Z1' --format csv
+  kronsketch partition --model tfim --sites 26 --backend vector --workdir run26 --dry-run
+`
+
+type flags struct {
+	*cli.Flags
+	system      *system.Flags
+	observables *system.ObservableFlags
+
+	opts                        thermal.Options
+	betaLists, temperatureLists []string
+	memory, plot                string
+	dryRun                      bool
+}
+
+func newFlags() *flags {
+	f := &flags{Flags: cli.NewFlags("partition", intro)}
+	f.system = system.AddFlags(f.Flags)
+	f.defineResults()
+	f.defineMethod()
+	f.defineLargeRuns()
+	return f
+}
+
+func (f *flags) defineResults() {
+	group := f.Group("Results")
+	group.StringArrayVar(&f.betaLists, "beta", nil,
+		"inverse temperatures, a `LIST` such as 1, 0.5,1,2, FROM:TO:COUNT or log:FROM:TO:COUNT (default 1)")
+	group.StringArrayVar(&f.temperatureLists, "temperature", nil, "temperatures, a `LIST` as for --beta")
+	f.observables = f.system.AddObservables(group)
+	group.StringVar(&f.plot, "plot", "", "draw the quantities against temperature to `FILE`: .png, .svg or .pdf")
+}
+
+func (f *flags) defineMethod() {
+	group := f.Group("Method")
+	group.StringVar((*string)(&f.opts.Backend), "backend", "auto",
+		"how to compute, by `NAME`: exact diagonalises, vector samples on state vectors, mps samples on "+
+			"matrix product states, mpo builds the thermal operator of a long chain; "+
+			"auto samples if an estimator, sketch, base, probes or audit is given")
+	group.Float64Var(&f.opts.Tolerance, "tol", 0,
+		"add probes, or truncate less, until the error of ln Z is at most `X` at every temperature")
+	group.IntVar(&f.opts.Probes, "probes", 0, "use `T` products with exp(−βH), audit included (default 64)")
+	group.IntVar(&f.opts.Audit, "audit", 0,
+		"make `N` of them dense probes, which keep the error bars sound (default a quarter; all for hutchinson)")
+	group.IntVar(&f.opts.MaxProbes, "max-probes", 0, "let --tol use at most `T` probes (default 4096; 256 for mps)")
+	group.IntVar(&f.opts.MaxBond, "max-bond", 0,
+		"limit the bonds of mps and mpo to `N` (default 64; 112 for mpo up to 200 sites)")
+	group.StringVar((*string)(&f.opts.Estimator), "estimator", "",
+		"the trace estimator, by `NAME`: xnystrace, nystrom++, na-hutch++ or hutchinson (default xnystrace)")
+	group.StringVar((*string)(&f.opts.Sketch), "sketch", "", sketching.FamilyHelp(string(thermal.KhatriRao)))
+	group.StringVar((*string)(&f.opts.Base), "base", "", sketching.BaseHelp)
+	group.StringVar((*string)(&f.opts.Exponential), "expm", "auto",
+		"the `SERIES` for exp(−βH): taylor, chebyshev, or auto for the cheaper")
+}
+
+func (f *flags) defineLargeRuns() {
+	group := f.Group("Long and large runs")
+	group.StringVar(&f.opts.WorkDir, "workdir", "",
+		"keep the finished work in the folder `DIR`; "+
+			"the same command then resumes, and one with more probes extends it")
+	group.StringVar(&f.memory, "memory", "",
+		"use at most `SIZE` of memory, such as 2GiB, on each rank; probes that do not fit stay in the work folder "+
+			"(default what the machine, the control group and ulimit leave free)")
+	group.BoolVar(&f.dryRun, "dry-run", false,
+		"print the backend, memory, disk and about how long it would take, and stop")
+}
+
+// options turns the flags into the library's options.
+func (f *flags) options() (thermal.Options, error) {
+	if err := f.checkOptions(); err != nil {
+		return thermal.Options{}, err
+	}
+	opts := f.opts
+	opts.Seed = f.Seed
+	if f.Given("audit") && opts.Audit == 0 {
+		opts.Audit = thermal.NoAudit
+	}
+	if f.Given("memory") {
+		limit, err := cli.ParseSize(f.memory)
+		if err != nil {
+			return thermal.Options{}, cli.Usagef("--memory: %w", err)
+		}
+		opts.MemoryLimit = limit
+	}
+	return opts, nil
+}
+
+// checkOptions refuses the values that the library would take for a default, or for no audit.
+func (f *flags) checkOptions() error {
+	switch {
+	case f.Given("probes") && f.opts.Probes < 1:
+		return cli.Usagef("--probes must be at least 2, not %d; the default is 64", f.opts.Probes)
+	case f.opts.Audit < 0:
+		return cli.Usagef("--audit must be 0 or more, not %d", f.opts.Audit)
+	case f.Given("tol") && !(f.opts.Tolerance > 0):
+		return cli.Usagef("--tol must be a positive number such as 1e-4, not %v", f.opts.Tolerance)
+	case f.Given("max-probes") && (!f.Given("tol") || f.opts.MaxProbes < 1):
+		return cli.Usagef("--max-probes takes a positive limit for --tol; for a fixed number use --probes")
+	case f.Given("max-bond") && f.opts.MaxBond == 0:
+		return cli.Usagef("--max-bond must be at least 4")
+	case f.Given("workdir") && f.opts.WorkDir == "":
+		return cli.Usagef("--workdir needs the name of a folder")
+	}
+	return nil
+}
+
+// temperatureGrid returns each β and each temperature. Those that the user typed are kept exactly, and a temperature
+// of 0 stands for infinite.
+func (f *flags) temperatureGrid() (betas, temperatures []float64, err error) {
+	switch {
+	case f.Given("beta") && f.Given("temperature"):
+		return nil, nil, cli.Usagef("give --beta or --temperature, not both")
+	case f.Given("beta"):
+		betas, err := cli.ParseGrid(strings.Join(f.betaLists, ","))
+		if err != nil {
+			return nil, nil, cli.Usagef("--beta: %w", err)
+		}
+		return betas, reciprocals(betas), nil
+	case f.Given("temperature"):
+		temperatures, err := cli.ParseGrid(strings.Join(f.temperatureLists, ","))
+		if err != nil {
+			return nil, nil, cli.Usagef("--temperature: %w", err)
+		}
+		if slices.Contains(temperatures, 0) {
+			return nil, nil, cli.Usagef(
+				"--temperature must be above 0; for the ground state, use one well below the gap")
+		}
+		return reciprocals(temperatures), temperatures, nil
+	}
+	return []float64{1}, []float64{1}, nil
+}
+
+// reciprocals returns 1/x for each value, and 0 for 0.
+func reciprocals(values []float64) []float64 {
+	inverses := make([]float64, len(values))
+	for i, value := range values {
+		if value != 0 {
+			inverses[i] = 1 / value
+		}
+	}
+	return inverses
+}

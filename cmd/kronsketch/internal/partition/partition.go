@@ -1,0 +1,145 @@
+// Package partition is the command that computes the thermodynamics of a Hamiltonian.
+package partition
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/chart"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/system"
+	"github.com/kronsketch/kronsketch/internal/system/ranks"
+	"github.com/kronsketch/kronsketch/internal/system/sysmem"
+	"github.com/kronsketch/kronsketch/thermal"
+)
+
+// Command is "kronsketch partition".
+var Command = cli.Command{
+	Name:      "partition",
+	Summary:   "ln Z, free energy, energy, heat capacity, entropy and observables, with errors",
+	Run:       run,
+	EveryRank: true,
+}
+
+// job is what the flags and the input files ask for.
+type job struct {
+	flags        *flags
+	system       system.System
+	opts         thermal.Options
+	betas        []float64
+	temperatures []float64 // There is one for each β, and 0 stands for infinite.
+	warnings     []string  // These are about the input.
+}
+
+func run(ctx context.Context, args []string, c *cli.Console) error {
+	f := newFlags()
+	if err := f.Parse(args, c.Out); err != nil {
+		return err
+	}
+	world := ranks.From(ctx)
+	j, err := newJob(f, c, world)
+	if err != nil {
+		return err
+	}
+	c.Warn(j.warnings) // Doubts about the input are worth seeing before a long run.
+	if f.dryRun {
+		return j.predict(ctx, c, world)
+	}
+	restore := sysmem.LimitGarbage(world.Neighbours(), j.heapLimit())
+	defer restore()
+	result, err := j.compute(ctx, c)
+	if err != nil {
+		return err
+	}
+	if world.Rank() > 0 {
+		return nil
+	}
+	return j.present(ctx, c, result)
+}
+
+// newJob checks the flags, and only then reads the inputs.
+func newJob(f *flags, c *cli.Console, world ranks.World) (j job, err error) {
+	j.flags = f
+	j.opts, err = f.options()
+	if err != nil {
+		return job{}, err
+	}
+	j.betas, j.temperatures, err = f.temperatureGrid()
+	if err != nil {
+		return job{}, err
+	}
+	if err := j.checkPlot(world); err != nil {
+		return job{}, err
+	}
+	j.system, err = f.system.Load(c)
+	if err != nil {
+		return job{}, err
+	}
+	observables, warnings, err := f.observables.Load(c, j.system)
+	if err != nil {
+		return job{}, err
+	}
+	if err := checkReportSize(len(j.betas), len(observables)); err != nil {
+		return job{}, err
+	}
+	j.opts.Observables = observables
+	j.warnings = slices.Concat(j.system.Warnings, warnings)
+	return j, nil
+}
+
+func (j job) checkPlot(world ranks.World) error {
+	f := j.flags
+	switch {
+	case !f.Given("plot"):
+		return nil
+	case slices.Max(j.betas) == 0:
+		return cli.Usagef("--plot needs a finite temperature; add a β above 0")
+	case world.Rank() > 0: // Only rank 0 writes the file.
+		return nil
+	}
+	return chart.CheckOutput(f.plot, slices.Concat(f.system.Files(), f.observables.Files())...)
+}
+
+// heapLimit returns the bytes within which the garbage collector should stay.
+func (j job) heapLimit() float64 {
+	const leastHeap = 64 << 20
+	if j.opts.MemoryLimit > 0 {
+		return float64(max(j.opts.MemoryLimit, leastHeap))
+	}
+	return math.Inf(1)
+}
+
+// compute runs the job under a progress bar.
+func (j job) compute(ctx context.Context, c *cli.Console) (thermal.Result, error) {
+	show, remove := c.Progress("partition")
+	opts := j.opts
+	opts.Progress = show
+	result, err := thermal.Compute(ctx, j.system.Sum, j.betas, opts)
+	remove()
+	if errors.Is(err, context.Canceled) && opts.WorkDir != "" {
+		c.Say("kronsketch", "the finished work is in "+opts.WorkDir+"; the same command goes on from it")
+	}
+	return result, err
+}
+
+func (j job) present(ctx context.Context, c *cli.Console, result thermal.Result) error {
+	c.Warn(result.Warnings)
+	result.Warnings = slices.Concat(j.warnings, result.Warnings)
+	r := results{
+		Result:       result,
+		system:       j.system,
+		observables:  j.opts.Observables,
+		temperatures: j.temperatures,
+		seed:         j.opts.Seed,
+	}
+	if j.flags.plot == "" {
+		return r.views().Write(c.Out, j.flags.Format)
+	}
+	// The plot goes first, since a closed pipe ends the process. Neither failure costs the other output.
+	plotWarnings, plotErr := r.figure().Write(ctx, c, j.flags.plot)
+	r.Warnings = append(r.Warnings, plotWarnings...)
+	printErr := r.views().Write(c.Out, j.flags.Format)
+	return errors.Join(plotErr, printErr)
+}

@@ -1,0 +1,165 @@
+package partition
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/system"
+	"github.com/kronsketch/kronsketch/internal/system/sysmem"
+	"github.com/kronsketch/kronsketch/thermal"
+)
+
+// results are a finished job, with all that its outputs show.
+type results struct {
+	thermal.Result
+	system       system.System
+	observables  []thermal.Observable
+	temperatures []float64 // There is one for each point, and 0 stands for infinite.
+	seed         uint64
+}
+
+// column is one quantity in every output.
+type column struct {
+	key     string                                // CSV calls it so.
+	heading string                                // The table calls it so.
+	label   string                                // The plot calls it so.
+	of      func(thermal.Point) *thermal.Quantity // It returns nil where the quantity is not defined.
+}
+
+var standardColumns = []column{
+	{"log_z", "ln Z", "ln Z", func(p thermal.Point) *thermal.Quantity { return &p.LogZ }},
+	{"free_energy", "free energy", "Free energy F", func(p thermal.Point) *thermal.Quantity { return p.FreeEnergy }},
+	{"energy", "energy", "Energy E", func(p thermal.Point) *thermal.Quantity { return &p.Energy }},
+	{"heat_capacity", "heat capacity", "Heat capacity C",
+		func(p thermal.Point) *thermal.Quantity { return &p.HeatCapacity }},
+	{"entropy", "entropy", "Entropy S", func(p thermal.Point) *thermal.Quantity { return &p.Entropy }},
+}
+
+// checkReportSize refuses, before the work, results that are too many to format or to plot.
+func checkReportSize(temperatures, observables int) error {
+	const bytesPerQuantity = 300
+	quantities := len(standardColumns) + observables
+	what := fmt.Sprintf("%d quantities at %d temperatures", quantities, temperatures)
+	return sysmem.Check(what, bytesPerQuantity*float64(quantities)*float64(temperatures))
+}
+
+func (r results) columns() []column {
+	columns := slices.Clone(standardColumns)
+	for i, o := range r.observables {
+		average := func(p thermal.Point) *thermal.Quantity { return &p.Observables[i] }
+		columns = append(columns, column{key: o.Name, heading: o.Name, label: o.Name, of: average})
+	}
+	return columns
+}
+
+func (r results) views() cli.Views[Document] {
+	return cli.Views[Document]{
+		Document: r.document(),
+		CSV:      r.csv(),
+		Method:   r.method(),
+		Tables:   []cli.Table{r.table()},
+		Footnote: cli.ErrorFootnote,
+	}
+}
+
+// method says in one line how the result was computed.
+func (r results) method() string {
+	text := fmt.Sprintf("qubits %d, backend %s", r.system.Sum.Qubits(), r.Backend)
+	if r.Estimator != "" {
+		text += fmt.Sprintf(", estimator %s, probes %d (%d audit)", r.Estimator, r.Probes, r.Audit)
+	}
+	if r.Backend == thermal.Vector {
+		text += fmt.Sprintf(", matvecs %d", r.Matvecs)
+	}
+	if r.MaxBond > 0 {
+		text += fmt.Sprintf(", max bond %d", r.MaxBond)
+	}
+	return fmt.Sprintf("%s, seed %d", text, r.seed)
+}
+
+func (r results) table() cli.Table {
+	columns := r.columns()
+	header := []string{"beta", "T"}
+	for _, c := range columns {
+		header = append(header, c.heading)
+	}
+	if r.Backend == thermal.MPS {
+		header = append(header, "ln Z at least")
+	}
+	table := cli.Table{header}
+	for i, point := range r.Points {
+		table = append(table, r.tableRow(columns, point, r.temperatures[i]))
+	}
+	return table
+}
+
+func (r results) tableRow(columns []column, point thermal.Point, temperature float64) []string {
+	const undefined = "-"
+	row := []string{fmt.Sprintf("%.6g", point.Beta), undefined}
+	if point.Beta != 0 {
+		row[1] = fmt.Sprintf("%.6g", temperature)
+	}
+	for _, c := range columns {
+		cell := undefined
+		if q := c.of(point); q != nil {
+			cell = report.Measurement(q.Value, q.Error)
+		}
+		row = append(row, cell)
+	}
+	if r.Backend == thermal.MPS && point.LogZLowerBound != nil {
+		// Rounding down to six decimals keeps it a lower bound.
+		row = append(row, report.Number(math.Floor(*point.LogZLowerBound*1e6)/1e6))
+	}
+	if !point.Reliable {
+		row[len(row)-1] += cli.UnreliableMark
+	}
+	return row
+}
+
+func (r results) csv() cli.Table {
+	columns := r.columns()
+	table := cli.Table{csvHeader(columns)}
+	for i, point := range r.Points {
+		table = append(table, r.csvRow(columns, point, r.temperatures[i]))
+	}
+	return table
+}
+
+// csvHeader gives each column a name of its own, whatever the observables are called.
+func csvHeader(columns []column) []string {
+	header := []string{"beta", "temperature"}
+	trailer := []string{"reliable", "probes", "seed", "log_z_lower_bound"}
+	isTaken := func(key string) bool { return slices.Contains(header, key) || slices.Contains(trailer, key) }
+	for _, c := range columns {
+		// Names are compared as they are written, where two that differ may have become the same.
+		key := report.Text(c.key)
+		for isTaken(key) || isTaken(key+"_error") {
+			key = "observable_" + key
+		}
+		header = append(header, key, key+"_error")
+	}
+	return slices.Concat(header, trailer)
+}
+
+func (r results) csvRow(columns []column, point thermal.Point, temperature float64) []string {
+	row := []string{report.Number(point.Beta), ""}
+	if point.Beta != 0 {
+		row[1] = report.Number(temperature)
+	}
+	for _, c := range columns {
+		if q := c.of(point); q != nil {
+			row = append(row, report.Number(q.Value), report.Number(q.Error))
+		} else {
+			row = append(row, "", "")
+		}
+	}
+	bound := ""
+	if point.LogZLowerBound != nil {
+		bound = report.Number(*point.LogZLowerBound)
+	}
+	return append(row, strconv.FormatBool(point.Reliable), strconv.Itoa(point.Probes), fmt.Sprint(r.seed), bound)
+}

@@ -1,0 +1,76 @@
+package recover
+
+import (
+	"context"
+	"fmt"
+	"io"
+
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/matrices"
+	"github.com/kronsketch/kronsketch/internal/random/block"
+	"github.com/kronsketch/kronsketch/internal/system/atomicfile"
+	"github.com/kronsketch/kronsketch/internal/system/sysmem"
+	"github.com/kronsketch/kronsketch/linalg"
+	"github.com/kronsketch/kronsketch/recovery"
+)
+
+// checkFitOutput refuses an --out that does not suit the family.
+func checkFitOutput[T linalg.Scalar](name string, family recovery.Family[T]) error {
+	if name == "" {
+		return nil
+	}
+	if family.Qubits() > 0 {
+		if matrices.IsArrayName(name) {
+			return cli.Usagef("a pauli fit is written as a sum in text; give --out a name such as fit.txt")
+		}
+		return nil
+	}
+	rows, cols := family.Dims()
+	what := fmt.Sprintf("--out: a dense %d×%d matrix", rows, cols)
+	if err := sysmem.Check(what, sysmem.Bytes[T](rows, cols)); err != nil {
+		return cli.Usagef("%w; take the coefficients from --format csv instead", err)
+	}
+	return matrices.CheckOutput(name)
+}
+
+// reportFit shows the warnings, writes --out and prints the result.
+func reportFit[T linalg.Scalar](
+	ctx context.Context, j *job, family recovery.Family[T], opts recovery.Options[T], result recovery.Result[T],
+) error {
+	d := newDocument(family, opts, result, j.warnings)
+	j.console.Warn(d.Warnings)
+	if j.out != "" {
+		write := writeMatrix[T]
+		if family.Qubits() > 0 {
+			write = writeSum[T]
+		}
+		if err := write(ctx, j.out, result); err != nil {
+			return err
+		}
+	}
+	return d.views().Write(j.console.Out, j.Format)
+}
+
+func writeMatrix[T linalg.Scalar](ctx context.Context, name string, result recovery.Result[T]) error {
+	fit, err := result.Operator()
+	if err != nil {
+		return err
+	}
+	entries, err := block.Entries(fit)
+	if err != nil {
+		return err
+	}
+	return atomicfile.WriteAll(ctx, matrices.MatrixFile(name, entries))
+}
+
+func writeSum[T linalg.Scalar](ctx context.Context, name string, result recovery.Result[T]) error {
+	sum, err := result.Hamiltonian()
+	if err != nil {
+		return err
+	}
+	write := func(w io.Writer) error {
+		_, err := fmt.Fprintln(w, sum)
+		return err
+	}
+	return atomicfile.WriteAll(ctx, atomicfile.File{Name: name, Write: write})
+}

@@ -1,0 +1,140 @@
+package recover
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/sketching"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/system"
+	"github.com/kronsketch/kronsketch/internal/system/atomicfile"
+	"github.com/kronsketch/kronsketch/krsketch"
+)
+
+const intro = `Find an operator B, in or near a known family, from measurements of yᵀ·B·x. Reports the coefficients
+with their standard errors, and the estimated error of the fit in the Frobenius norm.
+
+Usage: kronsketch recover --family FAMILY --size N --write-queries PLAN    before an experiment
+       kronsketch recover --plan PLAN --answers FILE                       after it
+       kronsketch recover --family FAMILY --matrix FILE                    to simulate one
+
+FAMILY is one of
+  toeplitz, hankel, circulant, diagonal
+  banded:W, banded:BELOW,ABOVE   so many diagonals beside the main one
+  pattern:FILE                   the places where a matrix has entries
+  basis:FILE, basis:FILE,FILE…   a .npy stack of matrices, or a file for each
+  pauli:FILE                     Pauli strings; a query is then the energy of a product state
+
+Examples:
+  kronsketch recover --family toeplitz --matrix B.npy --queries 800 --out fit.npy
+  kronsketch recover --family banded:2 --size 500 --write-queries plan.npz
+  kronsketch recover --plan plan.npz --answers measured.csv --out fit.npy
+  kronsketch recover --family pauli:terms.txt --hamiltonian H.txt --out fit.txt
+`
+
+type flags struct {
+	*cli.Flags
+	family familySpec
+
+	queries                  int
+	adaptive, complexQueries bool
+	tolerance                float64
+	base                     krsketch.Base
+
+	// Exactly one of these is given, and it says what the command does.
+	newPlanFile, planFile, matrixFile, hamiltonianFile string
+
+	answerFile, out string
+}
+
+func newFlags() *flags {
+	f := &flags{Flags: cli.NewFlags("recover", intro)}
+	group := f.Group("Family")
+	group.StringVar(&f.family.text, "family", "", "the `FAMILY`, as above")
+	group.StringVar(&f.family.size, "size", "",
+		"the matrices' size, `N` or ROWSxCOLS; for pauli, the number of qubits (default that of the files)")
+	group.StringVar(&f.family.qubitOrder, "qubit-order", "", system.QubitOrderHelp)
+
+	group = f.Group("Queries")
+	group.IntVar(&f.queries, "queries", 0,
+		"ask `P` queries, or at most that many if adaptive (default 4 for each parameter; about 16 if adaptive)")
+	group.BoolVar(&f.adaptive, "adaptive", false, "simulate queries until the error stops improving")
+	group.Float64Var(&f.tolerance, "tol", 0, "or until the relative error is at most `X`")
+	group.StringVar((*string)(&f.base), "base", "", "the query vectors' distribution, "+sketching.BaseChoices)
+	group.BoolVar(&f.complexQueries, "complex", false, "use complex query vectors, even if the input is real")
+
+	group = f.Group("Answers")
+	group.StringVar(&f.newPlanFile, "write-queries", "", "write the queries to the .npz file `PLAN`, and stop")
+	group.StringVar(&f.planFile, "plan", "", "read the family and the queries from `PLAN`")
+	group.StringVar(&f.answerFile, "answers", "", "read an answer for each query from `FILE`: CSV or .npy")
+	group.StringVar(&f.matrixFile, "matrix", "", "simulate the answers for the matrix in `FILE`")
+	group.StringVar(&f.hamiltonianFile, "hamiltonian", "", "simulate the answers for the Pauli sum in `FILE`")
+
+	group = f.Group("Results")
+	group.StringVar(&f.out, "out", "",
+		"write the fit to `FILE`: a .npy matrix, or for pauli a sum that partition reads")
+	return f
+}
+
+// check refuses what it can before any input is read.
+func (f *flags) check() error {
+	if err := f.checkMode(); err != nil {
+		return err
+	}
+	if err := f.checkQueries(); err != nil {
+		return err
+	}
+	return f.checkOutput()
+}
+
+func (f *flags) checkMode() error {
+	modes := 0
+	for _, file := range []string{f.newPlanFile, f.planFile, f.matrixFile, f.hamiltonianFile} {
+		if file != "" {
+			modes++
+		}
+	}
+	switch {
+	case len(f.Args()) > 0:
+		return cli.Usagef("%q belongs to no flag; %s", f.Args()[0], f.SeeHelp())
+	case (f.planFile == "") != (f.answerFile == ""):
+		return cli.Usagef("--plan and --answers go together")
+	case modes != 1:
+		return cli.Usagef("give one of --write-queries, --plan with --answers, --matrix and --hamiltonian; %s",
+			f.SeeHelp())
+	}
+	return nil
+}
+
+func (f *flags) checkQueries() error {
+	shapesQueries := f.FirstGiven("size", "queries", "adaptive", "tol", "base", "complex", "seed")
+	needsAnswers := f.FirstGiven("adaptive", "tol", "out")
+	switch {
+	case f.planFile != "" && shapesQueries != "":
+		return cli.Usagef("the plan has fixed the queries, so --%s does not apply", shapesQueries)
+	case f.planFile == "" && f.family.text == "":
+		return cli.Usagef("give a --family, such as toeplitz or banded:2")
+	case f.Given("queries") && f.queries < 1:
+		return cli.Usagef("--queries must be at least the number of parameters, not %d", f.queries)
+	case f.Given("tol") && !(f.tolerance > 0):
+		return cli.Usagef("--tol must be a positive number such as 1e-3, not %v", f.tolerance)
+	case f.newPlanFile != "" && needsAnswers != "":
+		return cli.Usagef("--write-queries has no answers yet, so --%s does not apply", needsAnswers)
+	}
+	return nil
+}
+
+func (f *flags) checkOutput() error {
+	if f.newPlanFile != "" && !strings.HasSuffix(strings.ToLower(f.newPlanFile), ".npz") {
+		return cli.Usagef("--write-queries writes a NumPy archive; end the name %q in .npz", f.newPlanFile)
+	}
+	output := cmp.Or(f.newPlanFile, f.out)
+	if output == "" {
+		return nil
+	}
+	if err := atomicfile.Check(output); err != nil {
+		return cli.BadInput(err)
+	}
+	inputs := append(f.family.files(), f.matrixFile, f.hamiltonianFile, f.planFile, f.answerFile)
+	return cli.CheckNotInput(output, inputs...)
+}

@@ -1,0 +1,83 @@
+package system
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+)
+
+// modelFlags are --model and the parameters of every model.
+type modelFlags struct {
+	command *cli.Flags
+	name    string
+	parsed  map[parameter]*float64
+}
+
+func (f *modelFlags) define(command *cli.Flags, group *pflag.FlagSet) {
+	f.command = command
+	help := "the model, by `NAME`"
+	for _, m := range models {
+		help += ". " + m.name + ": " + m.formula
+	}
+	group.StringVar(&f.name, "model", "", help)
+	f.parsed = map[parameter]*float64{}
+	for _, p := range allParameters() {
+		f.parsed[p] = p.define(group)
+	}
+}
+
+// define adds the parameter's flag, with a help that lists the models' own defaults.
+func (p parameter) define(group *pflag.FlagSet) *float64 {
+	owners := p.owners()
+	help := strings.ReplaceAll(p.help, modelsMark, cli.Enumerate(modelNames(owners), "and"))
+	var exceptions []string
+	for _, m := range owners {
+		if m.defaultOf(p) != p.fallback {
+			exceptions = append(exceptions, fmt.Sprintf("%g for %s", m.defaultOf(p), m.name))
+		}
+	}
+	if len(exceptions) == 0 {
+		return group.Float64(p.flag, p.fallback, help)
+	}
+	help += fmt.Sprintf(" (default %s, else %g)", strings.Join(exceptions, ", "), p.fallback)
+	return group.Float64(p.flag, 0, help) // pflag would append any other default to the help.
+}
+
+// resolve returns the chosen model, and for each of its parameters the user's value or the default.
+func (f *modelFlags) resolve() (model, parameterValues, error) {
+	m, found := findModel(f.name)
+	if !found {
+		return model{}, nil, cli.Usagef("unknown --model %q; use %s", f.name, cli.Enumerate(modelNames(models), "or"))
+	}
+	if err := f.check(m); err != nil {
+		return model{}, nil, err
+	}
+	values := parameterValues{}
+	for _, p := range m.parameters {
+		values[p] = m.defaultOf(p)
+		if f.command.Given(p.flag) {
+			values[p] = *f.parsed[p]
+		}
+	}
+	return m, values, nil
+}
+
+// check refuses the parameters of other models, and values whose sum is not finite.
+func (f *modelFlags) check(m model) error {
+	all := allParameters()
+	sum := 0.0
+	for _, p := range all {
+		if f.command.Given(p.flag) && !m.has(p) {
+			return cli.Usagef("--%s belongs to --model %s", p.flag, cli.Enumerate(modelNames(p.owners()), "or"))
+		}
+		sum += *f.parsed[p]
+	}
+	if !num.Finite(sum) {
+		return cli.Usagef("%s must be finite numbers", cli.Enumerate(prefixed("--", flagNames(all)), "and"))
+	}
+	return nil
+}

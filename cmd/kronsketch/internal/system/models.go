@@ -1,0 +1,131 @@
+package system
+
+import (
+	"slices"
+
+	"github.com/kronsketch/kronsketch/hamiltonian"
+)
+
+// models lists the values of --model, in the order of the help. To add one, give it a file and a line here.
+var models = []model{
+	tfim,
+	heisenberg,
+}
+
+// model is a family of Hamiltonians that can be built on any lattice.
+type model struct {
+	name    string
+	formula string // This is its sentence in the help of --model.
+
+	// parameters are the flags that apply to it. Any other model's are refused.
+	parameters []parameter
+	// defaults holds those of its defaults that differ from the parameters' own.
+	defaults parameterValues
+
+	build func(hamiltonian.Lattice, parameterValues) (hamiltonian.Sum, error)
+	// describe writes a caption, with the given words on the lattice in it.
+	describe func(lattice string, values parameterValues) string
+	// closedForm is optional. It returns nil for a shape or values that have no solution.
+	closedForm func(shape, parameterValues) ClosedForm
+}
+
+// parameter is a number in a model, and the flag that sets it. One that a single model has is declared in that
+// model's file.
+type parameter struct {
+	flag     string
+	help     string  // In it, modelsMark stands for the names of the models that have the parameter.
+	fallback float64 // This is the default, unless a model has its own.
+
+	// onSecondNeighbours marks a coupling of the lattice's second neighbours, which a file of bonds does not have.
+	onSecondNeighbours bool
+}
+
+const modelsMark = "{models}"
+
+// The parameters that several models share.
+var (
+	coupling = parameter{flag: "coupling", help: "the coupling `J`", fallback: 1}
+	field    = parameter{flag: "field", help: "the field `h`"}
+)
+
+// parameterValues gives each of a model's parameters a number.
+type parameterValues map[parameter]float64
+
+// ClosedForm is the exact solution of a system.
+type ClosedForm interface {
+	// Reaches reports whether the form can be evaluated at this β and at all smaller ones.
+	Reaches(beta float64) bool
+	// LogZ returns ln Z without the Hamiltonian's constant, and what rounding to float64 took from it.
+	LogZ(beta float64) (logZ, rest float64, err error)
+}
+
+func findModel(name string) (m model, found bool) {
+	for _, m := range models {
+		if m.name == name {
+			return m, true
+		}
+	}
+	return model{}, false
+}
+
+func (m model) has(p parameter) bool { return slices.Contains(m.parameters, p) }
+
+func (m model) defaultOf(p parameter) float64 {
+	if value, ok := m.defaults[p]; ok {
+		return value
+	}
+	return p.fallback
+}
+
+// secondNeighbourFlags returns the flags whose values make the model couple second neighbours.
+func (m model) secondNeighbourFlags(values parameterValues) (names []string) {
+	for _, p := range m.parameters {
+		if p.onSecondNeighbours && values[p] != 0 {
+			names = append(names, p.flag)
+		}
+	}
+	return names
+}
+
+// allParameters returns the parameters of every model, once each and in the order of their first use.
+func allParameters() (all []parameter) {
+	for _, m := range models {
+		for _, p := range m.parameters {
+			if !slices.Contains(all, p) {
+				all = append(all, p)
+			}
+		}
+	}
+	return all
+}
+
+// owners returns the models that have the parameter.
+func (p parameter) owners() (owners []model) {
+	for _, m := range models {
+		if m.has(p) {
+			owners = append(owners, m)
+		}
+	}
+	return owners
+}
+
+func modelNames(list []model) (names []string) {
+	for _, m := range list {
+		names = append(names, m.name)
+	}
+	return names
+}
+
+func flagNames(list []parameter) (names []string) {
+	for _, p := range list {
+		names = append(names, p.flag)
+	}
+	return names
+}
+
+func prefixed(prefix string, words []string) (longer []string) {
+	for _, word := range words {
+		longer = append(longer, prefix+word)
+	}
+	return longer
+}
