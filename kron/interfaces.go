@@ -3,6 +3,7 @@ package kron
 import (
 	"context"
 	"errors"
+	"fmt"
 
 	"github.com/kronsketch/kronsketch/linalg"
 )
@@ -65,4 +66,12 @@ func ApplyExpanded[T linalg.Scalar](ctx context.Context, a Operator[T], dst []T,
 		return err
 	}
 	return a.Apply(ctx, linalg.FromVector(dst), linalg.FromVector(entries))
+}
+
+func checkKron[T linalg.Scalar](a Oracle[T], dst []T, v Vector[T]) error {
+	if rows, cols := a.Dims(); len(dst) != rows || v.Len() != cols {
+		return fmt.Errorf("kron: a %d×%d oracle cannot take a vector with sites %v to one of length %d",
+			rows, cols, v.SiteDims(), len(dst))
+	}
+	return nil
 }

@@ -16,7 +16,9 @@ import (
 // SketchRight returns A·Ω by the fastest way that the two allow: the test matrix's own
 // product for a dense A, a product of two sparse matrices, and otherwise a query for each
 // probe. An oracle that is not an [Operator] needs a [FactoredTestMatrix].
-func SketchRight[T linalg.Scalar](ctx context.Context, a Oracle[T], omega TestMatrix[T]) (y linalg.Matrix[T], err error) {
+func SketchRight[T linalg.Scalar](
+	ctx context.Context, a Oracle[T], omega TestMatrix[T],
+) (y linalg.Matrix[T], err error) {
 	if a == nil || omega == nil {
 		return y, errors.New("kron: the oracle or the test matrix is nil")
 	}
@@ -25,23 +27,28 @@ func SketchRight[T linalg.Scalar](ctx context.Context, a Oracle[T], omega TestMa
 	if length != cols {
 		return y, fmt.Errorf("kron: probes of length %d cannot sketch a side of length %d", length, cols)
 	}
-	if err := errors.Join(ctx.Err(), sysmem.Check("kron: the sketch", sysmem.Bytes[T](rows, count))); err != nil {
+	if err := ctx.Err(); err != nil {
+		return y, err
+	}
+	if err := sysmem.Check("kron: the sketch", sysmem.Bytes[T](rows, count)); err != nil {
 		return y, err
 	}
 	if dense, ok := a.(block.Dense[T]); ok {
-		y, err = omega.AdjointMul(dense.Matrix().H())
-		return y.H(), err
+		adjoint, err := omega.AdjointMul(dense.Matrix().H())
+		return adjoint.H(), err
 	}
+
 	y = linalg.New[T](rows, count)
-	sparse, sparseInput := a.(block.Sparse[T])
-	if probes, ok := omega.(block.Sparse[T]); ok && sparseInput {
-		multiplySparse(y, sparse.Sparse(), probes.Sparse())
+	sparse, isSparse := a.(block.Sparse[T])
+	sparseOmega, omegaIsSparse := omega.(block.Sparse[T])
+	if isSparse && omegaIsSparse {
+		multiplySparse(y, sparse.Sparse(), sparseOmega.Sparse())
 		return y, nil
 	}
-	if err := query(ctx, y, a, omega); err != nil {
+	if err := block.Query(ctx, y, a, probesOf(omega), 0); err != nil {
 		return linalg.Matrix[T]{}, err
 	}
-	y.Scale(num.FromReal[T](1 / math.Sqrt(float64(count))))
+	y.Scale(num.FromReal[T](1 / math.Sqrt(float64(count)))) // The probes lack this factor of Ω.
 	return y, nil
 }
 
@@ -49,14 +56,17 @@ func SketchRight[T linalg.Scalar](ctx context.Context, a Oracle[T], omega TestMa
 func SketchLeft[T linalg.Scalar](ctx context.Context, psi TestMatrix[T], a Oracle[T]) (linalg.Matrix[T], error) {
 	known, ok := a.(Adjointer[T])
 	if !ok {
-		return linalg.Matrix[T]{}, errors.New("kron: a sketch from the left needs the oracle's adjoint; see WithAdjoint")
+		return linalg.Matrix[T]{}, errors.New(
+			"kron: a sketch from the left needs the oracle's adjoint; see WithAdjoint")
 	}
 	x, err := SketchRight(ctx, known.Adjoint(), psi)
 	return x.H(), err
 }
 
+// multiplySparse adds a·b to dst.
 func multiplySparse[T linalg.Scalar](dst linalg.Matrix[T], a, b linalg.Sparse[T]) {
-	parallel.Chunks(dst.Rows(), 1024, func(top, bottom int) {
+	const rowsPerTask = 1024
+	parallel.Chunks(dst.Rows(), rowsPerTask, func(top, bottom int) {
 		columns := make([][]T, dst.Cols())
 		for j := range columns {
 			columns[j] = dst.Col(j)[top:bottom]
@@ -70,30 +80,44 @@ func multiplySparse[T linalg.Scalar](dst linalg.Matrix[T], a, b linalg.Sparse[T]
 	})
 }
 
-// query fills dst with the images of the probes.
-func query[T linalg.Scalar](ctx context.Context, dst linalg.Matrix[T], a Oracle[T], omega TestMatrix[T]) error {
-	length, count := omega.Dims()
-	operator, general := a.(Operator[T])
-	if !general {
-		factored, ok := omega.(FactoredTestMatrix[T])
-		if !ok {
-			return errors.New("kron: the oracle takes only Kronecker vectors, so it needs a Khatri–Rao test matrix")
-		}
-		return parallel.Try(ctx, 1, count, func(_, j int) error {
-			probe, err := factored.Factors(j)
-			if err == nil && probe.Len() != length {
-				err = fmt.Errorf("kron: the oracle takes only Kronecker vectors, and the sites %v do not make its %d columns", probe.SiteDims(), length)
-			}
-			if err != nil {
-				return err
-			}
-			return a.ApplyKron(ctx, dst.Col(j), probe)
-		})
+var errNotKhatriRao = errors.New(
+	"kron: the oracle takes only Kronecker vectors, so it needs a Khatri–Rao test matrix")
+
+// probesOf offers a test matrix's probes to a query.
+func probesOf[T linalg.Scalar](omega TestMatrix[T]) block.Probes[T, Vector[T]] {
+	source := block.Probes[T, Vector[T]]{
+		Expand:       omega.Probe,
+		Batch:        func() (linalg.Matrix[T], error) { return newBatch[T](omega.Dims()) },
+		ErrNoFactors: errNotKhatriRao,
 	}
+	if factored, ok := omega.(FactoredTestMatrix[T]); ok {
+		source.Factors = func(j int) (Vector[T], error) { return wholeFactors(factored, j) }
+	}
+	return source
+}
+
+// newBatch allocates space for some of count probes, and for at least one.
+func newBatch[T linalg.Scalar](length, count int) (linalg.Matrix[T], error) {
 	const batchBytes = 64 << 20
-	width := int(min(float64(count), max(1, batchBytes/sysmem.Bytes[T](max(1, length)))))
+	fitting := max(1, batchBytes/sysmem.Bytes[T](max(1, length)))
+	width := int(min(float64(count), fitting))
 	if err := sysmem.Check("kron: a probe", sysmem.Bytes[T](length, width)); err != nil {
-		return err
+		return linalg.Matrix[T]{}, err
 	}
-	return block.ApplyToProbes(ctx, operator, dst, linalg.New[T](length, width), omega.Probe)
+	return linalg.New[T](length, width), nil
+}
+
+// wholeFactors returns probe j, unless it is only the start of a Kronecker vector.
+func wholeFactors[T linalg.Scalar](omega FactoredTestMatrix[T], j int) (Vector[T], error) {
+	probe, err := omega.Factors(j)
+	if err != nil {
+		return nil, err
+	}
+	length, _ := omega.Dims()
+	if probe.Len() != length {
+		return nil, fmt.Errorf(
+			"kron: the oracle takes only Kronecker vectors, and the sites %v do not make its %d columns",
+			probe.SiteDims(), length)
+	}
+	return probe, nil
 }

@@ -1,11 +1,3 @@
-// Package kron defines Kronecker vectors, and the interfaces through which the
-// algorithms of kronsketch see operators and random test matrices.
-//
-// An [Oracle] answers only products with Kronecker vectors. An [Operator] also
-// answers products with any block of vectors. A [TestMatrix] supplies the vectors.
-//
-// The first factor of a Kronecker product is the most significant: entry (i, j)
-// of a⊗b has index i·len(b) + j. Sites may have different dimensions.
 package kron
 
 import (
@@ -40,7 +32,8 @@ func (v Vector[T]) Dense() ([]T, error) {
 		return nil, err
 	}
 	entries := sysmem.Make[T](v.Len())
-	return entries, v.Expand(entries)
+	err := v.Expand(entries)
+	return entries, err
 }
 
 // Expand writes the first len(dst) entries to dst.
@@ -56,8 +49,10 @@ func (v Vector[T]) Expand(dst []T) error {
 	filled := 1
 	for _, factor := range slices.Backward(v) {
 		// The leading part is the source of the others, so it is scaled last.
-		for i := min(len(factor), num.CeilDiv(len(dst), filled)) - 1; i >= 0; i-- {
-			vec.Scale(factor[i], dst[:min(filled, len(dst)-i*filled)], dst[i*filled:])
+		parts := min(len(factor), num.CeilDiv(len(dst), filled))
+		for i := parts - 1; i >= 0; i-- {
+			part := dst[i*filled:]
+			vec.Scale(factor[i], dst[:min(filled, len(part))], part)
 		}
 		filled = min(len(dst), filled*len(factor))
 	}
@@ -82,14 +77,17 @@ func (v Vector[T]) Dot(w Vector[T]) (T, error) {
 		return 0, fmt.Errorf("kron: site dimensions %v and %v differ", v.SiteDims(), w.SiteDims())
 	}
 	// The exponent travels apart, since partial products may leave the float64 range.
-	product, exponent := T(1), 0
+	product := T(1)
+	exponent := 0
 	for i := range v {
 		dot, dotExponent := scaledDot(v[i], w[i])
 		product *= dot
 		_, shift := math.Frexp(num.Abs(product))
-		product, exponent = num.Ldexp(product, -shift), exponent+dotExponent+shift
+		product = num.Ldexp(product, -shift)
+		exponent += dotExponent + shift
 	}
-	if product = num.Ldexp(product, exponent); !num.Finite(product) {
+	product = num.Ldexp(product, exponent)
+	if !num.Finite(product) {
 		return 0, fmt.Errorf("kron: the inner product of %d factors is not a finite number", len(v))
 	}
 	return product, nil
@@ -97,14 +95,20 @@ func (v Vector[T]) Dot(w Vector[T]) (T, error) {
 
 // scaledDot returns x*·y as dot·2^exponent, even if that is beyond the float64 range.
 func scaledDot[T linalg.Scalar](x, y []T) (dot T, exponent int) {
-	const smallest, largest = 1e-250, 1e250
+	const smallest, largest = 1e-250, 1e250 // Between these, the plain product is far from underflow and overflow.
 	dot = vec.Dot(x, y)
 	if size := num.Abs(dot); size > smallest && size < largest {
 		return dot, 0
 	}
-	xScale, yScale := vec.UnitScale(vec.MaxAbs(x)), vec.UnitScale(vec.MaxAbs(y))
-	x, y = slices.Clone(x), slices.Clone(y)
-	vec.ScaleReal(xScale, x)
-	vec.ScaleReal(yScale, y)
-	return vec.Dot(x, y), -math.Ilogb(xScale) - math.Ilogb(yScale)
+	x, xExponent := splitExponent(x)
+	y, yExponent := splitExponent(y)
+	return vec.Dot(x, y), xExponent + yExponent
+}
+
+// splitExponent writes x as scaled·2^exponent, where the largest entry of scaled is close to 1.
+func splitExponent[T linalg.Scalar](x []T) (scaled []T, exponent int) {
+	scale := vec.UnitScale(vec.MaxAbs(x))
+	scaled = slices.Clone(x)
+	vec.ScaleReal(scale, scaled)
+	return scaled, -math.Ilogb(scale)
 }

@@ -2,8 +2,8 @@ package tracest
 
 import (
 	"context"
-	"errors"
 	"math"
+	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
@@ -15,64 +15,100 @@ import (
 // deflation holds an orthonormal basis Q of some images, whose part of the trace is summed
 // exactly, and what is needed to test the rest. Y holds the images of the tested probes Ω.
 type deflation[T linalg.Scalar] struct {
-	values     []float64 // The images are Q·diag(values)·right*.
-	right      linalg.Matrix[T]
-	compressed linalg.Matrix[T] // Q*·A·Q
-	along      linalg.Matrix[T] // Q*·Ω
-	images     linalg.Matrix[T] // Q*·Y
-	back       linalg.Matrix[T] // Q*·A*·Ω
-	forms      []T              // ω*·A·ω
+	// The images that Q spans have the SVD Q·diag(singularValues)·rightVectors*.
+	singularValues []float64
+	rightVectors   linalg.Matrix[T]
+
+	compressed     linalg.Matrix[T] // This is Q*·A·Q.
+	probes         linalg.Matrix[T] // This is Q*·Ω.
+	images         linalg.Matrix[T] // This is Q*·Y.
+	adjointImages  linalg.Matrix[T] // This is Q*·A*·Ω.
+	quadraticForms []T              // These are ω*·A·ω.
 }
 
-// deflate goes over the operator a second time, for Hutch++ and XTrace. The images carry a scale.
-func (j *job[T]) deflate(ctx context.Context, images linalg.Matrix[T], scale float64) (d deflation[T], err error) {
-	first := j.layout.FirstTested()
-	q, values, right, err := linalg.SVD(images.ColRange(0, j.layout.Products()-j.layout.Probes))
+// deflate goes over the operator a second time, for Hutch++ and XTrace. The images are those of scale·A.
+func (j *job[T]) deflate(ctx context.Context, images linalg.Matrix[T], scale float64) (*deflation[T], error) {
+	spanning := j.layout.Products() - j.layout.Probes
+	q, values, right, err := linalg.SVD(images.ColRange(0, spanning))
 	if err != nil {
-		return d, err
+		return nil, err
 	}
 	// Directions that the images do not span would depend on the very probe that tests them.
-	rank := num.Rank(values, 16*num.Epsilon)
-	q, d.values, d.right = q.ColRange(0, rank), values[:rank], right.ColRange(0, rank)
-	j.products += rank
-	second, tested := linalg.New[T](q.Dims()), linalg.New[T](q.Rows(), j.layout.Probes-first)
-	if err := j.oracle.(kron.Operator[T]).Apply(ctx, second, q); err != nil {
-		return d, err
+	const rankCutoff = 16 * num.Epsilon
+	rank := num.Rank(values, rankCutoff)
+	q = q.ColRange(0, rank)
+	d := &deflation[T]{singularValues: values[:rank], rightVectors: right.ColRange(0, rank)}
+	aq, err := j.secondPass(ctx, q, scale)
+	if err != nil {
+		return nil, err
 	}
-	if second.Scale(num.FromReal[T](scale)); !num.Finite(second.Norm()) {
-		return d, errNotFinite
-	}
-	for i := range tested.Cols() {
-		if err := j.set.Probe(tested.Col(i), first+i); err != nil {
-			return d, err
+
+	first := j.layout.FirstTested()
+	y := images.ColRange(first, j.layout.Probes)
+	omega := linalg.New[T](y.Dims())
+	for i := range omega.Cols() {
+		if err := j.set.Probe(omega.Col(i), first+i); err != nil {
+			return nil, err
 		}
-		d.forms = append(d.forms, vec.Dot(tested.Col(i), images.Col(first+i)))
+		d.quadraticForms = append(d.quadraticForms, vec.Dot(omega.Col(i), y.Col(i)))
 	}
-	overlap := func(a, b linalg.Matrix[T]) linalg.Matrix[T] {
-		product, failure := linalg.Mul(a.H(), b)
-		err = errors.Join(err, failure)
-		return product
+	if err := d.project(q, aq, omega, y); err != nil {
+		return nil, err
 	}
-	d.compressed, d.along = overlap(q, second), overlap(q, tested)
-	d.images, d.back = overlap(q, images.ColRange(first, j.layout.Probes)), overlap(second, tested)
-	return d, err
+	return d, nil
 }
 
-// direction is a vector s in the basis Q, and its image under Q*·A·Q.
-type direction[T linalg.Scalar] struct{ s, image []T }
+// secondPass returns scale·A·Q.
+func (j *job[T]) secondPass(ctx context.Context, q linalg.Matrix[T], scale float64) (linalg.Matrix[T], error) {
+	j.secondProducts += q.Cols()
+	aq := linalg.New[T](q.Dims())
+	if err := j.oracle.(kron.Operator[T]).Apply(ctx, aq, q); err != nil {
+		return aq, err
+	}
+	aq.Scale(num.FromReal[T](scale))
+	if !num.Finite(aq.Norm()) {
+		return aq, errNotFinite
+	}
+	return aq, nil
+}
+
+// project fills in the small matrices, given Q, A·Q, Ω and Y.
+func (d *deflation[T]) project(q, aq, omega, y linalg.Matrix[T]) (err error) {
+	d.compressed, err = linalg.Mul(q.H(), aq)
+	if err != nil {
+		return err
+	}
+	d.probes, err = linalg.Mul(q.H(), omega)
+	if err != nil {
+		return err
+	}
+	d.images, err = linalg.Mul(q.H(), y)
+	if err != nil {
+		return err
+	}
+	d.adjointImages, err = linalg.Mul(aq.H(), omega)
+	return err
+}
+
+// direction is a vector in the basis Q, and its image under Q*·A·Q.
+type direction[T linalg.Scalar] struct{ vector, image []T }
 
 func (v direction[T]) clone() direction[T] {
-	return direction[T]{append([]T(nil), v.s...), append([]T(nil), v.image...)}
+	return direction[T]{slices.Clone(v.vector), slices.Clone(v.image)}
 }
 
-// reject takes off the part along a unit direction.
-func (v direction[T]) reject(unit direction[T]) {
-	weight := -vec.Dot(unit.s, v.s)
-	vec.Axpy(weight, unit.s, v.s)
+// quadraticForm returns v*·A·v.
+func (v direction[T]) quadraticForm() T { return vec.Dot(v.vector, v.image) }
+
+// orthogonalize takes off the part along a unit direction.
+func (v direction[T]) orthogonalize(unit direction[T]) {
+	weight := -vec.Dot(unit.vector, v.vector)
+	vec.Axpy(weight, unit.vector, v.vector)
 	vec.Axpy(weight, unit.image, v.image)
 }
 
-func (d deflation[T]) directions(vectors linalg.Matrix[T]) ([]direction[T], error) {
+// directions pairs each column of vectors with its image.
+func (d *deflation[T]) directions(vectors linalg.Matrix[T]) ([]direction[T], error) {
 	images, err := linalg.Mul(d.compressed, vectors)
 	if err != nil {
 		return nil, err
@@ -85,88 +121,37 @@ func (d deflation[T]) directions(vectors linalg.Matrix[T]) ([]direction[T], erro
 }
 
 // sample returns tr(P·A) + ω*·(I − P)·A·(I − P)·ω for tested probe i, given as its part in Q.
-// P projects onto Q less some orthonormal directions.
-func (d deflation[T]) sample(i int, probe direction[T], omitted ...direction[T]) T {
-	x, trace := probe.clone(), d.compressed.Trace()
+// P projects onto Q less some orthonormal directions. The sample is unbiased if P does not depend on ω.
+func (d *deflation[T]) sample(i int, probe direction[T], omitted ...direction[T]) T {
+	x := probe.clone()
+	trace := d.compressed.Trace()
 	for _, unit := range omitted {
-		x.reject(unit)
-		trace -= vec.Dot(unit.s, unit.image)
+		x.orthogonalize(unit)
+		trace -= unit.quadraticForm()
 	}
-	return trace + (d.forms[i] - vec.Dot(d.back.Col(i), x.s) - vec.Dot(x.s, d.images.Col(i)) + vec.Dot(x.s, x.image))
+	// Now x is P·ω, and (ω − x)*·A·(ω − x) has four terms.
+	probeWithX := vec.Dot(d.adjointImages.Col(i), x.vector)
+	xWithProbe := vec.Dot(x.vector, d.images.Col(i))
+	remainder := d.quadraticForms[i] - probeWithX - xWithProbe + x.quadraticForm()
+	return trace + remainder
 }
 
-// ownDirections returns, for each image from first on, the unit direction of Q that only it spans,
-// or zero if the others span all of Q.
-func (d deflation[T]) ownDirections(first int) ([]direction[T], error) {
-	own := d.right.RowRange(first, d.right.Rows()).H().Clone()
-	for i := range own.Cols() {
-		column := own.Col(i)
-		if vec.Norm(column) < 1-1e-9 {
-			clear(column)
-			continue
-		}
-		for k, value := range d.values { // This makes it a column of the inverse adjoint.
-			column[k] *= num.FromReal[T](d.values[0] / value)
-		}
-		vec.ScaleReal(1/vec.Norm(column), column)
-	}
-	return d.directions(own)
+// noise returns the rounding error of tr(Q*·A·Q). The sizes of the r diagonal entries sum to at most
+// √r times the Frobenius norm. The number of roundings in each is a heuristic.
+func (d *deflation[T]) noise() float64 {
+	const roundings = 8
+	return roundings * num.Epsilon * d.compressed.Norm() * math.Sqrt(float64(d.compressed.Rows()))
 }
 
-// deflatedSamples returns the samples of Hutch++ or XTrace.
-func (j *job[T]) deflatedSamples(ctx context.Context, images linalg.Matrix[T], scale float64) (samples estimator.Samples[T], err error) {
-	d, err := j.deflate(ctx, images, scale)
+// hutchPP tests one projection with the probes that did not build it (Meyer, Musco, Musco and Woodruff, 2021).
+func (d *deflation[T]) hutchPP() (estimator.Samples[T], error) {
+	tested, err := d.directions(d.probes)
 	if err != nil {
-		return samples, err
+		return estimator.Samples[T]{}, err
 	}
-	probes, err := d.directions(d.along)
-	if err != nil {
-		return samples, err
+	samples := estimator.Samples[T]{Noise: d.noise()}
+	for i, probe := range tested {
+		samples.Values = append(samples.Values, []T{d.sample(i, probe)})
 	}
-	samples.Noise = 8 * num.Epsilon * d.compressed.Norm() * math.Sqrt(float64(d.compressed.Rows()))
-	if j.layout.Method == estimator.HutchPP {
-		for i, probe := range probes {
-			samples.Values = append(samples.Values, []T{d.sample(i, probe)})
-		}
-		return samples, nil
-	}
-	own, err := d.ownDirections(j.layout.FirstTested())
-	if err != nil {
-		return samples, err
-	}
-	for i, probe := range probes {
-		samples.Values = append(samples.Values, []T{d.sample(i, probe, own[i])})
-	}
-	samples.Dependence = d.dependence(probes, own, samples.Values)
 	return samples, nil
-}
-
-// dependence leaves out two probes at a time, as XNysTrace does and for the same reason.
-func (d deflation[T]) dependence(probes, own []direction[T], values [][]T) (dependence estimator.Dependence) {
-	change := func(i, j int) T {
-		other := own[j].clone()
-		other.reject(own[i])
-		length := vec.Norm(other.s)
-		if length < 1e-7 {
-			return 0 // The two span one direction, so nothing more is left out.
-		}
-		vec.ScaleReal(1/length, other.s)
-		vec.ScaleReal(1/length, other.image)
-		return d.sample(i, probes[i], own[i], other) - values[i][0]
-	}
-	count := min(estimator.PairedProbes, len(own))
-	var correlation float64
-	for i := range count {
-		for j := range i {
-			// The size goes in one member and the alignment in the other, so that a complex pair counts in full.
-			first, second := change(i, j), change(j, i)
-			size := max(num.Abs(first), 1e-300)
-			dependence.Pairs = append(dependence.Pairs, estimator.Pair{{size}, {num.Real(num.Conj(first)*second) / size}})
-			correlation += num.Abs2(vec.Dot(own[i].s, own[j].s)) / float64(count*(count-1)/2)
-		}
-	}
-	for _, unit := range own[:count] {
-		dependence.Omitted = append(dependence.Omitted, []float64{estimator.OmittedDeviation(correlation, len(own)) * num.Abs(vec.Dot(unit.s, unit.image))})
-	}
-	return dependence
 }

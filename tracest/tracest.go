@@ -13,7 +13,7 @@ package tracest
 import (
 	"context"
 
-	"github.com/kronsketch/kronsketch/internal/trace/estimator"
+	"github.com/kronsketch/kronsketch/internal/system/fault"
 	"github.com/kronsketch/kronsketch/internal/trace/nystrom"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
@@ -27,30 +27,30 @@ const (
 	// XNysTrace builds a Nyström approximation from all probes but one, and tests
 	// it with that one, for each probe in turn (Epperly, Tropp and Webber, 2024).
 	// It needs a positive semidefinite operator, and is then the most accurate.
-	XNysTrace Estimator = estimator.XNysTrace
+	XNysTrace Estimator = "xnystrace"
 
 	// NystromPP, or Nyström++, builds the approximation from half the probes and
 	// tests it with the rest (Persson, Cortinovis and Kressner, 2022). It needs a
 	// positive semidefinite operator.
-	NystromPP Estimator = estimator.NystromPP
+	NystromPP Estimator = "nystrom++"
 
 	// NAHutchPP, or NA-Hutch++, does the same with a generalized Nyström
 	// approximation (Meyer, Musco, Musco and Woodruff, 2021). It is unbiased for any
 	// operator, and accurate if that is Hermitian or a [kron.Adjointer].
-	NAHutchPP Estimator = estimator.NAHutchPP
+	NAHutchPP Estimator = "na-hutch++"
 
 	// XTrace is the counterpart of XNysTrace for any [kron.Operator], from the same authors.
 	// It spends up to two products on each probe.
-	XTrace Estimator = estimator.XTrace
+	XTrace Estimator = "xtrace"
 
 	// HutchPP, or Hutch++, sums the trace exactly on the span of the images of half the probes,
 	// at two products each, and tests the remainder with the rest (Meyer, Musco, Musco and
 	// Woodruff, 2021). It takes any [kron.Operator].
-	HutchPP Estimator = estimator.HutchPP
+	HutchPP Estimator = "hutch++"
 
 	// Hutchinson is the mean of ω*·A·ω over all probes (Girard, 1987; Hutchinson,
 	// 1989). It takes any operator.
-	Hutchinson Estimator = estimator.Hutchinson
+	Hutchinson Estimator = "hutchinson"
 )
 
 // ErrNotPSD reports that its entries or the probes showed an operator not to be Hermitian
@@ -80,8 +80,8 @@ type Options struct {
 // Result is an estimate and its cost.
 type Result[T linalg.Scalar] struct {
 	Trace    T
-	Error    float64 // One standard error, with the estimator's rounding but not the oracle's own error.
-	Products int     // With the operator or its adjoint.
+	Error    float64 // This is one standard error, with the estimator's rounding but not the oracle's own error.
+	Products int     // This counts those with the operator and with its adjoint.
 	Exact    bool    // The diagonal was summed, since that took no more products.
 
 	// Reliable is false if Error tends to be too small: fewer than six probes tested the
@@ -91,7 +91,9 @@ type Result[T linalg.Scalar] struct {
 
 // Estimate returns an estimate of the trace of a. It is unbiased if the probes that test the
 // approximation are independent of the rest, as audit probes are.
-func Estimate[T linalg.Scalar](ctx context.Context, a kron.Oracle[T], omega kron.TestMatrix[T], opts Options) (Result[T], error) {
+func Estimate[T linalg.Scalar](
+	ctx context.Context, a kron.Oracle[T], omega kron.TestMatrix[T], opts Options,
+) (Result[T], error) {
 	job, err := newJob(a, omega, opts)
 	if err != nil {
 		return Result[T]{}, wrap(err)
@@ -99,3 +101,5 @@ func Estimate[T linalg.Scalar](ctx context.Context, a kron.Oracle[T], omega kron
 	result, err := job.run(ctx)
 	return result, wrap(err)
 }
+
+func wrap(err error) error { return fault.In("tracest", err) }

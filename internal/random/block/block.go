@@ -1,10 +1,11 @@
-// Package block holds what every operator and test matrix needs for products
-// with blocks of vectors: checks of shape, and a loop over columns.
+// Package block holds what every operator and test matrix needs for products with blocks of vectors:
+// checks of shape, a loop over columns, the query of an oracle, and access to stored entries.
 package block
 
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
@@ -14,39 +15,6 @@ import (
 
 // Shaped is anything with rows and columns.
 type Shaped interface{ Dims() (rows, cols int) }
-
-// Seal is embedded by the types that are Dense or Sparse. So a user's type whose method
-// happens to have the same name is not taken for the matrix that the method returns.
-type Seal struct{}
-
-func (Seal) seal() {}
-
-type sealed interface{ seal() }
-
-var _ sealed = Seal{}
-
-// Dense is an operator that holds all its entries.
-type Dense[T num.Scalar] interface {
-	sealed
-	Matrix() linalg.Matrix[T]
-}
-
-// Sparse is an operator or a test matrix that holds its non-zero entries.
-type Sparse[T num.Scalar] interface {
-	sealed
-	Sparse() linalg.Sparse[T]
-}
-
-// LightTails is embedded by the test matrices whose probes are independent and dense.
-type LightTails struct{}
-
-func (LightTails) lightTails() {}
-
-// HasLightTails reports whether the scatter of a test matrix's probes is known to give a sound error bar.
-func HasLightTails(omega Shaped) bool {
-	_, known := omega.(interface{ lightTails() })
-	return known
-}
 
 // CheckApply returns an error unless dst can hold a·src.
 func CheckApply[T num.Scalar](a Shaped, dst, src linalg.Matrix[T]) error {
@@ -69,7 +37,8 @@ func CheckProbe[T num.Scalar](omega Shaped, dst []T, j int) error {
 // NewProduct allocates the product of a rows×cols matrix with x.
 func NewProduct[T num.Scalar](rows, cols int, x linalg.Matrix[T]) (linalg.Matrix[T], error) {
 	if x.Rows() != cols {
-		return linalg.Matrix[T]{}, fmt.Errorf("cannot multiply a %d×%d matrix by a %d×%d one", rows, cols, x.Rows(), x.Cols())
+		return linalg.Matrix[T]{}, fmt.Errorf("cannot multiply a %d×%d matrix by a %d×%d one",
+			rows, cols, x.Rows(), x.Cols())
 	}
 	if err := sysmem.Check("the product", sysmem.Bytes[T](rows, x.Cols())); err != nil {
 		return linalg.Matrix[T]{}, err
@@ -86,9 +55,10 @@ func EachColumn[T num.Scalar](ctx context.Context, a Shaped, dst, src linalg.Mat
 		return err
 	}
 	return parallel.Try(ctx, workers, src.Cols(), func(worker, j int) error {
-		out, in := dst.Col(j), src.Col(j)
+		out := dst.Col(j)
+		in := src.Col(j)
 		if num.Overlap(out, in) {
-			in = append([]T(nil), in...)
+			in = slices.Clone(in)
 		}
 		if err := apply(worker, out, in); err != nil {
 			return err
@@ -108,54 +78,4 @@ func View[T num.Scalar](rows, cols int, data []T) linalg.Matrix[T] {
 type Applier[T num.Scalar] interface {
 	Shaped
 	Apply(ctx context.Context, dst, src linalg.Matrix[T]) error
-}
-
-// ApplyToProbes sets dst to a times the vectors that probe writes, which pass through batch.
-func ApplyToProbes[T num.Scalar](ctx context.Context, a Applier[T], dst, batch linalg.Matrix[T], probe func(dst []T, j int) error) error {
-	for from := 0; from < dst.Cols(); from += batch.Cols() {
-		batch = batch.ColRange(0, min(batch.Cols(), dst.Cols()-from))
-		err := parallel.Try(ctx, parallel.Threads(), batch.Cols(), func(_, j int) error { return probe(batch.Col(j), from+j) })
-		if err == nil {
-			err = a.Apply(ctx, dst.ColRange(from, from+batch.Cols()), batch)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// Entries returns an operator as a dense matrix, which is its own if it has one.
-func Entries[T num.Scalar](a Applier[T]) (linalg.Matrix[T], error) {
-	switch stored := a.(type) {
-	case Dense[T]:
-		return stored.Matrix(), nil
-	case Sparse[T]:
-		return stored.Sparse().Dense()
-	}
-	rows, cols := a.Dims()
-	if err := sysmem.Check(fmt.Sprintf("a dense %d×%d matrix", rows, cols), sysmem.Bytes[T](rows, cols)+sysmem.Bytes[T](cols, cols)); err != nil {
-		return linalg.Matrix[T]{}, err
-	}
-	entries := linalg.New[T](rows, cols)
-	return entries, a.Apply(context.Background(), entries, linalg.Identity[T](cols))
-}
-
-// EachEntry visits an operator's entries row by row: the stored ones if it is sparse, and else those that are not zero.
-func EachEntry[T num.Scalar](a Applier[T], visit func(linalg.Entry[T])) error {
-	if stored, ok := a.(Sparse[T]); ok {
-		for e := range stored.Sparse().Entries {
-			visit(e)
-		}
-		return nil
-	}
-	entries, err := Entries(a)
-	for i := range entries.Rows() {
-		for j, value := range entries.T().Col(i) {
-			if value != 0 {
-				visit(linalg.Entry[T]{Row: i, Col: j, Value: value})
-			}
-		}
-	}
-	return err
 }
