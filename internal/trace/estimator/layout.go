@@ -23,18 +23,34 @@ type Layout struct {
 	Probes, Audit int
 }
 
+// leastUntested holds, for each estimator, the fewest probes that only build its approximation:
+// one for each sketch that the tested probes take no part in.
+var leastUntested = map[string]int{
+	Hutchinson: 0,
+	XNysTrace:  0,
+	XTrace:     0,
+	NystromPP:  1,
+	HutchPP:    1,
+	NAHutchPP:  2,
+}
+
 // Check refuses a layout that cannot give both an estimate and its error.
 func (l Layout) Check() error {
-	sketching, known := map[string]int{Hutchinson: 0, XNysTrace: 0, XTrace: 0, NystromPP: 1, HutchPP: 1, NAHutchPP: 2}[l.Method]
-	switch least := 2 + 2*sketching; {
-	case !known:
-		return fmt.Errorf("unknown estimator %q; use xnystrace, nystrom++, na-hutch++ or hutchinson, or for a general matrix xtrace or hutch++", l.Method)
-	case l.Probes < least:
-		return fmt.Errorf("%s needs at least %d probes to estimate its error, not %d", l.Method, least, l.Probes)
+	untested, known := leastUntested[l.Method]
+	if !known {
+		return fmt.Errorf("unknown estimator %q; use xnystrace, nystrom++, na-hutch++ or hutchinson, "+
+			"or for a general matrix xtrace or hutch++", l.Method)
+	}
+	leastProbes := 2 + 2*untested
+	mostAudit := l.Probes - untested
+	switch {
+	case l.Probes < leastProbes:
+		return fmt.Errorf("%s needs at least %d probes to estimate its error, not %d", l.Method, leastProbes, l.Probes)
 	case l.Probes > MaxProbes:
 		return fmt.Errorf("%d probes are more than the limit of %d", l.Probes, MaxProbes)
-	case l.Audit < 0 || l.Audit == 1 || l.Audit > l.Probes-sketching:
-		return fmt.Errorf("%s with %d probes takes 0 audit probes, or from 2 to %d, not %d", l.Method, l.Probes, l.Probes-sketching, l.Audit)
+	case l.Audit < 0 || l.Audit == 1 || l.Audit > mostAudit:
+		return fmt.Errorf("%s with %d probes takes 0 audit probes, or from 2 to %d, not %d",
+			l.Method, l.Probes, mostAudit, l.Audit)
 	}
 	return nil
 }
@@ -72,15 +88,15 @@ const TooFewTested = "fewer than 6 probes test the estimate, too few for sound e
 
 // Within returns the checked layout with the most probes that cost at most so many products.
 func Within(method string, products int, audit func(Layout) int) (Layout, error) {
-	l := Layout{Method: method}
-	for l.Probes = min(products, MaxProbes+1); ; l.Probes-- {
-		if l.Audit = audit(l); l.Products() <= products || l.Probes <= 0 {
-			break
-		}
+	l := Layout{Method: method, Probes: min(products, MaxProbes+1)} // One past the limit makes Check name it.
+	l.Audit = audit(l)
+	for l.Products() > products && l.Probes > 0 {
+		l.Probes--
+		l.Audit = audit(l)
 	}
 	err := l.Check()
 	if err != nil && l.Probes < products {
-		err = fmt.Errorf("%d products pay for %d probes, and %w", products, l.Probes, err)
+		return l, fmt.Errorf("%d products pay for %d probes, and %w", products, l.Probes, err)
 	}
 	return l, err
 }
@@ -103,6 +119,7 @@ func (l Layout) FirstTested() int {
 func (l Layout) TestsOnlyAudit() bool { return l.FirstTested() >= l.Probes-l.Audit }
 
 // AdjointRange returns the probes whose images NA-Hutch++ takes as those of A*.
+// They are the last two thirds of the probes that build its approximation.
 func (l Layout) AdjointRange() (from, to int) {
 	if l.Method != NAHutchPP {
 		return 0, 0

@@ -1,7 +1,7 @@
 package estimator
 
 import (
-	"errors"
+	"context"
 	"math"
 	"slices"
 
@@ -9,6 +9,34 @@ import (
 	"github.com/kronsketch/kronsketch/internal/trace/nystrom"
 	"github.com/kronsketch/kronsketch/linalg"
 )
+
+// plan is an estimator's work as coefficients of the images.
+type plan[T num.Scalar] struct {
+	kets, bras linalg.Matrix[T] // The approximation Â is Y·kets·(Y·bras)*. No bras means the kets.
+	remainders linalg.Matrix[T] // These give (A − Â)·ω for each tested probe.
+	leftOut    []float64        // If set, a probe's own Â lacks this multiple of x·x*, for its remainder x.
+
+	// noise is the rounding error of tr A. The core Ω*·A·Ω of k probes is about k times A in size, so what
+	// its inversion takes for rounding, over k, serves as a heuristic for the same in A.
+	noise float64
+}
+
+func makePlan[T num.Scalar](ctx context.Context, backend Backend[T], layout Layout) (plan[T], error) {
+	if layout.Method == Hutchinson || layout.Method == Complete {
+		return plan[T]{remainders: linalg.Identity[T](layout.Probes)}, nil // Â is zero, so whole images remain.
+	}
+	cross, err := backend.Cross(ctx)
+	if err != nil {
+		return plan[T]{}, err
+	}
+	switch layout.Method {
+	case XNysTrace:
+		return planXNysTrace(cross, layout)
+	case NystromPP:
+		return planNystromPP(cross, layout)
+	}
+	return planNAHutchPP(cross, layout)
+}
 
 // planXNysTrace leaves each tested probe out of the Nyström approximation in turn
 // (Epperly, Tropp and Webber, 2024). With K the inverse core, leaving out probe i
@@ -51,33 +79,59 @@ func planNystromPP[T num.Scalar](cross linalg.Matrix[T], layout Layout) (plan[T]
 // A·Ω·(Ψ*·A·Ω)⁺·Ψ*·A (Meyer, Musco, Musco and Woodruff, 2021).
 func planNAHutchPP[T num.Scalar](cross linalg.Matrix[T], layout Layout) (plan[T], error) {
 	from, to := layout.AdjointRange()
-	// The pseudoinverse depends on the probes' lengths. Evening out their weights makes
-	// every backend agree, and keeps a few heavy probes from deciding the fit.
-	core, scales := cross.Slice(0, to, 0, to).Clone(), evenWeights(cross, to)
-	scaleRows(core, scales)
-	scaleRows(core.T(), scales)
-	right, left, cutoff, err := nystrom.Pseudoinverse(core.Slice(0, from, from, to).H())
+	right, left, cutoff, err := evenPseudoinverse(cross, from, to)
 	if err != nil {
 		return plan[T]{}, err
 	}
-	scaleRows(right, scales)
-	scaleRows(left, scales[from:])
-	cutoff *= cross.Slice(0, from, from, to).Norm() / max(1e-300, core.Slice(0, from, from, to).Norm())
-	rank := right.Cols()
-	p := plan[T]{kets: linalg.New[T](layout.Probes, rank), bras: linalg.New[T](layout.Probes, rank), noise: cutoff / float64(to)}
-	if err := errors.Join(p.kets.RowRange(0, from).CopyFrom(right), p.bras.RowRange(from, to).CopyFrom(left)); err != nil {
+	p := plan[T]{
+		kets:  linalg.New[T](layout.Probes, right.Cols()),
+		bras:  linalg.New[T](layout.Probes, right.Cols()),
+		noise: cutoff / float64(to),
+	}
+	if err := p.kets.RowRange(0, from).CopyFrom(right); err != nil {
+		return p, err
+	}
+	if err := p.bras.RowRange(from, to).CopyFrom(left); err != nil {
 		return p, err
 	}
 	p.remainders, err = remaindersOf(p.kets, p.bras, cross, to)
 	return p, err
 }
 
+// evenPseudoinverse inverts the core Ψ*·A·Ω, where Ω is the probes before from, and Ψ those in [from, to).
+//
+// The pseudoinverse depends on the probes' lengths. Evening out their weights makes
+// every backend agree, and keeps a few heavy probes from deciding the fit.
+func evenPseudoinverse[T num.Scalar](
+	cross linalg.Matrix[T], from, to int,
+) (right, left linalg.Matrix[T], cutoff float64, err error) {
+	scales := evenWeights(cross, to)
+	even := cross.Slice(0, to, 0, to).Clone()
+	scaleRows(even, scales)
+	scaleRows(even.T(), scales)
+	coreAdjoint := even.Slice(0, from, from, to)
+	right, left, cutoff, err = nystrom.Pseudoinverse(coreAdjoint.H())
+	if err != nil {
+		return right, left, 0, err
+	}
+	scaleRows(right, scales)
+	scaleRows(left, scales[from:])
+
+	// The cutoff goes back to the units of the core as it was.
+	const leastDivisor = 1e-300
+	cutoff *= cross.Slice(0, from, from, to).Norm() / max(leastDivisor, coreAdjoint.Norm())
+	return right, left, cutoff, nil
+}
+
 // evenWeights returns the scales that give the first probes ω*·A·ω = 1, or ones if A is not positive on them.
 func evenWeights[T num.Scalar](cross linalg.Matrix[T], count int) []float64 {
+	// A weight counts as positive if it is safe to divide by, and its real part dwarfs the imaginary one.
+	const leastWeight, dominance = 1e-200, 1e3
 	scales := make([]float64, count)
 	for i := range scales {
 		weight := cross.At(i, i)
-		if !(num.Real(weight) > 1e-200+1e3*math.Abs(num.Imag(weight))) {
+		isPositive := num.Real(weight) > leastWeight+dominance*math.Abs(num.Imag(weight))
+		if !isPositive {
 			return slices.Repeat([]float64{1}, count)
 		}
 		scales[i] = 1 / math.Sqrt(num.Real(weight))
@@ -92,6 +146,7 @@ func scaleRows[T num.Scalar](m linalg.Matrix[T], scales []float64) {
 }
 
 // remaindersOf returns the coefficients of (A − Â)·ω for the probes from first on.
+// For probe i that is Y·(eᵢ − kets·(Y·bras)*·ωᵢ), and ωᵢ*·Y is row i of cross.
 func remaindersOf[T num.Scalar](kets, bras, cross linalg.Matrix[T], first int) (linalg.Matrix[T], error) {
 	count := cross.Rows()
 	overlaps, err := linalg.Mul(cross.RowRange(first, count), bras)
@@ -99,5 +154,6 @@ func remaindersOf[T num.Scalar](kets, bras, cross linalg.Matrix[T], first int) (
 		return overlaps, err
 	}
 	remainders := linalg.Identity[T](count).ColRange(first, count)
-	return remainders, linalg.Gemm(remainders, -1, kets, overlaps.H(), 1)
+	err = linalg.Gemm(remainders, -1, kets, overlaps.H(), 1)
+	return remainders, err
 }

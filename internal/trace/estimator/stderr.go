@@ -10,10 +10,12 @@ import (
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 )
 
-// StandardError returns the standard error of the mean of the samples, given their
-// projected Dependence. It is widened
-// so that two errors cover about 95% although the samples are few and skewed.
+// StandardError returns the standard error of the mean of the samples, given their projected Dependence.
+// It is widened so that two errors cover about 95% although the samples are few and skewed.
 // A single sample has none.
+//
+// If n samples have the variance σ² and any two the covariance c, their mean has the variance
+// (σ² − c)/n + c. Their scatter estimates σ² − c, and the pairs estimate c.
 func StandardError(samples []float64, pairs [][2]float64, omitted []float64) float64 {
 	if len(samples) < 2 {
 		return 0
@@ -22,29 +24,43 @@ func StandardError(samples []float64, pairs [][2]float64, omitted []float64) flo
 	for i := range deviations {
 		deviations[i] -= samples[0]
 	}
+	// Squares and cubes must stay in range, so they are taken of scaled values.
 	largest := vec.MaxAbs(deviations)
 	for _, pair := range pairs {
 		largest = max(largest, vec.MaxAbs(pair[:]))
 	}
 	scale := vec.UnitScale(largest)
 	vec.ScaleReal(scale, deviations)
+
+	const leastSkewedScatter = 1e-50 // The skewness divides by the cube of the scatter.
 	count := float64(len(samples))
-	plain := stat.StdDev(deviations, nil) / math.Sqrt(count) / scale
+	scatter := stat.StdDev(deviations, nil) / math.Sqrt(count) / scale
 	widening := StudentWidening(count - 1)
-	if plain*scale > 1e-50 && count > 2 {
-		// The first Edgeworth term moves the t statistic's quantile at 2 by 1.5·skew/√count.
-		widening += 0.75 * math.Abs(stat.Skew(deviations, nil)) / math.Sqrt(count)
+	if scatter*scale > leastSkewedScatter && count > 2 {
+		widening += skewWidening(deviations)
 	}
 	var covariance float64
 	for _, pair := range pairs {
 		covariance += (scale * pair[0]) * (scale * pair[1]) / float64(len(pairs))
 	}
-	least := vec.Norm(omitted) / math.Sqrt(float64(max(1, len(omitted))))
-	return max(least, math.Hypot(widening*plain, math.Sqrt(max(0, covariance))/scale))
+	shared := math.Sqrt(max(0, covariance)) / scale
+	leastError := vec.Norm(omitted) / math.Sqrt(float64(max(1, len(omitted)))) // This is their root mean square.
+	return max(leastError, math.Hypot(widening*scatter, shared))
+}
+
+// skewWidening returns what skewness adds to Student's factor. For n samples of skewness γ, the first
+// Edgeworth term moves the t statistic's quantile x by (2x² + 1)·γ/(6√n). At x = 2 that is 1.5·γ/√n,
+// or half as much for each of the two errors.
+func skewWidening(samples []float64) float64 {
+	const shiftPerError = 0.75
+	return shiftPerError * math.Abs(stat.Skew(samples, nil)) / math.Sqrt(float64(len(samples)))
 }
 
 // StudentWidening returns the factor by which a standard error that is itself estimated, with so
-// many degrees of freedom, must grow for two of them to cover 95%.
+// many degrees of freedom, must grow for two of them to cover 95%. It is the ratio of the quantile
+// of Student's t to the normal one, where that is 2.
 func StudentWidening(freedom float64) float64 {
-	return distuv.StudentsT{Sigma: 1, Nu: freedom}.Quantile(distuv.UnitNormal.CDF(2)) / 2
+	const sigmas = 2
+	probability := distuv.UnitNormal.CDF(sigmas)
+	return distuv.StudentsT{Sigma: 1, Nu: freedom}.Quantile(probability) / sigmas
 }

@@ -3,6 +3,7 @@ package nystrom
 import (
 	"errors"
 	"fmt"
+	"iter"
 	"math"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
@@ -54,47 +55,55 @@ func screenDiagonal[T num.Scalar](n int, at func(i, j int) T) (roots []float64, 
 	return roots, slack, nil
 }
 
-// screenEntries checks symmetry and the 2×2 minors.
-func screenEntries[T num.Scalar](n int, at func(i, j int) T, entries func(func(linalg.Entry[T]) bool)) error {
+// screenEntries checks symmetry and the 2×2 minors, which require |aᵢⱼ| ≤ √(aᵢᵢ·aⱼⱼ).
+func screenEntries[T num.Scalar](n int, at func(i, j int) T, entries iter.Seq[linalg.Entry[T]]) error {
 	roots, slack, err := screenDiagonal(n, at)
 	if err != nil {
 		return err
 	}
 	for e := range entries {
-		switch mirror := at(e.Col, e.Row); {
-		case num.Abs(e.Value-num.Conj(mirror)) > slack:
-			return fmt.Errorf("%w: entry (%d, %d), counting from 1, is %v, and entry (%[3]d, %[2]d) is %[5]v", ErrNotPSD, e.Row+1, e.Col+1, e.Value, mirror)
-		case num.Abs(e.Value) > roots[e.Row]*roots[e.Col]+slack:
-			return fmt.Errorf("%w: entry (%d, %d), counting from 1, is too large for the diagonal", ErrNotPSD, e.Row+1, e.Col+1)
+		mirror := at(e.Col, e.Row)
+		if num.Abs(e.Value-num.Conj(mirror)) > slack {
+			return fmt.Errorf("%w: entry (%d, %d), counting from 1, is %v, and entry (%d, %d) is %v",
+				ErrNotPSD, e.Row+1, e.Col+1, e.Value, e.Col+1, e.Row+1, mirror)
+		}
+		if num.Abs(e.Value) > roots[e.Row]*roots[e.Col]+slack {
+			return fmt.Errorf("%w: entry (%d, %d), counting from 1, is too large for the diagonal",
+				ErrNotPSD, e.Row+1, e.Col+1)
 		}
 	}
 	return nil
 }
 
-// screenWhole destroys a.
+// screenWhole settles the matter by a Cholesky factorization. It destroys a.
 func screenWhole[T num.Scalar](a linalg.Matrix[T]) error {
-	n, size := a.Rows(), a.Norm()
-	if size == 0 || !num.Finite(size) {
+	norm := a.Norm()
+	if norm == 0 || !num.Finite(norm) {
 		return nil
 	}
-	err := screenEntries(n, a.At, func(yield func(linalg.Entry[T]) bool) {
-		for j := range n {
-			for i, value := range a.Col(j)[:j] {
-				if !yield(linalg.Entry[T]{Row: i, Col: j, Value: value}) {
-					return
-				}
-			}
-		}
-	})
-	if err != nil {
+	if err := screenEntries(a.Rows(), a.At, aboveDiagonal(a)); err != nil {
 		return err
 	}
 	a.Scale(0.5)
 	if err := a.AddScaled(1, a.H()); err != nil {
 		return err
 	}
-	if _, err = shiftedCholesky(a, tolerance*size); errors.Is(err, linalg.ErrNotPositiveDefinite) {
+	_, err := shiftedCholesky(a, tolerance*norm)
+	if errors.Is(err, linalg.ErrNotPositiveDefinite) {
 		return fmt.Errorf("%w: it has a negative eigenvalue", ErrNotPSD)
 	}
 	return err
+}
+
+// aboveDiagonal yields the entries above the diagonal, column by column.
+func aboveDiagonal[T num.Scalar](a linalg.Matrix[T]) iter.Seq[linalg.Entry[T]] {
+	return func(yield func(linalg.Entry[T]) bool) {
+		for j := range a.Cols() {
+			for i, value := range a.Col(j)[:j] {
+				if !yield(linalg.Entry[T]{Row: i, Col: j, Value: value}) {
+					return
+				}
+			}
+		}
+	}
 }

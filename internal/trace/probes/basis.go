@@ -1,8 +1,6 @@
 package probes
 
 import (
-	"errors"
-	"fmt"
 	"math"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
@@ -39,7 +37,8 @@ func (b Basis[T]) Factors(j int) (kron.Vector[T], error) {
 	for site := len(v) - 1; site >= 0; site-- {
 		d := b.SiteDims[site]
 		v[site] = make([]T, d)
-		v[site][j%d], j = num.FromReal[T](math.Sqrt(float64(d))), j/d
+		v[site][j%d] = num.FromReal[T](math.Sqrt(float64(d)))
+		j /= d
 	}
 	return v, nil
 }
@@ -49,23 +48,3 @@ func (Basis[T]) Mul(x linalg.Matrix[T]) (linalg.Matrix[T], error) { return x.Clo
 
 // AdjointMul returns a copy of x.
 func (b Basis[T]) AdjointMul(x linalg.Matrix[T]) (linalg.Matrix[T], error) { return b.Mul(x) }
-
-// SiteDims returns the shape of the vectors that a is given when omega probes it, or an error if omega cannot.
-func SiteDims[T num.Scalar](a kron.Oracle[T], omega kron.TestMatrix[T]) ([]int, error) {
-	_, n := a.Dims()
-	if length, _ := omega.Dims(); length != n {
-		return nil, fmt.Errorf("probes of length %d do not fit a side of length %d", length, n)
-	}
-	if _, general := a.(kron.Operator[T]); general {
-		return []int{n}, nil
-	}
-	factored, ok := omega.(kron.FactoredTestMatrix[T])
-	if !ok {
-		return nil, errors.New("the oracle takes only Kronecker vectors, so it needs a Khatri–Rao test matrix")
-	}
-	probe, err := factored.Factors(0)
-	if err == nil && probe.Len() != n {
-		err = fmt.Errorf("the oracle takes only Kronecker vectors, and the sites %v do not make its %d columns", probe.SiteDims(), n)
-	}
-	return probe.SiteDims(), err
-}

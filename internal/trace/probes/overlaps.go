@@ -10,50 +10,30 @@ import (
 // Overlaps returns X*·O·[X, ω…] for each operator, where X is Y·kets.
 func (s Set[T]) Overlaps(ctx context.Context, kets linalg.Matrix[T], firstProbe int) ([]linalg.Matrix[T], error) {
 	// If the batch can hold X, that takes the place of the images and saves all further passes over them.
-	batch, count := s.Scratch.Batch, kets.Cols()
+	batch := s.Scratch.Batch
+	count := kets.Cols()
 	spare := max(2, count/4)
 	if len(s.Stored) > 0 {
 		spare = 2 // Many passes over memory still beat a few over the disk.
 	}
 	if batch.Cols() >= count+spare {
-		if err := s.combine(ctx, batch.ColRange(0, count), kets); err != nil {
+		x := batch.ColRange(0, count)
+		if err := s.combine(ctx, x, kets); err != nil {
 			return nil, err
 		}
-		s.Blocks, s.Stored, s.Scratch.Batch = []linalg.Matrix[T]{batch.ColRange(0, count)}, nil, batch.ColRange(count, batch.Cols())
+		// The receiver is a copy, so the caller's set keeps its images.
+		s.Blocks = []linalg.Matrix[T]{x}
+		s.Stored = nil
+		s.Scratch.Batch = batch.ColRange(count, batch.Cols())
 		kets = linalg.Identity[T](count)
 	}
 	overlaps, err := s.imageOverlaps(ctx, kets, firstProbe)
-	for o := 0; o < len(overlaps) && err == nil; o++ {
-		s.sumOverRanks(overlaps[o])
-		overlaps[o], err = linalg.Mul(kets.H(), overlaps[o])
+	if err != nil {
+		return nil, err
 	}
-	return overlaps, err
-}
-
-// imageOverlaps returns this rank's part of Y*·O·[Y·kets, ω…].
-func (s Set[T]) imageOverlaps(ctx context.Context, kets linalg.Matrix[T], firstProbe int) ([]linalg.Matrix[T], error) {
-	overlaps := []linalg.Matrix[T]{linalg.New[T](s.count(), 2*kets.Cols())}
-	for _, observable := range s.Observables {
-		if overlaps = append(overlaps, overlaps[0].Clone()); observable.Squared {
-			overlaps = append(overlaps, overlaps[0].Clone())
-		}
-	}
-	size := s.Scratch.Batch.Cols() / 2
-	for from := 0; from < 2*kets.Cols(); from += size {
-		to := min(2*kets.Cols(), from+size)
-		combined := min(to, max(from, kets.Cols()))
-		vectors := s.Scratch.Batch.ColRange(0, to-from)
-		if combined > from {
-			if err := s.combine(ctx, vectors.ColRange(0, combined-from), kets.ColRange(from, combined)); err != nil {
-				return nil, err
-			}
-		}
-		err := parallel.Try(ctx, parallel.Threads(), to-combined, func(_, j int) error {
-			return s.Probe(vectors.Col(combined-from+j), firstProbe+combined+j-kets.Cols())
-		})
-		if err == nil {
-			err = s.overlapBatch(ctx, overlaps, from, vectors, s.Scratch.Batch.ColRange(size, size+to-from))
-		}
+	for o, overlap := range overlaps {
+		s.sumOverRanks(overlap)
+		overlaps[o], err = linalg.Mul(kets.H(), overlap)
 		if err != nil {
 			return nil, err
 		}
@@ -61,36 +41,103 @@ func (s Set[T]) imageOverlaps(ctx context.Context, kets linalg.Matrix[T], firstP
 	return overlaps, nil
 }
 
-// overlapBatch fills the columns of the overlaps that start at left.
-func (s Set[T]) overlapBatch(ctx context.Context, overlaps []linalg.Matrix[T], left int, vectors, applied linalg.Matrix[T]) error {
-	record := func(x linalg.Matrix[T]) error {
-		dst := overlaps[0].ColRange(left, left+x.Cols())
-		overlaps = overlaps[1:]
-		return s.project(ctx, dst, x)
+// imageOverlaps returns this rank's part of Y*·O·[Y·kets, ω…].
+func (s Set[T]) imageOverlaps(ctx context.Context, kets linalg.Matrix[T], firstProbe int) ([]linalg.Matrix[T], error) {
+	cols := 2 * kets.Cols()
+	overlaps := make([]linalg.Matrix[T], s.operators())
+	for o := range overlaps {
+		overlaps[o] = linalg.New[T](s.count(), cols)
 	}
-	apply := func(observable Observable[T], again bool) error {
-		err := parallel.Try(ctx, s.Scratch.Workers(), vectors.Cols(), func(worker, j int) error {
-			work, src := s.Scratch.Workspace(worker), vectors.Col(j)
-			if again {
-				src = work.Vectors[0]
-				copy(src, applied.Col(j))
-			}
-			observable.Apply(applied.Col(j), src, work.Spread)
-			return nil
-		})
-		if err != nil {
+	half := s.Scratch.Batch.Cols() / 2 // The other half takes the products with each operator.
+	for from := 0; from < cols; from += half {
+		width := min(half, cols-from)
+		vectors := s.Scratch.Batch.ColRange(0, width)
+		applied := s.Scratch.Batch.ColRange(half, half+width)
+		if err := s.formColumns(ctx, vectors, from, kets, firstProbe); err != nil {
+			return nil, err
+		}
+		if err := s.overlapBatch(ctx, overlaps, from, vectors, applied); err != nil {
+			return nil, err
+		}
+	}
+	return overlaps, nil
+}
+
+// operators counts the identity, the observables, and those of their squares that are wanted.
+func (s Set[T]) operators() int {
+	count := 1 + len(s.Observables)
+	for _, observable := range s.Observables {
+		if observable.Squared {
+			count++
+		}
+	}
+	return count
+}
+
+// formColumns fills dst with the columns of [Y·kets, ω…] that start at from.
+func (s Set[T]) formColumns(
+	ctx context.Context, dst linalg.Matrix[T], from int, kets linalg.Matrix[T], firstProbe int,
+) error {
+	combined := min(dst.Cols(), max(0, kets.Cols()-from))
+	if combined > 0 {
+		if err := s.combine(ctx, dst.ColRange(0, combined), kets.ColRange(from, from+combined)); err != nil {
 			return err
 		}
-		return record(applied)
 	}
-	err := record(vectors)
+	nextProbe := firstProbe + from + combined - kets.Cols()
+	return parallel.Try(ctx, parallel.Threads(), dst.Cols()-combined, func(_, j int) error {
+		return s.Probe(dst.Col(combined+j), nextProbe+j)
+	})
+}
+
+// overlapBatch fills the columns of the overlaps that start at left. It overwrites applied.
+func (s Set[T]) overlapBatch(
+	ctx context.Context, overlaps []linalg.Matrix[T], left int, vectors, applied linalg.Matrix[T],
+) error {
+	operator := 0
+	recordNext := func(x linalg.Matrix[T]) error {
+		dst := overlaps[operator].ColRange(left, left+x.Cols())
+		operator++
+		return s.project(ctx, dst, x)
+	}
+	if err := recordNext(vectors); err != nil {
+		return err
+	}
 	for _, observable := range s.Observables {
-		if err == nil {
-			err = apply(observable, false)
+		if err := s.apply(ctx, observable, applied, vectors); err != nil {
+			return err
 		}
-		if err == nil && observable.Squared {
-			err = apply(observable, true)
+		if err := recordNext(applied); err != nil {
+			return err
+		}
+		if !observable.Squared {
+			continue
+		}
+		if err := s.applyInPlace(ctx, observable, applied); err != nil {
+			return err
+		}
+		if err := recordNext(applied); err != nil {
+			return err
 		}
 	}
-	return err
+	return nil
+}
+
+// apply sets dst to O·src.
+func (s Set[T]) apply(ctx context.Context, observable Observable[T], dst, src linalg.Matrix[T]) error {
+	return parallel.Try(ctx, s.Scratch.Workers(), src.Cols(), func(worker, j int) error {
+		observable.Apply(dst.Col(j), src.Col(j), s.Scratch.Workspace(worker).Spread)
+		return nil
+	})
+}
+
+// applyInPlace replaces x with O·x.
+func (s Set[T]) applyInPlace(ctx context.Context, observable Observable[T], x linalg.Matrix[T]) error {
+	return parallel.Try(ctx, s.Scratch.Workers(), x.Cols(), func(worker, j int) error {
+		work := s.Scratch.Workspace(worker)
+		src := work.Vectors[0]
+		copy(src, x.Col(j))
+		observable.Apply(x.Col(j), src, work.Spread)
+		return nil
+	})
 }

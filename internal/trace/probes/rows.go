@@ -18,14 +18,17 @@ type TestMatrix[T num.Scalar] interface {
 	AdjointMul(x linalg.Matrix[T]) (linalg.Matrix[T], error)
 }
 
+// splittable is a test matrix that can draw one rank's rows by itself.
+type splittable[T num.Scalar] interface {
+	OwnRows(ranks.World) kron.TestMatrix[T]
+}
+
 // OwnRows returns a rank's rows of a dense test matrix, or of a factored one on qubits.
 func OwnRows[T num.Scalar](omega kron.TestMatrix[T], w ranks.World) (TestMatrix[T], error) {
 	if w.Size() == 1 {
 		return omega, nil
 	}
-	if dense, ok := omega.(interface {
-		OwnRows(ranks.World) kron.TestMatrix[T]
-	}); ok {
+	if dense, ok := omega.(splittable[T]); ok {
 		return dense.OwnRows(w), nil
 	}
 	factored, ok := omega.(kron.FactoredTestMatrix[T])
@@ -39,15 +42,24 @@ func OwnRows[T num.Scalar](omega kron.TestMatrix[T], w ranks.World) (TestMatrix[
 		if err != nil {
 			return nil, err
 		}
-		// The rank's number fixes the leading qubits, whose factors shrink to one entry each.
-		for site, bit := 0, w.Size()/2; bit > 0; site, bit = site+1, bit/2 {
-			factors[site] = factors[site][w.Rank()/bit%2:][:1]
-		}
+		fixLeadingQubits(factors, w)
 		own.probes[j] = factors
 	}
 	return own, nil
 }
 
+// fixLeadingQubits restricts a probe to one rank's rows. The bits of the rank's number
+// are the states of the leading qubits, whose factors shrink to one entry each.
+func fixLeadingQubits[T num.Scalar](probe kron.Vector[T], w ranks.World) {
+	site := 0
+	for bit := w.Size() / 2; bit > 0; bit /= 2 {
+		state := w.Rank() / bit % 2
+		probe[site] = probe[site][state : state+1]
+		site++
+	}
+}
+
+// factoredRows is one rank's rows of a Khatri–Rao test matrix.
 type factoredRows[T num.Scalar] struct {
 	rows   int
 	probes []kron.Vector[T]
@@ -63,5 +75,6 @@ func (f factoredRows[T]) Probe(dst []T, j int) error {
 }
 
 func (f factoredRows[T]) AdjointMul(x linalg.Matrix[T]) (linalg.Matrix[T], error) {
-	return halves.Matrix[T]{Rows: f.rows, Cols: len(f.probes), Probe: func(j int) kron.Vector[T] { return f.probes[j] }}.AdjointMul(x)
+	probe := func(j int) kron.Vector[T] { return f.probes[j] }
+	return halves.Matrix[T]{Rows: f.rows, Cols: len(f.probes), Probe: probe}.AdjointMul(x)
 }

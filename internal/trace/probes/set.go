@@ -9,10 +9,7 @@ import (
 	"math"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/numeric/vec"
-	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/internal/system/ranks"
-	"github.com/kronsketch/kronsketch/internal/trace/estimator"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
@@ -22,23 +19,23 @@ type Observable[T num.Scalar] struct {
 	Squared bool // O² follows it as a further operator.
 }
 
-// Set is an estimator.Backend. The probes are those of the families in turn, and
+// Set is an estimator.Backend. The probes are those of the test matrices in turn, and
 // their images are the columns of the blocks in turn.
 type Set[T num.Scalar] struct {
 	TestMatrices []TestMatrix[T]
 	Blocks       []linalg.Matrix[T]
-	Stored       []RowReader[T] // In place of the blocks.
-	World        ranks.World    // Nil if the vectors are whole.
+	Stored       []RowReader[T] // Images on disk take the place of the blocks.
+	World        ranks.World    // This is nil if the vectors are whole.
 	Observables  []Observable[T]
 	Scratch      Scratch[T]
 }
 
 // Probe writes out probe j.
 func (s Set[T]) Probe(dst []T, j int) error {
-	for _, family := range s.TestMatrices {
-		_, cols := family.Dims()
+	for _, omega := range s.TestMatrices {
+		_, cols := omega.Dims()
 		if j < cols {
-			return family.Probe(dst, j)
+			return omega.Probe(dst, j)
 		}
 		j -= cols
 	}
@@ -66,91 +63,29 @@ func (s Set[T]) sumOverRanks(m linalg.Matrix[T]) {
 func (s Set[T]) Cross(ctx context.Context) (linalg.Matrix[T], error) {
 	cross := linalg.New[T](s.count(), s.count())
 	err := s.eachBlock(ctx, func(left int, images linalg.Matrix[T]) error {
-		top := 0
-		for _, family := range s.TestMatrices {
-			_, cols := family.Dims()
-			part, err := family.AdjointMul(images)
-			if err == nil {
-				err = cross.Slice(top, top+cols, left, left+images.Cols()).AddScaled(num.FromReal[T](math.Sqrt(float64(cols))), part)
-			}
-			if top += cols; err != nil {
-				return err
-			}
-		}
-		return nil
+		return s.addCross(cross.ColRange(left, left+images.Cols()), images)
 	})
-	if err == nil {
-		s.sumOverRanks(cross)
+	if err != nil {
+		return cross, err
 	}
-	return cross, err
+	s.sumOverRanks(cross)
+	return cross, nil
 }
 
-// Measure forms the requested combinations of the images, a batch at a time.
-func (s Set[T]) Measure(ctx context.Context, request estimator.Request[T]) ([]estimator.Forms[T], error) {
-	forms := make([]estimator.Forms[T], request.Kets.Cols())
-	bilinear, size := request.Bras.Cols() > 0, s.Scratch.Batch.Cols()
-	if bilinear {
-		size /= 2
-	}
-	for from := 0; from < len(forms); from += size {
-		to := min(len(forms), from+size)
-		kets := s.Scratch.Batch.ColRange(0, to-from)
-		bras := kets
-		err := s.combine(ctx, kets, request.Kets.ColRange(from, to))
-		if err == nil && bilinear {
-			bras = s.Scratch.Batch.ColRange(size, size+to-from)
-			err = s.combine(ctx, bras, request.Bras.ColRange(from, to))
-		}
+// addCross adds this rank's part of Ω*·images to dst.
+func (s Set[T]) addCross(dst, images linalg.Matrix[T]) error {
+	top := 0
+	for _, omega := range s.TestMatrices {
+		part, err := omega.AdjointMul(images)
 		if err != nil {
-			return nil, err
-		}
-		err = parallel.Try(ctx, s.Scratch.Workers(), to-from, func(worker, j int) (err error) {
-			forms[from+j], err = s.measure(bras.Col(j), kets.Col(j), request.Probes[from+j], worker)
 			return err
-		})
-		if err != nil {
-			return nil, err
 		}
-	}
-	var values []T
-	for _, f := range forms {
-		values = append(append(values, f.Paired...), f.Probed...)
-	}
-	s.world().Sum(num.Floats(values))
-	for _, f := range forms {
-		values = values[copy(f.Paired, values):]
-		values = values[copy(f.Probed, values):]
-	}
-	return forms, nil
-}
-
-func (s Set[T]) measure(bra, ket []T, probe, worker int) (forms estimator.Forms[T], err error) {
-	work := s.Scratch.Workspace(worker)
-	once, twice, omega := work.Vectors[0], work.Vectors[1], work.Vectors[2]
-	probed := probe != estimator.NoProbe
-	if probed {
-		if err := s.Probe(omega, probe); err != nil {
-			return forms, err
+		_, count := omega.Dims()
+		scale := num.FromReal[T](math.Sqrt(float64(count))) // A test matrix is its k probes over √k.
+		if err := dst.RowRange(top, top+count).AddScaled(scale, part); err != nil {
+			return err
 		}
+		top += count
 	}
-	record := func(left, right []T) {
-		forms.Paired = append(forms.Paired, vec.Dot(left, right))
-		if probed {
-			forms.Probed = append(forms.Probed, vec.Dot(omega, right))
-		}
-	}
-	record(bra, ket)
-	for _, observable := range s.Observables {
-		observable.Apply(once, ket, work.Spread)
-		record(bra, once)
-		switch {
-		case !observable.Squared:
-		case !probed && num.Overlap(bra, ket):
-			record(once, once) // x*·O²·x needs no second product.
-		default:
-			observable.Apply(twice, once, work.Spread)
-			record(bra, twice)
-		}
-	}
-	return forms, nil
+	return nil
 }
