@@ -13,11 +13,7 @@ import (
 // centre is the matrix u·v* that centering takes off. Without centering both have no columns.
 type centre[T linalg.Scalar] struct {
 	u, v linalg.Matrix[T]
-	mean []T
-}
-
-func ones[T linalg.Scalar](n int) linalg.Matrix[T] {
-	return linalg.FromVector(slices.Repeat([]T{1}, n))
+	mean []T // These are the means as the result reports them.
 }
 
 // newCentre takes the sums A·1 for CenterRows, or A*·1 for CenterColumns.
@@ -31,6 +27,10 @@ func newCentre[T linalg.Scalar](rows, cols int, kind Centering, sums linalg.Matr
 		means.Scale(num.FromReal[T](1 / float64(max(1, rows))))
 		return centre[T]{ones[T](rows), means, means.Conj().Col(0)}
 	}
+	return noCentre[T](rows, cols)
+}
+
+func noCentre[T linalg.Scalar](rows, cols int) centre[T] {
 	return centre[T]{u: linalg.New[T](rows, 0), v: linalg.New[T](cols, 0)}
 }
 
@@ -49,6 +49,7 @@ func (c centre[T]) takeOff(y linalg.Matrix[T], omega kron.TestMatrix[T]) error {
 }
 
 // centredNorm returns ‖A − u·v*‖ given ‖A‖, unless too many digits cancel.
+// The centre is an orthogonal projection of A, so the squares of the norms subtract.
 func (c centre[T]) centredNorm(norm float64) (centred float64, known bool) {
 	if norm == 0 {
 		return 0, true
@@ -58,14 +59,15 @@ func (c centre[T]) centredNorm(norm float64) (centred float64, known bool) {
 
 // remainder returns √(whole² − part²), and whether rounding leaves it four digits.
 func remainder(whole, part float64) (float64, bool) {
+	const leastShare = 1e-10
 	share := (1 - part/whole) * (1 + part/whole)
-	return whole * math.Sqrt(max(0, share)), share > 1e-10
+	return whole * math.Sqrt(max(0, share)), share > leastShare
 }
 
+// shiftColumns takes each column's first entry off it, and returns those entries.
+//
 // A mean that dwarfs the variation would round it away in the sketch. Taking one value off
 // a whole row or column is exact where they are close, and changes nothing once that is centred.
-
-// shiftColumns takes each column's first entry off it, and returns those entries.
 func shiftColumns[T linalg.Scalar](m linalg.Matrix[T]) []T {
 	if m.Rows() == 0 {
 		return make([]T, m.Cols())

@@ -18,7 +18,9 @@ import (
 //
 // The oracle must be a [kron.Adjointer]. With Khatri–Rao test matrices it is asked only for
 // Kronecker products. The factors have fewer columns than asked if the numerical rank is lower.
-func GeneralizedNystrom[T linalg.Scalar](ctx context.Context, a kron.Oracle[T], omega, psi kron.TestMatrix[T], opts Options) (Factors[T], error) {
+func GeneralizedNystrom[T linalg.Scalar](
+	ctx context.Context, a kron.Oracle[T], omega, psi kron.TestMatrix[T], opts Options,
+) (Factors[T], error) {
 	pair, err := sketchBothSides(ctx, a, omega, psi, opts)
 	if err != nil {
 		return Factors[T]{}, wrap(err)
@@ -27,7 +29,9 @@ func GeneralizedNystrom[T linalg.Scalar](ctx context.Context, a kron.Oracle[T], 
 }
 
 // GeneralizedNystromSVD is [GeneralizedNystrom] as an SVD, which takes longer to form.
-func GeneralizedNystromSVD[T linalg.Scalar](ctx context.Context, a kron.Oracle[T], omega, psi kron.TestMatrix[T], opts Options) (SVD[T], error) {
+func GeneralizedNystromSVD[T linalg.Scalar](
+	ctx context.Context, a kron.Oracle[T], omega, psi kron.TestMatrix[T], opts Options,
+) (SVD[T], error) {
 	pair, err := sketchBothSides(ctx, a, omega, psi, opts)
 	if err != nil {
 		return SVD[T]{}, wrap(err)
@@ -43,10 +47,13 @@ type sketchPair[T linalg.Scalar] struct {
 	measure func(Factors[T]) (Accuracy, error)
 }
 
+// checkOnePass refuses what the generalized Nyström approximation cannot use.
 func checkOnePass[T linalg.Scalar](omega, psi kron.TestMatrix[T], opts Options) error {
 	_, right := omega.Dims()
-	if _, left := psi.Dims(); left < right && !isComplete(psi) {
-		return fmt.Errorf("the left test matrix has %d columns, fewer than the %d of the right one; give it 1.5 times as many", left, right)
+	_, left := psi.Dims()
+	if left < right && !isComplete(psi) {
+		return fmt.Errorf("the left test matrix has %d columns, fewer than the %d of the right one; "+
+			"give it 1.5 times as many", left, right)
 	}
 	if opts.Power != 0 {
 		return errors.New("the generalized Nyström approximation takes one pass, and no power iterations")
@@ -54,7 +61,9 @@ func checkOnePass[T linalg.Scalar](omega, psi kron.TestMatrix[T], opts Options) 
 	return nil
 }
 
-func sketchBothSides[T linalg.Scalar](ctx context.Context, a kron.Oracle[T], omega, psi kron.TestMatrix[T], opts Options) (p sketchPair[T], err error) {
+func sketchBothSides[T linalg.Scalar](
+	ctx context.Context, a kron.Oracle[T], omega, psi kron.TestMatrix[T], opts Options,
+) (p sketchPair[T], err error) {
 	s, omega, err := newSource(ctx, a, omega, opts)
 	if err != nil {
 		return p, err
@@ -63,41 +72,55 @@ func sketchBothSides[T linalg.Scalar](ctx context.Context, a kron.Oracle[T], ome
 	if err != nil {
 		return p, err
 	}
-	if p.psi, err = fitted(adjoint.oracle, psi); err != nil {
+	p.psi, err = testMatrixFor(adjoint.oracle, psi)
+	if err != nil {
 		return p, err
 	}
 	if err := checkOnePass(omega, p.psi, opts); err != nil {
 		return p, err
 	}
-	if p.y, err = s.sketch(ctx, omega); err != nil {
+	p.y, err = s.sketch(ctx, omega)
+	if err != nil {
 		return p, err
 	}
 	p.x, err = adjoint.sketch(ctx, p.psi)
-	p.mean, p.measure = s.mean, func(f Factors[T]) (Accuracy, error) { return s.measure(ctx, f, omega, opts) }
-	return p, err
+	if err != nil {
+		return p, err
+	}
+	p.mean = s.mean
+	p.measure = func(f Factors[T]) (Accuracy, error) { return s.measure(ctx, f, omega, opts) }
+	return p, nil
 }
 
-// inverted returns right and left with (Ψ*·y)⁺ = right·left*.
-func (p sketchPair[T]) inverted(y linalg.Matrix[T]) (right, left linalg.Matrix[T], err error) {
+// invertCore returns right and left with (Ψ*·y)⁺ = right·left*.
+func (p sketchPair[T]) invertCore(y linalg.Matrix[T]) (right, left linalg.Matrix[T], err error) {
 	core, err := p.psi.AdjointMul(y)
-	if err == nil {
-		right, left, _, err = nystrom.Pseudoinverse(core)
+	if err != nil {
+		return right, left, err
 	}
+	right, left, _, err = nystrom.Pseudoinverse(core)
 	return right, left, err
 }
 
+// factors writes the approximation as (y·right)·(x·left)*.
 func (p sketchPair[T]) factors(opts Options) (f Factors[T], err error) {
-	right, left, err := p.inverted(p.y)
+	right, left, err := p.invertCore(p.y)
 	if err != nil {
 		return f, err
 	}
-	if f.F, err = finite(linalg.Mul(p.y, right)); err != nil {
+	f.F, err = linalg.Mul(p.y, right)
+	if err != nil {
 		return f, err
 	}
-	if f.G, err = linalg.Mul(p.x, left); err != nil {
+	if err := checkFinite(f.F); err != nil {
 		return f, err
 	}
-	if f, err = f.truncated(opts); err != nil {
+	f.G, err = linalg.Mul(p.x, left)
+	if err != nil {
+		return f, err
+	}
+	f, err = f.truncated(opts)
+	if err != nil {
 		return f, err
 	}
 	f.Mean = p.mean
@@ -107,25 +130,26 @@ func (p sketchPair[T]) factors(opts Options) (f Factors[T], err error) {
 
 // svd writes the approximation as Q·(Ψ*·Q)⁺·x*, for an orthonormal basis Q of y.
 func (p sketchPair[T]) svd(opts Options) (result SVD[T], err error) {
-	q, sizes, _, err := linalg.SVD(p.y)
+	q, singularValues, _, err := linalg.SVD(p.y)
 	if err != nil {
 		return result, err
 	}
 	// Directions that y does not span are arbitrary, and a sparse Ψ may not tell them from those it does.
-	rank := num.Rank(sizes, num.Epsilon*math.Sqrt(float64(q.Rows())))
-	right, left, err := p.inverted(q.ColRange(0, rank))
+	rank := num.Rank(singularValues, num.Epsilon*math.Sqrt(float64(q.Rows())))
+	right, left, err := p.invertCore(q.ColRange(0, rank))
+	if err != nil {
+		return result, err
+	}
+	inner, err := linalg.Mul(left, right.H())
 	if err != nil {
 		return result, err
 	}
 	coefficients := linalg.New[T](p.x.Rows(), q.Cols())
-	inner, err := linalg.Mul(left, right.H())
-	if err == nil {
-		err = linalg.Gemm(coefficients.ColRange(0, rank), 1, p.x, inner, 0)
-	}
-	if err != nil {
+	if err := linalg.Gemm(coefficients.ColRange(0, rank), 1, p.x, inner, 0); err != nil {
 		return result, err
 	}
-	if result, err = truncatedSVD(q, coefficients.H(), opts); err != nil {
+	result, err = truncatedSVD(q, coefficients.H(), opts)
+	if err != nil {
 		return result, err
 	}
 	result.Mean = p.mean

@@ -10,13 +10,6 @@ import (
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
-// lsqrColumn is the state of one right-hand side in the LSQR of Paige and Saunders (1982).
-type lsqrColumn struct {
-	rhoBar, phiBar float64
-	floor          float64 // The rounding of the right-hand side.
-	done           bool
-}
-
 // refine moves x to the least-squares solution, by LSQR on A·root, which is nearly orthonormal.
 // The second round recovers the digits that the first loses to an ill-conditioned A.
 func (s source[T]) refine(ctx context.Context, x, b, root linalg.Matrix[T]) error {
@@ -36,70 +29,106 @@ func (s source[T]) refine(ctx context.Context, x, b, root linalg.Matrix[T]) erro
 	return nil
 }
 
-// normalizeColumns returns the lengths that the columns had.
-func normalizeColumns[T linalg.Scalar](m linalg.Matrix[T]) []float64 {
-	lengths := make([]float64, m.Cols())
-	for j := range lengths {
-		if lengths[j] = vec.Norm(m.Col(j)); num.Finite(1 / lengths[j]) {
-			vec.ScaleReal(1/lengths[j], m.Col(j))
+// lsqr returns the y that minimises ‖A·root·y − u‖, by the LSQR of Paige and Saunders (1982), in their
+// notation. Each column is a problem of its own, and stops at the rounding of its column of b. It destroys u.
+func (s source[T]) lsqr(ctx context.Context, u, b, root linalg.Matrix[T]) (linalg.Matrix[T], error) {
+	const mostSteps = 1000
+	y := linalg.New[T](root.Cols(), u.Cols())
+	v := linalg.New[T](root.Cols(), u.Cols())
+	columns := make([]lsqrColumn[T], u.Cols())
+	betas := normalizeColumns(u)
+	for step := range mostSteps {
+		nextV, err := s.preconditionedAdjointTimes(ctx, root, u)
+		if err != nil {
+			return y, err
 		}
+		alphas := golubKahanStep(nextV, v, betas)
+		v = nextV
+
+		finished := true
+		for j := range columns {
+			c := &columns[j]
+			if step == 0 {
+				c.floor = num.Epsilon * b.ColRange(j, j+1).Norm()
+				c.start(y.Col(j), v.Col(j), alphas[j], betas[j])
+			} else if !c.done {
+				c.advance(v.Col(j), alphas[j], betas[j])
+			}
+			finished = finished && c.done
+		}
+		if finished {
+			return y, nil
+		}
+
+		nextU, err := s.preconditionedTimes(ctx, root, v)
+		if err != nil {
+			return y, err
+		}
+		betas = golubKahanStep(nextU, u, alphas)
+		u = nextU
 	}
-	return lengths
+	return y, errors.New("the refinement does not converge, since the sketch distorts the matrix too much; " +
+		"use a larger or denser one")
 }
 
-// recur takes weights times the previous columns off the next ones, and normalizes those.
-func recur[T linalg.Scalar](next, previous linalg.Matrix[T], weights []float64) []float64 {
+// preconditionedTimes returns A·root·v.
+func (s source[T]) preconditionedTimes(ctx context.Context, root, v linalg.Matrix[T]) (linalg.Matrix[T], error) {
+	x, err := linalg.Mul(root, v)
+	if err != nil {
+		return x, err
+	}
+	return s.times(ctx, x)
+}
+
+// preconditionedAdjointTimes returns (A·root)*·u.
+func (s source[T]) preconditionedAdjointTimes(ctx context.Context, root, u linalg.Matrix[T]) (linalg.Matrix[T], error) {
+	x, err := s.adjointTimes(ctx, u)
+	if err != nil {
+		return x, err
+	}
+	return linalg.Mul(root.H(), x)
+}
+
+// golubKahanStep takes weights times the previous columns off the next ones, and normalizes those.
+// The lengths that it returns are the next entries of the bidiagonal matrix.
+func golubKahanStep[T linalg.Scalar](next, previous linalg.Matrix[T], weights []float64) []float64 {
 	for j, weight := range weights {
 		vec.Axpy(num.FromReal[T](-weight), previous.Col(j), next.Col(j))
 	}
 	return normalizeColumns(next)
 }
 
-// lsqr returns the y that minimises ‖A·root·y − u‖. It destroys u.
-func (s source[T]) lsqr(ctx context.Context, u, b, root linalg.Matrix[T]) (linalg.Matrix[T], error) {
-	const mostSteps = 1000
-	y, v, w := linalg.New[T](root.Cols(), u.Cols()), linalg.New[T](root.Cols(), u.Cols()), linalg.New[T](root.Cols(), u.Cols())
-	columns, betas := make([]lsqrColumn, u.Cols()), normalizeColumns(u)
-	for step := range mostSteps {
-		back, err := s.adjointTimes(ctx, u)
-		if err == nil {
-			back, err = linalg.Mul(root.H(), back)
-		}
-		if err != nil {
-			return y, err
-		}
-		alphas, finished := recur(back, v, betas), true
-		v = back
-		for j := range columns {
-			c, cos, carried := &columns[j], 1.0, 0.0
-			switch {
-			case step == 0:
-				*c = lsqrColumn{rhoBar: alphas[j], phiBar: betas[j], floor: num.Epsilon * b.ColRange(j, j+1).Norm()}
-			case c.done:
-				continue
-			default:
-				rho := math.Hypot(c.rhoBar, betas[j])
-				sin := betas[j] / rho
-				cos = c.rhoBar / rho
-				vec.Axpy(num.FromReal[T](cos*c.phiBar/rho), w.Col(j), y.Col(j))
-				c.rhoBar, c.phiBar, carried = -cos*alphas[j], sin*c.phiBar, -sin*alphas[j]/rho
-			}
-			vec.ScaleReal(carried, w.Col(j))
-			vec.Axpy(1, v.Col(j), w.Col(j))
-			c.done = c.phiBar*alphas[j]*math.Abs(cos) <= c.floor // The part of the residual that A can still reach.
-			finished = finished && c.done
-		}
-		if finished {
-			return y, nil
-		}
-		forth, err := linalg.Mul(root, v)
-		if err == nil {
-			forth, err = s.times(ctx, forth)
-		}
-		if err != nil {
-			return y, err
-		}
-		betas, u = recur(forth, u, alphas), forth
-	}
-	return y, errors.New("the refinement does not converge, since the sketch distorts the matrix too much; use a larger or denser one")
+// lsqrColumn is the state of one right-hand side.
+type lsqrColumn[T linalg.Scalar] struct {
+	y, w   []T     // These are the solution and the search direction.
+	rhoBar float64 // This is the last diagonal entry of the rotated bidiagonal matrix.
+	phiBar float64 // This is the norm of the residual.
+	floor  float64 // This is the rounding of the right-hand side.
+	done   bool
+}
+
+// start begins from the solution y, which is zero.
+func (c *lsqrColumn[T]) start(y, v []T, alpha, beta float64) {
+	c.y = y
+	c.w = make([]T, len(v))
+	vec.Axpy(1, v, c.w)
+	c.rhoBar = alpha
+	c.phiBar = beta
+	c.done = beta*alpha <= c.floor
+}
+
+// advance rotates beta out of the bidiagonal matrix, and updates the solution.
+func (c *lsqrColumn[T]) advance(v []T, alpha, beta float64) {
+	rho := math.Hypot(c.rhoBar, beta)
+	sin := beta / rho
+	cos := c.rhoBar / rho
+	vec.Axpy(num.FromReal[T](cos*c.phiBar/rho), c.w, c.y)
+	vec.ScaleReal(-sin*alpha/rho, c.w)
+	vec.Axpy(1, v, c.w)
+	c.rhoBar = -cos * alpha
+	c.phiBar *= sin
+
+	// This is ‖(A·root)*·r‖, the part of the residual r that A can still reach.
+	reachable := c.phiBar * alpha * math.Abs(cos)
+	c.done = reachable <= c.floor
 }

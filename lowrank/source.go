@@ -8,107 +8,110 @@ import (
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
-	"github.com/kronsketch/kronsketch/internal/trace/probes"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
 )
-
-var errNotFinite = errors.New("the matrix holds NaN, an infinity, or values near overflow")
 
 // source is the matrix to approximate, less its centre.
 type source[T linalg.Scalar] struct {
 	oracle     kron.Oracle[T]
 	rows, cols int
 	centre[T]
-	norm   float64 // Before centering, if the entries are stored.
-	stored bool
+	stored bool    // The entries are stored, so their norm is known.
+	norm   float64 // This is the Frobenius norm before centering.
 }
 
 // newSource checks a call. It also returns the test matrix to use.
-func newSource[T linalg.Scalar](ctx context.Context, a kron.Oracle[T], omega kron.TestMatrix[T], opts Options) (s source[T], _ kron.TestMatrix[T], err error) {
-	if omega, err = fitted(a, omega); err != nil {
+func newSource[T linalg.Scalar](
+	ctx context.Context, a kron.Oracle[T], omega kron.TestMatrix[T], opts Options,
+) (s source[T], _ kron.TestMatrix[T], err error) {
+	omega, err = testMatrixFor(a, omega)
+	if err != nil {
 		return s, nil, err
 	}
-	s.rows, s.cols = a.Dims()
+	rows, cols := a.Dims()
 	_, count := omega.Dims()
-	if err := opts.check(s.rows, s.cols, count); err != nil {
+	if err := opts.check(rows, cols, count); err != nil {
 		return s, nil, err
 	}
-	if err := checkMemory[T](s.rows, s.cols, count, opts); err != nil {
+	if err := checkMemory[T](rows, cols, count, opts); err != nil {
 		return s, nil, err
 	}
-	if err := s.take(ctx, a, opts.Center); err != nil {
+	s, err = centredSource(ctx, a, opts.Center)
+	if err != nil {
 		return s, nil, err
 	}
-	dense, isDense := a.(block.Dense[T])
-	if centred, _ := s.centredNorm(s.norm); !isDense || centred >= 1e-3*s.norm {
-		return s, omega, nil
+	if dense, ok := a.(block.Dense[T]); ok && s.meanDominates() {
+		s, err = shiftedSource(ctx, dense.Matrix(), opts.Center)
 	}
-	if err := sysmem.Check("a centred copy of the matrix", sysmem.Bytes[T](s.rows, s.cols)); err != nil {
-		return s, nil, err
-	}
-	entries := dense.Matrix().Clone()
-	lines := entries
-	if opts.Center == CenterRows {
-		lines = entries.T()
-	}
-	shifts := shiftColumns(lines)
-	if err := s.take(ctx, kron.FromMatrix(entries), opts.Center); err != nil {
-		return s, nil, err
-	}
-	s.centre = s.shiftedBack(shifts)
-	return s, omega, nil
+	return s, omega, err
 }
 
-// take makes a the matrix, and finds its norm and its centre.
-func (s *source[T]) take(ctx context.Context, a kron.Oracle[T], centering Centering) (err error) {
+// plainSource returns a as it is, without looking at any entry.
+func plainSource[T linalg.Scalar](a kron.Oracle[T]) source[T] {
+	rows, cols := a.Dims()
+	return source[T]{oracle: a, rows: rows, cols: cols, centre: noCentre[T](rows, cols)}
+}
+
+// centredSource finds the norm and the centre of a.
+func centredSource[T linalg.Scalar](ctx context.Context, a kron.Oracle[T], kind Centering) (s source[T], err error) {
+	s = plainSource(a)
 	switch entries := a.(type) {
 	case block.Dense[T]:
-		s.norm, s.stored = entries.Matrix().Norm(), true
+		s.stored = true
+		s.norm = entries.Matrix().Norm()
 	case block.Sparse[T]:
-		s.norm, s.stored = entries.Sparse().Norm(), true
+		s.stored = true
+		s.norm = entries.Sparse().Norm()
 	}
 	if !num.Finite(s.norm) {
-		return errNotFinite
+		return s, errNotFinite
 	}
 	var sums linalg.Matrix[T]
-	switch s.oracle, s.centre = a, newCentre(s.rows, s.cols, "", sums); centering {
+	switch kind {
 	case CenterRows:
 		sums, err = s.times(ctx, ones[T](s.cols))
 	case CenterColumns:
 		sums, err = s.adjointTimes(ctx, ones[T](s.rows))
 	}
-	if err == nil {
-		s.centre = newCentre(s.rows, s.cols, centering, sums)
+	if err != nil {
+		return s, err
 	}
-	return err
+	s.centre = newCentre(s.rows, s.cols, kind, sums)
+	return s, nil
+}
+
+// meanDominates reports whether taking the centre off a sketch would cancel over three digits.
+func (s source[T]) meanDominates() bool {
+	const leastVariation = 1e-3
+	variation, _ := s.centredNorm(s.norm)
+	return variation < leastVariation*s.norm
+}
+
+// shiftedSource is centredSource on a copy of a, which has lost most of its mean to shiftColumns.
+func shiftedSource[T linalg.Scalar](ctx context.Context, a linalg.Matrix[T], kind Centering) (source[T], error) {
+	if err := sysmem.Check("a centred copy of the matrix", sysmem.Bytes[T](a.Rows(), a.Cols())); err != nil {
+		return source[T]{}, err
+	}
+	entries := a.Clone()
+	lines := entries
+	if kind == CenterRows {
+		lines = entries.T()
+	}
+	shifts := shiftColumns(lines)
+	s, err := centredSource(ctx, kron.FromMatrix(entries), kind)
+	if err != nil {
+		return s, err
+	}
+	s.centre = s.shiftedBack(shifts)
+	return s, nil
 }
 
 func checkMemory[T linalg.Scalar](rows, cols, count int, opts Options) error {
-	const copies = 4 // The sketch, its basis, the factor and a working copy.
-	return sysmem.Check(fmt.Sprintf("%d probes of a %d×%d matrix", count, rows, cols),
-		(float64(rows)+float64(cols))*sysmem.Bytes[T]()*(copies*float64(count)+float64(min(cols, opts.auditProbes()))))
-}
-
-// fitted checks that a test matrix can sketch a, and returns the one to use.
-func fitted[T linalg.Scalar](a kron.Oracle[T], omega kron.TestMatrix[T]) (kron.TestMatrix[T], error) {
-	if a == nil || omega == nil {
-		return nil, errors.New("the matrix or a test matrix is nil")
-	}
-	siteDims, err := probes.SiteDims(a, omega)
-	return compressing(omega, siteDims...), err
-}
-
-// compressing returns the identity, on the given sites or on one, for a test matrix that compresses nothing.
-func compressing[T linalg.Scalar](omega kron.TestMatrix[T], siteDims ...int) kron.TestMatrix[T] {
-	length, count := omega.Dims()
-	if count < length {
-		return omega
-	}
-	if len(siteDims) == 0 {
-		siteDims = []int{length}
-	}
-	return probes.Basis[T]{SiteDims: siteDims}
+	const copies = 4 // These are the sketch, its basis, the factor and a working copy.
+	bytesPerProbe := (float64(rows) + float64(cols)) * sysmem.Bytes[T]()
+	vectors := copies*float64(count) + float64(min(cols, opts.auditProbes()))
+	return sysmem.Check(fmt.Sprintf("%d probes of a %d×%d matrix", count, rows, cols), bytesPerProbe*vectors)
 }
 
 func (s source[T]) adjoint() (source[T], error) {
@@ -116,28 +119,28 @@ func (s source[T]) adjoint() (source[T], error) {
 	if !ok {
 		return s, errors.New("this needs the oracle's adjoint too; see kron.WithAdjoint")
 	}
-	s.oracle, s.rows, s.cols, s.centre = known.Adjoint(), s.cols, s.rows, s.centre.adjoint()
+	s.oracle = known.Adjoint()
+	s.rows, s.cols = s.cols, s.rows
+	s.centre = s.centre.adjoint()
 	return s, nil
 }
 
-func finite[T linalg.Scalar](y linalg.Matrix[T], err error) (linalg.Matrix[T], error) {
-	if err == nil && !num.Finite(y.Norm()) {
-		err = errNotFinite
-	}
-	return y, err
-}
-
+// sketch returns A·Ω, for the centred A.
 func (s source[T]) sketch(ctx context.Context, omega kron.TestMatrix[T]) (linalg.Matrix[T], error) {
 	y, err := kron.SketchRight(ctx, s.oracle, omega)
 	if err != nil {
 		return y, err
 	}
-	return finite(y, s.takeOff(y, omega))
+	if err := s.takeOff(y, omega); err != nil {
+		return y, err
+	}
+	return y, checkFinite(y)
 }
 
+// times returns A·x, for the centred A.
 func (s source[T]) times(ctx context.Context, x linalg.Matrix[T]) (y linalg.Matrix[T], err error) {
-	operator, general := s.oracle.(kron.Operator[T])
-	if !general {
+	operator, ok := s.oracle.(kron.Operator[T])
+	if !ok {
 		return y, errors.New("this needs products with any vectors, and the oracle takes only Kronecker ones")
 	}
 	y = linalg.New[T](s.rows, x.Cols())
@@ -148,7 +151,10 @@ func (s source[T]) times(ctx context.Context, x linalg.Matrix[T]) (y linalg.Matr
 	if err != nil {
 		return y, err
 	}
-	return finite(y, linalg.Gemm(y, -1, s.u, weights, 1))
+	if err := linalg.Gemm(y, -1, s.u, weights, 1); err != nil {
+		return y, err
+	}
+	return y, checkFinite(y)
 }
 
 func (s source[T]) adjointTimes(ctx context.Context, x linalg.Matrix[T]) (linalg.Matrix[T], error) {
@@ -161,18 +167,9 @@ func (s source[T]) adjointTimes(ctx context.Context, x linalg.Matrix[T]) (linalg
 
 // checkGeneral refuses, before any query is spent, an oracle or an adjoint that takes only Kronecker vectors.
 func (s source[T]) checkGeneral(ctx context.Context) error {
-	_, err := s.adjointTimes(ctx, linalg.New[T](s.rows, 0))
-	if err == nil {
-		_, err = s.times(ctx, linalg.New[T](s.cols, 0))
+	if _, err := s.adjointTimes(ctx, linalg.New[T](s.rows, 0)); err != nil {
+		return err
 	}
+	_, err := s.times(ctx, linalg.New[T](s.cols, 0))
 	return err
-}
-
-// orthonormal returns a basis for the columns of a product.
-func orthonormal[T linalg.Scalar](y linalg.Matrix[T], err error) (linalg.Matrix[T], error) {
-	if err != nil {
-		return y, err
-	}
-	q, _, err := linalg.QR(y)
-	return q, err
 }
