@@ -12,13 +12,9 @@ import (
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 	"github.com/kronsketch/kronsketch/internal/random/block"
-	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
 )
-
-// ErrDependent reports that one matrix of a family is a combination of the others.
-var ErrDependent = errors.New("the basis is linearly dependent")
 
 // Basis returns the span of the user's own matrices, which need not be orthogonal, or stored.
 // If they are dependent, [Recover] and [NewPlan] return [ErrDependent].
@@ -29,45 +25,19 @@ func Basis[T linalg.Scalar](matrices ...kron.Operator[T]) (Family[T], error) {
 	rows, cols := matrices[0].Dims()
 	for k, m := range matrices {
 		if r, c := m.Dims(); r != rows || c != cols {
-			return Family[T]{}, fmt.Errorf("recovery: matrix %d of the basis is %d×%d, and matrix 0 is %d×%d", k, r, c, rows, cols)
+			return Family[T]{}, fmt.Errorf("recovery: matrix %d of the basis is %d×%d, and matrix 0 is %d×%d",
+				k, r, c, rows, cols)
 		}
 	}
 	if err := checkSize[T](rows, cols, float64(len(matrices))); err != nil {
 		return Family[T]{}, err
 	}
-	return Family[T]{structure: basis[T](slices.Clone(matrices)), kind: "basis", rows: rows, cols: cols, size: len(matrices)}, nil
+	b := basis[T](slices.Clone(matrices))
+	return Family[T]{structure: b, kind: kindBasis, rows: rows, cols: cols, size: len(b)}, nil
 }
 
+// basis is the structure of a family of the user's own matrices.
 type basis[T linalg.Scalar] []kron.Operator[T]
-
-// bilinear sets dst[i] to yᵀ·a·x, for column i of ys and xs.
-func bilinear[T linalg.Scalar](ctx context.Context, dst []T, a kron.Operator[T], ys, xs linalg.Matrix[T]) error {
-	if sparse, ok := a.(block.Sparse[T]); ok {
-		entries := slices.Collect(sparse.Sparse().Entries)
-		parallel.Chunks(len(dst), 1+(1<<16)/(1+len(entries)), func(from, to int) {
-			for i := from; i < to; i++ {
-				y, x := ys.Col(i), xs.Col(i)
-				dst[i] = 0
-				for _, e := range entries {
-					dst[i] += y[e.Row] * e.Value * x[e.Col]
-				}
-			}
-		})
-		return ctx.Err()
-	}
-	images := linalg.New[T](ys.Rows(), min(len(dst), 256))
-	for first := 0; first < len(dst); first += images.Cols() {
-		images = images.ColRange(0, min(images.Cols(), len(dst)-first))
-		if err := a.Apply(ctx, images, xs.ColRange(first, first+images.Cols())); err != nil {
-			return err
-		}
-		for i := range images.Cols() {
-			vec.Conj(images.Col(i))
-			dst[first+i] = vec.Dot(images.Col(i), ys.Col(first+i))
-		}
-	}
-	return nil
-}
 
 func (b basis[T]) forms(ctx context.Context, dst, ys, xs linalg.Matrix[T]) error {
 	values := make([]T, dst.Cols())
@@ -87,6 +57,7 @@ func (basis[T]) label(k int) string { return fmt.Sprint("matrix ", k) }
 
 func (basis[T]) norm(int) float64 { return 0 }
 
+// operator sums the stored entries: densely if any matrix is dense, and not at all if any is not stored.
 func (b basis[T]) operator(coefficients []T) (kron.Operator[T], error) {
 	rows, cols := b[0].Dims()
 	var entries []linalg.Entry[T]
@@ -119,6 +90,7 @@ func (b basis[T]) operator(coefficients []T) (kron.Operator[T], error) {
 	return kron.FromMatrix(dense), nil
 }
 
+// combination returns Σ cₖ·Mₖ as an operator that applies each matrix in turn.
 func (b basis[T]) combination(coefficients []T) (kron.Operator[T], error) {
 	rows, cols := b[0].Dims()
 	return kron.FromFunc(rows, cols, func(ctx context.Context, dst, x []T) error {
@@ -138,7 +110,10 @@ func (b basis[T]) store(archive *npz.Writer) error {
 	var values []T
 	for k, m := range b {
 		err := block.EachEntry(m, func(e linalg.Entry[T]) {
-			matrix, row, col, values = append(matrix, k), append(row, e.Row), append(col, e.Col), append(values, e.Value)
+			matrix = append(matrix, k)
+			row = append(row, e.Row)
+			col = append(col, e.Col)
+			values = append(values, e.Value)
 		})
 		if err != nil {
 			return err

@@ -13,7 +13,7 @@ import (
 // Diagonal returns the matrices that are zero off the diagonal.
 func Diagonal[T linalg.Scalar](rows, cols int) (Family[T], error) {
 	f, err := Banded[T](rows, cols, 0, 0)
-	f.kind = "diagonal"
+	f.kind = kindDiagonal
 	return f, err
 }
 
@@ -23,7 +23,8 @@ func Banded[T linalg.Scalar](rows, cols, below, above int) (Family[T], error) {
 	if below < 0 || above < 0 {
 		return Family[T]{}, fmt.Errorf("recovery: a band cannot have %d diagonals below and %d above", below, above)
 	}
-	below, above = min(below, rows-1), min(above, cols-1)
+	below = min(below, rows-1)
+	above = min(above, cols-1)
 	// The longest diagonal is checked first, so that counting the rest is quick.
 	if err := checkSize[T](rows, cols, float64(max(min(rows, cols), below+1, above+1))); err != nil {
 		return Family[T]{}, err
@@ -42,7 +43,7 @@ func Banded[T linalg.Scalar](rows, cols, below, above int) (Family[T], error) {
 		}
 	}
 	f, err := Pattern[T](rows, cols, places)
-	f.kind = "banded"
+	f.kind = kindBanded
 	return f, err
 }
 
@@ -52,19 +53,24 @@ func Pattern[T linalg.Scalar](rows, cols int, places [][2]int) (Family[T], error
 	if err := checkSize[T](rows, cols, float64(len(places))); err != nil {
 		return Family[T]{}, err
 	}
-	p, seen := pattern[T]{rows: rows, cols: cols}, map[[2]int]bool{}
+	p := pattern[T]{rows: rows, cols: cols}
+	seen := map[[2]int]bool{}
 	for _, place := range places {
-		if uint(place[0]) >= uint(rows) || uint(place[1]) >= uint(cols) {
-			return Family[T]{}, fmt.Errorf("recovery: the place (%d, %d) is outside a %d×%d matrix", place[0], place[1], rows, cols)
+		i, j := place[0], place[1]
+		if i < 0 || i >= rows || j < 0 || j >= cols {
+			return Family[T]{}, fmt.Errorf("recovery: the place (%d, %d) is outside a %d×%d matrix", i, j, rows, cols)
 		}
 		if seen[place] {
-			return Family[T]{}, fmt.Errorf("recovery: %w: the place (%d, %d) is listed twice", ErrDependent, place[0], place[1])
+			return Family[T]{}, fmt.Errorf("recovery: %w: the place (%d, %d) is listed twice", ErrDependent, i, j)
 		}
-		seen[place], p.row, p.col = true, append(p.row, place[0]), append(p.col, place[1])
+		seen[place] = true
+		p.row = append(p.row, i)
+		p.col = append(p.col, j)
 	}
-	return Family[T]{structure: p, kind: "pattern", rows: rows, cols: cols, size: len(places)}, nil
+	return Family[T]{structure: p, kind: kindPattern, rows: rows, cols: cols, size: len(places)}, nil
 }
 
+// pattern is the structure of a family whose matrix k has a single 1, at (row[k], col[k]).
 type pattern[T linalg.Scalar] struct {
 	rows, cols int
 	row, col   []int
@@ -72,7 +78,9 @@ type pattern[T linalg.Scalar] struct {
 
 func (p pattern[T]) forms(ctx context.Context, dst, ys, xs linalg.Matrix[T]) error {
 	return parallel.Try(ctx, parallel.Threads(), dst.Cols(), func(_, i int) error {
-		out, y, x := dst.Col(i), ys.Col(i), xs.Col(i)
+		out := dst.Col(i)
+		y := ys.Col(i)
+		x := xs.Col(i)
 		for k := range out {
 			out[k] = y[p.row[k]] * x[p.col[k]]
 		}

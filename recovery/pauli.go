@@ -25,12 +25,15 @@ import (
 // With an independent y, the signal would vary by orders of magnitude from query to query.
 func Pauli[T linalg.Scalar](qubits int, terms ...hamiltonian.Term) (Family[T], error) {
 	if !num.IsComplex[T]() {
-		return Family[T]{}, errors.New("recovery: a Pauli family needs complex128 queries, since real states cannot see Y")
+		return Family[T]{}, errors.New("recovery: a Pauli family needs complex128 queries, " +
+			"since real states cannot see Y")
 	}
 	if qubits < 1 || len(terms) == 0 {
-		return Family[T]{}, fmt.Errorf("recovery: a family of %d Pauli strings on %d qubits is empty", len(terms), qubits)
+		return Family[T]{}, fmt.Errorf("recovery: a family of %d Pauli strings on %d qubits is empty",
+			len(terms), qubits)
 	}
-	p, seen := pauliStrings[T]{qubits: qubits}, map[string]bool{}
+	p := pauliStrings[T]{qubits: qubits}
+	seen := map[string]bool{}
 	for k, term := range terms {
 		term.Coefficient = 1
 		reduced, err := hamiltonian.New(qubits, term)
@@ -39,18 +42,21 @@ func Pauli[T linalg.Scalar](qubits int, terms ...hamiltonian.Term) (Family[T], e
 		}
 		term = reduced.Terms()[0]
 		term.Coefficient = 1
-		if p.terms = append(p.terms, term); seen[p.label(k)] {
-			return Family[T]{}, fmt.Errorf("recovery: %w: the string %s is listed twice", ErrDependent, p.label(k))
+		label := labelOf(term)
+		if seen[label] {
+			return Family[T]{}, fmt.Errorf("recovery: %w: the string %s is listed twice", ErrDependent, label)
 		}
-		seen[p.label(k)] = true
+		seen[label] = true
+		p.terms = append(p.terms, term)
 	}
-	if err := checkSize[T](2*qubits, 2*qubits, float64(len(terms))); err != nil {
+	length := 2 * qubits // A query stores two amplitudes for each qubit.
+	if err := checkSize[T](length, length, float64(len(terms))); err != nil {
 		return Family[T]{}, err
 	}
-	return Family[T]{structure: p, kind: "pauli", rows: 2 * qubits, cols: 2 * qubits, size: len(terms), qubits: qubits}, nil
+	return Family[T]{structure: p, kind: kindPauli, rows: length, cols: length, size: len(terms), qubits: qubits}, nil
 }
 
-// pauliStrings is only ever made for complex128.
+// pauliStrings is the structure of a Pauli family. It is only ever made for complex128.
 type pauliStrings[T linalg.Scalar] struct {
 	qubits int
 	terms  []hamiltonian.Term
@@ -61,14 +67,20 @@ func blochVectors[T linalg.Scalar](dst []float64, state []T) {
 	for q := range len(state) / 2 {
 		up, down := state[2*q], state[2*q+1]
 		coherence := 2 * num.Conj(up) * down
-		dst[3*q], dst[3*q+1], dst[3*q+2] = num.Real(coherence), num.Imag(coherence), num.Abs2(up)-num.Abs2(down)
+		dst[3*q] = num.Real(coherence)
+		dst[3*q+1] = num.Imag(coherence)
+		dst[3*q+2] = num.Abs2(up) - num.Abs2(down)
 	}
 }
 
+// blochIndex returns the place of a qubit's X, Y or Z in the Bloch vectors.
+func blochIndex(qubit int, pauli byte) int { return 3*qubit + int(pauli-'X') }
+
+// expectation returns that of a term's string in a product state, given the state's Bloch vectors.
 func expectation(term hamiltonian.Term, bloch []float64) float64 {
 	product := 1.0
 	for i, q := range term.Qubits {
-		product *= bloch[3*q+int(term.Paulis[i]-'X')]
+		product *= bloch[blochIndex(q, term.Paulis[i])]
 	}
 	return product
 }
@@ -92,10 +104,12 @@ func (p pauliStrings[T]) forms(ctx context.Context, dst, _, xs linalg.Matrix[T])
 	})
 }
 
+// labelOf names a term's string, without its coefficient.
 func labelOf(term hamiltonian.Term) string {
-	if term.Coefficient = 1; term.Paulis == "" {
+	if term.Paulis == "" {
 		return "I"
 	}
+	term.Coefficient = 1
 	return strings.TrimPrefix(term.String(), "1 ")
 }
 

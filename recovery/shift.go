@@ -19,42 +19,48 @@ import (
 // Toeplitz returns the matrices that are constant along each diagonal. Entry (i, j) is
 // coefficient j − i + rows − 1, so the coefficients run from the bottom left to the top right.
 func Toeplitz[T linalg.Scalar](rows, cols int) (Family[T], error) {
-	return newShifts[T]("toeplitz", rows, cols)
+	return newShifts[T](kindToeplitz, rows, cols)
 }
 
 // Hankel returns the matrices that are constant along each antidiagonal. Entry (i, j) is coefficient i + j.
 func Hankel[T linalg.Scalar](rows, cols int) (Family[T], error) {
-	return newShifts[T]("hankel", rows, cols)
+	return newShifts[T](kindHankel, rows, cols)
 }
 
 // Circulant returns the matrices whose every column is the one before, rotated down by a place.
 // Entry (i, j) is coefficient (i − j) mod rows, so the coefficients are the first column.
 func Circulant[T linalg.Scalar](rows, cols int) (Family[T], error) {
-	return newShifts[T]("circulant", rows, cols)
+	return newShifts[T](kindCirculant, rows, cols)
 }
 
 // shifts are families whose forms are the sums of a convolution of y, or its reverse, with x.
 type shifts[T linalg.Scalar] struct {
-	kind            string
-	reversed, wraps bool
-	rows, cols      int
-	counts          []float64 // The entries of each matrix.
+	kind       string
+	rows, cols int
+	reversed   bool      // The convolution takes y backwards.
+	wraps      bool      // Sums that differ by a multiple of rows share a parameter.
+	counts     []float64 // This is the number of ones in each matrix.
 }
 
 func newShifts[T linalg.Scalar](kind string, rows, cols int) (Family[T], error) {
+	s := shifts[T]{kind: kind, rows: rows, cols: cols, reversed: kind != kindHankel, wraps: kind == kindCirculant}
 	size := float64(rows) + float64(cols) - 1
-	if kind == "circulant" {
+	if s.wraps {
 		size = float64(rows)
 	}
 	if err := checkSize[T](rows, cols, size); err != nil {
 		return Family[T]{}, err
 	}
-	s := shifts[T]{kind, kind != "hankel", kind == "circulant", rows, cols, make([]float64, int(size))}
-	for sum := range rows + cols - 1 {
-		s.counts[s.parameter(sum)] += float64(min(sum+1, rows, cols, rows+cols-1-sum))
+	s.counts = make([]float64, int(size))
+	for sum := range s.diagonals() {
+		diagonalLength := min(sum+1, rows, cols, s.diagonals()-sum)
+		s.counts[s.parameter(sum)] += float64(diagonalLength)
 	}
 	return Family[T]{structure: s, kind: kind, rows: rows, cols: cols, size: len(s.counts)}, nil
 }
+
+// diagonals returns the number of a matrix's diagonals, which is the length of the convolution.
+func (s shifts[T]) diagonals() int { return s.rows + s.cols - 1 }
 
 // place returns where row i stands in the convolution.
 func (s shifts[T]) place(i int) int {
@@ -73,34 +79,47 @@ func (s shifts[T]) parameter(sum int) int {
 }
 
 func (s shifts[T]) forms(ctx context.Context, dst, ys, xs linalg.Matrix[T]) error {
-	length := fft.FastLength(s.rows + s.cols - 1)
-	plan, buffers := fft.New(length), make([][]complex128, parallel.Threads())
+	length := fft.FastLength(s.diagonals())
+	plan := fft.New(length)
+	buffers := make([][]complex128, parallel.Threads())
 	// Real queries go in pairs, whose convolutions come back as the two parts of one transform.
-	step := 2 / num.Width[T]()
-	return parallel.Try(ctx, len(buffers), num.CeilDiv(dst.Cols(), step), func(worker, task int) error {
+	perTransform := 2 / num.Width[T]()
+	return parallel.Try(ctx, len(buffers), num.CeilDiv(dst.Cols(), perTransform), func(worker, task int) error {
 		if buffers[worker] == nil {
 			buffers[worker] = make([]complex128, 3*length)
 		}
-		clear(buffers[worker][:2*length])
-		a, b, work := buffers[worker][:length], buffers[worker][length:2*length], buffers[worker][2*length:]
-		first, count := task*step, min(step, dst.Cols()-task*step)
-		lineA, lineB := num.FromFloats[T](num.Floats(a)), num.FromFloats[T](num.Floats(b))
-		for v := range count {
-			for j, value := range xs.Col(first + v) {
-				lineA[j*step+v] = value
+		a := buffers[worker][:length]
+		b := buffers[worker][length : 2*length]
+		work := buffers[worker][2*length:]
+		clear(a)
+		clear(b)
+		// Seen as scalars, a and b hold their queries interleaved.
+		scalarsA := num.FromFloats[T](num.Floats(a))
+		scalarsB := num.FromFloats[T](num.Floats(b))
+		first := task * perTransform
+		count := min(perTransform, dst.Cols()-first)
+		for q := range count {
+			for j, value := range xs.Col(first + q) {
+				scalarsA[j*perTransform+q] = value
 			}
-			for i, value := range ys.Col(first + v) {
-				lineB[s.place(i)*step+v] = value
+			for i, value := range ys.Col(first + q) {
+				scalarsB[s.place(i)*perTransform+q] = value
 			}
 		}
+
 		plan.Forward(a, work)
 		plan.Forward(b, work)
-		multiplySpectra(a, b, step == 2)
+		if num.IsComplex[T]() {
+			multiplySpectra(a, b)
+		} else {
+			multiplyPairedSpectra(a, b)
+		}
 		plan.Backward(a, work)
-		for v := range count {
-			out := dst.Col(first + v)
-			for sum := range s.rows + s.cols - 1 {
-				out[s.parameter(sum)] += lineA[sum*step+v]
+
+		for q := range count {
+			out := dst.Col(first + q)
+			for sum := range s.diagonals() {
+				out[s.parameter(sum)] += scalarsA[sum*perTransform+q]
 			}
 			vec.ScaleReal(1/float64(length), out)
 		}
@@ -108,24 +127,36 @@ func (s shifts[T]) forms(ctx context.Context, dst, ys, xs linalg.Matrix[T]) erro
 	})
 }
 
-// multiplySpectra sets a to a·b. If each holds two real signals, it multiplies those apart.
-func multiplySpectra(a, b []complex128, paired bool) {
+// multiplySpectra sets a to a·b.
+func multiplySpectra(a, b []complex128) {
 	for k := range a {
-		if mirror := min(k, 1)*len(a) - k; !paired {
-			a[k] *= b[k]
-		} else if k <= mirror {
-			conjA, conjB := cmplx.Conj(a[mirror]), cmplx.Conj(b[mirror])
-			first, second := 0.25*(a[k]+conjA)*(b[k]+conjB), -0.25*(a[k]-conjA)*(b[k]-conjB)
-			a[k], a[mirror] = first+1i*second, cmplx.Conj(first-1i*second)
+		a[k] *= b[k]
+	}
+}
+
+// multiplyPairedSpectra is multiplySpectra for transforms that each hold two real signals, which it
+// multiplies apart. The transform of f + i·g is A just if that of f is (Aₖ + conj A₋ₖ)/2,
+// and that of g is (Aₖ − conj A₋ₖ)/2i.
+func multiplyPairedSpectra(a, b []complex128) {
+	for k := range len(a)/2 + 1 {
+		mirror := len(a) - k
+		if k == 0 {
+			mirror = 0
 		}
+		conjA := cmplx.Conj(a[mirror])
+		conjB := cmplx.Conj(b[mirror])
+		first := 0.25 * (a[k] + conjA) * (b[k] + conjB)
+		second := -0.25 * (a[k] - conjA) * (b[k] - conjB)
+		a[k] = first + 1i*second
+		a[mirror] = cmplx.Conj(first - 1i*second)
 	}
 }
 
 func (s shifts[T]) label(k int) string {
 	switch s.kind {
-	case "toeplitz":
+	case kindToeplitz:
 		return fmt.Sprint("offset ", k-s.rows+1)
-	case "hankel":
+	case kindHankel:
 		return fmt.Sprint("antidiagonal ", k)
 	}
 	return fmt.Sprint("shift ", k)

@@ -12,34 +12,46 @@ import (
 )
 
 // Simulate is [Recover] for a known target, to try out a family and a budget.
-func Simulate[T linalg.Scalar](ctx context.Context, target kron.Operator[T], family Family[T], opts Options[T]) (Result[T], error) {
+func Simulate[T linalg.Scalar](
+	ctx context.Context, target kron.Operator[T], family Family[T], opts Options[T],
+) (Result[T], error) {
 	if target == nil {
 		return Result[T]{}, errors.New("recovery: the target is nil")
 	}
 	rows, cols := target.Dims()
 	if r, c := family.Dims(); r != rows || c != cols {
-		return Result[T]{}, fmt.Errorf("recovery: the target is %d×%d, and the family's matrices are %d×%d", rows, cols, r, c)
+		return Result[T]{}, fmt.Errorf("recovery: the target is %d×%d, and the family's matrices are %d×%d",
+			rows, cols, r, c)
 	}
-	if family.qubits == 0 {
-		return run(ctx, family, opts, inBatches(func(ctx context.Context, dst []T, ys, xs linalg.Matrix[T]) error {
-			return bilinear(ctx, dst, target, ys, xs)
-		}))
+	if family.qubits > 0 {
+		query := func(ctx context.Context, q Query[T]) (T, error) { return answerExpanded(ctx, target, q) }
+		return Recover(ctx, query, family, opts)
 	}
-	return Recover(ctx, func(ctx context.Context, q Query[T]) (T, error) {
-		y, err := q.Y.Dense()
-		if err != nil {
-			return 0, err
-		}
-		x, answer := make([]T, cols), []T{0}
-		if err = q.X.Expand(x); err == nil {
-			err = bilinear(ctx, answer, target, linalg.FromVector(y), linalg.FromVector(x))
-		}
-		return answer[0], err
-	}, family, opts)
+	answer := func(ctx context.Context, dst []T, ys, xs linalg.Matrix[T]) error {
+		return bilinear(ctx, dst, target, ys, xs)
+	}
+	return run(ctx, family, opts, inBatches(answer))
+}
+
+// answerExpanded answers a query by writing its Kronecker vectors out in full.
+func answerExpanded[T linalg.Scalar](ctx context.Context, target kron.Operator[T], q Query[T]) (T, error) {
+	y, err := q.Y.Dense()
+	if err != nil {
+		return 0, err
+	}
+	x := make([]T, q.X.Len())
+	if err := q.X.Expand(x); err != nil {
+		return 0, err
+	}
+	answer := []T{0}
+	err = bilinear(ctx, answer, target, linalg.FromVector(y), linalg.FromVector(x))
+	return answer[0], err
 }
 
 // SimulateHamiltonian is [Simulate] for a Pauli sum. With a [Pauli] family it forms no state vector.
-func SimulateHamiltonian[T linalg.Scalar](ctx context.Context, target hamiltonian.Sum, family Family[T], opts Options[T]) (Result[T], error) {
+func SimulateHamiltonian[T linalg.Scalar](
+	ctx context.Context, target hamiltonian.Sum, family Family[T], opts Options[T],
+) (Result[T], error) {
 	if family.qubits == 0 {
 		operator, err := hamiltonian.NewOperator[T](target)
 		if err != nil {
@@ -48,16 +60,23 @@ func SimulateHamiltonian[T linalg.Scalar](ctx context.Context, target hamiltonia
 		return Simulate(ctx, operator, family, opts)
 	}
 	if target.Qubits() > family.qubits {
-		return Result[T]{}, fmt.Errorf("recovery: the target has %d qubits, and the family only %d", target.Qubits(), family.qubits)
+		return Result[T]{}, fmt.Errorf("recovery: the target has %d qubits, and the family only %d",
+			target.Qubits(), family.qubits)
 	}
 	terms := target.Terms()
-	return run(ctx, family, opts, inBatches(func(ctx context.Context, dst []T, _, xs linalg.Matrix[T]) error {
-		return eachState(ctx, xs, func(i int, bloch []float64) {
-			for _, term := range terms {
-				dst[i] += num.FromParts[T](real(term.Coefficient), imag(term.Coefficient)) * num.FromReal[T](expectation(term, bloch))
-			}
-		})
-	}))
+	energies := func(ctx context.Context, dst []T, _, xs linalg.Matrix[T]) error {
+		return eachState(ctx, xs, func(i int, bloch []float64) { dst[i] = energy[T](terms, bloch) })
+	}
+	return run(ctx, family, opts, inBatches(energies))
+}
+
+// energy returns that of a product state, given its Bloch vectors.
+func energy[T linalg.Scalar](terms []hamiltonian.Term, bloch []float64) (sum T) {
+	for _, term := range terms {
+		coefficient := num.FromParts[T](real(term.Coefficient), imag(term.Coefficient))
+		sum += coefficient * num.FromReal[T](expectation(term, bloch))
+	}
+	return sum
 }
 
 // inBatches asks a whole round of queries at once. dst arrives zeroed.
@@ -71,7 +90,8 @@ func inBatches[T linalg.Scalar](answer func(ctx context.Context, dst []T, ys, xs
 		if !num.AllFinite(answers) {
 			return errors.New("the target holds NaN, an infinity, or values near overflow")
 		}
-		r.Answers, r.Calls = append(r.Answers, answers...), r.Calls+len(answers)
+		r.Answers = append(r.Answers, answers...)
+		r.Calls += len(answers)
 		return nil
 	}
 }

@@ -1,0 +1,63 @@
+package recovery
+
+import (
+	"context"
+	"math"
+
+	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+)
+
+// disturbingStrings returns the strings outside the family that are worth fitting too. Those on fewer
+// qubits than the family's own disturb its coefficients out of proportion to their norm.
+func (p pauliStrings[T]) disturbingStrings(missing missingPart, spare int) (extra []hamiltonian.Term) {
+	const noticeableShare = 0.15
+	inFamily := map[string]bool{}
+	for k := range p.terms {
+		inFamily[p.label(k)] = true
+	}
+	for row := range p.signalRows() {
+		term := termOfRows(row)
+		if missing.shares[weightOfRow(row)] > noticeableShare && !inFamily[labelOf(term)] {
+			extra = append(extra, term)
+		}
+	}
+	if 2*len(extra) > spare-soundSpare {
+		return nil // They would use up over half of the queries that can be spared.
+	}
+	return extra
+}
+
+// refitWith improves a result by fitting terms, which are the family's own and then some more.
+// It counts the further ones as error.
+func (p *Plan[T]) refitWith(ctx context.Context, r *Result[T], terms []hamiltonian.Term) error {
+	family, err := Pauli[T](p.family.qubits, terms...)
+	if err != nil {
+		return err
+	}
+	wider, err := p.WithFamily(family)
+	if err != nil {
+		return nil //nolint:nilerr // It does not fit in memory, and the first fit stands.
+	}
+	whole, err := wider.Solve(ctx, r.Answers)
+	if err != nil {
+		return err
+	}
+	own := p.family.size
+	r.Coefficients = whole.Coefficients[:own]
+	r.Errors = whole.Errors[:own]
+	r.norm = whole.norm
+	if r.Reliable && !whole.Reliable {
+		r.Reliable = false
+		r.warn(unexplainedWarning)
+	}
+
+	// Pauli strings are orthogonal, so the squares of the parts add. On average the square of a fitted
+	// coefficient exceeds the true one by its variance, which is therefore taken off.
+	dropped := vec.Norm(whole.Coefficients[own:]) / whole.norm
+	droppedError := vec.Norm(whole.Errors[own:]) / whole.norm
+	droppedSquare := max(0, dropped*dropped-droppedError*droppedError)
+	r.LeastError = math.Sqrt(whole.LeastError*whole.LeastError + droppedSquare)
+	r.RelativeError = math.Hypot(r.LeastError, vec.Norm(r.Errors)/r.norm)
+	return nil
+}
