@@ -73,8 +73,7 @@ func (s source[T]) scaledNorm(
 func squaredNorms[T linalg.Scalar](images linalg.Matrix[T], scale float64) []float64 {
 	squares := make([]float64, images.Cols())
 	for j := range squares {
-		norm := scale * images.ColRange(j, j+1).Norm()
-		squares[j] = math.Pow(norm, 2) * float64(images.Cols())
+		squares[j] = math.Pow(scale*images.ColRange(j, j+1).Norm(), 2) * float64(images.Cols())
 	}
 	return squares
 }
