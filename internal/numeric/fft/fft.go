@@ -6,12 +6,13 @@ import (
 	"math"
 	"math/bits"
 	"math/cmplx"
+	"slices"
 )
 
 // Plan is the discrete Fourier transform of one length. It is safe for concurrent use.
 type Plan struct {
 	n     int
-	roots []complex128 // Of unity, if n has no prime factor above 5.
+	roots []complex128 // They are the roots of unity, if n has no prime factor above 5.
 
 	// Otherwise the transform is a convolution with a chirp (Bluestein, 1970).
 	inner           *Plan
@@ -58,13 +59,17 @@ func New(n int) *Plan {
 		}
 		return p
 	}
+	// Since 2jk = j² + k² − (k − j)², the transform is a convolution with exp(πi·k²/n) between two chirps.
 	p.inner = New(FastLength(2*n - 1))
 	m := p.inner.n
-	p.chirp, p.spectrum = make([]complex128, n), make([]complex128, m)
-	for k, square := 0, 0; k < n; k, square = k+1, (square+2*k+1)%(2*n) {
+	p.chirp = make([]complex128, n)
+	p.spectrum = make([]complex128, m)
+	square := 0 // It is k² modulo 2n, which keeps the angle small.
+	for k := range n {
 		p.chirp[k] = Turn(square, 2*n)
 		p.spectrum[k] = cmplx.Conj(p.chirp[k]) * complex(1/float64(m), 0)
 		p.spectrum[(m-k)%m] = p.spectrum[k]
+		square = (square + 2*k + 1) % (2 * n)
 	}
 	p.inner.Forward(p.spectrum, p.inner.NewWork())
 	return p
@@ -85,6 +90,7 @@ func (p *Plan) Forward(x, work []complex128) {
 	}
 	clear(padded[p.n:])
 	p.inner.Forward(padded, rest)
+	// A forward transform between two conjugations is a backward one.
 	for k, s := range p.spectrum {
 		padded[k] = cmplx.Conj(padded[k] * s)
 	}
@@ -97,7 +103,7 @@ func (p *Plan) Forward(x, work []complex128) {
 // Backward is the adjoint of Forward, and n times its inverse.
 func (p *Plan) Backward(x, work []complex128) {
 	p.Forward(x, work)
-	for j, k := 1, p.n-1; j < k; j, k = j+1, k-1 {
-		x[j], x[k] = x[k], x[j]
+	if p.n > 0 {
+		slices.Reverse(x[1:p.n])
 	}
 }

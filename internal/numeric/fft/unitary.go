@@ -9,6 +9,7 @@ import (
 
 // Unitary is a unitary transform F of one length. It is safe for concurrent use.
 type Unitary interface {
+	// NewWork returns the scratch space that one goroutine needs.
 	NewWork() []complex128
 	// Forward replaces x with F·x.
 	Forward(x, work []complex128)
@@ -48,6 +49,7 @@ type cosine struct {
 	shifts []complex128
 }
 
+// NewWork returns room for the plan, and for one reordered vector.
 func (c cosine) NewWork() []complex128 { return append(c.plan.NewWork(), c.shifts...) }
 
 // folded returns the place of entry j once the even entries rise and the odd ones fall.
@@ -108,6 +110,7 @@ func (Hadamard) Forward(x, _ []complex128) {
 			}
 		}
 	}
+	// A last pass of radix 2 is left if the length is not a power of 4.
 	for i := range len(x) - span {
 		x[i], x[i+span] = x[i]+x[i+span], x[i]-x[i+span]
 	}

@@ -14,11 +14,13 @@ func butterfliesPortable(job *Butterflies) {
 		w1, w2, w3 := job.Roots[at], job.Roots[2*at], job.Roots[3*at]
 		for in, to := at, job.To[4*at:]; in < at+stride; in, to = in+1, to[1:] {
 			a, b, c, d := from[in], from[in+part], from[in+2*part], from[in+3*part]
-			a, b, c, d = a+c, b+d, a-c, complex(imag(b)-imag(d), real(d)-real(b))
-			to[0] = a + b
-			to[stride] = (c + d) * w1
-			to[2*stride] = (a - b) * w2
-			to[3*stride] = (c - d) * w3
+			evenSum, evenDifference := a+c, a-c
+			oddSum := b + d
+			oddDifference := complex(imag(b)-imag(d), real(d)-real(b)) // This is −i·(b − d).
+			to[0] = evenSum + oddSum
+			to[stride] = (evenDifference + oddDifference) * w1
+			to[2*stride] = (evenSum - oddSum) * w2
+			to[3*stride] = (evenDifference - oddDifference) * w3
 		}
 	}
 }

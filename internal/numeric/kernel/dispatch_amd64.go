@@ -3,7 +3,8 @@ package kernel
 import "golang.org/x/sys/cpu"
 
 func levels() []Level {
-	switch x := cpu.X86; {
+	x := cpu.X86
+	switch {
 	case !x.HasAVX2 || !x.HasFMA || !x.HasBMI2 || !x.HasPOPCNT:
 		return []Level{Portable}
 	case x.HasAVX512F && x.HasAVX512DQ && x.HasAVX512VL:
@@ -117,11 +118,12 @@ func (l Level) Pauli(p *PauliProgram, s *PauliStep) {
 
 // Transpose sets dst[i·dstStride + j] = src[j·srcStride + i] for i < rows, j < cols.
 func (l Level) Transpose(dst []float64, dstStride int, src []float64, srcStride, rows, cols int) {
-	fullRows, fullCols := rows&^3, cols&^3
+	fullRows, fullCols := rows&^3, cols&^3 // The assembly moves only whole 4×4 squares.
 	if l == Portable || fullRows == 0 || fullCols == 0 {
 		transposePortable(dst, dstStride, src, srcStride, rows, cols)
 		return
 	}
+	// The assembly checks no bounds, so check them here.
 	_, _ = dst[(rows-1)*dstStride+cols-1], src[(cols-1)*srcStride+rows-1]
 	transposeAVX2(dst, dstStride, src, srcStride, fullRows, fullCols)
 	if fullRows < rows {
@@ -158,7 +160,7 @@ func (l Level) Butterflies(b *Butterflies) {
 
 // Pack lays a block out in panels. The block is not empty.
 func (l Level) Pack(p *Pack) {
-	done := 0
+	done := 0 // The assembly packs only whole registers, and the portable code takes the rows that are left.
 	switch {
 	case l == AVX512 && p.Rows >= 8:
 		packAVX512(p)

@@ -25,7 +25,8 @@ func packPortable(p *Pack, tileRows, top int) {
 		}
 		w := p.Weights
 		for j := range p.Cols {
-			first, at := p.Dst[2*((top-inside)*p.Cols+j*tileRows)+inside:], top/2*p.RowStride+j*p.ColStride
+			first := p.Dst[2*((top-inside)*p.Cols+j*tileRows)+inside:]
+			at := top/2*p.RowStride + j*p.ColStride
 			second := first[tileRows:][:height]
 			for i := 1; i < height; i, at = i+2, at+p.RowStride {
 				x, y := p.Src[at], p.Src[at+1]

@@ -5,7 +5,16 @@ import "math/bits"
 // PauliShape returns the sizes, as powers of two, of one vector register and of
 // the block of values that the Pauli kernel holds in registers.
 func (l Level) PauliShape() (laneBits, blockBits int) {
-	return [...]int{3, 2, 3, 1}[l], [...]int{6, 5, 7, 5}[l]
+	switch l {
+	case AVX2:
+		return 2, 5
+	case AVX512:
+		return 3, 7
+	case NEON:
+		return 1, 5
+	default:
+		return 3, 6
+	}
 }
 
 // Move is how a PauliEntry's flip rearranges the values inside a block.
@@ -49,10 +58,10 @@ type PauliEntry struct {
 // PauliProgram is a real matrix as a sum of weighted bit flips.
 type PauliProgram struct {
 	LaneBits, BlockBits int
-	Entries             []PauliEntry                   // Sorted by kind.
-	Counts              [int(moves) * int(weights)]int // Entries of each kind.
+	Entries             []PauliEntry                   // They are sorted by kind.
+	Counts              [int(moves) * int(weights)]int // It holds the number of entries of each kind.
 	Tables              []float64
-	Diagonal            []float64 // A further diagonal, constant on each block.
+	Diagonal            []float64 // It is a further diagonal, with one value for each block.
 }
 
 // PauliStep describes, for the program's matrix H and values From to To,
@@ -74,10 +83,11 @@ type PauliStep struct {
 
 func pauliPortable(p *PauliProgram, s *PauliStep) {
 	size := 1 << p.BlockBits
-	var buffer [128]float64
+	var buffer [128]float64 // No level has a larger block.
 	total := buffer[:size]
 	for start := s.From; start < s.To; start += size {
-		x, out := s.X[start-s.Origin:][:size], s.Out[start:][:size]
+		x := s.X[start-s.Origin:][:size]
+		out := s.Out[start:][:size]
 		scalePortable(p.Diagonal[start>>p.BlockBits]+s.Shift, x, total)
 		entries := p.Entries
 		for kind, count := range p.Counts {
@@ -104,10 +114,12 @@ func pauliPortable(p *PauliProgram, s *PauliStep) {
 	}
 }
 
+// addEntry adds an entry's share to the totals of the block that begins at start, and lies at place in x.
 func addEntry(total []float64, e *PauliEntry, tables []float64, period int, x []float64, start, place int) {
 	selector := 0
 	for p, mask := range e.Parity {
-		selector |= bits.OnesCount64(uint64(start)&mask) & 1 << p
+		parity := bits.OnesCount64(uint64(start)&mask) & 1
+		selector |= parity << p
 	}
 	scale := e.Scale[selector]
 	if scale == 0 {

@@ -16,7 +16,8 @@ func scatterPortable(s *Scatter) {
 	for i := range len(s.Starts) - 1 {
 		line := (*[ScatterWidth]float64)(s.Src[i*s.SrcStride:])
 		for p := s.Starts[i]; p < s.Starts[i+1]; p++ {
-			weight, sum := s.Weights[p*s.WeightStride], (*[ScatterWidth]float64)(s.Dst[s.Index[p]*ScatterWidth:])
+			weight := s.Weights[p*s.WeightStride]
+			sum := (*[ScatterWidth]float64)(s.Dst[s.Index[p]*ScatterWidth:])
 			for lane, value := range line {
 				sum[lane] += weight * value
 			}

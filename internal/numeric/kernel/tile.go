@@ -4,7 +4,7 @@ package kernel
 const TileCols = 6
 
 // TileRows returns the most rows that a Tile may have.
-func (l Level) TileRows() int { return [...]int{8, 8, 32, 8}[l] }
+func (l Level) TileRows() int { return [...]int{Portable: 8, AVX2: 8, AVX512: 32, NEON: 8}[l] }
 
 // Tile describes C = Alpha·A·B + Beta·C for one register tile. A is M×K and C is
 // M×N, both column-major; B is K×N with any strides. M, N and K are at least 1.
@@ -45,7 +45,8 @@ func tilePortable(t *Tile) {
 func fullColumn(t *Tile, j int) [8]float64 {
 	var s0, s1, s2, s3, s4, s5, s6, s7 float64
 	for p := range t.K {
-		a, b := (*[8]float64)(t.A[p*t.AStride:]), t.B[p*t.BRowStride+j*t.BColStride]
+		a := (*[8]float64)(t.A[p*t.AStride:])
+		b := t.B[p*t.BRowStride+j*t.BColStride]
 		s0, s1, s2, s3 = s0+a[0]*b, s1+a[1]*b, s2+a[2]*b, s3+a[3]*b
 		s4, s5, s6, s7 = s4+a[4]*b, s5+a[5]*b, s6+a[6]*b, s7+a[7]*b
 	}

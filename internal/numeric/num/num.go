@@ -79,7 +79,7 @@ func Floats[T Scalar](x []T) []float64 {
 	return unsafe.Slice((*float64)(unsafe.Pointer(unsafe.SliceData(x))), len(x)*Width[T]())
 }
 
-// Finite reports whether x is neither NaN nor infinite.
+// Finite reports whether x is neither NaN nor infinite. Only those give NaN when multiplied by 0.
 func Finite[T Scalar](x T) bool { return x*0 == 0 }
 
 // AllFinite reports whether x holds no NaN and no infinity.

@@ -15,7 +15,7 @@ const pairwiseLength = 4096
 // Dot returns Σ conj(x[i])·y[i].
 func Dot[T num.Scalar](x, y []T) T {
 	if len(x) > pairwiseLength {
-		half := len(x) / 2 &^ 63
+		half := len(x) / 2 &^ 63 // A multiple of 64 leaves the kernel no partial register.
 		return Dot(x[:half], y) + Dot(x[half:], y[half:])
 	}
 	if num.IsComplex[T]() {
@@ -63,17 +63,20 @@ func Conj[T num.Scalar](x []T) {
 // MaxAbs returns the largest real or imaginary part of x in absolute value, or
 // NaN if x holds one.
 func MaxAbs[T num.Scalar](x []T) float64 {
+	const signBit = 1 << 63
 	var largest uint64 // The bits of non-negative floats sort as the floats do, NaN last.
 	for _, v := range num.Floats(x) {
-		largest = max(largest, math.Float64bits(v)&^(1<<63))
+		largest = max(largest, math.Float64bits(v)&^signBit)
 	}
 	return math.Float64frombits(largest)
 }
 
 // Norm returns the Euclidean length of x, without overflow or underflow.
 func Norm[T num.Scalar](x []T) float64 {
+	// Between these bounds, no square that matters has overflowed or underflowed.
+	const leastSafe, mostSafe = 1e-280, 1e280
 	parts := num.Floats(x)
-	if sum := Dot(parts, parts); sum > 1e-280 && sum < 1e280 {
+	if sum := Dot(parts, parts); sum > leastSafe && sum < mostSafe {
 		return math.Sqrt(sum)
 	}
 	largest := MaxAbs(parts)
@@ -90,6 +93,7 @@ func Norm[T num.Scalar](x []T) float64 {
 // UnitScale returns the power of two that brings a magnitude close to 1. Both it
 // and its inverse are finite, and multiplying by it rounds nothing.
 func UnitScale(magnitude float64) float64 {
+	const mostExponent = 1000
 	_, exponent := math.Frexp(magnitude)
-	return math.Ldexp(1, min(1000, max(-1000, -exponent)))
+	return math.Ldexp(1, min(mostExponent, max(-mostExponent, -exponent)))
 }

@@ -12,21 +12,22 @@ import (
 func (s isa) butterflies() {
 	function("butterflies"+s.name, "func(b *struct{})")
 	job := record{"Butterflies", Load(Param("b"), GP64())}
-	to, from, roots, stride := job.load("To"), job.load("From"), job.load("Roots"), job.load("Stride")
-	part, at, left, tripleAt, triplePart, tripleStride := GP64(), GP64(), GP64(), GP64(), GP64(), GP64()
+	to, from := job.load("To"), job.load("From")
+	roots, stride := job.load("Roots"), job.load("Stride")
+	part, at, left := GP64(), GP64(), GP64()
+	tripleAt, triplePart, tripleStride := GP64(), GP64(), GP64()
 	MOVQ(job.at("From").Offset(8), part)
 	SHLQ(U8(2), part)
 	SHLQ(U8(4), stride)
 	XORQ(at, at)
 	LEAQ(Mem{Base: part, Index: part, Scale: 2}, triplePart)
 	LEAQ(Mem{Base: stride, Index: stride, Scale: 2}, tripleStride)
-	times := func(base, step, triple reg.Register, k int) Mem {
-		return []Mem{{Base: base}, {Base: base, Index: step, Scale: 1}, {Base: base, Index: step, Scale: 2}, {Base: base, Index: triple, Scale: 1}}[k]
-	}
-	a, b, c, d, sum, swapped, ones := s.vec(0), s.vec(1), s.vec(2), s.vec(3), s.vec(4), s.vec(5), s.vec(6)
+	a, b, c, d := s.vec(0), s.vec(1), s.vec(2), s.vec(3)
+	sum, swapped, ones := s.vec(4), s.vec(5), s.vec(6)
 	VBROADCASTSD(Mem{Base: constant("one", math.Float64bits(1))}, ones)
+	// Registers 6 + 2k and 7 + 2k hold the real and the imaginary part of root k.
 	store := func(value reg.Physical, k int) {
-		VPERMILPD(U8(0x55), value, swapped)
+		VPERMILPD(U8(swapPairs), value, swapped)
 		VMULPD(s.vec(7+2*k), swapped, swapped)
 		VFMADDSUB213PD(swapped, s.vec(6+2*k), value)
 		VMOVUPD(value, times(to, stride, tripleStride, k))
@@ -50,7 +51,7 @@ func (s isa) butterflies() {
 	VMOVUPD(sum, Mem{Base: to})
 	VSUBPD(b, a, a)
 	store(a, 2)
-	VPERMILPD(U8(0x55), d, d) // With alternating signs, this is ∓i times it.
+	VPERMILPD(U8(swapPairs), d, d) // With alternating signs, this is ∓i times it.
 	VMOVAPD(c, sum)
 	VFMSUBADD213PD(d, ones, sum)
 	store(sum, 1)

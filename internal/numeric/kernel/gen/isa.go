@@ -21,6 +21,20 @@ var (
 	avx512 = isa{"AVX512", 8, reg.S512}
 )
 
+// swapPairs makes VPERMILPD exchange the real and imaginary parts of each complex value.
+const swapPairs = 0x55
+
+// times addresses base + k·step for k up to 3. No address can be scaled by 3, so triple holds 3·step.
+func times(base, step, triple reg.Register, k int) Mem {
+	switch k {
+	case 0:
+		return Mem{Base: base}
+	case 3:
+		return Mem{Base: base, Index: triple, Scale: 1}
+	}
+	return Mem{Base: base, Index: step, Scale: uint8(k)}
+}
+
 func (s isa) wide() bool { return s.lanes == 8 }
 
 func (s isa) bytes() int { return 8 * s.lanes }

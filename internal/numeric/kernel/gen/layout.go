@@ -22,7 +22,11 @@ var kernelTypes *types.Package
 func loadLayouts(dir string) error {
 	positions := token.NewFileSet()
 	var files []*ast.File
-	for _, name := range []string{"level.go", "portable.go", "tile.go", "pack.go", "pauli.go", "scatter.go", "butterflies.go", "dispatch_portable.go"} {
+	portableFiles := []string{
+		"level.go", "portable.go", "tile.go", "pack.go", "pauli.go", "scatter.go", "butterflies.go",
+		"dispatch_portable.go",
+	}
+	for _, name := range portableFiles {
 		file, err := parser.ParseFile(positions, filepath.Join(dir, name), nil, 0)
 		if err != nil {
 			return err

@@ -18,10 +18,14 @@ func (k packKernel) panelBytes() int { return k.lanes / 2 * k.bytes() }
 func (s isa) pack() {
 	function("pack"+s.name, "func(p *struct{})")
 	k := packKernel{isa: s, job: record{"Pack", Load(Param("p"), GP64())}}
-	k.src, k.dst, k.rows, k.colStride = k.job.load("Src"), k.job.load("Dst"), k.job.loadBytes("Rows"), k.job.loadBytes("ColStride")
+	k.src = k.job.load("Src")
+	k.dst = k.job.load("Dst")
+	k.rows = k.job.loadBytes("Rows")
+	k.colStride = k.job.loadBytes("ColStride")
 	ANDQ(I8(-s.bytes()), k.rows)
 	for i := range 4 {
-		if weights := k.job.at("Weights").Offset(16 * i); s.wide() {
+		weights := k.job.at("Weights").Offset(16 * i)
+		if s.wide() {
 			VBROADCASTF64X2(weights, s.vec(4+i))
 		} else {
 			VBROADCASTF128(weights, s.vec(4+i))
@@ -56,7 +60,7 @@ func (k packKernel) put(to reg.Register, width int) {
 		VMOVUPD(k.vec(0), Mem{Base: to})
 		return
 	}
-	VPERMILPD(U8(0x55), k.vec(0), k.vec(1))
+	VPERMILPD(U8(swapPairs), k.vec(0), k.vec(1))
 	for column := range 2 {
 		VMULPD(k.vec(0), k.vec(4+2*column), k.vec(2))
 		VFMADD231PD(k.vec(1), k.vec(5+2*column), k.vec(2))
@@ -66,7 +70,8 @@ func (k packKernel) put(to reg.Register, width int) {
 
 func (k packKernel) downColumns(width int) {
 	column, register := newLabel("column"), newLabel("register")
-	left, row, ahead := k.job.load("Cols"), GP64(), GP64()
+	left := k.job.load("Cols")
+	row, ahead := GP64(), GP64()
 	Label(column)
 	XORQ(row, row)
 	LEAQ(Mem{Base: k.src, Index: k.colStride, Scale: 4}, ahead)
@@ -86,7 +91,9 @@ func (k packKernel) downColumns(width int) {
 
 // acrossRows follows as many complex rows at once as fill a register.
 func (k packKernel) acrossRows() {
-	row, from, left, stride, triple := GP64(), GP64(), GP64(), k.job.loadBytes("RowStride"), GP64()
+	row, from, left := GP64(), GP64(), GP64()
+	stride := k.job.loadBytes("RowStride")
+	triple := GP64()
 	LEAQ(Mem{Base: stride, Index: stride, Scale: 2}, triple)
 	XORQ(row, row)
 	Label("rows")

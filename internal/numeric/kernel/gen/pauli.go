@@ -42,7 +42,9 @@ func (s isa) pauli() {
 	k := pauliKernel{isa: s, entry: record{"PauliEntry", GP64()}, place: GP64()}
 	k.program = record{"PauliProgram", Load(Param("p"), GP64())}
 	k.step = record{"PauliStep", Load(Param("s"), GP64())}
-	k.x, k.tables, k.start = k.step.load("X"), k.program.load("Tables"), k.step.load("From")
+	k.x = k.step.load("X")
+	k.tables = k.program.load("Tables")
+	k.start = k.step.load("From")
 	blockSize := k.totals() * s.lanes
 
 	Label("block")
@@ -51,7 +53,8 @@ func (s isa) pauli() {
 	MOVQ(k.start, k.place)
 	SUBQ(k.step.at("Origin"), k.place)
 	k.prefetch(0)
-	number, diagonal := GP64(), k.program.load("Diagonal")
+	number := GP64()
+	diagonal := k.program.load("Diagonal")
 	MOVQ(k.start, number)
 	SHRQ(U8(bits.TrailingZeros(uint(blockSize))), number)
 	VBROADCASTSD(Mem{Base: diagonal, Index: number, Scale: 8}, k.spare(0))
@@ -82,7 +85,8 @@ func (s isa) pauli() {
 // prefetch asks for a block's worth of one of the step's Ahead.
 func (k pauliKernel) prefetch(which int) {
 	const sliceBytes, lineBytes = 24, 64
-	ahead, done, skip := GP64(), GP64(), newLabel("prefetched")
+	ahead, done := GP64(), GP64()
+	skip := newLabel("prefetched")
 	MOVQ(k.step.at("Ahead").Offset(sliceBytes*which), ahead)
 	TESTQ(ahead, ahead)
 	JZ(LabelRef(skip))
@@ -96,7 +100,9 @@ func (k pauliKernel) prefetch(which int) {
 
 // entries adds every entry of one kind to the totals.
 func (k pauliKernel) entries(count Mem, move, weight int) {
-	loop, next, done := newLabel("entry"), newLabel("next"), newLabel("done")
+	loop := newLabel("entry")
+	next := newLabel("next")
+	done := newLabel("done")
 	left := GP64()
 	MOVQ(count, left)
 	TESTQ(left, left)
@@ -106,10 +112,12 @@ func (k pauliKernel) entries(count Mem, move, weight int) {
 	scale, tableAt := k.entry.at("Scale"), k.entry.at("Table")
 	if weight != weightFixed {
 		selector := k.selector()
-		scale, tableAt = scale.Idx(selector, 8), tableAt.Idx(selector, 4)
+		scale = scale.Idx(selector, 8)
+		tableAt = tableAt.Idx(selector, 4)
 		jumpIfZero(scale, next)
 	}
-	factor, order, shuffled, weighted := k.spare(0), k.spare(1), k.spare(2), k.spare(3)
+	factor, order := k.spare(0), k.spare(1)
+	shuffled, weighted := k.spare(2), k.spare(3)
 	table := GP64()
 	MOVL(tableAt, table.As32())
 	LEAQ(Mem{Base: k.tables, Index: table, Scale: 8}, table)
@@ -153,7 +161,8 @@ func (k pauliKernel) sources(source reg.GPVirtual, move int) func(i int) (int, M
 		LEAQ(Mem{Base: k.x, Index: source, Scale: 8}, source)
 		return func(r int) (int, Mem) { return r, Mem{Base: source, Disp: r * k.bytes()} }
 	}
-	bases, within := [2]reg.GPVirtual{GP64(), GP64()}, GP64()
+	bases := [2]reg.GPVirtual{GP64(), GP64()}
+	within := GP64()
 	MOVQ(source, within)
 	ANDQ(U8(k.lanes), within)
 	XORQ(within, source)
@@ -165,10 +174,12 @@ func (k pauliKernel) sources(source reg.GPVirtual, move int) func(i int) (int, M
 		if i%2 == 0 && pair > 0 {
 			XORQ(U8(2*k.lanes<<bits.TrailingZeros(uint(pair))), source)
 		}
-		return 2*(pair^pair>>1) + i%2, Mem{Base: bases[i%2], Index: source, Scale: 8}
+		grayCode := pair ^ pair>>1
+		return 2*grayCode + i%2, Mem{Base: bases[i%2], Index: source, Scale: 8}
 	}
 }
 
+// selector computes the current entry's selector, as PauliEntry of package kernel defines it.
 func (k pauliKernel) selector() reg.GPVirtual {
 	selector := GP64()
 	XORQ(selector, selector)
@@ -188,16 +199,19 @@ func (k pauliKernel) loadLaneOrder(flip reg.Register, order reg.Physical) {
 	var words []uint64
 	for low := range uint64(8) {
 		for lane := range uint64(8) {
-			words = append(words, 2*(lane^low)|(2*(lane^low)+1)<<32)
+			firstHalf := 2 * (lane ^ low) // VPERMPS moves a float64 as two halves.
+			words = append(words, firstHalf|(firstHalf+1)<<32)
 		}
 	}
-	orders, row := constant("laneOrders", words...), GP64()
+	orders := constant("laneOrders", words...)
+	row := GP64()
 	MOVQ(flip, row)
 	ANDQ(U8(k.lanes-1), row)
 	SHLQ(U8(6), row)
 	VMOVUPD(Mem{Base: orders, Index: row, Scale: 1}, order)
 }
 
+// storeBlock finishes the step for one block, from the totals.
 func (k pauliKernel) storeBlock() {
 	out := k.step.load("Out")
 	VBROADCASTSD(k.step.at("Alpha"), k.spare(0))

@@ -10,9 +10,11 @@ func (s isa) rotate() {
 	const columnBytes = 32 * 8
 	function("rotate"+s.name, "func(strip, rotations []float64)")
 	column := Load(Param("strip").Base(), GP64())
-	pair, left := Load(Param("rotations").Base(), GP64()), Load(Param("rotations").Len(), GP64())
+	pair := Load(Param("rotations").Base(), GP64())
+	left := Load(Param("rotations").Len(), GP64())
 	carried := columnBytes / s.bytes()
-	cos, sin, next, done := s.vec(8), s.vec(9), s.vec(10), s.vec(11)
+	cos, sin := s.vec(8), s.vec(9)
+	next, done := s.vec(10), s.vec(11)
 	for r := range carried {
 		VMOVUPD(Mem{Base: column, Disp: r * s.bytes()}, s.vec(r))
 	}

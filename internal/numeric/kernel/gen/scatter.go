@@ -8,12 +8,17 @@ import (
 // scatter holds a source line in registers while it is added to its targets.
 func (s isa) scatter() {
 	const lineShift, lineBytes = 8, 32 * 8
+	const linesAhead = 12
 	function("scatter"+s.name, "func(s *struct{})")
 	job := record{"Scatter", Load(Param("s"), GP64())}
-	start, index, weights := job.load("Starts"), job.load("Index"), job.load("Weights")
+	start := job.load("Starts")
+	index := job.load("Index")
+	weights := job.load("Weights")
 	src, dst := job.load("Src"), job.load("Dst")
-	weightStride, srcStride := job.loadBytes("WeightStride"), job.loadBytes("SrcStride")
-	left, p, target, ahead := GP64(), GP64(), GP64(), GP64()
+	weightStride := job.loadBytes("WeightStride")
+	srcStride := job.loadBytes("SrcStride")
+	left, p := GP64(), GP64()
+	target, ahead := GP64(), GP64()
 	MOVQ(job.at("Starts").Offset(8), left)
 	DECQ(left)
 	JLE(LabelRef("end"))
@@ -21,7 +26,7 @@ func (s isa) scatter() {
 	MOVQ(p, target)
 	IMULQ(weightStride, target)
 	ADDQ(target, weights)
-	IMUL3Q(U32(12), srcStride, ahead)
+	IMUL3Q(U32(linesAhead), srcStride, ahead)
 	held := lineBytes / s.bytes()
 	weight, sum := s.vec(8), s.vec(9)
 

@@ -47,9 +47,16 @@ func (s isa) tile() {
 	}
 }
 
+// tileRegisters names the registers that hold a tile's sums, and the spare ones after them.
+func (s isa) tileRegisters(height int) (sum func(i, j int) reg.Physical, spare func(i int) reg.Physical) {
+	sum = func(i, j int) reg.Physical { return s.vec(j*height + i) }
+	spare = func(i int) reg.Physical { return s.vec(tileCols*height + i) }
+	return sum, spare
+}
+
+// tileBody multiplies a tile that is height registers tall, stores it and returns.
 func (s isa) tileBody(t record, columns []reg.GPVirtual, height int, partial bool) {
-	sum := func(i, j int) reg.Physical { return s.vec(j*height + i) }
-	spare := func(i int) reg.Physical { return s.vec(tileCols*height + i) }
+	sum, spare := s.tileRegisters(height)
 	masked := func(i int) bool { return partial && i == height-1 }
 
 	c, cStride := t.load("C"), t.loadBytes("CStride")
@@ -61,7 +68,10 @@ func (s isa) tileBody(t record, columns []reg.GPVirtual, height int, partial boo
 		ADDQ(cStride, c)
 	}
 
-	a, aStride, bStride, left := t.load("A"), t.loadBytes("AStride"), t.loadBytes("BRowStride"), t.load("K")
+	a := t.load("A")
+	aStride := t.loadBytes("AStride")
+	bStride := t.loadBytes("BRowStride")
+	left := t.load("K")
 	offset := GP64()
 	XORQ(offset, offset)
 	loop := newLabel("loop")
@@ -79,8 +89,13 @@ func (s isa) tileBody(t record, columns []reg.GPVirtual, height int, partial boo
 	ADDQ(bStride, offset)
 	DECQ(left)
 	JNZ(LabelRef(loop))
+	s.storeTile(t, height, masked)
+}
 
-	c, cStride = t.load("C"), t.loadBytes("CStride")
+// storeTile sets C to Alpha times the sums plus Beta·C, and returns.
+func (s isa) storeTile(t record, height int, masked func(i int) bool) {
+	sum, spare := s.tileRegisters(height)
+	c, cStride := t.load("C"), t.loadBytes("CStride")
 	VBROADCASTSD(t.at("Alpha"), spare(0))
 	VBROADCASTSD(t.at("Beta"), spare(1))
 	overwrite := newLabel("overwrite")

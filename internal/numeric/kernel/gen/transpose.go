@@ -9,19 +9,15 @@ import (
 // transpose moves 4×4 squares; rows and cols are positive multiples of 4.
 func transpose() {
 	function("transposeAVX2", "func(dst []float64, dstStride int, src []float64, srcStride, rows, cols int)")
-	dst, src := Load(Param("dst").Base(), GP64()), Load(Param("src").Base(), GP64())
+	dst := Load(Param("dst").Base(), GP64())
+	src := Load(Param("src").Base(), GP64())
 	cols := Load(Param("cols"), GP64())
 	lines := func(strideName string) (stride reg.Register, line func(base reg.Register, i int) Mem) {
 		stride = Load(Param(strideName), GP64())
 		SHLQ(U8(3), stride)
 		triple := GP64()
 		LEAQ(Mem{Base: stride, Index: stride, Scale: 2}, triple)
-		return stride, func(base reg.Register, i int) Mem {
-			return []Mem{
-				{Base: base}, {Base: base, Index: stride, Scale: 1},
-				{Base: base, Index: stride, Scale: 2}, {Base: base, Index: triple, Scale: 1},
-			}[i]
-		}
+		return stride, func(base reg.Register, i int) Mem { return times(base, stride, triple, i) }
 	}
 	dstStride, dstLine := lines("dstStride")
 	srcStride, srcLine := lines("srcStride")

@@ -12,7 +12,8 @@ const unroll = 4
 // register 8 and y into register 9 (unless y is only written), and runs body.
 // The register that body returns, if any, is stored to y.
 func (s isa) sweep(readY bool, body func(slot int) reg.Physical) {
-	x, y := Load(Param("x").Base(), GP64()), Load(Param("y").Base(), GP64())
+	x := Load(Param("x").Base(), GP64())
+	y := Load(Param("y").Base(), GP64())
 	left := Load(Param("x").Len(), GP64())
 	piece := func(slot int, masked bool) {
 		s.load(Mem{Base: x, Disp: slot * s.bytes()}, s.vec(8), masked)
@@ -59,7 +60,7 @@ func (s isa) fold(first int) {
 }
 
 // swapParts exchanges the real and imaginary parts of register 8.
-func (s isa) swapParts() { VPERMILPD(U8(0x55), s.vec(8), s.vec(8)) }
+func (s isa) swapParts() { VPERMILPD(U8(swapPairs), s.vec(8), s.vec(8)) }
 
 func parameter(name string) Mem {
 	resolved, err := Param(name).Resolve()
