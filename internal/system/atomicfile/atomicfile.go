@@ -27,8 +27,11 @@ type File struct {
 // Check returns an error if Write is bound to fail, so that no work is wasted.
 func Check(name string) error {
 	to, err := locate(name)
-	if err != nil || to.inPlace {
+	if err != nil {
 		return blame(name, err)
+	}
+	if to.inPlace {
+		return nil
 	}
 	var d draft
 	defer d.discard()

@@ -31,7 +31,11 @@ func Workers(workers, n int, task func(worker, i int)) {
 	}
 	var next atomic.Int64
 	drain := func(worker int) {
-		for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
+		for {
+			i := int(next.Add(1)) - 1
+			if i >= n {
+				return
+			}
 			task(worker, i)
 		}
 	}
@@ -47,16 +51,17 @@ func Workers(workers, n int, task func(worker, i int)) {
 // once ctx is done, and the first error is returned.
 func Try(ctx context.Context, workers, n int, task func(worker, i int) error) error {
 	var failure atomic.Pointer[error]
+	fail := func(err error) { failure.CompareAndSwap(nil, &err) }
 	Workers(workers, n, func(worker, i int) {
 		if failure.Load() != nil {
 			return
 		}
-		err := ctx.Err()
-		if err == nil {
-			err = task(worker, i)
+		if err := ctx.Err(); err != nil {
+			fail(err)
+			return
 		}
-		if err != nil {
-			failure.CompareAndSwap(nil, &err)
+		if err := task(worker, i); err != nil {
+			fail(err)
 		}
 	})
 	if err := failure.Load(); err != nil {

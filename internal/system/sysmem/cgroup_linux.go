@@ -40,7 +40,8 @@ func cgroupLimits(root fs.FS) (limits []limit) {
 		if len(fields) != 3 {
 			continue
 		}
-		controllers, group := fields[1], path.Clean("/"+fields[2])
+		controllers := fields[1]
+		group := path.Clean("/" + fields[2])
 		switch {
 		case controllers == "":
 			limits = append(limits, cgroupV2.limitsFrom(root, group)...)

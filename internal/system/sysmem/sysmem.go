@@ -139,7 +139,7 @@ func Bytes[T num.Scalar](dims ...int) float64 {
 // Format writes a size in binary units.
 func Format(bytes float64) string {
 	for _, unit := range []string{"B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"} {
-		if bytes < 999.5 {
+		if bytes < 999.5 { // Any more would round to four digits.
 			return fmt.Sprintf("%.3g %s", bytes, unit)
 		}
 		bytes /= 1024
@@ -149,8 +149,9 @@ func Format(bytes float64) string {
 
 // Make returns n zeros, on huge pages when they pay and the system has them.
 func Make[T num.Scalar](n int) []T {
+	const hugePageBytes = 2 << 20
 	bytes := Bytes[T](n)
-	if bytes < 2<<20 {
+	if bytes < hugePageBytes {
 		return make([]T, n)
 	}
 	// Go allocates first and collects later, and never gives addresses back. Under a limit

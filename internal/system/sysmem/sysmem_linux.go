@@ -5,9 +5,10 @@ import (
 	"os"
 	"strconv"
 	"strings"
-	"unsafe"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
 )
 
 func sharedLimits() []limit { return sharedLimitsIn(os.DirFS("/")) }
@@ -41,6 +42,5 @@ func findNumber(text, key string) (float64, bool) {
 }
 
 func preferHugePages(data []float64) {
-	bytes := unsafe.Slice((*byte)(unsafe.Pointer(&data[0])), 8*len(data))
-	_ = unix.Madvise(bytes, unix.MADV_HUGEPAGE) // Only a hint.
+	_ = unix.Madvise(num.Bytes(data), unix.MADV_HUGEPAGE) // It is only a hint.
 }

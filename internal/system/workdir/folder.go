@@ -6,34 +6,15 @@ package workdir
 
 import (
 	"crypto/sha256"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
 	"math"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"sync/atomic"
 )
-
-const (
-	formatVersion = 1
-	manifestName  = "kronsketch-work.json"
-)
-
-// Identity is what all work in a folder has in common.
-type Identity struct {
-	Hamiltonian string `json:"hamiltonian"` // A digest.
-	Seed        uint64 `json:"seed"`
-	Ranks       int    `json:"ranks"`
-}
-
-type manifest struct {
-	Version int `json:"kronsketch_work_version"`
-	Identity
-}
 
 // Digest returns a short name for some text.
 func Digest(text string) string { return fmt.Sprintf("%x", sha256.Sum256([]byte(text)))[:20] }
@@ -41,12 +22,12 @@ func Digest(text string) string { return fmt.Sprintf("%x", sha256.Sum256([]byte(
 // Folder is one rank's view of a work folder. Its methods are safe for concurrent use on different pieces.
 type Folder struct {
 	Path    string
-	Damaged atomic.Int64 // The pieces that failed their check.
+	Damaged atomic.Int64 // It counts the pieces that failed their check.
 	// Unlocked is set if the file system has no locks, so that nothing keeps a second process out.
 	Unlocked bool
 
 	identity Identity
-	prefix   string // Of this rank's files.
+	prefix   string // The names of this rank's files start with it.
 	lock     *os.File
 }
 
@@ -58,56 +39,39 @@ func Inspect(path string, identity Identity, rank int) (*Folder, error) {
 	return f, err
 }
 
+// jobPrefix returns how the names of every rank's files start.
 func (f *Folder) jobPrefix() string {
-	return "kronsketch-" + Digest(fmt.Sprintf("%d %s %d %d", formatVersion, f.identity.Hamiltonian, f.identity.Seed, f.identity.Ranks))[:12] + "-"
-}
-
-// checkManifest reports whether the manifest is in order, or returns an error if it may not be rewritten.
-func (f *Folder) checkManifest() (sound bool, err error) {
-	text, err := os.ReadFile(filepath.Join(f.Path, manifestName))
-	if errors.Is(err, fs.ErrNotExist) {
-		return false, nil
-	}
-	if err != nil {
-		return false, f.failure("read", err)
-	}
-	const remedy = "name another folder, or empty this one"
-	var m manifest
-	switch malformed := json.Unmarshal(text, &m); {
-	case m.Version > formatVersion:
-		return false, fmt.Errorf("the work folder %s has format version %d, and this program reads version %d; use a newer kronsketch", f.Path, m.Version, formatVersion)
-	case malformed == nil && m == manifest{formatVersion, f.identity}:
-		return true, nil
-	case slices.ContainsFunc(f.names(f.jobPrefix()), func(name string) bool { return strings.HasSuffix(name, pieceSuffix) }):
-		return false, nil // The pieces show that it is the manifest which is damaged.
-	case malformed != nil || m.Version < 1:
-		return false, fmt.Errorf("the work folder %s has a %s that is damaged or not ours; %s", f.Path, manifestName, remedy)
-	case m.Hamiltonian != f.identity.Hamiltonian:
-		return false, fmt.Errorf("the work folder %s holds the work of another Hamiltonian; %s", f.Path, remedy)
-	case m.Seed != f.identity.Seed:
-		return false, fmt.Errorf("the work folder %s holds the work of seed %d, not %d; use that seed, %s", f.Path, m.Seed, f.identity.Seed, remedy)
-	}
-	return false, fmt.Errorf("the work folder %s holds the work of %d ranks, not %d; use as many, %s", f.Path, m.Ranks, f.identity.Ranks, remedy)
+	const digits = 12
+	job := fmt.Sprintf("%d %s %d %d", formatVersion, f.identity.Hamiltonian, f.identity.Seed, f.identity.Ranks)
+	return "kronsketch-" + Digest(job)[:digits] + "-"
 }
 
 // Open creates the folder if need be, and keeps other processes out until Close.
-func (f *Folder) Open() (err error) {
+func (f *Folder) Open() error {
 	if err := os.MkdirAll(f.Path, 0o777); err != nil {
 		return f.failure("create", err)
 	}
 	// The lock's name does not depend on the job, so that two jobs cannot both claim an empty folder.
 	lockName := filepath.Join(f.Path, "kronsketch-"+strings.TrimPrefix(f.prefix, f.jobPrefix())+"lock")
-	if f.lock, err = os.OpenFile(lockName, os.O_RDWR|os.O_CREATE, 0o666); err != nil {
+	lock, err := os.OpenFile(lockName, os.O_RDWR|os.O_CREATE, 0o666)
+	if err != nil {
 		return f.failure("write to", err)
 	}
-	defer func() {
-		if err != nil {
-			f.Close()
-		}
-	}()
+	f.lock = lock
+	if err := f.claim(); err != nil {
+		f.Close()
+		return err
+	}
+	return nil
+}
+
+// claim takes the lock, clears away half-written files, and leaves a sound manifest.
+func (f *Folder) claim() error {
 	taken, err := tryLock(f.lock)
-	if f.Unlocked = err != nil; taken {
-		return fmt.Errorf("the work folder %s is in use by another process; wait for it, or name another folder", f.Path)
+	f.Unlocked = err != nil
+	if taken {
+		return fmt.Errorf("the work folder %s is in use by another process; wait for it, or name another folder",
+			f.Path)
 	}
 	sound, err := f.checkManifest()
 	if err != nil {
@@ -121,16 +85,13 @@ func (f *Folder) Open() (err error) {
 	if sound {
 		return nil
 	}
-	text, err := json.Marshal(manifest{formatVersion, f.identity})
-	if err != nil {
-		return err
-	}
-	return f.replace(filepath.Join(f.Path, manifestName), f.prefix+"manifest", true, append(text, '\n'))
+	return f.writeManifest()
 }
 
 // Close lets other processes in.
 func (f *Folder) Close() { _ = f.lock.Close() } // Nothing was written to it.
 
+// names returns the names of the regular files that start with a prefix.
 func (f *Folder) names(prefix string) (names []string) {
 	entries, _ := os.ReadDir(f.Path) // A folder that cannot be read holds no work.
 	for _, entry := range entries {
@@ -141,6 +102,7 @@ func (f *Folder) names(prefix string) (names []string) {
 	return names
 }
 
+// failure names the folder in an error, in the place of a file inside it.
 func (f *Folder) failure(verb string, err error) error {
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		err = pathErr.Err
@@ -155,11 +117,17 @@ func (f *Folder) Room(series string) (taken, free float64) {
 			taken += float64(info.Size())
 		}
 	}
-	for path := filepath.Clean(f.Path); ; path = filepath.Dir(path) {
+	return taken, freeSpaceNear(f.Path)
+}
+
+// freeSpaceNear asks the nearest folder on a path that exists. If none answers, there is no known limit.
+func freeSpaceNear(path string) float64 {
+	for path = filepath.Clean(path); ; path = filepath.Dir(path) {
 		if free, err := freeSpace(path); err == nil {
-			return taken, free
-		} else if path == filepath.Dir(path) {
-			return taken, math.MaxInt64
+			return free
+		}
+		if path == filepath.Dir(path) {
+			return math.MaxInt64
 		}
 	}
 }

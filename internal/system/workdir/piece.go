@@ -2,7 +2,6 @@ package workdir
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/binary"
 	"encoding/gob"
 	"errors"
@@ -34,20 +33,34 @@ func (f *Folder) replace(path, partName string, durable bool, contents ...[]byte
 	if err != nil {
 		return f.failure("write to", err)
 	}
+	if err := fillAndRename(part, path, durable, contents); err != nil {
+		_ = os.Remove(part.Name()) // If this fails, the next run removes it.
+		return fmt.Errorf("%w; what is stored is intact, so make room and run the same command again",
+			f.failure("write to", err))
+	}
+	return nil
+}
+
+// fillAndRename writes an open file, closes it, and moves it to path.
+func fillAndRename(part *os.File, path string, durable bool, contents [][]byte) error {
+	if err := fill(part, durable, contents); err != nil {
+		_ = part.Close() // The first error is the cause.
+		return err
+	}
+	if err := part.Close(); err != nil {
+		return err
+	}
+	return os.Rename(part.Name(), path)
+}
+
+func fill(file *os.File, durable bool, contents [][]byte) error {
 	for _, content := range contents {
-		if err == nil {
-			_, err = part.Write(content)
+		if _, err := file.Write(content); err != nil {
+			return err
 		}
 	}
-	if durable && err == nil {
-		err = part.Sync()
-	}
-	if err = cmp.Or(err, part.Close()); err == nil {
-		err = os.Rename(part.Name(), path)
-	}
-	if err != nil {
-		_ = os.Remove(part.Name()) // The next run would.
-		return fmt.Errorf("%w; what is stored is intact, so make room and run the same command again", f.failure("write to", err))
+	if durable {
+		return file.Sync()
 	}
 	return nil
 }
@@ -58,54 +71,68 @@ func Save[R any](f *Folder, name string, record R, data []byte) error {
 	if err := gob.NewEncoder(&encoded).Encode(record); err != nil {
 		return err
 	}
-	sum := crc32.Update(crc32.Update(crc32.Checksum([]byte(f.prefix+name), castagnoli), castagnoli, encoded.Bytes()), castagnoli, data)
-	header := binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64(nil, uint64(encoded.Len())), uint64(len(data)))
-	return f.replace(f.pathOf(name), f.prefix+name, false, binary.LittleEndian.AppendUint32(header, sum), encoded.Bytes(), data)
+	sum := crc32.Checksum([]byte(f.prefix+name), castagnoli)
+	sum = crc32.Update(sum, castagnoli, encoded.Bytes())
+	sum = crc32.Update(sum, castagnoli, data)
+	header := binary.LittleEndian.AppendUint64(nil, uint64(encoded.Len()))
+	header = binary.LittleEndian.AppendUint64(header, uint64(len(data)))
+	header = binary.LittleEndian.AppendUint32(header, sum)
+	return f.replace(f.pathOf(name), f.prefix+name, false, header, encoded.Bytes(), data)
 }
 
 // Load returns a piece's record and fills data, or reports that there is no sound piece with that much data.
 func Load[R any](f *Folder, name string, data []byte) (record R, found bool) {
 	encoded, err := f.read(name, data)
-	if err == nil {
-		err = gob.NewDecoder(bytes.NewReader(encoded)).Decode(&record)
+	if errors.Is(err, fs.ErrNotExist) {
+		return record, false
 	}
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+	if err != nil {
 		f.Damaged.Add(1)
+		return record, false
 	}
-	return record, err == nil
+	if err := gob.NewDecoder(bytes.NewReader(encoded)).Decode(&record); err != nil {
+		f.Damaged.Add(1)
+		return record, false
+	}
+	return record, true
 }
 
 var errDamaged = errors.New("the piece is damaged")
 
+// read checks a piece, fills data, and returns the record still encoded.
 func (f *Folder) read(name string, data []byte) (encoded []byte, err error) {
 	file, err := os.Open(f.pathOf(name))
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = file.Close() }() // It was only read.
-	header := make([]byte, headerBytes)
 	info, err := file.Stat()
-	if err == nil {
-		_, err = io.ReadFull(file, header)
-	}
 	if err != nil {
 		return nil, err
 	}
+	header := make([]byte, headerBytes)
+	if _, err := io.ReadFull(file, header); err != nil {
+		return nil, err
+	}
+	recordBytes := binary.LittleEndian.Uint64(header)
+	dataBytes := binary.LittleEndian.Uint64(header[8:])
+	storedSum := binary.LittleEndian.Uint32(header[16:])
 	length := info.Size() - headerBytes - int64(len(data))
-	if length < 0 || binary.LittleEndian.Uint64(header) != uint64(length) || binary.LittleEndian.Uint64(header[8:]) != uint64(len(data)) {
+	if length < 0 || recordBytes != uint64(length) || dataBytes != uint64(len(data)) {
 		return nil, errDamaged
 	}
 	encoded = make([]byte, length)
 	sum := crc32.Checksum([]byte(f.prefix+name), castagnoli)
+	const chunkBytes = 1 << 19 // A chunk is summed while it is still in cache.
 	for _, content := range [][]byte{encoded, data} {
-		for chunk := range slices.Chunk(content, 1<<19) { // Summed while in cache.
+		for chunk := range slices.Chunk(content, chunkBytes) {
 			if _, err := io.ReadFull(file, chunk); err != nil {
 				return nil, err
 			}
 			sum = crc32.Update(sum, castagnoli, chunk)
 		}
 	}
-	if sum != binary.LittleEndian.Uint32(header[16:]) {
+	if sum != storedSum {
 		return nil, errDamaged
 	}
 	return encoded, nil
@@ -114,17 +141,26 @@ func (f *Folder) read(name string, data []byte) (encoded []byte, err error) {
 // ReadEnd fills dst from a piece's data, starting so many bytes before its end. It does
 // not check the piece, so this run must have saved or loaded it.
 func (f *Folder) ReadEnd(name string, before int64, dst []byte) error {
-	file, err := os.Open(f.pathOf(name))
-	if err == nil {
-		if _, err = file.Seek(-before, io.SeekEnd); err == nil {
-			_, err = io.ReadFull(file, dst)
-		}
-		err = cmp.Or(err, file.Close())
-	}
-	if err != nil {
+	if err := readEnd(f.pathOf(name), before, dst); err != nil {
 		return fmt.Errorf("%w; run the same command again", f.failure("read", err))
 	}
 	return nil
+}
+
+func readEnd(path string, before int64, dst []byte) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	if _, err := file.Seek(-before, io.SeekEnd); err != nil {
+		_ = file.Close() // The first error is the cause.
+		return err
+	}
+	if _, err := io.ReadFull(file, dst); err != nil {
+		_ = file.Close() // The first error is the cause.
+		return err
+	}
+	return file.Close()
 }
 
 // List returns the rest of each piece's name that starts with a prefix.

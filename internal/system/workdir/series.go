@@ -15,24 +15,36 @@ type Series struct {
 	name string
 
 	mutex  sync.Mutex
-	stages map[int][]float64 // Rising.
+	stages map[int][]float64 // For each thing, they rise.
 }
 
 // Series lists the pieces that are there.
 func (f *Folder) Series(name string) *Series {
 	s := &Series{Folder: f, name: name + "-", stages: map[int][]float64{}}
 	for _, ending := range f.List(s.name) {
-		number, stage, _ := strings.Cut(ending, "-")
-		i, numberErr := strconv.Atoi(number)
-		bits, stageErr := strconv.ParseUint(stage, 16, 64)
-		if value := math.Float64frombits(bits); numberErr == nil && stageErr == nil && value > 0 && s.Name(i, value) == s.name+ending {
-			s.Add(i, value)
+		if i, stage, ok := s.parse(ending); ok {
+			s.Add(i, stage)
 		}
 	}
 	return s
 }
 
-// Name returns that of a piece.
+// parse undoes [Series.Name] for the part after the series' own name. It accepts no other spelling.
+func (s *Series) parse(ending string) (i int, stage float64, ok bool) {
+	number, hex, _ := strings.Cut(ending, "-")
+	i, err := strconv.Atoi(number)
+	if err != nil {
+		return 0, 0, false
+	}
+	bits, err := strconv.ParseUint(hex, 16, 64)
+	if err != nil {
+		return 0, 0, false
+	}
+	stage = math.Float64frombits(bits)
+	return i, stage, stage > 0 && s.Name(i, stage) == s.name+ending
+}
+
+// Name returns the name of the piece for thing i at a stage.
 func (s *Series) Name(i int, stage float64) string {
 	return fmt.Sprintf("%s%d-%016x", s.name, i, math.Float64bits(stage))
 }
@@ -62,7 +74,8 @@ func (s *Series) Latest(i int, limit float64) float64 {
 func (s *Series) Drop(i int, stage float64) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	for ; len(s.stages[i]) > 0 && s.stages[i][0] < stage; s.stages[i] = s.stages[i][1:] {
+	for len(s.stages[i]) > 0 && s.stages[i][0] < stage {
 		s.Remove(s.Name(i, s.stages[i][0]))
+		s.stages[i] = s.stages[i][1:]
 	}
 }

@@ -11,7 +11,8 @@ import (
 
 // tryLock reports whether another process has the lock. The system frees it when its holder dies.
 func tryLock(file *os.File) (taken bool, err error) {
-	if err = unix.Flock(int(file.Fd()), unix.LOCK_EX|unix.LOCK_NB); errors.Is(err, unix.EWOULDBLOCK) {
+	err = unix.Flock(int(file.Fd()), unix.LOCK_EX|unix.LOCK_NB)
+	if errors.Is(err, unix.EWOULDBLOCK) {
 		return true, nil
 	}
 	return false, err

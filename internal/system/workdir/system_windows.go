@@ -9,7 +9,8 @@ import (
 
 // tryLock reports whether another process has the lock. The system frees it when its holder dies.
 func tryLock(file *os.File) (taken bool, err error) {
-	err = windows.LockFileEx(windows.Handle(file.Fd()), windows.LOCKFILE_EXCLUSIVE_LOCK|windows.LOCKFILE_FAIL_IMMEDIATELY, 0, 1, 0, &windows.Overlapped{})
+	const flags = windows.LOCKFILE_EXCLUSIVE_LOCK | windows.LOCKFILE_FAIL_IMMEDIATELY
+	err = windows.LockFileEx(windows.Handle(file.Fd()), flags, 0, 1, 0, &windows.Overlapped{})
 	if errors.Is(err, windows.ERROR_LOCK_VIOLATION) {
 		return true, nil
 	}
@@ -18,9 +19,10 @@ func tryLock(file *os.File) (taken bool, err error) {
 
 func freeSpace(path string) (float64, error) {
 	name, err := windows.UTF16PtrFromString(path)
-	var free uint64
-	if err == nil {
-		err = windows.GetDiskFreeSpaceEx(name, &free, nil, nil)
+	if err != nil {
+		return 0, err
 	}
+	var free uint64
+	err = windows.GetDiskFreeSpaceEx(name, &free, nil, nil)
 	return float64(free), err
 }
