@@ -18,11 +18,13 @@ func Cholesky[T Scalar](a Matrix[T]) (Matrix[T], error) {
 	if err != nil {
 		return Matrix[T]{}, err
 	}
+	// Make the scale an even power of two, which has an exact root.
 	if _, exponent := math.Frexp(scale); exponent%2 == 0 {
-		vec.ScaleReal(2, r.data) // An even power of two has an exact root.
+		vec.ScaleReal(2, r.data)
 		scale *= 2
 	}
-	if !cholesky(r) {
+	definite := cholesky(r)
+	if !definite {
 		return Matrix[T]{}, ErrNotPositiveDefinite
 	}
 	for j := range r.cols {
@@ -31,19 +33,29 @@ func Cholesky[T Scalar](a Matrix[T]) (Matrix[T], error) {
 	return r, unscale(r.data, math.Sqrt(scale))
 }
 
-// cholesky overwrites the upper triangle of a with its factor.
-func cholesky[T Scalar](a Matrix[T]) bool {
+// A larger matrix than this is factored by halves, so that most work is in products.
+const largestUnblockedCholesky = 32
+
+// cholesky overwrites the upper triangle of a with its factor. It stops at a pivot that is not positive.
+func cholesky[T Scalar](a Matrix[T]) (definite bool) {
 	n := a.rows
-	if n > 32 {
-		head, side, tail := a.Slice(0, n/2, 0, n/2), a.Slice(0, n/2, n/2, n), a.Slice(n/2, n, n/2, n)
-		if !cholesky(head) {
-			return false
-		}
-		substitute(head.H(), side, false)
-		gemm(tail, -1, side.H(), side, 1)
-		return cholesky(tail)
+	if n <= largestUnblockedCholesky {
+		return choleskyByColumns(a)
 	}
-	for j := range n {
+	head := a.Slice(0, n/2, 0, n/2)
+	side := a.Slice(0, n/2, n/2, n)
+	tail := a.Slice(n/2, n, n/2, n)
+	definite = cholesky(head)
+	if !definite {
+		return false
+	}
+	substitute(head.H(), side, false)
+	gemm(tail, -1, side.H(), side, 1) // This leaves the Schur complement.
+	return cholesky(tail)
+}
+
+func choleskyByColumns[T Scalar](a Matrix[T]) (definite bool) {
+	for j := range a.rows {
 		column := a.column(j)
 		for i := range j {
 			column[i] = (column[i] - vec.Dot(a.column(i)[:i], column)) / a.column(i)[i]

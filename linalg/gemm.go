@@ -39,6 +39,7 @@ func mul[T Scalar](a, b Matrix[T]) Matrix[T] {
 // Products of fewer multiplications than this are not worth waking a thread for.
 const threadedWork = 1 << 21
 
+// gemm is [Gemm] for operands that fit together and lie apart from c.
 func gemm[T Scalar](c Matrix[T], alpha T, a, b Matrix[T], beta T) {
 	if c.empty() {
 		return
@@ -51,15 +52,21 @@ func gemm[T Scalar](c Matrix[T], alpha T, a, b Matrix[T], beta T) {
 		c.Scale(beta)
 		beta = 1
 	}
+	// The kernels write plain columns, so conjugate or transpose the whole equation.
 	if c.conj {
-		c, a, b, alpha = c.Conj(), a.Conj(), b.Conj(), num.Conj(alpha)
+		c = c.Conj()
+		a = a.Conj()
+		b = b.Conj()
+		alpha = num.Conj(alpha)
 	}
 	if !c.contiguousColumns() {
-		c, a, b = c.T(), b.T(), a.T()
+		c = c.T()
+		a, b = b.T(), a.T()
 	}
 	width := num.Width[T]()
-	switch pieces := min(32, a.cols/2048, (1<<19)/(c.rows*c.cols)); {
-	case pieces >= 4:
+	pieces := min(mostDepthPieces, a.cols/leastPieceDepth, mostPartialEntries/(c.rows*c.cols))
+	switch {
+	case pieces >= leastDepthPieces:
 		gemmByDepth(c, alpha, a, b, beta, pieces)
 	case num.Product(c.rows, c.cols, a.cols, width, width) < threadedWork:
 		gemmSerial(c, alpha, a, b, num.Real(beta))
@@ -68,6 +75,15 @@ func gemm[T Scalar](c Matrix[T], alpha T, a, b Matrix[T], beta T) {
 	}
 }
 
+// These limits decide how the inner dimension of a product is cut. They must not depend on the
+// number of threads, since the cuts set the order of summation.
+const (
+	leastDepthPieces   = 4
+	mostDepthPieces    = 32
+	leastPieceDepth    = 2048
+	mostPartialEntries = 1 << 19 // It bounds the partial products together.
+)
+
 // gemmByDepth serves a small result with a long inner dimension, as in Y*·Y.
 func gemmByDepth[T Scalar](c Matrix[T], alpha T, a, b Matrix[T], beta T, pieces int) {
 	room := newScratch()
@@ -75,7 +91,8 @@ func gemmByDepth[T Scalar](c Matrix[T], alpha T, a, b Matrix[T], beta T, pieces 
 	partial := temporary[T](room, c.rows, c.cols*pieces)
 	piece := func(p int) Matrix[T] { return partial.ColRange(p*c.cols, (p+1)*c.cols) }
 	parallel.For(pieces, func(p int) {
-		from, to := p*a.cols/pieces, (p+1)*a.cols/pieces
+		from := p * a.cols / pieces
+		to := (p + 1) * a.cols / pieces
 		gemmSerial(piece(p), alpha, a.ColRange(from, to), b.RowRange(from, to), 0)
 	})
 	c.Scale(beta)
@@ -87,19 +104,26 @@ func gemmByDepth[T Scalar](c Matrix[T], alpha T, a, b Matrix[T], beta T, pieces 
 // gemmByArea gives each task a rectangle of the result. An entry is summed in
 // the same order however the rectangles fall.
 func gemmByArea[T Scalar](c Matrix[T], alpha T, a, b Matrix[T], beta float64) {
+	const (
+		mostTaskHeight = 512 // It counts float64 values.
+		leastTaskTiles = 8   // A task is at least this many tiles wide.
+		tasksPerThread = 4   // With so many, an uneven share costs little.
+	)
 	tileRows := kernel.Best.TileRows() / num.Width[T]()
 	threads := parallel.Threads()
-	rows := min(512/num.Width[T](), tileRows*num.CeilDiv(c.rows, threads*tileRows))
+	rows := min(mostTaskHeight/num.Width[T](), tileRows*num.CeilDiv(c.rows, threads*tileRows))
 	down := num.CeilDiv(c.rows, rows)
 	across := 1
-	if down%threads != 0 && down < 4*threads {
-		across = num.CeilDiv(4*threads, down)
+	if down%threads != 0 && down < tasksPerThread*threads {
+		across = num.CeilDiv(tasksPerThread*threads, down)
 	}
-	cols := kernel.TileCols * max(8, num.CeilDiv(c.cols, across*kernel.TileCols))
+	cols := kernel.TileCols * max(leastTaskTiles, num.CeilDiv(c.cols, across*kernel.TileCols))
 	across = num.CeilDiv(c.cols, cols)
 	parallel.For(down*across, func(task int) {
-		top, left := task%down*rows, task/down*cols
-		bottom, right := min(c.rows, top+rows), min(c.cols, left+cols)
+		top := task % down * rows
+		left := task / down * cols
+		bottom := min(c.rows, top+rows)
+		right := min(c.cols, left+cols)
 		gemmSerial(c.Slice(top, bottom, left, right), alpha, a.RowRange(top, bottom), b.ColRange(left, right), beta)
 	})
 }

@@ -15,6 +15,9 @@ const (
 	blockCols  = 1032
 )
 
+// A real A that spans no more values than this is read where it lies.
+const largestUnpacked = 8192
+
 type packBuffers struct {
 	a [blockRows * blockDepth]float64
 	b [blockDepth * blockCols]float64
@@ -32,7 +35,8 @@ func gemmSerial[T Scalar](c Matrix[T], alpha T, a, b Matrix[T], beta float64) {
 	defer packPool.Put(buffers)
 
 	// Packing a real A does not pay if it is small or barely reused.
-	direct := width == 1 && a.contiguousColumns() && (a.colStride*a.cols <= 8192 || c.cols <= kernel.TileCols)
+	direct := width == 1 && a.contiguousColumns() &&
+		(a.colStride*a.cols <= largestUnpacked || c.cols <= kernel.TileCols)
 	tileRows := kernel.Best.TileRows()
 	tile := kernel.Tile{Alpha: 1, AStride: tileRows, BRowStride: 1, CStride: c.colStride * width}
 	if width == 1 {
@@ -44,14 +48,18 @@ func gemmSerial[T Scalar](c Matrix[T], alpha T, a, b Matrix[T], beta float64) {
 		for near := 0; near < a.cols; near += blockDepth / width {
 			far := min(a.cols, near+blockDepth/width)
 			slab := storedColumns(b.Slice(near, far, left, right), buffers.b[:])
-			tile.K, tile.BColStride = (far-near)*width, slab.colStride*width
+			tile.K = (far - near) * width
+			tile.BColStride = slab.colStride * width
 			for top := 0; top < c.rows; top += blockRows / width {
 				bottom := min(c.rows, top+blockRows/width)
 				block := a.Slice(top, bottom, near, far)
-				panels, panelStep := buffers.a[:], tile.K
+				panels := buffers.a[:]
+				panelStep := tile.K
 				switch {
 				case direct:
-					panels, panelStep, tile.AStride = num.Floats(block.data), 1, block.colStride
+					panels = num.Floats(block.data)
+					panelStep = 1
+					tile.AStride = block.colStride
 				case width == 1:
 					packReal(panels, block, tileRows)
 				default:
@@ -66,11 +74,16 @@ func gemmSerial[T Scalar](c Matrix[T], alpha T, a, b Matrix[T], beta float64) {
 
 // sweepTiles covers c with tiles. The panel for row i of c starts at i·panelStep.
 func sweepTiles[T Scalar](tile *kernel.Tile, c Matrix[T], panels []float64, panelStep int, slab []float64) {
-	rows, tileRows, out := c.rows*num.Width[T](), kernel.Best.TileRows(), num.Floats(c.data)
+	rows := c.rows * num.Width[T]()
+	tileRows := kernel.Best.TileRows()
+	out := num.Floats(c.data)
 	for j := 0; j < c.cols; j += kernel.TileCols {
-		tile.N, tile.B = min(kernel.TileCols, c.cols-j), slab[j*tile.BColStride:]
+		tile.N = min(kernel.TileCols, c.cols-j)
+		tile.B = slab[j*tile.BColStride:]
 		for i := 0; i < rows; i += tileRows {
-			tile.M, tile.A, tile.C = min(tileRows, rows-i), panels[i*panelStep:], out[j*tile.CStride+i:]
+			tile.M = min(tileRows, rows-i)
+			tile.A = panels[i*panelStep:]
+			tile.C = out[j*tile.CStride+i:]
 			kernel.Best.Tile(tile)
 		}
 	}
@@ -97,13 +110,17 @@ func packReal[T Scalar](panels []float64, a Matrix[T], tileRows int) {
 		}
 		return
 	}
-	kernel.Best.Pack(&kernel.Pack{Dst: panels, Src: data, Rows: a.rows, Cols: a.cols, RowStride: 1, ColStride: a.colStride})
+	kernel.Best.Pack(&kernel.Pack{
+		Dst: panels, Src: data,
+		Rows: a.rows, Cols: a.cols,
+		RowStride: 1, ColStride: a.colStride,
+	})
 }
 
 // packComplex turns each column x of alpha·a into the two real columns that meet
 // the real and the imaginary part of an entry of B: x and ±i·x.
 func packComplex[T Scalar](panels []float64, a Matrix[T], alpha T, conjB bool) {
-	data, re, im := num.Floats(a.data), num.Real(alpha), num.Imag(alpha)
+	re, im := num.Real(alpha), num.Imag(alpha)
 	signA, signB := 1.0, 1.0
 	if a.conj {
 		signA = -1
@@ -112,7 +129,16 @@ func packComplex[T Scalar](panels []float64, a Matrix[T], alpha T, conjB bool) {
 		signB = -1
 	}
 	kernel.Best.Pack(&kernel.Pack{
-		Dst: panels, Src: data, Rows: 2 * a.rows, Cols: a.cols, RowStride: 2 * max(1, a.rowStride), ColStride: 2 * a.colStride,
-		Weights: [4][2]float64{{re, signA * re}, {-signA * im, im}, {-signB * im, -signB * signA * im}, {-signB * signA * re, signB * re}},
+		Dst: panels, Src: num.Floats(a.data),
+		Rows: 2 * a.rows, Cols: a.cols,
+		RowStride: 2 * max(1, a.rowStride), ColStride: 2 * a.colStride,
+		// A stored entry (u, v) gives x = (re + i·im)·(u + i·signA·v) by the first two pairs,
+		// and signB·i·x by the last two.
+		Weights: [4][2]float64{
+			{re, signA * re},
+			{-signA * im, im},
+			{-signB * im, -signB * signA * im},
+			{-signB * signA * re, signB * re},
+		},
 	})
 }

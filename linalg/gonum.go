@@ -70,7 +70,8 @@ func ToGonumComplex(m Matrix[complex128]) mat.CMatrix {
 }
 
 func rowMajorView[T Scalar](rows, cols, stride int, data []T) Matrix[T] {
-	return Matrix[T]{rows: rows, cols: cols, rowStride: stride, colStride: 1, data: data}.Slice(0, rows, 0, cols)
+	m := Matrix[T]{rows: rows, cols: cols, rowStride: stride, colStride: 1, data: data}
+	return m.Slice(0, rows, 0, cols) // This trims the storage to the last entry.
 }
 
 func fromEntries[T Scalar](rows, cols int, at func(i, j int) T) Matrix[T] {

@@ -13,11 +13,13 @@ const reflectorGroup = 24
 // makeReflector finds H = I − τ·v·v* with H*·x = β·e₁ for a real β. It
 // overwrites x with v, whose first entry is 1.
 func makeReflector[T Scalar](x []T) (beta float64, tau T) {
-	head, rest := x[0], vec.Norm(x[1:])
+	// The matrix is scaled to about 1, so this is far below its rounding error.
+	const negligible = 1e-280
+	head := x[0]
+	rest := vec.Norm(x[1:])
 	x[0] = 1
 	beta = -math.Copysign(math.Hypot(num.Abs(head), rest), num.Real(head))
-	// The matrix is scaled to about 1, so this is far below its rounding error.
-	if (rest == 0 && num.Imag(head) == 0) || math.Abs(beta) < 1e-280 {
+	if (rest == 0 && num.Imag(head) == 0) || math.Abs(beta) < negligible {
 		clear(x[1:])
 		return num.Real(head), 0
 	}
@@ -50,24 +52,40 @@ func (q reflectors[T]) group(from, to int) reflectors[T] {
 
 // applyGroup replaces c with Q·c or Q*·c, for a few reflectors.
 func (q reflectors[T]) applyGroup(c Matrix[T], adjoint bool) {
-	count := len(q.tau)
-	if c.cols < 12 || count < 4 || c.rows*c.cols < 2048 {
-		for step := range count {
-			j, tau := count-1-step, q.tau[count-1-step]
-			if adjoint {
-				j, tau = step, num.Conj(q.tau[step])
-			}
-			reflect(c.RowRange(j, c.rows), q.v.column(j)[j:], tau)
+	// With less work than this, forming the compact product does not pay.
+	const leastCols, leastReflectors, leastEntries = 12, 4, 2048
+	if c.cols < leastCols || len(q.tau) < leastReflectors || c.rows*c.cols < leastEntries {
+		q.applySingly(c, adjoint)
+	} else {
+		q.applyCompact(c, adjoint)
+	}
+}
+
+// applySingly is applyGroup by one reflector after another.
+func (q reflectors[T]) applySingly(c Matrix[T], adjoint bool) {
+	if adjoint {
+		for j, tau := range q.tau {
+			reflect(c.RowRange(j, c.rows), q.v.column(j)[j:], num.Conj(tau))
 		}
 		return
 	}
-	// Q = I − V·S·V* with S upper triangular (Schreiber and Van Loan).
-	v, room := q.v, newScratch()
+	for j := len(q.tau) - 1; j >= 0; j-- {
+		reflect(c.RowRange(j, c.rows), q.v.column(j)[j:], q.tau[j])
+	}
+}
+
+// applyCompact is applyGroup by the compact WY form Q = I − V·S·V*, with S upper triangular
+// (Schreiber and Van Loan).
+func (q reflectors[T]) applyCompact(c Matrix[T], adjoint bool) {
+	count := len(q.tau)
+	v := q.v
+	room := newScratch()
 	defer room.release()
 	for j := range count {
 		clear(v.column(j)[:j])
 	}
-	gram, s := temporaryProduct(room, v.H(), v), temporary[T](room, count, count)
+	gram := temporaryProduct(room, v.H(), v)
+	s := temporary[T](room, count, count)
 	clear(s.data)
 	for j, tau := range q.tau {
 		for i, overlap := range gram.column(j)[:j] {
@@ -78,17 +96,21 @@ func (q reflectors[T]) applyGroup(c Matrix[T], adjoint bool) {
 	if adjoint {
 		s = s.H()
 	}
-	gemm(c, -1, v, temporaryProduct(room, s, temporaryProduct(room, v.H(), c)), 1)
+	overlaps := temporaryProduct(room, v.H(), c)
+	gemm(c, -1, v, temporaryProduct(room, s, overlaps), 1)
 }
 
 // apply replaces c with Q·c. If c is upper triangular, saying so saves work.
 func (q reflectors[T]) apply(c Matrix[T], triangular bool) {
-	for from := (num.CeilDiv(len(q.tau), reflectorGroup) - 1) * reflectorGroup; from >= 0; from -= reflectorGroup {
+	groups := num.CeilDiv(len(q.tau), reflectorGroup)
+	for g := groups - 1; g >= 0; g-- {
+		from := g * reflectorGroup
+		to := min(len(q.tau), from+reflectorGroup)
 		left := 0
 		if triangular {
 			left = min(from, c.cols)
 		}
-		q.group(from, min(len(q.tau), from+reflectorGroup)).applyGroup(c.Slice(from, c.rows, left, c.cols), false)
+		q.group(from, to).applyGroup(c.Slice(from, c.rows, left, c.cols), false)
 	}
 }
 

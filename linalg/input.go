@@ -27,7 +27,8 @@ func workingCopy[T Scalar](room *scratch, a Matrix[T]) (work Matrix[T], scale fl
 	if err := sysmem.Check("linalg: factoring a "+a.shape()+" matrix", sysmem.Bytes[T](2, a.rows, a.cols)); err != nil {
 		return work, 0, err
 	}
-	if scale, err = unitScale(a); err != nil {
+	scale, err = unitScale(a)
+	if err != nil {
 		return work, 0, err
 	}
 	work = temporary[T](room, a.rows, a.cols)
@@ -41,21 +42,26 @@ func hermitianCopy[T Scalar](a Matrix[T]) (work Matrix[T], scale float64, err er
 	if a.rows != a.cols {
 		return work, 0, fmt.Errorf("linalg: a %s matrix is not square", a.shape())
 	}
-	if work, scale, err = workingCopy(nil, a); err != nil {
+	work, scale, err = workingCopy(nil, a)
+	if err != nil {
 		return work, 0, err
 	}
-	const band = 32
+	const band = 32 // So many columns stay in cache together.
 	for left := 0; left < a.cols; left += band {
 		for i := left; i < a.rows; i++ {
 			for j := left; j < min(i+1, left+band); j++ {
 				if num.Abs2(work.data[j*a.rows+i]-num.Conj(work.data[i*a.rows+j])) > num.Epsilon {
-					return work, 0, fmt.Errorf("linalg: the matrix is not Hermitian: entry (%d, %d) is %v and entry (%d, %d) is %v",
-						i, j, a.At(i, j), j, i, a.At(j, i))
+					return work, 0, notHermitian(a, i, j)
 				}
 			}
 		}
 	}
 	return work, scale, nil
+}
+
+func notHermitian[T Scalar](a Matrix[T], i, j int) error {
+	return fmt.Errorf("linalg: the matrix is not Hermitian: entry (%d, %d) is %v and entry (%d, %d) is %v",
+		i, j, a.At(i, j), j, i, a.At(j, i))
 }
 
 // unscale undoes a unitScale on the part of a result that carries it.

@@ -1,7 +1,6 @@
 package linalg
 
 import (
-	"cmp"
 	"fmt"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
@@ -11,7 +10,9 @@ import (
 
 // Fit is the solution of a least-squares problem.
 type Fit[T Scalar] struct {
-	X    Matrix[T]
+	// X is the solution, with a column for each right-hand side.
+	X Matrix[T]
+	// Rank is the numerical rank of a.
 	Rank int
 
 	// Root has Rank columns, and makes a·Root orthonormal. So Root·Root* is (a*·a)⁺, which
@@ -30,42 +31,66 @@ func LeastSquares[T Scalar](a, b Matrix[T]) (fit Fit[T], err error) {
 	}
 	// The triangular factor of [a b] holds R and Q*·b, so Q is never formed.
 	joined := New[T](a.rows, a.cols+b.cols)
-	var scales [2]float64
-	for i, part := range []Matrix[T]{a, b} {
-		if scales[i], err = unitScale(part); err != nil {
-			return fit, err
-		}
-		place := joined.ColRange(i*a.cols, i*a.cols+part.cols)
-		place.assign(part)
-		place.Scale(num.FromReal[T](scales[i]))
+	scaleA, err := copyScaled(joined.ColRange(0, a.cols), a)
+	if err != nil {
+		return fit, err
+	}
+	scaleB, err := copyScaled(joined.ColRange(a.cols, joined.cols), b)
+	if err != nil {
+		return fit, err
 	}
 	factor, _ := factorQR(joined)
 	k := min(a.rows, a.cols)
-	r, projected := factor.Slice(0, k, 0, a.cols), factor.Slice(0, k, a.cols, factor.cols)
+	r := factor.Slice(0, k, 0, a.cols)
+	projected := factor.Slice(0, k, a.cols, factor.cols)
 	cutoff := num.Epsilon * float64(max(a.rows, a.cols))
-	if k == a.cols {
-		fit = Fit[T]{projected.Clone(), k, Identity[T](k)}
-		substitute(r, fit.X, true)
-		substitute(r, fit.Root, true)
+	fit, err = fitTriangular(r, projected, cutoff)
+	if err != nil {
+		return fit, err
 	}
-	// The product of the norms is at least the condition number, or NaN.
-	if k < a.cols || !(r.Norm()*fit.Root.Norm()*cutoff < 1) {
-		if fit, err = fitBySVD(r, projected, cutoff); err != nil {
-			return fit, err
-		}
+	if err := unscale(fit.X.data, scaleB/scaleA); err != nil {
+		return fit, err
 	}
-	return fit, cmp.Or(unscale(fit.X.data, scales[1]/scales[0]), unscale(fit.Root.data, 1/scales[0]))
+	return fit, unscale(fit.Root.data, 1/scaleA)
 }
 
+// copyScaled sets dst to src times its unitScale, and returns that scale.
+func copyScaled[T Scalar](dst, src Matrix[T]) (float64, error) {
+	scale, err := unitScale(src)
+	if err != nil {
+		return 0, err
+	}
+	dst.assign(src)
+	dst.Scale(num.FromReal[T](scale))
+	return scale, nil
+}
+
+// fitTriangular solves r·x = b by back substitution if r surely has full rank, and else by its SVD.
+func fitTriangular[T Scalar](r, b Matrix[T], cutoff float64) (Fit[T], error) {
+	if r.rows < r.cols {
+		return fitBySVD(r, b, cutoff)
+	}
+	fit := Fit[T]{X: b.Clone(), Rank: r.cols, Root: Identity[T](r.cols)}
+	substitute(r, fit.X, true)
+	substitute(r, fit.Root, true)
+	// The product of the Frobenius norms of r and r⁻¹ is at least the condition number, or NaN.
+	if r.Norm()*fit.Root.Norm()*cutoff < 1 {
+		return fit, nil
+	}
+	return fitBySVD(r, b, cutoff)
+}
+
+// fitBySVD applies the pseudoinverse, without singular values up to cutoff times the largest.
 func fitBySVD[T Scalar](a, b Matrix[T], cutoff float64) (Fit[T], error) {
 	u, s, v, err := SVD(a)
 	if err != nil {
 		return Fit[T]{}, err
 	}
-	rank := 0
-	for ; rank < len(s) && s[rank] > cutoff*s[0]; rank++ {
-		vec.ScaleReal(1/s[rank], v.column(rank))
-	}
+	rank := num.Rank(s, cutoff)
 	root := v.ColRange(0, rank)
-	return Fit[T]{mul(root, mul(u.ColRange(0, rank).H(), b)), rank, root}, nil
+	for j := range rank {
+		vec.ScaleReal(1/s[j], root.column(j))
+	}
+	projected := mul(u.ColRange(0, rank).H(), b)
+	return Fit[T]{X: mul(root, projected), Rank: rank, Root: root}, nil
 }

@@ -2,11 +2,8 @@ package linalg
 
 import (
 	"fmt"
-	"math"
 
-	"github.com/kronsketch/kronsketch/internal/numeric/kernel"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 )
 
@@ -30,12 +27,10 @@ func New[T Scalar](rows, cols int) Matrix[T] {
 }
 
 // Identity returns the n×n identity matrix.
-func Identity[T Scalar](n int) Matrix[T] { return eye[T](n, n) }
-
-func eye[T Scalar](rows, cols int) Matrix[T] {
-	m := New[T](rows, cols)
-	for i := range min(rows, cols) {
-		m.data[i*(rows+1)] = 1
+func Identity[T Scalar](n int) Matrix[T] {
+	m := New[T](n, n)
+	for i := range n {
+		m.data[i*(n+1)] = 1
 	}
 	return m
 }
@@ -108,7 +103,9 @@ func (m Matrix[T]) Slice(top, bottom, left, right int) Matrix[T] {
 	if m.empty() {
 		return columnMajor[T](m.rows, m.cols, nil)
 	}
-	m.data = m.data[top*m.rowStride+left*m.colStride : (bottom-1)*m.rowStride+(right-1)*m.colStride+1]
+	first := top*m.rowStride + left*m.colStride
+	last := (bottom-1)*m.rowStride + (right-1)*m.colStride
+	m.data = m.data[first : last+1]
 	return m
 }
 
@@ -120,7 +117,8 @@ func (m Matrix[T]) ColRange(left, right int) Matrix[T] { return m.Slice(0, m.row
 
 // T returns a view of the plain transpose.
 func (m Matrix[T]) T() Matrix[T] {
-	m.rows, m.cols, m.rowStride, m.colStride = m.cols, m.rows, m.colStride, m.rowStride
+	m.rows, m.cols = m.cols, m.rows
+	m.rowStride, m.colStride = m.colStride, m.rowStride
 	return m
 }
 
@@ -159,131 +157,13 @@ func (m Matrix[T]) Col(j int) []T {
 // SetCol copies the first [Matrix.Rows] values of x to column j.
 func (m Matrix[T]) SetCol(j int, x []T) {
 	one := m.ColRange(j, j+1)
-	if m.rows > 0 && (!m.IsColumnMajor() || &one.data[0] != &x[0]) {
-		one.assign(FromVector(x[:m.rows:len(x)]))
-	}
-}
-
-// Clone returns a column-major copy.
-func (m Matrix[T]) Clone() Matrix[T] {
-	clone := New[T](m.rows, m.cols)
-	clone.assign(m)
-	return clone
-}
-
-// CopyFrom copies the entries of src, which must have the same shape.
-func (m Matrix[T]) CopyFrom(src Matrix[T]) error {
-	if m.rows != src.rows || m.cols != src.cols {
-		return fmt.Errorf("linalg: cannot copy a %s matrix to a %s one", src.shape(), m.shape())
-	}
-	m.assign(src.apartFrom(m))
-	return nil
-}
-
-// apartFrom returns m, or a copy if writing to other could change it.
-func (m Matrix[T]) apartFrom(other Matrix[T]) Matrix[T] {
-	if num.Overlap(m.data, other.data) {
-		return m.Clone()
-	}
-	return m
-}
-
-func (m Matrix[T]) assign(src Matrix[T]) {
-	if m.empty() {
+	if m.rows == 0 {
 		return
 	}
-	if !m.contiguousColumns() {
-		m, src = m.T(), src.T()
-	}
-	const band = 32 // Lines of a transposed source that stay in cache together.
-	switch {
-	case src.contiguousColumns():
-		for j := range m.cols {
-			copy(m.column(j), src.column(j))
-		}
-	case !num.IsComplex[T]() && src.colStride == 1:
-		for top := 0; top < m.rows; top += band {
-			kernel.Best.Transpose(num.Floats(m.data[top:]), m.colStride,
-				num.Floats(src.data[top*src.rowStride:]), src.rowStride, m.cols, min(band, m.rows-top))
-		}
-	default:
-		for top := 0; top < m.rows; top += band {
-			for j := range m.cols {
-				to, from := m.column(j)[top:min(m.rows, top+band)], src.data[top*src.rowStride+j*src.colStride:]
-				for i := range to {
-					to[i] = from[i*src.rowStride]
-				}
-			}
-		}
-	}
-	if m.conj != src.conj {
-		m.eachLine(vec.Conj[T])
-	}
-}
-
-// eachLine visits the stored rows or columns, whichever are contiguous.
-func (m Matrix[T]) eachLine(visit func(line []T)) {
-	if !m.contiguousColumns() {
-		m = m.T()
-	}
-	if m.colStride == m.rows {
-		visit(m.data[:m.rows*m.cols])
+	if m.IsColumnMajor() && &one.data[0] == &x[0] { // The values are in place already.
 		return
 	}
-	for j := range m.cols {
-		visit(m.column(j))
-	}
-}
-
-// Scale multiplies the matrix by a in place. Zero clears it, whatever it held.
-func (m Matrix[T]) Scale(a T) {
-	if m.conj {
-		a = num.Conj(a)
-	}
-	m.eachLine(func(line []T) {
-		if a == 0 {
-			clear(line)
-		} else {
-			vec.Scale(a, line, line)
-		}
-	})
-}
-
-// AddScaled adds a·x to the matrix in place.
-func (m Matrix[T]) AddScaled(a T, x Matrix[T]) error {
-	if m.rows != x.rows || m.cols != x.cols {
-		return fmt.Errorf("linalg: cannot add a %s matrix to a %s one", x.shape(), m.shape())
-	}
-	m.add(a, x.apartFrom(m))
-	return nil
-}
-
-func (m Matrix[T]) add(a T, x Matrix[T]) {
-	if !m.contiguousColumns() {
-		m, x = m.T(), x.T()
-	}
-	if m.conj {
-		a, x = num.Conj(a), x.Conj()
-	}
-	for j := range m.cols {
-		vec.Axpy(a, x.Col(j), m.column(j))
-	}
-}
-
-// Norm returns the Frobenius norm.
-func (m Matrix[T]) Norm() float64 {
-	var norm float64
-	m.eachLine(func(line []T) { norm = math.Hypot(norm, vec.Norm(line)) })
-	return norm
-}
-
-// Trace returns the sum of the diagonal.
-func (m Matrix[T]) Trace() T {
-	var sum T
-	for i := range min(m.rows, m.cols) {
-		sum += m.At(i, i)
-	}
-	return sum
+	one.assign(FromVector(x[:m.rows:len(x)]))
 }
 
 // String writes the size, and at most the first 8 rows and columns.

@@ -34,7 +34,8 @@ func TriangularFactor[T Scalar](a Matrix[T]) (Matrix[T], error) {
 	panels := panelCount(a)
 	stack := New[T](panels*min(a.rows, a.cols), a.cols)
 	parallel.For(panels, func(p int) {
-		rows, room := panel(a, p, panels), newScratch()
+		rows := panel(a, p, panels)
+		room := newScratch()
 		defer room.release()
 		work := temporary[T](room, rows.rows, rows.cols)
 		work.assign(rows)
@@ -65,10 +66,16 @@ func makeDiagonalPositive[T Scalar](r Matrix[T]) Matrix[T] {
 
 // panelCount aims at panels that fit in cache and are at least 8 times as tall as wide.
 func panelCount[T Scalar](a Matrix[T]) int {
-	if a.cols == 0 || a.cols > 256 {
+	const (
+		widestPanel = 256
+		leastAspect = 8
+		cacheValues = 1 << 15
+	)
+	if a.cols == 0 || a.cols > widestPanel {
 		return 1
 	}
-	return max(1, a.rows/max(8*a.cols, (1<<15)/num.Width[T]()/a.cols))
+	height := max(leastAspect*a.cols, cacheValues/num.Width[T]()/a.cols)
+	return max(1, a.rows/height)
 }
 
 func panel[T Scalar](a Matrix[T], p, panels int) Matrix[T] {
@@ -83,7 +90,8 @@ func factorQR[T Scalar](a Matrix[T]) (r Matrix[T], timesQ func(x Matrix[T], tria
 		r, q := householderQR(a)
 		return r, q.times
 	}
-	local, stack := make([]reflectors[T], panels), New[T](panels*a.cols, a.cols)
+	local := make([]reflectors[T], panels)
+	stack := New[T](panels*a.cols, a.cols) // It holds the panels' triangular factors.
 	parallel.For(panels, func(p int) {
 		var r Matrix[T]
 		r, local[p] = householderQR(panel(a, p, panels))
@@ -91,7 +99,8 @@ func factorQR[T Scalar](a Matrix[T]) (r Matrix[T], timesQ func(x Matrix[T], tria
 	})
 	r, timesStackQ := factorQR(stack)
 	return r, func(x Matrix[T], triangular bool) Matrix[T] {
-		tops, out := timesStackQ(x, triangular), New[T](a.rows, x.cols)
+		tops := timesStackQ(x, triangular)
+		out := New[T](a.rows, x.cols)
 		parallel.For(panels, func(p int) {
 			panel(out, p, panels).assign(local[p].times(panel(tops, p, panels), false))
 		})
@@ -99,16 +108,18 @@ func factorQR[T Scalar](a Matrix[T]) (r Matrix[T], timesQ func(x Matrix[T], tria
 	}
 }
 
-// householderQR leaves the reflectors in a.
+// householderQR returns the factors R and Q of a. The reflectors of Q overwrite a.
 func householderQR[T Scalar](a Matrix[T]) (Matrix[T], reflectors[T]) {
 	k := min(a.rows, a.cols)
-	q, r := reflectors[T]{a, make([]T, k)}, New[T](k, a.cols)
+	q := reflectors[T]{v: a, tau: make([]T, k)}
+	r := New[T](k, a.cols)
 	for from := 0; from < k; from += reflectorGroup {
 		to := min(k, from+reflectorGroup)
 		for j := from; j < to; j++ {
 			v := a.column(j)[j:]
 			beta, tau := makeReflector(v)
-			q.tau[j], r.column(j)[j] = tau, num.FromReal[T](beta)
+			q.tau[j] = tau
+			r.column(j)[j] = num.FromReal[T](beta)
 			copy(r.column(j), a.column(j)[:j])
 			reflect(a.Slice(j, a.rows, j+1, to), v, num.Conj(tau))
 		}

@@ -17,10 +17,15 @@ var errNoConvergence = errors.New("linalg: the QR iteration did not converge")
 
 // givens returns the rotation that takes (f, g) to (r, 0).
 func givens(f, g float64) (c, s, r float64) {
-	if r = math.Sqrt(f*f + g*g); r > 1e-140 {
+	const (
+		safeFromUnderflow = 1e-140 // The square of this is still a normal number.
+		negligible        = 1e-290
+	)
+	r = math.Sqrt(f*f + g*g)
+	if r > safeFromUnderflow {
 		return f / r, g / r, r
 	}
-	if math.Abs(f)+math.Abs(g) < 1e-290 {
+	if math.Abs(f)+math.Abs(g) < negligible {
 		return 1, 0, f
 	}
 	r = math.Hypot(f, g)
@@ -32,12 +37,14 @@ func givens(f, g float64) (c, s, r float64) {
 // A nil log discards them.
 type rotationLog struct {
 	target Matrix[float64]
-	pairs  []float64
+	pairs  []float64 // They are the cosine and sine of each rotation.
 	sweeps []sweep
 }
 
+// A log is flushed when it holds this many sweeps.
 const heldSweeps = 128
 
+// sweep says where a run of rotations starts, in the target and in the log.
 type sweep struct{ firstColumn, firstPair int }
 
 // newRotationLog rotates z. Real rotations treat a complex column as a longer real one.
@@ -65,6 +72,7 @@ func (l *rotationLog) add(c, s float64) {
 	}
 }
 
+// flush applies the rotations that have been gathered.
 func (l *rotationLog) flush() {
 	if l == nil || len(l.sweeps) == 0 {
 		return
@@ -73,32 +81,38 @@ func (l *rotationLog) flush() {
 	if len(l.pairs)*l.target.rows > threadedWork {
 		workers = parallel.Threads()
 	}
-	parallel.Workers(workers, num.CeilDiv(l.target.rows, kernel.StripRows), func(_, i int) {
-		room := newScratch()
-		defer room.release()
-		strip := temporary[float64](room, kernel.StripRows, l.target.cols)
-		clear(strip.data) // Rows past the end are rotated too, and subnormal numbers there would be slow.
-		rows := l.target.RowRange(i*kernel.StripRows, min(l.target.rows, (i+1)*kernel.StripRows))
-		strip.RowRange(0, rows.rows).assign(rows)
-		for s, sweep := range l.sweeps {
-			end := len(l.pairs)
-			if s+1 < len(l.sweeps) {
-				end = l.sweeps[s+1].firstPair
-			}
-			kernel.Best.Rotate(strip.data[sweep.firstColumn*kernel.StripRows:], l.pairs[sweep.firstPair:end])
-		}
-		rows.assign(strip.RowRange(0, rows.rows))
-	})
-	l.pairs, l.sweeps = l.pairs[:0], l.sweeps[:0]
+	strips := num.CeilDiv(l.target.rows, kernel.StripRows)
+	parallel.Workers(workers, strips, func(_, i int) { l.rotateStrip(i) })
+	l.pairs = l.pairs[:0]
+	l.sweeps = l.sweeps[:0]
 }
 
-// lastBlock returns the last run [lo, hi] of a band matrix, at or before hi, that
+// rotateStrip applies every sweep to strip i of the target's rows.
+func (l *rotationLog) rotateStrip(i int) {
+	room := newScratch()
+	defer room.release()
+	strip := temporary[float64](room, kernel.StripRows, l.target.cols)
+	clear(strip.data) // Rows past the end are rotated too, and subnormal numbers there would be slow.
+	rows := l.target.RowRange(i*kernel.StripRows, min(l.target.rows, (i+1)*kernel.StripRows))
+	strip.RowRange(0, rows.rows).assign(rows)
+	for s, sweep := range l.sweeps {
+		end := len(l.pairs)
+		if s+1 < len(l.sweeps) {
+			end = l.sweeps[s+1].firstPair
+		}
+		kernel.Best.Rotate(strip.data[sweep.firstColumn*kernel.StripRows:], l.pairs[sweep.firstPair:end])
+	}
+	rows.assign(strip.RowRange(0, rows.rows))
+}
+
+// lastBlock returns the last run [lo, hi] of a band matrix, at or before end, that
 // is joined by off-diagonal entries above negligible. It returns hi = 0 if none is.
-func lastBlock(offDiagonal []float64, hi int, negligible float64) (int, int) {
+func lastBlock(offDiagonal []float64, end int, negligible float64) (lo, hi int) {
+	hi = end
 	for hi > 0 && math.Abs(offDiagonal[hi-1]) <= negligible {
 		hi--
 	}
-	lo := hi
+	lo = hi
 	for lo > 0 && math.Abs(offDiagonal[lo-1]) > negligible {
 		lo--
 	}
@@ -112,6 +126,7 @@ func sortWithColumns[T Scalar](values []float64, less func(a, b float64) bool, m
 		order[i] = i
 	}
 	sort.SliceStable(order, func(i, j int) bool { return less(values[order[i]], values[order[j]]) })
+	// Follow each cycle of the permutation, and mark the places that are done as fixed points.
 	for start := range order {
 		for at := start; order[at] != at; {
 			from := order[at]
@@ -121,12 +136,16 @@ func sortWithColumns[T Scalar](values []float64, less func(a, b float64) bool, m
 			}
 			values[at], values[from] = values[from], values[at]
 			for _, m := range matrices {
-				a, b := m.column(at), m.column(from)
-				for i := range a {
-					a[i], b[i] = b[i], a[i]
-				}
+				swapColumns(m, at, from)
 			}
 			at = from
 		}
+	}
+}
+
+func swapColumns[T Scalar](m Matrix[T], j, k int) {
+	a, b := m.column(j), m.column(k)
+	for i := range a {
+		a[i], b[i] = b[i], a[i]
 	}
 }

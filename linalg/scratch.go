@@ -31,13 +31,14 @@ func (s *scratch) release() {
 
 // temporary returns a matrix of arbitrary values. A nil scratch allocates it.
 func temporary[T Scalar](s *scratch, rows, cols int) Matrix[T] {
-	const line = 8
+	const cacheLine = 8 // It counts float64 values.
 	size := num.Product(rows, cols, num.Width[T]())
 	if s == nil || size > mostScratch-s.used {
 		return New[T](rows, cols)
 	}
 	start := s.used
-	if s.used += line * num.CeilDiv(size, line); s.used > len(s.values) {
+	s.used += cacheLine * num.CeilDiv(size, cacheLine)
+	if s.used > len(s.values) {
 		return New[T](rows, cols)
 	}
 	return columnMajor(rows, cols, num.FromFloats[T](s.values[start:][:size]))

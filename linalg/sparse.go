@@ -14,7 +14,7 @@ import (
 type Sparse[T Scalar] struct {
 	rows, cols int
 	starts     []int // Row i is stored from starts[i] to starts[i+1].
-	index      []int // Rising within a row.
+	index      []int // It holds the column of each value. They rise within a row.
 	values     []T
 }
 
@@ -28,8 +28,9 @@ func checkSparseSize[T Scalar](rows, cols, stored int) error {
 	if rows < 0 || cols < 0 {
 		return fmt.Errorf("linalg: negative size %d×%d", rows, cols)
 	}
-	return sysmem.Check(fmt.Sprintf("linalg: a sparse %d×%d matrix", rows, cols),
-		16*(float64(rows)+float64(cols))+float64(stored)*(8+sysmem.Bytes[T]()))
+	startBytes := 16 * (float64(rows) + float64(cols)) // This leaves room for those of the transpose.
+	entryBytes := float64(stored) * (8 + sysmem.Bytes[T]())
+	return sysmem.Check(fmt.Sprintf("linalg: a sparse %d×%d matrix", rows, cols), startBytes+entryBytes)
 }
 
 // NewSparse returns the matrix with the given entries, in any order. Entries in the same place add up.
@@ -52,8 +53,10 @@ func SparseFromCompressedRows[T Scalar](rows, cols int, starts, index []int, val
 	if err := checkSparseSize[T](rows, cols, 0); err != nil {
 		return Sparse[T]{}, err
 	}
-	if len(starts) != rows+1 || starts[0] != 0 || starts[rows] != len(index) || len(index) != len(values) || !slices.IsSorted(starts) {
-		return Sparse[T]{}, fmt.Errorf("linalg: %d starts do not cut %d indices and %d values into %d rows", len(starts), len(index), len(values), rows)
+	cutsIndex := len(starts) == rows+1 && starts[0] == 0 && starts[rows] == len(index) && slices.IsSorted(starts)
+	if !cutsIndex || len(index) != len(values) {
+		return Sparse[T]{}, fmt.Errorf("linalg: %d starts do not cut %d indices and %d values into %d rows",
+			len(starts), len(index), len(values), rows)
 	}
 	if at := slices.IndexFunc(index, func(j int) bool { return uint(j) >= uint(cols) }); at >= 0 {
 		return Sparse[T]{}, fmt.Errorf("linalg: index %d is outside a %d×%d matrix", index[at], rows, cols)
@@ -63,6 +66,7 @@ func SparseFromCompressedRows[T Scalar](rows, cols int, starts, index []int, val
 
 // compress sorts entries by row, and keeps their order within one. It goes through them twice.
 func compress[T Scalar](rows, cols int, entries func(yield func(Entry[T]) bool)) Sparse[T] {
+	// In this counting sort, next[i+1] is where the next entry of row i goes. So it ends as the start of row i+1.
 	next := make([]int, rows+2)
 	for e := range entries {
 		next[e.Row+2]++
@@ -70,10 +74,16 @@ func compress[T Scalar](rows, cols int, entries func(yield func(Entry[T]) bool))
 	for i := 2; i < len(next); i++ {
 		next[i] += next[i-1]
 	}
-	s := Sparse[T]{rows, cols, next[:rows+1], make([]int, next[rows+1]), sysmem.Make[T](next[rows+1])}
+	stored := next[rows+1]
+	s := Sparse[T]{
+		rows: rows, cols: cols,
+		starts: next[:rows+1], index: make([]int, stored), values: sysmem.Make[T](stored),
+	}
 	for e := range entries {
 		at := next[e.Row+1]
-		s.index[at], s.values[at], next[e.Row+1] = e.Col, e.Value, at+1
+		s.index[at] = e.Col
+		s.values[at] = e.Value
+		next[e.Row+1] = at + 1
 	}
 	return s
 }
@@ -102,10 +112,12 @@ func (s Sparse[T]) tidied() (Sparse[T], error) {
 				kept++
 			}
 			if !num.Finite(s.values[kept-1]) {
-				return Sparse[T]{}, fmt.Errorf("linalg: entry (%d, %d) is %v; every entry must be finite", i, s.index[kept-1], s.values[kept-1])
+				return Sparse[T]{}, fmt.Errorf("linalg: entry (%d, %d) is %v; every entry must be finite",
+					i, s.index[kept-1], s.values[kept-1])
 			}
 		}
-		from, s.starts[i+1] = to, kept
+		from = to
+		s.starts[i+1] = kept
 	}
 	return s, nil
 }
@@ -158,7 +170,8 @@ func (s Sparse[T]) RowRange(top, bottom int) Sparse[T] {
 		panic(fmt.Sprintf("linalg: rows [%d:%d] are outside a %d×%d matrix", top, bottom, s.rows, s.cols))
 	}
 	if s.rows > 0 {
-		s.rows, s.starts = bottom-top, s.starts[top:bottom+1]
+		s.rows = bottom - top
+		s.starts = s.starts[top : bottom+1]
 	}
 	return s
 }
@@ -182,7 +195,8 @@ func (s Sparse[T]) Norm() float64 { return vec.Norm(s.stored()) }
 
 // Dense returns all the entries.
 func (s Sparse[T]) Dense() (Matrix[T], error) {
-	if err := sysmem.Check(fmt.Sprintf("linalg: a dense %d×%d matrix", s.rows, s.cols), sysmem.Bytes[T](s.rows, s.cols)); err != nil {
+	what := fmt.Sprintf("linalg: a dense %d×%d matrix", s.rows, s.cols)
+	if err := sysmem.Check(what, sysmem.Bytes[T](s.rows, s.cols)); err != nil {
 		return Matrix[T]{}, err
 	}
 	m := New[T](s.rows, s.cols)

@@ -26,14 +26,15 @@ func (s Sparse[T]) Mul(x Matrix[T]) (Matrix[T], error) {
 	if !lines.IsColumnMajor() {
 		lines = lines.Clone()
 	}
-	const band = 256
+	const band = 256 // A task takes so many rows of s.
 	out := New[T](s.rows, x.cols)
 	sums := make([]Matrix[T], parallel.Threads())
 	parallel.Workers(len(sums), num.CeilDiv(s.rows, band), func(worker, task int) {
 		if sums[worker].cols == 0 {
 			sums[worker] = New[T](x.cols, min(band, s.rows))
 		}
-		top, bottom := task*band, min(s.rows, (task+1)*band)
+		top := task * band
+		bottom := min(s.rows, top+band)
 		sum := sums[worker]
 		clear(sum.data)
 		for i := top; i < bottom; i++ {
@@ -56,10 +57,10 @@ func (s Sparse[T]) Mul(x Matrix[T]) (Matrix[T], error) {
 func (s Sparse[T]) AdjointMul(x Matrix[T]) (Matrix[T], error) {
 	width := kernel.ScatterWidth / num.Width[T]()
 	strips := num.CeilDiv(x.cols, width)
-	// Too few strips to share among threads are also cut by rows.
-	pieces := max(1, min(8/max(1, strips), s.Len()/(64*s.cols+(1<<14))))
+	pieces := s.rowPieces(strips)
 	workers := make([]scatterWorker[T], min(parallel.Threads(), strips*pieces))
-	if err := checkSparseProduct(s.cols, s.rows, x, sysmem.Bytes[T](s.cols, len(workers)*width+(pieces-1)*x.cols)); err != nil {
+	scratchBytes := sysmem.Bytes[T](s.cols, len(workers)*width+(pieces-1)*x.cols)
+	if err := checkSparseProduct(s.cols, s.rows, x, scratchBytes); err != nil {
 		return Matrix[T]{}, err
 	}
 	partial := make([]Matrix[T], pieces)
@@ -74,8 +75,11 @@ func (s Sparse[T]) AdjointMul(x Matrix[T]) (Matrix[T], error) {
 		return partial[0], nil
 	}
 	parallel.Workers(len(workers), strips*pieces, func(worker, task int) {
-		p, left := task/strips, task%strips*width
-		top, bottom, right := p*s.rows/pieces, (p+1)*s.rows/pieces, min(x.cols, left+width)
+		p := task / strips
+		top := p * s.rows / pieces
+		bottom := (p + 1) * s.rows / pieces
+		left := task % strips * width
+		right := min(x.cols, left+width)
 		sums := workers[worker].strip(s.RowRange(top, bottom), x.Slice(top, bottom, left, right).T())
 		partial[p].ColRange(left, right).assign(sums.T())
 	})
@@ -85,6 +89,18 @@ func (s Sparse[T]) AdjointMul(x Matrix[T]) (Matrix[T], error) {
 	return partial[0], nil
 }
 
+// rowPieces returns the number of pieces that the rows are cut into, when there are too few strips
+// to share among threads. Each piece needs enough entries to pay for a partial sum of its own.
+func (s Sparse[T]) rowPieces(strips int) int {
+	const (
+		wantedTasks      = 8
+		entriesPerColumn = 64
+		entriesPerTask   = 1 << 14
+	)
+	return max(1, min(wantedTasks/max(1, strips), s.Len()/(entriesPerColumn*s.cols+entriesPerTask)))
+}
+
+// scatterWorker is one thread's scratch space for the scatter kernel.
 type scatterWorker[T Scalar] struct{ sums, packed Matrix[T] }
 
 // strip returns lines·conj(s), for lines no taller than the kernel is wide.
@@ -92,21 +108,27 @@ func (w *scatterWorker[T]) strip(s Sparse[T], lines Matrix[T]) Matrix[T] {
 	const packedLines = 512
 	width := kernel.ScatterWidth / num.Width[T]()
 	if w.sums.rows == 0 {
-		w.sums, w.packed = New[T](width, s.cols), New[T](width, packedLines)
+		w.sums = New[T](width, s.cols)
+		w.packed = New[T](width, packedLines)
 	}
 	clear(w.sums.data)
 	weights := num.Floats(s.values)
 	job := kernel.Scatter{Index: s.index, WeightStride: num.Width[T](), Dst: num.Floats(w.sums.data)}
 	if !num.IsComplex[T]() && lines.rows == width && lines.contiguousColumns() {
-		job.Starts, job.Weights, job.Src, job.SrcStride = s.starts, weights, num.Floats(lines.data), lines.colStride
+		job.Starts = s.starts
+		job.Weights = weights
+		job.Src = num.Floats(lines.data)
+		job.SrcStride = lines.colStride
 		kernel.Best.Scatter(&job)
 		return w.sums
 	}
-	job.Src, job.SrcStride = num.Floats(w.packed.data), kernel.ScatterWidth
+	job.Src = num.Floats(w.packed.data)
+	job.SrcStride = kernel.ScatterWidth
 	for from := 0; from < s.rows && len(weights) > 0; from += packedLines {
 		to := min(s.rows, from+packedLines)
 		w.packed.Slice(0, lines.rows, 0, to-from).assign(lines.ColRange(from, to))
-		job.Starts, job.Weights = s.starts[from:to+1], weights
+		job.Starts = s.starts[from : to+1]
+		job.Weights = weights
 		kernel.Best.Scatter(&job)
 		if num.IsComplex[T]() { // The imaginary parts of the weights meet −i times the lines.
 			for i := 1; i < (to-from)*kernel.ScatterWidth; i += 2 {

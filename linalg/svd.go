@@ -28,24 +28,30 @@ func svd[T Scalar](a Matrix[T], wantVectors bool) (u Matrix[T], s []float64, v M
 	room := newScratch()
 	defer room.release()
 	work, scale, err := workingCopy(room, a)
-	if err != nil || a.cols == 0 {
+	if err != nil {
 		return New[T](a.rows, 0), nil, v, err
 	}
+	if a.cols == 0 {
+		return New[T](a.rows, 0), nil, v, nil
+	}
 	var timesQ func(Matrix[T], bool) Matrix[T]
-	if 2*a.rows >= 3*a.cols {
+	if 2*a.rows >= 3*a.cols { // For so tall a matrix it is cheaper to decompose its triangular factor.
 		work, timesQ = factorQR(work)
 	}
 	s, above, left, right := bidiagonalize(work)
 	var leftLog, rightLog *rotationLog
 	if wantVectors {
-		u, v = left.times(Identity[T](a.cols), true), right.bordered(a.cols)
-		leftLog, rightLog = newRotationLog(room, u), newRotationLog(room, v)
+		u = left.times(Identity[T](a.cols), true)
+		v = right.bordered(a.cols)
+		leftLog = newRotationLog(room, u)
+		rightLog = newRotationLog(room, v)
 	}
 	if err := diagonalizeBidiagonal(s, above, leftLog, rightLog); err != nil {
 		return u, nil, v, err
 	}
 	for j, value := range s {
-		if s[j] = math.Abs(value); value < 0 {
+		s[j] = math.Abs(value)
+		if value < 0 {
 			vec.ScaleReal(-1, v.column(j))
 		}
 	}
@@ -57,7 +63,7 @@ func svd[T Scalar](a Matrix[T], wantVectors bool) (u Matrix[T], s []float64, v M
 }
 
 // bidiagonalize reduces a matrix that is not wide to the real upper bidiagonal
-// form left*·a·diag(1, right), as Golub and Kahan do. It destroys a.
+// form left*·a·diag(1, right), as Golub and Kahan do. Its diagonal is d, and e lies above that. It destroys a.
 func bidiagonalize[T Scalar](a Matrix[T]) (d, e []float64, left, right reflectors[T]) {
 	n := a.cols
 	d, e = make([]float64, n), make([]float64, n-1)
@@ -72,6 +78,8 @@ func bidiagonalize[T Scalar](a Matrix[T]) (d, e []float64, left, right reflector
 		}
 		rest := a.Slice(j, a.rows, j+1, n)
 		reflect(rest, v, num.Conj(left.tau[j]))
+
+		// The reflector from the right clears row j, and changes the rows below by −τ·(rest·w)·w*.
 		w := right.v.column(j)[j:]
 		for i := range w {
 			w[i] = num.Conj(rest.data[i*rest.colStride])
@@ -96,7 +104,8 @@ func diagonalizeBidiagonal(d, e []float64, left, right *rotationLog) error {
 	var lo int
 	hi := len(d) - 1
 	for range sweepsPerValue * len(d) {
-		if lo, hi = lastBlock(e, hi, negligible); hi == 0 {
+		lo, hi = lastBlock(e, hi, negligible)
+		if hi == 0 {
 			left.flush()
 			right.flush()
 			return nil
@@ -104,7 +113,8 @@ func diagonalizeBidiagonal(d, e []float64, left, right *rotationLog) error {
 		singular := false
 		for k := lo; k <= hi; k++ {
 			if math.Abs(d[k]) <= negligible {
-				d[k], singular = 0, true
+				d[k] = 0
+				singular = true
 			}
 		}
 		left.begin(lo)
@@ -123,8 +133,10 @@ func diagonalizeBidiagonal(d, e []float64, left, right *rotationLog) error {
 func shiftedSweep(d, e []float64, left, right *rotationLog) {
 	last := len(e)
 	p, q := math.Abs(d[last-1]), math.Abs(d[last])
+	// The two singular values have the product p·q, and the larger is half the sum of these hypotenuses.
 	shift := 2 * p * q / (math.Hypot(p+q, e[last-1]) + math.Hypot(p-q, e[last-1]))
-	x, bulge := (d[0]-shift)*(d[0]+shift), d[0]*e[0]
+	x := (d[0] - shift) * (d[0] + shift)
+	bulge := d[0] * e[0]
 	for k := range last {
 		c, s, r := givens(x, bulge)
 		right.add(c, s)
@@ -159,5 +171,7 @@ func zeroShiftSweep(d, e []float64, left, right *rotationLog) {
 		left.add(leftCos, leftSin)
 	}
 	last := len(e)
-	d[last], e[last-1] = d[last]*rightCos*leftCos, d[last]*rightCos*leftSin
+	corner := d[last] * rightCos
+	d[last] = corner * leftCos
+	e[last-1] = corner * leftSin
 }

@@ -20,10 +20,11 @@ func SolveLower[T Scalar](l, b Matrix[T]) (Matrix[T], error) { return solveTrian
 
 func solveTriangular[T Scalar](t, b Matrix[T], upper bool) (Matrix[T], error) {
 	if t.rows != t.cols || t.cols != b.rows {
-		return Matrix[T]{}, fmt.Errorf("linalg: cannot solve a %s triangular system for a %s right-hand side", t.shape(), b.shape())
+		return Matrix[T]{}, fmt.Errorf("linalg: cannot solve a %s triangular system for a %s right-hand side",
+			t.shape(), b.shape())
 	}
 	for _, operand := range []Matrix[T]{t, b} {
-		if _, err := unitScale(operand); err != nil {
+		if _, err := unitScale(operand); err != nil { // It refuses NaN and infinities.
 			return Matrix[T]{}, err
 		}
 	}
@@ -42,25 +43,30 @@ func solveTriangular[T Scalar](t, b Matrix[T], upper bool) (Matrix[T], error) {
 
 // substitute replaces x with t⁻¹·x, halving t so that most work is in products.
 func substitute[T Scalar](t, x Matrix[T], upper bool) {
+	const largestUnblocked = 16
 	n := t.rows
-	if n <= 16 {
+	if n <= largestUnblocked {
 		substituteRows(t, x, upper)
 		return
 	}
-	first, second := [2]int{0, n / 2}, [2]int{n / 2, n}
+	type span struct{ from, to int }
+	first, second := span{0, n / 2}, span{n / 2, n}
 	if upper {
 		first, second = second, first
 	}
-	known, rest := x.RowRange(first[0], first[1]), x.RowRange(second[0], second[1])
-	substitute(t.Slice(first[0], first[1], first[0], first[1]), known, upper)
-	gemm(rest, -1, t.Slice(second[0], second[1], first[0], first[1]), known, 1)
-	substitute(t.Slice(second[0], second[1], second[0], second[1]), rest, upper)
+	part := func(rows, cols span) Matrix[T] { return t.Slice(rows.from, rows.to, cols.from, cols.to) }
+	known := x.RowRange(first.from, first.to)
+	rest := x.RowRange(second.from, second.to)
+	substitute(part(first, first), known, upper)
+	gemm(rest, -1, part(second, first), known, 1)
+	substitute(part(second, second), rest, upper)
 }
 
 // substituteRows works on a transposed copy, where the rows of x are long vectors.
 func substituteRows[T Scalar](t, x Matrix[T], upper bool) {
 	rows := x.T().Clone()
 	for step := range t.rows {
+		// Row i is found from the rows in [from, to), which are known by now.
 		i, from, to := step, 0, step
 		if upper {
 			i, from, to = t.rows-1-step, t.rows-step, t.rows

@@ -12,6 +12,7 @@ import (
 // Each reflector v changes a by −v·w* − w·v*. A group of these updates is held
 // back and applied as one product (Dongarra, Hammarling and Sorensen).
 func tridiagonalize[T Scalar](a Matrix[T]) (d, e []float64, q reflectors[T]) {
+	const updateCols = 192 // The update goes by so many columns, to skip most of the upper triangle.
 	n := a.rows
 	d, e = make([]float64, n), make([]float64, n-1)
 	q = reflectors[T]{a.Slice(1, n, 0, n-1), make([]T, n-1)}
@@ -31,8 +32,10 @@ func tridiagonalize[T Scalar](a Matrix[T]) (d, e []float64, q reflectors[T]) {
 			if j == n-1 {
 				return d, e, q
 			}
-			v, w := column[1:], vw.column(held + 1)[j+1:]
+			v := column[1:]
+			w := vw.column(held + 1)[j+1:]
 			e[j], q.tau[j] = makeReflector(v)
+			// With y = τ·A·v for the updated matrix A, w is y − τ·(y*·v)·v/2.
 			hermitianTimes(w, a.Slice(j+1, n, j+1, n), v, partial)
 			for p := range held {
 				vec.Axpy(-vec.Dot(wv.column(p)[j+1:], v), vw.column(p)[j+1:], w)
@@ -43,15 +46,19 @@ func tridiagonalize[T Scalar](a Matrix[T]) (d, e []float64, q reflectors[T]) {
 			copy(wv.column(held)[j+1:], w)
 			copy(wv.column(held + 1)[j+1:], v)
 		}
-		for left := to; left < n; left += 192 {
-			right := min(n, left+192)
+		for left := to; left < n; left += updateCols {
+			right := min(n, left+updateCols)
 			gemm(a.Slice(left, n, left, right), -1, vw.RowRange(left, n), wv.RowRange(left, right).H(), 1)
 		}
 	}
 	return d, e, q
 }
 
-const hermitianPieces = 8
+// From this size on, a Hermitian product is summed in a fixed number of pieces that threads can share.
+const (
+	threadedHermitianSize = 768
+	hermitianPieces       = 8
+)
 
 // hermitianTimes sets y to a·x, reading the lower triangle of a once.
 func hermitianTimes[T Scalar](y []T, a Matrix[T], x []T, partial Matrix[T]) {
@@ -63,7 +70,7 @@ func hermitianTimes[T Scalar](y []T, a Matrix[T], x []T, partial Matrix[T]) {
 			vec.Axpy(x[j], column[1:], sum[j+1:])
 		}
 	}
-	if a.rows < 768 {
+	if a.rows < threadedHermitianSize {
 		accumulate(y, 0, 1)
 		return
 	}
