@@ -18,18 +18,21 @@ type Base string
 // Rademacher ones take so few values that all probes can be orthogonal to a
 // vector that matters.
 const (
-	RealGaussian      Base = factor.RealGaussian      // Standard normal entries.
-	RealRademacher    Base = factor.RealRademacher    // Entries ±1.
-	RealSpherical     Base = factor.RealSpherical     // Uniform on the real sphere of radius √d.
-	ComplexGaussian   Base = factor.ComplexGaussian   // Complex standard normal entries.
-	ComplexRademacher Base = factor.ComplexRademacher // Entries (±1 ± i)/√2.
-	Steinhaus         Base = factor.Steinhaus         // Entries uniform on the unit circle.
-	ComplexSpherical  Base = factor.ComplexSpherical  // Uniform on the complex sphere of radius √d.
+	RealGaussian      Base = "real-gaussian"      // Standard normal entries.
+	RealRademacher    Base = "real-rademacher"    // Entries ±1.
+	RealSpherical     Base = "real-spherical"     // Uniform on the real sphere of radius √d.
+	ComplexGaussian   Base = "complex-gaussian"   // Complex standard normal entries.
+	ComplexRademacher Base = "complex-rademacher" // Entries (±1 ± i)/√2.
+	Steinhaus         Base = "steinhaus"          // Entries uniform on the unit circle.
+	ComplexSpherical  Base = "complex-spherical"  // Uniform on the complex sphere of radius √d.
 )
 
 // Bases returns the seven base distributions.
 func Bases() []Base {
-	return []Base{RealGaussian, RealRademacher, RealSpherical, ComplexGaussian, ComplexRademacher, Steinhaus, ComplexSpherical}
+	return []Base{
+		RealGaussian, RealRademacher, RealSpherical,
+		ComplexGaussian, ComplexRademacher, Steinhaus, ComplexSpherical,
+	}
 }
 
 // IsComplex reports whether the base needs a complex128 matrix.

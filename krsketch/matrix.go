@@ -54,8 +54,15 @@ func New[T linalg.Scalar](siteDims []int, cols int, opts Options) (*Matrix[T], e
 	if err := sysmem.Check("krsketch: the factors", stored*sysmem.Bytes[T](max(1, cols))); err != nil {
 		return nil, err
 	}
-	m := &Matrix[T]{slices.Clone(siteDims), num.Product(siteDims...), linalg.New[T](int(stored), cols)}
-	for j := 0; j < cols && stored > 0; j++ {
+	m := &Matrix[T]{
+		siteDims: slices.Clone(siteDims),
+		rows:     num.Product(siteDims...),
+		factors:  linalg.New[T](int(stored), cols),
+	}
+	if len(siteDims) == 0 {
+		return m, nil
+	}
+	for j := range cols {
 		rng := stream.New(opts.Seed, stream.KhatriRao, j, 0)
 		for _, values := range m.probe(j) {
 			factor.Draw(values, string(base), rng)
@@ -122,12 +129,15 @@ func (m *Matrix[T]) halves() halves.Matrix[T] {
 	return halves.Matrix[T]{Rows: m.rows, Cols: m.factors.Cols(), Probe: m.probe}
 }
 
+// probe returns the stored factors of probe j.
 func (m *Matrix[T]) probe(j int) kron.Vector[T] { return m.cut(m.factors.Col(j)) }
 
+// cut views a column of factors as one factor for each site.
 func (m *Matrix[T]) cut(values []T) kron.Vector[T] {
 	v := make(kron.Vector[T], len(m.siteDims))
 	for site, d := range m.siteDims {
-		v[site], values = values[:d:d], values[d:]
+		v[site] = values[:d:d]
+		values = values[d:]
 	}
 	return v
 }

@@ -30,26 +30,31 @@ func Spherical[T linalg.Scalar](rows, cols int, opts Options) (kron.TestMatrix[T
 
 const (
 	// Each run of streamRows rows has its own stream, so it can be drawn alone.
-	streamRows  = 1024
+	streamRows = 1024
+	// A larger matrix than this is not stored.
 	storedBytes = 32 << 20
-	panelBytes  = 8 << 20
+	// It is then drawn in panels of about this size.
+	panelBytes = 8 << 20
 )
 
+// dense is a Gaussian or spherical test matrix, or one rank's rows of it.
 type dense[T linalg.Scalar] struct {
 	block.LightTails
-	rows, cols         int
-	top                int // Where the rows start in the whole matrix, if they are one rank's.
-	seed               uint64
-	spherical, partial bool
-	stored             func() linalg.Matrix[T] // The probes; nil if they are too large.
-	scales             func() []float64        // What turns each column of normals into its probe.
+	rows, cols int
+	seed       uint64
+	spherical  bool
+	partial    bool                    // It holds only one rank's rows.
+	top        int                     // Its rows start here in the whole matrix.
+	stored     func() linalg.Matrix[T] // It returns the probes, and is nil if they are too large.
+	scales     func() []float64        // It returns what turns each column of normals into its probe.
 }
 
 func newDense[T linalg.Scalar](rows, cols int, opts Options, spherical bool) (kron.TestMatrix[T], error) {
-	if err := opts.check(rows, cols, false, false); err != nil {
+	if err := opts.check(rows, cols, choices{}); err != nil {
 		return nil, err
 	}
-	if err := sysmem.Check("sketch: a panel of the test matrix", sysmem.Bytes[T](min(rows+1, streamRows), cols)); err != nil {
+	leastPanel := sysmem.Bytes[T](min(rows+1, streamRows), cols)
+	if err := sysmem.Check("sketch: a panel of the test matrix", leastPanel); err != nil {
 		return nil, err
 	}
 	d := &dense[T]{rows: rows, cols: cols, seed: opts.Seed, spherical: spherical}
@@ -68,13 +73,17 @@ func (d *dense[T]) Dims() (rows, cols int) { return d.rows, d.cols }
 
 // OwnRows returns a rank's block of the rows, whose number is a power of two. The ranks share only the probes' lengths.
 func (d *dense[T]) OwnRows(w ranks.World) kron.TestMatrix[T] {
-	own := &dense[T]{rows: d.rows / w.Size(), cols: d.cols, top: d.rows / w.Size() * w.Rank(), seed: d.seed, spherical: d.spherical}
+	rows := d.rows / w.Size()
+	own := &dense[T]{
+		rows: rows, cols: d.cols, seed: d.seed, spherical: d.spherical,
+		partial: true, top: rows * w.Rank(),
+	}
 	scales := own.measureSquares()
 	w.Sum(scales)
 	for j, squares := range scales {
 		scales[j] = d.scale(squares)
 	}
-	own.scales, own.partial = func() []float64 { return scales }, true
+	own.scales = func() []float64 { return scales }
 	return own
 }
 
@@ -83,7 +92,7 @@ func (d *dense[T]) OwnRows(w ranks.World) kron.TestMatrix[T] {
 func (d *dense[T]) drawNormals(dst []T, j, top int, squares float64) float64 {
 	for from := 0; from < len(dst); from += streamRows {
 		rng := stream.New(d.seed, stream.Dense, j, (d.top+top+from)/streamRows)
-		for range d.top % streamRows * num.Width[T]() {
+		for range d.top % streamRows * num.Width[T]() { // Skip the rows of the ranks before this one.
 			rng.NormFloat64()
 		}
 		parts := num.Floats(dst[from:min(len(dst), from+streamRows)])
@@ -95,6 +104,7 @@ func (d *dense[T]) drawNormals(dst []T, j, top int, squares float64) float64 {
 	return squares
 }
 
+// scale returns what turns a column of normals with this sum of squares into a probe.
 func (d *dense[T]) scale(squares float64) float64 {
 	if d.spherical && squares > 0 {
 		return math.Sqrt(float64(d.rows) / squares)
@@ -103,7 +113,8 @@ func (d *dense[T]) scale(squares float64) float64 {
 }
 
 func (d *dense[T]) drawProbe(dst []T, j int) {
-	scale := d.scale(d.drawNormals(dst, j, 0, 0))
+	squares := d.drawNormals(dst, j, 0, 0)
+	scale := d.scale(squares)
 	if d.partial {
 		scale = d.scales()[j]
 	}
@@ -118,11 +129,15 @@ func (d *dense[T]) measureScales() []float64 {
 	return scales
 }
 
+// measureSquares returns each column's sum of squares, or zeros if the scale does not depend on them.
 func (d *dense[T]) measureSquares() []float64 {
 	squares := make([]float64, d.cols)
+	if !d.spherical {
+		return squares
+	}
 	parallel.For(d.cols, func(j int) {
 		run := make([]T, streamRows)
-		for top := 0; d.spherical && top < d.rows; top += streamRows {
+		for top := 0; top < d.rows; top += streamRows {
 			squares[j] = d.drawNormals(run[:min(streamRows, d.rows-top)], j, top, squares[j])
 		}
 	})
@@ -146,8 +161,10 @@ func (d *dense[T]) eachPanel(visit func(top, bottom int, probes linalg.Matrix[T]
 	if d.stored != nil {
 		return visit(0, d.rows, d.stored())
 	}
-	height := min(d.rows, streamRows*max(1, int(panelBytes/sysmem.Bytes[T](streamRows, d.cols))))
-	buffer, scales := linalg.New[T](height, d.cols), d.scales()
+	streams := max(1, int(panelBytes/sysmem.Bytes[T](streamRows, d.cols)))
+	height := min(d.rows, streams*streamRows)
+	buffer := linalg.New[T](height, d.cols)
+	scales := d.scales()
 	for top := 0; top < d.rows; top += height {
 		probes := buffer.RowRange(0, min(height, d.rows-top))
 		parallel.For(d.cols, func(j int) {

@@ -14,7 +14,9 @@ import (
 // are the squares of the extreme singular values of Ω*·Q. It takes any test matrix.
 //
 // The injectivity is what matters: the algorithms work as long as it stays away from 0.
-func Distortion[T linalg.Scalar](omega kron.TestMatrix[T], span linalg.Matrix[T]) (injectivity, dilation float64, err error) {
+func Distortion[T linalg.Scalar](
+	omega kron.TestMatrix[T], span linalg.Matrix[T],
+) (injectivity, dilation float64, err error) {
 	if omega == nil {
 		return 0, 0, errors.New("sketch: the test matrix is nil")
 	}

@@ -33,15 +33,18 @@ type Options struct {
 	Transform Transform
 }
 
-func (o Options) check(rows, cols int, hasSparsity, hasTransform bool) error {
+// choices says which options a family has a use for.
+type choices struct{ sparsity, transform bool }
+
+func (o Options) check(rows, cols int, has choices) error {
 	switch {
 	case rows < 0 || cols < 0:
 		return fmt.Errorf("sketch: negative size %d×%d", rows, cols)
 	case o.Sparsity < 0:
 		return fmt.Errorf("sketch: the sparsity must be positive, not %d", o.Sparsity)
-	case o.Sparsity != 0 && !hasSparsity:
+	case o.Sparsity != 0 && !has.sparsity:
 		return errors.New("sketch: this family has no sparsity to choose")
-	case o.Transform != "" && !hasTransform:
+	case o.Transform != "" && !has.transform:
 		return errors.New("sketch: this family has no transform to choose")
 	}
 	return nil

@@ -34,7 +34,7 @@ func SparseStack[T linalg.Scalar](rows, cols int, opts Options) (kron.TestMatrix
 // CountSketch returns a test matrix with one non-zero in each row (Clarkson and Woodruff, 2013).
 // It is the fastest, but can need r² columns for a subspace of dimension r.
 func CountSketch[T linalg.Scalar](rows, cols int, opts Options) (kron.TestMatrix[T], error) {
-	if err := opts.check(rows, cols, false, false); err != nil {
+	if err := opts.check(rows, cols, choices{}); err != nil {
 		return nil, err
 	}
 	return SparseStack[T](rows, cols, Options{Seed: opts.Seed, Sparsity: 1})
@@ -52,8 +52,9 @@ func SparseUniform[T linalg.Scalar](rows, cols int, opts Options) (kron.TestMatr
 // sparsity is the mean number in a row. Some rows are empty, so it can miss a column of the input.
 func SparseIID[T linalg.Scalar](rows, cols int, opts Options) (kron.TestMatrix[T], error) {
 	return byRows(rows, cols, opts, func(l *lines[T], rng *rand.Rand, sparsity int) {
+		// The zeros before the next entry are geometric in number, as is the floor of an exponential variable.
 		rate := -math.Log1p(-float64(sparsity) / float64(cols))
-		gap := func() float64 { return math.Floor(rng.ExpFloat64() / rate) } // The zeros before the next entry.
+		gap := func() float64 { return math.Floor(rng.ExpFloat64() / rate) }
 		for j := gap(); j < float64(cols); j += 1 + gap() {
 			l.index = append(l.index, int(j))
 		}
@@ -64,7 +65,7 @@ func SparseIID[T linalg.Scalar](rows, cols int, opts Options) (kron.TestMatrix[T
 // SparseCol returns a test matrix with its non-zeros anywhere in each column. It reads only some
 // columns of the input, so it suits only input whose weight is spread evenly.
 func SparseCol[T linalg.Scalar](rows, cols int, opts Options) (kron.TestMatrix[T], error) {
-	if err := opts.check(rows, cols, true, false); err != nil {
+	if err := opts.check(rows, cols, choices{sparsity: true}); err != nil {
 		return nil, err
 	}
 	adjoint, err := sparseColumns[T](rows, cols, opts)
@@ -76,19 +77,25 @@ func SparseCol[T linalg.Scalar](rows, cols int, opts Options) (kron.TestMatrix[T
 
 // sparseColumns returns the adjoint of a SparseCol matrix.
 func sparseColumns[T linalg.Scalar](rows, cols int, opts Options) (linalg.Sparse[T], error) {
-	sparsity := min(rows, cmp.Or(opts.Sparsity, int(max(1, math.Ceil(1.5*math.Log(float64(cols)))))))
+	defaultSparsity := int(max(1, math.Ceil(1.5*math.Log(float64(cols)))))
+	sparsity := min(rows, cmp.Or(opts.Sparsity, defaultSparsity))
 	return drawLines(cols, rows, sparsity, opts.Seed, stream.SparseCols, func(l *lines[T], rng *rand.Rand) {
 		l.index = appendSample(l.index, rng, sparsity, rows)
 		l.fill(rng, math.Sqrt(float64(rows)/float64(sparsity)/float64(cols)))
 	})
 }
 
-func byRows[T linalg.Scalar](rows, cols int, opts Options, row func(l *lines[T], rng *rand.Rand, sparsity int)) (kron.TestMatrix[T], error) {
-	if err := opts.check(rows, cols, true, false); err != nil {
+// byRows returns the test matrix whose rows are drawn one after another by the given function.
+func byRows[T linalg.Scalar](
+	rows, cols int, opts Options, drawRow func(l *lines[T], rng *rand.Rand, sparsity int),
+) (kron.TestMatrix[T], error) {
+	if err := opts.check(rows, cols, choices{sparsity: true}); err != nil {
 		return nil, err
 	}
 	sparsity := min(cols, cmp.Or(opts.Sparsity, defaultRowSparsity))
-	omega, err := drawLines(rows, cols, sparsity, opts.Seed, stream.SparseRows, func(l *lines[T], rng *rand.Rand) { row(l, rng, sparsity) })
+	omega, err := drawLines(rows, cols, sparsity, opts.Seed, stream.SparseRows, func(l *lines[T], rng *rand.Rand) {
+		drawRow(l, rng, sparsity)
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -108,21 +115,27 @@ func (l *lines[T]) fill(rng *rand.Rand, size float64) {
 	}
 }
 
-func drawLines[T linalg.Scalar](count, length, sparsity int, seed uint64, purpose stream.Purpose, line func(*lines[T], *rand.Rand),
+// drawLines returns count rows of a given length, with about sparsity entries each, from one stream.
+func drawLines[T linalg.Scalar](
+	count, length, sparsity int, seed uint64, purpose stream.Purpose, drawLine func(*lines[T], *rand.Rand),
 ) (linalg.Sparse[T], error) {
 	bytes := 8*(float64(count)+float64(length)) + float64(count)*float64(sparsity)*(8+sysmem.Bytes[T]())
 	if err := sysmem.Check("sketch: the test matrix", bytes); err != nil {
 		return linalg.Sparse[T]{}, err
 	}
-	room := count*sparsity + 5*int(math.Sqrt(float64(count*sparsity))) // SparseIID's total varies.
-	l, starts, rng := lines[T]{make([]int, 0, room), make([]T, 0, room)}, make([]int, count+1), stream.New(seed, purpose, 0, 0)
+	// The number of SparseIID's entries varies, so leave room for five standard deviations.
+	room := count*sparsity + 5*int(math.Sqrt(float64(count*sparsity)))
+	l := lines[T]{index: make([]int, 0, room), values: make([]T, 0, room)}
+	starts := make([]int, count+1)
+	rng := stream.New(seed, purpose, 0, 0)
 	for i := 0; i < count && length > 0; i++ {
-		line(&l, rng)
+		drawLine(&l, rng)
 		starts[i+1] = len(l.index)
 	}
 	return linalg.SparseFromCompressedRows(count, length, starts, l.index, l.values)
 }
 
+// sparse is a test matrix that is stored in compressed rows.
 type sparse[T linalg.Scalar] struct {
 	block.Seal
 	omega linalg.Sparse[T]
@@ -146,8 +159,9 @@ func (s sparse[T]) Probe(dst []T, j int) error {
 	scale := num.FromReal[T](math.Sqrt(float64(count)))
 	for i := range dst {
 		cols, values := s.omega.Row(i)
-		if dst[i] = 0; slices.Contains(cols, j) {
-			dst[i] = scale * values[slices.Index(cols, j)]
+		dst[i] = 0
+		if at := slices.Index(cols, j); at >= 0 {
+			dst[i] = scale * values[at]
 		}
 	}
 	return nil

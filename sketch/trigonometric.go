@@ -33,17 +33,19 @@ const (
 // real with a random sign and a square uniform on [3/4, 5/4]. Like entries uniform on [−√3, √3],
 // those cannot cancel exactly on discrete data; unlike them, they never come near 0 and hide a column.
 func SparseRTT[T linalg.Scalar](rows, cols int, opts Options) (kron.TestMatrix[T], error) {
-	if err := opts.check(rows, cols, true, true); err != nil {
+	if err := opts.check(rows, cols, choices{sparsity: true, transform: true}); err != nil {
 		return nil, err
 	}
-	return newTrigonometric(rows, opts, func(length int) (linalg.Sparse[T], error) { return sparseColumns[T](length, cols, opts) })
+	return newTrigonometric(rows, opts, func(length int) (linalg.Sparse[T], error) {
+		return sparseColumns[T](length, cols, opts)
+	})
 }
 
 // SubsampledRTT is [SparseRTT] with an S that picks distinct columns of F (Ailon and Chazelle,
 // 2009; Tropp, 2011). It can need r·log r columns for a subspace of dimension r. With more
 // columns than F has, it goes through those again in a new order.
 func SubsampledRTT[T linalg.Scalar](rows, cols int, opts Options) (kron.TestMatrix[T], error) {
-	if err := opts.check(rows, cols, false, true); err != nil {
+	if err := opts.check(rows, cols, choices{transform: true}); err != nil {
 		return nil, err
 	}
 	return newTrigonometric(rows, opts, func(length int) (linalg.Sparse[T], error) {
@@ -52,7 +54,8 @@ func SubsampledRTT[T linalg.Scalar](rows, cols int, opts Options) (kron.TestMatr
 			if len(order) == 0 {
 				order = rng.Perm(length)
 			}
-			l.index, order = append(l.index, order[0]), order[1:]
+			l.index = append(l.index, order[0])
+			order = order[1:]
 			l.fill(rng, math.Sqrt(float64(length)/float64(cols)))
 		})
 	})
@@ -68,37 +71,63 @@ type trigonometric[T linalg.Scalar] struct {
 
 type transformBuffers struct{ line, work []complex128 }
 
-func newTrigonometric[T linalg.Scalar](rows int, opts Options, sample func(length int) (linalg.Sparse[T], error)) (kron.TestMatrix[T], error) {
-	const tablesAndBuffers = 12 // Complex vectors, at a prime length.
+func newTrigonometric[T linalg.Scalar](
+	rows int, opts Options, drawSample func(length int) (linalg.Sparse[T], error),
+) (kron.TestMatrix[T], error) {
+	const tablesAndBuffers = 12 // A transform of prime length takes so many complex vectors.
 	if err := sysmem.Check("sketch: the transform", sysmem.Bytes[complex128](rows, tablesAndBuffers)); err != nil {
 		return nil, err
 	}
-	m, length := &trigonometric[T]{}, rows
-	switch name := opts.Transform; {
-	case name == WHT:
-		m.transform, length = fft.Hadamard{}, 1<<bits.Len(uint(max(1, rows)-1))
-	case name == DCT, name == "" && !num.IsComplex[T]():
-		m.transform = fft.Cosine(rows)
-	case name != DFT && name != "":
-		return nil, fmt.Errorf("sketch: unknown transform %q; use wht, dct or dft", name)
-	case !num.IsComplex[T]():
-		return nil, fmt.Errorf("sketch: the transform %s needs a complex128 matrix", name)
-	default:
-		m.transform = fft.Fourier(rows)
-	}
-	var err error
-	if m.sample, err = sample(length); err != nil {
+	transform, length, err := planTransform[T](opts.Transform, rows)
+	if err != nil {
 		return nil, err
 	}
-	rng := stream.New(opts.Seed, stream.Diagonal, 0, 0)
-	m.diagonal = make([]T, rows)
-	for i := range m.diagonal {
-		if m.diagonal[i] = phase[T](rng, 1); !num.IsComplex[T]() {
-			m.diagonal[i] *= num.FromReal[T](math.Sqrt(0.75 + 0.5*rng.Float64()))
+	sample, err := drawSample(length)
+	if err != nil {
+		return nil, err
+	}
+	m := &trigonometric[T]{diagonal: drawDiagonal[T](rows, opts.Seed), transform: transform, sample: sample}
+	m.buffers.New = func() any {
+		return &transformBuffers{line: make([]complex128, length), work: transform.NewWork()}
+	}
+	return m, nil
+}
+
+// planTransform returns the named transform for so many rows, and its length after padding.
+func planTransform[T linalg.Scalar](name Transform, rows int) (transform fft.Unitary, length int, err error) {
+	if name == "" {
+		name = DCT
+		if num.IsComplex[T]() {
+			name = DFT
 		}
 	}
-	m.buffers.New = func() any { return &transformBuffers{make([]complex128, length), m.transform.NewWork()} }
-	return m, nil
+	switch name {
+	case WHT:
+		nextPowerOfTwo := 1 << bits.Len(uint(max(1, rows)-1))
+		return fft.Hadamard{}, nextPowerOfTwo, nil
+	case DCT:
+		return fft.Cosine(rows), rows, nil
+	case DFT:
+		if !num.IsComplex[T]() {
+			return nil, 0, fmt.Errorf("sketch: the transform %s needs a complex128 matrix", name)
+		}
+		return fft.Fourier(rows), rows, nil
+	}
+	return nil, 0, fmt.Errorf("sketch: unknown transform %q; use wht, dct or dft", name)
+}
+
+// drawDiagonal returns the entries of D, as [SparseRTT] describes them.
+func drawDiagonal[T linalg.Scalar](rows int, seed uint64) []T {
+	rng := stream.New(seed, stream.Diagonal, 0, 0)
+	diagonal := make([]T, rows)
+	for i := range diagonal {
+		diagonal[i] = phase[T](rng, 1)
+		if !num.IsComplex[T]() {
+			square := 0.75 + 0.5*rng.Float64()
+			diagonal[i] *= num.FromReal[T](math.Sqrt(square))
+		}
+	}
+	return diagonal
 }
 
 func (m *trigonometric[T]) Dims() (rows, cols int) {
@@ -106,8 +135,8 @@ func (m *trigonometric[T]) Dims() (rows, cols int) {
 	return len(m.diagonal), cols
 }
 
-// A real transform takes two real vectors at once, as the parts of a complex one. So the
-// methods below see a line as entries of type T, of which a vector has every step-th.
+// interleaved views a line as entries of type T, of which a vector has every step-th.
+// A real transform thus takes two real vectors at once, as the parts of a complex one.
 func interleaved[T linalg.Scalar](line []complex128) (entries []T, step int) {
 	return num.FromFloats[T](num.Floats(line)), 2 / num.Width[T]()
 }
@@ -159,7 +188,8 @@ func (m *trigonometric[T]) Probe(dst []T, j int) error {
 		return fmt.Errorf("sketch: %w", err)
 	}
 	_, cols := m.Dims()
-	m.expand([][]T{dst}, [][]T{{num.FromReal[T](math.Sqrt(float64(cols)))}}, j)
+	weight := num.FromReal[T](math.Sqrt(float64(cols)))
+	m.expand([][]T{dst}, [][]T{{weight}}, j)
 	return nil
 }
 
@@ -174,12 +204,15 @@ func (m *trigonometric[T]) AdjointMul(x linalg.Matrix[T]) (linalg.Matrix[T], err
 }
 
 // eachLine returns the product of a rows×cols matrix with x, given its action on a line's worth of columns.
-func eachLine[T linalg.Scalar](rows, cols int, x linalg.Matrix[T], apply func(outs, ins [][]T)) (linalg.Matrix[T], error) {
+func eachLine[T linalg.Scalar](
+	rows, cols int, x linalg.Matrix[T], apply func(outs, ins [][]T),
+) (linalg.Matrix[T], error) {
 	out, err := block.NewProduct(rows, cols, x)
 	if err != nil {
 		return out, fmt.Errorf("sketch: %w", err)
 	}
-	group, step := 2, 2/num.Width[T]()
+	step := 2 / num.Width[T]() // A line holds so many columns.
+	group := 2                 // A task takes so many.
 	if !x.IsColumnMajor() {
 		group = 16 // Gather whole cache lines of strided columns.
 	}
@@ -197,7 +230,8 @@ func eachLine[T linalg.Scalar](rows, cols int, x linalg.Matrix[T], apply func(ou
 		for first := 0; first < in.Cols(); first += step {
 			var outs, ins [][]T
 			for j := first; j < min(in.Cols(), first+step); j++ {
-				outs, ins = append(outs, out.Col(g*group+j)), append(ins, in.Col(j))
+				outs = append(outs, out.Col(g*group+j))
+				ins = append(ins, in.Col(j))
 			}
 			apply(outs, ins)
 		}

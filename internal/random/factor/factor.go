@@ -9,7 +9,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 )
 
-// The base distributions, which package krsketch describes.
+// The base distributions. Package krsketch describes them, and has constants of the same values.
 const (
 	RealGaussian      = "real-gaussian"
 	RealRademacher    = "real-rademacher"
@@ -42,9 +42,11 @@ func Draw[T num.Scalar](factor []T, base string, rng *rand.Rand) {
 		case RealRademacher:
 			re = sign()
 		case ComplexGaussian, ComplexSpherical:
-			re, im = rng.NormFloat64()/math.Sqrt2, rng.NormFloat64()/math.Sqrt2
+			re = rng.NormFloat64() / math.Sqrt2
+			im = rng.NormFloat64() / math.Sqrt2
 		case ComplexRademacher:
-			re, im = sign()/math.Sqrt2, sign()/math.Sqrt2
+			re = sign() / math.Sqrt2
+			im = sign() / math.Sqrt2
 		case Steinhaus:
 			im, re = math.Sincos(2 * math.Pi * rng.Float64())
 		}

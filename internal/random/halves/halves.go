@@ -3,7 +3,6 @@ package halves
 
 import (
 	"context"
-	"errors"
 	"math"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
@@ -28,14 +27,23 @@ type halves[T linalg.Scalar] struct{ head, tail linalg.Matrix[T] }
 func (m Matrix[T]) halves() (halves[T], error) {
 	rows, cols := m.Rows, m.Cols
 	siteDims := m.Probe(0).SiteDims()
+	// The tail takes as many of the last sites as give it at most √rows rows.
 	cut, tailRows := len(siteDims), 1
-	for ; cut > 0 && num.Product(tailRows, siteDims[cut-1], tailRows, siteDims[cut-1]) <= rows; cut-- {
-		tailRows *= siteDims[cut-1]
+	for cut > 0 {
+		longer := num.Product(tailRows, siteDims[cut-1])
+		if num.Product(longer, longer) > rows {
+			break
+		}
+		tailRows = longer
+		cut--
 	}
-	h := halves[T]{linalg.New[T](num.CeilDiv(rows, tailRows), cols), linalg.New[T](tailRows, cols)}
+	h := halves[T]{head: linalg.New[T](num.CeilDiv(rows, tailRows), cols), tail: linalg.New[T](tailRows, cols)}
 	for j := range cols {
 		probe := m.Probe(j)
-		if err := errors.Join(probe[:cut].Expand(h.head.Col(j)), probe[cut:].Expand(h.tail.Col(j))); err != nil {
+		if err := probe[:cut].Expand(h.head.Col(j)); err != nil {
+			return h, err
+		}
+		if err := probe[cut:].Expand(h.tail.Col(j)); err != nil {
 			return h, err
 		}
 	}
@@ -51,32 +59,46 @@ func (h halves[T]) fold(x []T) (full, rest linalg.Matrix[T]) {
 
 // Mul returns Ω·x.
 func (m Matrix[T]) Mul(x linalg.Matrix[T]) (linalg.Matrix[T], error) {
-	return m.product(m.Rows, m.Cols, x, func(h halves[T], work linalg.Matrix[T], out, in []T) error {
-		for j, weight := range in {
-			vec.Scale(weight, h.tail.Col(j), work.Col(j))
-		}
-		full, rest := h.fold(out)
-		err := linalg.Gemm(full, 1, work, h.head.RowRange(0, full.Cols()).T(), 0)
-		if err != nil || rest.Rows() == 0 {
-			return err
-		}
-		return linalg.Gemm(rest, 1, work.RowRange(0, rest.Rows()), h.head.RowRange(full.Cols(), h.head.Rows()).T(), 0)
-	})
+	return m.product(m.Rows, m.Cols, x, halves[T].mulColumn)
+}
+
+// mulColumn sets out to Ω·in, which folds into tail·diag(in)·headᵀ.
+func (h halves[T]) mulColumn(work linalg.Matrix[T], out, in []T) error {
+	for j, weight := range in {
+		vec.Scale(weight, h.tail.Col(j), work.Col(j))
+	}
+	full, rest := h.fold(out)
+	if err := linalg.Gemm(full, 1, work, h.head.RowRange(0, full.Cols()).T(), 0); err != nil {
+		return err
+	}
+	if rest.Rows() == 0 {
+		return nil
+	}
+	lastHead := h.head.RowRange(full.Cols(), h.head.Rows())
+	return linalg.Gemm(rest, 1, work.RowRange(0, rest.Rows()), lastHead.T(), 0)
 }
 
 // AdjointMul returns Ω*·x.
 func (m Matrix[T]) AdjointMul(x linalg.Matrix[T]) (linalg.Matrix[T], error) {
-	return m.product(m.Cols, m.Rows, x, func(h halves[T], work linalg.Matrix[T], out, in []T) error {
-		full, rest := h.fold(in)
-		err := linalg.Gemm(work, 1, full, h.head.RowRange(0, full.Cols()).Conj(), 0)
-		if err == nil && rest.Rows() > 0 {
-			err = linalg.Gemm(work.RowRange(0, rest.Rows()), 1, rest, h.head.RowRange(full.Cols(), h.head.Rows()).Conj(), 1)
-		}
-		for j := range out {
-			out[j] = vec.Dot(h.tail.Col(j), work.Col(j))
-		}
+	return m.product(m.Cols, m.Rows, x, halves[T].adjointMulColumn)
+}
+
+// adjointMulColumn sets out to Ω*·in, which is the diagonal of tail*·X·conj(head) for the folded input X.
+func (h halves[T]) adjointMulColumn(work linalg.Matrix[T], out, in []T) error {
+	full, rest := h.fold(in)
+	if err := linalg.Gemm(work, 1, full, h.head.RowRange(0, full.Cols()).Conj(), 0); err != nil {
 		return err
-	})
+	}
+	if rest.Rows() > 0 {
+		lastHead := h.head.RowRange(full.Cols(), h.head.Rows())
+		if err := linalg.Gemm(work.RowRange(0, rest.Rows()), 1, rest, lastHead.Conj(), 1); err != nil {
+			return err
+		}
+	}
+	for j := range out {
+		out[j] = vec.Dot(h.tail.Col(j), work.Col(j))
+	}
+	return nil
 }
 
 // product runs column on each column of x, with scratch space of the tail's shape.
@@ -84,8 +106,11 @@ func (m Matrix[T]) product(rows, cols int, x linalg.Matrix[T],
 	column func(h halves[T], work linalg.Matrix[T], out, in []T) error,
 ) (linalg.Matrix[T], error) {
 	out, err := block.NewProduct(rows, cols, x)
-	if err != nil || rows == 0 || cols == 0 || x.Cols() == 0 {
+	if err != nil {
 		return out, err
+	}
+	if rows == 0 || cols == 0 || x.Cols() == 0 {
+		return out, nil
 	}
 	h, err := m.halves()
 	if err != nil {
@@ -96,7 +121,8 @@ func (m Matrix[T]) product(rows, cols int, x linalg.Matrix[T],
 		group = 8 // Gather a cache line's worth of strided columns at once.
 	}
 	scratch := make([]linalg.Matrix[T], parallel.Threads())
-	return out, parallel.Try(context.Background(), len(scratch), num.CeilDiv(x.Cols(), group), func(worker, g int) error {
+	groups := num.CeilDiv(x.Cols(), group)
+	return out, parallel.Try(context.Background(), len(scratch), groups, func(worker, g int) error {
 		if scratch[worker].Cols() == 0 {
 			scratch[worker] = linalg.New[T](h.tail.Dims())
 		}

@@ -31,7 +31,11 @@ const (
 
 // Names returns the name of every family.
 func Names() []string {
-	return []string{KhatriRao, Gaussian, Spherical, SparseStack, CountSketch, SparseUniform, SparseIID, SparseCol, SparseRTT, SubsampledRTT}
+	return []string{
+		KhatriRao, Gaussian, Spherical,
+		SparseStack, CountSketch, SparseUniform, SparseIID, SparseCol,
+		SparseRTT, SubsampledRTT,
+	}
 }
 
 // Kind is a distribution of test matrices. The zero value is the Khatri–Rao one.
@@ -57,13 +61,19 @@ func (k Kind) IsComplex() bool { return k.Base.IsComplex() || k.Transform == ske
 // RowBytes bounds the memory that a matrix of the default sparsity takes for each row,
 // while that many threads use it.
 func (k Kind) RowBytes(threads int) float64 {
+	const (
+		intBytes, complexBytes = 8, 16
+		defaultSparsity        = 4
+		// A transform takes about so many complex vectors for its tables, and again for each thread.
+		transformVectors = 3
+	)
 	switch {
 	case k.Extends():
 		return 0
 	case k.Name == SparseRTT || k.Name == SubsampledRTT:
-		return 16 * float64(3+3*threads)
+		return complexBytes * float64(transformVectors*(1+threads))
 	}
-	return 8 + 4*24
+	return intBytes + defaultSparsity*(intBytes+complexBytes)
 }
 
 // Warning returns what a user should know of the family, or "".
@@ -91,7 +101,8 @@ func (k Kind) Unaudited() string {
 	if !k.Factored() {
 		cause = k.Name + " probes are uneven or depend on each other"
 	}
-	return cause + ", so without audit probes to test the estimate the error bars run small; use the default audit for errors to publish"
+	return cause + ", so without audit probes to test the estimate the error bars run small; " +
+		"use the default audit for errors to publish"
 }
 
 // Check refuses unknown names, and options that do not belong together.
@@ -108,6 +119,7 @@ func (k Kind) Check() error {
 	case k.Factored():
 		return nil
 	}
+	// Drawing an empty matrix has the family check its own options.
 	if _, err := Draw[complex128](k, 0, 0, 0); err != nil {
 		return fmt.Errorf("%s %w", k.Name, err)
 	}
@@ -116,11 +128,18 @@ func (k Kind) Check() error {
 
 // Draw returns a test matrix of a checked family. Khatri–Rao probes have sites of dimension 2.
 func Draw[T num.Scalar](k Kind, rows, cols int, seed uint64) (kron.TestMatrix[T], error) {
-	draw, known := map[string]func(int, int, sketch.Options) (kron.TestMatrix[T], error){
-		Gaussian: sketch.Gaussian[T], Spherical: sketch.Spherical[T], SparseStack: sketch.SparseStack[T], CountSketch: sketch.CountSketch[T],
-		SparseUniform: sketch.SparseUniform[T], SparseIID: sketch.SparseIID[T], SparseCol: sketch.SparseCol[T],
-		SparseRTT: sketch.SparseRTT[T], SubsampledRTT: sketch.SubsampledRTT[T],
-	}[k.Name]
+	families := map[string]func(int, int, sketch.Options) (kron.TestMatrix[T], error){
+		Gaussian:      sketch.Gaussian[T],
+		Spherical:     sketch.Spherical[T],
+		SparseStack:   sketch.SparseStack[T],
+		CountSketch:   sketch.CountSketch[T],
+		SparseUniform: sketch.SparseUniform[T],
+		SparseIID:     sketch.SparseIID[T],
+		SparseCol:     sketch.SparseCol[T],
+		SparseRTT:     sketch.SparseRTT[T],
+		SubsampledRTT: sketch.SubsampledRTT[T],
+	}
+	draw, known := families[k.Name]
 	if !known {
 		return krsketch.NewWithRows[T](rows, cols, 2, krsketch.Options{Base: k.Base, Seed: seed})
 	}
