@@ -4,9 +4,9 @@ import (
 	"math"
 	"math/bits"
 	"slices"
-	"unsafe"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/kernel"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
 )
 
 // Once the tables hold this many values, terms are no longer merged. Single
@@ -20,52 +20,61 @@ func odd(x uint64) bool { return bits.OnesCount64(x)&1 == 1 }
 type bundle struct {
 	parities []uint64
 	masks    []Mask
-	uses     []uint64 // For each mask, the parities that make its sign.
+	uses     []uint64 // For each mask, it holds the set of parities that make its sign.
 }
 
-// add takes a mask if its sign outside a block is within reach, or if grow lets
-// it have a parity of its own.
-func (b *bundle) add(mask Mask, outside uint64, grow bool) bool {
+// subsetFor returns the set of the bundle's parities whose product is the given sign, if there is one.
+func (b *bundle) subsetFor(sign uint64) (subset uint64, found bool) {
 	for subset := range uint64(1) << len(b.parities) {
 		var product uint64
 		for p, parity := range b.parities {
-			product ^= parity * (subset >> p & 1)
+			if subset>>p&1 == 1 {
+				product ^= parity
+			}
 		}
-		if product == outside {
-			b.masks, b.uses = append(b.masks, mask), append(b.uses, subset)
-			return true
+		if product == sign {
+			return subset, true
 		}
 	}
-	if !grow || len(b.parities) == kernel.Parities {
-		return false
-	}
-	b.parities = append(b.parities, outside)
-	return b.add(mask, outside, false)
+	return 0, false
 }
 
+// add takes a mask whose sign outside a block is the product of a subset of the parities.
+func (b *bundle) add(mask Mask, subset uint64) {
+	b.masks = append(b.masks, mask)
+	b.uses = append(b.uses, subset)
+}
+
+// compiler builds a kernel program.
 type compiler struct {
 	program kernel.PauliProgram
 	byKind  [len(kernel.PauliProgram{}.Counts)][]kernel.PauliEntry
-	tableAt map[string]uint32
+	tableAt map[string]uint32 // It finds a stored table by its bytes.
 }
 
 // compile lays out the real parts of masks for vectors of 2^sizeBits values.
 func compile(masks []Mask, sizeBits, laneBits, blockBits int) kernel.PauliProgram {
 	c := compiler{tableAt: map[string]uint32{}}
-	c.program = kernel.PauliProgram{LaneBits: laneBits, BlockBits: blockBits, Diagonal: make([]float64, 1<<(sizeBits-blockBits))}
+	c.program = kernel.PauliProgram{
+		LaneBits:  laneBits,
+		BlockBits: blockBits,
+		Diagonal:  make([]float64, 1<<(sizeBits-blockBits)),
+	}
 	inside := uint64(1)<<blockBits - 1
-	var blockwise []Mask
-	masks = slices.DeleteFunc(slices.Clone(masks), func(mask Mask) bool {
-		constant := mask.Flip == 0 && mask.Sign&inside == 0
-		if constant {
+	var blockwise []Mask // These are diagonal, and constant on each block.
+	others := make([]Mask, 0, len(masks))
+	for _, mask := range masks {
+		switch {
+		case mask.Flip == 0 && mask.Sign&inside == 0:
 			blockwise = append(blockwise, mask)
+		case real(mask.Value) != 0:
+			others = append(others, mask)
 		}
-		return constant || real(mask.Value) == 0
-	})
+	}
 	for b := range c.program.Diagonal {
 		c.program.Diagonal[b] = real(Entry(blockwise, uint64(b)<<blockBits))
 	}
-	for _, group := range Groups(masks) {
+	for _, group := range Groups(others) {
 		for _, b := range makeBundles(group, inside) {
 			if len(c.program.Tables) < tableBudget {
 				c.emit(b)
@@ -77,30 +86,45 @@ func compile(masks []Mask, sizeBits, laneBits, blockBits int) kernel.PauliProgra
 		}
 	}
 	for kind, entries := range c.byKind {
-		c.program.Entries, c.program.Counts[kind] = append(c.program.Entries, entries...), len(entries)
+		c.program.Entries = append(c.program.Entries, entries...)
+		c.program.Counts[kind] = len(entries)
 	}
 	return c.program
 }
 
+// makeBundles shares out masks of one flip among few bundles. The bits of inside lie within a block.
 func makeBundles(group []Mask, inside uint64) []*bundle {
-	const lookBack = 8 // Keeps the work linear in a huge group.
 	bundles := []*bundle{{}}
 	for _, mask := range group {
-		outside := mask.Sign &^ inside
-		recent := bundles[max(0, len(bundles)-lookBack):]
-		if slices.ContainsFunc(recent, func(b *bundle) bool { return b.add(mask, outside, false) }) {
-			continue
-		}
-		if !bundles[len(bundles)-1].add(mask, outside, true) {
-			bundles = append(bundles, &bundle{})
-			bundles[len(bundles)-1].add(mask, outside, true)
-		}
+		bundles = addToBundles(bundles, mask, mask.Sign&^inside)
 	}
 	return bundles
 }
 
+// addToBundles puts a mask into a recent bundle that can make its sign outside a block. If there
+// is none, that sign becomes a new parity.
+func addToBundles(bundles []*bundle, mask Mask, outside uint64) []*bundle {
+	const lookBack = 8 // This keeps the work linear in a huge group.
+	for _, b := range bundles[max(0, len(bundles)-lookBack):] {
+		if subset, found := b.subsetFor(outside); found {
+			b.add(mask, subset)
+			return bundles
+		}
+	}
+	last := bundles[len(bundles)-1]
+	if len(last.parities) == kernel.Parities {
+		last = &bundle{}
+		bundles = append(bundles, last)
+	}
+	last.add(mask, 1<<len(last.parities))
+	last.parities = append(last.parities, outside)
+	return bundles
+}
+
+// emit turns a bundle into an entry of the program.
 func (c *compiler) emit(b *bundle) {
-	lanes, block := uint64(1)<<c.program.LaneBits, uint64(1)<<c.program.BlockBits
+	lanes := uint64(1) << c.program.LaneBits
+	block := uint64(1) << c.program.BlockBits
 	entry := kernel.PauliEntry{Flip: b.masks[0].Flip}
 	copy(entry.Parity[:], b.parities)
 
@@ -119,25 +143,36 @@ func (c *compiler) emit(b *bundle) {
 
 	table := make([]float64, length)
 	for selector := range uint64(1) << len(b.parities) {
-		clear(table)
-		for m, mask := range b.masks {
-			value := real(mask.Value)
-			if odd(selector & b.uses[m]) {
-				value = -value
-			}
-			for i := range table {
-				table[i] += value * float64(1-2*(bits.OnesCount64(uint64(i)&mask.Sign)&1))
-			}
-		}
+		b.fillTable(table, selector)
 		entry.Scale[selector], entry.Table[selector] = c.intern(table)
 	}
 	kind := kernel.PauliKind(move, weight)
 	c.byKind[kind] = append(c.byKind[kind], entry)
 }
 
+// fillTable sets table to the bundle's weights within a block whose parities have the values in selector.
+func (b *bundle) fillTable(table []float64, selector uint64) {
+	clear(table)
+	for m, mask := range b.masks {
+		value := real(mask.Value)
+		if odd(selector & b.uses[m]) {
+			value = -value
+		}
+		for i := range table {
+			if odd(uint64(i) & mask.Sign) {
+				table[i] -= value
+			} else {
+				table[i] += value
+			}
+		}
+	}
+}
+
 // intern writes table as a scale times a stored table, with no rounding.
 func (c *compiler) intern(table []float64) (scale float64, at uint32) {
-	scale = table[max(0, slices.IndexFunc(table, func(v float64) bool { return v != 0 }))]
+	// The scale is the first weight that is not zero, or only its sign if the weights differ in size.
+	first := max(0, slices.IndexFunc(table, func(v float64) bool { return v != 0 }))
+	scale = table[first]
 	if slices.ContainsFunc(table, func(v float64) bool { return v != 0 && math.Abs(v) != math.Abs(scale) }) {
 		scale = math.Copysign(1, scale)
 	}
@@ -146,11 +181,12 @@ func (c *compiler) intern(table []float64) (scale float64, at uint32) {
 			table[i] = v / scale
 		}
 	}
-	key := string(unsafe.Slice((*byte)(unsafe.Pointer(&table[0])), 8*len(table)))
+	key := string(num.Bytes(table))
 	at, known := c.tableAt[key]
 	if !known {
 		at = uint32(len(c.program.Tables))
-		c.tableAt[key], c.program.Tables = at, append(c.program.Tables, table...)
+		c.tableAt[key] = at
+		c.program.Tables = append(c.program.Tables, table...)
 	}
 	return scale, at
 }

@@ -18,11 +18,11 @@ type Product[T num.Scalar] struct {
 	length  int
 	bound   float64
 	level   kernel.Level
-	passes  []tiling // They come first.
-	fetch   int      // How far ahead X is prefetched, if it is too long for cache.
+	passes  []tiling // They apply the terms that flip far bits, before the program applies the rest.
+	fetch   int      // X is prefetched so far ahead, if it is too long for cache.
 	program kernel.PauliProgram
 
-	// Of a product that is split over ranks.
+	// These are set if the product is split over ranks.
 	link      *Link[T]
 	remotes   []remote[T]
 	pieceBits int
@@ -30,7 +30,8 @@ type Product[T num.Scalar] struct {
 
 // New is Compile for a sum whose vectors may be too long for memory.
 func New[T num.Scalar, S TermLike](qubits int, terms []S) (*Product[T], error) {
-	if err := sysmem.Check(fmt.Sprintf("one state vector of %d qubits", qubits), math.Ldexp(sysmem.Bytes[T](), qubits)); err != nil {
+	what := fmt.Sprintf("one state vector of %d qubits", qubits)
+	if err := sysmem.Check(what, math.Ldexp(sysmem.Bytes[T](), qubits)); err != nil {
 		return nil, err
 	}
 	return Compile[T](qubits, terms), nil
@@ -41,15 +42,19 @@ func Compile[T num.Scalar, S TermLike](qubits int, terms []S) *Product[T] {
 	return newAt[T](kernel.Best, cacheBlocking, qubits, Masks(qubits, terms))
 }
 
+// newAt compiles sorted masks for an instruction set and a cache.
 func newAt[T num.Scalar](level kernel.Level, cuts blocking, qubits int, masks []Mask) *Product[T] {
 	p := &Product[T]{length: 1 << qubits, level: level, bound: boundOf(masks)}
 	sizeBits := qubits
 	if num.IsComplex[T]() {
-		masks, sizeBits = interleave(masks), qubits+1
+		masks = interleave(masks)
+		sizeBits++
 	}
 	laneBits, blockBits := level.PauliShape()
-	if sizeBits < blockBits {
-		p.level, laneBits, blockBits = kernel.Portable, min(laneBits, sizeBits), sizeBits
+	if sizeBits < blockBits { // Only the portable kernel takes a vector shorter than a block.
+		p.level = kernel.Portable
+		laneBits = min(laneBits, sizeBits)
+		blockBits = sizeBits
 	}
 	if sizeBits >= cuts.least {
 		p.fetch = 1 << cuts.near
@@ -59,6 +64,7 @@ func newAt[T num.Scalar](level kernel.Level, cuts blocking, qubits int, masks []
 	return p
 }
 
+// boundOf bounds the norm of a sum by the triangle inequality. Each Pauli string has norm 1.
 func boundOf(masks []Mask) (bound float64) {
 	for _, mask := range masks {
 		bound += cmplx.Abs(mask.Value)
@@ -94,7 +100,8 @@ const chunk = 1 << 16
 // Run performs a step, on all threads if spread is set. The result is the same.
 func (p *Product[T]) Run(s hilbert.Step[T], spread bool) {
 	for i := range p.passes {
-		p.passes[i].run(p.level, num.Floats(s.X[:p.length]), num.Floats(s.Out[:p.length]), s.Alpha, s.Keep, workersFor(spread))
+		x, out := num.Floats(s.X[:p.length]), num.Floats(s.Out[:p.length])
+		p.passes[i].run(p.level, x, out, s.Alpha, s.Keep, workersFor(spread))
 		s.Keep = 1
 	}
 	if len(p.remotes) > 0 {
@@ -111,13 +118,19 @@ func workersFor(spread bool) int {
 	return 1
 }
 
+// eachChunk covers the rows with ranges, which threads share if spread is set.
 func eachChunk[T num.Scalar](rows int, spread bool, run func(top, bottom int)) {
+	const tasksPerWorker = 4
+	workers := workersFor(spread)
 	// Long stretches let a thread use what it has prefetched.
 	height := chunk / num.Width[T]()
-	height *= max(1, rows/height/(4*workersFor(spread)))
-	parallel.Workers(workersFor(spread), num.CeilDiv(rows, height), func(_, i int) { run(i*height, min(rows, (i+1)*height)) })
+	height *= max(1, rows/height/(tasksPerWorker*workers))
+	parallel.Workers(workers, num.CeilDiv(rows, height), func(_, i int) {
+		run(i*height, min(rows, (i+1)*height))
+	})
 }
 
+// runRows performs a step with the program's terms, for rows [top, bottom).
 func (p *Product[T]) runRows(s hilbert.Step[T], top, bottom int) {
 	step := kernel.PauliStep{
 		X: num.Floats(s.X[:p.length]), Out: num.Floats(s.Out[:p.length]),
@@ -126,15 +139,20 @@ func (p *Product[T]) runRows(s hilbert.Step[T], top, bottom int) {
 	if s.Sum != nil {
 		step.Sum = num.Floats(s.Sum[:p.length])
 	}
-	piece, end := chunk, bottom*num.Width[T]()
+	end := bottom * num.Width[T]()
+	piece := chunk
 	if len(s.Others) > 0 {
 		piece = 512 // The other sums read X and Out while those are in the first-level cache.
 	}
 	for step.From = top * num.Width[T](); step.From < end; step.From = step.To {
 		step.To = min(end, step.From+piece)
 		if p.fetch > 0 {
-			soon := (step.From + lead) % len(step.X)
-			step.Ahead = [3][]float64{step.X[(step.From+p.fetch)%len(step.X):], step.Out[soon:], step.Sum[min(soon, len(step.Sum)):]}
+			soon := (step.From + prefetchLead) % len(step.X)
+			step.Ahead = [3][]float64{
+				step.X[(step.From+p.fetch)%len(step.X):],
+				step.Out[soon:],
+				step.Sum[min(soon, len(step.Sum)):],
+			}
 		}
 		p.level.Pauli(&p.program, &step)
 		for _, other := range s.Others {

@@ -25,7 +25,7 @@ type Link[T num.Scalar] struct {
 
 // remote holds the terms that flip one set of the bits above a piece, at least one of which numbers the ranks.
 type remote[T num.Scalar] struct {
-	flip  uint64 // Of the pieces' numbers.
+	flip  uint64 // It acts on the numbers of the pieces.
 	parts []signed[T]
 }
 
@@ -38,13 +38,15 @@ type signed[T num.Scalar] struct {
 // Split prepares a rank's rows of a sum. The number of ranks is a power of two.
 func Split[T num.Scalar, S TermLike](qubits int, terms []S, link *Link[T]) *Product[T] {
 	masks := Masks(qubits, terms)
-	own := qubits - bits.TrailingZeros(uint(link.World.Size()))
+	own := qubits - bits.TrailingZeros(uint(link.World.Size())) // So many qubits lie within a rank's block.
 	var local, far []Mask
 	for _, mask := range masks {
+		// The sign from the qubits that number the ranks is the same for the whole block.
 		if odd(uint64(link.World.Rank()) & (mask.Sign >> own)) {
 			mask.Value = -mask.Value
 		}
-		if mask.Sign &= 1<<own - 1; mask.Flip>>own != 0 {
+		mask.Sign &= 1<<own - 1
+		if mask.Flip>>own != 0 {
 			far = append(far, mask)
 		} else {
 			local = append(local, mask)
@@ -52,7 +54,8 @@ func Split[T num.Scalar, S TermLike](qubits int, terms []S, link *Link[T]) *Prod
 	}
 	sortByFlip(local)
 	p := newAt[T](kernel.Best, cacheBlocking, own, local)
-	p.bound, p.link = boundOf(masks), link
+	p.bound = boundOf(masks)
+	p.link = link
 
 	// A piece is used while it is still in cache, unless cutting the blocks would mean sending some twice.
 	p.pieceBits = min(own, bits.Len(uint(chunk/num.Width[T]()*link.Threads))-1)
@@ -82,12 +85,19 @@ func Exchanges[S TermLike](qubits int, terms []S, size int) int {
 	return len(slices.DeleteFunc(flips, func(flip uint64) bool { return flip == 0 }))
 }
 
+// newRemote compiles those of the sorted masks that have the given flip above their low bits.
 func newRemote[T num.Scalar](masks []Mask, flip uint64, low int) remote[T] {
-	first, _ := slices.BinarySearchFunc(masks, flip, func(mask Mask, flip uint64) int { return cmp.Compare(mask.Flip>>low, flip) })
-	r, bySign := remote[T]{flip: flip}, map[uint64][]Mask{}
-	for ; first < len(masks) && masks[first].Flip>>low == flip; first++ {
-		mask := masks[first]
-		bySign[mask.Sign>>low] = append(bySign[mask.Sign>>low], Mask{mask.Flip % (1 << low), mask.Sign % (1 << low), mask.Value})
+	first, _ := slices.BinarySearchFunc(masks, flip, func(mask Mask, flip uint64) int {
+		return cmp.Compare(mask.Flip>>low, flip)
+	})
+	r := remote[T]{flip: flip}
+	bySign := map[uint64][]Mask{}
+	for _, mask := range masks[first:] {
+		if mask.Flip>>low != flip {
+			break
+		}
+		withinPiece := Mask{Flip: mask.Flip % (1 << low), Sign: mask.Sign % (1 << low), Value: mask.Value}
+		bySign[mask.Sign>>low] = append(bySign[mask.Sign>>low], withinPiece)
 	}
 	for _, sign := range slices.Sorted(maps.Keys(bySign)) {
 		r.parts = append(r.parts, signed[T]{sign, newAt[T](kernel.Best, noBlocking, low, bySign[sign])})
@@ -97,14 +107,18 @@ func newRemote[T num.Scalar](masks []Mask, flip uint64, low int) remote[T] {
 
 // runSplit adds each piece's terms from other ranks, and then its own, which finish the step.
 func (p *Product[T]) runSplit(s hilbert.Step[T], spread bool) {
-	length, pieces := 1<<p.pieceBits, uint64(p.length>>p.pieceBits)
-	world, received := p.link.World, p.link.received[:length]
+	length := 1 << p.pieceBits
+	pieces := uint64(p.length >> p.pieceBits)
+	world := p.link.World
+	received := p.link.received[:length]
 	for piece := range pieces {
-		top, keep := int(piece)*length, s.Keep
+		top := int(piece) * length
+		keep := s.Keep
 		for i, r := range p.remotes {
 			// The partner is at the same piece of its own block, and so needs the same piece of ours.
 			sent := s.X[int(piece^r.flip%pieces)*length:][:length]
-			world.Exchange(world.Rank()^int(r.flip/pieces), num.Floats(sent), num.Floats(received))
+			partner := world.Rank() ^ int(r.flip/pieces)
+			world.Exchange(partner, num.Floats(sent), num.Floats(received))
 			eachChunk[T](length, spread, func(from, to int) {
 				step := s
 				step.Keep = keep
@@ -113,7 +127,8 @@ func (p *Product[T]) runSplit(s hilbert.Step[T], spread bool) {
 					if odd(piece & part.sign) {
 						alpha = -alpha
 					}
-					part.product.runRows(hilbert.Step[T]{X: received, Out: s.Out[top:], Alpha: alpha, Keep: step.Keep}, from, to)
+					partStep := hilbert.Step[T]{X: received, Out: s.Out[top:], Alpha: alpha, Keep: step.Keep}
+					part.product.runRows(partStep, from, to)
 					step.Keep = 1
 				}
 				if i == len(p.remotes)-1 { // These rows are still in cache.

@@ -64,7 +64,9 @@ func Masks[S TermLike](qubits int, terms []S) []Mask {
 }
 
 func sortByFlip(masks []Mask) {
-	slices.SortFunc(masks, func(a, b Mask) int { return cmp.Or(cmp.Compare(a.Flip, b.Flip), cmp.Compare(a.Sign, b.Sign)) })
+	slices.SortFunc(masks, func(a, b Mask) int {
+		return cmp.Or(cmp.Compare(a.Flip, b.Flip), cmp.Compare(a.Sign, b.Sign))
+	})
 }
 
 // Groups cuts sorted masks into runs with the same flip.
@@ -75,7 +77,8 @@ func Groups(masks []Mask) [][]Mask {
 		for end < len(masks) && masks[end].Flip == masks[0].Flip {
 			end++
 		}
-		groups, masks = append(groups, masks[:end]), masks[end:]
+		groups = append(groups, masks[:end])
+		masks = masks[end:]
 	}
 	return groups
 }

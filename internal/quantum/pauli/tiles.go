@@ -28,7 +28,7 @@ var (
 )
 
 // Memory is asked for this many values before it is needed.
-const lead = 512
+const prefetchLead = 512
 
 // span is a basis of bit masks under XOR. Each has a lowest bit, its pivot, that no other one has.
 type span []uint64
@@ -39,7 +39,8 @@ func pivot(mask uint64) uint64 { return mask & -mask }
 func (s span) reduce(mask uint64) (set, rest uint64) {
 	for i, member := range s {
 		if mask&pivot(member) != 0 {
-			set, mask = set|1<<i, mask^member
+			set |= 1 << i
+			mask ^= member
 		}
 	}
 	return set, mask
@@ -47,7 +48,8 @@ func (s span) reduce(mask uint64) (set, rest uint64) {
 
 // with returns a span that also holds a mask.
 func (s span) with(mask uint64) span {
-	if _, mask = s.reduce(mask); mask == 0 {
+	_, mask = s.reduce(mask)
+	if mask == 0 {
 		return s
 	}
 	grown := append(slices.Clone(s), mask)
@@ -64,8 +66,8 @@ func (s span) with(mask uint64) span {
 // so a tile is first copied to one place.
 type tiling struct {
 	runBits int
-	pivots  uint64 // Of the runs' numbers.
-	offsets []int  // Of a tile's runs from its first, under XOR.
+	pivots  uint64 // They are bits of the runs' numbers.
+	offsets []int  // XOR with one of these takes a tile's first run to another of its runs.
 	tiles   int
 	program kernel.PauliProgram // Its flips are within the copy.
 }
@@ -88,7 +90,8 @@ func (b blocking) split(masks []Mask, sizeBits, laneBits, blockBits int) (passes
 				kept = append(kept, mask)
 			}
 		}
-		passes, masks = append(passes, newTiling(taken, b.tile-len(basis), sizeBits, laneBits, blockBits)), kept
+		passes = append(passes, newTiling(taken, b.tile-len(basis), sizeBits, laneBits, blockBits))
+		masks = kept
 	}
 	if len(passes) > 0 { // They have no diagonal terms, so one array of zeros serves them all.
 		zeros := make([]float64, 1<<(sizeBits-blockBits))
@@ -107,12 +110,14 @@ func (b blocking) choose(masks []Mask) (basis span, streams int) {
 	})
 	for _, flip := range far {
 		if _, outside := basis.reduce(flip); outside == 0 || len(basis) < b.tile-b.run {
-			basis, streams = basis.with(flip), streams+1
+			basis = basis.with(flip)
+			streams++
 		}
 	}
 	return basis, streams
 }
 
+// newTiling compiles a pass, after changing the masks' flips to act within the copy of a tile.
 func newTiling(masks []Mask, runBits, sizeBits, laneBits, blockBits int) tiling {
 	var basis span
 	for _, flip := range cutFlips(masks, runBits) {
@@ -130,7 +135,8 @@ func newTiling(masks []Mask, runBits, sizeBits, laneBits, blockBits int) tiling 
 		masks[i].Flip = run<<runBits | mask.Flip%(1<<runBits)
 	}
 	sortByFlip(masks)
-	t.program = compile(masks, blockBits, laneBits, blockBits) // The size matters only to the diagonal, which split supplies.
+	// The size matters only to the diagonal, which split supplies.
+	t.program = compile(masks, blockBits, laneBits, blockBits)
 	return t
 }
 
@@ -147,23 +153,38 @@ var tilePool = sync.Pool{New: func() any { return new([]float64) }}
 
 // run sets out to alpha·H·x + keep·out for the pass's terms.
 func (t *tiling) run(level kernel.Level, x, out []float64, alpha, keep float64, workers int) {
-	length, runs := 1<<t.runBits, len(t.offsets)
+	length := 1 << t.runBits
+	runs := len(t.offsets)
+	runsAhead := num.CeilDiv(prefetchLead, length)
 	// The kernel with no terms and a shift of 1 is a copy that can prefetch.
-	empty := kernel.PauliProgram{LaneBits: t.program.LaneBits, BlockBits: t.program.BlockBits, Diagonal: t.program.Diagonal}
+	empty := kernel.PauliProgram{
+		LaneBits:  t.program.LaneBits,
+		BlockBits: t.program.BlockBits,
+		Diagonal:  t.program.Diagonal,
+	}
 	parallel.Workers(workers, workers, func(_, share int) {
 		tile := tilePool.Get().(*[]float64)
 		defer tilePool.Put(tile)
 		*tile = slices.Grow((*tile)[:0], length*runs)[:length*runs]
-		gather, step := kernel.PauliStep{X: x, Out: *tile, Alpha: 1, Shift: 1}, kernel.PauliStep{X: *tile, Out: out, Alpha: alpha, Keep: keep}
+		gather := kernel.PauliStep{X: x, Out: *tile, Alpha: 1, Shift: 1}
+		step := kernel.PauliStep{X: *tile, Out: out, Alpha: alpha, Keep: keep}
 		for number := share * t.tiles / workers; number < (share+1)*t.tiles/workers; number++ {
 			first := t.first(number)
-			later := func(r int) int { return first ^ t.offsets[min(r+num.CeilDiv(lead, length), runs-1)] }
+			later := func(r int) int { return first ^ t.offsets[min(r+runsAhead, runs-1)] }
 			for r, offset := range t.offsets {
-				gather.From, gather.To, gather.Origin, gather.Ahead[0] = r*length, (r+1)*length, r*length-(first^offset), x[later(r):]
+				inVector, inTile := first^offset, r*length
+				gather.From = inTile
+				gather.To = inTile + length
+				gather.Origin = inTile - inVector
+				gather.Ahead[0] = x[later(r):]
 				level.Pauli(&empty, &gather)
 			}
 			for r, offset := range t.offsets {
-				step.From, step.To, step.Origin, step.Ahead[0] = first^offset, (first^offset)+length, (first^offset)-r*length, out[later(r):]
+				inVector, inTile := first^offset, r*length
+				step.From = inVector
+				step.To = inVector + length
+				step.Origin = inVector - inTile
+				step.Ahead[0] = out[later(r):]
 				level.Pauli(&t.program, &step)
 			}
 		}

@@ -7,10 +7,10 @@ import (
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
-// Thermodynamics holds right answers.
+// Thermodynamics holds the exact values at one temperature.
 type Thermodynamics struct {
 	LogZ, Energy, HeatCapacity, Entropy float64
-	LogZRest, EnergyRest                float64 // What rounding to float64 took from LogZ and Energy.
+	LogZRest, EnergyRest                float64 // They are what rounding to float64 took from LogZ and Energy.
 }
 
 // majoranaCouplings returns the matrix that couples the open chain's Majorana fermions at J = 1.
@@ -34,7 +34,7 @@ func OpenIsing(sites int, field, beta float64) (Thermodynamics, error) {
 		return Thermodynamics{}, err
 	}
 	var truth Thermodynamics
-	for _, s := range energies {
+	for _, s := range energies { // A mode with the levels ±s multiplies Z by 2·cosh(βs).
 		boltzmann := math.Exp(-2 * beta * s)
 		truth.LogZ += beta*s + math.Log1p(boltzmann)
 		truth.Energy -= s * math.Tanh(beta*s)
