@@ -1,12 +1,8 @@
 package mps
 
 import (
-	"errors"
-
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 	"github.com/kronsketch/kronsketch/internal/random/block"
-	"github.com/kronsketch/kronsketch/internal/system/sysmem"
-	"github.com/kronsketch/kronsketch/krsketch"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
@@ -15,6 +11,8 @@ const (
 	leastBranchSites = 24
 	// A channel that probes see at less than this share of its weight may be lost.
 	leastVisibility = 1e-4
+	// The visibility costs an SVD, so it is measured once in this many sites.
+	visibilityInterval = 8
 )
 
 // hidesBranch reports whether product probes overlook part of a chain. Their overlaps
@@ -31,34 +29,35 @@ func (c chain[T]) hidesBranch(seed uint64) (bool, error) {
 		return false, err
 	}
 	columns := oversampled(c.maxBond())
-	omega, err := krsketch.New[T](c.siteDims(), columns, krsketch.Options{Seed: seed})
+	probes, err := drawProbes[T](c.siteDims(), columns, seed)
 	if err != nil {
 		return false, err
 	}
-	overlaps, factors := make([][]T, columns), make([][][]T, columns)
+	overlaps := make([][]T, columns) // For each probe, they are those with the channels of the current bond.
 	for p := range overlaps {
-		if factors[p], err = omega.Factors(p); err != nil {
-			return false, err
-		}
 		overlaps[p] = []T{1}
 	}
 	var scratch buffer[T]
 	for j, core := range c.cores {
-		next, open := linalg.New[T](core.Right, columns), scratch.take(core.Left*core.site())
+		next := linalg.New[T](core.Right, columns)
+		open := scratch.take(core.Left * core.site())
 		for p := range overlaps {
-			for s, weight := range factors[p][j] {
+			for s, weight := range probes[p][j] {
 				vec.Scale(weight, overlaps[p], open[s*core.Left:])
 			}
 			overlaps[p] = next.Col(p)
 			multiply(overlaps[p], block.View(1, len(open), open), core.tall())
 			normalize(overlaps[p])
 		}
-		if j%8 != 7 {
+		if (j+1)%visibilityInterval != 0 {
 			continue
 		}
 		values, err := linalg.SingularValues(next)
-		if err != nil || values[len(values)-1] < leastVisibility*values[0] {
-			return true, err
+		if err != nil {
+			return false, err
+		}
+		if values[len(values)-1] < leastVisibility*values[0] {
+			return true, nil
 		}
 	}
 	return false, nil
@@ -68,28 +67,14 @@ func (c chain[T]) hidesBranch(seed uint64) (bool, error) {
 func anyHidesBranch[T linalg.Scalar](terms []layers[T], seed uint64) (bool, error) {
 	for _, term := range terms {
 		for _, layer := range []chain[T]{term.top.chain, term.bottom} {
-			if hides, err := layer.hidesBranch(seed); hides || err != nil {
-				return hides, err
+			hides, err := layer.hidesBranch(seed)
+			if err != nil {
+				return false, err
+			}
+			if hides {
+				return true, nil
 			}
 		}
 	}
 	return false, nil
-}
-
-// compressExactly multiplies and adds in full, and then rounds.
-func compressExactly[T linalg.Scalar](terms []layers[T], t Truncation) (sum chain[T], report Report, err error) {
-	var bytes float64
-	for _, term := range terms {
-		bytes += term.exactBytes()
-	}
-	if err := sysmem.Check("the exact product", 3*float64(len(terms))*bytes); err != nil {
-		return sum, report, errors.Join(errors.New("mps: a sketch would overlook a branch of this superposition"), err)
-	}
-	sum = terms[0].exact()
-	for _, term := range terms[1:] {
-		if sum, err = sum.add(term.exact()); err != nil {
-			return sum, report, err
-		}
-	}
-	return sum.round(t)
 }

@@ -14,21 +14,21 @@ import (
 // The sketch may use this share of the tolerance. The rounding after it takes the rest.
 const sketchShare = 0.3
 
-// oversampled returns the columns that a sketch needs for a given bond.
+// oversampled returns the columns that a sketch needs for a given bond. The margins are heuristic.
 func oversampled(bond int) int { return max(bond+10, bond+bond/2) }
 
 // compressor sweeps left through a sum of layers. At each site it sketches what is
 // left of the site, and takes an orthonormal basis of that as the output's core.
 type compressor[T linalg.Scalar] struct {
 	terms     []layers[T]
-	caps      []partial[T] // Each term contracted with the output so far.
-	open      []buffer[T]  // Each cap after it absorbed the current site.
+	caps      []partial[T] // Each is a term contracted with the output so far, from the right end.
+	open      []buffer[T]  // Each holds a cap after it has absorbed the current site.
 	scratch   buffer[T]
 	sketches  *leftSketches[T]
 	tolerance float64
 	seed      uint64
 
-	columns, mostColumns int
+	columns, mostColumns int // The sketch has so many columns, and may grow to so many.
 	report               Report
 }
 
@@ -38,76 +38,69 @@ func compress[T linalg.Scalar](ctx context.Context, terms []layers[T], t Truncat
 		return chain[T]{}, Report{}, err
 	}
 	if !t.SkipBranchCheck {
-		if hides, err := anyHidesBranch(terms, t.Seed); err != nil {
+		hides, err := anyHidesBranch(terms, t.Seed)
+		if err != nil {
 			return chain[T]{}, Report{}, err
-		} else if hides {
-			return compressExactly(terms, t)
+		}
+		if hides {
+			makePart, err := exactParts(terms)
+			if err != nil {
+				return chain[T]{}, Report{}, err
+			}
+			return sumTermwise(terms, t, makePart)
 		}
 	}
 	sites := len(terms[0].bottom.cores)
-	c := compressor[T]{terms: terms, open: make([]buffer[T], len(terms)), tolerance: t.rule(sites).mostCut(), seed: t.Seed}
-	fullBond, expected := 0, 1
-	for _, term := range terms {
-		c.caps = append(c.caps, partial[T]{[]T{1}, term.top.exponent + term.bottom.exponent})
-		top, bottom := term.top.maxBond(), term.bottom.maxBond()
-		// A product's bond is usually a little above its factors'. Guessing low costs a second sketch.
-		fullBond, expected = fullBond+top*bottom, max(expected, max(top, bottom)+min(top, bottom)/3)
-	}
-	if c.mostColumns = fullBond + 4; t.MaxBond > 0 {
-		c.mostColumns = min(c.mostColumns, oversampled(min(t.MaxBond, fullBond)))
-	}
-	if c.columns = min(c.mostColumns, oversampled(expected)); t.MaxBond > 0 && t.Tolerance == 0 {
-		c.columns = c.mostColumns
-	}
+	c := newCompressor(terms, t)
 	out := chain[T]{cores: make([]Core[T], sites)}
 	for j := sites - 1; j >= 0; j-- {
-		err := ctx.Err()
-		if err == nil {
-			out.cores[j], out.exponent, err = c.step(j)
+		if err := ctx.Err(); err != nil {
+			return chain[T]{}, Report{}, err
 		}
+		core, exponent, err := c.step(j)
 		if err != nil {
 			return chain[T]{}, Report{}, err
 		}
 		if c.sketches != nil && c.sketches.drifted {
-			return compressApart(ctx, terms, t)
+			return sumTermwise(terms, t, sketchedParts[T](ctx, t, len(terms)))
 		}
+		out.cores[j] = core
+		out.exponent = exponent
 	}
+	// The errors of the sketch and of the rounding add in squares.
 	rule := t.rule(sites)
 	rule.tolerance *= math.Sqrt(1 - sketchShare*sketchShare)
 	err := out.truncate(rule, &c.report)
 	return out, c.report, err
 }
 
-// compressApart compresses each term alone, adds them exactly, and rounds the sum.
-func compressApart[T linalg.Scalar](ctx context.Context, terms []layers[T], t Truncation) (sum chain[T], report Report, err error) {
-	gentle := t
-	gentle.Tolerance /= float64(10 * len(terms))
-	gentle.MaxBond *= 2
-	gentle.SkipBranchCheck = true
-	var losses []Scaled[float64]
-	for i := range terms {
-		part, partReport, err := compress(ctx, terms[i:i+1], gentle)
-		if err != nil {
-			return sum, report, err
-		}
-		losses = append(losses, Scaled[float64]{partReport.RelativeError * vec.Norm(part.cores[len(part.cores)-1].Data), part.exponent})
-		if i > 0 {
-			if part, err = sum.add(part); err != nil {
-				return sum, report, err
-			}
-		}
-		sum = part
+func newCompressor[T linalg.Scalar](terms []layers[T], t Truncation) *compressor[T] {
+	sites := len(terms[0].bottom.cores)
+	c := &compressor[T]{
+		terms:     terms,
+		open:      make([]buffer[T], len(terms)),
+		tolerance: t.rule(sites).mostCut(),
+		seed:      t.Seed,
 	}
-	if sum, report, err = sum.round(t); err != nil {
-		return sum, report, err
+	fullBond, expectedBond := 0, 1
+	for _, term := range terms {
+		c.caps = append(c.caps, partial[T]{[]T{1}, term.top.chain.exponent + term.bottom.exponent})
+		top, bottom := term.top.chain.maxBond(), term.bottom.maxBond()
+		fullBond += top * bottom
+		// A product's bond is usually a little above its factors'. Guessing low costs a second sketch.
+		expectedBond = max(expectedBond, max(top, bottom)+min(top, bottom)/3)
 	}
-	size := Scaled[float64]{vec.Norm(sum.cores[len(sum.cores)-1].Data), sum.exponent}
-	for _, loss := range losses {
-		if loss.Fraction > 0 {
-			report.RelativeError = math.Hypot(report.RelativeError, min(1, loss.Over(size)))
-		}
+	// Columns beyond the full bond are dependent, which shows the error estimate that nothing is missed.
+	const spareColumns = 4
+	c.mostColumns = fullBond + spareColumns
+	if t.MaxBond > 0 {
+		c.mostColumns = min(c.mostColumns, oversampled(min(t.MaxBond, fullBond)))
 	}
-	return sum, report, nil
+	c.columns = min(c.mostColumns, oversampled(expectedBond))
+	if t.MaxBond > 0 && t.Tolerance == 0 {
+		c.columns = c.mostColumns
+	}
+	return c
 }
 
 // step returns the output's core j. At site 0 it also returns the whole scale.
@@ -119,7 +112,8 @@ func (c *compressor[T]) step(j int) (core Core[T], exponent int, err error) {
 	d := c.terms[0].shape(j)
 	right := opened[0].Cols() / (d.s * d.u)
 	if j == 0 {
-		whole, exponent := c.combine(opened, slices.Repeat([]partial[T]{{values: []T{1}}}, len(opened)), 1)
+		noSketch := slices.Repeat([]partial[T]{{values: []T{1}}}, len(opened))
+		whole, exponent := c.combine(opened, noSketch, 1)
 		return coreOf(1, right, whole), exponent, nil
 	}
 	basis, err := c.findBasis(j, opened)
@@ -127,29 +121,37 @@ func (c *compressor[T]) step(j int) (core Core[T], exponent int, err error) {
 		return core, 0, err
 	}
 	for i, open := range opened {
-		values := slices.Grow(c.caps[i].values[:0], open.Rows()*basis.Cols())[:open.Rows()*basis.Cols()]
+		size := open.Rows() * basis.Cols()
+		values := slices.Grow(c.caps[i].values[:0], size)[:size]
 		multiply(values, open, basis.Conj())
-		c.caps[i] = partial[T]{values, c.caps[i].exponent + normalize(values)}
+		c.caps[i].values = values
+		c.caps[i].exponent += normalize(values)
 	}
 	return coreOf(basis.Cols(), right, basis.T()), 0, nil
 }
 
 // combine sums the terms' left sketches times their opened caps, as a matrix [c, (s, u, q)].
-func (c *compressor[T]) combine(opened []linalg.Matrix[T], lefts []partial[T], columns int) (sum linalg.Matrix[T], exponent int) {
-	parts, sizes := make([][]T, len(opened)), make([]int, len(opened))
-	exponent = math.MinInt / 2
+func (c *compressor[T]) combine(
+	opened []linalg.Matrix[T], lefts []partial[T], columns int,
+) (sum linalg.Matrix[T], exponent int) {
+	const allZero = math.MinInt / 2 // The exponent keeps this value until a part is not zero.
+	parts := make([][]T, len(opened))
+	exponents := make([]int, len(opened))
+	exponent = allZero
 	for i, open := range opened {
 		parts[i] = make([]T, columns*open.Cols())
 		multiply(parts[i], block.View(open.Rows(), columns, lefts[i].values).T(), open)
-		if sizes[i] = normalize(parts[i]) + lefts[i].exponent + c.caps[i].exponent; vec.Norm(parts[i]) > 0 {
-			exponent = max(exponent, sizes[i])
+		exponents[i] = normalize(parts[i]) + lefts[i].exponent + c.caps[i].exponent
+		if vec.Norm(parts[i]) > 0 {
+			exponent = max(exponent, exponents[i])
 		}
 	}
-	if exponent == math.MinInt/2 {
+	if exponent == allZero {
 		exponent = 0
 	}
 	for i, part := range parts {
-		if vec.ScaleReal(math.Ldexp(1, min(0, sizes[i]-exponent)), part); i > 0 {
+		vec.ScaleReal(math.Ldexp(1, min(0, exponents[i]-exponent)), part)
+		if i > 0 {
 			vec.Axpy(1, part, parts[0])
 		}
 	}
@@ -158,27 +160,32 @@ func (c *compressor[T]) combine(opened []linalg.Matrix[T], lefts []partial[T], c
 
 // findBasis widens the sketch until it spans site j's rows to the tolerance.
 func (c *compressor[T]) findBasis(j int, opened []linalg.Matrix[T]) (linalg.Matrix[T], error) {
+	// Rounding in the sketch itself leaves a few times the least tolerance.
+	allowed := max(sketchShare*c.tolerance, 4*leastTolerance)
 	for {
 		if opened[0].Cols() <= c.columns {
 			return linalg.Identity[T](opened[0].Cols()), nil
 		}
 		if c.sketches == nil {
-			var err error
-			if c.sketches, err = newLeftSketches(c.terms, c.columns, c.seed); err != nil {
+			sketches, err := newLeftSketches(c.terms, c.columns, c.seed)
+			if err != nil {
 				return linalg.Matrix[T]{}, err
 			}
+			c.sketches = sketches
 		}
 		sketch, _ := c.combine(opened, c.sketches.at(j), c.columns)
 		q, r, err := linalg.QR(sketch.T())
 		if err != nil {
 			return q, fmt.Errorf("mps: %w", err)
 		}
-		// Rounding in the sketch itself leaves a few times the least tolerance.
-		if missed := leaveOneOutError(r); missed <= max(sketchShare*c.tolerance, 4*leastTolerance) || c.columns >= c.mostColumns {
+		missed := leaveOneOutError(r)
+		if missed <= allowed || c.columns >= c.mostColumns {
 			c.report.RelativeError = math.Hypot(c.report.RelativeError, missed)
 			return q, nil
 		}
-		c.columns, c.sketches = min(c.mostColumns, c.columns+max(4, c.columns/3)), nil
+		const leastGrowth = 4
+		c.columns = min(c.mostColumns, c.columns+max(leastGrowth, c.columns/3))
+		c.sketches = nil
 	}
 }
 

@@ -1,8 +1,6 @@
 package mps
 
 import (
-	"math"
-
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 	"github.com/kronsketch/kronsketch/internal/random/block"
@@ -17,22 +15,16 @@ type layers[T linalg.Scalar] struct {
 	bottom chain[T]
 }
 
-// siteShape holds the dimensions of the indices at one site.
+// siteShape holds the dimensions of the indices at one site, which are named as in [layers].
 type siteShape struct{ a, alpha, s, t, u, b, beta int }
 
 func (l layers[T]) shape(j int) siteShape {
-	w, a := l.top.cores[j], l.bottom.cores[j]
-	return siteShape{a.Left, w.Left, l.top.rows[j], l.top.cols[j], a.site() / l.top.cols[j], a.Right, w.Right}
-}
-
-// buffer is scratch space that grows and is never cleared.
-type buffer[T linalg.Scalar] []T
-
-func (b *buffer[T]) take(n int) []T {
-	if len(*b) < n {
-		*b = make([]T, n+n/4)
+	w, a := l.top.chain.cores[j], l.bottom.cores[j]
+	return siteShape{
+		a: a.Left, b: a.Right,
+		alpha: w.Left, beta: w.Right,
+		s: l.top.rows[j], t: l.top.cols[j], u: a.site() / l.top.cols[j],
 	}
-	return (*b)[:n]
 }
 
 // absorb contracts site j with a cap[(b, β), q] on its right, into out[(a, α), (s, u, q)].
@@ -40,15 +32,19 @@ func (l layers[T]) absorb(j int, capValues []T, out, scratch *buffer[T]) linalg.
 	d := l.shape(j)
 	q := len(capValues) / (d.b * d.beta)
 	result := out.take(d.a * d.alpha * d.s * d.u * q)
-	w := block.View(d.alpha*d.s, d.t*d.beta, l.top.cores[j].Data).T()
-	transposed := scratch.take(w.Rows()*w.Cols() + d.a*d.t*d.beta*q)
-	half := transposed[w.Rows()*w.Cols():]
-	fits(block.View(w.Rows(), w.Cols(), transposed).CopyFrom(w))
-	w = block.View(w.Rows(), w.Cols(), transposed)
+	topSize := d.alpha * d.s * d.t * d.beta
+	halfSize := d.a * d.t * d.beta
+	resultSize := d.a * d.alpha * d.s
+	room := scratch.take(topSize + halfSize*q)
+	w := block.View(d.t*d.beta, d.alpha*d.s, room)
+	fits(w.CopyFrom(block.View(d.alpha*d.s, d.t*d.beta, l.top.chain.cores[j].Data).T()))
+	half := room[topSize:]
+	capMatrix := block.View(d.b, d.beta*q, capValues)
 	for u := range d.u {
-		multiply(half, l.bottom.cores[j].tall().RowRange(u*d.a*d.t, (u+1)*d.a*d.t), block.View(d.b, d.beta*q, capValues))
+		// Summing over b gives half[a, t, β, q], and summing that over t and β gives the result.
+		multiply(half, l.bottom.cores[j].tall().RowRange(u*d.a*d.t, (u+1)*d.a*d.t), capMatrix)
 		for i := range q {
-			multiply(result[(i*d.u+u)*d.a*d.alpha*d.s:], block.View(d.a, d.t*d.beta, half[i*d.a*d.t*d.beta:]), w)
+			multiply(result[(i*d.u+u)*resultSize:], block.View(d.a, d.t*d.beta, half[i*halfSize:]), w)
 		}
 	}
 	return block.View(d.a*d.alpha, d.s*d.u*q, result)
@@ -57,7 +53,8 @@ func (l layers[T]) absorb(j int, capValues []T, out, scratch *buffer[T]) linalg.
 // sandwich returns ⟨bra|W·A⟩.
 func (l layers[T]) sandwich(bra chain[T]) Scaled[T] {
 	var capBuffer, out, scratch buffer[T]
-	capValues, exponent := []T{1}, bra.exponent+l.top.exponent+l.bottom.exponent
+	capValues := []T{1}
+	exponent := bra.exponent + l.top.chain.exponent + l.bottom.exponent
 	for j := len(bra.cores) - 1; j >= 0; j-- {
 		open := l.absorb(j, capValues, &out, &scratch)
 		capValues = capBuffer.take(open.Rows() * bra.cores[j].Left)
@@ -70,7 +67,8 @@ func (l layers[T]) sandwich(bra chain[T]) Scaled[T] {
 // dot returns ⟨c|other⟩.
 func (c chain[T]) dot(other chain[T]) Scaled[T] {
 	var capBuffer, open buffer[T]
-	capValues, exponent := []T{1}, c.exponent+other.exponent
+	capValues := []T{1}
+	exponent := c.exponent + other.exponent
 	for j, bra := range c.cores {
 		ket := other.cores[j]
 		half := open.take(bra.Left * ket.site() * ket.Right)
@@ -84,28 +82,34 @@ func (c chain[T]) dot(other chain[T]) Scaled[T] {
 
 // norm goes through the canonical form, which keeps the digits of a small difference.
 func (c chain[T]) norm() (Scaled[float64], error) {
-	centred, err := c.canonical(0)
+	canonical, err := c.canonical(0)
 	if err != nil {
 		return Scaled[float64]{}, err
 	}
-	return Scaled[float64]{vec.Norm(centred.cores[0].Data), centred.exponent}, nil
+	return canonical.normAt(0), nil
+}
+
+// normAt returns the norm of a chain that is in canonical form about the given site.
+func (c chain[T]) normAt(centre int) Scaled[float64] {
+	return Scaled[float64]{vec.Norm(c.cores[centre].Data), c.exponent}
 }
 
 // expectation returns ⟨c|op|c⟩/⟨c|c⟩.
-func (c chain[T]) expectation(op Operator[T]) (T, bool) {
-	value := layers[T]{op, c}.sandwich(c).Over(c.dot(c))
+func (c chain[T]) expectation(op Operator[T]) (value T, finite bool) {
+	value = layers[T]{op, c}.sandwich(c).Over(c.dot(c))
 	return value, num.Finite(value)
 }
 
 // exact multiplies the layers out, so that the bonds multiply.
 func (l layers[T]) exact() chain[T] {
 	var scratch buffer[T]
-	product := chain[T]{exponent: l.top.exponent + l.bottom.exponent}
+	product := chain[T]{exponent: l.top.chain.exponent + l.bottom.exponent}
 	for j := range l.bottom.cores {
 		d := l.shape(j)
 		core := newCore[T](d.a*d.alpha, d.s*d.u, d.b*d.beta)
-		// A cap that is the identity, a few columns at a time.
-		for from, bond := 0, core.Right; from < bond; from += d.b {
+		// Absorb the site into a cap that is the identity, a few columns at a time.
+		bond := core.Right
+		for from := 0; from < bond; from += d.b {
 			capValues := make([]T, bond*d.b)
 			for i := range d.b {
 				capValues[i*bond+from+i] = 1
@@ -113,7 +117,8 @@ func (l layers[T]) exact() chain[T] {
 			out := buffer[T](core.Data[from*core.Left*d.s*d.u:])
 			l.absorb(j, capValues, &out, &scratch)
 		}
-		product.cores, product.exponent = append(product.cores, core), product.exponent+normalize(core.Data)
+		product.exponent += normalize(core.Data)
+		product.cores = append(product.cores, core)
 	}
 	return product
 }
@@ -125,15 +130,4 @@ func (l layers[T]) exactBytes() (bytes float64) {
 		bytes += float64(8*num.Width[T]()) * float64(d.a*d.alpha) * float64(d.s*d.u) * float64(d.b*d.beta)
 	}
 	return bytes
-}
-
-// entropy returns the von Neumann entropy of singular values.
-func entropy(values []float64) (sum float64) {
-	norm := vec.Norm(values)
-	for _, value := range values {
-		if p := value / norm * (value / norm); p > 0 {
-			sum -= p * math.Log(p)
-		}
-	}
-	return sum
 }

@@ -1,7 +1,6 @@
 package mps
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -17,14 +16,15 @@ import (
 // Operator is a matrix product operator. It is a [kron.Oracle] and a [kron.Adjointer].
 // The zero value has no sites; it stands only for the identity in a [Term] or an [OperatorTerm].
 type Operator[T linalg.Scalar] struct {
-	chain[T]
+	chain      chain[T]
 	rows, cols []int
 }
 
 // NewOperator returns the operator with copies of the cores.
 func NewOperator[T linalg.Scalar](rowDims, colDims []int, cores []Core[T]) (Operator[T], error) {
 	if len(rowDims) != len(colDims) {
-		return Operator[T]{}, fmt.Errorf("mps: there are rows for %d sites and columns for %d", len(rowDims), len(colDims))
+		return Operator[T]{}, fmt.Errorf("mps: there are rows for %d sites and columns for %d",
+			len(rowDims), len(colDims))
 	}
 	dims := make([]int, len(rowDims))
 	for j := range dims {
@@ -39,7 +39,9 @@ func Product[T linalg.Scalar](factors ...linalg.Matrix[T]) (Operator[T], error) 
 	var rows, cols []int
 	var cores []Core[T]
 	for _, factor := range factors {
-		rows, cols, cores = append(rows, factor.Rows()), append(cols, factor.Cols()), append(cores, coreOf(1, 1, factor))
+		rows = append(rows, factor.Rows())
+		cols = append(cols, factor.Cols())
+		cores = append(cores, coreOf(1, 1, factor))
 	}
 	return NewOperator(rows, cols, cores)
 }
@@ -58,37 +60,52 @@ func Identity[T linalg.Scalar](siteDims []int) (Operator[T], error) {
 
 func ones(n int) []int { return slices.Repeat([]int{1}, n) }
 
+// with returns the operator on the same sites that has another chain.
 func (o Operator[T]) with(c chain[T]) Operator[T] { return Operator[T]{c, o.rows, o.cols} }
 
+// fitsBetween returns an error unless the operator has the given rows and columns on each site.
 func (o Operator[T]) fitsBetween(rows, cols []int) error {
-	return cmp.Or(sameSites(o.rows, rows), sameSites(o.cols, cols))
+	if err := sameSites(o.rows, rows); err != nil {
+		return err
+	}
+	return sameSites(o.cols, cols)
 }
 
 // SiteDims returns the number of rows and of columns on each site.
 func (o Operator[T]) SiteDims() (rows, cols []int) { return slices.Clone(o.rows), slices.Clone(o.cols) }
 
 // BondDims returns the dimension of each bond between two sites.
-func (o Operator[T]) BondDims() []int { return o.bondDims() }
+func (o Operator[T]) BondDims() []int { return o.chain.bondDims() }
 
 // Cores returns copies of the cores. The operator is 2^exponent times their contraction.
-func (o Operator[T]) Cores() (cores []Core[T], exponent int) { return o.copyCores() }
+func (o Operator[T]) Cores() (cores []Core[T], exponent int) { return o.chain.copyCores() }
 
 // Dense returns every entry, or an error if they do not fit in memory or in float64.
 func (o Operator[T]) Dense() (linalg.Matrix[T], error) {
-	values, err := o.dense()
+	values, err := o.chain.dense()
 	if err != nil {
 		return linalg.Matrix[T]{}, err
 	}
 	m := linalg.New[T](o.Dims())
 	for at, value := range values {
-		row, col, rowStep, colStep := 0, 0, 1, 1
-		for j := len(o.rows) - 1; j >= 0; j-- {
-			row, col = row+at%o.rows[j]*rowStep, col+at/o.rows[j]%o.cols[j]*colStep
-			at, rowStep, colStep = at/(o.rows[j]*o.cols[j]), rowStep*o.rows[j], colStep*o.cols[j]
-		}
+		row, col := o.place(at)
 		m.Set(row, col, value)
 	}
 	return m, nil
+}
+
+// place returns the row and column of an entry of the dense chain, whose index has a digit for each site.
+func (o Operator[T]) place(index int) (row, col int) {
+	rowStep, colStep := 1, 1
+	for j := len(o.rows) - 1; j >= 0; j-- {
+		row += index % o.rows[j] * rowStep
+		index /= o.rows[j]
+		col += index % o.cols[j] * colStep
+		index /= o.cols[j]
+		rowStep *= o.rows[j]
+		colStep *= o.cols[j]
+	}
+	return row, col
 }
 
 // Dot returns tr(o*·other).
@@ -96,11 +113,11 @@ func (o Operator[T]) Dot(other Operator[T]) (Scaled[T], error) {
 	if err := other.fitsBetween(o.rows, o.cols); err != nil {
 		return Scaled[T]{}, err
 	}
-	return o.dot(other.chain), nil
+	return o.chain.dot(other.chain), nil
 }
 
 // Norm returns the Frobenius norm.
-func (o Operator[T]) Norm() (Scaled[float64], error) { return o.norm() }
+func (o Operator[T]) Norm() (Scaled[float64], error) { return o.chain.norm() }
 
 // Trace returns the trace of an operator that is square on every site.
 func (o Operator[T]) Trace() (Scaled[T], error) {
@@ -116,15 +133,16 @@ func (o Operator[T]) Expectation(op Operator[T]) (T, error) {
 	if err := op.fitsBetween(o.rows, o.rows); err != nil {
 		return 0, err
 	}
-	if value, finite := o.expectation(op); finite {
-		return value, nil
+	value, finite := o.chain.expectation(op)
+	if !finite {
+		return 0, errors.New("mps: the operator is zero, or the expectation overflows")
 	}
-	return 0, errors.New("mps: the operator is zero, or the expectation overflows")
+	return value, nil
 }
 
 // Between returns ⟨bra|o|ket⟩.
 func (o Operator[T]) Between(bra, ket State[T]) (Scaled[T], error) {
-	if err := o.fitsBetween(bra.siteDims(), ket.siteDims()); err != nil {
+	if err := o.fitsBetween(bra.chain.siteDims(), ket.chain.siteDims()); err != nil {
 		return Scaled[T]{}, err
 	}
 	return layers[T]{o, ket.chain}.sandwich(bra.chain), nil
@@ -135,21 +153,27 @@ func (o Operator[T]) Adjoint() kron.Oracle[T] { return o.H() }
 
 // H returns the conjugate transpose.
 func (o Operator[T]) H() Operator[T] {
-	adjoint := Operator[T]{chain[T]{make([]Core[T], len(o.cores)), o.exponent}, o.cols, o.rows}
-	for j, core := range o.cores {
-		flipped, d := newCore[T](core.Left, core.site(), core.Right), core.site()
-		for at := range d * core.Right {
-			copy(flipped.fiber(at%d/o.rows[j]+at%d%o.rows[j]*o.cols[j], at/d), core.fiber(at%d, at/d))
+	adjoint := Operator[T]{rows: o.cols, cols: o.rows}
+	adjoint.chain = chain[T]{cores: make([]Core[T], len(o.chain.cores)), exponent: o.chain.exponent}
+	for j, core := range o.chain.cores {
+		rows, cols := o.rows[j], o.cols[j]
+		flipped := newCore[T](core.Left, core.site(), core.Right)
+		for b := range core.Right {
+			for col := range cols {
+				for row := range rows {
+					copy(flipped.fiber(col+cols*row, b), core.fiber(row+rows*col, b))
+				}
+			}
 		}
 		vec.Conj(flipped.Data)
-		adjoint.cores[j] = flipped
+		adjoint.chain.cores[j] = flipped
 	}
 	return adjoint
 }
 
 // Scale returns factor·o.
 func (o Operator[T]) Scale(factor Scaled[T]) (Operator[T], error) {
-	c, err := o.scale(factor)
+	c, err := o.chain.scale(factor)
 	return o.with(c), err
 }
 
@@ -158,19 +182,19 @@ func (o Operator[T]) Add(other Operator[T]) (Operator[T], error) {
 	if err := other.fitsBetween(o.rows, o.cols); err != nil {
 		return o, err
 	}
-	c, err := o.add(other.chain)
+	c, err := o.chain.add(other.chain)
 	return o.with(c), err
 }
 
 // Round truncates the bonds by singular value decompositions.
 func (o Operator[T]) Round(t Truncation) (Operator[T], Report, error) {
-	c, report, err := o.round(t)
+	c, report, err := o.chain.round(t)
 	return o.with(c), report, err
 }
 
 // Apply compresses o·s by sketching, without forming cores of the product's full bond.
 func (o Operator[T]) Apply(ctx context.Context, s State[T], t Truncation) (State[T], Report, error) {
-	if len(o.cores) == 0 {
+	if len(o.chain.cores) == 0 {
 		return s, Report{}, errNoSites
 	}
 	return Sum(ctx, []Term[T]{{1, o, s}}, t)
@@ -178,7 +202,7 @@ func (o Operator[T]) Apply(ctx context.Context, s State[T], t Truncation) (State
 
 // Mul is [Operator.Apply] for the product o·other.
 func (o Operator[T]) Mul(ctx context.Context, other Operator[T], t Truncation) (Operator[T], Report, error) {
-	if len(o.cores) == 0 {
+	if len(o.chain.cores) == 0 {
 		return o, Report{}, errNoSites
 	}
 	return SumOperators(ctx, []OperatorTerm[T]{{1, o, other}}, t)
@@ -186,7 +210,7 @@ func (o Operator[T]) Mul(ctx context.Context, other Operator[T], t Truncation) (
 
 // ApplyExact returns o·s in full, so that the bonds multiply.
 func (o Operator[T]) ApplyExact(s State[T]) (State[T], error) {
-	product, err := o.MulExact(Operator[T]{s.chain, s.siteDims(), ones(len(s.cores))})
+	product, err := o.MulExact(s.asColumn())
 	return State[T]{product.chain}, err
 }
 
@@ -202,44 +226,14 @@ func (o Operator[T]) MulExact(other Operator[T]) (Operator[T], error) {
 	return Operator[T]{product.exact(), o.rows, other.cols}, nil
 }
 
-// OperatorTerm is Coefficient·Left·Right in [SumOperators]. The zero Left stands for the identity;
-// Right is required.
-type OperatorTerm[T linalg.Scalar] struct {
-	Coefficient T
-	Left, Right Operator[T]
-}
-
-// SumOperators is [Sum] for operators.
-func SumOperators[T linalg.Scalar](ctx context.Context, terms []OperatorTerm[T], t Truncation) (Operator[T], Report, error) {
-	if len(terms) == 0 {
-		return Operator[T]{}, Report{}, errors.New("mps: a sum needs at least one term")
-	}
-	hasCoefficient := func(term OperatorTerm[T]) bool { return term.Coefficient != 0 }
-	if !slices.ContainsFunc(terms, hasCoefficient) {
-		return Operator[T]{}, Report{}, errors.New("mps: every Coefficient of the sum is 0; set it to 1 for a plain sum")
-	}
-	stacked := make([]layers[T], len(terms))
-	for i, term := range terms {
-		var err error
-		if len(term.Left.cores) == 0 {
-			term.Left, err = Identity[T](term.Right.rows)
-		}
-		if err == nil {
-			stacked[i].top = term.Left
-			stacked[i].bottom, err = term.Right.scale(Scaled[T]{Fraction: term.Coefficient})
-		}
-		if err = cmp.Or(err, term.Left.fitsBetween(stacked[0].top.rows, term.Right.rows), sameSites(term.Right.cols, terms[0].Right.cols)); err != nil {
-			return Operator[T]{}, Report{}, err
-		}
-	}
-	sum, report, err := compress(ctx, stacked, t)
-	return Operator[T]{sum, stacked[0].top.rows, terms[0].Right.cols}, report, err
-}
-
-// ApplyProduct returns o·v exactly, as a state with the bonds of o. So o can have more rows than memory could hold.
+// ApplyProduct returns o·v exactly, as a state with the bonds of o. So o can have more rows
+// than memory could hold.
 func (o Operator[T]) ApplyProduct(ctx context.Context, v kron.Vector[T]) (State[T], error) {
 	s, err := FromKron(v)
-	if err = cmp.Or(err, ctx.Err()); err != nil {
+	if err != nil {
+		return s, err
+	}
+	if err := ctx.Err(); err != nil {
 		return s, err
 	}
 	return o.ApplyExact(s)
@@ -258,6 +252,9 @@ func (o Operator[T]) ApplyKron(ctx context.Context, dst []T, v kron.Vector[T]) e
 		return err
 	}
 	amplitudes, err := s.Amplitudes()
+	if err != nil {
+		return err
+	}
 	copy(dst, amplitudes)
-	return err
+	return nil
 }

@@ -2,6 +2,7 @@ package mps
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -32,50 +33,62 @@ type partial[T linalg.Scalar] struct {
 // matrix, from the left end up to each site.
 type leftSketches[T linalg.Scalar] struct {
 	terms    []layers[T]
-	probes   []kron.Vector[T] // With a factor for s and one for u at each site.
-	interval int
-	before   [][]partial[T] // For each site and term; nil where not kept.
-	scratch  [4]buffer[T]
-	drifted  bool // The terms are so unlike that a sketch of their sum may overlook one.
+	probes   []kron.Vector[T] // Each has a factor for s and one for u at each site.
+	interval int              // The sketches are kept at every site whose number is a multiple of this.
+	before   [][]partial[T]   // They are indexed by site and term, and nil where they are not kept.
+	drifted  bool             // The terms are so unlike that a sketch of their sum may overlook one.
+
+	factorBuffer, workBuffer, topBuffer, bottomBuffer buffer[T]
 }
 
 func newLeftSketches[T linalg.Scalar](terms []layers[T], columns int, seed uint64) (*leftSketches[T], error) {
 	sites := len(terms[0].bottom.cores)
 	var dims []int
-	var total, largest float64
+	var total, largest float64 // They count the values of one column, at all bonds and at the largest site.
 	for j := range sites {
 		var rows float64
 		for _, term := range terms {
 			rows += float64(term.shape(j).a) * float64(term.shape(j).alpha)
 		}
 		d := terms[0].shape(j)
-		dims, total, largest = append(dims, d.s, d.u), total+rows, max(largest, rows*float64(d.s*d.u))
+		dims = append(dims, d.s, d.u)
+		total += rows
+		largest = max(largest, rows*float64(d.s*d.u))
 	}
 	l := &leftSketches[T]{terms: terms, interval: 1, before: make([][]partial[T], sites)}
 	if total*sysmem.Bytes[T](columns) > storedSketchBytes {
 		l.interval = int(math.Sqrt(float64(sites)))
 	}
-	if err := sysmem.Check("mps: compressing", (2*total/float64(l.interval)+3*largest)*sysmem.Bytes[T](columns)); err != nil {
+	// There is room for the kept sketches, for those of one interval, and for three copies of a site.
+	columnValues := 2*total/float64(l.interval) + 3*largest
+	if err := sysmem.Check("mps: compressing", columnValues*sysmem.Bytes[T](columns)); err != nil {
 		return nil, err
 	}
+	probes, err := drawProbes[T](dims, columns, seed)
+	if err != nil {
+		return nil, err
+	}
+	l.probes = probes
+	for range terms {
+		l.before[0] = append(l.before[0], partial[T]{values: slices.Repeat([]T{1}, columns)})
+	}
+	return l, nil
+}
+
+// drawProbes returns the factors of each column of a Khatri–Rao test matrix.
+func drawProbes[T linalg.Scalar](dims []int, columns int, seed uint64) ([]kron.Vector[T], error) {
 	omega, err := krsketch.New[T](dims, columns, krsketch.Options{Seed: seed})
 	if err != nil {
 		return nil, err
 	}
-	l.probes = make([]kron.Vector[T], columns)
-	for c := range l.probes {
-		if l.probes[c], err = omega.Factors(c); err != nil {
+	probes := make([]kron.Vector[T], columns)
+	for c := range probes {
+		probes[c], err = omega.Factors(c)
+		if err != nil {
 			return nil, err
 		}
 	}
-	for range terms {
-		ones := make([]T, columns)
-		for c := range ones {
-			ones[c] = 1
-		}
-		l.before[0] = append(l.before[0], partial[T]{values: ones})
-	}
-	return l, nil
+	return probes, nil
 }
 
 // at returns the sketches of the sites before j. Calls must have falling j.
@@ -85,7 +98,10 @@ func (l *leftSketches[T]) at(j int) []partial[T] {
 		known--
 	}
 	for ; known < j; known++ {
-		if l.before[known+1] = l.extend(known); known%l.interval != 0 && known/l.interval < j/l.interval {
+		l.before[known+1] = l.extend(known)
+		isCheckpoint := known%l.interval == 0
+		neededSoon := known/l.interval == j/l.interval
+		if !isCheckpoint && !neededSoon {
 			l.before[known] = nil
 		}
 	}
@@ -97,7 +113,7 @@ func (l *leftSketches[T]) at(j int) []partial[T] {
 // factors gathers one factor of every probe as the columns of a matrix.
 func (l *leftSketches[T]) factors(index int) linalg.Matrix[T] {
 	d := len(l.probes[0][index])
-	values := l.scratch[0].take(d * len(l.probes))
+	values := l.factorBuffer.take(d * len(l.probes))
 	for c, probe := range l.probes {
 		copy(values[c*d:], probe[index])
 	}
@@ -106,58 +122,84 @@ func (l *leftSketches[T]) factors(index int) linalg.Matrix[T] {
 
 // extend takes the sketches past site j.
 func (l *leftSketches[T]) extend(j int) []partial[T] {
-	columns, next := len(l.probes), make([]partial[T], len(l.terms))
+	next := make([]partial[T], len(l.terms))
 	for i, term := range l.terms {
-		d, w, a := term.shape(j), term.top.cores[j], term.bottom.cores[j]
-		topSize, bottomSize := d.alpha*d.t*d.beta, d.b*d.a*d.t
-
-		// Each probe turns W into a matrix [α, (t, β)], and A into one [b, (a, t)].
-		sorted := l.scratch[1].take(max(topSize*d.s, bottomSize*d.u, d.a*d.t*d.beta))
-		for at := range d.s * d.t * d.beta {
-			copy(sorted[at%d.s*topSize+at/d.s*d.alpha:], w.Data[at*d.alpha:][:d.alpha])
-		}
-		tops := l.scratch[2].take(topSize * columns)
-		multiply(tops, block.View(topSize, d.s, sorted), l.factors(2*j))
-		fits(block.View(d.b, d.a*d.t*d.u, sorted).CopyFrom(a.tall().T()))
-		bottoms := l.scratch[3].take(bottomSize * columns)
-		multiply(bottoms, block.View(bottomSize, d.u, sorted), l.factors(2*j+1))
-
-		from, to := l.before[j][i], make([]T, d.b*d.beta*columns)
-		for c := range columns {
-			multiply(sorted, block.View(d.a, d.alpha, from.values[c*d.a*d.alpha:]), block.View(d.alpha, d.t*d.beta, tops[c*topSize:]))
-			multiply(to[c*d.b*d.beta:], block.View(d.b, d.a*d.t, bottoms[c*bottomSize:]), block.View(d.a*d.t, d.beta, sorted))
-		}
-		next[i] = partial[T]{to, from.exponent + normalize(to)}
+		next[i] = l.extendTerm(term, j, l.before[j][i])
 	}
-	if drift := balanceColumns(next, columns); drift > mostDrift {
+	balanceColumns(next, len(l.probes))
+	if len(next) > 1 && drift(next, len(l.probes)) > mostDrift {
 		l.drifted = true
 	}
 	return next
 }
 
+// extendTerm takes one term's sketch past site j.
+func (l *leftSketches[T]) extendTerm(term layers[T], j int, from partial[T]) partial[T] {
+	columns := len(l.probes)
+	d := term.shape(j)
+	w, a := term.top.chain.cores[j], term.bottom.cores[j]
+	topSize := d.alpha * d.t * d.beta
+	bottomSize := d.b * d.a * d.t
+	work := l.workBuffer.take(max(topSize*d.s, bottomSize*d.u, d.a*d.t*d.beta))
+
+	// With s moved to the end, each probe turns W into a matrix [α, (t, β)].
+	for tBeta := range d.t * d.beta {
+		for s := range d.s {
+			copy(work[s*topSize+tBeta*d.alpha:], w.Data[(s+d.s*tBeta)*d.alpha:][:d.alpha])
+		}
+	}
+	tops := l.topBuffer.take(topSize * columns)
+	multiply(tops, block.View(topSize, d.s, work), l.factors(2*j))
+
+	// With b moved to the front, each probe turns A into a matrix [b, (a, t)].
+	fits(block.View(d.b, d.a*d.t*d.u, work).CopyFrom(a.tall().T()))
+	bottoms := l.bottomBuffer.take(bottomSize * columns)
+	multiply(bottoms, block.View(bottomSize, d.u, work), l.factors(2*j+1))
+
+	to := make([]T, d.b*d.beta*columns)
+	for c := range columns {
+		left := block.View(d.a, d.alpha, from.values[c*d.a*d.alpha:])
+		top := block.View(d.alpha, d.t*d.beta, tops[c*topSize:])
+		bottom := block.View(d.b, d.a*d.t, bottoms[c*bottomSize:])
+		multiply(work, left, top)
+		multiply(to[c*d.b*d.beta:], bottom, block.View(d.a*d.t, d.beta, work))
+	}
+	exponent := from.exponent + normalize(to)
+	return partial[T]{values: to, exponent: exponent}
+}
+
+// column returns column c of a sketch that has so many columns.
+func (p partial[T]) column(c, columns int) []T {
+	rows := len(p.values) / columns
+	return p.values[c*rows:][:rows]
+}
+
 // balanceColumns brings every column to about the same length. Their lengths would
 // otherwise drift exponentially apart, and the longest would decide the error estimate.
-// It returns the largest deviation, over the columns, of the log of one term's share.
-func balanceColumns[T linalg.Scalar](sketches []partial[T], columns int) (drift float64) {
-	column := func(p partial[T], c int) []T { return p.values[c*len(p.values)/columns:][:len(p.values)/columns] }
+func balanceColumns[T linalg.Scalar](sketches []partial[T], columns int) {
 	for c := range columns {
 		var length float64
 		for _, p := range sketches {
-			length = max(length, vec.Norm(column(p, c)))
+			length = max(length, vec.Norm(p.column(c, columns)))
 		}
 		if !num.Finite(1 / length) {
 			continue
 		}
 		for _, p := range sketches {
-			vec.ScaleReal(1/length, column(p, c))
+			vec.ScaleReal(1/length, p.column(c, columns))
 		}
 	}
-	for i := 0; i < len(sketches) && len(sketches) > 1; i++ {
-		logs := make([]float64, columns)
+}
+
+// drift returns the largest standard deviation, over balanced columns, of the log of one term's share.
+func drift[T linalg.Scalar](sketches []partial[T], columns int) (largest float64) {
+	const leastShare = 1e-300 // It keeps the log of an empty column finite.
+	logs := make([]float64, columns)
+	for _, p := range sketches {
 		for c := range logs {
-			logs[c] = math.Log(1e-300 + vec.Norm(column(sketches[i], c)))
+			logs[c] = math.Log(leastShare + vec.Norm(p.column(c, columns)))
 		}
-		drift = max(drift, stat.PopStdDev(logs, nil))
+		largest = max(largest, stat.PopStdDev(logs, nil))
 	}
-	return drift
+	return largest
 }

@@ -8,6 +8,7 @@ import (
 	"io"
 	"math"
 	"os"
+	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/format/npy"
 	"github.com/kronsketch/kronsketch/internal/format/npz"
@@ -17,7 +18,10 @@ import (
 
 const (
 	formatVersion           = 1
-	stateKind, operatorKind = 0, 1
+	stateKind, operatorKind = 0, 1 // These are the values of is_operator.
+
+	// A larger exponent than this could overflow when those of a few chains are added.
+	mostExponent = math.MaxInt / 16
 )
 
 // Save writes the state to a .npz file, which appears whole or not at all.
@@ -27,10 +31,10 @@ func (s State[T]) Save(name string) error {
 }
 
 func (s State[T]) write(w io.Writer) error {
-	return s.encode(w, stateKind, s.siteDims(), ones(len(s.cores)))
+	return s.chain.encode(w, stateKind, s.chain.siteDims(), ones(len(s.chain.cores)))
 }
 
-func (o Operator[T]) write(w io.Writer) error { return o.encode(w, operatorKind, o.rows, o.cols) }
+func (o Operator[T]) write(w io.Writer) error { return o.chain.encode(w, operatorKind, o.rows, o.cols) }
 
 // Save writes the operator as [State.Save] writes a state.
 func (o Operator[T]) Save(name string) error { return save(name, o.write) }
@@ -52,7 +56,7 @@ func (c chain[T]) encode(file io.Writer, kind int, rows, cols []int) error {
 	archive.Integers("exponent", c.exponent)
 	archive.Integers("row_dims", rows...)
 	archive.Integers("col_dims", cols...)
-	archive.Integers("bond_dims", append(append([]int{1}, c.bondDims()...), 1)...)
+	archive.Integers("bond_dims", slices.Concat([]int{1}, c.bondDims(), []int{1})...)
 	for j, core := range c.cores {
 		archive.Add(fmt.Sprint("core_", j), func(w io.Writer) error { return npy.Write(w, core.Data) })
 	}
@@ -107,46 +111,79 @@ func load[T linalg.Scalar](name string, operator bool) (o Operator[T], err error
 	}
 	defer func() { _ = file.Close() }() // It was only read.
 	size, err := file.Seek(0, io.SeekEnd)
-	if err == nil {
-		o, err = decode[T](file, size, operator)
+	if err != nil {
+		return Operator[T]{}, fmt.Errorf("mps: cannot load %s: %w", name, err)
 	}
+	o, err = decode[T](file, size, operator)
 	if err != nil {
 		return Operator[T]{}, fmt.Errorf("mps: cannot load %s: %w", name, err)
 	}
 	return o, nil
 }
 
+// header is what a file says of its cores.
+type header struct {
+	kind, exponent    int
+	rows, cols, bonds []int
+}
+
+func readHeader(archive *npz.Reader) (header, error) {
+	version := archive.Integers("kronsketch_mps_version")
+	if archive.Err != nil {
+		return header{}, notSavedMPS(archive.Err)
+	}
+	if len(version) != 1 || version[0] != formatVersion {
+		return header{}, fmt.Errorf(
+			"it has format version %v, and this program reads version %d; use a newer kronsketch",
+			version, formatVersion)
+	}
+	exponent := archive.Integers("exponent")
+	rows := archive.Integers("row_dims")
+	cols := archive.Integers("col_dims")
+	bonds := archive.Integers("bond_dims")
+	kind := archive.Integers("is_operator")
+	if archive.Err != nil {
+		return header{}, notSavedMPS(archive.Err)
+	}
+	soundExponent := len(exponent) == 1 && math.Abs(float64(exponent[0])) <= mostExponent
+	if len(kind) != 1 || !soundExponent || len(bonds) != len(rows)+1 {
+		return header{}, errors.New("it is damaged: its dimensions or exponent are inconsistent")
+	}
+	return header{kind: kind[0], exponent: exponent[0], rows: rows, cols: cols, bonds: bonds}, nil
+}
+
+func notSavedMPS(cause error) error { return fmt.Errorf("it is damaged or not a saved MPS: %w", cause) }
+
+// decode reads an operator, or a state as an operator with one column.
 func decode[T linalg.Scalar](file io.ReaderAt, size int64, operator bool) (o Operator[T], err error) {
 	archive, err := npz.NewReader(file, size)
 	if err != nil {
 		return o, err
 	}
-	integers := archive.Integers
-	if version := integers("kronsketch_mps_version"); archive.Err == nil && (len(version) != 1 || version[0] != formatVersion) {
-		return o, fmt.Errorf("it has format version %v, and this program reads version %d; use a newer kronsketch", version, formatVersion)
+	h, err := readHeader(archive)
+	if err != nil {
+		return o, err
 	}
-	exponent, rows, cols, bonds := integers("exponent"), integers("row_dims"), integers("col_dims"), integers("bond_dims")
-	switch kind := integers("is_operator"); {
-	case archive.Err != nil:
-		return o, fmt.Errorf("it is damaged or not a saved MPS: %w", archive.Err)
-	case len(kind) != 1 || len(exponent) != 1 || math.Abs(float64(exponent[0])) > math.MaxInt/16 || len(bonds) != len(rows)+1:
-		return o, errors.New("it is damaged: its dimensions or exponent are inconsistent")
-	case operator && kind[0] != operatorKind:
+	switch {
+	case operator && h.kind != operatorKind:
 		return o, errors.New("it holds a state; use LoadState")
-	case !operator && kind[0] != stateKind:
+	case !operator && h.kind != stateKind:
 		return o, errors.New("it holds an operator; use LoadOperator")
 	}
-	cores := make([]Core[T], len(rows))
+	cores := make([]Core[T], len(h.rows))
 	for j := range cores {
-		cores[j] = Core[T]{Left: bonds[j], Right: bonds[j+1]}
-		if cores[j].Data = npz.Doubles[T](archive, fmt.Sprint("core_", j), -1); archive.Err != nil {
+		const anyLength = -1 // NewOperator checks it.
+		data := npz.Doubles[T](archive, fmt.Sprint("core_", j), anyLength)
+		if archive.Err != nil {
 			return o, fmt.Errorf("it is damaged or of another field: %w", archive.Err)
 		}
+		cores[j] = Core[T]{Left: h.bonds[j], Right: h.bonds[j+1], Data: data}
 	}
-	if o, err = NewOperator(rows, cols, cores); err != nil {
+	o, err = NewOperator(h.rows, h.cols, cores)
+	if err != nil {
 		return o, fmt.Errorf("it is damaged: %w", err)
 	}
 	// Keep the cores as they were stored, so that isometries stay isometries.
-	o.cores, o.exponent = cores, exponent[0]
+	o.chain = chain[T]{cores: cores, exponent: h.exponent}
 	return o, nil
 }
