@@ -35,12 +35,13 @@ func commentStart(line string) int {
 	}
 	content := strings.TrimRight(line, padding)
 	for i := 0; i < len(content); i++ {
-		switch c := content[i]; {
-		case c == '"':
+		c := content[i]
+		switch {
+		case c == '"': // This passes to the closing quote, if there is one.
 			i += 1 + strings.IndexByte(content[i+1:], '"')
 		case c == '#':
 			return i
-		case strings.HasPrefix(content[i:], "//") && !strings.HasSuffix(content[:i], ":"):
+		case strings.HasPrefix(content[i:], "//") && !strings.HasSuffix(content[:i], ":"): // It is no URL.
 			return i
 		}
 	}
@@ -62,7 +63,8 @@ func checkComment(line string, number int) error {
 	if at == len(line) {
 		return nil
 	}
-	before, comment := line[:at], line[at:min(len(line), at+longestWord)]
+	before := line[:at]
+	comment := line[at:min(len(line), at+longestWord)]
 	afterDigit := at > 0 && IsDigit(line[at-1])
 	switch {
 	case strings.HasPrefix(comment, "//") && afterDigit && len(comment) > 2 && IsDigit(comment[2]):

@@ -21,7 +21,7 @@ const MaxBytes = 256 << 20
 
 // BinaryError reports input that is not text.
 type BinaryError struct {
-	Start []byte // The first bytes, by which a caller may recognise the format.
+	Start []byte // These are the first bytes, by which a caller may recognise the format.
 }
 
 func (e *BinaryError) Error() string {
@@ -99,7 +99,8 @@ func readAll(r io.Reader) (string, error) {
 			return "", err
 		}
 	}
-	pieces, size := []string{whole.String()}, whole.Len()
+	pieces := []string{whole.String()}
+	size := whole.Len()
 	buffer := make([]byte, 1<<12)
 	for {
 		n, err := r.Read(buffer)
@@ -123,8 +124,9 @@ func readAll(r io.Reader) (string, error) {
 }
 
 const (
-	pieceBytes = 1 << 16
-	endOfFile  = "\x1a" // DOS ends a file with this mark.
+	pieceBytes     = 1 << 16
+	encodingSample = 512    // This many bytes show whether a text is UTF-16.
+	endOfFile      = "\x1a" // DOS ends a file with this mark.
 )
 
 // isPlain reports whether text is printable ASCII, tabs and line feeds, which need no decoding.
@@ -171,7 +173,7 @@ func normalise(text string, charset encoding.Encoding, start string) (string, er
 func detectEncoding(raw string) encoding.Encoding {
 	starts := func(mark string) bool { return strings.HasPrefix(raw, mark) }
 	var zeros [2]int // Without a mark, UTF-16 shows as a zero in every other byte.
-	sample := raw[:min(len(raw), 512)]
+	sample := raw[:min(len(raw), encodingSample)]
 	for i, b := range []byte(sample) {
 		if b == 0 {
 			zeros[i%2]++
@@ -193,6 +195,7 @@ func detectEncoding(raw string) encoding.Encoding {
 	return nil
 }
 
+// plainForm returns the ASCII form of a typographic sign, or −1 for one to drop.
 func plainForm(r rune) rune {
 	switch {
 	case r == '\r', r == '\f', r == '\v', r == '\u0085', r == '\u2028', r == '\u2029':

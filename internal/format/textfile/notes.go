@@ -22,7 +22,7 @@ func Excerpt(text string) string {
 // Notes are the warnings about one file: all that its reader skipped or assumed.
 type Notes struct {
 	Warnings []string
-	skipped  int // The lines and columns that were left out.
+	skipped  int // This counts the calls of Repeatf.
 }
 
 // mostSkips bounds the warnings of which a file can have any number, so that they never crowd out another kind.

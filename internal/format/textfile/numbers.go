@@ -1,7 +1,6 @@
 package textfile
 
 import (
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -17,10 +16,13 @@ type Numbers struct {
 	point, comma markUse
 }
 
+// groupDigits is the number of digits after a mark that separates thousands.
+const groupDigits = 3
+
 // markUse records how one mark was used.
 type markUse struct {
 	decimal  bool   // In some number it cannot have separated thousands.
-	doubtful string // The first number in which it could have.
+	doubtful string // This is the first number in which it could have.
 	line     int
 }
 
@@ -60,22 +62,12 @@ func NumberLength(text string, allowComma bool) int {
 	return end
 }
 
+// goSpelling replaces a decimal comma, and Fortran's d for an exponent.
 var goSpelling = strings.NewReplacer(",", ".", "d", "e", "D", "e")
 
 // Value converts a number that NumberLength measured.
 func (n *Numbers) Value(number string, line int) (float64, error) {
-	if mark := digitsEnd(number, 0); mark < len(number) && (number[mark] == '.' || number[mark] == ',') {
-		use := &n.point
-		if number[mark] == ',' {
-			use = &n.comma
-		}
-		threeDigitsFollow := len(number) == mark+4 && IsWhole(number[mark+1:])
-		if mark == 0 || mark > 3 || number[0] == '0' || !threeDigitsFollow {
-			use.decimal = true
-		} else if use.doubtful == "" {
-			use.doubtful, use.line = number, line
-		}
-	}
+	n.noteMark(number, line)
 	spelled := number
 	if strings.ContainsAny(number, ",dD") {
 		spelled = goSpelling.Replace(number)
@@ -85,6 +77,25 @@ func (n *Numbers) Value(number string, line int) (float64, error) {
 		return 0, Errorf(line, "the number %s is too large", Excerpt(number))
 	}
 	return value, nil
+}
+
+// noteMark records whether a number's point or comma, if it has one, could also separate thousands.
+func (n *Numbers) noteMark(number string, line int) {
+	mark := digitsEnd(number, 0)
+	if mark == len(number) || (number[mark] != '.' && number[mark] != ',') {
+		return
+	}
+	use := &n.point
+	if number[mark] == ',' {
+		use = &n.comma
+	}
+	couldLeadGroups := mark >= 1 && mark <= groupDigits && number[0] != '0'
+	oneGroupFollows := len(number) == mark+1+groupDigits && IsWhole(number[mark+1:])
+	if !couldLeadGroups || !oneGroupFollows {
+		use.decimal = true
+	} else if use.doubtful == "" {
+		use.doubtful, use.line = number, line
+	}
 }
 
 // Check returns an error if a mark could be decimal or could separate thousands.
@@ -99,17 +110,23 @@ func (n *Numbers) Check() error {
 	default:
 		return nil
 	}
-	whole, fraction := doubt.doubtful[:len(doubt.doubtful)-4], doubt.doubtful[len(doubt.doubtful)-3:]
-	return Errorf(doubt.line, "%s is ambiguous; write %s", doubt.doubtful,
-		fmt.Sprintf("%s.%s0 for a fraction or %[1]s%[2]s for thousands", whole, fraction))
+	number := doubt.doubtful
+	mark := len(number) - groupDigits - 1
+	return Errorf(doubt.line, "%s is ambiguous; write %s.%s0 for a fraction or %[2]s%[3]s for thousands",
+		number, number[:mark], number[mark+1:])
+}
+
+// signLength is 1 if text starts with a sign, and else 0.
+func signLength(text string) int {
+	if text != "" && (text[0] == '-' || text[0] == '+') {
+		return 1
+	}
+	return 0
 }
 
 // Real converts a whole cell that is a signed number, and reports whether it is one.
 func (n *Numbers) Real(cell string, line int) (value float64, isNumber bool, err error) {
-	digits := cell
-	if cell != "" && (cell[0] == '-' || cell[0] == '+') {
-		digits = cell[1:]
-	}
+	digits := cell[signLength(cell):]
 	if digits == "" || NumberLength(digits, true) != len(digits) {
 		return 0, false, nil
 	}
@@ -136,11 +153,15 @@ func (n *Numbers) Complex(cell string, line int) (value complex128, isNumber boo
 		return 0, false, nil
 	}
 	cell = cell[:len(cell)-1]
-	sign := 1 - len(strings.TrimLeft(cell[:1], "+-"))
-	if split := sign + NumberLength(cell[sign:], true); split < len(cell) {
+	split := signLength(cell)
+	split += NumberLength(cell[split:], true)
+	if split < len(cell) { // A real part comes first.
 		re, isNumber, err = n.Real(cell[:split], line)
-		if !isNumber || err != nil || strings.IndexByte("+-", cell[split]) < 0 {
+		if err != nil {
 			return 0, false, err
+		}
+		if !isNumber || signLength(cell[split:]) == 0 {
+			return 0, false, nil
 		}
 		cell = cell[split:]
 	}

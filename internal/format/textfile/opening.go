@@ -5,37 +5,8 @@ import (
 	"strings"
 )
 
-const (
-	longDate = `((19|20)\d\d-\d\d?-\d\d?|(19|20)\d\d/\d\d?/\d\d?|(19|20)\d\d\.\d\d?\.\d\d?|` +
-		`\d\d?(-\d\d?-|/\d\d?/|\. ?\d\d?\. ?)(19|20)\d\d)`
-	shortDate = `(\d\d?(/\d\d?/|\.\d\d?\.)\d\d|\d\d-\d\d-\d\d|(19|20)\d\d[-/][01]\d|[01]\d[-/](19|20)\d\d)`
-	namedDate = `\d\d?\.?[- ]\pL{3,10}\.?[- ](19|20)?\d\d`
-	timeOfDay = `\d\d?:\d\d[\d:.,+-]*( ?[A-Za-z]{1,4})?`
-)
-
-var (
-	datePattern = regexp.MustCompile(
-		`^((` + longDate + `|` + shortDate + `|` + namedDate + `)([T ,_]+` + timeOfDay + `)?|` + timeOfDay + `)$`)
-	dateStart    = regexp.MustCompile(`^` + longDate + `([^\d.]|$)`)
-	delimiterTip = regexp.MustCompile(`^(?i:"?sep=(.?)"?)[,;]*$`)
-)
-
-// IsDate reports whether a line or a cell is only a date or a time.
-func IsDate(text string) bool {
-	text = strings.Trim(text, padding)
-	return len(text) >= 4 && len(text) < 50 && IsDigit(text[0]) && datePattern.MatchString(text)
-}
-
-// StartsWithDate reports whether text starts with a date that has a year of four digits.
-func StartsWithDate(text string) bool {
-	// Most numbers are told from dates without the pattern.
-	first := digitsEnd(text, 0)
-	second := digitsEnd(text, min(len(text), first+1))
-	if first == 0 || second == first+1 || second >= len(text) || text[second] != text[first] {
-		return false
-	}
-	return dateStart.MatchString(text[:min(len(text), 20)])
-}
+// delimiterTip matches the line "sep=;", by which a spreadsheet declares its delimiter.
+var delimiterTip = regexp.MustCompile(`^(?i:"?sep=(.?)"?)[,;]*$`)
 
 // IsRule reports whether a line is only drawn across the page, as ---, ===== and |:--|--:| are.
 func IsRule(line string) bool {
@@ -84,23 +55,39 @@ func ReadOpening(lines *Scanner, notes *Notes, isData func(line, heading string)
 	var opening Opening
 	for lines.Scan() {
 		line := lines.Line
-		switch tip := delimiterTip.FindStringSubmatch(line.Text[:min(len(line.Text), longestWord)]); {
-		case line.Text == "":
-			opening.Remarks = append(opening.Remarks[:min(len(opening.Remarks), mostRemarks)], line)
-		case tip != nil:
-			if len(tip[1]) == 1 && strings.Contains(marks, tip[1]) {
-				opening.Delimiter = tip[1][0]
-			}
-		case notes.SkipAside(line):
-		case isData(line.Text, opening.Heading.Text):
+		if line.Text == "" {
+			opening.addRemark(line)
+			continue
+		}
+		if tip := delimiterTip.FindStringSubmatch(line.Text[:min(len(line.Text), longestWord)]); tip != nil {
+			opening.declareDelimiter(tip[1])
+			continue
+		}
+		skipped := notes.SkipAside(line)
+		if skipped {
+			continue
+		}
+		if isData(line.Text, opening.Heading.Text) {
 			lines.Unscan()
 			return opening
-		default:
-			notes.Skip(opening.Heading, "a title")
-			opening.Heading = line
 		}
+		notes.Skip(opening.Heading, "a title")
+		opening.Heading = line
 	}
 	return opening
+}
+
+// addRemark keeps a comment. Beyond mostRemarks, each takes the place of the one before.
+func (o *Opening) addRemark(line Line) {
+	kept := min(len(o.Remarks), mostRemarks)
+	o.Remarks = append(o.Remarks[:kept], line)
+}
+
+// declareDelimiter takes what follows "sep=", if that is a known delimiter.
+func (o *Opening) declareDelimiter(mark string) {
+	if len(mark) == 1 && strings.Contains(marks, mark) {
+		o.Delimiter = mark[0]
+	}
 }
 
 var proseWord = regexp.MustCompile(`^\pL{3,}\W?$`)

@@ -1,6 +1,7 @@
 package textfile
 
 import (
+	"math"
 	"slices"
 	"strings"
 )
@@ -18,9 +19,9 @@ type Table struct {
 
 	lines  *Scanner
 	notes  *Notes
-	margin int // This many columns are empty in the sample and the header.
-	rows   int
-	buffer []string
+	margin int      // This many columns are empty in the sample and the header.
+	rows   int      // Next has yielded this many.
+	buffer []string // This is Cells with its margin.
 	err    error
 }
 
@@ -32,7 +33,8 @@ const (
 
 // OpenTable reads a table of numbers up to its first row.
 func OpenTable(lines *Scanner, notes *Notes) *Table {
-	t := NewTable(lines, notes, ReadOpening(lines, notes, IsRow), IsNumber)
+	opening := ReadOpening(lines, notes, IsRow)
+	t := NewTable(lines, notes, opening, IsNumber)
 	if len(t.Sample) == 0 {
 		return t
 	}
@@ -46,27 +48,42 @@ func OpenTable(lines *Scanner, notes *Notes) *Table {
 func NewTable(lines *Scanner, notes *Notes, opening Opening, isValue func(cell string) bool) *Table {
 	t := &Table{Opening: opening, lines: lines, notes: notes}
 	var texts []string
-	for size := 0; len(t.Sample) < sampleRows && size < longestSample && t.scan(); size += len(lines.Line.Text) {
+	size := 0
+	for len(t.Sample) < sampleRows && size < longestSample {
+		found := t.scan()
+		if !found {
+			break
+		}
 		t.Sample = append(t.Sample, lines.Line)
 		texts = append(texts, lines.Line.Text)
+		size += len(lines.Line.Text)
 	}
 	if t.Delimiter == 0 {
 		t.Delimiter = Delimiter(texts, isValue)
 	}
-	// A header starts in the first column of the table, wherever a title does.
-	if len(texts) > 0 && len(Cells(nil, t.Heading.Text, t.Delimiter))-t.emptyColumns(t.Heading.Text) > 1 {
-		texts = append(texts, t.Heading.Text)
-	}
-	margins := make([]int, len(texts))
-	for i, text := range texts {
-		margins[i] = t.emptyColumns(text)
-	}
-	if len(margins) > 0 {
-		t.margin = slices.Min(margins)
-	}
+	t.margin = t.commonMargin()
 	return t
 }
 
+// commonMargin counts the columns that are empty at the start of every row of the sample, and of any header.
+func (t *Table) commonMargin() int {
+	if len(t.Sample) == 0 {
+		return 0
+	}
+	margin := math.MaxInt
+	for _, line := range t.Sample {
+		margin = min(margin, t.emptyColumns(line.Text))
+	}
+	// A header starts in the first column of the table, wherever a title does.
+	headingMargin := t.emptyColumns(t.Heading.Text)
+	headingCells := len(Cells(nil, t.Heading.Text, t.Delimiter)) - headingMargin
+	if headingCells > 1 {
+		margin = min(margin, headingMargin)
+	}
+	return margin
+}
+
+// emptyColumns counts the empty cells before a row's first.
 func (t *Table) emptyColumns(row string) int {
 	cells := Cells(nil, row[:min(len(row), longestWord)], t.Delimiter)
 	return max(0, slices.IndexFunc(cells, func(cell string) bool { return cell != "" }))
@@ -146,6 +163,7 @@ func (t *Table) RemarkNames() []string {
 	}
 	remark := strings.TrimLeft(t.Remarks[len(t.Remarks)-1].Comment, "#%/ ")
 	names := Cells(nil, remark, t.Delimiter)
+	// numpy.savetxt writes a header as it was typed, so its names may have commas or spaces whatever the rows have.
 	if t.Delimiter == ' ' && strings.Contains(remark, ",") {
 		names = Cells(nil, remark, ',')
 	} else if len(names) == 1 {
@@ -189,15 +207,17 @@ func (t *Table) isWide() bool {
 
 // Next moves to the next row, and reports whether there is one.
 func (t *Table) Next() bool {
-	switch {
-	case t.err != nil:
+	if t.err != nil {
 		return false
-	case t.rows < len(t.Sample):
+	}
+	if t.rows < len(t.Sample) {
 		t.Line = t.Sample[t.rows]
-	case t.scan():
+	} else {
+		found := t.scan()
+		if !found {
+			return false
+		}
 		t.Line = t.lines.Line
-	default:
-		return false
 	}
 	t.rows++
 	t.buffer = Cells(t.buffer, t.Line.Text, t.Delimiter)
