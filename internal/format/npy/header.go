@@ -22,15 +22,50 @@ const Magic = "\x93NUMPY"
 
 // Header describes an array.
 type Header struct {
-	Type    string // As NumPy writes it, such as <f8.
+	Type    string // It is as NumPy writes it, such as <f8.
 	Shape   []int
 	Fortran bool  // The first index runs fastest.
-	Offset  int64 // Of the data in the file.
+	Offset  int64 // The data start at this byte of the file.
 
-	kind      byte // As in NumPy's type codes.
-	size      int  // Of a value, in bytes.
+	kind      byte // It is one of the kinds below.
+	size      int  // A value takes this many bytes.
 	bigEndian bool
 }
+
+// The kinds of values, by NumPy's type codes.
+const (
+	kindBool     = 'b'
+	kindSigned   = 'i'
+	kindUnsigned = 'u'
+	kindFloat    = 'f'
+	kindComplex  = 'c'
+	kindBytes    = 'S'
+	kindUnicode  = 'U'
+)
+
+// numberSizes lists the sizes, in bytes, in which each kind of number can be read.
+var numberSizes = map[byte][]int{
+	kindBool:     {1},
+	kindSigned:   {1, 2, 4, 8},
+	kindUnsigned: {1, 2, 4, 8},
+	kindFloat:    {2, 4, 8},
+	kindComplex:  {8, 16},
+}
+
+// A file starts with the magic, two bytes of version, and the length of the header's text. That length takes two
+// bytes in version 1, and four in later ones.
+const (
+	versionAt        = len(Magic)
+	lengthAt         = versionAt + 2
+	shortPrefixBytes = lengthAt + 2
+	longPrefixBytes  = lengthAt + 4
+)
+
+const (
+	longestHeader = 1 << 16
+	longestSide   = 1 << 50
+	runeBytes     = 4 // NumPy's strings are UTF-32.
+)
 
 var (
 	typePattern  = regexp.MustCompile(`['"]descr['"]\s*:\s*(?:['"]([^'"]*)['"]|\[)`)
@@ -43,33 +78,45 @@ var (
 
 // ReadHeader reads up to the first value.
 func ReadHeader(r io.Reader) (h Header, err error) {
-	start := make([]byte, 12)
-	if _, err := io.ReadFull(r, start[:10]); err != nil {
-		return h, orShort(err, errShortHeader)
+	prefixBytes, length, err := readPrefix(r)
+	if err != nil {
+		return h, err
 	}
-	if string(start[:6]) != Magic {
-		return h, errors.New("it is not a .npy array")
-	}
-	if h.Offset = 10; start[6] < 1 || start[6] > 3 {
-		return h, fmt.Errorf("it has .npy version %d, and only 1 to 3 are known", start[6])
-	} else if start[6] > 1 {
-		if _, err := io.ReadFull(r, start[10:]); err != nil {
-			return h, orShort(err, errShortHeader)
-		}
-		h.Offset = 12
-	}
-	length := binary.LittleEndian.Uint32(start[8:])
-	if length > 1<<16 {
+	if length > longestHeader {
 		return h, fmt.Errorf("its header is malformed: it claims %d bytes", length)
 	}
 	text := make([]byte, length)
 	if _, err := io.ReadFull(r, text); err != nil {
 		return h, orShort(err, errShortHeader)
 	}
-	h.Offset += int64(length)
-	return h, h.parse(string(text))
+	h.Offset = int64(prefixBytes) + int64(length)
+	err = h.parse(string(text))
+	return h, err
 }
 
+// readPrefix reads what comes before the header's text. It returns the bytes that this took, and those of the text.
+func readPrefix(r io.Reader) (prefixBytes int, textBytes uint32, err error) {
+	prefix := make([]byte, longPrefixBytes)
+	if _, err := io.ReadFull(r, prefix[:shortPrefixBytes]); err != nil {
+		return 0, 0, orShort(err, errShortHeader)
+	}
+	if string(prefix[:versionAt]) != Magic {
+		return 0, 0, errors.New("it is not a .npy array")
+	}
+	version := prefix[versionAt]
+	if version < 1 || version > 3 {
+		return 0, 0, fmt.Errorf("it has .npy version %d, and only 1 to 3 are known", version)
+	}
+	if version == 1 {
+		return shortPrefixBytes, uint32(binary.LittleEndian.Uint16(prefix[lengthAt:])), nil
+	}
+	if _, err := io.ReadFull(r, prefix[shortPrefixBytes:]); err != nil {
+		return 0, 0, orShort(err, errShortHeader)
+	}
+	return longPrefixBytes, binary.LittleEndian.Uint32(prefix[lengthAt:]), nil
+}
+
+// orShort returns short for an early end of the input, and any other error as it is.
 func orShort(err, short error) error {
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		return short
@@ -77,32 +124,56 @@ func orShort(err, short error) error {
 	return err
 }
 
+// parse reads the header's text, which is a Python dictionary.
 func (h *Header) parse(text string) error {
-	descr, order, shape := typePattern.FindStringSubmatch(text), orderPattern.FindStringSubmatch(text), shapePattern.FindStringSubmatch(text)
+	descr := typePattern.FindStringSubmatch(text)
+	order := orderPattern.FindStringSubmatch(text)
+	shape := shapePattern.FindStringSubmatch(text)
 	if descr == nil || order == nil || shape == nil {
 		return errors.New("its header is malformed")
 	}
-	if code := codePattern.FindStringSubmatch(descr[1]); code != nil {
-		h.bigEndian, h.kind = code[1] == ">", code[2][0]
+	if err := h.parseType(descr[1]); err != nil {
+		return err
+	}
+	h.Fortran = order[1] == "True"
+	return h.parseShape(shape[1])
+}
+
+// parseType reads a type code such as <f8.
+func (h *Header) parseType(descr string) error {
+	if code := codePattern.FindStringSubmatch(descr); code != nil {
+		h.bigEndian = code[1] == ">"
+		h.kind = code[2][0]
 		h.size, _ = strconv.Atoi(code[3]) // The pattern has checked it.
 	}
-	sizes := map[byte][]int{'b': {1}, 'i': {1, 2, 4, 8}, 'u': {1, 2, 4, 8}, 'f': {2, 4, 8}, 'c': {8, 16}, 'S': {h.size}, 'U': {h.size}}
-	if !slices.Contains(sizes[h.kind], h.size) || h.size == 0 {
-		return fmt.Errorf("it holds objects, records or numbers of type %s; save it again after .astype(float) or .astype(complex), "+
-			"or with scipy.sparse.save_npz if it is sparse", textfile.Excerpt(descr[1]))
+	readable := slices.Contains(numberSizes[h.kind], h.size) || (h.isText() && h.size > 0)
+	if !readable {
+		return fmt.Errorf("it holds objects, records or numbers of type %s; "+
+			"save it again after .astype(float) or .astype(complex), or with scipy.sparse.save_npz if it is sparse",
+			textfile.Excerpt(descr))
 	}
-	if h.kind == 'U' {
-		h.size *= 4
+	if h.kind == kindUnicode {
+		h.size *= runeBytes
 	}
-	h.Type, h.Fortran = descr[1], order[1] == "True"
-	for _, side := range strings.FieldsFunc(shape[1], func(r rune) bool { return r < '0' || r > '9' }) {
+	h.Type = descr
+	return nil
+}
+
+// parseShape reads the inside of a tuple of sides.
+func (h *Header) parseShape(sides string) error {
+	for _, side := range strings.FieldsFunc(sides, func(r rune) bool { return r < '0' || r > '9' }) {
 		n, err := strconv.Atoi(side)
-		if h.Shape = append(h.Shape, n); err != nil || n > 1<<50 || num.Product(h.Len(), h.size) == math.MaxInt {
-			return fmt.Errorf("its header promises the shape (%s), which is more than any file holds", textfile.Excerpt(shape[1]))
+		h.Shape = append(h.Shape, n)
+		overflows := num.Product(h.Len(), h.size) == math.MaxInt
+		if err != nil || n > longestSide || overflows {
+			return fmt.Errorf("its header promises the shape (%s), which is more than any file holds",
+				textfile.Excerpt(sides))
 		}
 	}
 	return nil
 }
+
+func (h Header) isText() bool { return h.kind == kindBytes || h.kind == kindUnicode }
 
 // Len returns the number of values.
 func (h Header) Len() int { return num.Product(h.Shape...) }
@@ -111,32 +182,21 @@ func (h Header) Len() int { return num.Product(h.Shape...) }
 func (h Header) Bytes() int64 { return int64(h.Len()) * int64(h.size) }
 
 // IsComplex reports whether the values are complex.
-func (h Header) IsComplex() bool { return h.kind == 'c' }
+func (h Header) IsComplex() bool { return h.kind == kindComplex }
 
 // IsBool reports whether the values are true and false.
-func (h Header) IsBool() bool { return h.kind == 'b' }
+func (h Header) IsBool() bool { return h.kind == kindBool }
 
 // IsDouble reports whether the values are float64 or complex128.
 func (h Header) IsDouble() bool {
-	return (h.kind == 'f' && h.size == 8) || (h.kind == 'c' && h.size == 16)
+	return (h.kind == kindFloat && h.size == 8) || (h.kind == kindComplex && h.size == 16)
 }
 
 // CheckSize returns an error if a file of that many bytes cannot hold the array.
 func (h Header) CheckSize(fileSize int64) error {
 	if held := fileSize - h.Offset; held < h.Bytes() {
-		return fmt.Errorf("its header promises the shape %v, which takes %d bytes, and it holds %d; it is truncated", h.Shape, h.Bytes(), held)
+		return fmt.Errorf("its header promises the shape %v, which takes %d bytes, and it holds %d; it is truncated",
+			h.Shape, h.Bytes(), held)
 	}
 	return nil
-}
-
-func writeHeader(w io.Writer, descr string, shape []int) error {
-	var sides strings.Builder
-	for _, n := range shape {
-		sides.WriteString(strconv.Itoa(n) + ",")
-	}
-	text := fmt.Sprintf("{'descr': '%s', 'fortran_order': False, 'shape': (%s), }", descr, sides.String())
-	const alignment = 64
-	text += strings.Repeat(" ", alignment-1-(10+len(text))%alignment) + "\n"
-	_, err := w.Write(append(binary.LittleEndian.AppendUint16([]byte(Magic+"\x01\x00"), uint16(len(text))), text...))
-	return err
 }

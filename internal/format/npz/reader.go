@@ -1,4 +1,3 @@
-// Package npz writes and reads NumPy's .npz archives.
 package npz
 
 import (
@@ -13,34 +12,6 @@ import (
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 )
-
-// Writer writes an archive. Close reports the first failure.
-type Writer struct {
-	archive *zip.Writer
-	err     error
-}
-
-// NewWriter starts an archive.
-func NewWriter(w io.Writer) *Writer { return &Writer{archive: zip.NewWriter(w)} }
-
-// Add adds the array that write, such as a call of [npy.Write], produces.
-func (w *Writer) Add(name string, write func(io.Writer) error) {
-	if w.err != nil {
-		return
-	}
-	entry, err := w.archive.CreateHeader(&zip.FileHeader{Name: name + ".npy", Method: zip.Store})
-	if w.err = err; err == nil {
-		w.err = write(entry)
-	}
-}
-
-// Integers adds a vector of integers.
-func (w *Writer) Integers(name string, values ...int) {
-	w.Add(name, func(entry io.Writer) error { return npy.WriteIntegers(entry, values) })
-}
-
-// Close ends the archive.
-func (w *Writer) Close() error { return errors.Join(w.err, w.archive.Close()) }
 
 // Reader reads arrays, and verifies their checksums. After a failure every array is empty, and Err says why.
 type Reader struct {
@@ -80,44 +51,67 @@ func (r *Reader) Open(name string) (h npy.Header, data io.Reader) {
 	if r.Err != nil {
 		return h, nil
 	}
-	err := errors.New("it is missing")
-	if entry := r.entries[name]; entry != nil {
-		if data, err = entry.Open(); err == nil {
-			h, err = npy.ReadHeader(data)
-		}
-		if err == nil {
-			err = h.CheckSize(int64(min(entry.UncompressedSize64, 1<<62)))
-		}
-	}
-	if r.fail(name, err); err != nil {
+	h, data, err := openEntry(r.entries[name])
+	if err != nil {
+		r.fail(name, err)
 		return npy.Header{}, nil
 	}
 	return h, data
 }
 
-func (r *Reader) fail(name string, err error) {
-	if err != nil {
-		r.Err = fmt.Errorf("array %q: %w", name, err)
+func openEntry(entry *zip.File) (npy.Header, io.Reader, error) {
+	if entry == nil {
+		return npy.Header{}, nil, errors.New("it is missing")
 	}
+	data, err := entry.Open()
+	if err != nil {
+		return npy.Header{}, nil, err
+	}
+	h, err := npy.ReadHeader(data)
+	if err != nil {
+		return npy.Header{}, nil, err
+	}
+	const largestSize = 1 << 62 // A damaged archive may claim more than an int64 holds.
+	if err := h.CheckSize(int64(min(entry.UncompressedSize64, largestSize))); err != nil {
+		return npy.Header{}, nil, err
+	}
+	return h, data, nil
 }
 
-func read[V any](r *Reader, name string, decode func(io.Reader, npy.Header) (V, error)) (values V, h npy.Header) {
+func (r *Reader) fail(name string, err error) {
+	r.Err = fmt.Errorf("array %q: %w", name, err)
+}
+
+// decoder converts the data of an array.
+type decoder[V any] func(io.Reader, npy.Header) (V, error)
+
+// read returns a whole array, or records why it cannot.
+func read[V any](r *Reader, name string, decode decoder[V]) (V, npy.Header) {
+	var none V
 	h, data := r.Open(name)
 	if r.Err != nil {
-		return values, h
+		return none, npy.Header{}
 	}
-	err := sysmem.Check("reading it", max(16*float64(h.Len()), float64(h.Bytes())))
-	var decoded V
-	if err == nil {
-		decoded, err = decode(data, h)
+	values, err := decodeWhole(data, h, decode)
+	if err != nil {
+		r.fail(name, err)
+		return none, npy.Header{}
 	}
-	if err == nil {
-		_, err = io.Copy(io.Discard, data)
+	return values, h
+}
+
+// decodeWhole decodes an array if it fits in memory, and reads on to the end, where the checksum is verified.
+func decodeWhole[V any](data io.Reader, h npy.Header, decode decoder[V]) (values V, err error) {
+	const widestValue = 16 // Any number may be read as a complex128.
+	if err := sysmem.Check("reading it", max(widestValue*float64(h.Len()), float64(h.Bytes()))); err != nil {
+		return values, err
 	}
-	if r.fail(name, err); err != nil {
-		return values, npy.Header{}
+	values, err = decode(data, h)
+	if err != nil {
+		return values, err
 	}
-	return decoded, h
+	_, err = io.Copy(io.Discard, data)
+	return values, err
 }
 
 // Integers returns an array of integers, in the order of the file.
@@ -139,9 +133,13 @@ func (r *Reader) Text(name string) string {
 // A side given as −1 may have any length.
 func Doubles[T num.Scalar](r *Reader, name string, shape ...int) []T {
 	values, h := Values[T](r, name)
+	if r.Err != nil {
+		return nil
+	}
 	fits := slices.EqualFunc(h.Shape, shape, func(got, want int) bool { return got == want || want == -1 })
-	if r.Err == nil && (!h.IsDouble() || !fits || (h.Fortran && len(shape) > 1)) {
-		r.fail(name, fmt.Errorf("it has the type %s and the shape %v, and should be in double precision and C order with the shape %v", h.Type, h.Shape, shape))
+	if !h.IsDouble() || !fits || (h.Fortran && len(shape) > 1) {
+		r.fail(name, fmt.Errorf("it has the type %s and the shape %v, "+
+			"and should be in double precision and C order with the shape %v", h.Type, h.Shape, shape))
 		return nil
 	}
 	return values

@@ -1,0 +1,2 @@
+// Package npz writes and reads NumPy's .npz archives.
+package npz
