@@ -11,14 +11,15 @@ import (
 // doubts gathers the signs that a row or a column of numbers is not part of the matrix.
 type doubts struct {
 	firstRow     []string // It is kept only if it could count the rows.
-	firstIndex   int
-	countsAcross bool // The first row is 0, 1, 2 and so on.
-	countsDown   bool // The first column counts the rows.
-	wholeBelow   bool // Some row after the first ends in a number that is not written as a fraction.
-	fractions    bool // Some row has a decimal point.
-	splitsSurely bool // Some comma cannot be a decimal mark.
+	firstIndex   int      // If the first column counts the rows, it does so from this number.
+	countsAcross bool     // The first row is 0, 1, 2 and so on.
+	countsDown   bool     // The first column counts the rows.
+	wholeBelow   bool     // Some row after the first ends in a number that is not written as a fraction.
+	fractions    bool     // Some row has a decimal point.
+	splitsSurely bool     // Some comma cannot be a decimal mark.
 }
 
+// observe takes note of the table's current row.
 func (d *doubts) observe(t *table) {
 	if t.rows == 1 {
 		d.countsAcross = textfile.CountsFrom(0, t.Cells)
@@ -43,7 +44,8 @@ func (d *doubts) settle(t *table) error {
 	if len(t.labels) > 0 {
 		return nil
 	}
-	line, named := t.Sample[0].Number, len(t.names) == t.width
+	line := t.Sample[0].Number
+	named := len(t.names) == t.width
 	if textfile.IsCountRow(d.firstRow, t.rows-1) && !named {
 		if !d.wholeBelow && t.rows > 3 {
 			return textfile.Errorf(line, "%s could count the rows below it; remove it, or write it with decimal points",
@@ -54,7 +56,8 @@ func (d *doubts) settle(t *table) error {
 		}
 	}
 	if d.countsAcross && t.rows > 1 && !named && (t.width > 1 || !d.wholeBelow) {
-		t.notes.Warnf("line %d counts the columns and is read as a row of the matrix; remove it if it is a header", line)
+		t.notes.Warnf("line %d counts the columns and is read as a row of the matrix; "+
+			"remove it if it is a header", line)
 	}
 	// A data frame that is printed has no name above its index, but a title may have as many words by chance.
 	if d.countsDown && t.rows > 2 && t.Delimiter == ' ' && len(t.names) == t.width-1 {
@@ -62,10 +65,12 @@ func (d *doubts) settle(t *table) error {
 			"an index; start it with # for a title, or with id for a header", textfile.Excerpt(t.Heading.Text))
 	}
 	if d.countsDown && t.rows > 2 && (d.fractions || t.Heading.Text != "") {
-		t.notes.Warnf("the first column counts the rows and is read as part of the matrix; if it is an index, name it id")
+		t.notes.Warnf("the first column counts the rows and is read as part of the matrix; " +
+			"if it is an index, name it id")
 	}
 	if t.Delimiter == ',' && t.width == 2 && !d.splitsSurely && !named {
-		t.notes.Warnf("it is read as two columns of whole numbers; if the commas are decimal marks, change them to points")
+		t.notes.Warnf("it is read as two columns of whole numbers; " +
+			"if the commas are decimal marks, change them to points")
 	}
 	return nil
 }

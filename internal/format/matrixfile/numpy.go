@@ -12,9 +12,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/format/textfile"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
-	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
-	"github.com/kronsketch/kronsketch/kron"
 )
 
 // array is a dense NumPy array, read up to its first value.
@@ -23,72 +21,71 @@ type array struct {
 	in     input
 }
 
+// openArray opens a .npy file.
 func (f *File) openArray(in input) error {
 	header, err := npy.ReadHeader(in)
-	if err == nil && in.whole != nil {
-		err = header.CheckSize(in.whole.Size())
-	}
 	if err != nil {
 		return err
 	}
-	return f.describe(&array{header, in})
+	if in.whole != nil {
+		if err := header.CheckSize(in.whole.Size()); err != nil {
+			return err
+		}
+	}
+	return f.useArray(&array{header, in})
 }
 
-func (f *File) describe(a *array) error {
-	switch shape := a.header.Shape; {
+// useArray takes the file's size and its readers from an array.
+func (f *File) useArray(a *array) error {
+	shape := a.header.Shape
+	switch {
 	case len(shape) == 3 && f.mode == Stacked:
-		f.Rows, f.Cols, f.stacked = shape[0], num.Product(shape[1:]...), shape[1:]
+		f.stacked = shape[1:]
+		f.Rows = shape[0]
+		f.Cols = num.Product(f.stacked...)
 	case len(shape) == 1:
-		f.Rows, f.Cols, f.Vector = shape[0], 1, true
+		f.Rows, f.Cols = shape[0], 1
+		f.Vector = true
 	case len(shape) == 2:
 		f.Rows, f.Cols = shape[0], shape[1]
 	default:
 		return fmt.Errorf("the array has the shape %v; reshape it to two dimensions", shape)
 	}
-	f.array, f.Complex, f.ByRows = a, a.header.IsComplex(), !a.header.Fortran
+	f.Complex = a.header.IsComplex()
+	f.ByRows = !a.header.Fortran
+	f.asReal = arrayReader[float64](f, a)
+	f.asComplex = arrayReader[complex128](f, a)
 	return nil
 }
 
-// MatrixDims returns the size of the matrix, or of each one in a stack.
-func (f *File) MatrixDims() (rows, cols int) {
-	if f.stacked != nil {
-		return f.stacked[0], f.stacked[1]
+func arrayReader[T num.Scalar](f *File, a *array) reader[T] {
+	return reader[T]{
+		fill: func(dst []T, first int) error { return readArray(f, a, dst, first) },
+		end:  func() error { return a.end(f) },
 	}
-	return f.Rows, f.Cols
 }
 
-// LoadStack returns the matrices of a stack, or the one of any other file.
-func LoadStack[T num.Scalar](f *File) (matrices []kron.Operator[T], err error) {
-	if f.stacked == nil {
-		one, err := Load[T](f)
-		return []kron.Operator[T]{one}, err
-	}
-	whole, err := LoadDense[T](f)
-	for k := range whole.Rows() {
-		m := block.View(f.stacked[0], f.stacked[1], whole.T().Col(k))
-		if f.ByRows {
-			m = block.View(f.stacked[1], f.stacked[0], whole.T().Col(k)).T()
-		}
-		matrices = append(matrices, kron.FromMatrix(m))
-	}
-	return matrices, err
-}
-
-func readArray[T num.Scalar](f *File, dst []T, first int) error {
-	const chunk = 1 << 16 // Small enough to be checked while still in cache.
-	a, workers := f.array, 1
+// readArray fills dst with the entries from the given one on. Threads share a file that can be read at any place.
+func readArray[T num.Scalar](f *File, a *array, dst []T, first int) error {
+	const chunk = 1 << 16 // This many values can be checked while they are still in cache.
+	workers := 1
 	if a.in.whole != nil {
 		workers = parallel.Threads()
 	}
 	size := a.header.Bytes() / int64(a.header.Len())
 	return parallel.Try(context.Background(), workers, num.CeilDiv(len(dst), chunk), func(_, task int) error {
-		values, at := dst[task*chunk:min(len(dst), (task+1)*chunk)], first+task*chunk
+		values := dst[task*chunk : min(len(dst), (task+1)*chunk)]
+		at := first + task*chunk
 		source := a.in.Reader
 		if a.in.whole != nil {
 			source = io.NewSectionReader(a.in.whole, a.header.Offset+int64(at)*size, int64(len(values))*size)
 		}
-		if err := npy.Read(source, a.header, values); err != nil || num.Finite(vec.Dot(values, values)) {
+		if err := npy.Read(source, a.header, values); err != nil {
 			return err
+		}
+		// The sum of squares is quick to form, and is finite only if every entry is.
+		if num.Finite(vec.Dot(values, values)) {
+			return nil
 		}
 		return checkFinite(f, values, at)
 	})
@@ -108,6 +105,10 @@ func (a *array) end(f *File) (err error) {
 	return err
 }
 
+// zipMagic starts every .npz file.
+const zipMagic = "PK\x03\x04"
+
+// openArchive opens a .npz file that holds one array, or a sparse matrix of SciPy's.
 func (f *File) openArchive(in input) error {
 	whole, err := in.readAll()
 	if err != nil {
@@ -117,19 +118,34 @@ func (f *File) openArchive(in input) error {
 	if err != nil {
 		return err
 	}
-	switch names := archive.Names(); {
+	names := archive.Names()
+	switch {
 	case slices.Contains(names, "format") && slices.Contains(names, "shape"):
 		return f.openSparseArchive(archive)
 	case len(names) == 0:
-		return errors.New("this is a zip archive or a workbook with no NumPy array in it; unpack it, or save the sheet as CSV")
+		return errors.New("this is a zip archive or a workbook with no NumPy array in it; " +
+			"unpack it, or save the sheet as CSV")
 	case len(names) > 1:
 		return fmt.Errorf("the archive holds %d arrays, among them %s and %s; save the matrix alone with numpy.save",
 			len(names), textfile.Excerpt(names[0]), textfile.Excerpt(names[1]))
-	default:
-		header, data := archive.Open(names[0])
-		if archive.Err != nil {
-			return archive.Err
-		}
-		return f.describe(&array{header, input{Reader: data}})
 	}
+	header, data := archive.Open(names[0])
+	if archive.Err != nil {
+		return archive.Err
+	}
+	return f.useArray(&array{header, input{Reader: data}})
+}
+
+// checkFinite names the first entry that is not finite, among those from the given one on.
+func checkFinite[T num.Scalar](f *File, values []T, first int) error {
+	at := slices.IndexFunc(values, func(value T) bool { return !num.Finite(value) })
+	if at < 0 {
+		return nil
+	}
+	length, _ := f.lines()
+	row, col := (first+at)%length, (first+at)/length
+	if f.ByRows {
+		row, col = col, row
+	}
+	return fmt.Errorf("entry [%d, %d] is %v; every entry must be a finite number", row, col, values[at])
 }

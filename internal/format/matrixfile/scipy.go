@@ -16,13 +16,14 @@ import (
 // sparseArchive is what scipy.sparse.save_npz writes.
 type sparseArchive struct {
 	*npz.Reader
-	format string
+	format string // This is SciPy's name for the storage, such as csr.
 }
 
 var errInconsistent = errors.New("the sparse matrix is damaged: its arrays do not fit each other")
 
 func (f *File) openSparseArchive(archive *npz.Reader) error {
-	format, shape := archive.Text("format"), archive.Integers("shape")
+	format := archive.Text("format")
+	shape := archive.Integers("shape")
 	data, _ := archive.Open("data")
 	switch {
 	case archive.Err != nil:
@@ -32,36 +33,32 @@ func (f *File) openSparseArchive(archive *npz.Reader) error {
 	case len(shape) != 2 || shape[0] < 0 || shape[1] < 0:
 		return fmt.Errorf("the sparse array has %d dimensions or a negative size; reshape it to two", len(shape))
 	}
-	f.Rows, f.Cols, f.Complex, f.archive = shape[0], shape[1], data.IsComplex(), &sparseArchive{archive, format}
+	f.Rows, f.Cols = shape[0], shape[1]
+	f.Complex = data.IsComplex()
+	a := sparseArchive{archive, format}
+	f.asReal = archiveReader[float64](f, a)
+	f.asComplex = archiveReader[complex128](f, a)
 	return nil
 }
 
-func readSparseArchive[T num.Scalar](f *File) (s linalg.Sparse[T], err error) {
-	a := f.archive
+func archiveReader[T num.Scalar](f *File, a sparseArchive) reader[T] {
+	return reader[T]{sparse: func() (linalg.Sparse[T], error) { return readSparseArchive[T](f, a) }}
+}
+
+func readSparseArchive[T num.Scalar](f *File, a sparseArchive) (s linalg.Sparse[T], err error) {
 	values, header := npz.Values[T](a.Reader, "data")
 	var entries []linalg.Entry[T]
 	switch a.format {
 	case "csr", "csc":
-		starts, index := a.Integers("indptr"), a.Integers("indices")
-		if a.Err != nil {
-			return s, a.Err
-		}
-		if header.IsBool() {
-			clearRepeats(starts, index, values)
-		}
-		if a.format == "csr" {
-			return linalg.SparseFromCompressedRows(f.Rows, f.Cols, starts, index, values)
-		}
-		s, err = linalg.SparseFromCompressedRows(f.Cols, f.Rows, starts, index, values)
-		return s.T(), err
+		return readCompressed(f, a, values, header)
 	case "coo":
 		entries, err = coordinateEntries(a.Reader, values)
 	case "bsr":
 		entries, err = blockEntries(a.Reader, values, header)
 	default:
-		entries, err = diagonalEntries(f, values, header)
+		entries, err = diagonalEntries(f, a.Reader, values, header)
 	}
-	if a.Err != nil {
+	if a.Err != nil { // An array that could not be read is the cause of any inconsistency.
 		return s, a.Err
 	}
 	if err != nil {
@@ -71,6 +68,26 @@ func readSparseArchive[T num.Scalar](f *File) (s linalg.Sparse[T], err error) {
 		entries = distinctTruths(entries)
 	}
 	return linalg.NewSparse(f.Rows, f.Cols, entries)
+}
+
+// readCompressed reads compressed rows, or compressed columns as the rows of the transpose.
+func readCompressed[T num.Scalar](f *File, a sparseArchive, values []T, h npy.Header) (linalg.Sparse[T], error) {
+	starts := a.Integers("indptr")
+	index := a.Integers("indices")
+	if a.Err != nil {
+		return linalg.Sparse[T]{}, a.Err
+	}
+	if h.IsBool() {
+		clearRepeats(starts, index, values)
+	}
+	if a.format == "csr" {
+		return linalg.SparseFromCompressedRows(f.Rows, f.Cols, starts, index, values)
+	}
+	transpose, err := linalg.SparseFromCompressedRows(f.Cols, f.Rows, starts, index, values)
+	if err != nil {
+		return linalg.Sparse[T]{}, err
+	}
+	return transpose.T(), nil
 }
 
 // distinctTruths keeps one true entry at each place, since in SciPy true and true add up to true.
@@ -111,8 +128,10 @@ func offset(h npy.Header, index ...int) (at int) {
 	return at
 }
 
+// coordinateEntries reads values that each have a row and a column.
 func coordinateEntries[T num.Scalar](a *npz.Reader, values []T) ([]linalg.Entry[T], error) {
-	rows, cols := a.Integers("row"), a.Integers("col")
+	rows := a.Integers("row")
+	cols := a.Integers("col")
 	if len(rows) != len(values) || len(cols) != len(values) {
 		return nil, errInconsistent
 	}
@@ -123,10 +142,14 @@ func coordinateEntries[T num.Scalar](a *npz.Reader, values []T) ([]linalg.Entry[
 	return entries, nil
 }
 
+// blockEntries reads compressed rows of dense blocks.
 func blockEntries[T num.Scalar](a *npz.Reader, values []T, h npy.Header) (entries []linalg.Entry[T], err error) {
-	starts, index := a.Integers("indptr"), a.Integers("indices")
-	if len(h.Shape) != 3 || h.Shape[1]*h.Shape[2] == 0 || len(index) != h.Shape[0] || len(starts) == 0 || starts[0] != 0 ||
-		!slices.IsSorted(starts) || starts[len(starts)-1] != len(index) {
+	starts := a.Integers("indptr")
+	index := a.Integers("indices")
+	hasBlocks := len(h.Shape) == 3 && h.Shape[1]*h.Shape[2] != 0 && h.Shape[0] == len(index)
+	rowsCoverBlocks := len(starts) > 0 && starts[0] == 0 && slices.IsSorted(starts) &&
+		starts[len(starts)-1] == len(index)
+	if !hasBlocks || !rowsCoverBlocks {
 		return nil, errInconsistent
 	}
 	height, width := h.Shape[1], h.Shape[2]
@@ -134,7 +157,8 @@ func blockEntries[T num.Scalar](a *npz.Reader, values []T, h npy.Header) (entrie
 		for p := starts[row]; p < starts[row+1]; p++ {
 			for cell := range height * width {
 				i, j := cell/width, cell%width
-				entries = append(entries, linalg.Entry[T]{Row: row*height + i, Col: index[p]*width + j, Value: values[offset(h, p, i, j)]})
+				value := values[offset(h, p, i, j)]
+				entries = append(entries, linalg.Entry[T]{Row: row*height + i, Col: index[p]*width + j, Value: value})
 			}
 		}
 	}
@@ -142,11 +166,12 @@ func blockEntries[T num.Scalar](a *npz.Reader, values []T, h npy.Header) (entrie
 }
 
 // diagonalEntries reads diagonals that are stored by the column of each entry.
-func diagonalEntries[T num.Scalar](f *File, values []T, h npy.Header) (entries []linalg.Entry[T], err error) {
-	offsets := f.archive.Integers("offsets")
+func diagonalEntries[T num.Scalar](f *File, a *npz.Reader, values []T, h npy.Header) ([]linalg.Entry[T], error) {
+	offsets := a.Integers("offsets")
 	if len(h.Shape) != 2 || len(offsets) != h.Shape[0] {
 		return nil, errInconsistent
 	}
+	var entries []linalg.Entry[T]
 	for d, above := range offsets {
 		for j := range min(f.Cols, h.Shape[1]) {
 			if i := j - above; i >= 0 && i < f.Rows {

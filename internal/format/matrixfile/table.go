@@ -1,13 +1,11 @@
 package matrixfile
 
 import (
-	"cmp"
 	"errors"
 	"slices"
 	"strings"
 
 	"github.com/kronsketch/kronsketch/internal/format/textfile"
-	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 )
 
 // table reads rows of numbers, after any titles and a header, and beside any columns that name the rows.
@@ -19,11 +17,11 @@ type table struct {
 	labels  []int // These columns name the rows. They are in rising order.
 	// firstName is set if only a word in the first row shows the rows to have names.
 	firstName textfile.Line
-	width     int
-	rows      int
-	row       []complex128
+	width     int          // Every row has this many numbers.
+	rows      int          // This many have been parsed.
+	row       []complex128 // These are the numbers of the current row.
 	unread    []complex128 // This is the end of row.
-	complex   bool
+	complex   bool         // Some entry has an imaginary part.
 	doubts    doubts
 }
 
@@ -41,7 +39,8 @@ func newTable(lines *textfile.Scanner) *table {
 func (t *table) findLabels() {
 	first := t.Split(t.Sample[0])
 	t.names = t.Names()
-	if remark := t.RemarkNames(); len(t.names) == 0 && len(remark) > 1 && textfile.IsIndexName(remark[0]) {
+	remark := t.RemarkNames()
+	if len(t.names) == 0 && len(remark) > 1 && textfile.IsIndexName(remark[0]) {
 		t.names = remark
 	}
 	if len(first) < 2 {
@@ -70,47 +69,66 @@ func (t *table) findLabels() {
 // mostLabels bounds the columns that are taken for an index by their names.
 const mostLabels = 8
 
-func (f *File) openTable(lines *textfile.Scanner, in input, streaming bool) error {
-	if streaming && in.reopen == nil {
-		return cmp.Or(lines.Err(), errors.New(
-			"a table has no header with its size, so it cannot be streamed from a pipe; name the file, or send .npy"))
-	}
-	t, kept := newTable(lines), &keptValues{}
-	if err := t.checkRemarks(); err != nil {
-		return err
-	}
-	for t.Next() {
-		if err := t.parse(); err != nil {
+// openTable reads a table through, to learn its size. It keeps the entries, or to stream them opens the file again.
+func (f *File) openTable(in input) error {
+	streaming := f.mode == Streamed
+	if streaming && in.file == nil {
+		if err := in.lines.Err(); err != nil {
 			return err
 		}
-		t.doubts.observe(t)
-		if streaming {
-			continue
-		}
-		if err := kept.add(t.row); err != nil {
-			return err
-		}
+		return errors.New(
+			"a table has no header with its size, so it cannot be streamed from a pipe; name the file, or send .npy")
 	}
-	if err := t.Err(); err != nil {
+	t := newTable(in.lines)
+	kept, err := t.readThrough(!streaming)
+	if err != nil {
 		return err
 	}
-	if t.rows == 0 || t.width == 0 {
-		return errors.New("it holds no rows of numbers; give Matrix Market, .npy, .npz or CSV")
-	}
-	t.explain()
-	if err := t.doubts.settle(t); err != nil {
-		return err
-	}
-	f.Rows, f.Cols, f.Complex, f.ByRows = t.rows, t.width, t.complex, true
-	f.text, f.Warnings = kept, t.notes.Warnings
+	f.Rows, f.Cols = t.rows, t.width
+	f.Complex = t.complex
+	f.ByRows = true
+	f.Warnings = t.notes.Warnings
+	var values textValues = kept
 	if streaming {
 		again, err := in.reopen()
 		if err != nil {
 			return err
 		}
-		f.text = newTable(textfile.NewScanner(again))
+		values = newTable(textfile.NewScanner(again))
 	}
+	f.useText(values)
 	return t.numbers.Check()
+}
+
+// readThrough checks every row, and returns the entries if it is to keep them.
+func (t *table) readThrough(keep bool) (*keptValues, error) {
+	if err := t.checkRemarks(); err != nil {
+		return nil, err
+	}
+	kept := &keptValues{}
+	for t.Next() {
+		if err := t.parse(); err != nil {
+			return nil, err
+		}
+		t.doubts.observe(t)
+		if !keep {
+			continue
+		}
+		if err := kept.add(t.row); err != nil {
+			return nil, err
+		}
+	}
+	if err := t.Err(); err != nil {
+		return nil, err
+	}
+	if t.rows == 0 || t.width == 0 {
+		return nil, errors.New("it holds no rows of numbers; give Matrix Market, .npy, .npz or CSV")
+	}
+	t.explain()
+	if err := t.doubts.settle(t); err != nil {
+		return nil, err
+	}
+	return kept, nil
 }
 
 // checkRemarks refuses a sparse matrix whose header passed for a comment, and whose rows would pass for a table.
@@ -154,8 +172,11 @@ func (t *table) parse() error {
 			continue
 		}
 		value, isNumber, err := t.numbers.Complex(cell, t.Line.Number)
-		if !isNumber || err != nil {
-			return cmp.Or(err, textfile.NotANumber(t.Line.Number, cell))
+		if err != nil {
+			return err
+		}
+		if !isNumber {
+			return textfile.NotANumber(t.Line.Number, cell)
 		}
 		t.row = append(t.row, value)
 		t.complex = t.complex || imag(value) != 0
@@ -175,52 +196,38 @@ var errChanged = errors.New("the file changed while it was read")
 
 func (t *table) next() (complex128, error) {
 	if len(t.unread) == 0 {
-		if !t.Next() {
-			return 0, cmp.Or(t.Err(), errChanged)
+		if err := t.readAgain(); err != nil {
+			return 0, err
 		}
-		if err := t.parse(); err != nil || len(t.row) == 0 {
-			return 0, cmp.Or(err, errChanged)
-		}
-		t.unread = t.row
 	}
 	value := t.unread[0]
 	t.unread = t.unread[1:]
 	return value, nil
 }
 
+// readAgain parses the next row of the second pass, which the first has shown to be there.
+func (t *table) readAgain() error {
+	found := t.Next()
+	if !found {
+		if err := t.Err(); err != nil {
+			return err
+		}
+		return errChanged
+	}
+	if err := t.parse(); err != nil {
+		return err
+	}
+	if len(t.row) == 0 {
+		return errChanged
+	}
+	t.unread = t.row
+	return nil
+}
+
 func (t *table) end() error {
-	if t.Next() || len(t.unread) > 0 {
+	moreRows := t.Next()
+	if moreRows || len(t.unread) > 0 {
 		return errChanged
 	}
 	return t.Err()
 }
-
-// keptValues holds a table's entries in pieces, so that growing never copies them.
-type keptValues struct {
-	pieces [][]complex128
-}
-
-func (k *keptValues) add(row []complex128) error {
-	last := len(k.pieces) - 1
-	if last < 0 || len(k.pieces[last])+len(row) > cap(k.pieces[last]) {
-		room := max(len(row), 1<<min(22, 8+len(k.pieces)))
-		// The matrix itself will take as much again.
-		if err := sysmem.Check("the table", sysmem.Bytes[complex128](room, max(1, last-12))); err != nil {
-			return err
-		}
-		k.pieces, last = append(k.pieces, make([]complex128, 0, room)), last+1
-	}
-	k.pieces[last] = append(k.pieces[last], row...)
-	return nil
-}
-
-func (k *keptValues) next() (complex128, error) {
-	value := k.pieces[0][0]
-	k.pieces[0] = k.pieces[0][1:]
-	if len(k.pieces[0]) == 0 {
-		k.pieces[0], k.pieces = nil, k.pieces[1:]
-	}
-	return value, nil
-}
-
-func (k *keptValues) end() error { return nil }
