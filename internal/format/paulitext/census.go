@@ -10,9 +10,10 @@ import (
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 )
 
-// Each grammar has a census: one pass over the bytes, which builds nothing and is many times faster than parsing.
+// census is a layout's first pass over the bytes, which builds nothing and is many times faster than parsing.
 // It refuses a text that is past a limit, and else says for how many terms to make room. It may count too few, since
 // the parser checks the limits too.
+type census func(text string, firstLine int) (terms int, err error)
 
 var errTooManyTerms = fmt.Errorf("the sum has more than the limit of %d terms", MaxTerms)
 
@@ -26,12 +27,13 @@ func badQubit(qubit float64, line int) error {
 	return textfile.Errorf(line, "the qubit %v is not a whole number from 0 to the limit of %d", qubit, MaxQubits-1)
 }
 
-// reserve makes room for the terms that a census found.
-func (b *builder) reserve(terms int, censusErr error) error {
+// reserve makes room for the terms that a census finds.
+func (b *builder) reserve(count census, body body) error {
 	// A short term takes about this much, here and in the sum that is made of it.
 	const bytesPerTerm, worthChecking = 200, 100_000
-	if censusErr != nil {
-		return censusErr
+	terms, err := count(body.text, body.firstLine)
+	if err != nil {
+		return err
 	}
 	if terms > worthChecking {
 		if err := sysmem.Check(fmt.Sprintf("a sum of %d terms", terms), bytesPerTerm*float64(terms)); err != nil {
@@ -47,7 +49,8 @@ func countRows(text string, line int) (int, error) {
 	rows := 0
 	var letter, digit bool
 	for i := 0; i < len(text); i++ {
-		switch c := text[i]; {
+		c := text[i]
+		switch {
 		case c == '\n':
 			line++
 			letter, digit = false, false
@@ -88,7 +91,7 @@ func countTerms(text string, line int) (int, error) {
 	joining := false // A product's sign has just been met, after which a sign or a line end ends nothing.
 	for i := 0; i < len(text); i++ {
 		c := text[i]
-		starts := false
+		starts := false // This byte could be the first of a term.
 		switch {
 		case c == ' ':
 		case textfile.IsDigit(c):
@@ -114,20 +117,22 @@ func countTerms(text string, line int) (int, error) {
 			if depth > MaxNesting {
 				return 0, tooDeep(line)
 			}
-			counted, ended, joining = counted && !ended, false, false
+			counted = counted && !ended
+			ended, joining = false, false
 		case c == ')' || c == ']':
 			depth--
 			ended = false
 		}
-		if starts && (ended || !counted) {
+		if !starts {
+			continue
+		}
+		if ended || !counted {
 			terms++
 			if terms > MaxTerms {
 				return 0, tooManyTerms(line)
 			}
 		}
-		if starts {
-			counted, ended, joining = true, false, false
-		}
+		counted, ended, joining = true, false, false
 	}
 	return terms, nil
 }
@@ -155,7 +160,8 @@ func countItems(text string, line int) (int, error) {
 	// The current items of the first counted collections have been counted.
 	most, depth, counted := 0, 0, 0
 	for i := 0; i < len(text); i++ {
-		switch c := text[i]; c {
+		c := text[i]
+		switch c {
 		case '\n':
 			line++
 			if depth == 0 {
@@ -169,9 +175,12 @@ func countItems(text string, line int) (int, error) {
 		case '#', '%', '/':
 			i = lineEnd(text, i) - 1
 		case '"', '\'', '{', '(', '[':
-			for ; c != '(' && c != '[' && counted <= depth; counted++ {
+			// A string or a map counts for the current item of every collection around it.
+			isList := c == '(' || c == '['
+			for !isList && counted <= depth {
 				open[counted]++
 				most = max(most, open[counted])
+				counted++
 			}
 			if most > MaxTerms {
 				return 0, tooManyTerms(line)

@@ -58,12 +58,13 @@ func isTerm(n node) bool {
 	first, last := n.items[0], n.items[len(n.items)-1]
 	_, numberFirst := coefficient(first)
 	_, numberLast := coefficient(last)
-	return (first.kind == nodeString && (isPauliText(first.text) || first.text == "")) ||
-		(first.kind == nodeMap && numberLast && !numberFirst && !isTerm(first)) ||
-		(numberFirst && last.kind == nodeString && isPauliText(last.text))
+	stringFirst := first.kind == nodeString && (isPauliText(first.text) || first.text == "")
+	mapFirst := first.kind == nodeMap && numberLast && !numberFirst && !isTerm(first)
+	stringLast := numberFirst && last.kind == nodeString && isPauliText(last.text)
+	return stringFirst || mapFirst || stringLast
 }
 
-// isSum is lenient, so that one bad term gets a message of its own.
+// isSum reports whether a node has the shape of a sum. It is lenient, so that one bad term gets a message of its own.
 func isSum(n node) bool {
 	switch n.kind {
 	case nodeCall:
@@ -71,15 +72,21 @@ func isSum(n node) bool {
 	case nodeList:
 		return n.has(isTerm)
 	case nodeMap:
-		nests := func(item node) bool { return len(item.items) > 0 && !isNumeric(item) && !isPauliText(item.key) }
-		named := func(item node) bool {
-			coordinate := n.key != "" && len(item.key) == 1 && item.key[0] >= 'a'
-			return isPauliText(item.key) && !coordinate && (len(item.items) == 0 || isNumeric(item))
-		}
-		plainly := func(item node) bool { return named(item) && len(item.key) > 1 && isNumeric(item) }
-		return n.has(plainly) || (n.has(named) && !n.has(nests))
+		return isMapOfTerms(n)
 	}
 	return false
+}
+
+// isMapOfTerms reports whether a map leads from Pauli strings to coefficients.
+func isMapOfTerms(n node) bool {
+	couldBeTerm := func(item node) bool {
+		// In an inner map, x, y and z are more likely coordinates.
+		coordinate := n.key != "" && len(item.key) == 1 && item.key[0] >= 'a'
+		return isPauliText(item.key) && !coordinate && (len(item.items) == 0 || isNumeric(item))
+	}
+	isSurelyTerm := func(item node) bool { return couldBeTerm(item) && len(item.key) > 1 && isNumeric(item) }
+	nests := func(item node) bool { return len(item.items) > 0 && !isNumeric(item) && !isPauliText(item.key) }
+	return n.has(isSurelyTerm) || (n.has(couldBeTerm) && !n.has(nests))
 }
 
 func isNumeric(n node) bool {
@@ -93,11 +100,14 @@ func coefficient(n node) (value complex128, ok bool) {
 		return n.value, true
 	}
 	pair := n.kind == nodeList || (n.kind == nodeCall && n.text == "complex")
-	if (n.kind != nodeMap && !pair) || len(n.items) == 0 || len(n.items) > 2 || (pair && len(n.items) != 2) {
+	twoParts := pair && len(n.items) == 2
+	namedParts := n.kind == nodeMap && (len(n.items) == 1 || len(n.items) == 2)
+	if !twoParts && !namedParts {
 		return 0, false
 	}
 	for i, part := range n.items {
-		switch key := strings.ToLower(part.key); {
+		key := strings.ToLower(part.key)
+		switch {
 		case part.kind != nodeNumber:
 			return 0, false
 		case key == "real", key == "re", pair && i == 0:
@@ -119,9 +129,11 @@ type found struct {
 
 // under reports whether the sum, or a node that holds it, has a matching key.
 func (f found) under(key *regexp.Regexp) bool {
-	return key.MatchString(f.sum.key) || slices.ContainsFunc(f.parents, func(n node) bool { return key.MatchString(n.key) })
+	matches := func(n node) bool { return key.MatchString(n.key) }
+	return matches(f.sum) || slices.ContainsFunc(f.parents, matches)
 }
 
+// findSums returns the outermost sums below a node.
 func findSums(n node, parents []node) (sums []found) {
 	path := append(slices.Clip(parents), n)
 	for item := range n.all() {
@@ -153,17 +165,19 @@ func (b *builder) readDocument(root node) error {
 	case len(sums) == 0:
 		return errors.New(`there is no Pauli sum in this document; write one as {"ZX": 0.5} or [["ZX", 0.5]]`)
 	case len(sums) > 1:
-		return fmt.Errorf(`there are several Pauli sums, on lines %d and %d; merge them, or give one the key "hamiltonian"`,
-			sums[0].sum.line, sums[1].sum.line)
+		return fmt.Errorf(`there are several Pauli sums, on lines %d and %d; `+
+			`merge them, or give one the key "hamiltonian"`, sums[0].sum.line, sums[1].sum.line)
 	}
-	for depth, parent := range sums[0].parents {
+	chosen := sums[0]
+	for depth, parent := range chosen.parents {
+		beside := depth == len(chosen.parents)-1
 		for item := range parent.all() {
-			if err := b.noteNeighbour(item, depth == len(sums[0].parents)-1); err != nil {
+			if err := b.noteNeighbour(item, beside); err != nil {
 				return err
 			}
 		}
 	}
-	return b.readSum(sums[0].sum)
+	return b.readSum(chosen.sum)
 }
 
 // noteNeighbour warns of a number that may belong to the sum: any that stands right
@@ -173,7 +187,8 @@ func (b *builder) noteNeighbour(item node, beside bool) error {
 	if numeric && slices.Contains([]string{"num_qubits", "n_qubits"}, item.key) {
 		return b.declareQubits(item)
 	}
-	if (value != 0 && beside) || ((value != 0 || item.kind == nodeString) && constantKey.MatchString(item.key)) {
+	couldBeEnergy := value != 0 || item.kind == nodeString
+	if (value != 0 && beside) || (couldBeEnergy && constantKey.MatchString(item.key)) {
 		b.Repeatf(int(item.line), "%s is outside the sum and was not added to it", textfile.Excerpt(item.key))
 	}
 	if item.kind != nodeMap || auxiliaryKey.MatchString(item.key) {
@@ -187,11 +202,14 @@ func (b *builder) noteNeighbour(item node, beside bool) error {
 	return nil
 }
 
+// declareQubits takes the number of qubits that a document states.
 func (b *builder) declareQubits(count node) error {
-	if value := real(count.value); count.kind != nodeNumber || value < 0 || value > MaxQubits || value != float64(int(value)) {
-		return textfile.Errorf(int(count.line), "the number of qubits must be a whole number up to the limit of %d", MaxQubits)
+	qubits := real(count.value)
+	if count.kind != nodeNumber || qubits < 0 || qubits > MaxQubits || qubits != float64(int(qubits)) {
+		return textfile.Errorf(int(count.line),
+			"the number of qubits must be a whole number up to the limit of %d", MaxQubits)
 	}
-	b.Qubits = max(b.Qubits, int(real(count.value)))
-	b.declared = b.declared || real(count.value) > 1
+	b.Qubits = max(b.Qubits, int(qubits))
+	b.declared = b.declared || qubits > 1
 	return nil
 }

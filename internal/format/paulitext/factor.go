@@ -9,10 +9,12 @@ import (
 	"github.com/kronsketch/kronsketch/internal/quantum/pauli"
 )
 
+// addFactor multiplies a product by one Pauli letter on a numbered qubit.
 func (e *expression) addFactor(p *product, letter byte, qubit float64, line int) {
 	index, err := e.useQubit(qubit, line)
 	e.fail(err)
-	p.letters, p.run.Qubits = append(p.letters, letter&^0x20), append(p.run.Qubits, index)
+	p.letters = append(p.letters, upper(letter))
+	p.run.Qubits = append(p.run.Qubits, index)
 }
 
 // pauli reads a word: X0, X0Z1, X(0), PauliX(wires=[0]), a label, or I.
@@ -30,6 +32,7 @@ func (e *expression) pauli(p *product) {
 	follows := e.text[e.at:min(len(e.text), e.at+1)]
 	switch {
 	case follows == "." && slices.Contains([]string{"QML", "QP", "CIRQ"}, name):
+		// A module's name and its dot are passed over, and the factor is read as the next word.
 		e.next()
 		e.next()
 		if e.token.kind != tokenWord {
@@ -44,7 +47,7 @@ func (e *expression) pauli(p *product) {
 		e.next()
 	case isLabel(name):
 		term, err := e.label(name, false, word.line)
-		e.multiply(p, operand{[]pauli.Term{term}, true, true})
+		e.multiply(p, operand{terms: []pauli.Term{term}, operator: true, label: true})
 		e.fail(err)
 		e.next()
 	default:
@@ -74,9 +77,11 @@ func (e *expression) numbered(p *product, name string) {
 
 // arguments reads the qubits of X(0), X(q(0)), X(wires=[0]), I() or I([0, 1]).
 func (e *expression) arguments(p *product, letter byte) {
-	count, line := 0, e.token.line
-	for open := 0; e.err == nil; {
-		switch t := e.token; {
+	line := e.token.line
+	count, open := 0, 0
+	for e.err == nil {
+		t := e.token
+		switch {
 		case t.kind == '(', t.kind == '[':
 			open++
 		case t.kind == ')', t.kind == ']':
@@ -95,6 +100,37 @@ func (e *expression) arguments(p *product, letter byte) {
 		}
 	}
 	if letter != 'I' && count != 1 {
-		e.fail(textfile.Errorf(line, "%c has %d qubit numbers and needs one; map grid qubits to a line first", letter, count))
+		e.fail(textfile.Errorf(line,
+			"%c has %d qubit numbers and needs one; map grid qubits to a line first", letter, count))
+	}
+}
+
+// bracketed reads OpenFermion's [X0 Z1].
+func (e *expression) bracketed(p *product) {
+	p.operator = true
+	e.next()
+	for e.token.kind == tokenWord {
+		identity := e.token.text[0] == 'I'
+		e.pauli(p)
+		if identity {
+			e.moreIdentityQubits(p)
+		}
+	}
+	// A mode's bare number, as in [1^ 0], marks a ladder operator.
+	if e.token.kind == tokenNumber && textfile.IsWhole(e.token.text) && !p.label {
+		e.fail(errFermions)
+	}
+	e.expect(']')
+}
+
+// moreIdentityQubits reads the qubits after the first in PennyLane's [I0,1].
+func (e *expression) moreIdentityQubits(p *product) {
+	for e.token.kind == ',' {
+		e.next()
+		if e.token.kind != tokenNumber {
+			return
+		}
+		e.addFactor(p, 'I', real(e.token.value), e.token.line)
+		e.next()
 	}
 }

@@ -15,20 +15,29 @@ func (b *builder) readSum(sum node) error {
 	if sum.kind == nodeCall {
 		return b.readCall(sum)
 	}
-	symmer := sum.kind == nodeMap && strings.EqualFold(sum.key, "hamiltonian") && sum.items[0].kind == nodeList
+	if sum.kind == nodeMap {
+		return b.readMap(sum)
+	}
+	for item := range sum.all() {
+		if err := b.readListed(item); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// readMap reads a map from Pauli strings to coefficients.
+func (b *builder) readMap(sum node) error {
+	// Symmer writes each coefficient as [re, im] under this key, and puts qubit 0 on the left.
+	isSymmer := strings.EqualFold(sum.key, "hamiltonian") && sum.items[0].kind == nodeList
 	seen := map[string]bool{}
 	for item := range sum.all() {
-		var err error
-		if sum.kind == nodeMap {
-			if seen[item.key] {
-				b.Repeatf(int(item.line), "the key %s is repeated; its coefficients were added", textfile.Excerpt(item.key))
-			}
-			seen[item.key] = true
-			err = b.readTerm(node{kind: nodeString, line: item.line, text: item.key}, item, symmer)
-		} else {
-			err = b.readListed(item)
+		if seen[item.key] {
+			b.Repeatf(int(item.line), "the key %s is repeated; its coefficients were added", textfile.Excerpt(item.key))
 		}
-		if err != nil {
+		seen[item.key] = true
+		paulis := node{kind: nodeString, line: item.line, text: item.key}
+		if err := b.readTerm(paulis, item, isSymmer); err != nil {
 			return err
 		}
 	}
@@ -38,12 +47,14 @@ func (b *builder) readSum(sum node) error {
 // readCall reads Qiskit's SparsePauliOp(labels, coeffs=…), its from_list and
 // from_sparse_list, and PauliSumOp(…, coeff=…).
 func (b *builder) readCall(call node) error {
-	name, line := strings.ToLower(call.text), int(call.line)
+	name := strings.ToLower(call.text)
+	line := int(call.line)
 	known := slices.Contains([]string{"sparsepauliop", "paulisumop", "from_list", "from_sparse_list"}, name)
 	if len(call.items) == 0 || !known {
 		return textfile.Errorf(line, "%s(…) is not a Pauli sum that can be read; print op.to_list()", call.text)
 	}
-	first, second := call.items[0], node{value: 1}
+	first := call.items[0]
+	second := node{kind: nodeNumber, value: 1}
 	if len(call.items) > 1 {
 		second = call.items[1]
 	}
@@ -61,7 +72,10 @@ func (b *builder) readCall(call node) error {
 		return textfile.Errorf(line, "%s(…) holds no terms", call.text)
 	}
 	if name != "paulisumop" {
-		return errors.Join(b.declareQubits(second), b.readSum(first))
+		// The two arguments are independent, so the user hears of a fault in each.
+		qubitsErr := b.declareQubits(second)
+		termsErr := b.readSum(first)
+		return errors.Join(qubitsErr, termsErr)
 	}
 	factor, err := b.readCoefficient(second)
 	if err != nil {
@@ -76,6 +90,7 @@ func (b *builder) readCall(call node) error {
 	return nil
 }
 
+// readLabelsAndCoefficients reads SparsePauliOp's two lists, of which either may be a single value.
 func (b *builder) readLabelsAndCoefficients(labels, coefficients node, weighted bool) error {
 	if labels.kind == nodeString {
 		labels.items = []node{labels}
@@ -93,7 +108,7 @@ func (b *builder) readLabelsAndCoefficients(labels, coefficients node, weighted 
 	}
 	count := 0
 	for label := range labels.all() {
-		weight := node{value: 1}
+		weight := node{kind: nodeNumber, value: 1}
 		if weighted && count < len(values) {
 			weight.value = values[count]
 		}
@@ -131,6 +146,7 @@ func (b *builder) readListed(term node) error {
 		`a term must be ["ZX", 0.5], ["XZ", [0, 1], 0.5] or {"label": "ZX", "coeff": 0.5}, with nothing more`)
 }
 
+// readCoefficient also takes a number in quotes.
 func (b *builder) readCoefficient(n node) (complex128, error) {
 	if value, ok := coefficient(n); ok {
 		return value, nil
@@ -145,17 +161,7 @@ func (b *builder) readCoefficient(n node) (complex128, error) {
 func (b *builder) readTerm(paulis, weight node, zeroLeft bool) error {
 	line := int(paulis.line)
 	if paulis.kind == nodeMap {
-		var letters strings.Builder
-		qubits := node{kind: nodeList}
-		for item := range paulis.all() {
-			qubit, err := strconv.Atoi(item.key)
-			if err != nil || len(item.text) != 1 {
-				return textfile.Errorf(int(item.line), `a Pauli string must map qubit numbers to letters, as in {"0": "X"}`)
-			}
-			letters.WriteString(item.text)
-			qubits.items = append(qubits.items, node{value: complex(float64(qubit), 0)})
-		}
-		return b.readSparse(node{kind: nodeString, line: paulis.line, text: letters.String()}, qubits, weight)
+		return b.readLettersByQubit(paulis, weight)
 	}
 	if paulis.kind != nodeString {
 		return textfile.Errorf(line, "a term needs a Pauli string in quotes, such as \"ZX\"")
@@ -178,6 +184,21 @@ func (b *builder) readTerm(paulis, weight node, zeroLeft bool) error {
 	return b.add(line, term)
 }
 
+// readLettersByQubit reads a Pauli string such as {"0": "X", "3": "Z"}, with its coefficient.
+func (b *builder) readLettersByQubit(paulis, weight node) error {
+	var letters strings.Builder
+	qubits := node{kind: nodeList}
+	for item := range paulis.all() {
+		qubit, err := strconv.Atoi(item.key)
+		if err != nil || len(item.text) != 1 {
+			return textfile.Errorf(int(item.line), `a Pauli string must map qubit numbers to letters, as in {"0": "X"}`)
+		}
+		letters.WriteString(item.text)
+		qubits.items = append(qubits.items, node{kind: nodeNumber, value: complex(float64(qubit), 0)})
+	}
+	return b.readSparse(node{kind: nodeString, line: paulis.line, text: letters.String()}, qubits, weight)
+}
+
 // readSparse reads letters that follow a list of qubits.
 func (b *builder) readSparse(letters, qubits, weight node) error {
 	line := int(letters.line)
@@ -193,7 +214,8 @@ func (b *builder) readSparse(letters, qubits, weight node) error {
 	if err != nil {
 		return err
 	}
-	term := pauli.Term{Coefficient: value, Paulis: strings.ToUpper(letters.text), Qubits: make([]int, len(qubits.items))}
+	term := pauli.Term{Coefficient: value, Paulis: strings.ToUpper(letters.text)}
+	term.Qubits = make([]int, len(qubits.items))
 	for i, qubit := range qubits.items {
 		if qubit.kind != nodeNumber || imag(qubit.value) != 0 {
 			return textfile.Errorf(line, "qubits must be numbered from 0")

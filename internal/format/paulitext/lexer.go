@@ -23,20 +23,24 @@ type token struct {
 	kind      tokenKind
 	text      string // A string's is without its quotes.
 	value     complex128
-	imaginary bool
+	imaginary bool // A number ends in j.
 	line      int
 	newLine   bool // The token is the first of its line.
 	spaced    bool // A blank comes before it.
 }
+
+func (t *token) isSign() bool { return t.kind == '+' || t.kind == '-' }
+
+func (t *token) isTimes() bool { return t.kind == '*' || t.kind == '@' }
 
 // lexer has one token of look-ahead. After an error it yields only tokenEnd, so
 // a parser need check err only when it finishes.
 type lexer struct {
 	*builder
 	text    string
-	at      int
+	at      int // This is the place in text just after the current token.
 	line    int
-	depth   int  // Of open brackets.
+	depth   int  // This many brackets are open.
 	asides  bool // Rules and dates may have lines of their own.
 	literal bool // Quotes make strings, and a comma is never a decimal mark.
 	token   token
@@ -49,10 +53,14 @@ func (b *builder) newLexer(text string, line int, literal bool) *lexer {
 	return l
 }
 
+// fail keeps the first error, and ends the text. It does nothing with nil.
 func (l *lexer) fail(err error) {
-	if l.err == nil && err != nil {
-		l.err, l.at, l.token = err, len(l.text), token{line: l.token.line}
+	if err == nil || l.err != nil {
+		return
 	}
+	l.err = err
+	l.at = len(l.text)
+	l.token = token{line: l.token.line}
 }
 
 func (l *lexer) failf(format string, args ...any) {
@@ -61,7 +69,8 @@ func (l *lexer) failf(format string, args ...any) {
 
 // unexpected fails on the current token.
 func (l *lexer) unexpected(wanted string) {
-	switch t := l.token; {
+	t := l.token
+	switch {
 	case t.kind == tokenEnd:
 		l.failf("the text ends where %s should follow; is it cut short?", wanted)
 	case t.kind == tokenEllipsis:
@@ -75,21 +84,16 @@ func (l *lexer) unexpected(wanted string) {
 	}
 }
 
-func (l *lexer) accept(kind tokenKind) bool {
+// expect passes a punctuation mark, and fails on any other token.
+func (l *lexer) expect(kind tokenKind) {
 	if l.token.kind != kind {
-		return false
+		l.unexpected(`"` + string(rune(kind)) + `"`)
+		return
 	}
 	l.next()
-	return true
 }
 
-func (l *lexer) expect(kind tokenKind) {
-	if !l.accept(kind) {
-		l.unexpected(`"` + string(rune(kind)) + `"`)
-	}
-}
-
-func isLetter(c byte) bool { return c == '_' || (c|0x20 >= 'a' && c|0x20 <= 'z') }
+func isLetter(c byte) bool { return c == '_' || (lower(c) >= 'a' && lower(c) <= 'z') }
 
 // skipBlanks passes over spaces and comments. Outside literals it also passes what
 // a spreadsheet adds to a column of terms: quotes around a line, and empty cells.
@@ -97,9 +101,12 @@ func (l *lexer) skipBlanks() (newLine bool) {
 	newLine = l.at == 0
 	for l.at < len(l.text) {
 		rest := l.text[l.at:]
-		switch c := rest[0]; {
+		c := rest[0]
+		switch {
 		case c == '\n':
-			l.at, l.line, newLine = l.at+1, l.line+1, true
+			l.at++
+			l.line++
+			newLine = true
 		case c == ' ', c == '\t', c == '"' && newLine && !l.literal:
 			l.at++
 		case c == '#', c == '%' && newLine, strings.HasPrefix(rest, "//"):
@@ -111,7 +118,12 @@ func (l *lexer) skipBlanks() (newLine bool) {
 				return newLine
 			}
 			l.at += len(rest) - len(after)
-		case !newLine || !l.asides || isLetter(c) && c != '_' || !l.skipAside():
+		case newLine && l.asides && (c == '_' || !isLetter(c)):
+			skipped := l.skipAside()
+			if !skipped {
+				return newLine
+			}
+		default:
 			return newLine
 		}
 	}
@@ -122,11 +134,11 @@ func (l *lexer) skipBlanks() (newLine bool) {
 func (l *lexer) skipAside() bool {
 	line, _, _ := strings.Cut(l.text[l.at:min(len(l.text), l.at+longestTitle)], "\n")
 	line, _, _ = strings.Cut(line, "#")
-	if !l.SkipAside(textfile.Line{Number: l.line, Text: strings.TrimSpace(line)}) {
-		return false
+	skipped := l.SkipAside(textfile.Line{Number: l.line, Text: strings.TrimSpace(line)})
+	if skipped {
+		l.at += len(line)
 	}
-	l.at += len(line)
-	return true
+	return skipped
 }
 
 // next moves on, and returns the token that it leaves.
@@ -140,7 +152,10 @@ func (l *lexer) next() token {
 	l.token = token{line: l.line, newLine: newLine, spaced: l.at > start}
 	rest := l.text[l.at:]
 	length := 1
-	switch c, digits := rest[0], textfile.NumberLength(rest, !l.literal && l.depth == 0); {
+	c := rest[0]
+	commaIsDecimal := !l.literal && l.depth == 0
+	digits := textfile.NumberLength(rest, commaIsDecimal)
+	switch {
 	case digits > 0 && !l.literal && textfile.StartsWithDate(rest):
 		l.failf("a date stands among the terms; remove it, or give it a line of its own")
 	case digits > 0:
@@ -154,7 +169,8 @@ func (l *lexer) next() token {
 		l.scanString(rest)
 		return left
 	case strings.HasPrefix(rest, "..."), strings.HasPrefix(rest, "…"):
-		l.token.kind, length = tokenEllipsis, 3
+		l.token.kind = tokenEllipsis
+		length = 3 // Both spellings have three bytes.
 	case c >= utf8.RuneSelf || c < ' ':
 		_, length = utf8.DecodeRuneInString(rest)
 		l.token.kind = tokenOther
@@ -162,9 +178,11 @@ func (l *lexer) next() token {
 		l.token.kind = tokenKind(c)
 		l.trackDepth(c)
 	}
-	if l.err == nil {
-		l.token.text, l.at = rest[:length], l.at+length
+	if l.err != nil {
+		return left
 	}
+	l.token.text = rest[:length]
+	l.at += length
 	return left
 }
 
@@ -180,33 +198,42 @@ func (l *lexer) trackDepth(c byte) {
 	}
 }
 
+// scanNumber makes the token of a number of that length at the start of rest. It returns the length with any j.
 func (l *lexer) scanNumber(rest string, length int) int {
-	value, err := l.numbers.Value(rest[:length], l.line)
-	l.token.kind, l.token.value = tokenNumber, complex(value, 0)
+	number := rest[:length]
+	value, err := l.numbers.Value(number, l.line)
+	if err != nil {
+		l.fail(err)
+		return length
+	}
+	l.token.kind = tokenNumber
+	l.token.value = complex(value, 0)
 	var suffix [2]byte
 	copy(suffix[:], rest[length:])
-	alone := !isLetter(suffix[1]) && !textfile.IsDigit(suffix[1]) && suffix[1] != '('
+	oneLetter := !isLetter(suffix[1]) && !textfile.IsDigit(suffix[1]) && suffix[1] != '('
 	switch {
-	case err != nil:
-		l.fail(err)
-	case suffix[0]|0x20 == 'j':
-		l.token.value, l.token.imaginary = complex(0, value), true
+	case lower(suffix[0]) == 'j':
+		l.token.value = complex(0, value)
+		l.token.imaginary = true
 		return length + 1
-	case suffix[0] == 'i' && alone:
-		l.failf("%si is ambiguous; write %[1]sj for an imaginary number or %[1]s I for the identity", rest[:length])
-	case rest[:length] == "0" && suffix[0] == 'x' && l.literal:
+	case suffix[0] == 'i' && oneLetter:
+		l.failf("%si is ambiguous; write %[1]sj for an imaginary number or %[1]s I for the identity", number)
+	case number == "0" && suffix[0] == 'x' && l.literal:
 		l.failf("hexadecimal numbers are not supported")
 	}
 	return length
 }
 
+// scanString makes the token of the quoted string at the start of rest, and moves past it.
 func (l *lexer) scanString(rest string) {
 	for i := 1; i < len(rest) && rest[i] != '\n'; i++ {
 		switch rest[i] {
 		case '\\':
 			i++
 		case rest[0]:
-			l.token.kind, l.token.text, l.at = tokenString, rest[1:i], l.at+i+1
+			l.token.kind = tokenString
+			l.token.text = rest[1:i]
+			l.at += i + 1
 			return
 		}
 	}

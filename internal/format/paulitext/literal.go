@@ -1,92 +1,31 @@
 package paulitext
 
 import (
-	"iter"
 	"slices"
 	"strings"
 )
 
-type nodeKind byte
-
-const (
-	nodeNumber nodeKind = iota
-	nodeString
-	nodeName // true, None and the like.
-	nodeList // Or tuple.
-	nodeMap
-	nodeCall
-)
-
-// node is a JSON or Python value. One parser serves both, since tools print
-// mixtures of them, and encoding/json gives neither lines nor repeated keys.
-type node struct {
-	kind    nodeKind
-	closing tokenKind // This bracket ends its items.
-	line    int32
-	key     string // Of a map's entry or a named argument.
-	text    string // A string, or the name of a constant or function.
-	value   complex128
-	items   []node // These are the first [keptItems] items. See [node.all].
-	more    *lexer // It stands before the others, if there are any.
-}
-
-// keptItems bounds the items that a node holds, so that a long sum never is in memory as a tree.
-const keptItems = 256
-
-// all yields every item. It parses those that the node does not hold again, which has succeeded once.
-func (n node) all() iter.Seq[node] {
-	return func(yield func(node) bool) {
-		for _, item := range n.items {
-			if !yield(item) {
-				return
-			}
-		}
-		if n.more == nil {
-			return
-		}
-		rest := *n.more
-		l := literal{lexer: &rest}
-		for l.err == nil && l.token.kind != n.closing {
-			if !yield(l.item(n.closing)) {
-				return
-			}
-		}
-	}
-}
-
-// has reports whether any item passes the test.
-func (n node) has(test func(node) bool) bool {
-	for item := range n.all() {
-		if test(item) {
-			return true
-		}
-	}
-	return false
-}
-
-// entry returns the item with one of the keys, among those that the node holds.
-func (n node) entry(keys ...string) (node, bool) {
-	for _, item := range n.items {
-		for _, key := range keys {
-			if strings.EqualFold(item.key, key) {
-				return item, true
-			}
-		}
-	}
-	return node{}, false
-}
-
+// literal parses JSON and Python values into nodes.
 type literal struct {
 	*lexer
-	stack []node // The items of every open collection, so that each is allocated once.
+	stack []node // It holds the items of every open collection, so that each is allocated once.
 }
 
-func (b *builder) parseLiteral(text string, firstLine int) error {
-	if err := b.reserve(countItems(text, firstLine)); err != nil {
+// recogniseLiteral is the [layout] of JSON and of what Python prints.
+func (b *builder) recogniseLiteral(body body) (read func() error, recognised bool) {
+	if !literalStart.MatchString(start(body.text)) {
+		return nil, false
+	}
+	return func() error { return b.readLiteral(body) }, true
+}
+
+func (b *builder) readLiteral(body body) error {
+	b.Skip(body.Heading, "a title")
+	if err := b.reserve(countItems, body); err != nil {
 		return err
 	}
-	l := literal{lexer: b.newLexer(text, firstLine, true)}
-	root := l.collection(node{line: int32(firstLine)}, nodeList, tokenEnd)
+	l := literal{lexer: b.newLexer(body.text, body.firstLine, true)}
+	root := l.collection(node{line: int32(body.firstLine)}, nodeList, tokenEnd)
 	if l.err != nil {
 		return l.err
 	}
@@ -101,7 +40,8 @@ func (l *literal) value() node {
 	n := node{line: int32(l.token.line)}
 	switch l.token.kind {
 	case tokenString:
-		n.kind, n.text = nodeString, l.next().text
+		n.kind = nodeString
+		n.text = l.next().text
 	case tokenNumber, '+', '-':
 		n.value = l.number()
 	case '[':
@@ -125,33 +65,42 @@ func (l *literal) value() node {
 }
 
 // number reads a real or complex number, in which NumPy may have put spaces.
-func (l *literal) number() (value complex128) {
-	for part := range 2 {
-		negative := l.token.kind == '-'
-		if !l.accept('-') && !l.accept('+') && part == 1 {
-			break
-		}
-		if l.token.kind != tokenNumber || (part == 1 && !l.token.imaginary) {
-			l.unexpected("a number, or a comma before it,")
-		}
-		if negative {
-			value -= l.next().value
-		} else {
-			value += l.next().value
-		}
+func (l *literal) number() complex128 {
+	value := l.addPart(0, false)
+	if l.token.isSign() {
+		value = l.addPart(value, true)
 	}
 	return value
 }
 
+// addPart reads a number with at most one sign, and adds it to a value.
+func (l *literal) addPart(value complex128, mustBeImaginary bool) complex128 {
+	negative := l.token.kind == '-'
+	if l.token.isSign() {
+		l.next()
+	}
+	if l.token.kind != tokenNumber || (mustBeImaginary && !l.token.imaginary) {
+		l.unexpected("a number, or a comma before it,")
+	}
+	part := l.next().value
+	if negative {
+		return value - part
+	}
+	return value + part
+}
+
 // named reads a constant or a call. NumPy's wrappers give way to what they wrap.
 func (l *literal) named(n node) node {
-	n.kind, n.text = nodeName, l.next().text
-	for l.accept('.') {
+	n.kind = nodeName
+	n.text = l.next().text
+	for l.token.kind == '.' { // Of np.float64, only the last name counts.
+		l.next()
 		n.text = l.next().text
 	}
-	if !l.accept('(') {
+	if l.token.kind != '(' {
 		return n
 	}
+	l.next()
 	n = l.collection(n, nodeCall, ')')
 	name := strings.TrimRight(strings.ToLower(n.text), "0123456789_")
 	wraps := slices.Contains([]string{"float", "complex", "int", "str", "array", "pauli", "paulilist"}, name)
@@ -186,13 +135,19 @@ func (l *literal) item(closing tokenKind) node {
 	item := l.value()
 	if closing == '}' || l.token.kind == '=' {
 		key := keyText(item)
-		if !l.accept('=') {
+		if l.token.kind == '=' {
+			l.next()
+		} else {
 			l.expect(':')
 		}
 		item = l.value()
 		item.key = key
 	}
-	if !l.accept(',') && l.token.kind != closing && (closing != tokenEnd || !l.token.newLine) {
+	// Outside all brackets, a new line serves as a comma.
+	ended := l.token.kind == closing || (closing == tokenEnd && l.token.newLine)
+	if l.token.kind == ',' {
+		l.next()
+	} else if !ended {
 		l.unexpected("a comma or a closing bracket")
 	}
 	return item

@@ -14,13 +14,14 @@ const (
 )
 
 var (
-	// What may come before the sum itself: OpenFermion's header, or "H =".
+	// lead matches what may come before the sum itself: OpenFermion's header, or "H =".
 	lead         = regexp.MustCompile(`^\s*(?i:"?QubitOperator:"?[,;]*|[a-z_]\w*\s*=\s*)`)
 	literalStart = regexp.MustCompile(`^\s*(\{|\[\s*[\[({]|\(\s*\(?\s*['"]|(?i:SparsePauliOp|PauliSumOp)[.(])`)
 	fermionLead  = regexp.MustCompile(
 		`^[\s"]*(?i:(Fermion|Boson|Majorana|Interaction)Operator|(Fermionic|Bosonic|Majorana|Vibrational) ?Op)`)
 	spinLead = regexp.MustCompile(`^[\s"]*(?i:Spin Operator[\s",;]*$|SpinOp\(|spin=[\d/.]+"?, *"?number spins=)`)
 
+	// These tell a title from an attempt at a term.
 	wordPattern = regexp.MustCompile(`[\pL_][\pL\d_]*`)
 	factorLike  = regexp.MustCompile(`^(?i:[IXYZ]_?\d+)+$`)
 	syntaxWord  = regexp.MustCompile(`^(?i:nan|inf|infinity|qml|qp|cirq|np|wires|identity|pauli[xyz]|` +
@@ -46,28 +47,31 @@ func start(text string) string {
 
 // skipPreamble passes over comments, titles, a table's header and "H =".
 func (b *builder) skipPreamble(text string) (body, error) {
-	lines, titles := textfile.ScanText(text, 1), 0
+	lines := textfile.ScanText(text, 1)
+	titles := 0
 	isData := func(line, heading string) bool {
 		titles++
 		return titles > mostTitleLines || !isProse(strings.Trim(line, " \t"), heading)
 	}
 	for {
 		opening := textfile.ReadOpening(lines, &b.Notes, isData)
-		if !lines.Scan() {
+		hasBody := lines.Scan()
+		if !hasBody {
 			return body{Opening: opening}, nil
 		}
 		line := lines.Line
 		first := start(line.Text)
 		prefix := lead.FindString(first)
-		switch rest := first[len(prefix):]; {
+		rest := first[len(prefix):]
+		switch {
 		case fermionLead.MatchString(rest):
 			return body{}, errFermions
 		case spinLead.MatchString(rest), spinLead.MatchString(first):
 			return body{}, textfile.Errorf(line.Number, "this is Qiskit Nature's SpinOp, whose X, Y and Z are spin "+
 				"matrices and not Pauli matrices; map it to qubits first, for example with LogarithmicMapper")
 		case strings.TrimSpace(rest) != "":
-			rest = text[line.Offset:]
-			return body{opening, rest[strings.Index(rest, prefix)+len(prefix):], line.Number}, nil
+			_, terms, _ := strings.Cut(text[line.Offset:], prefix)
+			return body{Opening: opening, text: terms, firstLine: line.Number}, nil
 		}
 		b.Skip(opening.Heading, "a title")
 	}
@@ -98,8 +102,9 @@ func isSetting(prefix, rest string) bool {
 	if !assigns || name == "H" || strings.HasPrefix(strings.ToLower(name), "ham") {
 		return false
 	}
+	const mostWords = 50
 	goesOn := strings.ContainsAny(rest, "([") || strings.ContainsAny(rest[len(rest)-1:], "+-*")
-	return !goesOn && !slices.ContainsFunc(wordPattern.FindAllString(rest, 50), looksPauli)
+	return !goesOn && !slices.ContainsFunc(wordPattern.FindAllString(rest, mostWords), looksPauli)
 }
 
 // looksPauli also holds for a mistyped label, which must not pass for a title.
@@ -114,9 +119,10 @@ func looksPauli(word string) bool {
 	return factorLike.MatchString(word) || 2*letters > len(word) || halfInCapitals
 }
 
-// isTitle reports whether a line is prose, and no attempt at a term.
+// isTitle reports whether a line is prose, and no attempt at a term. It is a heuristic, which weighs ordinary
+// words against those that look like Pauli strings.
 func isTitle(line string) bool {
-	if endsInNumberCell.MatchString(line) {
+	if endsInNumberCell.MatchString(line) || startsWithCoefficient.MatchString(line) {
 		return false
 	}
 	var prose, paulis int
@@ -129,29 +135,8 @@ func isTitle(line string) bool {
 		}
 	}
 	startsLikeTerm := strings.ContainsRune("0123456789+-.(", rune(line[0]))
-	if startsWithCoefficient.MatchString(line) {
-		return false
-	}
 	if paulis > 0 || operatorSign.MatchString(line) {
 		return !startsLikeTerm && prose > paulis && (prose >= 3 || !strings.ContainsAny(line, "0123456789*@["))
 	}
 	return prose >= 2 || (prose == 1 && !startsLikeTerm)
-}
-
-// headerDelimiter returns the delimiter of a line that names a table's columns.
-func headerDelimiter(line string) byte {
-	return textfile.Delimiter([]string{line}, func(cell string) bool { return roleOf(cell) != roleOther })
-}
-
-// isHeader reports whether a line names a column of Pauli strings and one of coefficients.
-func isHeader(line string) bool {
-	if line == "" {
-		return false
-	}
-	delimiter := headerDelimiter(line)
-	roles := rolesOf(textfile.Cells(nil, line, delimiter))
-	if delimiter == ' ' && len(roles) > 3 {
-		return false
-	}
-	return slices.Contains(roles, rolePauli) && slices.Contains(roles, roleReal)
 }

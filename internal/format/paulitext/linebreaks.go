@@ -17,14 +17,12 @@ type written struct {
 	endsLine bool
 }
 
-func (w written) signed() bool { return w.first.kind == '+' || w.first.kind == '-' }
-
 // isLoneNumber reports whether the term is a number with a line of its own.
 func (w written) isLoneNumber() bool { return !w.operator && w.first.newLine && w.endsLine }
 
-// layout watches how a sum's terms fall on lines. A new line starts a new term, so a term that an editor or a mail
-// program broke in two would pass for two terms, of which the second has no coefficient.
-type layout struct {
+// lineBreaks watches how a sum's terms fall on lines. A new line starts a new term, so a term that an editor or a
+// mail program broke in two would pass for two terms, of which the second has no coefficient.
+type lineBreaks struct {
 	last       written
 	opening    written // This is the first term.
 	count      int
@@ -33,10 +31,12 @@ type layout struct {
 	firstBare  int  // This is the line of the first term that is only a number.
 	// loneNumbers is the first two lines that hold only a number.
 	loneNumbers []int
-	// afterNumber and afterFactors are the strings with no sign and no coefficient that could go on from the line before.
+	// afterNumber and afterFactors are the strings with no sign and no coefficient that could go on from the line
+	// before.
 	afterNumber, afterFactors suspects
 }
 
+// suspects counts the terms that could be the second half of a broken one.
 type suspects struct{ count, firstLine int }
 
 func (s *suspects) add(line int) {
@@ -44,7 +44,8 @@ func (s *suspects) add(line int) {
 	s.firstLine = cmp.Or(s.firstLine, line)
 }
 
-func (l *layout) observe(term written) {
+// observe takes note of the next term.
+func (l *lineBreaks) observe(term written) {
 	line := term.first.line
 	if !term.operator {
 		l.firstBare = cmp.Or(l.firstBare, line)
@@ -59,7 +60,7 @@ func (l *layout) observe(term written) {
 	switch {
 	case l.count == 0:
 		l.opening = term
-	case term.signed():
+	case term.first.isSign():
 		l.joined = l.joined || term.first.kind == '+' || !term.first.newLine
 	case unweighted && !l.last.operator:
 		l.afterNumber.add(line)
@@ -80,31 +81,33 @@ func couldContinue(before, after written) bool {
 }
 
 // judge refuses a sum in which a broken term is the likelier reading, and notes one in which it is possible.
-func (l *layout) judge(b *builder) error {
+func (l *lineBreaks) judge(b *builder) error {
 	const doubt = "this could be the rest of the term on the line before; join the lines, or start this one with + or 1"
 	// Where every other term has a coefficient, one that has none has probably lost it.
-	onlySuspects := l.afterNumber.count+l.afterFactors.count == l.unweighted
+	suspectCount := l.afterNumber.count + l.afterFactors.count
+	onlySuspects := suspectCount == l.unweighted
 	switch {
 	case l.afterNumber.count > 1, l.afterNumber.count == 1 && (onlySuspects || len(l.loneNumbers) > 1):
 		return textfile.Errorf(l.afterNumber.firstLine, doubt)
 	case l.afterFactors.count > 0 && onlySuspects && l.joined:
 		return textfile.Errorf(l.afterFactors.firstLine, doubt)
-	case l.afterNumber.count+l.afterFactors.count > 0:
+	case suspectCount > 0:
 		line := cmp.Or(l.afterNumber.firstLine, l.afterFactors.firstLine)
 		b.hints.Warnf("line %d is read as a term of its own, with the coefficient 1, but %s", line, doubt)
 	}
 	if len(l.loneNumbers) > 1 {
-		b.Warnf("lines %d and %d hold only a number, and count as constants; a coefficient belongs on the line of its term",
-			l.loneNumbers[0], l.loneNumbers[1])
+		b.Warnf("lines %d and %d hold only a number, and count as constants; "+
+			"a coefficient belongs on the line of its term", l.loneNumbers[0], l.loneNumbers[1])
 	}
 	l.noteOpeningNumber(b)
 	return nil
 }
 
+// compactDate matches a year, or a date such as 20240131.
 var compactDate = regexp.MustCompile(`^(19|20)\d\d([01]\d[0-3]\d)?$`)
 
 // noteOpeningNumber notes a first line that is read as a constant, and could be a count or a date.
-func (l *layout) noteOpeningNumber(b *builder) {
+func (l *lineBreaks) noteOpeningNumber(b *builder) {
 	if l.count < 3 || !l.opening.isLoneNumber() {
 		return
 	}
