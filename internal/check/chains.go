@@ -11,7 +11,8 @@ import (
 
 // State returns a random state. Each further channel of a bond is decay times as strong.
 func State[T num.Scalar](rng *rand.Rand, siteDims []int, bond int, decay float64) mps.State[T] {
-	return Must(mps.NewState(siteDims, cores[T](rng, siteDims, slices.Repeat([]int{1}, len(siteDims)), bond, decay)))
+	oneColumn := slices.Repeat([]int{1}, len(siteDims))
+	return Must(mps.NewState(siteDims, cores[T](rng, siteDims, oneColumn, bond, decay)))
 }
 
 // Operator is State for an operator.
@@ -20,16 +21,21 @@ func Operator[T num.Scalar](rng *rand.Rand, rows, cols []int, bond int, decay fl
 }
 
 func cores[T num.Scalar](rng *rand.Rand, rows, cols []int, bond int, decay float64) []mps.Core[T] {
-	cores, left := make([]mps.Core[T], len(rows)), 1
+	cores := make([]mps.Core[T], len(rows))
+	left := 1
 	for j := range cores {
+		right := bond
 		if j == len(cores)-1 {
-			bond = 1
+			right = 1
 		}
-		size := left * rows[j] * cols[j]
-		cores[j], left = mps.Core[T]{Left: left, Right: bond, Data: Vector[T](rng, size*bond)}, bond
-		for at := range cores[j].Data {
-			cores[j].Data[at] *= num.FromReal[T](math.Pow(decay, float64(at/size)))
+		perChannel := left * rows[j] * cols[j]
+		data := Vector[T](rng, perChannel*right)
+		for at := range data {
+			channel := at / perChannel
+			data[at] *= num.FromReal[T](math.Pow(decay, float64(channel)))
 		}
+		cores[j] = mps.Core[T]{Left: left, Right: right, Data: data}
+		left = right
 	}
 	return cores
 }

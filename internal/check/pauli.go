@@ -9,7 +9,13 @@ import (
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
-var pauliEntries = map[byte][]complex128{'I': {1, 0, 0, 1}, 'X': {0, 1, 1, 0}, 'Y': {0, -1i, 1i, 0}, 'Z': {1, 0, 0, -1}}
+// pauliEntries holds the Pauli matrices by rows.
+var pauliEntries = map[byte][]complex128{
+	'I': {1, 0, 0, 1},
+	'X': {0, 1, 1, 0},
+	'Y': {0, -1i, 1i, 0},
+	'Z': {1, 0, 0, -1},
+}
 
 // PauliMatrix builds a Pauli sum from Kronecker products of 2×2 matrices. A real
 // T gets the real part.
@@ -25,7 +31,10 @@ func PauliMatrix[T num.Scalar, S pauli.TermLike](qubits int, terms []S) linalg.M
 			panic(err)
 		}
 	}
-	return Build(sum.Rows(), sum.Cols(), func(i, j int) T { return num.FromParts[T](real(sum.At(i, j)), imag(sum.At(i, j))) })
+	return Build(sum.Rows(), sum.Cols(), func(i, j int) T {
+		entry := sum.At(i, j)
+		return num.FromParts[T](real(entry), imag(entry))
+	})
 }
 
 // PauliTerms returns random strings with normal real coefficients, whose matrices
@@ -35,18 +44,46 @@ func PauliTerms[T num.Scalar, S pauli.TermLike](rng *rand.Rand, qubits, count in
 	var flips uint64
 	for len(terms) < count {
 		if rng.IntN(4) == 0 {
-			flips = rng.Uint64() >> rng.IntN(qubits+1) << rng.IntN(qubits+1) * uint64(min(1, rng.IntN(5)))
+			flips = randomFlips(rng, qubits)
 		}
-		term, signed := pauli.Term{Coefficient: complex(rng.NormFloat64(), 0)}, rng.IntN(qubits+1)
-		for qubit := range qubits {
-			letter := "IZXY"[2*int(flips>>qubit&1):][rng.IntN(2)*min(1, max(0, signed-qubit))]
-			if letter != 'I' {
-				term.Paulis, term.Qubits = term.Paulis+string(letter), append(term.Qubits, qubit)
-			}
-		}
+		term := randomTerm(rng, qubits, flips)
 		if num.IsComplex[T]() || imag(pauli.Value(term)) == 0 {
 			terms = append(terms, S(term))
 		}
 	}
 	return terms
+}
+
+// randomFlips returns a mask of the qubits that a string flips. One in five is empty, for a diagonal term.
+func randomFlips(rng *rand.Rand, qubits int) uint64 {
+	flips := rng.Uint64()
+	flips >>= rng.IntN(qubits + 1)
+	flips <<= rng.IntN(qubits + 1)
+	diagonal := rng.IntN(5) == 0
+	if diagonal {
+		return 0
+	}
+	return flips
+}
+
+// randomTerm returns a string with X or Y on the qubits of a mask, and I or Z on the others. Y and Z, which give
+// signs, stand only below a random qubit.
+func randomTerm(rng *rand.Rand, qubits int, flips uint64) pauli.Term {
+	term := pauli.Term{Coefficient: complex(rng.NormFloat64(), 0)}
+	signedQubits := rng.IntN(qubits + 1)
+	for qubit := range qubits {
+		letters := "IZ"
+		if flips>>qubit&1 == 1 {
+			letters = "XY"
+		}
+		choice := rng.IntN(2)
+		if qubit >= signedQubits {
+			choice = 0
+		}
+		if letter := letters[choice]; letter != 'I' {
+			term.Paulis += string(letter)
+			term.Qubits = append(term.Qubits, qubit)
+		}
+	}
+	return term
 }

@@ -24,9 +24,10 @@ func OnRanks[V any](size int, job func(ranks.World) V) []V {
 	return results
 }
 
+// goroutines is one rank of a world whose messages travel on channels.
 type goroutines struct {
 	rank int
-	mail [][]chan []float64 // By sender and receiver.
+	mail [][]chan []float64 // It is indexed by the sender, and then by the receiver.
 }
 
 func (g goroutines) Rank() int       { return g.rank }

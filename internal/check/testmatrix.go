@@ -24,11 +24,13 @@ func Probes[T num.Scalar](omega kron.TestMatrix[T]) linalg.Matrix[T] {
 func Products[T num.Scalar](t *testing.T, omega kron.TestMatrix[T], widths ...int) {
 	t.Helper()
 	rows, cols := omega.Dims()
-	explicit, rng := Probes(omega), Rand(1)
+	rng := Rand(1)
+	explicit := Probes(omega)
 	explicit.Scale(num.FromReal[T](1 / math.Sqrt(float64(max(1, cols)))))
 	tolerance := 1e-14 * (1 + explicit.Norm()) * math.Sqrt(float64(rows+cols))
 	for _, width := range widths {
-		small, tall := Matrix[T](rng, cols, width), Matrix[T](rng, width, rows).H()
+		small := Matrix[T](rng, cols, width)
+		tall := Matrix[T](rng, width, rows).H()
 		Close(t, "Ω·x", Must(omega.Mul(small)), Mul(explicit, small), tolerance)
 		want := Mul(explicit.H(), tall)
 		Close(t, "Ω*·x for a strided x", Must(omega.AdjointMul(tall)), want, tolerance)
@@ -61,7 +63,9 @@ func Isotropic[T num.Scalar](t *testing.T, omega kron.TestMatrix[T]) {
 			if i == j {
 				want = 1
 			}
-			Near(t, "an entry of E ωω*", mean, want, 1e-9+5*math.Sqrt(max(0, squares-num.Abs2(mean))/count))
+			variance := max(0, squares-num.Abs2(mean))
+			standardError := math.Sqrt(variance / count)
+			Near(t, "an entry of E ωω*", mean, want, 1e-9+5*standardError)
 		}
 	}
 }
