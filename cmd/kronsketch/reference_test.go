@@ -73,7 +73,8 @@ func (job referenceJob) compare(t *testing.T, precision float64, args ...string)
 			"energy":        {Value: p.Energy, Error: p.EnergyError},
 			"heat_capacity": {Value: p.HeatCapacity, Error: p.HeatCapacityError},
 			"entropy":       {Value: p.Entropy, Error: p.EntropyError},
-			"z0":            p.Observables["z0"], "qubits": {Value: float64(document.Qubits), Error: 0},
+			"z0":            p.Observables["z0"],
+			"qubits":        {Value: float64(document.Qubits)},
 		} {
 			if want, known := row[key]; known {
 				slack := precision * math.Abs(want)

@@ -1,16 +1,14 @@
-// Package chart draws panels of curves with error bands, as PNG, SVG or PDF.
+// Package chart draws panels of curves with error bands, as PNG, SVG or PDF, and writes the file of a --plot.
 package chart
 
 import (
 	"bytes"
 	"fmt"
 	"image/png"
-	"math"
 	"path/filepath"
 	"slices"
 	"strings"
 
-	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/vgpdf"
 	"gonum.org/v1/plot/vg/vgsvg"
@@ -21,7 +19,7 @@ import (
 // Point is a value with a band around it.
 type Point struct {
 	X, Y, Low, High float64
-	Doubtful        bool // Drawn as a red cross.
+	Doubtful        bool // It is drawn as a red cross.
 }
 
 // Panel is one curve, or one for each entry of the figure's legend.
@@ -36,8 +34,8 @@ type Figure struct {
 	XLabel  string
 	LogX    bool
 	WholeX  bool     // X counts something.
-	Caption []string // Lines below the panels.
-	Legend  []string // The curves' names.
+	Caption []string // These lines go below the panels.
+	Legend  []string // These are the curves' names.
 	Panels  []Panel
 }
 
@@ -47,6 +45,7 @@ const (
 	rowHeight   = 1.9 * vg.Inch
 	captionLine = 10 * vg.Length(1)
 	labelSize   = 9
+	legendSize  = 8
 	smallSize   = 7.5
 )
 
@@ -72,7 +71,7 @@ func (f Figure) Render(name string) ([]byte, error) {
 	if err := checkName(name); err != nil {
 		return nil, err
 	}
-	if err := sysmem.Check("the plot", f.bytes(formatOf(name))); err != nil {
+	if err := sysmem.Check("the plot", f.drawingBytes(formatOf(name))); err != nil {
 		return nil, err
 	}
 	p := f.layOut()
@@ -93,8 +92,8 @@ func (f Figure) Render(name string) ([]byte, error) {
 	return file.Bytes(), err
 }
 
-// bytes estimates the memory that drawing takes. SVG and PDF hold the text of every point, and copies of it.
-func (f Figure) bytes(format string) float64 {
+// drawingBytes estimates the memory that drawing takes. SVG and PDF hold the text of every point, and copies of it.
+func (f Figure) drawingBytes(format string) float64 {
 	const bytesPerPoint = 250
 	if format == formatPNG {
 		return 0
@@ -106,72 +105,4 @@ func (f Figure) bytes(format string) float64 {
 		}
 	}
 	return bytesPerPoint * float64(points)
-}
-
-// Warnings says what [Figure.Render] cannot show of the figure's text.
-func (f Figure) Warnings(name string) (warnings []string) {
-	var shown, shortened []string
-	room := f.rowHeight() - labelMargin
-	for _, panel := range f.Panels {
-		label, _ := fittedLabel(panel.Label, room)
-		if label != printable(panel.Label) {
-			shortened = append(shortened, panel.Label)
-		}
-		shown = append(shown, panel.Title, panel.Label)
-	}
-	if len(shortened) > 0 {
-		warnings = append(warnings, fmt.Sprintf("%s leaves out the middle of labels that are too long: %q%s",
-			name, shortened[0], andMore(len(shortened)-1)))
-	}
-	missing := missingLetters(slices.Concat(shown, f.Caption, f.Legend, []string{f.XLabel}))
-	if len(missing) > 0 && formatOf(name) != formatSVG {
-		listed := missing[:min(len(missing), 20)]
-		warnings = append(warnings, fmt.Sprintf(
-			"%s shows %c for the letters %q%s, which its fonts lack; an .svg plot keeps them",
-			name, standIn, string(listed), andMore(len(missing)-len(listed))))
-	}
-	return warnings
-}
-
-func andMore(count int) string {
-	if count == 0 {
-		return ""
-	}
-	return fmt.Sprintf(" and %d more", count)
-}
-
-func (f Figure) newPlot(panel Panel, index int) *plot.Plot {
-	p := plot.New()
-	p.Add(plotter{f, panel.Curves})
-	// The space keeps room for the label, which gonum would pad for at the wrong height on a logarithmic axis.
-	p.X.Label.Text, p.Y.Label.Text = f.XLabel, " "
-	if p.Title.Text = panel.Title; index < 26 && len(f.Panels) > 1 {
-		p.Title.Text = strings.TrimSpace(fmt.Sprintf("(%c) %s", 'a'+index, panel.Title))
-	}
-	p.Title.TextStyle.Font.Size, p.Title.Padding = labelSize, 2
-	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
-		axis.Label.TextStyle.Font.Size, axis.Tick.Label.Font.Size = labelSize, smallSize
-		axis.Padding, axis.Tick.Length, axis.Label.Padding = -0.25, 3, 2
-		axis.Width = 0 // The curve draws a whole frame.
-		axis.Tick.Marker = plot.TickerFunc(linearTicks)
-	}
-	if f.WholeX {
-		p.X.Min, p.X.Max, p.X.Tick.Marker = p.X.Min-0.25, p.X.Max+0.25, plot.TickerFunc(wholeTicks)
-	}
-	setScale(&p.X, f.LogX)
-	setScale(&p.Y, panel.LogY)
-	return p
-}
-
-func setScale(axis *plot.Axis, logarithmic bool) {
-	if !logarithmic {
-		axis.Min, axis.Max = padded(axis.Min, axis.Max)
-		return
-	}
-	margin := max(1.15, math.Exp(0.03*(math.Log(axis.Max)-math.Log(axis.Min))))
-	axis.Min, axis.Max = max(axis.Min/margin, math.SmallestNonzeroFloat64), min(axis.Max*margin, math.MaxFloat64)
-	// Over a short range there may be no round power to label.
-	if axis.Scale = (plot.LogScale{}); axis.Max > 4*axis.Min {
-		axis.Tick.Marker = plot.TickerFunc(logTicks)
-	}
 }

@@ -11,9 +11,9 @@ import (
 )
 
 var (
-	ink      = color.Black
-	doubtRed = color.RGBA{0xd5, 0x3e, 0x00, 0xff}
-	thinLine = draw.LineStyle{Color: ink, Width: 0.5}
+	ink       = color.Black
+	thinLine  = draw.LineStyle{Color: ink, Width: 0.5}
+	doubtMark = draw.GlyphStyle{Color: color.RGBA{0xd5, 0x3e, 0x00, 0xff}, Radius: 2.5, Shape: draw.CrossGlyph{}}
 )
 
 // Up to this many points are marked one by one.
@@ -28,47 +28,72 @@ type plotter struct {
 	curves []Curve
 }
 
+// DataRange tells gonum what the axes must span.
 func (p plotter) DataRange() (xMin, xMax, yMin, yMax float64) {
-	xMin, xMax, yMin, yMax = math.Inf(1), math.Inf(-1), math.Inf(1), math.Inf(-1)
+	xMin, xMax = math.Inf(1), math.Inf(-1)
+	yMin, yMax = math.Inf(1), math.Inf(-1)
 	for _, point := range slices.Concat(p.curves...) {
-		xMin, xMax, yMin, yMax = min(xMin, point.X), max(xMax, point.X), min(yMin, point.Low), max(yMax, point.High)
+		xMin = min(xMin, point.X)
+		xMax = max(xMax, point.X)
+		yMin = min(yMin, point.Low)
+		yMax = max(yMax, point.High)
 	}
 	return xMin, xMax, yMin, yMax
 }
 
 // Plot draws every band before any line, so that none hides one.
 func (p plotter) Plot(area draw.Canvas, axes *plot.Plot) {
+	for i := range p.curves {
+		p.drawBand(area, axes, i)
+	}
+	for i := range p.curves {
+		p.drawLine(area, axes, i)
+	}
+	topLeft := vg.Point{X: area.Min.X, Y: area.Max.Y}
+	bottomRight := vg.Point{X: area.Max.X, Y: area.Min.Y}
+	area.StrokeLines(thinLine, []vg.Point{area.Min, topLeft, area.Max, bottomRight, area.Min})
+}
+
+// place returns where on the canvas the curve and the edges of its band lie.
+func (c Curve) place(area draw.Canvas, axes *plot.Plot) (middle, low, high []vg.Point) {
 	x, y := axes.Transforms(&area)
-	trace := func(c Curve) (middle, low, high []vg.Point) {
-		for _, point := range c {
-			at := func(value float64) vg.Point { return vg.Point{X: x(point.X), Y: y(value)} }
-			middle, low, high = append(middle, at(point.Y)), append(low, at(point.Low)), append(high, at(point.High))
-		}
-		return middle, low, high
+	for _, point := range c {
+		middle = append(middle, vg.Point{X: x(point.X), Y: y(point.Y)})
+		low = append(low, vg.Point{X: x(point.X), Y: y(point.Low)})
+		high = append(high, vg.Point{X: x(point.X), Y: y(point.High)})
 	}
-	for i, c := range p.curves {
-		if _, low, high := trace(c); len(c) > 1 {
-			slices.Reverse(high)
-			area.FillPolygon(p.pen(i).band, append(high, low...))
+	return middle, low, high
+}
+
+func (p plotter) drawBand(area draw.Canvas, axes *plot.Plot, index int) {
+	curve := p.curves[index]
+	if len(curve) < 2 {
+		return
+	}
+	_, low, high := curve.place(area, axes)
+	slices.Reverse(high)
+	area.FillPolygon(p.pen(index).band, append(high, low...))
+}
+
+func (p plotter) drawLine(area draw.Canvas, axes *plot.Plot, index int) {
+	curve := p.curves[index]
+	pen := p.pen(index)
+	middle, low, high := curve.place(area, axes)
+	if len(curve) > 1 {
+		pen.stroke(area, middle...)
+	}
+	hasMarks := len(curve) <= markedPoints
+	// The error bars of several curves would hide each other, but a lone point has no band.
+	hasErrorBars := len(curve) == 1 || (hasMarks && len(p.curves) == 1)
+	for i, point := range curve {
+		if hasErrorBars {
+			pen.stroke(area, low[i], high[i])
+		}
+		if hasMarks {
+			pen.dot(area, middle[i])
+		}
+		if point.Doubtful {
+			area.DrawGlyph(doubtMark, middle[i])
 		}
 	}
-	for i, c := range p.curves {
-		middle, low, high := trace(c)
-		if len(c) > 1 {
-			p.pen(i).stroke(area, middle...)
-		}
-		for j, point := range c {
-			// The error bars of several curves would hide each other.
-			if len(c) == 1 || (len(c) <= markedPoints && len(p.curves) == 1) {
-				p.pen(i).stroke(area, low[j], high[j])
-			}
-			if len(c) <= markedPoints {
-				p.pen(i).dot(area, middle[j])
-			}
-			if point.Doubtful {
-				area.DrawGlyph(draw.GlyphStyle{Color: doubtRed, Radius: 2.5, Shape: draw.CrossGlyph{}}, middle[j])
-			}
-		}
-	}
-	area.StrokeLines(thinLine, []vg.Point{area.Min, {X: area.Min.X, Y: area.Max.Y}, area.Max, {X: area.Max.X, Y: area.Min.Y}, area.Min})
 }

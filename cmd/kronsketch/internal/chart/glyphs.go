@@ -31,6 +31,7 @@ var fonts = sync.OnceValue(func() []*sfnt.Font {
 // lookalikes maps the angle brackets that East Asian keyboards give to those of mathematics.
 var lookalikes = map[rune]rune{'\u3008': '⟨', '\u3009': '⟩', '\u2329': '⟨', '\u232a': '⟩'}
 
+// glyph is a letter's shape in one of the fonts.
 type glyph struct {
 	font      *sfnt.Font
 	index     sfnt.GlyphIndex
@@ -54,11 +55,13 @@ func glyphOf(letter rune) glyph {
 	return box
 }
 
+// needsFallback reports whether the main font cannot draw a letter.
 func needsFallback(letter rune) bool {
 	g := glyphOf(letter)
 	return g.isStandIn || g.font != fonts()[0]
 }
 
+// scaled converts a length in a loaded glyph to one in text of the given size.
 func scaled(units fixed.Int26_6, size vg.Length) vg.Length {
 	return size * vg.Length(units) / vg.Length(fixed.I(unitsPerEm))
 }
@@ -73,23 +76,26 @@ func (g glyph) outline(size vg.Length, at vg.Point) (outline vg.Path) {
 		return vg.Point{X: at.X + scaled(p.X, size), Y: at.Y - scaled(p.Y, size)}
 	}
 	segments, _ := g.font.LoadGlyph(nil, g.index, fixed.I(unitsPerEm), nil) // The index is valid.
-	var pen vg.Point
+	var start vg.Point
 	for _, s := range segments {
-		end := place(s.Args[0])
+		var end vg.Point
 		switch s.Op {
 		case sfnt.SegmentOpMoveTo:
+			end = place(s.Args[0])
 			outline.Move(end)
 		case sfnt.SegmentOpLineTo:
+			end = place(s.Args[0])
 			outline.Line(end)
-		case sfnt.SegmentOpQuadTo: // PDF has only cubic curves.
-			pull := end.Scale(2.0 / 3)
+		case sfnt.SegmentOpQuadTo:
+			// PDF has only cubic curves. Their control points lie ⅔ of the way from each end to the quadratic's.
+			pull := place(s.Args[0]).Scale(2.0 / 3)
 			end = place(s.Args[1])
-			outline.CubeTo(pull.Add(pen.Scale(1.0/3)), pull.Add(end.Scale(1.0/3)), end)
+			outline.CubeTo(pull.Add(start.Scale(1.0/3)), pull.Add(end.Scale(1.0/3)), end)
 		case sfnt.SegmentOpCubeTo:
 			end = place(s.Args[2])
 			outline.CubeTo(place(s.Args[0]), place(s.Args[1]), end)
 		}
-		pen = end
+		start = end
 	}
 	return outline
 }

@@ -18,15 +18,19 @@ const (
 
 	// Labels leave this much of a row free, so that those of two rows stay apart.
 	labelMargin = 16
+
+	// The caption and the legend keep this far from what is around them.
+	footMargin = 6
 )
 
 // page is a figure whose parts have their places.
 type page struct {
 	Figure
-	width, height             vg.Length
-	captionHeight, footHeight vg.Length
-	plots                     []*plot.Plot
-	areas                     []vg.Rectangle
+	width, height vg.Length
+	captionHeight vg.Length
+	footHeight    vg.Length // The foot holds the legend, and below it the caption.
+	plots         []*plot.Plot
+	areas         []vg.Rectangle // Each plot has one.
 }
 
 func (f Figure) columns() int {
@@ -37,7 +41,9 @@ func (f Figure) columns() int {
 	case count <= printedPanels:
 		return min(printedColumns, count)
 	}
-	return int(math.Ceil(math.Sqrt(float64(count) * float64(rowHeight/(width/printedColumns)))))
+	// The sheet is square if columns·panelWidth = (count/columns)·rowHeight.
+	const panelWidth = width / printedColumns
+	return int(math.Ceil(math.Sqrt(float64(count) * float64(rowHeight/panelWidth))))
 }
 
 func (f Figure) rowHeight() vg.Length {
@@ -50,14 +56,17 @@ func (f Figure) rowHeight() vg.Length {
 	return rowHeight
 }
 
+// labelRoom returns the length that a panel's turned label may have.
+func (f Figure) labelRoom() vg.Length { return f.rowHeight() - labelMargin }
+
 func (f Figure) layOut() page {
 	columns := f.columns()
 	rows := num.CeilDiv(len(f.Panels), columns)
-	legendRows, _ := f.legendShape()
 	p := page{Figure: f, width: width * vg.Length(max(columns, printedColumns)) / printedColumns}
-	p.captionHeight = captionLine*vg.Length(len(f.Caption)) + 6
-	p.footHeight = p.captionHeight + captionLine*vg.Length(legendRows+min(1, legendRows))
+	p.captionHeight = captionLine*vg.Length(len(f.Caption)) + footMargin
+	p.footHeight = p.captionHeight + f.legendHeight()
 	p.height = vg.Length(rows)*f.rowHeight() + p.footHeight
+
 	grid := make([][]*plot.Plot, rows)
 	for row := range grid {
 		grid[row] = make([]*plot.Plot, columns)
@@ -85,20 +94,22 @@ func (p page) draw(canvas vg.Canvas, bottom, top vg.Length) {
 		}
 	}
 	whole := draw.NewCanvas(canvas, p.width, p.height)
-	p.drawLegend(whole, p.footHeight-6)
+	p.drawLegend(whole, p.footHeight-footMargin)
 	for i, line := range p.Caption {
-		at := vg.Point{X: 6, Y: p.captionHeight - 2 - captionLine*vg.Length(i+1)}
-		whole.FillText(style(smallSize), at, fitted(printable(line), smallSize, p.width-12))
+		at := vg.Point{X: footMargin, Y: p.captionHeight - 2 - captionLine*vg.Length(i+1)}
+		whole.FillText(style(smallSize), at, fitted(printable(line), smallSize, p.width-2*footMargin))
 	}
 }
 
 func (p page) drawPanel(area draw.Canvas, index int) {
 	p.plots[index].Draw(area)
-	label, size := fittedLabel(p.Panels[index].Label, p.rowHeight()-labelMargin)
+	label, size := fittedLabel(p.Panels[index].Label, p.labelRoom())
 	turned := style(size)
-	turned.Rotation, turned.YAlign = math.Pi/2, text.YTop
+	turned.Rotation = math.Pi / 2
+	turned.YAlign = text.YTop
 	// gonum would centre the label by the widths of one font alone.
-	frame, length := p.plots[index].DataCanvas(area), textWidth(label, size)
+	frame := p.plots[index].DataCanvas(area)
+	length := textWidth(label, size)
 	start := min(frame.Center().Y-length/2, area.Max.Y-length)
 	area.FillText(turned, vg.Point{X: area.Min.X, Y: start}, label)
 }

@@ -27,7 +27,8 @@ type raster struct {
 
 func newRaster(p page) *raster {
 	squareInches := float64(p.width/vg.Inch) * float64(p.height/vg.Inch)
-	r := &raster{page: p, dpi: int(min(pngDPI, math.Sqrt(mostPixels/squareInches))), strip: &image.RGBA{}}
+	dpi := int(min(pngDPI, math.Sqrt(mostPixels/squareInches)))
+	r := &raster{page: p, dpi: dpi, strip: &image.RGBA{}}
 	r.bounds = image.Rect(0, 0, r.pixels(p.width), r.pixels(p.height))
 	return r
 }

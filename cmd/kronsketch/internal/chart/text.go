@@ -35,8 +35,9 @@ func textWidth(text string, size vg.Length) (width vg.Length) {
 
 // fitted leaves out the middle of a line that is wider than its room.
 func fitted(line string, size, room vg.Length) string {
+	const mostKept = 200 // No line has room for more letters at each end.
 	letters := []rune(line)
-	for kept := min(len(letters)/2, 200); textWidth(line, size) > room; kept-- {
+	for kept := min(len(letters)/2, mostKept); textWidth(line, size) > room; kept-- {
 		line = string(letters[:kept]) + "…" + string(letters[len(letters)-kept:])
 	}
 	return line
@@ -45,7 +46,8 @@ func fitted(line string, size, room vg.Length) string {
 // fittedLabel makes a long label smaller, and only then shorter.
 func fittedLabel(label string, room vg.Length) (shown string, size vg.Length) {
 	const leastSize, step = 6, 0.5
-	label, size = printable(label), labelSize
+	label = printable(label)
+	size = labelSize
 	for size > leastSize && textWidth(label, size) > room {
 		size -= step
 	}

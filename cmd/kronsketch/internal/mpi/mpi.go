@@ -25,12 +25,15 @@ static int start(int *rank, int *size, int *neighbours) {
 
 // MPI_Allreduce does not promise every rank the same rounding.
 static void sum(double *values, int count, int rank) {
-	MPI_Reduce(rank == 0 ? MPI_IN_PLACE : values, rank == 0 ? values : NULL, count, MPI_DOUBLE, MPI_SUM, 0, MPI_COMM_WORLD);
+	void *send = rank == 0 ? MPI_IN_PLACE : values;
+	void *receive = rank == 0 ? values : NULL;
+	MPI_Reduce(send, receive, count, MPI_DOUBLE, MPI_SUM, 0, MPI_COMM_WORLD);
 	MPI_Bcast(values, count, MPI_DOUBLE, 0, MPI_COMM_WORLD);
 }
 
 static void exchange(const double *send, double *receive, int count, int partner) {
-	MPI_Sendrecv(send, count, MPI_DOUBLE, partner, 0, receive, count, MPI_DOUBLE, partner, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+	MPI_Sendrecv(send, count, MPI_DOUBLE, partner, 0,
+		receive, count, MPI_DOUBLE, partner, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
 }
 
 static void end_all(int code) { MPI_Abort(MPI_COMM_WORLD, code); }
@@ -43,7 +46,7 @@ import (
 	"sync"
 )
 
-// MPI counts in 32 bits, and some libraries count bytes so too.
+// mostValues is the length of the longest message. MPI counts in 32 bits, and some libraries count bytes so too.
 var mostValues = 1 << 27
 
 type job struct {
@@ -60,9 +63,11 @@ const Built = true
 func Start() (Job, error) {
 	runtime.LockOSThread()
 	var rank, size, neighbours C.int
-	if C.start(&rank, &size, &neighbours) == 0 {
+	allowsThreads := C.start(&rank, &size, &neighbours) != 0
+	if !allowsThreads {
 		C.MPI_Finalize()
-		return nil, errors.New("the MPI library does not support MPI_THREAD_SERIALIZED; use one built with thread support")
+		return nil, errors.New("the MPI library does not support MPI_THREAD_SERIALIZED; " +
+			"use one built with thread support")
 	}
 	return &job{rank: rank, size: size, neighbours: neighbours}, nil
 }
@@ -73,14 +78,17 @@ func (j *job) Neighbours() int { return int(j.neighbours) }
 
 // Cores shares the machine out, in case the launcher has not bound each rank to its own.
 func (j *job) Cores() int {
-	return max(1, min(runtime.GOMAXPROCS(0), int(C.sysconf(C._SC_NPROCESSORS_ONLN))/j.Neighbours()))
+	machineCores := int(C.sysconf(C._SC_NPROCESSORS_ONLN))
+	share := machineCores / j.Neighbours()
+	return max(1, min(runtime.GOMAXPROCS(0), share))
 }
 
 func (j *job) Sum(values []float64) {
 	j.calling.Lock()
 	defer j.calling.Unlock()
 	for at := 0; at < len(values); at += mostValues {
-		C.sum((*C.double)(&values[at]), C.int(min(mostValues, len(values)-at)), j.rank)
+		count := min(mostValues, len(values)-at)
+		C.sum((*C.double)(&values[at]), C.int(count), j.rank)
 	}
 }
 
@@ -89,13 +97,15 @@ func (j *job) Exchange(partner int, send, receive []float64) {
 	defer j.calling.Unlock()
 	receive = receive[:len(send)]
 	for at := 0; at < len(send); at += mostValues {
-		C.exchange((*C.double)(&send[at]), (*C.double)(&receive[at]), C.int(min(mostValues, len(send)-at)), C.int(partner))
+		count := min(mostValues, len(send)-at)
+		C.exchange((*C.double)(&send[at]), (*C.double)(&receive[at]), C.int(count), C.int(partner))
 	}
 }
 
 func (j *job) Finish(code int) {
 	// A call may be waiting for a rank that has gone. Exiting without a word also ends the run.
-	if !j.calling.TryLock() {
+	isIdle := j.calling.TryLock()
+	if !isIdle {
 		return
 	}
 	if code != 0 && j.size > 1 {

@@ -10,23 +10,34 @@ import (
 	"text/tabwriter"
 )
 
+const (
+	allDecimals     = -1 // With this precision strconv does not round.
+	float64Decimals = 16 // A float64 has no more digits after its leading one.
+	leastPlainPlace = -4 // A smaller number gets an exponent, as it does under %g.
+)
+
 // Measurement writes a value to the digits that its error supports, with the error
 // in its last two digits in parentheses: 1.2346(12) is 1.2346 ± 0.0012.
 func Measurement(value, err float64) string {
 	if err == 0 {
 		return Number(value)
 	}
-	lead := exponentOf(max(math.Abs(value), err), -1)
-	last := max(exponentOf(err, 1)-1, lead-16)
-	suffix, shift := "", 0
-	if last > 0 || lead < -4 {
-		suffix, shift = fmt.Sprintf("e%+03d", lead), lead
+	// The places of the leading and the last digit are powers of ten.
+	leadPlace := exponentOf(max(math.Abs(value), err), allDecimals)
+	lastPlace := max(exponentOf(err, 1)-1, leadPlace-float64Decimals)
+
+	exponent := 0
+	suffix := ""
+	if lastPlace > 0 || leadPlace < leastPlainPlace {
+		exponent = leadPlace
+		suffix = fmt.Sprintf("e%+03d", exponent)
 	}
-	digits := strconv.FormatFloat(value/math.Pow10(shift), 'f', shift-last, 64)
-	if strings.Trim(digits, "-0.") == "" {
+	digits := strconv.FormatFloat(value/math.Pow10(exponent), 'f', exponent-lastPlace, 64)
+	if strings.Trim(digits, "-0.") == "" { // A value that rounds to zero has no sign.
 		digits = strings.TrimPrefix(digits, "-")
 	}
-	return fmt.Sprintf("%s(%.0f)%s", digits, max(1, err/math.Pow10(last)), suffix)
+	errorDigits := max(1, err/math.Pow10(lastPlace))
+	return fmt.Sprintf("%s(%.0f)%s", digits, errorDigits, suffix)
 }
 
 // exponentOf returns the decimal exponent of x once rounded to that many decimals.
@@ -39,7 +50,7 @@ func exponentOf(x float64, decimals int) int {
 // Number writes the shortest text that reads back as x.
 func Number(x float64) string {
 	if x == 0 {
-		return "0" // Never −0.
+		return "0" // This is also for −0.
 	}
 	return strconv.FormatFloat(x, 'g', -1, 64)
 }

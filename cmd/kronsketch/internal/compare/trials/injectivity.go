@@ -1,7 +1,6 @@
 package trials
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -23,12 +22,14 @@ import (
 
 // The subspaces.
 const (
-	Hadamard  = "hadamard"  // The first columns of the Walsh–Hadamard matrix.
-	Kronecker = "kronecker" // The span of Kronecker products of Gaussian vectors.
+	Hadamard  = "hadamard"  // It is spanned by the first columns of the Walsh–Hadamard matrix.
+	Kronecker = "kronecker" // It is spanned by Kronecker products of Gaussian vectors.
 )
 
 // Noise is the multiple of the identity that is added to the subspace's projector.
 const Noise = 1e-4
+
+const mostSites = 24
 
 // InjectivityJob tries the Gaussian sketch and each Khatri–Rao base on a subspace with the orthonormal basis Q.
 type InjectivityJob struct {
@@ -42,8 +43,8 @@ func (j InjectivityJob) CheckSubspace() error {
 	switch {
 	case j.Subspace != Hadamard && j.Subspace != Kronecker:
 		return fmt.Errorf("unknown subspace %q; use hadamard or kronecker", j.Subspace)
-	case j.Sites < 1 || j.Sites > 24:
-		return fmt.Errorf("the sites must be from 1 to 24, not %d", j.Sites)
+	case j.Sites < 1 || j.Sites > mostSites:
+		return fmt.Errorf("the sites must be from 1 to %d, not %d", mostSites, j.Sites)
 	case j.Rank < 1 || j.Rank >= 1<<j.Sites:
 		return fmt.Errorf("on %d sites the rank must be from 1 to %d, not %d", j.Sites, 1<<j.Sites-1, j.Rank)
 	}
@@ -53,7 +54,8 @@ func (j InjectivityJob) CheckSubspace() error {
 // Check refuses a plan that could not run on a checked subspace.
 func (j InjectivityJob) Check() error {
 	if j.mostProbes() >= 1<<j.Sites {
-		return fmt.Errorf("on %d sites there must be fewer probes than %d, not %d", j.Sites, 1<<j.Sites, j.mostProbes())
+		return fmt.Errorf("on %d sites there must be fewer probes than %d, not %d",
+			j.Sites, 1<<j.Sites, j.mostProbes())
 	}
 	return sysmem.Check(fmt.Sprintf("%d probes on %d sites", j.mostProbes(), j.Sites), j.trialBytes())
 }
@@ -73,71 +75,121 @@ func (j InjectivityJob) Run(ctx context.Context) ([][]Curve, error) {
 	for c := range q.Cols() {
 		complexQ.SetCol(c, num.Convert[complex128](q.Col(c)))
 	}
-	families, names := []sketches.Kind{{Name: sketches.Gaussian}}, []string{sketches.Gaussian}
+	families := []sketches.Kind{{Name: sketches.Gaussian}}
+	names := []string{sketches.Gaussian}
 	for _, base := range krsketch.Bases() {
-		families, names = append(families, sketches.Kind{Base: base}), append(names, string(base))
+		families = append(families, sketches.Kind{Base: base})
+		names = append(names, string(base))
 	}
-	workers := int(max(1, min(float64(parallel.Threads()), sysmem.Available()/2/j.trialBytes())))
-	return j.run(ctx, workers, 2, names, func(seed uint64, record recorder) (err error) {
+	trial := func(seed uint64, record recorder) (err error) {
 		for method, family := range families {
 			for size, count := range j.Probes {
-				var least, missed float64
+				var e embedding
 				if family.IsComplex() {
-					least, missed, err = embed(ctx, complexQ, family, count, seed)
+					e, err = embed(ctx, complexQ, family, count, seed)
 				} else {
-					least, missed, err = embed(ctx, q, family, count, seed)
+					e, err = embed(ctx, q, family, count, seed)
 				}
 				if err != nil {
 					return err
 				}
-				record(0, method, size, least)
-				record(1, method, size, missed)
+				record(0, method, size, e.leastSingularValue)
+				record(1, method, size, e.relativeError)
 			}
 		}
 		return nil
-	})
+	}
+	return j.run(ctx, experiment{quantities: 2, methods: names, workers: j.workers(), trial: trial})
+}
+
+// workers returns how many trials can run at a time within half of the free memory.
+func (j InjectivityJob) workers() int {
+	fitting := sysmem.Available() / 2 / j.trialBytes()
+	return int(max(1, min(float64(parallel.Threads()), fitting)))
 }
 
 func (j InjectivityJob) basis() (linalg.Matrix[float64], error) {
-	q := linalg.New[float64](1<<j.Sites, j.Rank)
 	if j.Subspace == Hadamard {
-		for c := range j.Rank {
-			for i := range q.Rows() {
-				q.Set(i, c, float64(1-2*(bits.OnesCount(uint(i&c))%2))/math.Sqrt(float64(q.Rows())))
+		return j.hadamardBasis(), nil
+	}
+	return j.kroneckerBasis()
+}
+
+// hadamardBasis has the entries ±1/√rows, with a minus where row and column share an odd number of bits.
+func (j InjectivityJob) hadamardBasis() linalg.Matrix[float64] {
+	q := linalg.New[float64](1<<j.Sites, j.Rank)
+	magnitude := 1 / math.Sqrt(float64(q.Rows()))
+	for column := range j.Rank {
+		for row := range q.Rows() {
+			entry := magnitude
+			if bits.OnesCount(uint(row&column))%2 == 1 {
+				entry = -magnitude
 			}
+			q.Set(row, column, entry)
 		}
-		return q, nil
 	}
-	vectors, err := krsketch.New[float64](slices.Repeat([]int{2}, j.Sites), j.Rank, krsketch.Options{Base: krsketch.RealGaussian, Seed: stream.Derive(j.Seed, stream.Trials)})
-	for c := 0; c < j.Rank && err == nil; c++ {
-		err = vectors.Probe(q.Col(c), c)
+	return q
+}
+
+func (j InjectivityJob) kroneckerBasis() (linalg.Matrix[float64], error) {
+	opts := krsketch.Options{Base: krsketch.RealGaussian, Seed: stream.Derive(j.Seed, stream.Trials)}
+	products, err := krsketch.New[float64](slices.Repeat([]int{2}, j.Sites), j.Rank, opts)
+	if err != nil {
+		return linalg.Matrix[float64]{}, err
 	}
-	if err == nil {
-		q, _, err = linalg.QR(q)
+	vectors := linalg.New[float64](1<<j.Sites, j.Rank)
+	for column := range j.Rank {
+		if err := products.Probe(vectors.Col(column), column); err != nil {
+			return linalg.Matrix[float64]{}, err
+		}
 	}
+	q, _, err := linalg.QR(vectors)
 	return q, err
 }
 
-func embed[T num.Scalar](ctx context.Context, q linalg.Matrix[T], family sketches.Kind, count int, seed uint64) (least, missed float64, err error) {
+// embedding says how well one sketch Ω embeds the subspace.
+type embedding struct {
+	leastSingularValue float64 // This is of Ω*·Q.
+	relativeError      float64 // This is of the randomized SVD of Q·Q* + Noise·I.
+}
+
+func embed[T num.Scalar](
+	ctx context.Context, q linalg.Matrix[T], family sketches.Kind, count int, seed uint64,
+) (embedding, error) {
+	const roundingShare = 1e-26 // An injectivity below this share of the dilation is only rounding.
 	omega, err := sketches.Draw[T](family, q.Rows(), count, seed)
 	if err != nil {
-		return 0, 0, err
+		return embedding{}, err
 	}
 	injectivity, dilation, err := sketch.Distortion(omega, q)
 	if err != nil {
-		return 0, 0, err
+		return embedding{}, err
 	}
-	if injectivity > 1e-26*dilation { // Anything less is rounding.
-		least = math.Sqrt(injectivity)
+	var e embedding
+	if injectivity > roundingShare*dilation {
+		e.leastSingularValue = math.Sqrt(injectivity)
 	}
-	svd, err := lowrank.RSVD(ctx, noisyProjector[T]{q}, omega, lowrank.Options{Audit: lowrank.NoAudit})
-	// The approximation is a projection of the matrix, and the noise keeps this difference far above rounding.
-	kept := vec.Norm(svd.S) / math.Hypot(math.Sqrt(float64(q.Cols()))*(1+Noise), math.Sqrt(float64(q.Rows()-q.Cols()))*Noise)
-	return least, math.Sqrt(max(0, (1-kept)*(1+kept))), err
+	a := noisyProjector[T]{q}
+	svd, err := lowrank.RSVD(ctx, a, omega, lowrank.Options{Audit: lowrank.NoAudit})
+	if err != nil {
+		return embedding{}, err
+	}
+	// The approximation Â is an orthogonal projection of A, so ‖A − Â‖² = ‖A‖² − ‖Â‖² in the Frobenius norm.
+	// The noise keeps this difference far above rounding.
+	kept := vec.Norm(svd.S) / a.norm()
+	e.relativeError = math.Sqrt(max(0, (1-kept)*(1+kept)))
+	return e, nil
 }
 
 // noisyProjector is Q·Q* + Noise·I.
 type noisyProjector[T num.Scalar] struct{ q linalg.Matrix[T] }
+
+// norm returns the Frobenius norm. The eigenvalues are 1 + Noise on the subspace, and Noise outside it.
+func (p noisyProjector[T]) norm() float64 {
+	inside := math.Sqrt(float64(p.q.Cols())) * (1 + Noise)
+	outside := math.Sqrt(float64(p.q.Rows()-p.q.Cols())) * Noise
+	return math.Hypot(inside, outside)
+}
 
 func (p noisyProjector[T]) Dims() (rows, cols int) { return p.q.Rows(), p.q.Rows() }
 
@@ -149,7 +201,13 @@ func (p noisyProjector[T]) ApplyKron(ctx context.Context, dst []T, v kron.Vector
 
 func (p noisyProjector[T]) Apply(ctx context.Context, dst, src linalg.Matrix[T]) error {
 	inside, err := linalg.Mul(p.q.H(), src)
-	if err = cmp.Or(err, ctx.Err(), dst.CopyFrom(src)); err != nil {
+	if err != nil {
+		return err
+	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	if err := dst.CopyFrom(src); err != nil {
 		return err
 	}
 	return linalg.Gemm(dst, 1, p.q, inside, Noise)

@@ -23,27 +23,35 @@ const LeastError = 1e-13
 // SketchJob tries every family of sketches on a matrix.
 type SketchJob struct {
 	Plan
-	Base krsketch.Base // Of the Khatri–Rao one.
+	Base krsketch.Base // This is for the Khatri–Rao sketch.
 }
 
 // sketchNames puts the Gaussian baseline first.
 func sketchNames() []string {
-	return append([]string{sketches.Gaussian}, slices.DeleteFunc(sketches.Names(), func(name string) bool { return name == sketches.Gaussian })...)
+	isGaussian := func(name string) bool { return name == sketches.Gaussian }
+	others := slices.DeleteFunc(sketches.Names(), isGaussian)
+	return append([]string{sketches.Gaussian}, others...)
 }
 
 // Check refuses a job that could not run on a matrix of this size.
 func (j SketchJob) Check(rows, cols int) error {
 	if most := min(rows, cols); j.mostProbes() >= most {
-		return fmt.Errorf("%d probes are no sketch of a %d×%d matrix; use fewer than %d", j.mostProbes(), rows, cols, most)
+		return fmt.Errorf("%d probes are no sketch of a %d×%d matrix; use fewer than %d",
+			j.mostProbes(), rows, cols, most)
 	}
-	return sysmem.Check(fmt.Sprintf("sketches with %d probes", j.mostProbes()), sysmem.Bytes[float64](4, rows+cols, j.mostProbes()))
+	bytes := sysmem.Bytes[float64](4, rows+cols, j.mostProbes())
+	return sysmem.Check(fmt.Sprintf("sketches with %d probes", j.mostProbes()), bytes)
 }
 
+// measurement draws a sketch with count probes, and returns one number about it.
+type measurement func(family sketches.Kind, count int, seed uint64) (float64, error)
+
 // eachSketch takes the families in turn within each trial, so that all meet the same load on the machine.
-func eachSketch(ctx context.Context, j SketchJob, measure func(family sketches.Kind, count int, seed uint64) (float64, error)) ([]Curve, error) {
-	curves, err := j.run(ctx, 1, 1, sketchNames(), func(seed uint64, record recorder) error {
+func eachSketch(ctx context.Context, j SketchJob, measure measurement) ([]Curve, error) {
+	names := sketchNames()
+	trial := func(seed uint64, record recorder) error {
 		for size, count := range j.Probes {
-			for method, name := range sketchNames() {
+			for method, name := range names {
 				family := sketches.Kind{Name: name}
 				if family.Factored() {
 					family.Base = j.Base
@@ -56,7 +64,8 @@ func eachSketch(ctx context.Context, j SketchJob, measure func(family sketches.K
 			}
 		}
 		return nil
-	})
+	}
+	curves, err := j.run(ctx, experiment{quantities: 1, methods: names, workers: 1, trial: trial})
 	if err != nil {
 		return nil, err
 	}
@@ -83,7 +92,8 @@ func LowRank[T num.Scalar](ctx context.Context, j SketchJob, a kron.Operator[T])
 		ratios[method].Method = curve.Method
 		for size, band := range curve.Bands {
 			baseline := missed[0].Bands[size].Median
-			ratios[method].Bands = append(ratios[method].Bands, Band{band.Low / baseline, band.Median / baseline, band.High / baseline})
+			ratio := Band{Low: band.Low / baseline, Median: band.Median / baseline, High: band.High / baseline}
+			ratios[method].Bands = append(ratios[method].Bands, ratio)
 		}
 	}
 	return [][]Curve{ratios, missed}, nil
@@ -95,10 +105,13 @@ func Speed[T num.Scalar](ctx context.Context, j SketchJob, a kron.Operator[T]) (
 	seconds, err := eachSketch(ctx, j, func(family sketches.Kind, count int, seed uint64) (float64, error) {
 		start := time.Now()
 		omega, err := sketches.Draw[T](family, cols, count, seed)
-		if err == nil {
-			_, err = kron.SketchRight(ctx, a, omega)
+		if err != nil {
+			return 0, err
 		}
-		return max(time.Since(start), time.Nanosecond).Seconds(), err // Some clocks are too coarse to tick.
+		if _, err := kron.SketchRight(ctx, a, omega); err != nil {
+			return 0, err
+		}
+		return max(time.Since(start), time.Nanosecond).Seconds(), nil // Some clocks are too coarse to tick.
 	})
 	return [][]Curve{seconds}, err
 }
@@ -110,7 +123,8 @@ func RandomMatrix[T num.Scalar](rows, cols int, seed uint64) (kron.Operator[T], 
 	}
 	a := linalg.New[T](rows, cols)
 	parallel.For(cols, func(c int) {
-		rng, parts := stream.New(seed, stream.Trials, c, 1), num.Floats(a.Col(c))
+		rng := stream.New(seed, stream.Trials, c, 1)
+		parts := num.Floats(a.Col(c))
 		for i := range parts {
 			parts[i] = rng.Float64() - 0.5
 		}

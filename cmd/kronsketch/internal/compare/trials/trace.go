@@ -1,7 +1,6 @@
 package trials
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -37,22 +36,31 @@ func (j TraceJob) isComplex() bool { return !j.H.Real || j.Family.IsComplex() }
 // Check refuses a job that could not run up to the given β.
 func (j TraceJob) Check(coldest float64) error {
 	if !j.Family.Extends() {
-		return fmt.Errorf("the estimators share their probes, which the %s sketch does not allow; use khatri-rao, gaussian or spherical", j.Family.Name)
+		return fmt.Errorf("the estimators share their probes, which the %s sketch does not allow; "+
+			"use khatri-rao, gaussian or spherical", j.Family.Name)
 	}
 	for _, method := range estimators {
-		if err := cmp.Or(estimator.Layout{Method: method, Probes: j.Probes[0]}.Check(), estimator.Layout{Method: method, Probes: j.mostProbes()}.Check()); err != nil {
-			return err
+		for _, count := range []int{j.Probes[0], j.mostProbes()} {
+			layout := estimator.Layout{Method: method, Probes: count}
+			if err := layout.Check(); err != nil {
+				return err
+			}
 		}
 	}
 	states := math.Ldexp(1, j.H.Qubits)
 	if float64(j.mostProbes()) >= states {
-		return fmt.Errorf("%d probes are as many as the %.0f states, so there is nothing to estimate; use fewer probes or more qubits", j.mostProbes(), states)
+		return fmt.Errorf("%d probes are as many as the %.0f states, so there is nothing to estimate; "+
+			"use fewer probes or more qubits", j.mostProbes(), states)
 	}
-	bytes := probes.Bytes[float64](8*states, j.mostProbes())
+	if err := propagate.Check("", coldest, j.H.Bound); err != nil {
+		return err
+	}
+	const bytesPerReal = 8
+	bytes := probes.Bytes[float64](bytesPerReal*states, j.mostProbes())
 	if j.isComplex() {
 		bytes *= 2
 	}
-	return cmp.Or(propagate.Check("", coldest, j.H.Bound), sysmem.Check(fmt.Sprintf("%d probes on %d qubits", j.mostProbes(), j.H.Qubits), bytes))
+	return sysmem.Check(fmt.Sprintf("%d probes on %d qubits", j.mostProbes(), j.H.Qubits), bytes)
 }
 
 // Run returns the relative error in Z of a checked job, at each of the known values. Their β rises.
@@ -79,10 +87,15 @@ func runTrace[T num.Scalar](ctx context.Context, j TraceJob, known []Known) ([][
 	if err != nil {
 		return nil, err
 	}
-	trials := traceTrials[T]{j, known, propagator, scratch, linalg.New[T](h.Len(), j.mostProbes())}
-	return j.run(ctx, 1, len(known), estimators, func(seed uint64, record recorder) error {
-		return trials.runOne(ctx, seed, record)
-	})
+	trials := traceTrials[T]{
+		TraceJob:   j,
+		known:      known,
+		propagator: propagator,
+		scratch:    scratch,
+		images:     linalg.New[T](h.Len(), j.mostProbes()),
+	}
+	trial := func(seed uint64, record recorder) error { return trials.runOne(ctx, seed, record) }
+	return j.run(ctx, experiment{quantities: len(known), methods: estimators, workers: 1, trial: trial})
 }
 
 // runOne cools the probes of one seed, and records each estimator's relative error at each β and size.

@@ -23,10 +23,10 @@ var ErrOverflow = errors.New("the result overflows")
 
 // Plan says how often and at which sizes an experiment runs.
 type Plan struct {
-	Probes   []int // Positive and rising.
+	Probes   []int // They are positive and rise.
 	Trials   int
 	Seed     uint64
-	Progress func(fraction float64) // May be nil.
+	Progress func(fraction float64) // It may be nil.
 }
 
 func (p Plan) mostProbes() int { return p.Probes[len(p.Probes)-1] }
@@ -42,50 +42,92 @@ type Curve struct {
 
 func bandOf(values []float64) Band {
 	sorted := slices.Sorted(slices.Values(values))
-	quantile := func(share float64) float64 {
-		whole, part := math.Modf(share * float64(len(sorted)-1))
-		below := sorted[int(whole)]
-		return below + part*(sorted[min(int(whole)+1, len(sorted)-1)]-below)
-	}
-	return Band{quantile(0.1), quantile(0.5), quantile(0.9)}
+	return Band{Low: quantile(sorted, 0.1), Median: quantile(sorted, 0.5), High: quantile(sorted, 0.9)}
+}
+
+// quantile interpolates linearly between the sorted values, with the least at share 0 and the greatest at 1.
+func quantile(sorted []float64, share float64) float64 {
+	last := len(sorted) - 1
+	whole, part := math.Modf(share * float64(last))
+	below := sorted[int(whole)]
+	above := sorted[min(int(whole)+1, last)]
+	return below + part*(above-below)
 }
 
 // recorder takes a trial's value of a quantity, for a method and a number of probes, each given by its index.
 type recorder func(quantity, method, size int, value float64)
 
-// run calls trial with a seed of its own for each trial, on some workers. It returns the methods' curves for each quantity.
-func (p Plan) run(ctx context.Context, workers, quantities int, methods []string, trial func(seed uint64, record recorder) error) ([][]Curve, error) {
-	values := make([]float64, quantities*len(methods)*len(p.Probes)*p.Trials)
-	trialsOf := func(quantity, method, size int) []float64 {
-		return values[((quantity*len(methods)+method)*len(p.Probes)+size)*p.Trials:][:p.Trials]
-	}
-	var lock sync.Mutex
-	recorded := 0
-	err := parallel.Try(ctx, workers, p.Trials, func(_, t int) error {
-		return trial(stream.New(p.Seed, stream.Trials, t, 0).Uint64(), func(quantity, method, size int, value float64) {
-			lock.Lock()
-			defer lock.Unlock()
-			trialsOf(quantity, method, size)[t] = value
-			if recorded++; p.Progress != nil {
-				p.Progress(float64(recorded) / float64(len(values)))
-			}
-		})
+// experiment is what a plan repeats.
+type experiment struct {
+	quantities int
+	methods    []string
+	workers    int // So many trials run at a time.
+
+	// trial records every quantity, for every method and number of probes.
+	trial func(seed uint64, record recorder) error
+}
+
+// run gives each trial a seed of its own. It returns the methods' curves for each quantity.
+func (p Plan) run(ctx context.Context, e experiment) ([][]Curve, error) {
+	results := &results{Plan: p, methods: e.methods}
+	results.values = make([]float64, e.quantities*len(e.methods)*len(p.Probes)*p.Trials)
+	err := parallel.Try(ctx, e.workers, p.Trials, func(_, trial int) error {
+		seed := stream.New(p.Seed, stream.Trials, trial, 0).Uint64()
+		return e.trial(seed, results.recorder(trial))
 	})
 	if err != nil {
 		return nil, err
 	}
-	curves := make([][]Curve, quantities)
+	curves := make([][]Curve, e.quantities)
 	for quantity := range curves {
-		for method, name := range methods {
-			curve := Curve{Method: name}
-			for size := range p.Probes {
-				if !num.AllFinite(trialsOf(quantity, method, size)) {
-					return nil, fmt.Errorf("%s with %d probes: %w", name, p.Probes[size], ErrOverflow)
-				}
-				curve.Bands = append(curve.Bands, bandOf(trialsOf(quantity, method, size)))
+		for method := range e.methods {
+			curve, err := results.curve(quantity, method)
+			if err != nil {
+				return nil, err
 			}
 			curves[quantity] = append(curves[quantity], curve)
 		}
 	}
 	return curves, nil
+}
+
+// results collects what the trials record.
+type results struct {
+	Plan
+	methods []string
+
+	lock     sync.Mutex
+	values   []float64 // The indices are quantity, method, size and trial, and the last runs fastest.
+	recorded int
+}
+
+// series returns the value of each trial.
+func (r *results) series(quantity, method, size int) []float64 {
+	curve := quantity*len(r.methods) + method
+	start := (curve*len(r.Probes) + size) * r.Trials
+	return r.values[start : start+r.Trials]
+}
+
+func (r *results) recorder(trial int) recorder {
+	return func(quantity, method, size int, value float64) {
+		r.lock.Lock()
+		defer r.lock.Unlock()
+		r.series(quantity, method, size)[trial] = value
+		r.recorded++
+		if r.Progress != nil {
+			r.Progress(float64(r.recorded) / float64(len(r.values)))
+		}
+	}
+}
+
+func (r *results) curve(quantity, method int) (Curve, error) {
+	curve := Curve{Method: r.methods[method]}
+	for size, count := range r.Probes {
+		values := r.series(quantity, method, size)
+		if !num.AllFinite(values) {
+			return Curve{}, fmt.Errorf("%s with %d probes: %w", curve.Method, count, ErrOverflow)
+		}
+		curve.Bands = append(curve.Bands, bandOf(values))
+	}
+	return curve, nil
 }

@@ -2,178 +2,151 @@ package answers
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/kronsketch/kronsketch/internal/format/textfile"
 )
 
-var (
-	queryName     = regexp.MustCompile(`^(queries|query.*)$`)
-	counterName   = regexp.MustCompile(`^(i|k|n|number)$`)
-	imaginaryName = regexp.MustCompile(`\b(im|img|imag\pL*)(\PL|$)`)
-	realName      = regexp.MustCompile(`\b(re|real)\b`)
-	answerName    = regexp.MustCompile(`\b(answers?|values?|measured|measurements?|results?|energy|energies)\b`)
-	errorName     = regexp.MustCompile(`\b(errors?|err|std|stderr|uncertainty|variance)\b`)
-	notLetters    = regexp.MustCompile(`[^\pL]+`)
-)
+const noColumn = -1
 
-// layout is the columns to read, or −1.
-type layout struct{ index, re, im int }
-
-func (s *sheet) name(column int) string {
-	if s.header[column] == "0" {
-		return "value"
-	}
-	return strings.TrimSpace(notLetters.ReplaceAllString(strings.ToLower(s.header[column]), " "))
-}
-
-// counts reports whether a column holds the number of each query once, and whether in order.
-func (s *sheet) counts(column int) (counts, inOrder bool) {
-	order, err := s.order(column)
-	return err == nil, slices.IsSorted(order)
-}
-
-// isHeader reports whether the words of a comment name the columns.
-func isHeader(names []string) bool {
-	return len(names) > 1 && slices.ContainsFunc(names, func(name string) bool {
-		name = strings.ToLower(name)
-		return imaginaryName.MatchString(name) || queryName.MatchString(name)
-	})
-}
-
-// isIndexName reports whether a column is named as one that numbers the queries or the rows.
-func (s *sheet) isIndexName(column int) bool {
-	if s.header[column] == "" {
-		return column == 0
-	}
-	name := s.name(column)
-	return textfile.IsIndexName(s.header[column]) || textfile.IsIndexName(name) && name != "" ||
-		queryName.MatchString(name) || counterName.MatchString(name)
+// layout says which columns to read. Only re is never noColumn.
+type layout struct {
+	index  int // It numbers the queries.
+	re, im int // They hold the answer, or its real and imaginary parts.
 }
 
 func (s *sheet) layout() (layout, error) {
 	width := len(s.rows[0].cells)
-	alone := width == 1 && len(s.rows[len(s.rows)-1].cells) == 1
-	if len(s.header) < max(1, width) || (alone && !s.isIndexName(0)) {
-		if !alone || strings.ContainsAny(s.heading.Text, "0123456789") {
-			s.Skip(s.heading, "a title")
-		}
-		return s.plainLayout(width)
+	isSingleColumn := width == 1 && len(s.rows[len(s.rows)-1].cells) == 1
+	namesEveryColumn := len(s.header) >= max(1, width)
+	if namesEveryColumn && (!isSingleColumn || s.isIndexName(0)) {
+		return s.namedLayout()
 	}
-	l := layout{-1, -1, -1}
-	var indexes, named, others []int
+	// Words above a single column are its name. With digits in them, they might have held data.
+	if !isSingleColumn || strings.ContainsAny(s.heading.Text, "0123456789") {
+		s.Skip(s.heading, "a title")
+	}
+	return s.plainLayout(width)
+}
+
+// roles sorts the columns by what their names and contents suggest. Error bars and unnamed columns have no role.
+type roles struct {
+	indexes   []int
+	answers   []int // Their names say that they hold the answers or their real parts.
+	others    []int
+	imaginary int
+}
+
+func (s *sheet) roles() roles {
+	const fewestRowsForIndex = 4 // Fewer answers could be 0, 1, 2 by chance.
+	r := roles{imaginary: noColumn}
 	for column := range s.header {
-		counts, _ := s.counts(column)
-		switch name := s.name(column); {
+		name := s.name(column)
+		switch {
 		case errorName.MatchString(name):
-		case s.isIndexName(column) || (counts && len(s.rows) > 3):
-			indexes = append(indexes, column)
-		case imaginaryName.MatchString(name) && l.im < 0:
-			l.im = column
+		case s.isIndexName(column) || (len(s.rows) >= fewestRowsForIndex && s.numbersQueries(column)):
+			r.indexes = append(r.indexes, column)
+		case imaginaryName.MatchString(name) && r.imaginary == noColumn:
+			r.imaginary = column
 		case realName.MatchString(name) || answerName.MatchString(name):
-			named = append(named, column)
+			r.answers = append(r.answers, column)
 		case s.header[column] != "":
-			others = append(others, column)
+			r.others = append(r.others, column)
 		}
 	}
-	if len(named) == 0 {
-		named, others = others, nil
+	return r
+}
+
+// answerColumn returns the column of the answers, if only one can be meant.
+func (s *sheet) answerColumn(r roles) (column int, isCertain bool) {
+	if len(r.answers) == 0 && len(r.others) == 1 {
+		return r.others[0], true
 	}
-	isNumeric := func(column int) bool { return textfile.IsNumber(s.rows[0].cell(column)) }
-	if len(named) != 1 || (l.im < 0 && realName.MatchString(s.name(named[0])) && slices.ContainsFunc(others, isNumeric)) {
-		return l, fmt.Errorf("cannot tell which column of %s holds the answers; call it answer, or real and imag",
-			textfile.Excerpt(strings.Join(s.header, ", ")))
+	if len(r.answers) != 1 {
+		return noColumn, false
 	}
-	l.re = named[0]
-	var err error
-	l.index, err = s.chooseIndex(indexes)
+	column = r.answers[0]
+	// Beside a real part, another column of numbers could be the imaginary part under an unknown name.
+	lacksImaginary := r.imaginary == noColumn && realName.MatchString(s.name(column))
+	isNumeric := func(other int) bool { return textfile.IsNumber(s.rows[0].cell(other)) }
+	return column, !lacksImaginary || !slices.ContainsFunc(r.others, isNumeric)
+}
+
+// namedLayout is that of a table with a header.
+func (s *sheet) namedLayout() (layout, error) {
+	r := s.roles()
+	answers, isCertain := s.answerColumn(r)
+	if !isCertain {
+		return layout{}, fmt.Errorf("cannot tell which column of %s holds the answers; "+
+			"call it answer, or real and imag", textfile.Excerpt(strings.Join(s.header, ", ")))
+	}
+	index, err := s.chooseIndex(r.indexes)
 	if err != nil {
-		return l, err
+		return layout{}, err
 	}
-	for column, name := range s.header {
-		if column == l.re || column == l.im || column == l.index {
-			continue
-		}
-		if counts, _ := s.counts(column); !counts && (name != "" || s.rows[0].cell(column) != "") {
-			s.SkipColumn(s.heading, name)
-		}
-	}
+	l := layout{index: index, re: answers, im: r.imaginary}
+	s.warnOfUnreadColumns(l)
 	return l, s.checkCommas(l)
 }
 
-// chooseIndex returns the column that numbers the queries, or −1. One that is named for the queries comes first,
-// then one that shuffles them, and last one that merely counts the rows.
-func (s *sheet) chooseIndex(columns []int) (int, error) {
-	if len(columns) == 0 {
-		return -1, nil
-	}
-	var shuffling []int
-	chosen, byName := columns[0], false
-	for _, column := range columns {
-		counts, inOrder := s.counts(column)
-		if counts && !inOrder {
-			shuffling = append(shuffling, column)
-		}
-		isQuery := queryName.MatchString(s.name(column))
-		if !byName && (isQuery || !counts || !inOrder) {
-			chosen, byName = column, isQuery
+func (s *sheet) warnOfUnreadColumns(l layout) {
+	for column, name := range s.header {
+		isRead := column == l.re || column == l.im || column == l.index
+		isBlank := name == "" && s.rows[0].cell(column) == ""
+		if !isRead && !isBlank && !s.numbersQueries(column) {
+			s.SkipColumn(s.heading, name)
 		}
 	}
-	order, err := s.order(chosen)
-	if err != nil {
-		return -1, err
-	}
-	for _, column := range shuffling {
-		other, _ := s.order(column) // It was counted above.
-		name := textfile.Excerpt(s.header[column])
-		switch {
-		case column == chosen && !s.isIndexName(column):
-			s.Warnf("the column %s is taken as the numbers of the queries; name it query if it is", name)
-		case slices.Equal(other, order):
-		case byName && (textfile.IsUnnamed(s.header[column]) || !s.isIndexName(column)):
-			s.SkipColumn(s.heading, s.header[column])
-		default:
-			return -1, fmt.Errorf("both %s and %s number the queries; remove one", name, textfile.Excerpt(s.header[chosen]))
-		}
-	}
-	return chosen, nil
 }
 
 // checkCommas refuses whole answers that are followed by what could be their decimals.
 func (s *sheet) checkCommas(l layout) error {
+	next := l.re + 1
 	hasFraction := func(r row) bool { return !textfile.IsWhole(strings.TrimLeft(r.cell(l.re), "+-")) }
-	if s.delimiter != ',' || l.re+1 == l.index || l.re+1 == l.im || slices.ContainsFunc(s.rows, hasFraction) {
+	if s.delimiter != ',' || next == l.index || next == l.im || slices.ContainsFunc(s.rows, hasFraction) {
 		return nil
 	}
-	if at := slices.IndexFunc(s.rows, func(r row) bool { return textfile.IsWhole(r.cell(l.re + 1)) }); at >= 0 {
-		r := s.rows[at]
-		return textfile.Errorf(r.line, "%s,%s could be one number with a decimal comma; write the answers with a point", r.cell(l.re), r.cell(l.re+1))
+	for _, r := range s.rows {
+		if textfile.IsWhole(r.cell(next)) {
+			return textfile.Errorf(r.line, "%s,%s could be one number with a decimal comma; "+
+				"write the answers with a point", r.cell(l.re), r.cell(next))
+		}
 	}
 	return nil
 }
 
-// plainLayout is that of a table whose columns have no names.
+// plainLayout is that of a table whose columns have no names: the answers, perhaps after their queries' numbers.
 func (s *sheet) plainLayout(width int) (layout, error) {
-	l := layout{-1, 0, -1}
-	if first := s.rows[0]; width == 1 && len(s.rows) > 1 && textfile.IsFraction(s.rows[1].cell(0)) {
-		if first.cells[0] == "0" && len(s.header) == 0 {
-			s.Warnf("the 0 on line %d is read as an answer; remove it if it is a header", first.line)
-		} else if textfile.IsCountRow(first.cells, len(s.rows)-1) {
-			s.Warnf("the %s on line %d is read as an answer; remove it if it counts them", first.cells[0], first.line)
-		}
+	l := layout{index: noColumn, re: 0, im: noColumn}
+	if width == 1 {
+		s.warnOfDoubtfulFirstRow()
 	}
-	if counts, _ := s.counts(0); width > 1 && counts {
+	if width > 1 && s.numbersQueries(0) {
 		l.index, l.re = 0, 1
 	}
 	if width > l.re+1 {
-		return l, textfile.Errorf(s.rows[0].line, "a row has %d cells, and no header says what they are; add one such as real,imag or query,answer", width)
+		return layout{}, textfile.Errorf(s.rows[0].line, "a row has %d cells, and no header says what they are; "+
+			"add one such as real,imag or query,answer", width)
 	}
 	for _, r := range s.rows {
 		if len(r.cells) > width {
-			return l, textfile.Errorf(r.line, "this row has %d cells and the first has %d", len(r.cells), width)
+			return layout{}, textfile.Errorf(r.line, "this row has %d cells and the first has %d", len(r.cells), width)
 		}
 	}
 	return l, nil
+}
+
+// warnOfDoubtfulFirstRow looks at a whole number above a single column of fractions.
+func (s *sheet) warnOfDoubtfulFirstRow() {
+	if len(s.rows) < 2 || !textfile.IsFraction(s.rows[1].cell(0)) {
+		return
+	}
+	first := s.rows[0]
+	switch {
+	case first.cells[0] == "0" && len(s.header) == 0:
+		s.Warnf("the 0 on line %d is read as an answer; remove it if it is a header", first.line)
+	case textfile.IsCountRow(first.cells, len(s.rows)-1):
+		s.Warnf("the %s on line %d is read as an answer; remove it if it counts them", first.cells[0], first.line)
+	}
 }
