@@ -33,6 +33,7 @@ type Stream[T linalg.Scalar] struct {
 	done    int              // So many lines are in the products.
 	waiting int              // So many lines are pending.
 	pending linalg.Matrix[T] // Lines wait here, since a product with a few is wasteful.
+	failure error            // A product has failed, so the sketches lack some lines for good.
 }
 
 var errNotStarted = errors.New("the stream did not come from NewStream")
@@ -144,8 +145,9 @@ func (s *Stream[T]) add(lines linalg.Matrix[T], byRows bool) error {
 		s.waiting += taken
 		lines = lines.ColRange(taken, lines.Cols())
 		if s.waiting == s.pending.Cols() || s.seen() == count {
-			if err := s.flush(); err != nil {
-				return err
+			s.failure = s.flush()
+			if s.failure != nil {
+				return s.failure
 			}
 		}
 	}
@@ -161,6 +163,8 @@ func (s *Stream[T]) checkPiece(lines linalg.Matrix[T], byRows bool) error {
 	switch {
 	case s.y == nil:
 		return errNotStarted
+	case s.failure != nil:
+		return s.failure
 	case seen > 0 && byRows != s.byRows:
 		return errors.New("a stream takes rows or columns, not both")
 	case lines.Rows() != length || lines.Cols() > count-seen:
@@ -240,6 +244,9 @@ func (s *Stream[T]) SVD() (SVD[T], error) {
 func (s *Stream[T]) sketches() (p sketchPair[T], err error) {
 	if s.y == nil {
 		return p, errNotStarted
+	}
+	if s.failure != nil {
+		return p, s.failure
 	}
 	length, count, name := s.shape(s.byRows)
 	if s.done < count && length > 0 {
