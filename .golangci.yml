@@ -3,8 +3,15 @@ run:
   build-tags: [long]
 linters:
   default: standard
-  enable: [errorlint, gocritic, nilerr, revive, unconvert, unparam, wastedassign]
+  enable: [errorlint, gocritic, lll, nilerr, revive, unconvert, unparam, wastedassign]
+  exclusions:
+    rules:
+      - path: _test\.go
+        linters: [lll]
   settings:
+    lll:
+      line-length: 120
+      tab-width: 4
     revive:
       rules:
         - name: exported
