@@ -1,4 +1,4 @@
-// Package expm applies exp(−βH) to vectors, for a Hermitian Pauli sum H, without
+// Package expm applies exp(−βH) to vectors, for a Hermitian Pauli sum, model or operator H, without
 // storing either as a matrix.
 //
 // A short Lanczos run finds the ends of the spectrum; a vector that shows them to
@@ -47,16 +47,56 @@ type Operator[T linalg.Scalar] struct {
 	propagator *propagate.Propagator[T]
 	size       int
 	beta       float64
-	logScale   float64 // The operator is e^logScale times what the propagator applies.
+	logScale   float64      // The operator is e^logScale times what the propagator applies.
+	failure    func() error // It returns the error of a product with H, if one has failed.
 }
 
 // New returns exp(−beta·h). T may be float64 if h is real. beta times the sum of
 // the coefficients' sizes may be at most 10⁹, or 10⁶ for [Taylor].
 func New[T linalg.Scalar](ctx context.Context, h hamiltonian.Sum, beta float64, opts Options) (*Operator[T], error) {
-	sum, err := traceless.New(h)
+	sum, err := traceless.FromPauli(h)
 	if err != nil {
 		return nil, fault.In("expm", err)
 	}
+	return newOperator[T](ctx, sum, beta, opts)
+}
+
+// OfModel is [New] for a model on any sites.
+func OfModel[T linalg.Scalar](
+	ctx context.Context, h hamiltonian.Model, beta float64, opts Options,
+) (*Operator[T], error) {
+	sum, err := traceless.FromModel(h, nil)
+	if err != nil {
+		return nil, fault.In("expm", err)
+	}
+	return newOperator[T](ctx, sum, beta, opts)
+}
+
+// OfOperator is [New] for a Hermitian operator of your own, which gets one call at a time. Subtract any large
+// constant first, since it would cost digits. Once one of its products has failed, so does every later call.
+func OfOperator[T linalg.Scalar](
+	ctx context.Context, h kron.Operator[T], beta float64, opts Options,
+) (*Operator[T], error) {
+	// The operator outlives this call, and a cancelled call stops between two products.
+	health, fail := context.WithCancelCause(context.WithoutCancel(ctx))
+	sum, err := traceless.FromOperator(health, h, nil, fail)
+	if err != nil {
+		return nil, fault.In("expm", err)
+	}
+	o, err := newOperator[T](ctx, sum, beta, opts)
+	if failure := context.Cause(health); failure != nil {
+		return nil, fault.In("expm", failure)
+	}
+	if err != nil {
+		return nil, err
+	}
+	o.failure = func() error { return context.Cause(health) }
+	return o, nil
+}
+
+func newOperator[T linalg.Scalar](
+	ctx context.Context, sum traceless.Sum, beta float64, opts Options,
+) (*Operator[T], error) {
 	if err := checkVectors[T](sum, beta, opts); err != nil {
 		return nil, fault.In("expm", err)
 	}
@@ -70,7 +110,7 @@ func New[T linalg.Scalar](ctx context.Context, h hamiltonian.Sum, beta float64, 
 	if !num.Finite(logScale) {
 		return nil, errors.New("expm: β times the constant term overflows")
 	}
-	return &Operator[T]{propagator, product.Len(), beta, logScale}, nil
+	return &Operator[T]{propagator, product.Len(), beta, logScale, func() error { return nil }}, nil
 }
 
 // checkVectors refuses a call that state vectors of T cannot serve.
@@ -78,7 +118,7 @@ func checkVectors[T linalg.Scalar](sum traceless.Sum, beta float64, opts Options
 	if !sum.Real && !num.IsComplex[T]() {
 		return errors.New("the Hamiltonian has a complex matrix, so it needs complex128 vectors")
 	}
-	space := sum.Space()
+	space := sum.Space
 	return errors.Join(
 		propagate.Check(string(opts.Method), beta, sum.Bound),
 		sysmem.Check("working on "+space.String(), sysmem.Bytes[T](3)*space.States()),
@@ -89,7 +129,7 @@ func checkVectors[T linalg.Scalar](sum traceless.Sum, beta float64, opts Options
 // logScale for which this operator is e^logScale·a. Use it where exp(−βH) itself
 // would overflow or underflow: ln Z is logScale + ln tr a.
 func (o *Operator[T]) Normalized() (a *Operator[T], logScale float64) {
-	return &Operator[T]{o.propagator, o.size, o.beta, 0}, o.logScale
+	return &Operator[T]{o.propagator, o.size, o.beta, 0, o.failure}, o.logScale
 }
 
 // Matvecs returns the number of products of H with a vector so far, those of
@@ -109,6 +149,9 @@ func (o *Operator[T]) Apply(ctx context.Context, dst, src linalg.Matrix[T]) erro
 		}
 		copy(out, in)
 		exponent, err := o.propagator.Apply(ctx, out, o.beta, work.Workspace(worker))
+		if failure := o.failure(); failure != nil {
+			return failure
+		}
 		if err != nil {
 			return err
 		}

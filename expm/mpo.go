@@ -2,6 +2,7 @@ package expm
 
 import (
 	"context"
+	"errors"
 	"math"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
@@ -26,7 +27,28 @@ import (
 func NewMPO[T linalg.Scalar](
 	ctx context.Context, h hamiltonian.Sum, beta float64, t mps.Truncation,
 ) (mps.Operator[T], mps.Report, error) {
-	sum, err := traceless.New(h)
+	return exponentiate[T](ctx, beta, t, func() (traceless.Sum, error) { return traceless.FromPauli(h) })
+}
+
+// MPOOfModel is [NewMPO] for a model on any sites.
+func MPOOfModel[T linalg.Scalar](
+	ctx context.Context, h hamiltonian.Model, beta float64, t mps.Truncation,
+) (mps.Operator[T], mps.Report, error) {
+	return exponentiate[T](ctx, beta, t, func() (traceless.Sum, error) { return traceless.FromModel(h, nil) })
+}
+
+// MPOOfMPO is [NewMPO] for a Hermitian matrix product operator.
+func MPOOfMPO[T linalg.Scalar](
+	ctx context.Context, h mps.Operator[T], beta float64, t mps.Truncation,
+) (mps.Operator[T], mps.Report, error) {
+	noVectors := func(error) {} // Only a product with a state vector could fail later.
+	return exponentiate[T](ctx, beta, t, func() (traceless.Sum, error) { return traceless.FromMPO(ctx, h, noVectors) })
+}
+
+func exponentiate[T linalg.Scalar](
+	ctx context.Context, beta float64, t mps.Truncation, split func() (traceless.Sum, error),
+) (mps.Operator[T], mps.Report, error) {
+	sum, err := split()
 	if err != nil {
 		return mps.Operator[T]{}, mps.Report{}, fault.In("expm", err)
 	}
@@ -37,7 +59,7 @@ func NewMPO[T linalg.Scalar](
 func newMPO[T linalg.Scalar](
 	ctx context.Context, sum traceless.Sum, beta float64, t mps.Truncation,
 ) (mps.Operator[T], mps.Report, error) {
-	rootBonds := math.Sqrt(float64(max(1, sum.Qubits-1))) // The errors of the bonds add in squares.
+	rootBonds := math.Sqrt(float64(max(1, len(sum.Space.SiteDims())-1))) // The errors of the bonds add in squares.
 	powers, err := newPowers[T](sum, beta, t, rootBonds)
 	if err != nil {
 		return mps.Operator[T]{}, mps.Report{}, err
@@ -60,6 +82,9 @@ func newPowers[T linalg.Scalar](
 	}
 	if err := squaring.Check(beta, sum.Bound+math.Abs(sum.Constant)); err != nil {
 		return nil, err
+	}
+	if !sum.Real && !num.IsComplex[T]() {
+		return nil, errors.New("the Hamiltonian has a complex matrix, so it needs a complex128 MPO")
 	}
 	h, err := traceless.MPO[T](sum, 0)
 	if err != nil {

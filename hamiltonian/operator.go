@@ -47,11 +47,18 @@ func (o operator[T]) Apply(ctx context.Context, dst, src linalg.Matrix[T]) error
 	if err := o.sum.checkLength(src.Rows()); err != nil {
 		return err
 	}
+	return applyProduct(ctx, o, o.product, dst, src)
+}
+
+// applyProduct sets dst to a·src, given the product of a with one vector.
+func applyProduct[T linalg.Scalar](
+	ctx context.Context, a block.Shaped, product hilbert.Operator[T], dst, src linalg.Matrix[T],
+) error {
 	workers := parallel.Threads()
 	// With too few columns to keep the threads busy, they share each product.
 	spread := src.Cols() < workers
-	return block.EachColumn(ctx, o, dst, src, workers, func(_ int, out, in []T) error {
-		o.product.Run(hilbert.Step[T]{X: in, Out: out, Alpha: 1}, spread)
+	return block.EachColumn(ctx, a, dst, src, workers, func(_ int, out, in []T) error {
+		product.Run(hilbert.Step[T]{X: in, Out: out, Alpha: 1}, spread)
 		return nil
 	})
 }

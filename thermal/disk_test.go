@@ -7,6 +7,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/check"
+	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/internal/system/ranks"
 )
 
@@ -15,7 +16,7 @@ import (
 func planOnDisk(t *testing.T, diskBytes float64) (candidate, error) {
 	t.Helper()
 	folder := filepath.Join(t.TempDir(), "work")
-	h := check.Must(hamiltonian.Parse("Z0 Z29 + X0"))
+	h := check.Must(traceless.FromPauli(check.Must(hamiltonian.Parse("Z0 Z29 + X0"))))
 	opts := Options{Probes: 64, WorkDir: folder}
 	job := check.Must(newJob(h, []float64{1}, opts))
 	check.OK(t, settleMachine(job, ranks.Alone, opts))

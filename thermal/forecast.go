@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 )
 
 // Forecast is what [Compute] would take. With a tolerance it is what the first attempt would.
@@ -22,6 +23,23 @@ type Forecast struct {
 
 // Predict makes the choices and the checks of [Compute], and times a few small products. It changes no file.
 func Predict(ctx context.Context, h hamiltonian.Sum, betas []float64, opts Options) (Forecast, error) {
+	sum, err := splitPauli(h, opts)
+	if err != nil {
+		return Forecast{}, err
+	}
+	return predict(ctx, sum, betas, opts)
+}
+
+// PredictModel is [Predict] for [ComputeModel].
+func PredictModel(ctx context.Context, h hamiltonian.Model, betas []float64, opts Options) (Forecast, error) {
+	sum, err := splitModel(h, opts)
+	if err != nil {
+		return Forecast{}, err
+	}
+	return predict(ctx, sum, betas, opts)
+}
+
+func predict(ctx context.Context, h traceless.Sum, betas []float64, opts Options) (Forecast, error) {
 	job, chosen, err := prepare(ctx, h, betas, opts)
 	if err != nil {
 		return Forecast{}, err

@@ -6,18 +6,38 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"sync"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/numeric/kernel"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/internal/system/ranks"
 	"github.com/kronsketch/kronsketch/internal/system/workdir"
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"
 	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
 )
 
+func splitPauli(h hamiltonian.Sum, opts Options) (traceless.Sum, error) {
+	totals, err := opts.totals()
+	if err != nil {
+		return traceless.Sum{}, invalid(err)
+	}
+	sum, err := traceless.FromPauliWithin(h, totals)
+	return sum, invalid(err)
+}
+
+func splitModel(h hamiltonian.Model, opts Options) (traceless.Sum, error) {
+	totals, err := opts.totals()
+	if err != nil {
+		return traceless.Sum{}, invalid(err)
+	}
+	sum, err := traceless.FromModel(h, totals)
+	return sum, invalid(err)
+}
+
 // prepare checks a call, and chooses its backend.
-func prepare(ctx context.Context, h hamiltonian.Sum, betas []float64, opts Options) (*backend.Job, candidate, error) {
+func prepare(ctx context.Context, h traceless.Sum, betas []float64, opts Options) (*backend.Job, candidate, error) {
 	job, err := newJob(h, betas, opts)
 	if err != nil {
 		return nil, candidate{}, invalid(err)
@@ -37,7 +57,7 @@ func prepare(ctx context.Context, h hamiltonian.Sum, betas []float64, opts Optio
 	return job, chosen, nil
 }
 
-func newJob(h hamiltonian.Sum, betas []float64, opts Options) (*backend.Job, error) {
+func newJob(h traceless.Sum, betas []float64, opts Options) (*backend.Job, error) {
 	system, err := thermo.NewSystem(h)
 	if err != nil {
 		return nil, err
@@ -49,14 +69,28 @@ func newJob(h hamiltonian.Sum, betas []float64, opts Options) (*backend.Job, err
 	if err := opts.check(); err != nil {
 		return nil, err
 	}
-	job := &backend.Job{System: system, Betas: positive, Options: opts.forBackends()}
-	job.Progress = opts.Progress
+	job := &backend.Job{System: system, Betas: positive, Options: opts.forBackends(), Notes: new(backend.Notes)}
+	if opts.Progress != nil {
+		job.Progress = neverBackward(opts.Progress)
+	}
 	for _, o := range opts.Observables {
 		if err := observe(job, o); err != nil {
 			return nil, fmt.Errorf("observable %q: %w", o.Name, err)
 		}
 	}
 	return job, nil
+}
+
+// neverBackward passes progress on from one goroutine at a time, and never lets it fall.
+func neverBackward(progress func(float64)) func(float64) {
+	var mutex sync.Mutex
+	var reached float64
+	return func(fraction float64) {
+		mutex.Lock()
+		defer mutex.Unlock()
+		reached = max(reached, min(1, fraction))
+		progress(reached)
+	}
 }
 
 // positiveBetas checks the inverse temperatures, and returns those above 0, distinct and rising.

@@ -43,7 +43,7 @@ func TestNetworksMatchDiagonalisation(t *testing.T) {
 	}}
 	longRange := check.Must(hamiltonian.New(sites, check.PauliTerms[complex128, hamiltonian.Term](check.Rand(3), sites, 25)...))
 	for i, h := range []hamiltonian.Sum{twisted(sites), openIsing(sites, 0.7), check.Must(longRange.Scale(0.1))} {
-		betas := check.Size([]float64{0.1, 0.73, 2}, []float64{0.1, 0.73, 2, 7})
+		betas := check.Size([]float64{0.1, 0.73}, []float64{0.1, 0.73, 2, 7})
 		opts.Backend = thermal.Exact
 		exact := compute(t, h, opts, betas...)
 		for _, opts.Backend = range []thermal.Backend{thermal.MPO, thermal.MPS} {
@@ -212,7 +212,7 @@ func TestMPOErrorsHoldOverAGrid(t *testing.T) {
 		betas = append(betas, beta)
 	}
 	sites := check.Size(21, 40)
-	for _, field := range []float64{0.4, 1, 3} {
+	for _, field := range check.Size([]float64{0.4, 3}, []float64{0.4, 1, 3}) {
 		for _, p := range compute(t, openIsing(sites, field), thermal.Options{}, betas...).Points {
 			want, what := openIsingTruth(sites, field, p.Beta), fmt.Sprintf(" at h = %v, β = %.3g", field, p.Beta)
 			check.Near(t, "ln Z"+what, p.LogZ.Value, want.LogZ, 2*p.LogZ.Error)

@@ -3,10 +3,12 @@ package thermal
 import (
 	"cmp"
 	"fmt"
+	"math"
 
 	"github.com/kronsketch/kronsketch/expm"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/quantum/propagate"
+	"github.com/kronsketch/kronsketch/internal/quantum/sites"
 	"github.com/kronsketch/kronsketch/internal/random/sketches"
 	"github.com/kronsketch/kronsketch/internal/trace/estimator"
 	"github.com/kronsketch/kronsketch/krsketch"
@@ -20,12 +22,12 @@ type Backend string
 // The backends.
 const (
 	// Auto diagonalises if that takes about a second or less. Otherwise it takes Vector
-	// up to 20 qubits, and beyond that MPO if the Hamiltonian is like a chain or no
+	// up to the 2²⁰ states of 20 qubits, and beyond that MPO if the Hamiltonian is like a chain or no
 	// state vectors fit. If the options name an estimator, sketch, base, audit or probe
 	// count, it samples: with Vector up to 28 qubits or if that fits, and else with MPS.
 	Auto Backend = "auto"
 	// Exact diagonalises each block of basis states that the Hamiltonian connects.
-	// It takes up to 22 qubits, with up to 16384 states in a block.
+	// It takes up to 16384 states in a block and 2²⁶ in all, on any number of sites.
 	Exact Backend = "exact"
 	// Vector estimates traces from probes held as state vectors.
 	Vector Backend = "vector"
@@ -62,6 +64,11 @@ const NoAudit = -1
 type Options struct {
 	Backend     Backend
 	Observables []Observable
+
+	// Sz and Particles, if set, trace only over the states with that total, which the Hamiltonian must conserve.
+	// In a Pauli sum each qubit is a spin ½, and those in state 1 count as particles.
+	Sz        *float64
+	Particles *int
 
 	Estimator   tracest.Estimator // Any but XTrace and HutchPP, which are for indefinite operators.
 	Sketch      Sketch
@@ -126,6 +133,22 @@ func (o Options) check() error {
 		return err
 	}
 	return propagate.Check(string(o.Exponential), 0, 0)
+}
+
+// totals returns what the options fix.
+func (o Options) totals() (totals []sites.Total, err error) {
+	const mostTotal = 1e9
+	if o.Sz != nil {
+		twice := 2 * *o.Sz
+		if twice != math.Round(twice) || math.Abs(twice) > mostTotal {
+			return nil, fmt.Errorf("the total Sz must be a multiple of 1/2 that the sites can reach, not %v", *o.Sz)
+		}
+		totals = append(totals, sites.Total{Charge: sites.TwiceSz, Value: int(twice)})
+	}
+	if o.Particles != nil {
+		totals = append(totals, sites.Total{Charge: sites.Particles, Value: *o.Particles})
+	}
+	return totals, nil
 }
 
 func (o Options) sketch() sketches.Kind { return sketches.Kind{Name: string(o.Sketch), Base: o.Base} }

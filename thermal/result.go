@@ -26,7 +26,7 @@ type Point struct {
 	Probes       int        // How many probes the point rests on.
 
 	// LogZLowerBound comes from the variational principle, and holds whatever the
-	// other errors. The tensor-network backends set it, except at β = 0.
+	// other errors. The tensor-network backends set it, except at β = 0 or in a sector.
 	LogZLowerBound *float64
 
 	// Reliable is false if the errors themselves cannot be trusted. A warning says why.
@@ -50,7 +50,9 @@ type Result struct {
 }
 
 // newResult puts a solution's points in the order of the betas that were asked for.
-func newResult(job *backend.Job, chosen candidate, solution backend.Solution, betas []float64) Result {
+func newResult(
+	job *backend.Job, chosen candidate, solution backend.Solution, hottest thermo.Point, betas []float64,
+) Result {
 	result := Result{
 		Warnings:  job.Warnings(),
 		Backend:   chosen.name,
@@ -66,7 +68,7 @@ func newResult(job *backend.Job, chosen candidate, solution backend.Solution, be
 		}
 	}
 	for _, beta := range betas {
-		point := job.InfiniteTemperature()
+		point := hottest
 		if at, found := slices.BinarySearch(job.Betas, beta); found {
 			point = solution.Points[at]
 		}

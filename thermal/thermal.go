@@ -5,11 +5,18 @@
 package thermal
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/internal/system/ranks"
+	"github.com/kronsketch/kronsketch/kron"
+	"github.com/kronsketch/kronsketch/linalg"
+	"github.com/kronsketch/kronsketch/mps"
+	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
 )
 
 // ErrInvalidInput matches, under [errors.Is], every error that other input or
@@ -21,6 +28,65 @@ var ErrInvalidInput = errors.New("invalid input")
 // temperatures share their work, so ask for them in one call. The same options
 // give the same result on any number of threads.
 func Compute(ctx context.Context, h hamiltonian.Sum, betas []float64, opts Options) (Result, error) {
+	sum, err := splitPauli(h, opts)
+	if err != nil {
+		return Result{}, err
+	}
+	return compute(ctx, sum, betas, opts)
+}
+
+// ComputeModel is [Compute] for a model on any sites.
+func ComputeModel(ctx context.Context, h hamiltonian.Model, betas []float64, opts Options) (Result, error) {
+	sum, err := splitModel(h, opts)
+	if err != nil {
+		return Result{}, err
+	}
+	return compute(ctx, sum, betas, opts)
+}
+
+// ComputeOperator is [Compute] for a Hermitian operator of your own, on the [Exact] or [Vector] backend.
+// Khatri–Rao probes get a factor for each of the siteDims, whose product is the operator's size. Nil means one site.
+// Subtract any large constant first, since it would cost digits. β = 0 needs at most 16384 states.
+func ComputeOperator[T linalg.Scalar](
+	ctx context.Context, h kron.Operator[T], siteDims []int, betas []float64, opts Options,
+) (Result, error) {
+	return computeSupplied(ctx, betas, opts, func(ctx context.Context, fail func(error)) (traceless.Sum, error) {
+		return traceless.FromOperator(ctx, h, siteDims, fail)
+	})
+}
+
+// ComputeMPO is [Compute] for a Hermitian matrix product operator, on any backend.
+// Its [Point.LogZLowerBound] is too weak to show a lost phase.
+func ComputeMPO[T linalg.Scalar](
+	ctx context.Context, h mps.Operator[T], betas []float64, opts Options,
+) (Result, error) {
+	return computeSupplied(ctx, betas, opts, func(ctx context.Context, fail func(error)) (traceless.Sum, error) {
+		return traceless.FromMPO(ctx, h, fail)
+	})
+}
+
+// computeSupplied runs a job that a failed product of the user's cancels.
+func computeSupplied(
+	ctx context.Context, betas []float64, opts Options,
+	split func(ctx context.Context, fail func(error)) (traceless.Sum, error),
+) (Result, error) {
+	if opts.Sz != nil || opts.Particles != nil {
+		return Result{}, invalid(errors.New("a sector needs a Hamiltonian with terms, as a Sum or a Model"))
+	}
+	inner, fail := context.WithCancelCause(ctx)
+	defer fail(nil)
+	sum, err := split(inner, fail)
+	if err != nil {
+		return Result{}, cmp.Or(ctx.Err(), invalid(err))
+	}
+	result, err := compute(inner, sum, betas, opts)
+	if inner.Err() != nil && ctx.Err() == nil {
+		return Result{}, context.Cause(inner)
+	}
+	return result, err
+}
+
+func compute(ctx context.Context, h traceless.Sum, betas []float64, opts Options) (Result, error) {
 	job, chosen, err := prepare(ctx, h, betas, opts)
 	if err != nil {
 		return Result{}, err
@@ -31,17 +97,30 @@ func Compute(ctx context.Context, h hamiltonian.Sum, betas []float64, opts Optio
 		}
 		job.World = ranks.Alone
 	}
+	var hottest thermo.Point
+	if slices.Contains(betas, 0) {
+		hottest, err = job.InfiniteTemperature()
+		if err != nil {
+			return Result{}, invalid(err)
+		}
+	}
 	solution, err := solve(ctx, job, chosen)
 	if err != nil {
 		return Result{}, err
 	}
 	job.Report(1)
-	return newResult(job, chosen, solution, betas), nil
+	return newResult(job, chosen, solution, hottest, betas), nil
 }
 
 type inputError struct{ error }
 
-func invalid(err error) error { return inputError{err} }
+// invalid marks an error as one of the input. It keeps nil as it is.
+func invalid(err error) error {
+	if err == nil {
+		return nil
+	}
+	return inputError{err}
+}
 
 func (inputError) Is(target error) bool { return target == ErrInvalidInput }
 

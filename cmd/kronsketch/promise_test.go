@@ -75,6 +75,13 @@ func TestTheCommandKeepsItsPromises(t *testing.T) {
 		for _, field := range jsonFields("", c.document) {
 			features = append(features, c.command+c.mode+": json "+field)
 		}
+		// The count is null only for sites that are not qubits, so for every Pauli sum it is still a number.
+		if c.command == "partition" {
+			_, document, _ := invoke(t.Context(), "", slices.Concat([]string{c.command, "--format=json"}, c.args)...)
+			if strings.Contains(document, `"qubits": 3,`) {
+				features = append(features, c.command+c.mode+": json .qubits int")
+			}
+		}
 		code, table, message := invoke(t.Context(), "", slices.Concat(strings.Fields(c.command), c.args, []string{"--format=csv"})...)
 		if code != cli.ExitDone {
 			t.Fatalf("%s: %s", c.command, message)

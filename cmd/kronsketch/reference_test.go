@@ -74,7 +74,7 @@ func (job referenceJob) compare(t *testing.T, precision float64, args ...string)
 			"heat_capacity": {Value: p.HeatCapacity, Error: p.HeatCapacityError},
 			"entropy":       {Value: p.Entropy, Error: p.EntropyError},
 			"z0":            p.Observables["z0"],
-			"qubits":        {Value: float64(document.Qubits)},
+			"qubits":        {Value: float64(document.Sites)},
 		} {
 			if want, known := row[key]; known {
 				slack := precision * math.Abs(want)

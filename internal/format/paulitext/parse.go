@@ -11,6 +11,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/kronsketch/kronsketch/internal/format/modelfile"
 	"github.com/kronsketch/kronsketch/internal/format/textfile"
 	"github.com/kronsketch/kronsketch/internal/quantum/pauli"
 )
@@ -48,6 +49,9 @@ func Read(r io.Reader, order string) (Result, error) {
 	text, err := textfile.Read(r)
 	if err != nil {
 		return Result{}, explainBinary(err)
+	}
+	if modelfile.Is(text) {
+		return Result{}, modelfile.Found{Text: text}
 	}
 	return Parse(text, order)
 }

@@ -3,6 +3,7 @@ package hilbert
 
 import (
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 	"github.com/kronsketch/kronsketch/internal/system/ranks"
 )
 
@@ -39,3 +40,31 @@ type Tally[T num.Scalar] struct {
 	Sum          []T
 	SumX, SumOut float64
 }
+
+// AddSums does the second line of a step for a range of amplitudes, once Out is final there.
+func (s *Step[T]) AddSums(from, to int) {
+	if s.Sum != nil {
+		s.addTo(Tally[T]{s.Sum, s.SumX, s.SumOut}, from, to)
+	}
+	for _, other := range s.Others {
+		s.addTo(other, from, to)
+	}
+}
+
+func (s *Step[T]) addTo(t Tally[T], from, to int) {
+	sum := num.Floats(t.Sum[from:to])
+	vec.Axpy(t.SumX, num.Floats(s.X[from:to]), sum)
+	vec.Axpy(t.SumOut, num.Floats(s.Out[from:to]), sum)
+}
+
+// Unsplit gives an [Operator] the methods that it needs if one rank holds whole vectors.
+type Unsplit[T num.Scalar] struct{}
+
+// Dot returns x*·y.
+func (Unsplit[T]) Dot(x, y []T) T { return vec.Dot(x, y) }
+
+// Norm returns the length of x.
+func (Unsplit[T]) Norm(x []T) float64 { return vec.Norm(x) }
+
+// World returns the world of a single process.
+func (Unsplit[T]) World() ranks.World { return ranks.Alone }

@@ -88,6 +88,10 @@ func (p *Propagator[T]) Ground() float64 { return p.ground }
 // Radius returns about half the width of the spectrum.
 func (p *Propagator[T]) Radius() float64 { return p.spectrum.radius() }
 
+// EnergyScale returns the size of the energies that a product rounds. It is the radius,
+// unless the spectrum lies far from 0, as it may in a sector.
+func (p *Propagator[T]) EnergyScale() float64 { return max(p.Radius(), math.Abs(p.spectrum.centre())) }
+
 // Matvecs returns the number of products with H so far.
 func (p *Propagator[T]) Matvecs() int64 { return p.matvecs.Load() }
 

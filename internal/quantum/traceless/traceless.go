@@ -1,99 +1,99 @@
-// Package traceless splits a Hermitian Pauli sum into its constant and its traceless part.
-// The constant then travels as a number, and costs no digits however large it is.
+// Package traceless is what the backends know of a Hamiltonian or an observable, whatever form it came in.
+//
+// A Hermitian operator is split into its constant and its traceless part. The constant then travels
+// as a number, and costs no digits however large it is.
 package traceless
 
 import (
-	"fmt"
-	"math"
-	"slices"
-	"strings"
+	"errors"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
+	"github.com/kronsketch/kronsketch/internal/quantum/sites"
+	"github.com/kronsketch/kronsketch/internal/quantum/supplied"
 	"github.com/kronsketch/kronsketch/mps"
 )
 
-// Sum is Constant plus the traceless sum of Terms.
+// Sum is Constant plus a traceless operator on a space. In a sector, that is traceless on the whole space.
+// The figures below are those of the traceless part.
 type Sum struct {
-	Qubits   int
+	Space    hilbert.Space
 	Constant float64
-	Terms    []hamiltonian.Term
-	Bound    float64 // The norm of the traceless part is at most this.
-	Real     bool    // The matrix has only real entries.
+	Real     bool // The matrix has only real entries.
+
+	Bound      float64 // The norm is at most this.
+	LocalNorm  float64 // This is the energy scale at one site.
+	MeanSquare float64 // This is the mean eigenvalue of the square.
+	Rounding   float64 // Writing the operator in its form may have moved a level by this.
+
+	Terms   int     // It is 0 for a form without terms.
+	RowWork float64 // Finding one row of the matrix takes so many steps.
+	Scratch int     // A product takes so many vectors of memory.
+
+	form
 }
 
-// New splits a sum, or returns an error if it is not Hermitian.
-func New(whole hamiltonian.Sum) (Sum, error) {
-	whole, err := whole.Hermitian()
-	if err != nil {
-		return Sum{}, err
-	}
-	s := Sum{Qubits: whole.Qubits(), Constant: real(whole.Constant()), Terms: whole.Terms(), Real: whole.IsReal()}
-	if s.Constant != 0 {
-		s.Terms = s.Terms[1:]
-	}
-	for _, term := range s.Terms {
-		s.Bound += math.Abs(real(term.Coefficient))
-	}
-	return s, nil
+// form is the traceless part in one of the forms that it can come in.
+type form interface {
+	// Spelling identifies the operator. Work folders are named by it, so it must never change.
+	Spelling() string
+	// Rows returns the matrix within the space, whose states must be few enough to list.
+	Rows() hilbert.Matrix
+	// Mean returns the mean of the diagonal over the space.
+	Mean() (float64, error)
+	// Square multiplies out the square.
+	Square() (Sum, error)
+	// MeanFieldBound bounds the whole operator's ln Z on the whole space from below.
+	MeanFieldBound(beta float64) (float64, error)
+
+	// adopt returns an observable on the same space, in a form that goes with this one.
+	adopt(observable Observable) (Sum, error)
+	// commutes takes an adopted observable. It reports false where it cannot tell.
+	commutes(observable form) bool
 }
 
-// Space returns the space that the sum acts on.
-func (s Sum) Space() hilbert.Space { return hilbert.Qubits(s.Qubits) }
-
-// Shifted returns the traceless part plus a constant.
-func (s Sum) Shifted(constant float64) (hamiltonian.Sum, error) {
-	terms := append(slices.Clip(s.Terms), hamiltonian.Term{Coefficient: complex(constant, 0)})
-	return hamiltonian.New(s.Qubits, terms...)
+// Observable is an operator that is still to be put on a Hamiltonian's space. One of its two parts is set.
+type Observable struct {
+	Pauli hamiltonian.Sum
+	Model hamiltonian.Model
 }
 
-// MPO returns the traceless part plus a constant as a matrix product operator.
+func (o Observable) isModel() bool { return len(sites.Of(o.Model).Sites) > 0 }
+
+// Adopt splits an observable, and puts it on the space of the Hamiltonian s.
+func (s Sum) Adopt(o Observable) (Sum, error) {
+	if o.isModel() && o.Pauli.Len() > 0 {
+		return Sum{}, errors.New("it is both a Pauli sum and a model; set only one")
+	}
+	return s.adopt(o)
+}
+
+// Commutes reports whether the Hamiltonian s is known to commute with an observable that it has adopted.
+func (s Sum) Commutes(observable Sum) bool { return s.commutes(observable.form) }
+
+// IsQubits reports whether the operator is a Pauli sum on the whole space of its qubits.
+func (s Sum) IsQubits() bool {
+	_, isPauli := s.form.(pauliForm)
+	return isPauli
+}
+
+// MPO returns the traceless part plus a constant as a matrix product operator on the whole space.
 func MPO[T num.Scalar](s Sum, constant float64) (mps.Operator[T], error) {
-	shifted, err := s.Shifted(constant)
-	if err != nil {
-		return mps.Operator[T]{}, err
-	}
-	return hamiltonian.NewMPO[T](shifted)
-}
-
-// MeanSquare returns the mean eigenvalue of the square of the traceless part.
-func (s Sum) MeanSquare() (square float64) {
-	for _, term := range s.Terms {
-		square += real(term.Coefficient) * real(term.Coefficient)
-	}
-	return square
-}
-
-// LocalNorm returns the largest sum of the coefficients of the terms on one site, which is the energy scale there.
-func (s Sum) LocalNorm() (largest float64) {
-	sums := make([]float64, s.Qubits)
-	for _, term := range s.Terms {
-		for _, qubit := range term.Qubits {
-			sums[qubit] += math.Abs(real(term.Coefficient))
-			largest = max(largest, sums[qubit])
+	switch f := s.form.(type) {
+	case pauliForm:
+		shifted, err := f.shifted(constant)
+		if err != nil {
+			return mps.Operator[T]{}, err
+		}
+		return hamiltonian.NewMPO[T](shifted)
+	case siteForm:
+		return sites.MPO[T](f.sum.WithConstant(complex(constant, 0)))
+	case suppliedForm:
+		if f.mpo != nil {
+			return supplied.Shifted[T](f.mpo, constant)
 		}
 	}
-	return largest
-}
-
-// Spelling lists the terms exactly. Work folders are named by it, so it must never change.
-func (s Sum) Spelling() string {
-	var text strings.Builder
-	fmt.Fprintf(&text, "%d %x", s.Qubits, s.Constant)
-	for _, term := range s.Terms {
-		fmt.Fprintf(&text, "|%x %s %d", real(term.Coefficient), term.Paulis, term.Qubits)
-	}
-	return text.String()
-}
-
-// termsOnEachQubit returns, for each qubit, the indices of the terms that act on it.
-func (s Sum) termsOnEachQubit() [][]int {
-	actingOn := make([][]int, s.Qubits)
-	for i, term := range s.Terms {
-		for _, qubit := range term.Qubits {
-			actingOn[qubit] = append(actingOn[qubit], i)
-		}
-	}
-	return actingOn
+	return mps.Operator[T]{}, errors.New("a Hamiltonian that is known only by its products has no MPO; " +
+		"use the vector or exact backend")
 }

@@ -9,7 +9,7 @@ import (
 )
 
 func Example() {
-	sum := check.Must(traceless.New(check.Must(hamiltonian.Parse("X0 - 1000 - 2 Z1"))))
-	fmt.Println(sum.Constant, sum.Terms, sum.Bound)
-	// Output: -1000 [1 X0 -2 Z1] 3
+	sum := check.Must(traceless.FromPauli(check.Must(hamiltonian.Parse("X0 - 1000 - 2 Z1"))))
+	fmt.Println(sum.Constant, sum.Space, sum.Bound)
+	// Output: -1000 2 qubits 3
 }

@@ -42,20 +42,23 @@ func OwnRows[T num.Scalar](omega kron.TestMatrix[T], w ranks.World) (TestMatrix[
 		if err != nil {
 			return nil, err
 		}
-		fixLeadingQubits(factors, w)
+		keepOwnBlock(factors, w)
 		own.probes[j] = factors
 	}
 	return own, nil
 }
 
-// fixLeadingQubits restricts a probe to one rank's rows. The bits of the rank's number
-// are the states of the leading qubits, whose factors shrink to one entry each.
-func fixLeadingQubits[T num.Scalar](probe kron.Vector[T], w ranks.World) {
+// keepOwnBlock cuts a probe down to a rank's block. The sites' dimensions are powers of two. Each bit of
+// the rank's number is the state of a leading qubit, and halves the factor of that qubit's site.
+func keepOwnBlock[T num.Scalar](probe kron.Vector[T], w ranks.World) {
 	site := 0
 	for bit := w.Size() / 2; bit > 0; bit /= 2 {
+		half := len(probe[site]) / 2
 		state := w.Rank() / bit % 2
-		probe[site] = probe[site][state : state+1]
-		site++
+		probe[site] = probe[site][state*half:][:half]
+		if half == 1 {
+			site++
+		}
 	}
 }
 

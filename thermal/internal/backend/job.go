@@ -1,6 +1,7 @@
 package backend
 
 import (
+	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/internal/random/sketches"
 	"github.com/kronsketch/kronsketch/internal/trace/estimator"
 	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
@@ -12,7 +13,31 @@ type Job struct {
 	Betas []float64 // They are positive, distinct and rising.
 	Options
 	Machine
-	Notes
+	*Notes
+
+	// Progress, if set, is told the fraction done. It is safe for concurrent use.
+	Progress func(fraction float64)
+	// Variant is empty, or names what sets this apart from the job that the work folder belongs to.
+	Variant string
+}
+
+// Report passes on progress.
+func (j *Job) Report(fraction float64) {
+	if j.Progress != nil {
+		j.Progress(fraction)
+	}
+}
+
+// Part returns the job of just the i-th temperature, with a variant of the Hamiltonian.
+func (j *Job) Part(i int, h traceless.Sum, variant string) *Job {
+	system := *j.System
+	system.H = h
+	part := *j
+	part.System = &system
+	part.Betas = j.Betas[i : i+1]
+	part.Variant = variant
+	part.Progress = func(fraction float64) { j.Report((float64(i) + fraction) / float64(len(j.Betas))) }
+	return &part
 }
 
 // Options are the user's choices. Zero leaves a limit or a tolerance to the backend.

@@ -3,20 +3,13 @@ package backend
 import (
 	"fmt"
 	"slices"
-	"sync"
 )
 
 // Notes gathers what the user is told beside the results. The zero value is ready for use.
 type Notes struct {
-	// Progress, if set, is told the fraction done.
-	Progress func(fraction float64)
-
 	warnings []string
 	remarks  []string
 	betas    map[string][]float64 // Each remark applies to these.
-
-	mutex    sync.Mutex
-	fraction float64
 }
 
 // Warn adds warnings about the whole job, each once.
@@ -53,15 +46,4 @@ func (n *Notes) Warnings() []string {
 		all = append(all, fmt.Sprintf("at %s, %s", where, message))
 	}
 	return all
-}
-
-// Report passes on progress, which never goes back. It is safe for concurrent use.
-func (n *Notes) Report(fraction float64) {
-	if n.Progress == nil {
-		return
-	}
-	n.mutex.Lock()
-	defer n.mutex.Unlock()
-	n.fraction = max(n.fraction, min(1, fraction))
-	n.Progress(n.fraction)
 }

@@ -5,10 +5,9 @@ package exact
 import (
 	"context"
 	"fmt"
-	"sync"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/quantum/pauli"
+	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"
 )
@@ -17,44 +16,58 @@ import (
 const Name = "exact"
 
 const (
-	mostQubits      = 22
 	mostBlockStates = 16384
+	// Every level is listed, so there is a limit on all blocks together.
+	mostStates = 1 << 26
+	// Listing the rows of the matrix may take so many steps, which is about an hour.
+	mostRowWork = 3e11
 
-	quickQubits = 16
+	quickStates = 1 << 16
 	// Each of these takes about a second: so many entries of H to inspect, and this sum of cubes of real block sizes.
 	quickEntries = 1e8
 	quickWork    = 1e10
+	// A larger block than this is not quick on its own.
+	quickBlockStates = 2154
 )
 
 type solver[T num.Scalar] struct {
 	job    *backend.Job
-	blocks func() blocks // They are found once, when first needed.
+	blocks blocks // They are found once, when first needed.
 }
 
 // New returns the backend for a job.
 func New(job *backend.Job) backend.Backend {
-	find := sync.OnceValue(func() blocks { return findBlocks(job.H.Qubits, pauli.Masks(job.H.Qubits, job.H.Terms)) })
 	if job.H.Real {
-		return solver[float64]{job, find}
+		return &solver[float64]{job: job}
 	}
-	return solver[complex128]{job, find}
+	return &solver[complex128]{job: job}
 }
 
-func (s solver[T]) Suits() backend.Suitability {
-	if s.job.NamesSampling || s.job.H.Qubits > quickQubits || s.entries() > quickEntries {
+// find finds the blocks, and reports whether none has more than the most states.
+func (s *solver[T]) find(most int) (ok bool) {
+	if s.blocks.states != nil {
+		return true
+	}
+	s.blocks, ok = findBlocks(s.job.H.Rows(), int(s.job.Space.States()), most)
+	return ok
+}
+
+func (s *solver[T]) Suits() backend.Suitability {
+	if s.job.NamesSampling || s.job.Space.States() > quickStates || s.entries() > quickEntries {
 		return backend.Unsuited
 	}
-	if s.work() > quickWork || s.bytes() > s.job.Memory {
+	hasSmallBlocks := s.find(quickBlockStates)
+	if !hasSmallBlocks || s.work() > quickWork || s.bytes() > s.job.Memory {
 		return backend.Unsuited
 	}
 	return backend.Best
 }
 
-func (s solver[T]) entries() float64 { return float64(len(s.job.H.Terms)) * s.job.Space.States() }
+func (s *solver[T]) entries() float64 { return s.job.H.RowWork * s.job.Space.States() }
 
 // work counts the diagonalisation in the units of quickWork. Complex numbers and eigenvectors each triple it.
-func (s solver[T]) work() float64 {
-	work := s.blocks().work()
+func (s *solver[T]) work() float64 {
+	work := s.blocks.work()
 	if num.IsComplex[T]() {
 		work *= 3
 	}
@@ -64,17 +77,12 @@ func (s solver[T]) work() float64 {
 	return work
 }
 
-func (s solver[T]) bytes() float64 { return s.blocks().bytes(sysmem.Bytes[T](), len(s.job.Operators)) }
+func (s *solver[T]) bytes() float64 { return s.blocks.bytes(sysmem.Bytes[T](), len(s.job.Operators)) }
 
-func (s solver[T]) Plan() (backend.Plan, error) {
+func (s *solver[T]) Plan() (backend.Plan, error) {
 	job := s.job
-	if job.H.Qubits > mostQubits {
-		return backend.Plan{}, fmt.Errorf("the exact backend takes at most %d qubits, not %d; "+
-			"use the mpo or vector backend", mostQubits, job.H.Qubits)
-	}
-	if largest := s.blocks().largest(); largest > mostBlockStates {
-		return backend.Plan{}, fmt.Errorf("the Hamiltonian connects %d basis states, "+
-			"and the exact backend takes at most %d; use the vector backend", largest, mostBlockStates)
+	if err := s.checkSize(); err != nil {
+		return backend.Plan{}, err
 	}
 	if err := job.CheckMemory("diagonalising", s.bytes(), "use the vector backend"); err != nil {
 		return backend.Plan{}, err
@@ -92,16 +100,35 @@ func (s solver[T]) Plan() (backend.Plan, error) {
 	return plan, nil
 }
 
-func (s solver[T]) Solve(ctx context.Context) (backend.Solution, error) {
+// checkSize finds the blocks, unless they are too many or too large.
+func (s *solver[T]) checkSize() error {
 	job := s.job
-	observables := make([][]pauli.Mask, len(job.Operators))
-	for i, operator := range job.Operators {
-		observables[i] = pauli.Masks(job.H.Qubits, operator.Terms)
+	states := job.Space.States()
+	if states > mostStates || s.entries() > mostRowWork {
+		return fmt.Errorf("%s have too many states for the exact backend, which lists at most %d; "+
+			"fix Sz or the number of particles, or use the mpo or vector backend", job.Space, mostStates)
 	}
-	levels, err := diagonalize[T](ctx, s.blocks(), observables, job.Report)
+	if err := job.CheckMemory("listing the states", states*bytesPerState, "use the vector backend"); err != nil {
+		return err
+	}
+	hasSmallBlocks := s.find(mostBlockStates)
+	if !hasSmallBlocks {
+		return fmt.Errorf("the Hamiltonian connects more than %d basis states, "+
+			"which is the most that the exact backend takes; use the vector backend", mostBlockStates)
+	}
+	return nil
+}
+
+func (s *solver[T]) Solve(ctx context.Context) (backend.Solution, error) {
+	job := s.job
+	observables := make([]hilbert.Matrix, len(job.Operators))
+	for i, operator := range job.Operators {
+		observables[i] = operator.Rows()
+	}
+	levels, err := diagonalize[T](ctx, s.blocks, observables, job.Report)
 	if err != nil {
 		return backend.Solution{}, err
 	}
-	points, err := sumLevels(ctx, job, levels, s.blocks().largest())
+	points, err := sumLevels(ctx, job, levels, s.blocks.largest())
 	return backend.Solution{Points: points}, err
 }

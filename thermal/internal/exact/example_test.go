@@ -6,6 +6,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/check"
+	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/internal/system/ranks"
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"
 	"github.com/kronsketch/kronsketch/thermal/internal/exact"
@@ -15,9 +16,10 @@ import (
 // The Heisenberg pair has Z = e^(3β) + 3e^(−β).
 func Example() {
 	job := &backend.Job{
-		System:  check.Must(thermo.NewSystem(check.Must(hamiltonian.Parse("X0 X1 + Y0 Y1 + Z0 Z1")))),
+		System:  check.Must(thermo.NewSystem(check.Must(traceless.FromPauli(check.Must(hamiltonian.Parse("X0 X1 + Y0 Y1 + Z0 Z1")))))),
 		Betas:   []float64{5},
 		Machine: backend.NewMachine(ranks.Alone, 0),
+		Notes:   new(backend.Notes),
 	}
 	solver := exact.New(job)
 	check.Must(solver.Plan())

@@ -5,7 +5,7 @@ import (
 	"sync"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/quantum/pauli"
+	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/linalg"
 )
@@ -20,6 +20,9 @@ type spectrum struct {
 // Larger blocks are diagonalised one at a time, each on all threads.
 const smallBlock = 768
 
+// The lists of the states and the levels take about this for each.
+const bytesPerState = 48
+
 // bytes returns about how much memory diagonalize takes.
 func (b blocks) bytes(scalarBytes float64, observables int) float64 {
 	size := float64(b.largest())
@@ -29,26 +32,30 @@ func (b blocks) bytes(scalarBytes float64, observables int) float64 {
 	}
 	small := min(size, smallBlock)
 	dense := copies * scalarBytes * max(size*size, small*small*float64(min(len(b.states), parallel.Threads())))
-	return dense + float64(len(b.blockOf)*(48+8*observables))
+	return dense + float64(len(b.blockOf)*(bytesPerState+8*observables))
 }
 
 // diagonalize finds the levels, in T's field. It notices ctx between blocks, and
 // tells progress the fraction of the work that is done.
 func diagonalize[T num.Scalar](
-	ctx context.Context, b blocks, observables [][]pauli.Mask, progress func(float64),
+	ctx context.Context, b blocks, observables []hilbert.Matrix, progress func(float64),
 ) (spectrum, error) {
 	levels := spectrum{energies: make([]float64, len(b.blockOf))}
-	var groups [][][]pauli.Mask
-	for _, masks := range observables {
-		groups = append(groups, pauli.Groups(masks))
+	for range observables {
 		levels.expectations = append(levels.expectations, make([]float64, len(b.blockOf)))
+	}
+	readers := make([][]hilbert.RowReader, parallel.Threads()) // Each worker reads H and then the observables.
+	for worker := range readers {
+		for _, matrix := range append([]hilbert.Matrix{b.matrix}, observables...) {
+			readers[worker] = append(readers[worker], matrix())
+		}
 	}
 	var lock sync.Mutex
 	var done float64
 	total := b.work()
 	run := func(workers int, some [][]uint32) error {
-		return parallel.Try(ctx, workers, len(some), func(_, i int) error {
-			err := diagonalizeBlock[T](b, some[i], groups, levels)
+		return parallel.Try(ctx, workers, len(some), func(worker, i int) error {
+			err := diagonalizeBlock[T](b, some[i], readers[worker], levels)
 			if len(some[i]) > 32 {
 				lock.Lock()
 				defer lock.Unlock()
@@ -69,9 +76,10 @@ func diagonalize[T num.Scalar](
 }
 
 // diagonalizeBlock stores level i of a block at the index of its state i.
-func diagonalizeBlock[T num.Scalar](b blocks, block []uint32, observables [][][]pauli.Mask, levels spectrum) error {
+func diagonalizeBlock[T num.Scalar](b blocks, block []uint32, readers []hilbert.RowReader, levels spectrum) error {
+	observables := readers[1:]
 	matrix := linalg.New[T](len(block), len(block))
-	for _, e := range entries[T](b, block, b.groups) {
+	for _, e := range entries[T](b, block, readers[0]) {
 		matrix.Set(int(e.row), int(e.col), e.value)
 	}
 	var energies []float64
@@ -88,8 +96,8 @@ func diagonalizeBlock[T num.Scalar](b blocks, block []uint32, observables [][][]
 	for i, state := range block {
 		levels.energies[state] = energies[i]
 	}
-	for o, groups := range observables {
-		list := entries[T](b, block, groups)
+	for o, read := range observables {
+		list := entries[T](b, block, read)
 		parallel.Chunks(len(block), 256, func(from, to int) {
 			for i := from; i < to; i++ {
 				var sum T

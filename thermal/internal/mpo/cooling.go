@@ -26,6 +26,7 @@ type passRecord struct {
 	Worst   squaring.Loss
 	Least   float64 // This is the pass's cut, times leastPerCut.
 	Refined bool
+	Rarity  float64 // This is −ln of the pass's weight.
 }
 
 // leastPerCut is the unit in which work folders store a cut.
@@ -47,12 +48,11 @@ func (s *solver[T]) cool(ctx context.Context, opts squaring.Options) ([]network.
 		if err := r.advance(ctx, powers, beta); err != nil {
 			return nil, err
 		}
-		point, err := s.measure(ctx, r.Rho, beta, opts)
+		pass, err := s.measurePass(ctx, r.Rho, beta, powers, opts)
 		if err != nil {
 			return nil, err
 		}
-		cut := powers.Drift * beta / 2
-		r.Passes = append(r.Passes, passRecord{point.Record(), powers.Worst, s.leastPerCut() * cut, powers.Refined})
+		r.Passes = append(r.Passes, pass)
 		r.Ladder = powers.Progress()
 		if err := s.keep(name, r); err != nil {
 			return nil, err
@@ -66,9 +66,45 @@ func (s *solver[T]) cool(ctx context.Context, opts squaring.Options) ([]network.
 			Worst:     done.Worst,
 			Cut:       done.Least / s.leastPerCut(),
 			Unchecked: !done.Refined,
+			Weight:    math.Exp(-done.Rarity),
 		}
 	}
 	return passes, nil
+}
+
+// measurePass measures ρ within the sector, if there is one.
+func (s *solver[T]) measurePass(
+	ctx context.Context, rho mps.Operator[T], beta float64, powers *squaring.Powers[T], opts squaring.Options,
+) (passRecord, error) {
+	cut := powers.Drift * beta / 2
+	pass := passRecord{Worst: powers.Worst, Refined: powers.Refined}
+	if s.Projector != nil {
+		projected, report, err := s.Projector.Mul(ctx, rho, s.ProjectionTruncation(opts))
+		if err != nil {
+			return pass, err
+		}
+		share, err := network.NormRatio(projected, rho)
+		if err != nil {
+			return pass, err
+		}
+		if share < num.Epsilon {
+			return pass, network.ErrSectorLost
+		}
+		// What was cut from all sectors may all have come from this one.
+		loss := s.LossOf(report)
+		cut = cut/share + loss.Error
+		pass.Worst.Error = min(1, pass.Worst.Error/share)
+		pass.Worst = squaring.Worse(pass.Worst, loss)
+		pass.Rarity = -2 * math.Log(share)
+		rho = projected
+	}
+	point, err := s.measure(ctx, rho, beta, opts)
+	if err != nil {
+		return pass, err
+	}
+	pass.Point = point.Record()
+	pass.Least = s.leastPerCut() * cut
+	return pass, nil
 }
 
 // advance multiplies ρ by the exponential of the step to beta.

@@ -75,7 +75,7 @@ func variance[T num.Scalar](
 		return thermo.Quantity{}, err
 	}
 	// In the square of the deviation, the squares of the terms cancel and leave their rounding.
-	rounding := 4 * num.Epsilon * weight * operator.MeanSquare()
+	rounding := 4 * num.Epsilon * weight * operator.MeanSquare
 	if network.LargestBond(deviation) > mostSquaredBond || rounding > mostVarianceRounding {
 		variance, err := varianceByNorm(ctx, rho, deviation, opts)
 		return thermo.Quantity{Value: weight * variance.Value, Error: weight * variance.Error}, err

@@ -31,9 +31,13 @@ const (
 	longChain     = 200
 
 	// Open chains and ladders and nearest-neighbour rings have MPOs of at most this bond,
-	// and far fewer terms for each site than this.
+	// and far fewer terms for each qubit than this.
 	chainBond         = 8
 	chainTermsPerSite = 50
+	// An open chain of nearest neighbours has at most this bond, even of electrons.
+	openChainBond = 6
+	// Up to this size, state vectors take minutes.
+	slowVectorStates = 1 << 24
 
 	// A search for a tolerance keeps the error at each bond between these.
 	loosestPerBond, tightestPerBond = 1e-3, 1e-13
@@ -73,16 +77,26 @@ func (s *solver[T]) Suits() backend.Suitability {
 	if job.NamesSampling {
 		return backend.Unsuited
 	}
-	if job.Space.States() <= backend.QuickStates || len(job.H.Terms) > chainTermsPerSite*len(job.Space.SiteDims()) {
+	if job.Space.States() <= backend.QuickStates || job.H.Terms > mostChainTerms(job.Space.SiteDims()) {
 		return backend.Fallback
 	}
 	if err := s.build(); err != nil {
 		return backend.Fallback // Its plan will give the reason.
 	}
-	if network.LargestBond(s.Hamiltonian) > chainBond {
+	bond := network.LargestBond(s.Hamiltonian)
+	// On larger sites or in a sector, a network is accurate only for an open chain, so state vectors go further.
+	isHard := !job.H.IsQubits() && (bond > openChainBond || job.H.InSector())
+	if bond > chainBond || (isHard && job.Space.States() <= slowVectorStates) {
 		return backend.Fallback
 	}
 	return backend.Preferred
+}
+
+func mostChainTerms(siteDims []int) (terms int) {
+	for _, dim := range siteDims {
+		terms += chainTermsPerSite * dim * dim / 4
+	}
+	return terms
 }
 
 func (s *solver[T]) Plan() (backend.Plan, error) {
@@ -121,21 +135,27 @@ func (s *solver[T]) Plan() (backend.Plan, error) {
 // cost supposes that the bonds reach their limit.
 func (s *solver[T]) cost() backend.Plan {
 	sites := float64(s.Sites)
-	bond := min(float64(s.maxBond), s.Space.States())
+	bond := float64(min(s.maxBond, num.Product(s.Space.SiteDims()...)))
 	squarings := 1 + max(0, math.Log2(s.Coldest()*s.H.Bound/1.6))
 	plan := backend.Plan{MaxBond: s.maxBond, UsesFolder: true}
 
 	// The memory holds a few chains of cores, and the sketches of one product at the largest bond.
 	chains := 32 * sites
 	sketches := bond * (24 + 3*math.Sqrt(sites))
-	plan.Memory = sysmem.Bytes[T]() * bond * bond * (chains + sketches)
+	plan.Memory = sysmem.Bytes[T]() * bond * bond * (chains + sketches) * s.SiteEntries / 4
+	runs := 1.0
+	if s.Projector != nil {
+		const projected = 3 // The projection has twice the bond, and is made from fewer channels.
+		plan.Memory *= projected
+		runs = float64(len(s.Betas))
+	}
 	if s.Folder != nil {
 		operators := min(squarings, 6) + 3 // The earlier squares have small bonds.
-		plan.Disk = sysmem.Bytes[T](4) * sites * bond * bond * operators
+		plan.Disk = sysmem.Bytes[T]() * s.SiteEntries * sites * bond * bond * operators * runs
 	}
 	plan.Seconds = func() float64 {
 		const seriesProducts, productsPerBeta = 13, 3
-		return s.Seconds(squarings+seriesProducts+productsPerBeta*float64(len(s.Betas)), bond, bond*2/3)
+		return s.Seconds(runs*(squarings+seriesProducts)+productsPerBeta*float64(len(s.Betas)), bond, bond*2/3)
 	}
 	return plan
 }
@@ -154,6 +174,9 @@ type comparison struct {
 }
 
 func (s *solver[T]) Solve(ctx context.Context) (backend.Solution, error) {
+	if s.NeedsPotentials() {
+		return s.SolveWithPotentials(ctx, New)
+	}
 	opts := s.Fine(s.maxBond)
 	opts.Thermal = true
 	if s.Tolerance > 0 {
@@ -170,7 +193,11 @@ func (s *solver[T]) Solve(ctx context.Context) (backend.Solution, error) {
 		}
 		var solution backend.Solution
 		for _, c := range comparisons {
-			solution.Points = append(solution.Points, s.judge(c))
+			point, err := s.judge(c)
+			if err != nil {
+				return solution, err
+			}
+			solution.Points = append(solution.Points, point)
 		}
 		return solution, nil
 	}
@@ -201,9 +228,9 @@ func (s *solver[T]) wantsLessTruncation(c comparison) bool {
 }
 
 // judge decides whether a point's errors hold, and makes the remarks on it.
-func (s *solver[T]) judge(c comparison) thermo.Point {
+func (s *solver[T]) judge(c comparison) (thermo.Point, error) {
 	point := c.point
-	remarks, trusted := network.JudgeBondLimit(c.fine, s.maxBond)
+	remarks, trusted := network.Judge(c.fine, s.maxBond)
 	point.Reliable = trusted
 	if point.Reliable && point.LogZ.Error > mostErrorPerSite*float64(s.Sites) {
 		point.Reliable = false
@@ -214,7 +241,11 @@ func (s *solver[T]) judge(c comparison) thermo.Point {
 		remarks = append(remarks, "the work folder holds coarser operators than this version makes; "+
 			"the errors include that, and a new folder lowers them")
 	}
-	remarks = append(remarks, s.CheckPhase(&point)...)
+	lostPhase, err := s.CheckPhase(&point)
+	if err != nil {
+		return point, err
+	}
+	remarks = append(remarks, lostPhase...)
 	if s.MissesTolerance(point) {
 		obstacle := backend.RoundingObstacle
 		if c.coarse.Worst.Capped {
@@ -223,5 +254,5 @@ func (s *solver[T]) judge(c comparison) thermo.Point {
 		remarks = append(remarks, backend.MissedTolerance(s.Tolerance, obstacle))
 	}
 	s.Remark(point.Beta, remarks...)
-	return point
+	return point, nil
 }

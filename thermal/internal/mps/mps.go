@@ -79,7 +79,7 @@ func (s *solver[T]) Plan() (backend.Plan, error) {
 	plan.Seconds = s.seconds
 	// Each probe has two states in each of the two runs.
 	bond := float64(min(s.opts.MaxBond, usualBond))
-	plan.Memory = sysmem.Bytes[T](8, s.Sites, plan.Probes) * bond * bond
+	plan.Memory = sysmem.Bytes[T](4, s.Sites, plan.Probes) * bond * bond * math.Sqrt(s.SiteEntries)
 	if job.Folder != nil {
 		plan.Disk = plan.Memory
 	}
@@ -132,18 +132,22 @@ func (s *solver[T]) seconds() float64 {
 	steps := 2*temperatures + s.Coldest()/s.longestStep
 	overlaps := temperatures * count * count
 	products := 2 * (seriesProducts + count*steps + overlaps/overlapsPerProduct)
-	bond := min(float64(s.opts.MaxBond), math.Sqrt(s.Space.States()))
+	bond := min(float64(s.opts.MaxBond), math.Sqrt(float64(num.Product(s.Space.SiteDims()...))))
 	return s.Seconds(products, bond, float64(network.LargestBond(s.Hamiltonian)))
 }
 
 func (s *solver[T]) Solve(ctx context.Context) (backend.Solution, error) {
+	if s.NeedsPotentials() {
+		return s.SolveWithPotentials(ctx, New)
+	}
 	if err := s.startRuns(ctx); err != nil {
 		return backend.Solution{}, err
 	}
+	key := fmt.Sprintf("%s %t %d %x", sampling.ProbeKey(Name, s.job), num.IsComplex[T](), s.opts.MaxBond, s.Betas)
 	sweep := sampling.Sweep{
 		Job:    s.job,
 		Budget: sampling.NewBudget(s.job, math.MaxInt, defaultMostProbes),
-		Key:    fmt.Sprintf("%s %t %d %x", sampling.ProbeKey(Name, s.job), num.IsComplex[T](), s.opts.MaxBond, s.Betas),
+		Key:    key + s.Variant,
 		Estimate: func(i int, layout estimator.Layout) (sampling.Estimate, error) {
 			progress := func(fraction float64) { s.Report((float64(i) + fraction) / float64(len(s.Betas))) }
 			return s.estimate(ctx, layout, s.Betas[i], progress)
@@ -184,22 +188,31 @@ func (s *solver[T]) estimate(
 		if err != nil {
 			return sampling.Estimate{}, err
 		}
+		passes[i] = network.Pass{Worst: worst, Weight: 1}
+		if s.Projector != nil {
+			passes[i], err = s.project(ctx, columns, worst, run.opts)
+			if err != nil {
+				return sampling.Estimate{}, err
+			}
+		}
 		estimates[i], err = s.sample(ctx, columns, layout, beta)
 		if err != nil {
 			return sampling.Estimate{}, err
 		}
-		passes[i] = network.Pass{Point: estimates[i].Point, Worst: worst}
+		passes[i].Point = estimates[i].Point
 	}
 
 	fine, coarse := passes[0], passes[1]
 	e := estimates[0]
 	e.Point = s.WithTruncation(fine, coarse)
 	e.Floor = math.Hypot(e.Floor, fine.Point.LogZ.Value-coarse.Point.LogZ.Value)
-	remarks, trusted := network.JudgeBondLimit(fine, s.opts.MaxBond)
+	remarks, trusted := network.Judge(fine, s.opts.MaxBond)
 	e.Remarks = append(e.Remarks, remarks...)
 	e.Point.Reliable = e.Point.Reliable && trusted
-	if e.Point.Reliable {
-		e.Remarks = append(e.Remarks, s.CheckPhase(&e.Point)...)
+	if !e.Point.Reliable && s.Projector == nil {
+		return e, nil
 	}
-	return e, nil
+	lostPhase, err := s.CheckPhase(&e.Point)
+	e.Remarks = append(e.Remarks, lostPhase...)
+	return e, err
 }

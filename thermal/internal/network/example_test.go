@@ -5,6 +5,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/check"
+	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"
 	"github.com/kronsketch/kronsketch/thermal/internal/network"
 	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
@@ -12,9 +13,9 @@ import (
 
 // The mean-field bound shows that a ferromagnet cannot have so low a ln Z.
 func ExampleNetwork_CheckPhase() {
-	job := &backend.Job{System: check.Must(thermo.NewSystem(check.Must(hamiltonian.Parse("- Z0 Z1 - Z1 Z2"))))}
+	job := &backend.Job{System: check.Must(thermo.NewSystem(check.Must(traceless.FromPauli(check.Must(hamiltonian.Parse("- Z0 Z1 - Z1 Z2"))))))}
 	point := thermo.Point{Beta: 10, LogZ: thermo.Quantity{Value: 15, Error: 0.1}, Reliable: true}
-	check.Must(network.New[float64]("mpo", job)).CheckPhase(&point)
+	check.Must(check.Must(network.New[float64]("mpo", job)).CheckPhase(&point))
 	fmt.Printf("%.1f %t\n", *point.LogZLowerBound, point.Reliable)
 	// Output: 20.0 false
 }

@@ -22,8 +22,11 @@ const DefaultPerBond = 1e-5
 // Network is a job with its Hamiltonian as a matrix product operator.
 type Network[T num.Scalar] struct {
 	*backend.Job
-	Hamiltonian mps.Operator[T] // It is the traceless part.
+	Hamiltonian mps.Operator[T]  // It is the traceless part.
+	Projector   *mps.Operator[T] // It projects onto the sector, or is nil for the whole space.
 	Sites       int
+	// SiteEntries is the mean square of the sites' dimensions, which is 4 for qubits.
+	SiteEntries float64
 
 	backendName string
 }
@@ -48,7 +51,20 @@ func New[T num.Scalar](backendName string, job *backend.Job) (*Network[T], error
 	if err != nil {
 		return nil, err
 	}
-	return &Network[T]{Job: job, Hamiltonian: h, Sites: sites, backendName: backendName}, nil
+	n := &Network[T]{Job: job, Hamiltonian: h, Sites: sites, backendName: backendName}
+	for _, dim := range job.Space.SiteDims() {
+		n.SiteEntries += float64(dim * dim)
+	}
+	n.SiteEntries /= float64(sites)
+	if !job.H.InSector() {
+		return n, nil
+	}
+	projector, err := traceless.Projector[T](job.H)
+	if err != nil {
+		return nil, err
+	}
+	n.Projector = &projector
+	return n, nil
 }
 
 // CheckReach refuses a β that is too large for repeated squaring.
@@ -57,7 +73,7 @@ func (n *Network[T]) CheckReach() error { return squaring.Check(n.Coldest(), n.H
 // LocalNorm returns the Hamiltonian's energy scale at one site. It is positive.
 func (n *Network[T]) LocalNorm() float64 { return localNorm(n.H) }
 
-func localNorm(operator traceless.Sum) float64 { return max(thermo.Smallest, operator.LocalNorm()) }
+func localNorm(operator traceless.Sum) float64 { return max(thermo.Smallest, operator.LocalNorm) }
 
 // Fine returns the options of the run that gives the result.
 func (n *Network[T]) Fine(maxBond int) squaring.Options {
@@ -83,7 +99,7 @@ func (n *Network[T]) NewPowers(longest float64, opts squaring.Options) (*squarin
 	key := fmt.Sprintf("%s %t %x %x %d %d %x",
 		n.backendName, num.IsComplex[T](), longest, opts.PerBond, opts.MaxBond, opts.Seed, n.Betas)
 	powers.Folder = n.Folder
-	powers.Name = "power-" + workdir.Digest(key)
+	powers.Name = "power-" + workdir.Digest(key+n.Variant)
 	return powers, nil
 }
 
@@ -93,29 +109,36 @@ func LargestBond[T num.Scalar](o mps.Operator[T]) int { return slices.Max(append
 // Seconds returns the time of so many compressed products on every site, at a bond.
 func (n *Network[T]) Seconds(products, bond, operatorBond float64) float64 {
 	const (
-		multiplications = 12   // One site takes so many times bond³·operatorBond.
+		multiplications = 12   // One qubit takes so many times bond³·operatorBond.
 		factoring       = 3e-8 // Its factorizations take so many seconds times bond³.
 		overhead        = 1e-4
 	)
 	perCube := factoring + multiplications*operatorBond*backend.SecondsPerMultiplication[T]()
-	return products * float64(n.Sites) * (overhead + bond*bond*bond*perCube)
+	return products * float64(n.Sites) * (overhead + bond*bond*bond*perCube*n.SiteEntries/4)
 }
 
 // CheckPhase gives a point its lower bound, and returns a warning if it lies below that.
 //
 // A phase can have so little weight while hot that a tensor network drops it, and yet
 // win when cold. Every run then agrees on the wrong phase, and only a bound shows it.
-func (n *Network[T]) CheckPhase(point *thermo.Point) (remarks []string) {
-	bound := n.H.MeanFieldBound(point.Beta)
+func (n *Network[T]) CheckPhase(point *thermo.Point) (remarks []string, err error) {
+	if n.Projector != nil {
+		point.LogZLowerBound = nil // The trial states would not lie in the sector.
+		return nil, nil
+	}
+	bound, err := n.H.MeanFieldBound(point.Beta)
+	if err != nil {
+		return nil, err
+	}
 	if point.LogZLowerBound != nil {
 		bound = max(bound, *point.LogZLowerBound)
 	}
 	point.LogZLowerBound = &bound
 	if point.LogZ.Value+4*point.LogZ.Error >= bound {
-		return nil
+		return nil, nil
 	}
 	point.Reliable = false
 	return []string{fmt.Sprintf("ln Z lies below its variational lower bound, "+
 		"so the %s backend has lost the phase that matters; "+
-		"use the vector backend on fewer sites, or a small field that favours that phase", n.backendName)}
+		"use the vector backend on fewer sites, or a small field that favours that phase", n.backendName)}, nil
 }

@@ -33,6 +33,8 @@ type Pass struct {
 	Cut float64
 	// Unchecked says that the coarser run may have cut the same as this one.
 	Unchecked bool
+	// Weight is the share of the network that lies in the sector.
+	Weight float64
 }
 
 // WithTruncation adds the truncation error to the finer run's point. It is the difference
@@ -113,16 +115,18 @@ func fluctuationScale(fluctuation, beta, step float64) float64 {
 
 // typicalSize returns an observable's size in a typical state.
 func (n *Network[T]) typicalSize(o thermo.Observable, beta float64) float64 {
-	square := n.Operators[o.At].MeanSquare()
+	square := n.Operators[o.At].MeanSquare
 	if o.Fluctuation {
 		return beta * square
 	}
 	return math.Sqrt(square)
 }
 
-// JudgeBondLimit returns a warning if the bond limit bound, and whether the errors can be trusted.
-func JudgeBondLimit(fine Pass, maxBond int) (remarks []string, trusted bool) {
+// Judge returns a warning if the bond limit bound or the sector was lost, and whether the errors can be trusted.
+func Judge(fine Pass, maxBond int) (remarks []string, trusted bool) {
 	switch {
+	case !(fine.Weight >= leastSectorWeight):
+		return []string{ErrSectorLost.Error()}, false
 	case !fine.Worst.Capped:
 		return nil, true
 	case fine.Worst.Error > MostTruncation:

@@ -12,7 +12,7 @@ import (
 
 // An error that falls as 1/probes meets a tolerance of 0.01 after three doublings.
 func ExampleSweep() {
-	job := &backend.Job{Betas: []float64{1}, Options: backend.Options{
+	job := &backend.Job{Betas: []float64{1}, Notes: new(backend.Notes), Options: backend.Options{
 		Layout:    estimator.Layout{Method: estimator.XNysTrace, Probes: 24, Audit: 6},
 		Tolerance: 0.01,
 	}}

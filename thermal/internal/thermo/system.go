@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
 	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/internal/system/workdir"
@@ -34,45 +33,38 @@ type Observable struct {
 }
 
 // NewSystem checks a Hamiltonian.
-func NewSystem(h hamiltonian.Sum) (*System, error) {
-	sum, err := split(h)
-	if err != nil {
+func NewSystem(h traceless.Sum) (*System, error) {
+	if err := checkRange(h); err != nil {
 		return nil, err
 	}
-	return &System{Space: sum.Space(), H: sum}, nil
+	return &System{Space: h.Space, H: h}, nil
 }
 
-func split(whole hamiltonian.Sum) (traceless.Sum, error) {
-	s, err := traceless.New(whole)
-	if err != nil {
-		return s, err
-	}
-	isTooLarge := max(s.Bound, math.Abs(s.Constant)) > Largest
+func checkRange(s traceless.Sum) error {
+	isTooLarge := !(max(s.Bound, math.Abs(s.Constant)) <= Largest)
 	isTooSmall := s.Bound != 0 && s.Bound < Smallest
 	if isTooLarge || isTooSmall {
-		return s, fmt.Errorf("the coefficients are out of range; choose units that put their sum between %g and %g",
+		return fmt.Errorf("the coefficients are out of range; choose units that put their sum between %g and %g",
 			Smallest, Largest)
 	}
-	return s, nil
+	return nil
 }
 
 // Observe adds an observable.
-func (s *System) Observe(name string, whole hamiltonian.Sum, fluctuation bool) error {
-	if whole.Qubits() > s.H.Qubits {
-		return fmt.Errorf("it acts on qubit %d, and the Hamiltonian has %d qubits, numbered from 0",
-			whole.Qubits()-1, s.H.Qubits)
-	}
-	operator, err := split(whole)
+func (s *System) Observe(name string, observable traceless.Observable, fluctuation bool) error {
+	operator, err := s.H.Adopt(observable)
 	if err != nil {
 		return err
 	}
+	if err := checkRange(operator); err != nil {
+		return err
+	}
 	s.observableKey += fmt.Sprintf(" %s %t", workdir.Digest(operator.Spelling()), fluctuation)
-	operator.Qubits = s.H.Qubits
 	s.Observables = append(s.Observables, Observable{name, len(s.Operators), fluctuation})
 	s.Operators = append(s.Operators, operator)
 	if fluctuation {
 		// Only the square's constant is known until SquareOperators runs.
-		s.Operators = append(s.Operators, traceless.Sum{Constant: operator.MeanSquare()})
+		s.Operators = append(s.Operators, traceless.Sum{Constant: operator.MeanSquare})
 	}
 	return nil
 }
@@ -100,15 +92,27 @@ func (s *System) Key() string { return workdir.Digest(s.H.Spelling()) }
 func (s *System) ObservableKey() string { return s.observableKey }
 
 // InfiniteTemperature returns the point at β = 0, where every average is a mean over states.
-func (s *System) InfiniteTemperature() Point {
-	entropy := Quantity{}.Plus(s.Space.LogStates(), 0)
-	point := Point{LogZ: entropy, Entropy: entropy, Energy: Quantity{Value: s.H.Constant}, Reliable: true}
-	for _, o := range s.Observables {
-		var q Quantity
-		if !o.Fluctuation {
-			q.Value = s.Operators[o.At].Constant
-		}
-		point.Observables = append(point.Observables, q)
+func (s *System) InfiniteTemperature() (Point, error) {
+	energy, err := meanOverStates(s.H)
+	if err != nil {
+		return Point{}, err
 	}
-	return point
+	entropy := Quantity{}.Plus(s.Space.LogStates(), 0)
+	point := Point{LogZ: entropy, Entropy: entropy, Energy: energy, Reliable: true}
+	point.Observables = make([]Quantity, len(s.Observables))
+	for i, o := range s.Observables {
+		if o.Fluctuation {
+			continue // It is β times a variance.
+		}
+		point.Observables[i], err = meanOverStates(s.Operators[o.At])
+		if err != nil {
+			return Point{}, err
+		}
+	}
+	return point, nil
+}
+
+func meanOverStates(operator traceless.Sum) (Quantity, error) {
+	mean, err := operator.Mean()
+	return Quantity{operator.Constant + mean, 2 * operator.Rounding}, err
 }

@@ -26,6 +26,7 @@ func (s *System) Point(t Traces) (Point, bool) {
 	if !ok {
 		return Point{}, false
 	}
+	t.LevelError += s.H.Rounding
 	r := newRounding(t, q)
 	origin := s.H.Constant + t.Origin
 	point := Point{
@@ -40,7 +41,7 @@ func (s *System) Point(t Traces) (Point, bool) {
 	for i, o := range s.Observables {
 		value := q[atObservables+i]
 		operator := s.Operators[o.At]
-		rounding := r.ofAverage(operator.Bound)
+		rounding := r.ofAverage(operator.Bound) + operator.Rounding
 		if o.Fluctuation {
 			meanSquare := s.Operators[o.At+1].Constant
 			value = value.Plus(t.Beta*meanSquare, t.Beta*operator.Bound*rounding).UpTo(math.Inf(1))

@@ -7,6 +7,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/quantum/propagate"
+	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/internal/random/sketches"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/internal/trace/estimator"
@@ -40,7 +41,7 @@ func newEnsemble[T num.Scalar](
 	states := int(job.Space.States())
 	drawMain := func(count int) (kron.TestMatrix[T], error) {
 		if job.Sketch.Factored() {
-			return krsketch.New[T](job.Space.SiteDims(), count, krsketch.Options{Base: job.Sketch.Base, Seed: job.Seed})
+			return traceless.KhatriRao[T](job.Space, count, krsketch.Options{Base: job.Sketch.Base, Seed: job.Seed})
 		}
 		return sketches.Draw[T](job.Sketch, states, count, job.Seed)
 	}
@@ -48,7 +49,7 @@ func newEnsemble[T num.Scalar](
 		return sketches.Audit[T](states, count, job.Seed)
 	}
 	drawBasis := func(int) (kron.TestMatrix[T], error) {
-		return probes.Basis[T]{SiteDims: job.Space.SiteDims()}, nil
+		return probes.Basis[T]{SiteDims: []int{states}}, nil
 	}
 	e := &ensemble[T]{job: job, storage: storage, propagator: propagator, scratch: scratch}
 	e.main = probeGroup[T]{key: sampling.ProbeKey(Name, job), draw: drawMain, ahead: storage.ahead}

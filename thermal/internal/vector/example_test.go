@@ -6,6 +6,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/check"
+	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/internal/system/ranks"
 	"github.com/kronsketch/kronsketch/internal/trace/estimator"
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"
@@ -16,10 +17,11 @@ import (
 // Five free spins have Z = (2 cosh β)⁵.
 func Example() {
 	job := &backend.Job{
-		System:  check.Must(thermo.NewSystem(check.Must(hamiltonian.Parse("X0 + X1 + X2 + X3 + X4")))),
+		System:  check.Must(thermo.NewSystem(check.Must(traceless.FromPauli(check.Must(hamiltonian.Parse("X0 + X1 + X2 + X3 + X4")))))),
 		Betas:   []float64{5},
 		Options: backend.Options{Layout: estimator.Layout{Method: estimator.XNysTrace, Probes: 16, Audit: 6}},
 		Machine: backend.NewMachine(ranks.Alone, 0),
+		Notes:   new(backend.Notes),
 	}
 	solver := vector.New(job)
 	check.Must(solver.Plan())

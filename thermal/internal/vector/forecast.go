@@ -68,7 +68,7 @@ func (s *solver[T]) seconds() float64 {
 func (s *solver[T]) productsPerProbe() float64 {
 	job := s.job
 	// The largest of N Gaussian energies of variance σ² is about σ·√(2 ln N).
-	radius := min(job.H.Bound, math.Sqrt(2*job.Space.LogStates()*job.H.MeanSquare()))
+	radius := min(job.H.Bound, math.Sqrt(2*job.Space.LogStates()*job.H.MeanSquare))
 	const dampingReach = 10 // The short last step has about this β times the radius.
 	products := propagate.Products(propagate.Auto, dampingReach)
 	from := 0.0

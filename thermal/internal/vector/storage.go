@@ -97,6 +97,7 @@ func newPlanner[T num.Scalar](job *backend.Job, count int) *planner[T] {
 	p := &planner[T]{job: job, count: count, workers: job.Threads}
 	p.vectorBytes = sysmem.Bytes[T]() * min(job.BlockStates(), mostStates)
 	p.beside = job.Sketch.RowBytes(job.Threads) * min(job.Space.States(), mostStates)
+	p.beside += float64(job.H.Scratch) * p.vectorBytes
 	if job.World.Size() > 1 { // The ranks work on one vector at a time, and each may receive a whole block.
 		p.workers, p.beside = 1, p.vectorBytes
 	}

@@ -92,7 +92,10 @@ func (s *solver[T]) refusal(cause error) error {
 func (s *solver[T]) Solve(ctx context.Context) (backend.Solution, error) {
 	job := s.job
 	sums := slices.Concat([]traceless.Sum{job.H}, job.Operators)
-	operators := traceless.SplitOperators[T](sums, job.World, job.Threads)
+	operators, err := traceless.SplitOperators[T](sums, job.World, job.Threads)
+	if err != nil {
+		return backend.Solution{}, err
+	}
 	scratch := probes.ScratchOf[T](operators[0].Len(), s.storage.shape)
 	propagator, err := s.newPropagator(ctx, operators[0], scratch.Workspace(0))
 	if err != nil {
@@ -113,7 +116,7 @@ func (s *solver[T]) Solve(ctx context.Context) (backend.Solution, error) {
 		return sampling.Sample(ctx, job.System, set, layout, job.Betas[i], func(t *thermo.Traces) {
 			t.Origin = propagator.Ground()
 			t.LogScale = float64(exponent) * math.Ln2
-			addRounding(t, propagator.Radius(), layout)
+			addRounding(t, propagator.EnergyScale(), layout)
 		})
 	}
 	isTaylor := job.Exponential == propagate.Taylor
@@ -171,13 +174,13 @@ func milestones[T num.Scalar](p *propagate.Propagator[T], betas []float64) []flo
 	return done
 }
 
-// addRounding describes the rounding of the series. Each product with H errs by about ε times the radius
-// of the spectrum, which moves the levels and leaves a share of about ε in states all over it.
+// addRounding describes the rounding of the series. Each product with H errs by about ε times the scale
+// of the energies, which moves the levels and leaves a share of about ε in states all over it.
 // The factors are measured against closed forms.
-func addRounding(t *thermo.Traces, radius float64, layout estimator.Layout) {
-	t.LevelError = 0.75 * num.Epsilon * radius
+func addRounding(t *thermo.Traces, scale float64, layout estimator.Layout) {
+	t.LevelError = 0.75 * num.Epsilon * scale
 	t.StrayShare = num.Epsilon / 2
-	t.StrayEnergy = radius
+	t.StrayEnergy = scale
 	// Most rounding shows in the scatter of the samples, and a whole basis has none.
 	if layout.Method == estimator.Complete {
 		t.LevelError *= 3

@@ -64,7 +64,7 @@ func coldest(known []trials.Known) float64 { return known[len(known)-1].Beta }
 func dropConstant(h traceless.Sum, known []trials.Known) error {
 	for i, k := range known {
 		// By convexity a traceless H has at least the Z of β = 0, and no eigenvalue lies below −Bound.
-		least := float64(h.Qubits)*math.Ln2 - k.Beta*h.Constant
+		least := h.Space.LogStates() - k.Beta*h.Constant
 		most := least + k.Beta*h.Bound
 		slack := 1e-3 * (1 + math.Abs(k.LogZ)) // The user may have copied only a few digits.
 		if k.LogZ < least-slack || k.LogZ > most+slack {
@@ -94,7 +94,7 @@ func diagonalise(ctx context.Context, h traceless.Sum, known []trials.Known) err
 	for i, k := range known {
 		betas[i] = k.Beta
 	}
-	withoutConstant, err := h.Shifted(0)
+	withoutConstant, err := h.Pauli()
 	if err != nil {
 		return err
 	}

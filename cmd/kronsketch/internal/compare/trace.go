@@ -101,11 +101,15 @@ func (f *traceFlags) loadSystem(c *cli.Console) (system.System, error) {
 // newJob returns a job that can run up to the coldest β.
 func (f *traceFlags) newJob(s system.System, coldest float64) (trials.TraceJob, error) {
 	const mostCountedQubits = 30 // The states of more are far beyond any default, and might overflow.
-	h, err := traceless.New(s.Sum)
+	sum, err := s.Pauli()
+	if err != nil {
+		return trials.TraceJob{}, cli.Usagef("compare trace cannot take this model: %w", err)
+	}
+	h, err := traceless.FromPauli(sum)
 	if err != nil {
 		return trials.TraceJob{}, cli.BadInput(err)
 	}
-	states := 1 << min(mostCountedQubits, h.Qubits)
+	states := 1 << min(mostCountedQubits, sum.Qubits())
 	plan, err := f.plan(traceProbes, states)
 	if err != nil {
 		return trials.TraceJob{}, err
@@ -133,7 +137,7 @@ func traceComparison(s system.System, job trials.TraceJob, known []trials.Known,
 	method := fmt.Sprintf("%s %s probes, against %s", job.Family.ResolvedBase(isComplex), job.Family.Name, reference)
 	r := comparison{
 		name:      "trace",
-		subject:   fmt.Sprintf("%s, %d qubits", s.Description, job.H.Qubits),
+		subject:   fmt.Sprintf("%s, %s", s.Description, job.H.Space),
 		method:    strings.TrimSpace(method), // A dense sketch has no base.
 		base:      sketch.Base,
 		reference: reference,

@@ -7,7 +7,10 @@ import (
 
 // Document is the command's JSON.
 type Document struct {
-	Qubits    int      `json:"qubits"`
+	Qubits    *int     `json:"qubits"` // It is null unless every site is a spin ½.
+	Sites     int      `json:"sites"`
+	Sz        *float64 `json:"sz"`
+	Particles *int     `json:"particles"`
 	Backend   string   `json:"backend"`
 	Estimator *string  `json:"estimator"`
 	Sketch    *string  `json:"sketch"`
@@ -49,7 +52,10 @@ type Quantity struct {
 
 func (r results) document() Document {
 	d := Document{
-		Qubits:    r.system.Sum.Qubits(),
+		Qubits:    r.system.Qubits(),
+		Sites:     len(r.system.Sites()),
+		Sz:        r.sector.Sz,
+		Particles: r.sector.Particles,
 		Backend:   string(r.Backend),
 		Estimator: cli.OrNull(string(r.Estimator)),
 		Sketch:    cli.OrNull(string(r.Sketch)),

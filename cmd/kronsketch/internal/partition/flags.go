@@ -17,11 +17,15 @@ Usage: kronsketch partition FILE [flags]
        kronsketch partition --model NAME --sites N [flags]
 
 FILE holds a Pauli sum: lines such as "0.5 X0 Z1", the text that OpenFermion, Qiskit, PennyLane or
-Cirq print, CSV or JSON. "-" is standard input.
+Cirq print, CSV or JSON. Or it is a model file in TOML, with spins of any size, fermions or bosons.
+"-" is standard input.
 
 Examples:
   kronsketch partition --model tfim --sites 16 --field 10 --beta 0.5,0.75,1
   kronsketch partition --model tfim --sites 1000 --boundary open --beta 10
+  kronsketch partition --model heisenberg --spin 1 --sites 10 --observable susceptibility
+  kronsketch partition --model hubbard --sites 8 --interaction 4 --particles 8 --sz 0
+  kronsketch partition cluster.toml --set J=12.5 --field 0.1
   kronsketch partition h2o.data --temperature log:0.01:10:50 --plot curve.png
   kronsketch partition --model heisenberg --lattice kagome --size 3x2 --beta 1:10:10 --tol 1e-2 \
       --observable susceptibility --observable 'zz=Z0 Z1' --format csv
@@ -31,6 +35,7 @@ Examples:
 type flags struct {
 	*cli.Flags
 	system      *system.Flags
+	sector      *system.SectorFlags
 	observables *system.ObservableFlags
 
 	opts                        thermal.Options
@@ -42,6 +47,7 @@ type flags struct {
 func newFlags() *flags {
 	f := &flags{Flags: cli.NewFlags("partition", intro)}
 	f.system = system.AddFlags(f.Flags)
+	f.sector = f.system.AddSector()
 	f.defineResults()
 	f.defineMethod()
 	f.defineLargeRuns()

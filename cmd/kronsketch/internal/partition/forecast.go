@@ -15,7 +15,8 @@ import (
 
 // Forecast is the JSON of --dry-run.
 type Forecast struct {
-	Qubits   int      `json:"qubits"`
+	Qubits   *int     `json:"qubits"` // It is null unless every site is a spin ½.
+	Sites    int      `json:"sites"`
 	Backend  string   `json:"backend"`
 	Probes   int      `json:"probes"`
 	Ranks    int      `json:"ranks"`
@@ -29,13 +30,14 @@ type Forecast struct {
 
 // predict prints what the job would take.
 func (j job) predict(ctx context.Context, c *cli.Console, world ranks.World) error {
-	forecast, err := thermal.Predict(ctx, j.system.Sum, j.betas, j.opts)
+	forecast, err := j.system.Predict(ctx, j.betas, j.opts)
 	if err != nil {
 		return err
 	}
 	c.Warn(forecast.Warnings)
 	d := Forecast{
-		Qubits:   j.system.Sum.Qubits(),
+		Qubits:   j.system.Qubits(),
+		Sites:    len(j.system.Sites()),
 		Backend:  string(forecast.Backend),
 		Probes:   forecast.Probes,
 		Ranks:    world.Size(),
@@ -49,7 +51,7 @@ func (j job) predict(ctx context.Context, c *cli.Console, world ranks.World) err
 	views := cli.Views[Forecast]{
 		Document: d,
 		CSV:      d.csv(),
-		Method:   fmt.Sprintf("dry run: qubits %d, probes %d, seed %d", d.Qubits, d.Probes, d.Seed),
+		Method:   fmt.Sprintf("dry run: %s%s, probes %d, seed %d", j.system.Size(), j.sector, d.Probes, d.Seed),
 		Tables:   []cli.Table{forecastTable(forecast, world.Size())},
 	}
 	if j.opts.Tolerance > 0 {

@@ -27,6 +27,7 @@ var Command = cli.Command{
 type job struct {
 	flags        *flags
 	system       system.System
+	sector       system.Sector
 	opts         thermal.Options
 	betas        []float64
 	temperatures []float64 // There is one for each β, and 0 stands for infinite.
@@ -77,6 +78,11 @@ func newJob(f *flags, c *cli.Console, world ranks.World) (j job, err error) {
 	if err != nil {
 		return job{}, err
 	}
+	j.sector, err = f.sector.Load(j.system)
+	if err != nil {
+		return job{}, err
+	}
+	j.opts.Sz, j.opts.Particles = j.sector.Sz, j.sector.Particles
 	observables, warnings, err := f.observables.Load(c, j.system)
 	if err != nil {
 		return job{}, err
@@ -116,7 +122,7 @@ func (j job) compute(ctx context.Context, c *cli.Console) (thermal.Result, error
 	show, remove := c.Progress("partition")
 	opts := j.opts
 	opts.Progress = show
-	result, err := thermal.Compute(ctx, j.system.Sum, j.betas, opts)
+	result, err := j.system.Compute(ctx, j.betas, opts)
 	remove()
 	if errors.Is(err, context.Canceled) && opts.WorkDir != "" {
 		c.Say("kronsketch", "the finished work is in "+opts.WorkDir+"; the same command goes on from it")
@@ -130,6 +136,7 @@ func (j job) present(ctx context.Context, c *cli.Console, result thermal.Result)
 	r := results{
 		Result:       result,
 		system:       j.system,
+		sector:       j.sector,
 		observables:  j.opts.Observables,
 		temperatures: j.temperatures,
 		seed:         j.opts.Seed,

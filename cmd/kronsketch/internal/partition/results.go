@@ -17,6 +17,7 @@ import (
 type results struct {
 	thermal.Result
 	system       system.System
+	sector       system.Sector
 	observables  []thermal.Observable
 	temperatures []float64 // There is one for each point, and 0 stands for infinite.
 	seed         uint64
@@ -68,7 +69,7 @@ func (r results) views() cli.Views[Document] {
 
 // method says in one line how the result was computed.
 func (r results) method() string {
-	text := fmt.Sprintf("qubits %d, backend %s", r.system.Sum.Qubits(), r.Backend)
+	text := fmt.Sprintf("%s%s, backend %s", r.system.Size(), r.sector, r.Backend)
 	if r.Estimator != "" {
 		text += fmt.Sprintf(", estimator %s, probes %d (%d audit)", r.Estimator, r.Probes, r.Audit)
 	}

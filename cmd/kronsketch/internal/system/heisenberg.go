@@ -6,11 +6,12 @@ import (
 	"github.com/kronsketch/kronsketch/hamiltonian"
 )
 
-// heisenberg is the XXZ model of spins ½, with an optional coupling of second neighbours.
+// heisenberg is the XXZ model of any spins, with an optional coupling of second neighbours and single-ion anisotropy.
 var heisenberg = model{
 	name:       "heisenberg",
-	formula:    "J Σ (SxSx + SySy + Δ SzSz) − h Σ Sz, with S = σ/2",
-	parameters: []parameter{coupling, field, anisotropy, secondCoupling},
+	formula:    "J Σ (SxSx + SySy + Δ SzSz) + D Σ Sz² − h Σ Sz, with S = σ/2 for spin 1/2",
+	parameters: []parameter{coupling, field, anisotropy, secondCoupling, singleIon},
+	takesSpins: true,
 	build:      buildHeisenberg,
 	describe:   describeHeisenberg,
 }
@@ -26,15 +27,21 @@ var (
 		help:               "the coupling `J2` of second neighbours in " + modelsMark,
 		onSecondNeighbours: true,
 	}
+	singleIon = parameter{flag: "single-ion", help: "the single-ion anisotropy `D` of " + modelsMark}
 )
 
-func buildHeisenberg(lattice hamiltonian.Lattice, values parameterValues) (hamiltonian.Sum, error) {
-	return hamiltonian.Heisenberg(lattice, hamiltonian.Exchange{
+func buildHeisenberg(lattice hamiltonian.Lattice, values parameterValues, spins []float64) (Operator, error) {
+	exchange := hamiltonian.Exchange{
 		Coupling:       values[coupling],
 		SecondCoupling: values[secondCoupling],
 		Anisotropy:     values[anisotropy],
 		Field:          values[field],
-	})
+	}
+	if spins == nil && values[singleIon] == 0 {
+		return ofSum(hamiltonian.Heisenberg(lattice, exchange))
+	}
+	magnet := hamiltonian.Magnet{Spins: spins, Exchange: exchange, SingleIon: values[singleIon]}
+	return ofModel(hamiltonian.NewMagnet(lattice, magnet))
 }
 
 func describeHeisenberg(lattice string, values parameterValues) string {
@@ -42,6 +49,9 @@ func describeHeisenberg(lattice string, values parameterValues) string {
 		lattice, values[coupling], values[anisotropy], values[field])
 	if values[secondCoupling] != 0 {
 		text += fmt.Sprintf(", J2 = %g", values[secondCoupling])
+	}
+	if values[singleIon] != 0 {
+		text += fmt.Sprintf(", D = %g", values[singleIon])
 	}
 	return text
 }

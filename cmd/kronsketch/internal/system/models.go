@@ -10,6 +10,7 @@ import (
 var models = []model{
 	tfim,
 	heisenberg,
+	hubbard,
 }
 
 // model is a family of Hamiltonians that can be built on any lattice.
@@ -22,7 +23,10 @@ type model struct {
 	// defaults holds those of its defaults that differ from the parameters' own.
 	defaults parameterValues
 
-	build func(hamiltonian.Lattice, parameterValues) (hamiltonian.Sum, error)
+	// takesSpins says that --spin applies to it. Otherwise build gets no spins.
+	takesSpins bool
+
+	build func(lattice hamiltonian.Lattice, values parameterValues, spins []float64) (Operator, error)
 	// describe writes a caption, with the given words on the lattice in it.
 	describe func(lattice string, values parameterValues) string
 	// closedForm is optional. It returns nil for a shape or values that have no solution.

@@ -1,8 +1,13 @@
 package system
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"io"
+	"maps"
+	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -11,6 +16,8 @@ import (
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/format/modelfile"
+	"github.com/kronsketch/kronsketch/internal/quantum/sites"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
@@ -29,8 +36,9 @@ type ObservableFlags struct {
 func (f *Flags) AddObservables(group *pflag.FlagSet) *ObservableFlags {
 	o := &ObservableFlags{system: f}
 	group.StringArrayVar(&o.specs, "observable", nil,
-		"also average `NAME=SUM` such as 'zz=Z0 Z1', NAME=@FILE, magnetization or susceptibility "+
-			"(of the total Sz; add -x or -y for another axis); repeatable")
+		"also average `NAME=SUM` such as 'zz=Z0 Z1' or 'bond=SdotS 0 1', NAME=@FILE, particles, "+
+			"double-occupancy, magnetization or susceptibility (of the total Sz; add -x or -y for another axis); "+
+			"repeatable")
 	return o
 }
 
@@ -72,14 +80,22 @@ func (f *ObservableFlags) loadOne(c *cli.Console, s System, spec string) (therma
 			"--observable %q needs a name of 1 to %d printable characters, as in 'zz=Z0 Z1'", spec, longestName)
 	}
 	if isDefined {
-		operator, warnings, err := f.readDefinition(c, name, strings.TrimSpace(definition))
-		return thermal.Observable{Name: name, Operator: operator}, warnings, err
+		operator, warnings, err := f.readDefinition(c, s, name, strings.TrimSpace(definition))
+		return thermal.Observable{Name: name, Operator: operator.sum, Model: operator.model}, warnings, err
 	}
-	named, err := thermal.NamedObservable(name, s.Sum.Qubits())
+	named, err := s.namedObservable(name)
 	if err != nil {
 		return thermal.Observable{}, nil, cli.Usagef("--observable: %w; write any other as 'zz=Z0 Z1'", err)
 	}
 	return named, nil, nil
+}
+
+func (s System) namedObservable(name string) (thermal.Observable, error) {
+	// Only the qubits of a file may stand for particles.
+	if s.isModel || (s.isSpinModel && strings.EqualFold(name, "particles")) {
+		return thermal.NamedModelObservable(name, s.Sites())
+	}
+	return thermal.NamedObservable(name, s.sum.Qubits())
 }
 
 func isObservableName(name string) bool {
@@ -87,21 +103,64 @@ func isObservableName(name string) bool {
 	return name != "" && utf8.RuneCountInString(name) <= longestName && !strings.ContainsFunc(name, isUnprintable)
 }
 
-// readDefinition reads a sum, or @ and the name of a file that holds one.
-func (f *ObservableFlags) readDefinition(c *cli.Console, name, definition string) (hamiltonian.Sum, []string, error) {
+// readDefinition reads a Pauli sum, a named operator with its sites, or @ and the name of a file.
+func (f *ObservableFlags) readDefinition(
+	c *cli.Console, s System, name, definition string,
+) (Operator, []string, error) {
+	read := func(r io.Reader) (Operator, []string, error) { return f.read(r, s) }
 	if file, isFile := strings.CutPrefix(definition, "@"); isFile {
-		return cli.Read(c, file, f.readSum)
+		return cli.Read(c, file, read)
 	}
-	sum, warnings, err := f.readSum(strings.NewReader(definition))
+	if term, isNamed := parseInteraction(definition); isNamed {
+		operator, err := ofModel(hamiltonian.NewModel(s.Sites(), term))
+		if err != nil {
+			return Operator{}, nil, cli.Usagef("--observable %s: %w", name, cmp.Or(errors.Unwrap(err), err))
+		}
+		return operator, nil, nil
+	}
+	operator, warnings, err := read(strings.NewReader(definition))
 	if err != nil {
 		cause := strings.TrimPrefix(err.Error(), "line 1: ")
-		return hamiltonian.Sum{}, nil, cli.Usagef("--observable %s: %s", name, cause)
+		if s.Qubits() == nil {
+			cause += "; on these sites, write an operator and then its sites, as in 'Sz Sz 0 1'"
+		}
+		return Operator{}, nil, cli.Usagef("--observable %s: %s", name, cause)
 	}
-	return sum, prefixed(fmt.Sprintf("--observable %s: ", name), warnings), nil
+	return operator, prefixed(fmt.Sprintf("--observable %s: ", name), warnings), nil
 }
 
-func (f *ObservableFlags) readSum(r io.Reader) (hamiltonian.Sum, []string, error) {
+// parseInteraction reads the names of a model's operators and then their sites, as in "Sz Sz 0 1".
+func parseInteraction(text string) (term hamiltonian.Interaction, ok bool) {
+	words := strings.Fields(text)
+	names := len(words)
+	for ; names > 0; names-- {
+		site, err := strconv.Atoi(words[names-1])
+		if err != nil {
+			break
+		}
+		term.Sites = append([]int{site}, term.Sites...)
+	}
+	term.Coefficient = 1
+	term.Operator = strings.Join(words[:names], " ")
+	return term, sites.IsOperator(term.Operator)
+}
+
+// read reads a Pauli sum, or a model file on the system's sites. That shares the couplings of --set which it names.
+func (f *ObservableFlags) read(r io.Reader, s System) (Operator, []string, error) {
 	opts := f.system.readOptions()
 	opts.AllowIdle = true
-	return hamiltonian.Read(r, opts)
+	return readOperator(r, opts, func(text string) (hamiltonian.Model, []string, error) {
+		file, err := modelfile.Parse(text)
+		if err != nil {
+			return hamiltonian.Model{}, nil, err
+		}
+		parameters, err := f.system.sites.parameters()
+		if err != nil {
+			return hamiltonian.Model{}, nil, err
+		}
+		names := file.Names()
+		maps.DeleteFunc(parameters, func(name string, _ complex128) bool { return !slices.Contains(names, name) })
+		opts := hamiltonian.ModelOptions{Parameters: parameters, Sites: s.Sites()}
+		return hamiltonian.ReadModel(strings.NewReader(text), opts)
+	})
 }

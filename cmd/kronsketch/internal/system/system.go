@@ -6,11 +6,11 @@
 package system
 
 import (
-	"io"
 	"slices"
 
+	"github.com/spf13/pflag"
+
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
-	"github.com/kronsketch/kronsketch/hamiltonian"
 )
 
 // QubitOrderHelp describes --qubit-order.
@@ -20,7 +20,9 @@ const QubitOrderHelp = "the `END` of a label such as IXZ where qubit 0 is: left 
 // Flags describe a Hamiltonian: a file, which is the command's argument, or a model on a lattice.
 type Flags struct {
 	command    *cli.Flags
+	group      *pflag.FlagSet
 	model      modelFlags
+	sites      siteFlags
 	lattice    latticeFlags
 	qubits     int
 	qubitOrder string
@@ -28,18 +30,20 @@ type Flags struct {
 
 // System is a Hamiltonian that the flags described.
 type System struct {
-	Sum         hamiltonian.Sum
+	Operator
 	Description string // These few words go in a caption.
 	Warnings    []string
 
-	closedForm ClosedForm // It is nil if none can apply.
+	closedForm  ClosedForm // It is nil if none can apply.
+	isSpinModel bool       // Its qubits are spins, and stand for no particles.
 }
 
 // AddFlags adds the group "Hamiltonian" to a command's flags.
 func AddFlags(command *cli.Flags) *Flags {
-	f := &Flags{command: command}
 	group := command.Group("Hamiltonian")
+	f := &Flags{command: command, group: group}
 	f.model.define(command, group)
+	f.sites.define(command, group)
 	f.lattice.define(command, group)
 	group.IntVar(&f.qubits, "qubits", 0, "add idle qubits, to make `N` in all")
 	group.StringVar(&f.qubitOrder, "qubit-order", "", QubitOrderHelp)
@@ -53,13 +57,16 @@ func (f *Flags) Files() []string {
 
 // IsEmpty reports whether the user named no file and described no model.
 func (f *Flags) IsEmpty() bool {
-	return len(f.command.Args()) == 0 && f.firstModelFlag() == ""
+	return len(f.command.Args()) == 0 && !f.command.Given(slices.Concat(modelFlagNames(), modelFileFlags)...)
 }
 
-// firstModelFlag returns a flag that describes a model or its lattice, or "" if none was given.
-func (f *Flags) firstModelFlag() string {
+// modelFileFlags describe a model, and also apply to a model file.
+var modelFileFlags = []string{field.flag, "spin", "set"}
+
+// modelFlagNames returns the flags that describe a model or its lattice, and never go with a file.
+func modelFlagNames() []string {
 	names := slices.Concat([]string{"model"}, flagNames(allParameters()), latticeFlagNames)
-	return f.command.FirstGiven(names...)
+	return slices.DeleteFunc(names, func(name string) bool { return slices.Contains(modelFileFlags, name) })
 }
 
 // Load reads the file or builds the model, and adds any idle qubits.
@@ -84,7 +91,7 @@ func (f *Flags) Load(c *cli.Console) (System, error) {
 // check requires exactly one file or one model.
 func (f *Flags) check() error {
 	files := f.command.Args()
-	modelFlag := f.firstModelFlag()
+	modelFlag := f.command.FirstGiven(modelFlagNames()...)
 	switch {
 	case f.qubitOrder != "" && f.qubitOrder != "left" && f.qubitOrder != "right":
 		return cli.Usagef("--qubit-order is left or right, not %q", f.qubitOrder)
@@ -96,33 +103,10 @@ func (f *Flags) check() error {
 	case len(files) == 0 && f.model.name == "":
 		choices := cli.Enumerate(prefixed("--model ", modelNames(models)), "or")
 		return cli.Usagef("there is no Hamiltonian; name a file, or give %s with --sites N", choices)
+	case len(files) == 0 && f.command.Given("set"):
+		return cli.Usagef("--set is for the couplings of a model file; those of --model have flags of their own")
 	}
 	return nil
-}
-
-func (f *Flags) readOptions() hamiltonian.ReadOptions {
-	return hamiltonian.ReadOptions{
-		QubitOrder: hamiltonian.QubitOrder(f.qubitOrder),
-		AllowIdle:  f.command.Given("qubits"),
-	}
-}
-
-func (f *Flags) readFile(c *cli.Console) (System, error) {
-	name := f.command.Args()[0]
-	sum, warnings, err := cli.Read(c, name, f.readHermitian)
-	if err != nil {
-		return System{}, err
-	}
-	return System{Sum: sum, Description: cli.CaptionName(name), Warnings: warnings}, nil
-}
-
-func (f *Flags) readHermitian(r io.Reader) (hamiltonian.Sum, []string, error) {
-	sum, warnings, err := hamiltonian.Read(r, f.readOptions())
-	if err != nil {
-		return hamiltonian.Sum{}, nil, err
-	}
-	sum, err = sum.Hermitian()
-	return sum, warnings, err
 }
 
 func (f *Flags) buildModel(c *cli.Console) (System, error) {
@@ -130,17 +114,25 @@ func (f *Flags) buildModel(c *cli.Console) (System, error) {
 	if err != nil {
 		return System{}, err
 	}
+	spins, err := f.sites.spins()
+	if err != nil {
+		return System{}, err
+	}
+	if spins != nil && !m.takesSpins {
+		return System{}, cli.Usagef("--spin does not apply to --model %s", m.name)
+	}
 	g, err := f.lattice.build(c)
 	if err != nil {
 		return System{}, err
 	}
-	sum, err := m.build(g.lattice, values)
+	h, err := m.build(g.lattice, values, spins)
 	if err != nil {
 		return System{}, cli.BadInput(err)
 	}
 	s := System{
-		Sum:         sum,
-		Description: m.describe(g.description, values),
+		Operator:    h,
+		isSpinModel: !h.isModel,
+		Description: m.describe(g.description, values) + f.sites.describeSpins(),
 		Warnings:    slices.Concat(g.warnings, g.doubts(m.secondNeighbourFlags(values))),
 	}
 	if m.closedForm != nil {
@@ -151,18 +143,21 @@ func (f *Flags) buildModel(c *cli.Console) (System, error) {
 
 // withQubits adds idle qubits, to make so many in all.
 func (s System) withQubits(qubits int) (System, error) {
-	if qubits < s.Sum.Qubits() {
-		return System{}, cli.Usagef("--qubits %d is fewer than the Hamiltonian's %d; "+
-			"it gives the total, idle qubits included", qubits, s.Sum.Qubits())
+	if s.isModel {
+		return System{}, cli.Usagef("--qubits is for Pauli sums; a model file lists any idle sites in its Sites")
 	}
-	if qubits > s.Sum.Qubits() {
+	if qubits < s.sum.Qubits() {
+		return System{}, cli.Usagef("--qubits %d is fewer than the Hamiltonian's %d; "+
+			"it gives the total, idle qubits included", qubits, s.sum.Qubits())
+	}
+	if qubits > s.sum.Qubits() {
 		s.closedForm = nil // It does not count the idle qubits.
 	}
-	sum, err := s.Sum.WithQubits(qubits)
+	sum, err := s.sum.WithQubits(qubits)
 	if err != nil {
 		return System{}, cli.Usagef("--qubits: %w", err)
 	}
-	s.Sum = sum
+	s.sum = sum
 	return s, nil
 }
 

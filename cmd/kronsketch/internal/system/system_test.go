@@ -30,7 +30,7 @@ func Example() {
 		fmt.Println(err)
 	}
 	s, err := flags.Load(&cli.Console{})
-	fmt.Println(s.Description, s.Sum.Qubits(), err)
+	fmt.Println(s.Description, s.sum.Qubits(), err)
 	// Output: Transverse-field Ising model, periodic chain, J = 1, h = 1 8 <nil>
 }
 
@@ -43,25 +43,25 @@ func TestANewModelNeedsOnlyItsEntry(t *testing.T) {
 		formula:    "T·h Z0",
 		parameters: []parameter{field, tilt},
 		defaults:   parameterValues{field: 2},
-		build: func(_ hamiltonian.Lattice, values parameterValues) (hamiltonian.Sum, error) {
+		build: func(_ hamiltonian.Lattice, values parameterValues, _ []float64) (Operator, error) {
 			sum, _, err := hamiltonian.Read(
 				strings.NewReader(fmt.Sprint(values[tilt]*values[field], " Z0")), hamiltonian.ReadOptions{})
-			return sum, err
+			return ofSum(sum, err)
 		},
 		describe: func(lattice string, _ parameterValues) string { return "Toy, " + lattice },
 	})
 
 	for line, want := range map[string]string{"": "6 Z0", "--tilt 5": "10 Z0", "--field 4": "12 Z0"} {
 		s := check.Must(load("--model toy --sites 1 "+line, io.Discard))
-		if got := s.Sum.String(); got != want {
+		if got := s.sum.String(); got != want {
 			t.Errorf("%q gave %q, want %q", line, got, want)
 		}
 	}
 	for line, want := range map[string]string{
 		"--model tfim --sites 4 --tilt 1":    "--tilt belongs to --model toy",
 		"--model toy --sites 4 --coupling 1": "--coupling belongs to --model tfim or heisenberg",
-		"--model potts":                      "use tfim, heisenberg or toy",
-		"--model toy --sites 4 --tilt nan":   "--j2 and --tilt must be finite",
+		"--model potts":                      "use tfim, heisenberg, hubbard or toy",
+		"--model toy --sites 4 --tilt nan":   "and --tilt must be finite",
 		"H.txt --tilt 1":                     "--tilt describes a model",
 	} {
 		if _, err := load(line, io.Discard); !cli.IsBadInput(err) || !strings.Contains(err.Error(), want) {
@@ -100,7 +100,7 @@ func TestClosedFormsMatchDiagonalisation(t *testing.T) {
 		}
 		logZ, _, err := form.LogZ(beta)
 		check.OK(t, err)
-		exact := check.Must(thermal.Compute(t.Context(), s.Sum, []float64{beta}, thermal.Options{Backend: thermal.Exact}))
+		exact := check.Must(thermal.Compute(t.Context(), s.sum, []float64{beta}, thermal.Options{Backend: thermal.Exact}))
 		check.Near(t, line, logZ, exact.Points[0].LogZ.Value, 1e-12)
 	}
 }

@@ -19,8 +19,8 @@ var tfim = model{
 	closedForm: solveTFIM,
 }
 
-func buildTFIM(lattice hamiltonian.Lattice, values parameterValues) (hamiltonian.Sum, error) {
-	return hamiltonian.TFIM(lattice, hamiltonian.Ising{Coupling: values[coupling], Field: values[field]})
+func buildTFIM(lattice hamiltonian.Lattice, values parameterValues, _ []float64) (Operator, error) {
+	return ofSum(hamiltonian.TFIM(lattice, hamiltonian.Ising{Coupling: values[coupling], Field: values[field]}))
 }
 
 func describeTFIM(lattice string, values parameterValues) string {

@@ -47,7 +47,7 @@ func (j TraceJob) Check(coldest float64) error {
 			}
 		}
 	}
-	states := math.Ldexp(1, j.H.Qubits)
+	states := j.H.Space.States()
 	if float64(j.mostProbes()) >= states {
 		return fmt.Errorf("%d probes are as many as the %.0f states, so there is nothing to estimate; "+
 			"use fewer probes or more qubits", j.mostProbes(), states)
@@ -60,7 +60,7 @@ func (j TraceJob) Check(coldest float64) error {
 	if j.isComplex() {
 		bytes *= 2
 	}
-	return sysmem.Check(fmt.Sprintf("%d probes on %d qubits", j.mostProbes(), j.H.Qubits), bytes)
+	return sysmem.Check(fmt.Sprintf("%d probes on %s", j.mostProbes(), j.H.Space), bytes)
 }
 
 // Run returns the relative error in Z of a checked job, at each of the known values. Their β rises.

@@ -13,15 +13,15 @@ var startingPatterns = [][2]float64{{1, 1}, {-1, -1}, {1, -1}, {-1, 1}}
 
 // meanField is a product of one-spin states.
 type meanField struct {
-	Sum
+	pauliForm
 	actingOn [][]int      // These are the terms on each qubit.
 	spins    [][3]float64 // Each spin is a Bloch vector.
 }
 
 // MeanFieldBound bounds ln Z from below by S − β·E of the best product of one-spin states
 // that it finds (the Gibbs–Bogoliubov inequality).
-func (s Sum) MeanFieldBound(beta float64) float64 {
-	m := meanField{s, s.termsOnEachQubit(), make([][3]float64, s.Qubits)}
+func (f pauliForm) MeanFieldBound(beta float64) (float64, error) {
+	m := meanField{f, f.termsOnEachQubit(), make([][3]float64, f.qubits)}
 	best := math.Inf(-1)
 	for _, pattern := range startingPatterns {
 		for axis := range 3 {
@@ -31,9 +31,9 @@ func (s Sum) MeanFieldBound(beta float64) float64 {
 		}
 	}
 	// A sum of n numbers errs by at most n·ε times the sum of their sizes.
-	summands := float64(len(s.Terms) + s.Qubits + 4)
-	sizes := beta*(s.Bound+math.Abs(s.Constant)) + float64(s.Qubits)
-	return best - summands*num.Epsilon*sizes
+	summands := float64(len(f.terms) + f.qubits + 4)
+	sizes := beta*(f.bound+math.Abs(f.constant)) + float64(f.qubits)
+	return best - summands*num.Epsilon*sizes, nil
 }
 
 // align points the spins along an axis, with a tilt that lets them leave it.
@@ -58,8 +58,8 @@ func (m meanField) settle(beta float64) (entropy float64) {
 
 func (m meanField) energy() float64 {
 	const noQubit = -1
-	energy := m.Constant
-	for term := range m.Terms {
+	energy := m.constant
+	for term := range m.terms {
 		value, _ := m.average(term, noQubit)
 		energy += value
 	}
@@ -68,7 +68,7 @@ func (m meanField) energy() float64 {
 
 // average returns a term's mean without its factor on one qubit, and that factor's axis.
 func (m meanField) average(term, without int) (value float64, axis int) {
-	t := m.Terms[term]
+	t := m.terms[term]
 	value = real(t.Coefficient)
 	for i, qubit := range t.Qubits {
 		factorAxis := int(t.Paulis[i] - 'X')

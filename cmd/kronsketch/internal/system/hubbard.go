@@ -1,0 +1,36 @@
+package system
+
+import (
+	"fmt"
+
+	"github.com/kronsketch/kronsketch/hamiltonian"
+)
+
+// hubbard is the Hubbard model of electrons.
+var hubbard = model{
+	name:       "hubbard",
+	formula:    "−t Σ (c†c + h.c.) + U Σ n↑n↓ − μ Σ n − h Σ Sz",
+	parameters: []parameter{hopping, interaction, chemicalPotential, field},
+	build:      buildHubbard,
+	describe:   describeHubbard,
+}
+
+var (
+	hopping           = parameter{flag: "hopping", help: "the hopping `t` of " + modelsMark, fallback: 1}
+	interaction       = parameter{flag: "interaction", help: "the interaction `U` of " + modelsMark}
+	chemicalPotential = parameter{flag: "chemical-potential", help: "the chemical potential `MU` of " + modelsMark}
+)
+
+func buildHubbard(lattice hamiltonian.Lattice, values parameterValues, _ []float64) (Operator, error) {
+	return ofModel(hamiltonian.NewHubbard(lattice, hamiltonian.Hubbard{
+		Hopping:           values[hopping],
+		Interaction:       values[interaction],
+		ChemicalPotential: values[chemicalPotential],
+		Field:             values[field],
+	}))
+}
+
+func describeHubbard(lattice string, values parameterValues) string {
+	return fmt.Sprintf("Hubbard model, %s, t = %g, U = %g, μ = %g, h = %g",
+		lattice, values[hopping], values[interaction], values[chemicalPotential], values[field])
+}

@@ -1,0 +1,59 @@
+package system
+
+import (
+	"fmt"
+
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/internal/quantum/sites"
+)
+
+// SectorFlags hold --sz and --particles.
+type SectorFlags struct {
+	command   *cli.Flags
+	sz        string
+	particles int
+}
+
+// Sector is the totals that a trace is restricted to. Nil leaves one free.
+type Sector struct {
+	Sz        *float64
+	Particles *int
+}
+
+// AddSector adds --sz and --particles to the group of the Hamiltonian.
+func (f *Flags) AddSector() *SectorFlags {
+	s := &SectorFlags{command: f.command}
+	f.group.StringVar(&s.sz, "sz", "", "trace only over the states whose total Sz is `M`, such as 0 or -1/2")
+	f.group.IntVar(&s.particles, "particles", 0,
+		"trace only over the states of `N` particles; in a Pauli sum, those are the qubits in state 1")
+	return s
+}
+
+// Load returns the sector of a system.
+func (f *SectorFlags) Load(s System) (sector Sector, err error) {
+	if f.command.Given("sz") {
+		sz, isNumber := sites.ParseFraction(f.sz)
+		if !isNumber {
+			return Sector{}, cli.Usagef("--sz takes a number such as 0, -1/2 or 1.5, not %q", f.sz)
+		}
+		sector.Sz = &sz
+	}
+	if f.command.Given("particles") {
+		if s.isSpinModel {
+			return Sector{}, cli.Usagef("a model of spins has no particles to fix; use --sz")
+		}
+		sector.Particles = &f.particles
+	}
+	return sector, nil
+}
+
+// String lists the totals for a caption, each after a comma.
+func (s Sector) String() (text string) {
+	if s.Sz != nil {
+		text += ", Sz " + sites.FormatHalves(int(2**s.Sz))
+	}
+	if s.Particles != nil {
+		text += fmt.Sprintf(", particles %d", *s.Particles)
+	}
+	return text
+}

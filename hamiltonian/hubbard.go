@@ -1,0 +1,33 @@
+package hamiltonian
+
+import (
+	"slices"
+
+	"github.com/kronsketch/kronsketch/internal/quantum/sites"
+)
+
+// Hubbard holds the parameters of [NewHubbard]. None has a default.
+type Hubbard struct {
+	Hopping           float64 // This is t, on the lattice's Bonds.
+	Interaction       float64 // This is U.
+	ChemicalPotential float64 // This is μ.
+	Field             float64 // This is h.
+}
+
+// NewHubbard returns H = −t Σ (c†ᵢcⱼ + c†ⱼcᵢ) + U Σ n↑n↓ − μ Σ n − h Σ Sᶻ, for electrons on a lattice.
+func NewHubbard(lattice Lattice, p Hubbard) (Model, error) {
+	if err := lattice.check(); err != nil {
+		return Model{}, err
+	}
+	if err := checkWeights(lattice, p.Hopping, 0); err != nil {
+		return Model{}, err
+	}
+	model := newLatticeModel(slices.Repeat([]*sites.Site{sites.Electron()}, lattice.Sites))
+	model.addBonds(lattice.Bonds, "Hop", p.Hopping)
+	for site := range lattice.Sites {
+		model.add(p.Interaction, "Nupdn", site)
+		model.add(-p.ChemicalPotential, "Ntot", site)
+		model.add(-p.Field, "Sz", site)
+	}
+	return NewModel(model.sites, model.interactions...)
+}

@@ -1,0 +1,218 @@
+package sites
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+)
+
+const (
+	// MaxSites is the most sites that a sum may have.
+	MaxSites = 100_000
+	// MaxTerms is the most terms that a sum may have once its operators are written in [Element]s.
+	MaxTerms = 4_000_000
+	// maxProductTerms is the same for one product.
+	maxProductTerms = 1 << 20
+)
+
+// Factor is an element on a site. It is never the identity.
+type Factor struct {
+	Site int32
+	Element
+}
+
+// Term is a coefficient times a product of factors, on rising sites. It has an even number of odd ones.
+type Term struct {
+	Coefficient complex128
+	Factors     []Factor
+	source      *string // It quotes the first input that added to the term, if that is known.
+}
+
+// Sum is an immutable operator on some sites. Its terms are sorted, distinct and not zero.
+type Sum struct {
+	Sites []*Site
+	Terms []Term
+}
+
+// Builder adds up products of operators.
+type Builder struct {
+	sites  []*Site
+	kinds  []*Site // These are the distinct sites.
+	terms  map[string]*pendingTerm
+	source *string
+}
+
+type pendingTerm struct {
+	tally
+	source *string
+}
+
+// placed is an operator on a site.
+type placed struct {
+	site int
+	operator
+}
+
+// NewBuilder starts a sum on some sites.
+func NewBuilder(sites []*Site) (*Builder, error) {
+	if len(sites) > MaxSites {
+		return nil, fmt.Errorf("%d sites are more than the limit of %d", len(sites), MaxSites)
+	}
+	return newBuilder(sites), nil
+}
+
+func newBuilder(sites []*Site) *Builder {
+	b := &Builder{sites: slices.Clone(sites), terms: map[string]*pendingTerm{}}
+	seen := map[*Site]bool{}
+	for _, site := range sites {
+		if !seen[site] {
+			seen[site] = true
+			b.kinds = append(b.kinds, site)
+		}
+	}
+	return b
+}
+
+// isOdd uses that a named operator's components all have one parity.
+func (b *Builder) isOdd(p placed) bool {
+	return len(p.operator) > 0 && b.sites[p.site].IsOdd(p.operator[0].Element)
+}
+
+// addProduct adds a coefficient times a product of operators in any order. It changes the slice.
+func (b *Builder) addProduct(coefficient complex128, product []placed) error {
+	var oddSites []int
+	for _, p := range product {
+		if b.isOdd(p) {
+			oddSites = append(oddSites, p.site)
+		}
+	}
+	if len(oddSites)%2 == 1 {
+		return errors.New("it has an odd number of fermion operators, which no Hamiltonian or observable has")
+	}
+	// Sorting swaps each two operators that are out of order, and two odd ones anticommute.
+	for i, site := range oddSites {
+		for _, later := range oddSites[i+1:] {
+			if later < site {
+				coefficient = -coefficient
+			}
+		}
+	}
+	slices.SortStableFunc(product, func(x, y placed) int { return x.site - y.site })
+
+	var factors []placed
+	for _, p := range product {
+		if last := len(factors) - 1; last >= 0 && factors[last].site == p.site {
+			factors[last].operator = b.sites[p.site].multiply(factors[last].operator, p.operator)
+		} else {
+			factors = append(factors, p)
+		}
+	}
+	terms := 1
+	for _, factor := range factors {
+		terms = num.Product(terms, len(factor.operator))
+	}
+	if terms > maxProductTerms {
+		return fmt.Errorf("the product has more than the limit of %d matrix elements", maxProductTerms)
+	}
+	if terms > 0 {
+		b.multiplyOut(coefficient, nil, factors)
+	}
+	if len(b.terms) > MaxTerms {
+		return fmt.Errorf("the sum has more than the limit of %d matrix elements", MaxTerms)
+	}
+	return nil
+}
+
+// multiplyOut adds a term for each choice of one component from each remaining factor.
+func (b *Builder) multiplyOut(coefficient complex128, key []byte, remaining []placed) {
+	if len(remaining) == 0 {
+		b.addKeyed(coefficient, key)
+		return
+	}
+	for _, c := range remaining[0].operator {
+		longer := key
+		if c.Element != (Element{}) {
+			longer = appendKey(key, Factor{int32(remaining[0].site), c.Element})
+		}
+		b.multiplyOut(coefficient*c.weight, longer, remaining[1:])
+	}
+}
+
+func (b *Builder) addKeyed(coefficient complex128, key []byte) {
+	pending := b.terms[string(key)]
+	if pending == nil {
+		pending = &pendingTerm{source: b.source}
+		b.terms[string(key)] = pending
+	}
+	pending.add(coefficient)
+}
+
+// addTerm adds a multiple of a term of a sum on the same sites.
+func (b *Builder) addTerm(factor complex128, t Term) {
+	b.source = t.source
+	b.addKeyed(factor*t.Coefficient, keyOf(t.Factors))
+}
+
+// A key spells factors so that keys sort as their sites do.
+const keyBytes = 6
+
+func appendKey(key []byte, f Factor) []byte {
+	return append(binary.BigEndian.AppendUint32(key, uint32(f.Site)), f.Row, f.Col)
+}
+
+func keyOf(factors []Factor) (key []byte) {
+	for _, f := range factors {
+		key = appendKey(key, f)
+	}
+	return key
+}
+
+func factorsOf(key string) []Factor {
+	factors := make([]Factor, 0, len(key)/keyBytes)
+	for part := range slices.Chunk([]byte(key), keyBytes) {
+		factors = append(factors, Factor{int32(binary.BigEndian.Uint32(part)), Element{part[4], part[5]}})
+	}
+	return factors
+}
+
+// Sum returns what has been added.
+func (b *Builder) Sum() (Sum, error) {
+	sum := Sum{Sites: b.sites}
+	for _, key := range slices.Sorted(maps.Keys(b.terms)) {
+		pending := b.terms[key]
+		if !num.Finite(pending.size) {
+			return Sum{}, errors.New("a coefficient overflows; choose other units")
+		}
+		if coefficient := pending.value(); coefficient != 0 {
+			sum.Terms = append(sum.Terms, Term{coefficient, factorsOf(key), pending.source})
+		}
+	}
+	return sum, nil
+}
+
+// describe names a term in a message: by its source, or else by its sites.
+func (t Term) describe() string {
+	if t.source != nil {
+		return *t.source
+	}
+	at := make([]int32, len(t.Factors))
+	for i, f := range t.Factors {
+		at[i] = f.Site
+	}
+	return fmt.Sprintf("a term on the sites %v", at)
+}
+
+// Holder lets a public type keep a Sum that other packages of this module can reach and users cannot.
+type Holder struct{ sum Sum }
+
+// Hold wraps a sum.
+func Hold(s Sum) Holder { return Holder{s} }
+
+func (h Holder) held() Sum { return h.sum }
+
+// Of returns the sum of a value that embeds a [Holder].
+func Of(holder interface{ held() Sum }) Sum { return holder.held() }
