@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime/debug"
 	"strings"
 	"syscall"
 	"testing"
@@ -39,6 +40,9 @@ type process struct {
 // execute runs a command line, and sends it a signal after a time if that is positive.
 func execute(t *testing.T, line string, signal os.Signal, after time.Duration) (p process) {
 	t.Helper()
+	// A child starts with its parent's peak memory as its own, so that is set back first.
+	debug.FreeOSMemory()
+	check.OK(t, os.WriteFile("/proc/self/clear_refs", []byte("5"), 0))
 	words := strings.Fields(line)
 	command, start := exec.Command(words[0], words[1:]...), time.Now()
 	var out, said strings.Builder
