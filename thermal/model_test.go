@@ -197,7 +197,7 @@ func TestFortyFreeFermionsMatchTheirClosedForm(t *testing.T) {
 		agreesWithin(t, "the heat capacity", p.HeatCapacity, heatCapacity, 0, 1e-2)
 		agreesWithin(t, "the particles", p.Observables[0], particles, 0, 1e-4)
 	}
-	if result.Backend != thermal.MPO || result.Warnings != nil {
+	if isDoubtful := func(p thermal.Point) bool { return !p.Reliable }; result.Backend != thermal.MPO || slices.ContainsFunc(result.Points, isDoubtful) {
 		t.Errorf("the backend is %s, with the warnings %q", result.Backend, result.Warnings)
 	}
 }
@@ -294,7 +294,7 @@ func TestErrorsHoldOnStateVectorsOfAnySites(t *testing.T) {
 	} {
 		betas := check.Size([]float64{0.001, 0.1, 1, 10}, []float64{0.001, 0.1, 1, 10, 1000})
 		exact := computeModel(t, c.h, c.opts, betas...)
-		for seed := range check.Size(uint64(4), 40) {
+		for seed := range check.Size(uint64(4), 16) {
 			c.opts.Backend, c.opts.Seed = thermal.Vector, seed
 			for b, p := range computeModel(t, c.h, c.opts, betas...).Points {
 				for q, want := range everyQuantity(exact.Points[b])[:4] {

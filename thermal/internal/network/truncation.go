@@ -19,6 +19,7 @@ const (
 	logZOverlap         = 0.1  // The scale is the number of sites.
 	heatCapacityOverlap = 0.5  // The same.
 	averageOverlap      = 0.03 // The scale is the operator's norm.
+	localOverlap        = 0.3  // The scale is its part on one site, which may be just what was cut.
 	fluctuationOverlap  = 0.2  // See fluctuationScale.
 
 	// Where both runs may have cut the same, only the overlaps are left, and the worst is this much larger.
@@ -100,7 +101,7 @@ func (n *Network[T]) WithTruncation(finePass, coarsePass Pass) thermo.Point {
 func (n *Network[T]) responseToCut(o thermo.Observable, value, beta float64) float64 {
 	operator := n.Operators[o.At]
 	if !o.Fluctuation {
-		return averageOverlap * operator.Bound
+		return max(averageOverlap*operator.Bound, localOverlap*operator.LocalNorm)
 	}
 	return fluctuationOverlap * fluctuationScale(value, beta, 2*localNorm(operator))
 }
