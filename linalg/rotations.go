@@ -1,36 +1,12 @@
 package linalg
 
 import (
-	"errors"
-	"math"
 	"sort"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/kernel"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
 )
-
-// A QR iteration takes about 2 sweeps for each value; this many means it is stuck.
-const sweepsPerValue = 60
-
-var errNoConvergence = errors.New("linalg: the QR iteration did not converge")
-
-// givens returns the rotation that takes (f, g) to (r, 0).
-func givens(f, g float64) (c, s, r float64) {
-	const (
-		safeFromUnderflow = 1e-140 // The square of this is still a normal number.
-		negligible        = 1e-290
-	)
-	r = math.Sqrt(f*f + g*g)
-	if r > safeFromUnderflow {
-		return f / r, g / r, r
-	}
-	if math.Abs(f)+math.Abs(g) < negligible {
-		return 1, 0, f
-	}
-	r = math.Hypot(f, g)
-	return f / r, g / r, r
-}
 
 // rotationLog gathers sweeps of plane rotations of neighbouring columns, and
 // applies many at once to each strip of rows while that strip is in cache.
@@ -72,6 +48,14 @@ func (l *rotationLog) add(c, s float64) {
 	}
 }
 
+// addSweep adds the cosines and sines of a whole sweep.
+func (l *rotationLog) addSweep(column int, rotations []float64) {
+	if l != nil {
+		l.begin(column)
+		l.pairs = append(l.pairs, rotations...)
+	}
+}
+
 // flush applies the rotations that have been gathered.
 func (l *rotationLog) flush() {
 	if l == nil || len(l.sweeps) == 0 {
@@ -103,20 +87,6 @@ func (l *rotationLog) rotateStrip(i int) {
 		kernel.Best.Rotate(strip.data[sweep.firstColumn*kernel.StripRows:], l.pairs[sweep.firstPair:end])
 	}
 	rows.assign(strip.RowRange(0, rows.rows))
-}
-
-// lastBlock returns the last run [lo, hi] of a band matrix, at or before end, that
-// is joined by off-diagonal entries above negligible. It returns hi = 0 if none is.
-func lastBlock(offDiagonal []float64, end int, negligible float64) (lo, hi int) {
-	hi = end
-	for hi > 0 && math.Abs(offDiagonal[hi-1]) <= negligible {
-		hi--
-	}
-	lo = hi
-	for lo > 0 && math.Abs(offDiagonal[lo-1]) > negligible {
-		lo--
-	}
-	return lo, hi
 }
 
 // sortWithColumns sorts values by less, and moves the matrices' columns with them.

@@ -3,6 +3,7 @@ package linalg
 import (
 	"math"
 
+	"github.com/kronsketch/kronsketch/internal/numeric/band"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 )
@@ -103,8 +104,8 @@ func diagonalizeBidiagonal(d, e []float64, left, right *rotationLog) error {
 	negligible := 4 * num.Epsilon * max(vec.MaxAbs(d), vec.MaxAbs(e))
 	var lo int
 	hi := len(d) - 1
-	for range sweepsPerValue * len(d) {
-		lo, hi = lastBlock(e, hi, negligible)
+	for range band.SweepsPerValue * len(d) {
+		lo, hi = band.LastBlock(e, hi, negligible)
 		if hi == 0 {
 			left.flush()
 			right.flush()
@@ -125,7 +126,7 @@ func diagonalizeBidiagonal(d, e []float64, left, right *rotationLog) error {
 			shiftedSweep(d[lo:hi+1], e[lo:hi], left, right)
 		}
 	}
-	return errNoConvergence
+	return band.ErrNoConvergence
 }
 
 // shiftedSweep chases one bulge down the matrix. The shift is the smaller
@@ -138,7 +139,7 @@ func shiftedSweep(d, e []float64, left, right *rotationLog) {
 	x := (d[0] - shift) * (d[0] + shift)
 	bulge := d[0] * e[0]
 	for k := range last {
-		c, s, r := givens(x, bulge)
+		c, s, r := band.Givens(x, bulge)
 		right.add(c, s)
 		if k > 0 {
 			e[k-1] = r
@@ -146,7 +147,7 @@ func shiftedSweep(d, e []float64, left, right *rotationLog) {
 		x, e[k] = c*d[k]+s*e[k], c*e[k]-s*d[k]
 		bulge, d[k+1] = s*d[k+1], c*d[k+1]
 
-		c, s, d[k] = givens(x, bulge)
+		c, s, d[k] = band.Givens(x, bulge)
 		left.add(c, s)
 		x, d[k+1] = c*e[k]+s*d[k+1], c*d[k+1]-s*e[k]
 		if k+1 < last {
@@ -162,12 +163,12 @@ func zeroShiftSweep(d, e []float64, left, right *rotationLog) {
 	rightCos, leftCos, leftSin := 1.0, 1.0, 0.0
 	for k := range e {
 		var rightSin, r float64
-		rightCos, rightSin, r = givens(d[k]*rightCos, e[k])
+		rightCos, rightSin, r = band.Givens(d[k]*rightCos, e[k])
 		right.add(rightCos, rightSin)
 		if k > 0 {
 			e[k-1] = leftSin * r
 		}
-		leftCos, leftSin, d[k] = givens(leftCos*r, d[k+1]*rightSin)
+		leftCos, leftSin, d[k] = band.Givens(leftCos*r, d[k+1]*rightSin)
 		left.add(leftCos, leftSin)
 	}
 	last := len(e)

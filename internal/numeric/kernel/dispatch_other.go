@@ -34,3 +34,15 @@ func (Level) Butterflies(b *Butterflies) { butterfliesPortable(b) }
 
 // Pack lays a block out in panels. The block is not empty.
 func (l Level) Pack(p *Pack) { packPortable(p, l.TileRows(), 0) }
+
+// Mix multiplies lines of a width by a matrix.
+func (Level) Mix(width int, m *Mix) { mixPortable(width, m) }
+
+// Gram adds up the inner products of two panels of a width.
+func (Level) Gram(width int, g *Gram) { gramPortable(width, g) }
+
+// Gather adds a sparse product to a run of lines of a width.
+func (Level) Gather(width int, g *Gather) { gatherPortable(width, g) }
+
+// Transfers adds single lines of a width to others.
+func (Level) Transfers(width int, t *Transfers) { transfersPortable(width, t) }

@@ -206,3 +206,45 @@ func TestPackAgreesWithItsTwin(t *testing.T) {
 		}
 	})
 }
+
+func TestLineKernelsAgreeWithTheirTwins(t *testing.T) {
+	eachLevel(t, func(t *testing.T, level Level, rng *rand.Rand) {
+		for _, width := range []int{2, 4, 8} {
+			for lines := range 23 {
+				// The panels are longer than the lines that are worked on, to show any write past the end.
+				x, y := normals(rng, 3*(lines+1)*width), normals(rng, (lines+1)*width)
+				matrix := normals(rng, width*width)
+				gather := Gather{X: x, Diagonal: normals(rng, lines), Start: width, Lines: lines, Scale: 0.7}
+				for slice := range lines/SliceLines + lines%SliceLines {
+					depth, height := rng.IntN(4), 1
+					if slice < lines/SliceLines {
+						height = SliceLines
+					}
+					gather.Depths = append(gather.Depths, int32(depth))
+					for range depth * height {
+						gather.Offsets = append(gather.Offsets, int32(width*rng.IntN(lines)))
+						gather.Weights = append(gather.Weights, rng.NormFloat64())
+					}
+				}
+				for range lines % 3 {
+					gather.Links = append(gather.Links, Link{width * rng.IntN(2*lines), rng.NormFloat64()})
+				}
+				var transfers []Transfer
+				for range 4 * lines {
+					transfers = append(transfers, Transfer{int32(width * rng.IntN(lines)), int32(width * rng.IntN(3*lines)), rng.NormFloat64()})
+				}
+				run := func(l Level) []float64 {
+					out, gram := slices.Clone(y), slices.Clone(matrix)
+					l.Mix(width, &Mix{Dst: out, Src: out, Matrix: matrix, Lines: lines})
+					l.Mix(width, &Mix{Dst: out, Src: x, Matrix: matrix, Lines: lines, Adds: 1})
+					gather.Dst = out
+					l.Gather(width, &gather)
+					l.Transfers(width, &Transfers{Dst: out, Src: x, List: transfers, Scale: -0.3})
+					l.Gram(width, &Gram{Matrix: gram, X: x, Y: out, Lines: lines})
+					return append(out, gram...)
+				}
+				assertClose(t, "line kernels", run(level), run(Portable))
+			}
+		}
+	})
+}

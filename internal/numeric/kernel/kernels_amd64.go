@@ -68,3 +68,51 @@ func packAVX2(p *Pack)
 
 //go:noescape
 func packAVX512(p *Pack)
+
+//go:noescape
+func mix2AVX2(p *Mix)
+
+//go:noescape
+func mix4AVX2(p *Mix)
+
+//go:noescape
+func mix8AVX2(p *Mix)
+
+//go:noescape
+func mix8AVX512(p *Mix)
+
+//go:noescape
+func gram2AVX2(p *Gram)
+
+//go:noescape
+func gram4AVX2(p *Gram)
+
+//go:noescape
+func gram8AVX2(p *Gram)
+
+//go:noescape
+func gram8AVX512(p *Gram)
+
+//go:noescape
+func gather2AVX2(p *Gather)
+
+//go:noescape
+func gather4AVX2(p *Gather)
+
+//go:noescape
+func gather8AVX2(p *Gather)
+
+//go:noescape
+func gather8AVX512(p *Gather)
+
+//go:noescape
+func transfers2AVX2(p *Transfers)
+
+//go:noescape
+func transfers4AVX2(p *Transfers)
+
+//go:noescape
+func transfers8AVX2(p *Transfers)
+
+//go:noescape
+func transfers8AVX512(p *Transfers)

@@ -24,7 +24,7 @@ func loadLayouts(dir string) error {
 	var files []*ast.File
 	portableFiles := []string{
 		"level.go", "portable.go", "tile.go", "pack.go", "pauli.go", "scatter.go", "butterflies.go",
-		"dispatch_portable.go",
+		"lines.go", "dispatch_portable.go",
 	}
 	for _, name := range portableFiles {
 		file, err := parser.ParseFile(positions, filepath.Join(dir, name), nil, 0)

@@ -25,6 +25,12 @@ func main() {
 		set.scatter()
 		set.butterflies()
 	}
+	for _, kind := range lineKinds {
+		kind.mix()
+		kind.gram()
+		kind.gather()
+		kind.transfers()
+	}
 	transpose()
 	build.Generate()
 }
