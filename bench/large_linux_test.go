@@ -8,7 +8,7 @@ import (
 )
 
 func BenchmarkSpilling(b *testing.B) {
-	const job = "partition --model tfim --sites 20 --beta 1"
+	const job = "partition --model tfim --sites 20 --beta 1 --backend vector"
 	binary := buildCommand(b)
 	plain, _ := timeAndMemory(b, 1, binary, job)
 	spilled, peak := timeAndMemory(b, 1, binary, job+" --memory 200MiB --workdir "+b.TempDir())

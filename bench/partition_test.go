@@ -30,15 +30,19 @@ func run(b *testing.B, command *exec.Cmd) string {
 func BenchmarkPartitionAgainstSciPy(b *testing.B) {
 	job := strings.Fields("--sites 16 --field 10 --beta 1 --probes 80")
 	binary := buildCommand(b)
-	var seconds []float64
+	var seconds, byLanczos []float64
 	race := func() {
 		for range 9 {
 			seconds = append(seconds, medianSeconds(1, func() { run(b, exec.Command(binary, append([]string{"partition", "--model", "tfim"}, job...)...)) }))
+			// This is the same answer to 1e-11, and not the same work.
+			byLanczos = append(byLanczos, medianSeconds(1, func() {
+				run(b, exec.Command(binary, strings.Fields("partition --model tfim --sites 16 --field 10 --beta 1")...))
+			}))
 		}
 	}
 	race() // Before and after SciPy's minute, since the machine's load drifts.
 	theirs := check.Must(strconv.ParseFloat(python(b, append([]string{"scipy_expm.py"}, job...)...), 64))
 	race()
 	ours := median(seconds)
-	report(b, map[string]float64{"s": ours, "scipy-s": theirs, "speedup": theirs / ours})
+	report(b, map[string]float64{"s": ours, "scipy-s": theirs, "speedup": theirs / ours, "lanczos-s": median(byLanczos), "lanczos-speedup": theirs / median(byLanczos)})
 }

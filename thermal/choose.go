@@ -9,6 +9,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"
 	"github.com/kronsketch/kronsketch/thermal/internal/exact"
+	"github.com/kronsketch/kronsketch/thermal/internal/lanczos"
 	"github.com/kronsketch/kronsketch/thermal/internal/mpo"
 	"github.com/kronsketch/kronsketch/thermal/internal/mps"
 	"github.com/kronsketch/kronsketch/thermal/internal/vector"
@@ -20,6 +21,7 @@ var backends = []struct {
 	open func(*backend.Job) backend.Backend
 }{
 	{exact.Name, exact.New},
+	{lanczos.Name, lanczos.New},
 	{vector.Name, vector.New},
 	{mps.Name, mps.New},
 	{mpo.Name, mpo.New},

@@ -11,6 +11,7 @@ import (
 type Forecast struct {
 	Backend      Backend
 	Probes       int
+	Sectors      int     // Of the Lanczos backend.
 	Memory, Disk float64 // In bytes.
 	Spills       bool    // The probes are kept in the work folder, not in memory.
 
@@ -39,22 +40,22 @@ func PredictModel(ctx context.Context, h hamiltonian.Model, betas []float64, opt
 	return predict(ctx, sum, betas, opts)
 }
 
-func predict(ctx context.Context, h traceless.Sum, betas []float64, opts Options) (Forecast, error) {
-	job, chosen, err := prepare(ctx, h, betas, opts)
+func predict(ctx context.Context, h traceless.Sum, betas []float64, opts Options) (f Forecast, err error) {
+	err = eachRun(ctx, h, betas, opts, func(r run) error {
+		plan := r.chosen.plan
+		f.Backend, f.Probes = r.chosen.name, plan.Probes
+		f.Sectors = max(f.Sectors, plan.Sectors)
+		f.Memory = max(f.Memory, plan.Memory)
+		f.Disk += plan.Disk
+		f.Spills = f.Spills || plan.Spills
+		f.Warnings = appendNew(f.Warnings, r.job.Warnings())
+		if len(r.job.Betas) > 0 {
+			f.Seconds += plan.Seconds()
+		}
+		return ctx.Err()
+	})
 	if err != nil {
 		return Forecast{}, err
 	}
-	plan := chosen.plan
-	forecast := Forecast{
-		Backend:  chosen.name,
-		Probes:   plan.Probes,
-		Memory:   plan.Memory,
-		Disk:     plan.Disk,
-		Spills:   plan.Spills,
-		Warnings: job.Warnings(),
-	}
-	if len(job.Betas) > 0 {
-		forecast.Seconds = plan.Seconds()
-	}
-	return forecast, ctx.Err()
+	return f, nil
 }

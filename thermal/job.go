@@ -36,11 +36,16 @@ func splitModel(h hamiltonian.Model, opts Options) (traceless.Sum, error) {
 	return sum, invalid(err)
 }
 
-// prepare checks a call, and chooses its backend.
-func prepare(ctx context.Context, h traceless.Sum, betas []float64, opts Options) (*backend.Job, candidate, error) {
+// prepare checks a call, and chooses its backend. The job has the fields only if it is given their conjugate.
+func prepare(
+	ctx context.Context, h traceless.Sum, conjugate *traceless.Sum, betas []float64, opts Options,
+) (*backend.Job, candidate, error) {
 	job, err := newJob(h, betas, opts)
 	if err != nil {
 		return nil, candidate{}, invalid(err)
+	}
+	if conjugate != nil {
+		job.Fields, job.Conjugate = opts.Fields, *conjugate
 	}
 	if err := settleMachine(job, ranks.From(ctx), opts); err != nil {
 		return nil, candidate{}, invalid(err)
@@ -52,7 +57,7 @@ func prepare(ctx context.Context, h traceless.Sum, betas []float64, opts Options
 	job.Warn(chosen.plan.Warnings...)
 	if !chosen.plan.UsesRanks && job.World.Size() > 1 {
 		job.Warn(fmt.Sprintf("the %s backend runs on one rank, and leaves the others idle; "+
-			"only the vector backend is split", chosen.name))
+			"only the lanczos and vector backends share their work", chosen.name))
 	}
 	return job, chosen, nil
 }
@@ -131,11 +136,8 @@ func settleMachine(job *backend.Job, world ranks.World, opts Options) error {
 
 // checkRanks refuses ranks that would not all take the same steps.
 func checkRanks(job *backend.Job, opts Options) error {
-	if err := job.Space.CheckSplit(job.World.Size()); err != nil {
-		return err
-	}
 	call := fmt.Sprint(job.Key(), job.ObservableKey(), job.Betas, job.Options,
-		opts.Backend, opts.MemoryLimit, opts.WorkDir == "")
+		opts.Fields, opts.Backend, opts.MemoryLimit, opts.WorkDir == "")
 	fingerprint, _ := strconv.ParseUint(workdir.Digest(call)[:12], 16, 64) // A digest is hexadecimal.
 	sameCall := ranks.Same(job.World, float64(fingerprint))
 	if !sameCall {

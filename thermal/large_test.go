@@ -222,8 +222,8 @@ func TestRanksThatCannotShareAreRefused(t *testing.T) {
 		field func(rank int) float64
 		opts  thermal.Options
 	}{
-		"such as 2 or 4":         {3, nil, thermal.Options{}},
-		"at most 8":              {16, nil, thermal.Options{}},
+		"such as 2 or 4":         {3, nil, thermal.Options{Backend: thermal.Vector}},
+		"at most 8":              {16, nil, thermal.Options{Probes: 8}},
 		"different Hamiltonians": {2, func(rank int) float64 { return float64(rank) }, thermal.Options{}},
 		"cannot be split":        {2, nil, thermal.Options{Sketch: thermal.SparseRTT}},
 	} {

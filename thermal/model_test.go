@@ -227,7 +227,7 @@ func TestTheLimitIsTheSectorAndNotTheSites(t *testing.T) {
 		sites, particles int
 		backend          thermal.Backend
 		mostError        float64
-	}{{300, 1, thermal.Exact, 1e-9}, {30, 28, thermal.Exact, 1e-9}, {70, 2, thermal.Vector, 0.1}} {
+	}{{300, 1, thermal.Exact, 1e-9}, {30, 28, thermal.Exact, 1e-9}, {70, 2, thermal.Lanczos, 0.1}} {
 		h, energies := freeFermions(c.sites, 0.2)
 		result := computeModel(t, h, thermal.Options{Particles: &c.particles}, 2)
 		logZ, energy, heatCapacity := canonical(energies, c.particles, 2)

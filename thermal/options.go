@@ -21,14 +21,16 @@ type Backend string
 
 // The backends.
 const (
-	// Auto diagonalises if that takes about a second or less. Otherwise it takes Vector
-	// up to the 2²⁰ states of 20 qubits, and beyond that MPO if the Hamiltonian is like a chain or no
-	// state vectors fit. If the options name an estimator, sketch, base, audit or probe
-	// count, it samples: with Vector up to 28 qubits or if that fits, and else with MPS.
+	// Auto diagonalises if that takes about a second or less. Otherwise it takes Lanczos, or beyond 2²⁰ states
+	// MPO if the Hamiltonian is like a chain. If the options name an estimator, sketch, base, audit or probe
+	// count, it takes Vector up to 28 qubits or if that fits, and else MPS. A work folder keeps its backend.
 	Auto Backend = "auto"
 	// Exact diagonalises each block of basis states that the Hamiltonian connects.
 	// It takes up to 16384 states in a block and 2²⁶ in all, on any number of sites.
 	Exact Backend = "exact"
+	// Lanczos runs block Lanczos in each symmetry sector. It counts the levels that converge exactly, and estimates
+	// the rest. One run serves every temperature and field.
+	Lanczos Backend = "lanczos"
 	// Vector estimates traces from probes held as state vectors.
 	Vector Backend = "vector"
 	// MPO builds exp(−βH/2) as a matrix product operator. It suits chains and ladders
@@ -39,7 +41,7 @@ const (
 	MPS Backend = "mps"
 )
 
-// Sketch is a family of probes. The zero value is [KhatriRao].
+// Sketch is a family of probes. The zero value is [KhatriRao], or [Spherical] for [Lanczos].
 type Sketch string
 
 // The families, of packages krsketch and sketch. On state vectors the dense ones, Gaussian
@@ -70,6 +72,11 @@ type Options struct {
 	Sz        *float64
 	Particles *int
 
+	// Fields, if set, gives results for H − h·M at each of these h. M is FieldOperator, or the total Sᶻ if that
+	// is nil. If M is a conserved total, Lanczos and Exact get all fields from one run.
+	Fields        []float64
+	FieldOperator *Observable
+
 	Estimator   tracest.Estimator // Any but XTrace and HutchPP, which are for indefinite operators.
 	Sketch      Sketch
 	Base        krsketch.Base // Of Khatri–Rao probes. Zero means spherical, in the Hamiltonian's field.
@@ -77,11 +84,12 @@ type Options struct {
 	Seed        uint64 // The command's default seed is 1.
 
 	// Probes is the number of products with exp(−βH), audit included. Zero means 64.
+	// For Lanczos it counts those of one sector, and zero means from 8 to 32.
 	Probes int
 
 	// Audit is how many of the probes are dense ones, which make the error bars
 	// sound. Zero means a quarter unless the sketch is dense, or all of them for
-	// Hutchinson's estimator, which has no other stage. See also [NoAudit].
+	// Hutchinson's estimator, which has no other stage. For Lanczos it means half. See also [NoAudit].
 	Audit int
 
 	// Tolerance, if positive, adds probes or truncates less until the error of ln Z is
@@ -173,6 +181,8 @@ func (o Options) forBackends() backend.Options {
 		Layout:        o.layout(),
 		Sketch:        o.sketch(),
 		NamesSampling: o.Estimator != "" || o.Sketch != "" || o.Base != "" || o.Probes != 0 || o.Audit != 0,
+		AskedProbes:   o.Probes,
+		AskedAudit:    o.Audit,
 		Exponential:   string(o.Exponential),
 		Seed:          o.Seed,
 		Tolerance:     o.Tolerance,

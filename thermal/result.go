@@ -17,13 +17,14 @@ type Quantity struct {
 // Point is the thermodynamics at one temperature.
 type Point struct {
 	Beta         float64
+	Field        float64 // One of [Options.Fields], or 0.
 	LogZ         Quantity
 	FreeEnergy   *Quantity // Nil at β = 0, where it does not exist.
 	Energy       Quantity
 	HeatCapacity Quantity
 	Entropy      Quantity
 	Observables  []Quantity // In the order of [Options.Observables].
-	Probes       int        // How many probes the point rests on.
+	Probes       int        // How many probes the point rests on; for [Lanczos], the most in a sector.
 
 	// LogZLowerBound comes from the variational principle, and holds whatever the
 	// other errors. The tensor-network backends set it, except at β = 0 or in a sector.
@@ -33,12 +34,13 @@ type Point struct {
 	Reliable bool
 }
 
-// Result holds a point for each β, in the order asked, and how they were computed.
+// Result holds a point for each β, in the order asked and field by field, and how they were computed.
 type Result struct {
 	Points   []Point
 	Warnings []string
 	Backend  Backend
 	MaxBond  int // The limit that a tensor network had.
+	Sectors  int // How many symmetry sectors [Lanczos] found.
 
 	// The rest is zero for a backend without probes.
 	Estimator tracest.Estimator
@@ -46,35 +48,45 @@ type Result struct {
 	Base      krsketch.Base
 	Probes    int   // The most that any point rests on.
 	Audit     int   // How many of those are audit probes.
-	Matvecs   int64 // Products of the Hamiltonian with a state vector, made by this call.
+	Matvecs   int64 // Products of the Hamiltonian with a state vector, made by this call. A sector counts by its share.
 }
 
-// newResult puts a solution's points in the order of the betas that were asked for.
-func newResult(
-	job *backend.Job, chosen candidate, solution backend.Solution, hottest thermo.Point, betas []float64,
-) Result {
-	result := Result{
-		Warnings:  job.Warnings(),
-		Backend:   chosen.name,
-		MaxBond:   chosen.plan.MaxBond,
-		Estimator: tracest.Estimator(chosen.plan.Estimator),
-		Sketch:    Sketch(chosen.plan.Sketch.Name),
-		Base:      chosen.plan.Sketch.Base,
-		Matvecs:   solution.Matvecs,
-	}
+// add appends the points of a run, in the order of the betas that were asked for.
+func (result *Result) add(r run, solution backend.Solution, hottest []thermo.Point, betas []float64) {
+	plan := r.chosen.plan
+	result.Warnings = appendNew(result.Warnings, r.job.Warnings())
+	result.Backend, result.MaxBond = r.chosen.name, plan.MaxBond
+	result.Estimator = tracest.Estimator(plan.Estimator)
+	result.Sketch, result.Base = Sketch(plan.Sketch.Name), plan.Sketch.Base
+	result.Sectors = max(result.Sectors, plan.Sectors)
+	result.Matvecs += solution.Matvecs
 	for _, point := range solution.Points {
 		if point.Probes > result.Probes {
 			result.Probes, result.Audit = point.Probes, point.Audit
 		}
 	}
-	for _, beta := range betas {
-		point := hottest
-		if at, found := slices.BinarySearch(job.Betas, beta); found {
-			point = solution.Points[at]
+	for f, field := range r.fields {
+		for _, beta := range betas {
+			var point Point
+			if at, found := slices.BinarySearch(r.job.Betas, beta); found {
+				point = newPoint(solution.Points[f*len(r.job.Betas)+at])
+			} else {
+				point = newPoint(hottest[f])
+			}
+			point.Field = field
+			result.Points = append(result.Points, point)
 		}
-		result.Points = append(result.Points, newPoint(point))
 	}
-	return result
+}
+
+// appendNew appends the warnings that are not there yet.
+func appendNew(warnings, more []string) []string {
+	for _, warning := range more {
+		if !slices.Contains(warnings, warning) {
+			warnings = append(warnings, warning)
+		}
+	}
+	return warnings
 }
 
 func newPoint(p thermo.Point) Point {

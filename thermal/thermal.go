@@ -86,30 +86,48 @@ func computeSupplied(
 	return result, err
 }
 
-func compute(ctx context.Context, h traceless.Sum, betas []float64, opts Options) (Result, error) {
-	job, chosen, err := prepare(ctx, h, betas, opts)
-	if err != nil {
-		return Result{}, err
-	}
-	if !chosen.plan.UsesRanks {
-		if job.World.Rank() > 0 {
-			return Result{}, nil
+func compute(ctx context.Context, h traceless.Sum, betas []float64, opts Options) (result Result, err error) {
+	err = eachRun(ctx, h, betas, opts, func(r run) error {
+		if !r.chosen.plan.UsesRanks {
+			if r.job.World.Rank() > 0 {
+				return nil
+			}
+			r.job.World = ranks.Alone
 		}
-		job.World = ranks.Alone
-	}
-	var hottest thermo.Point
-	if slices.Contains(betas, 0) {
-		hottest, err = job.InfiniteTemperature()
+		hottest, err := r.infiniteTemperature(betas)
 		if err != nil {
-			return Result{}, invalid(err)
+			return invalid(err)
 		}
-	}
-	solution, err := solve(ctx, job, chosen)
+		solution, err := solve(ctx, r.job, r.chosen)
+		if err != nil {
+			return err
+		}
+		r.job.Report(1)
+		result.add(r, solution, hottest, betas)
+		return nil
+	})
 	if err != nil {
 		return Result{}, err
 	}
-	job.Report(1)
-	return newResult(job, chosen, solution, hottest, betas), nil
+	return result, nil
+}
+
+// infiniteTemperature returns the point at β = 0 in each field, if that is among the betas.
+func (r run) infiniteTemperature(betas []float64) (points []thermo.Point, err error) {
+	if !slices.Contains(betas, 0) {
+		return nil, nil
+	}
+	point, err := r.job.InfiniteTemperature()
+	if err != nil || r.job.Fields == nil {
+		return []thermo.Point{point}, err
+	}
+	conjugate, err := thermo.MeanOverStates(r.job.Conjugate)
+	for _, field := range r.fields {
+		inField := point
+		inField.Energy = point.Energy.Plus(-field*conjugate.Value, field*conjugate.Error)
+		points = append(points, inField)
+	}
+	return points, err
 }
 
 type inputError struct{ error }

@@ -317,7 +317,7 @@ func TestAutoChooses(t *testing.T) {
 	}{
 		{ising(8, 1), thermal.Options{}, thermal.Exact},
 		{heisenberg(ring(12), 1), thermal.Options{}, thermal.Exact},
-		{ising(12, 1), thermal.Options{}, thermal.Vector},
+		{ising(12, 1), thermal.Options{}, thermal.Lanczos},
 		{ising(8, 1), thermal.Options{Sketch: thermal.KhatriRao}, thermal.Vector},
 	} {
 		if got := compute(t, c.h, c.opts, 1).Backend; got != c.want {
@@ -361,7 +361,7 @@ func TestBadInput(t *testing.T) {
 		{small, 1, thermal.Options{Observables: []thermal.Observable{{Name: "odd", Operator: parse("X0 Y0")}}}, "Hermitian"},
 		{ising(60, 1), 1, thermal.Options{Backend: thermal.Vector}, "memory"},
 		{ising(2000, 1), 1, thermal.Options{Backend: thermal.Vector}, "memory"},
-		{ising(20, 1), 1, thermal.Options{MemoryLimit: 300 << 20}, "use at most"},
+		{ising(20, 1), 1, thermal.Options{Backend: thermal.Vector, MemoryLimit: 300 << 20}, "use at most"},
 		{ising(15, 1), 1, thermal.Options{Backend: thermal.Exact}, "vector backend"},
 		{ising(60, 1), 1, thermal.Options{Backend: thermal.Exact}, "mpo or vector backend"},
 	} {

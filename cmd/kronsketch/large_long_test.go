@@ -89,7 +89,7 @@ func TestKilledRunsResume(t *testing.T) {
 	binary, rng := build(t, "build", "."), check.Rand(1)
 	for _, flags := range []string{
 		"--sites 17 --beta 0.5,1,4 --backend vector", "--sites 17 --beta 0.5,2 --backend vector --memory 56MiB",
-		"--sites 60 --boundary open --beta 1,2,5", "--sites 14 --boundary open --field 3 --beta 1,2 --backend mps --probes 12",
+		"--sites 17 --beta 0.5,1,4 --backend lanczos", "--sites 60 --boundary open --beta 1,2,5", "--sites 14 --boundary open --field 3 --beta 1,2 --backend mps --probes 12",
 	} {
 		job := binary + " partition --model tfim " + flags + " --workdir "
 		want, folder, worst := finish(t, job+t.TempDir()), t.TempDir(), 0.0
@@ -110,7 +110,7 @@ func TestKilledRunsResume(t *testing.T) {
 }
 
 func TestKilledRunKeepsItsWork(t *testing.T) {
-	job := build(t, "build", ".") + " partition --model tfim --sites 18 --beta 4 --workdir "
+	job := build(t, "build", ".") + " partition --model tfim --sites 18 --beta 4 --backend vector --workdir "
 	want := finish(t, job+t.TempDir())
 	for signal, code := range map[os.Signal]int{os.Kill: -1, os.Interrupt: cli.ExitInterrupted, syscall.SIGTERM: cli.ExitInterrupted} {
 		folder := t.TempDir()
@@ -136,7 +136,7 @@ func TestKilledByAFullDisk(t *testing.T) {
 }
 
 func TestSpilledRunStaysWithinItsMemory(t *testing.T) {
-	job := build(t, "build", ".") + " partition --model tfim --sites 20 --beta 1"
+	job := build(t, "build", ".") + " partition --backend vector --model tfim --sites 20 --beta 1"
 	spilled := finish(t, job+" --memory 200MiB --workdir "+t.TempDir())
 	t.Logf("peak %.0f MiB; within %.1e", spilled.peakMiB, spilled.matches(t, finish(t, job)))
 	if spilled.peakMiB > 250 {
@@ -153,7 +153,7 @@ func TestMPI(t *testing.T) {
 	for i := range 14 {
 		twisted += fmt.Sprintf("X%d X%d + 0.4 X%[1]d Y%[2]d + Z%[1]d Z%[2]d + 0.3 Y%[1]d\n", i, (i+1)%14)
 	}
-	for _, job := range []string{"--model heisenberg --sites 18 --beta 1,3 --probes 32", write(t, twisted) + " --beta 0.5,2 --backend vector", "--model tfim --sites 8"} {
+	for _, job := range []string{"--model heisenberg --sites 18 --beta 1,3 --probes 32", write(t, twisted) + " --beta 0.5,2 --backend vector", "--model tfim --sites 8", "--model heisenberg --sites 18 --beta 1,10"} {
 		want := finish(t, plain+" partition "+job)
 		for _, size := range []string{"1", "2", "4"} {
 			t.Logf("%s ranks: within %.1e", size, finish(t, mpirun+size+" "+split+" partition "+job).matches(t, want))

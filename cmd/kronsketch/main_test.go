@@ -157,7 +157,7 @@ func TestUsersTextStaysText(t *testing.T) {
 }
 
 func TestDryRun(t *testing.T) {
-	for flags, backend := range map[string]string{"--sites 6": "exact", "--sites 19": "vector", "--sites 100": "mpo", "--sites 100 --probes 20": "mps"} {
+	for flags, backend := range map[string]string{"--sites 6": "exact", "--sites 19": "lanczos", "--sites 19 --probes 64": "vector", "--sites 100": "mpo", "--sites 100 --probes 20": "mps"} {
 		d := documentOf[partition.Forecast](t, "", strings.Fields("partition --model tfim --dry-run "+flags)...)
 		if d.Backend != backend || d.Memory <= 0 || d.Disk != 0 || !(d.Seconds > 0) || (backend == "vector" && d.Memory < 64*8<<19) {
 			t.Errorf("%s: %+v", flags, d)

@@ -15,7 +15,7 @@ import (
 func TestAnySitesMatchTheirReferences(t *testing.T) {
 	t.Parallel()
 	for _, job := range readReference(filepath.Join("testdata", "sites.tsv")) {
-		for _, backend := range []string{"exact", "vector"} {
+		for _, backend := range []string{"exact", "lanczos", "vector"} {
 			job.compare(t, 1e-11, append(strings.Fields(job.name), "--backend", backend)...)
 		}
 	}
@@ -30,7 +30,7 @@ func TestOtherToolsLatticesMatchTheirReferences(t *testing.T) {
 		}
 		args := strings.Fields(job.name)
 		args[0] = filepath.Join(folder, "data", args[0])
-		for _, backend := range []string{"exact", "vector"} {
+		for _, backend := range []string{"exact", "lanczos", "vector"} {
 			job.compare(t, 1e-11, slices.Concat(args, []string{"--backend", backend})...)
 		}
 		compared++

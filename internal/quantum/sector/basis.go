@@ -1,4 +1,4 @@
-// Package sector lists the basis states of some sites that have given totals of Sᶻ or of particles,
+// Package sector lists the basis states of some sites that have given totals, such as Sᶻ or the particles,
 // and applies operators to vectors of just those states. With no totals it lists the whole space.
 //
 // The states are in the order that they have in the whole space. They are the paths through a layered graph,
@@ -24,10 +24,13 @@ const mostNodes = 1 << 21
 // Indices are counted in float64, which is exact up to here.
 const mostIndexed = 1 << 53
 
-const noNode = -1
+const (
+	noNode     = -1
+	mostTotals = 4
+)
 
 // partial holds the totals so far, in the order of the basis's own.
-type partial [len(sites.Charges)]int
+type partial [mostTotals]int
 
 // bond is a layer of the graph, and its edges across the next site.
 type bond struct {
@@ -74,10 +77,12 @@ func (b *Basis) chargeRange() (least, most []partial) {
 	for at, site := range slices.Backward(b.Sites) {
 		least[at], most[at] = least[at+1], most[at+1]
 		for k, total := range b.Totals {
-			if charges := site.Charges[total.Charge]; charges != nil {
-				least[at][k] += slices.Min(charges)
-				most[at][k] += slices.Max(charges)
+			parts := make([]int, site.Dim)
+			for level := range parts {
+				parts[level] = total.Part(at, site, level)
 			}
+			least[at][k] += slices.Min(parts)
+			most[at][k] += slices.Max(parts)
 		}
 	}
 	return least, most
@@ -95,8 +100,9 @@ func (b *Basis) findNodes() error {
 			for level := range site.Dim {
 				reached, inRange := node, true
 				for k, total := range b.Totals {
-					reached[k] += site.ChargeOf(total.Charge, level)
-					missing := total.Value - reached[k]
+					reached[k] = total.Reduce(reached[k] + total.Part(at, site, level))
+					// This is the least that the later sites can add to make up the total.
+					missing := least[at+1][k] + total.Reduce(total.Value-reached[k]-least[at+1][k])
 					inRange = inRange && least[at+1][k] <= missing && missing <= most[at+1][k]
 				}
 				if !inRange {

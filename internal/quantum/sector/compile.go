@@ -39,7 +39,11 @@ type compiler[T num.Scalar] struct {
 // NewProduct prepares the matrix of a sum within a basis, whose vectors must fit in memory.
 // A real T gets the real part of the matrix.
 func NewProduct[T num.Scalar](b *Basis, s sites.Sum) *Product[T] {
-	cut := b.chooseCut()
+	return compile[T](b, s, b.chooseCut(shortestStrip, 1))
+}
+
+// compile puts so many sites in the high half.
+func compile[T num.Scalar](b *Basis, s sites.Sum, cut int) *Product[T] {
 	c := compiler[T]{
 		high:  newPath(b, 0, cut),
 		low:   newPath(b, cut, len(b.Sites)),
@@ -62,11 +66,12 @@ func NewProduct[T num.Scalar](b *Basis, s sites.Sum) *Product[T] {
 	return p
 }
 
-// chooseCut returns the number of sites in the high half.
-func (b *Basis) chooseCut() (cut int) {
-	affordable := min(b.States()/shortestStrip, mostStrips)
+// chooseCut returns the number of sites in the high half. It has up to a share of the low half's states,
+// or more while the strips are on average no shorter than a length.
+func (b *Basis) chooseCut(length, share float64) (cut int) {
+	affordable := min(b.States()/length, mostStrips)
 	for at, bond := range b.bonds {
-		if floats.Sum(bond.heads) <= max(floats.Sum(bond.tails), affordable) {
+		if floats.Sum(bond.heads) <= max(share*floats.Sum(bond.tails), affordable) {
 			cut = at
 		}
 	}

@@ -38,6 +38,29 @@ func (c Charge) Unit() float64 {
 type Total struct {
 	Charge Charge
 	Value  int
+	// Modulus, unless it is 0, leaves only the total's remainder fixed.
+	Modulus int
+	// Weights, unless they are nil, say how many times each site's charge counts.
+	Weights []int
+}
+
+// IsPlain reports whether the total is just the sum over all sites.
+func (t Total) IsPlain() bool { return t.Modulus == 0 && t.Weights == nil }
+
+// Part returns what a level of the site at some place adds to the total.
+func (t Total) Part(at int, site *Site, level int) int {
+	if t.Weights == nil {
+		return site.ChargeOf(t.Charge, level)
+	}
+	return t.Weights[at] * site.ChargeOf(t.Charge, level)
+}
+
+// Reduce returns a value's remainder, from 0 up, if the total has a modulus.
+func (t Total) Reduce(value int) int {
+	if t.Modulus == 0 {
+		return value
+	}
+	return (value%t.Modulus + t.Modulus) % t.Modulus
 }
 
 // String writes the total as a user would ask for it.
@@ -61,20 +84,20 @@ func Carries(sites []*Site, c Charge) bool {
 	return slices.ContainsFunc(sites, func(s *Site) bool { return s.Charges[c] != nil })
 }
 
-// transfer returns by how much a term raises a charge's total.
-func (s Sum) transfer(t Term, c Charge) (change int) {
+// transfer returns by how much a term raises a total.
+func (s Sum) transfer(t Term, total Total) (change int) {
 	for _, f := range t.Factors {
-		site := s.Sites[f.Site]
-		change += site.ChargeOf(c, int(f.Row)) - site.ChargeOf(c, int(f.Col))
+		at, site := int(f.Site), s.Sites[f.Site]
+		change += total.Part(at, site, int(f.Row)) - total.Part(at, site, int(f.Col))
 	}
-	return change
+	return total.Reduce(change)
 }
 
 // Conserves reports whether the sum conserves anything of a charge's total. If it does, every term changes
 // the total by a multiple of the modulus, and so a modulus of 0 means that none changes it.
 func (s Sum) Conserves(c Charge) (modulus int, conserves bool) {
 	for _, t := range s.Terms {
-		modulus = gcd(modulus, s.transfer(t, c))
+		modulus = gcd(modulus, s.transfer(t, Total{Charge: c}))
 	}
 	leastStep := 0 // Any operator at all would change the total by a multiple of this.
 	for _, site := range s.Sites {
@@ -95,7 +118,7 @@ func gcd(a, b int) int {
 // CheckConserves returns an error that names a term which changes a charge's total, if there is one.
 func (s Sum) CheckConserves(c Charge) error {
 	for _, t := range s.Terms {
-		if s.transfer(t, c) != 0 {
+		if s.transfer(t, Total{Charge: c}) != 0 {
 			return fmt.Errorf("the Hamiltonian does not conserve %s, because of %s", c, t.describe())
 		}
 	}
@@ -105,7 +128,7 @@ func (s Sum) CheckConserves(c Charge) error {
 // Within returns the terms that change none of some totals. No other has a matrix element in their sector.
 func (s Sum) Within(totals []Total) Sum {
 	leaves := func(t Term) bool {
-		return slices.ContainsFunc(totals, func(total Total) bool { return s.transfer(t, total.Charge) != 0 })
+		return slices.ContainsFunc(totals, func(total Total) bool { return s.transfer(t, total) != 0 })
 	}
 	return Sum{s.Sites, slices.DeleteFunc(slices.Clone(s.Terms), leaves)}
 }

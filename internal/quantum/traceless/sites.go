@@ -61,15 +61,7 @@ func fromSpinHalves(whole sites.Sum) (Sum, error) {
 	if err != nil {
 		return Sum{}, err
 	}
-	terms := make([]hamiltonian.Term, len(strings))
-	for i, term := range strings {
-		terms[i] = hamiltonian.Term(term)
-	}
-	sum, err := hamiltonian.New(qubits, terms...)
-	if err != nil {
-		return Sum{}, err
-	}
-	return FromPauli(sum)
+	return fromTerms(qubits, strings)
 }
 
 func fromSites(whole sites.Sum, totals []sites.Total) (Sum, error) {

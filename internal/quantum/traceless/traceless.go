@@ -6,10 +6,13 @@ package traceless
 
 import (
 	"errors"
+	"math"
+	"slices"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
+	"github.com/kronsketch/kronsketch/internal/quantum/pauli"
 	"github.com/kronsketch/kronsketch/internal/quantum/sites"
 	"github.com/kronsketch/kronsketch/internal/quantum/supplied"
 	"github.com/kronsketch/kronsketch/mps"
@@ -96,4 +99,58 @@ func MPO[T num.Scalar](s Sum, constant float64) (mps.Operator[T], error) {
 	}
 	return mps.Operator[T]{}, errors.New("a Hamiltonian that is known only by its products has no MPO; " +
 		"use the vector or exact backend")
+}
+
+// TotalSz returns the total Sᶻ on the space of a Hamiltonian with terms.
+func (s Sum) TotalSz() (Sum, error) {
+	all := slices.Repeat([]*sites.Site{sites.SpinHalf()}, len(s.Space.SiteDims()))
+	f, isOnSites := s.form.(siteForm)
+	if isOnSites {
+		all = f.basis.Sites
+	}
+	total, err := sites.Excess(all, sites.Total{Charge: sites.TwiceSz})
+	if err != nil {
+		return Sum{}, err
+	}
+	if isOnSites {
+		return onBasis(f.basis, total), nil
+	}
+	return fromSpinHalves(total)
+}
+
+// Plus returns a Hamiltonian with terms, plus a multiple of an operator that it has adopted.
+func (s Sum) Plus(factor float64, other Sum) (Sum, error) {
+	if f, isOnSites := s.form.(siteForm); isOnSites {
+		sum, err := f.whole().Add(complex(factor, 0), other.form.(siteForm).whole())
+		if err != nil {
+			return Sum{}, err
+		}
+		return fromSites(sum, f.basis.Totals)
+	}
+	f := s.form.(pauliForm)
+	terms := append(f.plainTerms(), pauli.Term{Coefficient: complex(s.Constant+factor*other.Constant, 0)})
+	for _, term := range other.form.(pauliForm).plainTerms() {
+		term.Coefficient *= complex(factor, 0)
+		terms = append(terms, term)
+	}
+	return fromTerms(f.qubits, terms)
+}
+
+// Coupling returns the root mean square size of the terms on several sites. Without terms it is not known, and 0.
+func (s Sum) Coupling() float64 {
+	var sum, count float64
+	switch f := s.form.(type) {
+	case pauliForm:
+		for _, term := range f.terms {
+			if len(term.Qubits) > 1 {
+				sum += num.Abs2(term.Coefficient)
+				count++
+			}
+		}
+	case siteForm:
+		isLocal := func(t sites.Term) bool { return len(t.Factors) < 2 }
+		couplings := sites.Sum{Sites: f.sum.Sites, Terms: slices.DeleteFunc(slices.Clone(f.sum.Terms), isLocal)}
+		sum, count = couplings.MeanSquare(), float64(len(couplings.Terms))
+	}
+	return math.Sqrt(sum / max(1, count))
 }

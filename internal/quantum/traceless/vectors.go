@@ -27,6 +27,41 @@ func Operator[T num.Scalar](s Sum) hilbert.Operator[T] {
 	return supplied.Stepper[T](s.form.(suppliedForm).operator, s.Bound)
 }
 
+// BlockOperator returns the traceless part of an operator with terms, for panels of a width.
+func (s Sum) BlockOperator(width int) (hilbert.BlockOperator, error) {
+	qubits, terms, err := s.pauliTerms()
+	if err == nil {
+		return pauli.ForPanels(qubits, terms, width), nil
+	}
+	f := s.form.(siteForm)
+	operator := hilbert.BlockOperator{Real: sector.NewPanelProduct(f.basis, f.sum, width)}
+	if s.Real {
+		return operator, nil
+	}
+	turned, err := f.sum.Scale(-1i)
+	if err != nil {
+		return operator, err
+	}
+	operator.Imag = sector.NewPanelProduct(f.basis, turned, width)
+	return operator, nil
+}
+
+// BlockOperatorBytes returns about how much memory [Sum.BlockOperator] takes.
+func (s Sum) BlockOperatorBytes() float64 {
+	if f, isOnSites := s.form.(siteForm); isOnSites {
+		return sector.PanelBytes(f.basis, f.sum)
+	}
+	return 0
+}
+
+// EntriesPerRow returns about how many entries a product reads for each row of an operator with terms.
+func (s Sum) EntriesPerRow() float64 {
+	if f, isOnSites := s.form.(siteForm); isOnSites {
+		return f.sum.EntriesPerRow()
+	}
+	return 1 + float64(s.Terms)/2
+}
+
 // SplitOperators is Operator for this rank's block of a state vector, in a space that allows the split. The
 // operators share their messages' memory, so they must run one at a time. Every rank must give the same threads.
 func SplitOperators[T num.Scalar](sums []Sum, world ranks.World, threads int) ([]hilbert.Operator[T], error) {
@@ -50,10 +85,7 @@ func SplitOperators[T num.Scalar](sums []Sum, world ranks.World, threads int) ([
 func (s Sum) pauliTerms() (qubits int, terms []pauli.Term, err error) {
 	switch f := s.form.(type) {
 	case pauliForm:
-		for _, term := range f.terms {
-			terms = append(terms, pauli.Term(term))
-		}
-		return f.qubits, terms, nil
+		return f.qubits, f.plainTerms(), nil
 	case siteForm:
 		if f.basis.IsBinary() {
 			return f.sum.Pauli()

@@ -23,6 +23,7 @@ const (
 	Queries    Purpose = 9
 	Resampling Purpose = 10
 	Trials     Purpose = 11
+	Sectors    Purpose = 12
 )
 
 // New returns the stream for one part of one column.

@@ -1,11 +1,12 @@
 // Package ranks is what a job needs of the processes that share it.
 //
-// Each rank holds one of equal, consecutive blocks of every state vector, so its number
+// Where state vectors are split, each rank holds one of equal, consecutive blocks of every one, so its number
 // is the value of the leading qubits. All ranks make the same calls in the same order.
 package ranks
 
 import (
 	"context"
+	"encoding/binary"
 	"slices"
 )
 
@@ -74,3 +75,22 @@ func All(w World, holds bool) bool {
 
 // Barrier returns once every rank has called it.
 func Barrier(w World) { w.Sum([]float64{0}) }
+
+// Broadcast returns the bytes that one rank gives. What the others give is ignored.
+func Broadcast(w World, owner int, data []byte) []byte {
+	const bytesPerValue = 4 // A sum with zeros keeps a whole number of this size exact.
+	length := int(Gather(w, float64(len(data)))[owner])
+	values := make([]float64, (length+bytesPerValue-1)/bytesPerValue)
+	padded := make([]byte, len(values)*bytesPerValue)
+	if w.Rank() == owner {
+		copy(padded, data)
+	}
+	for i := range values {
+		values[i] = float64(binary.LittleEndian.Uint32(padded[i*bytesPerValue:]))
+	}
+	w.Sum(values)
+	for i, value := range values {
+		binary.LittleEndian.PutUint32(padded[i*bytesPerValue:], uint32(value))
+	}
+	return padded[:length]
+}

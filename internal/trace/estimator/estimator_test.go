@@ -2,6 +2,7 @@ package estimator_test
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"testing"
 
@@ -105,4 +106,17 @@ func TestSkewedSamplesGetWiderErrors(t *testing.T) {
 func ExampleStandardError() {
 	fmt.Printf("%.3f\n", estimator.StandardError([]float64{1, 1, 3, 3}, nil, nil))
 	// Output: 0.955
+}
+
+func TestAPoolOfOneIsAStandardErrorAndMoreAddInSquares(t *testing.T) {
+	samples, pairs, omitted := []float64{1e100, 3e100, -2e100, 9e100}, [][2]float64{{1e100, 2e100}}, []float64{1e99}
+	want := estimator.StandardError(samples, pairs, omitted)
+	var pool estimator.Pool
+	pool.Add(samples, pairs, omitted)
+	check.Near(t, "one mean", pool.StandardError()/want, 1, 1e-13)
+	for range 399 {
+		pool.Add(samples, pairs, omitted)
+	}
+	// The widening goes with so many samples. Each mean has the variance 259/48, and its pairs add 2.
+	check.Near(t, "400 means", pool.StandardError()/1e100/math.Sqrt(400*(259.0/48+2)), 1, 0.02)
 }

@@ -52,9 +52,10 @@ func StandardError(samples []float64, pairs [][2]float64, omitted []float64) flo
 // Edgeworth term moves the t statistic's quantile x by (2x² + 1)·γ/(6√n). At x = 2 that is 1.5·γ/√n,
 // or half as much for each of the two errors.
 func skewWidening(samples []float64) float64 {
-	const shiftPerError = 0.75
-	return shiftPerError * math.Abs(stat.Skew(samples, nil)) / math.Sqrt(float64(len(samples)))
+	return skewShiftPerError * math.Abs(stat.Skew(samples, nil)) / math.Sqrt(float64(len(samples)))
 }
+
+const skewShiftPerError = 0.75
 
 // StudentWidening returns the factor by which a standard error that is itself estimated, with so
 // many degrees of freedom, must grow for two of them to cover 95%. It is the ratio of the quantile

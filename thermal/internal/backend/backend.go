@@ -16,7 +16,7 @@ type Backend interface {
 	// Plan says what the job would cost, or why it cannot be done. It is quick, and changes no file.
 	// The error may be a [Refusal] or a [Redirect].
 	Plan() (Plan, error)
-	// Solve returns a point for each of the job's β. It is not called if there is none.
+	// Solve returns a point for each of the job's β, field by field. It is not called if there is no β.
 	Solve(ctx context.Context) (Solution, error)
 }
 
@@ -27,8 +27,10 @@ type Suitability int
 const (
 	Unsuited  Suitability = iota // The backend runs only if the user names it.
 	Fallback                     // It stands in where no better one can run.
-	Suited                       // It is the usual choice.
+	Suited                       // It can do any job of the size.
+	Usual                        // It is the fastest for most jobs.
 	Preferred                    // The job has a structure that it profits from.
+	Begun                        // The work folder holds its work.
 	Best                         // It is exact and quick.
 )
 
@@ -44,11 +46,13 @@ type Plan struct {
 	Probes    int
 	Spills    bool // The probes are kept in the work folder, not in memory.
 	MaxBond   int
+	Sectors   int
 	Estimator string
 	Sketch    sketches.Kind
 
-	UsesRanks  bool // Every rank takes part. Otherwise only rank 0 is asked to solve.
-	UsesFolder bool // The work folder must be open while the backend solves.
+	UsesRanks    bool // Every rank takes part. Otherwise only rank 0 is asked to solve.
+	ServesFields bool // One solution covers all the job's fields. Otherwise each gets a job of its own.
+	UsesFolder   bool // The work folder must be open while the backend solves.
 
 	// Warnings reach the user only if this plan is the one chosen.
 	Warnings []string

@@ -1,8 +1,12 @@
 package backend
 
 import (
+	"slices"
+
+	"github.com/kronsketch/kronsketch/internal/quantum/propagate"
 	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/internal/random/sketches"
+	"github.com/kronsketch/kronsketch/internal/system/ranks"
 	"github.com/kronsketch/kronsketch/internal/trace/estimator"
 	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
 )
@@ -11,6 +15,9 @@ import (
 type Job struct {
 	*thermo.System
 	Betas []float64 // They are positive, distinct and rising.
+	// Fields is nil, or each adds −field·Conjugate to the Hamiltonian. That operator is a number in each sector.
+	Fields    []float64
+	Conjugate traceless.Sum
 	Options
 	Machine
 	*Notes
@@ -42,11 +49,12 @@ func (j *Job) Part(i int, h traceless.Sum, variant string) *Job {
 
 // Options are the user's choices. Zero leaves a limit or a tolerance to the backend.
 type Options struct {
-	Layout        estimator.Layout
-	Sketch        sketches.Kind
-	NamesSampling bool // The user has described the probes, and so expects a backend that has some.
-	Exponential   string
-	Seed          uint64
+	Layout                  estimator.Layout
+	Sketch                  sketches.Kind
+	NamesSampling           bool // The user has described the probes, and so expects a backend that has some.
+	AskedProbes, AskedAudit int  // These are as the user gave them, so 0 leaves them to the backend.
+	Exponential             string
+	Seed                    uint64
 
 	Tolerance          float64
 	MaxProbes, MaxBond int
@@ -67,3 +75,33 @@ func (j *Job) BlockStates() float64 { return j.Space.States() / float64(j.World.
 func (j *Job) MissesTolerance(point thermo.Point) bool {
 	return j.Tolerance > 0 && point.LogZ.Error > j.Tolerance
 }
+
+// FieldValues returns the fields, or a single 0 if there are none.
+func (j *Job) FieldValues() []float64 {
+	if j.Fields == nil {
+		return []float64{0}
+	}
+	return j.Fields
+}
+
+// CheckRounding marks a point as unreliable if the rounding of the levels leaves little of their Boltzmann weights.
+func (j *Job) CheckRounding(point *thermo.Point, levelError float64) {
+	const mostWeightError = 0.1
+	if point.Beta*levelError > mostWeightError {
+		point.Reliable = false
+		j.Remark(point.Beta, "the temperature is below the rounding error of the energy levels; use a smaller β")
+	}
+}
+
+// HasBegun reports whether any rank's work folder holds a piece whose name starts with one of some prefixes.
+func (j *Job) HasBegun(prefixes ...string) bool {
+	if j.Folder == nil {
+		return false
+	}
+	isEmpty := !slices.ContainsFunc(prefixes, func(prefix string) bool { return j.Folder.List(prefix) != nil })
+	allEmpty := ranks.All(j.World, isEmpty)
+	return !allEmpty
+}
+
+// NamesSeries reports whether the user has chosen a series for the exponential, which only state vectors use.
+func (o Options) NamesSeries() bool { return o.Exponential != "" && o.Exponential != propagate.Auto }

@@ -38,7 +38,7 @@ func (n *Notes) Remark(beta float64, messages ...string) {
 func (n *Notes) Warnings() []string {
 	all := slices.Clone(n.warnings)
 	for _, message := range n.remarks {
-		betas := n.betas[message]
+		betas := slices.Compact(slices.Sorted(slices.Values(n.betas[message])))
 		where := fmt.Sprintf("β = %.6g", betas[0])
 		if len(betas) > 1 {
 			where = fmt.Sprintf("%d values of β from %.6g to %.6g", len(betas), betas[0], betas[len(betas)-1])

@@ -10,6 +10,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"
+	"github.com/kronsketch/kronsketch/thermal/internal/dense"
 )
 
 // Name is what users call this backend.
@@ -32,7 +33,7 @@ const (
 
 type solver[T num.Scalar] struct {
 	job    *backend.Job
-	blocks blocks // They are found once, when first needed.
+	blocks *dense.Blocks // They are found once, when first needed.
 }
 
 // New returns the backend for a job.
@@ -45,10 +46,13 @@ func New(job *backend.Job) backend.Backend {
 
 // find finds the blocks, and reports whether none has more than the most states.
 func (s *solver[T]) find(most int) (ok bool) {
-	if s.blocks.states != nil {
+	if s.blocks != nil {
 		return true
 	}
-	s.blocks, ok = findBlocks(s.job.H.Rows(), int(s.job.Space.States()), most)
+	blocks, ok := dense.FindBlocks(s.job.H.Rows(), int(s.job.Space.States()), most)
+	if ok {
+		s.blocks = &blocks
+	}
 	return ok
 }
 
@@ -67,7 +71,7 @@ func (s *solver[T]) entries() float64 { return s.job.H.RowWork * s.job.Space.Sta
 
 // work counts the diagonalisation in the units of quickWork. Complex numbers and eigenvectors each triple it.
 func (s *solver[T]) work() float64 {
-	work := s.blocks.work()
+	work := s.blocks.Work()
 	if num.IsComplex[T]() {
 		work *= 3
 	}
@@ -77,7 +81,7 @@ func (s *solver[T]) work() float64 {
 	return work
 }
 
-func (s *solver[T]) bytes() float64 { return s.blocks.bytes(sysmem.Bytes[T](), len(s.job.Operators)) }
+func (s *solver[T]) bytes() float64 { return s.blocks.Bytes(sysmem.Bytes[T](), len(s.job.Operators)) }
 
 func (s *solver[T]) Plan() (backend.Plan, error) {
 	job := s.job
@@ -91,8 +95,9 @@ func (s *solver[T]) Plan() (backend.Plan, error) {
 		return backend.Plan{}, backend.Refusal{Cause: err, Final: true}
 	}
 	plan := backend.Plan{
-		Memory:  s.bytes(),
-		Seconds: func() float64 { return s.work()/quickWork + s.entries()/quickEntries },
+		Memory:       s.bytes(),
+		ServesFields: true,
+		Seconds:      func() float64 { return s.work()/quickWork + s.entries()/quickEntries },
 	}
 	if job.NamesSampling {
 		plan.Warnings = []string{backend.IgnoresProbes(Name)}
@@ -108,7 +113,7 @@ func (s *solver[T]) checkSize() error {
 		return fmt.Errorf("%s have too many states for the exact backend, which lists at most %d; "+
 			"fix Sz or the number of particles, or use the mpo or vector backend", job.Space, mostStates)
 	}
-	if err := job.CheckMemory("listing the states", states*bytesPerState, "use the vector backend"); err != nil {
+	if err := job.CheckMemory("listing the states", states*dense.BytesPerState, "use the vector backend"); err != nil {
 		return err
 	}
 	hasSmallBlocks := s.find(mostBlockStates)
@@ -125,10 +130,18 @@ func (s *solver[T]) Solve(ctx context.Context) (backend.Solution, error) {
 	for i, operator := range job.Operators {
 		observables[i] = operator.Rows()
 	}
-	levels, err := diagonalize[T](ctx, s.blocks, observables, job.Report)
+	levels, err := dense.Diagonalize[T](ctx, *s.blocks, observables, job.Report)
 	if err != nil {
 		return backend.Solution{}, err
 	}
-	points, err := sumLevels(ctx, job, levels, s.blocks.largest())
-	return backend.Solution{Points: points}, err
+	var solution backend.Solution
+	charges := conjugateCharges(job)
+	for _, field := range job.FieldValues() {
+		points, err := sumLevels(ctx, job, inField(levels, charges, field), s.blocks.Largest())
+		if err != nil {
+			return solution, err
+		}
+		solution.Points = append(solution.Points, points...)
+	}
+	return solution, nil
 }

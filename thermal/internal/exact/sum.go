@@ -10,25 +10,24 @@ import (
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/internal/trace/estimator"
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"
+	"github.com/kronsketch/kronsketch/thermal/internal/dense"
 	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
 )
 
-// Where β times the error of a level is above this, the Boltzmann weights mean little.
-const mostWeightError = 0.1
-
 // sumLevels returns the thermodynamics of a spectrum at each of a job's temperatures.
-func sumLevels(ctx context.Context, job *backend.Job, levels spectrum, largestBlock int) ([]thermo.Point, error) {
-	// The eigensolver is backward stable, so a level errs by ε·‖H‖ times a slowly growing function of the size.
-	levelError := num.Epsilon * vec.MaxAbs(levels.energies) * (1 + math.Log2(float64(largestBlock)))
-	ground := slices.Min(levels.energies)
-	gaps := make([]float64, len(levels.energies))
+func sumLevels(
+	ctx context.Context, job *backend.Job, levels dense.Spectrum, largestBlock int,
+) ([]thermo.Point, error) {
+	levelError := levels.LevelError(largestBlock)
+	ground := slices.Min(levels.Energies)
+	gaps := make([]float64, len(levels.Energies))
 	squares := make([]float64, len(gaps))
-	for i, energy := range levels.energies {
+	for i, energy := range levels.Energies {
 		gaps[i] = energy - ground
 		squares[i] = gaps[i] * gaps[i]
 	}
 	ones := slices.Repeat([]float64{1}, len(gaps))
-	diagonals := append([][]float64{ones, gaps, squares}, levels.expectations...)
+	diagonals := append([][]float64{ones, gaps, squares}, levels.Expectations...)
 
 	points := make([]thermo.Point, len(job.Betas))
 	weights := make([][]float64, parallel.Threads())
@@ -57,13 +56,34 @@ func sumLevels(ctx context.Context, job *backend.Job, levels spectrum, largestBl
 		return nil, err
 	}
 	for i, beta := range job.Betas {
-		if beta*levelError > mostWeightError {
-			points[i].Reliable = false
-			job.Remark(beta, "the temperature is below the rounding error of the energy levels; use a smaller β")
-		}
+		job.CheckRounding(&points[i], levelError)
 		if job.MissesTolerance(points[i]) {
 			job.Remark(beta, backend.MissedTolerance(job.Tolerance, backend.RoundingObstacle))
 		}
 	}
 	return points, nil
+}
+
+// conjugateCharges returns the value in each state of what the job's fields couple to, or nil if it has none.
+// That is conserved, and so the same for all states of a block.
+func conjugateCharges(job *backend.Job) []float64 {
+	if job.Fields == nil {
+		return nil
+	}
+	charges := slices.Repeat([]float64{job.Conjugate.Constant}, int(job.Space.States()))
+	read := job.Conjugate.Rows()()
+	for state := range charges {
+		for _, entry := range read(state) {
+			charges[state] += real(entry.Value)
+		}
+	}
+	return charges
+}
+
+func inField(levels dense.Spectrum, charges []float64, field float64) dense.Spectrum {
+	if field != 0 {
+		levels.Energies = slices.Clone(levels.Energies)
+		vec.Axpy(-field, charges, levels.Energies)
+	}
+	return levels
 }

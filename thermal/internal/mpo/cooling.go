@@ -29,6 +29,9 @@ type passRecord struct {
 	Rarity  float64 // This is −ln of the pass's weight.
 }
 
+// coolingPrefix starts the name of a run in a work folder.
+const coolingPrefix = "cooling-"
+
 // leastPerCut is the unit in which work folders store a cut.
 func (s *solver[T]) leastPerCut() float64 { return 0.1 * float64(s.Sites) }
 
@@ -42,7 +45,7 @@ func (s *solver[T]) cool(ctx context.Context, opts squaring.Options) ([]network.
 	if isFineRun := opts.Refine; isFineRun {
 		powers.Made = func(t float64) { s.Report(0.95 * math.Sqrt(t/longest)) }
 	}
-	name := "cooling-" + workdir.Digest(powers.Name+s.ObservableKey())
+	name := coolingPrefix + workdir.Digest(powers.Name+s.ObservableKey())
 	r := s.resume(name, powers)
 	for _, beta := range s.Betas[len(r.Passes):] {
 		if err := r.advance(ctx, powers, beta); err != nil {

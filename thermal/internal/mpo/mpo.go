@@ -30,15 +30,6 @@ const (
 	longChainBond = 64
 	longChain     = 200
 
-	// Open chains and ladders and nearest-neighbour rings have MPOs of at most this bond,
-	// and far fewer terms for each qubit than this.
-	chainBond         = 8
-	chainTermsPerSite = 50
-	// An open chain of nearest neighbours has at most this bond, even of electrons.
-	openChainBond = 6
-	// Up to this size, state vectors take minutes.
-	slowVectorStates = 1 << 24
-
 	// A search for a tolerance keeps the error at each bond between these.
 	loosestPerBond, tightestPerBond = 1e-3, 1e-13
 
@@ -54,6 +45,7 @@ type solver[T num.Scalar] struct {
 	job         *backend.Job
 	observables []mps.Operator[T]
 	maxBond     int
+	outOfReach  error // The automatic choice sets it for a lattice that a network cannot do.
 }
 
 // New returns the backend for a job.
@@ -72,36 +64,12 @@ func (s *solver[T]) build() (err error) {
 	return err
 }
 
-func (s *solver[T]) Suits() backend.Suitability {
-	job := s.job
-	if job.NamesSampling {
-		return backend.Unsuited
-	}
-	if job.Space.States() <= backend.QuickStates || job.H.Terms > mostChainTerms(job.Space.SiteDims()) {
-		return backend.Fallback
-	}
-	if err := s.build(); err != nil {
-		return backend.Fallback // Its plan will give the reason.
-	}
-	bond := network.LargestBond(s.Hamiltonian)
-	// On larger sites or in a sector, a network is accurate only for an open chain, so state vectors go further.
-	isHard := !job.H.IsQubits() && (bond > openChainBond || job.H.InSector())
-	if bond > chainBond || (isHard && job.Space.States() <= slowVectorStates) {
-		return backend.Fallback
-	}
-	return backend.Preferred
-}
-
-func mostChainTerms(siteDims []int) (terms int) {
-	for _, dim := range siteDims {
-		terms += chainTermsPerSite * dim * dim / 4
-	}
-	return terms
-}
-
 func (s *solver[T]) Plan() (backend.Plan, error) {
 	if err := s.build(); err != nil {
 		return backend.Plan{}, err
+	}
+	if s.outOfReach != nil {
+		return backend.Plan{}, s.outOfReach
 	}
 	if err := s.CheckReach(); err != nil {
 		return backend.Plan{}, err
@@ -113,10 +81,7 @@ func (s *solver[T]) Plan() (backend.Plan, error) {
 		}
 		s.observables = append(s.observables, observable)
 	}
-	s.maxBond = cmp.Or(s.MaxBond, defaultBond)
-	if s.MaxBond == 0 && s.Sites > longChain {
-		s.maxBond = longChainBond
-	}
+	s.maxBond = s.bondLimit()
 
 	plan := s.cost()
 	if err := s.CheckMemory(fmt.Sprintf("bonds of %d on %d sites", s.maxBond, s.Sites), plan.Memory,
@@ -130,6 +95,13 @@ func (s *solver[T]) Plan() (backend.Plan, error) {
 		plan.Warnings = append(plan.Warnings, backend.IgnoresProbes(Name))
 	}
 	return plan, nil
+}
+
+func (s *solver[T]) bondLimit() int {
+	if s.Sites > longChain {
+		return cmp.Or(s.MaxBond, longChainBond)
+	}
+	return cmp.Or(s.MaxBond, defaultBond)
 }
 
 // cost supposes that the bonds reach their limit.

@@ -54,10 +54,13 @@ func New(job *backend.Job) backend.Backend {
 }
 
 func (s *solver[T]) Suits() backend.Suitability {
-	if s.job.NamesSampling {
-		return backend.Fallback
+	switch {
+	case !s.job.NamesSampling:
+		return backend.Unsuited
+	case s.job.HasBegun(network.WalkerPrefix):
+		return backend.Begun
 	}
-	return backend.Unsuited
+	return backend.Fallback
 }
 
 func (s *solver[T]) Plan() (backend.Plan, error) {

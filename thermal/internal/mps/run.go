@@ -85,7 +85,7 @@ func newRun[T num.Scalar](
 	}
 	r.worst = powers.Worst
 	if n.Folder != nil {
-		r.stored = n.Folder.Series("walker-" + workdir.Digest(powers.Name+sampling.ProbeKey(Name, n.Job)))
+		r.stored = n.Folder.Series(network.WalkerPrefix + workdir.Digest(powers.Name+sampling.ProbeKey(Name, n.Job)))
 	}
 	return r, nil
 }

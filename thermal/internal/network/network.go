@@ -99,7 +99,7 @@ func (n *Network[T]) NewPowers(longest float64, opts squaring.Options) (*squarin
 	key := fmt.Sprintf("%s %t %x %x %d %d %x",
 		n.backendName, num.IsComplex[T](), longest, opts.PerBond, opts.MaxBond, opts.Seed, n.Betas)
 	powers.Folder = n.Folder
-	powers.Name = "power-" + workdir.Digest(key+n.Variant)
+	powers.Name = PowerPrefix + workdir.Digest(key+n.Variant)
 	return powers, nil
 }
 
@@ -142,3 +142,9 @@ func (n *Network[T]) CheckPhase(point *thermo.Point) (remarks []string, err erro
 		"so the %s backend has lost the phase that matters; "+
 		"use the vector backend on fewer sites, or a small field that favours that phase", n.backendName)}, nil
 }
+
+// These start the names of the pieces in a work folder: the squares that both backends make, and the probes of mps.
+const (
+	PowerPrefix  = "power-"
+	WalkerPrefix = "walker-"
+)

@@ -3,6 +3,7 @@ package sampling
 import (
 	"fmt"
 
+	"github.com/kronsketch/kronsketch/internal/random/sketches"
 	"github.com/kronsketch/kronsketch/internal/system/ranks"
 	"github.com/kronsketch/kronsketch/internal/system/workdir"
 	"github.com/kronsketch/kronsketch/internal/trace/estimator"
@@ -55,22 +56,22 @@ func (s Sweep) refine(i int, layout estimator.Layout) (thermo.Point, estimator.L
 			s.Job.Remark(s.Job.Betas[i], backend.MissedTolerance(s.Budget.Tolerance, obstacle))
 		}
 		e.Point.Probes, e.Point.Audit = layout.Probes, layout.Audit
-		s.judge(&e.Point, layout)
+		Judge(s.Job, &e.Point, s.Job.Sketch, layout)
 		return e.Point, layout, nil
 	}
 }
 
-// judge marks a point as unreliable, with a warning, unless the layout gives it sound errors.
-func (s Sweep) judge(point *thermo.Point, layout estimator.Layout) {
+// Judge marks a point as unreliable, with a warning, unless a layout of some probes gives it sound errors.
+func Judge(job *backend.Job, point *thermo.Point, sketch sketches.Kind, layout estimator.Layout) {
 	switch {
 	case layout.Method == estimator.Complete:
 		return
-	case !s.Job.Sketch.Dense() && !layout.TestsOnlyAudit():
-		s.Job.Warn(s.Job.Sketch.Unaudited())
+	case !sketch.Dense() && !layout.TestsOnlyAudit():
+		job.Warn(sketch.Unaudited())
 	case layout.Probes-layout.FirstTested() < estimator.LeastTested:
-		s.Job.Warn(estimator.TooFewTested)
+		job.Warn(estimator.TooFewTested)
 	case point.LogZ.Error > mostError && point.Reliable:
-		s.Job.Remark(point.Beta, "Z is too uncertain for its error bar to hold; use more probes, or xnystrace")
+		job.Remark(point.Beta, "Z is too uncertain for its error bar to hold; use more probes, or xnystrace")
 	default:
 		return
 	}

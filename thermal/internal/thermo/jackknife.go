@@ -75,8 +75,11 @@ func (s *System) jackknife(t Traces) ([]Quantity, bool) {
 	if !(mean[traceOfOne] > 0) {
 		return nil, false
 	}
-	others := float64(len(t.Samples.Values) - 1)
 	central := s.derive(t.Beta, mean)
+	if t.Scatter != nil {
+		return s.linearized(t, mean, central), true
+	}
+	others := float64(len(t.Samples.Values) - 1)
 	pseudovalues := make([][]float64, len(central))
 	meanOfOthers := make([]float64, len(mean))
 	for _, sample := range t.Samples.Values {
@@ -99,4 +102,20 @@ func (s *System) jackknife(t Traces) ([]Quantity, bool) {
 		quantities[i] = Quantity{central[i], estimator.StandardError(pseudovalues[i], pairs, omitted)}
 	}
 	return quantities, true
+}
+
+// linearized gives each quantity the error of its first-order change with the traces.
+func (s *System) linearized(t Traces, mean, central []float64) []Quantity {
+	quantities := make([]Quantity, len(central))
+	gradient := make([]float64, len(mean))
+	unit := make([]float64, len(mean))
+	for i := range quantities {
+		for j := range gradient {
+			unit[j] = 1
+			gradient[j] = s.differential(i, t.Beta, mean, unit)
+			unit[j] = 0
+		}
+		quantities[i] = Quantity{central[i], t.Scatter(gradient)}
+	}
+	return quantities
 }

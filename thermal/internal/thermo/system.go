@@ -76,13 +76,46 @@ func (s *System) SquareOperators() error {
 		if !o.Fluctuation {
 			continue
 		}
-		square, err := s.Operators[o.At].Square()
-		if err != nil {
-			return fmt.Errorf("squaring an observable: %w", err)
+		if err := s.SquareOperator(o); err != nil {
+			return err
 		}
-		s.Operators[o.At+1] = square
 	}
 	return nil
+}
+
+// SquareOperator multiplies out the square of one fluctuation.
+func (s *System) SquareOperator(o Observable) error {
+	square, err := s.Operators[o.At].Square()
+	if err != nil {
+		return fmt.Errorf("squaring an observable: %w", err)
+	}
+	s.Operators[o.At+1] = square
+	return nil
+}
+
+// Beyond so many states nothing is gained by finding the sectors.
+const mostListedStates = 1 << 48
+
+// Symmetry finds the sectors in which the observables can be measured.
+func (s *System) Symmetry() (traceless.Symmetry, error) {
+	if s.Space.States() > mostListedStates {
+		return traceless.Symmetry{}, fmt.Errorf("%s have too many states for the memory of any machine", s.Space)
+	}
+	var operators []traceless.Sum
+	for _, o := range s.Observables {
+		operators = append(operators, s.Operators[o.At])
+	}
+	return s.H.Symmetry(operators...)
+}
+
+// IsCharge reports whether an adopted operator is known to be a number in each of those sectors.
+func (s *System) IsCharge(operator traceless.Sum) bool {
+	symmetry, err := s.Symmetry()
+	if err != nil {
+		return false
+	}
+	_, isCharge := symmetry.AsCharge(operator)
+	return isCharge
 }
 
 // Key names the Hamiltonian in a work folder.
@@ -93,7 +126,7 @@ func (s *System) ObservableKey() string { return s.observableKey }
 
 // InfiniteTemperature returns the point at β = 0, where every average is a mean over states.
 func (s *System) InfiniteTemperature() (Point, error) {
-	energy, err := meanOverStates(s.H)
+	energy, err := MeanOverStates(s.H)
 	if err != nil {
 		return Point{}, err
 	}
@@ -104,7 +137,7 @@ func (s *System) InfiniteTemperature() (Point, error) {
 		if o.Fluctuation {
 			continue // It is β times a variance.
 		}
-		point.Observables[i], err = meanOverStates(s.Operators[o.At])
+		point.Observables[i], err = MeanOverStates(s.Operators[o.At])
 		if err != nil {
 			return Point{}, err
 		}
@@ -112,7 +145,8 @@ func (s *System) InfiniteTemperature() (Point, error) {
 	return point, nil
 }
 
-func meanOverStates(operator traceless.Sum) (Quantity, error) {
+// MeanOverStates returns an operator's average at β = 0.
+func MeanOverStates(operator traceless.Sum) (Quantity, error) {
 	mean, err := operator.Mean()
 	return Quantity{operator.Constant + mean, 2 * operator.Rounding}, err
 }

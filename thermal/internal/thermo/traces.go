@@ -13,6 +13,9 @@ import (
 type Traces struct {
 	Beta, Origin, LogScale float64
 	Samples                estimator.Samples[float64]
+	// Scatter, if set, stands in for the scatter of the samples. It returns the standard error of the traces'
+	// sum with some weights.
+	Scatter func(weights []float64) float64
 
 	// Beside Samples.Noise, rounding acts like an error in each energy level, and
 	// like a stray share of Z in states of some energy above the lowest.

@@ -28,6 +28,9 @@ import (
 // Name is what users call this backend.
 const Name = "vector"
 
+// This starts the name of the first piece that a run stores.
+const spectrumPrefix = "spectrum-"
+
 // Up to so many states for each rank, a machine can sample with the help of its disk.
 const reachableStates = 1 << 28
 
@@ -45,13 +48,21 @@ func New(job *backend.Job) backend.Backend {
 	return &solver[float64]{job: job}
 }
 
-func (s *solver[T]) Suits() backend.Suitability { return backend.Suited }
+func (s *solver[T]) Suits() backend.Suitability {
+	if s.job.HasBegun(spectrumPrefix, backend.ImageSeries) {
+		return backend.Begun
+	}
+	return backend.Suited
+}
 
 func (s *solver[T]) Plan() (backend.Plan, error) {
 	plan := sampling.Describe(s.job)
 	plan.UsesRanks = true
 	if len(s.job.Betas) == 0 {
 		return plan, nil
+	}
+	if err := s.checkSplit(); err != nil {
+		return plan, backend.Refusal{Cause: err, Final: s.job.NamesSampling}
 	}
 	if err := s.prepare(); err != nil {
 		return plan, s.refusal(err)
@@ -62,12 +73,20 @@ func (s *solver[T]) Plan() (backend.Plan, error) {
 	return plan, nil
 }
 
-func (s *solver[T]) prepare() (err error) {
+func (s *solver[T]) checkSplit() error {
 	job := s.job
-	if job.World.Size() > 1 && !job.Sketch.Extends() {
+	if job.World.Size() == 1 {
+		return nil
+	}
+	if !job.Sketch.Extends() {
 		return fmt.Errorf("the %s sketch cannot be split over ranks; use khatri-rao, gaussian or spherical",
 			job.Sketch.Name)
 	}
+	return job.Space.CheckSplit(job.World.Size())
+}
+
+func (s *solver[T]) prepare() (err error) {
+	job := s.job
 	s.storage, s.budget, err = planStorage[T](job)
 	if err != nil {
 		return err
@@ -134,7 +153,7 @@ func (s *solver[T]) newPropagator(
 	if job.Folder == nil {
 		return propagate.New(ctx, h, job.Exponential, job.Coldest(), work)
 	}
-	name := "spectrum-" + workdir.Digest(fmt.Sprintf("%t %x", num.IsComplex[T](), job.Coldest()))
+	name := spectrumPrefix + workdir.Digest(fmt.Sprintf("%t %x", num.IsComplex[T](), job.Coldest()))
 	stored, found := workdir.Load[propagate.Spectrum](job.Folder, name, nil)
 	allAgree := ranks.All(job.World, found) && ranks.Same(job.World, stored.Ground)
 	if allAgree {

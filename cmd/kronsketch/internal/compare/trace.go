@@ -95,7 +95,11 @@ func (f *traceFlags) loadSystem(c *cli.Console) (system.System, error) {
 			}
 		}
 	}
-	return f.system.Load(c)
+	s, err := f.system.Load(c)
+	if err == nil && s.Fields.List != nil {
+		return system.System{}, cli.Usagef("--field takes one value here, not a list")
+	}
+	return s, err
 }
 
 // newJob returns a job that can run up to the coldest β.

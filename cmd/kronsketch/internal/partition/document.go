@@ -19,15 +19,17 @@ type Document struct {
 	Probes    int      `json:"probes"`
 	Audit     int      `json:"audit"`
 	MaxBond   int      `json:"max_bond"`
+	Sectors   int      `json:"sectors"`
 	Matvecs   int64    `json:"matvecs"`
 	Warnings  []string `json:"warnings"`
 	Results   []Point  `json:"results"`
 }
 
-// Point holds the results at one temperature.
+// Point holds the results at one temperature and field.
 type Point struct {
 	Beta              float64             `json:"beta"`
 	Temperature       *float64            `json:"temperature"`
+	Field             *float64            `json:"field"`
 	LogZ              float64             `json:"log_z"`
 	LogZError         float64             `json:"log_z_error"`
 	LogZLowerBound    *float64            `json:"log_z_lower_bound"`
@@ -64,11 +66,12 @@ func (r results) document() Document {
 		Probes:    r.Probes,
 		Audit:     r.Audit,
 		MaxBond:   r.MaxBond,
+		Sectors:   r.Sectors,
 		Matvecs:   r.Matvecs,
 		Warnings:  cli.WarningList(r.Warnings...),
 	}
 	for i, point := range r.Points {
-		d.Results = append(d.Results, r.documentPoint(point, r.temperatures[i]))
+		d.Results = append(d.Results, r.documentPoint(point, r.temperature(i)))
 	}
 	return d
 }
@@ -77,6 +80,7 @@ func (r results) documentPoint(p thermal.Point, temperature float64) Point {
 	point := Point{
 		Beta:              p.Beta,
 		Temperature:       cli.OrNull(temperature),
+		Field:             r.field(p),
 		LogZ:              p.LogZ.Value,
 		LogZError:         p.LogZ.Error,
 		LogZLowerBound:    p.LogZLowerBound,

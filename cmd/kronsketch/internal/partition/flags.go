@@ -23,6 +23,8 @@ Cirq print, CSV or JSON. Or it is a model file in TOML, with spins of any size, 
 Examples:
   kronsketch partition --model tfim --sites 16 --field 10 --beta 0.5,0.75,1
   kronsketch partition --model tfim --sites 1000 --boundary open --beta 10
+  kronsketch partition --model heisenberg --lattice kagome --size 4x2 --temperature log:0.05:5:40
+  kronsketch partition --model heisenberg --sites 20 --field 0:2.5:51 --temperature 0.02,0.2 --plot m.png
   kronsketch partition --model heisenberg --spin 1 --sites 10 --observable susceptibility
   kronsketch partition --model hubbard --sites 8 --interaction 4 --particles 8 --sz 0
   kronsketch partition cluster.toml --set J=12.5 --field 0.1
@@ -60,26 +62,29 @@ func (f *flags) defineResults() {
 		"inverse temperatures, a `LIST` such as 1, 0.5,1,2, FROM:TO:COUNT or log:FROM:TO:COUNT (default 1)")
 	group.StringArrayVar(&f.temperatureLists, "temperature", nil, "temperatures, a `LIST` as for --beta")
 	f.observables = f.system.AddObservables(group)
-	group.StringVar(&f.plot, "plot", "", "draw the quantities against temperature to `FILE`: .png, .svg or .pdf")
+	group.StringVar(&f.plot, "plot", "",
+		"draw the quantities against temperature or field to `FILE`: .png, .svg or .pdf")
 }
 
 func (f *flags) defineMethod() {
 	group := f.Group("Method")
 	group.StringVar((*string)(&f.opts.Backend), "backend", "auto",
-		"how to compute, by `NAME`: exact diagonalises, vector samples on state vectors, mps samples on "+
-			"matrix product states, mpo builds the thermal operator of a long chain; "+
-			"auto samples if an estimator, sketch, base, probes or audit is given")
+		"how to compute, by `NAME`: exact diagonalises, lanczos samples in each symmetry sector, vector on whole "+
+			"state vectors and mps on matrix product states, mpo builds the thermal operator of a long chain; "+
+			"auto takes vector or mps if an estimator, sketch, base, probes or audit is given")
 	group.Float64Var(&f.opts.Tolerance, "tol", 0,
 		"add probes, or truncate less, until the error of ln Z is at most `X` at every temperature")
-	group.IntVar(&f.opts.Probes, "probes", 0, "use `T` products with exp(−βH), audit included (default 64)")
+	group.IntVar(&f.opts.Probes, "probes", 0,
+		"use `T` probes, audit included (default 64; for lanczos 8 to 32, in each sector)")
 	group.IntVar(&f.opts.Audit, "audit", 0,
-		"make `N` of them dense probes, which keep the error bars sound (default a quarter; all for hutchinson)")
+		"make `N` of them dense probes, which keep the error bars sound "+
+			"(default a quarter; half for lanczos; all for hutchinson; none with a dense sketch)")
 	group.IntVar(&f.opts.MaxProbes, "max-probes", 0, "let --tol use at most `T` probes (default 4096; 256 for mps)")
 	group.IntVar(&f.opts.MaxBond, "max-bond", 0,
 		"limit the bonds of mps and mpo to `N` (default 64; 112 for mpo up to 200 sites)")
 	group.StringVar((*string)(&f.opts.Estimator), "estimator", "",
 		"the trace estimator, by `NAME`: xnystrace, nystrom++, na-hutch++ or hutchinson (default xnystrace)")
-	group.StringVar((*string)(&f.opts.Sketch), "sketch", "", sketching.FamilyHelp(string(thermal.KhatriRao)))
+	group.StringVar((*string)(&f.opts.Sketch), "sketch", "", sketching.FamilyHelp("khatri-rao; spherical for lanczos"))
 	group.StringVar((*string)(&f.opts.Base), "base", "", sketching.BaseHelp)
 	group.StringVar((*string)(&f.opts.Exponential), "expm", "auto",
 		"the `SERIES` for exp(−βH): taylor, chebyshev, or auto for the cheaper")

@@ -19,6 +19,7 @@ type Forecast struct {
 	Sites    int      `json:"sites"`
 	Backend  string   `json:"backend"`
 	Probes   int      `json:"probes"`
+	Sectors  int      `json:"sectors"`
 	Ranks    int      `json:"ranks"`
 	Memory   int64    `json:"memory_bytes"`
 	Disk     int64    `json:"disk_bytes"`
@@ -40,6 +41,7 @@ func (j job) predict(ctx context.Context, c *cli.Console, world ranks.World) err
 		Sites:    len(j.system.Sites()),
 		Backend:  string(forecast.Backend),
 		Probes:   forecast.Probes,
+		Sectors:  forecast.Sectors,
 		Ranks:    world.Size(),
 		Memory:   int64(math.Ceil(forecast.Memory)),
 		Disk:     int64(math.Ceil(forecast.Disk)),

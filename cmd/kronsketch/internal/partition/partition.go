@@ -6,6 +6,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/chart"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
@@ -87,12 +88,29 @@ func newJob(f *flags, c *cli.Console, world ranks.World) (j job, err error) {
 	if err != nil {
 		return job{}, err
 	}
-	if err := checkReportSize(len(j.betas), len(observables)); err != nil {
+	j.opts.Fields, j.opts.FieldOperator = j.system.Fields.List, j.system.Fields.Operator
+	j.opts.Observables = j.withMagnetization(observables)
+	rows := len(j.betas) * max(1, len(j.opts.Fields))
+	if err := checkReportSize(rows, len(j.opts.Observables)); err != nil {
 		return job{}, err
 	}
-	j.opts.Observables = observables
 	j.warnings = slices.Concat(j.system.Warnings, warnings)
 	return j, nil
+}
+
+// withMagnetization adds that to the observables of a plot over several fields, unless it is there.
+func (j job) withMagnetization(observables []thermal.Observable) []thermal.Observable {
+	if j.flags.plot == "" || j.opts.Fields == nil {
+		return observables
+	}
+	magnetization, err := j.system.Magnetization()
+	isTaken := slices.ContainsFunc(observables, func(o thermal.Observable) bool {
+		return strings.EqualFold(o.Name, magnetization.Name)
+	})
+	if err != nil || isTaken {
+		return observables // Sites without a spin are refused for their field.
+	}
+	return append(observables, magnetization)
 }
 
 func (j job) checkPlot(world ranks.World) error {
@@ -145,8 +163,9 @@ func (j job) present(ctx context.Context, c *cli.Console, result thermal.Result)
 		return r.views().Write(c.Out, j.flags.Format)
 	}
 	// The plot goes first, since a closed pipe ends the process. Neither failure costs the other output.
+	c.Warn(r.plotWarnings())
 	plotWarnings, plotErr := r.figure().Write(ctx, c, j.flags.plot)
-	r.Warnings = append(r.Warnings, plotWarnings...)
+	r.Warnings = slices.Concat(r.Warnings, r.plotWarnings(), plotWarnings)
 	printErr := r.views().Write(c.Out, j.flags.Format)
 	return errors.Join(plotErr, printErr)
 }

@@ -19,9 +19,22 @@ type results struct {
 	system       system.System
 	sector       system.Sector
 	observables  []thermal.Observable
-	temperatures []float64 // There is one for each point, and 0 stands for infinite.
+	temperatures []float64 // The points of each field have these, and 0 stands for infinite.
 	seed         uint64
 }
+
+// temperature returns that of the i-th point.
+func (r results) temperature(i int) float64 { return r.temperatures[i%len(r.temperatures)] }
+
+// field returns that of a point, or nil if the system has none.
+func (r results) field(p thermal.Point) *float64 {
+	if r.hasFieldList() {
+		return &p.Field
+	}
+	return r.system.Fields.Value
+}
+
+func (r results) hasFieldList() bool { return r.system.Fields.List != nil }
 
 // column is one quantity in every output.
 type column struct {
@@ -41,11 +54,11 @@ var standardColumns = []column{
 }
 
 // checkReportSize refuses, before the work, results that are too many to format or to plot.
-func checkReportSize(temperatures, observables int) error {
+func checkReportSize(rows, observables int) error {
 	const bytesPerQuantity = 300
 	quantities := len(standardColumns) + observables
-	what := fmt.Sprintf("%d quantities at %d temperatures", quantities, temperatures)
-	return sysmem.Check(what, bytesPerQuantity*float64(quantities)*float64(temperatures))
+	what := fmt.Sprintf("%d quantities at %d temperatures and fields", quantities, rows)
+	return sysmem.Check(what, bytesPerQuantity*float64(quantities)*float64(rows))
 }
 
 func (r results) columns() []column {
@@ -70,10 +83,13 @@ func (r results) views() cli.Views[Document] {
 // method says in one line how the result was computed.
 func (r results) method() string {
 	text := fmt.Sprintf("%s%s, backend %s", r.system.Size(), r.sector, r.Backend)
+	if r.Sectors > 0 {
+		text += fmt.Sprintf(", sectors %d", r.Sectors)
+	}
 	if r.Estimator != "" {
 		text += fmt.Sprintf(", estimator %s, probes %d (%d audit)", r.Estimator, r.Probes, r.Audit)
 	}
-	if r.Backend == thermal.Vector {
+	if r.Backend == thermal.Vector || r.Backend == thermal.Lanczos {
 		text += fmt.Sprintf(", matvecs %d", r.Matvecs)
 	}
 	if r.MaxBond > 0 {
@@ -85,6 +101,9 @@ func (r results) method() string {
 func (r results) table() cli.Table {
 	columns := r.columns()
 	header := []string{"beta", "T"}
+	if r.hasFieldList() {
+		header = append(header, "field")
+	}
 	for _, c := range columns {
 		header = append(header, c.heading)
 	}
@@ -93,7 +112,7 @@ func (r results) table() cli.Table {
 	}
 	table := cli.Table{header}
 	for i, point := range r.Points {
-		table = append(table, r.tableRow(columns, point, r.temperatures[i]))
+		table = append(table, r.tableRow(columns, point, r.temperature(i)))
 	}
 	return table
 }
@@ -103,6 +122,9 @@ func (r results) tableRow(columns []column, point thermal.Point, temperature flo
 	row := []string{fmt.Sprintf("%.6g", point.Beta), undefined}
 	if point.Beta != 0 {
 		row[1] = fmt.Sprintf("%.6g", temperature)
+	}
+	if r.hasFieldList() {
+		row = append(row, fmt.Sprintf("%.6g", point.Field))
 	}
 	for _, c := range columns {
 		cell := undefined
@@ -125,7 +147,7 @@ func (r results) csv() cli.Table {
 	columns := r.columns()
 	table := cli.Table{csvHeader(columns)}
 	for i, point := range r.Points {
-		table = append(table, r.csvRow(columns, point, r.temperatures[i]))
+		table = append(table, r.csvRow(columns, point, r.temperature(i)))
 	}
 	return table
 }
@@ -143,7 +165,12 @@ func csvHeader(columns []column) []string {
 		}
 		header = append(header, key, key+"_error")
 	}
-	return slices.Concat(header, trailer)
+	// An observable named "field" keeps its column, and the field's own gives way.
+	field := "field"
+	for isTaken(field) {
+		field = "applied_" + field
+	}
+	return slices.Concat(header, trailer, []string{field})
 }
 
 func (r results) csvRow(columns []column, point thermal.Point, temperature float64) []string {
@@ -158,9 +185,13 @@ func (r results) csvRow(columns []column, point thermal.Point, temperature float
 			row = append(row, "", "")
 		}
 	}
-	bound := ""
-	if point.LogZLowerBound != nil {
-		bound = report.Number(*point.LogZLowerBound)
+	row = append(row, strconv.FormatBool(point.Reliable), strconv.Itoa(point.Probes), fmt.Sprint(r.seed))
+	return append(row, numberOrBlank(point.LogZLowerBound), numberOrBlank(r.field(point)))
+}
+
+func numberOrBlank(value *float64) string {
+	if value == nil {
+		return ""
 	}
-	return append(row, strconv.FormatBool(point.Reliable), strconv.Itoa(point.Probes), fmt.Sprint(r.seed), bound)
+	return report.Number(*value)
 }

@@ -3,7 +3,6 @@ package system
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"io"
 	"strings"
 
@@ -60,7 +59,8 @@ func (f *Flags) readFile(c *cli.Console) (System, error) {
 		s.Description += ", " + setting
 	}
 	s.Description += f.sites.describeSpins()
-	if f.command.Given(field.flag) {
+	s.Fields.List = f.model.fields.list
+	if f.command.Given(field.flag) && s.Fields.List == nil {
 		return s.withField(*f.model.parsed[field])
 	}
 	return s, nil
@@ -74,6 +74,7 @@ func (s System) withField(h float64) (System, error) {
 		return System{}, cli.Usagef("--field: %w", cmp.Or(errors.Unwrap(err), err))
 	}
 	s.Operator, err = ofModel(s.model.Add(zeeman))
-	s.Description += fmt.Sprintf(", h = %g", h)
+	s.Fields.Value = &h
+	s.Description += s.Fields.describe()
 	return s, cli.BadInput(err)
 }

@@ -45,8 +45,7 @@ func buildHeisenberg(lattice hamiltonian.Lattice, values parameterValues, spins 
 }
 
 func describeHeisenberg(lattice string, values parameterValues) string {
-	text := fmt.Sprintf("Heisenberg model, %s, J = %g, Δ = %g, h = %g",
-		lattice, values[coupling], values[anisotropy], values[field])
+	text := fmt.Sprintf("Heisenberg model, %s, J = %g, Δ = %g", lattice, values[coupling], values[anisotropy])
 	if values[secondCoupling] != 0 {
 		text += fmt.Sprintf(", J2 = %g", values[secondCoupling])
 	}

@@ -16,7 +16,7 @@ var hubbard = model{
 }
 
 var (
-	hopping           = parameter{flag: "hopping", help: "the hopping `t` of " + modelsMark, fallback: 1}
+	hopping           = parameter{flag: "hopping", help: "the hopping t of " + modelsMark + ", a `NUMBER`", fallback: 1}
 	interaction       = parameter{flag: "interaction", help: "the interaction `U` of " + modelsMark}
 	chemicalPotential = parameter{flag: "chemical-potential", help: "the chemical potential `MU` of " + modelsMark}
 )
@@ -31,6 +31,6 @@ func buildHubbard(lattice hamiltonian.Lattice, values parameterValues, _ []float
 }
 
 func describeHubbard(lattice string, values parameterValues) string {
-	return fmt.Sprintf("Hubbard model, %s, t = %g, U = %g, μ = %g, h = %g",
-		lattice, values[hopping], values[interaction], values[chemicalPotential], values[field])
+	return fmt.Sprintf("Hubbard model, %s, t = %g, U = %g, μ = %g",
+		lattice, values[hopping], values[interaction], values[chemicalPotential])
 }

@@ -15,6 +15,7 @@ type modelFlags struct {
 	command *cli.Flags
 	name    string
 	parsed  map[parameter]*float64
+	fields  fieldList
 }
 
 func (f *modelFlags) define(command *cli.Flags, group *pflag.FlagSet) {
@@ -26,14 +27,21 @@ func (f *modelFlags) define(command *cli.Flags, group *pflag.FlagSet) {
 	group.StringVar(&f.name, "model", "", help)
 	f.parsed = map[parameter]*float64{}
 	for _, p := range allParameters() {
-		f.parsed[p] = p.define(group)
+		f.parsed[p] = new(float64)
+		help, shown := p.describe()
+		if p == field {
+			f.fields.single = f.parsed[p]
+			group.Var(&f.fields, p.flag, help)
+		} else {
+			group.Float64Var(f.parsed[p], p.flag, shown, help)
+		}
 	}
 }
 
-// define adds the parameter's flag, with a help that lists the models' own defaults.
-func (p parameter) define(group *pflag.FlagSet) *float64 {
+// describe returns a help that lists the models' own defaults, and the default that the flag itself gets.
+func (p parameter) describe() (help string, shown float64) {
 	owners := p.owners()
-	help := strings.ReplaceAll(p.help, modelsMark, cli.Enumerate(modelNames(owners), "and"))
+	help = strings.ReplaceAll(p.help, modelsMark, cli.Enumerate(modelNames(owners), "and"))
 	var exceptions []string
 	for _, m := range owners {
 		if m.defaultOf(p) != p.fallback {
@@ -41,10 +49,10 @@ func (p parameter) define(group *pflag.FlagSet) *float64 {
 		}
 	}
 	if len(exceptions) == 0 {
-		return group.Float64(p.flag, p.fallback, help)
+		return help, p.fallback
 	}
 	help += fmt.Sprintf(" (default %s, else %g)", strings.Join(exceptions, ", "), p.fallback)
-	return group.Float64(p.flag, 0, help) // pflag would append any other default to the help.
+	return help, 0 // pflag would append any other default to the help.
 }
 
 // resolve returns the chosen model, and for each of its parameters the user's value or the default.

@@ -25,9 +25,11 @@ type model struct {
 
 	// takesSpins says that --spin applies to it. Otherwise build gets no spins.
 	takesSpins bool
+	// isTransverse says that its field is along x, and not z.
+	isTransverse bool
 
 	build func(lattice hamiltonian.Lattice, values parameterValues, spins []float64) (Operator, error)
-	// describe writes a caption, with the given words on the lattice in it.
+	// describe writes a caption, with the given words on the lattice in it. It leaves out the field.
 	describe func(lattice string, values parameterValues) string
 	// closedForm is optional. It returns nil for a shape or values that have no solution.
 	closedForm func(shape, parameterValues) ClosedForm
@@ -49,7 +51,7 @@ const modelsMark = "{models}"
 // The parameters that several models share.
 var (
 	coupling = parameter{flag: "coupling", help: "the coupling `J`", fallback: 1}
-	field    = parameter{flag: "field", help: "the field `h`"}
+	field    = parameter{flag: "field", help: "the field h, or for partition a `LIST` as for --beta"}
 )
 
 // parameterValues gives each of a model's parameters a number.

@@ -90,6 +90,14 @@ func (f *ObservableFlags) loadOne(c *cli.Console, s System, spec string) (therma
 	return named, nil, nil
 }
 
+// Magnetization returns the total spin along the system's field.
+func (s System) Magnetization() (thermal.Observable, error) {
+	if s.isTransverse {
+		return s.namedObservable("magnetization-x")
+	}
+	return s.namedObservable("magnetization")
+}
+
 func (s System) namedObservable(name string) (thermal.Observable, error) {
 	// Only the qubits of a file may stand for particles.
 	if s.isModel || (s.isSpinModel && strings.EqualFold(name, "particles")) {

@@ -31,11 +31,13 @@ type Flags struct {
 // System is a Hamiltonian that the flags described.
 type System struct {
 	Operator
+	Fields      Fields
 	Description string // These few words go in a caption.
 	Warnings    []string
 
-	closedForm  ClosedForm // It is nil if none can apply.
-	isSpinModel bool       // Its qubits are spins, and stand for no particles.
+	closedForm   ClosedForm // It is nil if none can apply.
+	isTransverse bool       // Its field is along x.
+	isSpinModel  bool       // Its qubits are spins, and stand for no particles.
 }
 
 // AddFlags adds the group "Hamiltonian" to a command's flags.
@@ -129,11 +131,17 @@ func (f *Flags) buildModel(c *cli.Console) (System, error) {
 	if err != nil {
 		return System{}, cli.BadInput(err)
 	}
+	fields, err := f.model.fieldsOf(m, g.lattice, values, spins)
+	if err != nil {
+		return System{}, cli.BadInput(err)
+	}
 	s := System{
-		Operator:    h,
-		isSpinModel: !h.isModel,
-		Description: m.describe(g.description, values) + f.sites.describeSpins(),
-		Warnings:    slices.Concat(g.warnings, g.doubts(m.secondNeighbourFlags(values))),
+		Operator:     h,
+		Fields:       fields,
+		isSpinModel:  !h.isModel,
+		isTransverse: m.isTransverse,
+		Description:  m.describe(g.description, values) + fields.describe() + f.sites.describeSpins(),
+		Warnings:     slices.Concat(g.warnings, g.doubts(m.secondNeighbourFlags(values))),
 	}
 	if m.closedForm != nil {
 		s.closedForm = m.closedForm(g.shape, values)

@@ -10,13 +10,14 @@ import (
 
 // tfim is the transverse-field Ising model.
 var tfim = model{
-	name:       "tfim",
-	formula:    "−J Σ ZZ − h Σ X, in Pauli matrices",
-	parameters: []parameter{coupling, field},
-	defaults:   parameterValues{field: 1},
-	build:      buildTFIM,
-	describe:   describeTFIM,
-	closedForm: solveTFIM,
+	name:         "tfim",
+	formula:      "−J Σ ZZ − h Σ X, in Pauli matrices",
+	parameters:   []parameter{coupling, field},
+	defaults:     parameterValues{field: 1},
+	isTransverse: true,
+	build:        buildTFIM,
+	describe:     describeTFIM,
+	closedForm:   solveTFIM,
 }
 
 func buildTFIM(lattice hamiltonian.Lattice, values parameterValues, _ []float64) (Operator, error) {
@@ -24,7 +25,7 @@ func buildTFIM(lattice hamiltonian.Lattice, values parameterValues, _ []float64)
 }
 
 func describeTFIM(lattice string, values parameterValues) string {
-	return fmt.Sprintf("Transverse-field Ising model, %s, J = %g, h = %g", lattice, values[coupling], values[field])
+	return fmt.Sprintf("Transverse-field Ising model, %s, J = %g", lattice, values[coupling])
 }
 
 // isingChain is the free-fermion solution of a ferromagnetic chain or ring.

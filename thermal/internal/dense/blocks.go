@@ -1,4 +1,5 @@
-package exact
+// Package dense diagonalises a Hamiltonian, one block of connected basis states at a time.
+package dense
 
 import (
 	"slices"
@@ -7,18 +8,18 @@ import (
 	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
 )
 
-// blocks is a matrix whose basis states are sorted into blocks that it does not connect.
-type blocks struct {
+// Blocks is a matrix whose basis states are sorted into blocks that it does not connect.
+type Blocks struct {
 	matrix   hilbert.Matrix
 	states   [][]uint32 // Each block lists its states in order. The largest block comes first.
 	blockOf  []uint32   // Each state has one more than the lowest state of its block here.
 	position []uint32   // Each state has its index in its block here.
 }
 
-// findBlocks sorts the states of a Hermitian matrix by breadth-first search.
+// FindBlocks sorts the states of a Hermitian matrix by breadth-first search.
 // It gives up, and reports false, as soon as a block has more than the most states.
-func findBlocks(matrix hilbert.Matrix, states, most int) (b blocks, ok bool) {
-	b = blocks{matrix: matrix, blockOf: make([]uint32, states), position: make([]uint32, states)}
+func FindBlocks(matrix hilbert.Matrix, states, most int) (b Blocks, ok bool) {
+	b = Blocks{matrix: matrix, blockOf: make([]uint32, states), position: make([]uint32, states)}
 	read := matrix()
 	found := make([]uint32, 0, states)
 	for lowest := range uint32(states) {
@@ -36,7 +37,7 @@ func findBlocks(matrix hilbert.Matrix, states, most int) (b blocks, ok bool) {
 				}
 			}
 			if len(found)-start > most {
-				return blocks{}, false
+				return Blocks{}, false
 			}
 		}
 		block := found[start:]
@@ -50,11 +51,11 @@ func findBlocks(matrix hilbert.Matrix, states, most int) (b blocks, ok bool) {
 	return b, true
 }
 
-// largest returns the size of the largest block.
-func (b blocks) largest() int { return len(b.states[0]) }
+// Largest returns the size of the largest block.
+func (b Blocks) Largest() int { return len(b.states[0]) }
 
-// work returns the sum of the cubes of the block sizes.
-func (b blocks) work() (cubes float64) {
+// Work returns the sum of the cubes of the block sizes.
+func (b Blocks) Work() (cubes float64) {
 	for _, block := range b.states {
 		cubes += cube(len(block))
 	}
@@ -70,7 +71,7 @@ type entry[T num.Scalar] struct {
 }
 
 // entries lists a matrix's non-zero elements within a block. A real T gets their real parts.
-func entries[T num.Scalar](b blocks, block []uint32, read hilbert.RowReader) (list []entry[T]) {
+func entries[T num.Scalar](b Blocks, block []uint32, read hilbert.RowReader) (list []entry[T]) {
 	for row, state := range block {
 		for _, e := range read(int(state)) {
 			value := num.FromParts[T](real(e.Value), imag(e.Value))

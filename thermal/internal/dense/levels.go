@@ -1,48 +1,50 @@
-package exact
+package dense
 
 import (
 	"context"
+	"math"
 	"sync"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
-// spectrum holds every eigenvalue, in no order, and for each observable its
-// expectation in each eigenvector.
-type spectrum struct {
-	energies     []float64
-	expectations [][]float64
+// Spectrum holds every eigenvalue, and for each observable its expectation in each eigenvector. A level has the
+// index of some state of its block. Work folders store it, so its fields must keep their names.
+type Spectrum struct {
+	Energies     []float64
+	Expectations [][]float64
 }
 
 // Larger blocks are diagonalised one at a time, each on all threads.
 const smallBlock = 768
 
-// The lists of the states and the levels take about this for each.
-const bytesPerState = 48
+// BytesPerState is about what the lists of the states and the levels take for each.
+const BytesPerState = 48
 
-// bytes returns about how much memory diagonalize takes.
-func (b blocks) bytes(scalarBytes float64, observables int) float64 {
-	size := float64(b.largest())
+// Bytes returns about how much memory Diagonalize takes.
+func (b Blocks) Bytes(scalarBytes float64, observables int) float64 {
+	size := float64(b.Largest())
 	copies := 2.0
 	if observables > 0 {
 		copies = 3
 	}
 	small := min(size, smallBlock)
 	dense := copies * scalarBytes * max(size*size, small*small*float64(min(len(b.states), parallel.Threads())))
-	return dense + float64(len(b.blockOf)*(bytesPerState+8*observables))
+	return dense + float64(len(b.blockOf)*(BytesPerState+8*observables))
 }
 
-// diagonalize finds the levels, in T's field. It notices ctx between blocks, and
+// Diagonalize finds the levels, in T's field. It notices ctx between blocks, and
 // tells progress the fraction of the work that is done.
-func diagonalize[T num.Scalar](
-	ctx context.Context, b blocks, observables []hilbert.Matrix, progress func(float64),
-) (spectrum, error) {
-	levels := spectrum{energies: make([]float64, len(b.blockOf))}
+func Diagonalize[T num.Scalar](
+	ctx context.Context, b Blocks, observables []hilbert.Matrix, progress func(float64),
+) (Spectrum, error) {
+	levels := Spectrum{Energies: make([]float64, len(b.blockOf))}
 	for range observables {
-		levels.expectations = append(levels.expectations, make([]float64, len(b.blockOf)))
+		levels.Expectations = append(levels.Expectations, make([]float64, len(b.blockOf)))
 	}
 	readers := make([][]hilbert.RowReader, parallel.Threads()) // Each worker reads H and then the observables.
 	for worker := range readers {
@@ -52,7 +54,7 @@ func diagonalize[T num.Scalar](
 	}
 	var lock sync.Mutex
 	var done float64
-	total := b.work()
+	total := b.Work()
 	run := func(workers int, some [][]uint32) error {
 		return parallel.Try(ctx, workers, len(some), func(worker, i int) error {
 			err := diagonalizeBlock[T](b, some[i], readers[worker], levels)
@@ -76,7 +78,7 @@ func diagonalize[T num.Scalar](
 }
 
 // diagonalizeBlock stores level i of a block at the index of its state i.
-func diagonalizeBlock[T num.Scalar](b blocks, block []uint32, readers []hilbert.RowReader, levels spectrum) error {
+func diagonalizeBlock[T num.Scalar](b Blocks, block []uint32, readers []hilbert.RowReader, levels Spectrum) error {
 	observables := readers[1:]
 	matrix := linalg.New[T](len(block), len(block))
 	for _, e := range entries[T](b, block, readers[0]) {
@@ -94,7 +96,7 @@ func diagonalizeBlock[T num.Scalar](b blocks, block []uint32, readers []hilbert.
 		return err
 	}
 	for i, state := range block {
-		levels.energies[state] = energies[i]
+		levels.Energies[state] = energies[i]
 	}
 	for o, read := range observables {
 		list := entries[T](b, block, read)
@@ -105,9 +107,15 @@ func diagonalizeBlock[T num.Scalar](b blocks, block []uint32, readers []hilbert.
 				for _, e := range list {
 					sum += num.Conj(vector[e.row]) * e.value * vector[e.col]
 				}
-				levels.expectations[o][block[i]] = num.Real(sum)
+				levels.Expectations[o][block[i]] = num.Real(sum)
 			}
 		})
 	}
 	return nil
+}
+
+// LevelError returns the rounding of a level. The eigensolver is backward stable, so that is
+// ε·‖H‖ times a slowly growing function of the size of the largest block.
+func (s Spectrum) LevelError(largestBlock int) float64 {
+	return num.Epsilon * vec.MaxAbs(s.Energies) * (1 + math.Log2(float64(largestBlock)))
 }

@@ -1,0 +1,112 @@
+package thermal
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"path/filepath"
+	"slices"
+
+	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
+	"github.com/kronsketch/kronsketch/thermal/internal/backend"
+	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
+)
+
+// run is a prepared job, and the fields that it covers.
+type run struct {
+	job    *backend.Job
+	chosen candidate
+	fields []float64
+}
+
+// eachRun visits one run if that serves all fields, and else a run for each field. All have the same backend.
+func eachRun(ctx context.Context, h traceless.Sum, betas []float64, opts Options, visit func(run) error) error {
+	if len(opts.Fields) == 0 {
+		job, chosen, err := prepare(ctx, h, nil, betas, opts)
+		if err != nil {
+			return err
+		}
+		return visit(run{job, chosen, job.FieldValues()})
+	}
+	conjugate, err := opts.conjugate(h)
+	if err != nil {
+		return invalid(err)
+	}
+	first, err := firstRun(ctx, h, conjugate, betas, opts)
+	if err != nil {
+		return err
+	}
+	if first.job.Fields != nil && first.chosen.plan.ServesFields {
+		return visit(first)
+	}
+	opts.Backend = first.chosen.name
+	for i := range opts.Fields {
+		r, err := runInField(ctx, h, conjugate, betas, opts, i)
+		if err != nil {
+			return err
+		}
+		r.job.Warn(first.chosen.plan.Warnings...)
+		if err := visit(r); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// conjugate checks the fields, and returns the operator that they couple to.
+func (o Options) conjugate(h traceless.Sum) (conjugate traceless.Sum, err error) {
+	switch given := o.FieldOperator; {
+	case h.IsSupplied():
+		return conjugate, errors.New("fields need a Hamiltonian with terms, as a Sum or a Model")
+	case given == nil:
+		conjugate, err = h.TotalSz()
+	default:
+		conjugate, err = h.Adopt(traceless.Observable{Pauli: given.Operator, Model: given.Model})
+	}
+	if err != nil {
+		return conjugate, fmt.Errorf("the fields' operator: %w", err)
+	}
+	if conjugate.Terms == 0 {
+		return conjugate, errors.New("the fields' operator has no terms, so they would do nothing")
+	}
+	if !(vec.MaxAbs(o.Fields)*max(conjugate.Bound, math.Abs(conjugate.Constant)) <= thermo.Largest) {
+		return conjugate, fmt.Errorf("the fields must be finite, and their energy at most %g", thermo.Largest)
+	}
+	return conjugate, nil
+}
+
+// firstRun returns the run that chooses the backend: one for all fields if they couple to a conserved total,
+// and else that of the strongest field.
+func firstRun(ctx context.Context, h, conjugate traceless.Sum, betas []float64, opts Options) (run, error) {
+	job, err := newJob(h, betas, opts)
+	if err != nil {
+		return run{}, invalid(err)
+	}
+	if job.IsCharge(conjugate) {
+		job, chosen, err := prepare(ctx, h, &conjugate, betas, opts)
+		return run{job, chosen, opts.Fields}, err
+	}
+	strongest := slices.IndexFunc(opts.Fields, func(field float64) bool {
+		return math.Abs(field) == vec.MaxAbs(opts.Fields)
+	})
+	return runInField(ctx, h, conjugate, betas, opts, strongest)
+}
+
+// runInField prepares the job of the i-th field. It has a work folder of its own, within the user's.
+func runInField(ctx context.Context, h, conjugate traceless.Sum, betas []float64, opts Options, i int) (run, error) {
+	field := opts.Fields[i]
+	inField, err := h.Plus(-field, conjugate)
+	if err != nil {
+		return run{}, invalid(fmt.Errorf("in the field %g: %w", field, err))
+	}
+	if opts.WorkDir != "" {
+		opts.WorkDir = filepath.Join(opts.WorkDir, fmt.Sprintf("kronsketch-field-%g", field))
+	}
+	if progress := opts.Progress; progress != nil {
+		opts.Progress = func(fraction float64) { progress((float64(i) + fraction) / float64(len(opts.Fields))) }
+	}
+	job, chosen, err := prepare(ctx, inField, nil, betas, opts)
+	return run{job, chosen, opts.Fields[i : i+1]}, err
+}

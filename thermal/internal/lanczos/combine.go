@@ -1,0 +1,279 @@
+package lanczos
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
+	"github.com/kronsketch/kronsketch/internal/system/parallel"
+	"github.com/kronsketch/kronsketch/internal/trace/estimator"
+	"github.com/kronsketch/kronsketch/thermal/internal/backend"
+	"github.com/kronsketch/kronsketch/thermal/internal/sampling"
+	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
+)
+
+const (
+	// A shortfall counts as at most this many times Z, which keeps every error finite.
+	mostShortfall = 1e3
+	// Above this share of Z, the bound on the shortfall is worth a warning.
+	notableShortfall = 0.05
+	// With fewer degrees of freedom, one result in a hundred would lie beyond 4 errors.
+	leastFreedom = 2.5
+)
+
+// outcome is a point, and what is known of its quality.
+type outcome struct {
+	point      thermo.Point
+	field      float64
+	scatter    float64 // This part of the error of ln Z is statistical.
+	freedom    float64 // It has so many degrees of freedom.
+	shortfall  float64 // Z may lack this share.
+	levelError float64
+}
+
+// evaluate returns an outcome for each β, field by field.
+func (s *solver[T]) evaluate(ctx context.Context) ([]outcome, error) {
+	betas, fields := s.job.Betas, s.job.FieldValues()
+	outcomes := make([]outcome, len(fields)*len(betas))
+	err := parallel.Try(ctx, s.job.Threads, len(betas), func(_, at int) (err error) {
+		estimates := make([]estimate, len(s.sectors))
+		for i, c := range s.sectors {
+			estimates[i], err = s.estimate(ctx, c, at)
+			if err != nil {
+				return err
+			}
+		}
+		for f, field := range fields {
+			outcomes[f*len(betas)+at], err = s.combine(estimates, betas[at], field)
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	return outcomes, err
+}
+
+// term is a sector or one of its images in the sum for Z. It carries a sector's traces over to those of the whole.
+type term struct {
+	*estimate
+	sector    traceless.Sector
+	logWeight float64
+	offset    float64 // The sector's ground lies this far above that of the whole.
+	// Each of the system's operators holds a number, and a sign times its measured part.
+	numbers, signs []float64
+}
+
+// sum is the terms at one temperature and field.
+type sum struct {
+	beta     float64
+	readings []reading
+	terms    [][]term // They are grouped by the sector that was computed, since those share their errors.
+	z        float64
+}
+
+func (s *solver[T]) newSum(estimates []estimate, beta, field float64) (total sum, origin float64) {
+	total = sum{beta: beta, readings: s.readings, terms: make([][]term, len(s.sectors))}
+	origin = math.Inf(1)
+	for i, c := range s.sectors {
+		for _, image := range c.Images {
+			origin = min(origin, estimates[i].ground+s.shift(c.Sector, image, field))
+		}
+	}
+	for i, c := range s.sectors {
+		for _, image := range c.Images {
+			t := term{estimate: &estimates[i], sector: c.Sector}
+			t.offset = t.ground + s.shift(c.Sector, image, field) - origin
+			t.logWeight = math.Log(image.Copies) - beta*t.offset
+			for _, r := range s.readings {
+				number, sign := r.in(c.Sector, image)
+				t.numbers, t.signs = append(t.numbers, number), append(t.signs, sign)
+			}
+			total.terms[i] = append(total.terms[i], t)
+		}
+	}
+	return total, origin
+}
+
+// traces returns those of the whole, and the rounding error of Z.
+func (m *sum) traces() (traces []float64, noise float64) {
+	traces = make([]float64, firstMeasured+len(m.readings))
+	for _, terms := range m.terms {
+		for _, t := range terms {
+			weight, own, d := math.Exp(t.logWeight), t.mean, t.offset
+			traces[0] += weight * own[0]
+			traces[1] += weight * (own[1] + d*own[0])
+			traces[2] += weight * (own[2] + d*(2*own[1]+d*own[0]))
+			for o, r := range m.readings {
+				traces[firstMeasured+o] += weight * t.numbers[o] * own[0]
+				if r.measuredAt >= 0 {
+					traces[firstMeasured+o] += weight * t.signs[o] * own[firstMeasured+r.measuredAt]
+				}
+			}
+			noise += weight * t.noise
+		}
+	}
+	return traces, noise
+}
+
+// pullBack turns weights on the traces of the whole into weights on those of a term. It is the transpose
+// of what [sum.traces] does, without the term's own weight.
+func (m *sum) pullBack(t term, whole []float64) []float64 {
+	d := t.offset
+	own := make([]float64, len(t.mean))
+	own[0] = whole[0] + d*(whole[1]+d*whole[2])
+	own[1] = whole[1] + 2*d*whole[2]
+	own[2] = whole[2]
+	for o, r := range m.readings {
+		own[0] += t.numbers[o] * whole[firstMeasured+o]
+		if r.measuredAt >= 0 {
+			own[firstMeasured+r.measuredAt] += t.signs[o] * whole[firstMeasured+o]
+		}
+	}
+	return own
+}
+
+// pool gathers the samples of the traces' sum with some weights.
+func (m *sum) pool(weights []float64) *estimator.Pool {
+	pool := new(estimator.Pool)
+	for _, terms := range m.terms {
+		own := make([]float64, len(terms[0].mean))
+		for _, t := range terms {
+			vec.Axpy(math.Exp(t.logWeight), m.pullBack(t, weights), own)
+		}
+		if vec.MaxAbs(own) == 0 {
+			continue
+		}
+		for _, block := range terms[0].strata {
+			project := func(traces []float64) float64 { return block.weight * floats.Dot(traces, own[:len(traces)]) }
+			samples := make([]float64, len(block.Values))
+			for i, sample := range block.Values {
+				samples[i] = project(sample)
+			}
+			pairs, omitted := block.Project(project)
+			pool.Add(samples, pairs, omitted)
+		}
+	}
+	return pool
+}
+
+// shortfall returns what a term may lack of Z.
+func (m *sum) shortfall(t term) float64 {
+	return math.Exp(min(t.logWeight+t.logShortfall, math.Log(mostShortfall*m.z)))
+}
+
+// bias bounds the errors that no scatter shows in the traces' sum with some weights. What a sector lacks or has
+// wrong lies between its lowest possible level and a little above its mean energy.
+func (m *sum) bias(weights []float64) (bias float64) {
+	const thermalEnergies = 2
+	for _, terms := range m.terms {
+		for _, t := range terms {
+			own, weight := m.pullBack(t, weights), math.Exp(t.logWeight)
+			var perState float64
+			highest := min(thermalEnergies/m.beta, t.sector.H.Bound)
+			if t.mean[0] > 0 {
+				highest += t.mean[1] / t.mean[0]
+			}
+			for _, x := range []float64{t.lowest, 0, highest} {
+				perState = max(perState, math.Abs(own[0]+x*(own[1]+x*own[2])))
+			}
+			var perOperator float64
+			for o, operator := range t.sector.Measured {
+				perOperator += math.Abs(own[firstMeasured+o]) * math.Sqrt(operator.MeanSquare)
+			}
+			bias += m.shortfall(t) * (perState + perOperator)
+			bias += weight * math.Abs(floats.Dot(own[:firstMeasured], t.dropped[:]))
+			bias += weight * (t.fromVectors + t.dropped[0]) * perOperator
+		}
+	}
+	return bias
+}
+
+// error returns the whole error of the traces' sum with some weights, but for rounding.
+func (m *sum) error(weights []float64) float64 {
+	return math.Hypot(m.pool(weights).StandardError(), m.bias(weights))
+}
+
+// combine adds up the sectors at one temperature and field.
+func (s *solver[T]) combine(estimates []estimate, beta, field float64) (outcome, error) {
+	total, origin := s.newSum(estimates, beta, field)
+	traces, noise := total.traces()
+	total.z = traces[0]
+	o := outcome{field: field, levelError: s.levelError(total, field)}
+	point, isPositive := s.job.Point(thermo.Traces{
+		Beta:        beta,
+		Origin:      origin - field*s.job.Conjugate.Constant,
+		Samples:     estimator.Samples[float64]{Values: [][]float64{traces}, Noise: noise},
+		Scatter:     total.error,
+		LevelError:  o.levelError,
+		StrayShare:  4 * num.Epsilon,
+		StrayEnergy: traces[1] / traces[0],
+	})
+	if !isPositive {
+		return o, fmt.Errorf("at β = %v the probes gave no positive Z; use more probes, or another estimator", beta)
+	}
+	o.point = point
+	ofLogZ := make([]float64, len(traces))
+	ofLogZ[0] = 1 / total.z
+	pool := total.pool(ofLogZ)
+	o.scatter, o.freedom = pool.StandardError(), pool.Freedom()
+	for _, terms := range total.terms {
+		for _, t := range terms {
+			o.shortfall += total.shortfall(t) / total.z
+		}
+	}
+	return o, nil
+}
+
+// levelError returns the rounding of the levels that matter.
+func (s *solver[T]) levelError(total sum, field float64) (levelError float64) {
+	for i, c := range s.sectors {
+		own := c.levels.LevelError(c.states)
+		if !c.isSmall {
+			own = c.deepest().rounding()
+		}
+		for j, t := range total.terms[i] {
+			shift := s.shift(c.Sector, c.Images[j], field)
+			share := math.Exp(t.logWeight) * math.Abs(t.mean[0]) / total.z
+			levelError += share * (own + num.Epsilon*math.Abs(shift))
+		}
+	}
+	return levelError
+}
+
+// judge decides whether a point's errors hold, and makes the remarks on it.
+func (s *solver[T]) judge(o outcome, obstacle string) thermo.Point {
+	job, point := s.job, o.point
+	job.CheckRounding(&point, o.levelError)
+	if o.shortfall > notableShortfall && point.Reliable {
+		point.Reliable = false
+		job.Remark(point.Beta, "Lanczos has not converged, since the spectrum is too wide for this temperature; "+
+			"use the vector backend")
+	}
+	if job.MissesTolerance(point) {
+		job.Remark(point.Beta, backend.MissedTolerance(job.Tolerance, obstacle))
+	}
+	for _, c := range s.sectors {
+		if probes, audit := c.probes(); probes > point.Probes {
+			point.Probes, point.Audit = probes, audit
+		}
+	}
+	if point.Probes == 0 {
+		return point
+	}
+	sampled := point // Rounding does not make an error bar skewed.
+	sampled.LogZ.Error = o.scatter
+	layout := estimator.Layout{Method: s.method, Probes: point.Probes, Audit: point.Audit}
+	sampling.Judge(job, &sampled, s.sketch, layout)
+	point.Reliable = sampled.Reliable
+	if point.Reliable && o.freedom < leastFreedom && o.scatter > point.LogZ.Error/2 {
+		point.Reliable = false
+		job.Remark(point.Beta, "too few probes of one block test the estimate; allow more memory, or more audit probes")
+	}
+	return point
+}

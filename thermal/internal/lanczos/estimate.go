@@ -1,0 +1,134 @@
+package lanczos
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/trace/estimator"
+	"github.com/kronsketch/kronsketch/internal/trace/nystrom"
+)
+
+// The traces of a sector are those of exp(−β·X) times 1, X, X² and each measured operator, for X = H − ground.
+const firstMeasured = 3
+
+// estimate is the traces of a sector at one temperature.
+type estimate struct {
+	ground float64
+	mean   []float64
+	strata []stratum
+	noise  float64 // This is the rounding error of Z.
+
+	// These are errors that no scatter shows. Z lacks up to the shortfall, in states down to the lowest.
+	// The locked levels' vectors add an error to the trace of each operator of size 1.
+	logShortfall, lowest, fromVectors float64
+	dropped                           [firstMeasured]float64 // The first traces lack about this.
+}
+
+// stratum is the samples of one block, less their mean. They add to the traces with a weight.
+type stratum struct {
+	estimator.Samples[float64]
+	weight float64
+}
+
+// addMoments adds a state to the first traces.
+func addMoments(traces []float64, weight, excitation float64) {
+	traces[0] += weight
+	traces[1] += weight * excitation
+	traces[2] += weight * excitation * excitation
+}
+
+// addLevel adds a state with some weight.
+func (e *estimate) addLevel(weight, energy float64, average func(operator int) float64) {
+	addMoments(e.mean, weight, energy-e.ground)
+	for o := range e.mean[firstMeasured:] {
+		e.mean[firstMeasured+o] += weight * average(o)
+	}
+}
+
+// estimate leaves the measured operators' traces at 0 until they have been measured.
+func (s *solver[T]) estimate(ctx context.Context, c *sector[T], at int) (estimate, error) {
+	beta := s.job.Betas[at]
+	e := estimate{ground: c.ground(), mean: make([]float64, firstMeasured+s.measured), logShortfall: math.Inf(-1)}
+	if c.isSmall {
+		for i, energy := range c.levels.Energies {
+			weight := math.Exp(-beta * (energy - e.ground))
+			e.addLevel(weight, energy, func(o int) float64 { return c.levels.Expectations[o][i] })
+		}
+		e.noise = 4 * num.Epsilon * e.mean[0]
+		return e, nil
+	}
+	beta = c.resolved(beta)
+	mix := s.blend(c, beta)
+	e.logShortfall = mix.logShortfall
+	for i, b := range c.blocks {
+		share := mix.shares[i]
+		if share == 0 {
+			continue
+		}
+		e.lowest = min(e.lowest, b.shortfall.Floor-e.ground)
+		e.logShortfall = logAdd(e.logShortfall, math.Log(share)+b.logLevelsError(beta, e.ground))
+		for l, level := range b.locked.Levels {
+			weight := share * math.Exp(-beta*(level.Energy-e.ground))
+			e.addLevel(weight, level.Energy, func(o int) float64 { return b.measured.ofLevel(l, o) })
+			e.fromVectors = math.Hypot(e.fromVectors, weight*level.Drift)
+		}
+		if weight := share * b.restWeight(beta, e.ground); weight > 0 {
+			images, err := b.images(beta)
+			if err != nil {
+				return e, err
+			}
+			samples, err := b.sampleRest(ctx, images, e.ground, b.measured.Rest[at])
+			if err != nil {
+				return e, err
+			}
+			e.addSamples(weight, samples)
+			for i, dropped := range images.dropped {
+				addMoments(e.dropped[:], weight*dropped, images.energies[i]-e.ground)
+			}
+		}
+	}
+	e.noise += 2 * num.Epsilon * e.mean[0]
+	return e, nil
+}
+
+// restWeight returns the Boltzmann weight of the lowest state that is not locked, or 0 if it is negligible.
+func (b *block[T]) restWeight(beta, ground float64) float64 {
+	if b.locked.Rest == len(b.weights) {
+		return 0
+	}
+	decay := beta * (b.ritz.Energies[b.locked.Rest] - ground)
+	if decay > mostDecay && len(b.locked.Levels) > 0 {
+		return 0
+	}
+	return math.Exp(-decay)
+}
+
+// sampleRest runs the estimator on the states that are not locked, in units of their restWeight.
+func (b *block[T]) sampleRest(
+	ctx context.Context, images images[T], ground float64, measured []operatorForms[T],
+) (estimator.Samples[float64], error) {
+	f := images.forms(ground)
+	rank := images.q.Cols()
+	for _, m := range measured {
+		f.paired = append(f.paired, m.Paired.Matrix().Slice(0, rank, 0, rank))
+		f.probed = append(f.probed, m.Probed.Matrix().Slice(0, b.layout.Probes, 0, rank))
+	}
+	samples, err := estimator.Sample(ctx, f, b.layout)
+	if errors.Is(err, nystrom.ErrNotPSD) { // The core is positive but for rounding, so that is all there is.
+		samples, err = estimator.Sample(ctx, f, estimator.Layout{Method: estimator.Hutchinson, Probes: b.layout.Probes})
+	}
+	return samples.Real(), err
+}
+
+func (e *estimate) addSamples(weight float64, samples estimator.Samples[float64]) {
+	mean := samples.Mean()
+	vec.Axpy(weight, mean, e.mean)
+	for _, sample := range samples.Values {
+		vec.Axpy(-1, mean, sample)
+	}
+	e.noise += weight * samples.Noise
+	e.strata = append(e.strata, stratum{samples, weight})
+}

@@ -1,0 +1,144 @@
+// Package lanczos is the backend that runs block Lanczos in each symmetry sector. One run gives every
+// temperature and every field. The levels that converge are counted exactly, and an estimator takes the rest.
+//
+// The work is in blocks of probes, and goes in rounds (schedule.go). Between rounds every rank has the same results
+// and makes the same choices, so that no result depends on the threads or the ranks.
+package lanczos
+
+import (
+	"context"
+	"math"
+	"sync/atomic"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
+	"github.com/kronsketch/kronsketch/internal/system/ranks"
+	"github.com/kronsketch/kronsketch/thermal/internal/backend"
+)
+
+// Name is what users call this backend.
+const Name = "lanczos"
+
+// piecePrefix starts the name of each of its pieces in a work folder.
+const piecePrefix = "lanczos-"
+
+// chooser finds the sectors, which decide whether the numbers are real or complex.
+type chooser struct {
+	job    *backend.Job
+	solver interface {
+		plan() (backend.Plan, error)
+		solve(ctx context.Context) (backend.Solution, error)
+	}
+}
+
+// New returns the backend for a job.
+func New(job *backend.Job) backend.Backend { return &chooser{job: job} }
+
+func (c *chooser) Suits() backend.Suitability {
+	switch job := c.job; {
+	case job.NamesSampling || job.NamesSeries() || job.H.IsSupplied():
+		return backend.Unsuited
+	case job.HasBegun(piecePrefix):
+		return backend.Begun
+	}
+	return backend.Usual
+}
+
+func (c *chooser) Plan() (backend.Plan, error) {
+	job := c.job
+	if len(job.Betas) == 0 {
+		return backend.Plan{ServesFields: true}, nil
+	}
+	division, err := divide(job)
+	if err != nil {
+		return backend.Plan{}, err
+	}
+	if division.isReal() && !job.Sketch.Base.IsComplex() {
+		c.solver = newSolver[float64](job, division)
+	} else {
+		c.solver = newSolver[complex128](job, division)
+	}
+	return c.solver.plan()
+}
+
+func (c *chooser) Solve(ctx context.Context) (backend.Solution, error) { return c.solver.solve(ctx) }
+
+type solver[T num.Scalar] struct {
+	job *backend.Job
+	division
+	probing
+	sectors []*sector[T]
+	memory  memoryPlan
+	arena   []T // The large sectors take turns with it.
+
+	grid       grid
+	amplitudes atomic.Int64 // So many have been multiplied by H on this rank.
+	expected   float64      // That is likely to come to this.
+}
+
+func newSolver[T num.Scalar](job *backend.Job, d division) *solver[T] {
+	s := &solver[T]{job: job, division: d, probing: newProbing(job, !d.isReal())}
+	for _, part := range d.parts {
+		s.sectors = append(s.sectors, newSector[T](part))
+	}
+	s.grid = newGrid(job)
+	return s
+}
+
+func (s *solver[T]) plan() (backend.Plan, error) {
+	job := s.job
+	s.chooseSmallSectors()
+	if err := s.planMemory(); err != nil {
+		const reachableStates = 1 << 32 // Up to here a larger machine would do, which the user should know.
+		return backend.Plan{}, backend.Refusal{Cause: err, Notable: job.Space.States() <= reachableStates}
+	}
+	s.expected = s.expectedAmplitudes() / float64(job.World.Size())
+	return backend.Plan{
+		Memory:       s.memory.bytes,
+		Disk:         s.memory.disk,
+		Seconds:      s.seconds,
+		Probes:       s.count,
+		Sectors:      s.sectorCount(),
+		Estimator:    job.Layout.Method,
+		Sketch:       s.sketch,
+		ServesFields: true,
+		UsesRanks:    true,
+		UsesFolder:   true,
+		Warnings:     append(s.sketchWarnings(), s.memory.warnings...),
+	}, nil
+}
+
+func (s *solver[T]) solve(ctx context.Context) (backend.Solution, error) {
+	if err := s.sample(ctx); err != nil {
+		return backend.Solution{}, err
+	}
+	obstacle, err := s.meetTolerance(ctx)
+	if err != nil {
+		return backend.Solution{}, err
+	}
+	if err := s.measure(ctx); err != nil {
+		return backend.Solution{}, err
+	}
+	outcomes, err := s.evaluate(ctx)
+	if err != nil {
+		return backend.Solution{}, err
+	}
+	amplitudes := ranks.Gather(s.job.World, float64(s.amplitudes.Load()))
+	solution := backend.Solution{Matvecs: int64(math.Ceil(floats.Sum(amplitudes) / s.job.Space.States()))}
+	for _, o := range outcomes {
+		solution.Points = append(solution.Points, s.judge(o, obstacle))
+	}
+	return solution, nil
+}
+
+// countProduct notes the product of H with some vectors of a sector, and reports the progress.
+func (s *solver[T]) countProduct(h traceless.Sum, vectors int) {
+	const trusted = 0.8 // Beyond this share of the forecast, the bar slows down.
+	share := float64(s.amplitudes.Add(int64(vectors)*int64(h.Space.States()))) / s.expected
+	if share > trusted {
+		share = 1 - (1-trusted)*trusted/share
+	}
+	s.job.Report(share)
+}

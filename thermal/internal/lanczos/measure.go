@@ -1,0 +1,256 @@
+package lanczos
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
+	krylov "github.com/kronsketch/kronsketch/internal/quantum/lanczos"
+	"github.com/kronsketch/kronsketch/internal/system/workdir"
+	"github.com/kronsketch/kronsketch/linalg"
+)
+
+// measurements are what a block knows of the operators that are no numbers in its sector.
+// Work folders store them, so the fields of this type and the next must keep their names.
+type measurements[T num.Scalar] struct {
+	Levels [][]float64                // These are each operator's averages in each locked level.
+	Rest   map[int][]operatorForms[T] // These are for the index of each β at which the block counts.
+}
+
+// operatorForms are Q*·O·Q and Ω*·O·Q, for an operator O and the basis Q of some [images].
+type operatorForms[T num.Scalar] struct {
+	Paired, Probed krylov.Small[T]
+}
+
+func (m measurements[T]) ofLevel(level, operator int) float64 {
+	if m.Levels == nil {
+		return 0
+	}
+	return m.Levels[level][operator]
+}
+
+// subject is a block of vectors to measure in: some locked levels, or the images at one temperature.
+type subject[T num.Scalar] struct {
+	levels []krylov.Level[T]
+	at     int
+}
+
+// measure runs each block again, and this time sums up its vectors.
+func (s *solver[T]) measure(ctx context.Context) error {
+	var tasks []task[T, measurements[T]]
+	for _, c := range s.sectors {
+		if s.measured == 0 || c.isSmall {
+			continue
+		}
+		temperatures := make([][]int, len(c.blocks))
+		for at, beta := range s.job.Betas {
+			for i, share := range s.blend(c, c.resolved(beta)).shares {
+				if share > 0 {
+					temperatures[i] = append(temperatures[i], at)
+				}
+			}
+		}
+		for i, b := range c.blocks {
+			if temperatures[i] != nil {
+				tasks = append(tasks, s.measureTask(c, b, temperatures[i]))
+			}
+		}
+	}
+	return runTasks(ctx, s, tasks)
+}
+
+func (s *solver[T]) measureTask(c *sector[T], b *block[T], temperatures []int) task[T, measurements[T]] {
+	var subjects []subject[T]
+	for levels := range slices.Chunk(b.locked.Levels, b.layout.Probes) {
+		subjects = append(subjects, subject[T]{levels: levels})
+	}
+	detail := fmt.Sprint(b.history.Steps(), len(b.locked.Levels), s.job.ObservableKey())
+	for _, at := range temperatures {
+		if b.restWeight(c.resolved(s.job.Betas[at]), c.ground()) > 0 {
+			subjects = append(subjects, subject[T]{at: at})
+			detail += fmt.Sprintf(" %d %x", at, s.job.Betas[at])
+		}
+	}
+	length := krylov.ShapeOf(c.states, b.layout.Probes).Len()
+	held := s.images(c, b.layout.Probes, len(subjects))
+	run := func(ctx context.Context, workspace []T, workers int) (measurements[T], error) {
+		r := s.newRunner(c, b.index, b.layout, workspace[:2*length], workers)
+		return r.measureAll(ctx, b, subjects, workspace[2*length:], r.pieceName("forms", detail))
+	}
+	keep := func(m measurements[T]) error {
+		b.measured = m
+		return nil
+	}
+	bytes := s.runBytes(c, b.layout.Probes) + float64(held)*blockBytes(c, b.layout.Probes)
+	return task[T, measurements[T]]{float64(length) * float64(b.history.Steps()), (2 + held) * length, bytes, run, keep}
+}
+
+// meter is what all passes of a measurement share.
+type meter[T num.Scalar] struct {
+	*runner[T]
+	block     *block[T]
+	h         hilbert.BlockOperator
+	operators []hilbert.BlockOperator
+	vectors   linalg.Matrix[T] // These are the Ritz vectors, in terms of the Lanczos vectors.
+}
+
+// measureAll takes as many subjects a pass as some memory holds. The work folder keeps each pass.
+func (r *runner[T]) measureAll(
+	ctx context.Context, b *block[T], subjects []subject[T], memory []T, piece string,
+) (found measurements[T], err error) {
+	folder := r.job.Folder
+	if folder != nil {
+		found, _ = workdir.Load[measurements[T]](folder, piece, nil)
+	}
+	subjects = subjects[num.CeilDiv(len(found.Levels), b.layout.Probes)+len(found.Rest):]
+	if len(subjects) == 0 {
+		return found, nil
+	}
+	if found.Rest == nil {
+		found.Rest = map[int][]operatorForms[T]{}
+	}
+	m, err := r.newMeter(b)
+	if err != nil {
+		return found, err
+	}
+	for some := range slices.Chunk(subjects, len(memory)/r.shape().Len()) {
+		sums, err := m.sumUp(ctx, some, memory)
+		if err != nil {
+			return found, err
+		}
+		if err := m.read(ctx, some, sums, &found); err != nil {
+			return found, err
+		}
+		if folder != nil {
+			if err := workdir.Save(folder, piece, found, nil); err != nil {
+				return found, err
+			}
+		}
+	}
+	return found, nil
+}
+
+func (r *runner[T]) newMeter(b *block[T]) (m meter[T], err error) {
+	m = meter[T]{runner: r, block: b}
+	m.h, err = r.sector.operator(r.shape().Width)
+	if err != nil {
+		return m, err
+	}
+	for _, measured := range r.sector.Measured {
+		operator, err := measured.BlockOperator(r.shape().Width)
+		if err != nil {
+			return m, err
+		}
+		m.operators = append(m.operators, operator)
+	}
+	m.vectors, err = b.history.Vectors()
+	return m, err
+}
+
+// coefficients returns a subject's vectors in terms of the Lanczos vectors.
+func (m meter[T]) coefficients(s subject[T]) (linalg.Matrix[T], error) {
+	if s.levels == nil {
+		images, err := m.block.images(m.sector.resolved(m.job.Betas[s.at]))
+		if err != nil {
+			return linalg.Matrix[T]{}, err
+		}
+		first := m.block.locked.Rest
+		return krylov.Times(m.vectors.ColRange(first, first+images.q.Rows()), images.q), nil
+	}
+	coefficients := linalg.New[T](m.vectors.Rows(), len(s.levels))
+	for j, level := range s.levels {
+		group := m.vectors.ColRange(level.First, level.First+len(level.Combination))
+		coefficients.SetCol(j, krylov.Times(group, linalg.FromVector(level.Combination)).Col(0))
+	}
+	return coefficients, nil
+}
+
+// sumUp repeats the recurrence, and returns the vectors of some subjects.
+func (m meter[T]) sumUp(ctx context.Context, subjects []subject[T], memory []T) (sums []krylov.Block[T], err error) {
+	sums = make([]krylov.Block[T], len(subjects))
+	coefficients := make([]linalg.Matrix[T], len(subjects))
+	for i, s := range subjects {
+		sums[i], memory = krylov.NewBlock(m.shape(), memory)
+		sums[i].Clear()
+		coefficients[i], err = m.coefficients(s)
+		if err != nil {
+			return nil, err
+		}
+	}
+	if err := m.start(ctx, m.h); err != nil {
+		return nil, err
+	}
+	top := 0
+	for step, a := range m.block.history.A {
+		if step > 0 {
+			if err := m.recurrence.Step(ctx); err != nil {
+				return nil, err
+			}
+			m.countProduct(m.sector.H, m.layout.Probes)
+		}
+		if !slices.Equal(m.recurrence.B[step].Data, m.block.history.B[step].Data) {
+			return nil, errors.New("a block of probes did not repeat its first run; use a new work folder")
+		}
+		x, inverse := m.recurrence.Current()
+		matrices := make([]linalg.Matrix[T], len(subjects))
+		for i, c := range coefficients {
+			matrices[i] = krylov.Times(inverse, c.RowRange(top, top+a.Rows))
+		}
+		if err := m.passes.Accumulate(ctx, sums, x, matrices); err != nil {
+			return nil, err
+		}
+		top += a.Rows
+	}
+	return sums, nil
+}
+
+// read applies each operator to the subjects' vectors. The recurrence's two blocks now hold the probes and a product.
+func (m meter[T]) read(
+	ctx context.Context, subjects []subject[T], sums []krylov.Block[T], found *measurements[T],
+) error {
+	if err := m.start(ctx, m.h); err != nil {
+		return err
+	}
+	// The recurrence starts from the probes, unless it has had to make them orthonormal first.
+	probes, inverse := m.recurrence.Current()
+	toProbes := krylov.Times(inverse, m.recurrence.B[0].Matrix())
+	product := m.blocks()[1]
+	for i, s := range subjects {
+		var all []operatorForms[T]
+		for _, operator := range m.operators {
+			paired, err := m.passes.Multiply(ctx, operator, product, sums[i], linalg.Matrix[T]{})
+			if err != nil {
+				return err
+			}
+			overlaps, err := m.passes.Gram(ctx, probes, product)
+			if err != nil {
+				return err
+			}
+			probed := krylov.Times(toProbes.H(), overlaps.RowRange(0, toProbes.Rows()))
+			all = append(all, operatorForms[T]{krylov.SmallOf(paired), krylov.SmallOf(probed)})
+		}
+		gram, err := m.passes.Gram(ctx, sums[i], sums[i])
+		if err != nil {
+			return err
+		}
+		found.add(s, all, gram)
+	}
+	return nil
+}
+
+// add divides by each level's squared length, which a copy that rounding is about to make can take away from 1.
+func (m *measurements[T]) add(s subject[T], all []operatorForms[T], gram linalg.Matrix[T]) {
+	if s.levels == nil {
+		m.Rest[s.at] = all
+	}
+	for j := range s.levels {
+		var averages []float64
+		for _, f := range all {
+			averages = append(averages, num.Real(f.Paired.Matrix().At(j, j))/num.Real(gram.At(j, j)))
+		}
+		m.Levels = append(m.Levels, averages)
+	}
+}
