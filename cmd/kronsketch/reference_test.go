@@ -64,7 +64,7 @@ func (job referenceJob) compare(t *testing.T, precision float64, args ...string)
 		warnings = warnings[1:]
 	}
 	// A tensor network's error depends on its bond, so there the caller sets the limits.
-	mostError, limited := map[string]float64{"exact": 1e-10, "vector": 0.1}[document.Backend]
+	mostError, limited := map[string]float64{"exact": 1e-10, "lanczos": 0.1, "vector": 0.1}[document.Backend]
 	var worst float64
 	for i, p := range document.Results {
 		row := job.rows[i]

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"math"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 	"github.com/kronsketch/kronsketch/internal/trace/estimator"
@@ -84,7 +86,7 @@ func (s *solver[T]) estimate(ctx context.Context, c *sector[T], at int) (estimat
 			if err != nil {
 				return e, err
 			}
-			e.addSamples(weight, samples)
+			e.addSamples(weight, samples, b.leastDeviation(beta, c.states))
 			for i, dropped := range images.dropped {
 				addMoments(e.dropped[:], weight*dropped, images.energies[i]-e.ground)
 			}
@@ -123,11 +125,39 @@ func (b *block[T]) sampleRest(
 	return samples.Real(), err
 }
 
-func (e *estimate) addSamples(weight float64, samples estimator.Samples[float64]) {
+// leastDeviation returns that of one sample of Z, in units of the restWeight. A test of a remainder R on n states has
+// the variance 2·(‖R‖² − (tr R)²/n), or half that if it is complex. And no approximation of rank k leaves less of
+// ‖R‖² than all but the first k states have (Eckart and Young). The weights count those only roughly.
+func (b *block[T]) leastDeviation(beta float64, states int) float64 {
+	rest := b.ritz.Energies[b.locked.Rest:]
+	var count, trace, squares float64
+	for i, energy := range rest {
+		if beta*(energy-rest[0]) > mostDecay {
+			break
+		}
+		weight, decay := b.weights[b.locked.Rest+i], math.Exp(-beta*(energy-rest[0]))
+		count += weight
+		beyond := max(0, min(weight, count-2*float64(b.layout.Probes)))
+		trace += weight * decay
+		squares += beyond * decay * decay
+	}
+	return math.Sqrt(max(0, squares-trace*trace/float64(states)) * 2 / float64(num.Width[T]()))
+}
+
+// addSamples spreads the samples out if their scatter is less than it can be. A few may agree by chance.
+func (e *estimate) addSamples(weight float64, samples estimator.Samples[float64], leastDeviation float64) {
+	const mostSpreading = 2
 	mean := samples.Mean()
 	vec.Axpy(weight, mean, e.mean)
+	var ofZ []float64
 	for _, sample := range samples.Values {
 		vec.Axpy(-1, mean, sample)
+		ofZ = append(ofZ, sample[0])
+	}
+	if deviation := stat.StdDev(ofZ, nil); deviation < leastDeviation {
+		for _, sample := range samples.Values {
+			vec.ScaleReal(min(mostSpreading, leastDeviation/deviation), sample)
+		}
 	}
 	e.noise += weight * samples.Noise
 	e.strata = append(e.strata, stratum{samples, weight})
