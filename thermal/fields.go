@@ -24,7 +24,7 @@ type run struct {
 // eachRun visits one run if that serves all fields, and else a run for each field. All have the same backend.
 func eachRun(ctx context.Context, h traceless.Sum, betas []float64, opts Options, visit func(run) error) error {
 	if len(opts.Fields) == 0 {
-		job, chosen, err := prepare(ctx, h, nil, betas, opts)
+		job, chosen, err := prepare(ctx, h, betas, opts)
 		if err != nil {
 			return err
 		}
@@ -85,12 +85,12 @@ func firstRun(ctx context.Context, h, conjugate traceless.Sum, betas []float64, 
 		return run{}, invalid(err)
 	}
 	if job.IsCharge(conjugate) {
-		job, chosen, err := prepare(ctx, h, &conjugate, betas, opts)
+		job.Fields, job.Conjugate = opts.Fields, conjugate
+		chosen, err := place(ctx, job, opts)
 		return run{job, chosen, opts.Fields}, err
 	}
-	strongest := slices.IndexFunc(opts.Fields, func(field float64) bool {
-		return math.Abs(field) == vec.MaxAbs(opts.Fields)
-	})
+	largest := vec.MaxAbs(opts.Fields)
+	strongest := slices.IndexFunc(opts.Fields, func(field float64) bool { return math.Abs(field) == largest })
 	return runInField(ctx, h, conjugate, betas, opts, strongest)
 }
 
@@ -107,6 +107,6 @@ func runInField(ctx context.Context, h, conjugate traceless.Sum, betas []float64
 	if progress := opts.Progress; progress != nil {
 		opts.Progress = func(fraction float64) { progress((float64(i) + fraction) / float64(len(opts.Fields))) }
 	}
-	job, chosen, err := prepare(ctx, inField, nil, betas, opts)
+	job, chosen, err := prepare(ctx, inField, betas, opts)
 	return run{job, chosen, opts.Fields[i : i+1]}, err
 }

@@ -36,30 +36,31 @@ func splitModel(h hamiltonian.Model, opts Options) (traceless.Sum, error) {
 	return sum, invalid(err)
 }
 
-// prepare checks a call, and chooses its backend. The job has the fields only if it is given their conjugate.
-func prepare(
-	ctx context.Context, h traceless.Sum, conjugate *traceless.Sum, betas []float64, opts Options,
-) (*backend.Job, candidate, error) {
+// prepare checks a call, and chooses its backend.
+func prepare(ctx context.Context, h traceless.Sum, betas []float64, opts Options) (*backend.Job, candidate, error) {
 	job, err := newJob(h, betas, opts)
 	if err != nil {
 		return nil, candidate{}, invalid(err)
 	}
-	if conjugate != nil {
-		job.Fields, job.Conjugate = opts.Fields, *conjugate
-	}
+	chosen, err := place(ctx, job, opts)
+	return job, chosen, err
+}
+
+// place gives a job its machine and its backend.
+func place(ctx context.Context, job *backend.Job, opts Options) (candidate, error) {
 	if err := settleMachine(job, ranks.From(ctx), opts); err != nil {
-		return nil, candidate{}, invalid(err)
+		return candidate{}, invalid(err)
 	}
 	chosen, err := choose(job, opts.Backend)
 	if err != nil {
-		return nil, candidate{}, invalid(err)
+		return candidate{}, invalid(err)
 	}
 	job.Warn(chosen.plan.Warnings...)
 	if !chosen.plan.UsesRanks && job.World.Size() > 1 {
 		job.Warn(fmt.Sprintf("the %s backend runs on one rank, and leaves the others idle; "+
 			"only the lanczos and vector backends share their work", chosen.name))
 	}
-	return job, chosen, nil
+	return chosen, nil
 }
 
 func newJob(h traceless.Sum, betas []float64, opts Options) (*backend.Job, error) {

@@ -233,10 +233,7 @@ func (s *solver[T]) combine(estimates []estimate, beta, field float64) (outcome,
 // levelError returns the rounding of the levels that matter.
 func (s *solver[T]) levelError(total sum, field float64) (levelError float64) {
 	for i, c := range s.sectors {
-		own := c.levels.LevelError(c.states)
-		if !c.isSmall {
-			own = c.deepest().rounding()
-		}
+		own := c.rounding()
 		for j, t := range total.terms[i] {
 			shift := s.shift(c.Sector, c.Images[j], field)
 			share := math.Exp(t.logWeight) * math.Abs(t.mean[0]) / total.z

@@ -114,14 +114,7 @@ func (s *solver[T]) solve(ctx context.Context) (backend.Solution, error) {
 	if err := s.sample(ctx); err != nil {
 		return backend.Solution{}, err
 	}
-	obstacle, err := s.meetTolerance(ctx)
-	if err != nil {
-		return backend.Solution{}, err
-	}
-	if err := s.measure(ctx); err != nil {
-		return backend.Solution{}, err
-	}
-	outcomes, err := s.evaluate(ctx)
+	outcomes, obstacle, err := s.finish(ctx)
 	if err != nil {
 		return backend.Solution{}, err
 	}
@@ -131,6 +124,21 @@ func (s *solver[T]) solve(ctx context.Context) (backend.Solution, error) {
 		solution.Points = append(solution.Points, s.judge(o, obstacle))
 	}
 	return solution, nil
+}
+
+// finish meets any tolerance and measures any operators. It returns the outcomes, and what kept them from the former.
+func (s *solver[T]) finish(ctx context.Context) (outcomes []outcome, obstacle string, err error) {
+	if s.job.Tolerance > 0 {
+		outcomes, obstacle, err = s.meetTolerance(ctx)
+		if err != nil || s.measured == 0 {
+			return outcomes, obstacle, err
+		}
+	}
+	if err := s.measure(ctx); err != nil {
+		return nil, "", err
+	}
+	outcomes, err = s.evaluate(ctx)
+	return outcomes, obstacle, err
 }
 
 // countProduct notes the product of H with some vectors of a sector, and reports the progress.

@@ -232,21 +232,22 @@ func (m meter[T]) read(
 			probed := krylov.Times(toProbes.H(), overlaps.RowRange(0, toProbes.Rows()))
 			all = append(all, operatorForms[T]{krylov.SmallOf(paired), krylov.SmallOf(probed)})
 		}
+		if s.levels == nil {
+			found.Rest[s.at] = all
+			continue
+		}
 		gram, err := m.passes.Gram(ctx, sums[i], sums[i])
 		if err != nil {
 			return err
 		}
-		found.add(s, all, gram)
+		found.addLevels(len(s.levels), all, gram)
 	}
 	return nil
 }
 
-// add divides by each level's squared length, which a copy that rounding is about to make can take away from 1.
-func (m *measurements[T]) add(s subject[T], all []operatorForms[T], gram linalg.Matrix[T]) {
-	if s.levels == nil {
-		m.Rest[s.at] = all
-	}
-	for j := range s.levels {
+// addLevels divides by each level's squared length, which a copy that rounding is about to make can move from 1.
+func (m *measurements[T]) addLevels(count int, all []operatorForms[T], gram linalg.Matrix[T]) {
+	for j := range count {
 		var averages []float64
 		for _, f := range all {
 			averages = append(averages, num.Real(f.Paired.Matrix().At(j, j))/num.Real(gram.At(j, j)))

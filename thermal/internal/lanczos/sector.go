@@ -184,8 +184,16 @@ func (b *block[T]) spread(beta float64) float64 {
 	return math.Exp(2*b.logSum(2*beta, origin, locked) - b.logSum(4*beta, origin, locked))
 }
 
+// rounding returns that of a sector's levels.
+func (c *sector[T]) rounding() float64 {
+	if c.isSmall {
+		return c.levels.LevelError(c.states)
+	}
+	return c.deepest().rounding()
+}
+
 // resolved returns β, or less where that is so cold that rounding would decide the weights. Such a point is marked.
-func (c *sector[T]) resolved(beta float64) float64 { return min(beta, 1/c.deepest().rounding()) }
+func (c *sector[T]) resolved(beta float64) float64 { return min(beta, 1/c.rounding()) }
 
 // deepest returns the block that knows the lowest levels best.
 func (c *sector[T]) deepest() *block[T] {

@@ -13,27 +13,26 @@ import (
 // A tolerance may double a deep block's steps up to this.
 const mostLockSteps = 4 * firstLockSteps
 
-// meetTolerance adds work where the variance is, until every point meets the tolerance. If it has to stop
-// before that, it says what is in the way.
-func (s *solver[T]) meetTolerance(ctx context.Context) (obstacle string, err error) {
-	for s.job.Tolerance > 0 {
-		outcomes, err := s.evaluate(ctx)
+// meetTolerance adds work where the variance is, until every point meets the tolerance, and returns the outcomes.
+// If it has to stop before that, it says what is in the way.
+func (s *solver[T]) meetTolerance(ctx context.Context) (outcomes []outcome, obstacle string, err error) {
+	for {
+		outcomes, err = s.evaluate(ctx)
 		if err != nil {
-			return "", err
+			return nil, "", err
 		}
 		excess := s.excess(outcomes)
 		if len(excess) == 0 {
-			return backend.RoundingObstacle, nil
+			return outcomes, backend.RoundingObstacle, nil
 		}
 		tasks := s.toleranceTasks(s.survey(), excess)
 		if tasks == nil {
-			return fmt.Sprintf("the limit of %d probes came first; raise it, or the tolerance", s.most), nil
+			return outcomes, fmt.Sprintf("the limit of %d probes came first; raise it, or the tolerance", s.most), nil
 		}
 		if err := runTasks(ctx, s, tasks); err != nil {
-			return "", err
+			return nil, "", err
 		}
 	}
-	return "", nil
 }
 
 // place is a planned β and a planned field, by their indices.
