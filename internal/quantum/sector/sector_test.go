@@ -16,20 +16,6 @@ import (
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
-func sumOn(names []string, terms []check.Interaction) sites.Sum {
-	var all []*sites.Site
-	for _, name := range names {
-		all = append(all, check.Must(sites.Parse(name)))
-	}
-	b := check.Must(sites.NewBuilder(all))
-	for _, term := range terms {
-		if err := b.Add(term.Coefficient, term.Operator, term.Sites, "a term"); err != nil {
-			panic(err)
-		}
-	}
-	return check.Must(b.Sum())
-}
-
 var cases = []struct {
 	sites  []string
 	totals map[string]float64
@@ -61,7 +47,7 @@ func TestEveryViewOfASectorMatchesTheDenseMatrix(t *testing.T) {
 	for _, c := range cases {
 		terms := check.Interactions[check.Interaction](rng, c.sites, 30, check.ModelKind{Conserving: true})
 		terms = append(terms, check.Interactions[check.Interaction](rng, c.sites, 10, check.ModelKind{})...)
-		sum, states := sumOn(c.sites, terms), check.StatesWith(c.sites, c.totals)
+		sum, states := check.SumOn(c.sites, terms), check.StatesWith(c.sites, c.totals)
 		whole := check.ModelMatrix(c.sites, terms)
 		want, n, what := check.Submatrix(whole, states), len(states), fmt.Sprint(c)
 		basis := check.Must(sector.New(sum.Sites, totalsOf(c.totals)))
@@ -97,7 +83,7 @@ func TestEveryViewOfASectorMatchesTheDenseMatrix(t *testing.T) {
 func TestALargeProductIsFusedAndTheSameOnAnyThreads(t *testing.T) {
 	rng := check.Rand(2)
 	names := slices.Repeat([]string{"electron"}, 10)
-	sum := sumOn(names, check.Interactions[check.Interaction](rng, names, 12, check.ModelKind{Conserving: true, Real: true}))
+	sum := check.SumOn(names, check.Interactions[check.Interaction](rng, names, 12, check.ModelKind{Conserving: true, Real: true}))
 	basis := check.Must(sector.New(sum.Sites, totalsOf(map[string]float64{"N": 9})))
 	product := sector.NewProduct[float64](basis, sum)
 	n := product.Len()

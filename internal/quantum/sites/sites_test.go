@@ -12,26 +12,12 @@ import (
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
-func sumOn(names []string, terms []check.Interaction) sites.Sum {
-	var all []*sites.Site
-	for _, name := range names {
-		all = append(all, check.Must(sites.Parse(name)))
-	}
-	b := check.Must(sites.NewBuilder(all))
-	for _, term := range terms {
-		if err := b.Add(term.Coefficient, term.Operator, term.Sites, "a term"); err != nil {
-			panic(err)
-		}
-	}
-	return check.Must(b.Sum())
-}
-
 func TestBoundsHoldAgainstTheSpectrum(t *testing.T) {
 	rng := check.Rand(1)
 	for _, names := range [][]string{{"2.5"}, {"1", "0.5", "1.5"}, {"electron", "boson:2", "fermion", "1"}} {
 		for range 4 {
 			terms := check.Interactions[check.Interaction](rng, names, 8, check.ModelKind{Hermitian: true})
-			sum := check.Must(sumOn(names, terms).Hermitian())
+			sum := check.Must(check.SumOn(names, terms).Hermitian())
 			levels := check.Must(linalg.EigenvaluesHermitian(check.ModelMatrix(names, terms)))
 			norm := max(-levels[0], levels[len(levels)-1])
 			bound, local := sum.Norms()
@@ -55,14 +41,14 @@ func TestTheMeanFieldFindsAClassicalNeelState(t *testing.T) {
 	for i := range 9 {
 		terms = append(terms, check.Interaction{Coefficient: 1, Operator: "Sy Sy", Sites: []int{i, i + 1}})
 	}
-	check.Near(t, "the bound", check.Must(sumOn(slices.Repeat([]string{"2.5"}, 10), terms).MeanFieldBound(50)), 50*9*6.25, 1e-6)
+	check.Near(t, "the bound", check.Must(check.SumOn(slices.Repeat([]string{"2.5"}, 10), terms).MeanFieldBound(50)), 50*9*6.25, 1e-6)
 }
 
 func TestCommutes(t *testing.T) {
 	names := []string{"electron", "1", "electron"}
-	h := sumOn(names, check.Interactions[check.Interaction](check.Rand(2), names, 20, check.ModelKind{Conserving: true}))
+	h := check.SumOn(names, check.Interactions[check.Interaction](check.Rand(2), names, 20, check.ModelKind{Conserving: true}))
 	for operator, want := range map[string]bool{"Sz": true, "N": true, "Sx": false, "Nupdn": false} {
-		if got := h.Commutes(sumOn(names, check.Total(names, operator))); got != want {
+		if got := h.Commutes(check.SumOn(names, check.Total(names, operator))); got != want {
 			t.Errorf("the total %s commutes: %v", operator, got)
 		}
 	}
@@ -73,7 +59,7 @@ func TestTheSpellingIsPinned(t *testing.T) {
 	terms := []check.Interaction{{Coefficient: 2, Operator: "Sz Sz", Sites: []int{0, 0}}, {Coefficient: 1i, Operator: "Cdn Cdagup", Sites: []int{1, 1}}}
 	const want = "spin 1 3,electron 4,|1.333333333333e+00 0.000000000000e+00 |9.428090415821e-01 0.000000000000e+00 000000000202" +
 		"|0.000000000000e+00 -1.000000000000e+00 000000010201"
-	if got := sumOn([]string{"1", "electron"}, terms).Spelling(); got != want {
+	if got := check.SumOn([]string{"1", "electron"}, terms).Spelling(); got != want {
 		t.Errorf("the spelling is %q", got)
 	}
 }
