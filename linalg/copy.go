@@ -42,6 +42,8 @@ func (m Matrix[T]) assign(src Matrix[T]) {
 	}
 	const band = 32 // So many lines of a transposed source stay in cache together.
 	switch {
+	case src.rowStride == 1 && src.colStride == m.rows && m.colStride == m.rows:
+		copy(m.data[:m.rows*m.cols], src.data)
 	case src.contiguousColumns():
 		for j := range m.cols {
 			copy(m.column(j), src.column(j))

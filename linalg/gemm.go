@@ -26,6 +26,10 @@ func Gemm[T Scalar](dst Matrix[T], alpha T, a, b Matrix[T], beta T) error {
 	if a.cols != b.rows || dst.rows != a.rows || dst.cols != b.cols {
 		return fmt.Errorf("linalg: a %s matrix times a %s one is not %s", a.shape(), b.shape(), dst.shape())
 	}
+	if isSmallAndPlain(&dst, &a) && !num.Overlap(a.data, dst.data) && !num.Overlap(b.data, dst.data) && alpha != 0 {
+		gemmSmall(&dst, num.Real(alpha), &a, &b, num.Real(beta)) // Even copying the views would show here.
+		return nil
+	}
 	gemm(dst, alpha, a.apartFrom(dst), b.apartFrom(dst), beta)
 	return nil
 }
@@ -46,6 +50,10 @@ func gemm[T Scalar](c Matrix[T], alpha T, a, b Matrix[T], beta T) {
 	}
 	if a.cols == 0 || alpha == 0 {
 		c.Scale(beta)
+		return
+	}
+	if isSmallAndPlain(&c, &a) {
+		gemmSmall(&c, num.Real(alpha), &a, &b, num.Real(beta))
 		return
 	}
 	if num.Imag(beta) != 0 {

@@ -72,6 +72,32 @@ func gemmSerial[T Scalar](c Matrix[T], alpha T, a, b Matrix[T], beta float64) {
 	}
 }
 
+// isSmallAndPlain reports whether the kernels can read a product's operands where they lie, on one thread.
+func isSmallAndPlain[T Scalar](c, a *Matrix[T]) bool {
+	return !num.IsComplex[T]() && c.rowStride == 1 && a.rowStride == 1 && c.cols > 0 && a.cols > 0 &&
+		a.cols <= blockDepth && a.rows*a.cols <= largestUnpacked && a.rows*a.cols*c.cols < threadedWork
+}
+
+// gemmSmall packs nothing. Tensors with charges spend their time in such products.
+func gemmSmall[T Scalar](c *Matrix[T], alpha float64, a, b *Matrix[T], beta float64) {
+	tile := kernel.Tile{
+		K: a.cols, Alpha: alpha, Beta: beta,
+		AStride: a.colStride, CStride: c.colStride, BRowStride: b.rowStride, BColStride: b.colStride,
+	}
+	left, right, out := num.Floats(a.data), num.Floats(b.data), num.Floats(c.data)
+	tileRows := kernel.Best.TileRows()
+	for i := 0; i < c.rows; i += tileRows {
+		tile.M = min(tileRows, c.rows-i)
+		tile.A = left[i:]
+		for j := 0; j < c.cols; j += kernel.TileCols {
+			tile.N = min(kernel.TileCols, c.cols-j)
+			tile.B = right[j*tile.BColStride:]
+			tile.C = out[j*tile.CStride+i:]
+			kernel.Best.Tile(&tile)
+		}
+	}
+}
+
 // sweepTiles covers c with tiles. The panel for row i of c starts at i·panelStep.
 func sweepTiles[T Scalar](tile *kernel.Tile, c Matrix[T], panels []float64, panelStep int, slab []float64) {
 	rows := c.rows * num.Width[T]()

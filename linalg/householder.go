@@ -3,6 +3,7 @@ package linalg
 import (
 	"math"
 
+	"github.com/kronsketch/kronsketch/internal/numeric/kernel"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 )
@@ -29,7 +30,12 @@ func makeReflector[T Scalar](x []T) (beta float64, tau T) {
 
 // reflect replaces a column-major c with (I − τ·v·v*)·c.
 func reflect[T Scalar](c Matrix[T], v []T, tau T) {
-	if tau == 0 {
+	const shortColumn = 256 // Up to here, the calls for each column would take longer than its arithmetic.
+	if tau == 0 || c.empty() {
+		return
+	}
+	if !num.IsComplex[T]() && len(v) <= shortColumn {
+		kernel.Best.Reflect(num.Floats(c.data), c.colStride, c.cols, num.Floats(v), num.Real(tau))
 		return
 	}
 	for j := range c.cols {

@@ -24,7 +24,10 @@ func unitScale[T Scalar](a Matrix[T]) (float64, error) {
 
 // workingCopy returns a column-major copy of a, times its unitScale.
 func workingCopy[T Scalar](room *scratch, a Matrix[T]) (work Matrix[T], scale float64, err error) {
-	if err := sysmem.Check("linalg: factoring a "+a.shape()+" matrix", sysmem.Bytes[T](2, a.rows, a.cols)); err != nil {
+	if a.rows*a.cols > mostScratch { // The message alone would slow a small factorization.
+		err = sysmem.Check("linalg: factoring a "+a.shape()+" matrix", sysmem.Bytes[T](2, a.rows, a.cols))
+	}
+	if err != nil {
 		return work, 0, err
 	}
 	scale, err = unitScale(a)

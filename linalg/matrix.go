@@ -110,10 +110,22 @@ func (m Matrix[T]) Slice(top, bottom, left, right int) Matrix[T] {
 }
 
 // RowRange returns a view of rows [top, bottom).
-func (m Matrix[T]) RowRange(top, bottom int) Matrix[T] { return m.Slice(top, bottom, 0, m.cols) }
+func (m Matrix[T]) RowRange(top, bottom int) Matrix[T] {
+	if top < 0 || bottom <= top || bottom > m.rows || m.cols == 0 {
+		return m.Slice(top, bottom, 0, m.cols)
+	}
+	data := m.data[top*m.rowStride : (bottom-1)*m.rowStride+(m.cols-1)*m.colStride+1]
+	return Matrix[T]{bottom - top, m.cols, m.rowStride, m.colStride, data, m.conj}
+}
 
 // ColRange returns a view of columns [left, right).
-func (m Matrix[T]) ColRange(left, right int) Matrix[T] { return m.Slice(0, m.rows, left, right) }
+func (m Matrix[T]) ColRange(left, right int) Matrix[T] {
+	if left < 0 || right <= left || right > m.cols || m.rows == 0 {
+		return m.Slice(0, m.rows, left, right)
+	}
+	data := m.data[left*m.colStride : (m.rows-1)*m.rowStride+(right-1)*m.colStride+1]
+	return Matrix[T]{m.rows, right - left, m.rowStride, m.colStride, data, m.conj}
+}
 
 // T returns a view of the plain transpose.
 func (m Matrix[T]) T() Matrix[T] {
@@ -147,6 +159,9 @@ func (m Matrix[T]) column(j int) []T {
 // Col returns column j: the storage itself if the matrix [Matrix.IsColumnMajor],
 // and otherwise a copy. Changing it and calling [Matrix.SetCol] works for both.
 func (m Matrix[T]) Col(j int) []T {
+	if m.rowStride == 1 && !m.conj && m.rows > 0 && uint(j) < uint(m.cols) {
+		return m.data[j*m.colStride:][:m.rows:m.rows]
+	}
 	one := m.ColRange(j, j+1)
 	if !m.IsColumnMajor() {
 		one = one.Clone()

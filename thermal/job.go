@@ -11,6 +11,7 @@ import (
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/numeric/kernel"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/quantum/sites"
 	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/internal/system/ranks"
 	"github.com/kronsketch/kronsketch/internal/system/workdir"
@@ -19,7 +20,7 @@ import (
 )
 
 func splitPauli(h hamiltonian.Sum, opts Options) (traceless.Sum, error) {
-	totals, err := opts.totals()
+	totals, err := sites.Totals(opts.Sz, opts.Particles)
 	if err != nil {
 		return traceless.Sum{}, invalid(err)
 	}
@@ -28,7 +29,7 @@ func splitPauli(h hamiltonian.Sum, opts Options) (traceless.Sum, error) {
 }
 
 func splitModel(h hamiltonian.Model, opts Options) (traceless.Sum, error) {
-	totals, err := opts.totals()
+	totals, err := sites.Totals(opts.Sz, opts.Particles)
 	if err != nil {
 		return traceless.Sum{}, invalid(err)
 	}

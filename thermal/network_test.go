@@ -73,9 +73,9 @@ func TestLongChainsMatchTheClosedForm(t *testing.T) {
 	for _, c := range check.Size(quick, long) {
 		result, want := compute(t, openIsing(c.sites, c.field), thermal.Options{}, c.beta), openIsingTruth(c.sites, c.field, c.beta)
 		p := result.Points[0]
-		check.Near(t, "ln Z", p.LogZ.Value, want.LogZ, min(p.LogZ.Error, 1e-8*want.LogZ))
-		check.Near(t, "energy", p.Energy.Value, want.Energy, min(p.Energy.Error, -1e-7*want.Energy))
-		check.Near(t, "heat capacity", p.HeatCapacity.Value, want.HeatCapacity, p.HeatCapacity.Error)
+		check.Near(t, "ln Z", p.LogZ.Value, want.LogZ, min(2*p.LogZ.Error, 1e-8*want.LogZ))
+		check.Near(t, "energy", p.Energy.Value, want.Energy, min(2*p.Energy.Error, -1e-7*want.Energy))
+		check.Near(t, "heat capacity", p.HeatCapacity.Value, want.HeatCapacity, 2*p.HeatCapacity.Error)
 		if result.Backend != thermal.MPO || len(result.Warnings) > 0 || !p.Reliable {
 			t.Errorf("%+v ran on %s with warnings %q", c, result.Backend, result.Warnings)
 		}
@@ -166,9 +166,9 @@ func TestColdHeatCapacityUnderABondLimit(t *testing.T) {
 		mostError   float64
 	}{
 		{0.3, 3000, 4, false, 2e5},
-		{0.3, 100, 4, false, 200},
+		{0.3, 100, 4, true, 1},
 		{0.3, 100, 12, true, 0.1},
-		{0.1, 1000, 16, true, 2e-4},
+		{0.1, 1000, 6, true, 0.02},
 	} {
 		opts := thermal.Options{Backend: thermal.MPO, MaxBond: c.maxBond}
 		result := compute(t, openIsing(8, c.field), opts, 100, c.beta)

@@ -3,12 +3,10 @@ package thermal
 import (
 	"cmp"
 	"fmt"
-	"math"
 
 	"github.com/kronsketch/kronsketch/expm"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/quantum/propagate"
-	"github.com/kronsketch/kronsketch/internal/quantum/sites"
 	"github.com/kronsketch/kronsketch/internal/random/sketches"
 	"github.com/kronsketch/kronsketch/internal/trace/estimator"
 	"github.com/kronsketch/kronsketch/krsketch"
@@ -33,8 +31,8 @@ const (
 	Lanczos Backend = "lanczos"
 	// Vector estimates traces from probes held as state vectors.
 	Vector Backend = "vector"
-	// MPO builds exp(−βH/2) as a matrix product operator. It suits chains and ladders
-	// of any length, and has no sampling error.
+	// MPO builds exp(−βH/2) as a matrix product operator. It suits chains, ladders and
+	// narrow cylinders of any length, and has no sampling error.
 	MPO Backend = "mpo"
 	// MPS estimates traces from probes held as matrix product states. It suits
 	// long chains so cold that few states matter.
@@ -96,7 +94,7 @@ type Options struct {
 	// at most this at each temperature, or until a limit or memory stops it.
 	Tolerance float64
 	MaxProbes int // Zero means 4096, or 256 for the MPS backend.
-	MaxBond   int // Of the tensor networks, at least 4. Zero means 64, or 112 for MPO up to 200 sites.
+	MaxBond   int // Of the tensor networks, at least 4. Zero means 64 for MPS, and lets MPO choose within the memory.
 
 	// MemoryLimit is in bytes. Zero means what the machine, the control group and ulimit leave free.
 	MemoryLimit int64
@@ -141,22 +139,6 @@ func (o Options) check() error {
 		return err
 	}
 	return propagate.Check(string(o.Exponential), 0, 0)
-}
-
-// totals returns what the options fix.
-func (o Options) totals() (totals []sites.Total, err error) {
-	const mostTotal = 1e9
-	if o.Sz != nil {
-		twice := 2 * *o.Sz
-		if twice != math.Round(twice) || math.Abs(twice) > mostTotal {
-			return nil, fmt.Errorf("the total Sz must be a multiple of 1/2 that the sites can reach, not %v", *o.Sz)
-		}
-		totals = append(totals, sites.Total{Charge: sites.TwiceSz, Value: int(twice)})
-	}
-	if o.Particles != nil {
-		totals = append(totals, sites.Total{Charge: sites.Particles, Value: *o.Particles})
-	}
-	return totals, nil
 }
 
 func (o Options) sketch() sketches.Kind { return sketches.Kind{Name: string(o.Sketch), Base: o.Base} }

@@ -39,7 +39,7 @@ type Result struct {
 	Points   []Point
 	Warnings []string
 	Backend  Backend
-	MaxBond  int // The limit that a tensor network had.
+	MaxBond  int // The limit that a tensor network had, or the larger bond that MPO chose.
 	Sectors  int // How many symmetry sectors [Lanczos] found.
 
 	// The rest is zero for a backend without probes.
@@ -55,7 +55,7 @@ type Result struct {
 func (result *Result) add(r run, solution backend.Solution, hottest []thermo.Point, betas []float64) {
 	plan := r.chosen.plan
 	result.Warnings = appendNew(result.Warnings, r.job.Warnings())
-	result.Backend, result.MaxBond = r.chosen.name, plan.MaxBond
+	result.Backend, result.MaxBond = r.chosen.name, max(result.MaxBond, plan.MaxBond, solution.MaxBond)
 	result.Estimator = tracest.Estimator(plan.Estimator)
 	result.Sketch, result.Base = Sketch(plan.Sketch.Name), plan.Sketch.Base
 	result.Sectors = max(result.Sectors, plan.Sectors)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
@@ -64,22 +65,27 @@ type sweep struct {
 	jobs, reliable int
 	distances      []float64   // In reported errors.
 	errors         [][]float64 // For each quantity, relative to 1 + its size.
+	cautions       [][]float64 // For each quantity, the reported over the true error where that is above rounding.
 }
 
 func (s *sweep) add(t *testing.T, what string, p thermal.Point, want []float64) {
 	t.Helper()
 	s.jobs++
 	if !p.Reliable {
+		t.Logf("%s is unreliable", what)
 		return
 	}
 	s.reliable++
 	if s.errors == nil {
-		s.errors = make([][]float64, len(want))
+		s.errors, s.cautions = make([][]float64, len(want)), make([][]float64, len(want))
 	}
 	for i, got := range quantities(p) {
 		check.Near(t, what+": "+sweptNames[i], got.Value, want[i], 5*got.Error)
 		s.distances = append(s.distances, math.Abs(got.Value-want[i])/got.Error)
 		s.errors[i] = append(s.errors[i], got.Error/(1+math.Abs(want[i])))
+		if missed := math.Abs(got.Value - want[i]); missed > 1e-11*(1+math.Abs(want[i])) {
+			s.cautions[i] = append(s.cautions[i], got.Error/missed)
+		}
 	}
 }
 
@@ -103,6 +109,19 @@ func (s *sweep) require(t *testing.T, leastReliable, mostMedianError float64) {
 		t.Logf("%s: median error %.0e", sweptNames[i], median(errors))
 		check.AtMost(t, "the median error of "+sweptNames[i], median(errors), mostMedianError)
 	}
+}
+
+// requireTight bounds the median of the reported over the true errors, for all quantities but the observables.
+func (s *sweep) requireTight(t *testing.T, most float64) {
+	t.Helper()
+	for i, cautions := range s.cautions {
+		if len(cautions) > 0 {
+			t.Logf("%s: the median of %d errors is %.1f times the true one", sweptNames[i], len(cautions), median(cautions))
+		}
+	}
+	together := median(slices.Concat(s.cautions[:5]...))
+	t.Logf("all but the observables: %.1f times", together)
+	check.AtMost(t, "the median of the reported over the true errors", together, most)
 }
 
 func sweepChains(t *testing.T, jobs []chainJob, opts thermal.Options) *sweep {
@@ -160,7 +179,16 @@ func TestMPOErrorsHoldFromHotToCold(t *testing.T) {
 			jobs = append(jobs, chainJob{100, field, 0.01}, chainJob{99, field, 1e4}) // 100 is past a limit.
 		}
 	}
-	sweepChains(t, jobs, thermal.Options{Backend: thermal.MPO}).require(t, 1, 1e-5)
+	s := sweepChains(t, jobs, thermal.Options{Backend: thermal.MPO})
+	s.require(t, 1, 1e-5)
+	s.requireTight(t, 20)
+}
+
+// In these fields, both runs of squaring drop the fourth order of the ground state's energy.
+func TestMPOErrorsHoldInAStrongField(t *testing.T) {
+	t.Parallel()
+	jobs := []chainJob{{26, 199, 20}, {26, 199.02, 78.48}, {26, 100, 78}, {26, 150, 78}}
+	sweepChains(t, jobs, thermal.Options{Backend: thermal.MPO}).require(t, 1, 1e-4)
 }
 
 func TestMPSErrorsHoldFromHotToCold(t *testing.T) {
@@ -223,4 +251,7 @@ func TestMPOErrorsHoldOnOtherChains(t *testing.T) {
 		s.add(t, fmt.Sprintf("chain %d at β = %v", i, beta), compute(t, h, opts, beta).Points[0], want)
 	}
 	s.require(t, 1, 1e-4)
+	if check.Long { // The quick jobs are mostly right to rounding.
+		s.requireTight(t, 20)
+	}
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/compare"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/ground"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/launch"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/lowrank"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/lstsq"
@@ -22,6 +23,7 @@ import (
 // commands lists every command, in the order of the overview. To add one, give it a folder and a line here.
 var commands = cli.Commands{
 	partition.Command,
+	ground.Command,
 	trace.Command,
 	lowrank.Command,
 	lstsq.Command,

@@ -97,7 +97,7 @@ func TestBadInputExitsWith2(t *testing.T) {
 		ring + "--max-probes 100":                    "--tol",
 		ring + "--max-bond 1":                        "max-bond",
 		ring + "--backend mps --sketch gaussian":     "Khatri–Rao",
-		"--model tfim --sites 100 --max-bond 4000":   "lower the max-bond",
+		"--model tfim --sites 100 --memory 1MB":      "memory",
 		ring + "--memory lots":                       "2GiB",
 		ring + "--format xml":                        "xml",
 		ring + "--seed -1":                           "integer",

@@ -22,8 +22,8 @@ func TestMemoryLimitsOfTheShell(t *testing.T) {
 	for _, limit := range []string{"-v 2500000", "-d 1000000"} {
 		for line, want := range map[string]int{
 			"partition H.txt": cli.ExitDone,
-			"partition --model tfim --sites 23 --backend vector":              cli.ExitBadInput,
-			"partition --model tfim --sites 100 --backend mpo --max-bond 256": cli.ExitBadInput,
+			"partition --model tfim --sites 23 --backend vector":                 cli.ExitBadInput,
+			"partition --model tfim --sites 99999 --backend mpo --boundary open": cli.ExitBadInput,
 			manyResults:                          cli.ExitBadInput,
 			"trace huge.mtx":                     cli.ExitBadInput,
 			"lowrank huge.mtx --rank 50":         cli.ExitBadInput,
@@ -52,8 +52,9 @@ func TestUnforeseenNeedIsRefusedToo(t *testing.T) {
 }
 
 func TestJobsThatFitRunUnderALimit(t *testing.T) {
+	// The first job lowers its bond from 112 to 63.
 	for line, warning := range map[string]string{
-		"--sites 40 --boundary open --beta 0.3":              "if its bonds grow",
+		"--sites 40 --boundary open --beta 0.3":              "max bond 63",
 		"--sites 15 --backend vector --beta 0.01 --tol 1e-9": "memory holds only",
 	} {
 		job := exec.Command("sh", "-c", "ulimit -d 250000; exec kronsketch partition --model tfim --threads 2 "+line)

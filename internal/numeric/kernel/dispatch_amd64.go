@@ -92,6 +92,20 @@ func (l Level) Rotate(strip, rotations []float64) {
 	}
 }
 
+// Reflect replaces each of so many columns x, which start a stride apart in c, with x − τ·(v·x)·v.
+// There is at least one column, and v is not empty.
+func (l Level) Reflect(c []float64, stride, cols int, v []float64, tau float64) {
+	c = c[:(cols-1)*stride+len(v)]
+	switch l {
+	case AVX512:
+		reflectAVX512(c, stride, cols, v, tau)
+	case AVX2:
+		reflectAVX2(c, stride, cols, v, tau)
+	default:
+		reflectPortable(c, stride, cols, v, tau)
+	}
+}
+
 // Tile computes one tile of a matrix product.
 func (l Level) Tile(t *Tile) {
 	switch l {

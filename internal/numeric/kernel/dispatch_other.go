@@ -21,6 +21,12 @@ func (Level) Scale(a float64, x, y []float64) { scalePortable(a, x, y) }
 // (1, 2) and so on of a strip: (a, b) becomes (c·a + s·b, c·b − s·a).
 func (Level) Rotate(strip, rotations []float64) { rotatePortable(strip, rotations) }
 
+// Reflect replaces each of so many columns x, which start a stride apart in c, with x − τ·(v·x)·v.
+// There is at least one column, and v is not empty.
+func (Level) Reflect(c []float64, stride, cols int, v []float64, tau float64) {
+	reflectPortable(c, stride, cols, v, tau)
+}
+
 // Transpose sets dst[i·dstStride + j] = src[j·srcStride + i] for i < rows, j < cols.
 func (Level) Transpose(dst []float64, dstStride int, src []float64, srcStride, rows, cols int) {
 	transposePortable(dst, dstStride, src, srcStride, rows, cols)

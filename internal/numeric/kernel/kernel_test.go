@@ -63,6 +63,18 @@ func TestComplexKernelsMatchComplexArithmetic(t *testing.T) {
 	})
 }
 
+func TestReflectAgreesWithItsTwin(t *testing.T) {
+	eachLevel(t, func(t *testing.T, level Level, rng *rand.Rand) {
+		for rows := 1; rows < 35; rows++ {
+			got, v := normals(rng, 4*37), normals(rng, rows)
+			want := slices.Clone(got)
+			level.Reflect(got, 37, 3, v, 0.3)
+			reflectPortable(want, 37, 3, v, 0.3)
+			assertClose(t, "reflect", got, want)
+		}
+	})
+}
+
 func TestRotateAndTransposeAgreeWithTheirTwins(t *testing.T) {
 	eachLevel(t, func(t *testing.T, level Level, rng *rand.Rand) {
 		for count := range 6 {

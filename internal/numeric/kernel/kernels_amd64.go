@@ -34,7 +34,13 @@ func scaleAVX512(a float64, x, y []float64)
 func rotateAVX2(strip, rotations []float64)
 
 //go:noescape
+func reflectAVX2(c []float64, stride, cols int, v []float64, tau float64)
+
+//go:noescape
 func rotateAVX512(strip, rotations []float64)
+
+//go:noescape
+func reflectAVX512(c []float64, stride, cols int, v []float64, tau float64)
 
 //go:noescape
 func tileAVX2(t *Tile)

@@ -437,6 +437,69 @@ end:
 	VZEROUPPER
 	RET
 
+// func reflectAVX2(c []float64, stride int, cols int, v []float64, tau float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·reflectAVX2(SB), NOSPLIT, $0-72
+	MOVQ    c_base+0(FP), AX
+	MOVQ    stride+24(FP), CX
+	MOVQ    cols+32(FP), DX
+	MOVQ    v_base+40(FP), BX
+	MOVQ    v_len+48(FP), SI
+	LEAQ    -1(SI), DI
+	ANDQ    $0x03, DI
+	INCQ    DI
+	SUBQ    DI, SI
+	SHLQ    $0x03, SI
+	LEAQ    laneMasks<>+0(SB), R8
+	NEGQ    DI
+	VMOVUPD 32(R8)(DI*8), Y15
+	VMOVSD  tau+64(FP), X1
+
+next26:
+	VXORPD Y0, Y0, Y0
+	XORQ   DI, DI
+
+loop27:
+	CMPQ        DI, SI
+	JGE         last28
+	VMOVUPD     (AX)(DI*1), Y8
+	VMOVUPD     (BX)(DI*1), Y9
+	VFMADD231PD Y8, Y9, Y0
+	ADDQ        $0x20, DI
+	JMP         loop27
+
+last28:
+	VMASKMOVPD   (AX)(DI*1), Y15, Y8
+	VMASKMOVPD   (BX)(DI*1), Y15, Y9
+	VFMADD231PD  Y8, Y9, Y0
+	VEXTRACTF128 $0x01, Y0, X8
+	VADDPD       X8, X0, X0
+	VHADDPD      X0, X0, X0
+	VMULSD       X1, X0, X0
+	VBROADCASTSD X0, Y0
+	XORQ         DI, DI
+
+loop29:
+	CMPQ         DI, SI
+	JGE          last30
+	VMOVUPD      (AX)(DI*1), Y8
+	VMOVUPD      (BX)(DI*1), Y9
+	VFNMADD231PD Y9, Y0, Y8
+	VMOVUPD      Y8, (AX)(DI*1)
+	ADDQ         $0x20, DI
+	JMP          loop29
+
+last30:
+	VMASKMOVPD   (AX)(DI*1), Y15, Y8
+	VMASKMOVPD   (BX)(DI*1), Y15, Y9
+	VFNMADD231PD Y9, Y0, Y8
+	VMASKMOVPD   Y8, Y15, (AX)(DI*1)
+	LEAQ         (AX)(CX*8), AX
+	DECQ         DX
+	JNZ          next26
+	VZEROUPPER
+	RET
+
 // func tileAVX2(t *struct{})
 // Requires: AVX, CMOV, FMA3, MMX+
 TEXT ·tileAVX2(SB), NOSPLIT, $0-8
@@ -460,7 +523,7 @@ TEXT ·tileAVX2(SB), NOSPLIT, $0-8
 	CMPQ       8(AX), $0x05
 	CMOVQLE    R8, DX
 	CMPQ       (AX), $0x08
-	JL         partial26
+	JL         partial31
 	MOVQ       72(AX), R9
 	MOVQ       104(AX), R10
 	SHLQ       $0x03, R10
@@ -502,7 +565,7 @@ TEXT ·tileAVX2(SB), NOSPLIT, $0-8
 	MOVQ       16(AX), R12
 	XORQ       R13, R13
 
-loop27:
+loop32:
 	VMOVUPD      (R9), Y12
 	VMOVUPD      32(R9), Y13
 	VBROADCASTSD (CX)(R13*1), Y14
@@ -526,7 +589,7 @@ loop27:
 	ADDQ         R10, R9
 	ADDQ         R11, R13
 	DECQ         R12
-	JNZ          loop27
+	JNZ          loop32
 	MOVQ         72(AX), CX
 	MOVQ         104(AX), DX
 	SHLQ         $0x03, DX
@@ -534,9 +597,9 @@ loop27:
 	VBROADCASTSD 136(AX), Y13
 	MOVQ         136(AX), BX
 	ADDQ         BX, BX
-	JZ           overwrite28
+	JZ           overwrite33
 	CMPQ         8(AX), $0x00
-	JLE          stored29
+	JLE          stored34
 	VMULPD       Y12, Y0, Y0
 	VMOVUPD      (CX), Y14
 	VFMADD231PD  Y14, Y13, Y0
@@ -547,7 +610,7 @@ loop27:
 	VMOVUPD      Y1, 32(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x01
-	JLE          stored29
+	JLE          stored34
 	VMULPD       Y12, Y2, Y2
 	VMOVUPD      (CX), Y14
 	VFMADD231PD  Y14, Y13, Y2
@@ -558,7 +621,7 @@ loop27:
 	VMOVUPD      Y3, 32(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x02
-	JLE          stored29
+	JLE          stored34
 	VMULPD       Y12, Y4, Y4
 	VMOVUPD      (CX), Y14
 	VFMADD231PD  Y14, Y13, Y4
@@ -569,7 +632,7 @@ loop27:
 	VMOVUPD      Y5, 32(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x03
-	JLE          stored29
+	JLE          stored34
 	VMULPD       Y12, Y6, Y6
 	VMOVUPD      (CX), Y14
 	VFMADD231PD  Y14, Y13, Y6
@@ -580,7 +643,7 @@ loop27:
 	VMOVUPD      Y7, 32(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x04
-	JLE          stored29
+	JLE          stored34
 	VMULPD       Y12, Y8, Y8
 	VMOVUPD      (CX), Y14
 	VFMADD231PD  Y14, Y13, Y8
@@ -591,7 +654,7 @@ loop27:
 	VMOVUPD      Y9, 32(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x05
-	JLE          stored29
+	JLE          stored34
 	VMULPD       Y12, Y10, Y10
 	VMOVUPD      (CX), Y14
 	VFMADD231PD  Y14, Y13, Y10
@@ -602,61 +665,61 @@ loop27:
 	VMOVUPD      Y11, 32(CX)
 	ADDQ         DX, CX
 
-stored29:
+stored34:
 	VZEROUPPER
 	RET
 
-overwrite28:
+overwrite33:
 	CMPQ    8(AX), $0x00
-	JLE     stored30
+	JLE     stored35
 	VMULPD  Y12, Y0, Y0
 	VMOVUPD Y0, (CX)
 	VMULPD  Y12, Y1, Y1
 	VMOVUPD Y1, 32(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x01
-	JLE     stored30
+	JLE     stored35
 	VMULPD  Y12, Y2, Y2
 	VMOVUPD Y2, (CX)
 	VMULPD  Y12, Y3, Y3
 	VMOVUPD Y3, 32(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x02
-	JLE     stored30
+	JLE     stored35
 	VMULPD  Y12, Y4, Y4
 	VMOVUPD Y4, (CX)
 	VMULPD  Y12, Y5, Y5
 	VMOVUPD Y5, 32(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x03
-	JLE     stored30
+	JLE     stored35
 	VMULPD  Y12, Y6, Y6
 	VMOVUPD Y6, (CX)
 	VMULPD  Y12, Y7, Y7
 	VMOVUPD Y7, 32(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x04
-	JLE     stored30
+	JLE     stored35
 	VMULPD  Y12, Y8, Y8
 	VMOVUPD Y8, (CX)
 	VMULPD  Y12, Y9, Y9
 	VMOVUPD Y9, 32(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x05
-	JLE     stored30
+	JLE     stored35
 	VMULPD  Y12, Y10, Y10
 	VMOVUPD Y10, (CX)
 	VMULPD  Y12, Y11, Y11
 	VMOVUPD Y11, 32(CX)
 	ADDQ    DX, CX
 
-stored30:
+stored35:
 	VZEROUPPER
 	RET
 
-partial26:
+partial31:
 	CMPQ       (AX), $0x04
-	JG         taller31
+	JG         taller36
 	MOVQ       (AX), R9
 	SUBQ       $0x00, R9
 	LEAQ       laneMasks<>+0(SB), R10
@@ -691,7 +754,7 @@ partial26:
 	MOVQ       16(AX), R12
 	XORQ       R13, R13
 
-loop32:
+loop37:
 	VMASKMOVPD   (R9), Y15, Y6
 	VBROADCASTSD (CX)(R13*1), Y7
 	VFMADD231PD  Y6, Y7, Y0
@@ -708,7 +771,7 @@ loop32:
 	ADDQ         R10, R9
 	ADDQ         R11, R13
 	DECQ         R12
-	JNZ          loop32
+	JNZ          loop37
 	MOVQ         72(AX), CX
 	MOVQ         104(AX), DX
 	SHLQ         $0x03, DX
@@ -716,91 +779,91 @@ loop32:
 	VBROADCASTSD 136(AX), Y7
 	MOVQ         136(AX), BX
 	ADDQ         BX, BX
-	JZ           overwrite33
+	JZ           overwrite38
 	CMPQ         8(AX), $0x00
-	JLE          stored34
+	JLE          stored39
 	VMULPD       Y6, Y0, Y0
 	VMASKMOVPD   (CX), Y15, Y8
 	VFMADD231PD  Y8, Y7, Y0
 	VMASKMOVPD   Y0, Y15, (CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x01
-	JLE          stored34
+	JLE          stored39
 	VMULPD       Y6, Y1, Y1
 	VMASKMOVPD   (CX), Y15, Y8
 	VFMADD231PD  Y8, Y7, Y1
 	VMASKMOVPD   Y1, Y15, (CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x02
-	JLE          stored34
+	JLE          stored39
 	VMULPD       Y6, Y2, Y2
 	VMASKMOVPD   (CX), Y15, Y8
 	VFMADD231PD  Y8, Y7, Y2
 	VMASKMOVPD   Y2, Y15, (CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x03
-	JLE          stored34
+	JLE          stored39
 	VMULPD       Y6, Y3, Y3
 	VMASKMOVPD   (CX), Y15, Y8
 	VFMADD231PD  Y8, Y7, Y3
 	VMASKMOVPD   Y3, Y15, (CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x04
-	JLE          stored34
+	JLE          stored39
 	VMULPD       Y6, Y4, Y4
 	VMASKMOVPD   (CX), Y15, Y8
 	VFMADD231PD  Y8, Y7, Y4
 	VMASKMOVPD   Y4, Y15, (CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x05
-	JLE          stored34
+	JLE          stored39
 	VMULPD       Y6, Y5, Y5
 	VMASKMOVPD   (CX), Y15, Y8
 	VFMADD231PD  Y8, Y7, Y5
 	VMASKMOVPD   Y5, Y15, (CX)
 	ADDQ         DX, CX
 
-stored34:
+stored39:
 	VZEROUPPER
 	RET
 
-overwrite33:
+overwrite38:
 	CMPQ       8(AX), $0x00
-	JLE        stored35
+	JLE        stored40
 	VMULPD     Y6, Y0, Y0
 	VMASKMOVPD Y0, Y15, (CX)
 	ADDQ       DX, CX
 	CMPQ       8(AX), $0x01
-	JLE        stored35
+	JLE        stored40
 	VMULPD     Y6, Y1, Y1
 	VMASKMOVPD Y1, Y15, (CX)
 	ADDQ       DX, CX
 	CMPQ       8(AX), $0x02
-	JLE        stored35
+	JLE        stored40
 	VMULPD     Y6, Y2, Y2
 	VMASKMOVPD Y2, Y15, (CX)
 	ADDQ       DX, CX
 	CMPQ       8(AX), $0x03
-	JLE        stored35
+	JLE        stored40
 	VMULPD     Y6, Y3, Y3
 	VMASKMOVPD Y3, Y15, (CX)
 	ADDQ       DX, CX
 	CMPQ       8(AX), $0x04
-	JLE        stored35
+	JLE        stored40
 	VMULPD     Y6, Y4, Y4
 	VMASKMOVPD Y4, Y15, (CX)
 	ADDQ       DX, CX
 	CMPQ       8(AX), $0x05
-	JLE        stored35
+	JLE        stored40
 	VMULPD     Y6, Y5, Y5
 	VMASKMOVPD Y5, Y15, (CX)
 	ADDQ       DX, CX
 
-stored35:
+stored40:
 	VZEROUPPER
 	RET
 
-taller31:
+taller36:
 	MOVQ       (AX), R9
 	SUBQ       $0x04, R9
 	LEAQ       laneMasks<>+0(SB), R10
@@ -847,7 +910,7 @@ taller31:
 	MOVQ       16(AX), R12
 	XORQ       R13, R13
 
-loop37:
+loop42:
 	VMOVUPD      (R9), Y12
 	VMASKMOVPD   32(R9), Y15, Y13
 	VBROADCASTSD (CX)(R13*1), Y14
@@ -871,7 +934,7 @@ loop37:
 	ADDQ         R10, R9
 	ADDQ         R11, R13
 	DECQ         R12
-	JNZ          loop37
+	JNZ          loop42
 	MOVQ         72(AX), CX
 	MOVQ         104(AX), DX
 	SHLQ         $0x03, DX
@@ -879,9 +942,9 @@ loop37:
 	VBROADCASTSD 136(AX), Y13
 	MOVQ         136(AX), BX
 	ADDQ         BX, BX
-	JZ           overwrite38
+	JZ           overwrite43
 	CMPQ         8(AX), $0x00
-	JLE          stored39
+	JLE          stored44
 	VMULPD       Y12, Y0, Y0
 	VMOVUPD      (CX), Y14
 	VFMADD231PD  Y14, Y13, Y0
@@ -892,7 +955,7 @@ loop37:
 	VMASKMOVPD   Y1, Y15, 32(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x01
-	JLE          stored39
+	JLE          stored44
 	VMULPD       Y12, Y2, Y2
 	VMOVUPD      (CX), Y14
 	VFMADD231PD  Y14, Y13, Y2
@@ -903,7 +966,7 @@ loop37:
 	VMASKMOVPD   Y3, Y15, 32(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x02
-	JLE          stored39
+	JLE          stored44
 	VMULPD       Y12, Y4, Y4
 	VMOVUPD      (CX), Y14
 	VFMADD231PD  Y14, Y13, Y4
@@ -914,7 +977,7 @@ loop37:
 	VMASKMOVPD   Y5, Y15, 32(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x03
-	JLE          stored39
+	JLE          stored44
 	VMULPD       Y12, Y6, Y6
 	VMOVUPD      (CX), Y14
 	VFMADD231PD  Y14, Y13, Y6
@@ -925,7 +988,7 @@ loop37:
 	VMASKMOVPD   Y7, Y15, 32(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x04
-	JLE          stored39
+	JLE          stored44
 	VMULPD       Y12, Y8, Y8
 	VMOVUPD      (CX), Y14
 	VFMADD231PD  Y14, Y13, Y8
@@ -936,7 +999,7 @@ loop37:
 	VMASKMOVPD   Y9, Y15, 32(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x05
-	JLE          stored39
+	JLE          stored44
 	VMULPD       Y12, Y10, Y10
 	VMOVUPD      (CX), Y14
 	VFMADD231PD  Y14, Y13, Y10
@@ -947,55 +1010,55 @@ loop37:
 	VMASKMOVPD   Y11, Y15, 32(CX)
 	ADDQ         DX, CX
 
-stored39:
+stored44:
 	VZEROUPPER
 	RET
 
-overwrite38:
+overwrite43:
 	CMPQ       8(AX), $0x00
-	JLE        stored40
+	JLE        stored45
 	VMULPD     Y12, Y0, Y0
 	VMOVUPD    Y0, (CX)
 	VMULPD     Y12, Y1, Y1
 	VMASKMOVPD Y1, Y15, 32(CX)
 	ADDQ       DX, CX
 	CMPQ       8(AX), $0x01
-	JLE        stored40
+	JLE        stored45
 	VMULPD     Y12, Y2, Y2
 	VMOVUPD    Y2, (CX)
 	VMULPD     Y12, Y3, Y3
 	VMASKMOVPD Y3, Y15, 32(CX)
 	ADDQ       DX, CX
 	CMPQ       8(AX), $0x02
-	JLE        stored40
+	JLE        stored45
 	VMULPD     Y12, Y4, Y4
 	VMOVUPD    Y4, (CX)
 	VMULPD     Y12, Y5, Y5
 	VMASKMOVPD Y5, Y15, 32(CX)
 	ADDQ       DX, CX
 	CMPQ       8(AX), $0x03
-	JLE        stored40
+	JLE        stored45
 	VMULPD     Y12, Y6, Y6
 	VMOVUPD    Y6, (CX)
 	VMULPD     Y12, Y7, Y7
 	VMASKMOVPD Y7, Y15, 32(CX)
 	ADDQ       DX, CX
 	CMPQ       8(AX), $0x04
-	JLE        stored40
+	JLE        stored45
 	VMULPD     Y12, Y8, Y8
 	VMOVUPD    Y8, (CX)
 	VMULPD     Y12, Y9, Y9
 	VMASKMOVPD Y9, Y15, 32(CX)
 	ADDQ       DX, CX
 	CMPQ       8(AX), $0x05
-	JLE        stored40
+	JLE        stored45
 	VMULPD     Y12, Y10, Y10
 	VMOVUPD    Y10, (CX)
 	VMULPD     Y12, Y11, Y11
 	VMASKMOVPD Y11, Y15, 32(CX)
 	ADDQ       DX, CX
 
-stored40:
+stored45:
 	VZEROUPPER
 	RET
 
@@ -1019,11 +1082,11 @@ TEXT ·packAVX2(SB), NOSPLIT, $0-8
 	JE             complex
 	MOVQ           56(AX), DI
 
-column41:
+column46:
 	XORQ R8, R8
 	LEAQ (CX)(SI*4), R9
 
-register42:
+register47:
 	VMOVUPD    (CX)(R8*1), Y0
 	PREFETCHT0 (R9)(R8*1)
 	MOVQ       R8, R10
@@ -1036,22 +1099,22 @@ register42:
 	VMOVUPD    Y0, (R11)
 	ADDQ       $0x20, R8
 	CMPQ       R8, BX
-	JL         register42
+	JL         register47
 	ADDQ       SI, CX
 	ADDQ       $0x00000040, DX
 	DECQ       DI
-	JG         column41
+	JG         column46
 	VZEROUPPER
 	RET
 
 complex:
 	MOVQ 56(AX), DI
 
-column43:
+column48:
 	XORQ R8, R8
 	LEAQ (CX)(SI*4), R9
 
-register44:
+register49:
 	VMOVUPD     (CX)(R8*1), Y0
 	PREFETCHT0  (R9)(R8*1)
 	MOVQ        R8, R10
@@ -1070,11 +1133,11 @@ register44:
 	VMOVUPD     Y2, 64(R11)
 	ADDQ        $0x20, R8
 	CMPQ        R8, BX
-	JL          register44
+	JL          register49
 	ADDQ        SI, CX
 	ADDQ        $0x00000080, DX
 	DECQ        DI
-	JG          column43
+	JG          column48
 	VZEROUPPER
 	RET
 
@@ -1132,7 +1195,7 @@ block:
 	SUBQ       88(BX), CX
 	MOVQ       136(BX), AX
 	TESTQ      AX, AX
-	JZ         prefetched45
+	JZ         prefetched50
 	MOVQ       R8, R9
 	SUBQ       72(BX), R9
 	PREFETCHT0 (AX)(R9*8)
@@ -1140,7 +1203,7 @@ block:
 	PREFETCHT0 128(AX)(R9*8)
 	PREFETCHT0 192(AX)(R9*8)
 
-prefetched45:
+prefetched50:
 	MOVQ         136(DX), R9
 	MOVQ         R8, AX
 	SHRQ         $0x05, AX
@@ -1158,9 +1221,9 @@ prefetched45:
 	MOVQ         16(DX), AX
 	MOVQ         40(DX), R9
 	TESTQ        R9, R9
-	JZ           done48
+	JZ           done53
 
-entry46:
+entry51:
 	MOVL         96(AX), R10
 	LEAQ         (DI)(R10*8), R10
 	VBROADCASTSD 32(AX), Y8
@@ -1178,14 +1241,14 @@ entry46:
 	VFMADD231PD  224(R10), Y8, Y7
 	ADDQ         $0x00000080, AX
 	DECQ         R9
-	JNZ          entry46
+	JNZ          entry51
 
-done48:
+done53:
 	MOVQ  48(DX), R9
 	TESTQ R9, R9
-	JZ    done51
+	JZ    done56
 
-entry49:
+entry54:
 	XORQ         R10, R10
 	MOVQ         24(AX), R11
 	ANDQ         R8, R11
@@ -1204,7 +1267,7 @@ entry49:
 	LEAQ         (R11)(R10*2), R10
 	MOVQ         32(AX)(R10*8), R11
 	ADDQ         R11, R11
-	JZ           next50
+	JZ           next55
 	MOVL         96(AX)(R10*4), R11
 	LEAQ         (DI)(R11*8), R11
 	VBROADCASTSD 32(AX)(R10*8), Y8
@@ -1221,17 +1284,17 @@ entry49:
 	VFMADD231PD  192(R10), Y8, Y6
 	VFMADD231PD  224(R10), Y8, Y7
 
-next50:
+next55:
 	ADDQ $0x00000080, AX
 	DECQ R9
-	JNZ  entry49
+	JNZ  entry54
 
-done51:
+done56:
 	MOVQ  56(DX), R9
 	TESTQ R9, R9
-	JZ    done54
+	JZ    done59
 
-entry52:
+entry57:
 	XORQ         R10, R10
 	MOVQ         24(AX), R11
 	ANDQ         R8, R11
@@ -1250,7 +1313,7 @@ entry52:
 	LEAQ         (R11)(R10*2), R10
 	MOVQ         32(AX)(R10*8), R11
 	ADDQ         R11, R11
-	JZ           next53
+	JZ           next58
 	MOVL         96(AX)(R10*4), R11
 	LEAQ         (DI)(R11*8), R11
 	VBROADCASTSD 32(AX)(R10*8), Y8
@@ -1274,15 +1337,15 @@ entry52:
 	VMULPD       224(R11), Y8, Y11
 	VFMADD231PD  224(R10), Y11, Y7
 
-next53:
+next58:
 	ADDQ $0x00000080, AX
 	DECQ R9
-	JNZ  entry52
+	JNZ  entry57
 
-done54:
+done59:
 	MOVQ       160(BX), R9
 	TESTQ      R9, R9
-	JZ         prefetched55
+	JZ         prefetched60
 	MOVQ       R8, R10
 	SUBQ       72(BX), R10
 	PREFETCHT0 (R9)(R10*8)
@@ -1290,12 +1353,12 @@ done54:
 	PREFETCHT0 128(R9)(R10*8)
 	PREFETCHT0 192(R9)(R10*8)
 
-prefetched55:
+prefetched60:
 	MOVQ  64(DX), R9
 	TESTQ R9, R9
-	JZ    done58
+	JZ    done63
 
-entry56:
+entry61:
 	MOVL         96(AX), R10
 	LEAQ         (DI)(R10*8), R10
 	VBROADCASTSD 32(AX), Y8
@@ -1321,14 +1384,14 @@ entry56:
 	VFMADD231PD  (R12)(R10*8), Y8, Y5
 	ADDQ         $0x00000080, AX
 	DECQ         R9
-	JNZ          entry56
+	JNZ          entry61
 
-done58:
+done63:
 	MOVQ  72(DX), R9
 	TESTQ R9, R9
-	JZ    done61
+	JZ    done66
 
-entry59:
+entry64:
 	XORQ         R10, R10
 	MOVQ         24(AX), R11
 	ANDQ         R8, R11
@@ -1347,7 +1410,7 @@ entry59:
 	LEAQ         (R11)(R10*2), R10
 	MOVQ         32(AX)(R10*8), R11
 	ADDQ         R11, R11
-	JZ           next60
+	JZ           next65
 	MOVL         96(AX)(R10*4), R11
 	LEAQ         (DI)(R11*8), R11
 	VBROADCASTSD 32(AX)(R10*8), Y8
@@ -1372,17 +1435,17 @@ entry59:
 	VFMADD231PD  (R11)(R10*8), Y8, Y4
 	VFMADD231PD  (R12)(R10*8), Y8, Y5
 
-next60:
+next65:
 	ADDQ $0x00000080, AX
 	DECQ R9
-	JNZ  entry59
+	JNZ  entry64
 
-done61:
+done66:
 	MOVQ  80(DX), R9
 	TESTQ R9, R9
-	JZ    done64
+	JZ    done69
 
-entry62:
+entry67:
 	XORQ         R10, R10
 	MOVQ         24(AX), R11
 	ANDQ         R8, R11
@@ -1401,7 +1464,7 @@ entry62:
 	LEAQ         (R11)(R10*2), R10
 	MOVQ         32(AX)(R10*8), R11
 	ADDQ         R11, R11
-	JZ           next63
+	JZ           next68
 	MOVL         96(AX)(R10*4), R11
 	LEAQ         (DI)(R11*8), R11
 	VBROADCASTSD 32(AX)(R10*8), Y8
@@ -1433,17 +1496,17 @@ entry62:
 	VMULPD       160(R11), Y8, Y11
 	VFMADD231PD  (R13)(R10*8), Y11, Y5
 
-next63:
+next68:
 	ADDQ $0x00000080, AX
 	DECQ R9
-	JNZ  entry62
+	JNZ  entry67
 
-done64:
+done69:
 	MOVQ  88(DX), R9
 	TESTQ R9, R9
-	JZ    done67
+	JZ    done72
 
-entry65:
+entry70:
 	MOVL         96(AX), R10
 	LEAQ         (DI)(R10*8), R10
 	VBROADCASTSD 32(AX), Y8
@@ -1483,14 +1546,14 @@ entry65:
 	VFMADD231PD  Y10, Y8, Y5
 	ADDQ         $0x00000080, AX
 	DECQ         R9
-	JNZ          entry65
+	JNZ          entry70
 
-done67:
+done72:
 	MOVQ  96(DX), R9
 	TESTQ R9, R9
-	JZ    done70
+	JZ    done75
 
-entry68:
+entry73:
 	XORQ         R10, R10
 	MOVQ         24(AX), R11
 	ANDQ         R8, R11
@@ -1509,7 +1572,7 @@ entry68:
 	LEAQ         (R11)(R10*2), R10
 	MOVQ         32(AX)(R10*8), R11
 	ADDQ         R11, R11
-	JZ           next69
+	JZ           next74
 	MOVL         96(AX)(R10*4), R11
 	LEAQ         (DI)(R11*8), R11
 	VBROADCASTSD 32(AX)(R10*8), Y8
@@ -1548,17 +1611,17 @@ entry68:
 	VPERMPS      (R12)(R10*8), Y9, Y10
 	VFMADD231PD  Y10, Y8, Y5
 
-next69:
+next74:
 	ADDQ $0x00000080, AX
 	DECQ R9
-	JNZ  entry68
+	JNZ  entry73
 
-done70:
+done75:
 	MOVQ  104(DX), R9
 	TESTQ R9, R9
-	JZ    done73
+	JZ    done78
 
-entry71:
+entry76:
 	XORQ         R10, R10
 	MOVQ         24(AX), R11
 	ANDQ         R8, R11
@@ -1577,7 +1640,7 @@ entry71:
 	LEAQ         (R11)(R10*2), R10
 	MOVQ         32(AX)(R10*8), R11
 	ADDQ         R11, R11
-	JZ           next72
+	JZ           next77
 	MOVL         96(AX)(R10*4), R11
 	LEAQ         (DI)(R11*8), R11
 	VBROADCASTSD 32(AX)(R10*8), Y8
@@ -1623,15 +1686,15 @@ entry71:
 	VMULPD       160(R11), Y8, Y11
 	VFMADD231PD  Y10, Y11, Y5
 
-next72:
+next77:
 	ADDQ $0x00000080, AX
 	DECQ R9
-	JNZ  entry71
+	JNZ  entry76
 
-done73:
+done78:
 	MOVQ       184(BX), AX
 	TESTQ      AX, AX
-	JZ         prefetched74
+	JZ         prefetched79
 	MOVQ       R8, R9
 	SUBQ       72(BX), R9
 	PREFETCHT0 (AX)(R9*8)
@@ -1639,7 +1702,7 @@ done73:
 	PREFETCHT0 128(AX)(R9*8)
 	PREFETCHT0 192(AX)(R9*8)
 
-prefetched74:
+prefetched79:
 	MOVQ         24(BX), AX
 	VBROADCASTSD 96(BX), Y8
 	VMULPD       Y8, Y0, Y0
@@ -1936,9 +1999,9 @@ TEXT ·dotAVX512(SB), NOSPLIT, $0-56
 	MOVQ   y_base+24(FP), CX
 	MOVQ   x_len+8(FP), DX
 
-loop75:
+loop80:
 	CMPQ        DX, $0x20
-	JL          done76
+	JL          done81
 	VMOVUPD     (AX), Z8
 	VMOVUPD     (CX), Z9
 	VFMADD231PD Z8, Z9, Z0
@@ -1954,23 +2017,23 @@ loop75:
 	ADDQ        $0x00000100, AX
 	ADDQ        $0x00000100, CX
 	SUBQ        $0x20, DX
-	JMP         loop75
+	JMP         loop80
 
-done76:
-loop77:
+done81:
+loop82:
 	CMPQ        DX, $0x08
-	JL          done78
+	JL          done83
 	VMOVUPD     (AX), Z8
 	VMOVUPD     (CX), Z9
 	VFMADD231PD Z8, Z9, Z0
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000040, CX
 	SUBQ        $0x08, DX
-	JMP         loop77
+	JMP         loop82
 
-done78:
+done83:
 	TESTQ       DX, DX
-	JZ          end79
+	JZ          end84
 	MOVQ        $-1, BX
 	BZHIQ       DX, BX, BX
 	KMOVW       BX, K1
@@ -1978,7 +2041,7 @@ done78:
 	VMOVUPD.Z   (CX), K1, Z9
 	VFMADD231PD Z8, Z9, Z0
 
-end79:
+end84:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -2006,9 +2069,9 @@ TEXT ·complexDotAVX512(SB), NOSPLIT, $0-64
 	MOVQ   y_base+24(FP), CX
 	MOVQ   x_len+8(FP), DX
 
-loop80:
+loop85:
 	CMPQ         DX, $0x20
-	JL           done81
+	JL           done86
 	VMOVUPD      (AX), Z8
 	VMOVUPD      (CX), Z9
 	VFMADD231PD  Z8, Z9, Z0
@@ -2032,12 +2095,12 @@ loop80:
 	ADDQ         $0x00000100, AX
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x20, DX
-	JMP          loop80
+	JMP          loop85
 
-done81:
-loop82:
+done86:
+loop87:
 	CMPQ         DX, $0x08
-	JL           done83
+	JL           done88
 	VMOVUPD      (AX), Z8
 	VMOVUPD      (CX), Z9
 	VFMADD231PD  Z8, Z9, Z0
@@ -2046,11 +2109,11 @@ loop82:
 	ADDQ         $0x00000040, AX
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x08, DX
-	JMP          loop82
+	JMP          loop87
 
-done83:
+done88:
 	TESTQ        DX, DX
-	JZ           end84
+	JZ           end89
 	MOVQ         $-1, BX
 	BZHIQ        DX, BX, BX
 	KMOVW        BX, K1
@@ -2060,7 +2123,7 @@ done83:
 	VPERMILPD    $0x55, Z8, Z8
 	VFNMADD231PD Z8, Z9, Z4
 
-end84:
+end89:
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Z2, Z0, Z0
@@ -2090,96 +2153,24 @@ TEXT ·axpyAVX512(SB), NOSPLIT, $0-56
 	MOVQ         y_base+32(FP), CX
 	MOVQ         x_len+16(FP), DX
 
-loop85:
-	CMPQ        DX, $0x20
-	JL          done86
-	VMOVUPD     (AX), Z8
-	VMOVUPD     (CX), Z9
-	VFMADD231PD Z8, Z0, Z9
-	VMOVUPD     Z9, (CX)
-	VMOVUPD     64(AX), Z8
-	VMOVUPD     64(CX), Z9
-	VFMADD231PD Z8, Z0, Z9
-	VMOVUPD     Z9, 64(CX)
-	VMOVUPD     128(AX), Z8
-	VMOVUPD     128(CX), Z9
-	VFMADD231PD Z8, Z0, Z9
-	VMOVUPD     Z9, 128(CX)
-	VMOVUPD     192(AX), Z8
-	VMOVUPD     192(CX), Z9
-	VFMADD231PD Z8, Z0, Z9
-	VMOVUPD     Z9, 192(CX)
-	ADDQ        $0x00000100, AX
-	ADDQ        $0x00000100, CX
-	SUBQ        $0x20, DX
-	JMP         loop85
-
-done86:
-loop87:
-	CMPQ        DX, $0x08
-	JL          done88
-	VMOVUPD     (AX), Z8
-	VMOVUPD     (CX), Z9
-	VFMADD231PD Z8, Z0, Z9
-	VMOVUPD     Z9, (CX)
-	ADDQ        $0x00000040, AX
-	ADDQ        $0x00000040, CX
-	SUBQ        $0x08, DX
-	JMP         loop87
-
-done88:
-	TESTQ       DX, DX
-	JZ          end89
-	MOVQ        $-1, BX
-	BZHIQ       DX, BX, BX
-	KMOVW       BX, K1
-	VMOVUPD.Z   (AX), K1, Z8
-	VMOVUPD.Z   (CX), K1, Z9
-	VFMADD231PD Z8, Z0, Z9
-	VMOVUPD     Z9, K1, (CX)
-
-end89:
-	VZEROUPPER
-	RET
-
-// func complexAxpyAVX512(re float64, im float64, x []float64, y []float64)
-// Requires: AVX, AVX512DQ, AVX512F, BMI2
-TEXT ·complexAxpyAVX512(SB), NOSPLIT, $0-64
-	VBROADCASTSD re+0(FP), Z0
-	VBROADCASTSD im+8(FP), Z1
-	VXORPD       Z2, Z2, Z2
-	VSUBPD       Z1, Z2, Z2
-	VUNPCKLPD    Z1, Z2, Z1
-	MOVQ         x_base+16(FP), AX
-	MOVQ         y_base+40(FP), CX
-	MOVQ         x_len+24(FP), DX
-
 loop90:
 	CMPQ        DX, $0x20
 	JL          done91
 	VMOVUPD     (AX), Z8
 	VMOVUPD     (CX), Z9
 	VFMADD231PD Z8, Z0, Z9
-	VPERMILPD   $0x55, Z8, Z8
-	VFMADD231PD Z8, Z1, Z9
 	VMOVUPD     Z9, (CX)
 	VMOVUPD     64(AX), Z8
 	VMOVUPD     64(CX), Z9
 	VFMADD231PD Z8, Z0, Z9
-	VPERMILPD   $0x55, Z8, Z8
-	VFMADD231PD Z8, Z1, Z9
 	VMOVUPD     Z9, 64(CX)
 	VMOVUPD     128(AX), Z8
 	VMOVUPD     128(CX), Z9
 	VFMADD231PD Z8, Z0, Z9
-	VPERMILPD   $0x55, Z8, Z8
-	VFMADD231PD Z8, Z1, Z9
 	VMOVUPD     Z9, 128(CX)
 	VMOVUPD     192(AX), Z8
 	VMOVUPD     192(CX), Z9
 	VFMADD231PD Z8, Z0, Z9
-	VPERMILPD   $0x55, Z8, Z8
-	VFMADD231PD Z8, Z1, Z9
 	VMOVUPD     Z9, 192(CX)
 	ADDQ        $0x00000100, AX
 	ADDQ        $0x00000100, CX
@@ -2193,8 +2184,6 @@ loop92:
 	VMOVUPD     (AX), Z8
 	VMOVUPD     (CX), Z9
 	VFMADD231PD Z8, Z0, Z9
-	VPERMILPD   $0x55, Z8, Z8
-	VFMADD231PD Z8, Z1, Z9
 	VMOVUPD     Z9, (CX)
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000040, CX
@@ -2210,11 +2199,85 @@ done93:
 	VMOVUPD.Z   (AX), K1, Z8
 	VMOVUPD.Z   (CX), K1, Z9
 	VFMADD231PD Z8, Z0, Z9
+	VMOVUPD     Z9, K1, (CX)
+
+end94:
+	VZEROUPPER
+	RET
+
+// func complexAxpyAVX512(re float64, im float64, x []float64, y []float64)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2
+TEXT ·complexAxpyAVX512(SB), NOSPLIT, $0-64
+	VBROADCASTSD re+0(FP), Z0
+	VBROADCASTSD im+8(FP), Z1
+	VXORPD       Z2, Z2, Z2
+	VSUBPD       Z1, Z2, Z2
+	VUNPCKLPD    Z1, Z2, Z1
+	MOVQ         x_base+16(FP), AX
+	MOVQ         y_base+40(FP), CX
+	MOVQ         x_len+24(FP), DX
+
+loop95:
+	CMPQ        DX, $0x20
+	JL          done96
+	VMOVUPD     (AX), Z8
+	VMOVUPD     (CX), Z9
+	VFMADD231PD Z8, Z0, Z9
+	VPERMILPD   $0x55, Z8, Z8
+	VFMADD231PD Z8, Z1, Z9
+	VMOVUPD     Z9, (CX)
+	VMOVUPD     64(AX), Z8
+	VMOVUPD     64(CX), Z9
+	VFMADD231PD Z8, Z0, Z9
+	VPERMILPD   $0x55, Z8, Z8
+	VFMADD231PD Z8, Z1, Z9
+	VMOVUPD     Z9, 64(CX)
+	VMOVUPD     128(AX), Z8
+	VMOVUPD     128(CX), Z9
+	VFMADD231PD Z8, Z0, Z9
+	VPERMILPD   $0x55, Z8, Z8
+	VFMADD231PD Z8, Z1, Z9
+	VMOVUPD     Z9, 128(CX)
+	VMOVUPD     192(AX), Z8
+	VMOVUPD     192(CX), Z9
+	VFMADD231PD Z8, Z0, Z9
+	VPERMILPD   $0x55, Z8, Z8
+	VFMADD231PD Z8, Z1, Z9
+	VMOVUPD     Z9, 192(CX)
+	ADDQ        $0x00000100, AX
+	ADDQ        $0x00000100, CX
+	SUBQ        $0x20, DX
+	JMP         loop95
+
+done96:
+loop97:
+	CMPQ        DX, $0x08
+	JL          done98
+	VMOVUPD     (AX), Z8
+	VMOVUPD     (CX), Z9
+	VFMADD231PD Z8, Z0, Z9
+	VPERMILPD   $0x55, Z8, Z8
+	VFMADD231PD Z8, Z1, Z9
+	VMOVUPD     Z9, (CX)
+	ADDQ        $0x00000040, AX
+	ADDQ        $0x00000040, CX
+	SUBQ        $0x08, DX
+	JMP         loop97
+
+done98:
+	TESTQ       DX, DX
+	JZ          end99
+	MOVQ        $-1, BX
+	BZHIQ       DX, BX, BX
+	KMOVW       BX, K1
+	VMOVUPD.Z   (AX), K1, Z8
+	VMOVUPD.Z   (CX), K1, Z9
+	VFMADD231PD Z8, Z0, Z9
 	VPERMILPD   $0x55, Z8, Z8
 	VFMADD231PD Z8, Z1, Z9
 	VMOVUPD     Z9, K1, (CX)
 
-end94:
+end99:
 	VZEROUPPER
 	RET
 
@@ -2226,9 +2289,9 @@ TEXT ·scaleAVX512(SB), NOSPLIT, $0-56
 	MOVQ         y_base+32(FP), CX
 	MOVQ         x_len+16(FP), DX
 
-loop95:
+loop100:
 	CMPQ    DX, $0x20
-	JL      done96
+	JL      done101
 	VMOVUPD (AX), Z8
 	VMULPD  Z8, Z0, Z9
 	VMOVUPD Z9, (CX)
@@ -2244,23 +2307,23 @@ loop95:
 	ADDQ    $0x00000100, AX
 	ADDQ    $0x00000100, CX
 	SUBQ    $0x20, DX
-	JMP     loop95
+	JMP     loop100
 
-done96:
-loop97:
+done101:
+loop102:
 	CMPQ    DX, $0x08
-	JL      done98
+	JL      done103
 	VMOVUPD (AX), Z8
 	VMULPD  Z8, Z0, Z9
 	VMOVUPD Z9, (CX)
 	ADDQ    $0x00000040, AX
 	ADDQ    $0x00000040, CX
 	SUBQ    $0x08, DX
-	JMP     loop97
+	JMP     loop102
 
-done98:
+done103:
 	TESTQ     DX, DX
-	JZ        end99
+	JZ        end104
 	MOVQ      $-1, BX
 	BZHIQ     DX, BX, BX
 	KMOVW     BX, K1
@@ -2268,7 +2331,7 @@ done98:
 	VMULPD    Z8, Z0, Z9
 	VMOVUPD   Z9, K1, (CX)
 
-end99:
+end104:
 	VZEROUPPER
 	RET
 
@@ -2324,6 +2387,71 @@ end:
 	VZEROUPPER
 	RET
 
+// func reflectAVX512(c []float64, stride int, cols int, v []float64, tau float64)
+// Requires: AVX, AVX512DQ, AVX512F, BMI2
+TEXT ·reflectAVX512(SB), NOSPLIT, $0-72
+	MOVQ   c_base+0(FP), AX
+	MOVQ   stride+24(FP), CX
+	MOVQ   cols+32(FP), DX
+	MOVQ   v_base+40(FP), BX
+	MOVQ   v_len+48(FP), SI
+	LEAQ   -1(SI), DI
+	ANDQ   $0x07, DI
+	INCQ   DI
+	SUBQ   DI, SI
+	SHLQ   $0x03, SI
+	MOVQ   $-1, R8
+	BZHIQ  DI, R8, R8
+	KMOVW  R8, K1
+	VMOVSD tau+64(FP), X1
+
+next105:
+	VXORPD Z0, Z0, Z0
+	XORQ   DI, DI
+
+loop106:
+	CMPQ        DI, SI
+	JGE         last107
+	VMOVUPD     (AX)(DI*1), Z8
+	VMOVUPD     (BX)(DI*1), Z9
+	VFMADD231PD Z8, Z9, Z0
+	ADDQ        $0x40, DI
+	JMP         loop106
+
+last107:
+	VMOVUPD.Z     (AX)(DI*1), K1, Z8
+	VMOVUPD.Z     (BX)(DI*1), K1, Z9
+	VFMADD231PD   Z8, Z9, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y8
+	VADDPD        Y8, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X8
+	VADDPD        X8, X0, X0
+	VHADDPD       X0, X0, X0
+	VMULSD        X1, X0, X0
+	VBROADCASTSD  X0, Z0
+	XORQ          DI, DI
+
+loop108:
+	CMPQ         DI, SI
+	JGE          last109
+	VMOVUPD      (AX)(DI*1), Z8
+	VMOVUPD      (BX)(DI*1), Z9
+	VFNMADD231PD Z9, Z0, Z8
+	VMOVUPD      Z8, (AX)(DI*1)
+	ADDQ         $0x40, DI
+	JMP          loop108
+
+last109:
+	VMOVUPD.Z    (AX)(DI*1), K1, Z8
+	VMOVUPD.Z    (BX)(DI*1), K1, Z9
+	VFNMADD231PD Z9, Z0, Z8
+	VMOVUPD      Z8, K1, (AX)(DI*1)
+	LEAQ         (AX)(CX*8), AX
+	DECQ         DX
+	JNZ          next105
+	VZEROUPPER
+	RET
+
 // func tileAVX512(t *struct{})
 // Requires: AVX, AVX512DQ, AVX512F, BMI2, CMOV, MMX+
 TEXT ·tileAVX512(SB), NOSPLIT, $0-8
@@ -2347,7 +2475,7 @@ TEXT ·tileAVX512(SB), NOSPLIT, $0-8
 	CMPQ       8(AX), $0x05
 	CMOVQLE    R8, DX
 	CMPQ       (AX), $0x20
-	JL         partial100
+	JL         partial110
 	MOVQ       72(AX), R9
 	MOVQ       104(AX), R10
 	SHLQ       $0x03, R10
@@ -2413,7 +2541,7 @@ TEXT ·tileAVX512(SB), NOSPLIT, $0-8
 	MOVQ       16(AX), R12
 	XORQ       R13, R13
 
-loop101:
+loop111:
 	VMOVUPD      (R9), Z24
 	VMOVUPD      64(R9), Z25
 	VMOVUPD      128(R9), Z26
@@ -2451,7 +2579,7 @@ loop101:
 	ADDQ         R10, R9
 	ADDQ         R11, R13
 	DECQ         R12
-	JNZ          loop101
+	JNZ          loop111
 	MOVQ         72(AX), CX
 	MOVQ         104(AX), DX
 	SHLQ         $0x03, DX
@@ -2459,9 +2587,9 @@ loop101:
 	VBROADCASTSD 136(AX), Z25
 	MOVQ         136(AX), BX
 	ADDQ         BX, BX
-	JZ           overwrite102
+	JZ           overwrite112
 	CMPQ         8(AX), $0x00
-	JLE          stored103
+	JLE          stored113
 	VMULPD       Z24, Z0, Z0
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z0
@@ -2480,7 +2608,7 @@ loop101:
 	VMOVUPD      Z3, 192(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x01
-	JLE          stored103
+	JLE          stored113
 	VMULPD       Z24, Z4, Z4
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z4
@@ -2499,7 +2627,7 @@ loop101:
 	VMOVUPD      Z7, 192(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x02
-	JLE          stored103
+	JLE          stored113
 	VMULPD       Z24, Z8, Z8
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z8
@@ -2518,7 +2646,7 @@ loop101:
 	VMOVUPD      Z11, 192(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x03
-	JLE          stored103
+	JLE          stored113
 	VMULPD       Z24, Z12, Z12
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z12
@@ -2537,7 +2665,7 @@ loop101:
 	VMOVUPD      Z15, 192(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x04
-	JLE          stored103
+	JLE          stored113
 	VMULPD       Z24, Z16, Z16
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z16
@@ -2556,7 +2684,7 @@ loop101:
 	VMOVUPD      Z19, 192(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x05
-	JLE          stored103
+	JLE          stored113
 	VMULPD       Z24, Z20, Z20
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z20
@@ -2575,13 +2703,13 @@ loop101:
 	VMOVUPD      Z23, 192(CX)
 	ADDQ         DX, CX
 
-stored103:
+stored113:
 	VZEROUPPER
 	RET
 
-overwrite102:
+overwrite112:
 	CMPQ    8(AX), $0x00
-	JLE     stored104
+	JLE     stored114
 	VMULPD  Z24, Z0, Z0
 	VMOVUPD Z0, (CX)
 	VMULPD  Z24, Z1, Z1
@@ -2592,7 +2720,7 @@ overwrite102:
 	VMOVUPD Z3, 192(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x01
-	JLE     stored104
+	JLE     stored114
 	VMULPD  Z24, Z4, Z4
 	VMOVUPD Z4, (CX)
 	VMULPD  Z24, Z5, Z5
@@ -2603,7 +2731,7 @@ overwrite102:
 	VMOVUPD Z7, 192(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x02
-	JLE     stored104
+	JLE     stored114
 	VMULPD  Z24, Z8, Z8
 	VMOVUPD Z8, (CX)
 	VMULPD  Z24, Z9, Z9
@@ -2614,7 +2742,7 @@ overwrite102:
 	VMOVUPD Z11, 192(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x03
-	JLE     stored104
+	JLE     stored114
 	VMULPD  Z24, Z12, Z12
 	VMOVUPD Z12, (CX)
 	VMULPD  Z24, Z13, Z13
@@ -2625,7 +2753,7 @@ overwrite102:
 	VMOVUPD Z15, 192(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x04
-	JLE     stored104
+	JLE     stored114
 	VMULPD  Z24, Z16, Z16
 	VMOVUPD Z16, (CX)
 	VMULPD  Z24, Z17, Z17
@@ -2636,7 +2764,7 @@ overwrite102:
 	VMOVUPD Z19, 192(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x05
-	JLE     stored104
+	JLE     stored114
 	VMULPD  Z24, Z20, Z20
 	VMOVUPD Z20, (CX)
 	VMULPD  Z24, Z21, Z21
@@ -2647,13 +2775,13 @@ overwrite102:
 	VMOVUPD Z23, 192(CX)
 	ADDQ    DX, CX
 
-stored104:
+stored114:
 	VZEROUPPER
 	RET
 
-partial100:
+partial110:
 	CMPQ       (AX), $0x08
-	JG         taller105
+	JG         taller115
 	MOVQ       (AX), R9
 	SUBQ       $0x00, R9
 	MOVQ       $-1, R10
@@ -2688,7 +2816,7 @@ partial100:
 	MOVQ       16(AX), R12
 	XORQ       R13, R13
 
-loop106:
+loop116:
 	VMOVUPD.Z    (R9), K1, Z6
 	VBROADCASTSD (CX)(R13*1), Z7
 	VFMADD231PD  Z6, Z7, Z0
@@ -2705,7 +2833,7 @@ loop106:
 	ADDQ         R10, R9
 	ADDQ         R11, R13
 	DECQ         R12
-	JNZ          loop106
+	JNZ          loop116
 	MOVQ         72(AX), CX
 	MOVQ         104(AX), DX
 	SHLQ         $0x03, DX
@@ -2713,93 +2841,93 @@ loop106:
 	VBROADCASTSD 136(AX), Z7
 	MOVQ         136(AX), BX
 	ADDQ         BX, BX
-	JZ           overwrite107
+	JZ           overwrite117
 	CMPQ         8(AX), $0x00
-	JLE          stored108
+	JLE          stored118
 	VMULPD       Z6, Z0, Z0
 	VMOVUPD.Z    (CX), K1, Z8
 	VFMADD231PD  Z8, Z7, Z0
 	VMOVUPD      Z0, K1, (CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x01
-	JLE          stored108
+	JLE          stored118
 	VMULPD       Z6, Z1, Z1
 	VMOVUPD.Z    (CX), K1, Z8
 	VFMADD231PD  Z8, Z7, Z1
 	VMOVUPD      Z1, K1, (CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x02
-	JLE          stored108
+	JLE          stored118
 	VMULPD       Z6, Z2, Z2
 	VMOVUPD.Z    (CX), K1, Z8
 	VFMADD231PD  Z8, Z7, Z2
 	VMOVUPD      Z2, K1, (CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x03
-	JLE          stored108
+	JLE          stored118
 	VMULPD       Z6, Z3, Z3
 	VMOVUPD.Z    (CX), K1, Z8
 	VFMADD231PD  Z8, Z7, Z3
 	VMOVUPD      Z3, K1, (CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x04
-	JLE          stored108
+	JLE          stored118
 	VMULPD       Z6, Z4, Z4
 	VMOVUPD.Z    (CX), K1, Z8
 	VFMADD231PD  Z8, Z7, Z4
 	VMOVUPD      Z4, K1, (CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x05
-	JLE          stored108
+	JLE          stored118
 	VMULPD       Z6, Z5, Z5
 	VMOVUPD.Z    (CX), K1, Z8
 	VFMADD231PD  Z8, Z7, Z5
 	VMOVUPD      Z5, K1, (CX)
 	ADDQ         DX, CX
 
-stored108:
+stored118:
 	VZEROUPPER
 	RET
 
-overwrite107:
+overwrite117:
 	CMPQ    8(AX), $0x00
-	JLE     stored109
+	JLE     stored119
 	VMULPD  Z6, Z0, Z0
 	VMOVUPD Z0, K1, (CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x01
-	JLE     stored109
+	JLE     stored119
 	VMULPD  Z6, Z1, Z1
 	VMOVUPD Z1, K1, (CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x02
-	JLE     stored109
+	JLE     stored119
 	VMULPD  Z6, Z2, Z2
 	VMOVUPD Z2, K1, (CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x03
-	JLE     stored109
+	JLE     stored119
 	VMULPD  Z6, Z3, Z3
 	VMOVUPD Z3, K1, (CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x04
-	JLE     stored109
+	JLE     stored119
 	VMULPD  Z6, Z4, Z4
 	VMOVUPD Z4, K1, (CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x05
-	JLE     stored109
+	JLE     stored119
 	VMULPD  Z6, Z5, Z5
 	VMOVUPD Z5, K1, (CX)
 	ADDQ    DX, CX
 
-stored109:
+stored119:
 	VZEROUPPER
 	RET
 
-taller105:
+taller115:
 	CMPQ       (AX), $0x10
-	JG         taller110
+	JG         taller120
 	MOVQ       (AX), R9
 	SUBQ       $0x08, R9
 	MOVQ       $-1, R10
@@ -2846,7 +2974,7 @@ taller105:
 	MOVQ       16(AX), R12
 	XORQ       R13, R13
 
-loop111:
+loop121:
 	VMOVUPD      (R9), Z12
 	VMOVUPD.Z    64(R9), K1, Z13
 	VBROADCASTSD (CX)(R13*1), Z14
@@ -2870,7 +2998,7 @@ loop111:
 	ADDQ         R10, R9
 	ADDQ         R11, R13
 	DECQ         R12
-	JNZ          loop111
+	JNZ          loop121
 	MOVQ         72(AX), CX
 	MOVQ         104(AX), DX
 	SHLQ         $0x03, DX
@@ -2878,9 +3006,9 @@ loop111:
 	VBROADCASTSD 136(AX), Z13
 	MOVQ         136(AX), BX
 	ADDQ         BX, BX
-	JZ           overwrite112
+	JZ           overwrite122
 	CMPQ         8(AX), $0x00
-	JLE          stored113
+	JLE          stored123
 	VMULPD       Z12, Z0, Z0
 	VMOVUPD      (CX), Z14
 	VFMADD231PD  Z14, Z13, Z0
@@ -2891,7 +3019,7 @@ loop111:
 	VMOVUPD      Z1, K1, 64(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x01
-	JLE          stored113
+	JLE          stored123
 	VMULPD       Z12, Z2, Z2
 	VMOVUPD      (CX), Z14
 	VFMADD231PD  Z14, Z13, Z2
@@ -2902,7 +3030,7 @@ loop111:
 	VMOVUPD      Z3, K1, 64(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x02
-	JLE          stored113
+	JLE          stored123
 	VMULPD       Z12, Z4, Z4
 	VMOVUPD      (CX), Z14
 	VFMADD231PD  Z14, Z13, Z4
@@ -2913,7 +3041,7 @@ loop111:
 	VMOVUPD      Z5, K1, 64(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x03
-	JLE          stored113
+	JLE          stored123
 	VMULPD       Z12, Z6, Z6
 	VMOVUPD      (CX), Z14
 	VFMADD231PD  Z14, Z13, Z6
@@ -2924,7 +3052,7 @@ loop111:
 	VMOVUPD      Z7, K1, 64(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x04
-	JLE          stored113
+	JLE          stored123
 	VMULPD       Z12, Z8, Z8
 	VMOVUPD      (CX), Z14
 	VFMADD231PD  Z14, Z13, Z8
@@ -2935,7 +3063,7 @@ loop111:
 	VMOVUPD      Z9, K1, 64(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x05
-	JLE          stored113
+	JLE          stored123
 	VMULPD       Z12, Z10, Z10
 	VMOVUPD      (CX), Z14
 	VFMADD231PD  Z14, Z13, Z10
@@ -2946,61 +3074,61 @@ loop111:
 	VMOVUPD      Z11, K1, 64(CX)
 	ADDQ         DX, CX
 
-stored113:
+stored123:
 	VZEROUPPER
 	RET
 
-overwrite112:
+overwrite122:
 	CMPQ    8(AX), $0x00
-	JLE     stored114
+	JLE     stored124
 	VMULPD  Z12, Z0, Z0
 	VMOVUPD Z0, (CX)
 	VMULPD  Z12, Z1, Z1
 	VMOVUPD Z1, K1, 64(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x01
-	JLE     stored114
+	JLE     stored124
 	VMULPD  Z12, Z2, Z2
 	VMOVUPD Z2, (CX)
 	VMULPD  Z12, Z3, Z3
 	VMOVUPD Z3, K1, 64(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x02
-	JLE     stored114
+	JLE     stored124
 	VMULPD  Z12, Z4, Z4
 	VMOVUPD Z4, (CX)
 	VMULPD  Z12, Z5, Z5
 	VMOVUPD Z5, K1, 64(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x03
-	JLE     stored114
+	JLE     stored124
 	VMULPD  Z12, Z6, Z6
 	VMOVUPD Z6, (CX)
 	VMULPD  Z12, Z7, Z7
 	VMOVUPD Z7, K1, 64(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x04
-	JLE     stored114
+	JLE     stored124
 	VMULPD  Z12, Z8, Z8
 	VMOVUPD Z8, (CX)
 	VMULPD  Z12, Z9, Z9
 	VMOVUPD Z9, K1, 64(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x05
-	JLE     stored114
+	JLE     stored124
 	VMULPD  Z12, Z10, Z10
 	VMOVUPD Z10, (CX)
 	VMULPD  Z12, Z11, Z11
 	VMOVUPD Z11, K1, 64(CX)
 	ADDQ    DX, CX
 
-stored114:
+stored124:
 	VZEROUPPER
 	RET
 
-taller110:
+taller120:
 	CMPQ       (AX), $0x18
-	JG         taller115
+	JG         taller125
 	MOVQ       (AX), R9
 	SUBQ       $0x10, R9
 	MOVQ       $-1, R10
@@ -3059,7 +3187,7 @@ taller110:
 	MOVQ       16(AX), R12
 	XORQ       R13, R13
 
-loop116:
+loop126:
 	VMOVUPD      (R9), Z18
 	VMOVUPD      64(R9), Z19
 	VMOVUPD.Z    128(R9), K1, Z20
@@ -3090,7 +3218,7 @@ loop116:
 	ADDQ         R10, R9
 	ADDQ         R11, R13
 	DECQ         R12
-	JNZ          loop116
+	JNZ          loop126
 	MOVQ         72(AX), CX
 	MOVQ         104(AX), DX
 	SHLQ         $0x03, DX
@@ -3098,9 +3226,9 @@ loop116:
 	VBROADCASTSD 136(AX), Z19
 	MOVQ         136(AX), BX
 	ADDQ         BX, BX
-	JZ           overwrite117
+	JZ           overwrite127
 	CMPQ         8(AX), $0x00
-	JLE          stored118
+	JLE          stored128
 	VMULPD       Z18, Z0, Z0
 	VMOVUPD      (CX), Z20
 	VFMADD231PD  Z20, Z19, Z0
@@ -3115,7 +3243,7 @@ loop116:
 	VMOVUPD      Z2, K1, 128(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x01
-	JLE          stored118
+	JLE          stored128
 	VMULPD       Z18, Z3, Z3
 	VMOVUPD      (CX), Z20
 	VFMADD231PD  Z20, Z19, Z3
@@ -3130,7 +3258,7 @@ loop116:
 	VMOVUPD      Z5, K1, 128(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x02
-	JLE          stored118
+	JLE          stored128
 	VMULPD       Z18, Z6, Z6
 	VMOVUPD      (CX), Z20
 	VFMADD231PD  Z20, Z19, Z6
@@ -3145,7 +3273,7 @@ loop116:
 	VMOVUPD      Z8, K1, 128(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x03
-	JLE          stored118
+	JLE          stored128
 	VMULPD       Z18, Z9, Z9
 	VMOVUPD      (CX), Z20
 	VFMADD231PD  Z20, Z19, Z9
@@ -3160,7 +3288,7 @@ loop116:
 	VMOVUPD      Z11, K1, 128(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x04
-	JLE          stored118
+	JLE          stored128
 	VMULPD       Z18, Z12, Z12
 	VMOVUPD      (CX), Z20
 	VFMADD231PD  Z20, Z19, Z12
@@ -3175,7 +3303,7 @@ loop116:
 	VMOVUPD      Z14, K1, 128(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x05
-	JLE          stored118
+	JLE          stored128
 	VMULPD       Z18, Z15, Z15
 	VMOVUPD      (CX), Z20
 	VFMADD231PD  Z20, Z19, Z15
@@ -3190,13 +3318,13 @@ loop116:
 	VMOVUPD      Z17, K1, 128(CX)
 	ADDQ         DX, CX
 
-stored118:
+stored128:
 	VZEROUPPER
 	RET
 
-overwrite117:
+overwrite127:
 	CMPQ    8(AX), $0x00
-	JLE     stored119
+	JLE     stored129
 	VMULPD  Z18, Z0, Z0
 	VMOVUPD Z0, (CX)
 	VMULPD  Z18, Z1, Z1
@@ -3205,7 +3333,7 @@ overwrite117:
 	VMOVUPD Z2, K1, 128(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x01
-	JLE     stored119
+	JLE     stored129
 	VMULPD  Z18, Z3, Z3
 	VMOVUPD Z3, (CX)
 	VMULPD  Z18, Z4, Z4
@@ -3214,7 +3342,7 @@ overwrite117:
 	VMOVUPD Z5, K1, 128(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x02
-	JLE     stored119
+	JLE     stored129
 	VMULPD  Z18, Z6, Z6
 	VMOVUPD Z6, (CX)
 	VMULPD  Z18, Z7, Z7
@@ -3223,7 +3351,7 @@ overwrite117:
 	VMOVUPD Z8, K1, 128(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x03
-	JLE     stored119
+	JLE     stored129
 	VMULPD  Z18, Z9, Z9
 	VMOVUPD Z9, (CX)
 	VMULPD  Z18, Z10, Z10
@@ -3232,7 +3360,7 @@ overwrite117:
 	VMOVUPD Z11, K1, 128(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x04
-	JLE     stored119
+	JLE     stored129
 	VMULPD  Z18, Z12, Z12
 	VMOVUPD Z12, (CX)
 	VMULPD  Z18, Z13, Z13
@@ -3241,7 +3369,7 @@ overwrite117:
 	VMOVUPD Z14, K1, 128(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x05
-	JLE     stored119
+	JLE     stored129
 	VMULPD  Z18, Z15, Z15
 	VMOVUPD Z15, (CX)
 	VMULPD  Z18, Z16, Z16
@@ -3250,11 +3378,11 @@ overwrite117:
 	VMOVUPD Z17, K1, 128(CX)
 	ADDQ    DX, CX
 
-stored119:
+stored129:
 	VZEROUPPER
 	RET
 
-taller115:
+taller125:
 	MOVQ       (AX), R9
 	SUBQ       $0x18, R9
 	MOVQ       $-1, R10
@@ -3325,7 +3453,7 @@ taller115:
 	MOVQ       16(AX), R12
 	XORQ       R13, R13
 
-loop121:
+loop131:
 	VMOVUPD      (R9), Z24
 	VMOVUPD      64(R9), Z25
 	VMOVUPD      128(R9), Z26
@@ -3363,7 +3491,7 @@ loop121:
 	ADDQ         R10, R9
 	ADDQ         R11, R13
 	DECQ         R12
-	JNZ          loop121
+	JNZ          loop131
 	MOVQ         72(AX), CX
 	MOVQ         104(AX), DX
 	SHLQ         $0x03, DX
@@ -3371,9 +3499,9 @@ loop121:
 	VBROADCASTSD 136(AX), Z25
 	MOVQ         136(AX), BX
 	ADDQ         BX, BX
-	JZ           overwrite122
+	JZ           overwrite132
 	CMPQ         8(AX), $0x00
-	JLE          stored123
+	JLE          stored133
 	VMULPD       Z24, Z0, Z0
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z0
@@ -3392,7 +3520,7 @@ loop121:
 	VMOVUPD      Z3, K1, 192(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x01
-	JLE          stored123
+	JLE          stored133
 	VMULPD       Z24, Z4, Z4
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z4
@@ -3411,7 +3539,7 @@ loop121:
 	VMOVUPD      Z7, K1, 192(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x02
-	JLE          stored123
+	JLE          stored133
 	VMULPD       Z24, Z8, Z8
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z8
@@ -3430,7 +3558,7 @@ loop121:
 	VMOVUPD      Z11, K1, 192(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x03
-	JLE          stored123
+	JLE          stored133
 	VMULPD       Z24, Z12, Z12
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z12
@@ -3449,7 +3577,7 @@ loop121:
 	VMOVUPD      Z15, K1, 192(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x04
-	JLE          stored123
+	JLE          stored133
 	VMULPD       Z24, Z16, Z16
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z16
@@ -3468,7 +3596,7 @@ loop121:
 	VMOVUPD      Z19, K1, 192(CX)
 	ADDQ         DX, CX
 	CMPQ         8(AX), $0x05
-	JLE          stored123
+	JLE          stored133
 	VMULPD       Z24, Z20, Z20
 	VMOVUPD      (CX), Z26
 	VFMADD231PD  Z26, Z25, Z20
@@ -3487,13 +3615,13 @@ loop121:
 	VMOVUPD      Z23, K1, 192(CX)
 	ADDQ         DX, CX
 
-stored123:
+stored133:
 	VZEROUPPER
 	RET
 
-overwrite122:
+overwrite132:
 	CMPQ    8(AX), $0x00
-	JLE     stored124
+	JLE     stored134
 	VMULPD  Z24, Z0, Z0
 	VMOVUPD Z0, (CX)
 	VMULPD  Z24, Z1, Z1
@@ -3504,7 +3632,7 @@ overwrite122:
 	VMOVUPD Z3, K1, 192(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x01
-	JLE     stored124
+	JLE     stored134
 	VMULPD  Z24, Z4, Z4
 	VMOVUPD Z4, (CX)
 	VMULPD  Z24, Z5, Z5
@@ -3515,7 +3643,7 @@ overwrite122:
 	VMOVUPD Z7, K1, 192(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x02
-	JLE     stored124
+	JLE     stored134
 	VMULPD  Z24, Z8, Z8
 	VMOVUPD Z8, (CX)
 	VMULPD  Z24, Z9, Z9
@@ -3526,7 +3654,7 @@ overwrite122:
 	VMOVUPD Z11, K1, 192(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x03
-	JLE     stored124
+	JLE     stored134
 	VMULPD  Z24, Z12, Z12
 	VMOVUPD Z12, (CX)
 	VMULPD  Z24, Z13, Z13
@@ -3537,7 +3665,7 @@ overwrite122:
 	VMOVUPD Z15, K1, 192(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x04
-	JLE     stored124
+	JLE     stored134
 	VMULPD  Z24, Z16, Z16
 	VMOVUPD Z16, (CX)
 	VMULPD  Z24, Z17, Z17
@@ -3548,7 +3676,7 @@ overwrite122:
 	VMOVUPD Z19, K1, 192(CX)
 	ADDQ    DX, CX
 	CMPQ    8(AX), $0x05
-	JLE     stored124
+	JLE     stored134
 	VMULPD  Z24, Z20, Z20
 	VMOVUPD Z20, (CX)
 	VMULPD  Z24, Z21, Z21
@@ -3559,7 +3687,7 @@ overwrite122:
 	VMOVUPD Z23, K1, 192(CX)
 	ADDQ    DX, CX
 
-stored124:
+stored134:
 	VZEROUPPER
 	RET
 
@@ -3583,11 +3711,11 @@ TEXT ·packAVX512(SB), NOSPLIT, $0-8
 	JE              complex
 	MOVQ            56(AX), DI
 
-column125:
+column135:
 	XORQ R8, R8
 	LEAQ (CX)(SI*4), R9
 
-register126:
+register136:
 	VMOVUPD    (CX)(R8*1), Z0
 	PREFETCHT0 (R9)(R8*1)
 	MOVQ       R8, R10
@@ -3600,22 +3728,22 @@ register126:
 	VMOVUPD    Z0, (R11)
 	ADDQ       $0x40, R8
 	CMPQ       R8, BX
-	JL         register126
+	JL         register136
 	ADDQ       SI, CX
 	ADDQ       $0x00000100, DX
 	DECQ       DI
-	JG         column125
+	JG         column135
 	VZEROUPPER
 	RET
 
 complex:
 	MOVQ 56(AX), DI
 
-column127:
+column137:
 	XORQ R8, R8
 	LEAQ (CX)(SI*4), R9
 
-register128:
+register138:
 	VMOVUPD     (CX)(R8*1), Z0
 	PREFETCHT0  (R9)(R8*1)
 	MOVQ        R8, R10
@@ -3634,11 +3762,11 @@ register128:
 	VMOVUPD     Z2, 256(R11)
 	ADDQ        $0x40, R8
 	CMPQ        R8, BX
-	JL          register128
+	JL          register138
 	ADDQ        SI, CX
 	ADDQ        $0x00000200, DX
 	DECQ        DI
-	JG          column127
+	JG          column137
 	VZEROUPPER
 	RET
 
@@ -3698,7 +3826,7 @@ block:
 	SUBQ       88(BX), CX
 	MOVQ       136(BX), AX
 	TESTQ      AX, AX
-	JZ         prefetched129
+	JZ         prefetched139
 	MOVQ       R8, R9
 	SUBQ       72(BX), R9
 	PREFETCHT0 (AX)(R9*8)
@@ -3718,7 +3846,7 @@ block:
 	PREFETCHT0 896(AX)(R9*8)
 	PREFETCHT0 960(AX)(R9*8)
 
-prefetched129:
+prefetched139:
 	MOVQ         136(DX), R9
 	MOVQ         R8, AX
 	SHRQ         $0x07, AX
@@ -3744,9 +3872,9 @@ prefetched129:
 	MOVQ         16(DX), AX
 	MOVQ         40(DX), R9
 	TESTQ        R9, R9
-	JZ           done132
+	JZ           done142
 
-entry130:
+entry140:
 	MOVL         96(AX), R10
 	LEAQ         (DI)(R10*8), R10
 	VBROADCASTSD 32(AX), Z16
@@ -3772,14 +3900,14 @@ entry130:
 	VFMADD231PD  960(R10), Z16, Z15
 	ADDQ         $0x00000080, AX
 	DECQ         R9
-	JNZ          entry130
+	JNZ          entry140
 
-done132:
+done142:
 	MOVQ  48(DX), R9
 	TESTQ R9, R9
-	JZ    done135
+	JZ    done145
 
-entry133:
+entry143:
 	XORQ         R10, R10
 	MOVQ         24(AX), R11
 	ANDQ         R8, R11
@@ -3798,7 +3926,7 @@ entry133:
 	LEAQ         (R11)(R10*2), R10
 	MOVQ         32(AX)(R10*8), R11
 	ADDQ         R11, R11
-	JZ           next134
+	JZ           next144
 	MOVL         96(AX)(R10*4), R11
 	LEAQ         (DI)(R11*8), R11
 	VBROADCASTSD 32(AX)(R10*8), Z16
@@ -3823,17 +3951,17 @@ entry133:
 	VFMADD231PD  896(R10), Z16, Z14
 	VFMADD231PD  960(R10), Z16, Z15
 
-next134:
+next144:
 	ADDQ $0x00000080, AX
 	DECQ R9
-	JNZ  entry133
+	JNZ  entry143
 
-done135:
+done145:
 	MOVQ  56(DX), R9
 	TESTQ R9, R9
-	JZ    done138
+	JZ    done148
 
-entry136:
+entry146:
 	XORQ         R10, R10
 	MOVQ         24(AX), R11
 	ANDQ         R8, R11
@@ -3852,7 +3980,7 @@ entry136:
 	LEAQ         (R11)(R10*2), R10
 	MOVQ         32(AX)(R10*8), R11
 	ADDQ         R11, R11
-	JZ           next137
+	JZ           next147
 	MOVL         96(AX)(R10*4), R11
 	LEAQ         (DI)(R11*8), R11
 	VBROADCASTSD 32(AX)(R10*8), Z16
@@ -3892,15 +4020,15 @@ entry136:
 	VMULPD       960(R11), Z16, Z19
 	VFMADD231PD  960(R10), Z19, Z15
 
-next137:
+next147:
 	ADDQ $0x00000080, AX
 	DECQ R9
-	JNZ  entry136
+	JNZ  entry146
 
-done138:
+done148:
 	MOVQ       160(BX), R9
 	TESTQ      R9, R9
-	JZ         prefetched139
+	JZ         prefetched149
 	MOVQ       R8, R10
 	SUBQ       72(BX), R10
 	PREFETCHT0 (R9)(R10*8)
@@ -3920,12 +4048,12 @@ done138:
 	PREFETCHT0 896(R9)(R10*8)
 	PREFETCHT0 960(R9)(R10*8)
 
-prefetched139:
+prefetched149:
 	MOVQ  64(DX), R9
 	TESTQ R9, R9
-	JZ    done142
+	JZ    done152
 
-entry140:
+entry150:
 	MOVL         96(AX), R10
 	LEAQ         (DI)(R10*8), R10
 	VBROADCASTSD 32(AX), Z16
@@ -3963,14 +4091,14 @@ entry140:
 	VFMADD231PD  (R12)(R10*8), Z16, Z9
 	ADDQ         $0x00000080, AX
 	DECQ         R9
-	JNZ          entry140
+	JNZ          entry150
 
-done142:
+done152:
 	MOVQ  72(DX), R9
 	TESTQ R9, R9
-	JZ    done145
+	JZ    done155
 
-entry143:
+entry153:
 	XORQ         R10, R10
 	MOVQ         24(AX), R11
 	ANDQ         R8, R11
@@ -3989,7 +4117,7 @@ entry143:
 	LEAQ         (R11)(R10*2), R10
 	MOVQ         32(AX)(R10*8), R11
 	ADDQ         R11, R11
-	JZ           next144
+	JZ           next154
 	MOVL         96(AX)(R10*4), R11
 	LEAQ         (DI)(R11*8), R11
 	VBROADCASTSD 32(AX)(R10*8), Z16
@@ -4026,17 +4154,17 @@ entry143:
 	VFMADD231PD  (R11)(R10*8), Z16, Z8
 	VFMADD231PD  (R12)(R10*8), Z16, Z9
 
-next144:
+next154:
 	ADDQ $0x00000080, AX
 	DECQ R9
-	JNZ  entry143
+	JNZ  entry153
 
-done145:
+done155:
 	MOVQ  80(DX), R9
 	TESTQ R9, R9
-	JZ    done148
+	JZ    done158
 
-entry146:
+entry156:
 	XORQ         R10, R10
 	MOVQ         24(AX), R11
 	ANDQ         R8, R11
@@ -4055,7 +4183,7 @@ entry146:
 	LEAQ         (R11)(R10*2), R10
 	MOVQ         32(AX)(R10*8), R11
 	ADDQ         R11, R11
-	JZ           next147
+	JZ           next157
 	MOVL         96(AX)(R10*4), R11
 	LEAQ         (DI)(R11*8), R11
 	VBROADCASTSD 32(AX)(R10*8), Z16
@@ -4107,17 +4235,17 @@ entry146:
 	VMULPD       576(R11), Z16, Z19
 	VFMADD231PD  (R13)(R10*8), Z19, Z9
 
-next147:
+next157:
 	ADDQ $0x00000080, AX
 	DECQ R9
-	JNZ  entry146
+	JNZ  entry156
 
-done148:
+done158:
 	MOVQ  88(DX), R9
 	TESTQ R9, R9
-	JZ    done151
+	JZ    done161
 
-entry149:
+entry159:
 	MOVL         96(AX), R10
 	LEAQ         (DI)(R10*8), R10
 	VBROADCASTSD 32(AX), Z16
@@ -4177,14 +4305,14 @@ entry149:
 	VFMADD231PD  Z18, Z16, Z9
 	ADDQ         $0x00000080, AX
 	DECQ         R9
-	JNZ          entry149
+	JNZ          entry159
 
-done151:
+done161:
 	MOVQ  96(DX), R9
 	TESTQ R9, R9
-	JZ    done154
+	JZ    done164
 
-entry152:
+entry162:
 	XORQ         R10, R10
 	MOVQ         24(AX), R11
 	ANDQ         R8, R11
@@ -4203,7 +4331,7 @@ entry152:
 	LEAQ         (R11)(R10*2), R10
 	MOVQ         32(AX)(R10*8), R11
 	ADDQ         R11, R11
-	JZ           next153
+	JZ           next163
 	MOVL         96(AX)(R10*4), R11
 	LEAQ         (DI)(R11*8), R11
 	VBROADCASTSD 32(AX)(R10*8), Z16
@@ -4262,17 +4390,17 @@ entry152:
 	VPERMPS      (R12)(R10*8), Z17, Z18
 	VFMADD231PD  Z18, Z16, Z9
 
-next153:
+next163:
 	ADDQ $0x00000080, AX
 	DECQ R9
-	JNZ  entry152
+	JNZ  entry162
 
-done154:
+done164:
 	MOVQ  104(DX), R9
 	TESTQ R9, R9
-	JZ    done157
+	JZ    done167
 
-entry155:
+entry165:
 	XORQ         R10, R10
 	MOVQ         24(AX), R11
 	ANDQ         R8, R11
@@ -4291,7 +4419,7 @@ entry155:
 	LEAQ         (R11)(R10*2), R10
 	MOVQ         32(AX)(R10*8), R11
 	ADDQ         R11, R11
-	JZ           next156
+	JZ           next166
 	MOVL         96(AX)(R10*4), R11
 	LEAQ         (DI)(R11*8), R11
 	VBROADCASTSD 32(AX)(R10*8), Z16
@@ -4365,15 +4493,15 @@ entry155:
 	VMULPD       576(R11), Z16, Z19
 	VFMADD231PD  Z18, Z19, Z9
 
-next156:
+next166:
 	ADDQ $0x00000080, AX
 	DECQ R9
-	JNZ  entry155
+	JNZ  entry165
 
-done157:
+done167:
 	MOVQ       184(BX), AX
 	TESTQ      AX, AX
-	JZ         prefetched158
+	JZ         prefetched168
 	MOVQ       R8, R9
 	SUBQ       72(BX), R9
 	PREFETCHT0 (AX)(R9*8)
@@ -4393,7 +4521,7 @@ done157:
 	PREFETCHT0 896(AX)(R9*8)
 	PREFETCHT0 960(AX)(R9*8)
 
-prefetched158:
+prefetched168:
 	MOVQ         24(BX), AX
 	VBROADCASTSD 96(BX), Z16
 	VMULPD       Z16, Z0, Z0
@@ -4652,9 +4780,9 @@ TEXT ·mix8AVX512(SB), NOSPLIT, $0-8
 	MOVQ 72(AX), SI
 	MOVQ 80(AX), AX
 	SUBQ $0x08, SI
-	JL   done160
+	JL   done170
 
-loop159:
+loop169:
 	VXORPD  Z0, Z0, Z0
 	VXORPD  Z1, Z1, Z1
 	VXORPD  Z2, Z2, Z2
@@ -4664,7 +4792,7 @@ loop159:
 	VXORPD  Z6, Z6, Z6
 	VXORPD  Z7, Z7, Z7
 	TESTQ   AX, AX
-	JZ      started161
+	JZ      started171
 	VMOVUPD (CX), Z0
 	VMOVUPD 64(CX), Z1
 	VMOVUPD 128(CX), Z2
@@ -4674,7 +4802,7 @@ loop159:
 	VMOVUPD 384(CX), Z6
 	VMOVUPD 448(CX), Z7
 
-started161:
+started171:
 	VMOVUPD          (BX), Z8
 	VFMADD231PD.BCST (DX), Z8, Z0
 	VFMADD231PD.BCST 64(DX), Z8, Z1
@@ -4758,20 +4886,20 @@ started161:
 	ADDQ             $0x00000200, DX
 	ADDQ             $0x00000200, CX
 	SUBQ             $0x08, SI
-	JGE              loop159
+	JGE              loop169
 
-done160:
+done170:
 	ADDQ $0x08, SI
 	SUBQ $0x01, SI
-	JL   done163
+	JL   done173
 
-loop162:
+loop172:
 	VXORPD  Z0, Z0, Z0
 	TESTQ   AX, AX
-	JZ      started164
+	JZ      started174
 	VMOVUPD (CX), Z0
 
-started164:
+started174:
 	VMOVUPD          (BX), Z8
 	VFMADD231PD.BCST (DX), Z8, Z0
 	VMOVUPD          64(BX), Z8
@@ -4792,9 +4920,9 @@ started164:
 	ADDQ             $0x00000040, DX
 	ADDQ             $0x00000040, CX
 	SUBQ             $0x01, SI
-	JGE              loop162
+	JGE              loop172
 
-done163:
+done173:
 	ADDQ $0x01, SI
 	VZEROUPPER
 	RET
@@ -4816,9 +4944,9 @@ TEXT ·gram8AVX512(SB), NOSPLIT, $0-8
 	VXORPD Z7, Z7, Z7
 	MOVQ   72(AX), AX
 	SUBQ   $0x01, AX
-	JL     done166
+	JL     done176
 
-loop165:
+loop175:
 	VMOVUPD          (BX), Z8
 	VFMADD231PD.BCST (DX), Z8, Z0
 	VFMADD231PD.BCST 8(DX), Z8, Z1
@@ -4831,9 +4959,9 @@ loop165:
 	ADDQ             $0x40, DX
 	ADDQ             $0x40, BX
 	SUBQ             $0x01, AX
-	JGE              loop165
+	JGE              loop175
 
-done166:
+done176:
 	ADDQ    $0x01, AX
 	VADDPD  (CX), Z0, Z0
 	VADDPD  64(CX), Z1, Z1
@@ -4870,9 +4998,9 @@ TEXT ·gather8AVX512(SB), NOSPLIT, $0-8
 	ADDQ         R9, R10
 	VBROADCASTSD 184(AX), Z13
 	SUBQ         $0x04, R8
-	JL           done168
+	JL           done178
 
-loop167:
+loop177:
 	VXORPD       Z0, Z0, Z0
 	VXORPD       Z1, Z1, Z1
 	VXORPD       Z2, Z2, Z2
@@ -4888,9 +5016,9 @@ loop167:
 	VFMADD231PD  192(R9)(R12*8), Z12, Z3
 	MOVLQSX      (BX), R11
 	SUBQ         $0x01, R11
-	JL           done170
+	JL           done180
 
-loop169:
+loop179:
 	MOVLQSX      (SI), R12
 	VBROADCASTSD (DI), Z12
 	VFMADD231PD  (R10)(R12*8), Z12, Z0
@@ -4906,16 +5034,16 @@ loop169:
 	ADDQ         $0x10, SI
 	ADDQ         $0x20, DI
 	SUBQ         $0x01, R11
-	JGE          loop169
+	JGE          loop179
 
-done170:
+done180:
 	ADDQ $0x01, R11
 	MOVQ 144(AX), R13
 	MOVQ 152(AX), R11
 	SUBQ $0x01, R11
-	JL   done172
+	JL   done182
 
-loop171:
+loop181:
 	MOVQ         (R13), R12
 	VBROADCASTSD 8(R13), Z12
 	VFMADD231PD  (R9)(R12*8), Z12, Z0
@@ -4928,9 +5056,9 @@ loop171:
 	PREFETCHT0   960(R9)(R12*8)
 	ADDQ         $0x10, R13
 	SUBQ         $0x01, R11
-	JGE          loop171
+	JGE          loop181
 
-done172:
+done182:
 	ADDQ        $0x01, R11
 	VFMADD213PD (CX), Z13, Z0
 	VFMADD213PD 64(CX), Z13, Z1
@@ -4945,48 +5073,48 @@ done172:
 	ADDQ        $0x20, DX
 	ADDQ        $0x04, BX
 	SUBQ        $0x04, R8
-	JGE         loop167
+	JGE         loop177
 
-done168:
+done178:
 	ADDQ $0x04, R8
 	SUBQ $0x01, R8
-	JL   done174
+	JL   done184
 
-loop173:
+loop183:
 	VXORPD       Z0, Z0, Z0
 	MOVQ         168(AX), R12
 	VBROADCASTSD (DX), Z12
 	VFMADD231PD  (R9)(R12*8), Z12, Z0
 	MOVLQSX      (BX), R11
 	SUBQ         $0x01, R11
-	JL           done176
+	JL           done186
 
-loop175:
+loop185:
 	MOVLQSX      (SI), R12
 	VBROADCASTSD (DI), Z12
 	VFMADD231PD  (R10)(R12*8), Z12, Z0
 	ADDQ         $0x04, SI
 	ADDQ         $0x08, DI
 	SUBQ         $0x01, R11
-	JGE          loop175
+	JGE          loop185
 
-done176:
+done186:
 	ADDQ $0x01, R11
 	MOVQ 144(AX), R13
 	MOVQ 152(AX), R11
 	SUBQ $0x01, R11
-	JL   done178
+	JL   done188
 
-loop177:
+loop187:
 	MOVQ         (R13), R12
 	VBROADCASTSD 8(R13), Z12
 	VFMADD231PD  (R9)(R12*8), Z12, Z0
 	PREFETCHT0   768(R9)(R12*8)
 	ADDQ         $0x10, R13
 	SUBQ         $0x01, R11
-	JGE          loop177
+	JGE          loop187
 
-done178:
+done188:
 	ADDQ        $0x01, R11
 	VFMADD213PD (CX), Z13, Z0
 	VMOVUPD     Z0, (CX)
@@ -4995,9 +5123,9 @@ done178:
 	ADDQ        $0x08, DX
 	ADDQ        $0x04, BX
 	SUBQ        $0x01, R8
-	JGE         loop173
+	JGE         loop183
 
-done174:
+done184:
 	ADDQ $0x01, R8
 	VZEROUPPER
 	RET
@@ -5013,9 +5141,9 @@ TEXT ·transfers8AVX512(SB), NOSPLIT, $0-8
 	MOVQ         56(AX), AX
 	SUBQ         $0x40, AX
 	SUBQ         $0x01, AX
-	JL           done180
+	JL           done190
 
-loop179:
+loop189:
 	MOVLQSX      1028(BX), DI
 	PREFETCHT1   (DX)(DI*8)
 	MOVLQSX      (BX), SI
@@ -5027,15 +5155,15 @@ loop179:
 	VMOVUPD      Z0, (CX)(SI*8)
 	ADDQ         $0x10, BX
 	SUBQ         $0x01, AX
-	JGE          loop179
+	JGE          loop189
 
-done180:
+done190:
 	ADDQ $0x01, AX
 	ADDQ $0x40, AX
 	SUBQ $0x01, AX
-	JL   done182
+	JL   done192
 
-loop181:
+loop191:
 	MOVLQSX      (BX), SI
 	MOVLQSX      4(BX), DI
 	VBROADCASTSD 8(BX), Z12
@@ -5045,9 +5173,9 @@ loop181:
 	VMOVUPD      Z0, (CX)(SI*8)
 	ADDQ         $0x10, BX
 	SUBQ         $0x01, AX
-	JGE          loop181
+	JGE          loop191
 
-done182:
+done192:
 	ADDQ $0x01, AX
 	VZEROUPPER
 	RET
@@ -5062,9 +5190,9 @@ TEXT ·mix8AVX2(SB), NOSPLIT, $0-8
 	MOVQ 72(AX), SI
 	MOVQ 80(AX), AX
 	SUBQ $0x04, SI
-	JL   done184
+	JL   done194
 
-loop183:
+loop193:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -5074,7 +5202,7 @@ loop183:
 	VXORPD  Y6, Y6, Y6
 	VXORPD  Y7, Y7, Y7
 	TESTQ   AX, AX
-	JZ      started185
+	JZ      started195
 	VMOVUPD (CX), Y0
 	VMOVUPD 32(CX), Y1
 	VMOVUPD 64(CX), Y2
@@ -5084,7 +5212,7 @@ loop183:
 	VMOVUPD 192(CX), Y6
 	VMOVUPD 224(CX), Y7
 
-started185:
+started195:
 	VMOVUPD      (BX), Y8
 	VMOVUPD      32(BX), Y9
 	VBROADCASTSD (DX), Y14
@@ -5208,22 +5336,22 @@ started185:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x04, SI
-	JGE          loop183
+	JGE          loop193
 
-done184:
+done194:
 	ADDQ $0x04, SI
 	SUBQ $0x01, SI
-	JL   done187
+	JL   done197
 
-loop186:
+loop196:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	TESTQ   AX, AX
-	JZ      started188
+	JZ      started198
 	VMOVUPD (CX), Y0
 	VMOVUPD 32(CX), Y1
 
-started188:
+started198:
 	VMOVUPD      (BX), Y8
 	VMOVUPD      32(BX), Y9
 	VBROADCASTSD (DX), Y14
@@ -5269,9 +5397,9 @@ started188:
 	ADDQ         $0x00000040, DX
 	ADDQ         $0x00000040, CX
 	SUBQ         $0x01, SI
-	JGE          loop186
+	JGE          loop196
 
-done187:
+done197:
 	ADDQ $0x01, SI
 	VZEROUPPER
 	RET
@@ -5293,9 +5421,9 @@ TEXT ·gram8AVX2(SB), NOSPLIT, $0-8
 	VXORPD Y7, Y7, Y7
 	MOVQ   72(AX), SI
 	SUBQ   $0x01, SI
-	JL     done190
+	JL     done200
 
-loop189:
+loop199:
 	VMOVUPD      (BX), Y8
 	VMOVUPD      32(BX), Y9
 	VBROADCASTSD (DX), Y14
@@ -5313,9 +5441,9 @@ loop189:
 	ADDQ         $0x40, DX
 	ADDQ         $0x40, BX
 	SUBQ         $0x01, SI
-	JGE          loop189
+	JGE          loop199
 
-done190:
+done200:
 	ADDQ    $0x01, SI
 	VADDPD  (CX), Y0, Y0
 	VADDPD  32(CX), Y1, Y1
@@ -5345,9 +5473,9 @@ done190:
 	VXORPD  Y7, Y7, Y7
 	MOVQ    72(AX), AX
 	SUBQ    $0x01, AX
-	JL      done192
+	JL      done202
 
-loop191:
+loop201:
 	VMOVUPD      (BX), Y8
 	VMOVUPD      32(BX), Y9
 	VBROADCASTSD 32(DX), Y14
@@ -5365,9 +5493,9 @@ loop191:
 	ADDQ         $0x40, DX
 	ADDQ         $0x40, BX
 	SUBQ         $0x01, AX
-	JGE          loop191
+	JGE          loop201
 
-done192:
+done202:
 	ADDQ    $0x01, AX
 	VADDPD  256(CX), Y0, Y0
 	VADDPD  288(CX), Y1, Y1
@@ -5404,9 +5532,9 @@ TEXT ·gather8AVX2(SB), NOSPLIT, $0-8
 	ADDQ         R9, R10
 	VBROADCASTSD 184(AX), Y13
 	SUBQ         $0x04, R8
-	JL           done194
+	JL           done204
 
-loop193:
+loop203:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -5430,9 +5558,9 @@ loop193:
 	VFMADD231PD  224(R9)(R12*8), Y12, Y7
 	MOVLQSX      (BX), R11
 	SUBQ         $0x01, R11
-	JL           done196
+	JL           done206
 
-loop195:
+loop205:
 	MOVLQSX      (SI), R12
 	VBROADCASTSD (DI), Y12
 	VFMADD231PD  (R10)(R12*8), Y12, Y0
@@ -5452,16 +5580,16 @@ loop195:
 	ADDQ         $0x10, SI
 	ADDQ         $0x20, DI
 	SUBQ         $0x01, R11
-	JGE          loop195
+	JGE          loop205
 
-done196:
+done206:
 	ADDQ $0x01, R11
 	MOVQ 144(AX), R13
 	MOVQ 152(AX), R11
 	SUBQ $0x01, R11
-	JL   done198
+	JL   done208
 
-loop197:
+loop207:
 	MOVQ         (R13), R12
 	VBROADCASTSD 8(R13), Y12
 	VFMADD231PD  (R9)(R12*8), Y12, Y0
@@ -5478,9 +5606,9 @@ loop197:
 	PREFETCHT0   960(R9)(R12*8)
 	ADDQ         $0x10, R13
 	SUBQ         $0x01, R11
-	JGE          loop197
+	JGE          loop207
 
-done198:
+done208:
 	ADDQ        $0x01, R11
 	VFMADD213PD (CX), Y13, Y0
 	VFMADD213PD 32(CX), Y13, Y1
@@ -5503,14 +5631,14 @@ done198:
 	ADDQ        $0x20, DX
 	ADDQ        $0x04, BX
 	SUBQ        $0x04, R8
-	JGE         loop193
+	JGE         loop203
 
-done194:
+done204:
 	ADDQ $0x04, R8
 	SUBQ $0x01, R8
-	JL   done200
+	JL   done210
 
-loop199:
+loop209:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	MOVQ         168(AX), R12
@@ -5519,9 +5647,9 @@ loop199:
 	VFMADD231PD  32(R9)(R12*8), Y12, Y1
 	MOVLQSX      (BX), R11
 	SUBQ         $0x01, R11
-	JL           done202
+	JL           done212
 
-loop201:
+loop211:
 	MOVLQSX      (SI), R12
 	VBROADCASTSD (DI), Y12
 	VFMADD231PD  (R10)(R12*8), Y12, Y0
@@ -5529,16 +5657,16 @@ loop201:
 	ADDQ         $0x04, SI
 	ADDQ         $0x08, DI
 	SUBQ         $0x01, R11
-	JGE          loop201
+	JGE          loop211
 
-done202:
+done212:
 	ADDQ $0x01, R11
 	MOVQ 144(AX), R13
 	MOVQ 152(AX), R11
 	SUBQ $0x01, R11
-	JL   done204
+	JL   done214
 
-loop203:
+loop213:
 	MOVQ         (R13), R12
 	VBROADCASTSD 8(R13), Y12
 	VFMADD231PD  (R9)(R12*8), Y12, Y0
@@ -5546,9 +5674,9 @@ loop203:
 	PREFETCHT0   768(R9)(R12*8)
 	ADDQ         $0x10, R13
 	SUBQ         $0x01, R11
-	JGE          loop203
+	JGE          loop213
 
-done204:
+done214:
 	ADDQ        $0x01, R11
 	VFMADD213PD (CX), Y13, Y0
 	VFMADD213PD 32(CX), Y13, Y1
@@ -5559,9 +5687,9 @@ done204:
 	ADDQ        $0x08, DX
 	ADDQ        $0x04, BX
 	SUBQ        $0x01, R8
-	JGE         loop199
+	JGE         loop209
 
-done200:
+done210:
 	ADDQ $0x01, R8
 	VZEROUPPER
 	RET
@@ -5577,9 +5705,9 @@ TEXT ·transfers8AVX2(SB), NOSPLIT, $0-8
 	MOVQ         56(AX), AX
 	SUBQ         $0x40, AX
 	SUBQ         $0x01, AX
-	JL           done206
+	JL           done216
 
-loop205:
+loop215:
 	MOVLQSX      1028(BX), DI
 	PREFETCHT1   (DX)(DI*8)
 	MOVLQSX      (BX), SI
@@ -5594,15 +5722,15 @@ loop205:
 	VMOVUPD      Y1, 32(CX)(SI*8)
 	ADDQ         $0x10, BX
 	SUBQ         $0x01, AX
-	JGE          loop205
+	JGE          loop215
 
-done206:
+done216:
 	ADDQ $0x01, AX
 	ADDQ $0x40, AX
 	SUBQ $0x01, AX
-	JL   done208
+	JL   done218
 
-loop207:
+loop217:
 	MOVLQSX      (BX), SI
 	MOVLQSX      4(BX), DI
 	VBROADCASTSD 8(BX), Y12
@@ -5615,9 +5743,9 @@ loop207:
 	VMOVUPD      Y1, 32(CX)(SI*8)
 	ADDQ         $0x10, BX
 	SUBQ         $0x01, AX
-	JGE          loop207
+	JGE          loop217
 
-done208:
+done218:
 	ADDQ $0x01, AX
 	VZEROUPPER
 	RET
@@ -5632,9 +5760,9 @@ TEXT ·mix4AVX2(SB), NOSPLIT, $0-8
 	MOVQ 72(AX), SI
 	MOVQ 80(AX), AX
 	SUBQ $0x08, SI
-	JL   done210
+	JL   done220
 
-loop209:
+loop219:
 	VXORPD  Y0, Y0, Y0
 	VXORPD  Y1, Y1, Y1
 	VXORPD  Y2, Y2, Y2
@@ -5644,7 +5772,7 @@ loop209:
 	VXORPD  Y6, Y6, Y6
 	VXORPD  Y7, Y7, Y7
 	TESTQ   AX, AX
-	JZ      started211
+	JZ      started221
 	VMOVUPD (CX), Y0
 	VMOVUPD 32(CX), Y1
 	VMOVUPD 64(CX), Y2
@@ -5654,7 +5782,7 @@ loop209:
 	VMOVUPD 192(CX), Y6
 	VMOVUPD 224(CX), Y7
 
-started211:
+started221:
 	VMOVUPD      (BX), Y8
 	VBROADCASTSD (DX), Y14
 	VFMADD231PD  Y14, Y8, Y0
@@ -5734,20 +5862,20 @@ started211:
 	ADDQ         $0x00000100, DX
 	ADDQ         $0x00000100, CX
 	SUBQ         $0x08, SI
-	JGE          loop209
+	JGE          loop219
 
-done210:
+done220:
 	ADDQ $0x08, SI
 	SUBQ $0x01, SI
-	JL   done213
+	JL   done223
 
-loop212:
+loop222:
 	VXORPD  Y0, Y0, Y0
 	TESTQ   AX, AX
-	JZ      started214
+	JZ      started224
 	VMOVUPD (CX), Y0
 
-started214:
+started224:
 	VMOVUPD      (BX), Y8
 	VBROADCASTSD (DX), Y14
 	VFMADD231PD  Y14, Y8, Y0
@@ -5764,9 +5892,9 @@ started214:
 	ADDQ         $0x00000020, DX
 	ADDQ         $0x00000020, CX
 	SUBQ         $0x01, SI
-	JGE          loop212
+	JGE          loop222
 
-done213:
+done223:
 	ADDQ $0x01, SI
 	VZEROUPPER
 	RET
@@ -5784,9 +5912,9 @@ TEXT ·gram4AVX2(SB), NOSPLIT, $0-8
 	VXORPD Y3, Y3, Y3
 	MOVQ   72(AX), AX
 	SUBQ   $0x01, AX
-	JL     done216
+	JL     done226
 
-loop215:
+loop225:
 	VMOVUPD      (BX), Y8
 	VBROADCASTSD (DX), Y14
 	VFMADD231PD  Y14, Y8, Y0
@@ -5799,9 +5927,9 @@ loop215:
 	ADDQ         $0x20, DX
 	ADDQ         $0x20, BX
 	SUBQ         $0x01, AX
-	JGE          loop215
+	JGE          loop225
 
-done216:
+done226:
 	ADDQ    $0x01, AX
 	VADDPD  (CX), Y0, Y0
 	VADDPD  32(CX), Y1, Y1
@@ -5830,9 +5958,9 @@ TEXT ·gather4AVX2(SB), NOSPLIT, $0-8
 	ADDQ         R9, R10
 	VBROADCASTSD 184(AX), Y13
 	SUBQ         $0x04, R8
-	JL           done218
+	JL           done228
 
-loop217:
+loop227:
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -5848,9 +5976,9 @@ loop217:
 	VFMADD231PD  96(R9)(R12*8), Y12, Y3
 	MOVLQSX      (BX), R11
 	SUBQ         $0x01, R11
-	JL           done220
+	JL           done230
 
-loop219:
+loop229:
 	MOVLQSX      (SI), R12
 	VBROADCASTSD (DI), Y12
 	VFMADD231PD  (R10)(R12*8), Y12, Y0
@@ -5866,16 +5994,16 @@ loop219:
 	ADDQ         $0x10, SI
 	ADDQ         $0x20, DI
 	SUBQ         $0x01, R11
-	JGE          loop219
+	JGE          loop229
 
-done220:
+done230:
 	ADDQ $0x01, R11
 	MOVQ 144(AX), R13
 	MOVQ 152(AX), R11
 	SUBQ $0x01, R11
-	JL   done222
+	JL   done232
 
-loop221:
+loop231:
 	MOVQ         (R13), R12
 	VBROADCASTSD 8(R13), Y12
 	VFMADD231PD  (R9)(R12*8), Y12, Y0
@@ -5886,9 +6014,9 @@ loop221:
 	PREFETCHT0   832(R9)(R12*8)
 	ADDQ         $0x10, R13
 	SUBQ         $0x01, R11
-	JGE          loop221
+	JGE          loop231
 
-done222:
+done232:
 	ADDQ        $0x01, R11
 	VFMADD213PD (CX), Y13, Y0
 	VFMADD213PD 32(CX), Y13, Y1
@@ -5903,48 +6031,48 @@ done222:
 	ADDQ        $0x20, DX
 	ADDQ        $0x04, BX
 	SUBQ        $0x04, R8
-	JGE         loop217
+	JGE         loop227
 
-done218:
+done228:
 	ADDQ $0x04, R8
 	SUBQ $0x01, R8
-	JL   done224
+	JL   done234
 
-loop223:
+loop233:
 	VXORPD       Y0, Y0, Y0
 	MOVQ         168(AX), R12
 	VBROADCASTSD (DX), Y12
 	VFMADD231PD  (R9)(R12*8), Y12, Y0
 	MOVLQSX      (BX), R11
 	SUBQ         $0x01, R11
-	JL           done226
+	JL           done236
 
-loop225:
+loop235:
 	MOVLQSX      (SI), R12
 	VBROADCASTSD (DI), Y12
 	VFMADD231PD  (R10)(R12*8), Y12, Y0
 	ADDQ         $0x04, SI
 	ADDQ         $0x08, DI
 	SUBQ         $0x01, R11
-	JGE          loop225
+	JGE          loop235
 
-done226:
+done236:
 	ADDQ $0x01, R11
 	MOVQ 144(AX), R13
 	MOVQ 152(AX), R11
 	SUBQ $0x01, R11
-	JL   done228
+	JL   done238
 
-loop227:
+loop237:
 	MOVQ         (R13), R12
 	VBROADCASTSD 8(R13), Y12
 	VFMADD231PD  (R9)(R12*8), Y12, Y0
 	PREFETCHT0   768(R9)(R12*8)
 	ADDQ         $0x10, R13
 	SUBQ         $0x01, R11
-	JGE          loop227
+	JGE          loop237
 
-done228:
+done238:
 	ADDQ        $0x01, R11
 	VFMADD213PD (CX), Y13, Y0
 	VMOVUPD     Y0, (CX)
@@ -5953,9 +6081,9 @@ done228:
 	ADDQ        $0x08, DX
 	ADDQ        $0x04, BX
 	SUBQ        $0x01, R8
-	JGE         loop223
+	JGE         loop233
 
-done224:
+done234:
 	ADDQ $0x01, R8
 	VZEROUPPER
 	RET
@@ -5971,9 +6099,9 @@ TEXT ·transfers4AVX2(SB), NOSPLIT, $0-8
 	MOVQ         56(AX), AX
 	SUBQ         $0x40, AX
 	SUBQ         $0x01, AX
-	JL           done230
+	JL           done240
 
-loop229:
+loop239:
 	MOVLQSX      1028(BX), DI
 	PREFETCHT1   (DX)(DI*8)
 	MOVLQSX      (BX), SI
@@ -5985,15 +6113,15 @@ loop229:
 	VMOVUPD      Y0, (CX)(SI*8)
 	ADDQ         $0x10, BX
 	SUBQ         $0x01, AX
-	JGE          loop229
+	JGE          loop239
 
-done230:
+done240:
 	ADDQ $0x01, AX
 	ADDQ $0x40, AX
 	SUBQ $0x01, AX
-	JL   done232
+	JL   done242
 
-loop231:
+loop241:
 	MOVLQSX      (BX), SI
 	MOVLQSX      4(BX), DI
 	VBROADCASTSD 8(BX), Y12
@@ -6003,9 +6131,9 @@ loop231:
 	VMOVUPD      Y0, (CX)(SI*8)
 	ADDQ         $0x10, BX
 	SUBQ         $0x01, AX
-	JGE          loop231
+	JGE          loop241
 
-done232:
+done242:
 	ADDQ $0x01, AX
 	VZEROUPPER
 	RET
@@ -6020,9 +6148,9 @@ TEXT ·mix2AVX2(SB), NOSPLIT, $0-8
 	MOVQ 72(AX), SI
 	MOVQ 80(AX), AX
 	SUBQ $0x08, SI
-	JL   done234
+	JL   done244
 
-loop233:
+loop243:
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	VXORPD  X2, X2, X2
@@ -6032,7 +6160,7 @@ loop233:
 	VXORPD  X6, X6, X6
 	VXORPD  X7, X7, X7
 	TESTQ   AX, AX
-	JZ      started235
+	JZ      started245
 	VMOVUPD (CX), X0
 	VMOVUPD 16(CX), X1
 	VMOVUPD 32(CX), X2
@@ -6042,7 +6170,7 @@ loop233:
 	VMOVUPD 96(CX), X6
 	VMOVUPD 112(CX), X7
 
-started235:
+started245:
 	VMOVUPD     (BX), X8
 	VMOVDDUP    (DX), X14
 	VFMADD231PD X14, X8, X0
@@ -6088,20 +6216,20 @@ started235:
 	ADDQ        $0x00000080, DX
 	ADDQ        $0x00000080, CX
 	SUBQ        $0x08, SI
-	JGE         loop233
+	JGE         loop243
 
-done234:
+done244:
 	ADDQ $0x08, SI
 	SUBQ $0x01, SI
-	JL   done237
+	JL   done247
 
-loop236:
+loop246:
 	VXORPD  X0, X0, X0
 	TESTQ   AX, AX
-	JZ      started238
+	JZ      started248
 	VMOVUPD (CX), X0
 
-started238:
+started248:
 	VMOVUPD     (BX), X8
 	VMOVDDUP    (DX), X14
 	VFMADD231PD X14, X8, X0
@@ -6112,9 +6240,9 @@ started238:
 	ADDQ        $0x00000010, DX
 	ADDQ        $0x00000010, CX
 	SUBQ        $0x01, SI
-	JGE         loop236
+	JGE         loop246
 
-done237:
+done247:
 	ADDQ $0x01, SI
 	VZEROUPPER
 	RET
@@ -6130,9 +6258,9 @@ TEXT ·gram2AVX2(SB), NOSPLIT, $0-8
 	VXORPD X1, X1, X1
 	MOVQ   72(AX), AX
 	SUBQ   $0x01, AX
-	JL     done240
+	JL     done250
 
-loop239:
+loop249:
 	VMOVUPD     (BX), X8
 	VMOVDDUP    (DX), X14
 	VFMADD231PD X14, X8, X0
@@ -6141,9 +6269,9 @@ loop239:
 	ADDQ        $0x10, DX
 	ADDQ        $0x10, BX
 	SUBQ        $0x01, AX
-	JGE         loop239
+	JGE         loop249
 
-done240:
+done250:
 	ADDQ    $0x01, AX
 	VADDPD  (CX), X0, X0
 	VADDPD  16(CX), X1, X1
@@ -6168,9 +6296,9 @@ TEXT ·gather2AVX2(SB), NOSPLIT, $0-8
 	ADDQ     R9, R10
 	VMOVDDUP 184(AX), X13
 	SUBQ     $0x04, R8
-	JL       done242
+	JL       done252
 
-loop241:
+loop251:
 	VXORPD      X0, X0, X0
 	VXORPD      X1, X1, X1
 	VXORPD      X2, X2, X2
@@ -6186,9 +6314,9 @@ loop241:
 	VFMADD231PD 48(R9)(R12*8), X12, X3
 	MOVLQSX     (BX), R11
 	SUBQ        $0x01, R11
-	JL          done244
+	JL          done254
 
-loop243:
+loop253:
 	MOVLQSX     (SI), R12
 	VMOVDDUP    (DI), X12
 	VFMADD231PD (R10)(R12*8), X12, X0
@@ -6204,16 +6332,16 @@ loop243:
 	ADDQ        $0x10, SI
 	ADDQ        $0x20, DI
 	SUBQ        $0x01, R11
-	JGE         loop243
+	JGE         loop253
 
-done244:
+done254:
 	ADDQ $0x01, R11
 	MOVQ 144(AX), R13
 	MOVQ 152(AX), R11
 	SUBQ $0x01, R11
-	JL   done246
+	JL   done256
 
-loop245:
+loop255:
 	MOVQ        (R13), R12
 	VMOVDDUP    8(R13), X12
 	VFMADD231PD (R9)(R12*8), X12, X0
@@ -6223,9 +6351,9 @@ loop245:
 	PREFETCHT0  768(R9)(R12*8)
 	ADDQ        $0x10, R13
 	SUBQ        $0x01, R11
-	JGE         loop245
+	JGE         loop255
 
-done246:
+done256:
 	ADDQ        $0x01, R11
 	VFMADD213PD (CX), X13, X0
 	VFMADD213PD 16(CX), X13, X1
@@ -6240,48 +6368,48 @@ done246:
 	ADDQ        $0x20, DX
 	ADDQ        $0x04, BX
 	SUBQ        $0x04, R8
-	JGE         loop241
+	JGE         loop251
 
-done242:
+done252:
 	ADDQ $0x04, R8
 	SUBQ $0x01, R8
-	JL   done248
+	JL   done258
 
-loop247:
+loop257:
 	VXORPD      X0, X0, X0
 	MOVQ        168(AX), R12
 	VMOVDDUP    (DX), X12
 	VFMADD231PD (R9)(R12*8), X12, X0
 	MOVLQSX     (BX), R11
 	SUBQ        $0x01, R11
-	JL          done250
+	JL          done260
 
-loop249:
+loop259:
 	MOVLQSX     (SI), R12
 	VMOVDDUP    (DI), X12
 	VFMADD231PD (R10)(R12*8), X12, X0
 	ADDQ        $0x04, SI
 	ADDQ        $0x08, DI
 	SUBQ        $0x01, R11
-	JGE         loop249
+	JGE         loop259
 
-done250:
+done260:
 	ADDQ $0x01, R11
 	MOVQ 144(AX), R13
 	MOVQ 152(AX), R11
 	SUBQ $0x01, R11
-	JL   done252
+	JL   done262
 
-loop251:
+loop261:
 	MOVQ        (R13), R12
 	VMOVDDUP    8(R13), X12
 	VFMADD231PD (R9)(R12*8), X12, X0
 	PREFETCHT0  768(R9)(R12*8)
 	ADDQ        $0x10, R13
 	SUBQ        $0x01, R11
-	JGE         loop251
+	JGE         loop261
 
-done252:
+done262:
 	ADDQ        $0x01, R11
 	VFMADD213PD (CX), X13, X0
 	VMOVUPD     X0, (CX)
@@ -6290,9 +6418,9 @@ done252:
 	ADDQ        $0x08, DX
 	ADDQ        $0x04, BX
 	SUBQ        $0x01, R8
-	JGE         loop247
+	JGE         loop257
 
-done248:
+done258:
 	ADDQ $0x01, R8
 	VZEROUPPER
 	RET
@@ -6308,9 +6436,9 @@ TEXT ·transfers2AVX2(SB), NOSPLIT, $0-8
 	MOVQ     56(AX), AX
 	SUBQ     $0x40, AX
 	SUBQ     $0x01, AX
-	JL       done254
+	JL       done264
 
-loop253:
+loop263:
 	MOVLQSX     1028(BX), DI
 	PREFETCHT1  (DX)(DI*8)
 	MOVLQSX     (BX), SI
@@ -6322,15 +6450,15 @@ loop253:
 	VMOVUPD     X0, (CX)(SI*8)
 	ADDQ        $0x10, BX
 	SUBQ        $0x01, AX
-	JGE         loop253
+	JGE         loop263
 
-done254:
+done264:
 	ADDQ $0x01, AX
 	ADDQ $0x40, AX
 	SUBQ $0x01, AX
-	JL   done256
+	JL   done266
 
-loop255:
+loop265:
 	MOVLQSX     (BX), SI
 	MOVLQSX     4(BX), DI
 	VMOVDDUP    8(BX), X12
@@ -6340,9 +6468,9 @@ loop255:
 	VMOVUPD     X0, (CX)(SI*8)
 	ADDQ        $0x10, BX
 	SUBQ        $0x01, AX
-	JGE         loop255
+	JGE         loop265
 
-done256:
+done266:
 	ADDQ $0x01, AX
 	VZEROUPPER
 	RET

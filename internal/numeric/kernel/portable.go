@@ -65,3 +65,10 @@ func transposePortable(dst []float64, dstStride int, src []float64, srcStride, r
 		}
 	}
 }
+
+func reflectPortable(c []float64, stride, cols int, v []float64, tau float64) {
+	for j := range cols {
+		column := c[j*stride:][:len(v)]
+		axpyPortable(-tau*dotPortable(v, column), v, column)
+	}
+}

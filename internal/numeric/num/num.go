@@ -4,6 +4,7 @@ package num
 
 import (
 	"math"
+	"math/bits"
 	"unsafe"
 )
 
@@ -96,10 +97,10 @@ func AllFinite[T Scalar](x []T) bool {
 func Product(sizes ...int) int {
 	product := 1
 	for _, size := range sizes {
-		if size != 0 && product > math.MaxInt/size {
+		high, low := bits.Mul(uint(product), uint(size))
+		product = int(low)
+		if high != 0 || product < 0 {
 			product = math.MaxInt
-		} else {
-			product *= size
 		}
 	}
 	return product

@@ -56,6 +56,19 @@ func (b Block[T]) lines(p, from, to int) []float64 {
 // Column returns the block's memory for use as the j-th of some plain vectors.
 func (b Block[T]) Column(j int) []T { return num.FromFloats[T](b.data)[j*b.Rows:][:b.Rows] }
 
+// Vector returns a copy of the j-th vector.
+func (b Block[T]) Vector(j int) []T {
+	vector := make([]T, b.Rows)
+	parts := num.Floats(vector)
+	for part := range num.Width[T]() {
+		panel := b.panel(part*b.Panels + j/b.Width)
+		for row := range b.Rows {
+			parts[row*num.Width[T]()+part] = panel[row*b.Width+j%b.Width]
+		}
+	}
+	return vector
+}
+
 // interleave sets some rows from the first plain vectors of another block's memory.
 func (b Block[T]) interleave(plain Block[T], vectors, from, to int) {
 	parts := num.Width[T]()

@@ -10,6 +10,8 @@ import (
 const (
 	// Ritz values closer than this share of the norm may be copies of one level, which rounding has made.
 	sameLevelShare = 1e-7
+	// Resolution is the same for [Ritz.Lowest], which has to tell close levels apart and can wait for a copy to arrive.
+	Resolution = 1e-11
 	// A state's squared overlap with a probe is about 1. Below the first of these it is rounding,
 	// and between the two it is too doubtful to count.
 	ghostWeight, leastWeight = 1e-9, 1e-6
@@ -51,7 +53,7 @@ func (r Ritz[T]) Lock(probes int) (locked Locked[T], err error) {
 	if probes < 2 {
 		return locked, nil
 	}
-	groups, err := r.groups(probes)
+	groups, err := r.groups(probes, sameLevelShare)
 	if err != nil {
 		return locked, err
 	}
@@ -92,10 +94,63 @@ func (r Ritz[T]) Lock(probes int) (locked Locked[T], err error) {
 	return locked, nil
 }
 
+// Estimate is a state that may not have converged.
+type Estimate[T num.Scalar] struct {
+	Level[T]
+	Residual float64
+	// IsSound says that the residual is small enough for the level's error to hold.
+	IsSound bool
+	// IsCrowded says that the level has as many states as there are probes, and so perhaps more.
+	IsCrowded bool
+}
+
+// Lowest returns up to so many of the lowest states, each counted once. All probes must be dense.
+func (r Ritz[T]) Lowest(count int) (estimates []Estimate[T], err error) {
+	probes := r.Overlaps.Cols()
+	groups, err := r.groups(probes, Resolution)
+	if err != nil {
+		return nil, err
+	}
+	for _, g := range groups {
+		for _, state := range g.states {
+			estimates = append(estimates, Estimate[T]{state, g.residual, true, len(g.states) == probes})
+		}
+	}
+	for i := range min(count, len(estimates)) {
+		e := &estimates[i]
+		// The block tells apart the states of a cluster that has no more of them than probes.
+		gap := r.Scale()
+		if beyond := i + probes; beyond < len(estimates) {
+			gap = estimates[beyond].Energy - e.Energy
+		}
+		// One that fills the block may hide more, about as close as its own states are.
+		const mostGapRatio = 10
+		if last := min(i+probes, len(estimates)) - 1; last > i {
+			gap = min(gap, max(e.Residual, mostGapRatio*(estimates[last].Energy-e.Energy)))
+		}
+		if e.Residual > 0 {
+			e.Drift = e.Residual / gap
+			e.Error += e.Residual * min(1, e.Drift)
+			e.IsSound = e.Drift <= mostResidualShare
+		}
+	}
+	return estimates[:min(count, len(estimates))], nil
+}
+
+// Coefficients returns some levels in terms of the Lanczos vectors, given the Ritz vectors in those terms.
+func Coefficients[T num.Scalar](vectors linalg.Matrix[T], levels []Level[T]) linalg.Matrix[T] {
+	coefficients := linalg.New[T](vectors.Rows(), len(levels))
+	for j, level := range levels {
+		group := vectors.ColRange(level.First, level.First+len(level.Combination))
+		coefficients.SetCol(j, Times(group, linalg.FromVector(level.Combination)).Col(0))
+	}
+	return coefficients
+}
+
 // groups leaves out those that hold no state.
-func (r Ritz[T]) groups(probes int) (groups []group[T], err error) {
+func (r Ritz[T]) groups(probes int, share float64) (groups []group[T], err error) {
 	overlaps := r.Overlaps.ColRange(r.Overlaps.Cols()-probes, r.Overlaps.Cols())
-	tolerance := sameLevelShare * r.Scale()
+	tolerance := share * r.Scale()
 	for from, to := 0, 1; from < len(r.Energies); from, to = to, to+1 {
 		for to < len(r.Energies) && r.Energies[to]-r.Energies[to-1] <= tolerance {
 			to++

@@ -2,7 +2,9 @@ package lanczos
 
 import (
 	"context"
+	"errors"
 	"math"
+	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
@@ -139,4 +141,33 @@ func (r *Recurrence[T]) Step(ctx context.Context) error {
 	r.Defects = append(r.Defects, defect.Norm()/math.Sqrt(float64(rank)))
 	r.Scale = max(r.Scale, rootMeanDiagonal(Times(a.H(), a))+rootMeanDiagonal(gram))
 	return r.accept(ctx, y, x, gram, r.Scale)
+}
+
+// Repeat takes a recurrence that has just started through the steps of an earlier run, and calls stepped after each.
+// To each block of sums it adds the Lanczos vectors times a matrix of coefficients.
+func (r *Recurrence[T]) Repeat(
+	ctx context.Context, earlier History[T], sums []Block[T], coefficients []linalg.Matrix[T], stepped func(),
+) error {
+	top := 0
+	for step, a := range earlier.A {
+		if step > 0 {
+			if err := r.Step(ctx); err != nil {
+				return err
+			}
+			stepped()
+		}
+		if !slices.Equal(r.B[step].Data, earlier.B[step].Data) {
+			return errors.New("a block of probes did not repeat its first run; use a new work folder")
+		}
+		x, inverse := r.Current()
+		matrices := make([]linalg.Matrix[T], len(sums))
+		for i, c := range coefficients {
+			matrices[i] = Times(inverse, c.RowRange(top, top+a.Rows))
+		}
+		if err := r.passes.Accumulate(ctx, sums, x, matrices); err != nil {
+			return err
+		}
+		top += a.Rows
+	}
+	return nil
 }

@@ -2,6 +2,7 @@ package sites
 
 import (
 	"fmt"
+	"math"
 	"slices"
 )
 
@@ -42,6 +43,22 @@ type Total struct {
 	Modulus int
 	// Weights, unless they are nil, say how many times each site's charge counts.
 	Weights []int
+}
+
+// Totals returns those that a user has fixed. Nil leaves one free.
+func Totals(sz *float64, particles *int) (totals []Total, err error) {
+	const mostTotal = 1e9
+	if sz != nil {
+		twice := 2 * *sz
+		if twice != math.Round(twice) || math.Abs(twice) > mostTotal {
+			return nil, fmt.Errorf("the total Sz must be a multiple of 1/2 that the sites can reach, not %v", *sz)
+		}
+		totals = append(totals, Total{Charge: TwiceSz, Value: int(twice)})
+	}
+	if particles != nil {
+		totals = append(totals, Total{Charge: Particles, Value: *particles})
+	}
+	return totals, nil
 }
 
 // IsPlain reports whether the total is just the sum over all sites.

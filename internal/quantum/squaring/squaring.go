@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/system/workdir"
@@ -24,6 +25,8 @@ const (
 	coldReach = 10
 	// A product whose trace is off by more than this is as bad as one cut to nothing.
 	mostTraceError = 0.2
+	// A part of the series with less than this weight may be cut by more, in proportion.
+	smallWeight = 0.1
 	// MaxReach limits t times the norm bound, since each squaring doubles the rounding.
 	MaxReach = 1e9
 )
@@ -132,28 +135,36 @@ func (p *Powers[T]) truncation(t, rootBonds float64) mps.Truncation {
 	if p.opts.Refine {
 		tolerance *= 10
 	}
-	// A product costs the cube of its factors' bond, and squaring heals much of their
-	// truncation. So the whole limit is kept for results.
-	maxBond := p.opts.MaxBond
-	if t < p.longest*0.75 {
-		maxBond -= maxBond / 3
-	}
 	return mps.Truncation{
 		Tolerance:       min(0.5, tolerance),
-		MaxBond:         maxBond,
+		MaxBond:         p.Limit(t),
 		Seed:            p.opts.Seed + p.compressions,
 		SkipBranchCheck: true,
 		Refine:          p.opts.Refine,
 	}
 }
 
+// Limit returns the limit on the bonds of the operator of a time. A product costs the cube of its factors' bond,
+// and squaring heals much of their truncation. So the whole limit is kept for results.
+func (p *Powers[T]) Limit(t float64) int {
+	if t < p.longest*0.75 {
+		return p.opts.MaxBond - p.opts.MaxBond/3
+	}
+	return p.opts.MaxBond
+}
+
+// compress cuts a sum that has a weight of at most 1 in the operator of time t.
 func (p *Powers[T]) compress(
-	ctx context.Context, t float64, terms ...mps.OperatorTerm[T],
+	ctx context.Context, t, weight float64, terms ...mps.OperatorTerm[T],
 ) (mps.Operator[T], error) {
 	bonds := math.Sqrt(float64(max(1, len(p.h.BondDims()))))
 	p.compressions++
 	truncation := p.truncation(t, bonds)
+	if weight < smallWeight {
+		truncation.Tolerance = min(0.5, max(truncation.Tolerance, num.Epsilon*bonds)*smallWeight/weight)
+	}
 	sum, report, err := mps.SumOperators(ctx, terms, truncation)
+	report.RelativeError *= weight
 	p.Worst = Worse(p.Worst, Loss{Error: report.RelativeError / bonds, Capped: report.Capped})
 	p.Drift = max(p.Drift, report.RelativeError/bonds/t)
 	return sum, err
@@ -173,7 +184,7 @@ func Worse(a, b Loss) Loss {
 // Join multiplies the operators of two times that add up to t.
 func (p *Powers[T]) Join(ctx context.Context, a, b mps.Operator[T], t float64) (mps.Operator[T], error) {
 	defer p.Made(t)
-	product, err := p.compress(ctx, t, mps.OperatorTerm[T]{Coefficient: 1, Left: a, Right: b})
+	product, err := p.compress(ctx, t, 1, mps.OperatorTerm[T]{Coefficient: 1, Left: a, Right: b})
 	if err != nil {
 		return product, err
 	}
@@ -202,7 +213,8 @@ func (p *Powers[T]) series(ctx context.Context, t float64) (sum mps.Operator[T],
 	for ; order > 0; order-- {
 		one := mps.OperatorTerm[T]{Coefficient: 1, Right: p.identity}
 		rest := mps.OperatorTerm[T]{Coefficient: num.FromReal[T](-t / float64(order)), Left: p.h, Right: sum}
-		sum, err = p.compress(ctx, p.shortest, one, rest)
+		weight := min(1, math.Pow(t*p.bound, float64(order-1))/math.Gamma(float64(order)))
+		sum, err = p.compress(ctx, p.shortest, weight, one, rest)
 		if err != nil {
 			return sum, err
 		}
@@ -210,8 +222,18 @@ func (p *Powers[T]) series(ctx context.Context, t float64) (sum mps.Operator[T],
 	return sum, nil
 }
 
-// power returns exp(−shortest·2^k·h).
-func (p *Powers[T]) power(ctx context.Context, k int) (mps.Operator[T], error) {
+// Time returns that of the k-th power. The longest time is one of them.
+func (p *Powers[T]) Time(k int) float64 { return math.Ldexp(p.shortest, k) }
+
+// IsStored reports whether the work folder holds the k-th power.
+func (p *Powers[T]) IsStored(k int) bool {
+	return p.Folder != nil && slices.Contains(p.Folder.List(p.pieceName(k)), "")
+}
+
+func (p *Powers[T]) pieceName(k int) string { return fmt.Sprintf("%s-%d", p.Name, p.firstNumber+k) }
+
+// Power returns the exponential of the k-th time.
+func (p *Powers[T]) Power(ctx context.Context, k int) (mps.Operator[T], error) {
 	for len(p.powers) <= k {
 		next, err := p.nextPower(ctx)
 		if err != nil {
@@ -227,7 +249,7 @@ func (p *Powers[T]) nextPower(ctx context.Context) (mps.Operator[T], error) {
 	if p.Folder == nil {
 		return p.makeNextPower(ctx)
 	}
-	name := fmt.Sprintf("%s-%d", p.Name, p.firstNumber+len(p.powers))
+	name := p.pieceName(len(p.powers))
 	if stored, found := workdir.Load[powerRecord[T]](p.Folder, name, nil); found {
 		p.Resume(stored.Progress)
 		return stored.Power, nil
@@ -244,7 +266,7 @@ func (p *Powers[T]) makeNextPower(ctx context.Context) (mps.Operator[T], error) 
 	if k == 0 {
 		return p.series(ctx, p.shortest)
 	}
-	return p.Join(ctx, p.powers[k-1], p.powers[k-1], math.Ldexp(p.shortest, k))
+	return p.Join(ctx, p.powers[k-1], p.powers[k-1], p.Time(k))
 }
 
 // Exp returns exp(−t·h) as a short series times the powers in t's binary digits.
@@ -265,12 +287,12 @@ func (p *Powers[T]) Exp(ctx context.Context, t float64) (mps.Operator[T], error)
 		if count>>k&1 == 0 {
 			continue
 		}
-		power, err := p.power(ctx, k)
+		power, err := p.Power(ctx, k)
 		if err != nil {
 			return power, err
 		}
 		isFirstFactor := reached == 0
-		reached += math.Ldexp(p.shortest, k)
+		reached += p.Time(k)
 		if isFirstFactor {
 			result = power
 			continue

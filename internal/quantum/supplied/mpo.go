@@ -36,10 +36,10 @@ type MPO struct {
 
 // NewMPO checks that an operator is Hermitian, and sizes it up.
 func NewMPO[T num.Scalar](ctx context.Context, given mps.Operator[T]) (*MPO, error) {
-	rows, cols := given.SiteDims()
-	if len(rows) == 0 || !slices.Equal(rows, cols) {
-		return nil, errors.New("the Hamiltonian needs at least one site, and must be square on each")
+	if err := CheckHermitian(given); err != nil {
+		return nil, err
 	}
+	rows, _ := given.SiteDims()
 	h, err := convert[complex128](given)
 	if err != nil {
 		return nil, err
@@ -97,6 +97,34 @@ func rootMeanSquare(o, identity mps.Operator[complex128]) (float64, error) {
 	return norm.Over(unit), nil
 }
 
+// CheckHermitian returns an error unless an operator is Hermitian.
+func CheckHermitian[T num.Scalar](given mps.Operator[T]) error {
+	rows, cols := given.SiteDims()
+	if len(rows) == 0 || !slices.Equal(rows, cols) {
+		return errors.New("the Hamiltonian needs at least one site, and must be square on each")
+	}
+	negated, err := given.H().Scale(mps.Scaled[T]{Fraction: -1})
+	if err != nil {
+		return err
+	}
+	skew, err := given.Add(negated)
+	if err != nil {
+		return err
+	}
+	skewSize, err := skew.Norm()
+	if err != nil {
+		return err
+	}
+	size, err := given.Norm()
+	if err != nil {
+		return err
+	}
+	if skewSize.Fraction != 0 && !(skewSize.Over(size) <= hermitianTolerance) {
+		return errors.New("the Hamiltonian is not Hermitian")
+	}
+	return nil
+}
+
 func (m *MPO) split(h mps.Operator[complex128]) error {
 	identity, err := mps.Identity[complex128](m.Dims)
 	if err != nil {
@@ -105,17 +133,6 @@ func (m *MPO) split(h mps.Operator[complex128]) error {
 	size, err := rootMeanSquare(h, identity)
 	if err != nil {
 		return err
-	}
-	skew, err := plus(h, -1, h.H())
-	if err != nil {
-		return err
-	}
-	skewSize, err := rootMeanSquare(skew, identity)
-	if err != nil {
-		return err
-	}
-	if !(skewSize <= hermitianTolerance*size) {
-		return errors.New("the Hamiltonian is not Hermitian")
 	}
 	mean, err := identity.Expectation(h)
 	if err != nil {

@@ -6,6 +6,7 @@ package traceless
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -35,6 +36,23 @@ type Sum struct {
 	Scratch int     // A product takes so many vectors of memory.
 
 	form
+}
+
+// Within this range of energies, no square overflows.
+const (
+	Smallest = 1e-60
+	Largest  = 1e60
+)
+
+// CheckRange refuses an operator whose size is beyond those.
+func (s Sum) CheckRange() error {
+	isTooLarge := !(max(s.Bound, math.Abs(s.Constant)) <= Largest)
+	isTooSmall := s.Bound != 0 && s.Bound < Smallest
+	if isTooLarge || isTooSmall {
+		return fmt.Errorf("the coefficients are out of range; choose units that put their sum between %g and %g",
+			Smallest, Largest)
+	}
+	return nil
 }
 
 // form is the traceless part in one of the forms that it can come in.

@@ -24,6 +24,8 @@ const (
 	Resampling Purpose = 10
 	Trials     Purpose = 11
 	Sectors    Purpose = 12
+	Growth     Purpose = 13
+	Starts     Purpose = 14
 )
 
 // New returns the stream for one part of one column.

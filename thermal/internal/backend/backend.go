@@ -62,6 +62,7 @@ type Plan struct {
 type Solution struct {
 	Points  []thermo.Point
 	Matvecs int64 // It counts the products of the Hamiltonian with a state vector.
+	MaxBond int   // A tensor network has reached this bond. It counts only if that is above the plan's.
 }
 
 // Refusal is an error of [Backend.Plan] that steers the automatic choice.

@@ -7,10 +7,10 @@ import (
 	"fmt"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/quantum/dense"
 	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"
-	"github.com/kronsketch/kronsketch/thermal/internal/dense"
 )
 
 // Name is what users call this backend.

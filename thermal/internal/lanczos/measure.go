@@ -2,7 +2,6 @@ package lanczos
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
@@ -160,12 +159,7 @@ func (m meter[T]) coefficients(s subject[T]) (linalg.Matrix[T], error) {
 		first := m.block.locked.Rest
 		return krylov.Times(m.vectors.ColRange(first, first+images.q.Rows()), images.q), nil
 	}
-	coefficients := linalg.New[T](m.vectors.Rows(), len(s.levels))
-	for j, level := range s.levels {
-		group := m.vectors.ColRange(level.First, level.First+len(level.Combination))
-		coefficients.SetCol(j, krylov.Times(group, linalg.FromVector(level.Combination)).Col(0))
-	}
-	return coefficients, nil
+	return krylov.Coefficients(m.vectors, s.levels), nil
 }
 
 // sumUp repeats the recurrence, and returns the vectors of some subjects.
@@ -183,28 +177,8 @@ func (m meter[T]) sumUp(ctx context.Context, subjects []subject[T], memory []T) 
 	if err := m.start(ctx, m.h); err != nil {
 		return nil, err
 	}
-	top := 0
-	for step, a := range m.block.history.A {
-		if step > 0 {
-			if err := m.recurrence.Step(ctx); err != nil {
-				return nil, err
-			}
-			m.countProduct(m.sector.H, m.layout.Probes)
-		}
-		if !slices.Equal(m.recurrence.B[step].Data, m.block.history.B[step].Data) {
-			return nil, errors.New("a block of probes did not repeat its first run; use a new work folder")
-		}
-		x, inverse := m.recurrence.Current()
-		matrices := make([]linalg.Matrix[T], len(subjects))
-		for i, c := range coefficients {
-			matrices[i] = krylov.Times(inverse, c.RowRange(top, top+a.Rows))
-		}
-		if err := m.passes.Accumulate(ctx, sums, x, matrices); err != nil {
-			return nil, err
-		}
-		top += a.Rows
-	}
-	return sums, nil
+	counted := func() { m.countProduct(m.sector.H, m.layout.Probes) }
+	return sums, m.recurrence.Repeat(ctx, m.block.history, sums, coefficients, counted)
 }
 
 // read applies each operator to the subjects' vectors. The recurrence's two blocks now hold the probes and a product.

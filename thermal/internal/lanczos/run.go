@@ -8,12 +8,12 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/numeric/kernel"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/quantum/dense"
 	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
 	krylov "github.com/kronsketch/kronsketch/internal/quantum/lanczos"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/internal/system/workdir"
 	"github.com/kronsketch/kronsketch/internal/trace/estimator"
-	"github.com/kronsketch/kronsketch/thermal/internal/dense"
 )
 
 const (

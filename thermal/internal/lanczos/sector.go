@@ -10,11 +10,11 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/numeric/kernel"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/quantum/dense"
 	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
 	krylov "github.com/kronsketch/kronsketch/internal/quantum/lanczos"
 	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/internal/trace/estimator"
-	"github.com/kronsketch/kronsketch/thermal/internal/dense"
 )
 
 // sector is what is known of one. It is either diagonalised or sampled.

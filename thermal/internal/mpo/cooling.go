@@ -35,19 +35,27 @@ const coolingPrefix = "cooling-"
 // leastPerCut is the unit in which work folders store a cut.
 func (s *solver[T]) leastPerCut() float64 { return 0.1 * float64(s.Sites) }
 
-// cool goes from hot to cold, and measures at each temperature.
-func (s *solver[T]) cool(ctx context.Context, opts squaring.Options) ([]network.Pass, error) {
-	longest := s.Coldest() / 2
-	powers, err := s.NewPowers(longest, opts)
+// squares is one of the two runs, for as long as it goes by squaring.
+type squares[T num.Scalar] struct {
+	*squaring.Powers[T]
+	opts squaring.Options
+	name string
+	coolingRecord[T]
+}
+
+func (s *solver[T]) newSquares(opts squaring.Options) (*squares[T], error) {
+	powers, err := s.NewPowers(s.Coldest()/2, opts)
 	if err != nil {
 		return nil, err
 	}
-	if isFineRun := opts.Refine; isFineRun {
-		powers.Made = func(t float64) { s.Report(0.95 * math.Sqrt(t/longest)) }
-	}
 	name := coolingPrefix + workdir.Digest(powers.Name+s.ObservableKey())
-	r := s.resume(name, powers)
-	for _, beta := range s.Betas[len(r.Passes):] {
+	return &squares[T]{powers, opts, name, s.resume(name, powers)}, nil
+}
+
+// cool goes from hot to cold, and measures at so many of the temperatures.
+func (s *solver[T]) cool(ctx context.Context, run *squares[T], count int) ([]network.Pass, error) {
+	r, powers, opts, name := run.coolingRecord, run.Powers, run.opts, run.name
+	for _, beta := range s.Betas[min(count, len(r.Passes)):count] {
 		if err := r.advance(ctx, powers, beta); err != nil {
 			return nil, err
 		}
@@ -62,8 +70,8 @@ func (s *solver[T]) cool(ctx context.Context, opts squaring.Options) ([]network.
 		}
 	}
 
-	passes := make([]network.Pass, len(r.Passes))
-	for i, done := range r.Passes {
+	passes := make([]network.Pass, count)
+	for i, done := range r.Passes[:count] {
 		passes[i] = network.Pass{
 			Point:     done.Point.Point(),
 			Worst:     done.Worst,

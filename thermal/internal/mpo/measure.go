@@ -19,7 +19,27 @@ const (
 	mostVarianceRounding = 1e-7
 )
 
-// measure returns the thermodynamics of ρ = exp(−βH/2), with only rounding in the errors.
+// ensemble is ρ = exp(−βH/2) in either form.
+type ensemble interface {
+	// mean returns the average of the i-th observable's traceless part.
+	mean(i int) (float64, error)
+	// variance returns weight·⟨(O − mean)²⟩, with the error of its own arithmetic.
+	variance(ctx context.Context, operator traceless.Sum, mean, weight float64) (thermo.Quantity, error)
+}
+
+// squared is ρ as squaring leaves it.
+type squared[T num.Scalar] struct {
+	*solver[T]
+	rho  mps.Operator[T]
+	opts squaring.Options
+}
+
+func (e squared[T]) mean(i int) (float64, error) {
+	mean, err := e.rho.Expectation(e.observables[i])
+	return num.Real(mean), err
+}
+
+// measure returns the thermodynamics of ρ, with only rounding in the errors.
 func (s *solver[T]) measure(
 	ctx context.Context, rho mps.Operator[T], beta float64, opts squaring.Options,
 ) (thermo.Point, error) {
@@ -31,14 +51,21 @@ func (s *solver[T]) measure(
 	if err != nil {
 		return thermo.Point{}, err
 	}
-	energy := num.Real(mean)
-	heatCapacity, err := variance(ctx, rho, s.H, energy, beta*beta, opts)
+	e := squared[T]{s, rho, opts}
+	heatCapacity, err := e.variance(ctx, s.H, num.Real(mean), beta*beta)
 	if err != nil {
 		return thermo.Point{}, err
 	}
+	return s.point(ctx, e, beta, z.Log(), num.Real(mean), heatCapacity)
+}
+
+// point completes what has been measured of the traceless Hamiltonian.
+func (s *solver[T]) point(
+	ctx context.Context, e ensemble, beta, logTrace, energy float64, heatCapacity thermo.Quantity,
+) (thermo.Point, error) {
 	// Each site rounds in the series, perhaps all alike, and each squaring doubles that.
 	rounding := num.Epsilon * float64(s.Sites+8) * (2 + 10*beta*s.H.Bound)
-	logZ := thermo.Quantity{Value: z.Log()}
+	logZ := thermo.Quantity{Value: logTrace}
 	point := thermo.Point{
 		Beta:         beta,
 		LogZ:         logZ.Plus(-beta*s.H.Constant, rounding),
@@ -49,13 +76,13 @@ func (s *solver[T]) measure(
 	point.FreeEnergy = thermo.FreeEnergy(point.LogZ, beta)
 	for i, o := range s.Observables {
 		operator := s.Operators[o.At]
-		mean, err := rho.Expectation(s.observables[i])
+		mean, err := e.mean(i)
 		if err != nil {
 			return thermo.Point{}, err
 		}
-		q := thermo.Quantity{Value: num.Real(mean)}.Plus(operator.Constant, rounding*operator.Bound)
+		q := thermo.Quantity{Value: mean}.Plus(operator.Constant, rounding*operator.Bound)
 		if o.Fluctuation {
-			fluctuation, err := variance(ctx, rho, operator, num.Real(mean), beta, opts)
+			fluctuation, err := e.variance(ctx, operator, mean, beta)
 			if err != nil {
 				return thermo.Point{}, err
 			}
@@ -66,25 +93,34 @@ func (s *solver[T]) measure(
 	return point, nil
 }
 
-// variance returns weight·⟨(O − mean)²⟩, with the error of its own arithmetic.
-func variance[T num.Scalar](
-	ctx context.Context, rho mps.Operator[T], operator traceless.Sum, mean, weight float64, opts squaring.Options,
+// deviate returns O − mean, the rounding that its square would leave in a weighted variance, and whether that
+// square is of use.
+func deviate[T num.Scalar](
+	operator traceless.Sum, mean, weight float64,
+) (deviation mps.Operator[T], rounding float64, maySquare bool, err error) {
+	deviation, err = traceless.MPO[T](operator, -mean)
+	// In the square of the deviation, the squares of the terms cancel and leave their rounding.
+	rounding = 4 * num.Epsilon * weight * operator.MeanSquare
+	maySquare = network.LargestBond(deviation) <= mostSquaredBond && rounding <= mostVarianceRounding
+	return deviation, rounding, maySquare, err
+}
+
+func (e squared[T]) variance(
+	ctx context.Context, operator traceless.Sum, mean, weight float64,
 ) (thermo.Quantity, error) {
-	deviation, err := traceless.MPO[T](operator, -mean)
+	deviation, rounding, maySquare, err := deviate[T](operator, mean, weight)
 	if err != nil {
 		return thermo.Quantity{}, err
 	}
-	// In the square of the deviation, the squares of the terms cancel and leave their rounding.
-	rounding := 4 * num.Epsilon * weight * operator.MeanSquare
-	if network.LargestBond(deviation) > mostSquaredBond || rounding > mostVarianceRounding {
-		variance, err := varianceByNorm(ctx, rho, deviation, opts)
+	if !maySquare {
+		variance, err := varianceByNorm(ctx, e.rho, deviation, e.opts)
 		return thermo.Quantity{Value: weight * variance.Value, Error: weight * variance.Error}, err
 	}
 	square, err := deviation.MulExact(deviation)
 	if err != nil {
 		return thermo.Quantity{}, err
 	}
-	variance, err := rho.Expectation(square)
+	variance, err := e.rho.Expectation(square)
 	return thermo.Quantity{Value: weight * max(0, num.Real(variance)), Error: rounding}, err
 }
 

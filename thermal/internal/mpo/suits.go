@@ -1,6 +1,7 @@
 package mpo
 
 import (
+	"cmp"
 	"errors"
 	"math"
 
@@ -15,8 +16,8 @@ const (
 	chainTermsPerSite = 50
 	// An open chain of nearest neighbours has at most this bond, even of electrons.
 	openChainBond = 6
-	// Wider ladders, and rings with second neighbours, have at most this.
-	stripBond = 16
+	// Ladders and cylinders of up to five legs, and rings with second neighbours, have at most this.
+	stripBond = 17
 
 	// Up to this size, Lanczos takes minutes.
 	lanczosStates = 1 << 28
@@ -47,6 +48,9 @@ func (s *solver[T]) Suits() backend.Suitability {
 	// On larger sites, in a sector or when cold, a network is accurate only for an open chain.
 	isCold := job.Coldest()*job.H.LocalNorm > coldRing
 	isHard := job.H.InSector() || (bond > openChainBond && (isCold || !job.H.IsQubits()))
+	if bond <= stripBond && job.Space.States() > lanczosStates {
+		return backend.Preferred
+	}
 	if bond > chainBond || (isHard && job.Space.States() <= lanczosStates) {
 		return backend.Fallback
 	}
@@ -69,7 +73,7 @@ func (s *solver[T]) isWithinReach(bond int) bool {
 	couplings := float64(bond - 2)
 	strength := min(s.job.Coldest(), saturation/h.LocalNorm) * h.Coupling() / 2
 	order, count, total := 0.0, 1.0, 1.0
-	for total <= float64(s.bondLimit()) && order < couplings {
+	for total <= float64(cmp.Or(s.job.MaxBond, s.usualBond())) && order < couplings {
 		count *= (couplings - order) / (order + 1)
 		order++
 		total += count

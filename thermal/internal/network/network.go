@@ -5,6 +5,7 @@ package network
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
@@ -117,21 +118,23 @@ func (n *Network[T]) Seconds(products, bond, operatorBond float64) float64 {
 	return products * float64(n.Sites) * (overhead + bond*bond*bond*perCube*n.SiteEntries/4)
 }
 
-// CheckPhase gives a point its lower bound, and returns a warning if it lies below that.
+// CheckPhase raises a point's lower bound to that of mean-field theory, and returns a warning if it lies below that.
 //
 // A phase can have so little weight while hot that a tensor network drops it, and yet
 // win when cold. Every run then agrees on the wrong phase, and only a bound shows it.
 func (n *Network[T]) CheckPhase(point *thermo.Point) (remarks []string, err error) {
-	if n.Projector != nil {
-		point.LogZLowerBound = nil // The trial states would not lie in the sector.
-		return nil, nil
+	bound := math.Inf(-1)
+	if n.Projector == nil { // Otherwise the trial states would not lie in the sector.
+		bound, err = n.H.MeanFieldBound(point.Beta)
 	}
-	bound, err := n.H.MeanFieldBound(point.Beta)
 	if err != nil {
 		return nil, err
 	}
 	if point.LogZLowerBound != nil {
 		bound = max(bound, *point.LogZLowerBound)
+	}
+	if math.IsInf(bound, -1) {
+		return nil, nil
 	}
 	point.LogZLowerBound = &bound
 	if point.LogZ.Value+4*point.LogZ.Error >= bound {

@@ -63,6 +63,7 @@ func (n *Network[T]) SolveWithPotentials(
 			return solution, err
 		}
 		solution.Points = append(solution.Points, part.Points...)
+		solution.MaxBond = max(solution.MaxBond, part.MaxBond)
 	}
 	return solution, nil
 }

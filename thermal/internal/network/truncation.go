@@ -87,7 +87,7 @@ func (n *Network[T]) WithTruncation(finePass, coarsePass Pass) thermo.Point {
 	p.Observables = nil
 	for i, q := range fine.Observables {
 		observable := n.Observables[i]
-		by := max(gap(q, coarse.Observables[i]), cut*n.responseToCut(observable, q.Value, beta))
+		by := max(gap(q, coarse.Observables[i]), cut*n.ResponseToCut(observable, q.Value, beta))
 		if capped {
 			share := min(1, logZError/math.Sqrt(sites))
 			by = max(by, share*(math.Abs(q.Value)+n.typicalSize(observable, beta)))
@@ -97,8 +97,8 @@ func (n *Network[T]) WithTruncation(finePass, coarsePass Pass) thermo.Point {
 	return p
 }
 
-// responseToCut returns how far a cut of size 1 at each bond would move an observable in first order.
-func (n *Network[T]) responseToCut(o thermo.Observable, value, beta float64) float64 {
+// ResponseToCut returns how far a cut of size 1 at each bond would move an observable in first order.
+func (n *Network[T]) ResponseToCut(o thermo.Observable, value, beta float64) float64 {
 	operator := n.Operators[o.At]
 	if !o.Fluctuation {
 		return max(averageOverlap*operator.Bound, localOverlap*operator.LocalNorm)

@@ -2,7 +2,6 @@ package thermo
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
 	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
@@ -11,8 +10,8 @@ import (
 
 // Within this range of energies and of β, no square of either or of their product overflows.
 const (
-	Smallest = 1e-60
-	Largest  = 1e60
+	Smallest = traceless.Smallest
+	Largest  = traceless.Largest
 )
 
 // System is a Hamiltonian on its space, and what is to be measured.
@@ -34,20 +33,10 @@ type Observable struct {
 
 // NewSystem checks a Hamiltonian.
 func NewSystem(h traceless.Sum) (*System, error) {
-	if err := checkRange(h); err != nil {
+	if err := h.CheckRange(); err != nil {
 		return nil, err
 	}
 	return &System{Space: h.Space, H: h}, nil
-}
-
-func checkRange(s traceless.Sum) error {
-	isTooLarge := !(max(s.Bound, math.Abs(s.Constant)) <= Largest)
-	isTooSmall := s.Bound != 0 && s.Bound < Smallest
-	if isTooLarge || isTooSmall {
-		return fmt.Errorf("the coefficients are out of range; choose units that put their sum between %g and %g",
-			Smallest, Largest)
-	}
-	return nil
 }
 
 // Observe adds an observable.
@@ -56,7 +45,7 @@ func (s *System) Observe(name string, observable traceless.Observable, fluctuati
 	if err != nil {
 		return err
 	}
-	if err := checkRange(operator); err != nil {
+	if err := operator.CheckRange(); err != nil {
 		return err
 	}
 	s.observableKey += fmt.Sprintf(" %s %t", workdir.Digest(operator.Spelling()), fluctuation)

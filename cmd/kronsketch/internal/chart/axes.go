@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strings"
@@ -15,7 +16,7 @@ func (f Figure) newPlot(panel Panel, index int) *plot.Plot {
 	p.Title.Text = f.letteredTitle(panel, index)
 	p.Title.TextStyle.Font.Size = labelSize
 	p.Title.Padding = 2
-	p.X.Label.Text = f.XLabel
+	p.X.Label.Text = cmp.Or(panel.XLabel, f.XLabel)
 	// The space keeps room for the label, which gonum would pad for at the wrong height on a logarithmic axis.
 	p.Y.Label.Text = " "
 	styleAxis(&p.X)

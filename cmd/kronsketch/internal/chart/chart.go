@@ -25,11 +25,12 @@ type Point struct {
 // Panel is one curve, or one for each entry of the figure's legend.
 type Panel struct {
 	Title, Label string
+	XLabel       string // If set, it takes the place of the figure's.
 	LogY         bool
 	Curves       []Curve
 }
 
-// Figure is a grid of panels with the same horizontal axis.
+// Figure is a grid of panels with the same kind of horizontal axis.
 type Figure struct {
 	XLabel  string
 	LogX    bool

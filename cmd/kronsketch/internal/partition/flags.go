@@ -61,7 +61,7 @@ func (f *flags) defineResults() {
 	group.StringArrayVar(&f.betaLists, "beta", nil,
 		"inverse temperatures, a `LIST` such as 1, 0.5,1,2, FROM:TO:COUNT or log:FROM:TO:COUNT (default 1)")
 	group.StringArrayVar(&f.temperatureLists, "temperature", nil, "temperatures, a `LIST` as for --beta")
-	f.observables = f.system.AddObservables(group)
+	f.observables = f.system.AddObservables(group, ", magnetization or susceptibility")
 	group.StringVar(&f.plot, "plot", "",
 		"draw the quantities against temperature or field to `FILE`: .png, .svg or .pdf")
 }
@@ -81,7 +81,7 @@ func (f *flags) defineMethod() {
 			"(default a quarter; half for lanczos; all for hutchinson; none with a dense sketch)")
 	group.IntVar(&f.opts.MaxProbes, "max-probes", 0, "let --tol use at most `T` probes (default 4096; 256 for mps)")
 	group.IntVar(&f.opts.MaxBond, "max-bond", 0,
-		"limit the bonds of mps and mpo to `N` (default 64; 112 for mpo up to 200 sites)")
+		"limit the bonds of mps and mpo to `N` (default 64 for mps; mpo chooses its own, within the memory)")
 	group.StringVar((*string)(&f.opts.Estimator), "estimator", "",
 		"the trace estimator, by `NAME`: xnystrace, nystrom++, na-hutch++ or hutchinson (default xnystrace)")
 	group.StringVar((*string)(&f.opts.Sketch), "sketch", "", sketching.FamilyHelp("khatri-rao; spherical for lanczos"))
@@ -112,14 +112,9 @@ func (f *flags) options() (thermal.Options, error) {
 	if f.Given("audit") && opts.Audit == 0 {
 		opts.Audit = thermal.NoAudit
 	}
-	if f.Given("memory") {
-		limit, err := cli.ParseSize(f.memory)
-		if err != nil {
-			return thermal.Options{}, cli.Usagef("--memory: %w", err)
-		}
-		opts.MemoryLimit = limit
-	}
-	return opts, nil
+	var err error
+	opts.MemoryLimit, err = f.MemoryLimit(f.memory)
+	return opts, err
 }
 
 // checkOptions refuses the values that the library would take for a default, or for no audit.

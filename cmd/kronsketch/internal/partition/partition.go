@@ -4,7 +4,6 @@ package partition
 import (
 	"context"
 	"errors"
-	"math"
 	"slices"
 	"strings"
 
@@ -49,7 +48,7 @@ func run(ctx context.Context, args []string, c *cli.Console) error {
 	if f.dryRun {
 		return j.predict(ctx, c, world)
 	}
-	restore := sysmem.LimitGarbage(world.Neighbours(), j.heapLimit())
+	restore := sysmem.LimitGarbage(world.Neighbours(), cli.HeapLimit(j.opts.MemoryLimit))
 	defer restore()
 	result, err := j.compute(ctx, c)
 	if err != nil {
@@ -126,15 +125,6 @@ func (j job) checkPlot(world ranks.World) error {
 	return chart.CheckOutput(f.plot, slices.Concat(f.system.Files(), f.observables.Files())...)
 }
 
-// heapLimit returns the bytes within which the garbage collector should stay.
-func (j job) heapLimit() float64 {
-	const leastHeap = 64 << 20
-	if j.opts.MemoryLimit > 0 {
-		return float64(max(j.opts.MemoryLimit, leastHeap))
-	}
-	return math.Inf(1)
-}
-
 // compute runs the job under a progress bar.
 func (j job) compute(ctx context.Context, c *cli.Console) (thermal.Result, error) {
 	show, remove := c.Progress("partition")
@@ -142,9 +132,7 @@ func (j job) compute(ctx context.Context, c *cli.Console) (thermal.Result, error
 	opts.Progress = show
 	result, err := j.system.Compute(ctx, j.betas, opts)
 	remove()
-	if errors.Is(err, context.Canceled) && opts.WorkDir != "" {
-		c.Say("kronsketch", "the finished work is in "+opts.WorkDir+"; the same command goes on from it")
-	}
+	c.SayResumable(err, opts.WorkDir)
 	return result, err
 }
 

@@ -152,25 +152,13 @@ func (r results) csv() cli.Table {
 	return table
 }
 
-// csvHeader gives each column a name of its own, whatever the observables are called.
 func csvHeader(columns []column) []string {
-	header := []string{"beta", "temperature"}
-	trailer := []string{"reliable", "probes", "seed", "log_z_lower_bound"}
-	isTaken := func(key string) bool { return slices.Contains(header, key) || slices.Contains(trailer, key) }
+	var keys []string
 	for _, c := range columns {
-		// Names are compared as they are written, where two that differ may have become the same.
-		key := report.Text(c.key)
-		for isTaken(key) || isTaken(key+"_error") {
-			key = "observable_" + key
-		}
-		header = append(header, key, key+"_error")
+		keys = append(keys, c.key)
 	}
-	// An observable named "field" keeps its column, and the field's own gives way.
-	field := "field"
-	for isTaken(field) {
-		field = "applied_" + field
-	}
-	return slices.Concat(header, trailer, []string{field})
+	trailer := []string{"reliable", "probes", "seed", "log_z_lower_bound"}
+	return report.Header([]string{"beta", "temperature"}, keys, trailer)
 }
 
 func (r results) csvRow(columns []column, point thermal.Point, temperature float64) []string {
@@ -186,12 +174,5 @@ func (r results) csvRow(columns []column, point thermal.Point, temperature float
 		}
 	}
 	row = append(row, strconv.FormatBool(point.Reliable), strconv.Itoa(point.Probes), fmt.Sprint(r.seed))
-	return append(row, numberOrBlank(point.LogZLowerBound), numberOrBlank(r.field(point)))
-}
-
-func numberOrBlank(value *float64) string {
-	if value == nil {
-		return ""
-	}
-	return report.Number(*value)
+	return append(row, report.NumberOrBlank(point.LogZLowerBound), report.NumberOrBlank(r.field(point)))
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/csv"
 	"io"
 	"regexp"
+	"slices"
 	"strconv"
 )
 
@@ -44,4 +45,33 @@ func mapped(cells []string, change func(string) string) []string {
 		changed[i] = change(cell)
 	}
 	return changed
+}
+
+// Header returns the headings of some columns, then those of a value and an error for each quantity, then those of
+// further columns, and last that of the field. Each is its own, whatever the quantities are called.
+func Header(leader, quantities, trailer []string) []string {
+	header := slices.Clone(leader)
+	isTaken := func(key string) bool { return slices.Contains(header, key) || slices.Contains(trailer, key) }
+	for _, name := range quantities {
+		// Names are compared as they are written, where two that differ may have become the same.
+		key := Text(name)
+		for isTaken(key) || isTaken(key+"_error") {
+			key = "observable_" + key
+		}
+		header = append(header, key, key+"_error")
+	}
+	// An observable named "field" keeps its column, and the field's own gives way.
+	field := "field"
+	for isTaken(field) {
+		field = "applied_" + field
+	}
+	return slices.Concat(header, trailer, []string{field})
+}
+
+// NumberOrBlank is [Number], or an empty cell for nil.
+func NumberOrBlank(value *float64) string {
+	if value == nil {
+		return ""
+	}
+	return Number(*value)
 }

@@ -62,3 +62,27 @@ func (f *modelFlags) fieldsOf(
 	conjugate := thermal.Observable{Operator: operator.sum, Model: operator.model}
 	return Fields{List: f.fields.list, Operator: &conjugate}, err
 }
+
+// InField returns the Hamiltonian in one of the list's fields.
+func (s System) InField(h float64) (Operator, error) {
+	conjugate := s.Fields.Operator
+	if conjugate == nil {
+		magnetization, err := s.namedObservable("magnetization")
+		if err != nil {
+			return Operator{}, err
+		}
+		conjugate = &magnetization
+	}
+	if s.isModel {
+		term, err := conjugate.Model.Scale(complex(-h, 0))
+		if err != nil {
+			return Operator{}, err
+		}
+		return ofModel(s.model.Add(term))
+	}
+	term, err := conjugate.Operator.Scale(complex(-h, 0))
+	if err != nil {
+		return Operator{}, err
+	}
+	return ofSum(s.sum.Add(term))
+}

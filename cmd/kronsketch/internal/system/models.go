@@ -51,7 +51,7 @@ const modelsMark = "{models}"
 // The parameters that several models share.
 var (
 	coupling = parameter{flag: "coupling", help: "the coupling `J`", fallback: 1}
-	field    = parameter{flag: "field", help: "the field h, or for partition a `LIST` as for --beta"}
+	field    = parameter{flag: "field", help: "the field h, or a `LIST` such as 0,1 or FROM:TO:COUNT"}
 )
 
 // parameterValues gives each of a model's parameters a number.

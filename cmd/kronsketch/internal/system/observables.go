@@ -32,13 +32,12 @@ type ObservableFlags struct {
 	specs  []string
 }
 
-// AddObservables adds --observable to a group of the same command.
-func (f *Flags) AddObservables(group *pflag.FlagSet) *ObservableFlags {
+// AddObservables adds --observable to a group of the same command. Its help ends the list of names with some words.
+func (f *Flags) AddObservables(group *pflag.FlagSet, lastNames string) *ObservableFlags {
 	o := &ObservableFlags{system: f}
 	group.StringArrayVar(&o.specs, "observable", nil,
 		"also average `NAME=SUM` such as 'zz=Z0 Z1' or 'bond=SdotS 0 1', NAME=@FILE, particles, "+
-			"double-occupancy, magnetization or susceptibility (of the total Sz; add -x or -y for another axis); "+
-			"repeatable")
+			"double-occupancy"+lastNames+" (of the total Sz; add -x or -y for another axis); repeatable")
 	return o
 }
 

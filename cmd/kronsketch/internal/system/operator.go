@@ -7,6 +7,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/ground"
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/format/modelfile"
 	"github.com/kronsketch/kronsketch/thermal"
@@ -68,6 +69,14 @@ func (o Operator) Compute(ctx context.Context, betas []float64, opts thermal.Opt
 		return thermal.ComputeModel(ctx, o.model, betas, opts)
 	}
 	return thermal.Compute(ctx, o.sum, betas, opts)
+}
+
+// Ground returns the lowest levels of a Hamiltonian.
+func (o Operator) Ground(ctx context.Context, opts ground.Options) (ground.Result, error) {
+	if o.isModel {
+		return ground.ComputeModel(ctx, o.model, opts)
+	}
+	return ground.Compute(ctx, o.sum, opts)
 }
 
 // Predict returns what Compute would take.

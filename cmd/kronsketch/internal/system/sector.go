@@ -23,9 +23,9 @@ type Sector struct {
 // AddSector adds --sz and --particles to the group of the Hamiltonian.
 func (f *Flags) AddSector() *SectorFlags {
 	s := &SectorFlags{command: f.command}
-	f.group.StringVar(&s.sz, "sz", "", "trace only over the states whose total Sz is `M`, such as 0 or -1/2")
+	f.group.StringVar(&s.sz, "sz", "", "take only the states whose total Sz is `M`, such as 0 or -1/2")
 	f.group.IntVar(&s.particles, "particles", 0,
-		"trace only over the states of `N` particles; in a Pauli sum, those are the qubits in state 1")
+		"take only the states of `N` particles; in a Pauli sum, those are the qubits in state 1")
 	return s
 }
 

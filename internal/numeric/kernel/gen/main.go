@@ -19,6 +19,7 @@ func main() {
 		set.complexAxpy()
 		set.scale()
 		set.rotate()
+		set.reflect()
 		set.tile()
 		set.pack()
 		set.pauli()

@@ -51,6 +51,11 @@ func (s isa) fold(first int) {
 	VADDPD(s.vec(first+1), s.vec(first), s.vec(first))
 	VADDPD(s.vec(first+3), s.vec(first+2), s.vec(first+2))
 	VADDPD(s.vec(first+2), s.vec(first), s.vec(first))
+	s.narrow(first)
+}
+
+// narrow adds up a register's lanes, down to two.
+func (s isa) narrow(first int) {
 	if s.wide() {
 		VEXTRACTF64X4(U8(1), s.vec(first), reg.Y8)
 		VADDPD(reg.Y8, avx2.vec(first), avx2.vec(first))

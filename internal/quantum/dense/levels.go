@@ -80,10 +80,7 @@ func Diagonalize[T num.Scalar](
 // diagonalizeBlock stores level i of a block at the index of its state i.
 func diagonalizeBlock[T num.Scalar](b Blocks, block []uint32, readers []hilbert.RowReader, levels Spectrum) error {
 	observables := readers[1:]
-	matrix := linalg.New[T](len(block), len(block))
-	for _, e := range entries[T](b, block, readers[0]) {
-		matrix.Set(int(e.row), int(e.col), e.value)
-	}
+	matrix := matrixOf[T](b, block, readers[0])
 	var energies []float64
 	var vectors linalg.Matrix[T]
 	var err error
@@ -118,4 +115,53 @@ func diagonalizeBlock[T num.Scalar](b Blocks, block []uint32, readers []hilbert.
 // ε·‖H‖ times a slowly growing function of the size of the largest block.
 func (s Spectrum) LevelError(largestBlock int) float64 {
 	return num.Epsilon * vec.MaxAbs(s.Energies) * (1 + math.Log2(float64(largestBlock)))
+}
+
+// Eigenpair is a level, and the block that it belongs to.
+type Eigenpair struct {
+	Energy float64
+	block  int
+	rank   int
+}
+
+// Lowest returns up to so many of the lowest levels of each block.
+func Lowest[T num.Scalar](ctx context.Context, b Blocks, count int) ([]Eigenpair, Spectrum, error) {
+	levels, err := Diagonalize[T](ctx, b, nil, func(float64) {})
+	var pairs []Eigenpair
+	for i, block := range b.states {
+		for rank, state := range block[:min(count, len(block))] {
+			pairs = append(pairs, Eigenpair{levels.Energies[state], i, rank})
+		}
+	}
+	return pairs, levels, err
+}
+
+// Vectors returns the eigenvectors of some levels, over all basis states.
+func Vectors[T num.Scalar](b Blocks, pairs []Eigenpair) ([][]T, error) {
+	ofBlock := map[int]linalg.Matrix[T]{}
+	var vectors [][]T
+	for _, pair := range pairs {
+		block := b.states[pair.block]
+		if _, isKnown := ofBlock[pair.block]; !isKnown {
+			_, all, err := linalg.EigenHermitian(matrixOf[T](b, block, b.matrix()))
+			if err != nil {
+				return nil, err
+			}
+			ofBlock[pair.block] = all
+		}
+		vector := make([]T, len(b.blockOf))
+		for i, amplitude := range ofBlock[pair.block].Col(pair.rank) {
+			vector[block[i]] = amplitude
+		}
+		vectors = append(vectors, vector)
+	}
+	return vectors, nil
+}
+
+func matrixOf[T num.Scalar](b Blocks, block []uint32, read hilbert.RowReader) linalg.Matrix[T] {
+	matrix := linalg.New[T](len(block), len(block))
+	for _, e := range entries[T](b, block, read) {
+		matrix.Set(int(e.row), int(e.col), e.value)
+	}
+	return matrix
 }

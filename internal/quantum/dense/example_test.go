@@ -6,8 +6,8 @@ import (
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/check"
+	"github.com/kronsketch/kronsketch/internal/quantum/dense"
 	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
-	"github.com/kronsketch/kronsketch/thermal/internal/dense"
 )
 
 // Two spins have a singlet and a triplet, and only their two antiparallel states are connected.

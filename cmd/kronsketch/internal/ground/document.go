@@ -1,0 +1,86 @@
+package ground
+
+import (
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/thermal"
+)
+
+// Document is the command's JSON.
+type Document struct {
+	Qubits   *int     `json:"qubits"` // It is null unless every site is a spin ½.
+	Sites    int      `json:"sites"`
+	Backend  string   `json:"backend"`
+	Seed     uint64   `json:"seed"`
+	MaxBond  int      `json:"max_bond"`
+	Warnings []string `json:"warnings"`
+	Levels   []Level  `json:"levels"`
+	// Entanglement is that of the lowest state, in the first field if there are several.
+	Entanglement []float64 `json:"entanglement"`
+}
+
+// Level is one state.
+type Level struct {
+	Field       *float64            `json:"field"`
+	Energy      float64             `json:"energy"`
+	EnergyError float64             `json:"energy_error"`
+	Gap         float64             `json:"gap"` // It is the energy above the lowest level.
+	GapError    float64             `json:"gap_error"`
+	Sz          *float64            `json:"sz"`
+	Particles   *int                `json:"particles"`
+	Reliable    bool                `json:"reliable"`
+	Observables map[string]Quantity `json:"observables"`
+}
+
+// Quantity is an observable's average and its error.
+type Quantity struct {
+	Value float64 `json:"value"`
+	Error float64 `json:"error"`
+}
+
+// gap returns a level's energy above the lowest. Both energies lie too high, so their errors do not add.
+func (r inField) gap(level int) thermal.Quantity {
+	if level == 0 {
+		return thermal.Quantity{}
+	}
+	lowest, own := r.Levels[0].Energy, r.Levels[level].Energy
+	return thermal.Quantity{Value: own.Value - lowest.Value, Error: max(own.Error, lowest.Error)}
+}
+
+func (j *job) maxBond() (largest int) {
+	for _, r := range j.results {
+		largest = max(largest, r.MaxBond)
+	}
+	return largest
+}
+
+func (j *job) document() Document {
+	d := Document{
+		Qubits:       j.system.Qubits(),
+		Sites:        len(j.system.Sites()),
+		Backend:      string(j.results[0].Backend),
+		Seed:         j.opts.Seed,
+		MaxBond:      j.maxBond(),
+		Warnings:     cli.WarningList(j.warnings...),
+		Entanglement: j.results[0].Entanglement,
+	}
+	for _, r := range j.results {
+		for i, found := range r.Levels {
+			level := Level{
+				Field:       r.field,
+				Energy:      found.Energy.Value,
+				EnergyError: found.Energy.Error,
+				Gap:         r.gap(i).Value,
+				GapError:    r.gap(i).Error,
+				Sz:          found.Sz,
+				Particles:   found.Particles,
+				Reliable:    found.Reliable,
+				Observables: map[string]Quantity{},
+			}
+			for k, o := range j.opts.Observables {
+				level.Observables[o.Name] = Quantity(found.Observables[k])
+			}
+			d.Levels = append(d.Levels, level)
+		}
+	}
+	return d
+}

@@ -1,0 +1,183 @@
+// Package ground is the command that finds the lowest levels of a Hamiltonian.
+package ground
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/chart"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/system"
+	"github.com/kronsketch/kronsketch/ground"
+	"github.com/kronsketch/kronsketch/internal/system/atomicfile"
+	"github.com/kronsketch/kronsketch/internal/system/sysmem"
+)
+
+// Command is "kronsketch ground".
+var Command = cli.Command{
+	Name:    "ground",
+	Summary: "the lowest levels and gaps, with observables, entanglement and the state",
+	Run:     run,
+}
+
+// job is what the flags and the input files ask for, and then what has been found.
+type job struct {
+	flags    *flags
+	system   system.System
+	sector   system.Sector
+	opts     ground.Options
+	warnings []string
+	results  []inField
+}
+
+// inField is the levels in one field, which is nil if the system has none.
+type inField struct {
+	ground.Result
+	field *float64
+}
+
+func run(ctx context.Context, args []string, c *cli.Console) error {
+	f := newFlags()
+	if err := f.Parse(args, c.Out); err != nil {
+		return err
+	}
+	j, err := newJob(f, c)
+	if err != nil {
+		return err
+	}
+	c.Warn(j.warnings)
+	restore := sysmem.LimitGarbage(1, cli.HeapLimit(j.opts.MemoryLimit))
+	defer restore()
+	shown := len(j.warnings)
+	show, remove := c.Progress("ground")
+	err = j.compute(ctx, show)
+	remove()
+	c.SayResumable(err, j.opts.WorkDir)
+	if err != nil {
+		return err
+	}
+	c.Warn(j.warnings[shown:])
+	return j.present(ctx, c)
+}
+
+// newJob checks the flags, and only then reads the inputs.
+func newJob(f *flags, c *cli.Console) (j *job, err error) {
+	j = &job{flags: f}
+	j.opts, err = f.options()
+	if err != nil {
+		return nil, err
+	}
+	if err := f.checkOutputs(); err != nil {
+		return nil, err
+	}
+	j.system, err = f.system.Load(c)
+	if err != nil {
+		return nil, err
+	}
+	if f.out != "" && len(j.system.Fields.List) > 1 {
+		return nil, cli.Usagef("--out holds one state, so it needs one field and not a list")
+	}
+	j.sector, err = f.sector.Load(j.system)
+	if err != nil {
+		return nil, err
+	}
+	j.opts.Sz, j.opts.Particles = j.sector.Sz, j.sector.Particles
+	observables, warnings, err := f.observables.Load(c, j.system)
+	if err != nil {
+		return nil, err
+	}
+	j.opts.Observables = observables
+	j.warnings = slices.Concat(j.system.Warnings, warnings)
+	return j, nil
+}
+
+func (f *flags) checkOutputs() error {
+	inputs := slices.Concat(f.system.Files(), f.observables.Files())
+	if f.Given("plot") {
+		if err := chart.CheckOutput(f.plot, inputs...); err != nil {
+			return err
+		}
+	}
+	if !f.Given("out") {
+		return nil
+	}
+	if err := atomicfile.Check(f.out); err != nil {
+		return cli.Usagef("--out: %w", err)
+	}
+	return cli.CheckNotInput(f.out, inputs...)
+}
+
+func (j *job) compute(ctx context.Context, show func(float64)) error {
+	opts, fields := j.opts, j.system.Fields.List
+	if fields == nil {
+		opts.Progress = show
+		return j.add(ctx, j.system.Operator, j.system.Fields.Value, opts)
+	}
+	for i, field := range fields {
+		h, err := j.system.InField(field)
+		if err != nil {
+			return cli.BadInput(err)
+		}
+		if show != nil {
+			opts.Progress = func(fraction float64) { show((float64(i) + fraction) / float64(len(fields))) }
+		}
+		if opts.WorkDir != "" { // Each field is another Hamiltonian.
+			opts.WorkDir = filepath.Join(j.opts.WorkDir, fmt.Sprintf("field-%v", field))
+		}
+		if err := j.add(ctx, h, &field, opts); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (j *job) add(ctx context.Context, h system.Operator, field *float64, opts ground.Options) error {
+	result, err := h.Ground(ctx, opts)
+	if err != nil {
+		return err
+	}
+	for _, warning := range result.Warnings {
+		if !slices.Contains(j.warnings, warning) {
+			j.warnings = append(j.warnings, warning)
+		}
+	}
+	if j.flags.out == "" { // The states would otherwise stay in memory.
+		result = ground.Result{
+			Backend: result.Backend, Levels: result.Levels, Entanglement: result.Entanglement, MaxBond: result.MaxBond,
+		}
+	}
+	j.results = append(j.results, inField{result, field})
+	return nil
+}
+
+// present writes the files first, since a closed pipe ends the process. No failure costs another output.
+func (j *job) present(ctx context.Context, c *cli.Console) error {
+	var stateErr, plotErr error
+	if j.flags.out != "" {
+		stateErr = saveState(j.results[0].Result, j.flags.out)
+	}
+	if j.flags.plot != "" {
+		var warnings []string
+		warnings, plotErr = j.figure().Write(ctx, c, j.flags.plot)
+		j.warnings = append(j.warnings, warnings...)
+	}
+	return errors.Join(stateErr, plotErr, j.views().Write(c.Out, j.flags.Format))
+}
+
+func saveState(r ground.Result, name string) error {
+	if r.Real {
+		state, err := r.RealState(0)
+		if err != nil {
+			return err
+		}
+		return state.Save(name)
+	}
+	state, err := r.State(0)
+	if err != nil {
+		return err
+	}
+	return state.Save(name)
+}

@@ -1,0 +1,109 @@
+package ground
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
+	"github.com/kronsketch/kronsketch/internal/quantum/sites"
+	"github.com/kronsketch/kronsketch/thermal"
+)
+
+func (j *job) views() cli.Views[Document] {
+	views := cli.Views[Document]{
+		Document: j.document(),
+		CSV:      j.csv(),
+		Method:   j.method(),
+		Tables:   []cli.Table{j.table()},
+		Footnote: "In parentheses is the error, in the last digits shown.",
+	}
+	if entropies := j.results[0].Entanglement; len(j.results) == 1 && len(entropies) > 0 {
+		middle := fmt.Sprintf("%.4f", entropies[(len(entropies)-1)/2])
+		views.Tables = append(views.Tables, cli.Table{{"entanglement entropy in the middle", middle}})
+	}
+	return views
+}
+
+// method says in one line how the result was computed.
+func (j *job) method() string {
+	text := fmt.Sprintf("%s%s, backend %s", j.system.Size(), j.sector, j.results[0].Backend)
+	if j.maxBond() > 0 {
+		text += fmt.Sprintf(", max bond %d", j.maxBond())
+	}
+	return fmt.Sprintf("%s, seed %d", text, j.opts.Seed)
+}
+
+func (j *job) observableNames() (names []string) {
+	for _, o := range j.opts.Observables {
+		names = append(names, o.Name)
+	}
+	return names
+}
+
+// table leaves out the columns that would be empty.
+func (j *job) table() cli.Table {
+	header := []string{"field", "level", "energy", "gap", "Sz", "particles"}
+	table := cli.Table{slices.Concat(header, j.observableNames())}
+	for _, r := range j.results {
+		for i := range r.Levels {
+			table = append(table, j.tableRow(r, i))
+		}
+	}
+	for column := len(table[0]) - 1; column >= 0; column-- {
+		if slices.ContainsFunc(table[1:], func(row []string) bool { return row[column] != "" }) {
+			continue
+		}
+		for i, row := range table {
+			table[i] = slices.Delete(row, column, column+1)
+		}
+	}
+	return table
+}
+
+func (j *job) tableRow(r inField, i int) []string {
+	level := r.Levels[i]
+	var field, gap, sz, particles string
+	if j.system.Fields.List != nil {
+		field = fmt.Sprintf("%.6g", *r.field)
+	}
+	energy := report.Measurement(level.Energy.Value, level.Energy.Error)
+	if !level.Reliable {
+		energy += cli.UnreliableMark
+	}
+	if i > 0 {
+		gap = report.Measurement(r.gap(i).Value, r.gap(i).Error)
+	}
+	if level.Sz != nil {
+		sz = sites.FormatHalves(int(2 * *level.Sz))
+	}
+	if level.Particles != nil {
+		particles = strconv.Itoa(*level.Particles)
+	}
+	row := []string{field, strconv.Itoa(i), energy, gap, sz, particles}
+	for _, q := range level.Observables {
+		row = append(row, report.Measurement(q.Value, q.Error))
+	}
+	return row
+}
+
+func (j *job) csv() cli.Table {
+	quantities := slices.Concat([]string{"energy", "gap"}, j.observableNames())
+	table := cli.Table{report.Header([]string{"level"}, quantities, []string{"sz", "particles", "reliable", "seed"})}
+	for _, r := range j.results {
+		for i, level := range r.Levels {
+			row := []string{strconv.Itoa(i)}
+			for _, q := range append([]thermal.Quantity{level.Energy, r.gap(i)}, level.Observables...) {
+				row = append(row, report.Number(q.Value), report.Number(q.Error))
+			}
+			var particles string
+			if level.Particles != nil {
+				particles = strconv.Itoa(*level.Particles)
+			}
+			row = append(row, report.NumberOrBlank(level.Sz), particles, strconv.FormatBool(level.Reliable))
+			table = append(table, append(row, fmt.Sprint(j.opts.Seed), report.NumberOrBlank(r.field)))
+		}
+	}
+	return table
+}

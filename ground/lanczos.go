@@ -1,0 +1,234 @@
+package ground
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/quantum/blocks"
+	"github.com/kronsketch/kronsketch/internal/quantum/dense"
+	"github.com/kronsketch/kronsketch/internal/quantum/lanczos"
+	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
+	"github.com/kronsketch/kronsketch/internal/random/factor"
+	"github.com/kronsketch/kronsketch/internal/random/stream"
+	"github.com/kronsketch/kronsketch/internal/system/parallel"
+	"github.com/kronsketch/kronsketch/internal/system/sysmem"
+	"github.com/kronsketch/kronsketch/internal/system/workdir"
+	"github.com/kronsketch/kronsketch/linalg"
+	"github.com/kronsketch/kronsketch/thermal"
+)
+
+const (
+	// Without a tolerance, a residual is to be this share of the norm. That leaves only rounding in the energy.
+	residualShare = 1e-9
+	// A run goes on for at least so many steps, and ends once it has so many vectors.
+	leastSteps, mostVectors = 24, 4000
+)
+
+// firstProbes returns the width of the block that a sector starts with. It is widened for a level of more states.
+func (j *job[T]) firstProbes() int {
+	if j.levels() <= 2 {
+		return 2 * j.levels()
+	}
+	return 8
+}
+
+func (j *job[T]) planLanczos() (solver[T], error) {
+	parts, err := j.parts(1 << 40)
+	if err != nil {
+		return nil, err
+	}
+	if err := j.checkBlock(parts[0], j.firstProbes()); err != nil {
+		return nil, err
+	}
+	return func(ctx context.Context) ([]found[T], error) { return j.solveSectors(ctx, parts, j.iterate) }, nil
+}
+
+// checkBlock refuses a block that does not fit, with the levels' vectors and a state to be made of one.
+func (j *job[T]) checkBlock(part traceless.Part, probes int) error {
+	const forState = 8
+	vectors := max(3*probes, forState) + j.levels()
+	bytes := sysmem.Bytes[T](vectors)*part.H.Space.States() + part.H.BlockOperatorBytes()
+	what := fmt.Sprintf("%d vectors of %.0f states", vectors, part.H.Space.States())
+	if err := j.checkMemory(what, bytes); err != nil {
+		return fmt.Errorf("%w; use dmrg, or name a smaller sector", err)
+	}
+	return nil
+}
+
+// run is block Lanczos in one sector.
+type run[T num.Scalar] struct {
+	*job[T]
+	part   traceless.Part
+	probes int
+
+	history   lanczos.History[T]
+	estimates []lanczos.Estimate[T]
+	scale     float64
+}
+
+// iterate widens the block until no level that counts has more states than it can hold.
+func (j *job[T]) iterate(ctx context.Context, part traceless.Part, ceiling float64) (spectrum[T], error) {
+	states := int(part.H.Space.States())
+	if states <= max(512, 8*j.levels()) {
+		b, _ := dense.FindBlocks(part.H.Rows(), states, states)
+		return j.diagonalize(ctx, b)
+	}
+	for probes := j.firstProbes(); ; probes *= 2 {
+		if err := j.checkBlock(part, probes); err != nil {
+			return spectrum[T]{}, invalid(err)
+		}
+		r := &run[T]{job: j, part: part, probes: probes}
+		if err := r.converge(ctx, ceiling); err != nil {
+			return spectrum[T]{}, err
+		}
+		if !r.mayMissStates(ceiling) {
+			return r.spectrum(ceiling), nil
+		}
+	}
+}
+
+// counting returns the estimates that are among the levels so far.
+func (r *run[T]) counting(ceiling float64) []lanczos.Estimate[T] {
+	count := 0
+	for count < min(r.levels(), len(r.estimates)) && r.estimates[count].Energy <= ceiling {
+		count++
+	}
+	return r.estimates[:count]
+}
+
+// mayMissStates reports whether a level fills the block, and further states of it would count.
+func (r *run[T]) mayMissStates(ceiling float64) bool {
+	if r.history.IsExhausted() && len(r.estimates) < r.levels() {
+		return true
+	}
+	last := r.estimates[min(r.levels(), len(r.estimates))-1]
+	return slices.ContainsFunc(r.counting(ceiling), func(e lanczos.Estimate[T]) bool {
+		return e.IsCrowded && e.First != last.First
+	})
+}
+
+func (r *run[T]) start(ctx context.Context) (*lanczos.Recurrence[T], error) {
+	shape := lanczos.ShapeOf(int(r.part.H.Space.States()), r.probes)
+	h, err := r.part.H.BlockOperator(shape.Width)
+	if err != nil {
+		return nil, err
+	}
+	var pair [2]lanczos.Block[T]
+	for i := range pair {
+		pair[i], _ = lanczos.NewBlock(shape, sysmem.Make[T](shape.Len()))
+	}
+	parallel.For(r.probes, func(probe int) {
+		base := factor.DefaultBase(num.IsComplex[T]())
+		factor.Draw(pair[1].Column(probe), base, stream.New(r.Seed, stream.Starts, probe, 0))
+	})
+	return lanczos.Start(ctx, lanczos.Passes[T]{Workers: parallel.Threads()}, h, pair, r.probes)
+}
+
+// converge takes the history from the work folder if that is long enough, and else makes it.
+func (r *run[T]) converge(ctx context.Context, ceiling float64) error {
+	name := "levels-" + workdir.Digest(fmt.Sprint(r.part.Name, r.probes, num.IsComplex[T]()))
+	if r.folder != nil {
+		if stored, found := workdir.Load[lanczos.History[T]](r.folder, name, nil); found {
+			isDone, err := r.look(stored, ceiling)
+			if isDone || err != nil {
+				return err
+			}
+		}
+	}
+	recurrence, err := r.start(ctx)
+	if err != nil {
+		return err
+	}
+	for isDone, nextLook := false, leastSteps; !isDone; nextLook += max(4, nextLook/6) {
+		for recurrence.Steps() < nextLook && !recurrence.IsExhausted() {
+			if err := recurrence.Step(ctx); err != nil {
+				return err
+			}
+		}
+		isDone, err = r.look(recurrence.History, ceiling)
+		if err != nil {
+			return err
+		}
+	}
+	if r.folder == nil {
+		return nil
+	}
+	return workdir.Save(r.folder, name, r.history, nil)
+}
+
+// look finds the lowest states of a history, and reports whether more steps would be of no use.
+func (r *run[T]) look(history lanczos.History[T], ceiling float64) (isDone bool, err error) {
+	ritz, err := history.Ritz()
+	if err != nil {
+		return false, err
+	}
+	r.history, r.scale = history, ritz.Scale()
+	r.estimates, err = ritz.Lowest(r.levels() + 1)
+	if err != nil {
+		return false, err
+	}
+	isEnough := len(r.estimates) >= r.levels()
+	for _, e := range r.estimates[:min(r.levels(), len(r.estimates))] {
+		if e.Energy-10*(e.Residual+e.Error) > ceiling { // It is too high to count.
+			break
+		}
+		isEnough = isEnough && r.hasConverged(e)
+	}
+	return isEnough || history.IsExhausted() || history.Size() >= mostVectors, nil
+}
+
+func (r *run[T]) hasConverged(e lanczos.Estimate[T]) bool {
+	isTiny := e.Residual <= residualShare*r.scale && e.Error <= lanczos.Resolution*r.scale
+	return isTiny || e.Error <= r.Tolerance/2
+}
+
+func (r *run[T]) spectrum(ceiling float64) (s spectrum[T]) {
+	rounding := num.Epsilon * r.scale * math.Sqrt(float64(r.history.Size()))
+	for rank, e := range r.estimates {
+		energy := thermal.Quantity{Value: e.Energy, Error: e.Error + rounding}
+		c := candidate{energy: energy, residual: e.Residual + rounding}
+		if rank < len(r.counting(ceiling)) && !r.hasConverged(e) && !e.IsSound {
+			c.isDoubtful = true
+			r.warn("Lanczos has not converged within %d vectors, so the errors cannot be trusted", mostVectors)
+		}
+		s.candidates = append(s.candidates, c)
+	}
+	s.vectors = r.vectors
+	return s
+}
+
+// vectors repeats the recurrence, and this time sums up its vectors.
+func (r *run[T]) vectors(ctx context.Context, count int) (vectors [][]T, err error) {
+	ritzVectors, err := r.history.Vectors()
+	if err != nil {
+		return nil, err
+	}
+	var levels []lanczos.Level[T]
+	for _, e := range r.estimates[:count] {
+		levels = append(levels, e.Level)
+	}
+	for some := range slices.Chunk(levels, r.probes) {
+		sum, err := r.sumUp(ctx, lanczos.Coefficients(ritzVectors, some))
+		if err != nil {
+			return nil, err
+		}
+		for k := range some {
+			vectors = append(vectors, sum.Vector(k))
+			blocks.Normalize(vectors[len(vectors)-1])
+		}
+	}
+	return vectors, nil
+}
+
+func (r *run[T]) sumUp(ctx context.Context, coefficients linalg.Matrix[T]) (sum lanczos.Block[T], err error) {
+	recurrence, err := r.start(ctx)
+	if err != nil {
+		return sum, err
+	}
+	first, _ := recurrence.Current()
+	sum, _ = lanczos.NewBlock(first.Shape, sysmem.Make[T](first.Len()))
+	return sum, recurrence.Repeat(ctx, r.history, []lanczos.Block[T]{sum}, []linalg.Matrix[T]{coefficients}, func() {})
+}

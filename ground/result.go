@@ -1,0 +1,79 @@
+package ground
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/quantum/blocks"
+	"github.com/kronsketch/kronsketch/mps"
+	"github.com/kronsketch/kronsketch/thermal"
+)
+
+// Result is the lowest levels.
+type Result struct {
+	Backend Backend
+	// Levels rise in energy. They are fewer than asked for only if there are no more states.
+	Levels []Level
+	// Entanglement is the lowest state's von Neumann entropy, in nats, at the bond after each site but the last.
+	Entanglement []float64
+	MaxBond      int  // It is the largest bond that DMRG has used, or 0.
+	Real         bool // The states are real.
+	Warnings     []string
+
+	states []builder
+}
+
+// builder makes a level's state in either field.
+type builder struct {
+	asReal    func() (mps.State[float64], error)
+	asComplex func() (mps.State[complex128], error)
+}
+
+func inField[To, From num.Scalar](build func() (blocks.State[From], error)) func() (mps.State[To], error) {
+	return func() (mps.State[To], error) {
+		state, err := build()
+		if err != nil {
+			return mps.State[To]{}, err
+		}
+		state.LogNorm = 0
+		return blocks.Dense[To](state)
+	}
+}
+
+// RealState returns the state of one of the levels, with the length 1. The result must be Real.
+func (r Result) RealState(level int) (mps.State[float64], error) {
+	if err := r.checkLevel(level); err != nil {
+		return mps.State[float64]{}, err
+	}
+	if !r.Real {
+		return mps.State[float64]{}, errors.New("ground: the states are complex")
+	}
+	return r.states[level].asReal()
+}
+
+// State returns the state of one of the levels, with the length 1.
+func (r Result) State(level int) (mps.State[complex128], error) {
+	if err := r.checkLevel(level); err != nil {
+		return mps.State[complex128]{}, err
+	}
+	return r.states[level].asComplex()
+}
+
+func (r Result) checkLevel(level int) error {
+	if level < 0 || level >= len(r.states) {
+		return fmt.Errorf("ground: the result has no level %d", level)
+	}
+	return nil
+}
+
+// Level is one state.
+type Level struct {
+	Energy      thermal.Quantity
+	Observables []thermal.Quantity // They are in the order of the options.
+	// Sz and Particles are the state's totals. They are nil if the Hamiltonian does not conserve them.
+	Sz        *float64
+	Particles *int
+	// Reliable is false if the errors themselves cannot be trusted. A warning says why.
+	Reliable bool
+}

@@ -1,0 +1,85 @@
+package blocks
+
+import (
+	"math"
+	"slices"
+
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+)
+
+// Singular values below this, relative to the norm, are rounding.
+const leastTolerance = 8 * num.Epsilon
+
+// Cut says which singular values of a bond to keep.
+type Cut struct {
+	// Tolerance is the norm that may be cut off, relative to the whole.
+	Tolerance float64
+	// Knee, if positive, lets a large bond be cut by more: by 1e-5 more at this size, and by a power of the size.
+	// That keeps the cost in bounds, and the error smooth.
+	Knee float64
+	// MaxBond, if positive, is never exceeded.
+	MaxBond int
+}
+
+// Loss is what a cut has taken.
+type Loss struct {
+	Weight float64 // It is the share of the squared norm.
+	Capped bool    // MaxBond has cut more than the tolerance allows.
+}
+
+// Allowed returns the tolerance for a bond of a size.
+func (c Cut) Allowed(bond int) float64 {
+	tolerance := max(leastTolerance, c.Tolerance)
+	if c.Knee > 0 {
+		const atKnee, steepness = 1e-5, 3.5
+		tolerance += atKnee * math.Pow(float64(bond)/c.Knee, steepness)
+	}
+	return tolerance
+}
+
+// keep returns how many to keep of each block's falling squared singular values. It keeps at least one in all.
+func (c Cut) keep(weights [][]float64) (ranks []int, loss Loss) {
+	all := slices.Concat(weights...)
+	slices.Sort(all)
+	var whole float64
+	for _, weight := range all {
+		whole += weight
+	}
+	dropped := 0
+	for ; dropped < len(all)-1; dropped++ {
+		bond := len(all) - dropped
+		allowed := c.Allowed(bond)
+		isAllowed := loss.Weight+all[dropped] <= allowed*allowed*whole
+		if !isAllowed && (c.MaxBond == 0 || bond <= c.MaxBond) {
+			break
+		}
+		loss.Capped = loss.Capped || !isAllowed
+		loss.Weight += all[dropped]
+	}
+	if whole > 0 {
+		loss.Weight /= whole
+	}
+
+	ranks = make([]int, len(weights))
+	if len(all) == 0 {
+		return ranks, loss
+	}
+	least := all[dropped]
+	ties := 0 // So many of the values that equal the least are kept.
+	for _, weight := range all[dropped:] {
+		if weight == least {
+			ties++
+		}
+	}
+	for i, falling := range weights {
+		for _, weight := range falling {
+			if weight > least {
+				ranks[i]++
+			} else if weight == least && ties > 0 {
+				ranks[i]++
+				ties--
+			}
+		}
+	}
+	return ranks, loss
+}

@@ -1,0 +1,120 @@
+package blocks
+
+import (
+	"math"
+	"slices"
+
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/linalg"
+)
+
+// State is exp(LogNorm) times a chain of isometries. Its tensors never change, so copies may share them.
+type State[T num.Scalar] struct {
+	Symmetry
+	Total    Charge
+	Tensors  []Tensor[T]
+	Reversed bool // The tensors run from the last site to the first.
+	LogNorm  float64
+}
+
+// Site returns the site of the tensor at a place in the list.
+func (s State[T]) Site(place int) int {
+	if s.Reversed {
+		return len(s.Levels) - 1 - place
+	}
+	return place
+}
+
+// LargestBond returns the largest dimension of a bond.
+func (s State[T]) LargestBond() (largest int) {
+	for _, t := range s.Tensors {
+		largest = max(largest, t.Bond().Dim())
+	}
+	return largest
+}
+
+// Mirror returns the same tensors for the opposite direction. They are no isometries there.
+func (s State[T]) Mirror() []Tensor[T] {
+	var mirrored []Tensor[T]
+	bond := Edge()
+	for place, t := range slices.Backward(s.Tensors) {
+		f := Fuse(s.Group, bond, s.Levels[s.Site(place)])
+		mirrored = append(mirrored, s.Turn(f, nil, t, nil))
+		bond = mirrored[len(mirrored)-1].Bond()
+	}
+	return mirrored
+}
+
+// Turned returns the state in the opposite direction, with its bonds cut.
+func (s State[T]) Turned(cut Cut) (State[T], error) {
+	turned := s
+	turned.Tensors, turned.Reversed = nil, !s.Reversed
+	bond := Edge()
+	var rest []linalg.Matrix[T]
+	var w Workspace[T]
+	for place, t := range slices.Backward(s.Tensors) {
+		centre := s.Turn(Fuse(s.Group, bond, s.Levels[s.Site(place)]), rest, t, nil)
+		turned.LogNorm += Normalize(centre.Data)
+		split := Split[T]{Isometry: centre}
+		if place > 0 {
+			var err error
+			split, err = w.Split(centre, cut)
+			if err != nil {
+				return turned, err
+			}
+		}
+		rest, bond = split.Rest, split.Isometry.Bond()
+		turned.Tensors = append(turned.Tensors, split.Isometry)
+	}
+	return turned, nil
+}
+
+// Entropies returns the von Neumann entropy at each bond, in the order of the sites.
+func (s State[T]) Entropies() ([]float64, error) {
+	// The reduced density matrix at a bond follows from the one after it.
+	densities := make([]linalg.Matrix[T], len(s.Tensors[len(s.Tensors)-1].Blocks))
+	for i, b := range s.Tensors[len(s.Tensors)-1].Blocks {
+		densities[i] = linalg.Identity[T](b.Cols())
+	}
+	entropies := make([]float64, len(s.Tensors)-1)
+	for place := len(s.Tensors) - 1; place > 0; place-- {
+		densities = s.Tensors[place].traceOut(densities)
+		for _, density := range densities {
+			weights, err := linalg.EigenvaluesHermitian(density)
+			if err != nil {
+				return nil, err
+			}
+			for _, weight := range weights {
+				if weight > num.Epsilon && weight < 1-4*num.Epsilon {
+					entropies[place-1] -= weight * math.Log(weight)
+				}
+			}
+		}
+	}
+	if s.Reversed {
+		slices.Reverse(entropies)
+	}
+	return entropies, nil
+}
+
+// traceOut returns the density matrices before a site, given those after it.
+func (t Tensor[T]) traceOut(after []linalg.Matrix[T]) []linalg.Matrix[T] {
+	before := make([]linalg.Matrix[T], len(t.In))
+	for i, sector := range t.In {
+		before[i] = linalg.New[T](sector.Dim, sector.Dim)
+		for level := range t.Levels {
+			if p := t.Place(i, level); p.Sector != Absent {
+				Gemm(before[i], 1, Mul(t.Rows(p), after[p.Sector]), t.Rows(p).H(), 1)
+			}
+		}
+	}
+	return before
+}
+
+// Normalize gives values the length 1, and returns the logarithm of the length that they had.
+func Normalize[T num.Scalar](values []T) float64 {
+	norm := vec.Norm(values)
+	vec.ScaleReal(1/norm, values)
+	return math.Log(norm)
+}

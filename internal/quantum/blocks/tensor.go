@@ -1,0 +1,118 @@
+package blocks
+
+import (
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/random/block"
+	"github.com/kronsketch/kronsketch/linalg"
+)
+
+// Tensor is the tensor of one site. It has a block for each sector of its fusion, whose columns are the values of
+// the next bond with that charge.
+type Tensor[T num.Scalar] struct {
+	*Fusion
+	Blocks []linalg.Matrix[T]
+	Data   []T // The blocks lie in it one after another.
+}
+
+// NewTensor returns a tensor of zeros, with so many columns in each block.
+func NewTensor[T num.Scalar](f *Fusion, cols []int) Tensor[T] {
+	return (*Arena[T])(nil).Tensor(f, cols)
+}
+
+// Tensor is [NewTensor] in the arena.
+func (a *Arena[T]) Tensor(f *Fusion, cols []int) Tensor[T] {
+	size := 0
+	for i, sector := range f.Out {
+		size += sector.Dim * cols[i]
+	}
+	return tensorOn(f, cols, a.Zeros(size))
+}
+
+func tensorOn[T num.Scalar](f *Fusion, cols []int, data []T) Tensor[T] {
+	t := Tensor[T]{Fusion: f, Blocks: make([]linalg.Matrix[T], len(f.Out)), Data: data}
+	for i, sector := range f.Out {
+		t.Blocks[i] = block.View(sector.Dim, cols[i], data)
+		data = data[sector.Dim*cols[i]:]
+	}
+	return t
+}
+
+// Cols returns the number of columns of each block.
+func (t Tensor[T]) Cols() []int {
+	cols := make([]int, len(t.Blocks))
+	for i, b := range t.Blocks {
+		cols[i] = b.Cols()
+	}
+	return cols
+}
+
+// Bond returns the next bond. Its sectors are numbered as the blocks are.
+func (t Tensor[T]) Bond() Bond {
+	bond := make(Bond, len(t.Blocks))
+	for i, b := range t.Blocks {
+		bond[i] = Sector{t.Out[i].Charge, b.Cols()}
+	}
+	return bond
+}
+
+// Rows returns the part of a block at a place.
+func (t Tensor[T]) Rows(p Place) linalg.Matrix[T] {
+	return t.Blocks[p.Sector].RowRange(p.Top, p.Bottom)
+}
+
+// Widened returns a copy with so many more columns of zeros in each block.
+func (t Tensor[T]) Widened(more []int, memory *Arena[T]) Tensor[T] {
+	cols := t.Cols()
+	for i := range cols {
+		cols[i] += more[i]
+	}
+	wide := memory.Tensor(t.Fusion, cols)
+	for i, b := range t.Blocks {
+		Fits(wide.Blocks[i].ColRange(0, b.Cols()).CopyFrom(b))
+	}
+	return wide
+}
+
+// Fits stops at a mismatch of shapes, which checked input cannot cause.
+func Fits(err error) {
+	if err != nil {
+		panic(err)
+	}
+}
+
+// Gemm is [linalg.Gemm] for shapes that are known to agree.
+func Gemm[T num.Scalar](dst linalg.Matrix[T], alpha T, a, b linalg.Matrix[T], beta T) {
+	Fits(linalg.Gemm(dst, alpha, a, b, beta))
+}
+
+// Mul returns a·b, for shapes that are known to agree.
+func Mul[T num.Scalar](a, b linalg.Matrix[T]) linalg.Matrix[T] { return (*Arena[T])(nil).Mul(a, b) }
+
+// Turn returns a tensor of the opposite direction as one of this direction, on a fusion of the bond before its site.
+// Each sector of that bond has a matrix, whose columns meet those of the opposite tensor. Nil stands for identities.
+func (s State[T]) Turn(f *Fusion, matrices []linalg.Matrix[T], opposite Tensor[T], memory *Arena[T]) Tensor[T] {
+	near := Facing(s.Group, s.Total, f.In, opposite.Bond())
+	far := Facing(s.Group, s.Total, f.Out, opposite.In)
+	cols := make([]int, len(far))
+	for i, partner := range far {
+		if partner != Absent {
+			cols[i] = opposite.In[partner].Dim
+		}
+	}
+	t := memory.Tensor(f, cols)
+	for i := range f.In {
+		for level := range f.Levels {
+			place := f.Place(i, level)
+			if place.Sector == Absent || near[i] == Absent || far[place.Sector] == Absent {
+				continue
+			}
+			part := opposite.Rows(opposite.Place(far[place.Sector], level)).T()
+			if matrices == nil {
+				Fits(t.Rows(place).CopyFrom(part))
+			} else {
+				Gemm(t.Rows(place), 1, matrices[i], part, 0)
+			}
+		}
+	}
+	return t
+}
