@@ -10,6 +10,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/quantum/blocks"
 	"github.com/kronsketch/kronsketch/internal/quantum/dmrg"
+	"github.com/kronsketch/kronsketch/internal/quantum/pairs"
 	"github.com/kronsketch/kronsketch/internal/quantum/sweep"
 	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/thermal"
@@ -88,6 +89,10 @@ func (n network[T]) solve(ctx context.Context) (all []found[T], err error) {
 			}
 			f.observables = append(f.observables, n.measure(observable, n.operators[i], level))
 		}
+		f.correlations, err = n.correlate(ctx, level)
+		if err != nil {
+			return nil, err
+		}
 		all = append(all, f)
 	}
 	return all, nil
@@ -112,16 +117,45 @@ func (n network[T]) judge(level dmrg.Level[T]) (isDoubtful bool) {
 	return isRough || level.Unsettled
 }
 
-// measure returns an average. A state's error, and so that of an average, may fall as slowly as the root of
-// the energy's error. So the change since the coarser state is scaled by that.
+// An average's change since the coarser state can vanish by chance. This measured share of the state's error on
+// one site backs it up.
+const localShare = 0.015
+
+// stateError returns the share of that change which is left, and the weight of the state's error on one site.
+// A state's error, and so that of an average, may fall as slowly as the root of the energy's error.
+func (n network[T]) stateError(level dmrg.Level[T]) (share, siteError float64) {
+	const margin = 1.2
+	share = min(1, margin*math.Sqrt(level.Error/level.CoarserError))
+	return share, level.Error / cmp.Or(n.regular.Local(), 1) / float64(len(n.grading.Levels))
+}
+
+// measure returns an average.
 func (n network[T]) measure(o *sweep.Operator[T], operator traceless.Sum, level dmrg.Level[T]) thermal.Quantity {
-	// The change can vanish by chance. This measured share of the state's error on one site backs it up.
-	const margin, localShare = 1.2, 0.015
 	value := num.Real(o.Mean(level.State))
 	change := math.Abs(value - num.Real(o.Mean(level.Coarser)))
-	share := min(1, margin*math.Sqrt(level.Error/level.CoarserError))
-	siteError := level.Error / cmp.Or(n.regular.Local(), 1) / float64(len(n.grading.Levels))
+	share, siteError := n.stateError(level)
 	floor := localShare*operator.LocalNorm*math.Sqrt(siteError) + operator.Bound*siteError
 	floor += level.Angle * operator.LocalNorm
 	return thermal.Quantity{Value: value, Error: max(share*change, floor) + o.Rounding}
+}
+
+// correlate returns a level's correlations, or nil if they are not wanted.
+func (n network[T]) correlate(ctx context.Context, level dmrg.Level[T]) (*pairs.Matrix, error) {
+	if n.spins == nil {
+		return nil, nil //nolint:nilnil // Nil is what a level holds then.
+	}
+	share, siteError := n.stateError(level)
+	floor := localShare*math.Sqrt(siteError) + siteError + level.Angle
+	tolerance := max(1e-13, floor/10)
+	values, err := pairs.OfChain(ctx, level.State, n.spins, tolerance)
+	if err != nil {
+		return nil, err
+	}
+	coarser, err := pairs.OfChain(ctx, level.Coarser, n.spins, tolerance)
+	if err != nil {
+		return nil, err
+	}
+	m := n.spins.NewMatrix(values, floor+tolerance)
+	m.AddGap(share, coarser)
+	return m, nil
 }

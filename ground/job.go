@@ -9,6 +9,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/quantum/blocks"
+	"github.com/kronsketch/kronsketch/internal/quantum/pairs"
 	"github.com/kronsketch/kronsketch/internal/quantum/sites"
 	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
@@ -21,6 +22,7 @@ type job[T num.Scalar] struct {
 	Options
 	h         traceless.Sum
 	operators []traceless.Sum
+	spins     pairs.Spins // They are set if the correlations are wanted.
 
 	folder   *workdir.Folder // It is nil if there is none.
 	warnings []string
@@ -29,14 +31,15 @@ type job[T num.Scalar] struct {
 
 // found is a level as a backend gives it, without the constants of the operators.
 type found[T num.Scalar] struct {
-	energy      thermal.Quantity
-	observables []thermal.Quantity
-	grading     traceless.Grading
-	total       blocks.Charge
-	state       func() (blocks.State[T], error)
-	gap         float64 // The nearest other level that was seen in the sector is this far away.
-	bond        int
-	isDoubtful  bool
+	energy       thermal.Quantity
+	observables  []thermal.Quantity
+	correlations *pairs.Matrix
+	grading      traceless.Grading
+	total        blocks.Charge
+	state        func() (blocks.State[T], error)
+	gap          float64 // The nearest other level that was seen in the sector is this far away.
+	bond         int
+	isDoubtful   bool
 }
 
 // solver is a backend that has accepted a job.
@@ -73,11 +76,29 @@ func (j *job[T]) report(fraction float64) {
 }
 
 func (j *job[T]) compute(ctx context.Context) (Result, error) {
+	if err := j.findSpins(); err != nil {
+		return Result{}, invalid(err)
+	}
 	backend, solve, err := j.choose()
 	if err != nil {
 		return Result{}, invalid(err)
 	}
 	return j.run(ctx, backend, solve, j.h.Spelling)
+}
+
+func (j *job[T]) findSpins() error {
+	if !j.Correlations {
+		return nil
+	}
+	basis, err := j.h.Basis()
+	if err != nil {
+		return err
+	}
+	j.spins, err = pairs.SpinsOf(basis.Sites)
+	if err != nil {
+		return err
+	}
+	return j.checkMemory("the correlations", sysmem.Bytes[float64](2*j.levels(), pairs.Count(len(j.spins))))
 }
 
 // choose returns the backend that the user named, or the best that can do the job.
@@ -170,6 +191,7 @@ func (j *job[T]) result(backend Backend, levels []found[T]) (r Result, err error
 
 func (j *job[T]) level(f found[T]) Level {
 	level := Level{Energy: plus(f.energy, j.h), Reliable: !f.isDoubtful}
+	level.Correlations = (*thermal.Correlations)(pairs.Hold(f.correlations))
 	for i, q := range f.observables {
 		level.Observables = append(level.Observables, plus(q, j.operators[i]))
 	}
@@ -203,7 +225,7 @@ func (j *job[T]) warnOfLevels(levels []found[T]) {
 		if i == 0 {
 			j.warn("the lowest level is degenerate within its error, so its entanglement is that of just one state")
 		}
-		if len(j.operators) > 0 {
+		if len(j.operators) > 0 || j.Correlations {
 			j.warn("a level is degenerate within its sector, so its observables are those of just one of its states")
 		}
 	}

@@ -32,6 +32,8 @@ type Options struct {
 	Levels int
 	// Observables are measured in each level. None may be a fluctuation.
 	Observables []thermal.Observable
+	// Correlations asks for those of all pairs of up to 2000 sites, in each level.
+	Correlations bool
 
 	// Sz and Particles, if set, search only the states with that total, as in [thermal.Options].
 	Sz        *float64
@@ -73,8 +75,8 @@ func (o Options) checkForMPO() error {
 	switch {
 	case o.Backend == Exact || o.Backend == Lanczos:
 		return fmt.Errorf("the %s backend needs a Hamiltonian with terms, as a Sum or a Model", o.Backend)
-	case o.Sz != nil || o.Particles != nil || len(o.Observables) > 0:
-		return errors.New("a sector or an observable needs a Hamiltonian with terms, as a Sum or a Model")
+	case o.Sz != nil || o.Particles != nil || len(o.Observables) > 0 || o.Correlations:
+		return errors.New("a sector, an observable or a correlation needs a Hamiltonian with terms: a Sum or a Model")
 	}
 	return o.check()
 }

@@ -69,8 +69,9 @@ func (r Result) checkLevel(level int) error {
 
 // Level is one state.
 type Level struct {
-	Energy      thermal.Quantity
-	Observables []thermal.Quantity // They are in the order of the options.
+	Energy       thermal.Quantity
+	Observables  []thermal.Quantity    // They are in the order of the options.
+	Correlations *thermal.Correlations // They are nil unless the options ask for them.
 	// Sz and Particles are the state's totals. They are nil if the Hamiltonian does not conserve them.
 	Sz        *float64
 	Particles *int

@@ -12,6 +12,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 	"github.com/kronsketch/kronsketch/internal/quantum/blocks"
 	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
+	"github.com/kronsketch/kronsketch/internal/quantum/pairs"
 	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/thermal"
 )
@@ -92,7 +93,11 @@ func (j *job[T]) solveSectors(ctx context.Context, parts []traceless.Part, solve
 		if err != nil {
 			return nil, err
 		}
-		all = append(all, j.measureVectors(parts[i], spectra[i].candidates, vectors)...)
+		levels := j.measureVectors(parts[i], spectra[i].candidates, vectors)
+		if err := j.correlate(levels, parts[i], spectra[i].candidates, vectors); err != nil {
+			return nil, err
+		}
+		all = append(all, levels...)
 	}
 	slices.SortStableFunc(all, func(a, b found[T]) int { return cmp.Compare(a.energy.Value, b.energy.Value) })
 	return all, nil
@@ -132,6 +137,28 @@ func (j *job[T]) measureVectors(part traceless.Part, candidates []candidate, vec
 		}
 	}
 	return all
+}
+
+// correlate adds the correlations to the levels of some vectors, if they are wanted.
+func (j *job[T]) correlate(levels []found[T], part traceless.Part, candidates []candidate, vectors [][]T) error {
+	if j.spins == nil {
+		return nil
+	}
+	basis, err := part.H.Basis()
+	if err != nil {
+		return err
+	}
+	table := pairs.NewTable(basis, j.spins)
+	for rank, vector := range vectors {
+		sums := table.Sum(1, func(weights []float64, from, to int) {
+			for i, amplitude := range vector[from:to] {
+				weights[i] = num.Abs2(amplitude)
+			}
+		})
+		// A pair's standard deviation is at most its size, and the vector's error lies mostly along other states.
+		levels[rank].correlations = j.spins.NewMatrix(sums[0].Averages(), candidates[rank].angle(candidates))
+	}
+	return nil
 }
 
 // angle bounds how far the vector is from the states of its level (Davis and Kahan, 1970).

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/kronsketch/kronsketch/internal/quantum/geometry"
 )
 
 // Bond joins two sites. Its weight multiplies a model's coupling, so a plain bond has the weight 1.
@@ -77,11 +79,11 @@ func Chain(sites int, boundary Boundary) (Lattice, error) {
 // Ladder returns legs chains of the given length, joined by rungs. Only the legs
 // wrap. Site x·legs + y is on rung x and leg y; second neighbours are diagonal.
 func Ladder(length, legs int, boundary Boundary) (Lattice, error) {
-	return tileLine(unitCells[Square], length, legs, boundary)
+	return tileLine(geometry.Cells[string(Square)], length, legs, boundary)
 }
 
 // tileLine tiles a strip, which can wrap only along its length.
-func tileLine(cell unitCell, length, legs int, boundary Boundary) (Lattice, error) {
+func tileLine(cell geometry.Cell, length, legs int, boundary Boundary) (Lattice, error) {
 	if boundary == Cylinder {
 		return Lattice{}, errors.New("a chain or ladder cannot be a cylinder; " +
 			"use periodic or open, or the square lattice")
@@ -95,10 +97,10 @@ func tileLine(cell unitCell, length, legs int, boundary Boundary) (Lattice, erro
 
 // Grid returns width×height unit cells. Site s of cell (x, y) has the number
 // (x·height + y)·(sites in a cell) + s.
-func Grid(geometry Geometry, width, height int, boundary Boundary) (Lattice, error) {
-	cell, known := unitCells[geometry]
+func Grid(kind Geometry, width, height int, boundary Boundary) (Lattice, error) {
+	cell, known := geometry.Cells[string(kind)]
 	if !known {
-		return Lattice{}, fmt.Errorf("unknown lattice %q; use square, triangular, honeycomb or kagome", geometry)
+		return Lattice{}, fmt.Errorf("unknown lattice %q; use square, triangular, honeycomb or kagome", kind)
 	}
 	wrapWidth, wrapHeight, err := boundary.wraps()
 	if err != nil {

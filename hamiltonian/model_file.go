@@ -4,10 +4,12 @@ import (
 	"io"
 
 	"github.com/kronsketch/kronsketch/internal/format/modelfile"
+	"github.com/kronsketch/kronsketch/internal/format/systemfile"
 	"github.com/kronsketch/kronsketch/internal/format/textfile"
+	"github.com/kronsketch/kronsketch/internal/quantum/sites"
 )
 
-// ModelOptions adjusts [ReadModel].
+// ModelOptions adjusts [ReadModel] and [ReadSystem].
 type ModelOptions struct {
 	// Parameters gives named couplings their values, and overrides the file's own.
 	// A name that the file does not use is refused.
@@ -16,6 +18,51 @@ type ModelOptions struct {
 	Spins []float64
 	// Sites, if set, are the sites of a file without Sites, such as those of the Hamiltonian for an observable.
 	Sites []Site
+	// Folder is where the files that HPhi's namelist.def lists are sought. Empty means the working directory.
+	Folder string
+}
+
+func (o ModelOptions) given() modelfile.Given {
+	return modelfile.Given{Parameters: o.Parameters, Spins: o.Spins, Sites: kindsOf(o.Sites), Folder: o.Folder}
+}
+
+// System is a model, and what else its file says.
+type System struct {
+	Model Model
+	// Sz and Particles, if set, are the totals of the states that the file asks for.
+	Sz        *float64
+	Particles *int
+	// Coordinates, if known, hold a point for each site. Periods, if known, are the vectors that span the cluster.
+	Coordinates, Periods [][]float64
+}
+
+// ReadSystem reads any file of spins or fermions, and tells its format from the content:
+//
+//   - a model file, as [ReadModel] does;
+//   - HPhi's Standard-mode file, whose couplings the Parameters may override, or its Expert-mode namelist.def;
+//   - FCIDUMP, restricted or not;
+//   - OpenFermion's FermionOperator, and Qiskit Nature's SpinOp and FermionicOp, as they are printed.
+//
+// The warnings name whatever it skipped or had to assume; show them to the user.
+func ReadSystem(r io.Reader, opts ModelOptions) (system System, warnings []string, err error) {
+	text, err := textfile.Read(r)
+	if err != nil {
+		return System{}, nil, err
+	}
+	found, err := systemfile.Read(text, opts.given())
+	if err != nil {
+		return System{}, nil, err
+	}
+	system.Model = Model{sites.Hold(found.Sum)}
+	system.Coordinates, system.Periods = found.Layout.Positions, found.Layout.Periods
+	for _, total := range found.Totals {
+		if total.Charge == sites.TwiceSz {
+			system.Sz = new(float64(total.Value) / 2)
+		} else {
+			system.Particles = new(total.Value)
+		}
+	}
+	return system, found.Warnings, nil
 }
 
 // ReadModel reads a model file, which is TOML and may be a lattice file of XDiag:
@@ -38,8 +85,7 @@ func ReadModel(r io.Reader, opts ModelOptions) (model Model, warnings []string, 
 	if err != nil {
 		return Model{}, nil, err
 	}
-	given := modelfile.Given{Parameters: opts.Parameters, Spins: opts.Spins, Sites: kindsOf(opts.Sites)}
-	sum, warnings, err := file.Build(given)
+	sum, warnings, err := file.Build(opts.given())
 	model, err = modelOf(sum, err)
 	return model, warnings, err
 }

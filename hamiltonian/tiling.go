@@ -6,27 +6,11 @@ import (
 	"math/cmplx"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/quantum/geometry"
 )
 
-// unitCell describes a lattice by points of the plane, held as complex numbers. The first lattice vector is 1.
-type unitCell struct {
-	secondVector complex128
-	sites        []complex128
-}
-
-var (
-	sixtyDegrees = complex(0.5, math.Sqrt(3)/2)
-
-	unitCells = map[Geometry]unitCell{
-		Square:     {1i, []complex128{0}},
-		Triangular: {sixtyDegrees, []complex128{0}},
-		Honeycomb:  {sixtyDegrees, []complex128{0, (1 + sixtyDegrees) / 3}},
-		Kagome:     {sixtyDegrees, []complex128{0, 0.5, sixtyDegrees / 2}},
-	}
-
-	// chainCell has a distant second lattice vector, which keeps other rows out of both shells of neighbours.
-	chainCell = unitCell{10i, []complex128{0}}
-)
+// chainCell has a distant second lattice vector, which keeps other rows out of both shells of neighbours.
+var chainCell = geometry.Cell{SecondVector: 10i, Sites: []complex128{0}}
 
 // reach is how many cells away, along each lattice vector, a first or second neighbour can be.
 const reach = 2
@@ -37,14 +21,14 @@ type hop struct {
 	distance         float64
 }
 
-// hops returns the hops to every site within reach.
-func (c unitCell) hops() []hop {
+// hopsOf returns the hops to every site within reach.
+func hopsOf(c geometry.Cell) []hop {
 	var hops []hop
-	for from, start := range c.sites {
-		for to, end := range c.sites {
+	for from, start := range c.Sites {
+		for to, end := range c.Sites {
 			for dx := -reach; dx <= reach; dx++ {
 				for dy := -reach; dy <= reach; dy++ {
-					step := end - start + complex(float64(dx), 0) + complex(float64(dy), 0)*c.secondVector
+					step := end - start + complex(float64(dx), 0) + complex(float64(dy), 0)*c.SecondVector
 					hops = append(hops, hop{from, to, dx, dy, cmplx.Abs(step)})
 				}
 			}
@@ -53,10 +37,10 @@ func (c unitCell) hops() []hop {
 	return hops
 }
 
-// shells returns the hops of the shortest and of the second shortest distance.
-func (c unitCell) shells() (shells [2][]hop) {
+// shellsOf returns the hops of the shortest and of the second shortest distance.
+func shellsOf(c geometry.Cell) (shells [2][]hop) {
 	const slack = 1e-9 // Distances this close differ only by rounding.
-	hops := c.hops()
+	hops := hopsOf(c)
 	var innerRadius float64
 	for i := range shells {
 		radius := math.Inf(1)
@@ -91,15 +75,15 @@ func (a axis) move(from, steps int) (to int, allowed bool) {
 
 // tile repeats a unit cell along two axes, and joins first and second neighbours. On a small periodic lattice
 // several hops lead to the same site, and only the first makes a bond.
-func tile(cell unitCell, width, height axis) (Lattice, error) {
-	perCell := len(cell.sites)
+func tile(cell geometry.Cell, width, height axis) (Lattice, error) {
+	perCell := len(cell.Sites)
 	if width.cells < 1 || height.cells < 1 || num.Product(width.cells, height.cells, perCell) > maxQubits {
 		return Lattice{}, fmt.Errorf("a lattice must have a positive size and at most %d sites", maxQubits)
 	}
 	cells := width.cells * height.cells
 	joined := map[[2]int]bool{}
 	var bonds [2][]Bond
-	for shell, hops := range cell.shells() {
+	for shell, hops := range shellsOf(cell) {
 		for origin := range cells {
 			for _, h := range hops {
 				x, xAllowed := width.move(origin/height.cells, h.dx)

@@ -89,6 +89,9 @@ func planned(job *backend.Job, c candidate) (candidate, error) {
 	plan, err := c.Plan()
 	redirect, isRedirect := errors.AsType[backend.Redirect](err)
 	if !isRedirect {
+		if job.Spins != nil && !plan.Correlates && err == nil {
+			err = fmt.Errorf("the %s backend finds no correlations; use exact, lanczos or mpo", c.name)
+		}
 		c.plan = plan
 		return c, err
 	}

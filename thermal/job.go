@@ -11,9 +11,11 @@ import (
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/numeric/kernel"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/quantum/pairs"
 	"github.com/kronsketch/kronsketch/internal/quantum/sites"
 	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/internal/system/ranks"
+	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/internal/system/workdir"
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"
 	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
@@ -57,6 +59,13 @@ func place(ctx context.Context, job *backend.Job, opts Options) (candidate, erro
 		return candidate{}, invalid(err)
 	}
 	job.Warn(chosen.plan.Warnings...)
+	for _, o := range job.Observables {
+		if o.IsResponse && !chosen.plan.Responds {
+			job.Warn(fmt.Sprintf("%q is only an upper bound, since its operator does not commute with the "+
+				"Hamiltonian; the exact backend finds the true response, and so do magnetizations in two fields",
+				o.Name))
+		}
+	}
 	if !chosen.plan.UsesRanks && job.World.Size() > 1 {
 		job.Warn(fmt.Sprintf("the %s backend runs on one rank, and leaves the others idle; "+
 			"only the lanczos and vector backends share their work", chosen.name))
@@ -81,11 +90,20 @@ func newJob(h traceless.Sum, betas []float64, opts Options) (*backend.Job, error
 		job.Progress = neverBackward(opts.Progress)
 	}
 	for _, o := range opts.Observables {
-		if err := observe(job, o); err != nil {
+		if err := observe(job, o, opts.Backend); err != nil {
 			return nil, fmt.Errorf("observable %q: %w", o.Name, err)
 		}
 	}
-	return job, nil
+	if !opts.Correlations {
+		return job, nil
+	}
+	if err := job.WantCorrelations(); err != nil {
+		return nil, err
+	}
+	const bytesPerPair = 64 // Both runs of a network have values and errors, and a work folder copies them.
+	points := len(betas) * max(1, len(opts.Fields))
+	what := fmt.Sprintf("the correlations at %d temperatures and fields", points)
+	return job, sysmem.Check(what, bytesPerPair*float64(points)*float64(pairs.Count(len(job.Spins))))
 }
 
 // neverBackward passes progress on from one goroutine at a time, and never lets it fall.

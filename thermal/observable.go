@@ -25,6 +25,10 @@ type Observable struct {
 
 	// Model takes the place of Operator for an observable on any sites.
 	Model hamiltonian.Model
+
+	// Response makes a Fluctuation the true ∂⟨O⟩/∂h for H − h·O, by Kubo's formula. Where O does not commute with
+	// the Hamiltonian only [Exact] finds that. Another backend gives the upper bound, and marks it unreliable.
+	Response bool
 }
 
 // totals lists the observables that have names. Each is a named operator of a model.
@@ -97,12 +101,25 @@ func parseName(name string) (operator string, fluctuation bool, err error) {
 }
 
 // observe adds an observable to a job.
-func observe(job *backend.Job, o Observable) error {
+func observe(job *backend.Job, o Observable, named Backend) error {
 	at := len(job.Operators)
 	if err := job.Observe(o.Name, traceless.Observable{Pauli: o.Operator, Model: o.Model}, o.Fluctuation); err != nil {
 		return err
 	}
-	if !o.Fluctuation || job.H.Commutes(job.Operators[at]) {
+	if !o.Fluctuation {
+		return nil
+	}
+	// For a few sites, Kubo's formula costs less than the commutator that could spare it.
+	isFewSites := named == Exact && job.Space.States() <= 512
+	if o.Response && isFewSites && !job.IsCharge(job.Operators[at]) {
+		job.WantResponse()
+		return nil
+	}
+	if job.H.Commutes(job.Operators[at]) {
+		return nil
+	}
+	if o.Response {
+		job.WantResponse()
 		return nil
 	}
 	doubt := "does not"

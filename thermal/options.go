@@ -64,6 +64,8 @@ const NoAudit = -1
 type Options struct {
 	Backend     Backend
 	Observables []Observable
+	// Correlations asks for those of all pairs of up to 2000 sites, which [Exact], [Lanczos] and [MPO] find.
+	Correlations bool
 
 	// Sz and Particles, if set, trace only over the states with that total, which the Hamiltonian must conserve.
 	// In a Pauli sum each qubit is a spin ½, and those in state 1 count as particles.
@@ -103,6 +105,9 @@ type Options struct {
 	// and one with more probes or temperatures reuses what it can.
 	// State vectors that do not fit in memory stay there.
 	WorkDir string
+
+	// Memo, if set, carries choices and work over from one call to the next.
+	Memo *Memo
 
 	// Progress, if set, is told the fraction done, by one goroutine at a time.
 	Progress func(fraction float64)

@@ -3,6 +3,7 @@ package thermal
 import (
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/quantum/pairs"
 	"github.com/kronsketch/kronsketch/krsketch"
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"
 	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
@@ -23,8 +24,9 @@ type Point struct {
 	Energy       Quantity
 	HeatCapacity Quantity
 	Entropy      Quantity
-	Observables  []Quantity // In the order of [Options.Observables].
-	Probes       int        // How many probes the point rests on; for [Lanczos], the most in a sector.
+	Observables  []Quantity    // In the order of [Options.Observables].
+	Correlations *Correlations // Nil unless the options ask for them.
+	Probes       int           // How many probes the point rests on; for [Lanczos], the most in a sector.
 
 	// LogZLowerBound comes from the variational principle, and holds whatever the
 	// other errors. The tensor-network backends set it, except at β = 0 or in a sector.
@@ -70,6 +72,7 @@ func (result *Result) add(r run, solution backend.Solution, hottest []thermo.Poi
 			var point Point
 			if at, found := slices.BinarySearch(r.job.Betas, beta); found {
 				point = newPoint(solution.Points[f*len(r.job.Betas)+at])
+				point.Reliable = point.Reliable && (plan.Responds || r.job.Responses() == 0)
 			} else {
 				point = newPoint(hottest[f])
 			}
@@ -96,6 +99,7 @@ func newPoint(p thermo.Point) Point {
 		Energy:         Quantity(p.Energy),
 		HeatCapacity:   Quantity(p.HeatCapacity),
 		Entropy:        Quantity(p.Entropy),
+		Correlations:   (*Correlations)(pairs.Hold(p.Correlations)),
 		Probes:         p.Probes,
 		LogZLowerBound: p.LogZLowerBound,
 		Reliable:       p.Reliable,

@@ -87,7 +87,8 @@ func computeSupplied(
 }
 
 func compute(ctx context.Context, h traceless.Sum, betas []float64, opts Options) (result Result, err error) {
-	err = eachRun(ctx, h, betas, opts, func(r run) error {
+	runs := 0
+	err = eachRun(ctx, h, betas, opts.Memo.steer(opts), func(r run) error {
 		if !r.chosen.plan.UsesRanks {
 			if r.job.World.Rank() > 0 {
 				return nil
@@ -98,10 +99,11 @@ func compute(ctx context.Context, h traceless.Sum, betas []float64, opts Options
 		if err != nil {
 			return invalid(err)
 		}
-		solution, err := solve(ctx, r.job, r.chosen)
+		solution, err := opts.Memo.solve(ctx, runs, r)
 		if err != nil {
 			return err
 		}
+		runs++
 		r.job.Report(1)
 		result.add(r, solution, hottest, betas)
 		return nil

@@ -10,6 +10,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/compare"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/fit"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/ground"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/launch"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/lowrank"
@@ -24,6 +25,7 @@ import (
 var commands = cli.Commands{
 	partition.Command,
 	ground.Command,
+	fit.Command,
 	trace.Command,
 	lowrank.Command,
 	lstsq.Command,

@@ -39,7 +39,7 @@ func TestDamagedFilesAreRefusedByLine(t *testing.T) {
 	for _, c := range [][3]string{
 		{"partition -", "coeff;term\n0,5;X0 Z1\n#WERT!;Z0 Z1\n0,7;Z1 Z2", "line 3: a cell holds the spreadsheet error"},
 		{"partition -", "Spin Operator\nspin=1, number spins=2, number terms=3\n  1.0 * ( X_0 X_1 )\n" +
-			"+ 1.0 * ( Y_0 Y_1 )\n+ 1.0 * ( Z_0 Z_1 )", "line 1: this is Qiskit Nature's SpinOp"},
+			"+ 1.0 * ( Y_0 Y_1 )", "announces 3 terms, and there are 2"},
 		{"partition --model heisenberg --bonds -", "0,1,1.5\n1,2,\n2,0,0.5", "line 2: the cell for J is empty"},
 		{"trace -", "2.0 0.5\n0.5 1.#INF", "line 2: an entry is"},
 	} {

@@ -140,3 +140,23 @@ func TestOtherToolsFilesMatchTheirReferences(t *testing.T) {
 		}
 	}
 }
+
+func TestOtherToolsSystemsMatchTheirReferences(t *testing.T) {
+	folder := dataFolder(t)
+	for table, within := range map[string]string{"hphi.tsv": "hphi", "files.tsv": ""} {
+		for _, job := range readReference(filepath.Join(folder, "reference", table)) {
+			args := strings.Fields(job.name)
+			args[0] = filepath.Join(folder, "data", within, args[0])
+			job.compare(t, 5e-9, args...) // HPhi prints its levels to ten decimals.
+		}
+	}
+	radical := groundOf(t, filepath.Join(folder, "data", "fcidump", "oh_unrestricted.fcidump"))
+	check.Near(t, "the lowest level of OH", radical.Levels[0].Energy, -74.387, 5e-4)
+
+	dimer := fitOf(t, "--model heisenberg --sites 2 --units K --vary coupling=300 --vary g=2",
+		"--data", "chiT="+filepath.Join(folder, "data", "measurements", "d-nit2_chiT.txt"))
+	check.Near(t, "J", dimer.Parameters["coupling"].Value, 459.73, 0.005)
+	check.Near(t, "the error of J", *dimer.Parameters["coupling"].Error, 1.79, 0.005)
+	check.Near(t, "g", dimer.Parameters["g"].Value, 1.98444, 1e-5)
+	check.Near(t, "the error of g", *dimer.Parameters["g"].Error, 0.00575, 1e-5)
+}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/kronsketch/kronsketch/internal/format/textfile"
+	"github.com/kronsketch/kronsketch/internal/quantum/geometry"
 	"github.com/kronsketch/kronsketch/internal/quantum/sites"
 )
 
@@ -16,6 +17,30 @@ type Given struct {
 	Parameters map[string]complex128
 	Spins      []float64     // They repeat along the sites of a file that names none.
 	Sites      []*sites.Site // They are all the sites of a file that names none.
+	Folder     string        // Any files that it names are sought here.
+}
+
+// System is what a file of any format says of a system.
+type System struct {
+	Sum      sites.Sum
+	Totals   []sites.Total // The file asks only for the states with these.
+	Layout   geometry.Layout
+	Warnings []string
+}
+
+// Read parses a model file and builds it.
+func Read(text string, given Given) (s System, err error) {
+	f, err := Parse(text)
+	if err != nil {
+		return s, err
+	}
+	s.Sum, s.Warnings, err = f.Build(given)
+	s.Layout.Positions = f.positions
+	if f.coordinates > 0 && f.positions == nil {
+		s.Warnings = append(s.Warnings, "the "+keyCoordinates+" only count the sites, "+
+			"since they are not all points of the same one to three dimensions")
+	}
+	return s, err
 }
 
 // Names returns the named couplings that the rows use.

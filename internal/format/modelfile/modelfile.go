@@ -30,12 +30,6 @@ const (
 
 var keys = []string{keySites, keyInteractions, keyCoordinates, keyParameters}
 
-// Found is the error of another reader that has been given a model file.
-type Found struct{ Text string }
-
-// Error says what to do instead.
-func (Found) Error() string { return "this is a model file, not a Pauli sum; ReadModel reads it" }
-
 var opening = regexp.MustCompile(`(?i)^\s*["']?interactions?["']?\s*=\s*\[`)
 
 // Is reports whether a text is meant as a model file.
@@ -52,6 +46,7 @@ func Is(text string) bool {
 type File struct {
 	sites       []*sites.Site // It is nil if the file names none.
 	coordinates int           // The file places so many sites.
+	positions   [][]float64   // It is nil unless each of those places is the same count of numbers.
 	parameters  map[string]complex128
 	rows        []row
 	notes       textfile.Notes
@@ -174,10 +169,34 @@ func (f *File) readCoordinates(value any) error {
 		return errors.New("it must be a list with an entry for each site")
 	}
 	f.coordinates = len(places)
+	f.positions = positionsOf(places)
 	if len(f.sites) > 1 && len(places) != len(f.sites) {
 		return fmt.Errorf("it places %d sites, and %s lists %d", len(places), keySites, len(f.sites))
 	}
 	return nil
+}
+
+// positionsOf reads points that all have one, two or three coordinates. It returns nil for anything else.
+func positionsOf(places []any) (positions [][]float64) {
+	for _, place := range places {
+		entries, isList := place.([]any)
+		if !isList {
+			entries = []any{place}
+		}
+		var point []float64
+		for _, entry := range entries {
+			coordinate, isNumber := realOf(entry)
+			if !isNumber {
+				return nil
+			}
+			point = append(point, coordinate)
+		}
+		positions = append(positions, point)
+		if len(point) < 1 || len(point) > 3 || len(point) != len(positions[0]) {
+			return nil
+		}
+	}
+	return positions
 }
 
 func (f *File) readParameters(value any) error {

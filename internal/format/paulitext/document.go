@@ -72,7 +72,8 @@ func isSum(n node) bool {
 	case nodeList:
 		return n.has(isTerm)
 	case nodeMap:
-		return isMapOfTerms(n)
+		_, _, hasColumns := columnsOf(n)
+		return hasColumns || cirqType(n) == "PauliSum" || isMapOfTerms(n)
 	}
 	return false
 }

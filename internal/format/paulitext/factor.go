@@ -111,6 +111,12 @@ func (e *expression) bracketed(p *product) {
 	e.next()
 	for e.token.kind == tokenWord {
 		identity := e.token.text[0] == 'I'
+		if e.isSpacedFactor() {
+			letter := e.next().text[0]
+			qubit := e.next()
+			e.addFactor(p, letter, real(qubit.value), qubit.line)
+			continue
+		}
 		e.pauli(p)
 		if identity {
 			e.moreIdentityQubits(p)
@@ -121,6 +127,13 @@ func (e *expression) bracketed(p *product) {
 		e.fail(errFermions)
 	}
 	e.expect(']')
+}
+
+// isSpacedFactor reports whether the text goes on as in Qulacs's [X 0 Z 1].
+func (e *expression) isSpacedFactor() bool {
+	rest := e.text[e.at:]
+	isLetter := len(e.token.text) == 1 && isLabel(e.token.text)
+	return isLetter && len(rest) > 1 && rest[0] == ' ' && textfile.IsDigit(rest[1])
 }
 
 // moreIdentityQubits reads the qubits after the first in PennyLane's [I0,1].

@@ -15,6 +15,12 @@ func (b *builder) readSum(sum node) error {
 	if sum.kind == nodeCall {
 		return b.readCall(sum)
 	}
+	if _, _, hasColumns := columnsOf(sum); hasColumns {
+		return b.readColumns(sum)
+	}
+	if cirqType(sum) == "PauliSum" {
+		return b.readCirq(sum)
+	}
 	if sum.kind == nodeMap {
 		return b.readMap(sum)
 	}

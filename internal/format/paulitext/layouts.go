@@ -11,7 +11,9 @@ type layout func(b *builder, body body) (read func() error, recognised bool)
 // layouts are tried in this order. To add one, write it in a file of its own and list it here, before the
 // expression, which takes any text.
 var layouts = []layout{
+	(*builder).recogniseDialect,
 	(*builder).recogniseLiteral,
+	(*builder).recogniseAlternating,
 	(*builder).recogniseTable,
 	(*builder).recogniseExpression,
 }

@@ -212,7 +212,7 @@ func (l *lexer) scanNumber(rest string, length int) int {
 	copy(suffix[:], rest[length:])
 	oneLetter := !isLetter(suffix[1]) && !textfile.IsDigit(suffix[1]) && suffix[1] != '('
 	switch {
-	case lower(suffix[0]) == 'j':
+	case lower(suffix[0]) == 'j', string(suffix[:]) == "i)" && l.depth > 0: // CUDA-Q prints (1+0i).
 		l.token.value = complex(0, value)
 		l.token.imaginary = true
 		return length + 1

@@ -1,5 +1,5 @@
 // Package paulitext parses Pauli sums in the formats that people and other tools
-// write. There are three layouts: expressions, tables, and JSON or Python literals. layouts.go lists them.
+// write. The main layouts are expressions, tables, and JSON or Python literals. layouts.go lists them all.
 //
 // Whatever could be read in two ways is an error, and whatever is skipped a warning.
 package paulitext
@@ -9,9 +9,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"strings"
 
-	"github.com/kronsketch/kronsketch/internal/format/modelfile"
+	"github.com/kronsketch/kronsketch/internal/format/systemfile"
 	"github.com/kronsketch/kronsketch/internal/format/textfile"
 	"github.com/kronsketch/kronsketch/internal/quantum/pauli"
 )
@@ -36,10 +37,15 @@ type Result struct {
 }
 
 var (
-	errFermions = errors.New(
-		"this is a fermionic operator; map it to qubits first, for example with OpenFermion's jordan_wigner")
+	errFermions = errors.New("this is a bosonic or fermionic operator in a form that cannot be read; " +
+		"print a FermionOperator, write a model file, or map it to qubits, for example with jordan_wigner")
+	errMatrix = errors.New("this is a matrix, and a Hamiltonian must come as its terms; Qiskit's " +
+		"SparsePauliOp.from_operator finds those, and the library's thermal.ComputeOperator takes the matrix itself")
 	errNoTerms = errors.New("there are no terms; write one on each line, such as 0.5 X0 Z1")
 )
+
+// matrixStart matches a Matrix Market file, and what SciPy prints of a sparse matrix.
+var matrixStart = regexp.MustCompile(`^(?i:%%MatrixMarket|<[^>]*sparse (matrix|array)|\(\d+, \d+\)\t)`)
 
 // Read is Parse for a file in any encoding.
 func Read(r io.Reader, order string) (Result, error) {
@@ -50,8 +56,14 @@ func Read(r io.Reader, order string) (Result, error) {
 	if err != nil {
 		return Result{}, explainBinary(err)
 	}
-	if modelfile.Is(text) {
-		return Result{}, modelfile.Found{Text: text}
+	if matrixStart.MatchString(start(text)) {
+		return Result{}, errMatrix
+	}
+	if strings.HasPrefix(text, "ccopy_reg\n") {
+		return Result{}, errors.New("this is " + textfile.PickleAdvice)
+	}
+	if name, isSystem := systemfile.Recognise(text); isSystem {
+		return Result{}, systemfile.Found{Name: name, Text: text}
 	}
 	return Parse(text, order)
 }
@@ -86,15 +98,21 @@ func Parse(text, order string) (Result, error) {
 	}, nil
 }
 
-// explainBinary adds a remedy to the error for one of OpenFermion's binary files.
+// explainBinary adds a remedy to the error for a binary file.
 func explainBinary(err error) error {
-	var binary *textfile.BinaryError
-	switch {
-	case !errors.As(err, &binary):
+	binary, isBinary := errors.AsType[*textfile.BinaryError](err)
+	if !isBinary {
 		return err
-	case bytes.Contains(binary.Start, []byte("FermionOperator")):
-		return fmt.Errorf("%w, and save it with plain_text=True", errFermions)
-	case bytes.Contains(binary.Start, []byte("QubitOperator")):
+	}
+	has := func(text string) bool { return bytes.Contains(binary.Start, []byte(text)) }
+	switch {
+	case has("\x93NUMPY"), has("PK\x03\x04") && has(".npy"):
+		return fmt.Errorf("%w (the file is NumPy's, or a sparse matrix of SciPy)", errMatrix)
+	case has("\x89HDF"):
+		return fmt.Errorf(`%w, as in open("h.txt", "wb").write(h5py.File(name)[key][()]) for HamLib`, err)
+	case binary.IsNamed():
+		return err
+	case has("FermionOperator"), has("QubitOperator"):
 		return errors.New("this is OpenFermion's binary format; save the operator with plain_text=True")
 	}
 	return fmt.Errorf("%w (in OpenFermion, with plain_text=True)", err)

@@ -14,12 +14,12 @@ const (
 )
 
 var (
-	// lead matches what may come before the sum itself: OpenFermion's header, or "H =".
+	// lead matches what may come before the sum itself: OpenFermion's header, "H =" or "Hamiltonian:".
 	lead         = regexp.MustCompile(`^\s*(?i:"?QubitOperator:"?[,;]*|[a-z_]\w*\s*=\s*)`)
+	namedLead    = regexp.MustCompile(`^\s*(?i:h|((qubit|spin) )?hamiltonian|operator|observable):\s*`)
 	literalStart = regexp.MustCompile(`^\s*(\{|\[\s*[\[({]|\(\s*\(?\s*['"]|(?i:SparsePauliOp|PauliSumOp)[.(])`)
 	fermionLead  = regexp.MustCompile(
 		`^[\s"]*(?i:(Fermion|Boson|Majorana|Interaction)Operator|(Fermionic|Bosonic|Majorana|Vibrational) ?Op)`)
-	spinLead = regexp.MustCompile(`^[\s"]*(?i:Spin Operator[\s",;]*$|SpinOp\(|spin=[\d/.]+"?, *"?number spins=)`)
 
 	// These tell a title from an attempt at a term.
 	wordPattern = regexp.MustCompile(`[\pL_][\pL\d_]*`)
@@ -45,6 +45,20 @@ func start(text string) string {
 	return text[:min(len(text), 2*longestTitle)]
 }
 
+// leadOf returns what stands before the sum on its first line. Words after "Hamiltonian:" make the line a title.
+func leadOf(line string) string {
+	prefix := namedLead.FindString(line)
+	rest := line[len(prefix):]
+	if prefix == "" {
+		return lead.FindString(line)
+	}
+	hasTerm := strings.Contains(rest, "[]") || slices.ContainsFunc(wordPattern.FindAllString(rest, -1), looksPauli)
+	if !hasTerm || isTitle(rest) {
+		return ""
+	}
+	return prefix
+}
+
 // skipPreamble passes over comments, titles, a table's header and "H =".
 func (b *builder) skipPreamble(text string) (body, error) {
 	lines := textfile.ScanText(text, 1)
@@ -61,14 +75,11 @@ func (b *builder) skipPreamble(text string) (body, error) {
 		}
 		line := lines.Line
 		first := start(line.Text)
-		prefix := lead.FindString(first)
+		prefix := leadOf(first)
 		rest := first[len(prefix):]
 		switch {
 		case fermionLead.MatchString(rest):
 			return body{}, errFermions
-		case spinLead.MatchString(rest), spinLead.MatchString(first):
-			return body{}, textfile.Errorf(line.Number, "this is Qiskit Nature's SpinOp, whose X, Y and Z are spin "+
-				"matrices and not Pauli matrices; map it to qubits first, for example with LogarithmicMapper")
 		case strings.TrimSpace(rest) != "":
 			_, terms, _ := strings.Cut(text[line.Offset:], prefix)
 			return body{Opening: opening, text: terms, firstLine: line.Number}, nil
@@ -82,12 +93,15 @@ func isProse(line, heading string) bool {
 	if len(line) > longestTitle {
 		return false
 	}
-	prefix := lead.FindString(line)
+	prefix := leadOf(line)
 	rest := line[len(prefix):]
+	_, isDialect := findDialect(rest)
 	switch {
 	case rest == "", fermionLead.MatchString(rest), literalStart.MatchString(rest):
 		return false
-	case spinLead.MatchString(rest), spinLead.MatchString(line), holdsTerm.MatchString(line):
+	case isDialect, holdsTerm.MatchString(line):
+		return false
+	case strings.HasSuffix(strings.TrimSpace(prefix), ":"):
 		return false
 	case isHeader(line):
 		return true

@@ -2,6 +2,7 @@ package textfile
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -24,17 +25,32 @@ type BinaryError struct {
 	Start []byte // These are the first bytes, by which a caller may recognise the format.
 }
 
-func (e *BinaryError) Error() string {
-	for magic, advice := range map[string]string{
-		"\x1f\x8b":   "a gzip file; decompress it first",
-		"PK\x03\x04": "a zip archive or a workbook; unpack it, or save the sheet as CSV",
-		"\x89HDF":    "an HDF5 file; save the one dataset you want as text",
-	} {
+// PickleAdvice says what to do with a pickle.
+const PickleAdvice = "a Python pickle; load it in Python, and save what it holds as text"
+
+// binaryAdvice leads from the first bytes of a format to its name and what to do with it.
+var binaryAdvice = map[string]string{
+	"\x1f\x8b":   "a gzip file; decompress it first",
+	"PK\x03\x04": "a zip archive or a workbook; unpack it, or save the sheet as CSV",
+	"\x89HDF":    "an HDF5 file; save the one dataset you want as text",
+	"QISKIT":     "a QPY file, which holds circuits; save the operator as text, such as that of op.to_list()",
+	"\x80\x02":   PickleAdvice, "\x80\x03": PickleAdvice, "\x80\x04": PickleAdvice, "\x80\x05": PickleAdvice,
+}
+
+func (e *BinaryError) advice() string {
+	for magic, advice := range binaryAdvice {
 		if bytes.HasPrefix(e.Start, []byte(magic)) {
-			return "this is " + advice
+			return advice
 		}
 	}
-	return "this is a binary file; save it as text"
+	return ""
+}
+
+// IsNamed reports whether the error names the format.
+func (e *BinaryError) IsNamed() bool { return e.advice() != "" }
+
+func (e *BinaryError) Error() string {
+	return "this is " + cmp.Or(e.advice(), "a binary file; save it as text")
 }
 
 var errTooLarge = fmt.Errorf("the input is larger than the limit of %d MiB", MaxBytes>>20)

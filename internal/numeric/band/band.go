@@ -15,11 +15,12 @@ type Matrix[T num.Scalar] struct {
 	size, width int
 	stride      int // Each column has room for its diagonal entry, the band, and a bulge below that.
 	data        []T
+	rotation    [2]float64 // The last one is handed on from here, which spares an allocation.
 }
 
 // New returns a matrix of zeros with so many diagonals below the main one.
 func New[T num.Scalar](size, width int) *Matrix[T] {
-	return &Matrix[T]{size, width, width + 2, make([]T, size*(width+2))}
+	return &Matrix[T]{size: size, width: width, stride: width + 2, data: make([]T, size*(width+2))}
 }
 
 // Set sets an entry on or below the diagonal.
@@ -34,30 +35,41 @@ func (m *Matrix[T]) Diagonalize(left []T, rows int) (values []float64, product [
 	if m.size == 0 {
 		return nil, nil, nil
 	}
-	scale := vec.UnitScale(vec.MaxAbs(m.data))
-	vec.ScaleReal(scale, m.data)
 	columns := newColumns(left, rows, m.size)
-	m.tridiagonalize(columns)
-	d, e := m.realDiagonals(columns)
-	if err := DiagonalizeTridiagonal(d, e, columns.rotate); err != nil {
+	values, order, err := m.diagonalize(columns)
+	if err != nil {
 		return nil, nil, err
 	}
-	order := make([]int, m.size)
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(d[i], d[j]) })
 	product = make([]T, 0, rows*m.size)
 	for _, i := range order {
-		values = append(values, d[i]/scale)
 		product = columns.appendTo(product, i)
 	}
 	return values, product, nil
 }
 
+// diagonalize returns the rising eigenvalues, and the column in which each has ended.
+func (m *Matrix[T]) diagonalize(columns recorder[T]) (values []float64, order []int, err error) {
+	scale := vec.UnitScale(vec.MaxAbs(m.data))
+	vec.ScaleReal(scale, m.data)
+	m.tridiagonalize(columns)
+	d, e := m.realDiagonals(columns)
+	if err := DiagonalizeTridiagonal(d, e, columns.rotate); err != nil {
+		return nil, nil, err
+	}
+	order = make([]int, m.size)
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(d[i], d[j]) })
+	for _, i := range order {
+		values = append(values, d[i]/scale)
+	}
+	return values, order, nil
+}
+
 // tridiagonalize is Schwarz's reduction. A rotation that removes an entry leaves a bulge just outside the band,
 // further down, and further rotations chase that off the end.
-func (m *Matrix[T]) tridiagonalize(columns columns[T]) {
+func (m *Matrix[T]) tridiagonalize(columns recorder[T]) {
 	for first := range m.size {
 		for outermost := min(first+m.width, m.size-1); outermost > first+1; outermost-- {
 			col := first
@@ -70,7 +82,7 @@ func (m *Matrix[T]) tridiagonalize(columns columns[T]) {
 }
 
 // eliminate clears an entry, by rotating its row with the one above and the columns likewise.
-func (m *Matrix[T]) eliminate(row, col int, columns columns[T]) {
+func (m *Matrix[T]) eliminate(row, col int, columns recorder[T]) {
 	above := row - 1
 	at := m.index(above, col)
 	if num.IsComplex[T]() {
@@ -97,7 +109,7 @@ func phaseOf[T num.Scalar](x T) T {
 }
 
 // turn multiplies a row, from a column on, by a phase, and the column of the same number by its conjugate.
-func (m *Matrix[T]) turn(row, from int, phase T, columns columns[T]) {
+func (m *Matrix[T]) turn(row, from int, phase T, columns recorder[T]) {
 	for col := from; col < row; col++ {
 		m.data[m.index(row, col)] *= phase
 	}
@@ -107,7 +119,7 @@ func (m *Matrix[T]) turn(row, from int, phase T, columns columns[T]) {
 }
 
 // rotate applies a real rotation to rows p and p + 1, from a column on, and to the columns p and p + 1.
-func (m *Matrix[T]) rotate(p, from int, c, s float64, columns columns[T]) {
+func (m *Matrix[T]) rotate(p, from int, c, s float64, columns recorder[T]) {
 	w := num.Width[T]()
 	data := num.Floats(m.data)
 	diagonal := w * m.index(p, p)
@@ -130,11 +142,12 @@ func (m *Matrix[T]) rotate(p, from int, c, s float64, columns columns[T]) {
 		b := right[i]
 		left[i], right[i] = c*a+s*b, c*b-s*a
 	}
-	columns.rotate(p, []float64{c, s})
+	m.rotation = [2]float64{c, s}
+	columns.rotate(p, m.rotation[:])
 }
 
 // realDiagonals returns the two diagonals of a tridiagonal matrix, once phases have made it real.
-func (m *Matrix[T]) realDiagonals(columns columns[T]) (d, e []float64) {
+func (m *Matrix[T]) realDiagonals(columns recorder[T]) (d, e []float64) {
 	d = []float64{num.Real(m.data[0])}
 	for row := 1; row < m.size; row++ {
 		at := m.index(row, row-1)

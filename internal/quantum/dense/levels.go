@@ -3,6 +3,7 @@ package dense
 import (
 	"context"
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
@@ -42,6 +43,13 @@ func (b Blocks) Bytes(scalarBytes float64, observables int) float64 {
 func Diagonalize[T num.Scalar](
 	ctx context.Context, b Blocks, observables []hilbert.Matrix, progress func(float64),
 ) (Spectrum, error) {
+	return diagonalize[T](ctx, b, observables, progress, nil)
+}
+
+// diagonalize also keeps each block's vectors, if it is given a place for them.
+func diagonalize[T num.Scalar](
+	ctx context.Context, b Blocks, observables []hilbert.Matrix, progress func(float64), kept []linalg.Matrix[T],
+) (Spectrum, error) {
 	levels := Spectrum{Energies: make([]float64, len(b.blockOf))}
 	for range observables {
 		levels.Expectations = append(levels.Expectations, make([]float64, len(b.blockOf)))
@@ -55,13 +63,17 @@ func Diagonalize[T num.Scalar](
 	var lock sync.Mutex
 	var done float64
 	total := b.Work()
-	run := func(workers int, some [][]uint32) error {
-		return parallel.Try(ctx, workers, len(some), func(worker, i int) error {
-			err := diagonalizeBlock[T](b, some[i], readers[worker], levels)
-			if len(some[i]) > 32 {
+	run := func(workers, from, to int) error {
+		return parallel.Try(ctx, workers, to-from, func(worker, i int) error {
+			block := b.states[from+i]
+			vectors, err := diagonalizeBlock[T](b, block, readers[worker], levels, kept != nil)
+			if kept != nil {
+				kept[from+i] = vectors
+			}
+			if len(block) > 32 {
 				lock.Lock()
 				defer lock.Unlock()
-				done += cube(len(some[i]))
+				done += cube(len(block))
 				progress(done / total)
 			}
 			return err
@@ -71,32 +83,42 @@ func Diagonalize[T num.Scalar](
 	for large < len(b.states) && len(b.states[large]) > smallBlock {
 		large++
 	}
-	if err := run(1, b.states[:large]); err != nil {
+	if err := run(1, 0, large); err != nil {
 		return levels, err
 	}
-	return levels, run(parallel.Threads(), b.states[large:])
+	return levels, run(parallel.Threads(), large, len(b.states))
 }
 
 // diagonalizeBlock stores level i of a block at the index of its state i.
-func diagonalizeBlock[T num.Scalar](b Blocks, block []uint32, readers []hilbert.RowReader, levels Spectrum) error {
-	observables := readers[1:]
+func diagonalizeBlock[T num.Scalar](
+	b Blocks, block []uint32, readers []hilbert.RowReader, levels Spectrum, needsVectors bool,
+) (vectors linalg.Matrix[T], err error) {
+	var lists [][]entry[T]
+	for _, read := range readers[1:] {
+		list := entries[T](b, block, read)
+		_, isNumber := asNumber(list, len(block))
+		lists, needsVectors = append(lists, list), needsVectors || !isNumber
+	}
 	matrix := matrixOf[T](b, block, readers[0])
 	var energies []float64
-	var vectors linalg.Matrix[T]
-	var err error
-	if len(observables) == 0 {
+	if !needsVectors {
 		energies, err = linalg.EigenvaluesHermitian(matrix)
 	} else {
 		energies, vectors, err = linalg.EigenHermitian(matrix)
 	}
 	if err != nil {
-		return err
+		return vectors, err
 	}
 	for i, state := range block {
 		levels.Energies[state] = energies[i]
 	}
-	for o, read := range observables {
-		list := entries[T](b, block, read)
+	for o, list := range lists {
+		if number, isNumber := asNumber(list, len(block)); isNumber {
+			for _, state := range block {
+				levels.Expectations[o][state] = number
+			}
+			continue
+		}
 		parallel.Chunks(len(block), 256, func(from, to int) {
 			for i := from; i < to; i++ {
 				var sum T
@@ -108,7 +130,19 @@ func diagonalizeBlock[T num.Scalar](b Blocks, block []uint32, readers []hilbert.
 			}
 		})
 	}
-	return nil
+	return vectors, nil
+}
+
+// asNumber reports whether some entries are a multiple of the identity, as a conserved total is in each block.
+func asNumber[T num.Scalar](list []entry[T], size int) (number float64, isNumber bool) {
+	diagonal := make([]T, size)
+	for _, e := range list {
+		if e.row != e.col {
+			return 0, false
+		}
+		diagonal[e.row] += e.value
+	}
+	return num.Real(diagonal[0]), !slices.ContainsFunc(diagonal, func(value T) bool { return value != diagonal[0] })
 }
 
 // LevelError returns the rounding of a level. The eigensolver is backward stable, so that is

@@ -4,6 +4,8 @@
 package lanczos
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/kronsketch/kronsketch/internal/numeric/kernel"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/linalg"
@@ -67,6 +69,25 @@ func (b Block[T]) Vector(j int) []T {
 		}
 	}
 	return vector
+}
+
+// Squares writes the squared sizes of the entries in some rows, row by row.
+func (b Block[T]) Squares(dst []float64, from, to int) {
+	if b.realPanels() == 1 {
+		lines := b.lines(0, from, to)
+		floats.MulTo(dst, lines, lines)
+		return
+	}
+	clear(dst)
+	for p := range b.realPanels() {
+		lines := b.lines(p, from, to)
+		for row := range to - from {
+			into := dst[row*b.Columns()+p%b.Panels*b.Width:]
+			for lane, x := range lines[row*b.Width:][:b.Width] {
+				into[lane] += x * x
+			}
+		}
+	}
 }
 
 // interleave sets some rows from the first plain vectors of another block's memory.

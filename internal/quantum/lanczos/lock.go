@@ -38,6 +38,16 @@ type Locked[T num.Scalar] struct {
 	Crowd float64
 }
 
+// Limit unlocks the levels beyond so many states. It splits no level.
+func (l *Locked[T]) Limit(states int) {
+	for states > 0 && states < len(l.Levels) && l.Levels[states].First == l.Levels[states-1].First {
+		states++
+	}
+	if states < len(l.Levels) {
+		l.Levels, l.Rest, l.Crowd = l.Levels[:states], l.Levels[states].First, 0
+	}
+}
+
 // group is the Ritz values of one level.
 type group[T num.Scalar] struct {
 	from       int

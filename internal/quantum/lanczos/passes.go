@@ -86,15 +86,24 @@ func (p Passes[T]) Combine(ctx context.Context, y, x Block[T], own, other linalg
 	})
 }
 
-// Accumulate adds X times a matrix to each of some blocks.
-func (p Passes[T]) Accumulate(ctx context.Context, sums []Block[T], x Block[T], matrices []linalg.Matrix[T]) error {
-	all := make([]tiles, len(sums))
-	for i, m := range matrices {
-		all[i] = x.tilesOf(m)
+// addend is a block, and for each of some sums the matrix that it is multiplied by. A sum without one gets nothing.
+type addend[T num.Scalar] struct {
+	x        Block[T]
+	matrices []tiles
+}
+
+// accumulate adds several blocks to each sum, in one pass over its memory.
+func (p Passes[T]) accumulate(ctx context.Context, sums []Block[T], addends []addend[T]) error {
+	if len(addends) == 0 {
+		return nil
 	}
-	_, err := p.eachTile(ctx, x, func(from, to int, _ tiles, _ []float64) {
+	_, err := p.eachTile(ctx, addends[0].x, func(from, to int, _ tiles, _ []float64) {
 		for i, sum := range sums {
-			sum.addMixed(x, all[i], from, to)
+			for _, a := range addends {
+				if a.matrices[i] != nil {
+					sum.addMixed(a.x, a.matrices[i], from, to)
+				}
+			}
 		}
 	})
 	return err

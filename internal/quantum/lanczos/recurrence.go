@@ -144,12 +144,16 @@ func (r *Recurrence[T]) Step(ctx context.Context) error {
 }
 
 // Repeat takes a recurrence that has just started through the steps of an earlier run, and calls stepped after each.
-// To each block of sums it adds the Lanczos vectors times a matrix of coefficients.
+// To each block of sums it adds the Lanczos vectors times a matrix of coefficients, whose rows may end early.
 func (r *Recurrence[T]) Repeat(
 	ctx context.Context, earlier History[T], sums []Block[T], coefficients []linalg.Matrix[T], stepped func(),
 ) error {
 	top := 0
+	var waiting []addend[T] // A block outlasts the next step, so two are added at a time.
 	for step, a := range earlier.A {
+		if !slices.ContainsFunc(coefficients, func(c linalg.Matrix[T]) bool { return c.Rows() > top }) {
+			break
+		}
 		if step > 0 {
 			if err := r.Step(ctx); err != nil {
 				return err
@@ -160,14 +164,20 @@ func (r *Recurrence[T]) Repeat(
 			return errors.New("a block of probes did not repeat its first run; use a new work folder")
 		}
 		x, inverse := r.Current()
-		matrices := make([]linalg.Matrix[T], len(sums))
+		next := addend[T]{x, make([]tiles, len(sums))}
 		for i, c := range coefficients {
-			matrices[i] = Times(inverse, c.RowRange(top, top+a.Rows))
+			if c.Rows() > top {
+				next.matrices[i] = x.tilesOf(Times(inverse, c.RowRange(top, top+a.Rows)))
+			}
 		}
-		if err := r.passes.Accumulate(ctx, sums, x, matrices); err != nil {
-			return err
+		waiting = append(waiting, next)
+		if len(waiting) == len(r.blocks) {
+			if err := r.passes.accumulate(ctx, sums, waiting); err != nil {
+				return err
+			}
+			waiting = nil
 		}
 		top += a.Rows
 	}
-	return nil
+	return r.passes.accumulate(ctx, sums, waiting)
 }

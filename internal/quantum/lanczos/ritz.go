@@ -2,6 +2,7 @@ package lanczos
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -46,17 +47,50 @@ func (h History[T]) banded(shift float64) *band.Matrix[T] {
 	return m
 }
 
-// diagonalize returns the Ritz values, and a matrix times their eigenvectors.
-func (h History[T]) diagonalize(left linalg.Matrix[T]) ([]float64, linalg.Matrix[T], error) {
-	// A rotation rounds in proportion to the entries that it changes, so the lowest levels are first moved near 0.
+// shifted returns that matrix and its shift. A rotation rounds in proportion to the entries that it changes,
+// so the lowest levels are moved near 0.
+func (h History[T]) shifted() (m *band.Matrix[T], shift float64, err error) {
 	const roughSteps = 4
 	rough, _, err := h.Upto(min(roughSteps, h.Steps())).banded(0).Diagonalize(nil, 0)
 	if err != nil {
+		return nil, 0, err
+	}
+	return h.banded(rough[0]), rough[0], nil
+}
+
+// diagonalize returns the Ritz values, and a matrix times their eigenvectors.
+func (h History[T]) diagonalize(left linalg.Matrix[T]) ([]float64, linalg.Matrix[T], error) {
+	m, shift, err := h.shifted()
+	if err != nil {
 		return nil, linalg.Matrix[T]{}, err
 	}
-	values, product, err := h.banded(rough[0]).Diagonalize(SmallOf(left).Data, left.Rows())
-	floats.AddConst(rough[0], values)
+	values, product, err := m.Diagonalize(SmallOf(left).Data, left.Rows())
+	floats.AddConst(shift, values)
 	return values, Small[T]{left.Rows(), len(values), product}.Matrix(), err
+}
+
+// Combine returns [History.Vectors] times a matrix of few columns, in far less time.
+func (h History[T]) Combine(combinations linalg.Matrix[T]) (linalg.Matrix[T], error) {
+	m, _, err := h.shifted()
+	if err != nil {
+		return linalg.Matrix[T]{}, err
+	}
+	product, err := m.Combine(SmallOf(combinations.T()).Data, combinations.Cols())
+	return Small[T]{combinations.Cols(), h.Size(), product}.Matrix().T(), err
+}
+
+// Trimmed leaves out the last steps of some coefficients, as far as those hold at most a share of their length.
+func (h History[T]) Trimmed(coefficients linalg.Matrix[T], share float64) linalg.Matrix[T] {
+	allowed, bottom := share*coefficients.Norm(), coefficients.Rows()
+	var tail float64
+	for _, a := range slices.Backward(h.A[1:]) {
+		tail = math.Hypot(tail, coefficients.RowRange(bottom-a.Rows, bottom).Norm())
+		if tail > allowed {
+			break
+		}
+		bottom -= a.Rows
+	}
+	return coefficients.RowRange(0, bottom)
 }
 
 // Ritz needs only the first and last rows of the eigenvectors. At least one step must have been taken.

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/linalg"
 )
 
 const (
@@ -75,6 +76,32 @@ func newBuilder(sites []*Site) *Builder {
 		}
 	}
 	return b
+}
+
+// Local is an operator on a site: the one with a name, or without a name the matrix |Row⟩⟨Col|.
+type Local struct {
+	Site     int
+	Name     string
+	Row, Col int
+}
+
+// AddLocals is [Builder.Add] for a product of locals, which their sites must have.
+func (b *Builder) AddLocals(coefficient complex128, locals []Local, source string) error {
+	b.source = &source
+	product := make([]placed, len(locals))
+	for i, l := range locals {
+		site := b.sites[l.Site]
+		product[i] = placed{l.Site, site.operators[l.Name]}
+		if l.Name == "" {
+			unit := linalg.New[complex128](site.Dim, site.Dim)
+			unit.Set(l.Row, l.Col, 1)
+			product[i].operator = site.expand(unit)
+		}
+	}
+	if err := b.addProduct(coefficient, product); err != nil {
+		return fmt.Errorf("%s: %w", source, err)
+	}
+	return nil
 }
 
 // isOdd uses that a named operator's components all have one parity.

@@ -104,6 +104,15 @@ var Electron = sync.OnceValue(func() *Site {
 	return s
 })
 
+// Ladder returns the operator that creates or annihilates an electron on a site. Spin 0 is up, and 1 is down.
+func Ladder(site, spin int, creates bool) Local {
+	names := Electron().species[spin]
+	if creates {
+		return Local{Site: site, Name: names.create}
+	}
+	return Local{Site: site, Name: names.annihilate}
+}
+
 // ProjectedElectron returns an orbital that holds at most one electron, as in the t-J model.
 var ProjectedElectron = sync.OnceValue(func() *Site { return newOrbital("t-J", up+1) })
 

@@ -43,6 +43,9 @@ func (c Charge) In(image Image) float64 {
 
 // Symmetry is what a Hamiltonian conserves: totals of its sites' charges, or else Pauli strings.
 type Symmetry struct {
+	// KeepsSites leaves out the Pauli strings, in whose sectors the basis states are no longer those of the sites.
+	KeepsSites bool
+
 	h       Sum
 	basis   *sector.Basis // It is nil if the symmetries are Pauli strings.
 	sum     sites.Sum
@@ -133,8 +136,17 @@ func (y Symmetry) AsCharge(operator Sum) (c Charge, isCharge bool) {
 
 // Sectors returns the sectors that have to be computed, each with some operators to measure in it.
 func (y Symmetry) Sectors(measured []Sum) ([]Sector, error) {
-	if y.basis == nil {
+	switch {
+	case y.basis != nil:
+		return y.chargeSectors(measured)
+	case !y.KeepsSites:
 		return taperedSectors(y.h.form.(pauliForm), measured)
 	}
-	return y.chargeSectors(measured)
+	whole := Sector{Name: "whole", H: y.h, Measured: slices.Clone(measured)}
+	whole.Images = []Image{{Copies: 1, Signs: slices.Repeat([]float64{1}, len(measured))}}
+	whole.H.Constant = 0
+	for i := range whole.Measured {
+		whole.Measured[i].Constant = 0
+	}
+	return []Sector{whole}, nil
 }

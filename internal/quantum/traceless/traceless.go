@@ -14,6 +14,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
 	"github.com/kronsketch/kronsketch/internal/quantum/pauli"
+	"github.com/kronsketch/kronsketch/internal/quantum/sector"
 	"github.com/kronsketch/kronsketch/internal/quantum/sites"
 	"github.com/kronsketch/kronsketch/internal/quantum/supplied"
 	"github.com/kronsketch/kronsketch/mps"
@@ -117,6 +118,17 @@ func MPO[T num.Scalar](s Sum, constant float64) (mps.Operator[T], error) {
 	}
 	return mps.Operator[T]{}, errors.New("a Hamiltonian that is known only by its products has no MPO; " +
 		"use the vector or exact backend")
+}
+
+// Basis returns the states of a Hamiltonian with terms. A qubit is a spin ½.
+func (s Sum) Basis() (*sector.Basis, error) {
+	switch f := s.form.(type) {
+	case siteForm:
+		return f.basis, nil
+	case pauliForm:
+		return sector.New(slices.Repeat([]*sites.Site{sites.SpinHalf()}, f.qubits), nil)
+	}
+	return nil, errors.New("the sites' spins are known only for a Hamiltonian with terms, as a Sum or a Model")
 }
 
 // TotalSz returns the total Sᶻ on the space of a Hamiltonian with terms.

@@ -26,6 +26,7 @@ const (
 	Sectors    Purpose = 12
 	Growth     Purpose = 13
 	Starts     Purpose = 14
+	Signs      Purpose = 15
 )
 
 // New returns the stream for one part of one column.

@@ -3,9 +3,11 @@ package backend
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/kronsketch/kronsketch/internal/random/sketches"
+	"github.com/kronsketch/kronsketch/internal/trace/estimator"
 	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
 )
 
@@ -53,6 +55,8 @@ type Plan struct {
 	UsesRanks    bool // Every rank takes part. Otherwise only rank 0 is asked to solve.
 	ServesFields bool // One solution covers all the job's fields. Otherwise each gets a job of its own.
 	UsesFolder   bool // The work folder must be open while the backend solves.
+	Correlates   bool // It finds the correlations.
+	Responds     bool // It finds a true response, and not β times a variance in its place.
 
 	// Warnings reach the user only if this plan is the one chosen.
 	Warnings []string
@@ -63,6 +67,22 @@ type Solution struct {
 	Points  []thermo.Point
 	Matvecs int64 // It counts the products of the Hamiltonian with a state vector.
 	MaxBond int   // A tensor network has reached this bond. It counts only if that is above the plan's.
+
+	// Again, if set, solves a job that differs only in its temperatures and fields, from what is known already.
+	// Its error may be [ErrOutOfReach].
+	Again func(context.Context, *Job) (Solution, error)
+}
+
+// ErrOutOfReach says that a job must be solved anew.
+var ErrOutOfReach = errors.New("the earlier solution does not reach so far")
+
+// Choices are the blocks of probes that each sector has had, by its name.
+type Choices map[string][]BlockChoice
+
+// BlockChoice is how far one block has gone, and how many of its levels are counted exactly.
+type BlockChoice struct {
+	Layout        estimator.Layout
+	Steps, Locked int
 }
 
 // Refusal is an error of [Backend.Plan] that steers the automatic choice.

@@ -26,6 +26,8 @@ type Job struct {
 	Progress func(fraction float64)
 	// Variant is empty, or names what sets this apart from the job that the work folder belongs to.
 	Variant string
+	// Choices, if set, are those of an earlier job, to be made again. If there are none yet, this job's go there.
+	Choices Choices
 }
 
 // Report passes on progress.

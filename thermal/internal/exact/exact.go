@@ -8,7 +8,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/quantum/dense"
-	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
+	"github.com/kronsketch/kronsketch/internal/quantum/pairs"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"
 )
@@ -57,6 +57,13 @@ func (s *solver[T]) find(most int) (ok bool) {
 }
 
 func (s *solver[T]) Suits() backend.Suitability {
+	if s.job.Responses() > 0 && !s.job.NamesSampling && s.job.Space.States() <= quickStates {
+		const affordableBlockStates = 6000 // No other backend finds a response, so a few minutes are worth it.
+		isAffordable := s.find(affordableBlockStates)
+		if isAffordable && s.bytes() <= s.job.Memory {
+			return backend.Best
+		}
+	}
 	if s.job.NamesSampling || s.job.Space.States() > quickStates || s.entries() > quickEntries {
 		return backend.Unsuited
 	}
@@ -75,13 +82,22 @@ func (s *solver[T]) work() float64 {
 	if num.IsComplex[T]() {
 		work *= 3
 	}
-	if len(s.job.Operators) > 0 {
+	if len(s.job.Operators) > 0 || needsVectors(s.job) {
 		work *= 3
 	}
 	return work
 }
 
-func (s *solver[T]) bytes() float64 { return s.blocks.Bytes(sysmem.Bytes[T](), len(s.job.Operators)) }
+func (s *solver[T]) bytes() float64 {
+	if !needsVectors(s.job) {
+		return s.blocks.Bytes(sysmem.Bytes[T](), len(s.job.Operators))
+	}
+	// A response's operator may connect each block to itself and to two others.
+	const realBytes, connections = 8, 3
+	kept := s.blocks.KeptBytes(sysmem.Bytes[T]())
+	kept += connections * float64(s.job.Responses()) * s.blocks.KeptBytes(realBytes)
+	return kept + s.blocks.Bytes(sysmem.Bytes[T](), len(s.job.Operators)+min(len(s.job.Betas), pairs.BetasPerPass))
+}
 
 func (s *solver[T]) Plan() (backend.Plan, error) {
 	job := s.job
@@ -97,6 +113,8 @@ func (s *solver[T]) Plan() (backend.Plan, error) {
 	plan := backend.Plan{
 		Memory:       s.bytes(),
 		ServesFields: true,
+		Correlates:   true,
+		Responds:     true,
 		Seconds:      func() float64 { return s.work()/quickWork + s.entries()/quickEntries },
 	}
 	if job.NamesSampling {
@@ -125,23 +143,9 @@ func (s *solver[T]) checkSize() error {
 }
 
 func (s *solver[T]) Solve(ctx context.Context) (backend.Solution, error) {
-	job := s.job
-	observables := make([]hilbert.Matrix, len(job.Operators))
-	for i, operator := range job.Operators {
-		observables[i] = operator.Rows()
-	}
-	levels, err := dense.Diagonalize[T](ctx, *s.blocks, observables, job.Report)
+	d, err := s.diagonalize(ctx)
 	if err != nil {
 		return backend.Solution{}, err
 	}
-	var solution backend.Solution
-	charges := conjugateCharges(job)
-	for _, field := range job.FieldValues() {
-		points, err := sumLevels(ctx, job, inField(levels, charges, field), s.blocks.Largest())
-		if err != nil {
-			return solution, err
-		}
-		solution.Points = append(solution.Points, points...)
-	}
-	return solution, nil
+	return d.evaluate(ctx, s.job)
 }

@@ -48,8 +48,12 @@ func (s *solver[T]) evaluate(ctx context.Context) ([]outcome, error) {
 				return err
 			}
 		}
+		var ofSectors []sectorPairs
+		for i := 0; s.hasPairs && i < len(s.sectors); i++ {
+			ofSectors = append(ofSectors, s.estimatePairs(s.sectors[i], at))
+		}
 		for f, field := range fields {
-			outcomes[f*len(betas)+at], err = s.combine(estimates, betas[at], field)
+			outcomes[f*len(betas)+at], err = s.combine(estimates, ofSectors, betas[at], field)
 			if err != nil {
 				return err
 			}
@@ -150,13 +154,7 @@ func (m *sum) pool(weights []float64) *estimator.Pool {
 			continue
 		}
 		for _, block := range terms[0].strata {
-			project := func(traces []float64) float64 { return block.weight * floats.Dot(traces, own[:len(traces)]) }
-			samples := make([]float64, len(block.Values))
-			for i, sample := range block.Values {
-				samples[i] = project(sample)
-			}
-			pairs, omitted := block.Project(project)
-			pool.Add(samples, pairs, omitted)
+			block.addTo(pool, own)
 		}
 	}
 	return pool
@@ -200,7 +198,7 @@ func (m *sum) error(weights []float64) float64 {
 }
 
 // combine adds up the sectors at one temperature and field.
-func (s *solver[T]) combine(estimates []estimate, beta, field float64) (outcome, error) {
+func (s *solver[T]) combine(estimates []estimate, ofSectors []sectorPairs, beta, field float64) (outcome, error) {
 	total, origin := s.newSum(estimates, beta, field)
 	traces, noise := total.traces()
 	total.z = traces[0]
@@ -226,6 +224,9 @@ func (s *solver[T]) combine(estimates []estimate, beta, field float64) (outcome,
 		for _, t := range terms {
 			o.shortfall += total.shortfall(t) / total.z
 		}
+	}
+	if ofSectors != nil {
+		o.point.Correlations = s.correlations(total, ofSectors, o)
 	}
 	return o, nil
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
@@ -33,6 +34,29 @@ type estimate struct {
 type stratum struct {
 	estimator.Samples[float64]
 	weight float64
+}
+
+// scatter returns the standard error of the sector's own Z.
+func (e *estimate) scatter() float64 {
+	pool := new(estimator.Pool)
+	for _, block := range e.strata {
+		block.addTo(pool, []float64{1})
+	}
+	return pool.StandardError()
+}
+
+// addTo pools the samples of the sum of the first traces, each with a weight.
+func (s stratum) addTo(pool *estimator.Pool, weights []float64) {
+	project := func(traces []float64) float64 {
+		count := min(len(traces), len(weights))
+		return s.weight * floats.Dot(traces[:count], weights[:count])
+	}
+	samples := make([]float64, len(s.Values))
+	for i, sample := range s.Values {
+		samples[i] = project(sample)
+	}
+	pairs, omitted := s.Project(project)
+	pool.Add(samples, pairs, omitted)
 }
 
 // addMoments adds a state to the first traces.

@@ -38,7 +38,7 @@ func New(job *backend.Job) backend.Backend { return &chooser{job: job} }
 
 func (c *chooser) Suits() backend.Suitability {
 	switch job := c.job; {
-	case job.NamesSampling || job.NamesSeries() || job.H.IsSupplied():
+	case job.H.IsSupplied(), job.Spins == nil && (job.NamesSampling || job.NamesSeries()):
 		return backend.Unsuited
 	case job.HasBegun(piecePrefix):
 		return backend.Begun
@@ -49,7 +49,7 @@ func (c *chooser) Suits() backend.Suitability {
 func (c *chooser) Plan() (backend.Plan, error) {
 	job := c.job
 	if len(job.Betas) == 0 {
-		return backend.Plan{ServesFields: true}, nil
+		return backend.Plan{ServesFields: true, Correlates: true}, nil
 	}
 	division, err := divide(job)
 	if err != nil {
@@ -69,9 +69,10 @@ type solver[T num.Scalar] struct {
 	job *backend.Job
 	division
 	probing
-	sectors []*sector[T]
-	memory  memoryPlan
-	arena   []T // The large sectors take turns with it.
+	sectors  []*sector[T]
+	memory   memoryPlan
+	arena    []T  // The large sectors take turns with it.
+	hasPairs bool // The correlations have been measured.
 
 	grid       grid
 	amplitudes atomic.Int64 // So many have been multiplied by H on this rank.
@@ -104,6 +105,7 @@ func (s *solver[T]) plan() (backend.Plan, error) {
 		Estimator:    job.Layout.Method,
 		Sketch:       s.sketch,
 		ServesFields: true,
+		Correlates:   true,
 		UsesRanks:    true,
 		UsesFolder:   true,
 		Warnings:     append(s.sketchWarnings(), s.memory.warnings...),
@@ -123,19 +125,39 @@ func (s *solver[T]) solve(ctx context.Context) (backend.Solution, error) {
 	for _, o := range outcomes {
 		solution.Points = append(solution.Points, s.judge(o, obstacle))
 	}
+	if !s.needsVectors() {
+		s.arena = nil
+		solution.Again = s.again
+	}
 	return solution, nil
 }
 
+// needsVectors reports whether the blocks have to be run a second time.
+func (s *solver[T]) needsVectors() bool { return s.measured > 0 || s.job.Spins != nil }
+
 // finish meets any tolerance and measures any operators. It returns the outcomes, and what kept them from the former.
 func (s *solver[T]) finish(ctx context.Context) (outcomes []outcome, obstacle string, err error) {
-	if s.job.Tolerance > 0 {
+	isRepeated := s.hasChoices()
+	if s.job.Tolerance > 0 && !isRepeated {
 		outcomes, obstacle, err = s.meetTolerance(ctx)
-		if err != nil || s.measured == 0 {
+		if err != nil || (!s.needsVectors() && s.job.Choices == nil) {
 			return outcomes, obstacle, err
 		}
 	}
+	if s.job.Choices != nil {
+		if !isRepeated {
+			s.recordChoices()
+		}
+		s.limitLocking()
+	}
 	if err := s.measure(ctx); err != nil {
 		return nil, "", err
+	}
+	if s.job.Spins != nil {
+		if err := s.measurePairs(ctx); err != nil {
+			return nil, "", err
+		}
+		s.hasPairs = true
 	}
 	outcomes, err = s.evaluate(ctx)
 	return outcomes, obstacle, err

@@ -7,6 +7,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/numeric/kernel"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	krylov "github.com/kronsketch/kronsketch/internal/quantum/lanczos"
+	"github.com/kronsketch/kronsketch/internal/quantum/pairs"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 )
 
@@ -67,7 +68,7 @@ func blockBytes[T num.Scalar](c *sector[T], probes int) float64 {
 func (s *solver[T]) runBytes(c *sector[T], probes int) float64 {
 	blocks := 2.0
 	tables := c.H.BlockOperatorBytes()
-	if s.measured > 0 {
+	if s.needsVectors() {
 		blocks += leastImages
 		for _, operator := range c.Measured {
 			tables += operator.BlockOperatorBytes()
@@ -101,13 +102,13 @@ func (s *solver[T]) planMemory() error {
 		}
 		probes := s.blockLayout(0, c.width).Probes
 		bytes := s.runBytes(c, probes)
-		if s.measured > 0 {
+		if s.needsVectors() {
 			bytes += float64(s.images(c, probes, len(job.Betas)+1)-leastImages) * blockBytes(c, probes)
 		}
 		largest = max(largest, bytes)
 		s.memory.disk = max(s.memory.disk, checkpointCopies*2*blockBytes(c, probes))
 	}
-	s.memory.bytes = programBytes + largest
+	s.memory.bytes = programBytes + largest + s.pairBytes()
 	if err := job.CheckMemory(s.describeLargest(), s.memory.bytes, s.remedy()); err != nil {
 		return err
 	}
@@ -118,6 +119,12 @@ func (s *solver[T]) planMemory() error {
 	}
 	s.planDisk()
 	return nil
+}
+
+// pairBytes returns what the correlations take. Each probe has its own, for each temperature and field.
+func (s *solver[T]) pairBytes() float64 {
+	lists := len(s.job.Betas) * (1 + len(s.job.FieldValues())) * len(s.sectors) * s.count
+	return sysmem.Bytes[float64](lists, pairs.Count(len(s.job.Spins)))
 }
 
 // A new checkpoint is written before the old one goes.

@@ -98,14 +98,14 @@ func (r *runner[T]) blocks() (blocks [2]krylov.Block[T]) {
 // rounding for that, and so the same kernels.
 func (r *runner[T]) pieceName(kind, detail string) string {
 	key := fmt.Sprintf("%s %t %s", r.key(r.sector.Sector, r.index, r.layout), num.IsComplex[T](), detail)
-	if r.measured > 0 {
+	if r.needsVectors() {
 		key += kernel.Best.String()
 	}
 	return piecePrefix + kind + "-" + workdir.Digest(key)
 }
 
 func (r *runner[T]) mostSteps() int {
-	if r.measured > 0 {
+	if r.needsVectors() {
 		return mostMeasuredVectors / r.layout.Probes
 	}
 	return mostVectors / max(4, r.layout.Probes)

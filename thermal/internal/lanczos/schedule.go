@@ -48,6 +48,9 @@ func (s *solver[T]) sample(ctx context.Context) error {
 	if err := runTasks(ctx, s, small); err != nil {
 		return err
 	}
+	if s.hasChoices() {
+		return runTasks(ctx, s, s.chosenTasks())
+	}
 	for tasks := pilots; tasks != nil; tasks = s.deepTasks(s.survey()) {
 		if err := runTasks(ctx, s, tasks); err != nil {
 			return err

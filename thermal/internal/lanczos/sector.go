@@ -13,6 +13,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/quantum/dense"
 	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
 	krylov "github.com/kronsketch/kronsketch/internal/quantum/lanczos"
+	"github.com/kronsketch/kronsketch/internal/quantum/pairs"
 	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/internal/trace/estimator"
 )
@@ -24,6 +25,7 @@ type sector[T num.Scalar] struct {
 
 	isSmall bool
 	levels  dense.Spectrum
+	pairs   []pairs.Sums // A small one has these for each β, if the correlations are wanted.
 
 	width     int // Its blocks have at most so many probes, unless they have been widened.
 	blocks    []*block[T]
@@ -66,6 +68,7 @@ type block[T num.Scalar] struct {
 	locked    krylov.Locked[T]
 	shortfall krylov.Shortfall
 	measured  measurements[T]
+	pairs     pairSums
 }
 
 // newBlock makes the model of a run.

@@ -29,11 +29,19 @@ func runTasks[T num.Scalar, R any](ctx context.Context, s *solver[T], tasks []ta
 	world := s.job.World
 	owners := assign(tasks, world.Size())
 	var alone, together []int
+	var ownCost float64
+	for i, t := range tasks {
+		if owners[i] == world.Rank() {
+			ownCost += t.cost
+		}
+	}
 	for _, i := range byCost(tasks) {
 		isSmall := tasks[i].bytes <= min(mostAloneBytes, (s.job.Memory-s.memory.bytes)/float64(s.job.Threads))
+		// On one thread, such a task would keep the others waiting.
+		isMostOfAll := tasks[i].scalars > 0 && tasks[i].cost > 1.3*ownCost/float64(s.job.Threads)
 		switch {
 		case owners[i] != world.Rank():
-		case isSmall:
+		case isSmall && !isMostOfAll:
 			alone = append(alone, i)
 		default:
 			together = append(together, i)

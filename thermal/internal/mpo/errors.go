@@ -3,6 +3,7 @@ package mpo
 import (
 	"math"
 
+	"github.com/kronsketch/kronsketch/internal/quantum/pairs"
 	"github.com/kronsketch/kronsketch/thermal/internal/network"
 	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
 )
@@ -35,7 +36,13 @@ func (e pointErrors) addTo(p thermo.Point) thermo.Point {
 // Later, what it leaves behind fades, until β magnifies it again. The factors are measured against exact answers.
 func (s *solver[T]) withSquaringErrors(finePass, coarsePass network.Pass) thermo.Point {
 	if s.needsCautiousErrors(finePass) {
-		return s.WithTruncation(finePass, coarsePass)
+		gaps := 1.0
+		if finePass.Worst.Capped {
+			gaps = 3
+		}
+		p := s.WithTruncation(finePass, coarsePass)
+		p.Correlations = s.withPairErrors(p, coarsePass.Point, gaps, cautiousPairShare*finePass.Cut)
+		return p
 	}
 	const leastRatio, veryCold, fewSites = 10, 100, 4
 	p, other := finePass.Point, coarsePass.Point
@@ -66,7 +73,21 @@ func (s *solver[T]) withSquaringErrors(finePass, coarsePass network.Pass) thermo
 		}
 		e.observables = append(e.observables, by)
 	}
+	p.Correlations = s.withPairErrors(p, other, 0.2*margin, 0.1*cut*math.Sqrt(hot))
 	return e.addTo(p)
+}
+
+const cautiousPairShare = 0.3
+
+// withPairErrors returns the fine run's correlations, if it has any. Until now they hold only their rounding, as
+// their SumError. They get a multiple of their gap to the coarse run, and at least a share of their spins' sizes.
+func (s *solver[T]) withPairErrors(p, other thermo.Point, gaps, share float64) *pairs.Matrix {
+	if p.Correlations == nil {
+		return nil
+	}
+	m := s.Spins.NewMatrix(p.Correlations.Values, p.Correlations.SumError+share)
+	m.AddGap(gaps, other.Correlations.Values)
+	return m
 }
 
 // needsCautiousErrors reports whether a run is outside the range in which the factors of withSquaringErrors hold.

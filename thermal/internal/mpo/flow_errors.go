@@ -96,6 +96,7 @@ func (f *flow[T]) withErrors(p, other thermo.Point) thermo.Point {
 		}
 		e.observables = append(e.observables, by)
 	}
+	p.Correlations = f.withPairErrors(p, other, 2*share, 0.05*max(perBond, 10*unseen)+fading/sites)
 	return e.addTo(p)
 }
 

@@ -50,6 +50,10 @@ type flowed[T num.Scalar] struct {
 
 func (e flowed[T]) mean(i int) (float64, error) { return e.average(e.observables[i]) }
 
+func (e flowed[T]) chain() (state blocks.State[T], tolerance float64, err error) {
+	return e.rho, e.cut(fine).Tolerance / 10, nil
+}
+
 func (e flowed[T]) average(o mps.Operator[T]) (float64, error) {
 	regular, err := blocks.NewRegular(o)
 	if err != nil {

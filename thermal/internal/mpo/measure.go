@@ -5,6 +5,8 @@ import (
 	"math"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/quantum/blocks"
+	"github.com/kronsketch/kronsketch/internal/quantum/pairs"
 	"github.com/kronsketch/kronsketch/internal/quantum/squaring"
 	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/mps"
@@ -20,11 +22,13 @@ const (
 )
 
 // ensemble is ρ = exp(−βH/2) in either form.
-type ensemble interface {
+type ensemble[T num.Scalar] interface {
 	// mean returns the average of the i-th observable's traceless part.
 	mean(i int) (float64, error)
 	// variance returns weight·⟨(O − mean)²⟩, with the error of its own arithmetic.
 	variance(ctx context.Context, operator traceless.Sum, mean, weight float64) (thermo.Quantity, error)
+	// chain returns ρ as a state, and the tolerance that its correlations deserve.
+	chain() (state blocks.State[T], tolerance float64, err error)
 }
 
 // squared is ρ as squaring leaves it.
@@ -37,6 +41,15 @@ type squared[T num.Scalar] struct {
 func (e squared[T]) mean(i int) (float64, error) {
 	mean, err := e.rho.Expectation(e.observables[i])
 	return num.Real(mean), err
+}
+
+func (e squared[T]) chain() (state blocks.State[T], tolerance float64, err error) {
+	dense, err := blocks.AsState(e.rho)
+	if err != nil {
+		return state, 0, err
+	}
+	state, _, err = blocks.FromDense(dense, blocks.NoSymmetry(dense.SiteDims()), blocks.Cut{})
+	return state, max(1e-13, 1e-6*e.opts.PerBond), err
 }
 
 // measure returns the thermodynamics of ρ, with only rounding in the errors.
@@ -61,7 +74,7 @@ func (s *solver[T]) measure(
 
 // point completes what has been measured of the traceless Hamiltonian.
 func (s *solver[T]) point(
-	ctx context.Context, e ensemble, beta, logTrace, energy float64, heatCapacity thermo.Quantity,
+	ctx context.Context, e ensemble[T], beta, logTrace, energy float64, heatCapacity thermo.Quantity,
 ) (thermo.Point, error) {
 	// Each site rounds in the series, perhaps all alike, and each squaring doubles that.
 	rounding := num.Epsilon * float64(s.Sites+8) * (2 + 10*beta*s.H.Bound)
@@ -90,7 +103,16 @@ func (s *solver[T]) point(
 		}
 		point.Observables = append(point.Observables, q)
 	}
-	return point, nil
+	if s.Spins == nil {
+		return point, nil
+	}
+	state, tolerance, err := e.chain()
+	if err != nil {
+		return thermo.Point{}, err
+	}
+	values, err := pairs.OfChain(ctx, state, s.Spins, tolerance)
+	point.Correlations = &pairs.Matrix{Values: values, SumError: rounding + tolerance}
+	return point, err
 }
 
 // deviate returns O − mean, the rounding that its square would leave in a weighted variance, and whether that

@@ -135,7 +135,8 @@ func (s *solver[T]) reachable(bond int) float64 {
 func (s *solver[T]) cost() backend.Plan {
 	sites, bond := float64(s.Sites), s.reachable(s.maxBond)
 	squarings := 1 + max(0, math.Log2(s.Coldest()*s.H.Bound/1.6))
-	plan := backend.Plan{MaxBond: cmp.Or(s.MaxBond, s.maxBond), UsesFolder: true, Memory: s.squaringBytes(s.maxBond)}
+	plan := backend.Plan{MaxBond: cmp.Or(s.MaxBond, s.maxBond), UsesFolder: true, Correlates: true}
+	plan.Memory = s.squaringBytes(s.maxBond)
 	runs := 1.0
 	if s.Projector != nil {
 		runs = float64(len(s.Betas))

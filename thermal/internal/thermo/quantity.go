@@ -6,6 +6,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/quantum/pairs"
 )
 
 // Quantity is a value and one standard error.
@@ -40,6 +41,7 @@ type Point struct {
 	Beta                                            float64
 	LogZ, FreeEnergy, Energy, HeatCapacity, Entropy Quantity
 	Observables                                     []Quantity
+	Correlations                                    *pairs.Matrix
 
 	Probes, Audit  int      // The point rests on so many probes, the audit probes included.
 	LogZLowerBound *float64 // It is nil if the backend knows none.

@@ -1,16 +1,19 @@
 package thermo
 
+import "github.com/kronsketch/kronsketch/internal/quantum/pairs"
+
 // Record is a Point in a work folder. Its fields are part of the folder's format, and changing one takes
 // a new version. It is a type of its own so that Point can change.
 type Record struct {
 	Beta, Bound       float64
 	Values, Errors    []float64
 	Reliable, Bounded bool
+	Correlations      *pairs.Matrix
 }
 
 // Record returns what a work folder keeps of a point.
 func (p Point) Record() Record {
-	r := Record{Beta: p.Beta, Reliable: p.Reliable, Bounded: p.LogZLowerBound != nil}
+	r := Record{Beta: p.Beta, Reliable: p.Reliable, Bounded: p.LogZLowerBound != nil, Correlations: p.Correlations}
 	for _, q := range append([]Quantity{p.LogZ, p.FreeEnergy, p.Energy, p.HeatCapacity, p.Entropy}, p.Observables...) {
 		r.Values = append(r.Values, q.Value)
 		r.Errors = append(r.Errors, q.Error)
@@ -28,7 +31,7 @@ func (r Record) Point() Point {
 		q[i] = Quantity{r.Values[i], r.Errors[i]}
 	}
 	p := Point{
-		Beta: r.Beta, Reliable: r.Reliable,
+		Beta: r.Beta, Reliable: r.Reliable, Correlations: r.Correlations,
 		LogZ: q[0], FreeEnergy: q[1], Energy: q[2], HeatCapacity: q[3], Entropy: q[4], Observables: q[5:],
 	}
 	if r.Bounded {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
+	"github.com/kronsketch/kronsketch/internal/quantum/pairs"
 	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/internal/system/workdir"
 )
@@ -20,6 +21,7 @@ type System struct {
 	H           traceless.Sum
 	Observables []Observable
 	Operators   []traceless.Sum // The observables need the averages of these.
+	Spins       pairs.Spins     // They are set if the correlations are wanted.
 
 	observableKey string
 }
@@ -29,6 +31,7 @@ type Observable struct {
 	Name        string
 	At          int // This is the operator's index in the system. For a fluctuation its square comes next.
 	Fluctuation bool
+	IsResponse  bool // The true response is wanted in place of the fluctuation, and differs from it.
 }
 
 // NewSystem checks a Hamiltonian.
@@ -49,13 +52,40 @@ func (s *System) Observe(name string, observable traceless.Observable, fluctuati
 		return err
 	}
 	s.observableKey += fmt.Sprintf(" %s %t", workdir.Digest(operator.Spelling()), fluctuation)
-	s.Observables = append(s.Observables, Observable{name, len(s.Operators), fluctuation})
+	s.Observables = append(s.Observables, Observable{Name: name, At: len(s.Operators), Fluctuation: fluctuation})
 	s.Operators = append(s.Operators, operator)
 	if fluctuation {
 		// Only the square's constant is known until SquareOperators runs.
 		s.Operators = append(s.Operators, traceless.Sum{Constant: operator.MeanSquare})
 	}
 	return nil
+}
+
+// WantResponse turns the last observable, a fluctuation, into a response.
+func (s *System) WantResponse() {
+	s.Observables[len(s.Observables)-1].IsResponse = true
+	s.observableKey += " response"
+}
+
+// Responses counts the observables that are responses.
+func (s *System) Responses() (count int) {
+	for _, o := range s.Observables {
+		if o.IsResponse {
+			count++
+		}
+	}
+	return count
+}
+
+// WantCorrelations adds those of all pairs of sites.
+func (s *System) WantCorrelations() error {
+	basis, err := s.H.Basis()
+	if err != nil {
+		return err
+	}
+	s.Spins, err = pairs.SpinsOf(basis.Sites)
+	s.observableKey += " correlations"
+	return err
 }
 
 // SquareOperators multiplies out the squares. They can be large, so a backend that
@@ -94,7 +124,9 @@ func (s *System) Symmetry() (traceless.Symmetry, error) {
 	for _, o := range s.Observables {
 		operators = append(operators, s.Operators[o.At])
 	}
-	return s.H.Symmetry(operators...)
+	symmetry, err := s.H.Symmetry(operators...)
+	symmetry.KeepsSites = s.Spins != nil
+	return symmetry, err
 }
 
 // IsCharge reports whether an adopted operator is known to be a number in each of those sectors.
@@ -131,7 +163,15 @@ func (s *System) InfiniteTemperature() (Point, error) {
 			return Point{}, err
 		}
 	}
-	return point, nil
+	if s.Spins == nil {
+		return point, nil
+	}
+	basis, err := s.H.Basis()
+	if err != nil {
+		return Point{}, err
+	}
+	point.Correlations, err = pairs.AtInfiniteTemperature(basis, s.Spins)
+	return point, err
 }
 
 // MeanOverStates returns an operator's average at β = 0.

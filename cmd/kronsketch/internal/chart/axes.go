@@ -12,7 +12,6 @@ import (
 // newPlot sets up the title and the axes of the panel with that index.
 func (f Figure) newPlot(panel Panel, index int) *plot.Plot {
 	p := plot.New()
-	p.Add(plotter{Figure: f, curves: panel.Curves})
 	p.Title.Text = f.letteredTitle(panel, index)
 	p.Title.TextStyle.Font.Size = labelSize
 	p.Title.Padding = 2
@@ -21,13 +20,22 @@ func (f Figure) newPlot(panel Panel, index int) *plot.Plot {
 	p.Y.Label.Text = " "
 	styleAxis(&p.X)
 	styleAxis(&p.Y)
-	if f.WholeX {
+	if panel.Map != nil {
+		p.Add(panel.Map)
+		if panel.WholeX {
+			p.X.Tick.Marker = plot.TickerFunc(wholeTicks)
+			p.Y.Tick.Marker = p.X.Tick.Marker
+		}
+		return p
+	}
+	p.Add(plotter{Figure: f, curves: panel.Curves, data: panel.Data, marksZero: panel.MarksZero})
+	if f.WholeX || panel.WholeX {
 		const margin = 0.25
 		p.X.Min -= margin
 		p.X.Max += margin
 		p.X.Tick.Marker = plot.TickerFunc(wholeTicks)
 	}
-	setScale(&p.X, f.LogX)
+	setScale(&p.X, f.LogX || panel.LogX)
 	setScale(&p.Y, panel.LogY)
 	return p
 }

@@ -1,4 +1,4 @@
-// Package chart draws panels of curves with error bands, as PNG, SVG or PDF, and writes the file of a --plot.
+// Package chart draws panels of curves with error bands, and maps, as PNG, SVG or PDF, and writes the file of a --plot.
 package chart
 
 import (
@@ -22,12 +22,32 @@ type Point struct {
 	Doubtful        bool // It is drawn as a red cross.
 }
 
-// Panel is one curve, or one for each entry of the figure's legend.
+// Measured returns a value whose band reaches two errors to each side.
+func Measured(x, value, standardError float64, isReliable bool) Point {
+	return Point{X: x, Y: value, Low: value - 2*standardError, High: value + 2*standardError, Doubtful: !isReliable}
+}
+
+// ThinOut keeps at most so many curves or panels, evenly spaced from the first to the last.
+func ThinOut[V any](all []V, most int) (kept []V) {
+	if len(all) <= most {
+		return all
+	}
+	for i := range most {
+		kept = append(kept, all[i*(len(all)-1)/(most-1)])
+	}
+	return kept
+}
+
+// Panel is one curve, or one for each entry of the figure's legend, or a map.
 type Panel struct {
 	Title, Label string
 	XLabel       string // If set, it takes the place of the figure's.
-	LogY         bool
+	LogX, LogY   bool
+	WholeX       bool // X counts something, and so does the Y of a map.
+	MarksZero    bool // A line shows where Y is 0.
 	Curves       []Curve
+	Data         []Curve // Each curve may have such points beneath it, which no line joins.
+	Map          *Map
 }
 
 // Figure is a grid of panels with the same kind of horizontal axis.
@@ -35,6 +55,7 @@ type Figure struct {
 	XLabel  string
 	LogX    bool
 	WholeX  bool     // X counts something.
+	Columns int      // If set, the grid has so many.
 	Caption []string // These lines go below the panels.
 	Legend  []string // These are the curves' names.
 	Panels  []Panel
@@ -101,7 +122,7 @@ func (f Figure) drawingBytes(format string) float64 {
 	}
 	points := 0
 	for _, panel := range f.Panels {
-		for _, curve := range panel.Curves {
+		for _, curve := range slices.Concat(panel.Curves, panel.Data) {
 			points += len(curve)
 		}
 	}

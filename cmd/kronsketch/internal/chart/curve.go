@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"cmp"
 	"image/color"
 	"math"
 	"slices"
@@ -22,21 +23,38 @@ const markedPoints = 16
 // Curve has points that rise in X.
 type Curve []Point
 
+// CrowdsLeft reports whether a curve spans a decade, and a linear axis would crowd half its points at the left.
+func (c Curve) CrowdsLeft() bool {
+	const leftShare = 0.3
+	last := len(c) - 1
+	low, median, high := c[0].X, c[last/2].X, c[last].X
+	return low > 0 && high >= 10*low && median-low < leftShare*(high-low)
+}
+
+// Sorted puts the points in order.
+func (c Curve) Sorted() Curve {
+	return slices.SortedStableFunc(slices.Values(c), func(a, b Point) int { return cmp.Compare(a.X, b.X) })
+}
+
 // plotter draws a panel's curves.
 type plotter struct {
 	Figure
-	curves []Curve
+	curves, data []Curve
+	marksZero    bool
 }
 
 // DataRange tells gonum what the axes must span.
 func (p plotter) DataRange() (xMin, xMax, yMin, yMax float64) {
 	xMin, xMax = math.Inf(1), math.Inf(-1)
 	yMin, yMax = math.Inf(1), math.Inf(-1)
-	for _, point := range slices.Concat(p.curves...) {
+	for _, point := range slices.Concat(slices.Concat(p.curves, p.data)...) {
 		xMin = min(xMin, point.X)
 		xMax = max(xMax, point.X)
 		yMin = min(yMin, point.Low)
 		yMax = max(yMax, point.High)
+	}
+	if p.marksZero {
+		yMin, yMax = min(0, yMin), max(0, yMax)
 	}
 	return xMin, xMax, yMin, yMax
 }
@@ -46,9 +64,20 @@ func (p plotter) Plot(area draw.Canvas, axes *plot.Plot) {
 	for i := range p.curves {
 		p.drawBand(area, axes, i)
 	}
+	if p.marksZero {
+		_, y := axes.Transforms(&area)
+		area.StrokeLine2(thinLine, area.Min.X, y(0), area.Max.X, y(0))
+	}
+	for i := range p.data {
+		p.drawData(area, axes, i)
+	}
 	for i := range p.curves {
 		p.drawLine(area, axes, i)
 	}
+	drawFrame(area)
+}
+
+func drawFrame(area draw.Canvas) {
 	topLeft := vg.Point{X: area.Min.X, Y: area.Max.Y}
 	bottomRight := vg.Point{X: area.Max.X, Y: area.Min.Y}
 	area.StrokeLines(thinLine, []vg.Point{area.Min, topLeft, area.Max, bottomRight, area.Min})
@@ -82,7 +111,7 @@ func (p plotter) drawLine(area draw.Canvas, axes *plot.Plot, index int) {
 	if len(curve) > 1 {
 		pen.stroke(area, middle...)
 	}
-	hasMarks := len(curve) <= markedPoints
+	hasMarks := len(curve) <= markedPoints && p.data == nil
 	// The error bars of several curves would hide each other, but a lone point has no band.
 	hasErrorBars := len(curve) == 1 || (hasMarks && len(p.curves) == 1)
 	for i, point := range curve {
@@ -95,5 +124,17 @@ func (p plotter) drawLine(area draw.Canvas, axes *plot.Plot, index int) {
 		if point.Doubtful {
 			area.DrawGlyph(doubtMark, middle[i])
 		}
+	}
+}
+
+func (p plotter) drawData(area draw.Canvas, axes *plot.Plot, index int) {
+	pen := p.pen(index)
+	if len(p.Legend) == 0 {
+		pen = loneDataPen
+	}
+	middle, low, high := p.data[index].place(area, axes)
+	for i := range middle {
+		pen.stroke(area, low[i], high[i])
+		pen.dot(area, middle[i])
 	}
 }

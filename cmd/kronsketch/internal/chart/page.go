@@ -36,6 +36,8 @@ type page struct {
 func (f Figure) columns() int {
 	count := len(f.Panels)
 	switch {
+	case f.Columns > 0:
+		return f.Columns
 	case count == 4:
 		return 2
 	case count <= printedPanels:
@@ -50,7 +52,9 @@ func (f Figure) rowHeight() vg.Length {
 	switch {
 	case len(f.Panels) == 1:
 		return 1.7 * rowHeight
-	case len(f.Legend) > 0:
+	case len(f.Panels) == 2 && f.Panels[0].Map != nil:
+		return 1.5 * rowHeight
+	case len(f.Legend) > 0, f.Columns > 0, len(f.Panels) == 4 && f.Panels[0].Map != nil:
 		return 1.35 * rowHeight
 	}
 	return rowHeight
@@ -102,6 +106,9 @@ func (p page) draw(canvas vg.Canvas, bottom, top vg.Length) {
 }
 
 func (p page) drawPanel(area draw.Canvas, index int) {
+	if m := p.Panels[index].Map; m != nil {
+		area = m.fit(area, p.plots[index])
+	}
 	p.plots[index].Draw(area)
 	label, size := fittedLabel(p.Panels[index].Label, p.labelRoom())
 	turned := style(size)

@@ -22,6 +22,9 @@ var lonePen = pen{
 	markRadius: 1.5,
 }
 
+// loneDataPen draws the measurements of such a figure.
+var loneDataPen = pen{line: color.Gray{0x40}, mark: draw.RingGlyph{}, markRadius: 2}
+
 // Most colours are Okabe and Ito's, which colour-blind readers can tell apart.
 var colours = []color.NRGBA{
 	{0x00, 0x00, 0x00, 0xff}, {0xe6, 0x9f, 0x00, 0xff}, {0x00, 0x9e, 0x73, 0xff}, {0x00, 0x72, 0xb2, 0xff},

@@ -99,6 +99,13 @@ func (f *traceFlags) loadSystem(c *cli.Console) (system.System, error) {
 	if err == nil && s.Fields.List != nil {
 		return system.System{}, cli.Usagef("--field takes one value here, not a list")
 	}
+	if err == nil && s.Sector != (system.Sector{}) {
+		return system.System{}, cli.Usagef("compare trace takes all states, and the file fixes%s",
+			strings.TrimPrefix(s.Sector.String(), ","))
+	}
+	if err == nil {
+		err = cli.CheckNotInput(f.plot, s.Parts...)
+	}
 	return s, err
 }
 

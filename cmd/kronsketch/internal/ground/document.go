@@ -2,18 +2,21 @@ package ground
 
 import (
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/correlation"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/system"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
 // Document is the command's JSON.
 type Document struct {
-	Qubits   *int     `json:"qubits"` // It is null unless every site is a spin ½.
-	Sites    int      `json:"sites"`
-	Backend  string   `json:"backend"`
-	Seed     uint64   `json:"seed"`
-	MaxBond  int      `json:"max_bond"`
-	Warnings []string `json:"warnings"`
-	Levels   []Level  `json:"levels"`
+	Qubits   *int                  `json:"qubits"` // It is null unless every site is a spin ½.
+	Sites    int                   `json:"sites"`
+	Backend  string                `json:"backend"`
+	Seed     uint64                `json:"seed"`
+	MaxBond  int                   `json:"max_bond"`
+	Units    *system.UnitsDocument `json:"units"`
+	Warnings []string              `json:"warnings"`
+	Levels   []Level               `json:"levels"`
 	// Entanglement is that of the lowest state, in the first field if there are several.
 	Entanglement []float64 `json:"entanglement"`
 }
@@ -29,6 +32,9 @@ type Level struct {
 	Particles   *int                `json:"particles"`
 	Reliable    bool                `json:"reliable"`
 	Observables map[string]Quantity `json:"observables"`
+
+	Correlations    *correlation.Matrix  `json:"correlations,omitempty"`
+	StructureFactor []correlation.Factor `json:"structure_factor,omitempty"`
 }
 
 // Quantity is an observable's average and its error.
@@ -60,6 +66,7 @@ func (j *job) document() Document {
 		Backend:      string(j.results[0].Backend),
 		Seed:         j.opts.Seed,
 		MaxBond:      j.maxBond(),
+		Units:        j.system.Units.Document(),
 		Warnings:     cli.WarningList(j.warnings...),
 		Entanglement: j.results[0].Entanglement,
 	}
@@ -79,6 +86,7 @@ func (j *job) document() Document {
 			for k, o := range j.opts.Observables {
 				level.Observables[o.Name] = Quantity(found.Observables[k])
 			}
+			level.Correlations, level.StructureFactor = j.correlations.Document(len(d.Levels))
 			d.Levels = append(d.Levels, level)
 		}
 	}

@@ -2,6 +2,7 @@ package ground
 
 import (
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/correlation"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/system"
 	"github.com/kronsketch/kronsketch/ground"
 )
@@ -12,7 +13,7 @@ It searches every sector of Sz and the number of particles, unless one is named.
 Usage: kronsketch ground FILE [flags]
        kronsketch ground --model NAME --sites N [flags]
 
-FILE holds a Pauli sum or a model file, as for partition. "-" is standard input.
+FILE is any that partition reads. "-" is standard input.
 
 Examples:
   kronsketch ground --model heisenberg --sites 100 --boundary open --out state.npz
@@ -36,10 +37,12 @@ func newFlags() *flags {
 	f := &flags{Flags: cli.NewFlags("ground", intro)}
 	f.system = system.AddFlags(f.Flags)
 	f.sector = f.system.AddSector()
+	f.system.AddUnits()
 
 	results := f.Group("Results")
 	results.IntVar(&f.opts.Levels, "levels", 1, "find the lowest `N` states; each degenerate state counts")
 	f.observables = f.system.AddObservables(results, " or magnetization")
+	results.BoolVar(&f.opts.Correlations, "correlations", false, correlation.Help)
 	results.StringVar(&f.out, "out", "", "write the lowest state to `FILE`, a matrix product state in .npz")
 	results.StringVar(&f.plot, "plot", "",
 		"draw the entanglement and the levels, or the levels against the field, to `FILE`: .png, .svg or .pdf")

@@ -2,6 +2,7 @@
 package ground
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,10 +11,12 @@ import (
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/chart"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/correlation"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/system"
 	"github.com/kronsketch/kronsketch/ground"
 	"github.com/kronsketch/kronsketch/internal/system/atomicfile"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
+	"github.com/kronsketch/kronsketch/thermal"
 )
 
 // Command is "kronsketch ground".
@@ -31,6 +34,8 @@ type job struct {
 	opts     ground.Options
 	warnings []string
 	results  []inField
+
+	correlations *correlation.Report // It has those of each level in each field, or is nil.
 }
 
 // inField is the levels in one field, which is nil if the system has none.
@@ -91,7 +96,11 @@ func newJob(f *flags, c *cli.Console) (j *job, err error) {
 	}
 	j.opts.Observables = observables
 	j.warnings = slices.Concat(j.system.Warnings, warnings)
-	return j, nil
+	if j.opts.Correlations {
+		states := j.opts.Levels * max(1, len(j.system.Fields.List))
+		j.correlations, err = correlation.New(j.system.Layout, len(j.system.Sites()), states)
+	}
+	return j, cmp.Or(err, cli.CheckNotInput(f.plot, j.system.Parts...), cli.CheckNotInput(f.out, j.system.Parts...))
 }
 
 func (f *flags) checkOutputs() error {
@@ -150,7 +159,26 @@ func (j *job) add(ctx context.Context, h system.Operator, field *float64, opts g
 		}
 	}
 	j.results = append(j.results, inField{result, field})
+	for i, level := range result.Levels {
+		for k, o := range opts.Observables {
+			level.Observables[k] = j.measure(o).Of(level.Observables[k])
+		}
+		if j.correlations == nil {
+			continue
+		}
+		name := fmt.Sprintf("level %d", i)
+		if j.system.Fields.List != nil {
+			name += ", " + j.system.Units.NameField(*field)
+		}
+		if err := j.correlations.Add(ctx, name, level.Correlations, level.Reliable); err != nil {
+			return err
+		}
+	}
 	return nil
+}
+
+func (j *job) measure(o thermal.Observable) system.Measure {
+	return j.flags.observables.Measure(o, j.system.Units)
 }
 
 // present writes the files first, since a closed pipe ends the process. No failure costs another output.
@@ -160,9 +188,11 @@ func (j *job) present(ctx context.Context, c *cli.Console) error {
 		stateErr = saveState(j.results[0].Result, j.flags.out)
 	}
 	if j.flags.plot != "" {
+		figure, omissions := j.figure()
+		c.Warn(omissions)
 		var warnings []string
-		warnings, plotErr = j.figure().Write(ctx, c, j.flags.plot)
-		j.warnings = append(j.warnings, warnings...)
+		warnings, plotErr = figure.Write(ctx, c, j.flags.plot)
+		j.warnings = slices.Concat(j.warnings, omissions, warnings)
 	}
 	return errors.Join(stateErr, plotErr, j.views().Write(c.Out, j.flags.Format))
 }

@@ -1,19 +1,20 @@
 package ground
 
 import (
-	"cmp"
-	"slices"
-
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/chart"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
-func (j *job) figure() chart.Figure {
+// figure returns the plot, and warnings of what it leaves out.
+func (j *job) figure() (chart.Figure, []string) {
+	if j.correlations != nil {
+		return j.correlations.Figure(j.system.Description, j.method())
+	}
 	subject := j.system.Description + ". Bands are ±2 errors."
 	figure := chart.Figure{Caption: []string{subject, "kronsketch: " + j.method() + "."}}
 	if len(j.results) > 1 {
-		figure.XLabel, figure.Panels = "Field h", j.panelsOverFields()
-		return figure
+		figure.XLabel, figure.Panels = j.system.Units.FieldLabel(), j.panelsOverFields()
+		return figure, nil
 	}
 	figure.WholeX = true
 	r := j.results[0]
@@ -31,14 +32,15 @@ func (j *job) figure() chart.Figure {
 		for i, level := range r.Levels {
 			curve = append(curve, point(float64(i), r.gap(i), level.Reliable))
 		}
-		panel := chart.Panel{Label: "Gap E − E₀", XLabel: "Level", Curves: []chart.Curve{curve}}
+		label := j.system.Units.OfEnergy().Label("Gap E − E₀")
+		panel := chart.Panel{Label: label, XLabel: "Level", Curves: []chart.Curve{curve}}
 		figure.Panels = append(figure.Panels, panel)
 	}
-	return figure
+	return figure, nil
 }
 
 func point(x float64, q thermal.Quantity, isReliable bool) chart.Point {
-	return chart.Point{X: x, Y: q.Value, Low: q.Value - 2*q.Error, High: q.Value + 2*q.Error, Doubtful: !isReliable}
+	return chart.Measured(x, q.Value, q.Error, isReliable)
 }
 
 // panelsOverFields shows the lowest state, and the gap above it.
@@ -51,13 +53,13 @@ func (j *job) panelsOverFields() []chart.Panel {
 				curve = append(curve, point(*r.field, *q, r.Levels[0].Reliable))
 			}
 		}
-		slices.SortFunc(curve, func(a, b chart.Point) int { return cmp.Compare(a.X, b.X) })
 		if len(curve) == len(j.results) {
-			panels = append(panels, chart.Panel{Label: label, Curves: []chart.Curve{curve}})
+			panels = append(panels, chart.Panel{Label: label, Curves: []chart.Curve{curve.Sorted()}})
 		}
 	}
-	add("Energy E₀", func(r inField) *thermal.Quantity { return &r.Levels[0].Energy })
-	add("Gap E₁ − E₀", func(r inField) *thermal.Quantity {
+	energy := j.system.Units.OfEnergy()
+	add(energy.Label("Energy E₀"), func(r inField) *thermal.Quantity { return &r.Levels[0].Energy })
+	add(energy.Label("Gap E₁ − E₀"), func(r inField) *thermal.Quantity {
 		if len(r.Levels) == 1 {
 			return nil
 		}
@@ -69,7 +71,7 @@ func (j *job) panelsOverFields() []chart.Panel {
 		}
 		return &thermal.Quantity{Value: *r.Levels[0].Sz}
 	})
-	for i, name := range j.observableNames() {
+	for i, name := range j.observableLabels() {
 		add(name, func(r inField) *thermal.Quantity { return &r.Levels[0].Observables[i] })
 	}
 	return panels

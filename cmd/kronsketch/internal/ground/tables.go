@@ -14,7 +14,7 @@ import (
 func (j *job) views() cli.Views[Document] {
 	views := cli.Views[Document]{
 		Document: j.document(),
-		CSV:      j.csv(),
+		CSV:      j.correlations.Widen(j.csv()),
 		Method:   j.method(),
 		Tables:   []cli.Table{j.table()},
 		Footnote: "In parentheses is the error, in the last digits shown.",
@@ -23,12 +23,13 @@ func (j *job) views() cli.Views[Document] {
 		middle := fmt.Sprintf("%.4f", entropies[(len(entropies)-1)/2])
 		views.Tables = append(views.Tables, cli.Table{{"entanglement entropy in the middle", middle}})
 	}
+	views.Tables = append(views.Tables, j.correlations.Tables()...)
 	return views
 }
 
 // method says in one line how the result was computed.
 func (j *job) method() string {
-	text := fmt.Sprintf("%s%s, backend %s", j.system.Size(), j.sector, j.results[0].Backend)
+	text := fmt.Sprintf("%s%s%s, backend %s", j.system.Size(), j.sector, j.system.Units, j.results[0].Backend)
 	if j.maxBond() > 0 {
 		text += fmt.Sprintf(", max bond %d", j.maxBond())
 	}
@@ -42,10 +43,18 @@ func (j *job) observableNames() (names []string) {
 	return names
 }
 
+func (j *job) observableLabels() (labels []string) {
+	for _, o := range j.opts.Observables {
+		labels = append(labels, j.measure(o).Label(o.Name))
+	}
+	return labels
+}
+
 // table leaves out the columns that would be empty.
 func (j *job) table() cli.Table {
-	header := []string{"field", "level", "energy", "gap", "Sz", "particles"}
-	table := cli.Table{slices.Concat(header, j.observableNames())}
+	field, energy := j.system.Units.Field(), j.system.Units.OfEnergy()
+	header := []string{field.Label("field"), "level", energy.Label("energy"), energy.Label("gap"), "Sz", "particles"}
+	table := cli.Table{slices.Concat(header, j.observableLabels())}
 	for _, r := range j.results {
 		for i := range r.Levels {
 			table = append(table, j.tableRow(r, i))

@@ -2,27 +2,30 @@ package partition
 
 import (
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
-	"github.com/kronsketch/kronsketch/thermal"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/correlation"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/system"
 )
 
 // Document is the command's JSON.
 type Document struct {
-	Qubits    *int     `json:"qubits"` // It is null unless every site is a spin ½.
-	Sites     int      `json:"sites"`
-	Sz        *float64 `json:"sz"`
-	Particles *int     `json:"particles"`
-	Backend   string   `json:"backend"`
-	Estimator *string  `json:"estimator"`
-	Sketch    *string  `json:"sketch"`
-	Base      *string  `json:"base"`
-	Seed      uint64   `json:"seed"`
-	Probes    int      `json:"probes"`
-	Audit     int      `json:"audit"`
-	MaxBond   int      `json:"max_bond"`
-	Sectors   int      `json:"sectors"`
-	Matvecs   int64    `json:"matvecs"`
-	Warnings  []string `json:"warnings"`
-	Results   []Point  `json:"results"`
+	Qubits    *int                  `json:"qubits"` // It is null unless every site is a spin ½.
+	Sites     int                   `json:"sites"`
+	Sz        *float64              `json:"sz"`
+	Particles *int                  `json:"particles"`
+	Backend   string                `json:"backend"`
+	Estimator *string               `json:"estimator"`
+	Sketch    *string               `json:"sketch"`
+	Base      *string               `json:"base"`
+	Seed      uint64                `json:"seed"`
+	Probes    int                   `json:"probes"`
+	Audit     int                   `json:"audit"`
+	MaxBond   int                   `json:"max_bond"`
+	Sectors   int                   `json:"sectors"`
+	Matvecs   int64                 `json:"matvecs"`
+	Units     *system.UnitsDocument `json:"units"`
+	Powder    bool                  `json:"powder"`
+	Warnings  []string              `json:"warnings"`
+	Results   []Point               `json:"results"`
 }
 
 // Point holds the results at one temperature and field.
@@ -44,6 +47,9 @@ type Point struct {
 	Entropy           float64             `json:"entropy"`
 	EntropyError      float64             `json:"entropy_error"`
 	Observables       map[string]Quantity `json:"observables"`
+
+	Correlations    *correlation.Matrix  `json:"correlations,omitempty"`
+	StructureFactor []correlation.Factor `json:"structure_factor,omitempty"`
 }
 
 // Quantity is an observable's average and its standard error.
@@ -62,25 +68,29 @@ func (r results) document() Document {
 		Estimator: cli.OrNull(string(r.Estimator)),
 		Sketch:    cli.OrNull(string(r.Sketch)),
 		Base:      cli.OrNull(string(r.Base)),
-		Seed:      r.seed,
+		Seed:      r.opts.Seed,
 		Probes:    r.Probes,
 		Audit:     r.Audit,
 		MaxBond:   r.MaxBond,
 		Sectors:   r.Sectors,
 		Matvecs:   r.Matvecs,
+		Units:     r.system.Units.Document(),
+		Powder:    r.flags.powder,
 		Warnings:  cli.WarningList(r.Warnings...),
 	}
-	for i, point := range r.Points {
-		d.Results = append(d.Results, r.documentPoint(point, r.temperature(i)))
+	for i := range r.Points {
+		d.Results = append(d.Results, r.documentPoint(i))
 	}
 	return d
 }
 
-func (r results) documentPoint(p thermal.Point, temperature float64) Point {
+func (r results) documentPoint(at int) Point {
+	p := r.Points[at]
+	heatCapacity, entropy := r.system.Units.Entropy().Of(p.HeatCapacity), r.system.Units.Entropy().Of(p.Entropy)
 	point := Point{
 		Beta:              p.Beta,
-		Temperature:       cli.OrNull(temperature),
-		Field:             r.field(p),
+		Temperature:       cli.OrNull(r.temperature(at)),
+		Field:             r.field(at),
 		LogZ:              p.LogZ.Value,
 		LogZError:         p.LogZ.Error,
 		LogZLowerBound:    p.LogZLowerBound,
@@ -88,18 +98,19 @@ func (r results) documentPoint(p thermal.Point, temperature float64) Point {
 		Probes:            p.Probes,
 		Energy:            p.Energy.Value,
 		EnergyError:       p.Energy.Error,
-		HeatCapacity:      p.HeatCapacity.Value,
-		HeatCapacityError: p.HeatCapacity.Error,
-		Entropy:           p.Entropy.Value,
-		EntropyError:      p.Entropy.Error,
+		HeatCapacity:      heatCapacity.Value,
+		HeatCapacityError: heatCapacity.Error,
+		Entropy:           entropy.Value,
+		EntropyError:      entropy.Error,
 		Observables:       map[string]Quantity{},
 	}
 	if p.FreeEnergy != nil {
 		point.FreeEnergy = &p.FreeEnergy.Value
 		point.FreeEnergyError = &p.FreeEnergy.Error
 	}
-	for i, o := range r.observables {
-		point.Observables[o.Name] = Quantity(p.Observables[i])
+	for i, o := range r.opts.Observables {
+		point.Observables[o.Name] = Quantity(r.measure(o).Of(p.Observables[i]))
 	}
+	point.Correlations, point.StructureFactor = r.correlations.Document(at)
 	return point
 }

@@ -5,20 +5,22 @@ import (
 	"strings"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/correlation"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/powder"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/sketching"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/system"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
 const intro = `Compute ln Z, free energy, energy, heat capacity, entropy and observables, each with one standard
-error. Quantities are totals, not per site, and Boltzmann's constant is 1.
+error. Quantities are totals, not per site, and without --units Boltzmann's constant is 1.
 
 Usage: kronsketch partition FILE [flags]
        kronsketch partition --model NAME --sites N [flags]
 
 FILE holds a Pauli sum: lines such as "0.5 X0 Z1", the text that OpenFermion, Qiskit, PennyLane or
-Cirq print, CSV or JSON. Or it is a model file in TOML, with spins of any size, fermions or bosons.
-"-" is standard input.
+Cirq print, CSV or JSON. Or it is a model file in TOML, with spins of any size, fermions or bosons; an
+input of HPhi; an FCIDUMP; or a printed FermionOperator or SpinOp. "-" is standard input.
 
 Examples:
   kronsketch partition --model tfim --sites 16 --field 10 --beta 0.5,0.75,1
@@ -28,6 +30,8 @@ Examples:
   kronsketch partition --model heisenberg --spin 1 --sites 10 --observable susceptibility
   kronsketch partition --model hubbard --sites 8 --interaction 4 --particles 8 --sz 0
   kronsketch partition cluster.toml --set J=12.5 --field 0.1
+  kronsketch partition cluster.toml --units cm-1 --g 2.1 --field 0:7:15 --temperature 2,5 --powder
+  kronsketch partition stan.in --temperature 0.2,1 --correlations --plot sq.png
   kronsketch partition h2o.data --temperature log:0.01:10:50 --plot curve.png
   kronsketch partition --model heisenberg --lattice kagome --size 3x2 --beta 1:10:10 --tol 1e-2 \
       --observable susceptibility --observable 'zz=Z0 Z1' --format csv
@@ -43,13 +47,14 @@ type flags struct {
 	opts                        thermal.Options
 	betaLists, temperatureLists []string
 	memory, plot                string
-	dryRun                      bool
+	dryRun, powder              bool
 }
 
 func newFlags() *flags {
 	f := &flags{Flags: cli.NewFlags("partition", intro)}
 	f.system = system.AddFlags(f.Flags)
 	f.sector = f.system.AddSector()
+	f.system.AddUnits()
 	f.defineResults()
 	f.defineMethod()
 	f.defineLargeRuns()
@@ -62,6 +67,8 @@ func (f *flags) defineResults() {
 		"inverse temperatures, a `LIST` such as 1, 0.5,1,2, FROM:TO:COUNT or log:FROM:TO:COUNT (default 1)")
 	group.StringArrayVar(&f.temperatureLists, "temperature", nil, "temperatures, a `LIST` as for --beta")
 	f.observables = f.system.AddObservables(group, ", magnetization or susceptibility")
+	group.BoolVar(&f.opts.Correlations, "correlations", false, correlation.Help)
+	group.BoolVar(&f.powder, "powder", false, powder.Help)
 	group.StringVar(&f.plot, "plot", "",
 		"draw the quantities against temperature or field to `FILE`: .png, .svg or .pdf")
 }
@@ -136,9 +143,9 @@ func (f *flags) checkOptions() error {
 	return nil
 }
 
-// temperatureGrid returns each β and each temperature. Those that the user typed are kept exactly, and a temperature
-// of 0 stands for infinite.
-func (f *flags) temperatureGrid() (betas, temperatures []float64, err error) {
+// temperatureGrid returns each β and each temperature, whose product is the size of the energies' unit. Those that
+// the user typed are kept exactly, and a temperature of 0 stands for infinite.
+func (f *flags) temperatureGrid(unit float64) (betas, temperatures []float64, err error) {
 	switch {
 	case f.Given("beta") && f.Given("temperature"):
 		return nil, nil, cli.Usagef("give --beta or --temperature, not both")
@@ -147,7 +154,7 @@ func (f *flags) temperatureGrid() (betas, temperatures []float64, err error) {
 		if err != nil {
 			return nil, nil, cli.Usagef("--beta: %w", err)
 		}
-		return betas, reciprocals(betas), nil
+		return betas, quotients(unit, betas), nil
 	case f.Given("temperature"):
 		temperatures, err := cli.ParseGrid(strings.Join(f.temperatureLists, ","))
 		if err != nil {
@@ -157,18 +164,18 @@ func (f *flags) temperatureGrid() (betas, temperatures []float64, err error) {
 			return nil, nil, cli.Usagef(
 				"--temperature must be above 0; for the ground state, use one well below the gap")
 		}
-		return reciprocals(temperatures), temperatures, nil
+		return quotients(unit, temperatures), temperatures, nil
 	}
-	return []float64{1}, []float64{1}, nil
+	return []float64{1}, []float64{unit}, nil
 }
 
-// reciprocals returns 1/x for each value, and 0 for 0.
-func reciprocals(values []float64) []float64 {
-	inverses := make([]float64, len(values))
+// quotients divides a number by each value, and returns 0 for 0.
+func quotients(number float64, values []float64) []float64 {
+	results := make([]float64, len(values))
 	for i, value := range values {
 		if value != 0 {
-			inverses[i] = 1 / value
+			results[i] = number / value
 		}
 	}
-	return inverses
+	return results
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/chart"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/correlation"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/system"
 	"github.com/kronsketch/kronsketch/internal/system/ranks"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
@@ -30,8 +31,9 @@ type job struct {
 	sector       system.Sector
 	opts         thermal.Options
 	betas        []float64
-	temperatures []float64 // There is one for each β, and 0 stands for infinite.
-	warnings     []string  // These are about the input.
+	temperatures []float64           // There is one for each β, and 0 stands for infinite.
+	warnings     []string            // These are about the input.
+	correlations *correlation.Report // It is nil unless they are asked for.
 }
 
 func run(ctx context.Context, args []string, c *cli.Console) error {
@@ -67,7 +69,11 @@ func newJob(f *flags, c *cli.Console, world ranks.World) (j job, err error) {
 	if err != nil {
 		return job{}, err
 	}
-	j.betas, j.temperatures, err = f.temperatureGrid()
+	units, err := f.system.Units()
+	if err != nil {
+		return job{}, err
+	}
+	j.betas, j.temperatures, err = f.temperatureGrid(units.Temperature().Factor)
 	if err != nil {
 		return job{}, err
 	}
@@ -87,19 +93,37 @@ func newJob(f *flags, c *cli.Console, world ranks.World) (j job, err error) {
 	if err != nil {
 		return job{}, err
 	}
-	j.opts.Fields, j.opts.FieldOperator = j.system.Fields.List, j.system.Fields.Operator
+	j.warnings = slices.Concat(j.system.Warnings, warnings)
+	j.opts.Fields, j.opts.FieldOperator = j.system.Fields.Energies(), j.system.Fields.Operator
 	j.opts.Observables = j.withMagnetization(observables)
+	if f.powder {
+		j.opts.Observables, err = j.powderObservables(observables)
+		if err != nil {
+			return job{}, err
+		}
+	}
+	err = j.prepareOutputs()
+	return j, err
+}
+
+// prepareOutputs refuses those that could not be written.
+func (j *job) prepareOutputs() (err error) {
+	if err := cli.CheckNotInput(j.flags.plot, j.system.Parts...); err != nil {
+		return err
+	}
 	rows := len(j.betas) * max(1, len(j.opts.Fields))
 	if err := checkReportSize(rows, len(j.opts.Observables)); err != nil {
-		return job{}, err
+		return err
 	}
-	j.warnings = slices.Concat(j.system.Warnings, warnings)
-	return j, nil
+	if j.opts.Correlations {
+		j.correlations, err = correlation.New(j.system.Layout, len(j.system.Sites()), rows)
+	}
+	return err
 }
 
 // withMagnetization adds that to the observables of a plot over several fields, unless it is there.
 func (j job) withMagnetization(observables []thermal.Observable) []thermal.Observable {
-	if j.flags.plot == "" || j.opts.Fields == nil {
+	if j.flags.plot == "" || j.opts.Fields == nil || j.opts.Correlations {
 		return observables
 	}
 	magnetization, err := j.system.Magnetization()
@@ -117,7 +141,7 @@ func (j job) checkPlot(world ranks.World) error {
 	switch {
 	case !f.Given("plot"):
 		return nil
-	case slices.Max(j.betas) == 0:
+	case slices.Max(j.betas) == 0 && !j.opts.Correlations:
 		return cli.Usagef("--plot needs a finite temperature; add a β above 0")
 	case world.Rank() > 0: // Only rank 0 writes the file.
 		return nil
@@ -130,6 +154,10 @@ func (j job) compute(ctx context.Context, c *cli.Console) (thermal.Result, error
 	show, remove := c.Progress("partition")
 	opts := j.opts
 	opts.Progress = show
+	defer remove()
+	if j.flags.powder {
+		return j.computePowder(ctx, opts)
+	}
 	result, err := j.system.Compute(ctx, j.betas, opts)
 	remove()
 	c.SayResumable(err, opts.WorkDir)
@@ -139,21 +167,18 @@ func (j job) compute(ctx context.Context, c *cli.Console) (thermal.Result, error
 func (j job) present(ctx context.Context, c *cli.Console, result thermal.Result) error {
 	c.Warn(result.Warnings)
 	result.Warnings = slices.Concat(j.warnings, result.Warnings)
-	r := results{
-		Result:       result,
-		system:       j.system,
-		sector:       j.sector,
-		observables:  j.opts.Observables,
-		temperatures: j.temperatures,
-		seed:         j.opts.Seed,
+	r := results{Result: result, job: j}
+	if err := r.addCorrelations(ctx); err != nil {
+		return err
 	}
 	if j.flags.plot == "" {
 		return r.views().Write(c.Out, j.flags.Format)
 	}
 	// The plot goes first, since a closed pipe ends the process. Neither failure costs the other output.
-	c.Warn(r.plotWarnings())
-	plotWarnings, plotErr := r.figure().Write(ctx, c, j.flags.plot)
-	r.Warnings = slices.Concat(r.Warnings, r.plotWarnings(), plotWarnings)
+	figure, omissions := r.figure()
+	c.Warn(omissions)
+	plotWarnings, plotErr := figure.Write(ctx, c, j.flags.plot)
+	r.Warnings = slices.Concat(r.Warnings, omissions, plotWarnings)
 	printErr := r.views().Write(c.Out, j.flags.Format)
 	return errors.Join(plotErr, printErr)
 }

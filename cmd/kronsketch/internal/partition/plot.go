@@ -1,7 +1,6 @@
 package partition
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
@@ -9,16 +8,23 @@ import (
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
-// A band reaches so many standard errors to each side.
-const bandErrors = 2
+// mostCurves is as many as a legend can tell apart.
+const mostCurves = 20
 
-func (r results) figure() chart.Figure {
+// figure returns the plot, and warnings of what it leaves out.
+func (r results) figure() (figure chart.Figure, warnings []string) {
+	if r.correlations != nil {
+		return r.correlations.Figure(r.system.Description, r.method())
+	}
+	if curves := min(len(r.temperatures), len(r.system.Fields.List)); curves > mostCurves {
+		warnings = []string{fmt.Sprintf("the plot shows %d of the %d curves", mostCurves, curves)}
+	}
 	subject := r.system.Description + ". Bands are ±2 standard errors."
 	if slices.ContainsFunc(r.Points, func(p thermal.Point) bool { return !p.Reliable }) {
 		subject += " At red crosses the errors are unreliable."
 	}
-	figure := chart.Figure{
-		XLabel:  "Temperature T",
+	figure = chart.Figure{
+		XLabel:  r.system.Units.Temperature().Label("Temperature T"),
 		Caption: []string{subject, "kronsketch: " + r.method() + "."},
 	}
 	groups, names := r.groups()
@@ -26,18 +32,17 @@ func (r results) figure() chart.Figure {
 		figure.Legend = names
 	}
 	if r.isAgainstField() {
-		figure.XLabel = "Field h"
+		figure.XLabel = r.system.Units.FieldLabel()
 	}
 	for _, c := range r.columns() {
-		panel := chart.Panel{Label: c.label}
+		panel := chart.Panel{Label: c.measure.Label(c.label)}
 		for _, group := range groups {
 			panel.Curves = append(panel.Curves, r.curve(c, group))
 		}
 		figure.Panels = append(figure.Panels, panel)
 	}
-	first := figure.Panels[0].Curves[0]
-	figure.LogX = first[0].X > 0 && crowdsLeft(first)
-	return figure
+	figure.LogX = figure.Panels[0].Curves[0].CrowdsLeft()
+	return figure, warnings
 }
 
 // isAgainstField reports whether each temperature gets a curve. Otherwise each field does, since those are fewer.
@@ -54,9 +59,12 @@ func (r results) groups() (groups [][]int, names []string) {
 		if point.Beta == 0 {
 			continue
 		}
-		key, name := i/len(r.temperatures), fmt.Sprintf("h = %.6g", point.Field)
-		if r.isAgainstField() {
-			key, name = i%len(r.temperatures), fmt.Sprintf("T = %.6g", r.temperature(i))
+		key, name := i/len(r.temperatures), ""
+		switch {
+		case r.isAgainstField():
+			key, name = i%len(r.temperatures), r.system.Units.NameTemperature(r.temperature(i))
+		case r.hasFieldList():
+			name = r.system.Units.NameField(*r.field(i))
 		}
 		if _, isKnown := numbers[key]; !isKnown {
 			numbers[key] = len(groups)
@@ -64,29 +72,7 @@ func (r results) groups() (groups [][]int, names []string) {
 		}
 		groups[numbers[key]] = append(groups[numbers[key]], i)
 	}
-	return thinOut(groups), thinOut(names)
-}
-
-// mostCurves is as many as a legend can tell apart.
-const mostCurves = 20
-
-// thinOut keeps at most mostCurves of some curves, evenly spaced from the first to the last.
-func thinOut[V any](curves []V) (kept []V) {
-	if len(curves) <= mostCurves {
-		return curves
-	}
-	for i := range mostCurves {
-		kept = append(kept, curves[i*(len(curves)-1)/(mostCurves-1)])
-	}
-	return kept
-}
-
-// plotWarnings says so if the plot leaves curves out.
-func (r results) plotWarnings() []string {
-	if curves := min(len(r.temperatures), len(r.system.Fields.List)); curves > mostCurves {
-		return []string{fmt.Sprintf("the plot shows %d of the %d curves", mostCurves, curves)}
-	}
-	return nil
+	return chart.ThinOut(groups, mostCurves), chart.ThinOut(names, mostCurves)
 }
 
 // curve returns a quantity at some points.
@@ -95,25 +81,10 @@ func (r results) curve(c column, group []int) (curve chart.Curve) {
 		point := r.Points[i]
 		x := r.temperature(i)
 		if r.isAgainstField() {
-			x = point.Field
+			x = *r.field(i)
 		}
 		q := c.of(point)
-		curve = append(curve, chart.Point{
-			X:        x,
-			Y:        q.Value,
-			Low:      q.Value - bandErrors*q.Error,
-			High:     q.Value + bandErrors*q.Error,
-			Doubtful: !point.Reliable,
-		})
+		curve = append(curve, chart.Measured(x, q.Value, q.Error, point.Reliable))
 	}
-	slices.SortFunc(curve, func(a, b chart.Point) int { return cmp.Compare(a.X, b.X) })
-	return curve
-}
-
-// crowdsLeft reports whether a curve spans a decade, and a linear axis would crowd half its points at the left.
-func crowdsLeft(curve chart.Curve) bool {
-	const leftShare = 0.3
-	last := len(curve) - 1
-	low, median, high := curve[0].X, curve[last/2].X, curve[last].X
-	return high >= 10*low && median-low < leftShare*(high-low)
+	return curve.Sorted()
 }

@@ -1,9 +1,9 @@
 package partition
 
 import (
+	"context"
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
@@ -16,73 +16,109 @@ import (
 // results are a finished job, with all that its outputs show.
 type results struct {
 	thermal.Result
-	system       system.System
-	sector       system.Sector
-	observables  []thermal.Observable
-	temperatures []float64 // The points of each field have these, and 0 stands for infinite.
-	seed         uint64
+	job
 }
 
 // temperature returns that of the i-th point.
 func (r results) temperature(i int) float64 { return r.temperatures[i%len(r.temperatures)] }
 
-// field returns that of a point, or nil if the system has none.
-func (r results) field(p thermal.Point) *float64 {
+// field returns that of the i-th point, or nil if the system has none.
+func (r results) field(i int) *float64 {
 	if r.hasFieldList() {
-		return &p.Field
+		return &r.system.Fields.List[i/len(r.temperatures)]
 	}
 	return r.system.Fields.Value
 }
 
 func (r results) hasFieldList() bool { return r.system.Fields.List != nil }
 
-// column is one quantity in every output.
-type column struct {
-	key     string                                // CSV calls it so.
-	heading string                                // The table calls it so.
-	label   string                                // The plot calls it so.
-	of      func(thermal.Point) *thermal.Quantity // It returns nil where the quantity is not defined.
+// addCorrelations hands those of each point to their report.
+func (r results) addCorrelations(ctx context.Context) error {
+	if r.correlations == nil {
+		return nil
+	}
+	for i, point := range r.Points {
+		name := "T = ∞"
+		if point.Beta > 0 {
+			name = r.system.Units.NameTemperature(r.temperature(i))
+		}
+		if r.hasFieldList() {
+			name += ", " + r.system.Units.NameField(*r.field(i))
+		}
+		if err := r.correlations.Add(ctx, name, point.Correlations, point.Reliable); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
-var standardColumns = []column{
-	{"log_z", "ln Z", "ln Z", func(p thermal.Point) *thermal.Quantity { return &p.LogZ }},
-	{"free_energy", "free energy", "Free energy F", func(p thermal.Point) *thermal.Quantity { return p.FreeEnergy }},
-	{"energy", "energy", "Energy E", func(p thermal.Point) *thermal.Quantity { return &p.Energy }},
-	{"heat_capacity", "heat capacity", "Heat capacity C",
-		func(p thermal.Point) *thermal.Quantity { return &p.HeatCapacity }},
-	{"entropy", "entropy", "Entropy S", func(p thermal.Point) *thermal.Quantity { return &p.Entropy }},
+// column is one quantity in every output.
+type column struct {
+	key      string // CSV calls it so.
+	heading  string // The table calls it so.
+	label    string // The plot calls it so.
+	measure  system.Measure
+	computed func(thermal.Point) *thermal.Quantity // It returns nil where the quantity is not defined.
+}
+
+// of returns a point's quantity in the reported unit, or nil.
+func (c column) of(p thermal.Point) *thermal.Quantity {
+	if q := c.computed(p); q != nil {
+		return new(c.measure.Of(*q))
+	}
+	return nil
+}
+
+func standardColumns(u system.Units) []column {
+	return []column{
+		{"log_z", "ln Z", "ln Z", system.Measure{Factor: 1},
+			func(p thermal.Point) *thermal.Quantity { return &p.LogZ }},
+		{"free_energy", "free energy", "Free energy F", u.OfEnergy(),
+			func(p thermal.Point) *thermal.Quantity { return p.FreeEnergy }},
+		{"energy", "energy", "Energy E", u.OfEnergy(), func(p thermal.Point) *thermal.Quantity { return &p.Energy }},
+		{"heat_capacity", "heat capacity", "Heat capacity C", u.Entropy(),
+			func(p thermal.Point) *thermal.Quantity { return &p.HeatCapacity }},
+		{"entropy", "entropy", "Entropy S", u.Entropy(), func(p thermal.Point) *thermal.Quantity { return &p.Entropy }},
+	}
 }
 
 // checkReportSize refuses, before the work, results that are too many to format or to plot.
 func checkReportSize(rows, observables int) error {
 	const bytesPerQuantity = 300
-	quantities := len(standardColumns) + observables
+	quantities := len(standardColumns(system.Units{})) + observables
 	what := fmt.Sprintf("%d quantities at %d temperatures and fields", quantities, rows)
 	return sysmem.Check(what, bytesPerQuantity*float64(quantities)*float64(rows))
 }
 
 func (r results) columns() []column {
-	columns := slices.Clone(standardColumns)
-	for i, o := range r.observables {
+	columns := standardColumns(r.system.Units)
+	for i, o := range r.opts.Observables {
 		average := func(p thermal.Point) *thermal.Quantity { return &p.Observables[i] }
-		columns = append(columns, column{key: o.Name, heading: o.Name, label: o.Name, of: average})
+		columns = append(columns, column{o.Name, o.Name, o.Name, r.measure(o), average})
 	}
 	return columns
+}
+
+func (r results) measure(o thermal.Observable) system.Measure {
+	return r.flags.observables.Measure(o, r.system.Units)
 }
 
 func (r results) views() cli.Views[Document] {
 	return cli.Views[Document]{
 		Document: r.document(),
-		CSV:      r.csv(),
+		CSV:      r.correlations.Widen(r.csv()),
 		Method:   r.method(),
-		Tables:   []cli.Table{r.table()},
+		Tables:   append([]cli.Table{r.table()}, r.correlations.Tables()...),
 		Footnote: cli.ErrorFootnote,
 	}
 }
 
 // method says in one line how the result was computed.
 func (r results) method() string {
-	text := fmt.Sprintf("%s%s, backend %s", r.system.Size(), r.sector, r.Backend)
+	text := fmt.Sprintf("%s%s%s, backend %s", r.system.Size(), r.sector, r.system.Units, r.Backend)
+	if r.flags.powder {
+		text += ", powder average"
+	}
 	if r.Sectors > 0 {
 		text += fmt.Sprintf(", sectors %d", r.Sectors)
 	}
@@ -95,36 +131,37 @@ func (r results) method() string {
 	if r.MaxBond > 0 {
 		text += fmt.Sprintf(", max bond %d", r.MaxBond)
 	}
-	return fmt.Sprintf("%s, seed %d", text, r.seed)
+	return fmt.Sprintf("%s, seed %d", text, r.opts.Seed)
 }
 
 func (r results) table() cli.Table {
 	columns := r.columns()
-	header := []string{"beta", "T"}
+	header := []string{"beta", r.system.Units.Temperature().Label("T")}
 	if r.hasFieldList() {
-		header = append(header, "field")
+		header = append(header, r.system.Units.Field().Label("field"))
 	}
 	for _, c := range columns {
-		header = append(header, c.heading)
+		header = append(header, c.measure.Label(c.heading))
 	}
 	if r.Backend == thermal.MPS {
 		header = append(header, "ln Z at least")
 	}
 	table := cli.Table{header}
-	for i, point := range r.Points {
-		table = append(table, r.tableRow(columns, point, r.temperature(i)))
+	for i := range r.Points {
+		table = append(table, r.tableRow(columns, i))
 	}
 	return table
 }
 
-func (r results) tableRow(columns []column, point thermal.Point, temperature float64) []string {
+func (r results) tableRow(columns []column, i int) []string {
 	const undefined = "-"
+	point := r.Points[i]
 	row := []string{fmt.Sprintf("%.6g", point.Beta), undefined}
 	if point.Beta != 0 {
-		row[1] = fmt.Sprintf("%.6g", temperature)
+		row[1] = fmt.Sprintf("%.6g", r.temperature(i))
 	}
 	if r.hasFieldList() {
-		row = append(row, fmt.Sprintf("%.6g", point.Field))
+		row = append(row, fmt.Sprintf("%.6g", *r.field(i)))
 	}
 	for _, c := range columns {
 		cell := undefined
@@ -146,8 +183,8 @@ func (r results) tableRow(columns []column, point thermal.Point, temperature flo
 func (r results) csv() cli.Table {
 	columns := r.columns()
 	table := cli.Table{csvHeader(columns)}
-	for i, point := range r.Points {
-		table = append(table, r.csvRow(columns, point, r.temperature(i)))
+	for i := range r.Points {
+		table = append(table, r.csvRow(columns, i))
 	}
 	return table
 }
@@ -161,10 +198,11 @@ func csvHeader(columns []column) []string {
 	return report.Header([]string{"beta", "temperature"}, keys, trailer)
 }
 
-func (r results) csvRow(columns []column, point thermal.Point, temperature float64) []string {
+func (r results) csvRow(columns []column, i int) []string {
+	point := r.Points[i]
 	row := []string{report.Number(point.Beta), ""}
 	if point.Beta != 0 {
-		row[1] = report.Number(temperature)
+		row[1] = report.Number(r.temperature(i))
 	}
 	for _, c := range columns {
 		if q := c.of(point); q != nil {
@@ -173,6 +211,6 @@ func (r results) csvRow(columns []column, point thermal.Point, temperature float
 			row = append(row, "", "")
 		}
 	}
-	row = append(row, strconv.FormatBool(point.Reliable), strconv.Itoa(point.Probes), fmt.Sprint(r.seed))
-	return append(row, report.NumberOrBlank(point.LogZLowerBound), report.NumberOrBlank(r.field(point)))
+	row = append(row, strconv.FormatBool(point.Reliable), strconv.Itoa(point.Probes), fmt.Sprint(r.opts.Seed))
+	return append(row, report.NumberOrBlank(point.LogZLowerBound), report.NumberOrBlank(r.field(i)))
 }

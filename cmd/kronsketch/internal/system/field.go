@@ -1,7 +1,9 @@
 package system
 
 import (
-	"fmt"
+	"cmp"
+	"errors"
+	"maps"
 	"strconv"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
@@ -30,13 +32,45 @@ func (l *fieldList) Set(text string) (err error) {
 	return err
 }
 
-// Fields says in which fields a system is wanted.
+// Fields says in which fields a system is wanted. With units they are in tesla.
 type Fields struct {
 	// Value is the field that the Hamiltonian holds. It is nil if that has none, or if there is a list.
 	Value *float64
 	// List adds each of its fields in turn. They couple to Operator, or to the total Sᶻ if that is nil.
 	List     []float64
 	Operator *thermal.Observable
+
+	units        Units
+	isTransverse bool
+}
+
+// Energy returns what a field becomes in the Hamiltonian.
+func (f Fields) Energy(field float64) float64 {
+	if f.isTransverse && f.units.AreSet() {
+		field /= 2 // That model's field multiplies Pauli matrices, which are twice the spins.
+	}
+	return f.units.Zeeman(field)
+}
+
+// In returns the fields with other units.
+func (f Fields) In(units Units) Fields {
+	f.units = units
+	return f
+}
+
+// Energies returns that of each field of the list.
+func (f Fields) Energies() (energies []float64) {
+	for _, field := range f.List {
+		energies = append(energies, f.Energy(field))
+	}
+	return energies
+}
+
+// inEnergy returns a copy of a model's values, whose field is an energy.
+func (f Fields) inEnergy(values parameterValues) parameterValues {
+	converted := maps.Clone(values)
+	converted[field] = f.Energy(values[field])
+	return converted
 }
 
 // describe returns the words for a caption.
@@ -44,7 +78,7 @@ func (f Fields) describe() string {
 	if f.Value == nil {
 		return ""
 	}
-	return fmt.Sprintf(", h = %g", *f.Value)
+	return ", " + f.units.NameField(*f.Value)
 }
 
 // fieldsOf returns the fields of a model on a lattice.
@@ -64,7 +98,8 @@ func (f *modelFlags) fieldsOf(
 }
 
 // InField returns the Hamiltonian in one of the list's fields.
-func (s System) InField(h float64) (Operator, error) {
+func (s System) InField(field float64) (Operator, error) {
+	h := s.Fields.Energy(field)
 	conjugate := s.Fields.Operator
 	if conjugate == nil {
 		magnetization, err := s.namedObservable("magnetization")
@@ -85,4 +120,48 @@ func (s System) InField(h float64) (Operator, error) {
 		return Operator{}, err
 	}
 	return ofSum(s.sum.Add(term))
+}
+
+// Conjugate returns the operator that the system's field couples to.
+func (s System) Conjugate() (hamiltonian.Model, error) {
+	total := hamiltonian.Interaction{Coefficient: 1, Operator: "TotalSz"}
+	if s.isTransverse {
+		total = hamiltonian.Interaction{Coefficient: 2, Operator: "TotalSx"}
+	}
+	conjugate, err := hamiltonian.NewModel(s.Sites(), total)
+	if err != nil {
+		return conjugate, cli.Usagef("a field needs sites with spins: %w", cmp.Or(errors.Unwrap(err), err))
+	}
+	return conjugate, nil
+}
+
+// WithoutField returns the Hamiltonian with other values of some couplings, and without the field of --field.
+func (s System) WithoutField(couplings map[string]float64) (hamiltonian.Model, error) {
+	h := s.Operator
+	if s.rebuild != nil {
+		var err error
+		h, err = s.rebuild(couplings)
+		if err != nil {
+			return hamiltonian.Model{}, err
+		}
+	}
+	if !h.isModel {
+		h.sum, _ = h.sum.WithQubits(len(s.Sites())) // That has been done to the system's own sum.
+	}
+	model, err := h.asModel()
+	return model, cli.BadInput(err)
+}
+
+// CheckPowder refuses what cannot be averaged over the direction of the field.
+func (s System) CheckPowder(sector Sector, backend thermal.Backend) error {
+	switch {
+	case backend != "" && backend != thermal.Auto && backend != thermal.Exact:
+		return cli.Usagef("--powder needs the exact backend, not %s", backend)
+	case sector.Sz != nil:
+		return cli.Usagef("--powder turns the field away from z, so Sz cannot be fixed")
+	case s.isTransverse:
+		return cli.Usagef("--powder does not apply to a model whose field is transverse by definition")
+	}
+	_, err := s.Conjugate()
+	return err
 }

@@ -4,10 +4,15 @@ import (
 	"cmp"
 	"errors"
 	"io"
+	"maps"
+	"path/filepath"
 	"strings"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/format/hphi"
+	"github.com/kronsketch/kronsketch/internal/format/modelfile"
+	"github.com/kronsketch/kronsketch/internal/quantum/geometry"
 )
 
 func (f *Flags) readOptions() hamiltonian.ReadOptions {
@@ -17,23 +22,25 @@ func (f *Flags) readOptions() hamiltonian.ReadOptions {
 	}
 }
 
-// readFile reads a Pauli sum or a model file, as the content says.
-func (f *Flags) readFile(c *cli.Console) (System, error) {
-	spins, err := f.sites.spins()
-	if err != nil {
-		return System{}, err
-	}
-	parameters, err := f.sites.parameters()
-	if err != nil {
-		return System{}, err
-	}
-	readModel := func(text string) (hamiltonian.Model, []string, error) {
-		opts := hamiltonian.ModelOptions{Parameters: parameters, Spins: spins}
-		return hamiltonian.ReadModel(strings.NewReader(text), opts)
-	}
+// readFile reads a Pauli sum or any other file, as the content says.
+func (f *Flags) readFile(c *cli.Console, units Units) (System, error) {
 	name := f.command.Args()[0]
-	h, warnings, err := cli.Read(c, name, func(r io.Reader) (Operator, []string, error) {
-		h, warnings, err := readOperator(r, f.readOptions(), readModel)
+	opts, err := f.modelOptions(name)
+	if err != nil {
+		return System{}, err
+	}
+	s := System{Description: cli.CaptionName(name), Fields: Fields{units: units}}
+	s.Convention = "The couplings are as in " + s.Description + ", where SdotS is +S·S."
+	var text string
+	readOther := func(found string) (hamiltonian.Model, []string, error) {
+		text = found
+		file, warnings, err := hamiltonian.ReadSystem(strings.NewReader(text), withCouplings(opts, f.varied))
+		s.Sector = Sector{file.Sz, file.Particles}
+		s.Layout = geometry.Layout{Positions: file.Coordinates, Periods: file.Periods}
+		return file.Model, warnings, err
+	}
+	s.Operator, s.Warnings, err = cli.Read(c, name, func(r io.Reader) (Operator, []string, error) {
+		h, warnings, err := readOperator(r, f.readOptions(), readOther)
 		if err != nil {
 			return Operator{}, nil, err
 		}
@@ -43,38 +50,95 @@ func (f *Flags) readFile(c *cli.Console) (System, error) {
 	if err != nil {
 		return System{}, err
 	}
-
-	s := System{Operator: h, Description: cli.CaptionName(name), Warnings: warnings}
-	if !h.isModel {
-		if flag := f.command.FirstGiven(modelFileFlags...); flag != "" {
-			return System{}, cli.Usagef("--%s describes a model, and %q holds a Pauli sum; give one or the other",
-				flag, name)
-		}
-		return s, nil
+	if !s.isModel {
+		return s, f.checkPauliFlags(name)
 	}
 	if f.command.Given("qubit-order") {
 		return System{}, cli.Usagef("--qubit-order is for Pauli sums, and %q is a model file", name)
 	}
+	if hphi.IsNamelist(text) {
+		s.Parts = hphi.Listed(text, opts.Folder)
+	}
+	s.Couplings = couplingNames(text)
+	if !modelfile.Is(text) {
+		s.Convention = "The couplings are as in " + s.Description + "."
+	}
+	s.Fields.List = f.model.fields.list
+	if f.command.Given(field.flag) && s.Fields.List == nil {
+		s.Fields.Value = f.model.parsed[field]
+	}
 	for _, setting := range f.sites.settings {
 		s.Description += ", " + setting
 	}
-	s.Description += f.sites.describeSpins()
-	s.Fields.List = f.model.fields.list
-	if f.command.Given(field.flag) && s.Fields.List == nil {
-		return s.withField(*f.model.parsed[field])
+	s.Description += f.sites.describeSpins() + s.Fields.describe()
+	s.rebuild = func(couplings map[string]float64) (Operator, error) {
+		return reread(text, withCouplings(withCouplings(opts, f.varied), couplings))
 	}
-	return s, nil
+	s.Operator, err = s.Fields.addTo(s.model)
+	return s, err
 }
 
-// withField adds −h Σ Sᶻ to the model of a file.
-func (s System) withField(h float64) (System, error) {
-	term := hamiltonian.Interaction{Coefficient: complex(-h, 0), Operator: "TotalSz"}
-	zeeman, err := hamiltonian.NewModel(s.Sites(), term)
+func (f *Flags) modelOptions(name string) (opts hamiltonian.ModelOptions, err error) {
+	opts.Folder = filepath.Dir(name)
+	opts.Spins, err = f.sites.spins()
 	if err != nil {
-		return System{}, cli.Usagef("--field: %w", cmp.Or(errors.Unwrap(err), err))
+		return opts, err
 	}
-	s.Operator, err = ofModel(s.model.Add(zeeman))
-	s.Fields.Value = &h
-	s.Description += s.Fields.describe()
-	return s, cli.BadInput(err)
+	opts.Parameters, err = f.sites.parameters()
+	return opts, err
+}
+
+func withCouplings(opts hamiltonian.ModelOptions, couplings map[string]float64) hamiltonian.ModelOptions {
+	opts.Parameters = maps.Clone(opts.Parameters)
+	for name, value := range couplings {
+		opts.Parameters[name] = complex(value, 0)
+	}
+	return opts
+}
+
+// checkPauliFlags refuses the flags that a Pauli sum has no use for.
+func (f *Flags) checkPauliFlags(name string) error {
+	if flag := f.command.FirstGiven(modelFileFlags...); flag != "" {
+		return cli.Usagef("--%s describes a model, and %q holds a Pauli sum; give one or the other", flag, name)
+	}
+	if len(f.varied) > 0 {
+		return cli.Usagef("%q holds a Pauli sum, which has no named couplings; write it as a model file", name)
+	}
+	return nil
+}
+
+// reread makes the Hamiltonian of a file's text again.
+func reread(text string, opts hamiltonian.ModelOptions) (Operator, error) {
+	file, _, err := hamiltonian.ReadSystem(strings.NewReader(text), opts)
+	if err != nil {
+		return Operator{}, cli.BadInput(err)
+	}
+	h, err := ofModel(file.Model.Hermitian())
+	return h, cli.BadInput(err)
+}
+
+// addTo adds −h Σ Sᶻ to the model of a file, if there is one field.
+func (f Fields) addTo(model hamiltonian.Model) (Operator, error) {
+	if f.Value == nil {
+		return ofModel(model, nil)
+	}
+	term := hamiltonian.Interaction{Coefficient: complex(-f.Energy(*f.Value), 0), Operator: "TotalSz"}
+	zeeman, err := hamiltonian.NewModel(model.Sites(), term)
+	if err != nil {
+		return Operator{}, cli.Usagef("--field: %w", cmp.Or(errors.Unwrap(err), err))
+	}
+	h, err := ofModel(model.Add(zeeman))
+	return h, cli.BadInput(err)
+}
+
+// couplingNames returns those of a model file, and none for another text.
+func couplingNames(text string) []string {
+	if !modelfile.Is(text) {
+		return nil
+	}
+	file, err := modelfile.Parse(text)
+	if err != nil {
+		return nil // Reading it reports the fault.
+	}
+	return file.Names()
 }

@@ -10,6 +10,7 @@ import (
 var heisenberg = model{
 	name:       "heisenberg",
 	formula:    "J Σ (SxSx + SySy + Δ SzSz) + D Σ Sz² − h Σ Sz, with S = σ/2 for spin 1/2",
+	remark:     " For H = −2J Σ S·S, multiply J by −1/2.",
 	parameters: []parameter{coupling, field, anisotropy, secondCoupling, singleIon},
 	takesSpins: true,
 	build:      buildHeisenberg,

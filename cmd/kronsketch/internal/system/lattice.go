@@ -3,6 +3,7 @@ package system
 import (
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/quantum/geometry"
 )
 
 const (
@@ -30,6 +31,19 @@ func (s shape) build() (hamiltonian.Lattice, error) {
 		return hamiltonian.Ladder(s.width, s.height, s.boundary)
 	}
 	return hamiltonian.Grid(hamiltonian.Geometry(s.name), s.width, s.height, s.boundary)
+}
+
+// layout places the sites of a shape that has been built, with the lattice constant 1.
+func (s shape) layout() geometry.Layout {
+	switch s.name {
+	case "":
+		return geometry.Layout{}
+	case chainName:
+		return geometry.Line(s.width)
+	case ladderName:
+		return geometry.Cells[string(hamiltonian.Square)].Tile(s.width, s.height)
+	}
+	return geometry.Cells[s.name].Tile(s.width, s.height)
 }
 
 // wrapsOntoItself reports whether a shape that has been built has fewer bonds in a cell than a longer one would,

@@ -91,6 +91,16 @@ func (f *latticeFlags) parseSize() (width, height int, err error) {
 	return width, height, nil
 }
 
+// checkVaried refuses to vary a coupling that a file of bonds does not have.
+func (f *latticeFlags) checkVaried(couplings map[string]float64) error {
+	for _, p := range allParameters() {
+		if _, isVaried := couplings[p.flag]; isVaried && p.onSecondNeighbours && f.command.Given("bonds") {
+			return cli.Usagef("%s does not apply to --bonds; name the couplings in a model file", p.flag)
+		}
+	}
+	return nil
+}
+
 func (f *latticeFlags) readBonds(c *cli.Console) (graph, error) {
 	needGeometry := []string{"boundary"}
 	for _, p := range allParameters() {
@@ -107,4 +117,12 @@ func (f *latticeFlags) readBonds(c *cli.Console) (graph, error) {
 		return graph{}, err
 	}
 	return graph{lattice: lattice, description: "bonds of " + cli.CaptionName(f.bondFile), warnings: warnings}, nil
+}
+
+// OpenDimer takes two sites for a molecule and not for a ring, unless the user has named a boundary.
+func (f *Flags) OpenDimer() error {
+	if f.lattice.sites != 2 || f.command.Given("boundary") {
+		return nil
+	}
+	return f.command.Set("boundary", "open")
 }

@@ -1,8 +1,10 @@
 package system
 
 import (
+	"maps"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/hamiltonian"
 )
 
@@ -17,6 +19,7 @@ var models = []model{
 type model struct {
 	name    string
 	formula string // This is its sentence in the help of --model.
+	remark  string // This follows the formula beside a fit.
 
 	// parameters are the flags that apply to it. Any other model's are refused.
 	parameters []parameter
@@ -75,6 +78,20 @@ func findModel(name string) (m model, found bool) {
 }
 
 func (m model) has(p parameter) bool { return slices.Contains(m.parameters, p) }
+
+// with returns a copy of some values, in which those of the flags with some names are replaced.
+func (m model) with(values parameterValues, couplings map[string]float64) (parameterValues, error) {
+	changed := maps.Clone(values)
+	for _, name := range slices.Sorted(maps.Keys(couplings)) {
+		at := slices.Index(flagNames(m.parameters), name)
+		if at < 0 {
+			return nil, cli.Usagef("--model %s has no coupling %q; it has %s",
+				m.name, name, cli.Enumerate(flagNames(m.parameters), "and"))
+		}
+		changed[m.parameters[at]] = couplings[name]
+	}
+	return changed, nil
+}
 
 func (m model) defaultOf(p parameter) float64 {
 	if value, ok := m.defaults[p]; ok {

@@ -16,7 +16,6 @@ import (
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/hamiltonian"
-	"github.com/kronsketch/kronsketch/internal/format/modelfile"
 	"github.com/kronsketch/kronsketch/internal/quantum/sites"
 	"github.com/kronsketch/kronsketch/thermal"
 )
@@ -86,7 +85,33 @@ func (f *ObservableFlags) loadOne(c *cli.Console, s System, spec string) (therma
 	if err != nil {
 		return thermal.Observable{}, nil, cli.Usagef("--observable: %w; write any other as 'zz=Z0 Z1'", err)
 	}
+	named.Response = named.Fluctuation && s.Units.AreSet()
 	return named, nil, nil
+}
+
+// IsDefined reports whether the user gave the operator of the observable with some name.
+func (f *ObservableFlags) IsDefined(name string) bool {
+	return slices.ContainsFunc(f.specs, func(spec string) bool {
+		own, _, hasDefinition := strings.Cut(spec, "=")
+		return hasDefinition && strings.TrimSpace(own) == name
+	})
+}
+
+// Measure says what an observable's values are multiplied by, and the unit that this gives them.
+func (f *ObservableFlags) Measure(o thermal.Observable, u Units) Measure {
+	switch {
+	case f.IsDefined(o.Name) || !IsMagnetic(o.Name):
+		return Measure{Factor: 1}
+	case o.Fluctuation:
+		return u.Susceptibility()
+	}
+	return u.Magnetization()
+}
+
+// IsMagnetic reports whether a name is that of a magnetization or a susceptibility.
+func IsMagnetic(name string) bool {
+	kind, _, _ := strings.Cut(strings.ToLower(name), "-")
+	return slices.Contains([]string{"magnetization", "magnetisation", "susceptibility"}, kind)
 }
 
 // Magnetization returns the total spin along the system's field.
@@ -152,22 +177,19 @@ func parseInteraction(text string) (term hamiltonian.Interaction, ok bool) {
 	return term, sites.IsOperator(term.Operator)
 }
 
-// read reads a Pauli sum, or a model file on the system's sites. That shares the couplings of --set which it names.
+// read reads a Pauli sum, or any other file on the system's sites. That shares the couplings of --set which it names.
 func (f *ObservableFlags) read(r io.Reader, s System) (Operator, []string, error) {
 	opts := f.system.readOptions()
 	opts.AllowIdle = true
 	return readOperator(r, opts, func(text string) (hamiltonian.Model, []string, error) {
-		file, err := modelfile.Parse(text)
-		if err != nil {
-			return hamiltonian.Model{}, nil, err
-		}
 		parameters, err := f.system.sites.parameters()
 		if err != nil {
 			return hamiltonian.Model{}, nil, err
 		}
-		names := file.Names()
+		names := couplingNames(text)
 		maps.DeleteFunc(parameters, func(name string, _ complex128) bool { return !slices.Contains(names, name) })
 		opts := hamiltonian.ModelOptions{Parameters: parameters, Sites: s.Sites()}
-		return hamiltonian.ReadModel(strings.NewReader(text), opts)
+		found, warnings, err := hamiltonian.ReadSystem(strings.NewReader(text), opts)
+		return found.Model, warnings, err
 	})
 }

@@ -9,7 +9,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/ground"
 	"github.com/kronsketch/kronsketch/hamiltonian"
-	"github.com/kronsketch/kronsketch/internal/format/modelfile"
+	"github.com/kronsketch/kronsketch/internal/format/systemfile"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
@@ -94,15 +94,23 @@ func (o Operator) hermitian() (Operator, error) {
 	return ofSum(o.sum.Hermitian())
 }
 
-// readOperator reads a Pauli sum, or hands the text of a model file to readModel.
+// asModel returns the operator as one on sites.
+func (o Operator) asModel() (hamiltonian.Model, error) {
+	if o.isModel {
+		return o.model, nil
+	}
+	return o.sum.Model()
+}
+
+// readOperator reads a Pauli sum, or hands the text of any other format to readOther.
 func readOperator(
-	r io.Reader, opts hamiltonian.ReadOptions, readModel func(text string) (hamiltonian.Model, []string, error),
+	r io.Reader, opts hamiltonian.ReadOptions, readOther func(text string) (hamiltonian.Model, []string, error),
 ) (Operator, []string, error) {
 	sum, warnings, err := hamiltonian.Read(r, opts)
-	found, isModel := errors.AsType[modelfile.Found](err)
-	if !isModel {
+	found, isOther := errors.AsType[systemfile.Found](err)
+	if !isOther {
 		return Operator{sum: sum}, warnings, err
 	}
-	model, warnings, err := readModel(found.Text)
+	model, warnings, err := readOther(found.Text)
 	return Operator{model: model, isModel: true}, warnings, err
 }

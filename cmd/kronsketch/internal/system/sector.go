@@ -29,8 +29,9 @@ func (f *Flags) AddSector() *SectorFlags {
 	return s
 }
 
-// Load returns the sector of a system.
+// Load returns the sector of a system. Each flag takes the place of what its file says.
 func (f *SectorFlags) Load(s System) (sector Sector, err error) {
+	sector = s.Sector
 	if f.command.Given("sz") {
 		sz, isNumber := sites.ParseFraction(f.sz)
 		if !isNumber {

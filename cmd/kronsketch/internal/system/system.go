@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/internal/quantum/geometry"
 )
 
 // QubitOrderHelp describes --qubit-order.
@@ -24,6 +25,8 @@ type Flags struct {
 	model      modelFlags
 	sites      siteFlags
 	lattice    latticeFlags
+	units      unitFlags
+	varied     map[string]float64 // These couplings take the place of any that the other flags give.
 	qubits     int
 	qubitOrder string
 }
@@ -32,8 +35,17 @@ type Flags struct {
 type System struct {
 	Operator
 	Fields      Fields
-	Description string // These few words go in a caption.
+	Description string   // These few words go in a caption.
+	Convention  string   // This sentence says what the couplings multiply.
+	Couplings   []string // Its file has these names.
 	Warnings    []string
+	Units       Units
+	Layout      geometry.Layout
+	Sector      Sector   // Its file asks for this.
+	Parts       []string // Its file lists these others.
+
+	// rebuild makes the Hamiltonian with no field and other values of some couplings. It is nil for a file's Pauli sum.
+	rebuild func(couplings map[string]float64) (Operator, error)
 
 	closedForm   ClosedForm // It is nil if none can apply.
 	isTransverse bool       // Its field is along x.
@@ -47,10 +59,14 @@ func AddFlags(command *cli.Flags) *Flags {
 	f.model.define(command, group)
 	f.sites.define(command, group)
 	f.lattice.define(command, group)
+	f.units.command = command
 	group.IntVar(&f.qubits, "qubits", 0, "add idle qubits, to make `N` in all")
 	group.StringVar(&f.qubitOrder, "qubit-order", "", QubitOrderHelp)
 	return f
 }
+
+// Vary gives some couplings their values before [Flags.Load]: the flags of a model, or the names in a file.
+func (f *Flags) Vary(couplings map[string]float64) { f.varied = couplings }
 
 // Files returns the files that the flags may name, which no output may replace.
 func (f *Flags) Files() []string {
@@ -76,14 +92,19 @@ func (f *Flags) Load(c *cli.Console) (System, error) {
 	if err := f.check(); err != nil {
 		return System{}, err
 	}
+	units, err := f.Units()
+	if err != nil {
+		return System{}, err
+	}
 	load := f.buildModel
 	if len(f.command.Args()) == 1 {
 		load = f.readFile
 	}
-	s, err := load(c)
+	s, err := load(c, units)
 	if err != nil {
 		return System{}, err
 	}
+	s.Units = units
 	if f.command.Given("qubits") {
 		return s.withQubits(f.qubits)
 	}
@@ -111,8 +132,12 @@ func (f *Flags) check() error {
 	return nil
 }
 
-func (f *Flags) buildModel(c *cli.Console) (System, error) {
-	m, values, err := f.model.resolve()
+func (f *Flags) buildModel(c *cli.Console, units Units) (System, error) {
+	m, given, err := f.model.resolve()
+	if err != nil {
+		return System{}, err
+	}
+	values, err := m.with(given, f.varied)
 	if err != nil {
 		return System{}, err
 	}
@@ -127,24 +152,40 @@ func (f *Flags) buildModel(c *cli.Console) (System, error) {
 	if err != nil {
 		return System{}, err
 	}
-	h, err := m.build(g.lattice, values, spins)
+	if err := f.lattice.checkVaried(f.varied); err != nil {
+		return System{}, err
+	}
+	fields, err := f.model.fieldsOf(m, g.lattice, values, spins)
 	if err != nil {
 		return System{}, cli.BadInput(err)
 	}
-	fields, err := f.model.fieldsOf(m, g.lattice, values, spins)
+	fields.units, fields.isTransverse = units, m.isTransverse
+	rebuild := func(couplings map[string]float64) (Operator, error) {
+		changed, err := m.with(values, couplings)
+		if err != nil {
+			return Operator{}, err
+		}
+		changed[field] = 0
+		h, err := m.build(g.lattice, changed, spins)
+		return h, cli.BadInput(err)
+	}
+	h, err := m.build(g.lattice, fields.inEnergy(values), spins)
 	if err != nil {
 		return System{}, cli.BadInput(err)
 	}
 	s := System{
 		Operator:     h,
 		Fields:       fields,
+		Convention:   "H = " + m.formula + "." + m.remark,
+		Layout:       g.shape.layout(),
+		rebuild:      rebuild,
 		isSpinModel:  !h.isModel,
 		isTransverse: m.isTransverse,
 		Description:  m.describe(g.description, values) + fields.describe() + f.sites.describeSpins(),
 		Warnings:     slices.Concat(g.warnings, g.doubts(m.secondNeighbourFlags(values))),
 	}
 	if m.closedForm != nil {
-		s.closedForm = m.closedForm(g.shape, values)
+		s.closedForm = m.closedForm(g.shape, fields.inEnergy(values))
 	}
 	return s, nil
 }
@@ -159,7 +200,7 @@ func (s System) withQubits(qubits int) (System, error) {
 			"it gives the total, idle qubits included", qubits, s.sum.Qubits())
 	}
 	if qubits > s.sum.Qubits() {
-		s.closedForm = nil // It does not count the idle qubits.
+		s.closedForm, s.Layout = nil, geometry.Layout{} // They do not count the idle qubits.
 	}
 	sum, err := s.sum.WithQubits(qubits)
 	if err != nil {

@@ -1,0 +1,92 @@
+package datafile_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/fit/datafile"
+	"github.com/kronsketch/kronsketch/internal/check"
+)
+
+func TestFilesAsPeopleSaveThem(t *testing.T) {
+	type row = datafile.Row
+	plain, withError := row{Temperature: 2.5, Value: 0.125}, row{Temperature: 2.5, Value: 0.125, Error: 0.01}
+	for _, c := range []struct {
+		kind    datafile.Kind
+		text    string
+		want    row
+		warning string
+	}{
+		{"chi", "2.5 0.125", plain, ""},
+		{"chi", "2,5 0,125\r\n3,5 0,25", plain, ""},
+		{"chi", "\ufeffT;chi\n2,5;0,125\n", plain, ""},
+		{"chi", "\"2,5\",\"0,125\"\n\"3,5\",\"0,25\"", plain, ""},
+		{"chi", "2.5,0.125,0.01", withError, ""},
+		{"chi", "2.5,,0.125", plain, ""},
+		{"chi", "# T (K)  chi (emu/mol)  err\n2.5 0.125 0.01", withError, ""},
+		{"chi", "T (K) chi (cm^3 mol^-1)\n2.5 0.125", plain, ""},
+		{"chi", "T/K χ_M/cm³mol⁻¹\n2.5 0.125", plain, ""},
+		{"chi", "T_K,chi_emu_mol\n2.5,0.125", plain, ""},
+		{"chi", "sigma,chi,Temperature\n0.01,0.125,2.5", withError, ""},
+		{"chi", "Temperature\tSusceptibility\nmK\t10^-3 emu/mol\n2500\t125", plain, ""},
+		{"chi", "T [°C],chi [m3/mol]\n-270.65,1.5707963e-6", plain, ""},
+		{"chi", ",T,chi\n0,2.5,0.125\n1,3.5,0.25", plain, ""},
+		{"chi", "Sample 7, field cooled\nT,chi\n2.5,0.125", plain, "a title"},
+		{"chi", "T,chiT,chi\n2.5,7,0.125", plain, `ignored 1 of the columns: "chiT"`},
+		{"chi", "T,chi,fit\n2.5,0.125,0.12", plain, `"fit"`},
+		{"chi", "T,chi\n2.5,0.125\n3.5,NaN\n4.5,", plain, "line 3: skipped a row"},
+		{"chi", "2.5 0.125 0.3125", row{Temperature: 2.5, Value: 0.125, Error: 0.3125}, "over half the value"},
+		{"chiT", "Temp (K);χMT (cm³ K mol⁻¹)\n2,5;0,125", plain, ""},
+		{"chiT", "T (K)\tchi*T (emu K/(mol Oe))\n2.5\t0.125", plain, ""},
+		{"chi", "u,v,s\n2.5,0.125,0.01", withError, `"s" is read as the errors`},
+		{"chiT", "x,y\n2.5,0.125", plain, ""},
+		{"heat-capacity", "Sample Temp (K),Cp (mJ/(mol K))\n2.5,125", plain, ""},
+		{"heat-capacity", "T C\n2.5 0.125", plain, ""},
+		{"heat-capacity", "T C/R\n2.5 0.01503404", plain, ""},
+		{"magnetization", "T (K),H (kOe),M (Nµ_B)\n2.5,5,0.125", row{Temperature: 2.5, Field: 0.5, Value: 0.125}, ""},
+		{"magnetization", "B (T),M (emu/mol)\n-1,698.1174", row{Field: -1, Value: 0.125}, ""},
+	} {
+		data, warnings, err := datafile.Read(strings.NewReader(c.text), c.kind, false)
+		if err != nil {
+			t.Errorf("%q: %v", c.text, err)
+			continue
+		}
+		if fmt.Sprintf("%.6g", data.Rows[0]) != fmt.Sprintf("%.6g", c.want) {
+			t.Errorf("%q gives %v, want %v", c.text, data.Rows[0], c.want)
+		}
+		if (c.warning == "") != (len(warnings) == 0) || !strings.Contains(fmt.Sprint(warnings), c.warning) {
+			t.Errorf("%q warns %q, want %q", c.text, warnings, c.warning)
+		}
+	}
+}
+
+func TestDoubtfulFilesAreRefused(t *testing.T) {
+	for text, phrase := range map[string]string{
+		"":                                "no rows",
+		"2.5\n3.5":                        "a temperature and a value",
+		"2,5,0,125\n3,5,0,25":             "no title says which",
+		"0 0.1":                           "above 0",
+		"2.5 0.1 0":                       "column 3 is read as the error",
+		"2.5 0.1 0.01\n3.5 0.2":           "line 2: there are 2 cells",
+		"2.5 0.1\n3.5 inf":                "line 2",
+		"T,chiT\n2.5,0.1":                 "says chiT",
+		"T,1/chi\n2.5,0.1":                "says 1/chi",
+		"T,chi,chi\n2.5,0.1,0.1":          "both hold",
+		"T (K),chi (emu/g)\n2.5,0.1":      `the unit "emu/g"`,
+		"T (K),y (mol/cm3)\n2.5,0.1":      `the unit "mol/cm3"`,
+		"T,chi (emu/mol Cu)\n2.5,0.1":     "emu/mol Cu",
+		"T,10^3 chi\n2.5,0.1":             "either way",
+		"T in mK and chi of run\n2.5 0.1": `mentions "mK"`,
+		strings.Repeat("1 1\n", 100_001):  "limit of 100000 rows",
+	} {
+		_, _, err := datafile.Read(strings.NewReader(text), datafile.Chi, false)
+		check.Fails(t, err, phrase)
+	}
+}
+
+func Example() {
+	data, _, err := datafile.Read(strings.NewReader("Field (Oe);M (μB)\n5000;0,25\n10000;0,5"), datafile.Magnetization, true)
+	fmt.Println(data.Rows, err)
+	// Output: [{0 0.5 0.25 0} {0 1 0.5 0}] <nil>
+}

@@ -1,0 +1,67 @@
+package powder
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/integrate/quad"
+)
+
+// orders lists the rules from coarse to fine, each by its number of circles on a hemisphere.
+var orders = []int{2, 3, 4, 6, 8, 12, 16, 24, 32, 48}
+
+// direction is a unit vector, and its share of the sphere.
+type direction struct {
+	unit   [3]float64
+	weight float64
+}
+
+// symmetry says what the results do not depend on.
+type symmetry struct {
+	isIsotropic bool // That is the direction.
+	isAxial     bool // That is the angle around z.
+	isEven      bool // That is the sign of the field.
+}
+
+// exactRule returns a few directions that give the exact average, if there are such.
+func (s symmetry) exactRule(hasNoField bool) (rule []direction) {
+	switch {
+	case s.isIsotropic:
+		return []direction{{[3]float64{0, 0, 1}, 1}}
+	case !hasNoField:
+		return nil
+	}
+	// Without a field, the magnetization is linear in the direction and its response quadratic.
+	for axis := range 3 {
+		for _, sign := range []float64{1, -1} {
+			d := direction{weight: 1. / 6}
+			d.unit[axis] = sign
+			rule = append(rule, d)
+		}
+	}
+	return rule
+}
+
+// rule returns Gauss–Legendre points in cos θ, each with a circle of evenly spaced directions.
+func (s symmetry) rule(order int) (rule []direction) {
+	heights, weights := make([]float64, 2*order), make([]float64, 2*order)
+	quad.Legendre{}.FixedLocations(heights, weights, -1, 1)
+	turns := 4 * order
+	if s.isAxial {
+		turns = 1
+	}
+	for i, z := range heights {
+		weight := weights[i] / 2 / float64(turns)
+		if s.isEven {
+			if z < 0 {
+				continue
+			}
+			weight *= 2
+		}
+		radius := math.Sqrt(1 - z*z)
+		for turn := range turns {
+			sin, cos := math.Sincos(2 * math.Pi * float64(turn) / float64(turns))
+			rule = append(rule, direction{[3]float64{radius * cos, radius * sin, z}, weight})
+		}
+	}
+	return rule
+}

@@ -1,0 +1,241 @@
+// Package powder averages the thermodynamics of a small system over the direction of the field.
+package powder
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
+	"github.com/kronsketch/kronsketch/internal/system/parallel"
+	"github.com/kronsketch/kronsketch/thermal"
+)
+
+// Help describes --powder.
+const Help = "average over the direction of the field, as in a powder; this needs the exact backend"
+
+const (
+	// Directions are added until no average changes by more than this share of its largest value.
+	tolerance = 1e-5
+	// A larger change than this gets a warning.
+	acceptable = 1e-3
+	// No finer rule is tried whose directions, fields and cubed states have a product above this: a minute or so.
+	mostWork = 1e11
+)
+
+// Average finds powder averages. Its first call chooses the directions, and later calls keep those, so that their
+// results change smoothly. The zero value is ready for use.
+type Average struct {
+	rule int // This counts from 1 in the list of orders.
+}
+
+// sample is a system whose field may point anywhere.
+type sample struct {
+	h     hamiltonian.Model
+	betas []float64
+	opts  thermal.Options
+	spin  [3]hamiltonian.Model // These are the totals along x, y and z.
+}
+
+// Compute is [thermal.ComputeModel] for a Hamiltonian that holds no field. It appends two observables to those of
+// the options: the magnetization along the field, and its response to the field.
+func (a *Average) Compute(
+	ctx context.Context, h hamiltonian.Model, betas []float64, opts thermal.Options,
+) (thermal.Result, error) {
+	s, err := newSample(h, betas, opts)
+	if err != nil {
+		return thermal.Result{}, err
+	}
+	symmetry, err := s.symmetry(ctx)
+	if err != nil {
+		return thermal.Result{}, err
+	}
+	if !symmetry.isIsotropic {
+		s.opts.Memo = nil // Each direction is another Hamiltonian.
+	}
+	if exact := symmetry.exactRule(vec.MaxAbs(opts.Fields) == 0); exact != nil {
+		return s.average(ctx, exact)
+	}
+	rule := max(1, a.rule)
+	coarse, err := s.average(ctx, symmetry.rule(orders[rule-1]))
+	if err != nil {
+		return thermal.Result{}, err
+	}
+	for {
+		fine, err := s.average(ctx, symmetry.rule(orders[rule]))
+		if err != nil {
+			return thermal.Result{}, err
+		}
+		change := addChanges(fine, coarse)
+		isLast := rule+1 == len(orders) || s.work(len(symmetry.rule(orders[rule+1]))) > mostWork
+		if a.rule == 0 && change > tolerance && !isLast {
+			rule, coarse = rule+1, fine
+			continue
+		}
+		a.rule = rule
+		if change > acceptable {
+			fine.Warnings = append(fine.Warnings, fmt.Sprintf("the powder average over %d directions has settled "+
+				"to only %.1g of its size; the errors include that", len(symmetry.rule(orders[rule])), change))
+		}
+		return fine, nil
+	}
+}
+
+func newSample(h hamiltonian.Model, betas []float64, opts thermal.Options) (s sample, err error) {
+	s = sample{h: h, betas: betas, opts: opts}
+	s.opts.Backend = thermal.Exact
+	for axis, name := range []string{"magnetization-x", "magnetization-y", "magnetization-z"} {
+		total, err := thermal.NamedModelObservable(name, h.Sites())
+		if err != nil {
+			return s, err
+		}
+		s.spin[axis] = total.Model
+	}
+	return s, nil
+}
+
+func (s sample) work(directions int) float64 {
+	states := 1.0
+	for _, site := range s.h.Sites() {
+		states *= float64(site.Dim())
+	}
+	const overhead = 1e6
+	return float64(directions) * float64(max(1, len(s.opts.Fields))) * (states*states*states + overhead)
+}
+
+// symmetry finds which directions need no run of their own. Observables of the user's may have less symmetry than
+// the Hamiltonian, so with those it assumes none.
+func (s sample) symmetry(ctx context.Context) (found symmetry, err error) {
+	if len(s.opts.Observables) > 0 {
+		return symmetry{}, nil
+	}
+	h, err := traceless.FromModel(s.h, nil)
+	if err != nil {
+		return found, cli.BadInput(err)
+	}
+	conserves := func(axis int) bool {
+		total, err := h.Adopt(traceless.Observable{Model: s.spin[axis]})
+		return err == nil && h.Commutes(total)
+	}
+	found.isAxial = conserves(2)
+	found.isIsotropic = found.isAxial && conserves(0)
+	if found.isIsotropic {
+		return found, nil
+	}
+	s.opts.Memo = nil
+
+	// What is even in the field along a direction that no lattice has, is so along all.
+	forward, err := s.along(ctx, [3]float64{2. / 7, 3. / 7, 6. / 7})
+	if err != nil {
+		return found, err
+	}
+	backward, err := s.along(ctx, [3]float64{-2. / 7, -3. / 7, -6. / 7})
+	if err != nil {
+		return found, err
+	}
+	const rounding = 1e-9
+	found.isEven = addChanges(forward, backward) < rounding
+	return found, nil
+}
+
+// along computes with the field in one direction.
+func (s sample) along(ctx context.Context, unit [3]float64) (thermal.Result, error) {
+	var spin hamiltonian.Model
+	for axis, total := range s.spin {
+		part, err := total.Scale(complex(unit[axis], 0))
+		if err == nil && axis > 0 {
+			part, err = part.Add(spin)
+		}
+		if err != nil {
+			return thermal.Result{}, err
+		}
+		spin = part
+	}
+	opts := s.opts
+	opts.Progress = nil
+	opts.FieldOperator = &thermal.Observable{Model: spin}
+	opts.Observables = append(slices.Clip(opts.Observables),
+		thermal.Observable{Name: "magnetization", Model: spin},
+		thermal.Observable{Name: "susceptibility", Model: spin, Fluctuation: true, Response: true})
+	return thermal.ComputeModel(ctx, s.h, s.betas, opts)
+}
+
+// average sums the results of some directions, by their weights. Their errors are of rounding, and add up.
+func (s sample) average(ctx context.Context, rule []direction) (sum thermal.Result, err error) {
+	const smallWork = 1e8 // So small a matrix keeps only one thread busy.
+	batch := 1
+	if s.work(1) < smallWork*float64(max(1, len(s.opts.Fields))) {
+		batch = 4 * parallel.Threads()
+	}
+	for from := 0; from < len(rule); from += batch {
+		if s.opts.Progress != nil {
+			s.opts.Progress(float64(from) / float64(len(rule)))
+		}
+		results := make([]thermal.Result, min(batch, len(rule)-from))
+		err := parallel.Try(ctx, parallel.Threads(), len(results), func(_, i int) (err error) {
+			results[i], err = s.along(ctx, rule[from+i].unit)
+			return err
+		})
+		if err != nil {
+			return sum, err
+		}
+		for i, result := range results {
+			sum = addShare(sum, result, rule[from+i].weight)
+		}
+	}
+	return sum, nil
+}
+
+// addShare returns a sum with a share of a result added. It uses up the result.
+func addShare(sum, result thermal.Result, share float64) thermal.Result {
+	for p := range result.Points {
+		own := quantities(&result.Points[p])
+		for _, q := range own {
+			q.Value, q.Error = share*q.Value, share*q.Error
+		}
+		if sum.Points == nil {
+			continue
+		}
+		for k, total := range quantities(&sum.Points[p]) {
+			own[k].Value += total.Value
+			own[k].Error += total.Error
+		}
+	}
+	return result
+}
+
+// quantities lists those of a point. The free energy comes last, since it may be missing.
+func quantities(p *thermal.Point) []*thermal.Quantity {
+	all := []*thermal.Quantity{&p.LogZ, &p.Energy, &p.HeatCapacity, &p.Entropy}
+	for i := range p.Observables {
+		all = append(all, &p.Observables[i])
+	}
+	if p.FreeEnergy != nil {
+		all = append(all, p.FreeEnergy)
+	}
+	return all
+}
+
+// addChanges adds the differences from another result to the errors. It returns the largest that is beyond the
+// earlier errors, as a share of that quantity's largest value.
+func addChanges(result, other thermal.Result) (largestShare float64) {
+	sizes, changes := map[int]float64{}, map[int]float64{}
+	for p := range result.Points {
+		others := quantities(&other.Points[p])
+		for k, q := range quantities(&result.Points[p]) {
+			change := math.Abs(q.Value - others[k].Value)
+			sizes[k] = max(sizes[k], math.Abs(q.Value), math.Abs(others[k].Value))
+			changes[k] = max(changes[k], change-q.Error-others[k].Error)
+			q.Error += change
+		}
+	}
+	for k, change := range changes {
+		largestShare = max(largestShare, change/cmp.Or(sizes[k], 1))
+	}
+	return largestShare
+}

@@ -1,0 +1,314 @@
+package hamiltonian_test
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"math/cmplx"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/check"
+	"github.com/kronsketch/kronsketch/internal/quantum/sites"
+)
+
+// rows collects the terms that a file should give.
+type rows []hamiltonian.Interaction
+
+func (r rows) and(coefficient complex128, operator string, at ...int) rows {
+	return append(slices.Clip(r), hamiltonian.Interaction{Coefficient: coefficient, Operator: operator, Sites: at})
+}
+
+// ring adds a term on each bond of a ring.
+func (r rows) ring(length, distance int, coefficient complex128, operator string) rows {
+	for i := range length {
+		r = r.and(coefficient, operator, i, (i+distance)%length)
+	}
+	return r
+}
+
+func readsAs(t *testing.T, text string, opts hamiltonian.ModelOptions, want rows, warning string) hamiltonian.System {
+	t.Helper()
+	system, warnings, err := hamiltonian.ReadSystem(strings.NewReader(text), opts)
+	if err != nil {
+		t.Fatalf("%q: %v", text, err)
+	}
+	negated := check.Must(check.Must(hamiltonian.NewModel(system.Model.Sites(), want...)).Scale(-1))
+	for _, left := range sites.Of(check.Must(system.Model.Add(negated))).Terms {
+		if cmplx.Abs(left.Coefficient) > 1e-13 {
+			t.Fatalf("%q differs by the term %v", text, left)
+		}
+	}
+	if (warning == "") != (warnings == nil) || !strings.Contains(fmt.Sprint(warnings), warning) {
+		t.Errorf("%q warns %q, want %q", text, warnings, warning)
+	}
+	return system
+}
+
+func TestStandardModeHasHPhisSignsAndBonds(t *testing.T) {
+	var none hamiltonian.ModelOptions
+	const chain = "lattice = chain\nL = 5\n"
+	readsAs(t, "// A ring\r\nModel = \"SpinGC\";\r\nmethod = \"Full Diag\"\nLanczos_max=9\n"+chain+"J0xy = 0.5\nJ' = 2\nh = 0.3\nGamma = 0.1\nD = 4\n2S = 2", none,
+		rows{}.ring(5, 1, 0.5, "Sx Sy").ring(5, 2, 2, "SdotS").ring(5, 0, 4, "Sz Sz").and(-0.3, "TotalSz").and(-0.1, "TotalSx"), "")
+	readsAs(t, "model=SpinGC\nlattice=chain\nL=2\nJ=1.5", hamiltonian.ModelOptions{Parameters: map[string]complex128{"J": 2}}, rows{}.and(4, "SdotS", 0, 1), "")
+	readsAs(t, "model=SpinGC\nlattice=ladder\nL=1\nW=2\n2S=3\nJ0=1\nJ1=2", none, rows{}.and(1, "SdotS", 0, 1).and(15, ""), "")
+	readsAs(t, "model=SpinGC\nlattice=square\nW=3\nL=1\nJ=1", none, rows{}.ring(3, 1, 1, "SdotS").and(0.75, ""), "joins a spin ½ to itself")
+	readsAs(t, "model=Spin\n"+chain+"h=0.3\n2Sz=1", none, rows{}.and(0.3, "TotalSz"), "follow HPhi")
+	readsAs(t, "model=Spin\nlattice=chain\nL=4\nJ=1\nGamma=1\n2Sz=0", none, rows{}.ring(4, 1, 1, "SdotS"), "left out")
+	readsAs(t, "model=KondoGC\nlattice=chain\nL=1\nJ=2\nU=3", none, rows{}.and(2, "SdotS", 0, 1).and(3, "Nupdn", 1), "")
+	twisted := readsAs(t, "model=Hubbard\nlattice=chain\nL=3\nt=1\nU=4\nV=0.5\nmu=2\nphase0=180\nnelec=3\n2Sz=-1", none,
+		rows{}.ring(3, 1, 1, "Hop").and(-2, "Hop", 2, 0).ring(3, 1, 0.5, "NtotNtot").and(4, "HubbardU").and(-2, "TotalN"), "")
+	if *twisted.Sz != -0.5 || *twisted.Particles != 3 || fmt.Sprint(twisted.Coordinates, twisted.Periods) != "[[0] [1] [2]] [[3]]" {
+		t.Errorf("the ring is %+v", twisted)
+	}
+}
+
+// Each coupling of a lattice must join all pairs at one distance, and no others.
+func TestStandardModeCouplesShellsOfNeighbours(t *testing.T) {
+	for lattice, shells := range map[string][]int{
+		"square": {4, 4, 4}, "triangular": {6, 6, 6}, "honeycomb": {3, 6, 3}, "kagome": {4, 4},
+		"cubic": {6, 12, 8}, "fcc": {12, 6}, "pyrochlore": {6},
+	} {
+		size := "a0W=6\na0L=1\na1W=-1\na1L=5"
+		if len(shells) != 3 && lattice != "kagome" || lattice == "cubic" {
+			size = "W=5\nL=5\nHeight=5"
+		}
+		var shorter float64
+		for shell, neighbours := range shells {
+			text := fmt.Sprintf("model=SpinGC\nlattice=%s\n%s\nJ%sz=1", lattice, size, strings.Repeat("'", shell))
+			system, _, err := hamiltonian.ReadSystem(strings.NewReader(text), hamiltonian.ModelOptions{})
+			check.OK(t, err)
+			terms := sites.Of(system.Model).Terms
+			check.Near(t, text+": the bonds", float64(len(terms)), float64(neighbours*len(system.Coordinates)/2), 0)
+			length := wrappedDistance(system, terms[0].Factors)
+			for _, term := range terms {
+				check.Near(t, text+": a bond's length", wrappedDistance(system, term.Factors), length, 1e-9)
+			}
+			check.AtMost(t, text+": the shell before", shorter+0.01, length)
+			shorter = length
+		}
+	}
+}
+
+func wrappedDistance(s hamiltonian.System, ends []sites.Factor) float64 {
+	images := [][]float64{s.Coordinates[ends[0].Site]}
+	for _, period := range s.Periods {
+		for _, image := range images {
+			images = append(images, floats.AddTo(slices.Clone(image), image, period), floats.SubTo(slices.Clone(image), image, period))
+		}
+	}
+	least := math.Inf(1)
+	for _, image := range images {
+		least = min(least, floats.Distance(image, s.Coordinates[ends[1].Site], 2))
+	}
+	return least
+}
+
+// expertFiles writes a list with a file for each keyword. All but the first two get a header.
+func expertFiles(t *testing.T, calcMod, modPara string, tables map[string]string) (string, hamiltonian.ModelOptions) {
+	folder := t.TempDir()
+	texts := map[string]string{"CalcMod": calcMod, "ModPara": modPara}
+	for keyword, table := range tables {
+		texts[keyword] = fmt.Sprintf("====\nN%s %d\n====\n====\n====\n%s\n", keyword, strings.Count(table, "\n")+1, table)
+	}
+	list := "# The files\nOneBodyG missing.def\n"
+	for keyword, text := range texts {
+		check.OK(t, os.WriteFile(filepath.Join(folder, keyword+".def"), []byte(text), 0o600))
+		list += fmt.Sprintf("  %s %[1]s.def\n", keyword)
+	}
+	return list, hamiltonian.ModelOptions{Folder: folder}
+}
+
+func TestExpertModeHasHPhisSigns(t *testing.T) {
+	list, opts := expertFiles(t, "CalcModel 4", "Nsite 3", map[string]string{
+		"LocSpin": "0 1\n1 1\n2 2", "Trans": "2 0 2 0 1 0\n2 2 2 2 -1 0", "Ising": "0 1 3", "Hund": "0 1 1", "Exchange": "0 1 0.5",
+		"PairLift": "1 0 0.25", "CoulombInter": "0 1 7", "InterAll": "0 0 0 1 1 0 1 0 0 1\n1 0 1 0 0 1 0 0 0 -1",
+	})
+	readsAs(t, list, opts, rows{}.and(-1, "Sz", 2).and(1, "SzSz", 0, 1).and(6.5, "").and(1, "Exchange", 0, 1).
+		and(0.25, "S+ S+", 0, 1).and(0.25, "S- S-", 0, 1).and(-1, "Sy", 0).and(-2, "Sy Sz", 0, 1), "")
+
+	list, opts = expertFiles(t, "CalcModel 0", "Nsite 2\nNcond 2", map[string]string{
+		"LocSpin": "0 0\n1 0", "Trans": "0 0 1 0 2 0\n1 0 0 0 2 0", "CoulombIntra": "1 4", "Exchange": "0 1 0.5", "PairHop": "0 1 3", "Ising": "0 1 5",
+	})
+	readsAs(t, list, opts, rows{}.and(2, "Hopup", 0, 1).and(4, "Nupdn", 1).and(-1, "Exchange", 0, 1).and(5, "SzSz", 0, 1).
+		and(3, "Cdagup Cup Cdagdn Cdn", 0, 1, 0, 1).and(3, "Cdagup Cup Cdagdn Cdn", 1, 0, 1, 0), "")
+
+	// With a total other than 0, HPhi counts the last spin index as up.
+	list, opts = expertFiles(t, "CalcModel 1", "Nsite 1\n2Sz 1", map[string]string{"LocSpin": "0 1", "Trans": "0 0 0 0 1 0"})
+	readsAs(t, list, opts, rows{}.and(1, "Sz", 0).and(-0.5, ""), "")
+
+	for phrase, tables := range map[string]map[string]string{
+		"Boost\" is not supported":     {"LocSpin": "0 1\n1 1", "Boost": "0"},
+		"no row for site 1":            {"LocSpin": "0 1"},
+		"line 6: there is no site 2":   {"LocSpin": "0 1\n1 1", "Ising": "0 2 1"},
+		"which a localized spin":       {"LocSpin": "0 1\n1 1", "Trans": "0 0 1 0 1 0"},
+		"only through InterAll":        {"LocSpin": "0 2\n1 2", "Ising": "0 1 1"},
+		"announces 2 rows, and there ": {"LocSpin": "0 1\n1 1", "Ising": "0 1 1\n"},
+		"not a plain number":           {"LocSpin": "0 1\n1 1", "Ising": "0 1 1,5"},
+	} {
+		list, opts := expertFiles(t, "CalcModel 4", "Nsite 2", tables)
+		_, _, err := hamiltonian.ReadSystem(strings.NewReader(list), opts)
+		check.Fails(t, err, phrase)
+	}
+}
+
+// integrals are those of three orbitals, for two spins that may differ.
+type integrals struct{ isRestricted bool }
+
+func (m integrals) pair(spin, i, j int) float64 {
+	if m.isRestricted {
+		spin = 0
+	}
+	return float64(1+spin) + float64((i+1)*(j+1))/8
+}
+
+func (m integrals) oneBody(spin, i, j int) float64 { return -m.pair(spin, i, j) / 2 }
+
+func (m integrals) twoBody(s, u int, at [4]int) float64 {
+	return m.pair(s, at[0], at[1]) * m.pair(u, at[2], at[3]) / 16
+}
+
+func quartets() (all [][4]int) {
+	for n := range 81 {
+		all = append(all, [4]int{n / 27, n / 9 % 3, n / 3 % 3, n % 3})
+	}
+	return all
+}
+
+func (m integrals) terms() rows {
+	want, names := rows{}.and(0.75, ""), []string{"up", "dn"}
+	for s := range 2 {
+		for n := range 9 {
+			want = want.and(complex(m.oneBody(s, n/3, n%3), 0), "Cdag"+names[s]+" C"+names[s], n/3, n%3)
+		}
+		for u := range 2 {
+			for _, at := range quartets() {
+				operator := fmt.Sprintf("Cdag%s Cdag%s C%[2]s C%[1]s", names[s], names[u])
+				want = want.and(complex(m.twoBody(s, u, at)/2, 0), operator, at[0], at[2], at[3], at[1])
+			}
+		}
+	}
+	return want
+}
+
+// dump lists blocks of integrals, with some numbering of the orbitals and some row after each block.
+func (m integrals) dump(keeps func(at [4]int) bool, number func(spin, orbital int) int, separator string) (text string) {
+	twoBody, oneBody := [][2]int{{0, 0}, {1, 1}, {0, 1}}, 2
+	if m.isRestricted {
+		twoBody, oneBody = twoBody[:1], 1
+	}
+	for _, s := range twoBody {
+		for _, at := range quartets() {
+			if keeps(at) {
+				text += fmt.Sprintf("%.15E %d %d %d %d\n", m.twoBody(s[0], s[1], at), number(s[0], at[0]), number(s[0], at[1]), number(s[1], at[2]), number(s[1], at[3]))
+			}
+		}
+		text += separator
+	}
+	for s := range oneBody {
+		for n := range 9 {
+			text += fmt.Sprintln(m.oneBody(s, n/3, n%3), number(s, n/3), number(s, n%3), 0, 0)
+		}
+		text += separator
+	}
+	return text + "0.75 0 0 0 0\n"
+}
+
+func TestFCIDUMPInEachLayout(t *testing.T) {
+	var none hamiltonian.ModelOptions
+	all := func([4]int) bool { return true }
+	eighth := func(at [4]int) bool { return at[0] >= at[1] && at[2] >= at[3] && 3*at[0]+at[1] >= 3*at[2]+at[3] }
+	plain := func(_, orbital int) int { return orbital + 1 }
+	same, apart := integrals{true}, integrals{false}
+	molecule := readsAs(t, " &FCI NORB=  3,NELEC= 2,MS2=0,\n  ORBSYM=1,1,1,\n  ISYM=1,\n &END\n"+same.dump(all, plain, ""), none, same.terms(), "")
+	if *molecule.Particles != 2 || molecule.Sz != nil {
+		t.Errorf("the sector is %v, %v", molecule.Particles, molecule.Sz)
+	}
+	readsAs(t, "&fci norb=3 nelec=2 /\n-9 1 0 0 0\n"+strings.ReplaceAll(same.dump(eighth, plain, ""), "E", "D"), none, same.terms(), "")
+	readsAs(t, "&FCI NORB=3,NELEC=2,IUHF=1 /\n"+apart.dump(all, plain, "0 0 0 0 0\n"), none, apart.terms(), "")
+	readsAs(t, "&FCI NORB=6,NELEC=2,UHF=.TRUE. /\n"+apart.dump(all, func(s, i int) int { return 2*i + s + 1 }, ""), none, apart.terms(), "")
+	readsAs(t, "&FCI NORB=3,NELEC=2 /\n"+apart.dump(all, func(s, i int) int { return 3*s + i + 1 }, ""), none, apart.terms(), "as Qiskit writes")
+}
+
+func TestPrintedFermionsAndSpins(t *testing.T) {
+	var none hamiltonian.ModelOptions
+	hopping := rows{}.and(0.5i, "Cdagup Cup", 0, 1).and(-0.5i, "Cdagup Cup", 1, 0).and(2, "Ndn Ndn", 0, 1).and(-1, "")
+	readsAs(t, "FermionOperator:\n-1.0 [] +\n0.5j [0^ 2] +\n(-0-0.5j) [2^ 0] +\n2 [1^ 1 3^ 3]", none, hopping, "")
+	readsAs(t, "Fermionic Operator\nnumber spin orbitals=4, number terms=4\n  -1.0\n+ 0.5j * ( +_0 -_1 )\n+ -0.5j * ( +_1 -_0 )\n+ 2 * ( +_2 -_2 +_3 -_3 )", none, hopping, "")
+	readsAs(t, "1 [0^ 1] + 1 [1^ 0] - 2 [2^ 2]", none, rows{}.and(-1, "Hop", 0, 1).and(-2, "N", 2), "spinless")
+	readsAs(t, "2 [0^ 0 0^ 0] +\n1 [1^ 1]", none, rows{}.and(2, "Nup", 0).and(1, "Ndn", 0), "BosonOperator")
+	spins := rows{}.and(1.5, "Sx Sy", 0, 1).and(-2, "Sz Sz", 1, 1)
+	for _, text := range []string{
+		"Spin Operator\nspin=3/2, number spins=3, number terms=2\n  1.5 * ( X_0 Y_1 )\n+ -2.0 * ( Z_1^2 )",
+		"SpinOp({'X_0 Y_1': (1.5+0j), 'Z_1 Z_1': -2.0}, spin=3/2, num_spins=3, )",
+	} {
+		if got := fmt.Sprint(readsAs(t, text, none, spins, "").Model.Sites()); got != "[spin 3/2 spin 3/2 spin 3/2]" {
+			t.Errorf("%q has the sites %s", text, got)
+		}
+	}
+}
+
+func TestDoubtfulSystemsAreRefused(t *testing.T) {
+	const ring, molecule = "model=SpinGC\nlattice=chain\nL=4\n", "&FCI NORB=2,NELEC=2 /\n"
+	for text, phrase := range map[string]string{
+		ring + "J=1,5":                            "plain number",
+		ring + "J=1\nJ=2":                         "line 5: J is already set",
+		ring + "J=1\nJ0x=2":                       "the same bonds",
+		ring + "Jay=1":                            "no keyword",
+		ring + "U=4":                              "no coupling U",
+		ring + "2Sz=0":                            "fixes neither",
+		"model=Spin\nlattice=chain\nL=4":          "needs 2Sz",
+		"model=tJ\nlattice=chain\nL=4":            `"tj" is not supported`,
+		"model=SpinGC\nlattice=wannier90":         "wannier90",
+		"model=KondoGC\nlattice=fcc\nJ=1":         "Kondo model on the fcc",
+		"model=SpinGC\nlattice=cubic\nW=99999":    "limit",
+		"====\nNTransfer 2\n====":                 "give the namelist.def",
+		"CalcMod a\nModPara b\nLocSpin c":         "cannot read a",
+		molecule + "1 1 1 1 1":                    "cut short",
+		molecule + "1 2 1 0 0\n2 1 2 0 0":         "another value",
+		molecule + "1 9 1 0 0":                    "no orbital",
+		molecule + "1 0.5 1 1 0 0":                "complex",
+		"&FCI NORB=2,NELEC=5 /":                   "NELEC",
+		"&FCI NORB=99999999,NELEC=2 /":            "limit",
+		"1 [0^ 1] +":                              "cut short",
+		"1 [0^ 1] +\nt [1^ 0]":                    "line 2",
+		"1 [999999999^ 0]":                        "at most",
+		"SpinOp({'X_5': 1}, spin=1, num_spins=2)": "not below",
+	} {
+		_, _, err := hamiltonian.ReadSystem(strings.NewReader(text), hamiltonian.ModelOptions{})
+		check.Fails(t, cmp.Or(err, fmt.Errorf("%q was read", text)), phrase)
+	}
+}
+
+func TestOtherToolsPrintedSums(t *testing.T) {
+	want := check.Must(hamiltonian.Parse("X0 Z1 - 2 Z0")).String()
+	for _, text := range []string{
+		"<SparseObservable with 2 terms on 2 qubits: (1+0j)(Z_1 X_0) + (-2+0j)(Z_0)>",
+		"<SparseObservable with 3 terms on 2 qubits: (1+0j)(Z_1 X_0) + (4+0j)(1_0) + (-2+0j)()>",
+		"cirq.PauliSum(cirq.LinearDict({frozenset({(cirq.LineQubit(1), cirq.Z), (cirq.LineQubit(0), cirq.X)}): (1+0j), frozenset({(cirq.LineQubit(0), cirq.Z)}): (-2+0j)}))",
+		`{"cirq_type": "PauliSum", "items": [[[[{"cirq_type": "LineQubit", "x": 0}, {"cirq_type": "_PauliX"}], [{"cirq_type": "LineQubit", "x": 1}, {"cirq_type": "_PauliZ"}]], 1],
+			[[[{"cirq_type": "LineQubit", "x": 0}, {"cirq_type": "_PauliZ"}]], {"cirq_type": "complex", "real": -2, "imag": 0}]]}`,
+		"(1+0j) [X 0 Z 1 ] +\n(-2+0j) [Z 0 ]", "(1,0) X 0 Z 1 + (-2,0) Z 0",
+		"(1+0i) * X0Z1 + (-2+0i) * Z0", "[1+0j] XZ\n[-2+0j] ZI",
+		"{(Xq[0], Zq[1]): 1.0, (Zq[0]): -2.0}",
+		"Hamiltonian: 1.0 [X0 Z1] +\n-2.0 [Z0]", `{"paulis": ["ZX", "IZ"], "coeffs": [1.0, -2.0]}`, "ZX\n1.0\nIZ\n-2.0",
+	} {
+		if got, _, err := hamiltonian.Read(strings.NewReader(text), hamiltonian.ReadOptions{}); err != nil || got.String() != want {
+			t.Errorf("%q gives %v, %v", text, got, err)
+		}
+	}
+	for text, phrase := range map[string]string{
+		"<SparseObservable with 2 terms on 2 qubits: (1+0j)(Z_1)>": "announces 2", "{(Xq[0]): 1.0, (Zq[0]): t}": "line 1",
+		`{"paulis": ["ZX", "IZ"], "coeffs": [1.0]}`: "line 1", "\x80\x04\x95\x00": "pickle", "QISKIT\x0d\x00": "QPY",
+		"\x89HDF\r\n\x1a\n\x00": "HDF5", "%%MatrixMarket matrix coordinate real general\n1 1 1\n1 1 2": "a matrix",
+	} {
+		_, _, err := hamiltonian.Read(strings.NewReader(text), hamiltonian.ReadOptions{})
+		check.Fails(t, err, phrase)
+	}
+}

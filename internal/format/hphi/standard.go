@@ -1,0 +1,254 @@
+package hphi
+
+import (
+	"errors"
+	"fmt"
+	"math/cmplx"
+	"slices"
+	"strings"
+
+	"github.com/kronsketch/kronsketch/internal/format/modelfile"
+	"github.com/kronsketch/kronsketch/internal/format/textfile"
+	"github.com/kronsketch/kronsketch/internal/quantum/sites"
+)
+
+// standard is a Standard-mode file on its way to a Hamiltonian.
+type standard struct {
+	*settings
+	family  family
+	cluster *cluster
+	terms   *terms
+}
+
+// ReadStandard reads a Standard-mode file.
+func ReadStandard(text string, given modelfile.Given) (system modelfile.System, err error) {
+	var s standard
+	s.settings, err = parseSettings(text)
+	if err != nil {
+		return system, err
+	}
+	if err := s.override(given.Parameters); err != nil {
+		return system, err
+	}
+	s.family = s.readFamily()
+	s.cluster, err = s.readCluster()
+	if err != nil {
+		return system, err
+	}
+	if err := s.placeSites(); err != nil {
+		return system, err
+	}
+	electrons, twiceSz := s.readTotals()
+	s.addSiteTerms(s.family.isUpsideDown(twiceSz))
+	s.addBonds()
+	layout := s.readLayout(s.cluster)
+	s.checkUnused("HPhi's " + s.family.name + " model on the " + s.cluster.name + " lattice")
+	if s.err != nil {
+		return system, s.err
+	}
+	totals, err := s.family.totals(electrons, twiceSz)
+	if err != nil {
+		return system, err
+	}
+	system, err = s.terms.finish(totals)
+	layout.Positions = slices.Repeat(layout.Positions, len(s.terms.sites)/s.cluster.siteCount())
+	system.Layout = layout
+	system.Warnings = slices.Concat(s.notes.Warnings, system.Warnings)
+	return system, err
+}
+
+func (s *standard) readFamily() family {
+	word := s.word("model")
+	spellings := strings.NewReplacer("fermion", "", "lattice", "", "gccma", "gc", "gcboost", "gc")
+	for _, f := range families {
+		if strings.EqualFold(f.name, spellings.Replace(word)) {
+			return f
+		}
+	}
+	if s.err == nil {
+		s.fail(textfile.Errorf(s.byKey["model"].line, "the model %s is not supported; "+
+			"use Spin, Hubbard or Kondo, perhaps with GC", textfile.Excerpt(word)))
+	}
+	return family{}
+}
+
+func (s *standard) readTotals() (electrons, twiceSz *int) {
+	for _, name := range []string{"nelec", "ncond"} {
+		count, isSet := s.whole(name)
+		if isSet && electrons != nil {
+			s.fail(errors.New("nelec and ncond are the same thing; give one"))
+		} else if isSet {
+			electrons = &count
+		}
+	}
+	if value, isSet := s.whole("2sz"); isSet {
+		twiceSz = &value
+	}
+	return electrons, twiceSz
+}
+
+// placeSites puts any spins first, and then any electrons.
+func (s *standard) placeSites() (err error) {
+	var all []*sites.Site
+	count := s.cluster.siteCount()
+	if s.family.hasSpins {
+		twice, isSet := s.whole("2s")
+		if !isSet {
+			twice = 1
+		}
+		all, err = sites.RepeatSpins([]float64{float64(twice) / 2}, count)
+	}
+	if s.err != nil || err != nil {
+		return errors.Join(s.err, err)
+	}
+	if s.family.hasOrbital {
+		all = append(all, slices.Repeat([]*sites.Site{sites.Electron()}, count)...)
+	}
+	// There, HPhi gives some of the local spins no coupling or no field, against its manual.
+	if len(all) > count && (s.cluster.name == pyrochlore.name || s.cluster.name == fcc.name) {
+		return fmt.Errorf("the Kondo model on the %s lattice is not supported; "+
+			"give the namelist.def that HPhi -sdry makes of it", s.cluster.name)
+	}
+	s.terms, err = newTerms(all)
+	return err
+}
+
+// firstOrbital returns the number of the first site that has electrons.
+func (s *standard) firstOrbital() int { return len(s.terms.sites) - s.cluster.siteCount() }
+
+func (s *standard) addSiteTerms(isUpsideDown bool) {
+	onEach := func(name string, sign complex128, operator string, first int) {
+		found := s.take(name)
+		if found == nil {
+			return
+		}
+		coefficient := sign * s.number(found, false)
+		for site := first; site < len(s.terms.sites); site++ {
+			at := slices.Repeat([]int{site}, len(strings.Fields(operator)))
+			s.terms.add(found.String(), coefficient, operator, at...)
+		}
+	}
+	if field := s.take("h"); field != nil && isUpsideDown && s.number(field, false) != 0 {
+		s.notes.Repeatf(field.line, "in the model Spin, HPhi's h adds +h·Sz to the energy of the file's 2Sz, "+
+			"against its manual; the results follow HPhi")
+		onEach("h", 1, "Sz", 0)
+	} else {
+		onEach("h", -1, "Sz", 0)
+	}
+	onEach("gamma", -1, "Sx", 0)
+	onEach("gamma_y", -1, "Sy", 0)
+	if !s.family.hasOrbital {
+		onEach("d", 1, "Sz Sz", 0)
+		return
+	}
+	onEach("mu", -1, "Ntot", s.firstOrbital())
+	onEach("u", 1, "Nupdn", s.firstOrbital())
+	if !s.family.hasSpins {
+		return
+	}
+	for _, part := range s.readExchange("") {
+		for site := range s.firstOrbital() {
+			s.terms.add(part.source, part.coefficient, part.operator, s.firstOrbital()+site, site)
+		}
+	}
+}
+
+// part is a coupling times an operator on the two ends of a bond.
+type part struct {
+	source      string
+	coefficient complex128
+	operator    string
+}
+
+func (s *standard) addBonds() {
+	for _, b := range s.cluster.bonds {
+		couplings := []string{b.coupling}
+		if general, exists := s.cluster.generalCoupling(b); exists {
+			couplings = append(couplings, general)
+		}
+		if s.family.hasOrbital {
+			s.addElectronBond(b, couplings)
+			continue
+		}
+		for _, part := range s.readExchange(couplings...) {
+			for number := range s.cluster.cells {
+				from, to, _ := s.cluster.ends(number, b)
+				s.addSpinBond(part, from, to)
+			}
+		}
+	}
+}
+
+// addSpinBond follows HPhi, which exchanges no spin ½ with itself.
+func (s *standard) addSpinBond(p part, from, to int) {
+	exchanges := slices.Contains([]string{"SdotS", "Sx Sx", "Sy Sy"}, p.operator)
+	if from == to && s.terms.sites[from].IsSpinHalf() && exchanges {
+		s.terms.dropsSelfExchange = s.terms.dropsSelfExchange || p.coefficient != 0
+		if p.operator != "SdotS" {
+			return
+		}
+		p.operator = "Sz Sz"
+	}
+	s.terms.add(p.source, p.coefficient, p.operator, from, to)
+}
+
+func (s *standard) addElectronBond(b bond, couplings []string) {
+	hopping, repulsion := s.readScalar("t", couplings), s.readScalar("v", couplings)
+	for number := range s.cluster.cells {
+		from, to, phase := s.cluster.ends(number, b)
+		from, to = from+s.firstOrbital(), to+s.firstOrbital()
+		for _, operator := range []string{"Cdagup Cup", "Cdagdn Cdn"} {
+			s.terms.add(hopping.source, -phase*hopping.coefficient, operator, to, from)
+			s.terms.add(hopping.source, -cmplx.Conj(phase*hopping.coefficient), operator, from, to)
+		}
+		s.terms.add(repulsion.source, repulsion.coefficient, "NtotNtot", from, to)
+	}
+}
+
+func (s *standard) conflict(first, second *setting) {
+	s.fail(textfile.Errorf(second.line, "%s and %s on line %d set the same bonds; give one of them",
+		second.key, first.key, first.line))
+}
+
+// readScalar returns the hopping or the repulsion that one of some keywords sets.
+func (s *standard) readScalar(letter string, couplings []string) (p part) {
+	var first *setting
+	for _, coupling := range couplings {
+		found := s.take(letter + coupling)
+		if found == nil {
+			continue
+		}
+		if first != nil {
+			s.conflict(first, found)
+		}
+		first = found
+		p = part{source: found.String(), coefficient: s.number(found, letter == "t")}
+	}
+	return p
+}
+
+// components lists what may end a keyword of the exchange, and the operator that it multiplies.
+var components = [][2]string{
+	{"", "SdotS"}, {"x", "Sx Sx"}, {"y", "Sy Sy"}, {"z", "Sz Sz"},
+	{"xy", "Sx Sy"}, {"yx", "Sy Sx"}, {"xz", "Sx Sz"}, {"zx", "Sz Sx"}, {"yz", "Sy Sz"}, {"zy", "Sz Sy"},
+}
+
+// readExchange returns the exchange that one of some keywords sets, as a whole or by its components.
+func (s *standard) readExchange(couplings ...string) (parts []part) {
+	var first *setting
+	for _, coupling := range couplings {
+		isTaken := first != nil
+		for _, component := range components {
+			found := s.take("j" + coupling + component[0])
+			if found == nil {
+				continue
+			}
+			if isTaken {
+				s.conflict(first, found)
+			}
+			first, isTaken = found, isTaken || component[0] == ""
+			parts = append(parts, part{found.String(), s.number(found, false), component[1]})
+		}
+	}
+	return parts
+}

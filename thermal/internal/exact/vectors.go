@@ -1,0 +1,90 @@
+package exact
+
+import (
+	"context"
+	"math"
+
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/quantum/dense"
+	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
+	"github.com/kronsketch/kronsketch/internal/quantum/pairs"
+	"github.com/kronsketch/kronsketch/internal/system/parallel"
+	"github.com/kronsketch/kronsketch/thermal/internal/backend"
+	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
+)
+
+// diagonalized is what serves any temperature, and any field that only shifts the blocks.
+type diagonalized[T num.Scalar] struct {
+	dense.Eigensystem[T] // It has no vectors unless the job needs them.
+	largestBlock         int
+	transitions          map[int]dense.Transitions // Each observable that is a response has them.
+}
+
+func needsVectors(job *backend.Job) bool { return job.Spins != nil || job.Responses() > 0 }
+
+func (s *solver[T]) diagonalize(ctx context.Context) (d diagonalized[T], err error) {
+	job := s.job
+	d = diagonalized[T]{largestBlock: s.blocks.Largest(), transitions: map[int]dense.Transitions{}}
+	observables := make([]hilbert.Matrix, len(job.Operators))
+	for i, operator := range job.Operators {
+		observables[i] = operator.Rows()
+	}
+	if !needsVectors(job) {
+		d.Spectrum, err = dense.Diagonalize[T](ctx, *s.blocks, observables, job.Report)
+		return d, err
+	}
+	d.Eigensystem, err = dense.Decompose[T](ctx, *s.blocks, observables, job.Report)
+	for i, o := range job.Observables {
+		if o.IsResponse && err == nil {
+			d.transitions[i], err = d.Transitions(ctx, observables[o.At])
+		}
+	}
+	return d, err
+}
+
+// evaluate returns the points of a job with the same Hamiltonian and observables.
+func (d diagonalized[T]) evaluate(ctx context.Context, job *backend.Job) (solution backend.Solution, err error) {
+	charges := conjugateCharges(job)
+	for _, field := range job.FieldValues() {
+		levels := inField(d.Spectrum, charges, field)
+		points, err := sumLevels(ctx, job, levels, d.largestBlock)
+		if err != nil {
+			return solution, err
+		}
+		for i, transitions := range d.transitions {
+			err := parallel.Try(ctx, parallel.Threads(), len(points), func(_, at int) error {
+				averages := levels.Expectations[job.Observables[i].At]
+				// The error of β times the variance stays, since that bounds the response.
+				points[at].Observables[i].Value = transitions.Response(job.Betas[at], levels.Energies, averages)
+				return nil
+			})
+			if err != nil {
+				return solution, err
+			}
+		}
+		if err := d.correlate(ctx, job, levels, points); err != nil {
+			return solution, err
+		}
+		solution.Points = append(solution.Points, points...)
+	}
+	solution.Again = d.evaluate
+	return solution, nil
+}
+
+// correlate adds the correlations to some points, if the job asks for them.
+func (d diagonalized[T]) correlate(
+	ctx context.Context, job *backend.Job, levels dense.Spectrum, points []thermo.Point,
+) error {
+	if job.Spins == nil {
+		return nil
+	}
+	basis, err := job.H.Basis()
+	if err != nil {
+		return err
+	}
+	for at, sums := range pairs.NewTable(basis, job.Spins).Thermal(d, levels.Energies, job.Betas) {
+		rounding := job.Betas[at]*levels.LevelError(d.largestBlock) + num.Epsilon*math.Sqrt(float64(d.largestBlock))
+		points[at].Correlations = job.Spins.NewMatrix(sums.Averages(), rounding)
+	}
+	return ctx.Err()
+}

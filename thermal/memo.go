@@ -1,0 +1,67 @@
+package thermal
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/kronsketch/kronsketch/internal/system/workdir"
+	"github.com/kronsketch/kronsketch/thermal/internal/backend"
+)
+
+// Memo links the calls of a fit or a derivative, whose Hamiltonians differ little. Its zero value is ready for use,
+// by one call at a time.
+//
+// Every call takes the backend of the first. [Lanczos] also takes its blocks, its steps and its number of converged
+// levels, so that with one seed the results change smoothly. The errors hold even where those choices have become poor.
+//
+// If a call has the Hamiltonian and the observables of the one before, [Exact] and [Lanczos] find other temperatures,
+// and other fields that couple to a conserved total, without solving again.
+type Memo struct {
+	backend Backend
+	runs    []memoRun // A call has one run for each field that needs its own.
+}
+
+type memoRun struct {
+	key     string
+	again   func(context.Context, *backend.Job) (backend.Solution, error)
+	choices backend.Choices
+}
+
+// steer gives a call the first one's backend.
+func (m *Memo) steer(opts Options) Options {
+	if m != nil && m.backend != "" {
+		opts.Backend = m.backend
+	}
+	return opts
+}
+
+// solve does the i-th run of a call.
+func (m *Memo) solve(ctx context.Context, i int, r run) (backend.Solution, error) {
+	if m == nil {
+		return solve(ctx, r.job, r.chosen)
+	}
+	m.backend = r.chosen.name
+	if i == len(m.runs) {
+		m.runs = append(m.runs, memoRun{})
+	}
+	kept := &m.runs[i]
+	key := fmt.Sprint(r.job.Key(), r.job.ObservableKey(), r.job.Options)
+	if r.job.Fields != nil {
+		key += workdir.Digest(r.job.Conjugate.Spelling())
+	}
+	if kept.key == key && kept.again != nil && len(r.job.Betas) > 0 {
+		solution, err := kept.again(ctx, r.job)
+		if !errors.Is(err, backend.ErrOutOfReach) {
+			return solution, err
+		}
+	}
+	kept.again = nil // This frees its memory.
+	if kept.choices == nil {
+		kept.choices = backend.Choices{}
+	}
+	r.job.Choices = kept.choices
+	solution, err := solve(ctx, r.job, r.chosen)
+	kept.key, kept.again = key, solution.Again
+	return solution, err
+}
