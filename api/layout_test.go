@@ -11,7 +11,7 @@ import (
 )
 
 // layers lists the public packages from the bottom up.
-var layers = []string{"linalg", "kron", "sketch", "krsketch", "mps", "hamiltonian", "expm", "lowrank", "tracest", "recovery", "thermal", "ground"}
+var layers = []string{"linalg", "kron", "sketch", "krsketch", "mps", "hamiltonian", "expm", "lowrank", "tensor", "tracest", "recovery", "thermal", "ground"}
 
 func TestPackagesDependOnlyOnThoseBelow(t *testing.T) {
 	for _, fields := range goList(`{{.ImportPath}}{{range .Deps}}{{"\t"}}{{.}}{{end}}`, module+"...") {

@@ -231,6 +231,7 @@ func TestFCIDUMPInEachLayout(t *testing.T) {
 		t.Errorf("the sector is %v, %v", molecule.Particles, molecule.Sz)
 	}
 	readsAs(t, "&fci norb=3 nelec=2 /\n-9 1 0 0 0\n"+strings.ReplaceAll(same.dump(eighth, plain, ""), "E", "D"), none, same.terms(), "")
+	readsAs(t, "&FCI NORB=4,NELEC=2 /\n"+same.dump(all, plain, ""), none, same.terms(), "orbital 4")
 	readsAs(t, "&FCI NORB=3,NELEC=2,IUHF=1 /\n"+apart.dump(all, plain, "0 0 0 0 0\n"), none, apart.terms(), "")
 	readsAs(t, "&FCI NORB=6,NELEC=2,UHF=.TRUE. /\n"+apart.dump(all, func(s, i int) int { return 2*i + s + 1 }, ""), none, apart.terms(), "")
 	readsAs(t, "&FCI NORB=3,NELEC=2 /\n"+apart.dump(all, func(s, i int) int { return 3*s + i + 1 }, ""), none, apart.terms(), "as Qiskit writes")
@@ -246,6 +247,7 @@ func TestPrintedFermionsAndSpins(t *testing.T) {
 	spins := rows{}.and(1.5, "Sx Sy", 0, 1).and(-2, "Sz Sz", 1, 1)
 	for _, text := range []string{
 		"Spin Operator\nspin=3/2, number spins=3, number terms=2\n  1.5 * ( X_0 Y_1 )\n+ -2.0 * ( Z_1^2 )",
+		"# Spin Operator\n# spin=3/2, number spins=3, number terms=2\n  1.5 * ( X_0 Y_1 )\n+ -2.0 * ( Z_1^2 )",
 		"SpinOp({'X_0 Y_1': (1.5+0j), 'Z_1 Z_1': -2.0}, spin=3/2, num_spins=3, )",
 	} {
 		if got := fmt.Sprint(readsAs(t, text, none, spins, "").Model.Sites()); got != "[spin 3/2 spin 3/2 spin 3/2]" {
@@ -260,6 +262,7 @@ func TestDoubtfulSystemsAreRefused(t *testing.T) {
 		ring + "J=1,5":                            "plain number",
 		ring + "J=1\nJ=2":                         "line 5: J is already set",
 		ring + "J=1\nJ0x=2":                       "the same bonds",
+		"J' 0.5\n" + ring:                         "not one keyword",
 		ring + "Jay=1":                            "no keyword",
 		ring + "U=4":                              "no coupling U",
 		ring + "2Sz=0":                            "fixes neither",

@@ -169,6 +169,9 @@ func TestErrorsAreCalibrated(t *testing.T) {
 // Much of the rounding is the same for every seed, and differs between kernels. A few models with
 // many seeds would be only a few draws of it, so this takes many models with one seed each.
 func TestErrorsAreCalibratedWhereOnlyRoundingIsLeft(t *testing.T) {
+	if !check.Long {
+		t.Skip("it runs with -tags long")
+	}
 	t.Parallel()
 	var models []benchmarkModel
 	for i := range 100 {
@@ -181,6 +184,9 @@ func TestErrorsAreCalibratedWhereOnlyRoundingIsLeft(t *testing.T) {
 
 // Here XNysTrace's samples err together, and their scatter alone covers under 85%.
 func TestErrorsAreCalibratedWhereTheRankNearsTheProbes(t *testing.T) {
+	if !check.Long {
+		t.Skip("it runs with -tags long")
+	}
 	t.Parallel()
 	models := []benchmarkModel{isingModel(10, 1, 2, 3, 4, 5), isingModel(10, 10, 0.2, 0.3, 0.4, 0.5)}
 	for _, sketch := range []thermal.Sketch{thermal.KhatriRao, thermal.Gaussian} {

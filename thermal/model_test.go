@@ -116,6 +116,9 @@ func TestRandomModelsMatchPlainKroneckerProductsOnEveryBackend(t *testing.T) {
 	for round := range check.Size(1, 4) {
 		for i, c := range mixedSites {
 			m := newRandomModel(rng, c.names, c.totals, (i+round)%3 == 0)
+			if !check.Long && i%2 == 1 {
+				continue
+			}
 			for backend, mostError := range map[thermal.Backend]float64{thermal.Exact: 1e-10, thermal.Vector: 0.5, thermal.MPO: 0.03, thermal.MPS: 2} {
 				opts := m.opts
 				opts.Backend, opts.Seed = backend, uint64(round)
@@ -258,6 +261,9 @@ func TestTheSectorsOfAPauliSumAddUp(t *testing.T) {
 
 // Attraction pairs the electrons, so that an odd number is rare at every chemical potential.
 func TestASectorThatIsNeverLikelyIsRightOrFlagged(t *testing.T) {
+	if !check.Long {
+		t.Skip("it runs with -tags long")
+	}
 	t.Parallel()
 	h := check.Must(hamiltonian.NewHubbard(openChain(3), hamiltonian.Hubbard{Hopping: 1, Interaction: -12}))
 	flagged := 0

@@ -43,7 +43,7 @@ func TestNetworksMatchDiagonalisation(t *testing.T) {
 	}}
 	longRange := check.Must(hamiltonian.New(sites, check.PauliTerms[complex128, hamiltonian.Term](check.Rand(3), sites, 25)...))
 	for i, h := range []hamiltonian.Sum{twisted(sites), openIsing(sites, 0.7), check.Must(longRange.Scale(0.1))} {
-		betas := check.Size([]float64{0.1, 0.73}, []float64{0.1, 0.73, 2, 7})
+		betas := check.Size([]float64{0.73}, []float64{0.1, 0.73, 2, 7})
 		opts.Backend = thermal.Exact
 		exact := compute(t, h, opts, betas...)
 		for _, opts.Backend = range []thermal.Backend{thermal.MPO, thermal.MPS} {

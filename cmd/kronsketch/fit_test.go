@@ -118,7 +118,7 @@ func TestEveryBackendFitsARescaledHamiltonianFromFewRuns(t *testing.T) {
 }
 
 func TestEveryBackendFitsTwoCouplings(t *testing.T) {
-	chain := fmt.Sprintf("--model heisenberg --sites %d --boundary open ", check.Size(6, 10))
+	chain := fmt.Sprintf("--model heisenberg --sites %d --boundary open ", check.Size(4, 10))
 	truth := pointsOf(t, "", chain+"--anisotropy 1.5 --temperature log:0.7:4:20 --observable susceptibility")
 	chi := measure(t, truth, susceptibilityOf, 0.003, 3, true)
 	heat := measure(t, truth, func(p partition.Point) float64 { return p.HeatCapacity }, 0.003, 4, false)
@@ -210,7 +210,7 @@ func TestBadFitsAreRefused(t *testing.T) {
 		"--data chi=DATA --vary g=2":                                       "needs --units",
 		"--data chi=DATA --vary tip=0 --vary tip=1":                        "twice",
 		"--data chi=DATA --vary theta=2":                                   "below the lowest temperature",
-		"--data chi=DATA --vary tip=0 --vary theta=0 --vary j2=0":          "more than 3 data points",
+		"--data chi=DATA --vary tip=0 --vary theta=0 --vary j2=0":          "has 3 for 3",
 		"--data chi=DATA --vary tip=0 --sz 0":                              "Sz is fixed",
 		"--data chi=DATA --vary tip=0 --field 0,1":                         "one value",
 		"--data chi=DATA --vary tip=0 --plot DATA":                         "--plot",

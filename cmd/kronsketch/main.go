@@ -10,6 +10,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/compare"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/decompose"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/fit"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/ground"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/launch"
@@ -28,6 +29,7 @@ var commands = cli.Commands{
 	fit.Command,
 	trace.Command,
 	lowrank.Command,
+	decompose.Command,
 	lstsq.Command,
 	recover.Command,
 	compare.Command,

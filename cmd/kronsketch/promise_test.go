@@ -11,6 +11,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/compare"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/decompose"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/fit"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/ground"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/lowrank"
@@ -61,6 +62,7 @@ func TestTheCommandKeepsItsPromises(t *testing.T) {
 		{"fit", "", []string{"--model=heisenberg", "--sites=2", "--data=chi=" + write(t, "1 0.2\n2 0.2\n3 0.1"), "--vary=coupling=1"}, reflect.TypeFor[fit.Document]()},
 		{"trace", "", []string{matrix}, reflect.TypeFor[trace.Document]()},
 		{"lowrank", "", []string{matrix, "--rank=2"}, reflect.TypeFor[lowrank.Document]()},
+		{"decompose", "", []string{matrix, "--method=tt", "--rank=2"}, reflect.TypeFor[decompose.Document]()},
 		{"lstsq", "", []string{matrix, matrix}, reflect.TypeFor[lstsq.Document]()},
 		{"recover", "", []string{"--family=diagonal", "--matrix", matrix}, reflect.TypeFor[recover.Document]()},
 		{"recover", " --write-queries", []string{"--family=diagonal", "--size=3", "--write-queries", plan}, reflect.TypeFor[recover.QuerySummary]()},

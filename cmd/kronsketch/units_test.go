@@ -118,6 +118,31 @@ func TestAPowderAverageIsAnIntegralOverTheSphere(t *testing.T) {
 	}
 }
 
+// Far below its barrier, an easy-axis spin has the two levels ±h·S·cos θ, which differ only in a narrow band.
+func TestAColdPowderWithAnEasyAxis(t *testing.T) {
+	const x, steps = 400.0, 200_000 // The first is β·h·S.
+	var entropy float64
+	for i := range steps {
+		y := x * (float64(i) + 0.5) / steps
+		entropy += (math.Log1p(math.Exp(-2*y)) + 2*y/(1+math.Exp(2*y))) / steps
+	}
+	p := pointsOf(t, "", "--model heisenberg --sites 1 --spin 5/2 --single-ion -1e4 --powder --field 1 --beta 160")[0]
+	check.Near(t, "the entropy", p.Entropy, entropy, p.EntropyError+1e-4*entropy)
+	check.AtMost(t, "its error", p.EntropyError, 1e-3*entropy)
+}
+
+// An observable of the user's needs the backend, where a small system otherwise has its own matrices.
+func TestBothWaysToAPowderAgree(t *testing.T) {
+	const args = "--model heisenberg --sites 1 --spin 1 --single-ion 1 --powder --field 0.4 --beta 0,1"
+	direct, general := pointsOf(t, "", args), partitionOf(t, "", append(strings.Fields(args), "--observable", "z=Sz Sz 0 0")...)
+	for i, p := range general.Results {
+		got := []float64{direct[i].LogZ, direct[i].Energy, direct[i].HeatCapacity, direct[i].Entropy, susceptibilityOf(direct[i])}
+		for k, want := range []float64{p.LogZ, p.Energy, p.HeatCapacity, p.Entropy, susceptibilityOf(p)} {
+			check.Near(t, fmt.Sprint("quantity ", k), got[k], want, 1e-6)
+		}
+	}
+}
+
 func TestTheLowestLevelsTakeUnits(t *testing.T) {
 	d := groundOf(t, strings.Fields("--model heisenberg --sites 2 --boundary open --units K --g 2 --field 0.5,10 --observable magnetization")...)
 	check.Near(t, "the singlet", d.Levels[0].Energy, -0.75, 1e-12)

@@ -79,7 +79,7 @@ func (f *file) readRow(line textfile.Line) error {
 	cells := splitRow(line.Text)
 	if len(cells) != 5 {
 		return textfile.Errorf(line.Number, "%s is not a real value and four orbitals; "+
-			"complex integrals are not supported", textfile.Excerpt(line.Text))
+			"is it cut short, or complex, which is not supported?", textfile.Excerpt(line.Text))
 	}
 	value, isNumber, err := f.numbers.Real(cells[0], line.Number)
 	if !isNumber || err != nil {
@@ -153,6 +153,8 @@ func (f *file) assign(at [4]int, e entry) error {
 	}
 	earlier, isKnown := f.entries[key]
 	switch {
+	case isKnown && bodies == 0 && earlier.value != e.value:
+		return textfile.Errorf(e.line, "line %d gives the constant another value", earlier.line)
 	case isKnown && math.Abs(earlier.value-e.value) > mostDifference*max(1, math.Abs(e.value)):
 		return textfile.Errorf(e.line, "line %d gives the same integral another value; "+
 			"the orbitals must be real, and the indices in the chemists' order (ij|kl)", earlier.line)
@@ -180,6 +182,17 @@ func (f *file) checkWhole() error {
 		return errors.New("there are integrals of spin down, but no one-body ones; is NORB too small?")
 	case f.numbering == restricted && !f.isRestricted:
 		f.notes.Warnf("the orbitals beyond NORB are read as those of spin down, as Qiskit writes them")
+	}
+	isUsed := make([]bool, f.orbitals)
+	for _, key := range f.order {
+		for _, orbital := range slices.Concat(key[0][:], key[1][:]) {
+			if orbital > 0 {
+				isUsed[(orbital-1)%f.orbitals] = true
+			}
+		}
+	}
+	if idle := slices.Index(isUsed, false); idle >= 0 {
+		f.notes.Warnf("no integral has the orbital %d, which still adds to ln Z; is NORB too large?", idle+1)
 	}
 	if _, hasConstant := f.entries[integral{}]; !hasConstant {
 		f.notes.Warnf("there is no constant, in a row that ends with 0 0 0 0; is the file cut short?")

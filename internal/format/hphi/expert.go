@@ -26,6 +26,8 @@ var (
 	// These files add terms only during a time evolution.
 	drivingFiles = []string{"laser", "teonebody", "tetwobody"}
 
+	misspeltTotal = regexp.MustCompile(`(?im)^\s*(Sz|2\*?S|2\*Sz|Total2?Sz|Ne|Nelec|Ndn|N_\w+)[\s=]`)
+
 	partStart = regexp.MustCompile(`(?i)^(CalcType|CalcModel|Model_Parameters|N(localSpin|Transfer|InterAll|` +
 		`CoulombInt(ra|er)|Hund|Ising|Exchange|PairLift|PairHop\w*|CisAjs\w*))\s+\d+$`)
 )
@@ -215,6 +217,9 @@ func (e *expert) readModPara() (count int, totals []sites.Total, err error) {
 		values, err := wholeSettings(text, "Nsite", "Ncond", "2Sz", "Nup", "Ndown")
 		if err != nil {
 			return err
+		}
+		if match := misspeltTotal.FindStringSubmatch(text); match != nil {
+			return fmt.Errorf("%s is no keyword; the totals are 2Sz, Ncond, Nup and Ndown", match[1])
 		}
 		if values["Nsite"] == nil || *values["Nsite"] < 1 || *values["Nsite"] > mostSites {
 			return fmt.Errorf("it needs Nsite, from 1 to the limit of %d", mostSites)

@@ -32,6 +32,8 @@ var (
 	// ignored takes out what HPhi takes out of a line, and tabs.
 	ignored      = strings.NewReplacer(" ", "", "\t", "", ":", "", ";", "", `"`, "", `\`, "")
 	pauliTerm    = regexp.MustCompile(`\b([XYZ][_(]?\d|[IXYZ]{2,}\b)|^[xyzXYZ]\b[^=]*$|\d *\*? *[xyz]\d+\b`)
+	lacksEquals  = regexp.MustCompile(`^[\w']+\s+[-+]?\d*\.\d+\s*$`)
+	doublePrime  = regexp.MustCompile(`^[JjtTVv][012]?"`)
 	couplingName = regexp.MustCompile(`^([jtv][012]?'{0,2}[xyz]{0,2}|h|gamma|gamma_y|d|k|mu|u|phase[012])$`)
 )
 
@@ -86,13 +88,16 @@ func parseSettings(text string) (*settings, error) {
 		case len(s.byKey) > mostLines:
 			return nil, textfile.Errorf(line.Number, "there are more lines than HPhi has keywords")
 		case key == "" && value == "", name == "sep", s.notes.SkipAside(line):
-		case !isSetting && len(s.byKey) == 0:
+		case !isSetting && len(s.byKey) == 0 && !lacksEquals.MatchString(content):
 			s.notes.Skip(line, "a title")
 		case !isSetting || strings.Contains(value, "="):
 			return nil, textfile.Errorf(line.Number, "%s is not one keyword = value", textfile.Excerpt(line.Text))
 		case s.byKey[name] != nil:
 			return nil, textfile.Errorf(line.Number, "%s is already set on line %d", key, s.byKey[name].line)
 		default:
+			if doublePrime.MatchString(content) {
+				s.notes.Repeatf(line.Number, `a " is no prime, so this sets %s, as in HPhi; write '' for two`, key)
+			}
 			s.byKey[name] = &setting{line: line.Number, key: key, value: strings.TrimRight(value, ",")}
 		}
 	}

@@ -24,9 +24,23 @@ var (
 
 // IsNature reports whether a text is meant as a SpinOp or a FermionicOp.
 func IsNature(text string) bool {
+	text = uncommented(text)
 	return slices.ContainsFunc(textfile.FirstLines(text, openingLines), func(line string) bool {
 		return natureStart.MatchString(textfile.Unwrap(line))
 	})
+}
+
+// commentedHeader matches the line that tells spins from Pauli matrices, after someone has made it a comment.
+var commentedHeader = regexp.MustCompile(
+	`(?m)^[ \t]*(?:#|//|%)+[ \t]*(spin=[\d/.]+\W+number spins=|number spin orbitals=)`)
+
+func uncommented(text string) string {
+	const opening = 4096
+	at := commentedHeader.FindStringSubmatchIndex(text[:min(len(text), opening)])
+	if at == nil || !strings.Contains(text[at[1]:min(len(text), 2*opening)], " * ( ") {
+		return text
+	}
+	return text[:at[0]] + text[at[2]:]
 }
 
 // nature is such an operator, with the settings that it is printed with.
@@ -38,6 +52,7 @@ type nature struct {
 // ReadNature reads what str or repr gives. The X, Y and Z of a SpinOp are spin matrices.
 // In a FermionicOp the first half of the modes has spin up.
 func ReadNature(text string, given modelfile.Given) (system modelfile.System, err error) {
+	text = uncommented(text)
 	n := nature{settings: map[string]string{}}
 	lines := n.afterTitles(text, natureStart)
 	hasLine := lines.Scan()

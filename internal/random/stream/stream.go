@@ -27,6 +27,8 @@ const (
 	Growth     Purpose = 13
 	Starts     Purpose = 14
 	Signs      Purpose = 15
+	Unfoldings Purpose = 16
+	Components Purpose = 17
 )
 
 // New returns the stream for one part of one column.

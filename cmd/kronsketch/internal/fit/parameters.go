@@ -104,7 +104,8 @@ func (j *job) checkParameters() error {
 			j.coldestSusceptibility(), theta)
 	}
 	if len(j.points) <= len(j.parameters) {
-		return cli.Usagef("%d parameters need more than %d data points", len(j.parameters), len(j.points))
+		return cli.Usagef("a fit needs more data points than parameters, and has %d for %d",
+			len(j.points), len(j.parameters))
 	}
 	return nil
 }
@@ -127,6 +128,9 @@ func (j *job) scales() (scales []float64) {
 			scale = max(scale, coldest)
 		case p.start == 0:
 			scale = coldest / units.Temperature().Factor
+		case p.isCoupling:
+			const leastShare = 0.01
+			scale = max(scale, min(1, leastShare*coldest/units.Temperature().Factor))
 		}
 		scales = append(scales, scale)
 	}

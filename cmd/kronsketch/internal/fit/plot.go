@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -149,7 +150,8 @@ func (r result) dataCurves(s series) (values, misses chart.Curve) {
 	return values.Sorted(), misses
 }
 
-// fitCurve fills in between few temperatures. More fields might each need the Hamiltonian solved.
+// fitCurve fills in between few temperatures. More fields might each need the Hamiltonian solved,
+// so only a few sites get those.
 func (r result) fitCurve(ctx context.Context, s series) (curve chart.Curve, err error) {
 	const smoothPoints = 120
 	var points []point
@@ -163,6 +165,16 @@ func (r result) fitCurve(ctx context.Context, s series) (curve chart.Curve, err 
 		points = slices.Repeat(points[:1], smoothPoints)
 		for i := range points {
 			points[i].Temperature = coldest * math.Pow(hottest/coldest, float64(i)/(smoothPoints-1))
+		}
+		predictions, err = r.predict(ctx, r.best.X, points)
+	}
+	const fewSites, sweepPoints = 4, 50
+	if s.isSweep && len(points) < sweepPoints && len(r.system.Sites()) <= fewSites {
+		byField := func(a, b point) int { return cmp.Compare(a.Field, b.Field) }
+		lowest, highest := slices.MinFunc(points, byField), slices.MaxFunc(points, byField)
+		points = slices.Repeat([]point{lowest}, sweepPoints)
+		for i := range points {
+			points[i].Field += (highest.Field - lowest.Field) * float64(i) / (sweepPoints - 1)
 		}
 		predictions, err = r.predict(ctx, r.best.X, points)
 	}

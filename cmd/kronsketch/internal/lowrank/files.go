@@ -36,16 +36,7 @@ func (f *flags) checkOut() error {
 	if f.out == "" {
 		return cli.Usagef("--out needs the name of a folder")
 	}
-	for _, name := range f.outNames() {
-		path := filepath.Join(f.out, name)
-		if err := atomicfile.CheckInto(f.out, path); err != nil {
-			return cli.Usagef("--out: %w", err)
-		}
-		if err := cli.CheckNotInput(path, f.Args()...); err != nil {
-			return err
-		}
-	}
-	return nil
+	return matrices.CheckFolder(f.out, f.outNames(), f.Args())
 }
 
 func factorFiles[T linalg.Scalar](j job, a approximation[T]) (files []atomicfile.File) {

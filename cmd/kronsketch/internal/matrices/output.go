@@ -2,6 +2,7 @@ package matrices
 
 import (
 	"io"
+	"path/filepath"
 	"strings"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
@@ -30,6 +31,20 @@ func CheckOutput(name string) error {
 	}
 	if err := atomicfile.Check(name); err != nil {
 		return cli.Usagef("--out: %w", err)
+	}
+	return nil
+}
+
+// CheckFolder refuses an --out in which some files could not be written, or would replace inputs. It creates nothing.
+func CheckFolder(folder string, names, inputs []string) error {
+	for _, name := range names {
+		path := filepath.Join(folder, name)
+		if err := atomicfile.CheckInto(folder, path); err != nil {
+			return cli.Usagef("--out: %w", err)
+		}
+		if err := cli.CheckNotInput(path, inputs...); err != nil {
+			return err
+		}
 	}
 	return nil
 }

@@ -7,7 +7,7 @@ import (
 )
 
 // orders lists the rules from coarse to fine, each by its number of circles on a hemisphere.
-var orders = []int{2, 3, 4, 6, 8, 12, 16, 24, 32, 48}
+var orders = []int{2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256}
 
 // direction is a unit vector, and its share of the sphere.
 type direction struct {
@@ -41,26 +41,36 @@ func (s symmetry) exactRule(hasNoField bool) (rule []direction) {
 	return rule
 }
 
-// rule returns Gauss–Legendre points in cos θ, each with a circle of evenly spaced directions.
-func (s symmetry) rule(order int) (rule []direction) {
-	heights, weights := make([]float64, 2*order), make([]float64, 2*order)
-	quad.Legendre{}.FixedLocations(heights, weights, -1, 1)
-	turns := 4 * order
+// shape returns the number of directions on each circle of a rule, and the signs of z.
+func (s symmetry) shape(order int) (turns int, signs []float64) {
+	turns, signs = 4*order, []float64{1, -1}
 	if s.isAxial {
 		turns = 1
 	}
-	for i, z := range heights {
-		weight := weights[i] / 2 / float64(turns)
-		if s.isEven {
-			if z < 0 {
-				continue
+	if s.isEven {
+		signs = signs[:1]
+	}
+	return turns, signs
+}
+
+func (s symmetry) count(order int) int {
+	turns, signs := s.shape(order)
+	return order * turns * len(signs)
+}
+
+// rule returns Gauss–Legendre points in cos θ for each hemisphere, each with a circle of evenly spaced directions.
+// They crowd at the equator, where an easy axis along z needs them.
+func (s symmetry) rule(order int) (rule []direction) {
+	heights, weights := make([]float64, order), make([]float64, order)
+	quad.Legendre{}.FixedLocations(heights, weights, 0, 1)
+	turns, signs := s.shape(order)
+	for _, sign := range signs {
+		for i, z := range heights {
+			radius, weight := math.Sqrt(1-z*z), weights[i]/float64(turns*len(signs))
+			for turn := range turns {
+				sin, cos := math.Sincos(2 * math.Pi * float64(turn) / float64(turns))
+				rule = append(rule, direction{[3]float64{radius * cos, radius * sin, sign * z}, weight})
 			}
-			weight *= 2
-		}
-		radius := math.Sqrt(1 - z*z)
-		for turn := range turns {
-			sin, cos := math.Sincos(2 * math.Pi * float64(turn) / float64(turns))
-			rule = append(rule, direction{[3]float64{radius * cos, radius * sin, z}, weight})
 		}
 	}
 	return rule

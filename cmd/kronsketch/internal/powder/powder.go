@@ -25,7 +25,7 @@ const (
 	// A larger change than this gets a warning.
 	acceptable = 1e-3
 	// No finer rule is tried whose directions, fields and cubed states have a product above this: a minute or so.
-	mostWork = 1e11
+	mostWork = 2e11
 )
 
 // Average finds powder averages. Its first call chooses the directions, and later calls keep those, so that their
@@ -40,6 +40,7 @@ type sample struct {
 	betas []float64
 	opts  thermal.Options
 	spin  [3]hamiltonian.Model // These are the totals along x, y and z.
+	small *small               // It is nil unless the system has few states.
 }
 
 // Compute is [thermal.ComputeModel] for a Hamiltonian that holds no field. It appends two observables to those of
@@ -51,17 +52,34 @@ func (a *Average) Compute(
 	if err != nil {
 		return thermal.Result{}, err
 	}
+	s.small, err = newSmall(ctx, s)
+	if err != nil {
+		return thermal.Result{}, err
+	}
 	symmetry, err := s.symmetry(ctx)
 	if err != nil {
 		return thermal.Result{}, err
 	}
-	if !symmetry.isIsotropic {
+	if symmetry.isIsotropic {
+		s.small = nil // The backend uses the conserved spin, and keeps its levels.
+	} else {
 		s.opts.Memo = nil // Each direction is another Hamiltonian.
 	}
 	if exact := symmetry.exactRule(vec.MaxAbs(opts.Fields) == 0); exact != nil {
 		return s.average(ctx, exact)
 	}
+	return a.refine(ctx, s, symmetry)
+}
+
+// refine takes finer rules until the averages settle, or the two rules of an earlier call.
+func (a *Average) refine(ctx context.Context, s sample, symmetry symmetry) (thermal.Result, error) {
+	isLast := func(rule int) bool {
+		return rule+1 == len(orders) || s.work(symmetry.count(orders[rule+1])) > mostWork
+	}
 	rule := max(1, a.rule)
+	for a.rule == 0 && orders[rule] < s.leastOrder() && !isLast(rule) {
+		rule++
+	}
 	coarse, err := s.average(ctx, symmetry.rule(orders[rule-1]))
 	if err != nil {
 		return thermal.Result{}, err
@@ -71,19 +89,29 @@ func (a *Average) Compute(
 		if err != nil {
 			return thermal.Result{}, err
 		}
-		change := addChanges(fine, coarse)
-		isLast := rule+1 == len(orders) || s.work(len(symmetry.rule(orders[rule+1]))) > mostWork
-		if a.rule == 0 && change > tolerance && !isLast {
+		change := largestChange(fine, coarse)
+		if a.rule == 0 && change > tolerance && !isLast(rule) {
 			rule, coarse = rule+1, fine
 			continue
 		}
 		a.rule = rule
+		addChanges(fine, coarse, change <= acceptable)
 		if change > acceptable {
 			fine.Warnings = append(fine.Warnings, fmt.Sprintf("the powder average over %d directions has settled "+
-				"to only %.1g of its size; the errors include that", len(symmetry.rule(orders[rule])), change))
+				"to only %.1g of its size, so its errors are unreliable", symmetry.count(orders[rule]), change))
 		}
 		return fine, nil
 	}
+}
+
+// leastOrder returns one that sees the band in which a field across an easy axis tells neither end from the other.
+func (s sample) leastOrder() int {
+	const margin, most = 1.5, 1e6
+	var span float64
+	for _, site := range s.h.Sites() {
+		span += float64(site.Dim() - 1)
+	}
+	return int(min(most, margin*math.Sqrt(span*vec.MaxAbs(s.betas)*vec.MaxAbs(s.opts.Fields))))
 }
 
 func newSample(h hamiltonian.Model, betas []float64, opts thermal.Options) (s sample, err error) {
@@ -99,13 +127,20 @@ func newSample(h hamiltonian.Model, betas []float64, opts thermal.Options) (s sa
 	return s, nil
 }
 
-func (s sample) work(directions int) float64 {
+func (s sample) states() float64 {
 	states := 1.0
 	for _, site := range s.h.Sites() {
 		states *= float64(site.Dim())
 	}
-	const overhead = 1e6
-	return float64(directions) * float64(max(1, len(s.opts.Fields))) * (states*states*states + overhead)
+	return states
+}
+
+func (s sample) work(directions int) float64 {
+	states, overhead := s.states(), 1e6
+	if s.small != nil {
+		overhead = 2e4 + 4*(states+10)*states*float64(len(s.betas))
+	}
+	return float64(directions) * float64(max(1, len(s.opts.Fields))) * (8*states*states*states + overhead)
 }
 
 // symmetry finds which directions need no run of their own. Observables of the user's may have less symmetry than
@@ -139,12 +174,15 @@ func (s sample) symmetry(ctx context.Context) (found symmetry, err error) {
 		return found, err
 	}
 	const rounding = 1e-9
-	found.isEven = addChanges(forward, backward) < rounding
+	found.isEven = largestChange(forward, backward) < rounding
 	return found, nil
 }
 
 // along computes with the field in one direction.
 func (s sample) along(ctx context.Context, unit [3]float64) (thermal.Result, error) {
+	if s.small != nil {
+		return s.small.along(unit, s.betas, s.opts.Fields)
+	}
 	var spin hamiltonian.Model
 	for axis, total := range s.spin {
 		part, err := total.Scale(complex(unit[axis], 0))
@@ -167,7 +205,7 @@ func (s sample) along(ctx context.Context, unit [3]float64) (thermal.Result, err
 
 // average sums the results of some directions, by their weights. Their errors are of rounding, and add up.
 func (s sample) average(ctx context.Context, rule []direction) (sum thermal.Result, err error) {
-	const smallWork = 1e8 // So small a matrix keeps only one thread busy.
+	const smallWork = 1e9 // So small a matrix keeps only one thread busy.
 	batch := 1
 	if s.work(1) < smallWork*float64(max(1, len(s.opts.Fields))) {
 		batch = 4 * parallel.Threads()
@@ -221,21 +259,34 @@ func quantities(p *thermal.Point) []*thermal.Quantity {
 	return all
 }
 
-// addChanges adds the differences from another result to the errors. It returns the largest that is beyond the
-// earlier errors, as a share of that quantity's largest value.
-func addChanges(result, other thermal.Result) (largestShare float64) {
+// largestChange returns the largest difference of two results that is beyond their rounding, as a share of that
+// quantity's largest value. A heat capacity or an entropy far below Boltzmann's constant counts as larger.
+func largestChange(result, other thermal.Result) (share float64) {
+	const leastSize = 1e-6
 	sizes, changes := map[int]float64{}, map[int]float64{}
 	for p := range result.Points {
 		others := quantities(&other.Points[p])
 		for k, q := range quantities(&result.Points[p]) {
-			change := math.Abs(q.Value - others[k].Value)
 			sizes[k] = max(sizes[k], math.Abs(q.Value), math.Abs(others[k].Value))
-			changes[k] = max(changes[k], change-q.Error-others[k].Error)
-			q.Error += change
+			changes[k] = max(changes[k], math.Abs(q.Value-others[k].Value)-q.Error-others[k].Error)
+			if q == &result.Points[p].HeatCapacity || q == &result.Points[p].Entropy {
+				sizes[k] = max(sizes[k], leastSize)
+			}
 		}
 	}
 	for k, change := range changes {
-		largestShare = max(largestShare, change/cmp.Or(sizes[k], 1))
+		share = max(share, change/cmp.Or(sizes[k], 1))
 	}
-	return largestShare
+	return share
+}
+
+// addChanges adds the differences from a coarser result to the errors.
+func addChanges(result, coarser thermal.Result, isReliable bool) {
+	for p := range result.Points {
+		others := quantities(&coarser.Points[p])
+		for k, q := range quantities(&result.Points[p]) {
+			q.Error += math.Abs(q.Value - others[k].Value)
+		}
+		result.Points[p].Reliable = isReliable
+	}
 }

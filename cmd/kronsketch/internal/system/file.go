@@ -10,6 +10,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/format/fcidump"
 	"github.com/kronsketch/kronsketch/internal/format/hphi"
 	"github.com/kronsketch/kronsketch/internal/format/modelfile"
 	"github.com/kronsketch/kronsketch/internal/quantum/geometry"
@@ -58,6 +59,10 @@ func (f *Flags) readFile(c *cli.Console, units Units) (System, error) {
 	}
 	if hphi.IsNamelist(text) {
 		s.Parts = hphi.Listed(text, opts.Folder)
+	}
+	if units.AreSet() && fcidump.Is(text) {
+		s.Warnings = append(s.Warnings, "the integrals are read in "+units.Energy+", as --units says; "+
+			"if they are in hartree, leave that out")
 	}
 	s.Couplings = couplingNames(text)
 	if !modelfile.Is(text) {

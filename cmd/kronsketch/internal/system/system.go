@@ -137,6 +137,9 @@ func (f *Flags) buildModel(c *cli.Console, units Units) (System, error) {
 	if err != nil {
 		return System{}, err
 	}
+	if units.AreSet() && m.has(field) && !f.command.Given(field.flag) {
+		given[field] = 0 // A model's own default is an energy, and no number of tesla.
+	}
 	values, err := m.with(given, f.varied)
 	if err != nil {
 		return System{}, err

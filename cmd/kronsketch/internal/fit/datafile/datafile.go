@@ -31,12 +31,13 @@ const (
 
 // The other kinds that a title may name.
 const (
-	temperature Kind = "temperature"
-	field       Kind = "field"
-	uncertainty Kind = "error"
-	inverseChi  Kind = "1/chi"
-	heatOverT   Kind = "heat capacity over temperature"
-	rowNumber   Kind = "index"
+	temperature   Kind = "temperature"
+	field         Kind = "field"
+	uncertainty   Kind = "error"
+	inverseChi    Kind = "1/chi"
+	heatOverT     Kind = "heat capacity over temperature"
+	otherQuantity Kind = "another quantity"
+	rowNumber     Kind = "index"
 )
 
 // Kinds lists those that can be fitted.

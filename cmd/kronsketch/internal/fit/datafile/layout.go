@@ -50,6 +50,10 @@ func chooseColumns(h head, kind Kind, isSweep bool, notes *textfile.Notes) (l la
 			unnamed = append(unnamed, &h[i])
 		}
 	}
+	if h[0].kind == otherQuantity && l.temperature == nil && l.field == nil {
+		return l, fmt.Errorf("the first column is %s, and not the temperature; convert it",
+			textfile.Excerpt(h[0].title))
+	}
 	if l.temperature == nil && l.field == nil && len(unnamed) > 0 {
 		l.temperature, unnamed = unnamed[0], unnamed[1:]
 		if isSweep {
@@ -61,8 +65,15 @@ func chooseColumns(h head, kind Kind, isSweep bool, notes *textfile.Notes) (l la
 			return l, err
 		}
 		l.value, unnamed = unnamed[0], unnamed[1:]
+		if !plainTitle.MatchString(l.value.title) {
+			notes.Warnf("the column %s is read as %s", textfile.Excerpt(l.value.title), kind)
+		}
 	}
 	l.error = h.errorsOf(l.value, unnamed)
+	if l.error != nil && relative.MatchString(l.error.title) {
+		return l, fmt.Errorf("the errors in %s are relative; multiply them by the values",
+			textfile.Excerpt(l.error.title))
+	}
 	if l.error != nil && l.error.kind == "" && l.error.title != "" {
 		notes.Warnf("the column %s is read as the errors", textfile.Excerpt(l.error.title))
 	}
@@ -84,7 +95,7 @@ func chooseColumns(h head, kind Kind, isSweep bool, notes *textfile.Notes) (l la
 // checkUnnamedValue refuses to guess the column of values, unless the usual order leaves no doubt.
 func (h head) checkUnnamedValue(kind Kind, unnamed int) error {
 	for _, c := range h {
-		if slices.Contains(Kinds, c.kind) || c.kind == inverseChi || c.kind == heatOverT {
+		if slices.Contains(Kinds, c.kind) || c.kind == inverseChi || c.kind == heatOverT || c.kind == otherQuantity {
 			return fmt.Errorf("no column is titled %s, and %s says %s; correct the kind before the file's name, "+
 				"or convert the column", kind, textfile.Excerpt(c.title), c.kind)
 		}
@@ -119,6 +130,12 @@ func (h head) errorsOf(value *column, unnamed []*column) *column {
 	}
 	return found
 }
+
+// plainTitle matches one that says nothing of the values.
+var plainTitle = regexp.MustCompile(`(?i)^(|[^s]|values?|data|measured|exp\w*|(col(umn)?|v)? ?\d+)$`)
+
+// relative matches the title of errors that are shares of the values.
+var relative = regexp.MustCompile(`(?i)rel|%|pct|percent|frac`)
 
 // ofModel matches the title of a computed curve.
 var ofModel = regexp.MustCompile(`(?i)fit|calc|model|sim|theo`)

@@ -39,6 +39,9 @@ const chi = `((chi|χ)(m|mol|dc)?|(molar|magnetic)?susc(eptibility)?)`
 
 var (
 	decoration = regexp.MustCompile(`[^\pL\d/±+]|\\(rm|mathrm|text)`)
+	// These are common beside the quantities that can be fitted, and are none of them.
+	otherName = regexp.MustCompile(`(?i)^((mu|μ|µ|u)[ _]?eff|effective moment|entropy|s_?mag|(chi|χ|x) ?["″]|` +
+		`c?/?t ?(\^|\*\*)? ?[23²³]|[hb]/t|1/t)$`)
 	// A unit follows its name in brackets, or after a slash, a comma, an underscore or a word.
 	unitStart = regexp.MustCompile(`\s*[(\[]|\s*/\s*|,\s*|_| in | `)
 	// In such a name, the factor may have been applied to the numbers or may be meant for the reader.
@@ -48,6 +51,9 @@ var (
 func kindOf(name string) Kind {
 	if name != "" && textfile.IsIndexName(name) {
 		return rowNumber
+	}
+	if otherName.MatchString(name) {
+		return otherQuantity
 	}
 	bare := decoration.ReplaceAllString(strings.ToLower(strings.ReplaceAll(name, "µ", "μ")), "")
 	for _, n := range names {
@@ -83,14 +89,14 @@ type head []column
 
 // readHead looks for titles in the last lines before the rows. A line of units may follow them.
 func readHead(text string, table *textfile.Table, notes *textfile.Notes) (head, error) {
-	const linesSearched = 3
+	const linesSearched = 5
 	width := 0
 	for _, line := range table.Sample {
 		width = max(width, len(table.Split(line)))
 	}
 	first := table.Sample[0].Number
 	before := strings.SplitN(text, "\n", first)[:first-1]
-	var units []string
+	var units, plainTitles []string
 	var unitLine, searched int
 	for at, line := range slices.Backward(before) {
 		line = strings.TrimLeft(line, "#%/! ")
@@ -101,13 +107,16 @@ func readHead(text string, table *textfile.Table, notes *textfile.Notes) (head, 
 		if searched > linesSearched {
 			break
 		}
-		titles := splitTitles(line, table, width)
-		if searched == 1 && at > 0 && areUnits(titles) {
+		titles := splitTitles(strings.ReplaceAll(line, "''", "″"), table, width) // Cells lose their outer quotes.
+		if units == nil && (at > 0 || searched > 1) && areUnits(titles) {
 			units, unitLine = titles, at+1
+			forgetSkipping(notes, unitLine)
 			continue
 		}
-		isHeader := titles != nil && at+1 == table.Heading.Number && !strings.ContainsAny(line, " ")
-		if h := newHead(titles, units); isHeader || slices.ContainsFunc(h, column.isTelling) {
+		if at+1 == table.Heading.Number && !strings.Contains(line, " ") {
+			plainTitles = titles
+		}
+		if h := newHead(titles, units); slices.ContainsFunc(h, column.isTelling) {
 			forgetSkipping(notes, at+1)
 			return h, nil
 		}
@@ -115,6 +124,9 @@ func readHead(text string, table *textfile.Table, notes *textfile.Notes) (head, 
 			return nil, textfile.Errorf(at+1, "this mentions %s, and its titles do not match the %d columns; "+
 				"give each column one title, such as \"T (K)\"", textfile.Excerpt(unit), width)
 		}
+	}
+	if plainTitles != nil {
+		return newHead(plainTitles, units), nil
 	}
 	if unitLine != table.Heading.Number {
 		notes.Skip(table.Heading, "a title")

@@ -95,6 +95,9 @@ func (c column) isNamedUnit() bool { return c.kind != "" && c.unit != "" }
 func (c *column) convertTo(kind Kind) error {
 	c.factor = 1
 	name := strings.TrimSuffix(strings.TrimRight(c.title, ")] "), c.unit)
+	if before, _, hasBracket := strings.Cut(c.title, " ("); hasBracket && !strings.Contains(before, "/") {
+		name = before
+	}
 	if scaled.MatchString(name) {
 		return fmt.Errorf("the title %s has a factor that could be meant either way; put it in the unit, "+
 			"as in \"chi (10^-3 cm3/mol)\"", textfile.Excerpt(c.title))

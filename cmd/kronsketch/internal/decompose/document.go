@@ -1,0 +1,77 @@
+package decompose
+
+import (
+	"cmp"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/sketching"
+)
+
+// Document is the command's JSON.
+type Document struct {
+	Shape   []int  `json:"shape"`
+	Complex bool   `json:"complex"`
+	Method  string `json:"method"`
+	sketching.Summary
+	Ranks          []int       `json:"ranks"`
+	RelativeError  float64     `json:"relative_error"`
+	Compression    float64     `json:"compression"`
+	Converged      bool        `json:"converged"`
+	Weights        []float64   `json:"weights"`         // They are null except for CP.
+	SingularValues [][]float64 `json:"singular_values"` // They are null for CP.
+}
+
+func (j job) document(found outcome) Document {
+	d := Document{
+		Shape:          j.in.Shape,
+		Complex:        j.isComplex(),
+		Method:         j.method,
+		Summary:        sketching.Summarize(j.family, j.isComplex(), j.Seed, found.Warnings),
+		Ranks:          append([]int{}, found.Ranks...),
+		RelativeError:  found.RelativeError,
+		Compression:    found.Compression,
+		Converged:      found.converged,
+		Weights:        found.weights,
+		SingularValues: found.SingularValues,
+	}
+	if j.family.IsComplex() && !j.in.IsComplex() {
+		d.Warn("the probes are complex, so the result of this real tensor is complex too")
+	}
+	return d
+}
+
+func joined(numbers []int, separator string) string {
+	var words []string
+	for _, number := range numbers {
+		words = append(words, strconv.Itoa(number))
+	}
+	return strings.Join(words, separator)
+}
+
+// method says in one line how the result was computed.
+func (d Document) method() string {
+	return fmt.Sprintf("%s tensor, method %s, sketch %s, seed %d", joined(d.Shape, "×"), d.Method, d.Sketch, d.Seed)
+}
+
+func (d Document) views() cli.Views[Document] {
+	return cli.Views[Document]{
+		Document: d,
+		CSV: cli.Table{
+			{"method", "shape", "ranks", "relative_error", "compression", "converged", "seed"},
+			{
+				d.Method, joined(d.Shape, " "), joined(d.Ranks, " "), report.Number(d.RelativeError),
+				report.Number(d.Compression), strconv.FormatBool(d.Converged), fmt.Sprint(d.Seed),
+			},
+		},
+		Method: d.method(),
+		Tables: []cli.Table{{
+			{"ranks", cmp.Or(joined(d.Ranks, ", "), "none")},
+			{"relative error", fmt.Sprintf("%.4g", d.RelativeError)},
+			{"compression", fmt.Sprintf("%.4g", d.Compression)},
+		}},
+	}
+}

@@ -1,0 +1,126 @@
+package powder
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/linalg"
+	"github.com/kronsketch/kronsketch/thermal"
+)
+
+// small holds the matrices of a system so small that setting up the backend would cost far more than solving it.
+type small struct {
+	h    linalg.Matrix[complex128]
+	spin [3]linalg.Matrix[complex128]
+}
+
+// newSmall returns nil for a sample that needs the backend. It lets that check the temperatures and the fields.
+func newSmall(ctx context.Context, s sample) (found *small, err error) {
+	const mostStates = 128
+	if s.states() > mostStates || len(s.opts.Observables) > 0 || s.opts.Particles != nil {
+		return found, nil
+	}
+	if _, err := s.along(ctx, [3]float64{0, 0, 1}); err != nil {
+		return nil, err
+	}
+	size := int(s.states())
+	found = new(small)
+	matrices := []*linalg.Matrix[complex128]{&found.h, &found.spin[0], &found.spin[1], &found.spin[2]}
+	for i, model := range []hamiltonian.Model{s.h, s.spin[0], s.spin[1], s.spin[2]} {
+		operator, err := hamiltonian.NewModelOperator[complex128](model)
+		if err != nil {
+			return nil, err
+		}
+		*matrices[i] = linalg.New[complex128](size, size)
+		if err := operator.Apply(ctx, *matrices[i], linalg.Identity[complex128](size)); err != nil {
+			return nil, err
+		}
+	}
+	return found, nil
+}
+
+// along computes with the field in one direction.
+func (s *small) along(unit [3]float64, betas, fields []float64) (thermal.Result, error) {
+	result := thermal.Result{Backend: thermal.Exact}
+	spin := linalg.New[complex128](s.h.Dims())
+	for axis, component := range unit {
+		_ = spin.AddScaled(complex(component, 0), s.spin[axis]) // The sizes agree, here and below.
+	}
+	if len(fields) == 0 {
+		fields = []float64{0}
+	}
+	for _, field := range fields {
+		h := s.h.Clone()
+		_ = h.AddScaled(complex(-field, 0), spin)
+		energies, vectors, err := linalg.EigenHermitian(h)
+		if err != nil {
+			return result, err
+		}
+		elements := linalg.New[complex128](h.Dims())
+		_ = linalg.Gemm(h, 1, spin, vectors, 0)
+		_ = linalg.Gemm(elements, 1, vectors.H(), h, 0)
+		for _, beta := range betas {
+			point := sumLevels(beta, energies, elements)
+			point.Field = field
+			result.Points = append(result.Points, point)
+		}
+	}
+	return result, nil
+}
+
+// sumLevels takes rising energies, and the spin's elements between their states.
+func sumLevels(beta float64, energies []float64, spin linalg.Matrix[complex128]) thermal.Point {
+	weights := make([]float64, len(energies))
+	var excited float64
+	for i, energy := range slices.Backward(energies) {
+		weights[i] = math.Exp(-beta * (energy - energies[0]))
+		if i > 0 {
+			excited += weights[i]
+		}
+	}
+	vec.ScaleReal(1/(1+excited), weights)
+	var mean, moment, variance, response, largest float64
+	for i, weight := range weights {
+		mean += weight * (energies[i] - energies[0])
+		moment += weight * real(spin.At(i, i))
+	}
+	for n, weight := range weights {
+		deviation, own := energies[n]-energies[0]-mean, real(spin.At(n, n))-moment
+		variance += weight * deviation * deviation
+		response += beta * weight * own * own
+		largest = max(largest, vec.Norm(spin.Col(n)))
+		for m, element := range spin.Col(n)[:n] { // This is Kubo's formula, with m the lower level.
+			share := beta
+			if gap := energies[n] - energies[m]; gap > 0 {
+				share = -math.Expm1(-beta*gap) / gap
+			}
+			response += 2 * weights[m] * share * num.Abs2(element)
+		}
+	}
+
+	// Each level errs by a few roundings of the largest, and each weight by β times that.
+	const roundings = 16 * num.Epsilon
+	levelError := roundings * vec.MaxAbs(energies)
+	share := roundings + 2*beta*levelError
+	rounded := func(value, size float64) thermal.Quantity { return thermal.Quantity{Value: value, Error: share * size} }
+	logZ, entropy := math.Log1p(excited)-beta*energies[0], math.Log1p(excited)+beta*mean
+	heatCapacity := beta * beta * variance
+	responseSize := response + share*beta*largest*largest
+	point := thermal.Point{
+		Beta:         beta,
+		LogZ:         rounded(logZ, 1+entropy),
+		Energy:       thermal.Quantity{Value: energies[0] + mean, Error: levelError + share*math.Sqrt(variance)},
+		HeatCapacity: rounded(heatCapacity, heatCapacity+math.Sqrt(heatCapacity)+share),
+		Entropy:      rounded(entropy, 1+entropy),
+		Observables:  []thermal.Quantity{rounded(moment, largest), rounded(response, responseSize)},
+		Reliable:     true,
+	}
+	if beta > 0 {
+		point.FreeEnergy = &thermal.Quantity{Value: -logZ / beta, Error: point.LogZ.Error / beta}
+	}
+	return point
+}

@@ -1,0 +1,177 @@
+package tensor
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/random/block"
+	"github.com/kronsketch/kronsketch/linalg"
+	"github.com/kronsketch/kronsketch/mps"
+)
+
+// TrainResult is a tensor train.
+type TrainResult[T linalg.Scalar] struct {
+	// Cores has one for each mode, with the modes left bond, index and right bond. The outer bonds have the size 1.
+	Cores []Dense[T]
+	Report
+}
+
+// State returns the train as a matrix product state, whose amplitudes are the tensor's entries in row-major order.
+func (r TrainResult[T]) State() (mps.State[T], error) {
+	var dims []int
+	var cores []mps.Core[T]
+	for _, core := range r.Cores {
+		shape := core.Dims()
+		if len(shape) != 3 {
+			return mps.State[T]{}, fmt.Errorf("tensor: a train's core has the shape %v", shape)
+		}
+		transposed := Dense[T]{core.stored, !core.isReversed}
+		dims = append(dims, shape[1])
+		cores = append(cores, mps.Core[T]{Left: shape[0], Right: shape[2], Data: transposed.RowMajor()})
+	}
+	return mps.NewState(dims, cores)
+}
+
+// Train compresses x bond by bond, each from the contraction that the one before has left. It then cuts the small
+// train that this gives by singular values (Oseledets, 2011).
+func Train[T linalg.Scalar](ctx context.Context, x Dense[T], opts Options[T]) (r TrainResult[T], err error) {
+	if err := opts.check(); err != nil {
+		return r, err
+	}
+	dims := x.Dims()
+	var ranks []int
+	ranks, r.Report, err = opts.limits(max(0, len(dims)-1), "bonds", func(ranks []int) { lowerTrainRanks(ranks, dims) })
+	if err != nil {
+		return r, err
+	}
+	in, err := x.prepare()
+	if err != nil {
+		return r, err
+	}
+	t := train[T]{compressor: newCompressor(in, opts), dims: in.dims, ranks: inOrder(in.isReversed, ranks)}
+	rest, err := t.compress(ctx, in.data)
+	if err != nil {
+		return r, err
+	}
+	if err := t.round(ctx, rest); err != nil {
+		return r, err
+	}
+	distance, err := lostNorm(in.norm, t.cores[0].norm(), func() (float64, error) { return t.distance(ctx, in.array) })
+	if err != nil {
+		return r, err
+	}
+	vec.ScaleReal(in.unit, t.cores[0].data)
+	stored := 0
+	for _, core := range inOrder(in.isReversed, t.cores) {
+		r.Cores, stored = append(r.Cores, Dense[T]{core, in.isReversed}), stored+len(core.data)
+	}
+	r.Ranks, r.SingularValues = inOrder(in.isReversed, t.ranks), inOrder(in.isReversed, t.values)
+	in.finish(&r.Report, distance, stored, opts.Tolerance)
+	return r, nil
+}
+
+// lowerTrainRanks keeps each within a neighbour's times the size of the mode between.
+func lowerTrainRanks(ranks, dims []int) {
+	left, right := 1, 1
+	for bond := range ranks {
+		left = min(ranks[bond], left*dims[bond])
+		ranks[bond] = left
+	}
+	for bond := range slices.Backward(ranks) {
+		right = min(ranks[bond], right*dims[bond+1])
+		ranks[bond] = right
+	}
+}
+
+// train is one in the stored order of the modes. Bond b follows mode b.
+type train[T linalg.Scalar] struct {
+	*compressor[T]
+	dims, ranks []int
+	// Each bond that has been sketched has a basis. Its rows are the sketched bond before, and the modes between.
+	bases  []linalg.Matrix[T]
+	cores  []array[T]
+	values [][]float64
+}
+
+// compress returns the entries in the basis of the last sketched bond. It passes over a bond that would shrink little.
+func (t *train[T]) compress(ctx context.Context, data []T) (rest []T, err error) {
+	const leastShrinking, leastRows = 3, 64
+	t.bases = make([]linalg.Matrix[T], len(t.ranks))
+	rows := 1
+	for bond, rank := range t.ranks {
+		rows *= t.dims[bond]
+		probes := probesFor(rank)
+		isWorthIt := rows >= leastShrinking*probes || (t.Tolerance > 0 && rows >= leastRows)
+		if !isWorthIt || len(data)/rows <= min(probes, leastRows) {
+			continue
+		}
+		u := array[T]{slices.Concat([]int{rows}, t.dims[bond+1:]), data}.unfold(0)
+		basis, projected, err := t.shrink(ctx, u, probes, len(t.ranks)-bond)
+		if err != nil {
+			return nil, err
+		}
+		t.bases[bond], data, rows = basis, projected.data, projected.dims[0]
+	}
+	return data, nil
+}
+
+// round splits off one core after another from the end. All before it is orthonormal, so each cut is the best.
+func (t *train[T]) round(ctx context.Context, rest []T) error {
+	t.cores, t.values = make([]array[T], len(t.dims)), make([][]float64, len(t.ranks))
+	right := 1
+	for bond := range slices.Backward(t.ranks) {
+		width := t.dims[bond+1] * right
+		u := array[T]{[]int{len(rest) / width, width}, rest}.unfold(1)
+		vectors, values, err := u.singular(ctx)
+		if err != nil {
+			return err
+		}
+		rank := len(values)
+		if t.Tolerance > 0 {
+			rank = rankWithin(values, t.allowed/float64(bond+1))
+		}
+		rank = min(rank, t.ranks[bond])
+		t.allowed -= vec.Dot(values[rank:], values[rank:])
+		kept := vectors.ColRange(0, rank)
+		core := array[T]{[]int{rank, t.dims[bond+1], right}, make([]T, rank*width)}
+		_ = block.View(rank, width, core.data).CopyFrom(kept.T()) // The sizes agree.
+		t.cores[bond+1], t.ranks[bond], t.values[bond], right = core, rank, values, rank
+
+		projected, err := u.multiplied(ctx, kept.H())
+		if err == nil && t.bases[bond].Cols() > 0 {
+			projected, err = projected.unfold(0).multiplied(ctx, t.bases[bond])
+		}
+		if err != nil {
+			return err
+		}
+		rest = projected.data
+	}
+	t.cores[0] = array[T]{[]int{1, t.dims[0], right}, slices.Clone(rest)}
+	return nil
+}
+
+// distance joins the cores on each side of a middle bond, and compares their product with an array.
+func (t *train[T]) distance(ctx context.Context, a array[T]) (float64, error) {
+	front, _ := a.halves()
+	left, right := []T{1}, []T{1}
+	for _, core := range t.cores[:front.to] {
+		left = join(left, core.data, core.dims[0])
+	}
+	for _, core := range slices.Backward(t.cores[front.to:]) {
+		right = join(core.data, right, core.dims[2])
+	}
+	rows := a.rowsOf(front)
+	bond, cols := len(left)/rows, len(a.data)/rows
+	matrix := array[T]{[]int{rows, cols}, a.data}.unfold(0)
+	return matrix.distanceTo(ctx, block.View(rows, bond, left), array[T]{[]int{bond, cols}, right})
+}
+
+// join contracts the last index of some entries with the first of others.
+func join[T linalg.Scalar](left, right []T, bond int) []T {
+	rows, cols := len(left)/bond, len(right)/bond
+	joined := make([]T, rows*cols)
+	gemm(block.View(rows, cols, joined), block.View(rows, bond, left), block.View(bond, cols, right), 0)
+	return joined
+}
