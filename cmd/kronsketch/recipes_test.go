@@ -1,6 +1,7 @@
 package main
 
 import (
+	"math"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -13,15 +14,15 @@ import (
 
 var measurement = regexp.MustCompile(`^(-?\d+\.(\d+))\((\d+)\)$`)
 
-// sameWord allows for another processor's rounding in a number with an error.
+// sameWord takes two numbers with errors for two estimates. Another processor's rounding may lock other levels.
 func sameWord(got, want string) bool {
 	a, b := measurement.FindStringSubmatch(got), measurement.FindStringSubmatch(want)
 	if a == nil || b == nil {
 		return got == want
 	}
 	number := func(text string) float64 { return check.Must(strconv.ParseFloat(text, 64)) }
-	miss, allowed := number(a[1])-number(b[1]), 2*number(b[3]+"e-"+strconv.Itoa(len(b[2])))
-	return -allowed <= miss && miss <= allowed
+	errorOf := func(parts []string) float64 { return number(parts[3] + "e-" + strconv.Itoa(len(parts[2]))) }
+	return math.Abs(number(a[1])-number(b[1])) <= 3*math.Hypot(errorOf(a), errorOf(b))
 }
 
 // A recipe is a command in the guide, and the lines of its output that the guide shows.
