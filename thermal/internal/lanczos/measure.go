@@ -37,6 +37,19 @@ type subject[T num.Scalar] struct {
 	at     int
 }
 
+// temperaturesOfBlocks lists, for each of a sector's blocks, the indices of the betas at which it counts.
+func (s *solver[T]) temperaturesOfBlocks(c *sector[T]) [][]int {
+	temperatures := make([][]int, len(c.blocks))
+	for at, beta := range s.job.Betas {
+		for i, share := range s.blend(c, c.resolved(beta)).shares {
+			if share > 0 {
+				temperatures[i] = append(temperatures[i], at)
+			}
+		}
+	}
+	return temperatures
+}
+
 // measure runs each block again, and this time sums up its vectors.
 func (s *solver[T]) measure(ctx context.Context) error {
 	var tasks []task[T, measurements[T]]
@@ -44,14 +57,7 @@ func (s *solver[T]) measure(ctx context.Context) error {
 		if s.measured == 0 || c.isSmall {
 			continue
 		}
-		temperatures := make([][]int, len(c.blocks))
-		for at, beta := range s.job.Betas {
-			for i, share := range s.blend(c, c.resolved(beta)).shares {
-				if share > 0 {
-					temperatures[i] = append(temperatures[i], at)
-				}
-			}
-		}
+		temperatures := s.temperaturesOfBlocks(c)
 		for i, b := range c.blocks {
 			if temperatures[i] != nil {
 				tasks = append(tasks, s.measureTask(c, b, temperatures[i]))

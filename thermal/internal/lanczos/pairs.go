@@ -37,14 +37,7 @@ func (s *solver[T]) measurePairs(ctx context.Context) error {
 			small = append(small, s.densePairsTask(c))
 			continue
 		}
-		temperatures := make([][]int, len(c.blocks))
-		for at, beta := range s.job.Betas {
-			for i, share := range s.blend(c, c.resolved(beta)).shares {
-				if share > 0 {
-					temperatures[i] = append(temperatures[i], at)
-				}
-			}
-		}
+		temperatures := s.temperaturesOfBlocks(c)
 		for i, b := range c.blocks {
 			if temperatures[i] != nil {
 				sampled = append(sampled, s.pairsTask(c, b, temperatures[i]))
