@@ -129,14 +129,17 @@ func TestPauliAgreesWithItsTwin(t *testing.T) {
 		p.LaneBits, p.BlockBits = level.PauliShape()
 		for move, fixedBits := range []int{p.BlockBits, p.LaneBits, 0} {
 			for weight := range weights {
-				for range 3 {
-					e := PauliEntry{Flip: rng.Uint64N(n) >> fixedBits << fixedBits}
+				for exchange := range uint64(1) << (p.BlockBits - p.LaneBits) { // Each has its own assembly.
+					flip := rng.Uint64N(n)>>p.BlockBits<<p.BlockBits | exchange<<p.LaneBits | rng.Uint64N(1<<p.LaneBits)
+					e := PauliEntry{Flip: flip >> fixedBits << fixedBits}
 					if Move(move) == MoveLanes {
 						e.Flip |= 1 << rng.IntN(p.LaneBits)
 					}
 					for i := range e.Scale {
 						e.Scale[i], e.Table[i] = float64(rng.IntN(4))/4, rng.Uint32N(300)
-						if weight != WeightFixed {
+						if weight == WeightFixed {
+							e.Scale[i] = 1
+						} else {
 							e.Parity[i%Parities] = rng.Uint64N(n)
 						}
 					}

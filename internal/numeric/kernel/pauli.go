@@ -33,7 +33,7 @@ const (
 
 // The kinds of weight.
 const (
-	WeightFixed Weight = iota // One table of a register's length; no parities.
+	WeightFixed Weight = iota // One table of a register's length; no parities, and a scale of 1.
 	WeightLanes               // Tables of a register's length.
 	WeightBlock               // Tables of a block's length.
 	weights

@@ -1,6 +1,7 @@
 package pauli
 
 import (
+	"cmp"
 	"math"
 	"math/bits"
 	"slices"
@@ -85,7 +86,10 @@ func compile(masks []Mask, sizeBits, laneBits, blockBits int) kernel.PauliProgra
 			}
 		}
 	}
+	// The assembly branches on how a flip exchanges registers, which is easy to predict in this order.
+	exchange := func(e kernel.PauliEntry) uint64 { return e.Flip & inside >> laneBits }
 	for kind, entries := range c.byKind {
+		slices.SortStableFunc(entries, func(a, b kernel.PauliEntry) int { return cmp.Compare(exchange(a), exchange(b)) })
 		c.program.Entries = append(c.program.Entries, entries...)
 		c.program.Counts[kind] = len(entries)
 	}
@@ -144,7 +148,11 @@ func (c *compiler) emit(b *bundle) {
 	table := make([]float64, length)
 	for selector := range uint64(1) << len(b.parities) {
 		b.fillTable(table, selector)
-		entry.Scale[selector], entry.Table[selector] = c.intern(table)
+		entry.Scale[selector] = 1
+		if weight != kernel.WeightFixed {
+			entry.Scale[selector] = takeScale(table)
+		}
+		entry.Table[selector] = c.intern(table)
 	}
 	kind := kernel.PauliKind(move, weight)
 	c.byKind[kind] = append(c.byKind[kind], entry)
@@ -168,8 +176,8 @@ func (b *bundle) fillTable(table []float64, selector uint64) {
 	}
 }
 
-// intern writes table as a scale times a stored table, with no rounding.
-func (c *compiler) intern(table []float64) (scale float64, at uint32) {
+// takeScale divides a table by a scale, with no rounding, so that many entries can share it.
+func takeScale(table []float64) (scale float64) {
 	// The scale is the first weight that is not zero, or only its sign if the weights differ in size.
 	first := max(0, slices.IndexFunc(table, func(v float64) bool { return v != 0 }))
 	scale = table[first]
@@ -181,6 +189,11 @@ func (c *compiler) intern(table []float64) (scale float64, at uint32) {
 			table[i] = v / scale
 		}
 	}
+	return scale
+}
+
+// intern stores a table unless it is known, and returns where it starts.
+func (c *compiler) intern(table []float64) uint32 {
 	key := string(num.Bytes(table))
 	at, known := c.tableAt[key]
 	if !known {
@@ -188,5 +201,5 @@ func (c *compiler) intern(table []float64) (scale float64, at uint32) {
 		c.tableAt[key] = at
 		c.program.Tables = append(c.program.Tables, table...)
 	}
-	return scale, at
+	return at
 }

@@ -3,6 +3,8 @@ package propagate
 import (
 	"context"
 	"math"
+	"slices"
+	"sync"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
@@ -18,7 +20,7 @@ func (p *Propagator[T]) leastDamped() float64 { return max(40, 4*float64(p.dampi
 // dampedCoefficients expands exp(x·(t − 1)) over a power of (1 + t)/2, by a cosine transform. The
 // quotient falls far below rounding before it nears its pole, and counts as 0 from there on.
 func dampedCoefficients(x float64, power int) []float64 {
-	c := make([]float64, len(chebyshevCoefficients(x)))
+	c := make([]float64, len(chebyshevCoefficients(x, truncation)))
 	nodes := 2 * len(c)
 	var values []float64
 	for j := 0; j < nodes && (j == 0 || values[j-1] > 1e-20); j++ {
@@ -36,6 +38,29 @@ func dampedCoefficients(x float64, power int) []float64 {
 	return c
 }
 
+// quotientCache keeps the results of dampedCoefficients for one power, since every probe needs the same.
+type quotientCache struct {
+	mutex sync.Mutex
+	byX   map[float64][]float64
+}
+
+// coefficients returns a copy that is cut to a tolerance.
+func (q *quotientCache) coefficients(x float64, power int, tolerance float64) []float64 {
+	q.mutex.Lock()
+	defer q.mutex.Unlock()
+	if q.byX == nil {
+		q.byX = map[float64][]float64{}
+	}
+	if q.byX[x] == nil {
+		q.byX[x] = dampedCoefficients(x, power)
+	}
+	c := slices.Clone(q.byX[x])
+	if tolerance > truncation {
+		return truncate(c, tolerance)
+	}
+	return c
+}
+
 // cosTurns returns cos(2π·part/whole) for a whole that is a multiple of 4. It reduces the angle exactly.
 func cosTurns(part, whole int) float64 {
 	part %= whole
@@ -49,7 +74,8 @@ func (p *Propagator[T]) damped(ctx context.Context, in input[T], beta float64) (
 	centre := in.interval.centre()
 	radius := in.interval.radius()
 	from, to := in.work.Vectors[2], in.work.Vectors[0]
-	inside, err := p.sumSeries(ctx, in, [][]float64{dampedCoefficients(beta*radius, power)}, [][]T{from})
+	quotient := p.quotients.coefficients(beta*radius, power, in.tolerance)
+	inside, err := p.sumSeries(ctx, in, [][]float64{quotient}, [][]T{from})
 	if err != nil || !inside {
 		return false, err
 	}

@@ -17,6 +17,8 @@ type input[T num.Scalar] struct {
 	norm     float64
 	interval interval // It should hold every energy at which v has weight.
 	work     vec.Workspace[T]
+	// A Chebyshev series may leave out terms of this relative size.
+	tolerance float64
 }
 
 // series sets in.work.Vectors[2] to exp(−beta·(H − in.interval.low))·in.v.
@@ -30,6 +32,7 @@ type evolution[T num.Scalar] struct {
 	exponent  int
 	work      vec.Workspace[T]
 	interval  interval
+	tolerance float64
 	widenings int
 	damps     bool // The last step is to damp its own noise.
 }
@@ -41,7 +44,7 @@ func (e *evolution[T]) cover(ctx context.Context, beta, step, leastKept float64)
 	norm := e.rescale(e.h.Norm(e.v))
 	for beta > 0 && norm > 0 && e.Radius() > 0 {
 		series, length := e.plan(beta, step)
-		inside, err := series(ctx, input[T]{e.v, norm, e.interval, e.work}, length)
+		inside, err := series(ctx, input[T]{e.v, norm, e.interval, e.work, e.tolerance}, length)
 		if err != nil {
 			return err
 		}

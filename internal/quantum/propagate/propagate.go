@@ -55,18 +55,21 @@ type Propagator[T num.Scalar] struct {
 	method   string
 	ground   float64
 	spectrum interval
-	matvecs  atomic.Int64
+	division *division[T] // It is nil unless Divide has found one.
+
+	amplitudes *atomic.Int64 // H has been applied to so many. The parts of a division add to the same count.
+	quotients  quotientCache
 }
 
 // New prepares a traceless Hermitian H for β up to maxBeta, which passed Check.
 func New[T num.Scalar](
 	ctx context.Context, h hilbert.Operator[T], method string, maxBeta float64, work vec.Workspace[T],
 ) (*Propagator[T], error) {
-	p := &Propagator[T]{h: h, method: method}
+	p := Resume(h, method, Spectrum{})
 	if h.Bound() == 0 {
 		return p, nil
 	}
-	return p, p.findSpectrum(ctx, maxBeta, work)
+	return p, p.startLanczos(0, work).findSpectrum(ctx, maxBeta)
 }
 
 // Spectrum is what New finds: the lowest eigenvalue from above, and a range that should hold them all.
@@ -79,7 +82,8 @@ func (p *Propagator[T]) Spectrum() Spectrum {
 
 // Resume is New for a Hamiltonian whose spectrum has been found before.
 func Resume[T num.Scalar](h hilbert.Operator[T], method string, s Spectrum) *Propagator[T] {
-	return &Propagator[T]{h: h, method: method, ground: s.Ground, spectrum: interval{s.Low, s.High}}
+	spectrum := interval{s.Low, s.High}
+	return &Propagator[T]{h: h, method: method, ground: s.Ground, spectrum: spectrum, amplitudes: new(atomic.Int64)}
 }
 
 // Ground returns an estimate of the lowest eigenvalue, from above.
@@ -92,17 +96,17 @@ func (p *Propagator[T]) Radius() float64 { return p.spectrum.radius() }
 // unless the spectrum lies far from 0, as it may in a sector.
 func (p *Propagator[T]) EnergyScale() float64 { return max(p.Radius(), math.Abs(p.spectrum.centre())) }
 
-// Matvecs returns the number of products with H so far.
-func (p *Propagator[T]) Matvecs() int64 { return p.matvecs.Load() }
+// Matvecs returns the number of products with H so far. One in a sector counts by its share of the space.
+func (p *Propagator[T]) Matvecs() int64 { return p.amplitudes.Load() / int64(p.h.Len()) }
 
 // Excite sets dst to (H − Ground)·src.
 func (p *Propagator[T]) Excite(dst, src []T, spread bool) {
-	p.matvecs.Add(1)
+	p.amplitudes.Add(int64(p.h.Len()))
 	p.h.Run(hilbert.Step[T]{X: src, Out: dst, Alpha: 1, Shift: -p.ground}, spread)
 }
 
 func (p *Propagator[T]) multiply(ctx context.Context, step hilbert.Step[T], work vec.Workspace[T]) error {
-	p.matvecs.Add(1)
+	p.amplitudes.Add(int64(p.h.Len()))
 	p.h.Run(step, work.Spread)
 	return ctx.Err()
 }
@@ -119,7 +123,7 @@ func Products(method string, x float64) float64 {
 func choose(method string, x float64) (taylor bool, cost float64) {
 	degree, steps := taylorPlan(x)
 	taylorCost := float64(degree) * steps
-	chebyshevCost := float64(len(chebyshevCoefficients(x)) - 1)
+	chebyshevCost := float64(len(chebyshevCoefficients(x, truncation)) - 1)
 	if method == Taylor || (method != Chebyshev && taylorCost < chebyshevCost) {
 		return true, taylorCost
 	}
@@ -137,7 +141,7 @@ func (p *Propagator[T]) Apply(
 	ctx context.Context, v []T, beta float64, work vec.Workspace[T],
 ) (exponent int, err error) {
 	const leastKept = 0x1p-12
-	e := evolution[T]{Propagator: p, v: v, work: work, interval: p.spectrum}
+	e := evolution[T]{Propagator: p, v: v, work: work, interval: p.spectrum, tolerance: truncation}
 	err = e.cover(ctx, beta, 4/p.Radius(), leastKept)
 	return e.exponent, err
 }

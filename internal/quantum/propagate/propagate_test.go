@@ -12,11 +12,11 @@ import (
 
 func TestChebyshevCoefficients(t *testing.T) {
 	// e⁻¹·I₀(1) and 2·e⁻¹·I₁(1).
-	if c := chebyshevCoefficients(1); math.Abs(c[0]-0.46575960759364043) > 2e-16 || math.Abs(c[1]-0.4158208306994169) > 2e-16 {
+	if c := chebyshevCoefficients(1, truncation); math.Abs(c[0]-0.46575960759364043) > 2e-16 || math.Abs(c[1]-0.4158208306994169) > 2e-16 {
 		t.Errorf("coefficients %v", c[:2])
 	}
 	for _, x := range []float64{0, 1e-300, 1e-5, 3, 160, 1e5} {
-		c := chebyshevCoefficients(x)
+		c := chebyshevCoefficients(x, truncation)
 		for _, angle := range []float64{0, 0.001, 0.1, 1, math.Pi} {
 			var sum float64
 			for k := len(c) - 1; k >= 0; k-- {

@@ -98,6 +98,9 @@ func newPlanner[T num.Scalar](job *backend.Job, count int) *planner[T] {
 	p.vectorBytes = sysmem.Bytes[T]() * min(job.BlockStates(), mostStates)
 	p.beside = job.Sketch.RowBytes(job.Threads) * min(job.Space.States(), mostStates)
 	p.beside += float64(job.H.Scratch) * p.vectorBytes
+	if isDivisible(job) {
+		p.beside += 3 * p.vectorBytes // These are the lowest states, and two that check the series.
+	}
 	if job.World.Size() > 1 { // The ranks work on one vector at a time, and each may receive a whole block.
 		p.workers, p.beside = 1, p.vectorBytes
 	}

@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
@@ -124,7 +125,13 @@ func (s *solver[T]) Solve(ctx context.Context) (backend.Solution, error) {
 	observables := observablesOf(propagator, operators[1:])
 	milestones := milestones(propagator, job.Betas)
 
+	// A run that finds all its results in the work folder needs no division.
+	divide := sync.OnceValue(func() error { return s.divide(ctx, propagator, scratch.Workspace(0)) })
+
 	estimate := func(i int, layout estimator.Layout) (sampling.Estimate, error) {
+		if err := divide(); err != nil {
+			return sampling.Estimate{}, err
+		}
 		set, exponent, err := e.cool(ctx, layout, job.Betas[i:], func(fraction float64) {
 			job.Report(milestones[i] + 0.9*fraction*(milestones[i+1]-milestones[i]))
 		})
@@ -164,6 +171,21 @@ func (s *solver[T]) newPropagator(
 		return nil, err
 	}
 	return propagator, workdir.Save(job.Folder, name, propagator.Spectrum(), nil)
+}
+
+// isDivisible reports whether the probes may be cooled in parts of the space. A smaller space gains too little,
+// and a larger one should not spend further vectors and a second copy of its Hamiltonian.
+func isDivisible(job *backend.Job) bool {
+	const leastStates, mostTerms = 1 << 14, 10000
+	states := job.Space.States()
+	return job.World.Size() == 1 && job.H.Terms <= mostTerms && states >= leastStates && states <= backend.QuickStates
+}
+
+func (s *solver[T]) divide(ctx context.Context, propagator *propagate.Propagator[T], work vec.Workspace[T]) error {
+	if !isDivisible(s.job) {
+		return nil
+	}
+	return propagator.Divide(ctx, traceless.Halves[T](s.job.H), s.job.Betas, work)
 }
 
 // observablesOf lists what a sample of [thermo.Traces] holds: the excitation energy, its square, and the operators.

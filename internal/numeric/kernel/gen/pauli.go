@@ -27,15 +27,21 @@ func (k pauliKernel) totals() int { return 2 * k.lanes }
 
 func (k pauliKernel) spare(i int) reg.Physical { return k.vec(k.totals() + i) }
 
-// inBlock addresses register r of the current block of an array.
-func (k pauliKernel) inBlock(array reg.Register, r int) Mem {
-	return Mem{Base: array, Index: k.start, Scale: 8, Disp: r * k.bytes()}
+// block is the address of some values. It has no index register, which on Intel's cores would split each
+// instruction that reads it in two.
+type block struct {
+	first reg.GPVirtual
+	bytes int
 }
 
-// inX is inBlock for X, which has its own origin.
-func (k pauliKernel) inX(r int) Mem {
-	return Mem{Base: k.x, Index: k.place, Scale: 8, Disp: r * k.bytes()}
+func (k pauliKernel) blockAt(array, index reg.Register) block {
+	first := GP64()
+	LEAQ(Mem{Base: array, Index: index, Scale: 8}, first)
+	return block{first, k.bytes()}
 }
+
+// register addresses the values that go with register r.
+func (b block) register(r int) Mem { return Mem{Base: b.first, Disp: r * b.bytes} }
 
 func (s isa) pauli() {
 	function("pauli"+s.name, "func(p, s *struct{})")
@@ -60,8 +66,9 @@ func (s isa) pauli() {
 	VBROADCASTSD(Mem{Base: diagonal, Index: number, Scale: 8}, k.spare(0))
 	VBROADCASTSD(k.step.at("Shift"), k.spare(1))
 	VADDPD(k.spare(1), k.spare(0), k.spare(0))
+	own := k.blockAt(k.x, k.place)
 	for r := range k.totals() {
-		VMULPD(k.inX(r), k.spare(0), k.vec(r))
+		VMULPD(own.register(r), k.spare(0), k.vec(r))
 	}
 	MOVQ(k.program.at("Entries"), k.entry.pointer)
 	kind := 0
@@ -109,43 +116,21 @@ func (k pauliKernel) entries(count Mem, move, weight int) {
 	JZ(LabelRef(done))
 	Label(loop)
 
-	scale, tableAt := k.entry.at("Scale"), k.entry.at("Table")
-	if weight != weightFixed {
-		selector := k.selector()
-		scale = scale.Idx(selector, 8)
-		tableAt = tableAt.Idx(selector, 4)
-		jumpIfZero(scale, next)
-	}
-	factor, order := k.spare(0), k.spare(1)
-	shuffled, weighted := k.spare(2), k.spare(3)
-	table := GP64()
-	MOVL(tableAt, table.As32())
-	LEAQ(Mem{Base: k.tables, Index: table, Scale: 8}, table)
-	VBROADCASTSD(scale, factor)
-	if weight != weightBlock {
-		VMULPD(Mem{Base: table}, factor, factor)
-	}
-
+	table := k.loadWeights(weight, next)
 	source := k.entry.load("Flip")
 	if move == moveLanes {
-		k.loadLaneOrder(source, order)
-		ANDQ(I8(-k.lanes), source)
+		k.loadLaneOrder(source, k.spare(1))
+	}
+	if move != moveNone {
+		ANDQ(I32(int32(-k.totals()*k.lanes)), source)
 	}
 	XORQ(k.place, source)
-	address := k.sources(source, move)
-	for i := range k.totals() {
-		r, from := address(i)
-		var value Op = from
-		if move == moveLanes {
-			VPERMPS(value, order, shuffled)
-			value = shuffled
-		}
-		if weight == weightBlock {
-			VMULPD(Mem{Base: table, Disp: r * k.bytes()}, factor, weighted)
-			VFMADD231PD(value, weighted, k.vec(r))
-		} else {
-			VFMADD231PD(value, factor, k.vec(r))
-		}
+	from := k.blockAt(k.x, source)
+	add := func(exchange int) { k.addBlock(from, table, exchange, move, weight) }
+	if move == moveNone {
+		add(0)
+	} else {
+		k.branchOnExchange(k.entry.load("Flip"), k.totals()/2, 0, add, next)
 	}
 	Label(next)
 	ADDQ(U32(k.entry.size()), k.entry.pointer)
@@ -154,28 +139,59 @@ func (k pauliKernel) entries(count Mem, move, weight int) {
 	Label(done)
 }
 
-// sources returns the registers of a block in turn, each with the place that it reads. A flip that
-// exchanges registers takes their pairs in Gray code order, so that one XOR moves to the next.
-func (k pauliKernel) sources(source reg.GPVirtual, move int) func(i int) (int, Mem) {
-	if move == moveNone {
-		LEAQ(Mem{Base: k.x, Index: source, Scale: 8}, source)
-		return func(r int) (int, Mem) { return r, Mem{Base: source, Disp: r * k.bytes()} }
+// loadWeights puts the current entry's factor in the first spare register, and returns its table.
+// It jumps to skip if the factor is zero.
+func (k pauliKernel) loadWeights(weight int, skip string) (table block) {
+	factor, at := k.spare(0), GP64()
+	if weight == weightFixed {
+		MOVL(k.entry.at("Table"), at.As32())
+		VMOVUPD(Mem{Base: k.tables, Index: at, Scale: 8}, factor)
+		return table
 	}
-	bases := [2]reg.GPVirtual{GP64(), GP64()}
-	within := GP64()
-	MOVQ(source, within)
-	ANDQ(U8(k.lanes), within)
-	XORQ(within, source)
-	LEAQ(Mem{Base: k.x, Index: within, Scale: 8}, bases[0])
-	XORQ(U8(k.lanes), within)
-	LEAQ(Mem{Base: k.x, Index: within, Scale: 8}, bases[1])
-	return func(i int) (int, Mem) {
-		pair := i / 2
-		if i%2 == 0 && pair > 0 {
-			XORQ(U8(2*k.lanes<<bits.TrailingZeros(uint(pair))), source)
+	selector := k.selector()
+	scale := k.entry.at("Scale").Idx(selector, 8)
+	jumpIfZero(scale, skip)
+	MOVL(k.entry.at("Table").Idx(selector, 4), at.As32())
+	table = k.blockAt(k.tables, at)
+	VBROADCASTSD(scale, factor)
+	if weight == weightLanes {
+		VMULPD(table.register(0), factor, factor)
+	}
+	return table
+}
+
+// branchOnExchange tests the bits by which a flip exchanges registers, from one of them down. Each outcome
+// has code of its own, with fixed addresses, which ends in a jump.
+func (k pauliKernel) branchOnExchange(flip reg.Register, bit, exchange int, add func(exchange int), end string) {
+	if bit == 0 {
+		add(exchange)
+		JMP(LabelRef(end))
+		return
+	}
+	isSet := newLabel("exchanged")
+	TESTQ(U32(bit*k.lanes), flip)
+	JNZ(LabelRef(isSet))
+	k.branchOnExchange(flip, bit/2, exchange, add, end)
+	Label(isSet)
+	k.branchOnExchange(flip, bit/2, exchange|bit, add, end)
+}
+
+// addBlock adds the weighted values of register r XOR exchange to total r.
+func (k pauliKernel) addBlock(from, table block, exchange, move, weight int) {
+	factor, order := k.spare(0), k.spare(1)
+	shuffled, weighted := k.spare(2), k.spare(3)
+	for r := range k.totals() {
+		var value Op = from.register(r ^ exchange)
+		if move == moveLanes {
+			VPERMPS(value, order, shuffled)
+			value = shuffled
 		}
-		grayCode := pair ^ pair>>1
-		return 2*grayCode + i%2, Mem{Base: bases[i%2], Index: source, Scale: 8}
+		if weight == weightBlock {
+			VMULPD(table.register(r), factor, weighted)
+			VFMADD231PD(value, weighted, k.vec(r))
+		} else {
+			VFMADD231PD(value, factor, k.vec(r))
+		}
 	}
 }
 
@@ -213,7 +229,7 @@ func (k pauliKernel) loadLaneOrder(flip reg.Register, order reg.Physical) {
 
 // storeBlock finishes the step for one block, from the totals.
 func (k pauliKernel) storeBlock() {
-	out := k.step.load("Out")
+	out := k.blockAt(k.step.load("Out"), k.start)
 	VBROADCASTSD(k.step.at("Alpha"), k.spare(0))
 	for r := range k.totals() {
 		VMULPD(k.spare(0), k.vec(r), k.vec(r))
@@ -221,21 +237,22 @@ func (k pauliKernel) storeBlock() {
 	jumpIfZero(k.step.at("Keep"), "store")
 	VBROADCASTSD(k.step.at("Keep"), k.spare(0))
 	for r := range k.totals() {
-		VFMADD231PD(k.inBlock(out, r), k.spare(0), k.vec(r))
+		VFMADD231PD(out.register(r), k.spare(0), k.vec(r))
 	}
 	Label("store")
 	for r := range k.totals() {
-		VMOVUPD(k.vec(r), k.inBlock(out, r))
+		VMOVUPD(k.vec(r), out.register(r))
 	}
-	sum := k.step.load("Sum")
-	TESTQ(sum, sum)
+	sums := k.step.load("Sum")
+	TESTQ(sums, sums)
 	JZ(LabelRef("stored"))
+	sum, own := k.blockAt(sums, k.start), k.blockAt(k.x, k.place)
 	VBROADCASTSD(k.step.at("SumX"), k.spare(0))
 	VBROADCASTSD(k.step.at("SumOut"), k.spare(1))
 	for r := range k.totals() {
-		VFMADD213PD(k.inBlock(sum, r), k.spare(1), k.vec(r))
-		VFMADD231PD(k.inX(r), k.spare(0), k.vec(r))
-		VMOVUPD(k.vec(r), k.inBlock(sum, r))
+		VFMADD213PD(sum.register(r), k.spare(1), k.vec(r))
+		VFMADD231PD(own.register(r), k.spare(0), k.vec(r))
+		VMOVUPD(k.vec(r), sum.register(r))
 	}
 	Label("stored")
 }
