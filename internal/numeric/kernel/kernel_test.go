@@ -129,7 +129,7 @@ func TestPauliAgreesWithItsTwin(t *testing.T) {
 		p.LaneBits, p.BlockBits = level.PauliShape()
 		for move, fixedBits := range []int{p.BlockBits, p.LaneBits, 0} {
 			for weight := range weights {
-				for exchange := range uint64(1) << (p.BlockBits - p.LaneBits) { // Each has its own assembly.
+				for exchange := range uint64(1) << (p.BlockBits - p.LaneBits) {
 					flip := rng.Uint64N(n)>>p.BlockBits<<p.BlockBits | exchange<<p.LaneBits | rng.Uint64N(1<<p.LaneBits)
 					e := PauliEntry{Flip: flip >> fixedBits << fixedBits}
 					if Move(move) == MoveLanes {
@@ -139,7 +139,7 @@ func TestPauliAgreesWithItsTwin(t *testing.T) {
 						e.Scale[i], e.Table[i] = float64(rng.IntN(4))/4, rng.Uint32N(300)
 						if weight == WeightFixed {
 							e.Scale[i] = 1
-						} else {
+						} else if rng.IntN(4) == 0 { // Some stay zero.
 							e.Parity[i%Parities] = rng.Uint64N(n)
 						}
 					}
@@ -149,7 +149,10 @@ func TestPauliAgreesWithItsTwin(t *testing.T) {
 			}
 		}
 		x, out, sum := normals(rng, n), normals(rng, n), normals(rng, n)
-		for _, keep := range []float64{0, -1} {
+		for i, keep := range []float64{0, -1, 0.5} {
+			if level != NEON {
+				p.Field = normals(rng, []int{0, p.BlockBits, 10}[i])
+			}
 			run := func(l Level) []float64 {
 				s := PauliStep{
 					X: x, Out: slices.Clone(out), From: 128, To: n - 128,

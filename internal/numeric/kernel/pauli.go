@@ -62,6 +62,10 @@ type PauliProgram struct {
 	Counts              [int(moves) * int(weights)]int // It holds the number of entries of each kind.
 	Tables              []float64
 	Diagonal            []float64 // It is a further diagonal, with one value for each block.
+
+	// Field is a further term for each of the lowest bits, which flips only that bit and has this weight.
+	// It is empty or has at least BlockBits values, and NEON takes none.
+	Field []float64
 }
 
 // PauliStep describes, for the program's matrix H and values From to To,
@@ -89,6 +93,9 @@ func pauliPortable(p *PauliProgram, s *PauliStep) {
 		x := s.X[start-s.Origin:][:size]
 		out := s.Out[start:][:size]
 		scalePortable(p.Diagonal[start>>p.BlockBits]+s.Shift, x, total)
+		for bit, weight := range p.Field {
+			addFlipped(total, weight, s.X, start-s.Origin, 1<<bit)
+		}
 		entries := p.Entries
 		for kind, count := range p.Counts {
 			period := min(size, 1<<p.LaneBits)
@@ -111,6 +118,15 @@ func pauliPortable(p *PauliProgram, s *PauliStep) {
 			axpyPortable(s.SumX, x, s.Sum[start:])
 			axpyPortable(s.SumOut, out, s.Sum[start:])
 		}
+	}
+}
+
+// addFlipped adds a multiple of the flipped values to the totals of the block that lies at place in x.
+func addFlipped(total []float64, weight float64, x []float64, place, flip int) {
+	inside := flip & (len(total) - 1)
+	source := x[place^flip^inside:][:len(total)]
+	for i := range total {
+		total[i] += weight * source[i^inside]
 	}
 }
 

@@ -1,7 +1,6 @@
 package pauli
 
 import (
-	"cmp"
 	"math"
 	"math/bits"
 	"slices"
@@ -86,14 +85,32 @@ func compile(masks []Mask, sizeBits, laneBits, blockBits int) kernel.PauliProgra
 			}
 		}
 	}
-	// The assembly branches on how a flip exchanges registers, which is easy to predict in this order.
-	exchange := func(e kernel.PauliEntry) uint64 { return e.Flip & inside >> laneBits }
 	for kind, entries := range c.byKind {
-		slices.SortStableFunc(entries, func(a, b kernel.PauliEntry) int { return cmp.Compare(exchange(a), exchange(b)) })
 		c.program.Entries = append(c.program.Entries, entries...)
 		c.program.Counts[kind] = len(entries)
 	}
 	return c.program
+}
+
+// takeField removes a transverse field on the lowest bits from the masks, and returns its weight on each bit.
+// The kernel's shortcut for that pays only if the field covers a block. The lowest bit may be that of a complex pair.
+func takeField(masks []Mask, sizeBits, blockBits int) (field []float64, rest []Mask) {
+	isField := func(mask Mask) bool { return mask.Sign == 0 && bits.OnesCount64(mask.Flip) == 1 }
+	field = make([]float64, sizeBits)
+	for _, mask := range masks {
+		if isField(mask) {
+			field[bits.TrailingZeros64(mask.Flip)] += real(mask.Value)
+		}
+	}
+	covered := 1
+	for covered < sizeBits && field[covered] != 0 {
+		covered++
+	}
+	if covered < max(2, blockBits) {
+		return nil, masks
+	}
+	isTaken := func(mask Mask) bool { return isField(mask) && mask.Flip>>covered == 0 }
+	return field[:covered], slices.DeleteFunc(slices.Clone(masks), isTaken)
 }
 
 // makeBundles shares out masks of one flip among few bundles. The bits of inside lie within a block.

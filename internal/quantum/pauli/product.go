@@ -60,7 +60,12 @@ func newAt[T num.Scalar](level kernel.Level, cuts blocking, qubits int, masks []
 		p.fetch = 1 << cuts.near
 	}
 	p.passes, masks = cuts.split(masks, sizeBits, laneBits, blockBits)
+	var field []float64
+	if p.level != kernel.NEON {
+		field, masks = takeField(masks, sizeBits, blockBits)
+	}
 	p.program = compile(masks, sizeBits, laneBits, blockBits)
+	p.program.Field = field
 	return p
 }
 

@@ -33,6 +33,33 @@ func testDense[T linalg.Scalar](t *testing.T) {
 	}
 }
 
+// The kernel has a shortcut for a field on the last qubits. Here it reaches a few of them, a block, or all.
+func TestTransverseFields(t *testing.T) {
+	check.Fields(t, testTransverseFields[float64], testTransverseFields[complex128])
+}
+
+func testTransverseFields[T linalg.Scalar](t *testing.T) {
+	const qubits = 9
+	rng := check.Rand(6)
+	for _, reach := range []int{1, 4, 5, 6, 7, 9} {
+		terms := check.PauliTerms[complex128, pauli.Term](rng, qubits, 3)
+		for qubit := qubits - reach; qubit < qubits; qubit++ {
+			terms = append(terms, pauli.Term{Coefficient: check.Vector[complex128](rng, 1)[0], Paulis: "X", Qubits: []int{qubit}})
+		}
+		x := check.Vector[T](rng, 1<<qubits)
+		want := linalg.New[T](len(x), 1)
+		image := byDefinition(qubits, terms, check.Build(len(x), 1, func(i, _ int) complex128 { return complex(num.Real(x[i]), num.Imag(x[i])) }).Col(0))
+		for i, value := range image {
+			want.Set(i, 0, num.FromParts[T](real(value), imag(value)))
+		}
+		for _, level := range kernel.Levels() {
+			got := make([]T, len(x))
+			pauli.NewAt[T](level, qubits, terms).Run(hilbert.Step[T]{X: x, Out: got, Alpha: 1}, false)
+			check.Close(t, fmt.Sprint(level, " ", reach), linalg.FromVector(got), want, 1e-13)
+		}
+	}
+}
+
 // byDefinition follows each basis state through each letter.
 func byDefinition(qubits int, terms []pauli.Term, x []complex128) []complex128 {
 	out := make([]complex128, len(x))

@@ -70,6 +70,7 @@ func (s isa) pauli() {
 	for r := range k.totals() {
 		VMULPD(own.register(r), k.spare(0), k.vec(r))
 	}
+	k.field(own)
 	MOVQ(k.program.at("Entries"), k.entry.pointer)
 	kind := 0
 	for _, move := range []int{moveNone, moveRegisters, moveLanes} {
@@ -105,6 +106,59 @@ func (k pauliKernel) prefetch(which int) {
 	Label(skip)
 }
 
+// field adds the program's Field. The bits within a block need no loop, and none needs a table.
+func (k pauliKernel) field(own block) {
+	const lengthOffset = 8 // A slice's length follows its pointer.
+	loop, done := newLabel("field"), newLabel("fielded")
+	left := GP64()
+	MOVQ(k.program.at("Field").Offset(lengthOffset), left)
+	TESTQ(left, left)
+	JZ(LabelRef(done))
+	weights, factor := k.program.load("Field"), k.spare(0)
+	blockSize := k.totals() * k.lanes
+	blockBits := bits.TrailingZeros(uint(blockSize))
+	for bit := range blockBits {
+		VBROADCASTSD(Mem{Base: weights, Disp: 8 * bit}, factor)
+		for r := range k.totals() {
+			VFMADD231PD(k.flipped(own, r, 1<<bit), factor, k.vec(r))
+		}
+	}
+	SUBQ(U8(blockBits), left)
+	JZ(LabelRef(done))
+
+	flip, source := GP64(), GP64()
+	MOVQ(U32(blockSize), flip)
+	Label(loop)
+	VBROADCASTSD(Mem{Base: weights, Disp: 8 * blockBits}, factor)
+	MOVQ(k.place, source)
+	XORQ(flip, source)
+	k.addBlock(source, block{}, moveNone, weightFixed)
+	ADDQ(U8(8), weights)
+	ADDQ(flip, flip)
+	DECQ(left)
+	JNZ(LabelRef(loop))
+	Label(done)
+}
+
+// flipped returns the values that register r takes from its own block when one bit is flipped.
+func (k pauliKernel) flipped(own block, r, flip int) Op {
+	const swapTwos = 0b01_00_11_10 // As an order of four things, this exchanges the first two with the last two.
+	if flip >= k.lanes {
+		return own.register(r ^ flip/k.lanes)
+	}
+	shuffled := k.spare(2)
+	switch flip {
+	case 1:
+		VPERMILPD(U8(swapPairs), own.register(r), shuffled)
+	case 2:
+		VPERMPD(U8(swapTwos), own.register(r), shuffled)
+	default:
+		VMOVUPD(own.register(r), shuffled)
+		VSHUFF64X2(U8(swapTwos), shuffled, shuffled, shuffled)
+	}
+	return shuffled
+}
+
 // entries adds every entry of one kind to the totals.
 func (k pauliKernel) entries(count Mem, move, weight int) {
 	loop := newLabel("entry")
@@ -120,18 +174,10 @@ func (k pauliKernel) entries(count Mem, move, weight int) {
 	source := k.entry.load("Flip")
 	if move == moveLanes {
 		k.loadLaneOrder(source, k.spare(1))
-	}
-	if move != moveNone {
-		ANDQ(I32(int32(-k.totals()*k.lanes)), source)
+		ANDQ(I8(-k.lanes), source)
 	}
 	XORQ(k.place, source)
-	from := k.blockAt(k.x, source)
-	add := func(exchange int) { k.addBlock(from, table, exchange, move, weight) }
-	if move == moveNone {
-		add(0)
-	} else {
-		k.branchOnExchange(k.entry.load("Flip"), k.totals()/2, 0, add, next)
-	}
+	k.addBlock(source, table, move, weight)
 	Label(next)
 	ADDQ(U32(k.entry.size()), k.entry.pointer)
 	DECQ(left)
@@ -160,28 +206,14 @@ func (k pauliKernel) loadWeights(weight int, skip string) (table block) {
 	return table
 }
 
-// branchOnExchange tests the bits by which a flip exchanges registers, from one of them down. Each outcome
-// has code of its own, with fixed addresses, which ends in a jump.
-func (k pauliKernel) branchOnExchange(flip reg.Register, bit, exchange int, add func(exchange int), end string) {
-	if bit == 0 {
-		add(exchange)
-		JMP(LabelRef(end))
-		return
-	}
-	isSet := newLabel("exchanged")
-	TESTQ(U32(bit*k.lanes), flip)
-	JNZ(LabelRef(isSet))
-	k.branchOnExchange(flip, bit/2, exchange, add, end)
-	Label(isSet)
-	k.branchOnExchange(flip, bit/2, exchange|bit, add, end)
-}
-
-// addBlock adds the weighted values of register r XOR exchange to total r.
-func (k pauliKernel) addBlock(from, table block, exchange, move, weight int) {
+// addBlock adds the weighted values from a place in X to the totals.
+func (k pauliKernel) addBlock(source reg.GPVirtual, table block, move, weight int) {
 	factor, order := k.spare(0), k.spare(1)
 	shuffled, weighted := k.spare(2), k.spare(3)
-	for r := range k.totals() {
-		var value Op = from.register(r ^ exchange)
+	address := k.sources(source, move)
+	for i := range k.totals() {
+		r, from := address(i)
+		var value Op = from
 		if move == moveLanes {
 			VPERMPS(value, order, shuffled)
 			value = shuffled
@@ -195,18 +227,53 @@ func (k pauliKernel) addBlock(from, table block, exchange, move, weight int) {
 	}
 }
 
-// selector computes the current entry's selector, as PauliEntry of package kernel defines it.
-func (k pauliKernel) selector() reg.GPVirtual {
-	selector := GP64()
-	XORQ(selector, selector)
-	for p := parities - 1; p >= 0; p-- {
-		parity := GP64()
-		MOVQ(k.entry.at("Parity").Offset(8*p), parity)
-		ANDQ(k.start, parity)
-		POPCNTQ(parity, parity)
-		ANDQ(U8(1), parity)
-		LEAQ(Mem{Base: parity, Index: selector, Scale: 2}, selector)
+// sources returns the registers of a block in turn, each with the place that it reads. A flip that
+// exchanges registers takes their pairs in Gray code order, so that one XOR moves to the next.
+func (k pauliKernel) sources(source reg.GPVirtual, move int) func(i int) (int, Mem) {
+	if move == moveNone {
+		from := k.blockAt(k.x, source)
+		return func(r int) (int, Mem) { return r, from.register(r) }
 	}
+	bases := [2]reg.GPVirtual{GP64(), GP64()}
+	within := GP64()
+	MOVQ(source, within)
+	ANDQ(U8(k.lanes), within)
+	XORQ(within, source)
+	LEAQ(Mem{Base: k.x, Index: within, Scale: 8}, bases[0])
+	XORQ(U8(k.lanes), within)
+	LEAQ(Mem{Base: k.x, Index: within, Scale: 8}, bases[1])
+	return func(i int) (int, Mem) {
+		pair := i / 2
+		if i%2 == 0 && pair > 0 {
+			XORQ(U8(2*k.lanes<<bits.TrailingZeros(uint(pair))), source)
+		}
+		grayCode := pair ^ pair>>1
+		return 2*grayCode + i%2, Mem{Base: bases[i%2], Index: source, Scale: 8}
+	}
+}
+
+// selector computes the current entry's selector, as PauliEntry of package kernel defines it.
+// Most entries have only one parity, and skip the others.
+func (k pauliKernel) selector() reg.GPVirtual {
+	mask := func(p int) Mem { return k.entry.at("Parity").Offset(8 * p) }
+	parity := func(p int) reg.GPVirtual {
+		bit := GP64()
+		MOVQ(mask(p), bit)
+		ANDQ(k.start, bit)
+		POPCNTQ(bit, bit)
+		ANDQ(U8(1), bit)
+		return bit
+	}
+	selector, others, done := parity(0), GP64(), newLabel("selected")
+	MOVQ(mask(1), others)
+	for p := 2; p < parities; p++ {
+		ORQ(mask(p), others)
+	}
+	JZ(LabelRef(done))
+	for p := 1; p < parities; p++ {
+		LEAQ(Mem{Base: selector, Index: parity(p), Scale: 1 << p}, selector)
+	}
+	Label(done)
 	return selector
 }
 
