@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 )
 
@@ -15,14 +16,15 @@ type Forecast struct {
 	Memory, Disk float64 // In bytes.
 	Spills       bool    // The probes are kept in the work folder, not in memory.
 
-	// Seconds is for a run from the start on this machine. For state vectors it is usually right within
-	// a factor of two. For tensor networks it is rough, and supposes that the bonds reach their limit.
+	// Seconds is for a run from the start on this machine. For a job of a minute or more,
+	// it is usually right within a factor of two.
 	Seconds float64
 
 	Warnings []string
 }
 
-// Predict makes the choices and the checks of [Compute], and times a few small products. It changes no file.
+// Predict makes the choices and the checks of [Compute], and times a small part of the work.
+// For a tensor network that takes some seconds. It changes no file.
 func Predict(ctx context.Context, h hamiltonian.Sum, betas []float64, opts Options) (Forecast, error) {
 	sum, err := splitPauli(h, opts)
 	if err != nil {
@@ -41,6 +43,10 @@ func PredictModel(ctx context.Context, h hamiltonian.Model, betas []float64, opt
 }
 
 func predict(ctx context.Context, h traceless.Sum, betas []float64, opts Options) (f Forecast, err error) {
+	const mostTimedRuns = 4
+	timedEvery := max(1, num.CeilDiv(len(opts.Fields), mostTimedRuns))
+	var runs int
+	var seconds float64
 	err = eachRun(ctx, h, betas, opts, func(r run) error {
 		plan := r.chosen.plan
 		f.Backend, f.Probes = r.chosen.name, plan.Probes
@@ -49,9 +55,19 @@ func predict(ctx context.Context, h traceless.Sum, betas []float64, opts Options
 		f.Disk += plan.Disk
 		f.Spills = f.Spills || plan.Spills
 		f.Warnings = appendNew(f.Warnings, r.job.Warnings())
-		if len(r.job.Betas) > 0 {
-			f.Seconds += plan.Seconds()
+		if len(r.job.Betas) == 0 {
+			return ctx.Err()
 		}
+		// One run for each field would otherwise mean as many rehearsals.
+		if runs%timedEvery == 0 {
+			var err error
+			seconds, err = plan.Seconds(ctx)
+			if err != nil {
+				return err
+			}
+		}
+		runs++
+		f.Seconds += seconds
 		return ctx.Err()
 	})
 	if err != nil {

@@ -163,6 +163,20 @@ func (p *part[T]) removeLowest(v []T) (amplitude T) {
 	return amplitude
 }
 
+// cost counts a sector's products by its share of the space. Each part has shrunk by its height since β = 0.
+func (d *division[T]) cost(from, to float64) (products float64) {
+	for _, s := range d.sectors {
+		within := s.partAt(to)
+		tolerance := within.tolerance(to, 1)
+		if within.first != nil && from == 0 && to == within.first.beta {
+			products += float64(len(within.first.coefficients) - 1)
+		} else if tolerance < 1 {
+			products += float64(len(chebyshevCoefficients((to-from)*within.Radius(), tolerance)) - 1)
+		}
+	}
+	return products / float64(len(d.sectors))
+}
+
 // within returns the values of a split vector that belong to sector i.
 func (d *division[T]) within(v []T, i int) []T {
 	length := len(v) / len(d.sectors)

@@ -117,6 +117,7 @@ func TestPartsSaveProducts(t *testing.T) {
 		return float64(p.Matvecs() - before)
 	}
 	divided := newDivided[float64](t, ising(8, 10), 1)
+	check.Near(t, "their forecast", divided.Cost(0, 1), products(divided), 2)
 	check.Between(t, "their share", products(divided)/products(Resume(divided.h, Auto, divided.Spectrum())), 0.2, 0.4)
 }
 

@@ -111,10 +111,15 @@ func (p *Propagator[T]) multiply(ctx context.Context, step hilbert.Step[T], work
 	return ctx.Err()
 }
 
-// Cost returns about how many products a step of beta takes.
-func (p *Propagator[T]) Cost(beta float64) float64 { return Products(p.method, beta*p.Radius()) }
+// Cost returns about how many products take a probe from one β to another.
+func (p *Propagator[T]) Cost(from, to float64) float64 {
+	if p.division != nil {
+		return p.division.cost(from, to)
+	}
+	return Products(p.method, (to-from)*p.Radius())
+}
 
-// Products is Cost for a step whose β times the radius is x.
+// Products returns about how many a step takes whose β times the radius is x.
 func Products(method string, x float64) float64 {
 	_, cost := choose(method, x)
 	return cost

@@ -42,8 +42,8 @@ const QuickStates = 1 << 20
 // Plan is what a backend would take, and how it would work.
 type Plan struct {
 	Memory, Disk float64 // Both are in bytes.
-	// Seconds times a few small products, and scales that up. Only a forecast calls it.
-	Seconds func() float64
+	// Seconds times a small part of the work, and scales that up. Only a forecast calls it.
+	Seconds func(context.Context) (float64, error)
 
 	Probes    int
 	Spills    bool // The probes are kept in the work folder, not in memory.

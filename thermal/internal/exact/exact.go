@@ -115,7 +115,7 @@ func (s *solver[T]) Plan() (backend.Plan, error) {
 		ServesFields: true,
 		Correlates:   true,
 		Responds:     true,
-		Seconds:      func() float64 { return s.work()/quickWork + s.entries()/quickEntries },
+		Seconds:      s.seconds,
 	}
 	if job.NamesSampling {
 		plan.Warnings = []string{backend.IgnoresProbes(Name)}

@@ -1,6 +1,7 @@
 package lanczos
 
 import (
+	"context"
 	"math"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
@@ -41,7 +42,7 @@ func (s *solver[T]) expectedAmplitudes() (amplitudes float64) {
 
 // seconds scales a timed dense product, which stands for the speed of the machine. The costs are measured,
 // in multiplications of that product for each amplitude and step.
-func (s *solver[T]) seconds() float64 {
+func (s *solver[T]) seconds(context.Context) (float64, error) {
 	const perStep, perEntry, perImage, perCube = 70, 5, 12, 5
 	cost := perStep + perEntry*s.largest().H.EntriesPerRow()
 	if num.IsComplex[T]() {
@@ -56,5 +57,5 @@ func (s *solver[T]) seconds() float64 {
 			work += perCube * s.denseWork(c)
 		}
 	}
-	return work * backend.SecondsPerMultiplication[float64]() / float64(s.job.World.Size())
+	return work * backend.SecondsPerMultiplication[float64]() / float64(s.job.World.Size()), nil
 }

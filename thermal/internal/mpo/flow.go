@@ -77,9 +77,7 @@ func (s *solver[T]) flow(ctx context.Context, e effort, from start[T], betas []f
 	if err != nil {
 		return nil, err
 	}
-	if s.MaxBond == 0 && s.Tolerance == 0 {
-		e.knee *= min(1, math.Pow(g.saving()/usualSaving, 0.25)) // Without charges the same bond costs more.
-	}
+	e.knee = s.flowKnee(e, g)
 	f := &flow[T]{solver: s, graded: g, effort: e}
 	key := fmt.Sprintf("%s %t %x %x %x %d %x",
 		from.name, num.IsComplex[T](), from.time, e.knee, s.Tolerance, s.MaxBond, betas)
@@ -109,6 +107,14 @@ func (s *solver[T]) flow(ctx context.Context, e effort, from start[T], betas []f
 		outcomes = append(outcomes, done.outcome())
 	}
 	return outcomes, nil
+}
+
+// flowKnee lowers a knee that the user has had no say in, since without charges the same bond costs more.
+func (s *solver[T]) flowKnee(e effort, g *graded[T]) float64 {
+	if s.MaxBond != 0 || s.Tolerance != 0 {
+		return e.knee
+	}
+	return e.knee * min(1, math.Pow(g.saving()/usualSaving, 0.25))
 }
 
 func (f *flow[T]) beta() float64 { return f.Trail[len(f.Trail)-1].Beta }
@@ -170,21 +176,28 @@ func (f *flow[T]) cut(run int) blocks.Cut {
 	return cut
 }
 
-// stride returns the next step in β, on the way to a target. A step's error grows as its square, and is to be about
-// that of the cuts. While hot, ρ changes in the time that has passed, and not in that of a site.
+// stride returns the next step in β, on the way to a target.
 func (f *flow[T]) stride(target float64) float64 {
+	cut := max(f.Runs[fine].Cut, f.cut(fine).Allowed(f.bond(fine)))
+	return strideFor(f.beta(), target, cut, f.h.Local, f.Frozen)
+}
+
+// strideFor takes what a bond may lose, and the energy of a site. A step's error grows as its square, and is to be
+// about that of the cuts. While hot, ρ changes in the time that has passed, and not in that of a site.
+func strideFor(beta, target, cut, local float64, isFrozen bool) float64 {
 	const hot, first = 0.8, 2e-3
-	t := f.beta() / 2 * f.h.Local
-	cut := max(f.Runs[fine].Cut, f.cut(fine).Allowed(f.sweepers[fine].State().LargestBond()))
+	t := beta / 2 * local
 	step := min(longestStep, usualStep*math.Cbrt(cut/usualCut))
-	if f.Frozen {
+	if isFrozen {
 		step = max(step, usualStep)
 	}
 	step = min(step*math.Sqrt(min(1, t/hot)), 0.75*t)
-	stride := 4 * max(first, step) / f.h.Local
-	rest := target - f.beta()
+	stride := 4 * max(first, step) / local
+	rest := target - beta
 	return rest / math.Ceil(rest/stride*(1-1e-9))
 }
+
+func (f *flow[T]) bond(run int) int { return f.sweepers[run].State().LargestBond() }
 
 // step takes the coarse run one step on, and the fine run the same way in two.
 func (f *flow[T]) step(ctx context.Context, target float64) error {

@@ -31,23 +31,16 @@ func (s *solver[T]) compareRuns(ctx context.Context, e effort) (outcomes []outco
 	if s.NeedsPotentials() {
 		return s.flow(ctx, e, start[T]{rho: [runs]mps.Operator[T]{*s.Projector, *s.Projector}}, s.Betas)
 	}
-	var pair [runs]*squares[T]
-	fineOptions := s.squaringOptions(e)
-	for run, opts := range []squaring.Options{fine: fineOptions, coarse: network.Coarse(fineOptions)} {
-		pair[run], err = s.newSquares(opts)
-		if err != nil {
-			return nil, err
-		}
+	pair, err := s.newPair(e)
+	if err != nil {
+		return nil, err
 	}
 	pair[fine].Made = func(t float64) { s.Report(0.95 * math.Sqrt(2*t/s.Coldest())) }
 	handover, err := s.findHandover(ctx, pair)
 	if err != nil {
 		return nil, err
 	}
-	hot := 0
-	for hot < len(s.Betas) && s.Betas[hot]/2 <= handover.time {
-		hot++
-	}
+	hot := s.countHot(handover)
 	var passes [runs][]network.Pass
 	err = both(ctx, func(run int) (err error) {
 		passes[run], err = s.cool(ctx, pair[run], hot)
@@ -67,6 +60,26 @@ func (s *solver[T]) compareRuns(ctx context.Context, e effort) (outcomes []outco
 	}
 	cold, err := s.flow(ctx, e, handover, s.Betas[hot:])
 	return append(outcomes, cold...), err
+}
+
+// newPair prepares the squares of both runs.
+func (s *solver[T]) newPair(e effort) (pair [runs]*squares[T], err error) {
+	fineOptions := s.squaringOptions(e)
+	for run, opts := range []squaring.Options{fine: fineOptions, coarse: network.Coarse(fineOptions)} {
+		pair[run], err = s.newSquares(opts)
+		if err != nil {
+			return pair, err
+		}
+	}
+	return pair, nil
+}
+
+// countHot returns how many of the temperatures squaring reaches.
+func (s *solver[T]) countHot(handover start[T]) (hot int) {
+	for hot < len(s.Betas) && s.Betas[hot]/2 <= handover.time {
+		hot++
+	}
+	return hot
 }
 
 // start is where TDVP begins.

@@ -145,9 +145,6 @@ func (s *solver[T]) cost() backend.Plan {
 		operators := min(squarings, 6) + 3 // The earlier squares have small bonds.
 		plan.Disk = sysmem.Bytes[T]() * s.SiteEntries * sites * bond * bond * operators * runs
 	}
-	plan.Seconds = func() float64 {
-		const seriesProducts, productsPerBeta = 13, 3
-		return s.Seconds(runs*(squarings+seriesProducts)+productsPerBeta*float64(len(s.Betas)), bond, bond*2/3)
-	}
+	plan.Seconds = s.seconds
 	return plan
 }

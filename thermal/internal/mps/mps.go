@@ -127,18 +127,6 @@ func (s *solver[T]) prepareObservables() error {
 	return nil
 }
 
-// seconds counts, for both runs, the steps' operators, the steps of each probe, and the overlaps of each pair.
-func (s *solver[T]) seconds() float64 {
-	const seriesProducts, overlapsPerProduct = 20, 8
-	count := float64(s.Layout.Probes)
-	temperatures := float64(len(s.Betas))
-	steps := 2*temperatures + s.Coldest()/s.longestStep
-	overlaps := temperatures * count * count
-	products := 2 * (seriesProducts + count*steps + overlaps/overlapsPerProduct)
-	bond := min(float64(s.opts.MaxBond), math.Sqrt(float64(num.Product(s.Space.SiteDims()...))))
-	return s.Seconds(products, bond, float64(network.LargestBond(s.Hamiltonian)))
-}
-
 func (s *solver[T]) Solve(ctx context.Context) (backend.Solution, error) {
 	if s.NeedsPotentials() {
 		return s.SolveWithPotentials(ctx, New)

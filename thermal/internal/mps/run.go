@@ -53,35 +53,53 @@ type run[T num.Scalar] struct {
 	stored      *workdir.Series // It is nil without a work folder.
 }
 
-// newRun cuts the way to every β and β/2 into steps of at most longestStep.
-func newRun[T num.Scalar](
-	ctx context.Context, n *network.Network[T], opts squaring.Options, longestStep float64,
-) (*run[T], error) {
-	ends := slices.Clone(n.Betas)
-	for _, beta := range n.Betas {
+// leg is a stage without its operator.
+type leg struct {
+	end, length float64 // The length is that of one step.
+	steps       int
+	repeats     bool // The operator of the leg before serves again.
+}
+
+// planLegs cuts the way to every β and β/2 into steps of at most longestStep.
+func planLegs(betas []float64, longestStep float64) (legs []leg) {
+	ends := slices.Clone(betas)
+	for _, beta := range betas {
 		ends = append(ends, beta/2)
 	}
 	slices.Sort(ends)
+	var reached, length float64
+	for _, end := range slices.Compact(ends) {
+		steps := max(1, math.Ceil((end-reached)/longestStep))
+		next := (end - reached) / steps
+		// An even grid repeats one step, to the rounding of its temperatures.
+		repeats := length != 0 && math.Abs(next-length)*steps <= 4*num.Epsilon*end
+		if !repeats {
+			length = next
+		}
+		legs = append(legs, leg{end, length, int(steps), repeats})
+		reached = end
+	}
+	return legs
+}
+
+// newRun makes the operators of all steps.
+func newRun[T num.Scalar](
+	ctx context.Context, n *network.Network[T], opts squaring.Options, longestStep float64,
+) (*run[T], error) {
 	powers, err := n.NewPowers(min(longestStep, n.Coldest()), opts)
 	if err != nil {
 		return nil, err
 	}
 	r := &run[T]{opts: opts, betas: n.Betas}
-	var reached, length float64
 	var step mps.Operator[T]
-	for _, end := range slices.Compact(ends) {
-		steps := max(1, math.Ceil((end-reached)/longestStep))
-		next := (end - reached) / steps
-		// An even grid repeats one step, to the rounding of its temperatures.
-		if length == 0 || math.Abs(next-length)*steps > 4*num.Epsilon*end {
-			step, err = powers.Exp(ctx, next)
+	for _, l := range planLegs(n.Betas, longestStep) {
+		if !l.repeats {
+			step, err = powers.Exp(ctx, l.length)
 			if err != nil {
 				return nil, err
 			}
-			length = next
 		}
-		r.stages = append(r.stages, stage[T]{end, step, int(steps)})
-		reached = end
+		r.stages = append(r.stages, stage[T]{l.end, step, l.steps})
 	}
 	r.worst = powers.Worst
 	if n.Folder != nil {

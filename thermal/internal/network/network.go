@@ -107,17 +107,6 @@ func (n *Network[T]) NewPowers(longest float64, opts squaring.Options) (*squarin
 // LargestBond returns an operator's largest bond dimension.
 func LargestBond[T num.Scalar](o mps.Operator[T]) int { return slices.Max(append(o.BondDims(), 1)) }
 
-// Seconds returns the time of so many compressed products on every site, at a bond.
-func (n *Network[T]) Seconds(products, bond, operatorBond float64) float64 {
-	const (
-		multiplications = 12   // One qubit takes so many times bond³·operatorBond.
-		factoring       = 3e-8 // Its factorizations take so many seconds times bond³.
-		overhead        = 1e-4
-	)
-	perCube := factoring + multiplications*operatorBond*backend.SecondsPerMultiplication[T]()
-	return products * float64(n.Sites) * (overhead + bond*bond*bond*perCube*n.SiteEntries/4)
-}
-
 // CheckPhase raises a point's lower bound to that of mean-field theory, and returns a warning if it lies below that.
 //
 // A phase can have so little weight while hot that a tensor network drops it, and yet

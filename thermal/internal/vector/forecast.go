@@ -1,6 +1,7 @@
 package vector
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -9,6 +10,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
+	"github.com/kronsketch/kronsketch/internal/trace/probes"
 	"github.com/kronsketch/kronsketch/linalg"
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"
 )
@@ -28,7 +30,7 @@ const (
 )
 
 // seconds adds up the products with H, the passes over the images, and what moves to disk and between ranks.
-func (s *solver[T]) seconds() float64 {
+func (s *solver[T]) seconds(ctx context.Context) (float64, error) {
 	job := s.job
 	layout := s.budget.First()
 	count := float64(layout.Probes)
@@ -38,8 +40,12 @@ func (s *solver[T]) seconds() float64 {
 	bytes := s.storage.vectorBytes
 	paired := min(count, pairedProbes)
 
+	cooling, err := s.coolingProducts(ctx, count)
+	if err != nil {
+		return 0, err
+	}
 	measuring := temperatures * operators * (count + productsPerPairedProbe*paired)
-	products := lanczosSteps + count*s.productsPerProbe() + measuring
+	products := cooling + measuring
 	exchanging := float64(job.H.Exchanges(job.World.Size())) * bytes / linkRate
 	seconds := products * (s.secondsPerProduct() + exchanging)
 
@@ -61,24 +67,40 @@ func (s *solver[T]) seconds() float64 {
 	if s.storage.spills && !fitsSystemCache {
 		seconds += passes * count * bytes / diskRate
 	}
-	return seconds
+	return seconds, nil
 }
 
-// productsPerProbe returns the products that cool one probe through every temperature.
-func (s *solver[T]) productsPerProbe() float64 {
+// coolingProducts returns the products that cool so many probes through every temperature.
+func (s *solver[T]) coolingProducts(ctx context.Context, count float64) (float64, error) {
 	job := s.job
 	// The largest of N Gaussian energies of variance σ² is about σ·√(2 ln N).
 	radius := min(job.H.Bound, math.Sqrt(2*job.Space.LogStates()*job.H.MeanSquare))
-	const dampingReach = 10 // The short last step has about this β times the radius.
-	products := propagate.Products(propagate.Auto, dampingReach)
+	cost := func(from, to float64) float64 { return propagate.Products(job.Exponential, (to-from)*radius) }
+	preparing := float64(lanczosSteps)
+	// What a division saves depends on the lowest levels, so those have to be found.
+	if isDivisible(job) {
+		h := traceless.Operator[T](job.H)
+		work := probes.NewWork[T](h.Len(), 1).Workspace(0)
+		propagator, err := propagate.New(ctx, h, job.Exponential, job.Coldest(), work)
+		if err != nil {
+			return 0, err
+		}
+		if err := s.divide(ctx, propagator, work); err != nil {
+			return 0, err
+		}
+		cost, preparing = propagator.Cost, float64(propagator.Matvecs())
+	}
+
+	const dampingProducts = 12
+	perProbe := float64(dampingProducts)
 	from := 0.0
 	// Neighbouring temperatures share a recurrence.
 	for shared := range slices.Chunk(job.Betas, s.storage.ahead+1) {
 		to := shared[len(shared)-1]
-		products += propagate.Products(job.Exponential, (to-from)*radius)
+		perProbe += cost(from, to)
 		from = to
 	}
-	return products
+	return preparing + count*perProbe, nil
 }
 
 // secondsPerProduct times a miniature of the Hamiltonian.

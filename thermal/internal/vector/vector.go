@@ -206,7 +206,7 @@ func milestones[T num.Scalar](p *propagate.Propagator[T], betas []float64) []flo
 	done := make([]float64, len(betas)+1)
 	previous := 0.0
 	for i, beta := range betas {
-		done[i+1] = done[i] + p.Cost(beta-previous) + measuring
+		done[i+1] = done[i] + p.Cost(previous, beta) + measuring
 		previous = beta
 	}
 	for i := range done {

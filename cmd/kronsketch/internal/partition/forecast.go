@@ -83,9 +83,6 @@ func forecastTable(f thermal.Forecast, rankCount int) cli.Table {
 		disk += "; the probes are kept there"
 	}
 	time := "about " + roughDuration(f.Seconds)
-	if f.Backend == thermal.MPO || f.Backend == thermal.MPS {
-		time += ", very roughly, if the bonds reach their limit"
-	}
 	return cli.Table{{"backend", string(f.Backend)}, {"memory", memory}, {"disk", disk}, {"time", time}}
 }
 

@@ -1,0 +1,32 @@
+package exact
+
+import (
+	"context"
+	"slices"
+
+	"github.com/kronsketch/kronsketch/internal/system/sysmem"
+	"github.com/kronsketch/kronsketch/thermal/internal/backend"
+	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
+)
+
+// seconds scales a timed dense product and a timed pass over memory. The multiplications are measured.
+func (s *solver[T]) seconds(context.Context) (float64, error) {
+	// These are for each cube of a block's size.
+	const entriesRead, forLevels, forVectors, forResponse = 1.0 / 6, 1, 6, 3
+	multiplications := forLevels + forResponse*float64(s.job.Responses())
+	if s.mayNeedVectors() {
+		multiplications += forVectors
+	}
+	// Each reflection on the way to a tridiagonal matrix reads all that is left of the lower triangle.
+	largest := s.blocks.Largest()
+	perEntry := sysmem.Bytes[T]() * backend.SecondsPerByte(sysmem.Bytes[T](largest, largest)/2)
+	perCube := entriesRead*perEntry + multiplications*backend.SecondsPerMultiplication[T]()
+	return s.blocks.Work()*perCube + s.entries()/quickEntries, nil
+}
+
+// mayNeedVectors supposes that an observable which commutes with H is a number in each block.
+func (s *solver[T]) mayNeedVectors() bool {
+	job := s.job
+	varies := func(o thermo.Observable) bool { return !job.H.Commutes(job.Operators[o.At]) }
+	return needsVectors(job) || slices.ContainsFunc(job.Observables, varies)
+}
