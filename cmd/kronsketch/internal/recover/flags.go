@@ -16,6 +16,7 @@ with their standard errors, and the estimated error of the fit in the Frobenius 
 
 Usage: kronsketch recover --family FAMILY --size N --write-queries PLAN    before an experiment
        kronsketch recover --plan PLAN --answers FILE                       after it
+       kronsketch recover --family FAMILY --size N --ask                   for a program that measures
        kronsketch recover --family FAMILY --matrix FILE                    to simulate one
 
 FAMILY is one of
@@ -43,6 +44,7 @@ type flags struct {
 
 	// Exactly one of these is given, and it says what the command does.
 	newPlanFile, planFile, matrixFile, hamiltonianFile string
+	asks                                               bool
 
 	answerFile, out string
 }
@@ -58,7 +60,7 @@ func newFlags() *flags {
 	group = f.Group("Queries")
 	group.IntVar(&f.queries, "queries", 0,
 		"ask `P` queries, or at most that many if adaptive (default 4 for each parameter; about 16 if adaptive)")
-	group.BoolVar(&f.adaptive, "adaptive", false, "simulate queries until the error stops improving")
+	group.BoolVar(&f.adaptive, "adaptive", false, "ask or simulate queries until the error stops improving")
 	group.Float64Var(&f.tolerance, "tol", 0, "or until the relative error is at most `X`")
 	group.StringVar((*string)(&f.base), "base", "", "the query vectors' distribution, "+sketching.BaseChoices)
 	group.BoolVar(&f.complexQueries, "complex", false, "use complex query vectors, even if the input is real")
@@ -67,6 +69,8 @@ func newFlags() *flags {
 	group.StringVar(&f.newPlanFile, "write-queries", "", "write the queries to the .npz file `PLAN`, and stop")
 	group.StringVar(&f.planFile, "plan", "", "read the family and the queries from `PLAN`")
 	group.StringVar(&f.answerFile, "answers", "", "read an answer for each query from `FILE`: CSV or .npy")
+	group.BoolVar(&f.asks, "ask", false, `write each query to standard error as 'query: {"x": […], "y": […]}', `+
+		"with x_imag and y_imag if it is complex, and read a line with its answer from standard input")
 	group.StringVar(&f.matrixFile, "matrix", "", "simulate the answers for the matrix in `FILE`")
 	group.StringVar(&f.hamiltonianFile, "hamiltonian", "", "simulate the answers for the Pauli sum in `FILE`")
 
@@ -94,13 +98,16 @@ func (f *flags) checkMode() error {
 			modes++
 		}
 	}
+	if f.asks {
+		modes++
+	}
 	switch {
 	case len(f.Args()) > 0:
 		return cli.Usagef("%q belongs to no flag; %s", f.Args()[0], f.SeeHelp())
 	case (f.planFile == "") != (f.answerFile == ""):
 		return cli.Usagef("--plan and --answers go together")
 	case modes != 1:
-		return cli.Usagef("give one of --write-queries, --plan with --answers, --matrix and --hamiltonian; %s",
+		return cli.Usagef("give one of --write-queries, --plan with --answers, --ask, --matrix and --hamiltonian; %s",
 			f.SeeHelp())
 	}
 	return nil

@@ -30,6 +30,8 @@ type job struct {
 	// A simulation has one of these targets.
 	targetMatrix matrices.Input
 	targetSum    hamiltonian.Sum
+
+	dialogue *dialogue // It is nil without --ask.
 }
 
 func run(ctx context.Context, args []string, c *cli.Console) error {
@@ -45,7 +47,15 @@ func run(ctx context.Context, args []string, c *cli.Console) error {
 	if j.planFile != "" {
 		return j.solvePlan(ctx)
 	}
-	if err := j.family.open(c); err != nil {
+	if j.asks {
+		return j.converse(ctx)
+	}
+	return j.drawQueries(ctx)
+}
+
+// drawQueries opens the inputs, which settle the field of the queries, and runs the job over that field.
+func (j *job) drawQueries(ctx context.Context) error {
+	if err := j.family.open(j.console); err != nil {
 		return err
 	}
 	if err := j.openTarget(); err != nil {
@@ -98,7 +108,7 @@ func (j *job) isComplex() bool {
 	return false
 }
 
-// askQueries draws new queries over the field of T, and writes them or simulates their answers.
+// askQueries draws new queries over the field of T, and writes them or fits their answers.
 func askQueries[T linalg.Scalar](ctx context.Context, j *job) error {
 	family, err := buildFamily[T](&j.family)
 	if err != nil {
@@ -118,16 +128,19 @@ func askQueries[T linalg.Scalar](ctx context.Context, j *job) error {
 	if j.newPlanFile != "" {
 		return writePlan(ctx, j, family, opts)
 	}
-	result, err := simulate(ctx, j, family, opts)
+	result, err := answerAndFit(ctx, j, family, opts)
 	if err != nil {
 		return cli.BadInput(err)
 	}
 	return reportFit(ctx, j, family, opts, result)
 }
 
-func simulate[T linalg.Scalar](
+func answerAndFit[T linalg.Scalar](
 	ctx context.Context, j *job, family recovery.Family[T], opts recovery.Options[T],
 ) (recovery.Result[T], error) {
+	if j.asks {
+		return askAndFit(ctx, j, family, opts)
+	}
 	if j.hamiltonianFile != "" {
 		return recovery.SimulateHamiltonian(ctx, j.targetSum, family, opts)
 	}

@@ -17,8 +17,12 @@ import (
 )
 
 func (f *Flags) readOptions() hamiltonian.ReadOptions {
+	order := f.qubitOrder
+	if f.isMatrix { // An observable's label then lists the Kronecker factors as the matrix has them.
+		order = cmp.Or(order, "left")
+	}
 	return hamiltonian.ReadOptions{
-		QubitOrder: hamiltonian.QubitOrder(f.qubitOrder),
+		QubitOrder: hamiltonian.QubitOrder(order),
 		AllowIdle:  f.command.Given("qubits"),
 	}
 }

@@ -141,6 +141,9 @@ func (f *ObservableFlags) readDefinition(
 ) (Operator, []string, error) {
 	read := func(r io.Reader) (Operator, []string, error) { return f.read(r, s) }
 	if file, isFile := strings.CutPrefix(definition, "@"); isFile {
+		if f.system.isMatrixObservable(file) {
+			return f.system.readMatrixObservable(c, s, file)
+		}
 		return cli.Read(c, file, read)
 	}
 	if term, isNamed := parseInteraction(definition); isNamed {

@@ -29,6 +29,7 @@ type Flags struct {
 	varied     map[string]float64 // These couplings take the place of any that the other flags give.
 	qubits     int
 	qubitOrder string
+	isMatrix   bool
 }
 
 // System is a Hamiltonian that the flags described.
@@ -62,6 +63,7 @@ func AddFlags(command *cli.Flags) *Flags {
 	f.units.command = command
 	group.IntVar(&f.qubits, "qubits", 0, "add idle qubits, to make `N` in all")
 	group.StringVar(&f.qubitOrder, "qubit-order", "", QubitOrderHelp)
+	group.BoolVar(&f.isMatrix, "matrix", false, matrixHelp)
 	return f
 }
 
@@ -100,6 +102,9 @@ func (f *Flags) Load(c *cli.Console) (System, error) {
 	if len(f.command.Args()) == 1 {
 		load = f.readFile
 	}
+	if f.isMatrix {
+		load = f.loadMatrix
+	}
 	s, err := load(c, units)
 	if err != nil {
 		return System{}, err
@@ -123,6 +128,8 @@ func (f *Flags) check() error {
 			"write lists without spaces, as in --beta 0.5,1", files[0], files[1])
 	case len(files) == 1 && modelFlag != "":
 		return cli.Usagef("--%s describes a model, and %q names a file; give one or the other", modelFlag, files[0])
+	case len(files) == 0 && f.isMatrix:
+		return cli.Usagef("--matrix needs a file, as in --matrix H.npy")
 	case len(files) == 0 && f.model.name == "":
 		choices := cli.Enumerate(prefixed("--model ", modelNames(models)), "or")
 		return cli.Usagef("there is no Hamiltonian; name a file, or give %s with --sites N", choices)
