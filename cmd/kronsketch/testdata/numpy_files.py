@@ -13,7 +13,8 @@ import scipy.sparse
 
 
 def run(*args):
-    return json.loads(subprocess.run([sys.argv[1], *args, "--format", "json"], check=True, stdout=subprocess.PIPE).stdout)
+    command = [sys.argv[1], *args, "--format", "json"]
+    return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
 
 
 def assert_read_as(name, want, *flags):
@@ -44,7 +45,9 @@ for array in (whole - 0.5 * (whole > 0), mixed):
         scipy.io.mmwrite("a.mtx", scipy.sparse.coo_matrix(matrix))
         assert_read_as("a.mtx", matrix)
         # SciPy 1.10 writes a complex skew-symmetric array with its diagonal, against the format.
-        scipy.io.mmwrite("a.mtx", matrix, symmetry="general" if array is mixed and np.array_equal(matrix, -matrix.T) else None)
+        scipy.io.mmwrite(
+            "a.mtx", matrix, symmetry="general" if array is mixed and np.array_equal(matrix, -matrix.T) else None
+        )
         assert_read_as("a.mtx", matrix)
 
     np.save("a.npy", array)

@@ -1,0 +1,81 @@
+"""Writes measured data and lists of bonds as CSV."""
+
+import csv
+import io
+from collections.abc import Iterable, Mapping, Sequence
+from typing import cast
+
+import numpy as np
+
+from ._arrays import numeric_array
+from ._errors import InputError
+from ._job import Job
+from ._peers import is_from
+from ._values import is_list, is_path, path_text, value_text
+
+_WIDTHS = (2, 3)
+
+
+def data_file(job: Job, data: object, name: str) -> str:
+    """Return the file of a path, of columns with titles, or of temperatures, values and perhaps errors."""
+    if is_path(data):
+        return path_text(data)
+    if isinstance(data, Mapping) or is_from(data, "pandas", "DataFrame"):
+        return job.write(name, _titled_text(cast(Mapping[object, Iterable[object]], data), name))
+    table = numeric_array(data, name)
+    if table.ndim != 2 or not any(length in _WIDTHS for length in table.shape):
+        raise InputError(
+            f"{name} has the shape {table.shape}; give (temperatures, values) or (temperatures, values, errors)"
+        )
+    if _holds_columns(data, table.shape):
+        table = table.T
+    return job.write(name, _csv_text([], table.tolist()))
+
+
+def bonds_file(job: Job, bonds: object) -> str:
+    """Return the file of a path, or of rows (i, j) or (i, j, J)."""
+    if is_path(bonds):
+        return path_text(bonds)
+    if not is_list(bonds):
+        raise TypeError(f"bonds takes a path or a list of rows, not a {type(bonds).__name__}")
+    rows = []
+    for bond in bonds:
+        cells = [value_text(cell, "each entry of a bond") for cell in bond] if is_list(bond) else []
+        if len(cells) not in _WIDTHS:
+            raise InputError(f"a bond is (i, j) or (i, j, J), not {bond!r:.60}")
+        rows.append(cells)
+    width = max((len(row) for row in rows), default=2)
+    return job.write("bonds", _csv_text(["i", "j", "J"][:width], rows))
+
+
+def _holds_columns(data: object, shape: tuple[int, ...]) -> bool:
+    """Tell columns from rows by the shape, or for a tiny table by what holds them."""
+    if shape[0] not in _WIDTHS:
+        return False
+    if shape[1] not in _WIDTHS:
+        return True
+    if isinstance(data, list):
+        return not isinstance(data[0], list | tuple)
+    return isinstance(data, tuple)
+
+
+def _titled_text(columns: Mapping[object, Iterable[object]], name: str) -> str:
+    titles = []
+    cells = []
+    for title, column in columns.items():
+        titles.append(title)
+        cells.append(np.asarray(column).tolist())
+    if not all(isinstance(column, list) and len(column) == len(cells[0]) for column in cells):
+        raise InputError(f"the columns of {name} must be lists of one length")
+    # A data frame that has no titles numbers its columns, and those numbers would pass for a row.
+    has_titles = all(isinstance(title, str) for title in titles)
+    return _csv_text(titles if has_titles else [], zip(*cells, strict=True))
+
+
+def _csv_text(titles: Sequence[object], rows: Iterable[Iterable[object]]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    if titles:
+        writer.writerow(titles)
+    writer.writerows(rows)
+    return text.getvalue()
