@@ -38,7 +38,7 @@ def is_matrix(value: object) -> bool:
     if is_from(value, "h5py", "Dataset"):
         return not is_hamlib(value)
     if isinstance(value, np.ndarray):
-        return value.dtype.kind != "U"
+        return not np.issubdtype(value.dtype, np.str_)
     return is_sparse(value) or is_from(value, "qiskit", "Operator")
 
 
