@@ -38,9 +38,15 @@ def installed_version() -> str:
 
 @functools.cache
 def _distribution() -> importlib.metadata.Distribution | None:
-    """Return the record beside this copy of the package. Another installation may hold another program."""
-    found = importlib.metadata.distributions(name="kronsketch", path=[str(_SITE)])
-    return next(iter(found), None)
+    """Return the record of this copy of the package. Another installation may hold another program."""
+    for distribution in importlib.metadata.distributions(name="kronsketch"):
+        site = Path(str(distribution.locate_file("")))
+        link = site / "kronsketch.pth"  # An editable installation names its clone in this file.
+        if link.is_file():
+            site = Path(os.fsdecode(link.read_bytes().strip()))
+        if site.resolve() == _SITE.resolve():
+            return distribution
+    return None
 
 
 @functools.cache

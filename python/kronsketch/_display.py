@@ -80,7 +80,8 @@ def as_html(headings: Sequence[str], table: Table, picture: Picture | None) -> s
     if picture is not None:
         # As an image, an SVG file can neither run a script nor clash with the page.
         source = f"data:{picture.media_type};base64,{base64.b64encode(picture.content).decode()}"
-        parts.append(f'<img alt="A plot of the result" style="width: 56em; max-width: 100%" src="{source}">')
+        style = "width: 56em; max-width: 100%; background: white"
+        parts.append(f'<img alt="A plot of the result" style="{style}" src="{source}">')
         parts += [_element("p", note) for note in picture.notes]
     # The classes keep notebooks from typesetting a user's dollar signs.
     return '<div class="tex2jax_ignore mathjax_ignore">\n' + "\n".join(parts) + "\n</div>"

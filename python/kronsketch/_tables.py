@@ -45,7 +45,7 @@ def bonds_file(job: Job, bonds: object) -> str:
             raise InputError(f"a bond is (i, j) or (i, j, J), not {bond!r:.60}")
         rows.append(cells)
     width = max((len(row) for row in rows), default=2)
-    return job.write("bonds", _csv_text(["i", "j", "J"][:width], rows))
+    return job.write("bonds.csv", _csv_text(["i", "j", "J"][:width], rows))
 
 
 def _holds_columns(data: object, shape: tuple[int, ...]) -> bool:
