@@ -33,7 +33,8 @@ def is_list(value: object) -> TypeGuard[Iterable[object]]:
 
 def finite_number(value: object, what: str) -> complex:
     """Return a value as a complex number, or refuse it by the words `what`."""
-    if value is None or isinstance(value, str | bytes) or is_list(value):
+    is_plain = isinstance(value, float | complex)  # This quick test settles nearly every coefficient of a large sum.
+    if not is_plain and (value is None or isinstance(value, str | bytes) or is_list(value)):
         raise InputError(f"{what} must be a number, not {value!r:.60}")
     try:
         number = complex(cast(SupportsComplex, value))

@@ -54,7 +54,7 @@ def test_trace_of_a_file() -> None:
     square = LOW_RANK[:29]
     np.save("square.npy", square)
     result = kronsketch.trace("square.npy", probes=16)
-    assert result.probes <= 16
+    assert result.rows == 29
     assert_close(complex(result.trace, result.trace_imag), np.trace(square), 1e-11)
 
 

@@ -7,7 +7,7 @@ import openfermion
 import pytest
 import sympy
 from qiskit.circuit import Parameter
-from qiskit.quantum_info import Operator, Pauli, PauliList, SparseObservable, SparsePauliOp
+from qiskit.quantum_info import Operator, Pauli, PauliList, SparseObservable, SparsePauliOp, Statevector
 
 import kronsketch
 from reference import BETA, assert_close, assert_thermal, kronecker, log_z, random_array
@@ -54,6 +54,12 @@ def test_a_sparse_observable_has_projectors() -> None:
     projector = SparseObservable("IIIr")
     assert_thermal(operator, matrix, [(projector, (kronecker("IIII") + kronecker("IIIY")) / 2)])
     assert_close(kronsketch.partition(SparseObservable.zero(3)).log_z, [np.log(8)])
+
+
+@pytest.mark.parametrize(("letter", "pauli"), list(zip("01+-rl", "ZZXXYY", strict=True)))
+def test_each_projector_has_its_sign(letter: str, pauli: str) -> None:
+    projector = SparseObservable(letter)
+    assert_thermal(projector, Statevector.from_label(letter).to_operator().data, [(f"{pauli}0", kronecker(pauli))])
 
 
 def test_a_matrix_from_qiskit_needs_its_order() -> None:
