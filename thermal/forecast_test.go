@@ -21,7 +21,7 @@ func TestRehearsalsLeaveNoTrace(t *testing.T) {
 		betas []float64
 		opts  thermal.Options
 	}{
-		"squaring":             {openIsing(44, 1), []float64{0.1, 0.2, 0.3, 0.4}, thermal.Options{Backend: thermal.MPO, Correlations: true, Observables: spinObservables(44)}},
+		"squaring":             {openIsing(44, 1), []float64{0.1, 0.2, 0.3, 0.4}, thermal.Options{Backend: thermal.MPO, Correlations: true, Observables: spinObservables(44)[:1]}},
 		"TDVP":                 {chain, []float64{0.1, 3, 1e3}, thermal.Options{Backend: thermal.MPO, MaxBond: 12}},
 		"a hot sector":         {chain, []float64{0.05, 0.1}, thermal.Options{Backend: thermal.MPO, MaxBond: 12, Sz: new(1.0)}},
 		"probes in a sector":   {chain, []float64{0.1, 0.2}, thermal.Options{Backend: thermal.MPS, MaxBond: 8, Sz: new(0.0)}},

@@ -39,8 +39,8 @@ type Result struct {
 var (
 	errFermions = errors.New("this is a bosonic or fermionic operator in a form that cannot be read; " +
 		"print a FermionOperator, write a model file, or map it to qubits, for example with jordan_wigner")
-	errMatrix = errors.New("this is a matrix, and a Hamiltonian must come as its terms; Qiskit's " +
-		"SparsePauliOp.from_operator finds those, and the library's thermal.ComputeOperator takes the matrix itself")
+	errMatrix = errors.New("this is a matrix, and a Hamiltonian must come as its terms; the command's --matrix " +
+		"finds those, and the library's thermal.ComputeOperator takes the matrix itself")
 	errNoTerms = errors.New("there are no terms; write one on each line, such as 0.5 X0 Z1")
 )
 

@@ -163,6 +163,15 @@ func (p *part[T]) removeLowest(v []T) (amplitude T) {
 	return amplitude
 }
 
+// IsDeflatedAt reports whether no series touches the lowest state on the way to a β.
+func (p *Propagator[T]) IsDeflatedAt(beta float64) bool {
+	if p.division == nil {
+		return false
+	}
+	touchesLowest := func(s *sector[T]) bool { return s.partAt(beta).height == 0 }
+	return !slices.ContainsFunc(p.division.sectors, touchesLowest)
+}
+
 // cost counts a sector's products by its share of the space. Each part has shrunk by its height since β = 0.
 func (d *division[T]) cost(from, to float64) (products float64) {
 	for _, s := range d.sectors {

@@ -142,7 +142,7 @@ func (s *solver[T]) Solve(ctx context.Context) (backend.Solution, error) {
 		return sampling.Sample(ctx, job.System, set, layout, job.Betas[i], func(t *thermo.Traces) {
 			t.Origin = propagator.Ground()
 			t.LogScale = float64(exponent) * math.Ln2
-			addRounding(t, propagator.EnergyScale(), layout)
+			addRounding(t, propagator, layout)
 		})
 	}
 	isTaylor := job.Exponential == propagate.Taylor
@@ -218,10 +218,18 @@ func milestones[T num.Scalar](p *propagate.Propagator[T], betas []float64) []flo
 // addRounding describes the rounding of the series. Each product with H errs by about ε times the scale
 // of the energies, which moves the levels and leaves a share of about ε in states all over it.
 // The factors are measured against closed forms.
-func addRounding(t *thermo.Traces, scale float64, layout estimator.Layout) {
+func addRounding[T num.Scalar](t *thermo.Traces, p *propagate.Propagator[T], layout estimator.Layout) {
+	scale := p.EnergyScale()
 	t.LevelError = 0.75 * num.Epsilon * scale
 	t.StrayShare = num.Epsilon / 2
 	t.StrayEnergy = scale
+	// A lowest state that no series has touched leaves less at high energies. The rounding of its level still
+	// moves the energy as far, so the product of the two stays.
+	if p.IsDeflatedAt(t.Beta) {
+		const lowering = 2.5
+		t.StrayShare *= lowering
+		t.StrayEnergy /= lowering
+	}
 	// Most rounding shows in the scatter of the samples, and a whole basis has none.
 	if layout.Method == estimator.Complete {
 		t.LevelError *= 3

@@ -10,6 +10,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/chart"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/matrices"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/random/sketches"
 	"github.com/kronsketch/kronsketch/internal/system/atomicfile"
@@ -132,7 +133,7 @@ func (j job) present(ctx context.Context, c *cli.Console, found outcome) error {
 	var files []atomicfile.File
 	if j.out != "" {
 		files = found.files
-		d.Warn(j.staleFiles())
+		d.Warn(matrices.StaleFiles(j.out, anyResult, j.outNames()))
 	}
 	if j.plot != "" {
 		plot, warnings, err := j.figure(found, d).File(j.plot)

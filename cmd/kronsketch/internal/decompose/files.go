@@ -3,11 +3,8 @@ package decompose
 import (
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"regexp"
-	"slices"
-	"strings"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/matrices"
 	"github.com/kronsketch/kronsketch/internal/format/npy"
@@ -37,21 +34,6 @@ func (j job) checkOut() error {
 		return nil
 	}
 	return matrices.CheckFolder(j.out, j.outNames(), j.Args())
-}
-
-// staleFiles warns of those in the folder that could be taken for part of this result, or returns "".
-func (j job) staleFiles() string {
-	entries, _ := os.ReadDir(j.out) // A new folder has none.
-	var stale []string
-	for _, entry := range entries {
-		if anyResult.MatchString(entry.Name()) && !slices.Contains(j.outNames(), entry.Name()) {
-			stale = append(stale, entry.Name())
-		}
-	}
-	if stale == nil {
-		return ""
-	}
-	return fmt.Sprintf("%s also holds %s, from another run", j.out, strings.Join(stale, ", "))
 }
 
 func arrayFile[T linalg.Scalar](name string, x tensor.Dense[T]) atomicfile.File {

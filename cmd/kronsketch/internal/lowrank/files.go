@@ -1,11 +1,8 @@
 package lowrank
 
 import (
-	"fmt"
-	"os"
 	"path/filepath"
-	"slices"
-	"strings"
+	"regexp"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/matrices"
@@ -13,8 +10,8 @@ import (
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
-// factorNames lists every file that some job writes into --out.
-var factorNames = []string{"U.npy", "S.npy", "V.npy", "F.npy", "G.npy", "mean.npy"}
+// anyResult matches every file that some job writes into --out.
+var anyResult = regexp.MustCompile(`^([USVFG]|mean)\.npy$`)
 
 // outNames returns the files that this job writes into --out.
 func (f *flags) outNames() []string {
@@ -60,25 +57,4 @@ func factorFiles[T linalg.Scalar](j job, a approximation[T]) (files []atomicfile
 		files = append(files, matrices.VectorFile(path("mean.npy"), a.Mean))
 	}
 	return files
-}
-
-// staleFactors warns of files in the folder that could be taken for part of this result, or returns "".
-func staleFactors(folder string, written []atomicfile.File) string {
-	if folder == "" {
-		return ""
-	}
-	var stale []string
-	for _, name := range factorNames {
-		if _, err := os.Stat(filepath.Join(folder, name)); err != nil {
-			continue
-		}
-		hasName := func(file atomicfile.File) bool { return filepath.Base(file.Name) == name }
-		if !slices.ContainsFunc(written, hasName) {
-			stale = append(stale, name)
-		}
-	}
-	if len(stale) == 0 {
-		return ""
-	}
-	return fmt.Sprintf("%s also holds %s, from another run", folder, strings.Join(stale, ", "))
 }

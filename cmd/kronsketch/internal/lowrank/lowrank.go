@@ -70,7 +70,7 @@ func runAs[T linalg.Scalar](ctx context.Context, j job, c *cli.Console) error {
 	}
 	d := newDocument(j, result)
 	files := factorFiles(j, result)
-	d.Warn(staleFactors(j.out, files))
+	d.Warn(matrices.StaleFiles(j.out, anyResult, j.outNames()))
 	if j.plot != "" {
 		plot, warnings, err := d.figure().File(j.plot)
 		if err != nil {

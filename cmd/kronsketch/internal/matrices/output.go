@@ -1,8 +1,12 @@
 package matrices
 
 import (
+	"fmt"
 	"io"
+	"os"
 	"path/filepath"
+	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
@@ -47,4 +51,19 @@ func CheckFolder(folder string, names, inputs []string) error {
 		}
 	}
 	return nil
+}
+
+// StaleFiles warns of files in a folder that match a command's results but are not among this job's, or returns "".
+func StaleFiles(folder string, anyResult *regexp.Regexp, own []string) string {
+	entries, _ := os.ReadDir(folder) // A new folder has none.
+	var stale []string
+	for _, entry := range entries {
+		if anyResult.MatchString(entry.Name()) && !slices.Contains(own, entry.Name()) {
+			stale = append(stale, entry.Name())
+		}
+	}
+	if stale == nil {
+		return ""
+	}
+	return fmt.Sprintf("%s also holds %s, from another run", folder, strings.Join(stale, ", "))
 }

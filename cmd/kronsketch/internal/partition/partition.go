@@ -154,11 +154,13 @@ func (j job) compute(ctx context.Context, c *cli.Console) (thermal.Result, error
 	show, remove := c.Progress("partition")
 	opts := j.opts
 	opts.Progress = show
-	defer remove()
-	if j.flags.powder {
-		return j.computePowder(ctx, opts)
+	compute := func(ctx context.Context, opts thermal.Options) (thermal.Result, error) {
+		return j.system.Compute(ctx, j.betas, opts)
 	}
-	result, err := j.system.Compute(ctx, j.betas, opts)
+	if j.flags.powder {
+		compute = j.computePowder
+	}
+	result, err := compute(ctx, opts)
 	remove()
 	c.SayResumable(err, opts.WorkDir)
 	return result, err
