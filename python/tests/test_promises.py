@@ -102,8 +102,9 @@ def test_the_entries_have_the_json_fields(path: str, entry: type) -> None:
     assert set(re.findall(rf"(?m)^\w+: json \.{path}\[\]\.(\w+)", promised)) == fields_of(entry).keys()
 
 
-def test_the_manual_prints_what_its_comments_say(capsys: pytest.CaptureFixture[str]) -> None:
-    manual = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_the_manual_prints_what_its_comments_say(page: str, capsys: pytest.CaptureFixture[str]) -> None:
+    manual = (ROOT / page).read_text(encoding="utf-8")
     code = "\n".join(re.findall(r"(?ms)^```python\n(.*?)^```$", manual))
     exec(code, {})
     expected = re.findall(r"(?m)^print\(.*\)  # (.*)$", code)

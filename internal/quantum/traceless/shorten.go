@@ -1,10 +1,14 @@
 package traceless
 
 import (
+	"math"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/quantum/pauli"
+	"github.com/kronsketch/kronsketch/internal/quantum/sector"
 	"github.com/kronsketch/kronsketch/internal/quantum/sites"
+	"github.com/kronsketch/kronsketch/mps"
 )
 
 // Excision takes a run of sites out of the middle of a chain, and joins the ends. What is left
@@ -90,4 +94,23 @@ func (f siteForm) shortened(e Excision) (Sum, error) {
 		return Sum{}, err
 	}
 	return fromSites(sorted, nil)
+}
+
+// ShortProjector returns the projector onto a sector of about the same filling after an excision, for an
+// operator that is [Sum.InSector]. It returns nil if no state has that filling.
+func ShortProjector[T num.Scalar](s Sum, e Excision) (*mps.Operator[T], error) {
+	whole := s.form.(siteForm).basis
+	length := len(whole.Sites)
+	totals := slices.Clone(whole.Totals)
+	for i, total := range totals {
+		// An even change keeps the parities that tie Sᶻ to the number of particles.
+		pairs := math.Round(float64(total.Value*e.count) / float64(2*length))
+		totals[i].Value -= 2 * int(pairs)
+	}
+	basis, err := sector.New(whole.Sites[:length-e.count], totals)
+	if isEmpty := err != nil; isEmpty {
+		return nil, nil
+	}
+	projector, err := sector.Projector[T](basis)
+	return &projector, err
 }

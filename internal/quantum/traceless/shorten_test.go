@@ -1,6 +1,7 @@
 package traceless_test
 
 import (
+	"math"
 	"testing"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
@@ -45,5 +46,16 @@ func TestAShortenedLatticeIsTheSmallerOne(t *testing.T) {
 		if got.Spelling() != want.Spelling() || got.InSector() {
 			t.Errorf("%s: %d terms on %v, want %d on %v", name, got.Terms, got.Space, want.Terms, want.Space)
 		}
+	}
+}
+
+func TestAShortProjectorKeepsTheFilling(t *testing.T) {
+	chain := check.Must(hamiltonian.Chain(44, hamiltonian.Open))
+	magnet := check.Must(hamiltonian.NewMagnet(chain, hamiltonian.Magnet{Exchange: hamiltonian.Exchange{Coupling: 1}}))
+	// These are the numbers of states of 20 spins with 10, 5 and none of them down.
+	for twiceSz, states := range map[int]float64{0: 184756, 22: 15504, 44: 1} {
+		long := check.Must(traceless.FromModel(magnet, []sites.Total{{Charge: sites.TwiceSz, Value: twiceSz}}))
+		projector := check.Must(traceless.ShortProjector[float64](long, long.ExcisionTo(20)))
+		check.Near(t, "the logarithm of the trace", check.Must(projector.Trace()).Log(), math.Log(states), 1e-12)
 	}
 }

@@ -2,7 +2,9 @@ package mps
 
 import (
 	"context"
+	"errors"
 
+	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/internal/trace/estimator"
 	"github.com/kronsketch/kronsketch/krsketch"
@@ -15,14 +17,16 @@ const (
 	// A rehearsal has at least so many sites and probes, and at most so many temperatures and steps.
 	rehearsedSites, rehearsedProbes = 20, 4
 	rehearsedBetas, rehearsedSteps  = 3, 24
-	// Projecting onto a sector and finding its potentials multiply the time by about this.
-	projectionCost = 1.5
+	// Many probes share the threads and the set-up better than a few, and each takes about this share of the time.
+	// It is measured.
+	crowdShare = 0.65
 )
 
 // unitSeconds are the times of each kind of work, in both runs together.
 type unitSeconds struct {
 	operator float64 // This makes the operator of one stage.
 	step     float64 // This takes one probe through one step.
+	project  float64 // This projects one probe onto the sector.
 	pair     float64 // This takes the overlaps of two probes.
 }
 
@@ -43,16 +47,23 @@ func (s *solver[T]) seconds(ctx context.Context) (float64, error) {
 	if err := short.prepareObservables(); err != nil {
 		return 0, err
 	}
+	if s.Projector != nil {
+		short.Projector, err = traceless.ShortProjector[T](s.H, s.H.ExcisionTo(rehearsedSites))
+		if err != nil {
+			return 0, err
+		}
+	}
 	units, err := short.rehearse(ctx)
 	if err != nil {
 		return 0, err
 	}
+	scale *= crowdShare
 	if s.Projector == nil {
 		return scale * units.total(s.Betas, short.longestStep, s.Layout.Probes), nil
 	}
 	var seconds float64
 	for _, beta := range s.Betas { // Each starts anew.
-		seconds += projectionCost * scale * units.total([]float64{beta}, short.longestStep, s.Layout.Probes)
+		seconds += scale * units.total([]float64{beta}, short.longestStep, s.Layout.Probes)
 	}
 	return seconds, nil
 }
@@ -60,7 +71,8 @@ func (s *solver[T]) seconds(ctx context.Context) (float64, error) {
 func (u unitSeconds) total(betas []float64, longestStep float64, probes int) float64 {
 	operators, steps := countWork(betas, longestStep)
 	cooling := u.operator*operators + u.step*steps*float64(probes)
-	return cooling + u.pair*float64(len(betas))*pairsAmong(probes)
+	measuring := u.project*float64(probes) + u.pair*pairsAmong(probes)
+	return cooling + measuring*float64(len(betas))
 }
 
 func pairsAmong(probes int) float64 { return float64(probes) * float64(probes+1) / 2 }
@@ -93,11 +105,21 @@ func (s *solver[T]) rehearse(ctx context.Context) (u unitSeconds, err error) {
 	u.operator = watch.Lap() / operators
 	for _, beta := range s.Betas {
 		for _, run := range []*run[T]{s.fine, s.coarse} {
-			columns, _, err := run.cool(ctx, probes, beta, func(float64) {})
+			columns, worst, err := run.cool(ctx, probes, beta, func(float64) {})
 			if err != nil {
 				return u, err
 			}
 			u.step += watch.Lap() / (steps * float64(count))
+			if s.Projector != nil {
+				_, err := s.project(ctx, columns, worst, run.opts)
+				if errors.Is(err, network.ErrSectorLost) {
+					continue // The real job has potentials that prevent this.
+				}
+				if err != nil {
+					return u, err
+				}
+				u.project += watch.Lap() / float64(len(s.Betas)*count)
+			}
 			if _, err := s.gramsFrom(ctx, columns, 0); err != nil {
 				return u, err
 			}

@@ -92,13 +92,16 @@ func (s *solver[T]) coolingProducts(ctx context.Context, count float64) (float64
 	}
 
 	const dampingProducts = 12
-	perProbe := float64(dampingProducts)
-	from := 0.0
-	// Neighbouring temperatures share a recurrence.
-	for shared := range slices.Chunk(job.Betas, s.storage.ahead+1) {
-		to := shared[len(shared)-1]
-		perProbe += cost(from, to)
-		from = to
+	from := job.Betas[0]
+	perProbe := dampingProducts + cost(0, from)
+	// Later neighbours share a recurrence, which is as long as their longest series.
+	for shared := range slices.Chunk(job.Betas[1:], s.storage.ahead+1) {
+		var longest float64
+		for _, to := range shared {
+			longest = max(longest, cost(from, to))
+		}
+		perProbe += longest
+		from = shared[len(shared)-1]
 	}
 	return preparing + count*perProbe, nil
 }
