@@ -97,8 +97,8 @@ func (f siteForm) shortened(e Excision) (Sum, error) {
 }
 
 // ShortProjector returns the projector onto a sector of about the same filling after an excision, for an
-// operator that is [Sum.InSector]. It returns nil if no state has that filling.
-func ShortProjector[T num.Scalar](s Sum, e Excision) (*mps.Operator[T], error) {
+// operator that is [Sum.InSector]. It returns nil if there is none, as when no state has that filling.
+func ShortProjector[T num.Scalar](s Sum, e Excision) *mps.Operator[T] {
 	whole := s.form.(siteForm).basis
 	length := len(whole.Sites)
 	totals := slices.Clone(whole.Totals)
@@ -108,9 +108,12 @@ func ShortProjector[T num.Scalar](s Sum, e Excision) (*mps.Operator[T], error) {
 		totals[i].Value -= 2 * int(pairs)
 	}
 	basis, err := sector.New(whole.Sites[:length-e.count], totals)
-	if isEmpty := err != nil; isEmpty {
-		return nil, nil
+	if err != nil {
+		return nil
 	}
 	projector, err := sector.Projector[T](basis)
-	return &projector, err
+	if err != nil {
+		return nil
+	}
+	return &projector
 }

@@ -55,7 +55,7 @@ func TestAShortProjectorKeepsTheFilling(t *testing.T) {
 	// These are the numbers of states of 20 spins with 10, 5 and none of them down.
 	for twiceSz, states := range map[int]float64{0: 184756, 22: 15504, 44: 1} {
 		long := check.Must(traceless.FromModel(magnet, []sites.Total{{Charge: sites.TwiceSz, Value: twiceSz}}))
-		projector := check.Must(traceless.ShortProjector[float64](long, long.ExcisionTo(20)))
+		projector := traceless.ShortProjector[float64](long, long.ExcisionTo(20))
 		check.Near(t, "the logarithm of the trace", check.Must(projector.Trace()).Log(), math.Log(states), 1e-12)
 	}
 }

@@ -112,7 +112,7 @@ func (f *flow[T]) bondAt(knee float64) float64 {
 func (f *flow[T]) realSeconds(step trialStep, mostBond, perMultiplication float64) float64 {
 	const perCube = 70
 	bond := min(step.realBond, mostBond)
-	cubes := math.Pow(bond, 3) - math.Pow(step.bond, 3)
+	cubes := bond*bond*bond - step.bond*step.bond*step.bond
 	multiplications := perCube * cubes / f.saving() * float64(f.Sites) * float64(f.h.Channels()) * f.SiteEntries / 4
 	return step.seconds*bond/step.bond + max(0, multiplications)*perMultiplication
 }

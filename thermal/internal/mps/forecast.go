@@ -48,10 +48,7 @@ func (s *solver[T]) seconds(ctx context.Context) (float64, error) {
 		return 0, err
 	}
 	if s.Projector != nil {
-		short.Projector, err = traceless.ShortProjector[T](s.H, s.H.ExcisionTo(rehearsedSites))
-		if err != nil {
-			return 0, err
-		}
+		short.Projector = traceless.ShortProjector[T](s.H, s.H.ExcisionTo(rehearsedSites))
 	}
 	units, err := short.rehearse(ctx)
 	if err != nil {
