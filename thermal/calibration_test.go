@@ -147,13 +147,17 @@ func smallModels(t *testing.T) []benchmarkModel {
 }
 
 // From 14 sites on, cold probes go through parity sectors, with the lowest states set apart.
+// Most of the rounding is the same for every seed, so it takes several models to judge the bars.
 func TestErrorsAreCalibratedInPartsOfTheSpace(t *testing.T) {
-	models := []benchmarkModel{isingModel(14, 10, 1, 1.5, 3, 20, 100), isingModel(14, 0.5, 15, 30, 70, 200, 500)}
-	if check.Long {
-		models = append(models, isingModel(15, 3, 3, 7, 11, 30, 300), isingModel(14, 1, 25, 40, 90, 200, 400),
-			isingModel(15, 1000, 0.008, 0.012, 0.03, 1, 10), isingModel(14, 0.1, 7, 12, 1e2, 1e3, 1e4))
+	models := []benchmarkModel{
+		isingModel(14, 10, 1, 1.5, 3, 20, 100),
+		isingModel(14, 0.5, 15, 30, 70, 200, 500),
+		isingModel(15, 3, 3, 7, 11, 30, 300),
+		isingModel(14, 1, 25, 40, 90, 200, 400),
+		isingModel(15, 1000, 0.008, 0.012, 0.03, 1, 10),
+		isingModel(14, 0.1, 7, 12, 1e2, 1e3, 1e4),
 	}
-	calibrate(t, models, thermal.Options{Probes: check.Size(24, 64)}, check.Size[uint64](3, 12)).assertCalibrated(t)
+	calibrate(t, models, thermal.Options{}, check.Size[uint64](2, 12)).assertCalibrated(t)
 }
 
 func TestErrorsAreCalibrated(t *testing.T) {

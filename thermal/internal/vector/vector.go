@@ -223,10 +223,11 @@ func addRounding[T num.Scalar](t *thermo.Traces, p *propagate.Propagator[T], lay
 	t.LevelError = 0.75 * num.Epsilon * scale
 	t.StrayShare = num.Epsilon / 2
 	t.StrayEnergy = scale
-	// A lowest state that no series has touched leaves less at high energies. The rounding of its level still
-	// moves the energy as far, so the product of the two stays.
+	// A lowest state that no series has touched has a finer level, and leaves less at high energies.
+	// The measured energy still rounds as much, so the product of the stray share and its energy stays.
 	if p.IsDeflatedAt(t.Beta) {
-		const lowering = 2.5
+		const lowering = 3.5
+		t.LevelError = 0.5 * num.Epsilon * scale
 		t.StrayShare *= lowering
 		t.StrayEnergy /= lowering
 	}
