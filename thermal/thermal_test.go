@@ -326,6 +326,28 @@ func TestAutoChooses(t *testing.T) {
 	}
 }
 
+// A full matrix has that many Pauli strings. Sampling it is slower than diagonalising, and less accurate.
+func TestAutoDiagonalisesASmallSpaceWithVeryManyTerms(t *testing.T) {
+	t.Parallel()
+	const qubits = 11
+	terms := make([]hamiltonian.Term, 50000)
+	for i := range terms {
+		terms[i].Coefficient = 1
+		for qubit, digits := 0, i+1; digits > 0; qubit, digits = qubit+1, digits/3 {
+			if digits%3 != 0 {
+				terms[i].Paulis += string("IXZ"[digits%3])
+				terms[i].Qubits = append(terms[i].Qubits, qubit)
+			}
+		}
+	}
+	h := check.Must(hamiltonian.New(qubits, terms...))
+	forecast, err := thermal.Predict(t.Context(), h, []float64{1e-4}, thermal.Options{})
+	check.OK(t, err)
+	if forecast.Backend != thermal.Exact {
+		t.Errorf("it takes %s", forecast.Backend)
+	}
+}
+
 func TestBadInput(t *testing.T) {
 	small := ising(8, 1)
 	for _, c := range []struct {

@@ -64,14 +64,27 @@ func (s *solver[T]) Suits() backend.Suitability {
 			return backend.Best
 		}
 	}
-	if s.job.NamesSampling || s.job.Space.States() > quickStates || s.entries() > quickEntries {
+	if s.job.NamesSampling || s.job.Space.States() > quickStates {
+		return backend.Unsuited
+	}
+	listingSeconds := s.entries() / quickEntries
+	if listingSeconds > 1 && !s.listsFasterThanSampling() {
 		return backend.Unsuited
 	}
 	hasSmallBlocks := s.find(quickBlockStates)
-	if !hasSmallBlocks || s.work() > quickWork || s.bytes() > s.job.Memory {
+	if !hasSmallBlocks || s.work() > quickWork*max(1, listingSeconds) || s.bytes() > s.job.Memory {
 		return backend.Unsuited
 	}
+	if listingSeconds > 1 {
+		return backend.Preferred
+	}
 	return backend.Best
+}
+
+// listsFasterThanSampling holds for a small space, however many terms act on it. Its rows cost a few products,
+// and sampling takes hundreds. A supplied operator needs a product for each row.
+func (s *solver[T]) listsFasterThanSampling() bool {
+	return s.job.Space.States() <= quickBlockStates && !s.job.H.IsSupplied()
 }
 
 func (s *solver[T]) entries() float64 { return s.job.H.RowWork * s.job.Space.States() }
