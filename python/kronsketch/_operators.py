@@ -18,7 +18,7 @@ from ._terms import list_text
 from ._values import is_list, is_path, path_text
 
 _FILE_NAME = re.compile(r"[/\\][A-Za-z_]|\.[A-Za-z]\w*$")
-_TERM = re.compile(r"\b[XYZ]\d+\b|\s[IXYZ]+\b|\[")  # A bare XXZ is likelier to be a file or a model.
+_TERM = re.compile(r"\b([XYZ]\d+)+\b|[\s*][IXYZ]+\b|\[")  # A bare XXZ is likelier to be a file or a model.
 
 
 def operator_file(job: Job, operator: object, name: str, register: Register) -> str:

@@ -1,9 +1,10 @@
 """Turns the objects that describe a physical system into a job's files."""
 
+import os
 from typing import cast
 
 from ._arrays import array_file
-from ._cirq import Register
+from ._cirq import Register, is_cirq
 from ._errors import InputError
 from ._job import Job
 from ._openfermion import hamlib_qubits, hamlib_text, is_hamlib
@@ -47,17 +48,31 @@ def _observable(job: Job, entry: str | tuple[str, object], place: int, register:
     if isinstance(entry, str):
         return entry
     name, operator = entry
-    if isinstance(operator, str):
+    if isinstance(operator, str) and not os.path.isfile(operator):
         return f"{name}={operator}"
-    file_name = f"observable-{place}"
+    try:
+        return f"{name}=@{_observable_file(job, operator, f'observable-{place}', register)}"
+    except InputError as error:
+        raise InputError(f"observable {name!r}: {error}") from None
+
+
+def _observable_file(job: Job, operator: object, file_name: str, register: Register) -> str:
     has_matrix = job.keywords.get("matrix")
     if is_matrix(operator):
         if not has_matrix:
-            raise InputError(f"the observable {name!r} is a matrix, so the Hamiltonian must be one in the same basis")
-        return f"{name}=@{array_file(job, operator, file_name)}"
-    if has_matrix and is_qiskit(operator) and "qubit_order" not in job.keywords:
+            raise InputError("it is a matrix, so the Hamiltonian must be one in the same basis")
+        return array_file(job, operator, file_name)
+    if has_matrix:
+        _check_qubits_are_placed(job, operator)
+    return operator_file(job, operator, file_name, register)
+
+
+def _check_qubits_are_placed(job: Job, operator: object) -> None:
+    """Refuse to guess where an observable acts, since a matrix does not say how its qubits were numbered."""
+    if is_qiskit(operator) and job.keywords.get("qubit_order") is None:
         raise InputError(
-            f"the observable {name!r} is Qiskit's, so say where the Hamiltonian's matrix has qubit 0: "
+            "it is Qiskit's, so say where the Hamiltonian's matrix has qubit 0: "
             "qubit_order='right' for a matrix from Qiskit, or 'left' if it is the first Kronecker factor"
         )
-    return f"{name}=@{operator_file(job, operator, file_name, register)}"
+    if is_cirq(operator) and job.keywords.get("qubits") is None:
+        raise InputError("it is Cirq's, so list the qubits of the Hamiltonian's matrix in order as qubits=[...]")

@@ -136,6 +136,15 @@ def test_cirq_observables_need_a_place() -> None:
     assert_thermal(QISKIT, QISKIT.to_matrix(), [(cirq.X(cirq.LineQubit(2)), kronecker("XII"))])
 
 
+def test_a_matrix_from_cirq_needs_its_qubits() -> None:
+    qubits = cirq.LineQubit.range(1, 4)
+    matrix = cirq_sum(*qubits).matrix()
+    z = cirq.Z(qubits[0])
+    with pytest.raises(kronsketch.InputError, match=r"observable 'z'.*qubits=\[\.\.\.\]"):
+        kronsketch.partition(matrix, observable={"z": z})
+    assert_thermal(matrix, matrix, [(z, kronecker("ZII"))], qubits=qubits)
+
+
 def test_hamlib_datasets() -> None:
     hubbard = openfermion.fermi_hubbard(2, 1, A, C)
     with h5py.File("hamlib.hdf5", "w") as file:

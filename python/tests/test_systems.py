@@ -31,6 +31,7 @@ CHI = 2 * 0.375148 * 2.1**2 / TEMPERATURES / (3 + np.exp(7 / TEMPERATURES))
         zip(["YX", "IZ", "YI"], [0.5, -2, 1], strict=True),
         ["0.5 X0 Y1", "-2 Z0", "Y1"],
         "1/2 X0 Y1 - 2 Z0 + Y1",
+        "0.5*YX-2*IZ+1*YI",
         MATRIX,
         MATRIX.tolist(),
         scipy.sparse.coo_array(MATRIX),
@@ -40,6 +41,10 @@ def test_forms_of_one_hamiltonian(terms: object) -> None:
     assert_thermal(terms, MATRIX, Z0)
 
 
+def test_a_lone_product_is_no_file_name() -> None:
+    assert_thermal("Z0Z1", kronecker("ZZ"), [])
+
+
 def test_labels_may_have_qubit_0_on_the_left() -> None:
     assert_thermal({"XY": 0.5, "ZI": -2, "IY": 1}, MATRIX, [*Z0, ([("IY", 1)], kronecker("IY"))], qubit_order="left")
 
@@ -47,7 +52,7 @@ def test_labels_may_have_qubit_0_on_the_left() -> None:
 @pytest.mark.parametrize("name", ["X0", "-", "--seed", "a b,ü.txt"])
 def test_files_of_any_name(name: str) -> None:
     Path(name).write_text("0.5 X0 Y1\n-2 Z0\n1 Y1\n")
-    assert_thermal(name, MATRIX, [(Path(name), MATRIX)])
+    assert_thermal(name, MATRIX, [(Path(name), MATRIX), (name, MATRIX)])
 
 
 @pytest.mark.parametrize("rows", [1, 2, 8, 32])
@@ -74,6 +79,7 @@ def test_a_full_complex_matrix(rows: int) -> None:
         (np.triu(MATRIX), {}, "not Hermitian"),
         (MATRIX, {"observable": {"z": np.eye(2)}}, "on 1 qubits, and the Hamiltonian has 2"),
         ("Z0", {"observable": {"z": np.eye(2)}}, "Hamiltonian must be one"),
+        ("Z0", {"observable": {"z": []}}, "observable 'z': the operator has no terms"),
         ("Z0", {"observable": {"a=b": "Z0"}}, "no '='"),
         ("Z0", {"beta": []}, "beta is empty"),
         ("Z0", {"beta": np.ones((2, 2))}, "each value of beta must be a number"),
