@@ -160,6 +160,33 @@ func TestErrorsAreCalibratedInPartsOfTheSpace(t *testing.T) {
 	calibrate(t, models, thermal.Options{}, check.Size[uint64](2, 12)).assertCalibrated(t)
 }
 
+// Many probes leave next to no scatter to hide a bias. Degenerate states would add up that of a shortened series.
+func TestDegenerateLevelsLeaveNoBias(t *testing.T) {
+	t.Parallel()
+	const spins = 14
+	text := ""
+	for i := range spins {
+		text += fmt.Sprintf("1 Z%d\n", i)
+	}
+	for _, beta := range []float64{9.5, 10.5} {
+		weight := math.Exp(-2 * beta)
+		want := spins * 4 * beta * beta * weight / (1 + weight) / (1 + weight)
+		got := compute(t, parse(text), thermal.Options{Probes: 96}, beta).Points[0].HeatCapacity
+		check.Near(t, "the heat capacity", got.Value, want, 2*got.Error)
+		check.AtMost(t, "its error", got.Error, 2e-12)
+	}
+}
+
+func TestTheRoundingOfVeryManyProbesIsCovered(t *testing.T) {
+	if !check.Long {
+		t.Skip("it runs with -tags long")
+	}
+	t.Parallel()
+	m := isingModel(14, 10, 3)
+	got := compute(t, m.h, thermal.Options{Probes: 1024}, m.betas...).Points[0].HeatCapacity
+	check.Between(t, "the miss in errors", math.Abs(got.Value-m.truth[0].HeatCapacity)/got.Error, 0.1, 2)
+}
+
 func TestErrorsAreCalibrated(t *testing.T) {
 	t.Parallel()
 	models := smallModels(t)
@@ -206,6 +233,16 @@ func TestErrorsAreCalibratedWhereTheRankNearsTheProbes(t *testing.T) {
 	for _, sketch := range []thermal.Sketch{thermal.KhatriRao, thermal.Gaussian} {
 		calibrate(t, models, thermal.Options{Sketch: sketch}, check.Size[uint64](25, 100)).assertCalibrated(t)
 	}
+}
+
+// Six of these probes test the estimate. With fewer, it is marked as unreliable.
+func TestErrorsAreCalibratedWithTheFewestProbes(t *testing.T) {
+	if !check.Long {
+		t.Skip("it runs with -tags long")
+	}
+	t.Parallel()
+	models := append(smallModels(t), isingModel(14, 10, 0.5, 1, 1.5, 2))
+	calibrate(t, models, thermal.Options{Probes: 24}, 100).assertCalibrated(t)
 }
 
 func TestRoundingErrorsCoverExactSums(t *testing.T) {

@@ -12,8 +12,8 @@ import (
 )
 
 const (
-	// The series of a part may leave out this much, relative to the whole vector. It is less than for the
-	// whole space, where damping has already lowered the error at the height at which a part begins.
+	// The error of a part's series may have this Frobenius norm, relative to the lowest state's weight. A bound
+	// for each state would not do: degenerate states err alike, and a trace adds them up.
 	partTruncation = truncation / 4
 	// Levels whose distance times β is less than this count as equally high.
 	sameHeight = 2
@@ -147,10 +147,11 @@ func (s *sector[T]) partAt(beta float64) *part[T] {
 	return s.all
 }
 
-// tolerance returns what the series for a step may leave out, relative to values that have a share of the
-// whole vector's length. From 1 on, that is all of them.
+// tolerance returns what the series for a step may leave out in each state, relative to values that have a share
+// of the whole vector's length. From 1 on, that is all of them.
 func (p *part[T]) tolerance(step, share float64) float64 {
-	return max(truncation, partTruncation/(share*math.Exp(-step*p.height)))
+	perState := partTruncation / math.Sqrt(float64(p.h.Len()))
+	return max(truncation, perState/(share*math.Exp(-step*p.height)))
 }
 
 // removeLowest takes a vector of the sector into the part, and returns the amplitude that it has removed.

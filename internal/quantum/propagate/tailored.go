@@ -33,8 +33,8 @@ func (t *tailored) polynomials(k int) (alpha, shift, keep float64) {
 	return alpha, -t.diagonal[k-1], keep
 }
 
-// tailor returns a series whose error has about the tolerance as its Frobenius norm, or nil if that is no
-// shorter than Chebyshev's.
+// tailor returns a series whose error has about the tolerance as its root mean square over the states,
+// or nil if that is no shorter than Chebyshev's.
 func (l *lanczos[T]) tailor(ctx context.Context, beta, tolerance float64) (*tailored, error) {
 	usual := len(chebyshevCoefficients(beta*l.Radius(), tolerance)) + l.dampingPower()
 	steps := min(usual, mostTailoredSteps)
@@ -52,9 +52,8 @@ func (l *lanczos[T]) tailor(ctx context.Context, beta, tolerance float64) (*tail
 		return nil, err
 	}
 	// The terms are orthonormal on the random vector, whose squared error is that of the operator over the states.
-	allowed := tolerance / math.Sqrt(float64(l.h.Len()))
 	length := steps
-	for length > 2 && vec.Norm(c[length-1:]) <= allowed {
+	for length > 2 && vec.Norm(c[length-1:]) <= tolerance {
 		length--
 	}
 	// The last coefficients are not yet those of the infinite series.
@@ -114,7 +113,7 @@ func (s *sector[T]) checkTailored(ctx context.Context, within *part[T], work vec
 	within.drawUnitVector(got, checkingDraw)
 	within.removeLowest(got)
 	want := slices.Clone(got)
-	exponent, err := within.advanceWithin(ctx, want, 0, beta, tolerance/(4*slack), work)
+	exponent, err := within.advanceWithin(ctx, want, 0, beta, tolerance/slack, work)
 	if err != nil {
 		return err
 	}
@@ -122,7 +121,7 @@ func (s *sector[T]) checkTailored(ctx context.Context, within *part[T], work vec
 		return err
 	}
 	vec.Axpy(num.FromReal[T](-math.Ldexp(1, exponent)), want, got)
-	if !(vec.Norm(got)*math.Sqrt(float64(len(got))) <= slack*tolerance) {
+	if !(vec.Norm(got) <= slack*tolerance) {
 		within.first = nil
 	}
 	return nil

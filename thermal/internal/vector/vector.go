@@ -235,6 +235,10 @@ func addRounding[T num.Scalar](t *thermo.Traces, p *propagate.Propagator[T], lay
 	if layout.Method == estimator.Complete {
 		t.LevelError *= 3
 		t.StrayShare *= 6
+	} else {
+		// Each probe's rounding enters the approximation, and the ridge against it does not keep pace with their number.
+		const usualProbes, growth = 64, 2.0 / 3
+		t.StrayShare *= math.Pow(max(1, float64(layout.Probes)/usualProbes), growth)
 	}
 	t.Samples.Noise += 4 * num.Epsilon * math.Abs(t.Samples.Mean()[0])
 }
