@@ -54,14 +54,19 @@ func TestErrorsAreCalibratedOnLargerModels(t *testing.T) {
 	pooled.assertNarrow(t)
 }
 
+// Every seed has much the same rounding of the levels. Slightly other fields draw that anew.
 func TestErrorsAreCalibratedAtTheRoundingFloor(t *testing.T) {
-	models := []benchmarkModel{
-		isingModel(10, 10, 1.5, 3, 7, 20, 100),
-		isingModel(11, 0.5, 15, 30, 70, 200, 500),
-		isingModel(12, 1, 25, 40, 90, 200, 400),
-		isingModel(9, 3, 7, 11, 30, 100, 300),
+	var models []benchmarkModel
+	for i := range 6 {
+		scale := 1 + 0.01*float64(i)
+		models = append(models,
+			isingModel(10, 10*scale, 1.5, 3, 7, 20, 100),
+			isingModel(11, 0.5*scale, 15, 30, 70, 200, 500),
+			isingModel(12, scale, 25, 40, 90, 200, 400),
+			isingModel(9, 3*scale, 7, 11, 30, 100, 300),
+		)
 	}
-	pooled := calibrate(t, models, thermal.Options{}, 30)
+	pooled := calibrate(t, models, thermal.Options{}, 5)
 	pooled.assertCalibrated(t)
 	pooled.assertNarrow(t)
 }
