@@ -9,7 +9,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/check"
 )
 
-// Each job takes about a minute or more on two cores.
+// Each job takes from half a minute to a few minutes on two cores.
 func BenchmarkDryRun(b *testing.B) {
 	binary := buildCommand(b)
 	for _, job := range []struct{ name, flags string }{
@@ -19,6 +19,7 @@ func BenchmarkDryRun(b *testing.B) {
 		{"mps", "tfim --sites 90 --boundary open --field 3 --beta 1:6:6 --backend mps"},
 		{"mpo-squaring", "tfim --sites 3000 --boundary open --beta 10"},
 		{"mpo-chain", "heisenberg --sites 400 --boundary open --temperature log:0.04:2:12"},
+		{"mpo-electrons", "hubbard --sites 40 --beta 0.02 --backend mpo"},
 		{"mpo-cylinder", "heisenberg --lattice square --size 8x4 --boundary cylinder --beta 2,4"},
 	} {
 		b.Run(job.name, func(b *testing.B) {

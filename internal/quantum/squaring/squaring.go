@@ -50,6 +50,7 @@ type Options struct {
 type Powers[T num.Scalar] struct {
 	h, identity    mps.Operator[T]
 	bound, longest float64
+	seriesBound    float64 // The series is as for this norm bound.
 	opts           Options
 	shortest       float64
 	compressions   uint64
@@ -110,9 +111,7 @@ func Check(t, bound float64) error {
 func New[T num.Scalar](h mps.Operator[T], bound, longest float64, opts Options) (*Powers[T], error) {
 	p := &Powers[T]{h: h, bound: bound, longest: longest, opts: opts, shortest: longest, Made: func(float64) {}}
 	p.Refined = opts.Refine
-	for p.shortest*bound > seriesReach {
-		p.shortest /= 2
-	}
+	p.PlanSeries(bound)
 	for math.Ldexp(p.shortest, -p.firstNumber)*bound > storedReach {
 		p.firstNumber++
 	}
@@ -120,6 +119,15 @@ func New[T num.Scalar](h mps.Operator[T], bound, longest float64, opts Options) 
 	var err error
 	p.identity, err = mps.Identity[T](dims)
 	return p, err
+}
+
+// PlanSeries sets the time and the order of the series for a norm bound, before any power is made.
+// With that of a longer chain, a rehearsal takes the same steps as the chain would.
+func (p *Powers[T]) PlanSeries(bound float64) {
+	p.seriesBound = bound
+	for p.shortest*bound > seriesReach {
+		p.shortest /= 2
+	}
 }
 
 // truncation returns how the next operator of time t is to be cut. The errors of the bonds add in squares,
@@ -205,15 +213,15 @@ func (p *Powers[T]) Join(ctx context.Context, a, b mps.Operator[T], t float64) (
 
 // series evaluates the Taylor series by Horner's rule.
 func (p *Powers[T]) series(ctx context.Context, t float64) (sum mps.Operator[T], err error) {
-	order := 0
-	for next := t * p.bound; next > num.Epsilon; next *= t * p.bound / float64(order+1) {
+	reach, order := t*p.seriesBound, 0
+	for next := reach; next > num.Epsilon; next *= reach / float64(order+1) {
 		order++
 	}
 	sum = p.identity
 	for ; order > 0; order-- {
 		one := mps.OperatorTerm[T]{Coefficient: 1, Right: p.identity}
 		rest := mps.OperatorTerm[T]{Coefficient: num.FromReal[T](-t / float64(order)), Left: p.h, Right: sum}
-		weight := min(1, math.Pow(t*p.bound, float64(order-1))/math.Gamma(float64(order)))
+		weight := min(1, math.Pow(reach, float64(order-1))/math.Gamma(float64(order)))
 		sum, err = p.compress(ctx, p.shortest, weight, one, rest)
 		if err != nil {
 			return sum, err

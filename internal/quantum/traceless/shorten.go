@@ -15,21 +15,66 @@ import (
 // is a shorter system of the same kind, even of a ring or a cylinder. It is good only for timing.
 type Excision struct{ first, count int }
 
-// ExcisionTo returns one that leaves at least so many sites. It takes none from an operator without terms,
-// nor if the kinds of site do not repeat.
+// ExcisionTo returns one that takes whole unit cells, and leaves at least so many sites. It takes none from
+// an operator without terms, nor if the kinds of site do not repeat.
 func (s Sum) ExcisionTo(least int) Excision {
-	const commonPeriod = 12 // Most unit cells and widths divide this.
 	length := len(s.Space.SiteDims())
 	basis, err := s.Basis()
 	if err != nil {
 		return Excision{first: length}
 	}
-	e := Excision{count: max(0, length-least) / commonPeriod * commonPeriod}
+	period, reach := unitCell(s.outlines(basis.Sites))
+	const leastReaches = 2 // With less, a cylinder would be only its ends.
+	e := Excision{count: max(0, length-max(least, leastReaches*reach)) / period * period}
 	e.first = (length - e.count) / 2
 	if !slices.Equal(basis.Sites[e.first:length-e.count], basis.Sites[e.first+e.count:]) {
 		return Excision{first: length}
 	}
 	return e
+}
+
+// outline describes a site and the terms that start there, whatever their couplings.
+type outline struct {
+	kind         *sites.Site
+	terms, reach int
+}
+
+func (s Sum) outlines(kinds []*sites.Site) []outline {
+	outlines := make([]outline, len(kinds))
+	for i, kind := range kinds {
+		outlines[i].kind = kind
+	}
+	add := func(first, last int) {
+		outlines[first].terms++
+		outlines[first].reach = max(outlines[first].reach, last-first)
+	}
+	switch f := s.form.(type) {
+	case pauliForm:
+		for _, term := range f.terms {
+			add(term.Qubits[0], term.Qubits[len(term.Qubits)-1])
+		}
+	case siteForm:
+		for _, term := range f.sum.Terms {
+			if count := len(term.Factors); count > 0 {
+				add(int(term.Factors[0].Site), int(term.Factors[count-1].Site))
+			}
+		}
+	}
+	return outlines
+}
+
+// unitCell returns after how many sites the middle of a chain repeats, and how far its terms reach.
+// If it does not repeat, the period is one that most widths divide, and the reach is 0.
+func unitCell(outlines []outline) (period, reach int) {
+	const longestPeriod, commonPeriod = 24, 12
+	middle := outlines[len(outlines)/4 : len(outlines)-len(outlines)/4]
+	for period := 1; period <= min(longestPeriod, len(middle)/2); period++ {
+		if slices.Equal(middle[period:], middle[:len(middle)-period]) {
+			farthest := slices.MaxFunc(middle, func(a, b outline) int { return a.reach - b.reach })
+			return period, farthest.reach
+		}
+	}
+	return commonPeriod, 0
 }
 
 // places returns the new sites of a term on rising sites, or false if the term goes. One that starts before

@@ -2,6 +2,7 @@ package traceless_test
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
@@ -23,21 +24,25 @@ func TestAShortenedLatticeIsTheSmallerOne(t *testing.T) {
 	chain := func(sites int, boundary hamiltonian.Boundary) hamiltonian.Lattice {
 		return check.Must(hamiltonian.Chain(sites, boundary))
 	}
-	cylinder := func(length int) hamiltonian.Lattice {
-		return check.Must(hamiltonian.Grid(hamiltonian.Square, length, 4, hamiltonian.Cylinder))
+	cylinder := func(length, width int) hamiltonian.Lattice {
+		return check.Must(hamiltonian.Grid(hamiltonian.Square, length, width, hamiltonian.Cylinder))
 	}
+	impurity := slices.Repeat([]float64{0.5}, 50)
+	impurity[15] = 1
 	for name, c := range map[string]struct {
 		model       func(hamiltonian.Lattice) hamiltonian.Model
 		long, short hamiltonian.Lattice
 		totals      []sites.Total
 	}{
-		"an open chain":             {magnet(), chain(101, hamiltonian.Open), chain(29, hamiltonian.Open), nil},
-		"a ring":                    {magnet(), chain(32, hamiltonian.Periodic), chain(20, hamiltonian.Periodic), nil},
-		"a cylinder":                {magnet(), cylinder(20), cylinder(5), nil},
-		"two kinds of spin":         {magnet(0.5, 1), chain(50, hamiltonian.Periodic), chain(26, hamiltonian.Periodic), nil},
-		"a period that is not kept": {magnet(1, 0.5, 0.5, 0.5, 0.5), chain(50, hamiltonian.Open), chain(50, hamiltonian.Open), nil},
-		"electrons in a sector":     {hubbard, chain(44, hamiltonian.Periodic), chain(20, hamiltonian.Periodic), []sites.Total{{Charge: sites.Particles, Value: 44}}},
-		"a short chain":             {hubbard, chain(3, hamiltonian.Open), chain(3, hamiltonian.Open), nil},
+		"an open chain":           {magnet(), chain(101, hamiltonian.Open), chain(20, hamiltonian.Open), nil},
+		"a ring":                  {magnet(), chain(32, hamiltonian.Periodic), chain(20, hamiltonian.Periodic), nil},
+		"a cylinder":              {magnet(), cylinder(20, 4), cylinder(5, 4), nil},
+		"two kinds of spin":       {magnet(0.5, 1), chain(50, hamiltonian.Periodic), chain(20, hamiltonian.Periodic), nil},
+		"a period of five":        {magnet(1, 0.5, 0.5, 0.5, 0.5), chain(50, hamiltonian.Open), chain(20, hamiltonian.Open), nil},
+		"one odd site":            {magnet(impurity...), chain(50, hamiltonian.Open), chain(50, hamiltonian.Open), nil},
+		"a cylinder of five legs": {magnet(), cylinder(20, 5), cylinder(4, 5), nil},
+		"electrons in a sector":   {hubbard, chain(44, hamiltonian.Periodic), chain(20, hamiltonian.Periodic), []sites.Total{{Charge: sites.Particles, Value: 44}}},
+		"a short chain":           {hubbard, chain(3, hamiltonian.Open), chain(3, hamiltonian.Open), nil},
 	} {
 		long := check.Must(traceless.FromModel(c.model(c.long), c.totals))
 		got := check.Must(long.Shortened(long.ExcisionTo(20)))

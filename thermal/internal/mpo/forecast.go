@@ -37,6 +37,9 @@ func (s *solver[T]) seconds(ctx context.Context) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
+	for _, run := range r.pair {
+		run.PlanSeries(s.H.Bound)
+	}
 	flows := true
 	if s.Projector != nil {
 		flows, err = s.flowsInSector()
