@@ -236,7 +236,7 @@ func addRounding[T num.Scalar](t *thermo.Traces, p *propagate.Propagator[T], lay
 		t.LevelError *= 3
 		t.StrayShare *= 6
 	} else {
-		// Each probe's rounding enters the approximation, and the ridge against it does not keep pace with their number.
+		// Each probe's rounding enters the approximation, and the ridge against it does not keep pace with them.
 		const usualProbes, growth = 64, 2.0 / 3
 		t.StrayShare *= math.Pow(max(1, float64(layout.Probes)/usualProbes), growth)
 	}
