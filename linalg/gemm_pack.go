@@ -1,6 +1,7 @@
 package linalg
 
 import (
+	"slices"
 	"sync"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/kernel"
@@ -20,7 +21,7 @@ const largestUnpacked = 8192
 
 type packBuffers struct {
 	a [blockRows * blockDepth]float64
-	b [blockDepth * blockCols]float64
+	b []float64 // It grows on demand, since most products read B where it lies.
 }
 
 var packPool = sync.Pool{New: func() any { return new(packBuffers) }}
@@ -47,7 +48,7 @@ func gemmSerial[T Scalar](c Matrix[T], alpha T, a, b Matrix[T], beta float64) {
 		tile.Beta = beta
 		for near := 0; near < a.cols; near += blockDepth / width {
 			far := min(a.cols, near+blockDepth/width)
-			slab := storedColumns(b.Slice(near, far, left, right), buffers.b[:])
+			slab := storedColumns(b.Slice(near, far, left, right), &buffers.b)
 			tile.K = (far - near) * width
 			tile.BColStride = slab.colStride * width
 			for top := 0; top < c.rows; top += blockRows / width {
@@ -116,12 +117,14 @@ func sweepTiles[T Scalar](tile *kernel.Tile, c Matrix[T], panels []float64, pane
 }
 
 // storedColumns returns b's stored values with contiguous columns, ignoring conjugation.
-func storedColumns[T Scalar](b Matrix[T], buffer []float64) Matrix[T] {
+func storedColumns[T Scalar](b Matrix[T], buffer *[]float64) Matrix[T] {
 	b.conj = false
 	if b.contiguousColumns() {
 		return b
 	}
-	packed := columnMajor(b.rows, b.cols, num.FromFloats[T](buffer)[:b.rows*b.cols])
+	size := b.rows * b.cols * num.Width[T]()
+	*buffer = slices.Grow(*buffer, size)
+	packed := columnMajor(b.rows, b.cols, num.FromFloats[T]((*buffer)[:size]))
 	packed.assign(b)
 	return packed
 }

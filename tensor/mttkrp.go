@@ -64,9 +64,10 @@ func (a array[T]) halves() (front, back side) {
 func (a array[T]) mttkrp(factors []linalg.Matrix[T], mode, rank int) linalg.Matrix[T] {
 	const leastBatch, shareOfArray, enoughRows = 24, 8, 64
 	own, back := a.halves()
+	isOuter := mode == 0 || mode == len(a.dims)-1
 	switch {
-	case mode == 0 && a.dims[0] >= enoughRows:
-		own = side{0, 1}
+	case isOuter && a.dims[mode] >= enoughRows:
+		own = side{mode, mode + 1}
 	case mode >= back.from:
 		own = back
 	}
@@ -92,7 +93,7 @@ func (a array[T]) mttkrp(factors []linalg.Matrix[T], mode, rank int) linalg.Matr
 // contractOthers sets dst to the array contracted with the factors of the modes outside a side.
 // It grows some spare memory as it needs.
 func (a array[T]) contractOthers(dst linalg.Matrix[T], own side, factors []linalg.Matrix[T], spare *[]T) {
-	const chunk = 8192 // So many rows of the Khatri–Rao product exist at a time.
+	const chunk = 4096 // So many rows of the Khatri–Rao product exist at a time.
 	cols := len(a.data) / dst.Rows()
 	matrix, others := block.View(dst.Rows(), cols, a.data), factors[own.to:]
 	if own.from > 0 {
