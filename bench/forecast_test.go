@@ -16,7 +16,7 @@ func BenchmarkDryRun(b *testing.B) {
 		{"exact", "tfim --sites 13 --backend exact"},
 		{"lanczos", "heisenberg --lattice kagome --size 4x2 --temperature log:0.05:5:40 --observable susceptibility"},
 		{"vector", "heisenberg --sites 21 --beta 1,2,4 --backend vector"},
-		{"mps", "tfim --sites 90 --boundary open --field 3 --beta 1:6:6 --backend mps"},
+		{"mps", "tfim --sites 90 --boundary open --field 3 --beta 2:7:6 --backend mps"},
 		{"mpo-squaring", "tfim --sites 3000 --boundary open --beta 10"},
 		{"mpo-chain", "heisenberg --sites 400 --boundary open --temperature log:0.04:2:12"},
 		{"mpo-electrons", "hubbard --sites 40 --beta 0.02 --backend mpo"},
