@@ -1,0 +1,97 @@
+package trial
+
+import (
+	"math"
+	"math/cmplx"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/check"
+	"github.com/kronsketch/kronsketch/linalg"
+)
+
+// flux has complex hoppings round a ring or a strip of triangles.
+func flux(rng *rand.Rand, sites int) Case {
+	h := oneBody(rng, sites, loopEdges(rng, sites), 2.5, true)
+	return spinless(rng, h)
+}
+
+func ladder(rng *rand.Rand, sites int) Case {
+	h := oneBody(rng, sites, ladderEdges(sites), 2.5, false)
+	return spinless(rng, h)
+}
+
+// far is a chain with one to three far hops.
+func far(rng *rand.Rand, sites int) Case {
+	h := oneBody(rng, sites, farEdges(rng, sites, 3), 2.5, false)
+	return spinless(rng, h)
+}
+
+// electrons is flux with two species, so its levels are spin multiplets. Two species square the bond, which stronger
+// disorder makes up for.
+func electrons(rng *rand.Rand, sites int) Case {
+	h := oneBody(rng, sites, loopEdges(rng, sites), 8, true)
+	terms := append(termsOf(h, "Cdagup Cup"), termsOf(h, "Cdagdn Cdn")...)
+	modes := check.Must(linalg.EigenvaluesHermitian(h))
+	return filled(rng, slices.Repeat([]string{"electron"}, sites), terms, slices.Concat(modes, modes))
+}
+
+func loopEdges(rng *rand.Rand, sites int) []edge {
+	if oneIn(rng, 2) {
+		return ringEdges(sites)
+	}
+	return stripEdges(sites)
+}
+
+// oneBody returns the matrix of one particle, with hoppings near ½ and potentials of up to ±disorder.
+func oneBody(rng *rand.Rand, sites int, edges []edge, disorder float64, hasFlux bool) linalg.Matrix[complex128] {
+	h := linalg.New[complex128](sites, sites)
+	for site, potential := range uniforms(rng, sites, -disorder, disorder) {
+		h.Set(site, site, complex(potential, 0))
+	}
+	for _, e := range edges {
+		hopping := amplitude(rng, 0.25, 0.75, hasFlux)
+		h.Set(e.from, e.to, hopping)
+		h.Set(e.to, e.from, cmplx.Conj(hopping))
+	}
+	return h
+}
+
+func amplitude(rng *rand.Rand, least, most float64, hasPhase bool) complex128 {
+	size := uniform(rng, least, most)
+	if !hasPhase {
+		return complex(size, 0)
+	}
+	return cmplx.Rect(size, uniform(rng, 0, 2*math.Pi))
+}
+
+// termsOf returns a product of two operators for each entry of a matrix.
+func termsOf(h linalg.Matrix[complex128], operator string) []hamiltonian.Interaction {
+	var terms []hamiltonian.Interaction
+	for i := range h.Rows() {
+		for j := range h.Cols() {
+			if h.At(i, j) != 0 {
+				terms = append(terms, interaction(h.At(i, j), operator, i, j))
+			}
+		}
+	}
+	return terms
+}
+
+func spinless(rng *rand.Rand, h linalg.Matrix[complex128]) Case {
+	modes := check.Must(linalg.EigenvaluesHermitian(h))
+	return filled(rng, slices.Repeat([]string{"fermion"}, h.Rows()), termsOf(h, "Cdag C"), modes)
+}
+
+// filled returns a case of free modes. One in three has a fixed filling, from a quarter to three quarters.
+func filled(rng *rand.Rand, siteNames []string, terms []hamiltonian.Interaction, modes []float64) Case {
+	byCount := fillings(modes)
+	if !oneIn(rng, 3) {
+		return modelCase(siteNames, terms, lowest(byCount...))
+	}
+	particles := len(modes)/4 + rng.IntN(len(modes)/2+1)
+	c := modelCase(siteNames, terms, byCount[particles])
+	c.Particles = &particles
+	return c
+}

@@ -1,0 +1,49 @@
+package trial
+
+import "slices"
+
+// lowest returns the lowest values of some lists, in rising order.
+func lowest(lists ...[]float64) []float64 {
+	all := slices.Concat(lists...)
+	slices.Sort(all)
+	return all[:min(len(all), MostLevels)]
+}
+
+func shifted(levels []float64, shift float64) []float64 {
+	moved := make([]float64, len(levels))
+	for i, level := range levels {
+		moved[i] = level + shift
+	}
+	return moved
+}
+
+// together returns the lowest levels of two independent parts.
+func together(first, second []float64) []float64 {
+	var sums [][]float64
+	for _, level := range second {
+		sums = append(sums, shifted(first, level))
+	}
+	return lowest(sums...)
+}
+
+// fillings returns the lowest levels of free modes, for each number of them that is filled.
+func fillings(modes []float64) [][]float64 {
+	byCount := make([][]float64, len(modes)+1)
+	byCount[0] = []float64{0}
+	for _, mode := range modes {
+		// The counts fall, so that no mode is filled twice.
+		for count := len(modes); count > 0; count-- {
+			byCount[count] = lowest(byCount[count], shifted(byCount[count-1], mode))
+		}
+	}
+	return byCount
+}
+
+// signedSums returns the lowest sums of the values, each with either sign.
+func signedSums(values []float64) []float64 {
+	levels := []float64{0}
+	for _, value := range values {
+		levels = together(levels, []float64{-value, value})
+	}
+	return levels
+}
