@@ -31,7 +31,7 @@ func far(rng *rand.Rand, sites int) Case {
 // electrons is flux with two species, so its levels are spin multiplets. Two species square the bond, which stronger
 // disorder makes up for.
 func electrons(rng *rand.Rand, sites int) Case {
-	h := oneBody(rng, sites, loopEdges(rng, sites), 8, true)
+	h := oneBody(rng, sites, loopEdges(rng, sites), 12, true)
 	terms := append(termsOf(h, "Cdagup Cup"), termsOf(h, "Cdagdn Cdn")...)
 	modes := check.Must(linalg.EigenvaluesHermitian(h))
 	return filled(rng, slices.Repeat([]string{"electron"}, sites), terms, slices.Concat(modes, modes))
