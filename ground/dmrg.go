@@ -63,39 +63,40 @@ func (n network[T]) options() dmrg.Options {
 	return opts
 }
 
-func (n network[T]) solve(ctx context.Context) (all []found[T], err error) {
+func (n network[T]) solve(ctx context.Context) (s solution[T], err error) {
 	var observables []*sweep.Operator[T]
 	for i, operator := range n.operators {
 		regular, err := traceless.Regular[T](operator)
 		if err != nil {
-			return nil, invalid(fmt.Errorf("observable %q: %w", n.Observables[i].Name, err))
+			return s, invalid(fmt.Errorf("observable %q: %w", n.Observables[i].Name, err))
 		}
 		observables = append(observables, sweep.NewOperator(regular.Within(n.grading.Symmetry)))
 	}
 	levels, err := dmrg.Search(ctx, n.regular, n.grading.Symmetry, n.options())
 	if err != nil {
-		return nil, err
+		return s, err
 	}
 	for _, level := range levels {
 		f := found[T]{
 			energy:  thermal.Quantity{Value: level.Energy, Error: level.Error},
-			grading: n.grading, total: level.State.Total, gap: level.Gap, bond: level.State.LargestBond(),
+			grading: n.grading, total: level.State.Total, bond: level.State.LargestBond(),
 			state: func() (blocks.State[T], error) { return level.State, nil },
 		}
 		f.isDoubtful = n.judge(level)
 		for i, observable := range observables {
 			if err := ctx.Err(); err != nil {
-				return nil, err
+				return s, err
 			}
 			f.observables = append(f.observables, n.measure(observable, n.operators[i], level))
 		}
 		f.correlations, err = n.correlate(ctx, level)
 		if err != nil {
-			return nil, err
+			return s, err
 		}
-		all = append(all, f)
+		s.states = append(s.states, f)
+		s.floor = level.Energy + level.Gap
 	}
-	return all, nil
+	return s, nil
 }
 
 // judge warns of a level that has not converged, and reports whether its error is in doubt.

@@ -1,12 +1,14 @@
 package ground
 
 import (
-	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/quantum/dense"
+	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
 	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/thermal"
@@ -27,8 +29,7 @@ func (j *job[T]) planExact() (solver[T], error) {
 		if !fits {
 			return nil, fmt.Errorf("the Hamiltonian connects more than %d states; use lanczos or dmrg", mostBlock)
 		}
-		bytes := b.Bytes(sysmem.Bytes[T](), 1) + sysmem.Bytes[T](j.levels())*part.H.Space.States()
-		if err := j.checkMemory("diagonalising", bytes); err != nil {
+		if err := j.checkMemory("diagonalising", j.denseBytes(part, b)); err != nil {
 			return nil, fmt.Errorf("%w; use lanczos or dmrg", err)
 		}
 		sorted[part.Name] = b
@@ -36,21 +37,57 @@ func (j *job[T]) planExact() (solver[T], error) {
 	solve := func(ctx context.Context, part traceless.Part, _ float64) (spectrum[T], error) {
 		return j.diagonalize(ctx, sorted[part.Name])
 	}
-	return func(ctx context.Context) ([]found[T], error) { return j.solveSectors(ctx, parts, solve) }, nil
+	return func(ctx context.Context) (solution[T], error) { return j.solveSectors(ctx, parts, solve) }, nil
 }
 
+// denseBytes returns the memory for diagonalising a sector's blocks, with the levels' vectors.
+func (j *job[T]) denseBytes(part traceless.Part, b dense.Blocks) float64 {
+	return b.Bytes(sysmem.Bytes[T](), 1) + sysmem.Bytes[T](j.levels())*part.H.Space.States()
+}
+
+// diagonalize lists as many states as there are levels. One more candidate stands for the rest of the last level.
 func (j *job[T]) diagonalize(ctx context.Context, b dense.Blocks) (s spectrum[T], err error) {
-	pairs, all, err := dense.Lowest[T](ctx, b, j.levels()+1)
+	sorted, all, err := dense.Sorted[T](ctx, b)
 	if err != nil {
 		return s, err
 	}
-	slices.SortStableFunc(pairs, func(a, b dense.Eigenpair) int { return cmp.Compare(a.Energy, b.Energy) })
-	pairs = slices.Clone(pairs[:min(len(pairs), j.levels()+1)])
+	listed := min(len(sorted), j.levels())
+	end := listed
+	for end < len(sorted) && sorted[end].Energy-sorted[listed-1].Energy <= j.width {
+		end++
+	}
+	pairs := slices.Clone(sorted[:end])
 	rounding := all.LevelError(b.Largest())
-	for _, pair := range pairs {
+	add := func(pair dense.Eigenpair) {
 		energy := thermal.Quantity{Value: pair.Energy, Error: rounding}
 		s.candidates = append(s.candidates, candidate{energy: energy, residual: rounding})
+		s.seen = append(s.seen, pair.Energy)
+	}
+	for _, pair := range pairs[:listed] {
+		add(pair)
 	}
 	s.vectors = func(_ context.Context, count int) ([][]T, error) { return dense.Vectors[T](b, pairs[:count]) }
+	if end > listed {
+		add(pairs[end-1])
+		s.rest, s.mix = end-listed, mixer[T](b, pairs[listed:])
+	}
+	s.floor = math.Inf(1)
+	if end < len(sorted) {
+		s.floor = sorted[end].Energy - rounding
+		s.seen = append(s.seen, sorted[end].Energy)
+	}
 	return s, nil
+}
+
+// mixer returns a function that averages some operators over some levels.
+func mixer[T num.Scalar](
+	b dense.Blocks, pairs []dense.Eigenpair,
+) func(context.Context, []traceless.Sum) (dense.Mixture, error) {
+	return func(ctx context.Context, observables []traceless.Sum) (dense.Mixture, error) {
+		var matrices []hilbert.Matrix
+		for _, observable := range observables {
+			matrices = append(matrices, observable.Rows())
+		}
+		return dense.Mix[T](ctx, b, pairs, matrices)
+	}
 }

@@ -61,7 +61,8 @@ func ComputeMPO[T linalg.Scalar](ctx context.Context, h mps.Operator[T], opts Op
 	if err := opts.checkForMPO(); err != nil {
 		return Result{}, invalid(err)
 	}
-	if err := supplied.CheckHermitian(h); err != nil {
+	split, err := supplied.Split(h)
+	if err != nil {
 		return Result{}, invalid(err)
 	}
 	regular, err := blocks.NewRegular(h)
@@ -69,7 +70,7 @@ func ComputeMPO[T linalg.Scalar](ctx context.Context, h mps.Operator[T], opts Op
 		return Result{}, invalid(err)
 	}
 	y, _ := regular.Best(blocks.Guesses(regular.SiteDims()))
-	j := &job[T]{Options: opts}
+	j := &job[T]{Options: opts, width: levelWidth(split.MeanSquare)}
 	n := network[T]{j, regular, traceless.Grading{Symmetry: y}}
 	return j.run(ctx, DMRG, n.solve, func() string {
 		cores, exponent := h.Cores()

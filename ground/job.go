@@ -4,17 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/quantum/blocks"
 	"github.com/kronsketch/kronsketch/internal/quantum/pairs"
-	"github.com/kronsketch/kronsketch/internal/quantum/sites"
 	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/internal/system/workdir"
-	"github.com/kronsketch/kronsketch/thermal"
 )
 
 // job is a checked call.
@@ -23,27 +19,15 @@ type job[T num.Scalar] struct {
 	h         traceless.Sum
 	operators []traceless.Sum
 	spins     pairs.Spins // They are set if the correlations are wanted.
+	width     float64     // States that are no further apart are degenerate.
 
 	folder   *workdir.Folder // It is nil if there is none.
 	warnings []string
 	done     float64
 }
 
-// found is a level as a backend gives it, without the constants of the operators.
-type found[T num.Scalar] struct {
-	energy       thermal.Quantity
-	observables  []thermal.Quantity
-	correlations *pairs.Matrix
-	grading      traceless.Grading
-	total        blocks.Charge
-	state        func() (blocks.State[T], error)
-	gap          float64 // The nearest other level that was seen in the sector is this far away.
-	bond         int
-	isDoubtful   bool
-}
-
 // solver is a backend that has accepted a job.
-type solver[T num.Scalar] func(ctx context.Context) ([]found[T], error)
+type solver[T num.Scalar] func(ctx context.Context) (solution[T], error)
 
 func (j *job[T]) levels() int { return max(1, j.Levels) }
 
@@ -76,6 +60,7 @@ func (j *job[T]) report(fraction float64) {
 }
 
 func (j *job[T]) compute(ctx context.Context) (Result, error) {
+	j.width = levelWidth(j.h.MeanSquare)
 	if err := j.findSpins(); err != nil {
 		return Result{}, invalid(err)
 	}
@@ -157,76 +142,14 @@ func (j *job[T]) run(ctx context.Context, backend Backend, solve solver[T], spel
 		defer folder.Close()
 		j.folder = folder
 	}
-	levels, err := solve(ctx)
+	s, err := solve(ctx)
 	if err != nil {
 		return Result{}, err
 	}
 	if j.folder != nil && j.folder.Damaged.Load() > 0 {
 		j.warn("%d damaged pieces of the work folder were computed again", j.folder.Damaged.Load())
 	}
-	result, err := j.result(backend, levels)
+	result, err := j.result(backend, s)
 	j.report(1)
 	return result, err
-}
-
-func (j *job[T]) result(backend Backend, levels []found[T]) (r Result, err error) {
-	r = Result{Backend: backend, Real: !num.IsComplex[T]()}
-	for _, f := range levels {
-		r.Levels = append(r.Levels, j.level(f))
-		r.MaxBond = max(r.MaxBond, f.bond)
-		r.states = append(r.states, builder{inField[float64](f.state), inField[complex128](f.state)})
-	}
-	lowest, err := levels[0].state()
-	if err != nil {
-		return r, err
-	}
-	r.Entanglement, err = lowest.Entropies()
-	if err != nil {
-		return r, err
-	}
-	j.warnOfLevels(levels)
-	r.Warnings = j.warnings
-	return r, nil
-}
-
-func (j *job[T]) level(f found[T]) Level {
-	level := Level{Energy: plus(f.energy, j.h), Reliable: !f.isDoubtful}
-	level.Correlations = (*thermal.Correlations)(pairs.Hold(f.correlations))
-	for i, q := range f.observables {
-		level.Observables = append(level.Observables, plus(q, j.operators[i]))
-	}
-	if twice, isKnown := f.grading.Value(f.total, sites.TwiceSz); isKnown {
-		level.Sz = new(float64(twice) / 2)
-	}
-	if particles, isKnown := f.grading.Value(f.total, sites.Particles); isKnown {
-		level.Particles = &particles
-	}
-	return level
-}
-
-// plus adds an operator's constant to its traceless part, and their rounding to the error.
-func plus(q thermal.Quantity, operator traceless.Sum) thermal.Quantity {
-	rounding := operator.Rounding + num.Epsilon*(math.Abs(operator.Constant)+math.Abs(q.Value))
-	return thermal.Quantity{Value: q.Value + operator.Constant, Error: q.Error + rounding}
-}
-
-func (j *job[T]) warnOfLevels(levels []found[T]) {
-	if len(levels) < j.levels() {
-		j.warn("there are only %d states", len(levels))
-	}
-	for i, f := range levels {
-		if j.Tolerance > 0 && f.energy.Error > j.Tolerance {
-			j.warn("the error of an energy is above the tolerance of %g", j.Tolerance)
-		}
-		const distinct = 4 // Levels that are so many errors apart are not the same.
-		if f.gap > distinct*f.energy.Error {
-			continue
-		}
-		if i == 0 {
-			j.warn("the lowest level is degenerate within its error, so its entanglement is that of just one state")
-		}
-		if len(j.operators) > 0 || j.Correlations {
-			j.warn("a level is degenerate within its sector, so its observables are those of just one of its states")
-		}
-	}
 }

@@ -43,16 +43,23 @@ func (j *job[T]) planLanczos() (solver[T], error) {
 	if err := j.checkBlock(parts[0], j.firstProbes()); err != nil {
 		return nil, err
 	}
-	return func(ctx context.Context) ([]found[T], error) { return j.solveSectors(ctx, parts, j.iterate) }, nil
+	return func(ctx context.Context) (solution[T], error) { return j.solveSectors(ctx, parts, j.iterate) }, nil
 }
 
-// checkBlock refuses a block that does not fit, with the levels' vectors and a state to be made of one.
-func (j *job[T]) checkBlock(part traceless.Part, probes int) error {
+// blockVectors returns how many vectors a block takes, with those of the levels and a state to be made of one.
+func (j *job[T]) blockVectors(probes int) int {
 	const forState = 8
-	vectors := max(3*probes, forState) + j.levels()
-	bytes := sysmem.Bytes[T](vectors)*part.H.Space.States() + part.H.BlockOperatorBytes()
-	what := fmt.Sprintf("%d vectors of %.0f states", vectors, part.H.Space.States())
-	if err := j.checkMemory(what, bytes); err != nil {
+	return max(3*probes, forState) + j.levels()
+}
+
+func (j *job[T]) blockBytes(part traceless.Part, probes int) float64 {
+	return sysmem.Bytes[T](j.blockVectors(probes))*part.H.Space.States() + part.H.BlockOperatorBytes()
+}
+
+// checkBlock refuses a block that does not fit.
+func (j *job[T]) checkBlock(part traceless.Part, probes int) error {
+	what := fmt.Sprintf("%d vectors of %.0f states", j.blockVectors(probes), part.H.Space.States())
+	if err := j.checkMemory(what, j.blockBytes(part, probes)); err != nil {
 		return fmt.Errorf("%w; use dmrg, or name a smaller sector", err)
 	}
 	return nil
@@ -66,10 +73,15 @@ type run[T num.Scalar] struct {
 
 	history   lanczos.History[T]
 	estimates []lanczos.Estimate[T]
+	weights   []float64 // Each Ritz value stands for about so many states.
 	scale     float64
+
+	kept      int     // So many of the estimates may count.
+	floor     float64 // The others lie above this energy.
+	isSettled bool    // Those kept have converged, and the next is clearly apart.
 }
 
-// iterate widens the block until no level that counts has more states than it can hold.
+// iterate widens the block until it holds all states that will be listed.
 func (j *job[T]) iterate(ctx context.Context, part traceless.Part, ceiling float64) (spectrum[T], error) {
 	states := int(part.H.Space.States())
 	if states <= max(512, 8*j.levels()) {
@@ -165,19 +177,59 @@ func (r *run[T]) look(history lanczos.History[T], ceiling float64) (isDone bool,
 	if err != nil {
 		return false, err
 	}
-	r.history, r.scale = history, ritz.Scale()
-	r.estimates, err = ritz.Lowest(r.levels() + 1)
+	r.history, r.weights, r.scale = history, ritz.Weights(), ritz.Scale()
+	r.estimates, err = ritz.Lowest(r.levels() + r.probes)
 	if err != nil {
 		return false, err
 	}
-	isEnough := len(r.estimates) >= r.levels()
-	for _, e := range r.estimates[:min(r.levels(), len(r.estimates))] {
-		if e.Energy-10*(e.Residual+e.Error) > ceiling { // It is too high to count.
-			break
+	r.sortOut(ceiling)
+	return r.isSettled || history.IsExhausted() || history.Size() >= mostVectors, nil
+}
+
+// sortOut keeps the estimates up to the ceiling, or to the end of the last level asked for.
+func (r *run[T]) sortOut(ceiling float64) {
+	r.isSettled = true
+	reach := ceiling
+	for rank, e := range r.estimates {
+		r.kept, r.floor = rank, r.lowerBound(e)
+		if r.floor > reach {
+			return
 		}
-		isEnough = isEnough && r.hasConverged(e)
+		if !r.hasConverged(e) {
+			r.isSettled = false
+			if rank >= r.levels() {
+				return
+			}
+		}
+		if rank+1 >= r.levels() {
+			reach = min(ceiling, r.reach(e))
+		}
 	}
-	return isEnough || history.IsExhausted() || history.Size() >= mostVectors, nil
+	r.kept = len(r.estimates)
+	if r.history.IsExhausted() {
+		r.floor = math.Inf(1)
+	}
+	r.isSettled = r.isSettled && r.kept >= r.levels()
+}
+
+// lowerBound returns an energy that an estimate will not fall below.
+func (r *run[T]) lowerBound(e lanczos.Estimate[T]) float64 {
+	if r.hasConverged(e) {
+		return lowEnd(r.energy(e))
+	}
+	const margin = 10 // Some level lies within one residual, but that need not be the lowest.
+	return e.Energy - margin*(e.Residual+e.Error)
+}
+
+// reach returns the highest energy that an estimate cannot be told from.
+func (r *run[T]) reach(e lanczos.Estimate[T]) float64 { return highEnd(r.energy(e)) + r.width }
+
+func (r *run[T]) rounding() float64 {
+	return num.Epsilon * r.scale * math.Sqrt(float64(r.history.Size()))
+}
+
+func (r *run[T]) energy(e lanczos.Estimate[T]) thermal.Quantity {
+	return thermal.Quantity{Value: e.Energy, Error: e.Error + r.rounding()}
 }
 
 func (r *run[T]) hasConverged(e lanczos.Estimate[T]) bool {
@@ -185,33 +237,33 @@ func (r *run[T]) hasConverged(e lanczos.Estimate[T]) bool {
 	return isTiny || e.Error <= r.Tolerance/2
 }
 
-func (r *run[T]) spectrum(ceiling float64) (s spectrum[T]) {
-	rounding := num.Epsilon * r.scale * math.Sqrt(float64(r.history.Size()))
-	for rank, e := range r.estimates {
-		energy := thermal.Quantity{Value: e.Energy, Error: e.Error + rounding}
-		c := candidate{energy: energy, residual: e.Residual + rounding}
-		if rank < len(r.counting(ceiling)) && !r.hasConverged(e) && !e.IsSound {
+func (r *run[T]) spectrum(ceiling float64) spectrum[T] {
+	s := spectrum[T]{floor: r.floor, vectors: r.vectors}
+	for _, e := range r.estimates {
+		s.seen = append(s.seen, e.Energy)
+	}
+	for _, e := range r.estimates[:r.kept] {
+		c := candidate{energy: r.energy(e), residual: e.Residual + r.rounding()}
+		if e.Energy <= ceiling && !r.hasConverged(e) && !e.IsSound {
 			c.isDoubtful = true
 			r.warn("Lanczos has not converged within %d vectors, so the errors cannot be trusted", mostVectors)
 		}
 		s.candidates = append(s.candidates, c)
 	}
-	s.vectors = r.vectors
+	if rank, isCrowded := r.firstCrowded(); isCrowded {
+		s.floor, s.crowd = min(s.floor, lowEnd(s.candidates[rank].energy)), r.crowd(rank)
+		narrow := s
+		s.widen = func(ctx context.Context, ceiling float64) (spectrum[T], error) {
+			return r.widen(ctx, narrow, ceiling)
+		}
+	}
 	return s
 }
 
 // vectors repeats the recurrence, and this time sums up its vectors.
 func (r *run[T]) vectors(ctx context.Context, count int) (vectors [][]T, err error) {
-	ritzVectors, err := r.history.Vectors()
-	if err != nil {
-		return nil, err
-	}
-	var levels []lanczos.Level[T]
-	for _, e := range r.estimates[:count] {
-		levels = append(levels, e.Level)
-	}
-	for some := range slices.Chunk(levels, r.probes) {
-		sum, err := r.sumUp(ctx, lanczos.Coefficients(ritzVectors, some))
+	for some := range slices.Chunk(r.estimates[:count], r.probes) {
+		sum, err := r.sumUp(ctx, some)
 		if err != nil {
 			return nil, err
 		}
@@ -223,7 +275,15 @@ func (r *run[T]) vectors(ctx context.Context, count int) (vectors [][]T, err err
 	return vectors, nil
 }
 
-func (r *run[T]) sumUp(ctx context.Context, coefficients linalg.Matrix[T]) (sum lanczos.Block[T], err error) {
+func (r *run[T]) sumUp(ctx context.Context, states []lanczos.Estimate[T]) (sum lanczos.Block[T], err error) {
+	combinations := linalg.New[T](r.history.Size(), len(states))
+	for k, e := range states {
+		copy(combinations.Col(k)[e.First:], e.Combination)
+	}
+	coefficients, err := r.history.Combine(combinations)
+	if err != nil {
+		return sum, err
+	}
 	recurrence, err := r.start(ctx)
 	if err != nil {
 		return sum, err

@@ -13,7 +13,8 @@ import (
 // Result is the lowest levels.
 type Result struct {
 	Backend Backend
-	// Levels rise in energy. They are fewer than asked for only if there are no more states.
+	// Levels rise in energy. They are fewer than asked for only if there are no more states. Those that are
+	// degenerate, or that their errors cannot tell apart, come by least |Sᶻ|, positive Sᶻ and fewest particles.
 	Levels []Level
 	// Entanglement is the lowest state's von Neumann entropy, in nats, at the bond after each site but the last.
 	Entanglement []float64
@@ -67,7 +68,7 @@ func (r Result) checkLevel(level int) error {
 	return nil
 }
 
-// Level is one state.
+// Level is one state. Its averages are the mean over the degenerate states that have its Sz and Particles.
 type Level struct {
 	Energy       thermal.Quantity
 	Observables  []thermal.Quantity    // They are in the order of the options.
@@ -77,4 +78,8 @@ type Level struct {
 	Particles *int
 	// Reliable is false if the errors themselves cannot be trusted. A warning says why.
 	Reliable bool
+	// Degeneracy counts the states, in all sectors searched, that lie within 1e-10 of the energy scale of this one.
+	// That scale is the standard deviation of all eigenvalues. It is 0 if the backend cannot resolve or count them.
+	// The averages are then over the states found, and their errors cover each of those.
+	Degeneracy int
 }

@@ -6,18 +6,14 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/numeric/vec"
-	"github.com/kronsketch/kronsketch/internal/quantum/blocks"
-	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
-	"github.com/kronsketch/kronsketch/internal/quantum/pairs"
+	"github.com/kronsketch/kronsketch/internal/quantum/dense"
 	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
-// candidate is a level of one sector.
+// candidate is a state of one sector.
 type candidate struct {
 	energy thermal.Quantity
 	// residual is the length of what H makes of its vector beside its multiple.
@@ -25,14 +21,24 @@ type candidate struct {
 	isDoubtful bool
 }
 
-// spectrum is the lowest levels of one sector.
+// spectrum is the lowest states of one sector.
 type spectrum[T num.Scalar] struct {
-	candidates []candidate // They rise. The last may be only a rough one, which shows the gap.
+	candidates []candidate // They rise.
+	floor      float64     // No other state of the sector lies below it.
+	seen       []float64   // These are their energies and some of the next, which may be rough.
 	// vectors returns those of so many of the lowest.
 	vectors func(ctx context.Context, count int) ([][]T, error)
+
+	// If mix is set, the last candidate has no vector. It stands for the rest of a level, which mix averages over.
+	rest int
+	mix  func(ctx context.Context, observables []traceless.Sum) (dense.Mixture, error)
+
+	// If widen is set, the level at the floor has filled a block. It has about so many states, and widen seeks them.
+	crowd float64
+	widen func(ctx context.Context, ceiling float64) (spectrum[T], error)
 }
 
-// sectorSolver returns a sector's lowest levels. Those above the ceiling need not be accurate.
+// sectorSolver returns a sector's lowest states. It may leave out those above the ceiling.
 type sectorSolver[T num.Scalar] func(ctx context.Context, part traceless.Part, ceiling float64) (spectrum[T], error)
 
 // parts returns the sectors, the largest first.
@@ -51,123 +57,96 @@ func (j *job[T]) parts(mostStates float64) ([]traceless.Part, error) {
 	return parts, err
 }
 
-// solveSectors finds the levels of each sector, and then the vectors of the lowest of them all.
-func (j *job[T]) solveSectors(ctx context.Context, parts []traceless.Part, solve sectorSolver[T]) ([]found[T], error) {
+// search is a job on state vectors, sector by sector.
+type search[T num.Scalar] struct {
+	*job[T]
+	parts   []traceless.Part
+	spectra []spectrum[T] // The parts that are done have one each.
+}
+
+// solveSectors finds the energies of each sector, and then the vectors of the lowest of them all.
+func (j *job[T]) solveSectors(ctx context.Context, parts []traceless.Part, solve sectorSolver[T]) (solution[T], error) {
 	const firstShare = 0.7 // The rest of the time goes to the vectors.
-	type place struct {
-		energy float64
-		part   int
-	}
-	var lowest []place
-	spectra := make([]spectrum[T], len(parts))
+	s := &search[T]{job: j, parts: parts}
 	var states float64
-	for i, part := range parts {
-		ceiling := math.Inf(1)
-		if len(lowest) == j.levels() {
-			ceiling = lowest[len(lowest)-1].energy
-		}
-		var err error
-		spectra[i], err = solve(ctx, part, ceiling)
+	for _, part := range parts {
+		lowest, err := solve(ctx, part, s.ceiling())
 		if err != nil {
-			return nil, err
+			return solution[T]{}, err
 		}
-		for _, c := range spectra[i].candidates {
-			lowest = append(lowest, place{c.energy.Value, i})
-		}
-		slices.SortStableFunc(lowest, func(a, b place) int { return cmp.Compare(a.energy, b.energy) })
-		lowest = lowest[:min(len(lowest), j.levels())]
+		s.spectra = append(s.spectra, lowest)
 		states += part.H.Space.States()
 		j.report(firstShare * states / j.h.Space.States())
 	}
-
-	counts := make([]int, len(parts))
-	for _, p := range lowest {
-		counts[p.part]++
+	if err := s.completeLevels(ctx); err != nil {
+		return solution[T]{}, err
 	}
-	var all []found[T]
-	for i, count := range counts {
-		if count == 0 {
-			continue
-		}
-		vectors, err := spectra[i].vectors(ctx, count)
-		if err != nil {
-			return nil, err
-		}
-		levels := j.measureVectors(parts[i], spectra[i].candidates, vectors)
-		if err := j.correlate(levels, parts[i], spectra[i].candidates, vectors); err != nil {
-			return nil, err
-		}
-		all = append(all, levels...)
-	}
-	slices.SortStableFunc(all, func(a, b found[T]) int { return cmp.Compare(a.energy.Value, b.energy.Value) })
-	return all, nil
+	return s.measured(ctx)
 }
 
-// A vector loses so much at each bond as it becomes a matrix product state.
-const vectorCut = 2e-7
-
-func (j *job[T]) measureVectors(part traceless.Part, candidates []candidate, vectors [][]T) (all []found[T]) {
-	for rank, vector := range vectors {
-		c := candidates[rank]
-		f := found[T]{
-			energy: c.energy, grading: part.Grading, total: part.Total(), gap: math.Inf(1), isDoubtful: c.isDoubtful,
+// energies returns the states so far, sector by sector, without their vectors and averages.
+func (s *search[T]) energies() solution[T] {
+	all := solution[T]{floor: math.Inf(1)}
+	for i, lowest := range s.spectra {
+		part := s.parts[i]
+		for _, c := range lowest.candidates {
+			f := found[T]{energy: c.energy, grading: part.Grading, total: part.Total(), isDoubtful: c.isDoubtful}
+			all.states = append(all.states, f)
 		}
-		for other, o := range candidates {
-			if other != rank {
-				f.gap = min(f.gap, math.Abs(o.energy.Value-c.energy.Value))
-			}
+		if lowest.mix != nil {
+			all.states[len(all.states)-1].further = lowest.rest - 1
 		}
-		f.state = sync.OnceValues(func() (blocks.State[T], error) {
-			return blocks.FromVector(vector, part.Symmetry, part.Total(), blocks.Cut{Tolerance: vectorCut})
-		})
-		all = append(all, f)
-	}
-	image := make([]T, len(vectors[0]))
-	for _, measured := range part.Measured {
-		operator := traceless.Operator[T](measured)
-		for rank, vector := range vectors {
-			operator.Run(hilbert.Step[T]{X: vector, Out: image, Alpha: 1}, true)
-			mean := vec.Dot(vector, image)
-			vec.Axpy(-mean, vector, image)
-			// A vector that is off by an angle moves an average by up to twice that times the standard deviation.
-			angle := candidates[rank].angle(candidates)
-			uncertainty := 2*angle*vec.Norm(image) + measured.Bound*(angle*angle+4*num.Epsilon)
-			average := thermal.Quantity{Value: num.Real(mean), Error: uncertainty}
-			all[rank].observables = append(all[rank].observables, average)
-		}
+		all.floor = min(all.floor, lowest.floor)
 	}
 	return all
 }
 
-// correlate adds the correlations to the levels of some vectors, if they are wanted.
-func (j *job[T]) correlate(levels []found[T], part traceless.Part, candidates []candidate, vectors [][]T) error {
-	if j.spins == nil {
-		return nil
+func (s *search[T]) ceiling() float64 { return s.energies().ceiling(s.levels(), s.width) }
+
+// completeLevels seeks the states that a block had no room for. That waits until all sectors are done,
+// since most of their levels turn out too high to count.
+func (s *search[T]) completeLevels(ctx context.Context) error {
+	var crowded []int
+	ceiling := s.ceiling()
+	for i, lowest := range s.spectra {
+		if lowest.widen != nil && lowest.floor <= ceiling {
+			crowded = append(crowded, i)
+		}
 	}
-	basis, err := part.H.Basis()
-	if err != nil {
-		return err
-	}
-	table := pairs.NewTable(basis, j.spins)
-	for rank, vector := range vectors {
-		sums := table.Sum(1, func(weights []float64, from, to int) {
-			for i, amplitude := range vector[from:to] {
-				weights[i] = num.Abs2(amplitude)
-			}
-		})
-		// A pair's standard deviation is at most its size, and the vector's error lies mostly along other states.
-		levels[rank].correlations = j.spins.NewMatrix(sums[0].Averages(), candidates[rank].angle(candidates))
+	// The most crowded goes first. If that one is beyond counting, the others need not be counted.
+	slices.SortStableFunc(crowded, func(a, b int) int { return cmp.Compare(s.spectra[b].crowd, s.spectra[a].crowd) })
+	for _, i := range crowded {
+		wider, err := s.spectra[i].widen(ctx, ceiling)
+		if err != nil {
+			return err
+		}
+		s.spectra[i] = wider
+		if wider.floor <= ceiling {
+			break
+		}
 	}
 	return nil
 }
 
-// angle bounds how far the vector is from the states of its level (Davis and Kahan, 1970).
-// Levels that the errors cannot tell from it count as the same.
-func (c candidate) angle(candidates []candidate) (angle float64) {
-	for _, other := range candidates {
-		if gap := math.Abs(other.energy.Value - c.energy.Value); gap > 4*c.energy.Error {
-			angle = max(angle, c.residual/gap)
+// measured returns the states. Those that a result shows, or averages over, get their vectors and averages.
+func (s *search[T]) measured(ctx context.Context) (solution[T], error) {
+	all := s.energies()
+	isNeeded := make([]bool, len(all.states))
+	for _, e := range all.entries(s.levels(), s.width) {
+		for _, peer := range e.peers {
+			isNeeded[peer] = isNeeded[peer] || peer == e.state || s.hasAverages()
 		}
 	}
-	return min(1, angle)
+	first := 0
+	for i, lowest := range s.spectra {
+		count := len(lowest.candidates)
+		for count > 0 && !isNeeded[first+count-1] {
+			count--
+		}
+		if err := s.measure(ctx, s.parts[i], lowest, all.states[first:first+count]); err != nil {
+			return all, err
+		}
+		first += len(lowest.candidates)
+	}
+	return all, nil
 }

@@ -75,12 +75,17 @@ class Point(_Entry):
 
 
 class Level(_Entry):
-    """One state. Its totals are None where the Hamiltonian does not conserve them."""
+    """One state. Its totals are None where the Hamiltonian does not conserve them.
+
+    The averages are the mean over the degenerate states with those totals. `degeneracy` counts the states of all
+    totals, and is None where the backend cannot resolve or count them.
+    """
 
     gap: float
     gap_error: float
     sz: float | None
     particles: int | None
+    degeneracy: int | None
 
 
 class _SystemResult(Result):
@@ -175,13 +180,16 @@ class GroundResult(_EntriesResult):
     gap_error: FloatArray
     sz: FloatArray
     particles: FloatArray
+    degeneracy: FloatArray
     entanglement: FloatArray
 
     _described_by = ("sites", "backend")
 
     def _columns(self) -> Columns:
         names = ("field", "energy", "energy_error", "gap", "gap_error", "sz", "particles", "reliable")
-        return self._with_observables({name: getattr(self, name) for name in names})
+        columns = self._with_observables({name: getattr(self, name) for name in names})
+        title = "level_degeneracy" if "degeneracy" in columns else "degeneracy"  # An observable keeps its column.
+        return {**columns, title: self.degeneracy}
 
 
 class Forecast(Result):

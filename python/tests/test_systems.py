@@ -148,6 +148,12 @@ def test_ground_lists_levels() -> None:
     assert kronsketch.ground("Z0").entanglement.shape == (0,)
 
 
+def test_ground_counts_a_level_beyond_those_listed() -> None:
+    result = kronsketch.ground(model="heisenberg", sites=2, boundary="open", levels=3, plot=False)
+    assert [(level.sz, level.degeneracy) for level in result.levels] == [(0, 1), (0, 3), (1, 3)]
+    assert_close(result.degeneracy, [1, 3, 3])
+
+
 def test_a_dry_run_only_forecasts() -> None:
     forecast = kronsketch.partition(model="tfim", sites=12, backend="vector", dry_run=True)
     assert isinstance(forecast, kronsketch.Forecast)

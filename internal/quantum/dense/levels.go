@@ -1,6 +1,7 @@
 package dense
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -121,12 +122,7 @@ func diagonalizeBlock[T num.Scalar](
 		}
 		parallel.Chunks(len(block), 256, func(from, to int) {
 			for i := from; i < to; i++ {
-				var sum T
-				vector := vectors.Col(i)
-				for _, e := range list {
-					sum += num.Conj(vector[e.row]) * e.value * vector[e.col]
-				}
-				levels.Expectations[o][block[i]] = num.Real(sum)
+				levels.Expectations[o][block[i]] = expectation(list, vectors.Col(i))
 			}
 		})
 	}
@@ -158,15 +154,18 @@ type Eigenpair struct {
 	rank   int
 }
 
-// Lowest returns up to so many of the lowest levels of each block.
-func Lowest[T num.Scalar](ctx context.Context, b Blocks, count int) ([]Eigenpair, Spectrum, error) {
+// Sorted returns all levels, the lowest first.
+func Sorted[T num.Scalar](ctx context.Context, b Blocks) ([]Eigenpair, Spectrum, error) {
 	levels, err := Diagonalize[T](ctx, b, nil, func(float64) {})
-	var pairs []Eigenpair
+	pairs := make([]Eigenpair, 0, len(b.blockOf))
 	for i, block := range b.states {
-		for rank, state := range block[:min(count, len(block))] {
+		for rank, state := range block {
 			pairs = append(pairs, Eigenpair{levels.Energies[state], i, rank})
 		}
 	}
+	slices.SortFunc(pairs, func(x, y Eigenpair) int {
+		return cmp.Or(cmp.Compare(x.Energy, y.Energy), x.block-y.block, x.rank-y.rank)
+	})
 	return pairs, levels, err
 }
 

@@ -36,6 +36,21 @@ type MPO struct {
 
 // NewMPO checks that an operator is Hermitian, and sizes it up.
 func NewMPO[T num.Scalar](ctx context.Context, given mps.Operator[T]) (*MPO, error) {
+	m, err := Split(given)
+	if err != nil {
+		return nil, err
+	}
+	m.Bound, err = m.bound(ctx)
+	if err != nil {
+		return nil, err
+	}
+	cores, exponent := given.Cores()
+	m.Fingerprint = fmt.Sprint(m.Dims, exponent, cores)
+	return m, nil
+}
+
+// Split is [NewMPO] without the bound, which takes far longer than the rest, and without the fingerprint.
+func Split[T num.Scalar](given mps.Operator[T]) (*MPO, error) {
 	if err := CheckHermitian(given); err != nil {
 		return nil, err
 	}
@@ -45,16 +60,7 @@ func NewMPO[T num.Scalar](ctx context.Context, given mps.Operator[T]) (*MPO, err
 		return nil, err
 	}
 	m := &MPO{Dims: rows, Real: !num.IsComplex[T]()}
-	if err := m.split(h); err != nil {
-		return nil, err
-	}
-	m.Bound, err = m.bound(ctx)
-	if err != nil {
-		return nil, err
-	}
-	cores, exponent := given.Cores()
-	m.Fingerprint = fmt.Sprint(rows, exponent, cores)
-	return m, nil
+	return m, m.split(h)
 }
 
 // convert returns an operator in another field. A real one keeps the real parts of the cores.

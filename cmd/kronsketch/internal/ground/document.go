@@ -4,6 +4,7 @@ import (
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/correlation"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/system"
+	"github.com/kronsketch/kronsketch/ground"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
@@ -30,6 +31,7 @@ type Level struct {
 	GapError    float64             `json:"gap_error"`
 	Sz          *float64            `json:"sz"`
 	Particles   *int                `json:"particles"`
+	Degeneracy  *int                `json:"degeneracy"` // It is null if the backend cannot tell.
 	Reliable    bool                `json:"reliable"`
 	Observables map[string]Quantity `json:"observables"`
 
@@ -50,6 +52,14 @@ func (r inField) gap(level int) thermal.Quantity {
 	}
 	lowest, own := r.Levels[0].Energy, r.Levels[level].Energy
 	return thermal.Quantity{Value: own.Value - lowest.Value, Error: max(own.Error, lowest.Error)}
+}
+
+// degeneracy returns nil for one that is not known.
+func degeneracy(level ground.Level) *int {
+	if level.Degeneracy == 0 {
+		return nil
+	}
+	return &level.Degeneracy
 }
 
 func (j *job) maxBond() (largest int) {
@@ -80,6 +90,7 @@ func (j *job) document() Document {
 				GapError:    r.gap(i).Error,
 				Sz:          found.Sz,
 				Particles:   found.Particles,
+				Degeneracy:  degeneracy(found),
 				Reliable:    found.Reliable,
 				Observables: map[string]Quantity{},
 			}

@@ -1,12 +1,14 @@
 package ground
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
+	"github.com/kronsketch/kronsketch/ground"
 	"github.com/kronsketch/kronsketch/internal/quantum/sites"
 	"github.com/kronsketch/kronsketch/thermal"
 )
@@ -14,7 +16,7 @@ import (
 func (j *job) views() cli.Views[Document] {
 	views := cli.Views[Document]{
 		Document: j.document(),
-		CSV:      j.correlations.Widen(j.csv()),
+		CSV:      j.withDegeneracy(j.correlations.Widen(j.csv())),
 		Method:   j.method(),
 		Tables:   []cli.Table{j.table()},
 		Footnote: "In parentheses is the error, in the last digits shown.",
@@ -54,10 +56,13 @@ func (j *job) observableLabels() (labels []string) {
 func (j *job) table() cli.Table {
 	field, energy := j.system.Units.Field(), j.system.Units.OfEnergy()
 	header := []string{field.Label("field"), "level", energy.Label("energy"), energy.Label("gap"), "Sz", "particles"}
-	table := cli.Table{slices.Concat(header, j.observableLabels())}
+	table := cli.Table{slices.Concat(header, []string{"degeneracy"}, j.observableLabels())}
+	showsDegeneracy := slices.ContainsFunc(j.results, func(r inField) bool {
+		return slices.ContainsFunc(r.Levels, func(level ground.Level) bool { return level.Degeneracy != 1 })
+	})
 	for _, r := range j.results {
 		for i := range r.Levels {
-			table = append(table, j.tableRow(r, i))
+			table = append(table, j.tableRow(r, i, showsDegeneracy))
 		}
 	}
 	for column := len(table[0]) - 1; column >= 0; column-- {
@@ -71,9 +76,9 @@ func (j *job) table() cli.Table {
 	return table
 }
 
-func (j *job) tableRow(r inField, i int) []string {
+func (j *job) tableRow(r inField, i int, showsDegeneracy bool) []string {
 	level := r.Levels[i]
-	var field, gap, sz, particles string
+	var field, gap, sz, states string
 	if j.system.Fields.List != nil {
 		field = fmt.Sprintf("%.6g", *r.field)
 	}
@@ -87,10 +92,10 @@ func (j *job) tableRow(r inField, i int) []string {
 	if level.Sz != nil {
 		sz = sites.FormatHalves(int(2 * *level.Sz))
 	}
-	if level.Particles != nil {
-		particles = strconv.Itoa(*level.Particles)
+	if showsDegeneracy {
+		states = cmp.Or(countOrBlank(degeneracy(level)), "?")
 	}
-	row := []string{field, strconv.Itoa(i), energy, gap, sz, particles}
+	row := []string{field, strconv.Itoa(i), energy, gap, sz, countOrBlank(level.Particles), states}
 	for _, q := range level.Observables {
 		row = append(row, report.Measurement(q.Value, q.Error))
 	}
@@ -106,13 +111,34 @@ func (j *job) csv() cli.Table {
 			for _, q := range append([]thermal.Quantity{level.Energy, r.gap(i)}, level.Observables...) {
 				row = append(row, report.Number(q.Value), report.Number(q.Error))
 			}
-			var particles string
-			if level.Particles != nil {
-				particles = strconv.Itoa(*level.Particles)
-			}
-			row = append(row, report.NumberOrBlank(level.Sz), particles, strconv.FormatBool(level.Reliable))
-			table = append(table, append(row, fmt.Sprint(j.opts.Seed), report.NumberOrBlank(r.field)))
+			row = append(row, report.NumberOrBlank(level.Sz), countOrBlank(level.Particles))
+			row = append(row, strconv.FormatBool(level.Reliable), fmt.Sprint(j.opts.Seed))
+			table = append(table, append(row, report.NumberOrBlank(r.field)))
 		}
 	}
 	return table
+}
+
+// withDegeneracy adds the last column of the CSV. It follows even the correlations, so that no other column moves.
+func (j *job) withDegeneracy(csv cli.Table) cli.Table {
+	cells := []string{"degeneracy"}
+	for slices.Contains(csv[0], cells[0]) { // An observable of that name keeps its column.
+		cells[0] = "level_" + cells[0]
+	}
+	for _, r := range j.results {
+		for _, level := range r.Levels {
+			cells = append(cells, countOrBlank(degeneracy(level)))
+		}
+	}
+	for i, cell := range cells {
+		csv[i] = append(csv[i], cell)
+	}
+	return csv
+}
+
+func countOrBlank(count *int) string {
+	if count == nil {
+		return ""
+	}
+	return strconv.Itoa(*count)
 }
