@@ -48,7 +48,7 @@ func (j *job[T]) planDMRG() (solver[T], error) {
 	if err != nil {
 		return nil, err
 	}
-	return network[T]{j, regular, traceless.Graded(j.h, regular)}.solve, nil
+	return network[T]{j, regular, traceless.Graded(j.h, regular)}, nil
 }
 
 func (n network[T]) options() dmrg.Options {

@@ -34,10 +34,10 @@ func (j *job[T]) planExact() (solver[T], error) {
 		}
 		sorted[part.Name] = b
 	}
-	solve := func(ctx context.Context, part traceless.Part, _ float64) (spectrum[T], error) {
+	solve := func(ctx context.Context, part traceless.Part, _ func() float64) (spectrum[T], error) {
 		return j.diagonalize(ctx, sorted[part.Name])
 	}
-	return func(ctx context.Context) (solution[T], error) { return j.solveSectors(ctx, parts, solve) }, nil
+	return &search[T]{job: j, parts: parts, solvePart: solve}, nil
 }
 
 // denseBytes returns the memory for diagonalising a sector's blocks, with the levels' vectors.

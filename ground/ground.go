@@ -5,13 +5,10 @@ package ground
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/quantum/blocks"
-	"github.com/kronsketch/kronsketch/internal/quantum/sites"
 	"github.com/kronsketch/kronsketch/internal/quantum/supplied"
 	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/linalg"
@@ -22,17 +19,9 @@ import (
 // Compute returns the lowest levels of h. The same options give the same result on any number of threads.
 // An error that other input or options would avoid matches [thermal.ErrInvalidInput].
 func Compute(ctx context.Context, h hamiltonian.Sum, opts Options) (Result, error) {
-	totals, err := sites.Totals(opts.Sz, opts.Particles)
-	if err != nil {
-		return Result{}, invalid(err)
-	}
-	sum, err := traceless.FromPauliWithin(h, totals)
-	if err != nil {
-		return Result{}, invalid(err)
-	}
-	result, err := compute(ctx, sum, opts)
+	result, err := compute(ctx, pauliSource{h}, opts)
+	// Qubits stand for particles only if the user says so, and then perhaps for no spins.
 	for i := range result.Levels {
-		// Qubits stand for particles only if the user says so, and then perhaps for no spins.
 		result.Levels[i].Particles = opts.Particles
 		if opts.Particles != nil {
 			result.Levels[i].Sz = opts.Sz
@@ -43,15 +32,7 @@ func Compute(ctx context.Context, h hamiltonian.Sum, opts Options) (Result, erro
 
 // ComputeModel is [Compute] for a model on any sites.
 func ComputeModel(ctx context.Context, h hamiltonian.Model, opts Options) (Result, error) {
-	totals, err := sites.Totals(opts.Sz, opts.Particles)
-	if err != nil {
-		return Result{}, invalid(err)
-	}
-	sum, err := traceless.FromModel(h, totals)
-	if err != nil {
-		return Result{}, invalid(err)
-	}
-	return compute(ctx, sum, opts)
+	return compute(ctx, modelSource{h}, opts)
 }
 
 // ComputeMPO is [Compute] for any Hermitian matrix product operator, by [DMRG]. If that conserves the sum of the
@@ -61,7 +42,7 @@ func ComputeMPO[T linalg.Scalar](ctx context.Context, h mps.Operator[T], opts Op
 	if err := opts.checkForMPO(); err != nil {
 		return Result{}, invalid(err)
 	}
-	split, err := supplied.Split(h)
+	whole, err := supplied.Split(h)
 	if err != nil {
 		return Result{}, invalid(err)
 	}
@@ -70,45 +51,32 @@ func ComputeMPO[T linalg.Scalar](ctx context.Context, h mps.Operator[T], opts Op
 		return Result{}, invalid(err)
 	}
 	y, _ := regular.Best(blocks.Guesses(regular.SiteDims()))
-	j := &job[T]{Options: opts, width: levelWidth(split.MeanSquare)}
+	j := &job[T]{Options: opts}
+	j.setWidth(levelWidth(whole.MeanSquare))
 	n := network[T]{j, regular, traceless.Grading{Symmetry: y}}
-	return j.run(ctx, DMRG, n.solve, func() string {
+	return j.run(ctx, DMRG, n, func() string {
 		cores, exponent := h.Cores()
 		return fmt.Sprint(regular.SiteDims(), exponent, cores)
 	})
 }
 
-func compute(ctx context.Context, h traceless.Sum, opts Options) (Result, error) {
-	if err := errors.Join(opts.check(), h.CheckRange()); err != nil {
-		return Result{}, invalid(err)
-	}
-	if len(h.Space.SiteDims()) == 0 {
-		return Result{}, invalid(errors.New("the Hamiltonian needs at least one site"))
-	}
-	var operators []traceless.Sum
-	for _, o := range opts.Observables {
-		operator, err := adopt(h, o)
-		if err != nil {
-			return Result{}, invalid(fmt.Errorf("observable %q: %w", o.Name, err))
+// compute joins the results of the tasks. It keeps the states of the first only.
+func compute(ctx context.Context, h source, opts Options) (all Result, err error) {
+	err = eachTask(h, opts, func(t task) error {
+		r, err := t.compute(ctx)
+		if all.Levels == nil {
+			all = r
+			return err
 		}
-		operators = append(operators, operator)
-	}
-	isComplex := func(s traceless.Sum) bool { return !s.Real }
-	if !h.Real || slices.ContainsFunc(operators, isComplex) {
-		return (&job[complex128]{Options: opts, h: h, operators: operators}).compute(ctx)
-	}
-	return (&job[float64]{Options: opts, h: h, operators: operators}).compute(ctx)
-}
-
-func adopt(h traceless.Sum, o thermal.Observable) (traceless.Sum, error) {
-	if o.Fluctuation {
-		return traceless.Sum{}, errors.New("a susceptibility needs a temperature; a single level has none")
-	}
-	operator, err := h.Adopt(traceless.Observable{Pauli: o.Operator, Model: o.Model})
+		all.Levels = append(all.Levels, r.Levels...)
+		all.MaxBond = max(all.MaxBond, r.MaxBond)
+		all.Warnings = appendNew(all.Warnings, r.Warnings...)
+		return err
+	})
 	if err != nil {
-		return operator, err
+		return Result{}, err
 	}
-	return operator, operator.CheckRange()
+	return all, nil
 }
 
 type inputError struct{ error }

@@ -8,7 +8,6 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/quantum/pairs"
-	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/internal/system/workdir"
 )
@@ -16,10 +15,10 @@ import (
 // job is a checked call.
 type job[T num.Scalar] struct {
 	Options
-	h         traceless.Sum
-	operators []traceless.Sum
-	spins     pairs.Spins // They are set if the correlations are wanted.
-	width     float64     // States that are no further apart are degenerate.
+	problem
+	spins  pairs.Spins // They are set if the correlations are wanted.
+	shifts []shift
+	width  float64 // States that are no further apart are degenerate in every field.
 
 	folder   *workdir.Folder // It is nil if there is none.
 	warnings []string
@@ -27,7 +26,14 @@ type job[T num.Scalar] struct {
 }
 
 // solver is a backend that has accepted a job.
-type solver[T num.Scalar] func(ctx context.Context) (solution[T], error)
+type solver[T num.Scalar] interface {
+	// solve does a job without a list of fields. Its work folder is open.
+	solve(ctx context.Context) (solution[T], error)
+	// climb does a job whose fields only shift the sectors. It opens the work folders that it needs.
+	climb(ctx context.Context) (ladder[T], error)
+	// knowsSz reports whether each state will have a total Sᶻ.
+	knowsSz() bool
+}
 
 func (j *job[T]) levels() int { return max(1, j.Levels) }
 
@@ -47,9 +53,17 @@ func (j *job[T]) checkMemory(what string, bytes float64) error {
 }
 
 func (j *job[T]) warn(format string, args ...any) {
-	if warning := fmt.Sprintf(format, args...); !slices.Contains(j.warnings, warning) {
-		j.warnings = append(j.warnings, warning)
+	j.warnings = appendNew(j.warnings, fmt.Sprintf(format, args...))
+}
+
+// appendNew adds the warnings that a list does not have yet.
+func appendNew(list []string, warnings ...string) []string {
+	for _, warning := range warnings {
+		if !slices.Contains(list, warning) {
+			list = append(list, warning)
+		}
 	}
+	return list
 }
 
 func (j *job[T]) report(fraction float64) {
@@ -57,18 +71,6 @@ func (j *job[T]) report(fraction float64) {
 	if j.Progress != nil {
 		j.Progress(j.done)
 	}
-}
-
-func (j *job[T]) compute(ctx context.Context) (Result, error) {
-	j.width = levelWidth(j.h.MeanSquare)
-	if err := j.findSpins(); err != nil {
-		return Result{}, invalid(err)
-	}
-	backend, solve, err := j.choose()
-	if err != nil {
-		return Result{}, invalid(err)
-	}
-	return j.run(ctx, backend, solve, j.h.Spelling)
 }
 
 func (j *job[T]) findSpins() error {
@@ -126,30 +128,57 @@ func (j *job[T]) preferences() []Backend {
 	return []Backend{Lanczos, DMRG}
 }
 
-// run solves with the work folder open. The spelling identifies the Hamiltonian there.
-func (j *job[T]) run(ctx context.Context, backend Backend, solve solver[T], spelling func() string) (Result, error) {
-	if j.WorkDir != "" && backend == Exact {
-		j.warn("the exact backend keeps nothing in the work folder")
-	} else if j.WorkDir != "" {
-		identity := workdir.Identity{Hamiltonian: workdir.Digest(spelling()), Seed: j.Seed, Ranks: 1}
-		folder, err := workdir.Inspect(j.WorkDir, identity, 0)
-		if err != nil {
-			return Result{}, invalid(err)
-		}
-		if err := folder.Open(); err != nil {
-			return Result{}, invalid(err)
-		}
-		defer folder.Close()
-		j.folder = folder
-	}
-	s, err := solve(ctx)
+// run does a job without a list of fields. The spelling identifies the Hamiltonian in the work folder.
+func (j *job[T]) run(ctx context.Context, backend Backend, by solver[T], spelling func() string) (Result, error) {
+	s, err := j.solveIn(ctx, by, spelling)
 	if err != nil {
 		return Result{}, err
 	}
-	if j.folder != nil && j.folder.Damaged.Load() > 0 {
-		j.warn("%d damaged pieces of the work folder were computed again", j.folder.Damaged.Load())
+	var l ladder[T]
+	l.add(s, 0) // Without a field the Sᶻ shifts nothing.
+	return j.result(backend, l)
+}
+
+// solveIn solves with the work folder open.
+func (j *job[T]) solveIn(ctx context.Context, by solver[T], spelling func() string) (solution[T], error) {
+	if err := j.openFolder(j.WorkDir, spelling); err != nil {
+		return solution[T]{}, err
 	}
-	result, err := j.result(backend, s)
-	j.report(1)
-	return result, err
+	defer j.closeFolder()
+	return by.solve(ctx)
+}
+
+// inspectFolder refuses a work folder that holds another job. It changes nothing.
+func (j *job[T]) inspectFolder(path string, spelling func() string) (*workdir.Folder, error) {
+	identity := workdir.Identity{Hamiltonian: workdir.Digest(spelling()), Seed: j.Seed, Ranks: 1}
+	folder, err := workdir.Inspect(path, identity, 0)
+	if err != nil {
+		return nil, invalid(err)
+	}
+	return folder, nil
+}
+
+func (j *job[T]) openFolder(path string, spelling func() string) error {
+	if path == "" {
+		return nil
+	}
+	folder, err := j.inspectFolder(path, spelling)
+	if err != nil {
+		return err
+	}
+	if err := folder.Open(); err != nil {
+		return invalid(err)
+	}
+	j.folder = folder
+	return nil
+}
+
+func (j *job[T]) closeFolder() {
+	if j.folder == nil {
+		return
+	}
+	if damaged := j.folder.Damaged.Load(); damaged > 0 {
+		j.warn("%d damaged pieces of the work folder were computed again", damaged)
+	}
+	j.folder.Close()
 }

@@ -43,7 +43,7 @@ func (j *job[T]) planLanczos() (solver[T], error) {
 	if err := j.checkBlock(parts[0], j.firstProbes()); err != nil {
 		return nil, err
 	}
-	return func(ctx context.Context) (solution[T], error) { return j.solveSectors(ctx, parts, j.iterate) }, nil
+	return &search[T]{job: j, parts: parts, solvePart: j.iterate}, nil
 }
 
 // blockVectors returns how many vectors a block takes, with those of the levels and a state to be made of one.
@@ -82,12 +82,13 @@ type run[T num.Scalar] struct {
 }
 
 // iterate widens the block until it holds all states that will be listed.
-func (j *job[T]) iterate(ctx context.Context, part traceless.Part, ceiling float64) (spectrum[T], error) {
+func (j *job[T]) iterate(ctx context.Context, part traceless.Part, findCeiling func() float64) (spectrum[T], error) {
 	states := int(part.H.Space.States())
 	if states <= max(512, 8*j.levels()) {
 		b, _ := dense.FindBlocks(part.H.Rows(), states, states)
 		return j.diagonalize(ctx, b)
 	}
+	ceiling := findCeiling()
 	for probes := j.firstProbes(); ; probes *= 2 {
 		if err := j.checkBlock(part, probes); err != nil {
 			return spectrum[T]{}, invalid(err)

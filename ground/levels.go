@@ -127,22 +127,30 @@ type entry struct {
 // So the n-th energy is that of the n-th level, and no gap is negative.
 func (s solution[T]) entries(count int, width float64) (all []entry) {
 	for _, m := range s.multiplets(width) {
-		byTotals := slices.SortedStableFunc(slices.Values(m.members), func(a, b int) int {
-			return s.states[a].totals().compare(s.states[b].totals())
-		})
-		for rank, state := range byTotals {
+		for rank, state := range s.byTotals(m) {
 			if len(all) == count {
 				return all
 			}
-			e := entry{energy: s.energyAt(m, rank), state: state, peers: s.peers(m, state), isWhole: s.floor > m.reach}
-			e.isDoubtful = s.states[state].isDoubtful || s.states[m.members[rank]].isDoubtful
-			if e.isWhole && s.isResolved(m, width) {
-				e.degeneracy = s.count(m.members)
-			}
-			all = append(all, e)
+			all = append(all, s.entry(m, rank, state, width))
 		}
 	}
 	return all
+}
+
+func (s solution[T]) byTotals(m multiplet) []int {
+	return slices.SortedStableFunc(slices.Values(m.members), func(a, b int) int {
+		return s.states[a].totals().compare(s.states[b].totals())
+	})
+}
+
+// entry lists one of a multiplet's states at some rank.
+func (s solution[T]) entry(m multiplet, rank, state int, width float64) entry {
+	e := entry{energy: s.energyAt(m, rank), state: state, peers: s.peers(m, state), isWhole: s.floor > m.reach}
+	e.isDoubtful = s.states[state].isDoubtful || s.states[m.members[rank]].isDoubtful
+	if e.isWhole && s.isResolved(m, width) {
+		e.degeneracy = s.count(m.members)
+	}
+	return e
 }
 
 // energyAt returns one of a multiplet's rising energies. Its error covers any state that might take its place.

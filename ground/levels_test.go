@@ -29,10 +29,10 @@ func TestStatesThatErrorsCannotTellApartAreOrderedButNotCounted(t *testing.T) {
 	s := solution[float64]{floor: 2, states: []found[float64]{
 		rough(1+2e-7, 1e-7, 0, 0.1), rough(1, 1e-14, -2, 5), rough(1+1e-7, 3e-7, 0, 0.3), rough(1, 1e-14, 2, 7), rough(0, 1e-2, 4, 9),
 	}}
-	j := &job[float64]{Options: Options{Correlations: true}, operators: make([]traceless.Sum, 1)}
+	j := &job[float64]{Options: Options{Correlations: true}, problem: problem{operators: make([]traceless.Sum, 1)}}
 	list := func() (levels []Level) {
 		for _, e := range s.entries(4, 1e-10) {
-			levels = append(levels, j.level(s, e))
+			levels = append(levels, j.level(s, e, 0))
 		}
 		return levels
 	}

@@ -11,35 +11,54 @@ import (
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
-// result lists the lowest levels of what a backend has found.
-func (j *job[T]) result(backend Backend, s solution[T]) (r Result, err error) {
-	r = Result{Backend: backend, Real: !num.IsComplex[T]()}
-	entries := s.entries(j.levels(), j.width)
+// result lists the lowest levels in each field, and the crossings between those.
+func (j *job[T]) result(backend Backend, l ladder[T]) (Result, error) {
+	r := Result{Backend: backend, Real: !num.IsComplex[T]()}
+	for i, h := range j.shifts {
+		s := l.in(h.field)
+		entries := s.entries(j.levels(), h.width)
+		for _, e := range entries {
+			r.Levels = append(r.Levels, j.level(s, e, h.field))
+			r.MaxBond = max(r.MaxBond, s.states[e.state].bond)
+		}
+		j.warnOfEnergies(entries)
+		if i > 0 {
+			continue
+		}
+		if err := j.addStates(&r, s, entries); err != nil {
+			return Result{}, err
+		}
+	}
+	for _, c := range j.crossings(l) {
+		s, below, above := l.sides(c, j.width)
+		field := c.field.Value
+		r.Crossings = append(r.Crossings, Crossing{c.field, j.level(s, below, field), j.level(s, above, field)})
+	}
+	r.Warnings = j.warnings
+	j.report(1)
+	return r, nil
+}
+
+// addStates gives a result the states of some entries, and the entanglement of the first.
+func (j *job[T]) addStates(r *Result, s solution[T], entries []entry) error {
 	for _, e := range entries {
-		f := s.states[e.state]
-		r.Levels = append(r.Levels, j.level(s, e))
-		r.MaxBond = max(r.MaxBond, f.bond)
-		r.states = append(r.states, builder{inField[float64](f.state), inField[complex128](f.state)})
-	}
-	lowest, err := s.states[entries[0].state].state()
-	if err != nil {
-		return r, err
-	}
-	r.Entanglement, err = lowest.Entropies()
-	if err != nil {
-		return r, err
+		build := s.states[e.state].state
+		r.states = append(r.states, builder{inField[float64](build), inField[complex128](build)})
 	}
 	j.warnOfLowest(s, entries[0])
-	j.warnOfEnergies(entries)
-	r.Warnings = j.warnings
-	return r, nil
+	lowest, err := s.states[entries[0].state].state()
+	if err != nil {
+		return err
+	}
+	r.Entanglement, err = lowest.Entropies()
+	return err
 }
 
 func (j *job[T]) hasAverages() bool { return len(j.operators) > 0 || j.Correlations }
 
-func (j *job[T]) level(s solution[T], e entry) Level {
+func (j *job[T]) level(s solution[T], e entry, shift float64) Level {
 	f := s.states[e.state]
-	level := Level{Energy: plus(e.energy, j.h), Degeneracy: e.degeneracy, Reliable: !e.isDoubtful}
+	level := Level{Field: j.field + shift, Energy: plus(e.energy, j.h), Degeneracy: e.degeneracy, Reliable: !e.isDoubtful}
 	if twice, isKnown := f.grading.Value(f.total, sites.TwiceSz); isKnown {
 		level.Sz = new(float64(twice) / 2)
 	}

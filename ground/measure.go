@@ -27,9 +27,6 @@ type meter[T num.Scalar] struct {
 
 // measure gives the first states of a sector their vectors and averages.
 func (j *job[T]) measure(ctx context.Context, part traceless.Part, lowest spectrum[T], states []found[T]) error {
-	if len(states) == 0 {
-		return nil
-	}
 	m := meter[T]{job: j, part: part, lowest: lowest}
 	if j.spins != nil {
 		basis, err := part.H.Basis()

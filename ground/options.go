@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/thermal"
@@ -39,6 +40,13 @@ type Options struct {
 	Sz        *float64
 	Particles *int
 
+	// Fields, if set, gives the levels of H − h·M at each of these h. M is FieldOperator, or the total Sᶻ if that is
+	// nil. If M is the total Sᶻ and H conserves that, each sector is solved once, and the result has its Crossings.
+	Fields        []float64
+	FieldOperator *thermal.Observable
+	// FieldNames, if set, name the fields' folders within WorkDir in place of their values, as in other units.
+	FieldNames []string
+
 	// Tolerance, if positive, is the error wanted of each energy. Zero means rounding for Lanczos. For DMRG it means
 	// 1e-8 of the energy scale for each site, with bonds of up to 512.
 	Tolerance float64
@@ -65,6 +73,12 @@ func (o Options) check() error {
 		return fmt.Errorf("the tolerance must be a positive number, not %v", o.Tolerance)
 	case o.MaxBond != 0 && o.MaxBond < leastBond:
 		return fmt.Errorf("the max-bond must be at least %d, not %d", leastBond, o.MaxBond)
+	case slices.ContainsFunc(o.Fields, func(field float64) bool { return !num.Finite(field) }):
+		return errors.New("the fields must be finite")
+	case o.FieldNames != nil && len(o.FieldNames) != len(o.Fields):
+		return fmt.Errorf("there are %d names for %d fields", len(o.FieldNames), len(o.Fields))
+	case slices.ContainsFunc(o.FieldNames, func(name string) bool { return strings.ContainsAny(name, `/\`) }):
+		return errors.New("the name of a field must not have a slash")
 	case o.MemoryLimit < 0:
 		return fmt.Errorf("the memory limit must be positive, not %d", o.MemoryLimit)
 	}
@@ -77,6 +91,8 @@ func (o Options) checkForMPO() error {
 		return fmt.Errorf("the %s backend needs a Hamiltonian with terms, as a Sum or a Model", o.Backend)
 	case o.Sz != nil || o.Particles != nil || len(o.Observables) > 0 || o.Correlations:
 		return errors.New("a sector, an observable or a correlation needs a Hamiltonian with terms: a Sum or a Model")
+	case len(o.Fields) > 0:
+		return errors.New("fields need a Hamiltonian with terms, as a Sum or a Model")
 	}
 	return o.check()
 }

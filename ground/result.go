@@ -15,8 +15,12 @@ type Result struct {
 	Backend Backend
 	// Levels rise in energy. They are fewer than asked for only if there are no more states. Those that are
 	// degenerate, or that their errors cannot tell apart, come by least |Sᶻ|, positive Sᶻ and fewest particles.
+	// With fields, each field has as many, in the order of the options.
 	Levels []Level
+	// Crossings rise from the lowest field to the highest. They are nil unless the fields only shift the sectors.
+	Crossings []Crossing
 	// Entanglement is the lowest state's von Neumann entropy, in nats, at the bond after each site but the last.
+	// With fields it is that in the first, and only that field's levels have states.
 	Entanglement []float64
 	MaxBond      int  // It is the largest bond that DMRG has used, or 0.
 	Real         bool // The states are real.
@@ -70,6 +74,7 @@ func (r Result) checkLevel(level int) error {
 
 // Level is one state. Its averages are the mean over the degenerate states that have its Sz and Particles.
 type Level struct {
+	Field        float64 // It is one of the options' fields, or 0.
 	Energy       thermal.Quantity
 	Observables  []thermal.Quantity    // They are in the order of the options.
 	Correlations *thermal.Correlations // They are nil unless the options ask for them.
@@ -82,4 +87,11 @@ type Level struct {
 	// That scale is the standard deviation of all eigenvalues. It is 0 if the backend cannot resolve or count them.
 	// The averages are then over the states found, and their errors cover each of those.
 	Degeneracy int
+}
+
+// Crossing is a field at which the Sᶻ of the ground state changes.
+type Crossing struct {
+	Field thermal.Quantity
+	// Below and Above are the ground states of slightly lower and higher fields, as levels in this one.
+	Below, Above Level
 }

@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/quantum/dense"
+	"github.com/kronsketch/kronsketch/internal/quantum/sites"
 	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/thermal"
 )
@@ -38,8 +38,10 @@ type spectrum[T num.Scalar] struct {
 	widen func(ctx context.Context, ceiling float64) (spectrum[T], error)
 }
 
-// sectorSolver returns a sector's lowest states. It may leave out those above the ceiling.
-type sectorSolver[T num.Scalar] func(ctx context.Context, part traceless.Part, ceiling float64) (spectrum[T], error)
+// sectorSolver returns a sector's lowest states. It may ask for the ceiling, and leave out those above that.
+type sectorSolver[T num.Scalar] func(
+	ctx context.Context, part traceless.Part, ceiling func() float64,
+) (spectrum[T], error)
 
 // parts returns the sectors, the largest first.
 func (j *job[T]) parts(mostStates float64) ([]traceless.Part, error) {
@@ -57,96 +59,146 @@ func (j *job[T]) parts(mostStates float64) ([]traceless.Part, error) {
 	return parts, err
 }
 
-// search is a job on state vectors, sector by sector.
+// search is a solver on state vectors, sector by sector.
 type search[T num.Scalar] struct {
 	*job[T]
-	parts   []traceless.Part
-	spectra []spectrum[T] // The parts that are done have one each.
+	parts     []traceless.Part
+	solvePart sectorSolver[T]
+	spectra   []spectrum[T] // The parts that are done have one each.
 }
 
-// solveSectors finds the energies of each sector, and then the vectors of the lowest of them all.
-func (j *job[T]) solveSectors(ctx context.Context, parts []traceless.Part, solve sectorSolver[T]) (solution[T], error) {
+func (s *search[T]) knowsSz() bool {
+	_, isKnown := s.parts[0].Value(s.parts[0].Total(), sites.TwiceSz)
+	return isKnown
+}
+
+func (s *search[T]) solve(ctx context.Context) (solution[T], error) {
+	l, err := s.solveParts(ctx)
+	return l.in(0), err
+}
+
+func (s *search[T]) climb(ctx context.Context) (ladder[T], error) {
+	if err := s.openFolder(s.zeroFieldFolder(), s.h.Spelling); err != nil {
+		return ladder[T]{}, err
+	}
+	defer s.closeFolder()
+	return s.solveParts(ctx)
+}
+
+// solveParts finds the energies of each sector, and then the vectors of the lowest of them all.
+func (s *search[T]) solveParts(ctx context.Context) (ladder[T], error) {
 	const firstShare = 0.7 // The rest of the time goes to the vectors.
-	s := &search[T]{job: j, parts: parts}
 	var states float64
-	for _, part := range parts {
-		lowest, err := solve(ctx, part, s.ceiling())
+	for _, part := range s.parts {
+		lowest, err := s.solvePart(ctx, part, func() float64 { return s.ceilingOf(part) })
 		if err != nil {
-			return solution[T]{}, err
+			return ladder[T]{}, err
 		}
 		s.spectra = append(s.spectra, lowest)
 		states += part.H.Space.States()
-		j.report(firstShare * states / j.h.Space.States())
+		s.report(firstShare * states / s.h.Space.States())
 	}
 	if err := s.completeLevels(ctx); err != nil {
-		return solution[T]{}, err
+		return ladder[T]{}, err
 	}
 	return s.measured(ctx)
 }
 
-// energies returns the states so far, sector by sector, without their vectors and averages.
-func (s *search[T]) energies() solution[T] {
-	all := solution[T]{floor: math.Inf(1)}
-	for i, lowest := range s.spectra {
-		part := s.parts[i]
-		for _, c := range lowest.candidates {
-			f := found[T]{energy: c.energy, grading: part.Grading, total: part.Total(), isDoubtful: c.isDoubtful}
-			all.states = append(all.states, f)
-		}
-		if lowest.mix != nil {
-			all.states[len(all.states)-1].further = lowest.rest - 1
-		}
-		all.floor = min(all.floor, lowest.floor)
-	}
-	return all
+// stateOf returns a state that has only the totals of a sector.
+func stateOf[T num.Scalar](part traceless.Part) found[T] {
+	return found[T]{grading: part.Grading, total: part.Total()}
 }
 
-func (s *search[T]) ceiling() float64 { return s.energies().ceiling(s.levels(), s.width) }
+// energies returns the states so far, sector by sector, without their vectors and averages.
+func (s *search[T]) energies() (l ladder[T]) {
+	for i, lowest := range s.spectra {
+		own, f := solution[T]{floor: lowest.floor}, stateOf[T](s.parts[i])
+		for _, c := range lowest.candidates {
+			f.energy, f.isDoubtful = c.energy, c.isDoubtful
+			own.states = append(own.states, f)
+		}
+		if lowest.mix != nil {
+			own.states[len(own.states)-1].further = lowest.rest - 1
+		}
+		l.add(own, s.szOf(f))
+	}
+	return l
+}
+
+func (s *search[T]) ceilingOf(part traceless.Part) float64 {
+	return s.ceiling(s.energies(), s.szOf(stateOf[T](part)))
+}
 
 // completeLevels seeks the states that a block had no room for. That waits until all sectors are done,
 // since most of their levels turn out too high to count.
 func (s *search[T]) completeLevels(ctx context.Context) error {
 	var crowded []int
-	ceiling := s.ceiling()
 	for i, lowest := range s.spectra {
-		if lowest.widen != nil && lowest.floor <= ceiling {
+		if lowest.widen != nil {
 			crowded = append(crowded, i)
 		}
 	}
-	// The most crowded goes first. If that one is beyond counting, the others need not be counted.
 	slices.SortStableFunc(crowded, func(a, b int) int { return cmp.Compare(s.spectra[b].crowd, s.spectra[a].crowd) })
 	for _, i := range crowded {
+		ceiling := s.ceilingOf(s.parts[i])
+		if s.spectra[i].floor > ceiling {
+			continue
+		}
 		wider, err := s.spectra[i].widen(ctx, ceiling)
 		if err != nil {
 			return err
 		}
 		s.spectra[i] = wider
-		if wider.floor <= ceiling {
+		// The most crowded went first. If a field's level is beyond counting there, the other sectors cannot help.
+		if wider.floor <= ceiling && len(s.shifts) == 1 {
 			break
 		}
 	}
 	return nil
 }
 
-// measured returns the states. Those that a result shows, or averages over, get their vectors and averages.
-func (s *search[T]) measured(ctx context.Context) (solution[T], error) {
-	all := s.energies()
-	isNeeded := make([]bool, len(all.states))
-	for _, e := range all.entries(s.levels(), s.width) {
-		for _, peer := range e.peers {
-			isNeeded[peer] = isNeeded[peer] || peer == e.state || s.hasAverages()
+// needed marks the states that a result shows, or averages over.
+func (s *search[T]) needed(l ladder[T]) []bool {
+	isNeeded := make([]bool, len(l.states))
+	mark := func(entries ...entry) {
+		for _, e := range entries {
+			for _, peer := range e.peers {
+				isNeeded[peer] = isNeeded[peer] || peer == e.state || s.hasAverages()
+			}
 		}
 	}
+	mark(l.in(s.shifts[0].field).entries(s.levels(), s.shifts[0].width)...)
+	if !s.hasAverages() { // Only the first field has states.
+		return isNeeded
+	}
+	for _, h := range s.shifts[1:] {
+		mark(l.in(h.field).entries(s.levels(), h.width)...)
+	}
+	for _, c := range s.crossings(l) {
+		_, below, above := l.sides(c, s.width)
+		mark(below, above)
+	}
+	return isNeeded
+}
+
+// measured returns the states. Those that are needed get their vectors and averages.
+func (s *search[T]) measured(ctx context.Context) (ladder[T], error) {
+	l := s.energies()
+	isNeeded := s.needed(l)
 	first := 0
 	for i, lowest := range s.spectra {
-		count := len(lowest.candidates)
-		for count > 0 && !isNeeded[first+count-1] {
-			count--
-		}
-		if err := s.measure(ctx, s.parts[i], lowest, all.states[first:first+count]); err != nil {
-			return all, err
+		states := l.states[first : first+len(lowest.candidates)]
+		for len(states) > 0 && !isNeeded[first+len(states)-1] {
+			states = states[:len(states)-1]
 		}
 		first += len(lowest.candidates)
+		if len(states) == 0 {
+			continue
+		}
+		if err := s.measure(ctx, s.parts[i], lowest, states); err != nil {
+			return l, err
+		}
+		s.dropVectors(l)
 	}
-	return all, nil
+	return l, nil
 }

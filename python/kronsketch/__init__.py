@@ -15,6 +15,7 @@ from ._linear import decompose, lowrank, lstsq, trace
 from ._linear_results import DecomposeResult, LowRankResult, LstsqResult, Plan, RecoverResult, TraceResult
 from ._quantum import fit, ground, partition
 from ._quantum_results import (
+    Crossing,
     Estimate,
     Estimates,
     FitData,
@@ -33,6 +34,7 @@ from ._result import Result
 __version__ = _installed_version()
 
 __all__ = [
+    "Crossing",
     "DecomposeResult",
     "Estimate",
     "Estimates",

@@ -88,6 +88,16 @@ class Level(_Entry):
     degeneracy: int | None
 
 
+class Crossing(Record):
+    """A field at which the total Sz of the ground state changes."""
+
+    field: float
+    field_error: float
+    sz_below: float
+    sz_above: float
+    reliable: bool
+
+
 class _SystemResult(Result):
     """What the results on a physical system have in common."""
 
@@ -182,6 +192,7 @@ class GroundResult(_EntriesResult):
     particles: FloatArray
     degeneracy: FloatArray
     entanglement: FloatArray
+    crossings: list[Crossing]
 
     _described_by = ("sites", "backend")
 

@@ -148,6 +148,12 @@ def test_ground_lists_levels() -> None:
     assert kronsketch.ground("Z0").entanglement.shape == (0,)
 
 
+def test_ground_finds_where_a_dimer_turns() -> None:
+    result = kronsketch.ground(model="heisenberg", sites=2, boundary="open", coupling=3, field=[0, 5], plot=False)
+    assert [(crossing.sz_below, crossing.sz_above) for crossing in result.crossings] == [(0, 1)]
+    assert_close(result.crossings[0].field, 3)
+
+
 def test_ground_counts_a_level_beyond_those_listed() -> None:
     result = kronsketch.ground(model="heisenberg", sites=2, boundary="open", levels=3, plot=False)
     assert [(level.sz, level.degeneracy) for level in result.levels] == [(0, 1), (0, 3), (1, 3)]

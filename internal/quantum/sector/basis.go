@@ -7,6 +7,7 @@
 package sector
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -186,6 +187,9 @@ func (b *Basis) carry(at int, weights, entries []float64) []float64 {
 	return carried
 }
 
+// ErrEmpty marks the error of totals that no state has.
+var ErrEmpty = errors.New("the sector is empty")
+
 func (b *Basis) emptyError() error {
 	least, most := b.chargeRange()
 	var ranges []string
@@ -194,8 +198,8 @@ func (b *Basis) emptyError() error {
 		high := sites.Total{Charge: total.Charge, Value: most[0][k]}
 		ranges = append(ranges, fmt.Sprintf("from %s to %s", low, high))
 	}
-	return fmt.Errorf("the sector is empty: no state of %s exists; the totals run %s, "+
-		"and Sz is whole or half-integer as the spins add up", b, strings.Join(ranges, " and "))
+	return fmt.Errorf("%w: no state of %s exists; the totals run %s, "+
+		"and Sz is whole or half-integer as the spins add up", ErrEmpty, b, strings.Join(ranges, " and "))
 }
 
 // IsWhole reports whether no total is fixed.

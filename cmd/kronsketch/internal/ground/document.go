@@ -20,6 +20,17 @@ type Document struct {
 	Levels   []Level               `json:"levels"`
 	// Entanglement is that of the lowest state, in the first field if there are several.
 	Entanglement []float64 `json:"entanglement"`
+	// Crossings is empty unless a list of fields only shifts the sectors.
+	Crossings []Crossing `json:"crossings"`
+}
+
+// Crossing is a field at which the Sᶻ of the ground state changes.
+type Crossing struct {
+	Field      float64 `json:"field"`
+	FieldError float64 `json:"field_error"`
+	SzBelow    float64 `json:"sz_below"`
+	SzAbove    float64 `json:"sz_above"`
+	Reliable   bool    `json:"reliable"`
 }
 
 // Level is one state.
@@ -54,31 +65,31 @@ func (r inField) gap(level int) thermal.Quantity {
 	return thermal.Quantity{Value: own.Value - lowest.Value, Error: max(own.Error, lowest.Error)}
 }
 
-// degeneracy returns nil for one that is not known.
-func degeneracy(level ground.Level) *int {
-	if level.Degeneracy == 0 {
-		return nil
-	}
-	return &level.Degeneracy
-}
+func isReliable(c ground.Crossing) bool { return c.Below.Reliable && c.Above.Reliable }
 
-func (j *job) maxBond() (largest int) {
-	for _, r := range j.results {
-		largest = max(largest, r.MaxBond)
+// crossings is never JSON's null.
+func (j *job) crossings() []Crossing {
+	all := []Crossing{}
+	for _, c := range j.result.Crossings {
+		all = append(all, Crossing{
+			Field: c.Field.Value, FieldError: c.Field.Error,
+			SzBelow: *c.Below.Sz, SzAbove: *c.Above.Sz, Reliable: isReliable(c),
+		})
 	}
-	return largest
+	return all
 }
 
 func (j *job) document() Document {
 	d := Document{
 		Qubits:       j.system.Qubits(),
 		Sites:        len(j.system.Sites()),
-		Backend:      string(j.results[0].Backend),
+		Backend:      string(j.result.Backend),
 		Seed:         j.opts.Seed,
-		MaxBond:      j.maxBond(),
+		MaxBond:      j.result.MaxBond,
 		Units:        j.system.Units.Document(),
 		Warnings:     cli.WarningList(j.warnings...),
-		Entanglement: j.results[0].Entanglement,
+		Crossings:    j.crossings(),
+		Entanglement: j.result.Entanglement,
 	}
 	for _, r := range j.results {
 		for i, found := range r.Levels {
@@ -90,7 +101,7 @@ func (j *job) document() Document {
 				GapError:    r.gap(i).Error,
 				Sz:          found.Sz,
 				Particles:   found.Particles,
-				Degeneracy:  degeneracy(found),
+				Degeneracy:  cli.OrNull(found.Degeneracy),
 				Reliable:    found.Reliable,
 				Observables: map[string]Quantity{},
 			}

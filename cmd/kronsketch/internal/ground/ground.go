@@ -6,7 +6,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"path/filepath"
 	"slices"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/chart"
@@ -33,15 +32,16 @@ type job struct {
 	sector   system.Sector
 	opts     ground.Options
 	warnings []string
-	results  []inField
+	result   ground.Result
+	results  []inField // These are its levels, field by field.
 
 	correlations *correlation.Report // It has those of each level in each field, or is nil.
 }
 
 // inField is the levels in one field, which is nil if the system has none.
 type inField struct {
-	ground.Result
-	field *float64
+	Levels []ground.Level
+	field  *float64
 }
 
 func run(ctx context.Context, args []string, c *cli.Console) error {
@@ -95,6 +95,7 @@ func newJob(f *flags, c *cli.Console) (j *job, err error) {
 		return nil, err
 	}
 	j.opts.Observables = observables
+	j.addFields()
 	j.warnings = slices.Concat(j.system.Warnings, warnings)
 	if j.opts.Correlations {
 		states := j.opts.Levels * max(1, len(j.system.Fields.List))
@@ -119,56 +120,61 @@ func (f *flags) checkOutputs() error {
 	return cli.CheckNotInput(f.out, inputs...)
 }
 
-func (j *job) compute(ctx context.Context, show func(float64)) error {
-	opts, fields := j.opts, j.system.Fields.List
-	if fields == nil {
-		opts.Progress = show
-		return j.add(ctx, j.system.Operator, j.system.Fields.Value, opts)
+// addFields puts a list of fields in the options. Their work folders are named as the user wrote them, in tesla.
+func (j *job) addFields() {
+	fields := j.system.Fields
+	j.opts.Fields, j.opts.FieldOperator = fields.Energies(), fields.Operator
+	for _, field := range fields.List {
+		j.opts.FieldNames = append(j.opts.FieldNames, fmt.Sprint(field))
 	}
-	for i, field := range fields {
-		h, err := j.system.InField(field)
-		if err != nil {
-			return cli.BadInput(err)
-		}
-		if show != nil {
-			opts.Progress = func(fraction float64) { show((float64(i) + fraction) / float64(len(fields))) }
-		}
-		if opts.WorkDir != "" { // Each field is another Hamiltonian.
-			opts.WorkDir = filepath.Join(j.opts.WorkDir, fmt.Sprintf("field-%v", field))
-		}
-		if err := j.add(ctx, h, &field, opts); err != nil {
+}
+
+func (j *job) compute(ctx context.Context, show func(float64)) (err error) {
+	opts := j.opts
+	opts.Progress = show
+	j.result, err = j.system.Ground(ctx, opts)
+	if err != nil {
+		return err
+	}
+	j.warnings = append(j.warnings, j.result.Warnings...)
+	j.convertUnits()
+	fields := j.system.Fields
+	if fields.List == nil {
+		return j.add(ctx, inField{j.result.Levels, fields.Value})
+	}
+	count := len(j.result.Levels) / len(fields.List)
+	for i, field := range fields.List {
+		if err := j.add(ctx, inField{j.result.Levels[i*count:][:count], &field}); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (j *job) add(ctx context.Context, h system.Operator, field *float64, opts ground.Options) error {
-	result, err := h.Ground(ctx, opts)
-	if err != nil {
-		return err
+// convertUnits puts the result's observables and crossings in the user's units.
+func (j *job) convertUnits() {
+	levels := slices.Clone(j.result.Levels)
+	perEnergy := system.Measure{Factor: 1 / j.system.Fields.Energy(1)}
+	for i, c := range j.result.Crossings {
+		j.result.Crossings[i].Field = perEnergy.Of(c.Field)
+		levels = append(levels, c.Below, c.Above)
 	}
-	for _, warning := range result.Warnings {
-		if !slices.Contains(j.warnings, warning) {
-			j.warnings = append(j.warnings, warning)
-		}
-	}
-	if j.flags.out == "" { // The states would otherwise stay in memory.
-		result = ground.Result{
-			Backend: result.Backend, Levels: result.Levels, Entanglement: result.Entanglement, MaxBond: result.MaxBond,
-		}
-	}
-	j.results = append(j.results, inField{result, field})
-	for i, level := range result.Levels {
-		for k, o := range opts.Observables {
+	for _, level := range levels {
+		for k, o := range j.opts.Observables {
 			level.Observables[k] = j.measure(o).Of(level.Observables[k])
 		}
-		if j.correlations == nil {
-			continue
-		}
+	}
+}
+
+func (j *job) add(ctx context.Context, r inField) error {
+	j.results = append(j.results, r)
+	if j.correlations == nil {
+		return nil
+	}
+	for i, level := range r.Levels {
 		name := fmt.Sprintf("level %d", i)
 		if j.system.Fields.List != nil {
-			name += ", " + j.system.Units.NameField(*field)
+			name += ", " + j.system.Units.NameField(*r.field)
 		}
 		if err := j.correlations.Add(ctx, name, level.Correlations, level.Reliable); err != nil {
 			return err
@@ -185,7 +191,7 @@ func (j *job) measure(o thermal.Observable) system.Measure {
 func (j *job) present(ctx context.Context, c *cli.Console) error {
 	var stateErr, plotErr error
 	if j.flags.out != "" {
-		stateErr = saveState(j.results[0].Result, j.flags.out)
+		stateErr = saveState(j.result, j.flags.out)
 	}
 	if j.flags.plot != "" {
 		figure, omissions := j.figure()

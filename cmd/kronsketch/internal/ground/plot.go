@@ -1,7 +1,11 @@
 package ground
 
 import (
+	"cmp"
+	"slices"
+
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/chart"
+	"github.com/kronsketch/kronsketch/ground"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
@@ -18,9 +22,9 @@ func (j *job) figure() (chart.Figure, []string) {
 	}
 	figure.WholeX = true
 	r := j.results[0]
-	if len(r.Entanglement) > 0 {
+	if len(j.result.Entanglement) > 0 {
 		var curve chart.Curve
-		for bond, entropy := range r.Entanglement {
+		for bond, entropy := range j.result.Entanglement {
 			curve = append(curve, point(float64(bond+1), thermal.Quantity{Value: entropy}, r.Levels[0].Reliable))
 		}
 		figure.Panels = append(figure.Panels, chart.Panel{
@@ -43,18 +47,38 @@ func point(x float64, q thermal.Quantity, isReliable bool) chart.Point {
 	return chart.Measured(x, q.Value, q.Error, isReliable)
 }
 
+// outline returns the fields that a curve passes through. Each crossing comes twice, with the lowest state of
+// either side, so that what jumps there is drawn as a step.
+func (j *job) outline() []inField {
+	all := slices.Clone(j.results)
+	for _, c := range j.result.Crossings {
+		count := min(2, len(j.results[0].Levels))
+		below, above := []ground.Level{c.Below, c.Above}, []ground.Level{c.Above, c.Below}
+		all = append(all, inField{below[:count], &c.Field.Value}, inField{above[:count], &c.Field.Value})
+	}
+	// Sz never falls as the field rises. It orders the points at a crossing, whose fields differ only by errors.
+	slices.SortStableFunc(all, func(a, b inField) int {
+		if len(j.result.Crossings) == 0 {
+			return cmp.Compare(*a.field, *b.field)
+		}
+		return cmp.Or(cmp.Compare(*a.Levels[0].Sz, *b.Levels[0].Sz), cmp.Compare(*a.field, *b.field))
+	})
+	return all
+}
+
 // panelsOverFields shows the lowest state, and the gap above it.
 func (j *job) panelsOverFields() []chart.Panel {
 	var panels []chart.Panel
+	outline := j.outline()
 	add := func(label string, of func(r inField) *thermal.Quantity) {
 		var curve chart.Curve
-		for _, r := range j.results {
+		for _, r := range outline {
 			if q := of(r); q != nil {
 				curve = append(curve, point(*r.field, *q, r.Levels[0].Reliable))
 			}
 		}
-		if len(curve) == len(j.results) {
-			panels = append(panels, chart.Panel{Label: label, Curves: []chart.Curve{curve.Sorted()}})
+		if len(curve) == len(outline) {
+			panels = append(panels, chart.Panel{Label: label, Curves: []chart.Curve{curve}})
 		}
 	}
 	energy := j.system.Units.OfEnergy()

@@ -21,9 +21,12 @@ func (j *job) views() cli.Views[Document] {
 		Tables:   []cli.Table{j.table()},
 		Footnote: "In parentheses is the error, in the last digits shown.",
 	}
-	if entropies := j.results[0].Entanglement; len(j.results) == 1 && len(entropies) > 0 {
+	if entropies := j.result.Entanglement; len(j.results) == 1 && len(entropies) > 0 {
 		middle := fmt.Sprintf("%.4f", entropies[(len(entropies)-1)/2])
 		views.Tables = append(views.Tables, cli.Table{{"entanglement entropy in the middle", middle}})
+	}
+	if len(j.result.Crossings) > 0 {
+		views.Tables = append(views.Tables, j.crossingsTable())
 	}
 	views.Tables = append(views.Tables, j.correlations.Tables()...)
 	return views
@@ -31,9 +34,9 @@ func (j *job) views() cli.Views[Document] {
 
 // method says in one line how the result was computed.
 func (j *job) method() string {
-	text := fmt.Sprintf("%s%s%s, backend %s", j.system.Size(), j.sector, j.system.Units, j.results[0].Backend)
-	if j.maxBond() > 0 {
-		text += fmt.Sprintf(", max bond %d", j.maxBond())
+	text := fmt.Sprintf("%s%s%s, backend %s", j.system.Size(), j.sector, j.system.Units, j.result.Backend)
+	if j.result.MaxBond > 0 {
+		text += fmt.Sprintf(", max bond %d", j.result.MaxBond)
 	}
 	return fmt.Sprintf("%s, seed %d", text, j.opts.Seed)
 }
@@ -57,9 +60,7 @@ func (j *job) table() cli.Table {
 	field, energy := j.system.Units.Field(), j.system.Units.OfEnergy()
 	header := []string{field.Label("field"), "level", energy.Label("energy"), energy.Label("gap"), "Sz", "particles"}
 	table := cli.Table{slices.Concat(header, []string{"degeneracy"}, j.observableLabels())}
-	showsDegeneracy := slices.ContainsFunc(j.results, func(r inField) bool {
-		return slices.ContainsFunc(r.Levels, func(level ground.Level) bool { return level.Degeneracy != 1 })
-	})
+	showsDegeneracy := slices.ContainsFunc(j.result.Levels, func(l ground.Level) bool { return l.Degeneracy != 1 })
 	for _, r := range j.results {
 		for i := range r.Levels {
 			table = append(table, j.tableRow(r, i, showsDegeneracy))
@@ -82,18 +83,15 @@ func (j *job) tableRow(r inField, i int, showsDegeneracy bool) []string {
 	if j.system.Fields.List != nil {
 		field = fmt.Sprintf("%.6g", *r.field)
 	}
-	energy := report.Measurement(level.Energy.Value, level.Energy.Error)
-	if !level.Reliable {
-		energy += cli.UnreliableMark
-	}
+	energy := marked(level.Energy, level.Reliable)
 	if i > 0 {
 		gap = report.Measurement(r.gap(i).Value, r.gap(i).Error)
 	}
 	if level.Sz != nil {
-		sz = sites.FormatHalves(int(2 * *level.Sz))
+		sz = formatSz(*level.Sz)
 	}
 	if showsDegeneracy {
-		states = cmp.Or(countOrBlank(degeneracy(level)), "?")
+		states = cmp.Or(countOrBlank(cli.OrNull(level.Degeneracy)), "?")
 	}
 	row := []string{field, strconv.Itoa(i), energy, gap, sz, countOrBlank(level.Particles), states}
 	for _, q := range level.Observables {
@@ -101,6 +99,24 @@ func (j *job) tableRow(r inField, i int, showsDegeneracy bool) []string {
 	}
 	return row
 }
+
+func (j *job) crossingsTable() cli.Table {
+	table := cli.Table{{j.system.Units.Field().Label("crossing at field"), "Sz below", "Sz above"}}
+	for _, c := range j.result.Crossings {
+		table = append(table, []string{marked(c.Field, isReliable(c)), formatSz(*c.Below.Sz), formatSz(*c.Above.Sz)})
+	}
+	return table
+}
+
+func marked(q thermal.Quantity, isReliable bool) string {
+	text := report.Measurement(q.Value, q.Error)
+	if !isReliable {
+		text += cli.UnreliableMark
+	}
+	return text
+}
+
+func formatSz(sz float64) string { return sites.FormatHalves(int(2 * sz)) }
 
 func (j *job) csv() cli.Table {
 	quantities := slices.Concat([]string{"energy", "gap"}, j.observableNames())
@@ -125,10 +141,8 @@ func (j *job) withDegeneracy(csv cli.Table) cli.Table {
 	for slices.Contains(csv[0], cells[0]) { // An observable of that name keeps its column.
 		cells[0] = "level_" + cells[0]
 	}
-	for _, r := range j.results {
-		for _, level := range r.Levels {
-			cells = append(cells, countOrBlank(degeneracy(level)))
-		}
+	for _, level := range j.result.Levels {
+		cells = append(cells, countOrBlank(cli.OrNull(level.Degeneracy)))
 	}
 	for i, cell := range cells {
 		csv[i] = append(csv[i], cell)

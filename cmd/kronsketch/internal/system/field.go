@@ -97,31 +97,6 @@ func (f *modelFlags) fieldsOf(
 	return Fields{List: f.fields.list, Operator: &conjugate}, err
 }
 
-// InField returns the Hamiltonian in one of the list's fields.
-func (s System) InField(field float64) (Operator, error) {
-	h := s.Fields.Energy(field)
-	conjugate := s.Fields.Operator
-	if conjugate == nil {
-		magnetization, err := s.namedObservable("magnetization")
-		if err != nil {
-			return Operator{}, err
-		}
-		conjugate = &magnetization
-	}
-	if s.isModel {
-		term, err := conjugate.Model.Scale(complex(-h, 0))
-		if err != nil {
-			return Operator{}, err
-		}
-		return ofModel(s.model.Add(term))
-	}
-	term, err := conjugate.Operator.Scale(complex(-h, 0))
-	if err != nil {
-		return Operator{}, err
-	}
-	return ofSum(s.sum.Add(term))
-}
-
 // Conjugate returns the operator that the system's field couples to.
 func (s System) Conjugate() (hamiltonian.Model, error) {
 	total := hamiltonian.Interaction{Coefficient: 1, Operator: "TotalSz"}
