@@ -7,12 +7,14 @@ import (
 	"math"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/job/timing"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/quantum/blocks"
 	"github.com/kronsketch/kronsketch/internal/quantum/dmrg"
 	"github.com/kronsketch/kronsketch/internal/quantum/pairs"
 	"github.com/kronsketch/kronsketch/internal/quantum/sweep"
 	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
+	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
@@ -159,4 +161,13 @@ func (n network[T]) correlate(ctx context.Context, level dmrg.Level[T]) (*pairs.
 	m := n.spins.NewMatrix(values, floor+tolerance)
 	m.AddGap(share, coarser)
 	return m, nil
+}
+
+// forecast returns about how long one search takes, and its memory. It supposes a bond, and some sweeps at that.
+func (n network[T]) forecast(ctx context.Context) (seconds, bytes float64, err error) {
+	const usualBond, productsPerSite = 128, 200
+	bond := float64(min(usualBond, cmp.Or(n.MaxBond, usualBond)))
+	tensors := float64(len(n.grading.Levels) * n.levels() * slices.Max(append(n.regular.Given.BondDims(), 1)))
+	seconds = productsPerSite * tensors * bond * bond * bond * timing.SecondsPerMultiplication[T]()
+	return seconds, tensors * bond * bond * sysmem.Bytes[T](), ctx.Err()
 }

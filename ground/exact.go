@@ -14,15 +14,19 @@ import (
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
+// denseStates returns the size of a block up to which diagonalising is quicker than Lanczos.
+func (j *job[T]) denseStates() int { return max(512, 8*j.levels()) }
+
 func (j *job[T]) planExact() (solver[T], error) {
 	mostBlock, mostStates := 16384, float64(1<<26)
 	if j.Backend != Exact { // The automatic choice takes it only if it is quicker than Lanczos.
-		mostBlock, mostStates = max(512, 8*j.levels()), 1<<16
+		mostBlock, mostStates = j.denseStates(), 1<<16
 	}
 	parts, err := j.parts(mostStates)
 	if err != nil {
 		return nil, err
 	}
+	var largest int
 	sorted := map[string]dense.Blocks{}
 	for _, part := range parts {
 		b, fits := dense.FindBlocks(part.H.Rows(), int(part.H.Space.States()), mostBlock)
@@ -33,11 +37,18 @@ func (j *job[T]) planExact() (solver[T], error) {
 			return nil, fmt.Errorf("%w; use lanczos or dmrg", err)
 		}
 		sorted[part.Name] = b
+		largest = max(largest, b.Largest())
 	}
 	solve := func(ctx context.Context, part traceless.Part, _ func() float64) (spectrum[T], error) {
 		return j.diagonalize(ctx, sorted[part.Name])
 	}
-	return &search[T]{job: j, parts: parts, solvePart: solve}, nil
+	v := newSpeeds[T](largest)
+	costOf := func(part traceless.Part, r role) Forecast {
+		b := sorted[part.Name]
+		bytes := j.denseBytes(part, b) + dense.BytesPerState*j.h.Space.States() // All sectors keep their blocks.
+		return Forecast{Memory: bytes, Seconds: v.denseSeconds(part, r, b.Work(), float64(b.Largest()))}
+	}
+	return &search[T]{job: j, parts: parts, solvePart: solve, costOf: costOf}, nil
 }
 
 // denseBytes returns the memory for diagonalising a sector's blocks, with the levels' vectors.

@@ -59,7 +59,7 @@ func TestAListOfFieldsMatchesSeparateRuns(t *testing.T) {
 		backends []ground.Backend
 	}{
 		"ring":          {ring, ground.Options{Levels: 3}, []ground.Backend{ground.Lanczos}},
-		"chain":         {spins(8).plus("SdotS", 1, 1).plus("SzSz", 1, 0.3), ground.Options{Levels: 3}, backends},
+		"chain":         {spins(8).plus("SdotS", 1, 1).plus("SzSz", 1, 0.3), ground.Options{Levels: 5}, backends},
 		"one Sz":        {spins(8).plus("SdotS", 1, 1), ground.Options{Levels: 2, Sz: new(1.0)}, backends},
 		"electrons":     {electrons, ground.Options{Levels: 2}, backends},
 		"one filling":   {electrons, ground.Options{Particles: new(3)}, backends},
@@ -86,11 +86,24 @@ func TestAListOfFieldsMatchesSeparateRuns(t *testing.T) {
 				check.Near(t, what+": a pair", pair.Value, wantPair.Value, 4*pair.Error+wantPair.Error)
 				isCounted := got.Degeneracy == want[i].Degeneracy || opts.Backend == ground.DMRG
 				hasTotals := reflect.DeepEqual(got.Sz, want[i].Sz) && reflect.DeepEqual(got.Particles, want[i].Particles)
-				if !isCounted || !hasTotals || got.Field != fields[i*len(fields)/len(want)] {
+				if !isCounted || !got.Reliable || !hasTotals || got.Field != fields[i*len(fields)/len(want)] {
 					t.Errorf("%s: %+v at Sz %v, not %+v at %v", what, got, valueOr(got.Sz), want[i], valueOr(want[i].Sz))
 				}
 			}
 			check.Must(result.State(0))
+		}
+	}
+}
+
+// Sectors come by size, so here some Sᶻ is solved after both its neighbours, and is the lowest in neither field.
+func TestCrossingsBetweenTheFieldsAreNotMissed(t *testing.T) {
+	t.Parallel()
+	h := chain{site: "electron", sites: 8}.plus("Hop", 1, 1).plus("Nupdn", 0, 2).plus("Ntot", 0, 0.55).model()
+	crossings := solve(t, h, ground.Options{Backend: ground.Lanczos, Fields: []float64{0, 8}}).Crossings
+	for sz := 0.0; sz <= 4; sz += 0.5 {
+		energy := solve(t, h, ground.Options{Backend: ground.Lanczos, Sz: &sz}).Levels[0].Energy.Value
+		for _, c := range crossings {
+			check.Between(t, "the lowest energy at a crossing", c.Below.Energy.Value, math.Inf(-1), energy-c.Field.Value*sz+1e-12)
 		}
 	}
 }

@@ -31,6 +31,8 @@ type solver[T num.Scalar] interface {
 	solve(ctx context.Context) (solution[T], error)
 	// climb does a job whose fields only shift the sectors. It opens the work folders that it needs.
 	climb(ctx context.Context) (ladder[T], error)
+	// predict forecasts the memory, the time, and the disk that a work folder would take.
+	predict(ctx context.Context) (Forecast, error)
 	// knowsSz reports whether each state will have a total Sᶻ.
 	knowsSz() bool
 }

@@ -43,7 +43,9 @@ func (j *job[T]) planLanczos() (solver[T], error) {
 	if err := j.checkBlock(parts[0], j.firstProbes()); err != nil {
 		return nil, err
 	}
-	return &search[T]{job: j, parts: parts, solvePart: j.iterate}, nil
+	v := newSpeeds[T](j.denseStates())
+	costOf := func(part traceless.Part, r role) Forecast { return j.lanczosCost(v, part, r) }
+	return &search[T]{job: j, parts: parts, solvePart: j.iterate, costOf: costOf}, nil
 }
 
 // blockVectors returns how many vectors a block takes, with those of the levels and a state to be made of one.
@@ -84,7 +86,7 @@ type run[T num.Scalar] struct {
 // iterate widens the block until it holds all states that will be listed.
 func (j *job[T]) iterate(ctx context.Context, part traceless.Part, findCeiling func() float64) (spectrum[T], error) {
 	states := int(part.H.Space.States())
-	if states <= max(512, 8*j.levels()) {
+	if states <= j.denseStates() {
 		b, _ := dense.FindBlocks(part.H.Rows(), states, states)
 		return j.diagonalize(ctx, b)
 	}

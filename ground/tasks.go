@@ -15,6 +15,8 @@ import (
 // task is a job that a backend has accepted, in real or in complex numbers.
 type task interface {
 	compute(ctx context.Context) (Result, error)
+	predict(ctx context.Context) (Forecast, error)
+	checkFolder() error
 	// servesFields reports whether the backend finds states of definite Sᶻ, which a field along z only shifts.
 	servesFields() bool
 }

@@ -64,6 +64,7 @@ type search[T num.Scalar] struct {
 	*job[T]
 	parts     []traceless.Part
 	solvePart sectorSolver[T]
+	costOf    func(part traceless.Part, r role) Forecast
 	spectra   []spectrum[T] // The parts that are done have one each.
 }
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Literal, overload
 
 from ._job import Job
 from ._keywords import FitKeywords, GroundKeywords, PartitionKeywords, spelled_out
-from ._quantum_results import FitResult, Forecast, GroundResult, PartitionResult
+from ._quantum_results import FitResult, Forecast, GroundForecast, GroundResult, PartitionResult
 from ._record import by_field
 from ._system import add_system
 from ._tables import data_file
@@ -57,17 +57,35 @@ def partition(
     return PartitionResult({**by_field(document["results"]), **document}, picture)
 
 
+@overload
+def ground(
+    hamiltonian: object = None, *, dry_run: Literal[False] = False, **keywords: Unpack[GroundKeywords]
+) -> GroundResult: ...
+
+
+@overload
+def ground(
+    hamiltonian: object = None, *, dry_run: Literal[True], **keywords: Unpack[GroundKeywords]
+) -> GroundForecast: ...
+
+
 @spelled_out(GroundKeywords)
-def ground(hamiltonian: object = None, **keywords: Unpack[GroundKeywords]) -> GroundResult:
+def ground(
+    hamiltonian: object = None, *, dry_run: bool = False, **keywords: Unpack[GroundKeywords]
+) -> GroundResult | GroundForecast:
     """Find the lowest levels and their gaps, with observables and the entanglement.
 
         ground(op, levels=2).gap[1]
         ground(model="heisenberg", sites=100, boundary="open", out="state.npz").energy[0]
 
     The Hamiltonian is any that `partition` takes. `kronsketch ground --help` describes the keywords.
+    `dry_run=True` only forecasts the memory and the time.
     """
-    with Job(ground, keywords) as job:
+    with Job(ground, {**keywords, "dry_run": dry_run}) as job:
         add_system(job, hamiltonian)
+        if dry_run:
+            job.keywords.pop("plot", None)
+            return GroundForecast(job.run())
         document, picture = job.run_and_plot()
     entanglement = document["entanglement"] or []  # A single site has no bond.
     return GroundResult({**by_field(document["levels"]), **document, "entanglement": entanglement}, picture)

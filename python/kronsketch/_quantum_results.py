@@ -203,24 +203,36 @@ class GroundResult(_EntriesResult):
         return {**columns, title: self.degeneracy}
 
 
-class Forecast(Result):
-    """What a run of `partition` would take."""
+class _Forecast(Result):
+    """What every dry run has."""
 
     sites: int
     qubits: int | None
     backend: str
-    probes: int
     sectors: int
-    ranks: int
     memory_bytes: int
     disk_bytes: int
-    spills: bool
     seconds: float
 
     _described_by = ("sites",)
 
+
+class Forecast(_Forecast):
+    """What a run of `partition` would take."""
+
+    probes: int
+    ranks: int
+    spills: bool
+
     def _columns(self) -> Columns:
         return self._one_row("backend", "probes", "memory_bytes", "disk_bytes", "spills", "seconds")
+
+
+class GroundForecast(_Forecast):
+    """What a run of `ground` would take."""
+
+    def _columns(self) -> Columns:
+        return self._one_row("backend", "memory_bytes", "disk_bytes", "seconds")
 
 
 class FitData(Record):

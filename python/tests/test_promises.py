@@ -19,6 +19,7 @@ RESULTS = {
     "partition": kronsketch.PartitionResult,
     "partition --dry-run": kronsketch.Forecast,
     "ground": kronsketch.GroundResult,
+    "ground --dry-run": kronsketch.GroundForecast,
     "fit": kronsketch.FitResult,
     "trace": kronsketch.TraceResult,
     "lowrank": kronsketch.LowRankResult,

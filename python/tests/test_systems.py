@@ -154,6 +154,13 @@ def test_ground_finds_where_a_dimer_turns() -> None:
     assert_close(result.crossings[0].field, 3)
 
 
+def test_a_dry_run_of_ground_writes_nothing() -> None:
+    forecast = kronsketch.ground(model="heisenberg", sites=20, workdir="unused", out="unused.npz", dry_run=True)
+    assert (forecast.backend, forecast.sectors) == ("lanczos", 21)
+    assert forecast.to_frame()["seconds"][0] == forecast.seconds > 0
+    assert not list(Path().glob("unused*"))
+
+
 def test_ground_counts_a_level_beyond_those_listed() -> None:
     result = kronsketch.ground(model="heisenberg", sites=2, boundary="open", levels=3, plot=False)
     assert [(level.sz, level.degeneracy) for level in result.levels] == [(0, 1), (0, 3), (1, 3)]

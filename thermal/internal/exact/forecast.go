@@ -4,23 +4,19 @@ import (
 	"context"
 	"slices"
 
-	"github.com/kronsketch/kronsketch/internal/system/sysmem"
-	"github.com/kronsketch/kronsketch/thermal/internal/backend"
+	"github.com/kronsketch/kronsketch/internal/job/timing"
 	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
 )
 
 // seconds scales a timed dense product and a timed pass over memory. The multiplications are measured.
 func (s *solver[T]) seconds(context.Context) (float64, error) {
 	// These are for each cube of a block's size.
-	const entriesRead, forLevels, forVectors, forResponse = 1.0 / 6, 1, 6, 3
+	const forLevels, forVectors, forResponse = 1, 6, 3
 	multiplications := forLevels + forResponse*float64(s.job.Responses())
 	if s.mayNeedVectors() {
 		multiplications += forVectors
 	}
-	// Each reflection on the way to a tridiagonal matrix reads all that is left of the lower triangle.
-	largest := s.blocks.Largest()
-	perEntry := sysmem.Bytes[T]() * backend.SecondsPerByte(sysmem.Bytes[T](largest, largest)/2)
-	perCube := entriesRead*perEntry + multiplications*backend.SecondsPerMultiplication[T]()
+	perCube := timing.SecondsPerCube[T](s.blocks.Largest(), multiplications)
 	return s.blocks.Work()*perCube + s.entries()/quickEntries, nil
 }
 

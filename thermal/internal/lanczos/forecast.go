@@ -4,8 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/thermal/internal/backend"
+	"github.com/kronsketch/kronsketch/internal/job/timing"
 )
 
 // expectedSteps returns about how many steps each block of a sector takes, and how many more the deepest does.
@@ -43,19 +42,16 @@ func (s *solver[T]) expectedAmplitudes() (amplitudes float64) {
 // seconds scales a timed dense product, which stands for the speed of the machine. The costs are measured,
 // in multiplications of that product for each amplitude and step.
 func (s *solver[T]) seconds(context.Context) (float64, error) {
-	const perStep, perEntry, perImage, perCube = 70, 5, 12, 5
-	cost := perStep + perEntry*s.largest().H.EntriesPerRow()
-	if num.IsComplex[T]() {
-		cost *= 3
-	}
+	const perImage, perCube = 12, 5
+	cost := timing.LanczosWork[T](s.largest().H.EntriesPerRow())
 	if s.measured > 0 {
 		cost += perImage * float64(len(s.job.Betas)) / 2
 	}
-	work := cost * s.expectedAmplitudes() * math.Sqrt(8/float64(max(2, s.largest().width)))
+	work := cost * s.expectedAmplitudes() * timing.NarrowPanel(s.largest().width)
 	for _, c := range s.sectors {
 		if c.isSmall {
 			work += perCube * s.denseWork(c)
 		}
 	}
-	return work * backend.SecondsPerMultiplication[float64]() / float64(s.job.World.Size()), nil
+	return work * timing.SecondsPerMultiplication[float64]() / float64(s.job.World.Size()), nil
 }

@@ -4,8 +4,8 @@ import (
 	"context"
 	"math"
 
+	"github.com/kronsketch/kronsketch/internal/job/timing"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/thermal/internal/backend"
 	"github.com/kronsketch/kronsketch/thermal/internal/network"
 )
 
@@ -57,7 +57,7 @@ func (s *solver[T]) seconds(ctx context.Context) (float64, error) {
 
 // coolingSeconds follows compareRuns.
 func (r rehearsal[T]) coolingSeconds(ctx context.Context) (float64, error) {
-	watch := backend.StartWatch()
+	watch := timing.StartWatch()
 	handover, err := r.findHandover(ctx, r.pair)
 	if err != nil {
 		return 0, err
@@ -94,7 +94,7 @@ func (r rehearsal[T]) hotSeconds(ctx context.Context, count int) (seconds float6
 
 // timeTemperature returns the seconds of new squares, and those of the step to temperature i with its measurement.
 func (r rehearsal[T]) timeTemperature(ctx context.Context, run *squares[T], i int) (once, each float64, err error) {
-	watch := backend.StartWatch()
+	watch := timing.StartWatch()
 	for k := 0; run.Time(k) <= r.Betas[i]/2; k++ {
 		if _, err := run.Power(ctx, k); err != nil {
 			return 0, 0, err
@@ -119,7 +119,7 @@ func (r rehearsal[T]) timeTemperature(ctx context.Context, run *squares[T], i in
 
 // sectorSeconds forecasts a job in which each temperature is squared on its own, from the coldest.
 func (r rehearsal[T]) sectorSeconds(ctx context.Context) (seconds float64, err error) {
-	watch := backend.StartWatch()
+	watch := timing.StartWatch()
 	err = both(ctx, func(run int) error {
 		rho, err := r.pair[run].Exp(ctx, r.Coldest()/2)
 		if err != nil {

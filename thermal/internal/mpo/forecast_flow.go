@@ -4,8 +4,8 @@ import (
 	"context"
 	"math"
 
+	"github.com/kronsketch/kronsketch/internal/job/timing"
 	"github.com/kronsketch/kronsketch/internal/quantum/blocks"
-	"github.com/kronsketch/kronsketch/thermal/internal/backend"
 )
 
 const (
@@ -51,7 +51,7 @@ func (r rehearsal[T]) flowSeconds(ctx context.Context, from start[T], betas []fl
 	knee := r.flowKnee(r.effort, g)
 	small := &flow[T]{solver: r.solver, graded: g, effort: r.effort}
 	small.effort.knee = min(knee, rehearsedKnee)
-	watch := backend.StartWatch()
+	watch := timing.StartWatch()
 	if err := small.begin(ctx, from); err != nil {
 		return 0, err
 	}
@@ -61,7 +61,7 @@ func (r rehearsal[T]) flowSeconds(ctx context.Context, from start[T], betas []fl
 		return 0, err
 	}
 
-	perMultiplication := backend.SecondsPerMultiplication[T]()
+	perMultiplication := timing.SecondsPerMultiplication[T]()
 	mostBond := float64(small.cut(fine).MaxBond)
 	beta := 2 * from.time
 	for _, target := range betas {
@@ -79,7 +79,7 @@ func (r rehearsal[T]) flowSeconds(ctx context.Context, from start[T], betas []fl
 // try cools until time is up, or the short chain would begin to feel its ends.
 func (f *flow[T]) try(ctx context.Context, realKnee float64) (t trial, err error) {
 	const leastSteps = 3
-	watch := backend.StartWatch()
+	watch := timing.StartWatch()
 	var spent, last float64
 	for goesOn := true; goesOn; {
 		if err := f.step(ctx, f.Coldest()); err != nil {

@@ -4,11 +4,11 @@ import (
 	"context"
 	"errors"
 
+	"github.com/kronsketch/kronsketch/internal/job/timing"
 	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/internal/trace/estimator"
 	"github.com/kronsketch/kronsketch/krsketch"
-	"github.com/kronsketch/kronsketch/thermal/internal/backend"
 	"github.com/kronsketch/kronsketch/thermal/internal/network"
 	"github.com/kronsketch/kronsketch/thermal/internal/sampling"
 )
@@ -94,7 +94,7 @@ func (s *solver[T]) rehearse(ctx context.Context) (u unitSeconds, err error) {
 	if err != nil {
 		return u, err
 	}
-	watch := backend.StartWatch()
+	watch := timing.StartWatch()
 	if err := s.startRuns(ctx); err != nil {
 		return u, err
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/job/timing"
 	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
 	"github.com/kronsketch/kronsketch/internal/quantum/propagate"
 	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
@@ -12,7 +13,6 @@ import (
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/internal/trace/probes"
 	"github.com/kronsketch/kronsketch/linalg"
-	"github.com/kronsketch/kronsketch/thermal/internal/backend"
 )
 
 // These rates are in bytes or numbers a second. The first two are for each thread.
@@ -51,7 +51,7 @@ func (s *solver[T]) seconds(ctx context.Context) (float64, error) {
 
 	passes := temperatures * (2 + (count+(2+2*operators)*paired)/float64(s.storage.shape.Batch))
 	seconds += passes * count * bytes / memoryRate / threads
-	seconds += temperatures * 3 * count * count * job.BlockStates() * backend.SecondsPerMultiplication[T]()
+	seconds += temperatures * 3 * count * count * job.BlockStates() * timing.SecondsPerMultiplication[T]()
 
 	dense := float64(layout.Audit)
 	if job.Sketch.Dense() {
@@ -114,7 +114,7 @@ func (s *solver[T]) secondsPerProduct() float64 {
 	for i := range step.X {
 		step.X[i] = 1 // Pages that were never written would all be one page.
 	}
-	seconds := backend.Fastest(func() { h.Run(step, true) })
+	seconds := timing.Fastest(func() { h.Run(step, true) })
 	if sysmem.Bytes[T](h.Len()) <= 1<<19 { // Such a product takes one thread, and the probes share the others.
 		seconds /= float64(parallel.Threads())
 	}

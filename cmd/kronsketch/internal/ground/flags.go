@@ -3,6 +3,7 @@ package ground
 import (
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/correlation"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/dryrun"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/system"
 	"github.com/kronsketch/kronsketch/ground"
 )
@@ -31,6 +32,7 @@ type flags struct {
 
 	opts              ground.Options
 	memory, plot, out string
+	dryRun            bool
 }
 
 func newFlags() *flags {
@@ -64,6 +66,7 @@ func newFlags() *flags {
 	long.StringVar(&f.memory, "memory", "",
 		"use at most `SIZE` of memory, such as 2GiB "+
 			"(default what the machine, the control group and ulimit leave free)")
+	long.BoolVar(&f.dryRun, "dry-run", false, dryrun.Help)
 	return f
 }
 

@@ -54,6 +54,9 @@ func run(ctx context.Context, args []string, c *cli.Console) error {
 		return err
 	}
 	c.Warn(j.warnings)
+	if f.dryRun {
+		return j.predict(ctx, c)
+	}
 	restore := sysmem.LimitGarbage(1, cli.HeapLimit(j.opts.MemoryLimit))
 	defer restore()
 	shown := len(j.warnings)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/correlation"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/dryrun"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/powder"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/sketching"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/system"
@@ -105,8 +106,7 @@ func (f *flags) defineLargeRuns() {
 	group.StringVar(&f.memory, "memory", "",
 		"use at most `SIZE` of memory, such as 2GiB, on each rank; probes that do not fit stay in the work folder "+
 			"(default what the machine, the control group and ulimit leave free)")
-	group.BoolVar(&f.dryRun, "dry-run", false,
-		"print the backend, memory, disk and about how long it would take, and stop")
+	group.BoolVar(&f.dryRun, "dry-run", false, dryrun.Help)
 }
 
 // options turns the flags into the library's options.

@@ -3,30 +3,19 @@ package partition
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
-	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/dryrun"
 	"github.com/kronsketch/kronsketch/internal/system/ranks"
-	"github.com/kronsketch/kronsketch/internal/system/sysmem"
-	"github.com/kronsketch/kronsketch/thermal"
 )
 
 // Forecast is the JSON of --dry-run.
 type Forecast struct {
-	Qubits   *int     `json:"qubits"` // It is null unless every site is a spin ½.
-	Sites    int      `json:"sites"`
-	Backend  string   `json:"backend"`
-	Probes   int      `json:"probes"`
-	Sectors  int      `json:"sectors"`
-	Ranks    int      `json:"ranks"`
-	Memory   int64    `json:"memory_bytes"`
-	Disk     int64    `json:"disk_bytes"`
-	Spills   bool     `json:"spills"`
-	Seconds  float64  `json:"seconds"`
-	Seed     uint64   `json:"seed"`
-	Warnings []string `json:"warnings"`
+	dryrun.Forecast
+	Probes int  `json:"probes"`
+	Ranks  int  `json:"ranks"`
+	Spills bool `json:"spills"`
 }
 
 // predict prints what the job would take.
@@ -36,25 +25,14 @@ func (j job) predict(ctx context.Context, c *cli.Console, world ranks.World) err
 		return err
 	}
 	c.Warn(forecast.Warnings)
-	d := Forecast{
-		Qubits:   j.system.Qubits(),
-		Sites:    len(j.system.Sites()),
-		Backend:  string(forecast.Backend),
-		Probes:   forecast.Probes,
-		Sectors:  forecast.Sectors,
-		Ranks:    world.Size(),
-		Memory:   int64(math.Ceil(forecast.Memory)),
-		Disk:     int64(math.Ceil(forecast.Disk)),
-		Spills:   forecast.Spills,
-		Seconds:  forecast.Seconds,
-		Seed:     j.opts.Seed,
-		Warnings: cli.WarningList(slices.Concat(j.warnings, forecast.Warnings)...),
-	}
+	d := Forecast{Probes: forecast.Probes, Ranks: world.Size(), Spills: forecast.Spills}
+	d.Forecast = dryrun.New(j.system, forecast.Memory, forecast.Disk, slices.Concat(j.warnings, forecast.Warnings))
+	d.Backend, d.Sectors, d.Seconds, d.Seed = string(forecast.Backend), forecast.Sectors, forecast.Seconds, j.opts.Seed
 	views := cli.Views[Forecast]{
 		Document: d,
 		CSV:      d.csv(),
 		Method:   fmt.Sprintf("dry run: %s%s, probes %d, seed %d", j.system.Size(), j.sector, d.Probes, d.Seed),
-		Tables:   []cli.Table{forecastTable(forecast, world.Size())},
+		Tables:   []cli.Table{d.table()},
 	}
 	if j.opts.Tolerance > 0 {
 		views.Footnote = "These are for the first attempt. The tolerance may ask for more."
@@ -63,41 +41,19 @@ func (j job) predict(ctx context.Context, c *cli.Console, world ranks.World) err
 }
 
 func (d Forecast) csv() cli.Table {
-	return cli.Table{
-		{"backend", "probes", "ranks", "memory_bytes", "disk_bytes", "spills", "seconds", "seed"},
-		{
-			d.Backend, fmt.Sprint(d.Probes), fmt.Sprint(d.Ranks), fmt.Sprint(d.Memory), fmt.Sprint(d.Disk),
-			fmt.Sprint(d.Spills), report.Number(d.Seconds), fmt.Sprint(d.Seed),
-		},
-	}
+	columns := []string{"backend", "probes", "ranks", "memory_bytes", "disk_bytes", "spills", "seconds", "seed"}
+	return d.CSV(columns, map[string]string{
+		"probes": fmt.Sprint(d.Probes), "ranks": fmt.Sprint(d.Ranks), "spills": fmt.Sprint(d.Spills),
+	})
 }
 
-func forecastTable(f thermal.Forecast, rankCount int) cli.Table {
-	perRank := ""
-	if rankCount > 1 {
-		perRank = fmt.Sprintf(" on each of %d ranks", rankCount)
+func (d Forecast) table() cli.Table {
+	var perRank, spills string
+	if d.Ranks > 1 {
+		perRank = fmt.Sprintf(" on each of %d ranks", d.Ranks)
 	}
-	memory := sysmem.Format(f.Memory) + perRank
-	disk := sysmem.Format(f.Disk) + perRank
-	if f.Spills {
-		disk += "; the probes are kept there"
+	if d.Spills {
+		spills = "; the probes are kept there"
 	}
-	time := "about " + roughDuration(f.Seconds)
-	return cli.Table{{"backend", string(f.Backend)}, {"memory", memory}, {"disk", disk}, {"time", time}}
-}
-
-// roughDuration uses the largest unit of which there are at least two.
-func roughDuration(seconds float64) string {
-	const minute, hour, day = 60, 3600, 86400
-	switch {
-	case seconds >= 2*day:
-		return fmt.Sprintf("%.0f days", seconds/day)
-	case seconds >= 2*hour:
-		return fmt.Sprintf("%.0f hours", seconds/hour)
-	case seconds >= 2*minute:
-		return fmt.Sprintf("%.0f minutes", seconds/minute)
-	case seconds < 1.5:
-		return "a second"
-	}
-	return fmt.Sprintf("%.0f seconds", seconds)
+	return d.Table(perRank, perRank+spills)
 }

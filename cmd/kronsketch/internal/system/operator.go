@@ -87,6 +87,14 @@ func (o Operator) Predict(ctx context.Context, betas []float64, opts thermal.Opt
 	return thermal.Predict(ctx, o.sum, betas, opts)
 }
 
+// PredictGround returns what Ground would take.
+func (o Operator) PredictGround(ctx context.Context, opts ground.Options) (ground.Forecast, error) {
+	if o.isModel {
+		return ground.PredictModel(ctx, o.model, opts)
+	}
+	return ground.Predict(ctx, o.sum, opts)
+}
+
 func (o Operator) hermitian() (Operator, error) {
 	if o.isModel {
 		return ofModel(o.model.Hermitian())

@@ -1,4 +1,5 @@
-package backend
+// Package timing measures this machine, for the forecasts of jobs.
+package timing
 
 import (
 	"math"
