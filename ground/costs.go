@@ -12,7 +12,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 )
 
-// The figures in this file are measured on chains, lattices and Hubbard models of 10⁵ to 10⁷ states.
+// The figures in this file are measured on chains, lattices and Hubbard models of up to 10⁷ states.
 
 // role is what a sector is expected to give.
 type role struct {
@@ -76,7 +76,7 @@ func newSpeeds[T num.Scalar](largestBlock int) speeds {
 
 // denseSeconds takes the sum of the cubes of a sector's blocks, and the size of the largest.
 func (v speeds) denseSeconds(part traceless.Part, r role, cubes, largest float64) float64 {
-	const perState, perRowStep = 40000, 800 // These are the multiplications' worth of listing and sorting.
+	const perState, perRowStep = 70000, 1400 // These are the multiplications' worth of listing and sorting.
 	seconds := cubes * v.levels()
 	seconds += part.H.Space.States() * (perState + perRowStep*part.H.RowWork) * v.multiplication()
 	if r.hasVectors {
@@ -96,7 +96,7 @@ func (j *job[T]) lanczosCost(v speeds, part traceless.Part, r role) Forecast {
 		return f
 	}
 	steps := j.expectedSteps(part, r)
-	const perStep, perPiece = 20, 200 // These are the bytes beside the numbers.
+	const perStep, perPiece = 20, 200                                        // These are the bytes beside the numbers.
 	f.Disk = perPiece + steps*(perStep+sysmem.Bytes[T](3, probes, probes)/2) // A step has a square and a triangle.
 	if r.hasVectors {
 		steps += steps*float64(num.CeilDiv(r.levels, probes)) + stepsForState

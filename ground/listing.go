@@ -58,7 +58,8 @@ func (j *job[T]) hasAverages() bool { return len(j.operators) > 0 || j.Correlati
 
 func (j *job[T]) level(s solution[T], e entry, shift float64) Level {
 	f := s.states[e.state]
-	level := Level{Field: j.field + shift, Energy: plus(e.energy, j.h), Degeneracy: e.degeneracy, Reliable: !e.isDoubtful}
+	level := Level{Field: j.field + shift, Energy: plus(e.energy, j.h)}
+	level.Degeneracy, level.Reliable = e.degeneracy, !e.isDoubtful
 	if twice, isKnown := f.grading.Value(f.total, sites.TwiceSz); isKnown {
 		level.Sz = new(float64(twice) / 2)
 	}
