@@ -23,7 +23,7 @@ type role struct {
 // predict adds up the sectors. The lowest levels tend to lie in the largest, or in those that the fields favour.
 func (s *search[T]) predict(context.Context) (Forecast, error) {
 	// The heap also holds garbage, and the process its code.
-	const withGarbage, ownBytes = 1.5, 12 << 20
+	const withGarbage, ownBytes = 1.75, 12 << 20
 	f := Forecast{Sectors: len(s.parts)}
 	for i, r := range s.roles() {
 		cost := s.costOf(s.parts[i], r)

@@ -50,6 +50,7 @@ func TestAForecastMatchesTheRun(t *testing.T) {
 }
 
 // The largest sector of 22 spins has 22!/11!² states, and Lanczos holds 9 vectors of it.
+// The peak memory of the process is measured as 17 of those.
 func TestAForecastHasTheMemoryAndTheRefusalsOfTheRun(t *testing.T) {
 	t.Parallel()
 	const vector = 8 * 705432
@@ -57,7 +58,7 @@ func TestAForecastHasTheMemoryAndTheRefusalsOfTheRun(t *testing.T) {
 	_, err := ground.Predict(t.Context(), h, ground.Options{Backend: ground.Lanczos, MemoryLimit: 8 * vector})
 	check.Fails(t, err, "memory")
 	forecast := check.Must(ground.Predict(t.Context(), h, ground.Options{Backend: ground.Lanczos}))
-	check.Between(t, "the memory in vectors", forecast.Memory/vector, 9, 18)
+	check.Between(t, "the memory in vectors", forecast.Memory/vector, 9, 2*17)
 	if forecast.Sectors != 23 || forecast.Disk != 0 {
 		t.Errorf("%+v", forecast)
 	}

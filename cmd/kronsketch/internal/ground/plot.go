@@ -47,21 +47,23 @@ func point(x float64, q thermal.Quantity, isReliable bool) chart.Point {
 	return chart.Measured(x, q.Value, q.Error, isReliable)
 }
 
+func byField(a, b inField) int { return cmp.Compare(*a.field, *b.field) }
+
 // outline returns the fields that a curve passes through. Each crossing comes twice, with the lowest state of
 // either side, so that what jumps there is drawn as a step.
 func (j *job) outline() []inField {
 	all := slices.Clone(j.results)
 	for _, c := range j.result.Crossings {
-		count := min(2, len(j.results[0].Levels))
-		below, above := []ground.Level{c.Below, c.Above}, []ground.Level{c.Above, c.Below}
-		all = append(all, inField{below[:count], &c.Field.Value}, inField{above[:count], &c.Field.Value})
+		for _, side := range []ground.Level{c.Below, c.Above} {
+			all = append(all, inField{[]ground.Level{side}, &c.Field.Value})
+		}
 	}
 	// Sz never falls as the field rises. It orders the points at a crossing, whose fields differ only by errors.
 	slices.SortStableFunc(all, func(a, b inField) int {
 		if len(j.result.Crossings) == 0 {
-			return cmp.Compare(*a.field, *b.field)
+			return byField(a, b)
 		}
-		return cmp.Or(cmp.Compare(*a.Levels[0].Sz, *b.Levels[0].Sz), cmp.Compare(*a.field, *b.field))
+		return cmp.Or(cmp.Compare(*a.Levels[0].Sz, *b.Levels[0].Sz), byField(a, b))
 	})
 	return all
 }
@@ -70,33 +72,35 @@ func (j *job) outline() []inField {
 func (j *job) panelsOverFields() []chart.Panel {
 	var panels []chart.Panel
 	outline := j.outline()
-	add := func(label string, of func(r inField) *thermal.Quantity) {
+	add := func(label string, points []inField, of func(r inField) *thermal.Quantity) {
 		var curve chart.Curve
-		for _, r := range outline {
+		for _, r := range points {
 			if q := of(r); q != nil {
 				curve = append(curve, point(*r.field, *q, r.Levels[0].Reliable))
 			}
 		}
-		if len(curve) == len(outline) {
+		if len(curve) == len(points) {
 			panels = append(panels, chart.Panel{Label: label, Curves: []chart.Curve{curve}})
 		}
 	}
 	energy := j.system.Units.OfEnergy()
-	add(energy.Label("Energy E₀"), func(r inField) *thermal.Quantity { return &r.Levels[0].Energy })
-	add(energy.Label("Gap E₁ − E₀"), func(r inField) *thermal.Quantity {
+	add(energy.Label("Energy E₀"), outline, func(r inField) *thermal.Quantity { return &r.Levels[0].Energy })
+	// The gap is known only in the list's fields. Lines between its zeros at the crossings would hide it.
+	listed := slices.SortedStableFunc(slices.Values(j.results), byField)
+	add(energy.Label("Gap E₁ − E₀"), listed, func(r inField) *thermal.Quantity {
 		if len(r.Levels) == 1 {
 			return nil
 		}
 		return new(r.gap(1))
 	})
-	add("Total Sz", func(r inField) *thermal.Quantity {
+	add("Total Sz", outline, func(r inField) *thermal.Quantity {
 		if r.Levels[0].Sz == nil {
 			return nil
 		}
 		return &thermal.Quantity{Value: *r.Levels[0].Sz}
 	})
 	for i, name := range j.observableLabels() {
-		add(name, func(r inField) *thermal.Quantity { return &r.Levels[0].Observables[i] })
+		add(name, outline, func(r inField) *thermal.Quantity { return &r.Levels[0].Observables[i] })
 	}
 	return panels
 }
