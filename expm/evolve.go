@@ -201,7 +201,7 @@ func (e *evolution[T]) run(ctx context.Context, p pace, share float64) (state mp
 	}
 	for _, part := range p.shares() {
 		for range 2 {
-			limit := min(e.h.BondWithin(memory, s.State(), 0), cmp.Or(e.MaxBond, math.MaxInt))
+			limit := min(e.h.BondWithin(memory, s.Bundle(), 0), cmp.Or(e.MaxBond, math.MaxInt))
 			bonds.Cut.MaxBond = max(1, int(share*float64(limit)))
 			outcome, err := s.Evolve(ctx, bonds, e.z*num.FromReal[T](part/2), p.cut.Tolerance/10)
 			if err != nil {

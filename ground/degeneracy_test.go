@@ -15,10 +15,10 @@ import (
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
-var vectorBackends = []ground.Backend{ground.Exact, ground.Lanczos}
-
 // denseState is an eigenstate of a plain matrix.
 type denseState struct{ energy, sz, particles, observable, pair float64 }
+
+var vectorBackends = []ground.Backend{ground.Exact, ground.Lanczos}
 
 // spelledOut writes named operators as products of those of one site.
 func spelledOut(terms []interaction) (plain []interaction) {
@@ -110,7 +110,11 @@ func TestLevelsMatchDenseMatrices(t *testing.T) {
 		}
 		want := denseStates(c.chain, observed, c.sectors)
 		opts := ground.Options{Correlations: true, Observables: []thermal.Observable{{Model: chain{c.site, c.sites, false, observed}.model()}}}
-		for _, opts.Backend = range vectorBackends {
+		for _, opts.Backend = range backends {
+			mostError := 1e-6
+			if opts.Backend == ground.DMRG {
+				mostError = 2e-5 // An energy to 1e-11 leaves about that.
+			}
 			for _, opts.Levels = range []int{1, 5} {
 				for i, got := range solve(t, c.model(), opts).Levels {
 					what := fmt.Sprintf("%s on %s, level %d of %d", name, opts.Backend, i, opts.Levels)
@@ -125,13 +129,17 @@ func TestLevelsMatchDenseMatrices(t *testing.T) {
 							peers, observable, pair = peers+1, observable+other.observable, pair+other.pair
 						}
 					}
+					isBeyondTheBlock := opts.Backend == ground.DMRG && degeneracy > 16
+					if isBeyondTheBlock && got.Degeneracy == 0 && !got.Reliable {
+						continue
+					}
 					if got.Degeneracy != degeneracy || valueOr(got.Sz) != want[i].sz || valueOr(got.Particles) != want[i].particles || !got.Reliable {
 						t.Errorf("%s: %+v at Sz %v, not %d of %+v", what, got, valueOr(got.Sz), degeneracy, want[i])
 					}
 					check.Near(t, what, got.Energy.Value, want[i].energy, got.Energy.Error+1e-13)
 					check.Near(t, what+": the observable", got.Observables[0].Value, observable/peers, got.Observables[0].Error+1e-12)
 					check.Near(t, what+": a pair", got.Correlations.At(0, last).Value, pair/peers, got.Correlations.At(0, last).Error+1e-12)
-					check.AtMost(t, what+": the observable's error", got.Observables[0].Error, 1e-6)
+					check.AtMost(t, what+": the observable's error", got.Observables[0].Error, mostError)
 				}
 			}
 		}
@@ -141,7 +149,7 @@ func TestLevelsMatchDenseMatrices(t *testing.T) {
 // In the state of the highest spin with Sᶻ = 0, all pairs are alike, and their sum vanishes.
 func TestAFerromagnetShowsItsStateOfLeastSz(t *testing.T) {
 	t.Parallel()
-	for backend, n := range map[ground.Backend]int{ground.Exact: 10, ground.Lanczos: 14} {
+	for backend, n := range map[ground.Backend]int{ground.Exact: 10, ground.Lanczos: 14, ground.DMRG: 10} {
 		result := solve(t, spins(n).plus("SdotS", 1, -1).model(), ground.Options{Backend: backend, Correlations: true})
 		level := result.Levels[0]
 		if *level.Sz != 0 || level.Degeneracy != n+1 || len(result.Warnings) > 0 {
@@ -163,7 +171,7 @@ func TestAToricCodeHasFourGroundStates(t *testing.T) {
 				hamiltonian.Term{Coefficient: -1, Paulis: "XXXX", Qubits: []int{edge(x, y, 0), edge(x, y, 1), edge(x+width-1, y, 0), edge(x, y+height-1, 1)}})
 		}
 	}
-	for _, backend := range vectorBackends {
+	for _, backend := range backends {
 		result := check.Must(ground.Compute(t.Context(), check.Must(hamiltonian.New(2*width*height, terms...)), ground.Options{Backend: backend}))
 		check.Near(t, "the energy", result.Levels[0].Energy.Value, -2*width*height, 1e-12)
 		if result.Levels[0].Degeneracy != 4 || !warns(result, "has several states") {

@@ -7,14 +7,12 @@ import (
 	"math"
 	"slices"
 
-	"github.com/kronsketch/kronsketch/internal/job/timing"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/quantum/blocks"
 	"github.com/kronsketch/kronsketch/internal/quantum/dmrg"
 	"github.com/kronsketch/kronsketch/internal/quantum/pairs"
 	"github.com/kronsketch/kronsketch/internal/quantum/sweep"
 	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
-	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
@@ -57,6 +55,7 @@ func (n network[T]) options() dmrg.Options {
 	opts := dmrg.Options{
 		Levels: n.levels(), Tolerance: n.Tolerance, MaxBond: n.MaxBond, Memory: n.memory(), Seed: n.Seed,
 		Total: n.grading.Total(), Fixed: n.grading.Fixed, Folder: n.folder, Progress: n.report,
+		Resolution: n.width,
 	}
 	if n.Tolerance == 0 {
 		opts.Tolerance = defaultShare * n.regular.Local() * float64(len(n.grading.Levels))
@@ -74,11 +73,12 @@ func (n network[T]) solve(ctx context.Context) (s solution[T], err error) {
 		}
 		observables = append(observables, sweep.NewOperator(regular.Within(n.grading.Symmetry)))
 	}
-	levels, err := dmrg.Search(ctx, n.regular, n.grading.Symmetry, n.options())
+	spectrum, err := dmrg.Search(ctx, n.regular, n.grading.Symmetry, n.options())
 	if err != nil {
 		return s, err
 	}
-	for _, level := range levels {
+	s.floor = spectrum.Floor
+	for _, level := range spectrum.Levels {
 		f := found[T]{
 			energy:  thermal.Quantity{Value: level.Energy, Error: level.Error},
 			grading: n.grading, total: level.State.Total, bond: level.State.LargestBond(),
@@ -96,7 +96,6 @@ func (n network[T]) solve(ctx context.Context) (s solution[T], err error) {
 			return s, err
 		}
 		s.states = append(s.states, f)
-		s.floor = level.Energy + level.Gap
 	}
 	return s, nil
 }
@@ -120,26 +119,29 @@ func (n network[T]) judge(level dmrg.Level[T]) (isDoubtful bool) {
 	return isRough || level.Unsettled
 }
 
-// An average's change since the coarser state can vanish by chance. This measured share of the state's error on
-// one site backs it up.
-const localShare = 0.015
-
-// stateError returns the share of that change which is left, and the weight of the state's error on one site.
-// A state's error, and so that of an average, may fall as slowly as the root of the energy's error.
-func (n network[T]) stateError(level dmrg.Level[T]) (share, siteError float64) {
-	const margin = 1.2
-	share = min(1, margin*math.Sqrt(level.Error/level.CoarserError))
-	return share, level.Error / cmp.Or(n.regular.Local(), 1) / float64(len(n.grading.Levels))
+// stateError returns what an average's error is made of: the share that is left of its change since the coarser state,
+// and the weight and the amplitude of the state's error on one site. The change can vanish by chance, and those back it
+// up. A state's error, and so that of an average, may fall as slowly as the root of the energy's error.
+func (n network[T]) stateError(level dmrg.Level[T]) (share, weight, amplitude float64) {
+	// These are measured. What the cuts take is nearly orthogonal to a local operator times the state.
+	const margin, cutShare, looseShare = 1.2, 0.015, 0.4
+	energy := cmp.Or(n.regular.Local(), 1) * float64(len(n.grading.Levels))
+	weight = level.Excess / energy
+	amplitude = cutShare*math.Sqrt(weight) + looseShare*math.Sqrt(level.Loose/energy) + level.Angle
+	return min(1, margin*math.Sqrt(level.Excess/level.CoarserError)), weight, amplitude
 }
 
 // measure returns an average.
 func (n network[T]) measure(o *sweep.Operator[T], operator traceless.Sum, level dmrg.Level[T]) thermal.Quantity {
 	value := num.Real(o.Mean(level.State))
 	change := math.Abs(value - num.Real(o.Mean(level.Coarser)))
-	share, siteError := n.stateError(level)
-	floor := localShare*operator.LocalNorm*math.Sqrt(siteError) + operator.Bound*siteError
-	floor += level.Angle * operator.LocalNorm
-	return thermal.Quantity{Value: value, Error: max(share*change, floor) + o.Rounding}
+	share, weight, amplitude := n.stateError(level)
+	floor := amplitude*operator.LocalNorm + weight*operator.Bound
+	var spread float64
+	for _, mixture := range level.Mixtures {
+		spread = max(spread, math.Abs(value-num.Real(o.Mean(mixture))))
+	}
+	return thermal.Quantity{Value: value, Error: max(share*change, floor) + spread + o.Rounding}
 }
 
 // correlate returns a level's correlations, or nil if they are not wanted.
@@ -147,8 +149,8 @@ func (n network[T]) correlate(ctx context.Context, level dmrg.Level[T]) (*pairs.
 	if n.spins == nil {
 		return nil, nil //nolint:nilnil // Nil is what a level holds then.
 	}
-	share, siteError := n.stateError(level)
-	floor := localShare*math.Sqrt(siteError) + siteError + level.Angle
+	share, weight, amplitude := n.stateError(level)
+	floor := amplitude + weight
 	tolerance := max(1e-13, floor/10)
 	values, err := pairs.OfChain(ctx, level.State, n.spins, tolerance)
 	if err != nil {
@@ -160,14 +162,12 @@ func (n network[T]) correlate(ctx context.Context, level dmrg.Level[T]) (*pairs.
 	}
 	m := n.spins.NewMatrix(values, floor+tolerance)
 	m.AddGap(share, coarser)
+	for _, mixture := range level.Mixtures {
+		mixed, err := pairs.OfChain(ctx, mixture, n.spins, tolerance)
+		if err != nil {
+			return nil, err
+		}
+		m.Cover(n.spins.NewMatrix(mixed, floor+tolerance))
+	}
 	return m, nil
-}
-
-// forecast returns about how long one search takes, and its memory. It supposes a bond, and some sweeps at that.
-func (n network[T]) forecast(ctx context.Context) (seconds, bytes float64, err error) {
-	const usualBond, productsPerSite = 128, 200
-	bond := float64(min(usualBond, cmp.Or(n.MaxBond, usualBond)))
-	tensors := float64(len(n.grading.Levels) * n.levels() * slices.Max(append(n.regular.Given.BondDims(), 1)))
-	seconds = productsPerSite * tensors * bond * bond * bond * timing.SecondsPerMultiplication[T]()
-	return seconds, tensors * bond * bond * sysmem.Bytes[T](), ctx.Err()
 }

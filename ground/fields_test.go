@@ -84,7 +84,7 @@ func TestAListOfFieldsMatchesSeparateRuns(t *testing.T) {
 				check.Near(t, what, got.Energy.Value, want[i].Energy.Value, 3*got.Energy.Error+want[i].Energy.Error)
 				pair, wantPair := got.Correlations.At(0, 2), want[i].Correlations.At(0, 2)
 				check.Near(t, what+": a pair", pair.Value, wantPair.Value, 4*pair.Error+wantPair.Error)
-				isCounted := got.Degeneracy == want[i].Degeneracy || opts.Backend == ground.DMRG
+				isCounted := got.Degeneracy == want[i].Degeneracy || (opts.Backend == ground.DMRG && got.Degeneracy == 0)
 				hasTotals := reflect.DeepEqual(got.Sz, want[i].Sz) && reflect.DeepEqual(got.Particles, want[i].Particles)
 				if !isCounted || !got.Reliable || !hasTotals || got.Field != fields[i*len(fields)/len(want)] {
 					t.Errorf("%s: %+v at Sz %v, not %+v at %v", what, got, valueOr(got.Sz), want[i], valueOr(want[i].Sz))
@@ -110,7 +110,7 @@ func TestCrossingsBetweenTheFieldsAreNotMissed(t *testing.T) {
 
 func TestAFieldOnACrossingHasADegenerateLevel(t *testing.T) {
 	t.Parallel()
-	for _, backend := range vectorBackends {
+	for _, backend := range backends {
 		result := solve(t, spins(12).plus("SdotS", 1, -1).model(), ground.Options{Backend: backend, Fields: []float64{-1, 0, 1}})
 		if level := result.Levels[1]; level.Degeneracy != 13 || *level.Sz != 0 || len(result.Crossings) != 1 {
 			t.Fatalf("%s: %+v", backend, result)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/quantum/dmrg"
 )
 
 // Forecast is what [Compute] would take.
@@ -103,7 +104,7 @@ func (j *job[T]) expectedSz() (least, most float64) {
 // predict counts a search at each end of a list of fields, and one for each Sᶻ between.
 func (n network[T]) predict(ctx context.Context) (Forecast, error) {
 	const storedShare = 0.25 // The states are about so much of the memory.
-	seconds, bytes, err := n.forecast(ctx)
+	seconds, bytes, err := dmrg.Forecast(ctx, n.regular, n.grading.Symmetry, n.options())
 	searches := 1.0
 	if len(n.Fields) > 1 && !n.isSzFixed() {
 		least, most := n.expectedSz()

@@ -163,14 +163,15 @@ func TestARandomStartHasItsTotalOrThereIsNone(t *testing.T) {
 	dims := []int{2, 3, 2, 2}
 	y := levelSum(dims, 0)
 	for total := -1; total <= 6; total++ {
-		s, exists := blocks.RandomStart[complex128](y, blocks.Charge{int32(total)}, check.Rand(1))
+		start := blocks.RandomStart[complex128](y, []blocks.Charge{{int32(total)}}, check.Rand(1))
+		exists := len(start.Totals()) > 0
 		if exists != (total >= 0 && total <= 5) {
 			t.Fatalf("for the total %d, exists is %v", total, exists)
 		}
 		if !exists {
 			continue
 		}
-		dense := check.Must(blocks.Dense[complex128](s))
+		dense := check.Must(blocks.Dense[complex128](start.State(0)))
 		check.Near(t, "the length", check.Must(dense.Norm()).Value(), 1, 1e-13)
 		for i, amplitude := range check.Must(dense.Amplitudes()) {
 			if (num.Abs(amplitude) > 0.05) != (totalOf(i, dims) == total) {

@@ -10,6 +10,9 @@ import (
 // Singular values below this, relative to the norm, are rounding.
 const leastTolerance = 8 * num.Epsilon
 
+// NegligibleTolerance is the norm that [Cut.LeastBond] does not keep.
+const NegligibleTolerance = 1e-5
+
 // Cut says which singular values of a bond to keep.
 type Cut struct {
 	// Tolerance is the norm that may be cut off, relative to the whole.
@@ -17,6 +20,8 @@ type Cut struct {
 	// Knee, if positive, lets a large bond be cut by more: by 1e-5 more at this size, and by a power of the size.
 	// That keeps the cost in bounds, and the error smooth.
 	Knee float64
+	// LeastBond keeps so many values whatever the tolerance, unless they are negligible.
+	LeastBond int
 	// MaxBond, if positive, is never exceeded.
 	MaxBond int
 }
@@ -30,6 +35,9 @@ type Loss struct {
 // Allowed returns the tolerance for a bond of a size.
 func (c Cut) Allowed(bond int) float64 {
 	tolerance := max(leastTolerance, c.Tolerance)
+	if bond <= c.LeastBond {
+		return min(tolerance, NegligibleTolerance)
+	}
 	if c.Knee > 0 {
 		const atKnee, steepness = 1e-5, 3.5
 		tolerance += atKnee * math.Pow(float64(bond)/c.Knee, steepness)

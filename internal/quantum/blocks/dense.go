@@ -93,7 +93,7 @@ func FromDense[T num.Scalar](dense mps.State[T], y Symmetry, cut Cut) (s State[T
 func peel[T num.Scalar](
 	y Symmetry, cut Cut, centre func(site int, f *Fusion, rest []linalg.Matrix[T]) Tensor[T], first linalg.Matrix[T],
 ) (s State[T], lost float64, err error) {
-	s = State[T]{Symmetry: y}
+	s.Symmetry = y
 	bond, rest := Edge(), []linalg.Matrix[T]{first}
 	for site, levels := range y.Levels {
 		t := centre(site, Fuse(y.Group, bond, levels), rest)

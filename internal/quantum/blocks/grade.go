@@ -58,6 +58,7 @@ func (r *Regular[T]) grade(y Symmetry, stopAtLeak bool) (o Operator[T], conserve
 		regular.Data = slices.Clone(regular.Data)
 		changeBasis(y, []mps.Core[T]{regular})
 		o.Cores = append(o.Cores, g.next(regular, y.Levels[site]))
+		o.Couplings = append(o.Couplings, g.weights.Norm())
 		if g.leaks && stopAtLeak {
 			return o, false
 		}

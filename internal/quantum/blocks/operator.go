@@ -41,6 +41,8 @@ type Operator[T num.Scalar] struct {
 	Constant T
 	// Local is the largest root mean square of the terms that begin at one site.
 	Local float64
+	// Couplings has the root mean square of the terms that cross the bond after each site.
+	Couplings []float64
 	// Rounding is about how far the conversion may have moved an eigenvalue.
 	Rounding float64
 }
@@ -89,20 +91,6 @@ func (o Operator[T]) Reach() (reach int) {
 
 // IsLongRanged reports whether some term reaches beyond neighbours.
 func (o Operator[T]) IsLongRanged() bool { return o.Reach() > 1 }
-
-// Total returns the operator of one quantity's sum over the sites.
-func Total[T num.Scalar](y Symmetry, quantity int) Operator[T] {
-	var o Operator[T]
-	for _, levels := range y.Levels {
-		core := plainCore[T](len(levels))
-		for level, charge := range levels {
-			value := num.FromReal[T](float64(charge[quantity]))
-			core.Entries = append(core.Entries, Entry[T]{Unbegun, Finished, level, level, value})
-		}
-		o.Cores = append(o.Cores, core)
-	}
-	return o
-}
 
 // plainCore returns the core of a site on which no term acts, and which none crosses.
 func plainCore[T num.Scalar](dim int) Core[T] {

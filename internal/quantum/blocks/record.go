@@ -2,7 +2,7 @@ package blocks
 
 import "github.com/kronsketch/kronsketch/internal/numeric/num"
 
-// Record is a [State] in a work folder. Its fields are part of the folder's format.
+// Record is a [State] or a [Bundle] in a work folder. Its fields are part of the folder's format.
 type Record[T num.Scalar] struct {
 	Symmetry Symmetry
 	Total    Charge
@@ -12,24 +12,34 @@ type Record[T num.Scalar] struct {
 	LogNorm  float64
 }
 
-// Record returns what a work folder keeps of a state. It shares the entries.
-func (s State[T]) Record() Record[T] {
-	r := Record[T]{Symmetry: s.Symmetry, Total: s.Total, Reversed: s.Reversed, LogNorm: s.LogNorm}
-	for _, t := range s.Tensors {
+// Record returns what a work folder keeps of a bundle. It shares the entries.
+func (b Bundle[T]) Record() Record[T] {
+	r := Record[T]{Symmetry: b.Symmetry, Reversed: b.Reversed}
+	for _, t := range b.Tensors {
 		r.Cols = append(r.Cols, t.Cols())
 		r.Data = append(r.Data, t.Data)
 	}
 	return r
 }
 
-// State undoes [State.Record].
-func (r Record[T]) State() State[T] {
-	s := State[T]{Symmetry: r.Symmetry, Total: r.Total, Reversed: r.Reversed, LogNorm: r.LogNorm}
+// Record returns what a work folder keeps of a state. It shares the entries.
+func (s State[T]) Record() Record[T] {
+	r := s.Bundle.Record()
+	r.Total, r.LogNorm = s.Total, s.LogNorm
+	return r
+}
+
+// Bundle undoes [Bundle.Record].
+func (r Record[T]) Bundle() Bundle[T] {
+	b := Bundle[T]{Symmetry: r.Symmetry, Reversed: r.Reversed}
 	bond := Edge()
 	for place, cols := range r.Cols {
-		t := tensorOn(Fuse(s.Group, bond, s.Levels[s.Site(place)]), cols, r.Data[place])
-		s.Tensors = append(s.Tensors, t)
+		t := tensorOn(Fuse(b.Group, bond, b.Levels[b.Site(place)]), cols, r.Data[place])
+		b.Tensors = append(b.Tensors, t)
 		bond = t.Bond()
 	}
-	return s
+	return b
 }
+
+// State undoes [State.Record].
+func (r Record[T]) State() State[T] { return State[T]{r.Bundle(), r.Total, r.LogNorm} }

@@ -18,13 +18,9 @@ import (
 // A core's left bond holds the crossing channels and then the unbegun one, and its right bond the crossing channels
 // and then the finished one. What the crossing channels do after a bond is orthonormal, in the mean over the states.
 type Regular[T num.Scalar] struct {
-	// Given is the operator as it came.
-	Given mps.Operator[T]
-
 	dims     []int
 	cores    []mps.Core[T]
 	constant T
-	locals   []float64 // This has the root mean square of the terms that begin at each site.
 	local    float64
 }
 
@@ -36,7 +32,7 @@ func NewRegular[T num.Scalar](o mps.Operator[T]) (*Regular[T], error) {
 	}
 	given, exponent := o.Cores()
 	exponent += balance(given, rows)
-	r := &Regular[T]{Given: o, dims: rows, cores: make([]mps.Core[T], len(given))}
+	r := &Regular[T]{dims: rows, cores: make([]mps.Core[T], len(given))}
 
 	// These are the channels' weights if all sites before a bond hold the identity.
 	before := []linalg.Matrix[T]{linalg.FromVector([]T{num.Ldexp(T(1), exponent)})}
@@ -55,9 +51,8 @@ func NewRegular[T num.Scalar](o mps.Operator[T]) (*Regular[T], error) {
 		}
 		after = Mul(meanOfDiagonal(core, rows[site]), after)
 		begun := block.View(r.cores[site].Left, len(r.cores[site].Data)/r.cores[site].Left, r.cores[site].Data)
-		r.locals = append(r.locals, begun.RowRange(begun.Rows()-1, begun.Rows()).Norm()/math.Sqrt(float64(rows[site])))
+		r.local = max(r.local, begun.RowRange(begun.Rows()-1, begun.Rows()).Norm()/math.Sqrt(float64(rows[site])))
 	}
-	r.local = slices.Max(r.locals)
 	if !num.Finite(r.local) || !num.Finite(r.constant) {
 		return nil, errors.New("the operator's norm is out of range")
 	}
@@ -69,14 +64,6 @@ func (r *Regular[T]) SiteDims() []int { return r.dims }
 
 // Local returns the largest root mean square of the terms that begin at one site.
 func (r *Regular[T]) Local() float64 { return r.local }
-
-// IsUneven reports whether the terms that begin at many sites are far weaker than the strongest.
-func (r *Regular[T]) IsUneven() bool {
-	const ratio, rounding = 10, 1e-12
-	isIdle := func(local float64) bool { return local <= rounding*r.local }
-	locals := slices.DeleteFunc(slices.Sorted(slices.Values(r.locals)), isIdle)
-	return len(locals) > 0 && r.local > ratio*locals[len(locals)/4]
-}
 
 // slab returns the matrix between a core's bonds at one of so many values of its site.
 func slab[T num.Scalar](core mps.Core[T], values, value int) linalg.Matrix[T] {

@@ -2,7 +2,6 @@ package blocks
 
 import (
 	"cmp"
-	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -10,16 +9,17 @@ import (
 	"github.com/kronsketch/kronsketch/internal/random/factor"
 )
 
-// RandomStart returns the part with a total of a random product state. No amplitude of a site is small, so the state
-// overlaps every sector of any charge that the symmetry does not know. It reports false if no state has the total.
-func RandomStart[T num.Scalar](y Symmetry, total Charge, rng *rand.Rand) (s State[T], exists bool) {
-	charges := y.somePaths(total)
-	if charges == nil {
-		return s, false
+// RandomStart returns a random state of small bond for each total that some state has. No amplitude of a site is
+// small, so they overlap every sector of any charge that the symmetry does not know.
+func RandomStart[T num.Scalar](y Symmetry, totals []Charge, rng *rand.Rand) Bundle[T] {
+	charges := make([][]Charge, len(y.Levels)+1)
+	for _, total := range totals {
+		for bond, passed := range y.somePaths(total) {
+			charges[bond] = append(charges[bond], passed...)
+		}
 	}
-	s = State[T]{Symmetry: y, Total: total}
+	b := Bundle[T]{Symmetry: y}
 	bond := Edge()
-	lengths := []T{1} // The sites so far have a part of this length in each sector.
 	for site, levels := range y.Levels {
 		f := Fuse(y.Group, bond, levels)
 		cols := make([]int, len(f.Out))
@@ -32,21 +32,19 @@ func RandomStart[T num.Scalar](y Symmetry, total Charge, rng *rand.Rand) (s Stat
 		for level, amplitude := range drawAmplitudes[T](len(levels), rng) {
 			for i := range bond {
 				if p := f.Place(i, level); p.Sector != Absent && cols[p.Sector] > 0 {
-					t.Rows(p).Set(0, 0, amplitude*lengths[i])
+					t.Rows(p).Set(0, 0, amplitude)
 				}
 			}
 		}
-		Normalize(t.Data)
-		lengths = make([]T, len(cols))
-		for i, b := range t.Blocks {
+		for i, block := range t.Blocks {
 			if cols[i] > 0 {
-				lengths[i] = num.FromReal[T](math.Exp(Normalize(b.Col(0))))
+				Normalize(block.Col(0))
 			}
 		}
-		s.Tensors = append(s.Tensors, t)
+		b.Tensors = append(b.Tensors, t)
 		bond = t.Bond()
 	}
-	return s, true
+	return b
 }
 
 func drawAmplitudes[T num.Scalar](levels int, rng *rand.Rand) []T {

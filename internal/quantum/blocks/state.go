@@ -9,29 +9,11 @@ import (
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
-// State is exp(LogNorm) times a chain of isometries. Its tensors never change, so copies may share them.
+// State is exp(LogNorm) times the one state of a bundle.
 type State[T num.Scalar] struct {
-	Symmetry
-	Total    Charge
-	Tensors  []Tensor[T]
-	Reversed bool // The tensors run from the last site to the first.
-	LogNorm  float64
-}
-
-// Site returns the site of the tensor at a place in the list.
-func (s State[T]) Site(place int) int {
-	if s.Reversed {
-		return len(s.Levels) - 1 - place
-	}
-	return place
-}
-
-// LargestBond returns the largest dimension of a bond.
-func (s State[T]) LargestBond() (largest int) {
-	for _, t := range s.Tensors {
-		largest = max(largest, t.Bond().Dim())
-	}
-	return largest
+	Bundle[T]
+	Total   Charge
+	LogNorm float64
 }
 
 // Mirror returns the same tensors for the opposite direction. They are no isometries there.
@@ -40,7 +22,7 @@ func (s State[T]) Mirror() []Tensor[T] {
 	bond := Edge()
 	for place, t := range slices.Backward(s.Tensors) {
 		f := Fuse(s.Group, bond, s.Levels[s.Site(place)])
-		mirrored = append(mirrored, s.Turn(f, nil, t, nil))
+		mirrored = append(mirrored, t.Turn(s.Group, s.Total, f, nil, nil))
 		bond = mirrored[len(mirrored)-1].Bond()
 	}
 	return mirrored
@@ -54,7 +36,7 @@ func (s State[T]) Turned(cut Cut) (State[T], error) {
 	var rest []linalg.Matrix[T]
 	var w Workspace[T]
 	for place, t := range slices.Backward(s.Tensors) {
-		centre := s.Turn(Fuse(s.Group, bond, s.Levels[s.Site(place)]), rest, t, nil)
+		centre := t.Turn(s.Group, s.Total, Fuse(s.Group, bond, s.Levels[s.Site(place)]), rest, nil)
 		turned.LogNorm += Normalize(centre.Data)
 		split := Split[T]{Isometry: centre}
 		if place > 0 {
@@ -70,6 +52,15 @@ func (s State[T]) Turned(cut Cut) (State[T], error) {
 	return turned, nil
 }
 
+// Compact returns the state in the same direction, with its bonds cut. One of a bundle needs far less than all do.
+func (s State[T]) Compact(tolerance float64) (State[T], error) {
+	turned, err := s.Turned(Cut{Tolerance: tolerance})
+	if err != nil {
+		return turned, err
+	}
+	return turned.Turned(Cut{Tolerance: tolerance})
+}
+
 // Entropies returns the von Neumann entropy at each bond, in the order of the sites.
 func (s State[T]) Entropies() ([]float64, error) {
 	// The reduced density matrix at a bond follows from the one after it.
@@ -81,7 +72,7 @@ func (s State[T]) Entropies() ([]float64, error) {
 	for place := len(s.Tensors) - 1; place > 0; place-- {
 		densities = s.Tensors[place].traceOut(densities)
 		for _, density := range densities {
-			weights, err := linalg.EigenvaluesHermitian(density)
+			weights, err := linalg.EigenvaluesHermitian(HermitianPart(density))
 			if err != nil {
 				return nil, err
 			}

@@ -41,21 +41,6 @@ func (y Symmetry) With(modulus int, value func(site, level int) int) Symmetry {
 	return y
 }
 
-// Only returns the symmetry with some quantities set to 0.
-func (y Symmetry) Only(keeps func(quantity int) bool) Symmetry {
-	only := NoSymmetry(y.SiteDims())
-	only.AlongX = y.AlongX
-	for k := range y.Count {
-		only = only.With(int(y.Group[k]), func(site, level int) int {
-			if !keeps(k) {
-				return 0
-			}
-			return int(y.Levels[site][level][k])
-		})
-	}
-	return only
-}
-
 // Guesses returns the symmetries worth trying on sites of which only the dimensions are known, the best first.
 // The sum of the levels is Sᶻ or a number of particles, and its parity is the symmetry of pairing and of Ising models.
 func Guesses(siteDims []int) (guesses []Symmetry) {

@@ -28,6 +28,9 @@ func (a *Arena[T]) Tensor(f *Fusion, cols []int) Tensor[T] {
 	return tensorOn(f, cols, a.Zeros(size))
 }
 
+// Holding returns a tensor of the same shape on other entries.
+func (t Tensor[T]) Holding(data []T) Tensor[T] { return tensorOn(t.Fusion, t.Cols(), data) }
+
 func tensorOn[T num.Scalar](f *Fusion, cols []int, data []T) Tensor[T] {
 	t := Tensor[T]{Fusion: f, Blocks: make([]linalg.Matrix[T], len(f.Out)), Data: data}
 	for i, sector := range f.Out {
@@ -73,6 +76,29 @@ func (t Tensor[T]) Widened(more []int, memory *Arena[T]) Tensor[T] {
 	return wide
 }
 
+// Beside returns the columns of some tensors on one fusion side by side. It copies nothing for a single one.
+func (a *Arena[T]) Beside(tensors ...Tensor[T]) Tensor[T] {
+	if len(tensors) == 1 {
+		return tensors[0]
+	}
+	cols := make([]int, len(tensors[0].Blocks))
+	for _, t := range tensors {
+		for i, b := range t.Blocks {
+			cols[i] += b.Cols()
+		}
+	}
+	joined := a.Tensor(tensors[0].Fusion, cols)
+	for i, wide := range joined.Blocks {
+		left := 0
+		for _, t := range tensors {
+			right := left + t.Blocks[i].Cols()
+			Fits(wide.ColRange(left, right).CopyFrom(t.Blocks[i]))
+			left = right
+		}
+	}
+	return joined
+}
+
 // Fits stops at a mismatch of shapes, which checked input cannot cause.
 func Fits(err error) {
 	if err != nil {
@@ -88,31 +114,39 @@ func Gemm[T num.Scalar](dst linalg.Matrix[T], alpha T, a, b linalg.Matrix[T], be
 // Mul returns a·b, for shapes that are known to agree.
 func Mul[T num.Scalar](a, b linalg.Matrix[T]) linalg.Matrix[T] { return (*Arena[T])(nil).Mul(a, b) }
 
-// Turn returns a tensor of the opposite direction as one of this direction, on a fusion of the bond before its site.
-// Each sector of that bond has a matrix, whose columns meet those of the opposite tensor. Nil stands for identities.
-func (s State[T]) Turn(f *Fusion, matrices []linalg.Matrix[T], opposite Tensor[T], memory *Arena[T]) Tensor[T] {
-	near := Facing(s.Group, s.Total, f.In, opposite.Bond())
-	far := Facing(s.Group, s.Total, f.Out, opposite.In)
+// HermitianPart returns (m + m*)/2. A block that holds only rounding is far from Hermitian beside its own size.
+func HermitianPart[T num.Scalar](m linalg.Matrix[T]) linalg.Matrix[T] {
+	part := m.Clone()
+	Fits(part.AddScaled(1, m.H()))
+	part.Scale(0.5)
+	return part
+}
+
+// Turn returns the tensor for the opposite direction, in a state of some total and on a fusion of the bond before its
+// site. Each sector of that bond has a matrix, whose columns meet those of the tensor. Nil stands for identities.
+func (t Tensor[T]) Turn(g Group, total Charge, f *Fusion, matrices []linalg.Matrix[T], memory *Arena[T]) Tensor[T] {
+	near := Facing(g, total, f.In, t.Bond())
+	far := Facing(g, total, f.Out, t.In)
 	cols := make([]int, len(far))
 	for i, partner := range far {
 		if partner != Absent {
-			cols[i] = opposite.In[partner].Dim
+			cols[i] = t.In[partner].Dim
 		}
 	}
-	t := memory.Tensor(f, cols)
+	turned := memory.Tensor(f, cols)
 	for i := range f.In {
 		for level := range f.Levels {
 			place := f.Place(i, level)
 			if place.Sector == Absent || near[i] == Absent || far[place.Sector] == Absent {
 				continue
 			}
-			part := opposite.Rows(opposite.Place(far[place.Sector], level)).T()
+			part := t.Rows(t.Place(far[place.Sector], level)).T()
 			if matrices == nil {
-				Fits(t.Rows(place).CopyFrom(part))
+				Fits(turned.Rows(place).CopyFrom(part))
 			} else {
-				Gemm(t.Rows(place), 1, matrices[i], part, 0)
+				Gemm(turned.Rows(place), 1, matrices[i], part, 0)
 			}
 		}
 	}
-	return t
+	return turned
 }

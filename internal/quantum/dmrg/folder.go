@@ -2,62 +2,108 @@ package dmrg
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/quantum/blocks"
 	"github.com/kronsketch/kronsketch/internal/system/workdir"
 )
 
-// PiecePrefix starts the name of a search in a work folder.
-const PiecePrefix = "dmrg-"
-
-// sectorRecord is a sector in a work folder. Its fields and those of trackRecord are part of the folder's format.
-type sectorRecord[T num.Scalar] struct {
-	Total                    blocks.Charge
-	Tracks                   []trackRecord[T]
-	Exhausted, HasNeighbours bool
+// searchRecord is a search in a work folder. Its fields and those of the records within are part of the folder's
+// format, whose version is in the piece's name.
+type searchRecord[T num.Scalar] struct {
+	Levels, MaxBond  int
+	Tolerance, Floor float64
+	Adrift           bool
+	Found            blocks.Record[T]
+	Groups           []groupRecord[T]
 }
 
-type trackRecord[T num.Scalar] struct {
-	State, Coarser blocks.Record[T]
-	Progress       progress
+type groupRecord[T num.Scalar] struct {
+	Bundle, Coarser      blocks.Record[T]
+	Sweeps, CoarserStage int
+	Stages               []stageRecord
+}
+
+type stageRecord struct {
+	Cut, Weight float64
+	MaxBond     int
+	Capped      bool
+	States      []estimateRecord
+}
+
+type estimateRecord struct {
+	Energy, Variance, Truncation, Unsettled, Loose float64
+	Stuck                                          bool
 }
 
 // pieceName leaves out the levels, the tolerance and the bond limit, so that a search goes on when they change.
 func (p *problem[T]) pieceName() string {
-	return PiecePrefix + workdir.Digest(fmt.Sprint(num.IsComplex[T](), p.Fixed, p.Total, p.symmetry))
+	return "block1-" + workdir.Digest(fmt.Sprint(num.IsComplex[T](), p.Fixed, p.Total, p.symmetry))
 }
 
 func (p *problem[T]) keep() error {
 	if p.Folder == nil {
 		return nil
 	}
-	var records []sectorRecord[T]
-	for _, s := range p.sectors {
-		r := sectorRecord[T]{Total: s.total, Exhausted: s.isExhausted, HasNeighbours: s.hasNeighbours}
-		for _, t := range s.tracks {
-			r.Tracks = append(r.Tracks, trackRecord[T]{t.state.Record(), t.coarser.Record(), t.progress})
-		}
-		records = append(records, r)
+	r := searchRecord[T]{
+		Levels: p.searched.levels, MaxBond: p.searched.maxBond, Tolerance: p.searched.tolerance,
+		Floor: p.floor, Adrift: p.isAdrift, Found: p.found.Record(),
 	}
-	return workdir.Save(p.Folder, p.pieceName(), records, nil)
+	for _, g := range p.groups {
+		r.Groups = append(r.Groups, g.record())
+	}
+	return workdir.Save(p.Folder, p.pieceName(), r, nil)
 }
 
-// resume takes what the work folder has, and reports whether it has anything.
+func (g *group[T]) record() groupRecord[T] {
+	r := groupRecord[T]{
+		Bundle: g.bundle.Record(), Coarser: g.coarser.Record(), Sweeps: g.sweeps, CoarserStage: g.coarserStage,
+	}
+	for _, s := range g.stages {
+		stored := stageRecord{Cut: s.cut.Tolerance, MaxBond: s.cut.MaxBond, Weight: s.weight, Capped: s.isCapped}
+		for _, e := range s.states {
+			stored.States = append(stored.States, estimateRecord{e.energy, e.variance, e.truncation, e.unsettled, e.loose, e.isStuck})
+		}
+		r.Stages = append(r.Stages, stored)
+	}
+	return r
+}
+
+func (r groupRecord[T]) group() *group[T] {
+	g := &group[T]{bundle: r.Bundle.Bundle(), coarser: r.Coarser.Bundle(), sweeps: r.Sweeps, coarserStage: r.CoarserStage}
+	for _, stored := range r.Stages {
+		s := stage{cut: blocks.Cut{Tolerance: stored.Cut, MaxBond: stored.MaxBond}, weight: stored.Weight, isCapped: stored.Capped}
+		for _, e := range stored.States {
+			s.states = append(s.states, estimate{e.Energy, e.Variance, e.Truncation, e.Unsettled, e.Loose, e.Stuck})
+		}
+		g.stages = append(g.stages, s)
+	}
+	return g
+}
+
+// resume takes what the work folder has, and reports whether that spares the search. If not, it is the search's start.
 func (p *problem[T]) resume() bool {
 	if p.Folder == nil {
 		return false
 	}
-	records, found := workdir.Load[[]sectorRecord[T]](p.Folder, p.pieceName(), nil)
+	r, found := workdir.Load[searchRecord[T]](p.Folder, p.pieceName(), nil)
 	if !found {
 		return false
 	}
-	for _, r := range records {
-		s := &sector[T]{total: r.Total, isExhausted: r.Exhausted, hasNeighbours: r.HasNeighbours}
-		for _, t := range r.Tracks {
-			s.tracks = append(s.tracks, &track[T]{t.State.State(), t.Coarser.State(), t.Progress})
-		}
-		p.sectors = append(p.sectors, s)
+	p.searched, p.found, p.floor = request{r.Levels, r.MaxBond, r.Tolerance}, r.Found.Bundle(), r.Floor
+	p.isAdrift = r.Adrift
+	for _, stored := range r.Groups {
+		p.groups = append(p.groups, stored.group())
 	}
-	return true
+	if r.Levels < p.Levels || r.Adrift {
+		return false
+	}
+	// A finer job needs a new search only where the old one was as fine as its own job allowed.
+	isFiner := p.Tolerance < r.Tolerance || (r.MaxBond > 0 && (p.MaxBond == 0 || p.MaxBond > r.MaxBond))
+	now := p.standings()
+	hasLostPartner := slices.ContainsFunc(now.all, func(e entry[T]) bool {
+		return !e.isHeld() && e.energy < now.ceiling+slowGap*p.scale
+	})
+	return !isFiner || (p.floor > now.ceiling && !hasLostPartner)
 }

@@ -2,162 +2,197 @@ package dmrg
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/quantum/blocks"
 	"github.com/kronsketch/kronsketch/internal/quantum/sweep"
+	"github.com/kronsketch/kronsketch/internal/system/parallel"
 )
 
-func statesOf[T num.Scalar](tracks []*track[T]) (states []blocks.State[T]) {
-	for _, t := range tracks {
-		states = append(states, t.state)
-	}
-	return states
+// group is the states with one total, the lowest first. They are refined as a block.
+type group[T num.Scalar] struct {
+	bundle, coarser blocks.Bundle[T] // These are the results of the last stage, and of one that cut far more.
+	coarserStage    int
+	sweeps          int
+	stages          []stage // The first is the search.
 }
 
-// refine takes a track through its next stage.
-func (p *problem[T]) refine(ctx context.Context, t *track[T], lower []*track[T], tolerance float64) error {
-	cut := blocks.Cut{Tolerance: t.nextCut(tolerance), MaxBond: p.bondLimit(t)}
-	_, err := p.runStage(ctx, p.h, t, lower, cut)
-	return err
+// stage is the outcome of some sweeps with the same cut.
+type stage struct {
+	cut      blocks.Cut
+	weight   float64 // The last sweep has cut so much from all bonds.
+	isCapped bool
+	states   []estimate
 }
 
-// runStage sweeps until the energy has settled beside the error of the cut. It returns the state's overlap with
-// the lower ones.
-func (p *problem[T]) runStage(
-	ctx context.Context, h *sweep.Operator[T], t *track[T], lower []*track[T], cut blocks.Cut,
-) (overlap float64, err error) {
-	s := sweep.New(h, t.state, t.Seed)
-	s.Sweeps = t.Sweeps
-	s.Avoid(statesOf(lower), p.penaltyFor(t, lower))
-	bonds := sweep.Bonds{Growth: 0.5, Cut: cut}
-	if h.IsLongRanged() {
-		bonds.Mixing = min(0.1, 30*cut.Tolerance)
+func (g *group[T]) last() stage { return g.stages[len(g.stages)-1] }
+
+// of returns a state's estimates, the oldest first.
+func (g *group[T]) of(rank int) (estimates []estimate) {
+	for _, s := range g.stages {
+		estimates = append(estimates, s.states[rank])
 	}
-	mixedSweeps := 1
-	if stuck := t.stuckStages(); stuck > 0 {
-		bonds.Mixing, bonds.Growth, mixedSweeps = 0.03, float64(2*min(stuck, 4)), 2
-	}
-	products := 6
-	now := stage{Cut: cut.Tolerance, MaxBond: cut.MaxBond, Energy: s.Energy()}
-	var gains []float64
-	var residual float64
-	for len(gains) < mostSweeps {
-		outcome, err := s.Lower(ctx, bonds, products, cut.Tolerance*cut.Tolerance*p.scale/10)
-		if err != nil {
-			return 0, err
-		}
-		gain := now.Energy - s.Energy()
-		gains, residual = append(gains, gain), outcome.Variance
-		now.Energy, now.Weight, now.Capped = s.Energy(), outcome.Cut, outcome.Worst.Capped
-		now.Regained = max(0, outcome.Lowered-gain)
-		now.Truncation = truncationError(t.Stages, now) + p.rounding
-		now.Unsettled = unsettledError(gains)
-		isSettled := now.Unsettled <= max(now.Truncation, p.Tolerance/20)
-		isNearlyDone := now.Truncation < 0.9*p.Tolerance && now.error() > p.Tolerance
-		if len(gains) > max(mixedSweeps, t.leastSweeps()) && isSettled && !isNearlyDone {
+	return estimates
+}
+
+// streak counts the latest stages in which one of so many states has had a fault.
+func (g *group[T]) streak(states int, hasFault func(estimate) bool) (count int) {
+	for _, s := range slices.Backward(g.stages) {
+		if !slices.ContainsFunc(s.states[:states], hasFault) {
 			break
 		}
-		if len(gains) < mixedSweeps {
-			continue
-		}
-		bonds.Mixing = 0
-		bonds.Growth = max(0.125, min(0.5, outcome.Gain))
-		if len(gains) > 3 {
-			products = min(2*products, 24)
-		}
-	}
-	overlaps := s.Overlaps()
-	s.Avoid(nil, 0)
-	if h.IsLongRanged() {
-		if err := p.checkVariance(ctx, s, &now); err != nil {
-			return 0, err
-		}
-	}
-	// Where next to nothing is cut, the cuts say nothing of the error.
-	if now.Weight < cut.Tolerance*cut.Tolerance*float64(len(p.symmetry.Levels))/10 || len(lower) > 0 {
-		if err := p.checkSlowModes(ctx, s, &now, residual); err != nil {
-			return 0, err
-		}
-	}
-
-	t.coarser, t.state, t.Sweeps = t.state, s.State(), s.Sweeps
-	t.Stages = append(t.Stages, now)
-	t.Stale, t.Borrowed = false, 0
-	for k, size := range overlaps {
-		overlap = math.Hypot(overlap, size)
-		// The lower state's error is mostly in high states. So only a small part of it can be missing from this one.
-		t.Borrowed += lower[k].last().error()/10 + size*size*math.Abs(now.Energy-lower[k].energy())
-	}
-	return overlap, nil
-}
-
-// penaltyFor returns a penalty that is safely above what a state could gain from the lower ones. A larger one
-// would stiffen the problem, and slow the sweeps.
-func (p *problem[T]) penaltyFor(t *track[T], lower []*track[T]) float64 {
-	if len(t.Stages) == 0 || len(lower) == 0 {
-		return p.penalty
-	}
-	const least = 0.02
-	above := max(0, t.energy()-lower[0].energy()) + t.last().Truncation + lower[0].last().Truncation
-	return min(p.penalty, 3*above+least*p.scale)
-}
-
-// checkSlowModes raises a stage's error to what the slope of the energy shows, beyond what the cuts explain. Sweeps
-// barely move a long wave, so their gains hide it. Its energy may be as low as that of one particle in a box.
-func (p *problem[T]) checkSlowModes(ctx context.Context, s *sweep.Sweeper[T], now *stage, residual float64) error {
-	const explained = 3
-	variance, err := s.TangentVariance(ctx)
-	if err != nil {
-		return err
-	}
-	sites := float64(len(p.symmetry.Levels))
-	lowestWave := p.scale * min(1, 10/(sites*sites))
-	excess := max(0, variance-explained*max(residual, excitation*p.scale*now.Truncation))
-	now.Unsettled = max(now.Unsettled, min(math.Sqrt(excess), excess/lowestWave))
-	return nil
-}
-
-// What a cut leaves behind is excited by about so many times the energy of a site. That is measured.
-const excitation = 12
-
-// checkVariance raises a stage's error to what the variance shows. A sweep sees only two sites at a time,
-// and can come to rest where a far term would still gain much.
-func (p *problem[T]) checkVariance(ctx context.Context, s *sweep.Sweeper[T], now *stage) error {
-	const mostRatio = 4
-	variance, err := s.OuterVariance(ctx)
-	if err != nil {
-		return err
-	}
-	shown := variance / (excitation * p.scale)
-	now.Stuck = shown > mostRatio*now.error() && shown > p.Tolerance/10 && !now.Capped
-	if now.Stuck {
-		now.Unsettled = excitation * shown // What is missing may be excited by far less.
-		return nil
-	}
-	// A state of a bond that an earlier sweep has cut may never grow back, if only a far term gains from it.
-	oneLostState := now.Cut * now.Cut * p.scale
-	now.Truncation = max(now.Truncation, shown, oneLostState)
-	return nil
-}
-
-// stuckStages counts the latest stages that have been stuck.
-func (p progress) stuckStages() (count int) {
-	for count < len(p.Stages) && p.Stages[len(p.Stages)-1-count].Stuck {
 		count++
 	}
 	return count
 }
 
-// leastSweeps gives more sweeps to a stage after some that ended unsettled.
-func (p progress) leastSweeps() (sweeps int) {
-	for _, s := range slices.Backward(p.Stages) {
-		if s.Unsettled <= 2*s.Truncation {
+func isStuck(e estimate) bool { return e.isStuck }
+
+func isUnsettled(e estimate) bool { return e.unsettled > 2*e.truncation }
+
+// bondLimit returns the user's limit, or what the memory allows a block beside the other groups.
+// A block needs a bond of at least as many values as it has states.
+func (p *problem[T]) bondLimit(b blocks.Bundle[T], states int) int {
+	limit := p.h.BondWithin(p.Memory, b, states+3*p.Levels)
+	if p.MaxBond > 0 {
+		limit = min(limit, p.MaxBond)
+	}
+	return max(limit, states)
+}
+
+// canImprove reports whether a further stage would help so many of a group's states.
+func (p *problem[T]) canImprove(g *group[T], states int) bool {
+	last := g.last()
+	isLimited := last.cut.Tolerance <= leastCut || (last.isCapped && 5*p.bondLimit(g.bundle, states) < 6*last.cut.MaxBond)
+	hasFault := g.streak(states, isStuck)+g.streak(states, isUnsettled) > 0
+	isFreed := len(g.stages) == 1 || states < len(last.states) // It no longer shares its bonds with some states.
+	return len(g.stages) < mostStages && (!isLimited || hasFault || isFreed)
+}
+
+// nextCut aims a little below the tolerance. The error falls as the square of the cut.
+func (t task[T]) nextCut() float64 {
+	last := t.group.last()
+	var truncation float64
+	for _, e := range last.states[:t.states] {
+		truncation = max(truncation, e.truncation)
+	}
+	if truncation < aim*t.tolerance && len(t.group.stages) > 1 {
+		return last.cut.Tolerance // More sweeps are what it lacks.
+	}
+	wanted := math.Pow(max(1, truncation/(aim*t.tolerance)), 1/cutPower)
+	// Even steps leave no short one at the end, which would cost as much as a long one.
+	steps := max(1, math.Ceil(math.Log(wanted)/math.Log(mostRefinement)))
+	return max(leastCut, last.cut.Tolerance/max(leastRefinement, math.Pow(wanted, 1/steps)))
+}
+
+// refine runs some tasks, side by side if they are small.
+func (p *problem[T]) refine(ctx context.Context, tasks []task[T]) error {
+	const growth = 8 // A stage may multiply the memory by this.
+	workers := parallel.Threads()
+	for _, t := range tasks {
+		bytes := growth * float64(workers) * p.h.Bytes(t.group.bundle, t.states)
+		if t.group.bundle.LargestBond() > largestSharedBond || bytes > p.Memory {
+			workers = 1
+		}
+	}
+	slices.SortStableFunc(tasks, func(a, b task[T]) int { return b.states - a.states })
+	return parallel.Try(ctx, workers, len(tasks), func(_, i int) error { return p.runStage(ctx, tasks[i]) })
+}
+
+// runStage sweeps until the energies have settled beside the error of the cut.
+func (p *problem[T]) runStage(ctx context.Context, t task[T]) error {
+	g := t.group
+	numbers := make([]int, t.states)
+	for k := range numbers {
+		numbers[k] = k
+	}
+	s := sweep.NewBlock(p.h, g.bundle.Only(numbers...), p.Seed)
+	s.Sweeps = g.sweeps
+	cut := blocks.Cut{Tolerance: t.nextCut(), MaxBond: p.bondLimit(g.bundle, t.states)}
+	outcome, energies, err := p.converge(ctx, t, s, cut)
+	if err != nil {
+		return err
+	}
+	now := stage{cut: cut, weight: outcome.Cut, isCapped: outcome.Worst.Capped}
+	now.states, err = p.measure(ctx, s, numbers)
+	if err != nil {
+		return err
+	}
+	regained := outcome.Regained / float64(t.states)
+	for k := range now.states {
+		e := &now.states[k]
+		// The state may have been lower after a sweep in the other direction.
+		rise := e.energy - slices.Min(energies[k])
+		e.truncation = max(p.extrapolatedError(g.of(k), *e), leastGain*regained, margin*rise) + p.rounding
+		e.unsettled = unsettledError(energies[k])
+		e.loose = e.unsettled + max(0, e.truncation-usualGain*regained)
+		e.isStuck = !now.isCapped && p.exceedsCuts(*e, cut.Tolerance, regained)
+	}
+	g.add(now, s)
+	return nil
+}
+
+// add ends a stage. The states before it become the coarser ones unless it has changed too little to compare.
+func (g *group[T]) add(now stage, s *sweep.Sweeper[T]) {
+	const leastRatio = 2
+	if g.last().states[0].error() > leastRatio*now.states[0].error() {
+		g.coarser, g.coarserStage = g.bundle, len(g.stages)-1
+	}
+	g.bundle, g.sweeps = s.Bundle(), s.Sweeps
+	g.stages = append(g.stages, now)
+}
+
+// converge returns the last sweep's outcome, and each state's energy before the first sweep and after each.
+func (p *problem[T]) converge(
+	ctx context.Context, t task[T], s *sweep.Sweeper[T], cut blocks.Cut,
+) (outcome sweep.Outcome, energies [][]float64, err error) {
+	bonds := sweep.Bonds{Growth: 0.5, Cut: cut}
+	if p.h.IsLongRanged() {
+		bonds.Mixing = mixing
+		if t.group.last().isCapped {
+			bonds.Mixing = min(mixing, 30*cut.Tolerance)
+		}
+	}
+	mixedSweeps := 1
+	if stuck := t.group.streak(t.states, isStuck); stuck > 0 {
+		bonds.Mixing, bonds.Growth, mixedSweeps = mixing, float64(min(stuck*stuck, 8)), 2
+	}
+	unsettled := t.group.streak(t.states, isUnsettled)
+	leastSweeps := max(mixedSweeps+1, min(mostSweeps, 4<<unsettled-4))
+	effort := sweep.Effort{Steps: 5, Enough: cut.Tolerance * cut.Tolerance * p.scale / 10}
+	for _, energy := range s.Energies() {
+		energies = append(energies, []float64{energy})
+	}
+	for sweeps := 1; sweeps <= mostSweeps; sweeps++ {
+		effort.Preconditioned = sweeps > 3 || unsettled > 0 || s.Bundle().LargestBond() <= preconditionedBond
+		outcome, err = s.Lower(ctx, bonds, effort)
+		if err != nil {
+			return outcome, nil, err
+		}
+		if len(s.Energies()) < t.states {
+			return outcome, nil, fmt.Errorf("bonds of %d cannot hold %d states apart; allow larger ones", cut.MaxBond, t.states)
+		}
+		var worst float64
+		for k, energy := range s.Energies() {
+			energies[k] = append(energies[k], energy)
+			worst = max(worst, unsettledError(energies[k]))
+		}
+		allowed := leastGain*outcome.Regained/float64(t.states) + p.rounding
+		if allowed < t.tolerance { // One more sweep costs less than one more stage.
+			allowed = t.tolerance / 10
+		}
+		if sweeps >= leastSweeps && worst <= allowed {
 			break
 		}
-		sweeps += 4 + sweeps
+		if sweeps >= mixedSweeps {
+			bonds.Mixing, bonds.Growth = 0, max(0.125, min(0.5, outcome.Gain))
+		}
+		if sweeps > 3 {
+			effort.Steps = min(2*effort.Steps, 24)
+		}
 	}
-	return min(sweeps, mostSweeps-1)
+	return outcome, energies, nil
 }

@@ -37,19 +37,17 @@ func pairCores(cores []blocks.Core[float64]) (pairs []core[float64]) {
 	return pairs
 }
 
-// lowerByPairs is a sweep of two-site DMRG, on the same products, Lanczos steps and cuts as Lower.
+// lowerByPairs is a sweep of two-site DMRG, on the same products, solver and cuts as Lower.
 func lowerByPairs(s *Sweeper[float64], pairs []core[float64], cut blocks.Cut, products int, enough float64) {
-	v := &visit[float64]{Sweeper: s, ahead: s.state, aheadEnvironments: s.environments}
-	v.ahead.Tensors = slices.Clone(s.state.Tensors)
-	s.state.Tensors, s.state.Reversed, s.environments = nil, !s.state.Reversed, []*environment[float64]{edge[float64]()}
-	group, total := s.state.Group, s.state.Total
-	var rest []linalg.Matrix[float64]
+	v := s.setOut()
+	m := v.members[0]
+	group, total := v.ahead.Group, m.total
 	for v.place = len(v.ahead.Tensors) - 1; v.place > 0; v.place-- {
-		v.arrive(rest)
+		v.arrive()
 		next, right := v.ahead.Tensors[v.place-1], v.aheadEnvironments[v.place-1]
 		var levels []blocks.Charge
-		for _, second := range s.state.Levels[v.ahead.Site(v.place-1)] {
-			for _, first := range s.state.Levels[v.ahead.Site(v.place)] {
+		for _, second := range v.ahead.Levels[v.ahead.Site(v.place-1)] {
+			for _, first := range v.ahead.Levels[v.ahead.Site(v.place)] {
 				levels = append(levels, group.Add(first, second))
 			}
 		}
@@ -60,27 +58,30 @@ func lowerByPairs(s *Sweeper[float64], pairs []core[float64], cut blocks.Cut, pr
 			return cols
 		}
 		// The pair is held twice: with both sites in its rows, and with the second in its columns.
-		fusion := blocks.Fuse(group, v.centre.In, levels)
-		far, near := blocks.Facing(group, total, fusion.Out, right.bond), blocks.Facing(group, total, v.centre.Out, next.Out)
-		tall, wide := v.Tensor(fusion, colsFacing(far, right.bond)), v.Tensor(v.centre.Fusion, colsFacing(near, next.Out))
+		fusion := blocks.Fuse(group, m.centre.In, levels)
+		far, near := blocks.Facing(group, total, fusion.Out, right.bond), blocks.Facing(group, total, m.centre.Out, next.Out)
+		tall, wide := v.Tensor(fusion, colsFacing(far, right.bond)), v.Tensor(m.centre.Fusion, colsFacing(near, next.Out))
 		eachPart := func(copyPart func(ofTall, ofWide linalg.Matrix[float64]) error) {
 			for sector := range fusion.In {
 				for level := range levels {
 					if p := fusion.Place(sector, level); p.Sector != blocks.Absent && far[p.Sector] != blocks.Absent {
-						cols := next.Place(far[p.Sector], level/v.centre.Levels)
-						blocks.Fits(copyPart(tall.Rows(p), wide.Rows(v.centre.Place(sector, level%v.centre.Levels)).ColRange(cols.Top, cols.Bottom)))
+						cols := next.Place(far[p.Sector], level/m.centre.Levels)
+						blocks.Fits(copyPart(tall.Rows(p), wide.Rows(m.centre.Place(sector, level%m.centre.Levels)).ColRange(cols.Top, cols.Bottom)))
 					}
 				}
 			}
 		}
 		for i, partner := range near {
 			if partner != blocks.Absent {
-				blocks.Gemm(wide.Blocks[i], 1, v.centre.Blocks[i], next.Blocks[partner].T(), 0)
+				blocks.Gemm(wide.Blocks[i], 1, m.centre.Blocks[i], next.Blocks[partner].T(), 0)
 			}
 		}
 		eachPart(linalg.Matrix[float64].CopyFrom)
-		left := enlarge(s.environments[len(s.environments)-1], &pairs[len(s.state.Tensors)], fusion, v.workspace)
-		check.Must(lower(newProduct(left, right, far, tall, v.workspace), tall.Data, products, enough))
+		left := enlarge(s.environments[len(s.environments)-1], &pairs[len(s.bundle.Tensors)], fusion, v.workspace)
+		d := newDavidson(newProduct(left, right, far, tall, v.workspace), 1, products)
+		d.add(tall.Data)
+		blocks.Fits(d.lower(1, Effort{Steps: products, Enough: enough}, math.Inf(1)))
+		copy(tall.Data, d.lowest(1, d.basis).Col(0))
 		eachPart(func(ofTall, ofWide linalg.Matrix[float64]) error { return ofWide.CopyFrom(ofTall) })
 
 		split := check.Must(v.Split(wide, cut))
@@ -92,7 +93,7 @@ func lowerByPairs(s *Sweeper[float64], pairs []core[float64], cut blocks.Cut, pr
 				cols[partner] = split.Rest[i].Rows()
 			}
 		}
-		v.ahead.Tensors[v.place-1], rest = blocks.NewTensor[float64](next.Fusion, cols), nil
+		v.ahead.Tensors[v.place-1], m.rest = blocks.NewTensor[float64](next.Fusion, cols), nil
 		for i, partner := range near {
 			if partner != blocks.Absent {
 				blocks.Fits(v.ahead.Tensors[v.place-1].Blocks[partner].CopyFrom(split.Rest[i].T()))
@@ -100,8 +101,8 @@ func lowerByPairs(s *Sweeper[float64], pairs []core[float64], cut blocks.Cut, pr
 		}
 		s.release()
 	}
-	v.arrive(nil)
-	v.leave(v.centre.Widened(make([]int, len(v.centre.Blocks)), nil))
+	v.arrive()
+	v.leave(m.centre.Widened(make([]int, len(m.centre.Blocks)), nil))
 	s.release()
 }
 
@@ -126,12 +127,12 @@ func BenchmarkGrowthAgainstTwoSites(b *testing.B) {
 			h, random := halfFilled(job.h)
 			rough := New(h, random, 1)
 			for range 10 {
-				check.Must(rough.Lower(b.Context(), Bonds{Growth: 1, Mixing: 1e-2, Cut: blocks.Cut{Tolerance: 3e-3, MaxBond: 16}}, 6, 0))
+				check.Must(rough.Lower(b.Context(), Bonds{Growth: 1, Mixing: 1e-2, Cut: blocks.Cut{Tolerance: 3e-3, MaxBond: 16}}, Effort{Steps: 6}))
 			}
 			if job.energy == 0 { // Sweeps with a tenth of the cut give the reference.
 				finer := New(h, rough.State(), 1)
 				for range 12 {
-					check.Must(finer.Lower(b.Context(), Bonds{Growth: 0.5, Cut: blocks.Cut{Tolerance: job.lastCut / 10}}, 6, 0))
+					check.Must(finer.Lower(b.Context(), Bonds{Growth: 0.5, Cut: blocks.Cut{Tolerance: job.lastCut / 10}}, Effort{Steps: 6}))
 				}
 				job.energy = finer.Energy()
 			}
@@ -146,9 +147,9 @@ func BenchmarkGrowthAgainstTwoSites(b *testing.B) {
 						check.AtMost(b, "the sweeps", float64(sweeps[kind]), 40)
 						cut := blocks.Cut{Tolerance: max(job.lastCut, 1e-3*math.Pow(0.3, float64(sweeps[kind])))}
 						if enough := cut.Tolerance * cut.Tolerance / 10; kind == 0 {
-							growth = max(0.125, min(0.5, check.Must(s.Lower(b.Context(), Bonds{Growth: growth, Cut: cut}, 6, enough)).Gain))
+							growth = max(0.125, min(0.5, check.Must(s.Lower(b.Context(), Bonds{Growth: growth, Cut: cut}, Effort{Steps: 6, Enough: enough})).Gain))
 						} else {
-							lowerByPairs(s, pairs[s.state.Reversed], cut, 6, enough)
+							lowerByPairs(s, pairs[s.bundle.Reversed], cut, 6, enough)
 						}
 					}
 					seconds[kind] = append(seconds[kind], time.Since(start).Seconds())
@@ -169,7 +170,7 @@ func secondsPerSweep(b *testing.B, given mps.Operator[float64], bond int) float6
 	h, start := halfFilled(given)
 	s := New(h, start, 1)
 	for s.State().LargestBond() < bond {
-		check.Must(s.Lower(b.Context(), Bonds{Growth: 1, Mixing: 1e-2, Cut: blocks.Cut{Tolerance: 2e-7, MaxBond: bond}}, 3, 0))
+		check.Must(s.Lower(b.Context(), Bonds{Growth: 1, Mixing: 1e-2, Cut: blocks.Cut{Tolerance: 2e-7, MaxBond: bond}}, Effort{Steps: 3}))
 	}
 	least := math.Inf(1)
 	for range 3 {

@@ -40,14 +40,19 @@ func (e *environment[T]) matrix(channel, ket int) linalg.Matrix[T] {
 	return block.View(e.bond[b.bra].Dim, e.bond[ket].Dim, b.data)
 }
 
-// mean returns the average of the whole operator, once the environment holds every site.
-func (e *environment[T]) mean() (sum T) {
-	for ket := range e.bond {
-		if data := e.at(blocks.Finished, ket).data; data != nil {
-			sum += data[0]
+// means returns the whole operator's average in each state, once the environment holds every site.
+func (e *environment[T]) means() (means []T) {
+	for ket, sector := range e.bond {
+		data := e.at(blocks.Finished, ket).data
+		for state := range sector.Dim {
+			var mean T
+			if data != nil {
+				mean = data[state*(sector.Dim+1)]
+			}
+			means = append(means, mean)
 		}
 	}
-	return sum
+	return means
 }
 
 // multiple is a multiple of a block from one ket. It is a multiple of the identity if the matrix has no rows.

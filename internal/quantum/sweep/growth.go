@@ -3,6 +3,7 @@ package sweep
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
@@ -56,51 +57,69 @@ func projectOut[T num.Scalar](probes, m linalg.Matrix[T], scratch *blocks.Arena[
 	}
 }
 
-// grow widens the bond after the centre by the directions in which the operator leads out of it on both sides.
+// grow widens the bond after the centre by the directions in which the operator leads out of the members on both sides.
 // It returns an estimate of that two-site residual's squared norm, which is the bond's share of the variance.
 //
 // This is the controlled bond expansion of Gleis, Li and von Delft (2023), in the randomized form of McCulloch and
 // Osborne (2024), with a Khatri–Rao test matrix.
 func (v *visit[T]) grow(share float64) (variance float64) {
 	next, right := v.nextSite()
-	partners := blocks.Facing(v.ahead.Group, v.ahead.Total, v.centre.Out, next.Out)
-	more, nextMore := make([]int, len(partners)), make([]int, len(next.Out))
-	count := 0
-	for i, partner := range partners {
-		if partner == blocks.Absent {
-			continue
+	partners := make([][]int, len(v.members))
+	usable := make([]int, len(next.Out)) // The members together could use so many values of each sector.
+	for k, m := range v.members {
+		partners[k] = blocks.Facing(v.ahead.Group, m.total, v.left.Out, next.Out)
+		for i, partner := range partners[k] {
+			if partner != blocks.Absent {
+				usable[partner] += v.left.Out[i].Dim
+			}
 		}
-		dim := next.Blocks[partner].Cols()
-		room := min(v.centre.Out[i].Dim, next.Out[partner].Dim) - dim
-		more[i] = max(0, min(room, probesFor(dim, share)))
-		nextMore[partner] = more[i]
-		count += more[i]
 	}
-	if count == 0 {
+	more := next.Cols()
+	for j, dim := range more {
+		room := min(usable[j], next.Out[j].Dim) - dim
+		more[j] = max(0, min(room, probesFor(dim, share)))
+	}
+	if !slices.ContainsFunc(more, func(count int) bool { return count > 0 }) {
 		return 0
 	}
 
-	probes := v.Tensor(v.centre.Fusion, more)
-	for i, b := range probes.Blocks {
-		khatriRao(b, probes.Fusion, i, v.rng)
+	wide := next.Widened(more, nil)
+	for k, m := range v.members {
+		own := make([]int, len(partners[k]))
+		for i, partner := range partners[k] {
+			if partner != blocks.Absent {
+				own[i] = more[partner]
+			}
+		}
+		mark := v.Mark()
+		v.sketchResidual(m.centre, v.probesBeside(m, own), right, next, wide, partners[k])
+		v.Rewind(mark)
+		m.centre = m.centre.Widened(own, &v.Arena)
 	}
-	v.EachBlock(v.centre, func(scratch *blocks.Arena[T], i int) {
-		projectOut(probes.Blocks[i], v.centre.Blocks[i], scratch)
-	})
-	wide := next.Widened(nextMore, nil)
-	v.sketchResidual(probes, right, next, wide, partners)
 	variance = v.orthonormalizeNew(wide, next)
 
 	v.ahead.Tensors[v.place-1] = wide
 	v.aheadEnvironments[v.place] = right.project(wide, v.aheadEnvironments[v.place], v.workspace)
-	v.centre = v.centre.Widened(more, &v.Arena)
 	return variance
 }
 
-// sketchResidual writes the probes' products with H times the two tensors into the new columns of the wide tensor.
+// probesBeside returns so many probes for each block of a member's centre, orthogonal to it and of its amplitude.
+func (v *visit[T]) probesBeside(m *member[T], counts []int) blocks.Tensor[T] {
+	probes := v.Tensor(m.centre.Fusion, counts)
+	for i, b := range probes.Blocks {
+		khatriRao(b, probes.Fusion, i, v.rng)
+	}
+	vec.ScaleReal(m.amplitude(), probes.Data)
+	v.EachBlock(m.centre, func(scratch *blocks.Arena[T], i int) {
+		projectOut(probes.Blocks[i], m.centre.Blocks[i], scratch)
+	})
+	return probes
+}
+
+// sketchResidual adds the probes' products with H times the two tensors to the new columns of the wide tensor.
 // Only the crossing channels count, since the others have no part outside both tensors.
 func (v *visit[T]) sketchResidual(
-	probes blocks.Tensor[T], right *enlarged[T], next, wide blocks.Tensor[T], partners []int,
+	centre, probes blocks.Tensor[T], right *enlarged[T], next, wide blocks.Tensor[T], partners []int,
 ) {
 	bras := adjoints(probes.Blocks, &v.Arena)
 	v.Each(len(partners), v.left.work/4, func(scratch *blocks.Arena[T], bra int) {
@@ -112,12 +131,12 @@ func (v *visit[T]) sketchResidual(
 		for channel := blocks.Crossing; channel < v.left.channels(); channel++ {
 			for ket, partner := range partners {
 				links, to := v.left.from(channel, ket)
-				if to != bra || v.centre.Blocks[ket].Cols() == 0 {
+				if to != bra || centre.Blocks[ket].Cols() == 0 {
 					continue
 				}
-				half := scratch.Matrix(bras[bra].Rows(), v.centre.Blocks[ket].Cols())
+				half := scratch.Matrix(bras[bra].Rows(), centre.Blocks[ket].Cols())
 				half.Scale(0)
-				sandwich(half, bras[bra], links, v.centre.Blocks[ket], scratch)
+				sandwich(half, bras[bra], links, centre.Blocks[ket], scratch)
 				rightLinks, _ := right.from(channel, partner)
 				addImage(target, rightLinks, next.Blocks[partner], half.T(), scratch)
 				scratch.Rewind(0)

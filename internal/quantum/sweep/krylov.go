@@ -103,33 +103,6 @@ func (k *krylov[T]) combine(weights []T) float64 {
 	return blocks.Normalize(x)
 }
 
-// lower moves a vector of length 1 towards the lowest eigenvector, by up to so many products, and returns the energy
-// that it gains. It stops early once the residual has fallen and a step gains less than enough, or less than a small
-// share of all steps together. Where the energy scales differ widely, the gain alone would stop it too soon.
-func lower[T num.Scalar](p *product[T], x []T, most int, enough float64) (gained float64, err error) {
-	const leastShare, mostResidual = 0.01, 0.3
-	k := startKrylov(p, x)
-	var lowest []float64
-	for k.steps() < most {
-		if err := k.step(); err != nil {
-			return 0, err
-		}
-		if err := k.diagonalize(); err != nil {
-			return 0, err
-		}
-		at := slices.Index(k.values, slices.Min(k.values))
-		lowest = k.eigenvector(at)
-		gain := -k.values[at] - gained
-		gained += gain
-		hasFallen := k.residual()*math.Abs(lowest[len(lowest)-1]) <= mostResidual*k.below[0]
-		if k.isExhausted() || (hasFallen && gain <= max(enough, leastShare*gained)) {
-			break
-		}
-	}
-	k.combine(num.Convert[T](lowest))
-	return gained, nil
-}
-
 // A run for an exponential that needs more steps than this goes a part of the way, and starts again.
 const mostExponentialSteps = 30
 

@@ -8,7 +8,7 @@ import (
 )
 
 // Bytes returns about how much memory sweeps of a state take, with so many more states of its size at hand.
-func (o *Operator[T]) Bytes(state blocks.State[T], others int) float64 {
+func (o *Operator[T]) Bytes(state blocks.Bundle[T], others int) float64 {
 	const (
 		garbage      = 1.5 // What a sweep has used up is collected later.
 		localTensors = 60  // The Lanczos vectors and the grown tensors of one site come to so many tensors.
@@ -26,7 +26,7 @@ func (o *Operator[T]) Bytes(state blocks.State[T], others int) float64 {
 }
 
 // BondWithin returns the largest bond to which a state may grow within so many bytes.
-func (o *Operator[T]) BondWithin(bytes float64, state blocks.State[T], others int) int {
+func (o *Operator[T]) BondWithin(bytes float64, state blocks.Bundle[T], others int) int {
 	const least, most = 4, 1 << 20
 	bond := float64(state.LargestBond()) * math.Sqrt(bytes/o.Bytes(state, others))
 	return int(max(least, min(most, bond)))

@@ -11,20 +11,20 @@ import (
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
-// mixed returns the centre with further columns, of a relative size, that sketch what the crossing channels make of
-// it. A bond that is cut from those keeps the states that a far term needs, before they have any weight.
+// mixing returns columns of a size that sketch what the crossing channels make of the members. A bond that is cut from
+// those too keeps the states that a far term needs, before they have any weight.
 // This is White's (2005) correction of the density matrix.
-func (v *visit[T]) mixed(size, share float64) blocks.Tensor[T] {
-	more := v.centre.Cols()
+func (v *visit[T]) mixing(members blocks.Tensor[T], size, share float64) blocks.Tensor[T] {
+	more := members.Cols()
 	for i, cols := range more {
-		more[i] = min(v.centre.Out[i].Dim, v.left.channels()/2+probesFor(cols, share))
+		more[i] = min(v.left.Out[i].Dim, v.left.channels()/2+probesFor(cols/len(v.members), share))
 	}
-	extra := v.Tensor(v.centre.Fusion, more)
+	extra := v.Tensor(v.left.Fusion, more)
 	seed := v.rng.Uint64()
 	v.Each(len(more), v.left.work/4, func(scratch *blocks.Arena[T], bra int) {
 		rng := rand.New(rand.NewPCG(seed, uint64(bra)))
 		for channel := blocks.Crossing; channel < v.left.channels(); channel++ {
-			for ket, b := range v.centre.Blocks {
+			for ket, b := range members.Blocks {
 				if links, to := v.left.from(channel, ket); to == bra && b.Cols() > 0 {
 					addImage(extra.Blocks[bra], links, b, gaussian(b.Cols(), more[bra], rng, scratch), scratch)
 					scratch.Rewind(0)
@@ -32,16 +32,10 @@ func (v *visit[T]) mixed(size, share float64) blocks.Tensor[T] {
 			}
 		}
 	})
-	norm := vec.Norm(extra.Data)
-	if norm == 0 {
-		return v.centre
+	if norm := vec.Norm(extra.Data); norm > 0 {
+		vec.ScaleReal(size/norm, extra.Data)
 	}
-	vec.ScaleReal(size/norm, extra.Data)
-	wide := v.centre.Widened(more, &v.Arena)
-	for i, b := range wide.Blocks {
-		blocks.Fits(b.ColRange(b.Cols()-more[i], b.Cols()).CopyFrom(extra.Blocks[i]))
-	}
-	return wide
+	return extra
 }
 
 // gaussian returns a test matrix whose product with its transpose is the identity on average.

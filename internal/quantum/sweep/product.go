@@ -11,16 +11,12 @@ import (
 )
 
 // product is the operator on the tensor of one site, between the environments on its two sides. Its block products
-// are planned once, and serve every step of a Lanczos run.
+// are planned once, and serve every step of a local solver.
 type product[T num.Scalar] struct {
 	*workspace[T]
 	in, out blocks.Tensor[T]
 	tasks   [][]step[T] // Each task writes the rows of one sector and level.
 	work    int
-
-	// The operator also has penalty·v·v* for each of these vectors.
-	avoided [][]T
-	penalty float64
 }
 
 // step is dst = alpha·a·b + beta·dst. If b has no rows, it stands for the identity.
@@ -172,16 +168,10 @@ func (p *planner[T]) planPassing() {
 // apply returns the product with x. It is valid until the next call.
 func (p *product[T]) apply(x []T) []T {
 	copy(p.in.Data, x)
-	if p.avoided != nil {
-		clear(p.out.Data) // Rows without a task would keep the last penalty.
-	}
 	p.Each(len(p.tasks), p.work, func(_ *blocks.Arena[T], task int) {
 		for i := range p.tasks[task] {
 			p.tasks[task][i].run()
 		}
 	})
-	for _, v := range p.avoided {
-		vec.Axpy(num.FromReal[T](p.penalty)*vec.Dot(v, x), v, p.out.Data)
-	}
 	return p.out.Data
 }

@@ -21,7 +21,8 @@ func halfFilled[T num.Scalar](given mps.Operator[T]) (*Operator[T], blocks.State
 	regular := check.Must(blocks.NewRegular(given))
 	y, h := regular.Best(blocks.Guesses(regular.SiteDims()))
 	_, most := y.Span()
-	state, _ := blocks.RandomStart[T](y, y.Group.Add(blocks.Charge{most[len(y.Levels)][0] / 2}, blocks.Charge{}), check.Rand(1))
+	middle := y.Group.Add(blocks.Charge{most[len(y.Levels)][0] / 2}, blocks.Charge{})
+	state := blocks.RandomStart[T](y, []blocks.Charge{middle}, check.Rand(1)).State(0)
 	return NewOperator(h), state
 }
 
@@ -38,7 +39,7 @@ func Example() {
 	h, start := halfFilled(heisenberg(openChain(4), 0.5))
 	s := New(h, start, 1)
 	for range 4 {
-		_, _ = s.Lower(context.Background(), Bonds{Growth: 1}, 8, 0)
+		_, _ = s.Lower(context.Background(), Bonds{Growth: 1}, Effort{Steps: 8})
 	}
 	fmt.Printf("%.8f is −3/4 − √3/2\n", s.Energy())
 	// Output: -1.61602540 is −3/4 − √3/2
@@ -67,17 +68,19 @@ func testVariance[T num.Scalar](t *testing.T) {
 		given := randomModel[T]([]string{"0.5", "1", "0.5", "0.5", "1", "0.5", "0.5"}, conserving)
 		h, start := halfFilled(given)
 		s := New(h, start, 1)
-		check.Must(s.Lower(t.Context(), Bonds{Growth: 1, Cut: blocks.Cut{MaxBond: 3}}, 2, 0))
+		check.Must(s.Lower(t.Context(), Bonds{Growth: 1, Cut: blocks.Cut{MaxBond: 3}}, Effort{Steps: 2}))
 		x := vectorOf(s.State())
 		image := check.Mul(check.Must(given.Dense()), x)
 		mean := check.Mul(x.H(), image).At(0, 0)
 		check.Near(t, "the mean", h.Mean(s.State()), mean, 1e-11)
 		check.Near(t, "the energy", s.Energy(), num.Real(mean-h.Constant), 1e-11)
 
-		const draws = 100
+		const draws = 400
 		var outer float64
 		for range draws {
-			outer += check.Must(s.OuterVariance(t.Context())) / draws
+			_, own, err := s.Variance(t.Context())
+			check.OK(t, err)
+			outer += own / draws
 		}
 		check.OK(t, image.AddScaled(-mean, x))
 		want := math.Pow(image.Norm(), 2) - check.Must(s.TangentVariance(t.Context()))
@@ -93,9 +96,10 @@ func TestTheSketchEstimatesTheResidualOfTwoSites(t *testing.T) {
 	bonds := Bonds{Growth: 0.5, Cut: blocks.Cut{MaxBond: 8}}
 	var outcome Outcome
 	for range 8 {
-		outcome = check.Must(s.Lower(t.Context(), bonds, 6, 0))
+		outcome = check.Must(s.Lower(t.Context(), bonds, Effort{Steps: 6}))
 	}
-	want := check.Must(s.OuterVariance(t.Context())) // Between neighbours, that is all of it.
+	_, want, err := s.Variance(t.Context()) // Between neighbours, that is all of the outer variance.
+	check.OK(t, err)
 	check.Between(t, "the estimate over the variance", outcome.Variance/want, 0.6, 1.6)
 }
 
@@ -122,23 +126,40 @@ func TestAStepOfTDVPIsOfSecondOrder(t *testing.T) {
 	check.Between(t, "the gain from half the step", errors[0]/errors[1], 3.5, 4.6)
 }
 
-func TestAPenaltyLeadsToTheNextLevels(t *testing.T) {
-	check.Fields(t, testPenalty[float64], testPenalty[complex128])
+func TestASearchFindsTheLowestStatesOfAllTotals(t *testing.T) {
+	check.Fields(t, testSearch[float64], testSearch[complex128])
 }
 
-func testPenalty[T num.Scalar](t *testing.T) {
-	given := randomModel[T]([]string{"1", "0.5", "0.5", "1"}, false)
-	h, start := halfFilled(given)
-	var found []blocks.State[T]
-	for level, want := range check.Must(linalg.EigenvaluesHermitian(check.Must(given.Dense())))[:3] {
+func testSearch[T num.Scalar](t *testing.T) {
+	const states = 7
+	for _, conserving := range []bool{false, true} {
+		given := randomModel[T]([]string{"1", "0.5", "0.5", "1", "0.5"}, conserving)
+		matrix := check.Must(given.Dense())
+		want := check.Must(linalg.EigenvaluesHermitian(matrix))[:states]
+		h, start := halfFilled(given)
 		s := New(h, start, 1)
-		s.Avoid(found, 100)
-		for range 9 + level { // So the states end in both directions.
-			check.Must(s.Lower(t.Context(), Bonds{Growth: 1}, 30, 0))
+		quota := Quota{States: states, Admits: func(blocks.Charge) bool { return true }, Newcomers: 2, Responses: 4, Noise: 8}
+		bonds := Bonds{Growth: 1, Mixing: 1, Cut: blocks.Cut{Tolerance: 1e-7, MaxBond: 100}}
+		for range 5 {
+			check.Must(s.Search(t.Context(), bonds, Effort{Steps: 4}, quota))
 		}
-		check.Near(t, "a level", s.Energy()+num.Real(h.Constant), want, 1e-7)
-		check.AtMost(t, "an overlap", slices.Max(append(s.Overlaps(), 0)), 1e-4)
-		found = append(found, s.State())
+		for _, isPreconditioned := range []bool{false, true} { // So the block ends in both directions.
+			check.Must(s.Lower(t.Context(), Bonds{Growth: 1}, Effort{Steps: 20, Preconditioned: isPreconditioned}))
+			vectors := linalg.New[T](matrix.Rows(), states)
+			for k := range states {
+				vectors.SetCol(k, vectorOf(s.Bundle().State(k)).Col(0))
+				check.Near(t, "a state alone", s.Only(k).Energy(), s.Energies()[k], 1e-12)
+			}
+			check.Close(t, "the overlaps", check.Mul(vectors.H(), vectors), linalg.Identity[T](states), 1e-12)
+			energies := s.Energies()
+			for k := range energies {
+				energies[k] += num.Real(h.Constant)
+			}
+			check.Close(t, "H between the states", check.Mul(vectors.H(), check.Mul(matrix, vectors)), check.Diagonal[T](energies), 1e-10)
+			for k, energy := range slices.Sorted(slices.Values(energies)) {
+				check.Near(t, "a level", energy, want[k], 1e-10)
+			}
+		}
 	}
 }
 
@@ -147,7 +168,7 @@ func TestSweepsDoNotDependOnThreads(t *testing.T) {
 	run := func() blocks.Record[float64] {
 		s := New(h, start, 1)
 		for range 7 {
-			check.Must(s.Lower(t.Context(), Bonds{Growth: 1, Mixing: 1e-3, Cut: blocks.Cut{Tolerance: 1e-5}}, 3, 0))
+			check.Must(s.Lower(t.Context(), Bonds{Growth: 1, Mixing: 1e-3, Cut: blocks.Cut{Tolerance: 1e-5}}, Effort{Steps: 3}))
 		}
 		check.Between(t, "the bond", float64(s.State().LargestBond()), 150, 256) // Smaller ones would take one thread.
 		return s.State().Record()

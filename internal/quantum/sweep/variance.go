@@ -14,35 +14,41 @@ import (
 // first from the right, at which they leave the state's isometries (Hubig, Haegeman and Schollwöck, 2018).
 // Those that leave on one side only make the tangent variance, and the others the outer variance.
 
-// TangentVariance makes a sweep that leaves the state as it is. It returns the part of the variance that a change of
-// single tensors can reach. Along the flow of TDVP in imaginary time, the energy falls at twice that rate.
+// TangentVariance makes a sweep that leaves a single state as it is. It returns the part of the variance that a change
+// of single tensors can reach. Along the flow of TDVP in imaginary time, the energy falls at twice that rate.
 // The rest of the variance is mostly what truncation leaves behind.
 func (s *Sweeper[T]) TangentVariance(ctx context.Context) (variance float64, err error) {
-	// The projector onto the tangent space is the sum of those of the sites, less those of the bonds.
+	_, err = s.sweep(ctx, Bonds{}, addingTangent[T](&variance))
+	return max(0, variance), err
+}
+
+// addingTangent uses that the projector onto the tangent space is the sum of those of the sites, less those of the bonds.
+func addingTangent[T num.Scalar](variance *float64) update[T] {
 	adding := func(sign float64) func(*product[T], []T) error {
 		return func(p *product[T], x []T) error {
 			image := p.apply(x)
 			vec.Axpy(-vec.Dot(x, image), x, image)
-			variance += sign * num.Real(vec.Dot(image, image))
+			*variance += sign * num.Real(vec.Dot(image, image))
 			return nil
 		}
 	}
-	_, err = s.sweep(ctx, Bonds{}, update[T]{site: adding(1), bond: adding(-1)})
-	return max(0, variance), err
+	return update[T]{site: onCentre(adding(1)), bond: adding(-1)}
 }
 
-// OuterVariance makes a sweep that leaves the state as it is, and estimates the rest of the variance. Unlike the
-// residual of two sites, that shows what a term of any range would gain.
-func (s *Sweeper[T]) OuterVariance(ctx context.Context) (variance float64, err error) {
+// Variance is [Sweeper.TangentVariance] that also estimates the outer variance. Unlike the residual of two sites,
+// that shows what a term of any range would gain.
+func (s *Sweeper[T]) Variance(ctx context.Context) (tangent, outer float64, err error) {
 	// The sketch is compressed again at each site that a term passes, and more rows make up for that.
 	const leastRows, mostRows = 12, 96
 	rows := max(leastRows, min(mostRows, s.h.Reach()/2))
 	var carried escapes[T]
-	_, err = s.sweep(ctx, Bonds{}, update[T]{split: func(v *visit[T], split blocks.Split[T]) {
+	u := addingTangent[T](&tangent)
+	u.split = func(v *visit[T], split blocks.Split[T]) {
 		carried = v.escape(carried, split.Isometry, rows)
-		variance += v.outerShare(carried, split.Rest, rows)
-	}})
-	return variance, err
+		outer += v.outerShare(carried, split.Rest, rows)
+	}
+	_, err = s.sweep(ctx, Bonds{}, u)
+	return max(0, tangent), outer, err
 }
 
 // escapes is a sketch of what each crossing channel makes of each sector of a bond, outside the bond's own states.
@@ -107,7 +113,7 @@ func isCrossing[T num.Scalar](t term[T]) bool { return t.channel >= blocks.Cross
 // outerShare returns the part of the outer variance that leaves the right isometries at the next site.
 func (v *visit[T]) outerShare(left escapes[T], rest []linalg.Matrix[T], rows int) (share float64) {
 	next, right := v.nextSite()
-	partners := blocks.Facing(v.ahead.Group, v.ahead.Total, v.centre.Out, next.Bond())
+	partners := blocks.Facing(v.ahead.Group, v.members[0].total, v.left.Out, next.Bond())
 	images := v.Tensor(next.Fusion, slices.Repeat([]int{rows}, len(next.Out)))
 	for channel := blocks.Crossing; channel < v.left.channels(); channel++ {
 		for ket, partner := range partners {

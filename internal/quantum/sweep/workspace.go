@@ -10,6 +10,16 @@ type workspace[T num.Scalar] struct {
 	blocks.Workspace[T]
 	links lists[link[T]]
 	steps lists[step[T]]
+
+	ofWorkers []*workspace[T]
+}
+
+// forWorkers returns a further workspace for each of so many workers.
+func (w *workspace[T]) forWorkers(count int) []*workspace[T] {
+	for len(w.ofWorkers) < count {
+		w.ofWorkers = append(w.ofWorkers, new(workspace[T]))
+	}
+	return w.ofWorkers
 }
 
 func (w *workspace[T]) release() {

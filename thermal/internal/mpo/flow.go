@@ -164,7 +164,7 @@ func (f *flow[T]) cut(run int) blocks.Cut {
 	if f.Tolerance > 0 {
 		cut.Tolerance = min(leastCut, f.Tolerance/float64(f.Sites)/100)
 	}
-	cut.MaxBond = f.h.BondWithin(memoryShare*f.Memory, f.sweepers[fine].State(), 0)
+	cut.MaxBond = f.h.BondWithin(memoryShare*f.Memory, f.sweepers[fine].Bundle(), 0)
 	if f.MaxBond > 0 {
 		cut.MaxBond = min(cut.MaxBond, f.MaxBond)
 	}

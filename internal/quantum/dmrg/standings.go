@@ -1,0 +1,116 @@
+package dmrg
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+)
+
+// entry is a state's latest estimate, and its place in its group.
+type entry[T num.Scalar] struct {
+	estimate
+	group *group[T]
+	rank  int
+}
+
+// isHeld reports whether the group still has the state.
+func (e entry[T]) isHeld() bool { return e.rank < len(e.group.last().states) }
+
+// entries returns one for each state that the group has had.
+func (g *group[T]) entries() (entries []entry[T]) {
+	for _, s := range slices.Backward(g.stages) {
+		for rank := len(entries); rank < len(s.states); rank++ {
+			entries = append(entries, entry[T]{s.states[rank], g, rank})
+		}
+	}
+	return entries
+}
+
+// standings is the states of all groups, the lowest first.
+type standings[T num.Scalar] struct {
+	all, counting []entry[T]
+	ceiling       float64 // The levels that count lie below this.
+}
+
+func (p *problem[T]) standings() (s standings[T]) {
+	for _, g := range p.groups {
+		s.all = append(s.all, g.entries()...)
+	}
+	slices.SortStableFunc(s.all, func(a, b entry[T]) int { return cmp.Compare(a.energy, b.energy) })
+	for _, e := range s.all {
+		if e.isHeld() && len(s.counting) < p.Levels {
+			s.counting = append(s.counting, e)
+			s.ceiling = e.energy + p.Resolution + resolvingErrors*min(e.error(), p.Tolerance)
+		}
+	}
+	return s
+}
+
+// isOut reports whether a state is clearly too high to count.
+func (s standings[T]) isOut(e entry[T]) bool { return e.lowerEnd() > s.ceiling }
+
+// isBlurred reports whether a state can neither be told from another, nor is known to share its level.
+func (p *problem[T]) isBlurred(now standings[T], e entry[T]) bool {
+	return e.error() > p.Resolution/resolvingErrors && slices.ContainsFunc(now.all, func(other entry[T]) bool {
+		return other != e && math.Abs(other.energy-e.energy) < resolvingErrors*max(e.error(), other.error())
+	})
+}
+
+// task is the next stage of a group.
+type task[T num.Scalar] struct {
+	group     *group[T]
+	states    int // It keeps so many of its lowest.
+	tolerance float64
+}
+
+// nextStages returns a task for each group that has a state to refine.
+func (p *problem[T]) nextStages() (tasks []task[T]) {
+	now := p.standings()
+	for _, g := range p.groups {
+		t := p.taskOf(now, g)
+		isRough := func(e estimate) bool { return e.error() > t.tolerance }
+		isWanted := t.states > 0 && (len(g.stages) == 1 || slices.ContainsFunc(g.last().states[:t.states], isRough))
+		if !isWanted {
+			continue
+		}
+		t = p.withPartners(t)
+		if p.canImprove(g, t.states) {
+			tasks = append(tasks, t)
+		}
+	}
+	return tasks
+}
+
+// taskOf returns which of a group's states may yet count, and how finely they are wanted.
+func (p *problem[T]) taskOf(now standings[T], g *group[T]) task[T] {
+	t := task[T]{group: g, tolerance: p.Tolerance}
+	// Under a limit that is about to bind, a rival takes its share of the bonds from the states below it.
+	isTight := 2*g.bundle.LargestBond() > p.bondLimit(g.bundle, 1)
+	for _, e := range g.entries()[:len(g.last().states)] {
+		isInTheWay := isTight && e.rank > 0 && e.energy-e.error()/2 > now.ceiling
+		if now.isOut(e) || isInTheWay {
+			continue
+		}
+		t.states = e.rank + 1
+		if p.isBlurred(now, e) && g.bundle.Work() <= cheapWork && p.floor > now.ceiling {
+			t.tolerance = max(4*p.rounding, min(p.Tolerance, p.Resolution/resolvingErrors))
+		}
+	}
+	return t
+}
+
+// withPartners keeps the higher states too that lie so close that only a block of both would turn them apart.
+// Their coupling errs as their energies do, and its square over the gap is what a wrong mixture would cost.
+func (p *problem[T]) withPartners(t task[T]) task[T] {
+	states := t.group.last().states
+	highest := states[t.states-1]
+	for rank := t.states; rank < len(states); rank++ {
+		gap := states[rank].energy - highest.energy
+		if gap < slowGap*p.scale && highest.error()*states[rank].error() > gap*t.tolerance/10 {
+			t.states = rank + 1
+		}
+	}
+	return t
+}

@@ -1,0 +1,83 @@
+package dmrg
+
+// These are the tuned numbers. The tests of package ground measure them against exact levels, above all its trial.
+// An energy among them is a share of the energy at one site.
+
+// The block of the search.
+const (
+	// It has so many spare states at first, and at most so many to count a level.
+	spareStates, mostSpareStates = 4, 16
+	// So many states try to get in at each site, and the solver takes so many steps there.
+	newcomers, searchSteps = 2, 4
+	// Random states try too: one at each site, and so many in a sweep at least.
+	leastRandomTries = 96
+	// Beside the block, a bond keeps one best response for each state and these more, and up to so much noise.
+	spareResponses, spareNoise = 4, 64
+	// Bonds grow by this share, and keep these values, and so many for each state, before they cut any that matters.
+	searchGrowth, searchBond, bondPerState = 0.25, 14, 2
+	// The search cuts so much at first, and never less than the second figure.
+	searchCut, leastSearchCut = 0.03, 1e-7
+	// The cuts of a sweep may cost a state this share of the window that the spare states span.
+	blurShare = 0.25
+	// A state is quiet if it gains less than this share of the window, or of its height above those that count.
+	quietShare = 0.02
+	// States within this share of the window may be one level. A window below this share of the errors is a crowd.
+	tieShare, crowdShare = 0.01, 0.03
+	// A crowd gets more spare states while the cubes of the bonds that it needs add up to less than this.
+	crowdWork = 100 * 44 * 44 * 44
+	// A quiet block waits so many sweeps for its anchors.
+	mostWaitedSweeps = 24
+)
+
+// States from outside the block.
+const (
+	// One with more than this weight in the block is not new.
+	mostKnownShare = 0.7
+	// The density matrices repel with this energy, on sites of up to so many levels.
+	repulsion, mostRepelledLevels = 0.5, 8
+	// A repelled state has settled once a sweep gains less than this energy, or after so many.
+	settledRival, mostRepelledSweeps = 0.2, 6
+	// The lowest state is still falling if it gains this energy. Strings act on it after this cut.
+	fallingGain, stringCut = 0.1, 1e-3
+	// After so many strings of one energy that lead to nothing new, there is taken to be no more.
+	mostStringMisses = 24
+	// The strings are sought with so many paths, and with the second figure where they are to be all.
+	narrowBeam, wideBeam = 1 << 14, 1 << 18
+)
+
+// The stages.
+const (
+	// A stage aims at this share of the tolerance. The error falls as this power of the cut.
+	aim, cutPower = 0.7, 1.75
+	// From one stage to the next the cut falls by a factor between these, and it stays above the last figure.
+	leastRefinement, mostRefinement, leastCut = 1.25, 10, 1e-9
+	// The search and each stage have at most so many sweeps, and a state so many stages.
+	mostSweeps, mostStages = 100, 24
+	// Far terms are mixed in with this amplitude.
+	mixing = 0.03
+	// Up to this bond, it costs little to precondition.
+	preconditionedBond = 32
+	// Close states are refined until they are told apart, while the cubes of their bonds add up to less than this.
+	cheapWork = 100 * 50 * 50 * 50
+	// States of larger bond keep the threads busy on their own, and together might not fit in memory.
+	largestSharedBond = 192
+)
+
+// The errors.
+const (
+	// An extrapolated error is raised by this factor.
+	margin = 1.25
+	// The error is the variance over the energy at one site, times the first figure if no earlier stage gives the
+	// slope, and at least times the second.
+	usualSlope, leastSlope = 0.5, 0.08
+	// States that are cut at neighbouring bonds would gain together at least and usually so much more than each alone.
+	leastGain, usualGain = 2, 4
+	// What a cut takes is excited by at most this energy.
+	mostExcitation = 100
+	// A rival is out once it lies so many of its errors above the levels that count.
+	safeDistance = 2
+	// States that are fewer errors apart cannot be told from each other.
+	resolvingErrors = 4
+	// Sweeps are slow to turn apart two states that are closer than this energy.
+	slowGap = 0.01
+)

@@ -1,0 +1,74 @@
+package sweep
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/kronsketch/kronsketch/internal/quantum/blocks"
+)
+
+// Quota says which states a search keeps.
+type Quota struct {
+	// The block holds so many of the lowest States whose total it Admits.
+	States int
+	Admits func(total blocks.Charge) bool
+	// It also holds the lowest state with each of the totals in Anchors, however high, and admitted or not.
+	Anchors []blocks.Charge
+	// At each site so many Newcomers try to get in, and up to so many Random ones with the totals of members.
+	Newcomers, Random int
+	// For their sake each bond keeps so many best Responses, and up to so many states of Noise. See [reserve].
+	Responses, Noise int
+}
+
+// Search makes one sweep of DMRG in which states come and go, and so their totals change. Its steps are preconditioned.
+// The states that it mixes in take no room from the block's, and need a limit on the bonds.
+func (s *Sweeper[T]) Search(ctx context.Context, bonds Bonds, effort Effort, q Quota) (Outcome, error) {
+	highest := math.Inf(1)
+	ceiling := func(total blocks.Charge) float64 {
+		if slices.Contains(q.Anchors, total) {
+			return math.Inf(1)
+		}
+		return highest
+	}
+	r := reserve[T]{mostNoise: q.Noise, mixing: bonds.Mixing, maxBond: bonds.Cut.MaxBond}
+	bonds.Mixing = 0
+	site := func(v *visit[T]) (err error) {
+		r.halves, err = v.halves()
+		if err != nil {
+			return err
+		}
+		pairs := v.sectorPairs(r.halves, q)
+		if err := v.solve(effort, &r.halves, ceiling, v.newcomers(r.halves, pairs, q)); err != nil {
+			return err
+		}
+		highest = v.admit(q)
+		r.responses = v.bestResponses(r.halves, pairs, q.Responses)
+		return nil
+	}
+	return s.lower(ctx, bonds, update[T]{site: site, widen: r.widen})
+}
+
+// admit keeps the members that the quota has room for, the lowest first.
+// It returns the energy that a newcomer has to get below.
+func (v *visit[T]) admit(q Quota) (highest float64) {
+	slices.SortStableFunc(v.members, func(a, b *member[T]) int { return cmp.Compare(a.energy, b.energy) })
+	var kept []*member[T]
+	room := q.States
+	for _, m := range v.members {
+		m.isAnchor = room == 0 || !q.Admits(m.total)
+		isFirst := !slices.ContainsFunc(kept, func(other *member[T]) bool { return other.total == m.total })
+		if !m.isAnchor {
+			room, highest = room-1, m.energy
+		}
+		if !m.isAnchor || (isFirst && slices.Contains(q.Anchors, m.total)) {
+			kept = append(kept, m)
+		}
+	}
+	v.members = kept
+	if room > 0 {
+		return math.Inf(1)
+	}
+	return highest
+}
