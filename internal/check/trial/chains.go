@@ -27,6 +27,17 @@ func cut(rng *rand.Rand, sites int) Case {
 	return xxChain(couplings, uniforms(rng, sites, -0.5, 0.5))
 }
 
+// idle has two to six spins that no term touches, between the pieces of a chain like anderson. So every level has
+// from 4 to 64 states, which leave a block no room for its rivals.
+func idle(rng *rand.Rand, sites int) Case {
+	couplings, fields := slices.Repeat([]float64{1}, sites-1), uniforms(rng, sites, -2, 2)
+	for range 2 + rng.IntN(5) {
+		site := 1 + rng.IntN(sites-2)
+		couplings[site-1], couplings[site], fields[site] = 0, 0, 0
+	}
+	return xxChain(couplings, fields)
+}
+
 // bonds has random bonds in an even field, so that many sectors lie close.
 func bonds(rng *rand.Rand, sites int) Case {
 	fields := slices.Repeat([]float64{0.4}, sites)

@@ -21,8 +21,8 @@ var families = []family{
 	{name: "scales", build: scales},
 	{name: "ising", build: ising},
 	{name: "classical", build: classicalChain},
-	{name: "toric", build: toric},
-	{name: "weighted-toric", build: weightedToric},
+	{name: "idle", build: idle},
+	{name: "edges", build: edges},
 	{name: "pairing", build: pairing},
 	{name: "stabilisers", build: stabilisers},
 	{name: "clusters", build: clusters},
@@ -32,6 +32,8 @@ var families = []family{
 	{name: "classical-far", build: classicalFar},
 	{name: "flux", build: flux},
 	{name: "electrons", build: electrons},
+	{name: "toric", build: toric},
+	{name: "weighted-toric", build: weightedToric},
 	{name: "interacting", build: interacting, isDear: true},
 }
 

@@ -22,6 +22,27 @@ func ladder(rng *rand.Rand, sites int) Case {
 	return spinless(rng, h)
 }
 
+// edges is a dimerised chain that begins with a weak bond, with up to two faults in the pattern. Each end or fault
+// binds a mode near the energy 0, far from the others. It is half filled, or one particle off.
+func edges(rng *rand.Rand, sites int) Case {
+	h := linalg.New[complex128](sites, sites)
+	faults, isWeak := []int{rng.IntN(2 * sites), rng.IntN(2 * sites)}, true
+	for site := range sites - 1 {
+		hopping := uniform(rng, 0.8, 1.2)
+		if isWeak {
+			hopping *= 0.4
+		}
+		h.Set(site, site+1, complex(hopping, 0))
+		h.Set(site+1, site, complex(hopping, 0))
+		isWeak = isWeak == slices.Contains(faults, site)
+	}
+	byCount := fillings(check.Must(linalg.EigenvaluesHermitian(h)))
+	particles := sites/2 - 1 + rng.IntN(3)
+	c := modelCase(slices.Repeat([]string{"fermion"}, sites), termsOf(h, "Cdag C"), byCount[particles])
+	c.Particles = &particles
+	return c
+}
+
 // far is a chain with one to three far hops.
 func far(rng *rand.Rand, sites int) Case {
 	h := oneBody(rng, sites, farEdges(rng, sites, 3), 2.5, false)
