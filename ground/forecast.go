@@ -16,8 +16,8 @@ type Forecast struct {
 	Sectors      int     // Exact and Lanczos solve so many. For DMRG it is 0.
 	Memory, Disk float64 // In bytes.
 
-	// Seconds is for a run from the start on this machine. For Exact and Lanczos, and a job of several seconds or
-	// more, it is usually right within a factor of two. A degenerate level or a tiny gap takes longer.
+	// Seconds is for a run from the start on this machine. For a job of several seconds or more,
+	// it is usually right within a factor of two. A degenerate level or a tiny gap takes longer.
 	Seconds float64
 
 	Warnings []string

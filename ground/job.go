@@ -115,7 +115,7 @@ func (j *job[T]) preferences() []Backend {
 	const (
 		quickStates, slowStates = 1 << 20, 1 << 28
 		chainChannels           = 8 // Rings of nearest neighbours and ladders have at most so many.
-		fewLevels               = 8 // DMRG finds levels one at a time, and Lanczos all at once.
+		fewLevels               = 8 // The bonds of DMRG grow with the levels.
 	)
 	states := j.h.Space.States()
 	switch {

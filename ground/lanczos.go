@@ -146,11 +146,9 @@ func (r *run[T]) start(ctx context.Context) (*lanczos.Recurrence[T], error) {
 func (r *run[T]) converge(ctx context.Context, ceiling float64) error {
 	name := "levels-" + workdir.Digest(fmt.Sprint(r.part.Name, r.probes, num.IsComplex[T]()))
 	if r.folder != nil {
-		if stored, found := workdir.Load[lanczos.History[T]](r.folder, name, nil); found {
-			isDone, err := r.look(stored, ceiling)
-			if isDone || err != nil {
-				return err
-			}
+		isDone, err := r.resume(ctx, name, ceiling)
+		if isDone || err != nil {
+			return err
 		}
 	}
 	recurrence, err := r.start(ctx)
@@ -172,6 +170,30 @@ func (r *run[T]) converge(ctx context.Context, ceiling float64) error {
 		return nil
 	}
 	return workdir.Save(r.folder, name, r.history, nil)
+}
+
+// resume reports whether a stored history is long enough, and would be repeated. The vectors need that, and other
+// kernels round in another way.
+func (r *run[T]) resume(ctx context.Context, name string, ceiling float64) (isDone bool, err error) {
+	const checkedSteps = 3
+	stored, found := workdir.Load[lanczos.History[T]](r.folder, name, nil)
+	if !found {
+		return false, nil
+	}
+	recurrence, err := r.start(ctx)
+	if err != nil {
+		return false, err
+	}
+	for recurrence.Steps() < min(checkedSteps, stored.Steps()) && !recurrence.IsExhausted() {
+		if err := recurrence.Step(ctx); err != nil {
+			return false, err
+		}
+	}
+	steps := recurrence.Steps()
+	if !slices.Equal(recurrence.B[steps].Data, stored.B[steps].Data) {
+		return false, nil
+	}
+	return r.look(stored, ceiling)
 }
 
 // look finds the lowest states of a history, and reports whether more steps would be of no use.

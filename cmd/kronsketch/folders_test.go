@@ -91,6 +91,16 @@ func TestOldWorkFoldersResume(t *testing.T) {
 	}
 }
 
+func TestLanczosFoldersOfOtherKernelsGiveTheRightLevels(t *testing.T) {
+	for _, f := range oldFolders {
+		if strings.HasPrefix(f.line, "ground") {
+			got := f.run(t, "--workdir", f.copy(t))
+			reportsNoDamage(t, got)
+			f.isExact(t, got)
+		}
+	}
+}
+
 // A stored stage of DMRG may serve as a start, but never as a result.
 func TestOldDMRGFoldersGiveTheRightLevels(t *testing.T) {
 	for _, f := range []oldFolder{
