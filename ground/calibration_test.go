@@ -110,7 +110,9 @@ func TestDMRGEscapesItsTrapsAndItsErrorsHold(t *testing.T) {
 					if got.Energy.Error > opts.Tolerance {
 						missed++
 					}
-					if !got.Reliable || (got.Energy.Error > opts.Tolerance && !warns(result, "above the tolerance")) {
+					// The averages of a large level are not reliable, but its energy is.
+					isUncounted := want[i].Degeneracy != 1 && got.Degeneracy == 0 && !warns(result, "errors cannot") && !warns(result, "error cannot")
+					if (!got.Reliable && !isUncounted) || (got.Energy.Error > opts.Tolerance && !warns(result, "above the tolerance")) {
 						t.Errorf("%s: %v with warnings %q", what, got.Energy, result.Warnings)
 					}
 					energies.add(t, what, got.Energy, want[i].Energy.Value, want[i].Energy.Error)

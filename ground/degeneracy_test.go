@@ -129,7 +129,7 @@ func TestLevelsMatchDenseMatrices(t *testing.T) {
 							peers, observable, pair = peers+1, observable+other.observable, pair+other.pair
 						}
 					}
-					isBeyondTheBlock := opts.Backend == ground.DMRG && degeneracy > 16
+					isBeyondTheBlock := opts.Backend == ground.DMRG && degeneracy > 31
 					if isBeyondTheBlock && got.Degeneracy == 0 && !got.Reliable {
 						continue
 					}

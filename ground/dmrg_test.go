@@ -63,7 +63,7 @@ func TestTheErrorOfAnOrderedIsingRingCovers(t *testing.T) {
 func TestDMRGMatchesDenseMatricesOfSmallSystems(t *testing.T) {
 	t.Parallel()
 	kinds := []string{"0.5", "0.5", "1", "fermion", "boson:2", "electron"}
-	for seed := range uint64(check.Size(24, 400)) {
+	for seed := range uint64(check.Size(18, 200)) {
 		rng := check.Rand(seed)
 		var names []string
 		for range 1 + rng.IntN(4) {

@@ -282,9 +282,9 @@ func scoreOf(outcomes []trialOutcome) trialScore {
 func trialTable(outcomes []trialOutcome) string {
 	var text strings.Builder
 	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', tabwriter.AlignRight)
-	fmt.Fprintln(table, "family\tcases\treliable\twithin 2\tworst off\treported/true\tof levels\tmean s\tworst s\tbond\t")
+	_, _ = fmt.Fprintln(table, "family\tcases\treliable\twithin 2\tworst off\treported/true\tof levels\tmean s\tworst s\tbond\t")
 	row := func(name string, s trialScore) {
-		fmt.Fprintf(table, "%s\t%d\t%.1f%%\t%.1f%%\t%.3g\t%.3g\t%d\t%.2f\t%.1f\t%d\t\n", name, s.cases, 100*s.shareReliable,
+		_, _ = fmt.Fprintf(table, "%s\t%d\t%.1f%%\t%.1f%%\t%.3g\t%.3g\t%d\t%.2f\t%.1f\t%d\t\n", name, s.cases, 100*s.shareReliable,
 			100*s.shareWithin2, s.worstOff, s.medianExcess, s.aboveRounding, s.meanSeconds, s.worstSeconds, s.largestBond)
 	}
 	byFamily := map[string][]trialOutcome{}

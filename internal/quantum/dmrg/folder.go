@@ -63,7 +63,8 @@ func (g *group[T]) record() groupRecord[T] {
 	for _, s := range g.stages {
 		stored := stageRecord{Cut: s.cut.Tolerance, MaxBond: s.cut.MaxBond, Weight: s.weight, Capped: s.isCapped}
 		for _, e := range s.states {
-			stored.States = append(stored.States, estimateRecord{e.energy, e.variance, e.truncation, e.unsettled, e.loose, e.isStuck})
+			own := estimateRecord{e.energy, e.variance, e.truncation, e.unsettled, e.loose, e.isStuck}
+			stored.States = append(stored.States, own)
 		}
 		r.Stages = append(r.Stages, stored)
 	}
@@ -71,9 +72,11 @@ func (g *group[T]) record() groupRecord[T] {
 }
 
 func (r groupRecord[T]) group() *group[T] {
-	g := &group[T]{bundle: r.Bundle.Bundle(), coarser: r.Coarser.Bundle(), sweeps: r.Sweeps, coarserStage: r.CoarserStage}
+	g := &group[T]{bundle: r.Bundle.Bundle(), coarser: r.Coarser.Bundle()}
+	g.sweeps, g.coarserStage = r.Sweeps, r.CoarserStage
 	for _, stored := range r.Stages {
-		s := stage{cut: blocks.Cut{Tolerance: stored.Cut, MaxBond: stored.MaxBond}, weight: stored.Weight, isCapped: stored.Capped}
+		cut := blocks.Cut{Tolerance: stored.Cut, MaxBond: stored.MaxBond}
+		s := stage{cut: cut, weight: stored.Weight, isCapped: stored.Capped}
 		for _, e := range stored.States {
 			s.states = append(s.states, estimate{e.Energy, e.Variance, e.Truncation, e.Unsettled, e.Loose, e.Stuck})
 		}

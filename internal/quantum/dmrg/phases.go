@@ -131,7 +131,8 @@ func addProduct[T num.Scalar](first, second *blocks.Core[T], row, col int, facto
 	}
 	channel := first.Channels
 	first.Channels++
-	first.Entries = append(first.Entries, blocks.Entry[T]{From: blocks.Unbegun, To: channel, Row: row, Col: col, Weight: 1})
+	beginning := blocks.Entry[T]{From: blocks.Unbegun, To: channel, Row: row, Col: col, Weight: 1}
+	first.Entries = append(first.Entries, beginning)
 	for i := range m.Rows() {
 		for j := range m.Cols() {
 			if weight := num.FromReal[T](factor) * m.At(i, j); weight != 0 {
@@ -142,7 +143,8 @@ func addProduct[T num.Scalar](first, second *blocks.Core[T], row, col int, facto
 	}
 }
 
-// pairDensity returns the density matrix of two sites, given that of the bond after them. The second's level runs fastest.
+// pairDensity returns the density matrix of two sites, given that of the bond after them.
+// The second's level runs fastest.
 func pairDensity[T num.Scalar](first, second []linalg.Matrix[T], after linalg.Matrix[T]) linalg.Matrix[T] {
 	var plain, weighted []linalg.Matrix[T]
 	for _, a := range first {

@@ -50,8 +50,9 @@ func (p *problem[T]) search(ctx context.Context) error {
 		blur := max(last.error(), top.error())
 		isVouched := p.floor > last.energy+p.Resolution
 		isCrowd := s.window() < crowdShare*blur || blur <= p.Tolerance
+		isCheap := s.spare < mostSpareStates && float64(s.spare)*s.outcome.Work <= crowdWork
 		switch {
-		case !isVouched && isCrowd && s.spare < mostSpareStates && s.outcome.Work <= crowdWork:
+		case !isVouched && isCrowd && isCheap:
 			s.spare *= 2
 		case !isVouched && blur > p.Tolerance && s.canSharpen():
 			s.sharpen(blur / max(p.Tolerance, s.window()))
@@ -213,6 +214,7 @@ func (s *search[T]) sort(estimates []estimate) {
 			}
 		}
 		bundle := s.found.Only(own...)
-		s.groups = append(s.groups, &group[T]{bundle: bundle, coarser: bundle, sweeps: s.sweeper.Sweeps, stages: []stage{first}})
+		g := &group[T]{bundle: bundle, coarser: bundle, sweeps: s.sweeper.Sweeps, stages: []stage{first}}
+		s.groups = append(s.groups, g)
 	}
 }

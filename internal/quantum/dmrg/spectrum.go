@@ -54,7 +54,8 @@ func (p *problem[T]) spectrum() Spectrum[T] {
 			continue
 		}
 		g := e.group
-		isUnsettled = isUnsettled || (e.isStuck && e.error() > p.Tolerance) || e.unsettled > max(e.truncation, p.Tolerance)
+		isStuck := e.isStuck && e.error() > p.Tolerance
+		isUnsettled = isUnsettled || isStuck || e.unsettled > max(e.truncation, p.Tolerance)
 		level := Level[T]{
 			State: g.bundle.State(e.rank), Energy: e.energy + constant,
 			// The n-th level lies above the n-th low end, whichever state that belongs to.

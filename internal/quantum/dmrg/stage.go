@@ -66,7 +66,8 @@ func (p *problem[T]) bondLimit(b blocks.Bundle[T], states int) int {
 // canImprove reports whether a further stage would help so many of a group's states.
 func (p *problem[T]) canImprove(g *group[T], states int) bool {
 	last := g.last()
-	isLimited := last.cut.Tolerance <= leastCut || (last.isCapped && 5*p.bondLimit(g.bundle, states) < 6*last.cut.MaxBond)
+	isAtLimit := last.isCapped && 5*p.bondLimit(g.bundle, states) < 6*last.cut.MaxBond
+	isLimited := isAtLimit || last.cut.Tolerance <= leastCut
 	hasFault := g.streak(states, isStuck)+g.streak(states, isUnsettled) > 0
 	isFreed := len(g.stages) == 1 || states < len(last.states) // It no longer shares its bonds with some states.
 	return len(g.stages) < mostStages && (!isLimited || hasFault || isFreed)
@@ -173,7 +174,7 @@ func (p *problem[T]) converge(
 			return outcome, nil, err
 		}
 		if len(s.Energies()) < t.states {
-			return outcome, nil, fmt.Errorf("bonds of %d cannot hold %d states apart; allow larger ones", cut.MaxBond, t.states)
+			return outcome, nil, fmt.Errorf("bonds of %d are too small for %d states", cut.MaxBond, t.states)
 		}
 		var worst float64
 		for k, energy := range s.Energies() {

@@ -182,9 +182,9 @@ func (b beginning[T]) pass(matrices []linalg.Matrix[T], p blocks.Pauli) linalg.M
 }
 
 // slicesAndDensities returns each tensor's matrices, and the states' mean density matrix on the bond after it.
-func slicesAndDensities[T num.Scalar](s blocks.Bundle[T]) (matrices [][]linalg.Matrix[T], densities []linalg.Matrix[T]) {
-	matrices = make([][]linalg.Matrix[T], len(s.Tensors))
-	densities = make([]linalg.Matrix[T], len(s.Tensors))
+func slicesAndDensities[T num.Scalar](s blocks.Bundle[T]) ([][]linalg.Matrix[T], []linalg.Matrix[T]) {
+	matrices := make([][]linalg.Matrix[T], len(s.Tensors))
+	densities := make([]linalg.Matrix[T], len(s.Tensors))
 	states := len(s.Totals())
 	density := linalg.Identity[T](states)
 	density.Scale(num.FromReal[T](1 / float64(states)))

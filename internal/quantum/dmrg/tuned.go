@@ -6,7 +6,7 @@ package dmrg
 // The block of the search.
 const (
 	// It has so many spare states at first, and at most so many to count a level.
-	spareStates, mostSpareStates = 4, 16
+	spareStates, mostSpareStates = 4, 32
 	// So many states try to get in at each site, and the solver takes so many steps there.
 	newcomers, searchSteps = 2, 4
 	// Random states try too: one at each site, and so many in a sweep at least.
@@ -23,8 +23,8 @@ const (
 	quietShare = 0.02
 	// States within this share of the window may be one level. A window below this share of the errors is a crowd.
 	tieShare, crowdShare = 0.01, 0.03
-	// A crowd gets more spare states while the cubes of the bonds that it needs add up to less than this.
-	crowdWork = 100 * 44 * 44 * 44
+	// A crowd gets more spare states while their number times the sum of the cubes of its bonds is below this.
+	crowdWork = 8 * 100 * 40 * 40 * 40
 	// A quiet block waits so many sweeps for its anchors.
 	mostWaitedSweeps = 24
 )

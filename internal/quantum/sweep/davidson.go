@@ -32,7 +32,9 @@ func newDavidson[T num.Scalar](p *product[T], states, steps int) *davidson[T] {
 	const vectorsPerState, spareVectors = 4, 8 // Beyond these it starts again from its lowest vectors.
 	n := len(p.in.Data)
 	room := min(n, states*(1+steps), vectorsPerState*states+spareVectors)
-	return &davidson[T]{product: p, basis: p.Matrix(n, room), images: p.Matrix(n, room), projected: p.Matrix(room, room)}
+	d := &davidson[T]{product: p, projected: p.Matrix(room, room)}
+	d.basis, d.images = p.Matrix(n, room), p.Matrix(n, room)
+	return d
 }
 
 // add takes the part of a vector outside the basis into it, unless that is rounding.

@@ -22,7 +22,7 @@ func (s *Sweeper[T]) TangentVariance(ctx context.Context) (variance float64, err
 	return max(0, variance), err
 }
 
-// addingTangent uses that the projector onto the tangent space is the sum of those of the sites, less those of the bonds.
+// addingTangent projects onto the tangent space: that is the sum of the sites' projectors, less the bonds'.
 func addingTangent[T num.Scalar](variance *float64) update[T] {
 	adding := func(sign float64) func(*product[T], []T) error {
 		return func(p *product[T], x []T) error {
