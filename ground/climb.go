@@ -116,6 +116,7 @@ func (n network[T]) solveStep(ctx context.Context, field float64, opts Options) 
 	if err != nil {
 		return solution[T]{}, invalid(err)
 	}
+	t.isStep = true
 	s, err := t.solveIn(ctx, t.solver, t.h.Spelling)
 	for _, warning := range t.warnings {
 		n.warn("%s", warning)

@@ -55,7 +55,7 @@ func (n network[T]) options() dmrg.Options {
 	opts := dmrg.Options{
 		Levels: n.levels(), Tolerance: n.Tolerance, MaxBond: n.MaxBond, Memory: n.memory(), Seed: n.Seed,
 		Total: n.grading.Total(), Fixed: n.grading.Fixed, Folder: n.folder, Progress: n.report,
-		Resolution: n.width,
+		Resolution: n.width, HasOutsiders: n.isStep,
 	}
 	if n.Tolerance == 0 {
 		opts.Tolerance = defaultShare * n.regular.Local() * float64(len(n.grading.Levels))
@@ -150,7 +150,8 @@ func (n network[T]) correlate(ctx context.Context, level dmrg.Level[T]) (*pairs.
 		return nil, nil //nolint:nilnil // Nil is what a level holds then.
 	}
 	share, weight, amplitude := n.stateError(level)
-	floor := amplitude + weight
+	const concentration = 3 // The state's error may lie on a few sites, and some pair will find them.
+	floor := concentration*amplitude + weight
 	tolerance := max(1e-13, floor/10)
 	values, err := pairs.OfChain(ctx, level.State, n.spins, tolerance)
 	if err != nil {

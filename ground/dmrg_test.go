@@ -97,3 +97,33 @@ func glass(sites int, seed uint64) (names []string, terms []interaction) {
 	}
 	return names, c.terms
 }
+
+// Exchange far below the other energies leaves modes so soft that a mixture with them hardly shows in the variance.
+func TestSoftModesLeaveNoFalseErrorOrCount(t *testing.T) {
+	t.Parallel()
+	type job struct {
+		chain
+		opts ground.Options
+	}
+	jobs := []job{{chain{site: "electron", sites: check.Size(6, 10)}.plus("Hop", 1, 1).plus("Nupdn", 0, 1000), ground.Options{Particles: new(check.Size(4, 8))}}}
+	for seed := range uint64(check.Size(6, 60)) {
+		rng := check.Rand(seed)
+		coupling := func(int) float64 { return math.Pow(10, -4*rng.Float64()) * float64(1-2*(rng.IntN(3)/2)) }
+		jobs = append(jobs, job{chain: spins(10+rng.IntN(3)).with("SdotS", 1, coupling)})
+	}
+	for number, j := range jobs {
+		j.opts.Levels, j.opts.Backend = 2, ground.Exact
+		if number == 0 {
+			j.opts.Backend = ground.Lanczos
+		}
+		want := solve(t, j.model(), j.opts).Levels
+		j.opts.Backend = ground.DMRG
+		for k, got := range solve(t, j.model(), j.opts).Levels {
+			what := fmt.Sprint("job ", number, ", level ", k)
+			check.Near(t, what, got.Energy.Value, want[k].Energy.Value, 3*(got.Energy.Error+want[k].Energy.Error))
+			if got.Degeneracy != 0 && want[k].Degeneracy != 0 && got.Degeneracy != want[k].Degeneracy {
+				t.Errorf("%s has the degeneracy %d, not %d", what, got.Degeneracy, want[k].Degeneracy)
+			}
+		}
+	}
+}

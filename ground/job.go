@@ -20,6 +20,8 @@ type job[T num.Scalar] struct {
 	shifts []shift
 	width  float64 // States that are no further apart are degenerate in every field.
 
+	isStep bool // It is one field or sector of a list.
+
 	folder   *workdir.Folder // It is nil if there is none.
 	warnings []string
 	done     float64

@@ -64,6 +64,17 @@ func TestErrorsCoverWhereTheBondLimitBinds(t *testing.T) {
 	energies.require(t, "energies", 0.2)
 }
 
+// The exact energy is from diagonalising with all symmetries.
+func TestTheErrorOfAFrustratedTorusCovers(t *testing.T) {
+	if check.Size(true, false) {
+		t.Skip("it needs the long tag")
+	}
+	torus := check.Must(hamiltonian.Grid(hamiltonian.Square, 6, 6, hamiltonian.Periodic))
+	h := check.Must(hamiltonian.Heisenberg(torus, hamiltonian.Exchange{Coupling: 1, SecondCoupling: 0.5, Anisotropy: 1}))
+	got := check.Must(ground.Compute(t.Context(), h, ground.Options{Sz: new(0.0), Seed: 1})).Levels[0].Energy
+	check.Between(t, "the excess over the error", (got.Value+18.137147540)/got.Error, 0.2, 1)
+}
+
 // With equal legs and diagonals, each rung keeps its total spin. Singlets on all rungs are a product state, which
 // every local step favours. Triplets on all are a chain of spins 1, which lies a little lower.
 func TestDMRGFindsTheLowerOfTwoPhases(t *testing.T) {

@@ -24,9 +24,11 @@ type Options struct {
 	// Resolution is the distance within which two energies are one level. Where that costs little, states that
 	// cannot be told apart are refined until they can be, or are known to lie so close.
 	Resolution float64
-	MaxBond    int // Zero means no limit but the memory.
-	Memory     float64
-	Seed       uint64
+	// HasOutsiders says that states which are found elsewhere may share a level with any of these.
+	HasOutsiders bool
+	MaxBond      int // Zero means no limit but the memory.
+	Memory       float64
+	Seed         uint64
 
 	// The first Fixed quantities have their values in Total. The others are searched.
 	Fixed int

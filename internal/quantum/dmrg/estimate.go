@@ -22,9 +22,6 @@ type estimate struct {
 
 func (e estimate) error() float64 { return e.truncation + e.unsettled }
 
-// lowerEnd returns an energy that the state's level surely does not lie below.
-func (e estimate) lowerEnd() float64 { return e.energy - safeDistance*e.error() }
-
 // measure returns the energies and variances of some of a block's states.
 func (p *problem[T]) measure(ctx context.Context, s *sweep.Sweeper[T], numbers []int) ([]estimate, error) {
 	workers := parallel.Threads()
@@ -53,6 +50,29 @@ func (p *problem[T]) extrapolatedError(earlier []estimate, now estimate) float64
 		}
 	}
 	return usualSlope / p.scale * now.variance
+}
+
+// templeError is Temple's (1928) bound for the variance that cuts of some cost do not explain, given the distance to the
+// states beyond the block. If those are very close, neither the gains nor the extrapolation show a mixture with them,
+// and the whole variance counts.
+func (p *problem[T]) templeError(e estimate, regained float64) float64 {
+	gap, variance := p.floor-e.energy, e.variance
+	if gap <= 0 {
+		return 0
+	}
+	if gap > blindGap*p.scale {
+		variance = max(0, variance-mostExcitation*p.scale*max(0, regained))
+	}
+	return min(variance/gap, gap/2)
+}
+
+// frozenError returns what a state may lose by a mixture with others, which lie at some gap and leave its block.
+// Their coupling errs as the energies do, and its square over the gap is the loss. Sweeps mend that at a wide gap.
+func (p *problem[T]) frozenError(own, other estimate, gap float64) float64 {
+	if gap > slowGap*p.scale || gap <= 0 {
+		return 0
+	}
+	return min(own.error(), own.error()*other.error()/gap)
 }
 
 // exceedsCuts reports whether a state's variance matters, and is more than cuts that cost so much can have caused.

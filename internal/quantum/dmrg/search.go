@@ -58,6 +58,9 @@ func (p *problem[T]) search(ctx context.Context) error {
 			s.sharpen(blur / max(p.Tolerance, s.window()))
 		default:
 			p.isAdrift = !isSettled
+			for k, e := range estimates {
+				estimates[k].truncation = max(e.truncation, p.templeError(e, s.noise()))
+			}
 			s.sort(estimates)
 			return nil
 		}
@@ -152,8 +155,14 @@ func (s *search[T]) effort() sweep.Effort {
 // noise returns how far the cuts move an energy.
 func (s *search[T]) noise() float64 { return max(s.regained[0], s.regained[1]) }
 
-// sharpness returns how far they may.
-func (s *search[T]) sharpness() float64 { return blurShare * max(s.window(), s.Tolerance) }
+// sharpness returns how far they may. Where the window is narrow, no later stage mends what they mix in from beyond it.
+func (s *search[T]) sharpness() float64 {
+	allowed := s.window()
+	if allowed < slowGap*s.scale {
+		allowed = min(allowed, math.Sqrt(allowed*s.Tolerance))
+	}
+	return blurShare * max(allowed, s.Tolerance)
+}
 
 func (s *search[T]) canSharpen() bool { return !s.outcome.Worst.Capped && s.cut > leastSearchCut }
 

@@ -49,8 +49,9 @@ func (p *problem[T]) spectrum() Spectrum[T] {
 	slices.Sort(lowEnds)
 	isUnsettled := p.isAdrift // A level that is still falling may end up anywhere among those above it.
 	for _, e := range now.all {
-		if !e.isHeld() || now.isOut(e) {
-			s.Floor = min(s.Floor, e.lowerEnd())
+		lowerEnd := e.energy - safeDistance*e.error()
+		if !e.isHeld() || lowerEnd > now.ceiling {
+			s.Floor = min(s.Floor, lowerEnd)
 			continue
 		}
 		g := e.group
@@ -58,13 +59,18 @@ func (p *problem[T]) spectrum() Spectrum[T] {
 		isUnsettled = isUnsettled || isStuck || e.unsettled > max(e.truncation, p.Tolerance)
 		level := Level[T]{
 			State: g.bundle.State(e.rank), Energy: e.energy + constant,
-			// The n-th level lies above the n-th low end, whichever state that belongs to.
-			Error:   max(e.error(), e.energy-lowEnds[len(s.Levels)]),
+			Error:   e.error(),
 			Coarser: g.coarser.State(e.rank), CoarserError: g.stages[g.coarserStage].states[e.rank].error(),
 			Weight: g.last().weight, Capped: g.last().isCapped, Unsettled: isUnsettled,
 		}
+		if n := len(s.Levels); n < p.Levels { // The n-th level lies above the n-th low end, whichever state has that.
+			level.Error = max(level.Error, e.energy-lowEnds[n])
+		}
 		p.addNeighbours(&level, e)
 		s.Levels = append(s.Levels, level)
+	}
+	if p.groups[0].stages[0].isCapped { // The limit may have cut whole states out of the block.
+		s.Floor = min(s.Floor, now.all[0].energy)
 	}
 	s.Floor += constant
 	return s
@@ -73,8 +79,8 @@ func (p *problem[T]) spectrum() Spectrum[T] {
 // addNeighbours tells a level what the other states with its total leave open.
 func (p *problem[T]) addNeighbours(level *Level[T], e entry[T]) {
 	isDegenerate := false
-	gap := max(p.floor-e.energy, slowGap*p.scale) // This is the distance to the nearest other level.
-	for _, other := range e.group.entries() {
+	gap := max(p.floor-e.energy, p.Resolution) // This is the distance to the nearest other level.
+	for _, other := range p.entries(e.group) {
 		distance := math.Abs(other.energy - e.energy)
 		switch {
 		case other.rank == e.rank:

@@ -127,10 +127,15 @@ func (p *problem[T]) runStage(ctx context.Context, t task[T]) error {
 		e := &now.states[k]
 		// The state may have been lower after a sweep in the other direction.
 		rise := e.energy - slices.Min(energies[k])
-		e.truncation = max(p.extrapolatedError(g.of(k), *e), leastGain*regained, margin*rise) + p.rounding
+		extrapolated := p.extrapolatedError(g.of(k), *e)
+		if now.isCapped {
+			extrapolated *= cappedMargin
+		}
+		e.truncation = max(extrapolated, leastGain*regained, margin*rise) + p.rounding
 		e.unsettled = unsettledError(energies[k])
 		e.loose = e.unsettled + max(0, e.truncation-usualGain*regained)
 		e.isStuck = !now.isCapped && p.exceedsCuts(*e, cut.Tolerance, regained)
+		e.truncation = max(e.truncation, p.templeError(*e, regained)+p.rounding)
 	}
 	g.add(now, s)
 	return nil

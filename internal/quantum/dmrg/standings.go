@@ -13,19 +13,50 @@ type entry[T num.Scalar] struct {
 	estimate
 	group *group[T]
 	rank  int
+	// frozen is the error from being mixed with close states that are not in its block. Stages do not lower that.
+	frozen float64
+}
+
+func (e entry[T]) error() float64 { return e.estimate.error() + e.frozen }
+
+// lowerEnd returns an energy that the state's level surely does not lie below.
+func (e entry[T]) lowerEnd() float64 { return e.energy - e.group.safeDistance()*e.error() }
+
+func (g *group[T]) safeDistance() float64 {
+	if g.bundle.Work() <= saferWork {
+		return saferDistance
+	}
+	return safeDistance
 }
 
 // isHeld reports whether the group still has the state.
 func (e entry[T]) isHeld() bool { return e.rank < len(e.group.last().states) }
 
 // entries returns one for each state that the group has had.
-func (g *group[T]) entries() (entries []entry[T]) {
+func (p *problem[T]) entries(g *group[T]) (entries []entry[T]) {
 	for _, s := range slices.Backward(g.stages) {
 		for rank := len(entries); rank < len(s.states); rank++ {
-			entries = append(entries, entry[T]{s.states[rank], g, rank})
+			entries = append(entries, entry[T]{s.states[rank], g, rank, p.frozen(g, rank)})
 		}
 	}
 	return entries
+}
+
+// frozen returns a state's error from the states that the search has passed over, and those that its group has dropped.
+func (p *problem[T]) frozen(g *group[T], rank int) float64 {
+	first := g.stages[0].states[rank]
+	var frozen float64
+	if p.floor-first.energy > blindGap*p.scale { // Below that the variance bounds it.
+		frozen = p.frozenError(first, first, p.floor-first.energy)
+	}
+	for i, s := range g.stages[:len(g.stages)-1] {
+		kept := len(g.stages[i+1].states)
+		if rank < kept && kept < len(s.states) {
+			own, dropped := s.states[rank], s.states[kept]
+			frozen += p.frozenError(own, dropped, dropped.energy-own.energy)
+		}
+	}
+	return frozen
 }
 
 // standings is the states of all groups, the lowest first.
@@ -36,7 +67,7 @@ type standings[T num.Scalar] struct {
 
 func (p *problem[T]) standings() (s standings[T]) {
 	for _, g := range p.groups {
-		s.all = append(s.all, g.entries()...)
+		s.all = append(s.all, p.entries(g)...)
 	}
 	slices.SortStableFunc(s.all, func(a, b entry[T]) int { return cmp.Compare(a.energy, b.energy) })
 	for _, e := range s.all {
@@ -54,7 +85,7 @@ func (s standings[T]) isOut(e entry[T]) bool { return e.lowerEnd() > s.ceiling }
 // isBlurred reports whether a state can neither be told from another, nor is known to share its level.
 func (p *problem[T]) isBlurred(now standings[T], e entry[T]) bool {
 	return e.error() > p.Resolution/resolvingErrors && slices.ContainsFunc(now.all, func(other entry[T]) bool {
-		return other != e && math.Abs(other.energy-e.energy) < resolvingErrors*max(e.error(), other.error())
+		return other != e && math.Abs(other.energy-e.energy) < saferDistance*max(e.error(), other.error())
 	})
 }
 
@@ -88,13 +119,13 @@ func (p *problem[T]) taskOf(now standings[T], g *group[T]) task[T] {
 	t := task[T]{group: g, tolerance: p.Tolerance}
 	// Under a limit that is about to bind, a rival takes its share of the bonds from the states below it.
 	isTight := 2*g.bundle.LargestBond() > p.bondLimit(g.bundle, 1)
-	for _, e := range g.entries()[:len(g.last().states)] {
+	for _, e := range p.entries(g)[:len(g.last().states)] {
 		isInTheWay := isTight && e.rank > 0 && e.energy-e.error()/2 > now.ceiling
 		if now.isOut(e) || isInTheWay {
 			continue
 		}
 		t.states = e.rank + 1
-		if p.isBlurred(now, e) && g.bundle.Work() <= cheapWork && p.floor > now.ceiling {
+		if (p.HasOutsiders || p.isBlurred(now, e)) && g.bundle.Work() <= cheapWork && p.floor > now.ceiling {
 			t.tolerance = max(4*p.rounding, min(p.Tolerance, p.Resolution/resolvingErrors))
 		}
 	}
@@ -102,13 +133,12 @@ func (p *problem[T]) taskOf(now standings[T], g *group[T]) task[T] {
 }
 
 // withPartners keeps the higher states too that lie so close that only a block of both would turn them apart.
-// Their coupling errs as their energies do, and its square over the gap is what a wrong mixture would cost.
 func (p *problem[T]) withPartners(t task[T]) task[T] {
 	states := t.group.last().states
 	highest := states[t.states-1]
 	for rank := t.states; rank < len(states); rank++ {
 		gap := states[rank].energy - highest.energy
-		if gap < slowGap*p.scale && highest.error()*states[rank].error() > gap*t.tolerance/10 {
+		if gap < blindGap*p.scale || p.frozenError(highest, states[rank], gap) > frozenShare*t.tolerance {
 			t.states = rank + 1
 		}
 	}

@@ -50,7 +50,7 @@ const (
 	// A stage aims at this share of the tolerance. The error falls as this power of the cut.
 	aim, cutPower = 0.7, 1.75
 	// From one stage to the next the cut falls by a factor between these, and it stays above the last figure.
-	leastRefinement, mostRefinement, leastCut = 1.25, 10, 1e-9
+	leastRefinement, mostRefinement, leastCut = 1.25, 10, 1e-13
 	// The search and each stage have at most so many sweeps, and a state so many stages.
 	mostSweeps, mostStages = 100, 24
 	// Far terms are mixed in with this amplitude.
@@ -65,8 +65,8 @@ const (
 
 // The errors.
 const (
-	// An extrapolated error is raised by this factor.
-	margin = 1.25
+	// An extrapolated error is raised by this factor, and by the second too where a limit binds and it reaches far.
+	margin, cappedMargin = 1.25, 1.6
 	// The error is the variance over the energy at one site, times the first figure if no earlier stage gives the
 	// slope, and at least times the second.
 	usualSlope, leastSlope = 0.5, 0.08
@@ -74,10 +74,13 @@ const (
 	leastGain, usualGain = 2, 4
 	// What a cut takes is excited by at most this energy.
 	mostExcitation = 100
-	// A rival is out once it lies so many of its errors above the levels that count.
-	safeDistance = 2
+	// A rival is out once it lies so many of its errors above the levels that count. The second figure holds
+	// while the cubes of its bonds add up to less than the third, and covers an error that a rough stage has misjudged.
+	safeDistance, saferDistance, saferWork = 3, 20, 4e6
 	// States that are fewer errors apart cannot be told from each other.
 	resolvingErrors = 4
-	// Sweeps are slow to turn apart two states that are closer than this energy.
-	slowGap = 0.01
+	// Sweeps are slow to turn apart two states that are closer than the first energy, and blind to the second.
+	slowGap, blindGap = 0.01, 1e-4
+	// A mixture with such states may cost this share of the tolerance.
+	frozenShare = 0.1
 )
