@@ -151,7 +151,9 @@ func (n network[T]) correlate(ctx context.Context, level dmrg.Level[T]) (*pairs.
 	}
 	share, weight, amplitude := n.stateError(level)
 	const concentration = 3 // The state's error may lie on a few sites, and some pair will find them.
-	floor := concentration*amplitude + weight
+	// The cuts couple the state to the next level, by a random sum of what each costs.
+	coupling := level.Excess / math.Sqrt(float64(len(n.spins)))
+	floor := concentration*(amplitude+min(1, coupling/level.Gap)) + weight
 	tolerance := max(1e-13, floor/10)
 	values, err := pairs.OfChain(ctx, level.State, n.spins, tolerance)
 	if err != nil {

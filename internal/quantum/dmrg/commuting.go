@@ -95,7 +95,7 @@ func (l listing[T]) list(ctx context.Context, width int) (s Spectrum[T], isSolve
 		}
 		for _, state := range states {
 			s.Levels = append(s.Levels, Level[T]{
-				State: state, Energy: origin + p.cost, Error: uncertainty,
+				State: state, Energy: origin + p.cost, Error: uncertainty, Gap: math.Inf(1),
 				Excess: l.excess, Coarser: state, CoarserError: uncertainty, Angle: math.Sqrt(l.excess / l.scale),
 			})
 		}

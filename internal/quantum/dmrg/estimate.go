@@ -52,9 +52,9 @@ func (p *problem[T]) extrapolatedError(earlier []estimate, now estimate) float64
 	return usualSlope / p.scale * now.variance
 }
 
-// templeError is Temple's (1928) bound for the variance that cuts of some cost do not explain, given the distance to the
-// states beyond the block. If those are very close, neither the gains nor the extrapolation show a mixture with them,
-// and the whole variance counts.
+// templeError is Temple's (1928) bound for the variance that cuts of some cost do not explain, given the distance to
+// the states beyond the block. If those are very close, neither the gains nor the extrapolation show a mixture with
+// them, and the whole variance counts.
 func (p *problem[T]) templeError(e estimate, regained float64) float64 {
 	gap, variance := p.floor-e.energy, e.variance
 	if gap <= 0 {

@@ -29,6 +29,8 @@ type Level[T num.Scalar] struct {
 	CoarserError float64
 	// Angle is how far the state may be turned towards another level with its total, where Coarser cannot show that.
 	Angle float64
+	// Gap is the distance to the nearest such level that was seen, or to the end of the block.
+	Gap float64
 	// Mixtures are even superpositions with the states of its total that it cannot be told from.
 	// The true state may be like any of them.
 	Mixtures []blocks.State[T]
@@ -92,6 +94,7 @@ func (p *problem[T]) addNeighbours(level *Level[T], e entry[T]) {
 			gap = min(gap, distance)
 		}
 	}
+	level.Gap = gap
 	// Temple's bound holds below the rounding of the energy too.
 	level.Excess = min(e.error(), e.variance/gap)
 	level.Loose = min(e.loose, level.Excess)

@@ -10,7 +10,7 @@ const (
 	// So many states try to get in at each site, and the solver takes so many steps there.
 	newcomers, searchSteps = 2, 4
 	// Random states try too: one at each site, and so many in a sweep at least.
-	leastRandomTries = 96
+	leastRandomTries = 32
 	// Beside the block, a bond keeps one best response for each state and these more, and up to so much noise.
 	spareResponses, spareNoise = 4, 64
 	// Bonds grow by this share, and keep these values, and so many for each state, before they cut any that matters.
@@ -76,7 +76,7 @@ const (
 	mostExcitation = 100
 	// A rival is out once it lies so many of its errors above the levels that count. The second figure holds
 	// while the cubes of its bonds add up to less than the third, and covers an error that a rough stage has misjudged.
-	safeDistance, saferDistance, saferWork = 3, 20, 4e6
+	safeDistance, saferDistance, saferWork = 2, 20, 4e6
 	// States that are fewer errors apart cannot be told from each other.
 	resolvingErrors = 4
 	// Sweeps are slow to turn apart two states that are closer than the first energy, and blind to the second.
