@@ -51,7 +51,7 @@ func (p *problem[T]) spectrum() Spectrum[T] {
 	slices.Sort(lowEnds)
 	isUnsettled := p.isAdrift // A level that is still falling may end up anywhere among those above it.
 	for _, e := range now.all {
-		lowerEnd := e.energy - safeDistance*e.error()
+		lowerEnd := e.energy - max(safeDistance*e.error(), p.drop(now, e))
 		if !e.isHeld() || lowerEnd > now.ceiling {
 			s.Floor = min(s.Floor, lowerEnd)
 			continue
@@ -65,6 +65,7 @@ func (p *problem[T]) spectrum() Spectrum[T] {
 			Coarser: g.coarser.State(e.rank), CoarserError: g.stages[g.coarserStage].states[e.rank].error(),
 			Weight: g.last().weight, Capped: g.last().isCapped, Unsettled: isUnsettled,
 		}
+		level.Error = max(level.Error, p.drop(now, e))
 		if n := len(s.Levels); n < p.Levels { // The n-th level lies above the n-th low end, whichever state has that.
 			level.Error = max(level.Error, e.energy-lowEnds[n])
 		}
@@ -76,6 +77,21 @@ func (p *problem[T]) spectrum() Spectrum[T] {
 	}
 	s.Floor += constant
 	return s
+}
+
+// drop returns how far a state lies above the next lower one, if it may yet share that one's level, and else 0.
+// Its error must then reach that far, or a multiplet would pass for two levels.
+func (p *problem[T]) drop(now standings[T], e entry[T]) float64 {
+	var below float64
+	for _, other := range now.all {
+		if other.energy < e.energy-p.Resolution {
+			below = e.energy - other.energy
+		}
+	}
+	if below > min(e.doubt, p.templeError(e.estimate, 0)) {
+		return 0
+	}
+	return below
 }
 
 // addNeighbours tells a level what the other states with its total leave open.
@@ -97,7 +113,7 @@ func (p *problem[T]) addNeighbours(level *Level[T], e entry[T]) {
 	level.Gap = gap
 	// Temple's bound holds below the rounding of the energy too.
 	level.Excess = min(e.error(), e.variance/gap)
-	level.Loose = min(e.loose, level.Excess)
+	level.Loose = min(e.loose+unseenRoundings*p.rounding, level.Excess)
 	if isDegenerate { // The states of a level turn freely into each other from stage to stage.
 		level.Coarser = level.State
 	}

@@ -15,19 +15,11 @@ type entry[T num.Scalar] struct {
 	rank  int
 	// frozen is the error from being mixed with close states that are not in its block. Stages do not lower that.
 	frozen float64
+	// doubt is how far its level could lie below it at the very most.
+	doubt float64
 }
 
 func (e entry[T]) error() float64 { return e.estimate.error() + e.frozen }
-
-// lowerEnd returns an energy that the state's level surely does not lie below.
-func (e entry[T]) lowerEnd() float64 { return e.energy - e.group.safeDistance()*e.error() }
-
-func (g *group[T]) safeDistance() float64 {
-	if g.bundle.Work() <= saferWork {
-		return saferDistance
-	}
-	return safeDistance
-}
 
 // isHeld reports whether the group still has the state.
 func (e entry[T]) isHeld() bool { return e.rank < len(e.group.last().states) }
@@ -36,7 +28,12 @@ func (e entry[T]) isHeld() bool { return e.rank < len(e.group.last().states) }
 func (p *problem[T]) entries(g *group[T]) (entries []entry[T]) {
 	for _, s := range slices.Backward(g.stages) {
 		for rank := len(entries); rank < len(s.states); rank++ {
-			entries = append(entries, entry[T]{s.states[rank], g, rank, p.frozen(g, rank)})
+			e := entry[T]{estimate: s.states[rank], group: g, rank: rank, frozen: p.frozen(g, rank)}
+			e.doubt = safeDistance * e.error()
+			if g.bundle.Work() <= saferWork { // To make sure costs little here.
+				e.doubt = max(saferDistance*e.error(), p.templeError(e.estimate, 0))
+			}
+			entries = append(entries, e)
 		}
 	}
 	return entries
@@ -80,12 +77,13 @@ func (p *problem[T]) standings() (s standings[T]) {
 }
 
 // isOut reports whether a state is clearly too high to count.
-func (s standings[T]) isOut(e entry[T]) bool { return e.lowerEnd() > s.ceiling }
+func (s standings[T]) isOut(e entry[T]) bool { return e.energy-e.doubt > s.ceiling }
 
-// isBlurred reports whether a state can neither be told from another, nor is known to share its level.
+// isBlurred reports whether a state may share its level with another.
 func (p *problem[T]) isBlurred(now standings[T], e entry[T]) bool {
-	return e.error() > p.Resolution/resolvingErrors && slices.ContainsFunc(now.all, func(other entry[T]) bool {
-		return other != e && math.Abs(other.energy-e.energy) < saferDistance*max(e.error(), other.error())
+	return slices.ContainsFunc(now.all, func(other entry[T]) bool {
+		doubt := saferDistance * max(e.error(), other.error())
+		return other != e && math.Abs(other.energy-e.energy) < doubt+p.Resolution
 	})
 }
 

@@ -70,8 +70,10 @@ const (
 	// The error is the variance over the energy at one site, times the first figure if no earlier stage gives the
 	// slope, and at least times the second.
 	usualSlope, leastSlope = 0.5, 0.08
-	// States that are cut at neighbouring bonds would gain together at least and usually so much more than each alone.
-	leastGain, usualGain = 2, 4
+	// States that are cut at neighbouring bonds would gain together at least and at most so much more than each alone.
+	leastGain, mostGain = 2, 10
+	// The gains of the sweeps cannot show an error of fewer roundings than this.
+	unseenRoundings = 100
 	// What a cut takes is excited by at most this energy.
 	mostExcitation = 100
 	// A rival is out once it lies so many of its errors above the levels that count. The second figure holds
