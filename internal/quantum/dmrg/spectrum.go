@@ -59,10 +59,11 @@ func (p *problem[T]) spectrum() Spectrum[T] {
 		g := e.group
 		isStuck := e.isStuck && e.error() > p.Tolerance
 		isUnsettled = isUnsettled || isStuck || e.unsettled > max(e.truncation, p.Tolerance)
+		gained := g.stages[g.coarserStage].states[e.rank].energy - e.energy
 		level := Level[T]{
 			State: g.bundle.State(e.rank), Energy: e.energy + constant,
 			Error:   e.error(),
-			Coarser: g.coarser.State(e.rank), CoarserError: g.stages[g.coarserStage].states[e.rank].error(),
+			Coarser: g.coarser.State(e.rank), CoarserError: e.error() + max(0, gained),
 			Weight: g.last().weight, Capped: g.last().isCapped, Unsettled: isUnsettled,
 		}
 		level.Error = max(level.Error, p.drop(now, e))
