@@ -124,7 +124,7 @@ func (n network[T]) judge(level dmrg.Level[T]) (isDoubtful bool) {
 // up. A state's error, and so that of an average, may fall as slowly as the root of the energy's error.
 func (n network[T]) stateError(level dmrg.Level[T]) (share, weight, amplitude float64) {
 	// These are measured. What the cuts take is nearly orthogonal to a local operator times the state.
-	const margin, cutShare, looseShare = 2, 0.015, 0.2
+	const margin, cutShare, looseShare = 2, 0.015, 0.1
 	energy := cmp.Or(n.regular.Local(), 1) * float64(len(n.grading.Levels))
 	weight = level.Excess / energy
 	amplitude = cutShare*math.Sqrt(weight) + looseShare*math.Sqrt(level.Loose/energy) + level.Angle
