@@ -39,6 +39,21 @@ func split(h source, field float64, opts Options) (traceless.Sum, error) {
 	return sum, sum.CheckRange()
 }
 
+// linear is a form of operator that can be scaled and added.
+type linear[H any] interface {
+	Scale(factor complex128) (H, error)
+	Add(other H) (H, error)
+}
+
+// addField returns h − field·conjugate.
+func addField[H linear[H]](h H, field float64, conjugate H) (H, error) {
+	term, err := conjugate.Scale(complex(-field, 0))
+	if err != nil {
+		return term, err
+	}
+	return h.Add(term)
+}
+
 type pauliSource struct{ hamiltonian.Sum }
 
 func (h pauliSource) within(totals []sites.Total) (traceless.Sum, error) {
@@ -50,11 +65,7 @@ func (h pauliSource) inField(field float64, operator *thermal.Observable) (sourc
 	if err != nil {
 		return nil, err
 	}
-	term, err := conjugate.Scale(complex(-field, 0))
-	if err != nil {
-		return nil, err
-	}
-	sum, err := h.Add(term)
+	sum, err := addField(h.Sum, field, conjugate)
 	return pauliSource{sum}, err
 }
 
@@ -80,11 +91,7 @@ func (h modelSource) inField(field float64, operator *thermal.Observable) (sourc
 	if err != nil {
 		return nil, err
 	}
-	term, err := conjugate.Scale(complex(-field, 0))
-	if err != nil {
-		return nil, err
-	}
-	model, err := h.Add(term)
+	model, err := addField(h.Model, field, conjugate)
 	return modelSource{model}, err
 }
 
