@@ -62,7 +62,7 @@ func TestTrial(t *testing.T) {
 	t.Log("\n" + trialTable(outcomes))
 	total := scoreOf(outcomes)
 	if total.failures > 0 {
-		t.Errorf("%d jobs gave no result", total.failures)
+		t.Errorf("%d jobs gave no result, or a wrong degeneracy", total.failures)
 	}
 	if !(total.worstOff <= mostErrorsOff) {
 		t.Errorf("a reliable level is %.3g errors off, and at most %d are allowed", total.worstOff, mostErrorsOff)
@@ -144,7 +144,7 @@ func runTrialJob(ctx context.Context, job trial.Job) (o trialOutcome) {
 	o.job = job
 	c := check.Must(trial.Make(job.Family, job.Seed, job.Sites))
 	o.job.Sites = c.Sites()
-	o.answer, o.err = c.Exact(ctx, job.Levels)
+	o.answer, o.err = c.Exact(ctx, job.Levels+4)
 	if o.err != nil {
 		return o
 	}
@@ -154,7 +154,33 @@ func runTrialJob(ctx context.Context, job trial.Job) (o trialOutcome) {
 	if o.err == nil && len(o.result.Levels) != job.Levels {
 		o.err = fmt.Errorf("it gave %d levels", len(o.result.Levels))
 	}
+	if o.err == nil {
+		o.err = o.checkDegeneracies()
+	}
 	return o
+}
+
+// checkDegeneracies requires a count to include the states that are equal, and none that are clearly apart.
+func (o trialOutcome) checkDegeneracies() error {
+	exact := o.answer.Levels
+	width := 1e5 * o.answer.Rounding
+	within := func(distance, of float64) (count int) {
+		for _, energy := range exact {
+			if math.Abs(energy-of) <= distance {
+				count++
+			}
+		}
+		return count
+	}
+	for i, level := range o.result.Levels {
+		least, most := within(o.answer.Rounding, exact[i]), within(width, exact[i])
+		mayGoOn := exact[len(exact)-1]-exact[i] <= width
+		isCounted := level.Reliable && level.Degeneracy > 0
+		if isCounted && (level.Degeneracy < least || (level.Degeneracy > most && !mayGoOn)) {
+			return fmt.Errorf("level %d has the degeneracy %d, not %d", i, level.Degeneracy, least)
+		}
+	}
+	return nil
 }
 
 func (o trialOutcome) miss(level int) float64 {

@@ -13,7 +13,7 @@ import (
 // anderson has random fields. Its modes are localised, so a particle in the wrong place cannot move.
 func anderson(rng *rand.Rand, sites int) Case {
 	couplings := slices.Repeat([]float64{1}, sites-1)
-	return xxChain(couplings, uniforms(rng, sites, -2, 2))
+	return xxChain(rng, couplings, uniforms(rng, sites, -2, 2))
 }
 
 // cut lacks a fifth of its bonds, so each piece conserves its own Sᶻ.
@@ -24,7 +24,7 @@ func cut(rng *rand.Rand, sites int) Case {
 			couplings[i] = 0
 		}
 	}
-	return xxChain(couplings, uniforms(rng, sites, -0.5, 0.5))
+	return xxChain(rng, couplings, uniforms(rng, sites, -0.5, 0.5))
 }
 
 // idle has two to six spins that no term touches, between the pieces of a chain like anderson. So every level has
@@ -35,13 +35,13 @@ func idle(rng *rand.Rand, sites int) Case {
 		site := 1 + rng.IntN(sites-2)
 		couplings[site-1], couplings[site], fields[site] = 0, 0, 0
 	}
-	return xxChain(couplings, fields)
+	return xxChain(rng, couplings, fields)
 }
 
 // bonds has random bonds in an even field, so that many sectors lie close.
 func bonds(rng *rand.Rand, sites int) Case {
 	fields := slices.Repeat([]float64{0.4}, sites)
-	return xxChain(uniforms(rng, sites-1, 0.05, 2), fields)
+	return xxChain(rng, uniforms(rng, sites-1, 0.05, 2), fields)
 }
 
 // scales has bonds over five decades, which pair far spins with tiny gaps.
@@ -50,12 +50,12 @@ func scales(rng *rand.Rand, sites int) Case {
 	for _, exponent := range uniforms(rng, sites-1, -3, 2) {
 		couplings = append(couplings, math.Pow(10, exponent))
 	}
-	return xxChain(couplings, make([]float64, sites))
+	return xxChain(rng, couplings, make([]float64, sites))
 }
 
 // xxChain is Σ J (SˣSˣ + SʸSʸ) + Σ h Sᶻ. By Jordan and Wigner it is free fermions with the hoppings J/2, and each
-// mode ε adds ±ε/2.
-func xxChain(couplings, fields []float64) Case {
+// mode ε adds ±ε/2. One in three has a fixed Sᶻ, with a quarter to three quarters of the spins up.
+func xxChain(rng *rand.Rand, couplings, fields []float64) Case {
 	sites := len(fields)
 	var terms []hamiltonian.Term
 	halves := linalg.New[float64](sites, sites)
@@ -69,7 +69,19 @@ func xxChain(couplings, fields []float64) Case {
 		halves.Set(i, i, field/2)
 	}
 	halfModes := check.Must(linalg.EigenvaluesHermitian(halves))
-	return pauliCase(sites, terms, signedSums(halfModes))
+	if !oneIn(rng, 3) {
+		return pauliCase(sites, terms, signedSums(halfModes))
+	}
+	var modes []float64
+	var allDown float64
+	for _, half := range halfModes {
+		modes = append(modes, 2*half)
+		allDown -= half
+	}
+	up := someFilling(rng, sites)
+	c := pauliCase(sites, terms, shifted(fillings(modes)[up], allDown))
+	c.Sz = new(float64(up) - float64(sites)/2)
+	return c
 }
 
 // ising is the random chain −Σ J ZZ − Σ h X. Each singular value of the bidiagonal matrix of h and J adds itself with

@@ -29,6 +29,7 @@ var families = []family{
 	{name: "ladder", build: ladder},
 	{name: "classical-ladder", build: classicalLadder},
 	{name: "far", build: far},
+	{name: "charging", build: charging},
 	{name: "classical-far", build: classicalFar},
 	{name: "flux", build: flux},
 	{name: "electrons", build: electrons},

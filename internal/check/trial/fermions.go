@@ -49,13 +49,33 @@ func far(rng *rand.Rand, sites int) Case {
 	return spinless(rng, h)
 }
 
+// charging is a disordered chain with the energy U (N − N₀)² of a quantum dot. So a particle and a hole may lie low
+// together, however far apart, although each alone lies high.
+func charging(rng *rand.Rand, sites int) Case {
+	h := oneBody(rng, sites, edgesAt(sites, 1), 2.5, false)
+	energy, neutral := uniform(rng, 0.05, 1), float64(someFilling(rng, sites))
+	terms := termsOf(h, "Cdag C")
+	for i := range sites {
+		terms = append(terms, interaction(complex(energy*(1-2*neutral), 0), "N", i))
+		for j := range i {
+			terms = append(terms, interaction(complex(2*energy, 0), "N N", j, i))
+		}
+	}
+	byCount := fillings(check.Must(linalg.EigenvaluesHermitian(h)))
+	for count, levels := range byCount {
+		particles := float64(count)
+		byCount[count] = shifted(levels, energy*particles*(particles-2*neutral))
+	}
+	return countedCase(rng, slices.Repeat([]string{"fermion"}, sites), terms, byCount)
+}
+
 // electrons is flux with two species, so its levels are spin multiplets. Two species square the bond, which stronger
 // disorder makes up for.
 func electrons(rng *rand.Rand, sites int) Case {
 	h := oneBody(rng, sites, loopEdges(rng, sites), 12, true)
 	terms := append(termsOf(h, "Cdagup Cup"), termsOf(h, "Cdagdn Cdn")...)
 	modes := check.Must(linalg.EigenvaluesHermitian(h))
-	return filled(rng, slices.Repeat([]string{"electron"}, sites), terms, slices.Concat(modes, modes))
+	return countedCase(rng, slices.Repeat([]string{"electron"}, sites), terms, fillings(slices.Concat(modes, modes)))
 }
 
 func loopEdges(rng *rand.Rand, sites int) []edge {
@@ -102,17 +122,19 @@ func termsOf(h linalg.Matrix[complex128], operator string) []hamiltonian.Interac
 
 func spinless(rng *rand.Rand, h linalg.Matrix[complex128]) Case {
 	modes := check.Must(linalg.EigenvaluesHermitian(h))
-	return filled(rng, slices.Repeat([]string{"fermion"}, h.Rows()), termsOf(h, "Cdag C"), modes)
+	return countedCase(rng, slices.Repeat([]string{"fermion"}, h.Rows()), termsOf(h, "Cdag C"), fillings(modes))
 }
 
-// filled returns a case of free modes. One in three has a fixed filling, from a quarter to three quarters.
-func filled(rng *rand.Rand, siteNames []string, terms []hamiltonian.Interaction, modes []float64) Case {
-	byCount := fillings(modes)
+// countedCase returns a case with some levels for each number of particles. In one of three, that is fixed.
+func countedCase(rng *rand.Rand, siteNames []string, terms []hamiltonian.Interaction, byCount [][]float64) Case {
 	if !oneIn(rng, 3) {
 		return modelCase(siteNames, terms, lowest(byCount...))
 	}
-	particles := len(modes)/4 + rng.IntN(len(modes)/2+1)
+	particles := someFilling(rng, len(byCount)-1)
 	c := modelCase(siteNames, terms, byCount[particles])
 	c.Particles = &particles
 	return c
 }
+
+// someFilling returns from a quarter to three quarters of so many modes.
+func someFilling(rng *rand.Rand, modes int) int { return modes/4 + rng.IntN(modes/2+1) }

@@ -67,7 +67,7 @@ func TestATrialCoversItsFamiliesSizesAndLevels(t *testing.T) {
 	if len(byFamily) != len(trial.Families()) || len(bySites) != 79 {
 		t.Errorf("the families are %v, and the sizes %v", byFamily, bySites)
 	}
-	check.Between(t, "the interacting cases", float64(byFamily["interacting"]), 25, 35)
+	check.Between(t, "the interacting cases", float64(byFamily["interacting"]), 20, 30)
 	for _, levels := range []int{1, 4, 8} {
 		check.Between(t, "the cases with a number of levels", float64(byLevels[levels]), 280, 390)
 	}

@@ -8,7 +8,13 @@ import (
 	"github.com/kronsketch/kronsketch/internal/quantum/blocks"
 )
 
-// ranking is the admitted states of the block after a sweep, the lowest first.
+// census is the block after a sweep.
+type census struct {
+	ranked ranking // These are the admitted states.
+	parts  ranking // See [search.partsAmong].
+}
+
+// ranking is some states, the lowest first.
 type ranking []rankedState
 
 type rankedState struct {
@@ -24,7 +30,15 @@ func (r ranking) numbers() (numbers []int) {
 	return numbers
 }
 
+func (r ranking) sort() {
+	slices.SortStableFunc(r, func(a, b rankedState) int { return cmp.Compare(a.energy, b.energy) })
+}
+
 func (r ranking) first(count int) ranking { return r[:min(count, len(r))] }
+
+func (r ranking) withTotals(totals []blocks.Charge) ranking {
+	return slices.DeleteFunc(slices.Clone(r), func(state rankedState) bool { return !slices.Contains(totals, state.total) })
+}
 
 func (r ranking) highest() float64 { return r[len(r)-1].energy }
 
@@ -36,6 +50,15 @@ func (s *search[T]) held() ranking { return s.ranked.first(s.states()) }
 // window returns how far the spare states reach above those that count.
 func (s *search[T]) window() float64 { return s.held().highest() - s.counting().highest() }
 
+// tie returns the distance within which two states may be one level.
+func (s *search[T]) tie() float64 { return max(s.Resolution, tieShare*s.window(), s.noise()/2) }
+
+// contenders returns the states that count, and those that may share a level with the last.
+func (s *search[T]) contenders() ranking {
+	ceiling := s.counting().highest() + s.tie()
+	return slices.DeleteFunc(slices.Clone(s.ranked), func(state rankedState) bool { return state.energy > ceiling })
+}
+
 // hasRoomFor reports whether a further state of some energy would get into the block.
 func (s *search[T]) hasRoomFor(energy float64) bool {
 	return len(s.held()) < s.states() || energy < s.held().highest()-s.Tolerance
@@ -45,25 +68,28 @@ func (s *search[T]) hasRoomFor(energy float64) bool {
 // other, so it has gained only what it has over both of the last two sweeps.
 func (s *search[T]) rank() {
 	earlier := s.before
-	s.before, s.ranked = s.ranked, nil
+	s.before, s.census = s.census, census{}
+	var all ranking
 	totals := s.sweeper.Bundle().Totals()
 	for number, energy := range s.sweeper.Energies() {
-		if s.admits(totals[number]) {
-			s.ranked = append(s.ranked, rankedState{number, totals[number], energy, math.Inf(1)})
-		}
+		all = append(all, rankedState{number, totals[number], energy, math.Inf(1)})
 	}
-	slices.SortStableFunc(s.ranked, func(a, b rankedState) int { return cmp.Compare(a.energy, b.energy) })
-	s.ranked.compare(s.before, s.states())
-	s.ranked.compare(earlier, s.states())
+	all.sort()
+	s.ranked = slices.DeleteFunc(slices.Clone(all), func(state rankedState) bool { return !s.admits(state.total) })
+	s.parts = s.partsAmong(all)
+	for _, old := range []census{s.before, earlier} {
+		top := math.Inf(1)
+		if len(old.ranked) >= s.states() {
+			top = old.ranked[s.states()-1].energy
+		}
+		s.ranked.compare(old.ranked, top)
+		s.parts.compare(old.parts, top)
+	}
 }
 
 // compare lowers each state's gain to that over the one that had its place in its sector. For a newcomer, that is its
-// distance from the top of a block of so many states.
-func (r ranking) compare(old ranking, states int) {
-	top := math.Inf(1)
-	if len(old) >= states {
-		top = old[states-1].energy
-	}
+// distance from the top of the block.
+func (r ranking) compare(old ranking, top float64) {
 	old = slices.Clone(old)
 	for k, state := range r {
 		gain := math.Abs(top - state.energy)
@@ -87,26 +113,4 @@ func (s *search[T]) areQuiet(states ranking) bool {
 	return !slices.ContainsFunc(states, func(state rankedState) bool {
 		return state.gain > max(allowed, quietShare*(state.energy-last))
 	})
-}
-
-// anchors returns the totals of which the block is to hold a state, however high. Beside the lasting ones they are the
-// neighbours of the lowest state, and those to which a multiplet of the total spin would go on.
-func (s *search[T]) anchors() []blocks.Charge {
-	totals := slices.Concat(s.lasting, s.neighbours(s.ranked[0].total))
-	tie := max(s.Resolution, tieShare*s.window(), s.noise()/2)
-	if s.window() <= s.Resolution { // The block has no room for more of the level.
-		return distinct(totals)
-	}
-	for _, state := range s.ranked {
-		if state.energy > s.counting().highest()+tie {
-			break
-		}
-		beside := s.neighbours(state.total)
-		for _, other := range s.ranked {
-			if math.Abs(other.energy-state.energy) <= tie && slices.Contains(beside, other.total) {
-				totals = append(totals, s.moved(state.total, s.symmetry.Group.Sub(state.total, other.total), 1))
-			}
-		}
-	}
-	return distinct(totals)
 }

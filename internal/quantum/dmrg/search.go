@@ -20,8 +20,9 @@ type search[T num.Scalar] struct {
 	lasting []blocks.Charge // These totals are anchors in every sweep.
 
 	// These are of the last sweep.
-	ranked, before ranking // The second is of the sweep before it.
-	outcome        sweep.Outcome
+	census
+	before  census // This is of the sweep before it.
+	outcome sweep.Outcome
 	// regained is what the cuts have cost a state, in the latest sweep each way.
 	regained [2]float64
 }
@@ -94,7 +95,7 @@ func (s *search[T]) settle(ctx context.Context, sweeps int) (isSettled bool, err
 		if !s.areQuiet(s.held()) {
 			waited = 0
 		}
-		isQuiet := s.areQuiet(s.ranked) || waited > mostWaitedSweeps
+		isQuiet := s.areQuiet(slices.Concat(s.ranked, s.parts)) || waited > mostWaitedSweeps
 		if sweep == sweeps {
 			return waited > 0, nil
 		}

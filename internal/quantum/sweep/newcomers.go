@@ -32,7 +32,8 @@ func (v *visit[T]) sectorPairs(h halves[T], q Quota) (pairs []sectorPair[T]) {
 	for j, right := range v.right().bond {
 		for i, left := range v.left.Out {
 			total := v.ahead.Group.Add(left.Charge, right.Charge)
-			if right.Dim == 0 || (!q.Admits(total) && !slices.Contains(q.Anchors, total)) {
+			_, isAnchored := q.anchor(total)
+			if right.Dim == 0 || (!q.Admits(total) && !isAnchored) {
 				continue
 			}
 			energies := v.Take(left.Dim * right.Dim)
@@ -88,12 +89,12 @@ func (v *visit[T]) newcomers(h halves[T], pairs []sectorPair[T], q Quota) (newco
 	admitted := slices.DeleteFunc(slices.Clone(pairs), func(p sectorPair[T]) bool { return !p.isAdmitted })
 	add(v.unknownProducts(h, admitted, max(q.Newcomers, q.States-len(held))))
 
-	// The anchors take turns, so that many cost little more than two.
+	// Anchors of one state take turns, so that many cost little more than two.
 	for k, anchor := range q.Anchors {
-		at := slices.IndexFunc(v.members, func(m *member[T]) bool { return m.total == anchor })
+		at := slices.IndexFunc(v.members, func(m *member[T]) bool { return m.total == anchor.Total })
 		hasTurn := (v.place+k)%len(q.Anchors) < 2
-		if at < 0 || (hasTurn && v.members[at].isAnchor) {
-			add(v.unknownProducts(h, withTotal(anchor), 1))
+		if at < 0 || anchor.More > 0 || (hasTurn && v.members[at].isAnchor) {
+			add(v.unknownProducts(h, withTotal(anchor.Total), 1))
 		}
 	}
 

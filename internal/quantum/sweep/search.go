@@ -12,14 +12,30 @@ import (
 // Quota says which states a search keeps.
 type Quota struct {
 	// The block holds so many of the lowest States whose total it Admits.
-	States int
-	Admits func(total blocks.Charge) bool
-	// It also holds the lowest state with each of the totals in Anchors, however high, and admitted or not.
-	Anchors []blocks.Charge
+	States  int
+	Admits  func(total blocks.Charge) bool
+	Anchors []Anchor
 	// At each site so many Newcomers try to get in, and up to so many Random ones with the totals of members.
 	Newcomers, Random int
 	// For their sake each bond keeps so many best Responses, and up to so many states of Noise. See [reserve].
 	Responses, Noise int
+}
+
+// Anchor is a total whose lowest state the block holds too, however high, and admitted or not.
+type Anchor struct {
+	Total blocks.Charge
+	// It holds so many More, as far as they lie within the Depth above that.
+	More  int
+	Depth float64
+}
+
+// anchor returns the anchor with a total, if there is one.
+func (q Quota) anchor(total blocks.Charge) (anchor Anchor, isAnchored bool) {
+	at := slices.IndexFunc(q.Anchors, func(a Anchor) bool { return a.Total == total })
+	if at < 0 {
+		return Anchor{}, false
+	}
+	return q.Anchors[at], true
 }
 
 // Search makes one sweep of DMRG in which states come and go, and so their totals change. Its steps are preconditioned.
@@ -27,7 +43,7 @@ type Quota struct {
 func (s *Sweeper[T]) Search(ctx context.Context, bonds Bonds, effort Effort, q Quota) (Outcome, error) {
 	highest := math.Inf(1)
 	ceiling := func(total blocks.Charge) float64 {
-		if slices.Contains(q.Anchors, total) {
+		if _, isAnchored := q.anchor(total); isAnchored {
 			return math.Inf(1)
 		}
 		return highest
@@ -55,14 +71,18 @@ func (s *Sweeper[T]) Search(ctx context.Context, bonds Bonds, effort Effort, q Q
 func (v *visit[T]) admit(q Quota) (highest float64) {
 	slices.SortStableFunc(v.members, func(a, b *member[T]) int { return cmp.Compare(a.energy, b.energy) })
 	var kept []*member[T]
+	energies := map[blocks.Charge][]float64{}
 	room := q.States
 	for _, m := range v.members {
 		m.isAnchor = room == 0 || !q.Admits(m.total)
-		isFirst := !slices.ContainsFunc(kept, func(other *member[T]) bool { return other.total == m.total })
 		if !m.isAnchor {
 			room, highest = room-1, m.energy
 		}
-		if !m.isAnchor || (isFirst && slices.Contains(q.Anchors, m.total)) {
+		energies[m.total] = append(energies[m.total], m.energy)
+		own := energies[m.total]
+		anchor, isAnchored := q.anchor(m.total)
+		isWithin := isAnchored && len(own) <= 1+anchor.More && m.energy <= own[0]+anchor.Depth
+		if !m.isAnchor || isWithin {
 			kept = append(kept, m)
 		}
 	}

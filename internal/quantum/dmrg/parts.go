@@ -1,0 +1,80 @@
+package dmrg
+
+import (
+	"math"
+	"slices"
+
+	"github.com/kronsketch/kronsketch/internal/quantum/blocks"
+)
+
+// An excited state may consist of parts that lie far apart, such as a particle and a hole. A newcomer leads there only
+// if the bonds between them hold each part on its own. Mostly the parts are lower states of the block. But a fixed
+// total does not admit them, and a far attraction puts them above the whole. Then anchors hold them.
+
+// together returns the energy and the total of two states' excitations at once, if those do not interact.
+func (s *search[T]) together(a, b rankedState) (energy float64, total blocks.Charge) {
+	lowest, group := s.ranked[0], s.symmetry.Group
+	return a.energy + b.energy - lowest.energy, group.Add(a.total, group.Sub(b.total, lowest.total))
+}
+
+// partsAmong returns those of the block's states that only anchors would hold, though they may be part of a low state.
+// Each gets the energy of the lowest such state.
+func (s *search[T]) partsAmong(all ranking) (parts ranking) {
+	var wholes []float64
+	others := slices.DeleteFunc(slices.Clone(all), func(state rankedState) bool { return state.total == s.ranked[0].total })
+	for _, part := range others {
+		wholes = append(wholes, s.lowestWhole(part, others))
+	}
+	binding := s.binding(wholes)
+	for k, part := range others {
+		whole := wholes[k] - binding
+		if whole < part.energy || (!s.admits(part.total) && !math.IsInf(whole, 1)) {
+			part.energy = whole
+			parts = append(parts, part)
+		}
+	}
+	parts.sort()
+	return parts
+}
+
+// lowestWhole returns a part's energy with the first of some others that makes up for its total, or else infinity.
+func (s *search[T]) lowestWhole(part rankedState, others ranking) float64 {
+	for _, other := range others {
+		energy, total := s.together(part, other)
+		if total == s.ranked[0].total || (s.admits(total) && !s.admits(part.total)) {
+			return energy
+		}
+	}
+	return math.Inf(1)
+}
+
+// binding returns what far terms may gain between two parts: the first excited state with the lowest one's total may
+// be the lowest of the wholes.
+func (s *search[T]) binding(wholes []float64) float64 {
+	own := s.held().withTotals([]blocks.Charge{s.ranked[0].total})
+	lowest := slices.Min(append(wholes, math.Inf(1)))
+	if !s.h.IsLongRanged() || len(own) < 2 || math.IsInf(lowest, 1) {
+		return 0
+	}
+	return max(0, lowest-own[1].energy)
+}
+
+// severalParts returns the totals of several parts at once, where those may be part of a state of the block.
+// Each further part doubles the states that lie below the whole.
+func (s *search[T]) severalParts() (totals []blocks.Charge) {
+	singles := s.parts.withTotals(s.neighbours(s.ranked[0].total))
+	several := singles
+	for below := 4; below <= len(s.contenders())+1; below *= 2 {
+		for _, a := range several {
+			for _, b := range singles {
+				energy, total := s.together(a, b)
+				if energy < s.held().highest() && total != s.ranked[0].total {
+					totals = append(totals, total)
+				}
+			}
+		}
+		totals = distinct(totals)
+		several = s.parts.withTotals(totals)
+	}
+	return totals
+}
