@@ -124,10 +124,13 @@ func (n network[T]) judge(level dmrg.Level[T]) (isDoubtful bool) {
 // up. A state's error, and so that of an average, may fall as slowly as the root of the energy's error.
 func (n network[T]) stateError(level dmrg.Level[T]) (share, weight, amplitude float64) {
 	// These are measured. What the cuts take is nearly orthogonal to a local operator times the state.
-	const margin, cutShare, looseShare = 2, 0.015, 0.1
-	energy := cmp.Or(n.regular.Local(), 1) * float64(len(n.grading.Levels))
-	weight = level.Excess / energy
-	amplitude = cutShare*math.Sqrt(weight) + looseShare*math.Sqrt(level.Loose/energy) + level.Angle
+	const margin, cutShare, looseShare, softGap = 2, 0.01, 0.1, 0.5
+	local, sites := cmp.Or(n.regular.Local(), 1), float64(len(n.grading.Levels))
+	weight = level.Excess / (local * sites)
+	// Soft modes are the last to settle. They respond to a residual as the inverse of their gap, up to Temple's bound.
+	response := looseShare * max(1, softGap*local/level.Gap)
+	loose := math.Sqrt(level.Loose) * min(response/math.Sqrt(local*sites), 1/math.Sqrt(level.Gap))
+	amplitude = cutShare*math.Sqrt(weight) + loose + level.Angle
 	return min(1, margin*math.Sqrt(level.Excess/level.CoarserError)), weight, amplitude
 }
 

@@ -133,7 +133,7 @@ func (p *problem[T]) runStage(ctx context.Context, t task[T]) error {
 		}
 		e.truncation = max(extrapolated, leastGain*regained, margin*rise) + p.rounding
 		e.unsettled = unsettledError(energies[k])
-		e.loose = e.unsettled + max(0, e.truncation-mostGain*regained)
+		e.loose = looseShare*e.unsettled + max(0, e.truncation-mostGain*regained)
 		e.isStuck = !now.isCapped && p.exceedsCuts(*e, cut.Tolerance, regained)
 		e.truncation = max(e.truncation, p.templeError(*e, regained)+p.rounding)
 	}

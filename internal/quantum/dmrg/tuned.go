@@ -72,6 +72,8 @@ const (
 	usualSlope, leastSlope = 0.5, 0.08
 	// States that are cut at neighbouring bonds would gain together at least and at most so much more than each alone.
 	leastGain, mostGain = 2, 10
+	// This share of what further sweeps would gain moves local averages. The rest goes into the tails of the bonds.
+	looseShare = 0.03
 	// The gains of the sweeps cannot show an error of fewer roundings than this.
 	unseenRoundings = 100
 	// What a cut takes is excited by at most this energy.
