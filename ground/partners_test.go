@@ -81,13 +81,15 @@ func TestDMRGFindsStatesOfFarParts(t *testing.T) {
 	t.Parallel()
 	jobs := []trial.Job{
 		{Family: "far", Seed: 15282509167367292045, Sites: 62},
+		{Family: "knapsack", Seed: 7561676360485095535, Sites: 30}, // Its parts have several particles each.
+		{Family: "knapsack", Seed: 3423357228359781650, Sites: 59},
 		{Family: "charging", Seed: 14727129364849304486, Sites: 92},
 		{Family: "charging", Seed: 18086962398559219296, Sites: 98}, // Its total is free.
 		{Family: "far", Seed: 11414932318910028535, Sites: 91},      // Its eighth state has two particles and two holes.
 		{Family: "far", Seed: 3691701414506892679, Sites: 91},
 		{Family: "flux", Seed: 10579011379530426221, Sites: 88},
 	}
-	for _, job := range jobs[:check.Size(1, len(jobs))] {
+	for _, job := range jobs[:check.Size(2, len(jobs))] {
 		c := check.Must(trial.Make(job.Family, job.Seed, job.Sites))
 		exact := check.Must(c.Exact(t.Context(), 8))
 		result := check.Must(c.Solve(t.Context(), ground.Options{Backend: ground.DMRG, Levels: 8, Tolerance: 5e-4}))

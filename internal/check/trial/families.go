@@ -30,6 +30,7 @@ var families = []family{
 	{name: "classical-ladder", build: classicalLadder},
 	{name: "far", build: far},
 	{name: "charging", build: charging},
+	{name: "knapsack", build: knapsack},
 	{name: "classical-far", build: classicalFar},
 	{name: "flux", build: flux},
 	{name: "electrons", build: electrons},

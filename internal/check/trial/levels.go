@@ -47,3 +47,14 @@ func signedSums(values []float64) []float64 {
 	}
 	return levels
 }
+
+// shared returns the lowest levels of two independent parts for each number of particles, given those of each.
+func shared(first, second [][]float64) [][]float64 {
+	byCount := make([][]float64, len(first)+len(second)-1)
+	for i, a := range first {
+		for j, b := range second {
+			byCount[i+j] = lowest(byCount[i+j], together(a, b))
+		}
+	}
+	return byCount
+}

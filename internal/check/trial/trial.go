@@ -42,7 +42,8 @@ type Answer struct {
 	Rounding float64   // Each level may be off by so much.
 }
 
-// Make returns the case of a family for a seed, on at least 6 sites. A torus rounds them up to a multiple of 4.
+// Make returns the case of a family for a seed, on at least 6 sites. A torus rounds them up to a multiple of 4,
+// and dimers down to one of 2.
 func Make(familyName string, seed uint64, sites int) (Case, error) {
 	const leastSites = 6
 	f, err := find(familyName)

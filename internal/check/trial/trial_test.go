@@ -16,7 +16,7 @@ func TestEveryFamilyMatchesDiagonalising(t *testing.T) {
 			for seed := range check.Size(6, 30) {
 				sites := 6 + seed%3
 				switch family {
-				case "electrons", "clusters": // Their sites are larger.
+				case "electrons", "clusters", "knapsack": // Their sites are larger.
 					sites = 6
 				case "interacting": // On fewer, the reference would diagonalise too.
 					sites = 10 + 2*(seed%2)

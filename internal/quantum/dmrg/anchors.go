@@ -10,13 +10,13 @@ import (
 
 // anchors returns the totals of which the block is to hold states, however high.
 func (s *search[T]) anchors() (anchors []sweep.Anchor) {
-	totals := slices.Concat(s.lasting, s.neighbours(s.ranked[0].total), s.alongMultiplets(), s.severalParts())
+	totals := slices.Concat(s.lasting, s.neighbours(s.ranked[0].total), s.alongMultiplets(), s.lowParts(), s.severalParts())
 	for _, total := range distinct(totals) {
 		anchor := sweep.Anchor{Total: total}
 		parts := s.parts.withTotals([]blocks.Charge{total})
-		if len(parts) > 0 && parts[0].energy < s.held().highest()+s.tie() {
+		if len(parts) > 0 {
 			anchor.More = len(s.contenders()) - 1 // Each gives a state of its own.
-			anchor.Depth = s.held().highest() + s.tie() - parts[0].energy
+			anchor.Depth = max(0, s.partCeiling()-parts[0].energy)
 		}
 		anchors = append(anchors, anchor)
 	}

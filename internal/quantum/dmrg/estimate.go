@@ -39,17 +39,21 @@ func (p *problem[T]) measure(ctx context.Context, s *sweep.Sweeper[T], numbers [
 	return estimates, err
 }
 
-// extrapolatedError extrapolates the energy to a variance of 0, from the latest stage whose variance was far larger.
-// The slope is the inverse of the energy by which what is missing from the state is excited.
+// extrapolatedError extrapolates the energy to a variance of 0, from the latest stages whose variance was far larger.
+// The slope is the inverse of the energy by which what is missing from the state is excited. One stage may have mended
+// only stiff modes, so the steeper of two counts.
 func (p *problem[T]) extrapolatedError(earlier []estimate, now estimate) float64 {
-	const leastRatio = 3
+	const leastRatio, stages = 3, 2
+	var slopes []float64
 	for _, e := range slices.Backward(earlier) {
-		if e.variance > leastRatio*now.variance {
-			slope := (e.energy - now.energy) / (e.variance - now.variance)
-			return max(leastSlope/p.scale, margin*slope) * now.variance
+		if e.variance > leastRatio*now.variance && len(slopes) < stages {
+			slopes = append(slopes, (e.energy-now.energy)/(e.variance-now.variance))
 		}
 	}
-	return usualSlope / p.scale * now.variance
+	if slopes == nil {
+		return usualSlope / p.scale * now.variance
+	}
+	return max(leastSlope/p.scale, margin*slices.Max(slopes)) * now.variance
 }
 
 // templeError is Temple's (1928) bound for the variance that cuts of some cost do not explain, given the distance to

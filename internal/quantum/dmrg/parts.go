@@ -1,6 +1,8 @@
 package dmrg
 
 import (
+	"cmp"
+	"maps"
 	"math"
 	"slices"
 
@@ -22,12 +24,19 @@ func (s *search[T]) together(a, b rankedState) (energy float64, total blocks.Cha
 func (s *search[T]) partsAmong(all ranking) (parts ranking) {
 	var wholes []float64
 	others := slices.DeleteFunc(slices.Clone(all), func(state rankedState) bool { return state.total == s.ranked[0].total })
+	for _, total := range distinct(slices.Collect(maps.Keys(s.outcome.Offers))) {
+		others = append(others, rankedState{offered, total, s.outcome.Offers[total], math.Inf(1)})
+	}
+	others.sort()
 	for _, part := range others {
 		wholes = append(wholes, s.lowestWhole(part, others))
 	}
 	binding := s.binding(wholes)
 	for k, part := range others {
 		whole := wholes[k] - binding
+		if part.number == offered && whole >= s.partCeiling() {
+			continue
+		}
 		if whole < part.energy || (!s.admits(part.total) && !math.IsInf(whole, 1)) {
 			part.energy = whole
 			parts = append(parts, part)
@@ -77,4 +86,28 @@ func (s *search[T]) severalParts() (totals []blocks.Charge) {
 		several = s.parts.withTotals(totals)
 	}
 	return totals
+}
+
+// offered is the number of a state that the sweep has seen, and not kept.
+const offered = -1
+
+// partCeiling returns the energy below which a whole might get into the block.
+func (s *search[T]) partCeiling() float64 { return s.held().highest() + s.tie() }
+
+// lowParts returns the nearest totals that have a low part. Where particles attract, those may lie many steps away.
+func (s *search[T]) lowParts() (totals []blocks.Charge) {
+	for _, part := range s.parts {
+		if part.energy < s.partCeiling() {
+			totals = append(totals, part.total)
+		}
+	}
+	distance := func(total blocks.Charge) (square int32) {
+		for _, change := range s.symmetry.Group.Sub(total, s.ranked[0].total) {
+			square += change * change
+		}
+		return square
+	}
+	totals = distinct(totals)
+	slices.SortStableFunc(totals, func(a, b blocks.Charge) int { return cmp.Compare(distance(a), distance(b)) })
+	return totals[:min(len(totals), mostPartTotals)]
 }

@@ -114,3 +114,17 @@ func (s *search[T]) areQuiet(states ranking) bool {
 		return state.gain > max(allowed, quietShare*(state.energy-last))
 	})
 }
+
+// patience returns for how many sweeps the block must be quiet. It waits only a while for anchors, which may creep for
+// ever. Among many states, one more may take some tries to find.
+func (s *search[T]) patience() int {
+	switch {
+	case !s.areQuiet(s.ranked):
+		return mostWaitedSweeps
+	case !s.areQuiet(s.parts):
+		return sweepsForParts
+	case len(s.contenders()) > fewStates:
+		return 2
+	}
+	return 1
+}

@@ -84,7 +84,6 @@ func (p *problem[T]) newSearch(spare int) (*search[T], error) {
 }
 
 // settle sweeps until the block is quiet and nothing from outside gets in, or reports that so many sweeps are too few.
-// It waits only a while for anchors above the block, which may creep for ever.
 func (s *search[T]) settle(ctx context.Context, sweeps int) (isSettled bool, err error) {
 	waited := 0
 	for sweep := 1; ; sweep++ {
@@ -95,7 +94,7 @@ func (s *search[T]) settle(ctx context.Context, sweeps int) (isSettled bool, err
 		if !s.areQuiet(s.held()) {
 			waited = 0
 		}
-		isQuiet := s.areQuiet(slices.Concat(s.ranked, s.parts)) || waited > mostWaitedSweeps
+		isQuiet := waited >= s.patience()
 		if sweep == sweeps {
 			return waited > 0, nil
 		}
@@ -116,8 +115,8 @@ func (s *search[T]) settle(ctx context.Context, sweeps int) (isSettled bool, err
 
 func (s *search[T]) sweep(ctx context.Context) (err error) {
 	quota := sweep.Quota{
-		States: s.states(), Admits: s.admits, Anchors: s.anchors(),
-		Newcomers: newcomers, Random: num.CeilDiv(leastRandomTries, len(s.symmetry.Levels)),
+		States: s.states(), Admits: s.admits, IsFixed: s.Fixed > 0, Anchors: s.anchors(),
+		Newcomers: newcomers, Random: max(s.Levels/2, num.CeilDiv(leastRandomTries, len(s.symmetry.Levels))),
 		Responses: s.states() + spareResponses, Noise: s.states() + spareNoise,
 	}
 	s.outcome, err = s.sweeper.Search(ctx, s.bonds(), s.effort(), quota)
@@ -135,9 +134,11 @@ func (s *search[T]) sweep(ctx context.Context) (err error) {
 func (s *search[T]) states() int { return s.Levels + s.spare }
 
 func (s *search[T]) bonds() sweep.Bonds {
+	// The cut is a share of all states together. The parts must not let it take more from one.
+	parts := len(s.parts)
 	cut := blocks.Cut{
-		Tolerance: s.cut,
-		LeastBond: searchBond + bondPerState*s.states(),
+		Tolerance: s.cut * math.Sqrt(float64(s.states())/float64(s.states()+parts)),
+		LeastBond: searchBond + bondPerState*s.states() + parts,
 		MaxBond:   s.bondLimit(s.sweeper.Bundle(), s.states()),
 	}
 	bonds := sweep.Bonds{Growth: searchGrowth, Cut: cut}

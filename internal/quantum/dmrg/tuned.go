@@ -9,7 +9,7 @@ const (
 	spareStates, mostSpareStates = 4, 32
 	// So many states try to get in at each site, and the solver takes so many steps there.
 	newcomers, searchSteps = 2, 4
-	// Random states try too: one at each site, and so many in a sweep at least.
+	// Random states try too: one at each site for two levels, and so many in a sweep at least.
 	leastRandomTries = 32
 	// Beside the block, a bond keeps one best response for each state and these more, and up to so much noise.
 	spareResponses, spareNoise = 4, 64
@@ -25,8 +25,12 @@ const (
 	tieShare, crowdShare = 0.01, 0.03
 	// A crowd gets more spare states while their number times the sum of the cubes of its bonds is below this.
 	crowdWork = 8 * 100 * 40 * 40 * 40
-	// A quiet block waits so many sweeps for its anchors.
-	mostWaitedSweeps = 24
+	// The parts of low states are held in up to so many totals.
+	mostPartTotals = 24
+	// A quiet block waits so many sweeps for its anchors, and the second figure for its parts.
+	mostWaitedSweeps, sweepsForParts = 25, 4
+	// A block with more states at stake than these must be quiet twice.
+	fewStates = 3
 )
 
 // States from outside the block.

@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
@@ -27,21 +28,40 @@ type sectorPair[T num.Scalar] struct {
 	energies    []T // The left eigenstate runs fastest.
 }
 
-// sectorPairs returns the pairs whose total is admitted or an anchor.
+// sectorPairs returns the pairs whose total is admitted or an anchor. Of the others it notes the lowest products.
 func (v *visit[T]) sectorPairs(h halves[T], q Quota) (pairs []sectorPair[T]) {
 	for j, right := range v.right().bond {
 		for i, left := range v.left.Out {
-			total := v.ahead.Group.Add(left.Charge, right.Charge)
-			_, isAnchored := q.anchor(total)
-			if right.Dim == 0 || (!q.Admits(total) && !isAnchored) {
+			if right.Dim == 0 {
 				continue
 			}
+			total := v.ahead.Group.Add(left.Charge, right.Charge)
 			energies := v.Take(left.Dim * right.Dim)
 			h.energies(block.View(left.Dim, right.Dim, energies), i, j)
-			pairs = append(pairs, sectorPair[T]{total, i, j, q.Admits(total), energies})
+			_, isAnchored := q.anchor(total)
+			if q.Admits(total) || isAnchored {
+				pairs = append(pairs, sectorPair[T]{total, i, j, q.Admits(total), energies})
+			} else {
+				v.offer(total, energies)
+			}
 		}
 	}
 	return pairs
+}
+
+// offer notes the lowest of some energies with a total.
+func (v *visit[T]) offer(total blocks.Charge, energies []T) {
+	if v.outcome.Offers == nil {
+		v.outcome.Offers = map[blocks.Charge]float64{}
+	}
+	lowest, isKnown := v.outcome.Offers[total]
+	if !isKnown {
+		lowest = math.Inf(1)
+	}
+	for _, energy := range energies {
+		lowest = min(lowest, num.Real(energy))
+	}
+	v.outcome.Offers[total] = lowest
 }
 
 // lowestProducts returns so many of the lowest products in some pairs, the lowest first.

@@ -26,6 +26,7 @@ const (
 type reserve[T num.Scalar] struct {
 	mostNoise, maxBond int
 	mixing             float64
+	isFixed            bool // The total is. So the energies of different sectors cannot be compared.
 
 	// These are of the site at hand.
 	halves    halves[T]
@@ -121,12 +122,19 @@ func (r *reserve[T]) cool(v *visit[T], noise blocks.Tensor[T]) {
 	}
 	for i, b := range noise.Blocks {
 		half := r.halves.left[i]
+		if r.isFixed {
+			lowest = half.energy(0)
+		}
 		rotated := v.Mul(half.adjoint, b)
 		for row := range rotated.Rows() {
 			exponent := min(coldest, (half.energy(row)-lowest)/(temperature+math.SmallestNonzeroFloat64))
 			rotated.RowRange(row, row+1).Scale(num.FromReal[T](math.Exp(-exponent / 2)))
 		}
-		blocks.Gemm(b, 1, half.vectors, rotated, 0)
+		scale := 1.0
+		if norm := rotated.Norm(); r.isFixed && norm > 0 { // The sector keeps its weight.
+			scale = b.Norm() / norm
+		}
+		blocks.Gemm(b, num.FromReal[T](scale), half.vectors, rotated, 0)
 	}
 	blocks.Normalize(noise.Data)
 }

@@ -12,8 +12,10 @@ import (
 // Quota says which states a search keeps.
 type Quota struct {
 	// The block holds so many of the lowest States whose total it Admits.
-	States  int
-	Admits  func(total blocks.Charge) bool
+	States int
+	Admits func(total blocks.Charge) bool
+	// IsFixed says that it does not admit all.
+	IsFixed bool
 	Anchors []Anchor
 	// At each site so many Newcomers try to get in, and up to so many Random ones with the totals of members.
 	Newcomers, Random int
@@ -24,7 +26,7 @@ type Quota struct {
 // Anchor is a total whose lowest state the block holds too, however high, and admitted or not.
 type Anchor struct {
 	Total blocks.Charge
-	// It holds so many More, as far as they lie within the Depth above that.
+	// It holds so many More, as far as they lie within the Depth above that. With any, all are as accurate as the block.
 	More  int
 	Depth float64
 }
@@ -48,7 +50,7 @@ func (s *Sweeper[T]) Search(ctx context.Context, bonds Bonds, effort Effort, q Q
 		}
 		return highest
 	}
-	r := reserve[T]{mostNoise: q.Noise, mixing: bonds.Mixing, maxBond: bonds.Cut.MaxBond}
+	r := reserve[T]{mostNoise: q.Noise, mixing: bonds.Mixing, maxBond: bonds.Cut.MaxBond, isFixed: q.IsFixed}
 	bonds.Mixing = 0
 	site := func(v *visit[T]) (err error) {
 		r.halves, err = v.halves()
@@ -82,6 +84,7 @@ func (v *visit[T]) admit(q Quota) (highest float64) {
 		own := energies[m.total]
 		anchor, isAnchored := q.anchor(m.total)
 		isWithin := isAnchored && len(own) <= 1+anchor.More && m.energy <= own[0]+anchor.Depth
+		m.isFaint = m.isAnchor && anchor.More == 0
 		if !m.isAnchor || isWithin {
 			kept = append(kept, m)
 		}

@@ -116,4 +116,6 @@ type Outcome struct {
 	Gain float64
 	// Regained is the energy that the cuts of a DMRG sweep have cost all states together.
 	Regained float64
+	// Offers has the lowest energy that a search has seen with each total that it neither admits nor anchors.
+	Offers map[blocks.Charge]float64
 }

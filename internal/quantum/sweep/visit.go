@@ -34,12 +34,13 @@ type member[T num.Scalar] struct {
 	centre   blocks.Tensor[T]   // It has the length 1.
 	rest     []linalg.Matrix[T] // This is what the last isometry has left over.
 	isAnchor bool               // It is kept only for its total.
+	isFaint  bool               // It is an anchor that need not be accurate.
 	energy   float64
 }
 
 // amplitude returns the root of the state's weight in a truncation.
 func (m *member[T]) amplitude() float64 {
-	if m.isAnchor {
+	if m.isFaint {
 		return 0.2
 	}
 	return 1
