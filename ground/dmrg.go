@@ -78,13 +78,16 @@ func (n network[T]) solve(ctx context.Context) (s solution[T], err error) {
 		return s, err
 	}
 	s.floor = spectrum.Floor
+	if spectrum.Incomplete {
+		n.warn("the fixed total can be shared among the sites in too many ways of low energy, so a level may be missing")
+	}
 	for _, level := range spectrum.Levels {
 		f := found[T]{
 			energy:  thermal.Quantity{Value: level.Energy, Error: level.Error},
 			grading: n.grading, total: level.State.Total, bond: level.State.LargestBond(),
 			state: func() (blocks.State[T], error) { return level.State, nil },
 		}
-		f.isDoubtful = n.judge(level)
+		f.isDoubtful = n.judge(level) || spectrum.Incomplete
 		for i, observable := range observables {
 			if err := ctx.Err(); err != nil {
 				return s, err

@@ -57,7 +57,9 @@ type problem[T num.Scalar] struct {
 	floor    float64          // It has passed over no state below this.
 	// isAdrift says that the block was still changing when the search ended.
 	isAdrift bool
-	groups   []*group[T]
+	// isIncomplete says that it has had no room for all the ways to share out a fixed total.
+	isIncomplete bool
+	groups       []*group[T]
 }
 
 func newProblem[T num.Scalar](h *blocks.Regular[T], y blocks.Symmetry, opts Options) *problem[T] {

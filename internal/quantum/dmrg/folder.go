@@ -12,11 +12,11 @@ import (
 // searchRecord is a search in a work folder. Its fields and those of the records within are part of the folder's
 // format, whose version is in the piece's name.
 type searchRecord[T num.Scalar] struct {
-	Levels, MaxBond  int
-	Tolerance, Floor float64
-	Adrift           bool
-	Found            blocks.Record[T]
-	Groups           []groupRecord[T]
+	Levels, MaxBond    int
+	Tolerance, Floor   float64
+	Adrift, Incomplete bool
+	Found              blocks.Record[T]
+	Groups             []groupRecord[T]
 }
 
 type groupRecord[T num.Scalar] struct {
@@ -48,7 +48,7 @@ func (p *problem[T]) keep() error {
 	}
 	r := searchRecord[T]{
 		Levels: p.searched.levels, MaxBond: p.searched.maxBond, Tolerance: p.searched.tolerance,
-		Floor: p.floor, Adrift: p.isAdrift, Found: p.found.Record(),
+		Floor: p.floor, Adrift: p.isAdrift, Incomplete: p.isIncomplete, Found: p.found.Record(),
 	}
 	for _, g := range p.groups {
 		r.Groups = append(r.Groups, g.record())
@@ -95,7 +95,7 @@ func (p *problem[T]) resume() bool {
 		return false
 	}
 	p.searched, p.found, p.floor = request{r.Levels, r.MaxBond, r.Tolerance}, r.Found.Bundle(), r.Floor
-	p.isAdrift = r.Adrift
+	p.isAdrift, p.isIncomplete = r.Adrift, r.Incomplete
 	for _, stored := range r.Groups {
 		p.groups = append(p.groups, stored.group())
 	}

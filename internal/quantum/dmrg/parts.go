@@ -11,7 +11,11 @@ import (
 
 // An excited state may consist of parts that lie far apart, such as a particle and a hole. A newcomer leads there only
 // if the bonds between them hold each part on its own. Mostly the parts are lower states of the block. But a fixed
-// total does not admit them, and a far attraction puts them above the whole. Then anchors hold them.
+// total does not admit them, and a far attraction puts them above the whole. Then anchors hold them. The sweeps offer
+// the totals at which to look.
+
+// offered is the number of a state that the sweep has seen, and not kept.
+const offered = -1
 
 // together returns the energy and the total of two states' excitations at once, if those do not interact.
 func (s *search[T]) together(a, b rankedState) (energy float64, total blocks.Charge) {
@@ -22,12 +26,12 @@ func (s *search[T]) together(a, b rankedState) (energy float64, total blocks.Cha
 // partsAmong returns those of the block's states that only anchors would hold, though they may be part of a low state.
 // Each gets the energy of the lowest such state.
 func (s *search[T]) partsAmong(all ranking) (parts ranking) {
-	var wholes []float64
 	others := slices.DeleteFunc(slices.Clone(all), func(state rankedState) bool { return state.total == s.ranked[0].total })
 	for _, total := range distinct(slices.Collect(maps.Keys(s.outcome.Offers))) {
 		others = append(others, rankedState{offered, total, s.outcome.Offers[total], math.Inf(1)})
 	}
 	others.sort()
+	var wholes []float64
 	for _, part := range others {
 		wholes = append(wholes, s.lowestWhole(part, others))
 	}
@@ -77,7 +81,7 @@ func (s *search[T]) severalParts() (totals []blocks.Charge) {
 		for _, a := range several {
 			for _, b := range singles {
 				energy, total := s.together(a, b)
-				if energy < s.held().highest() && total != s.ranked[0].total {
+				if energy < s.partCeiling() && total != s.ranked[0].total {
 					totals = append(totals, total)
 				}
 			}
@@ -88,26 +92,38 @@ func (s *search[T]) severalParts() (totals []blocks.Charge) {
 	return totals
 }
 
-// offered is the number of a state that the sweep has seen, and not kept.
-const offered = -1
-
 // partCeiling returns the energy below which a whole might get into the block.
-func (s *search[T]) partCeiling() float64 { return s.held().highest() + s.tie() }
+func (s *search[T]) partCeiling() float64 {
+	if s.window() <= s.tie() { // The block has no room for more of its last level.
+		return s.held().highest() - s.tie()
+	}
+	return s.held().highest() + s.tie()
+}
 
-// lowParts returns the nearest totals that have a low part. Where particles attract, those may lie many steps away.
-func (s *search[T]) lowParts() (totals []blocks.Charge) {
+// partTotals returns the totals of the parts below some energy.
+func (s *search[T]) partTotals(ceiling float64) (totals []blocks.Charge) {
 	for _, part := range s.parts {
-		if part.energy < s.partCeiling() {
+		if part.energy < ceiling {
 			totals = append(totals, part.total)
 		}
 	}
+	return distinct(totals)
+}
+
+// lowParts returns the nearest totals that have a low part. Where particles attract, those may lie many steps away.
+func (s *search[T]) lowParts() []blocks.Charge {
 	distance := func(total blocks.Charge) (square int32) {
 		for _, change := range s.symmetry.Group.Sub(total, s.ranked[0].total) {
 			square += change * change
 		}
 		return square
 	}
-	totals = distinct(totals)
+	totals := s.partTotals(s.partCeiling())
 	slices.SortStableFunc(totals, func(a, b blocks.Charge) int { return cmp.Compare(distance(a), distance(b)) })
 	return totals[:min(len(totals), mostPartTotals)]
+}
+
+// hasTooManyParts reports whether some that might lower a level have had no room.
+func (s *search[T]) hasTooManyParts() bool {
+	return len(s.partTotals(s.counting().highest()-s.tie())) > mostPartTotals
 }

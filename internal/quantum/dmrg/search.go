@@ -58,7 +58,7 @@ func (p *problem[T]) search(ctx context.Context) error {
 		case !isVouched && blur > p.Tolerance && s.canSharpen():
 			s.sharpen(blur / max(p.Tolerance, s.window()))
 		default:
-			p.isAdrift = !isSettled
+			p.isAdrift, p.isIncomplete = !isSettled, s.hasTooManyParts()
 			for k, e := range estimates {
 				estimates[k].truncation = max(e.truncation, p.templeError(e, s.noise()))
 			}

@@ -15,6 +15,8 @@ type Spectrum[T num.Scalar] struct {
 	Levels []Level[T]
 	// Floor is an energy that no other state lies below.
 	Floor float64
+	// Incomplete says that the search could not follow all the ways to share out a fixed total, and may have missed a level.
+	Incomplete bool
 }
 
 // Level is a state and its energy, which lies above the true one by about the error.
@@ -43,7 +45,7 @@ type Level[T num.Scalar] struct {
 func (p *problem[T]) spectrum() Spectrum[T] {
 	now := p.standings()
 	constant := num.Real(p.h.Constant)
-	s := Spectrum[T]{Floor: p.floor}
+	s := Spectrum[T]{Floor: p.floor, Incomplete: p.isIncomplete}
 	var lowEnds []float64
 	for _, e := range now.all {
 		lowEnds = append(lowEnds, min(p.floor, e.energy-e.error()))
