@@ -2,6 +2,7 @@ package ground_test
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"testing"
 
@@ -96,6 +97,20 @@ func TestDMRGFindsStatesOfFarParts(t *testing.T) {
 		for i, level := range result.Levels {
 			what := fmt.Sprintf("%s on %d sites, level %d", job.Family, job.Sites, i)
 			check.Near(t, what, level.Energy.Value, exact.Levels[i], mostErrorsOff*level.Energy.Error)
+		}
+	}
+}
+
+// Pairs of spins turn only together, and one pair must break. Any odd change of the total mends that, and so lies low.
+func TestDMRGDoubtsLevelsWhosePartsItCannotHold(t *testing.T) {
+	t.Parallel()
+	field := func(site int) float64 { return 1e-3 * math.Sin(float64(site*site)) }
+	inPairs := func(site int) float64 { return float64(site%2 - 1) }
+	for sites, isReliable := range map[int]bool{12: true, 64: false} {
+		h := spins(sites).with("SzSz", 1, inPairs).with("Sz", 0, field).model()
+		result := solve(t, h, ground.Options{Backend: ground.DMRG, Sz: new(1.0)})
+		if result.Levels[0].Reliable != isReliable || warns(result, "may be missing") == isReliable {
+			t.Errorf("%d sites: reliable is %v, with the warnings %q", sites, result.Levels[0].Reliable, result.Warnings)
 		}
 	}
 }
