@@ -79,7 +79,7 @@ func (n network[T]) solve(ctx context.Context) (s solution[T], err error) {
 	}
 	s.floor = spectrum.Floor
 	if spectrum.Incomplete {
-		n.warn("the fixed total can be shared among the sites in too many ways of low energy, so a level may be missing")
+		n.warn("the fixed total can be shared out in too many ways of low energy, so a level may be missing")
 	}
 	for _, level := range spectrum.Levels {
 		f := found[T]{

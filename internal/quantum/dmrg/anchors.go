@@ -10,7 +10,8 @@ import (
 
 // anchors returns the totals of which the block is to hold states, however high.
 func (s *search[T]) anchors() (anchors []sweep.Anchor) {
-	totals := slices.Concat(s.lasting, s.neighbours(s.ranked[0].total), s.alongMultiplets(), s.lowParts(), s.severalParts())
+	beside := s.neighbours(s.ranked[0].total)
+	totals := slices.Concat(s.lasting, beside, s.alongMultiplets(), s.lowParts(), s.severalParts())
 	for _, total := range distinct(totals) {
 		anchor := sweep.Anchor{Total: total}
 		parts := s.parts.withTotals([]blocks.Charge{total})

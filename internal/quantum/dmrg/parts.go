@@ -26,7 +26,7 @@ func (s *search[T]) together(a, b rankedState) (energy float64, total blocks.Cha
 // partsAmong returns those of the block's states that only anchors would hold, though they may be part of a low state.
 // Each gets the energy of the lowest such state.
 func (s *search[T]) partsAmong(all ranking) (parts ranking) {
-	others := slices.DeleteFunc(slices.Clone(all), func(state rankedState) bool { return state.total == s.ranked[0].total })
+	others := all.where(func(state rankedState) bool { return state.total != s.ranked[0].total })
 	for _, total := range distinct(slices.Collect(maps.Keys(s.outcome.Offers))) {
 		others = append(others, rankedState{offered, total, s.outcome.Offers[total], math.Inf(1)})
 	}

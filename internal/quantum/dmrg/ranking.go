@@ -36,8 +36,12 @@ func (r ranking) sort() {
 
 func (r ranking) first(count int) ranking { return r[:min(count, len(r))] }
 
+func (r ranking) where(isKept func(rankedState) bool) ranking {
+	return slices.DeleteFunc(slices.Clone(r), func(state rankedState) bool { return !isKept(state) })
+}
+
 func (r ranking) withTotals(totals []blocks.Charge) ranking {
-	return slices.DeleteFunc(slices.Clone(r), func(state rankedState) bool { return !slices.Contains(totals, state.total) })
+	return r.where(func(state rankedState) bool { return slices.Contains(totals, state.total) })
 }
 
 func (r ranking) highest() float64 { return r[len(r)-1].energy }
@@ -56,7 +60,7 @@ func (s *search[T]) tie() float64 { return max(s.Resolution, tieShare*s.window()
 // contenders returns the states that count, and those that may share a level with the last.
 func (s *search[T]) contenders() ranking {
 	ceiling := s.counting().highest() + s.tie()
-	return slices.DeleteFunc(slices.Clone(s.ranked), func(state rankedState) bool { return state.energy > ceiling })
+	return s.ranked.where(func(state rankedState) bool { return state.energy <= ceiling })
 }
 
 // hasRoomFor reports whether a further state of some energy would get into the block.
@@ -75,7 +79,7 @@ func (s *search[T]) rank() {
 		all = append(all, rankedState{number, totals[number], energy, math.Inf(1)})
 	}
 	all.sort()
-	s.ranked = slices.DeleteFunc(slices.Clone(all), func(state rankedState) bool { return !s.admits(state.total) })
+	s.ranked = all.where(func(state rankedState) bool { return s.admits(state.total) })
 	s.parts = s.partsAmong(all)
 	for _, old := range []census{s.before, earlier} {
 		top := math.Inf(1)

@@ -15,7 +15,7 @@ type Spectrum[T num.Scalar] struct {
 	Levels []Level[T]
 	// Floor is an energy that no other state lies below.
 	Floor float64
-	// Incomplete says that the search could not follow all the ways to share out a fixed total, and may have missed a level.
+	// Incomplete says that a fixed total can be shared out in more ways than the search could follow.
 	Incomplete bool
 }
 
@@ -75,7 +75,7 @@ func (p *problem[T]) spectrum() Spectrum[T] {
 		p.addNeighbours(&level, e)
 		s.Levels = append(s.Levels, level)
 	}
-	if p.groups[0].stages[0].isCapped { // The limit may have cut whole states out of the block.
+	if p.groups[0].stages[0].isCapped || p.isIncomplete { // A limit may have kept whole states out of the block.
 		s.Floor = min(s.Floor, now.all[0].energy)
 	}
 	s.Floor += constant

@@ -26,7 +26,8 @@ type Quota struct {
 // Anchor is a total whose lowest state the block holds too, however high, and admitted or not.
 type Anchor struct {
 	Total blocks.Charge
-	// It holds so many More, as far as they lie within the Depth above that. With any, all are as accurate as the block.
+	// It holds so many More, as far as they lie within the Depth above that.
+	// An anchor that may have none is held only roughly.
 	More  int
 	Depth float64
 }
