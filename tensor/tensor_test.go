@@ -270,3 +270,26 @@ func TestBadInputIsRefused(t *testing.T) {
 		}
 	}
 }
+
+// The sketches of these tensors lose much, and that is not orthogonal to what the cuts lose.
+func TestATrainsErrorIsExactAndWithinItsTolerance(t *testing.T) {
+	dims := []int{6, 6, 6, 6, 6, 6}
+	cusp := entries(dims, func(index []int) float64 {
+		var sum float64
+		for k, i := range index {
+			sum += math.Sqrt(float64(k+1)) * (float64(i) - 2.5)
+		}
+		return math.Sqrt(math.Abs(sum))
+	})
+	rng := check.Rand(1)
+	noise := entries(dims, func([]int) float64 { return rng.NormFloat64() })
+	for _, power := range []int{tensor.NoPower, 1} {
+		for _, x := range slices.Concat(bothOrders(dims, cusp), bothOrders(dims, noise)) {
+			decompose(t, "tt", x, tensor.Options[float64]{Ranks: []int{15}, Power: power})
+			for _, tolerance := range []float64{0.02, 0.1, 0.8, 0.9, 0.95, 0.97} {
+				r := decompose(t, "tt", x, tensor.Options[float64]{Tolerance: tolerance, Power: power})
+				check.AtMost(t, "the error", r.RelativeError, tolerance)
+			}
+		}
+	}
+}

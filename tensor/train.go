@@ -55,10 +55,7 @@ func Train[T linalg.Scalar](ctx context.Context, x Dense[T], opts Options[T]) (r
 	if err != nil {
 		return r, err
 	}
-	if err := t.round(ctx, rest); err != nil {
-		return r, err
-	}
-	distance, err := lostNorm(in.norm, t.cores[0].norm(), func() (float64, error) { return t.distance(ctx, in.array) })
+	distance, err := t.roundWithin(ctx, rest, in)
 	if err != nil {
 		return r, err
 	}
@@ -115,6 +112,28 @@ func (t *train[T]) compress(ctx context.Context, data []T) (rest []T, err error)
 		t.bases[bond], data, rows = basis, projected.data, projected.dims[0]
 	}
 	return data, nil
+}
+
+// roundWithin rounds, and returns the distance from the input. The sketches and the cuts project from opposite ends, so
+// what they lose is not orthogonal. Only a measurement gives its sum, and one above the tolerance asks for smaller cuts.
+func (t *train[T]) roundWithin(ctx context.Context, rest []T, in input[T]) (distance float64, err error) {
+	const leastShrunk = 0.99 // Each try cuts less than this share of the last, so that they come to an end.
+	limits, allowed := slices.Clone(t.ranks), t.allowed
+	for {
+		if err := t.round(ctx, rest); err != nil {
+			return 0, err
+		}
+		distance, err = t.distance(ctx, in.array)
+		wanted := t.Tolerance * in.norm
+		spent := allowed - t.allowed
+		isLimited := t.allowed < 0 || spent == 0 // The ranks or rounding then set the error.
+		if err != nil || t.Tolerance == 0 || distance <= wanted || isLimited {
+			return distance, err
+		}
+		excess := (distance - wanted) * (distance + wanted)
+		allowed = max(0, min(leastShrunk*spent, spent-excess))
+		t.ranks, t.allowed = slices.Clone(limits), allowed
+	}
 }
 
 // round splits off one core after another from the end. All before it is orthonormal, so each cut is the best.
