@@ -21,5 +21,5 @@ func tryLock(file *os.File) (taken bool, err error) {
 func freeSpace(path string) (float64, error) {
 	var stats unix.Statfs_t
 	err := unix.Statfs(path, &stats)
-	return float64(stats.Bavail) * float64(stats.Bsize), err
+	return float64(stats.Bavail) * blockBytes(stats), err
 }
