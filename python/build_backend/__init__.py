@@ -1,11 +1,10 @@
 """Builds the wheel that pip installs from a clone. It follows PEP 517 and PEP 660, and needs Go but no package."""
 
-import sysconfig
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 
-from .metadata import checkout_release
+from .metadata import checkout_release, platform_tags
 from .program import build_program, host_target
 from .wheel import editable_files, package_files, write_wheel
 
@@ -35,7 +34,7 @@ def build_sdist(sdist_directory: str, config_settings: Mapping[str, object] | No
 
 def _build(wheel_folder: Path, files: Mapping[str, bytes]) -> str:
     release = checkout_release()
-    platform = sysconfig.get_platform().replace("-", "_").replace(".", "_")
+    target = host_target()
     with tempfile.TemporaryDirectory() as folder:
-        program = build_program(release, host_target(), Path(folder))
-        return write_wheel(wheel_folder, release, [platform], program, files).name
+        program = build_program(release, target, Path(folder))
+        return write_wheel(wheel_folder, release, platform_tags(target), program, files).name

@@ -3,6 +3,7 @@
 import re
 import shutil
 import subprocess
+import sysconfig
 from pathlib import Path
 
 NAME = "kronsketch"
@@ -30,6 +31,13 @@ _RELEASE = re.compile(r"v(\d+)\.(\d+)\.(\d+)(?:-([0-9A-Za-z.-]+))?")
 _CANDIDATE = re.compile(r"(alpha|beta|rc)\.?(\d+)")
 _AFTER_TAG = re.compile(r"(.+)-(\d+)-(g[0-9a-f]+)")
 _STAGES = {"alpha": "a", "beta": "b", "rc": "rc"}
+
+
+def platform_tags(target: str) -> list[str]:
+    """Return a release's tags for this machine's target, or Python's own name for a platform without releases."""
+    if target in PLATFORM_TAGS:
+        return PLATFORM_TAGS[target]
+    return [re.sub(r"[-.]", "_", sysconfig.get_platform()).lower()]
 
 
 def metadata_text(version: str) -> str:

@@ -14,7 +14,7 @@ from packaging.utils import parse_wheel_filename
 from packaging.version import Version
 
 import build_backend
-from build_backend.metadata import PLATFORM_TAGS, ROOT, python_version
+from build_backend.metadata import PLATFORM_TAGS, ROOT, platform_tags, python_version
 from build_backend.program import Program
 from build_backend.wheel import package_files, write_wheel
 
@@ -81,3 +81,10 @@ def test_a_source_install_without_go_says_so(monkeypatch: pytest.MonkeyPatch) ->
     monkeypatch.setenv("PATH", "/nonexistent")
     with pytest.raises(SystemExit, match="needs Go"):
         build_backend.build_wheel(".")
+
+
+def test_a_source_install_takes_tags_that_pip_accepts(monkeypatch: pytest.MonkeyPatch) -> None:
+    monkeypatch.setattr("sysconfig.get_platform", lambda: "macosx-14.6-arm64")
+    assert set(platform_tags("darwin/arm64")) <= set(tags.mac_platforms((14, 6), "arm64"))
+    monkeypatch.setattr("sysconfig.get_platform", lambda: "freebsd-14.1-RELEASE-amd64")
+    assert platform_tags("freebsd/amd64") == ["freebsd_14_1_release_amd64"]
