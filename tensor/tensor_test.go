@@ -286,7 +286,7 @@ func TestATrainsErrorIsExactAndWithinItsTolerance(t *testing.T) {
 	for _, power := range []int{tensor.NoPower, 1} {
 		for _, x := range slices.Concat(bothOrders(dims, cusp), bothOrders(dims, noise)) {
 			decompose(t, "tt", x, tensor.Options[float64]{Ranks: []int{15}, Power: power})
-			for _, tolerance := range []float64{0.02, 0.1, 0.8, 0.9, 0.95, 0.97} {
+			for _, tolerance := range []float64{0.02, 0.1, 0.9, 0.93, 0.94, 0.95, 0.955, 0.96, 0.965, 0.97, 0.975, 0.98} {
 				r := decompose(t, "tt", x, tensor.Options[float64]{Tolerance: tolerance, Power: power})
 				check.AtMost(t, "the error", r.RelativeError, tolerance)
 			}
