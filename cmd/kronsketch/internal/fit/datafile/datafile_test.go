@@ -44,6 +44,11 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		{"chi", "u,v,s\n2.5,0.125,0.01", withError, `"s" is read as the errors`},
 		{"chiT", "x,y\n2.5,0.125", plain, ""},
 		{"heat-capacity", "Sample Temp (K),Cp (mJ/(mol K))\n2.5,125", plain, ""},
+		{"chi", "T,Chi,Chi*Temp\n2.5,0.125,0.3125", plain, `ignored 1 of the columns: "Chi*Temp"`},
+		{"chiT", "Temp,Chi*Temp\n2.5,0.125", plain, ""},
+		{"heat-capacity", "Sample Temp (Kelvin),Samp HC (mJ/mole-K),Samp HC Err (mJ/mole-K)\n2.5,125,10", withError, ""},
+		{"heat-capacity", "T (K),Samp HC/Temp (mJ/mole-K/K),Samp HC (mJ/mole-K)\n2.5,50,125", plain, "ignored 1"},
+		{"chi", "T (K),chi (10⁻⁹ m³/mol)\n2.5,1570.7963", plain, ""},
 		{"heat-capacity", "T C\n2.5 0.125", plain, ""},
 		{"heat-capacity", "T C/R\n2.5 0.01503404", plain, ""},
 		{"magnetization", "T (K),H (kOe),M (Nµ_B)\n2.5,5,0.125", row{Temperature: 2.5, Field: 0.5, Value: 0.125}, ""},
@@ -60,6 +65,25 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		if (c.warning == "") != (len(warnings) == 0) || !strings.Contains(fmt.Sprint(warnings), c.warning) {
 			t.Errorf("%q warns %q, want %q", c.text, warnings, c.warning)
 		}
+	}
+}
+
+func TestAUnitMayStartWithAPowerOfTen(t *testing.T) {
+	for prefix, want := range map[string]float64{
+		"": 1, "1 ": 1, "10 ": 10, "100 ": 100, "1000 ": 1e3, "1000": 1e3, "10000 ": 1e4, "x1000 ": 1e3, "0.001 ": 1e-3,
+		"10^3 ": 1e3, "10^3": 1e3, "10**3 ": 1e3, "10^0 ": 1, "10^{-3} ": 1e-3, `$\times 10^{4}$ `: 1e4, "10^(-3) ": 1e-3,
+		"1e3 ": 1e3, "1.0E-03 ": 1e-3, "10-3 ": 1e-3, "10−3 ": 1e-3, "104 ": 1e4, "10 4 ": 1e4,
+		"10⁰ ": 1, "10¹ ": 10, "×10⁴ ": 1e4, "10⁷ ": 1e7, "10⁻⁹ ": 1e-9, "10¹⁰ ": 1e10, "10⁻¹² ": 1e-12,
+		"1024 ": 0, "101 ": 0, "500 ": 0, "2.5 ": 0, "2e3 ": 0, "10.5 ": 0, "0 ": 0, "1/": 0, "1000/": 0, "10^3 / ": 0,
+	} {
+		text := "H (" + prefix + "Oe);M (muB)\n5;0.125"
+		data, _, err := datafile.Read(strings.NewReader(text), datafile.Magnetization, true)
+		if want == 0 {
+			check.Fails(t, err, "has the unit")
+			continue
+		}
+		check.OK(t, err)
+		check.Near(t, text, data.Rows[0].Field/5e-4, want, 1e-12*want)
 	}
 }
 

@@ -25,17 +25,21 @@ var names = []struct {
 }{
 	{regexp.MustCompile(`err|sigma|σ|std|stdev|uncert|±|\+/|^(d|δ|delta)(chi|χ|x|c|cp|m|y)(m?t)?$|^(sd|se|esd)$`),
 		uncertainty},
-	{regexp.MustCompile(`^(sample)?(t|temp|temperat[a-zé]+)$`), temperature},
+	{regexp.MustCompile(`^(sample)?` + temp + `$`), temperature},
 	{regexp.MustCompile(`^(applied|magnetic|dc)?(b|h|field|(mu|μ)[0o]h)$`), field},
 	{regexp.MustCompile(`^(1/` + chi + `|` + chi + `1|inv(erse)?` + chi + `)$`), inverseChi},
-	{regexp.MustCompile(`^(` + chi + `|xm?)x?t$|^t` + chi + `$`), ChiT},
+	{regexp.MustCompile(`^(` + chi + `|xm?)x?` + temp + `$|^` + temp + `x?` + chi + `$`), ChiT},
 	{regexp.MustCompile(`^(` + chi + `|xm|d?m/d?[hb])$`), Chi},
-	{regexp.MustCompile(`^c(p|v|m|mag)?/t$`), heatOverT},
-	{regexp.MustCompile(`^(c(p|v|m|mag)?|(molar)?(heatcapacity|specificheat))$`), HeatCapacity},
+	{regexp.MustCompile(`^` + heat + `/` + temp + `$`), heatOverT},
+	{regexp.MustCompile(`^` + heat + `$`), HeatCapacity},
 	{regexp.MustCompile(`^(m|mag|(molar)?magneti[sz]ation|(dc|long|magnetic)?moment)$`), Magnetization},
 }
 
-const chi = `((chi|χ)(m|mol|dc)?|(molar|magnetic)?susc(eptibility)?)`
+const (
+	chi  = `((chi|χ)(m|mol|dc)?|(molar|magnetic)?susc(eptibility)?)`
+	temp = `(t|temp|temperat[a-zé]+)`
+	heat = `(c(p|v|m|mag)?|(samp|sample|molar)?(hc|heatcapacity|specificheat))`
+)
 
 var (
 	decoration = regexp.MustCompile(`[^\pL\d/±+]|\\(rm|mathrm|text)`)

@@ -40,24 +40,51 @@ var usualUnits = map[Kind]string{
 }
 
 var (
-	spellings = strings.NewReplacer("³", "3", "⁻", "-", "¹", "1", "²", "2", "⁴", "4", "⁵", "5", "⁶", "6", "×", "x",
-		"µ", "mu", "μ", "mu", "β", "mub", "°", "", "degc", "c", "celsius", "c", "kelvin", "k", "tesla", "t",
-		"gauss", "g", "mole", "mol", "f.u.", "", "\\", "", "$", "", "{", "", "}", "", "_", "", "^", "", "**", "")
-	powerOfTen = regexp.MustCompile(`^[x*]? ?(?:10 ?|1e)([-+]?\d\d?)\b`)
+	superscripts = strings.NewReplacer("⁻", "-", "−", "-", "⁺", "+", "⁰", "0", "¹", "1", "²", "2", "³", "3", "⁴", "4",
+		"⁵", "5", "⁶", "6", "⁷", "7", "⁸", "8", "⁹", "9")
+	markup    = strings.NewReplacer("\\times", "x", "×", "x", "\\", "", "$", "", "{", "", "}", "", "**", "^")
+	spellings = strings.NewReplacer("µ", "mu", "μ", "mu", "β", "mub", "°", "", "degc", "c", "celsius", "c",
+		"kelvin", "k", "tesla", "t", "gauss", "g", "mole", "mol", "f.u.", "", "_", "", "^", "")
 	separators = regexp.MustCompile(`-1|[\s/*·⋅.()\[\]-]|fu\b`)
 	unitPart   = regexp.MustCompile(`(?:na?)?mub|bm|(?:na?)?kb|cm3|m3|emu|mol|koe|cal|oe|mj|mk|mt|[jktgcr]`)
 	// A title with one of these cannot be passed over, since its numbers need converting or are of another kind.
 	foreignUnit = regexp.MustCompile(`(?i)\b(m\^?3|mK|mJ|k?Oe|emu ?/ ?g|1/chi|C/T)\b|\bm³|°C|1/χ|10\^`)
 )
 
+var (
+	leadingNumber = regexp.MustCompile(`^[x*]? ?(\d[\d.]*(?: ?[\^e]? ?\(?[-−+⁻⁺]?[\d⁰¹²³⁴⁵⁶⁷⁸⁹]+\)?)?)`)
+	powerOfTen    = regexp.MustCompile(`^(?:10 ?\^? ?\(?|1(?:\.0+)?e)([-+]?\d\d?)\)?$`)
+	// In 104 Oe an exponent has lost its place above the line. In these numbers none has.
+	otherNumber = regexp.MustCompile(`^(10\d\d|101)$`)
+	spelledOut  = regexp.MustCompile(`^(10*(\.0*)?|0\.0*1)$`)
+)
+
+// splitScale takes a power of ten off the start of a unit. Any other number stays, and so makes the unit unknown.
+func splitScale(unit string) (scale float64, rest string) {
+	number := leadingNumber.FindStringSubmatch(unit)
+	if number == nil {
+		return 1, unit
+	}
+	rest = unit[len(number[0]):]
+	if strings.HasPrefix(strings.TrimSpace(rest), "/") { // It is an inverse, as in 1000/K.
+		return 1, unit
+	}
+	if spelledOut.MatchString(number[1]) {
+		scale, _ = strconv.ParseFloat(number[1], 64) // The pattern allows only a number.
+		return scale, rest
+	}
+	power := powerOfTen.FindStringSubmatch(superscripts.Replace(number[1]))
+	if power == nil || otherNumber.MatchString(number[1]) {
+		return 1, unit
+	}
+	exponent, _ := strconv.Atoi(power[1])
+	return math.Pow10(exponent), rest
+}
+
 // parseUnit returns the parts of a unit, in the form that factors has, and any power of ten before them.
 func parseUnit(unit string) (parts string, scale float64, ok bool) {
-	text := spellings.Replace(strings.ToLower(unit))
-	scale = 1
-	if power := powerOfTen.FindStringSubmatch(text); power != nil {
-		exponent, _ := strconv.Atoi(power[1]) // The pattern allows only a number.
-		text, scale = text[len(power[0]):], math.Pow10(exponent)
-	}
+	scale, text := splitScale(markup.Replace(strings.ToLower(unit)))
+	text = spellings.Replace(superscripts.Replace(text))
 	text = separators.ReplaceAllString(text, "")
 	if text == "kg" {
 		return text, scale, true
