@@ -115,7 +115,7 @@ func (t *train[T]) compress(ctx context.Context, data []T) (rest []T, err error)
 }
 
 // roundWithin rounds, and returns the distance from the input. The sketches and the cuts project from opposite ends, so
-// what they lose is not orthogonal. Only a measurement gives its sum, and one above the tolerance asks for smaller cuts.
+// what they lose is not orthogonal. Only a measurement gives the sum. Above the tolerance it cuts less.
 func (t *train[T]) roundWithin(ctx context.Context, rest []T, in input[T]) (distance float64, err error) {
 	const leastShrunk = 0.99 // Each try cuts less than this share of the last, so that they come to an end.
 	limits, allowed := slices.Clone(t.ranks), t.allowed
