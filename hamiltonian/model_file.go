@@ -20,10 +20,16 @@ type ModelOptions struct {
 	Sites []Site
 	// Folder is where the files that HPhi's namelist.def lists are sought. Empty means the working directory.
 	Folder string
+	// SpinOrbitals, if set, says whether an FCIDUMP's orbitals are spin orbitals, with spin up in the odd ones.
+	// Without it, a file whose header does not say is refused if its orbitals come in equal pairs.
+	SpinOrbitals *bool
 }
 
 func (o ModelOptions) given() modelfile.Given {
-	return modelfile.Given{Parameters: o.Parameters, Spins: o.Spins, Sites: kindsOf(o.Sites), Folder: o.Folder}
+	return modelfile.Given{
+		Parameters: o.Parameters, Spins: o.Spins, Sites: kindsOf(o.Sites), Folder: o.Folder,
+		SpinOrbitals: o.SpinOrbitals,
+	}
 }
 
 // System is a model, and what else its file says.

@@ -237,6 +237,58 @@ func TestFCIDUMPInEachLayout(t *testing.T) {
 	readsAs(t, "&FCI NORB=3,NELEC=2 /\n"+apart.dump(all, func(s, i int) int { return 3*s + i + 1 }, ""), none, apart.terms(), "as Qiskit writes")
 }
 
+// Here (ij|kl) is the same as (kl|ij) and (ji|lk), but not as (ji|kl).
+func TestFCIDUMPOfComplexOrbitals(t *testing.T) {
+	var none hamiltonian.ModelOptions
+	lz := []int{0, -1, 1}
+	same := integrals{true}
+	want := rows{}
+	var general, angular, withSpins string
+	for _, at := range quartets() {
+		if lz[at[0]]+lz[at[2]] != lz[at[1]]+lz[at[3]] {
+			continue
+		}
+		value := same.twoBody(0, 0, at)
+		row := fmt.Sprintln(value, at[0]+1, at[1]+1, at[2]+1, at[3]+1)
+		general += row
+		if 3*at[0]+at[1] >= 3*at[2]+at[3] {
+			angular += row
+		}
+		for n := range 4 {
+			s, u, names := n/2, n%2, []string{"up", "dn"}
+			operator := fmt.Sprintf("Cdag%s Cdag%s C%[2]s C%[1]s", names[s], names[u])
+			want = want.and(complex(value/2, 0), operator, at[0], at[2], at[3], at[1])
+			withSpins += fmt.Sprintln(value, 2*at[0]+s+1, 2*at[1]+s+1, 2*at[2]+u+1, 2*at[3]+u+1)
+		}
+	}
+	want = want.and(-1, "Ntot", 0)
+	const rest, restWithSpins = "-1 1 1 0 0\n0 0 0 0 0", "-1 1 1 0 0\n-1 2 2 0 0\n0 0 0 0 0"
+	readsAs(t, "&FCI NORB=3,NELEC=2,IGENERAL=1 /\n"+general+rest, none, want, "")
+	readsAs(t, "&FCI NORB=3,NELEC=2,SYML=3*-20,SYMLZ=0,-1,\n1,997*0 /\n"+angular+rest, none, want, "")
+	readsAs(t, "&FCI NORB=6,NELEC=2,UHF=T,SYMLZ=2*0,2*-1,2*1 /\n"+withSpins+restWithSpins, none, want, "")
+
+	unmarked := "&FCI NORB=6,NELEC=2,IGENERAL=1 /\n" + withSpins + restWithSpins
+	readsAs(t, unmarked, hamiltonian.ModelOptions{SpinOrbitals: new(true)}, want, "")
+	_, _, err := hamiltonian.ReadSystem(strings.NewReader(unmarked), none)
+	check.Fails(t, err, "equal pairs", "spin-orbitals")
+	spatial, _, err := hamiltonian.ReadSystem(strings.NewReader(unmarked), hamiltonian.ModelOptions{SpinOrbitals: new(false)})
+	check.OK(t, err)
+	check.Near(t, "the sites", float64(len(spatial.Model.Sites())), 6, 0)
+}
+
+func TestFCIDUMPRowsThatStandForThemselves(t *testing.T) {
+	var none hamiltonian.ModelOptions
+	all := func([4]int) bool { return true }
+	plain := func(_, orbital int) int { return orbital + 1 }
+	same, apart := integrals{true}, integrals{false}
+	readsAs(t, "&FCI NORB=3,NELEC=2,IGENERAL=1,ITGENERAL=1 /\n"+same.dump(all, plain, ""), none, same.terms(), "")
+	readsAs(t, "&FCI NORB=3,NELEC=2,IUHF=1,IGENERAL=1 /\n"+apart.dump(all, plain, "0 0 0 0 0\n"), none, apart.terms(), "")
+	oneWay := rows{}.and(2, "Cdagup Cup", 0, 1).and(2, "Cdagdn Cdn", 0, 1)
+	readsAs(t, "&FCI NORB=2,NELEC=2,ITGENERAL=1 /\n2 1 2 0 0\n0 0 0 0 0", none, oneWay, "")
+	const labels = "&FCI NORB=1,NELEC=2,PNTGRP=C2V,OCC=1,0,CLOSED=1,0,SYMLZ=1000*0,TREL=.FALSE.,NPROP=3*0 /\n"
+	readsAs(t, labels+"0.1234567-100 1 1 1 1\n2 1 1 0 0\n0 0 0 0 0", none, rows{}.and(2, "Ntot", 0), "")
+}
+
 func TestPrintedFermionsAndSpins(t *testing.T) {
 	var none hamiltonian.ModelOptions
 	hopping := rows{}.and(0.5i, "Cdagup Cup", 0, 1).and(-0.5i, "Cdagup Cup", 1, 0).and(2, "Ndn Ndn", 0, 1).and(-1, "")
@@ -259,30 +311,36 @@ func TestPrintedFermionsAndSpins(t *testing.T) {
 func TestDoubtfulSystemsAreRefused(t *testing.T) {
 	const ring, molecule = "model=SpinGC\nlattice=chain\nL=4\n", "&FCI NORB=2,NELEC=2 /\n"
 	for text, phrase := range map[string]string{
-		ring + "J=1,5":                            "plain number",
-		ring + "J=1\nJ=2":                         "line 5: J is already set",
-		ring + "J=1\nJ0x=2":                       "the same bonds",
-		"J' 0.5\n" + ring:                         "not one keyword",
-		ring + "Jay=1":                            "no keyword",
-		ring + "U=4":                              "no coupling U",
-		ring + "2Sz=0":                            "fixes neither",
-		"model=Spin\nlattice=chain\nL=4":          "needs 2Sz",
-		"model=tJ\nlattice=chain\nL=4":            `"tj" is not supported`,
-		"model=SpinGC\nlattice=wannier90":         "wannier90",
-		"model=KondoGC\nlattice=fcc\nJ=1":         "Kondo model on the fcc",
-		"model=SpinGC\nlattice=cubic\nW=99999":    "limit",
-		"====\nNTransfer 2\n====":                 "give the namelist.def",
-		"CalcMod a\nModPara b\nLocSpin c":         "cannot read a",
-		molecule + "1 1 1 1 1":                    "cut short",
-		molecule + "1 2 1 0 0\n2 1 2 0 0":         "another value",
-		molecule + "1 9 1 0 0":                    "no orbital",
-		molecule + "1 0.5 1 1 0 0":                "complex",
-		"&FCI NORB=2,NELEC=5 /":                   "NELEC",
-		"&FCI NORB=99999999,NELEC=2 /":            "limit",
-		"1 [0^ 1] +":                              "cut short",
-		"1 [0^ 1] +\nt [1^ 0]":                    "line 2",
-		"1 [999999999^ 0]":                        "at most",
-		"SpinOp({'X_5': 1}, spin=1, num_spins=2)": "not below",
+		ring + "J=1,5":                               "plain number",
+		ring + "J=1\nJ=2":                            "line 5: J is already set",
+		ring + "J=1\nJ0x=2":                          "the same bonds",
+		"J' 0.5\n" + ring:                            "not one keyword",
+		ring + "Jay=1":                               "no keyword",
+		ring + "U=4":                                 "no coupling U",
+		ring + "2Sz=0":                               "fixes neither",
+		"model=Spin\nlattice=chain\nL=4":             "needs 2Sz",
+		"model=tJ\nlattice=chain\nL=4":               `"tj" is not supported`,
+		"model=SpinGC\nlattice=wannier90":            "wannier90",
+		"model=KondoGC\nlattice=fcc\nJ=1":            "Kondo model on the fcc",
+		"model=SpinGC\nlattice=cubic\nW=99999":       "limit",
+		"====\nNTransfer 2\n====":                    "give the namelist.def",
+		"CalcMod a\nModPara b\nLocSpin c":            "cannot read a",
+		molecule + "1 1 1 1 1":                       "cut short",
+		molecule + "1 2 1 0 0\n2 1 2 0 0":            "another value",
+		molecule + "1 9 1 0 0":                       "no orbital",
+		molecule + "1 0.5 1 1 0 0":                   "complex",
+		"&FCI NORB=2,NELEC=2,KSYM=0,1 /":             `"KSYM" is not known`,
+		"&FCI NORB=2,NELEC=2,NPROP=0,0,2 /":          "NPROP marks",
+		"&FCI NORB=2,NELEC=2,TREL=.TRUE. /":          "relativistic",
+		"&FCI NORB=2,NELEC=2,SYMLZ=1 /":              "1 values for the 2",
+		"&FCI NORB=2,NELEC=2,SYMLZ=0,p /":            "whole numbers",
+		"&FCI NORB=2,NELEC=2,SYMLZ=0,1 /\n1 2 1 0 0": "line 2 does not conserve",
+		"&FCI NORB=2,NELEC=5 /":                      "NELEC",
+		"&FCI NORB=99999999,NELEC=2 /":               "limit",
+		"1 [0^ 1] +":                                 "cut short",
+		"1 [0^ 1] +\nt [1^ 0]":                       "line 2",
+		"1 [999999999^ 0]":                           "at most",
+		"SpinOp({'X_5': 1}, spin=1, num_spins=2)":    "not below",
 	} {
 		_, _, err := hamiltonian.ReadSystem(strings.NewReader(text), hamiltonian.ModelOptions{})
 		check.Fails(t, cmp.Or(err, fmt.Errorf("%q was read", text)), phrase)

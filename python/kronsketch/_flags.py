@@ -8,6 +8,7 @@ from ._errors import InputError
 from ._values import is_list, is_path, named_values, path_text, value_text
 
 _SWITCHES = {"adaptive", "ask", "center", "complex", "correlations", "dry_run", "matrix", "powder", "refine", "stream"}
+_QUESTIONS = {"spin_orbitals"}  # False is an answer to these, and not the default.
 _REPEATABLE = {"data", "observable", "set", "vary"}
 _FILES = {"bonds", "out", "plan", "plot", "workdir", "write_queries"}
 
@@ -23,6 +24,8 @@ def flags_of(keywords: Mapping[str, object]) -> list[str]:
         flag = "--" + keyword.replace("_", "-")
         if keyword in _SWITCHES and isinstance(value, int | np.bool_):
             flags += [flag] if value else []
+        elif keyword in _QUESTIONS and isinstance(value, int | np.bool_):
+            flags.append(f"{flag}={'true' if value else 'false'}")
         elif value is not None:
             flags += [f"{flag}={text}" for text in _texts(keyword, value)]
     return flags

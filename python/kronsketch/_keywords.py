@@ -46,6 +46,7 @@ class SystemKeywords(GeneralKeywords, total=False):
     interaction: Real
     chemical_potential: Real
     set: Named
+    spin_orbitals: bool
     matrix: bool
     qubits: Integer | Iterable[object]
     qubit_order: str

@@ -205,3 +205,13 @@ def test_fit_takes_several_sets_of_one_kind() -> None:
 def test_fit_refuses_other_shapes(data: object, cause: str) -> None:
     with pytest.raises(kronsketch.InputError, match=cause):
         kronsketch.fit(data={"chi": data}, **DIMER)
+
+
+@pytest.mark.filterwarnings("ignore:the lowest level has several states")
+def test_an_fcidump_of_equal_pairs_needs_to_be_told_what_they_are(tmp_path: Path) -> None:
+    path = tmp_path / "pair.fcidump"
+    path.write_text("&FCI NORB=2,NELEC=2,IGENERAL=1 /\n3 1 1 2 2\n3 2 2 1 1\n-1 1 1 0 0\n-1 2 2 0 0\n0 0 0 0 0\n")
+    with pytest.raises(kronsketch.InputError, match="equal pairs"):
+        kronsketch.ground(path)
+    assert kronsketch.ground(path, spin_orbitals=True).energy[0] == pytest.approx(1)
+    assert kronsketch.ground(path, spin_orbitals=False).energy[0] == pytest.approx(-2)

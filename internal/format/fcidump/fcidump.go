@@ -4,8 +4,8 @@ package fcidump
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -18,10 +18,14 @@ import (
 // MaxIntegrals is the most distinct integrals that a file may have. A molecule of 32 orbitals has 140000.
 const MaxIntegrals = 150_000
 
-// pair is two orbitals from 1 on, the larger first. Those of spin down come after all of spin up. Zeros mean no pair.
+// Integrals that differ by no more than this are equal.
+const mostDifference = 1e-7
+
+// pair is two orbitals from 1 on. Those of spin down come after all of spin up. Zeros mean no pair.
 type pair [2]int
 
-// integral is (ij|kl), with the larger pair first. A one-body integral has one pair, and the constant has none.
+// integral is (ij|kl). A one-body integral has one pair, and the constant has none.
+// Where it stands for its equal forms, the larger pair and the larger orbitals come first.
 type integral [2]pair
 
 type entry struct {
@@ -41,10 +45,10 @@ type file struct {
 }
 
 // Read returns the Hamiltonian on one site for each orbital, in the sector of the file's electrons.
-func Read(text string, _ modelfile.Given) (system modelfile.System, err error) {
+func Read(text string, given modelfile.Given) (system modelfile.System, err error) {
 	f := file{entries: map[integral]entry{}}
 	lines := textfile.ScanText(text, 1)
-	f.header, err = readHeader(lines, &f.notes)
+	f.header, err = readHeader(lines, &f.notes, given.SpinOrbitals)
 	if err != nil {
 		return system, err
 	}
@@ -60,11 +64,18 @@ func Read(text string, _ modelfile.Given) (system modelfile.System, err error) {
 	if err := f.checkWhole(); err != nil {
 		return system, err
 	}
+	if f.mayHaveSpinOrbitals() {
+		return system, errors.New("the orbitals come in equal pairs, and so may be spin orbitals, which block2 does " +
+			"not mark; give the option spin-orbitals, or spin-orbitals=false if they are spatial")
+	}
 	system.Sum, err = f.build()
 	system.Totals = []sites.Total{{Charge: sites.Particles, Value: f.electrons}}
 	system.Warnings = f.notes.Warnings
 	return system, err
 }
+
+// Fortran leaves out the E before an exponent of three digits.
+var longExponent = regexp.MustCompile(`^([-+]?\d*\.\d+)([-+]\d{3})$`)
 
 // splitRow takes commas for delimiters only where blanks do not give the five cells.
 func splitRow(text string) []string {
@@ -81,7 +92,7 @@ func (f *file) readRow(line textfile.Line) error {
 		return textfile.Errorf(line.Number, "%s is not a real value and four orbitals; "+
 			"is it cut short, or complex, which is not supported?", textfile.Excerpt(line.Text))
 	}
-	value, isNumber, err := f.numbers.Real(cells[0], line.Number)
+	value, isNumber, err := f.numbers.Real(longExponent.ReplaceAllString(cells[0], "${1}E$2"), line.Number)
 	if !isNumber || err != nil {
 		return cmp.Or(err, textfile.NotANumber(line.Number, cells[0]))
 	}
@@ -130,12 +141,12 @@ func (f *file) isDown(orbital int) bool { return orbital > f.orbitals }
 
 // assign gives an integral its value. A file may list any of its equal forms, and any number of them.
 func (f *file) assign(at [4]int, e entry) error {
-	const mostDifference = 1e-7
 	bodies := min(1, at[0]) + min(1, at[2])
 	if f.numbering == inBlocks && bodies != []int{2, 2, 2, 1, 1, 0}[f.block] {
 		return textfile.Errorf(e.line, "with IUHF, the integrals come in five blocks that each end with a row of "+
 			"zeros, and this row does not belong in block %d", f.block+1)
 	}
+	isGeneral := bodies > 0 && f.isGeneral[bodies-1]
 	var key integral
 	for p := range key {
 		first, second := f.spinOrbital(at[2*p], 2*p), f.spinOrbital(at[2*p+1], 2*p+1)
@@ -145,10 +156,13 @@ func (f *file) assign(at [4]int, e entry) error {
 			}
 			return textfile.Errorf(e.line, "the orbitals %v pair up opposite spins, or are beyond NORB", at)
 		}
-		key[p] = pair{max(first, second), min(first, second)}
+		key[p] = pair{first, second}
+		if first < second && !isGeneral {
+			key[p] = pair{second, first}
+		}
 		f.isRestricted = f.isRestricted && !f.isDown(first)
 	}
-	if slices.Compare(key[0][:], key[1][:]) < 0 {
+	if slices.Compare(key[0][:], key[1][:]) < 0 && !isGeneral {
 		key[0], key[1] = key[1], key[0]
 	}
 	earlier, isKnown := f.entries[key]
@@ -200,55 +214,25 @@ func (f *file) checkWhole() error {
 	return f.numbers.Check()
 }
 
-// hops returns each product c†·c that a pair stands for.
-func (f *file) hops(p pair) (all [][2]sites.Local) {
-	spins := []int{(p[0] - 1) / f.orbitals}
-	if f.isRestricted {
-		spins = []int{0, 1}
+// mayHaveSpinOrbitals reports whether unmarked orbitals come in equal pairs, with nothing from an odd to an even one.
+func (f *file) mayHaveSpinOrbitals() bool {
+	if f.isMarked || !f.isRestricted || f.orbitals%2 == 1 {
+		return false
 	}
-	i, j := (p[0]-1)%f.orbitals, (p[1]-1)%f.orbitals
-	for _, spin := range spins {
-		all = append(all, [2]sites.Local{sites.Ladder(i, spin, true), sites.Ladder(j, spin, false)})
-		if i != j {
-			all = append(all, [2]sites.Local{sites.Ladder(j, spin, true), sites.Ladder(i, spin, false)})
-		}
-	}
-	return all
-}
-
-// products returns those that an integral multiplies in E₀ + Σ hᵢⱼ c†ᵢcⱼ + ½ Σ (ij|kl) c†ᵢc†ₖcₗcⱼ.
-// Exchanging the two pairs gives the same product, which takes the place of the ½.
-func (f *file) products(key integral) (all [][]sites.Local) {
-	if key == (integral{}) {
-		return [][]sites.Local{nil}
-	}
-	for i, first := range f.hops(key[0]) {
-		if key[1] == (pair{}) {
-			all = append(all, first[:])
+	twin := func(orbital int) int { return orbital + 2*(orbital%2) - 1 }
+	var hasHop bool
+	for key, e := range f.entries {
+		if e.value == 0 || key == (integral{}) {
 			continue
 		}
-		for j, second := range f.hops(key[1]) {
-			if key[0] != key[1] || i < j {
-				all = append(all, []sites.Local{first[0], second[0], second[1], first[1]})
-			}
+		if (key[0][0]+key[0][1])%2 == 1 || (key[1][0]+key[1][1])%2 == 1 {
+			return false
 		}
-	}
-	return all
-}
-
-func (f *file) build() (sites.Sum, error) {
-	b, err := sites.NewBuilder(slices.Repeat([]*sites.Site{sites.Electron()}, f.orbitals))
-	if err != nil {
-		return sites.Sum{}, err
-	}
-	for _, key := range f.order {
-		e := f.entries[key]
-		source := fmt.Sprintf("the integral on line %d", e.line)
-		for _, product := range f.products(key) {
-			if err := b.AddLocals(complex(e.value, 0), product, source); err != nil {
-				return sites.Sum{}, err
-			}
+		twins := integral{{twin(key[0][0]), twin(key[0][1])}}
+		if key[1] == (pair{}) && math.Abs(f.entries[twins].value-e.value) > mostDifference {
+			return false
 		}
+		hasHop = hasHop || key[0][0] != key[0][1] || key[1][0] != key[1][1]
 	}
-	return b.Sum()
+	return hasHop || f.isGeneral[1]
 }

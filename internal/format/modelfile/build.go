@@ -14,10 +14,11 @@ import (
 
 // Given is what the user adds to a file.
 type Given struct {
-	Parameters map[string]complex128
-	Spins      []float64     // They repeat along the sites of a file that names none.
-	Sites      []*sites.Site // They are all the sites of a file that names none.
-	Folder     string        // Any files that it names are sought here.
+	Parameters   map[string]complex128
+	Spins        []float64     // They repeat along the sites of a file that names none.
+	Sites        []*sites.Site // They are all the sites of a file that names none.
+	Folder       string        // Any files that it names are sought here.
+	SpinOrbitals *bool         // If set, it says whether an FCIDUMP's orbitals are.
 }
 
 // System is what a file of any format says of a system.

@@ -20,12 +20,13 @@ type format struct {
 	read reader
 
 	hasParameters, takesSpins bool
+	hasOrbitals               bool
 }
 
 // formats are tried in this order. To add one, give it a package and a line here.
 var formats = []format{
 	{name: "a model file", is: modelfile.Is, read: modelfile.Read, hasParameters: true, takesSpins: true},
-	{name: "an FCIDUMP file", is: fcidump.Is, read: fcidump.Read},
+	{name: "an FCIDUMP file", is: fcidump.Is, read: fcidump.Read, hasOrbitals: true},
 	{name: "HPhi's Standard-mode file", is: hphi.IsStandard, read: hphi.ReadStandard, hasParameters: true},
 	{name: "HPhi's list of Expert-mode files", is: hphi.IsNamelist, read: hphi.ReadExpert},
 	{name: "one of HPhi's Expert-mode files", is: hphi.IsPart, read: refusePart},
@@ -68,6 +69,8 @@ func Recognise(text string) (name string, found bool) {
 func Read(text string, given modelfile.Given) (modelfile.System, error) {
 	f, found := find(text)
 	switch {
+	case given.SpinOrbitals != nil && !f.hasOrbitals:
+		return modelfile.System{}, errors.New("the option spin-orbitals is only for an FCIDUMP file")
 	case !found:
 		return modelfile.Read(text, given)
 	case len(given.Parameters) > 0 && !f.hasParameters:

@@ -89,6 +89,9 @@ func (f *Flags) readFile(c *cli.Console, units Units) (System, error) {
 
 func (f *Flags) modelOptions(name string) (opts hamiltonian.ModelOptions, err error) {
 	opts.Folder = filepath.Dir(name)
+	if f.command.Given("spin-orbitals") {
+		opts.SpinOrbitals = &f.sites.spinOrbitals
+	}
 	opts.Spins, err = f.sites.spins()
 	if err != nil {
 		return opts, err

@@ -14,9 +14,10 @@ import (
 
 // siteFlags are those of sites other than qubits, and of model files.
 type siteFlags struct {
-	command  *cli.Flags
-	spinList string
-	settings []string
+	command      *cli.Flags
+	spinList     string
+	settings     []string
+	spinOrbitals bool
 }
 
 func (f *siteFlags) define(command *cli.Flags, group *pflag.FlagSet) {
@@ -24,6 +25,8 @@ func (f *siteFlags) define(command *cli.Flags, group *pflag.FlagSet) {
 	group.StringVar(&f.spinList, "spin", "", "the spins of heisenberg or of a model file without Sites, "+
 		"a `LIST` such as 1 or 1/2,5/2 that repeats along the sites (default 1/2)")
 	group.StringArrayVar(&f.settings, "set", nil, "give a model file's coupling a value, as `NAME=VALUE`; repeatable")
+	group.BoolVar(&f.spinOrbitals, "spin-orbitals", false,
+		"an FCIDUMP's orbitals are spin orbitals, up and down in turn; =false says that they are spatial")
 }
 
 // spins returns the sizes of --spin, or nil if it was not given.

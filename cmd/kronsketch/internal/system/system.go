@@ -81,7 +81,7 @@ func (f *Flags) IsEmpty() bool {
 }
 
 // modelFileFlags describe a model, and also apply to a model file.
-var modelFileFlags = []string{field.flag, "spin", "set"}
+var modelFileFlags = []string{field.flag, "spin", "set", "spin-orbitals"}
 
 // modelFlagNames returns the flags that describe a model or its lattice, and never go with a file.
 func modelFlagNames() []string {
@@ -128,6 +128,8 @@ func (f *Flags) check() error {
 			"write lists without spaces, as in --beta 0.5,1", files[0], files[1])
 	case len(files) == 1 && modelFlag != "":
 		return cli.Usagef("--%s describes a model, and %q names a file; give one or the other", modelFlag, files[0])
+	case len(files) == 0 && f.command.Given("spin-orbitals"):
+		return cli.Usagef("--spin-orbitals needs an FCIDUMP file")
 	case len(files) == 0 && f.isMatrix:
 		return cli.Usagef("--matrix needs a file, as in --matrix H.npy")
 	case len(files) == 0 && f.model.name == "":
