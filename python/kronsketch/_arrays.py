@@ -24,7 +24,8 @@ def array_file(job: Job, value: object, name: str) -> str:
 
 def numeric_array(value: object, name: str) -> NDArray[np.generic]:
     """Return a value as an array of a type that the program reads."""
-    if np.ma.isMaskedArray(value) and np.ma.is_masked(value):
+    rows = value if isinstance(value, list | tuple) else [value]
+    if any(np.ma.isMaskedArray(row) and np.ma.is_masked(row) for row in rows):
         raise InputError(f"{name} has masked entries; fill them in or leave them out")
     try:
         array = np.asarray(value)

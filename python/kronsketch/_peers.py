@@ -85,6 +85,31 @@ class Dataset(Protocol):
     def __getitem__(self, selection: tuple[()]) -> object: ...
 
 
+class FrameIndex(Protocol):
+    """The `Index` of pandas."""
+
+    names: Sequence[object]
+
+    def get_level_values(self, level: int) -> object:
+        """Return one level's label of each row."""
+
+
+class Frame(Protocol):
+    """The `DataFrame` of pandas."""
+
+    index: FrameIndex
+
+    def items(self) -> Iterable[tuple[object, object]]:
+        """Return each title with its column."""
+
+
+class Series(Protocol):
+    """The `Series` of pandas."""
+
+    def to_frame(self) -> Frame:
+        """Return it as the only column."""
+
+
 class Sparse(Protocol):
     """A sparse matrix or array of SciPy. Only one in compressed rows has the three arrays."""
 

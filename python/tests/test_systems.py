@@ -215,3 +215,47 @@ def test_an_fcidump_of_equal_pairs_needs_to_be_told_what_they_are(tmp_path: Path
         kronsketch.ground(path)
     assert kronsketch.ground(path, spin_orbitals=True).energy[0] == pytest.approx(1)
     assert kronsketch.ground(path, spin_orbitals=False).energy[0] == pytest.approx(-2)
+
+
+IS_SPOILED = TEMPERATURES == 5
+MASKED_CHI = np.ma.array(np.where(IS_SPOILED, 9.0, CHI), mask=IS_SPOILED)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        (TEMPERATURES, MASKED_CHI),
+        {"T": TEMPERATURES, "chi": MASKED_CHI},
+        np.ma.column_stack([TEMPERATURES, MASKED_CHI]),
+        list(zip(TEMPERATURES, MASKED_CHI, strict=True)),
+    ],
+)
+def test_masked_rows_are_skipped(data: object) -> None:
+    with pytest.warns(kronsketch.KronsketchWarning, match="skipped"):
+        result = kronsketch.fit(data={"chi": data}, **DIMER)
+    assert_close([result.parameters[name].value for name in result.varied], [7, 2.1], 1e-6)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        pd.DataFrame({"T": TEMPERATURES, "chi": CHI, "err": 0.01}).set_index("T"),
+        pd.DataFrame({"T (mK)": 1e3 * TEMPERATURES, "chi": CHI}).set_index("T (mK)")["chi"],
+        pd.Series(CHI, index=pd.Index(1e3 * TEMPERATURES, name="T (mK)")),
+        pd.DataFrame({("T", "mK"): 1e3 * TEMPERATURES, ("chi", "(10^-3 emu/mol)"): 1e3 * CHI}),
+        pd.DataFrame({("T", "K"): TEMPERATURES, ("chi", "Unnamed: 1_level_1"): CHI}).set_index(("T", "K")),
+        pd.DataFrame({"T": TEMPERATURES, "chi": CHI}, index=TEMPERATURES[::-1]),
+    ],
+)
+def test_a_frame_keeps_its_index_and_its_units(data: object) -> None:
+    result = kronsketch.fit(data={"chi": data}, **DIMER)
+    assert_close([result.parameters[name].value for name in result.varied], [7, 2.1], 1e-6)
+
+
+def test_what_would_be_lost_is_refused() -> None:
+    with pytest.raises(kronsketch.InputError, match="has no name"):
+        kronsketch.fit(data={"chi": pd.DataFrame({"a": CHI, "b": 0.01}, index=0.5 * TEMPERATURES)}, **DIMER)
+    with pytest.raises(kronsketch.InputError, match="perhaps a unit"):
+        kronsketch.fit(data={"chi": {("run", "T", "K"): TEMPERATURES, "chi": CHI}}, **DIMER)
+    with pytest.raises(kronsketch.InputError, match="masked"):
+        kronsketch.lowrank([MASKED_CHI, CHI], rank=1)
