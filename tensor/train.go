@@ -173,7 +173,10 @@ func (t *train[T]) round(ctx context.Context, rest []T) error {
 
 // distance joins the cores on each side of a middle bond, and compares their product with an array.
 func (t *train[T]) distance(ctx context.Context, a array[T]) (float64, error) {
-	front, _ := a.halves()
+	front, back := a.halves()
+	if front.to > 1 && a.rowsOf(front) > a.rowsOf(back) {
+		front.to-- // The pieces are whole columns, so those must be short.
+	}
 	left, right := []T{1}, []T{1}
 	for _, core := range t.cores[:front.to] {
 		left = join(left, core.data, core.dims[0])
