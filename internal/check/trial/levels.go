@@ -28,13 +28,9 @@ func together(first, second []float64) []float64 {
 
 // fillings returns the lowest levels of free modes, for each number of them that is filled.
 func fillings(modes []float64) [][]float64 {
-	byCount := make([][]float64, len(modes)+1)
-	byCount[0] = []float64{0}
+	byCount := [][]float64{{0}}
 	for _, mode := range modes {
-		// The counts fall, so that no mode is filled twice.
-		for count := len(modes); count > 0; count-- {
-			byCount[count] = lowest(byCount[count], shifted(byCount[count-1], mode))
-		}
+		byCount = shared(byCount, [][]float64{{0}, {mode}})
 	}
 	return byCount
 }

@@ -74,7 +74,6 @@ func (f *file) products(key integral) (all [][]sites.Local, factor float64) {
 }
 
 func (f *file) build() (sites.Sum, error) {
-	const rounding = 1e-7
 	b, err := sites.NewBuilder(slices.Repeat([]*sites.Site{sites.Electron()}, f.orbitals))
 	if err != nil {
 		return sites.Sum{}, err
@@ -83,7 +82,7 @@ func (f *file) build() (sites.Sum, error) {
 		e := f.entries[key]
 		source := fmt.Sprintf("the integral on line %d", e.line)
 		products, factor := f.products(key)
-		if products == nil && math.Abs(e.value) > rounding {
+		if products == nil && math.Abs(e.value) > mostDifference {
 			return sites.Sum{}, fmt.Errorf("%s does not conserve the angular momenta of SYMLZ", source)
 		}
 		for _, product := range products {
