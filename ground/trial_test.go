@@ -80,7 +80,7 @@ func TestTrial(t *testing.T) {
 
 // trialJobs returns the jobs that the tag and the environment ask for, and logs how to get them again.
 func trialJobs(t *testing.T) []trial.Job {
-	seed := numbersIn(t, "KRONSKETCH_SEED", check.Size(1, int(time.Now().Unix())))[0]
+	seed := int(check.SweepSeed(t))
 	count := numbersIn(t, "KRONSKETCH_CASES", check.Size(12, 1000))[0]
 	mostSites := check.Size(26, 100)
 	families := trial.Families()
@@ -88,13 +88,9 @@ func trialJobs(t *testing.T) []trial.Job {
 	if chosen != "" {
 		families = strings.Split(chosen, ",")
 	}
-	t.Logf("KRONSKETCH_SEED=%d KRONSKETCH_FAMILY=%s, on up to %d sites", seed, chosen, mostSites)
-	var all []int
-	for number := range count {
-		all = append(all, number)
-	}
+	t.Logf("KRONSKETCH_FAMILY=%s, on up to %d sites", chosen, mostSites)
 	var jobs []trial.Job
-	for _, number := range numbersIn(t, "KRONSKETCH_CASE", all...) {
+	for _, number := range check.SweepCases(t, count) {
 		job, err := trial.Draw(uint64(seed), number, families, mostSites)
 		check.OK(t, err)
 		jobs = append(jobs, job)

@@ -134,19 +134,6 @@ func TestCorrelationsKeepTheSumRuleInEachField(t *testing.T) {
 	check.Fails(t, err, "coordinates for 0 sites")
 }
 
-func TestTheResponseIsTheSlopeOfTheAverage(t *testing.T) {
-	t.Parallel()
-	for seed, isReal := range []bool{true, false} {
-		m := newRandomModel(check.Rand(uint64(seed)), []string{"1", "0.5", "electron"}, nil, isReal)
-		o := thermal.Observable{Model: m.o}
-		response := thermal.Observable{Model: m.o, Fluctuation: true, Response: true}
-		opts := thermal.Options{Fields: []float64{-1e-5, 0, 1e-5}, FieldOperator: &o, Observables: []thermal.Observable{o, response}}
-		points := check.Must(thermal.ComputeModel(t.Context(), m.h, []float64{3}, opts)).Points
-		slope := (points[2].Observables[0].Value - points[0].Observables[0].Value) / 2e-5
-		check.Near(t, "the response", points[1].Observables[1].Value, slope, 1e-6*slope)
-	}
-}
-
 func TestAMemoSparesWorkAndKeepsResultsSmooth(t *testing.T) {
 	t.Parallel()
 	opts := thermal.Options{Backend: thermal.Lanczos, Memo: new(thermal.Memo)}

@@ -16,9 +16,10 @@ import (
 
 // run is a prepared job, and the fields that it covers.
 type run struct {
-	job    *backend.Job
-	chosen candidate
-	fields []float64
+	job          *backend.Job
+	chosen       candidate
+	fields       []float64
+	finiteFields []finiteField
 }
 
 // eachRun visits one run if that serves all fields, and else a run for each field. All have the same backend.
@@ -28,7 +29,11 @@ func eachRun(ctx context.Context, h traceless.Sum, betas []float64, opts Options
 		if err != nil {
 			return err
 		}
-		return visit(run{job, chosen, job.FieldValues()})
+		r, err := run{job: job, chosen: chosen, fields: job.FieldValues()}.withFiniteFields(ctx, betas, opts)
+		if err != nil {
+			return err
+		}
+		return visit(r)
 	}
 	conjugate, err := opts.conjugate(h)
 	if err != nil {
@@ -38,7 +43,7 @@ func eachRun(ctx context.Context, h traceless.Sum, betas []float64, opts Options
 	if err != nil {
 		return err
 	}
-	if first.job.Fields != nil && first.chosen.plan.ServesFields {
+	if first.job.Fields != nil && first.chosen.plan.ServesFields && !first.needsFiniteFields() {
 		return visit(first)
 	}
 	opts.Backend = first.chosen.name
@@ -87,7 +92,7 @@ func firstRun(ctx context.Context, h, conjugate traceless.Sum, betas []float64, 
 	if job.IsCharge(conjugate) {
 		job.Fields, job.Conjugate = opts.Fields, conjugate
 		chosen, err := place(ctx, job, opts)
-		return run{job, chosen, opts.Fields}, err
+		return run{job: job, chosen: chosen, fields: opts.Fields}, err
 	}
 	largest := vec.MaxAbs(opts.Fields)
 	strongest := slices.IndexFunc(opts.Fields, func(field float64) bool { return math.Abs(field) == largest })
@@ -104,9 +109,10 @@ func runInField(ctx context.Context, h, conjugate traceless.Sum, betas []float64
 	if opts.WorkDir != "" {
 		opts.WorkDir = filepath.Join(opts.WorkDir, fmt.Sprintf("kronsketch-field-%g", field))
 	}
-	if progress := opts.Progress; progress != nil {
-		opts.Progress = func(fraction float64) { progress((float64(i) + fraction) / float64(len(opts.Fields))) }
-	}
+	opts = opts.withProgress(i, 1, len(opts.Fields))
 	job, chosen, err := prepare(ctx, inField, betas, opts)
-	return run{job, chosen, opts.Fields[i : i+1]}, err
+	if err != nil {
+		return run{}, err
+	}
+	return run{job: job, chosen: chosen, fields: opts.Fields[i : i+1]}.withFiniteFields(ctx, betas, opts)
 }

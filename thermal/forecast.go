@@ -6,6 +6,7 @@ import (
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
+	"github.com/kronsketch/kronsketch/thermal/internal/backend"
 )
 
 // Forecast is what [Compute] would take. With a tolerance it is what the first attempt would.
@@ -48,22 +49,30 @@ func predict(ctx context.Context, h traceless.Sum, betas []float64, opts Options
 	var runs int
 	var seconds float64
 	err = eachRun(ctx, h, betas, opts, func(r run) error {
-		plan := r.chosen.plan
-		f.Backend, f.Probes = r.chosen.name, plan.Probes
-		f.Sectors = max(f.Sectors, plan.Sectors)
-		f.Memory = max(f.Memory, plan.Memory)
-		f.Disk += plan.Disk
-		f.Spills = f.Spills || plan.Spills
+		f.Backend, f.Probes = r.chosen.name, r.chosen.plan.Probes
+		f.Sectors = max(f.Sectors, r.chosen.plan.Sectors)
 		f.Warnings = appendNew(f.Warnings, r.job.Warnings())
+		plans := []backend.Plan{r.chosen.plan}
+		for _, finite := range r.finiteFields {
+			plans = append(plans, finite.plan)
+		}
+		for _, plan := range plans {
+			f.Memory = max(f.Memory, plan.Memory)
+			f.Disk += plan.Disk
+			f.Spills = f.Spills || plan.Spills
+		}
 		if len(r.job.Betas) == 0 {
 			return ctx.Err()
 		}
 		// One run for each field would otherwise mean as many rehearsals.
 		if runs%timedEvery == 0 {
-			var err error
-			seconds, err = plan.Seconds(ctx)
-			if err != nil {
-				return err
+			seconds = 0
+			for _, plan := range plans {
+				own, err := plan.Seconds(ctx)
+				if err != nil {
+					return err
+				}
+				seconds += own
 			}
 		}
 		runs++

@@ -51,6 +51,9 @@ func prepare(ctx context.Context, h traceless.Sum, betas []float64, opts Options
 
 // place gives a job its machine and its backend.
 func place(ctx context.Context, job *backend.Job, opts Options) (candidate, error) {
+	if err := findResponses(job, opts); err != nil {
+		return candidate{}, invalid(err)
+	}
 	if err := settleMachine(job, ranks.From(ctx), opts); err != nil {
 		return candidate{}, invalid(err)
 	}
@@ -59,13 +62,6 @@ func place(ctx context.Context, job *backend.Job, opts Options) (candidate, erro
 		return candidate{}, invalid(err)
 	}
 	job.Warn(chosen.plan.Warnings...)
-	for _, o := range job.Observables {
-		if o.IsResponse && !chosen.plan.Responds {
-			job.Warn(fmt.Sprintf("%q is only an upper bound, since its operator does not commute with the "+
-				"Hamiltonian; the exact backend finds the true response, and so do magnetizations in two fields",
-				o.Name))
-		}
-	}
 	if !chosen.plan.UsesRanks && job.World.Size() > 1 {
 		job.Warn(fmt.Sprintf("the %s backend runs on one rank, and leaves the others idle; "+
 			"only the lanczos and vector backends share their work", chosen.name))
@@ -90,7 +86,8 @@ func newJob(h traceless.Sum, betas []float64, opts Options) (*backend.Job, error
 		job.Progress = neverBackward(opts.Progress)
 	}
 	for _, o := range opts.Observables {
-		if err := observe(job, o, opts.Backend); err != nil {
+		operator := traceless.Observable{Pauli: o.Operator, Model: o.Model}
+		if err := job.Observe(o.Name, operator, o.Fluctuation); err != nil {
 			return nil, fmt.Errorf("observable %q: %w", o.Name, err)
 		}
 	}

@@ -35,7 +35,7 @@ func same(t *testing.T, what string, got, want thermal.Result) {
 }
 
 func watching(h hamiltonian.Sum, opts thermal.Options) thermal.Options {
-	opts.Observables = []thermal.Observable{check.Must(thermal.NamedObservable("susceptibility-x", h.Qubits())), {Operator: parse("Y0 Z1 Y3 + X1 Y2")}}
+	opts.Observables = []thermal.Observable{check.Must(thermal.NamedObservable("fluctuation-x", h.Qubits())), {Operator: parse("Y0 Z1 Y3 + X1 Y2")}}
 	return opts
 }
 

@@ -26,6 +26,18 @@ type memoRun struct {
 	key     string
 	again   func(context.Context, *backend.Job) (backend.Solution, error)
 	choices backend.Choices
+	ofPairs map[int]backend.Choices // These are for the runs in small fields, by the response's place.
+}
+
+// pairChoices returns where the two runs that give a response in the i-th run keep their choices.
+func (m *Memo) pairChoices(i, at int) backend.Choices {
+	if m == nil {
+		return backend.Choices{}
+	}
+	if m.runs[i].ofPairs[at] == nil {
+		m.runs[i].ofPairs[at] = backend.Choices{}
+	}
+	return m.runs[i].ofPairs[at]
 }
 
 // steer gives a call the first one's backend.
@@ -43,7 +55,7 @@ func (m *Memo) solve(ctx context.Context, i int, r run) (backend.Solution, error
 	}
 	m.backend = r.chosen.name
 	if i == len(m.runs) {
-		m.runs = append(m.runs, memoRun{})
+		m.runs = append(m.runs, memoRun{choices: backend.Choices{}, ofPairs: map[int]backend.Choices{}})
 	}
 	kept := &m.runs[i]
 	key := fmt.Sprint(r.job.Key(), r.job.ObservableKey(), r.job.Options)
@@ -57,9 +69,6 @@ func (m *Memo) solve(ctx context.Context, i int, r run) (backend.Solution, error
 		}
 	}
 	kept.again = nil // This frees its memory.
-	if kept.choices == nil {
-		kept.choices = backend.Choices{}
-	}
 	r.job.Choices = kept.choices
 	solution, err := solve(ctx, r.job, r.chosen)
 	kept.key, kept.again = key, solution.Again

@@ -39,7 +39,7 @@ func TestNetworksMatchDiagonalisation(t *testing.T) {
 		return 50
 	}
 	opts := thermal.Options{Probes: 16, Audit: 8, Observables: []thermal.Observable{
-		{Name: "mixed", Operator: parse("3 + 0.5 X0 Y1 - Z2 + 2 Y3 Y5")}, check.Must(thermal.NamedObservable("susceptibility", sites)),
+		{Name: "mixed", Operator: parse("3 + 0.5 X0 Y1 - Z2 + 2 Y3 Y5")}, check.Must(thermal.NamedObservable("fluctuation", sites)),
 	}}
 	longRange := check.Must(hamiltonian.New(sites, check.PauliTerms[complex128, hamiltonian.Term](check.Rand(3), sites, 25)...))
 	for i, h := range []hamiltonian.Sum{twisted(sites), openIsing(sites, 0.7), check.Must(longRange.Scale(0.1))} {
@@ -140,20 +140,6 @@ func TestNetworksDoNotDependOnThreads(t *testing.T) {
 		if one, many := check.OnThreads(1, run), check.OnThreads(5, run); !reflect.DeepEqual(one, many) {
 			t.Errorf("1 thread gives %+v\n5 threads give %+v", one, many)
 		}
-	}
-}
-
-// The ground state has 2⁻⁶⁰ of the weight while hot, and both truncations drop it.
-func TestALostPhaseIsNoticed(t *testing.T) {
-	text := "-29.5 Z0"
-	for i := 1; i <= 60; i++ {
-		text += fmt.Sprintf(" - 0.5 Z%d + 0.5 Z0 Z%[1]d", i)
-	}
-	result := compute(t, parse(text), thermal.Options{}, 200)
-	p := result.Points[0]
-	check.Near(t, "the lower bound", *p.LogZLowerBound, 6100, 1e-6)
-	if math.Abs(p.LogZ.Value-6100) > p.LogZ.Error && (p.Reliable || !warns(result, "lower bound")) {
-		t.Errorf("ln Z = %v, reliable %v, warnings %q", p.LogZ, p.Reliable, result.Warnings)
 	}
 }
 

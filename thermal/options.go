@@ -146,6 +146,14 @@ func (o Options) check() error {
 	return propagate.Check(string(o.Exponential), 0, 0)
 }
 
+// withProgress returns the options of a job that is so many parts of a whole, after some others.
+func (o Options) withProgress(before, parts, whole int) Options {
+	if progress := o.Progress; progress != nil {
+		o.Progress = func(fraction float64) { progress((float64(before) + fraction*float64(parts)) / float64(whole)) }
+	}
+	return o
+}
+
 func (o Options) sketch() sketches.Kind { return sketches.Kind{Name: string(o.Sketch), Base: o.Base} }
 
 // layout fills in the defaults of the estimator, the probes and the audit.

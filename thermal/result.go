@@ -72,7 +72,6 @@ func (result *Result) add(r run, solution backend.Solution, hottest []thermo.Poi
 			var point Point
 			if at, found := slices.BinarySearch(r.job.Betas, beta); found {
 				point = newPoint(solution.Points[f*len(r.job.Betas)+at])
-				point.Reliable = point.Reliable && (plan.Responds || r.job.Responses() == 0)
 			} else {
 				point = newPoint(hottest[f])
 			}

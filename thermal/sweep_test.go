@@ -21,7 +21,7 @@ type chainJob struct {
 
 var sweptNames = []string{
 	"ln Z", "free energy", "energy", "heat capacity", "entropy",
-	"magnetization", "susceptibility", "magnetization-x", "susceptibility-x",
+	"magnetization", "fluctuation", "magnetization-x", "fluctuation-x",
 }
 
 func spinObservables(sites int) (observables []thermal.Observable) {

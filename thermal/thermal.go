@@ -56,7 +56,6 @@ func ComputeOperator[T linalg.Scalar](
 }
 
 // ComputeMPO is [Compute] for a Hermitian matrix product operator, on any backend.
-// Its [Point.LogZLowerBound] is too weak to show a lost phase.
 func ComputeMPO[T linalg.Scalar](
 	ctx context.Context, h mps.Operator[T], betas []float64, opts Options,
 ) (Result, error) {
@@ -103,8 +102,13 @@ func compute(ctx context.Context, h traceless.Sum, betas []float64, opts Options
 		if err != nil {
 			return err
 		}
-		runs++
 		r.job.Report(1)
+		for _, f := range r.finiteFields {
+			if err := f.solve(ctx, r.job, &solution, opts.Memo.pairChoices(runs, f.at)); err != nil {
+				return err
+			}
+		}
+		runs++
 		result.add(r, solution, hottest, betas)
 		return nil
 	})

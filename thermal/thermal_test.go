@@ -105,7 +105,7 @@ func TestObservablesMatchDenseMatrices(t *testing.T) {
 	for _, h := range []hamiltonian.Sum{heisenberg(ring(sites), 1), twisted(sites)} {
 		observables := []thermal.Observable{
 			{Name: "mixed", Operator: mixed}, {Name: "its variance", Operator: mixed, Fluctuation: true},
-			check.Must(thermal.NamedObservable("magnetization", sites)), check.Must(thermal.NamedObservable("susceptibility-y", sites)),
+			check.Must(thermal.NamedObservable("magnetization", sites)), check.Must(thermal.NamedObservable("fluctuation-y", sites)),
 		}
 		averages := denseAverages(h)
 		for _, beta := range []float64{0, 0.7, 12} {
@@ -138,11 +138,8 @@ func TestObservablesMatchDenseMatrices(t *testing.T) {
 	}
 }
 
-func TestSusceptibilityWarnsUnlessItCommutes(t *testing.T) {
+func TestFreeSpinsFollowCuriesLaw(t *testing.T) {
 	opts := thermal.Options{Observables: []thermal.Observable{check.Must(thermal.NamedObservable("susceptibility", 4))}}
-	if warns(compute(t, heisenberg(ring(4), 1), opts, 1), "commute") || !warns(compute(t, ising(4, 1), opts, 1), "commute") {
-		t.Error("only the Ising model fails to conserve Sᶻ")
-	}
 	free := compute(t, parse("0 Z3"), opts, 2).Points[0].Observables[0]
 	agreesWithin(t, "Curie's law", free, 4*2*0.25, 0, 1e-13)
 }
@@ -384,8 +381,8 @@ func TestBadInput(t *testing.T) {
 		{ising(60, 1), 1, thermal.Options{Backend: thermal.Vector}, "memory"},
 		{ising(2000, 1), 1, thermal.Options{Backend: thermal.Vector}, "memory"},
 		{ising(20, 1), 1, thermal.Options{Backend: thermal.Vector, MemoryLimit: 300 << 20}, "use at most"},
-		{ising(15, 1), 1, thermal.Options{Backend: thermal.Exact}, "vector backend"},
-		{ising(60, 1), 1, thermal.Options{Backend: thermal.Exact}, "mpo or vector backend"},
+		{ising(15, 1), 1, thermal.Options{Backend: thermal.Exact}, "lanczos backend"},
+		{ising(60, 1), 1, thermal.Options{Backend: thermal.Exact}, "mpo or lanczos backend"},
 	} {
 		_, err := thermal.Compute(t.Context(), c.h, []float64{c.beta}, c.opts)
 		if check.Fails(t, err, c.phrase); !errors.Is(err, thermal.ErrInvalidInput) {

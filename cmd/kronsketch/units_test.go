@@ -82,9 +82,10 @@ func TestTheSusceptibilityIsTheSlopeOfTheMagnetization(t *testing.T) {
 			t.Errorf("%s warns %q", mode, d.Warnings)
 		}
 	}
-	bound := partitionOf(t, rhombicPair, strings.Fields("- --units K --observable susceptibility --backend lanczos")...)
-	if bound.Results[0].Reliable || !strings.Contains(fmt.Sprint(bound.Warnings), "upper bound") {
-		t.Errorf("a bound passes for the response, with the warnings %q", bound.Warnings)
+	const flags = "- --units K --temperature 1.5 --field 2 --observable susceptibility --observable fluctuation "
+	for _, mode := range []string{"--backend lanczos", "--powder"} {
+		p := partitionOf(t, rhombicPair, strings.Fields(flags+mode)...).Results[0]
+		check.Between(t, mode+": χ over the fluctuation", susceptibilityOf(p)/p.Observables["fluctuation"].Value, 0.1, 0.999)
 	}
 }
 
@@ -173,6 +174,7 @@ func TestBadUnitsAndPowdersAreRefused(t *testing.T) {
 	} {
 		refuses(t, "", "partition --model heisenberg --sites 4 "+args, phrase)
 	}
+	refuses(t, "", "partition --model heisenberg --sites 8 --spin 3/2 --single-ion 1 --field 1 --powder", "leave out --powder")
 	spinless := "Sites = [\"fermion\"]\nInteractions = [[1, \"Hop\", 0, 1]]"
 	refuses(t, spinless, "partition - --powder", "sites with spins")
 	refuses(t, spinless, "partition - --correlations", "no site has a spin")

@@ -1,7 +1,13 @@
 package check
 
 import (
+	"cmp"
 	"math/rand/v2"
+	"os"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/linalg"
@@ -9,6 +15,33 @@ import (
 
 // Rand returns a seeded generator.
 func Rand(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 0)) }
+
+// SweepSeed returns KRONSKETCH_SEED, and logs it. Without that, a long test draws a fresh seed from the clock.
+func SweepSeed(t testing.TB) uint64 {
+	t.Helper()
+	fallback := Size(1, time.Now().Unix())
+	seed, err := strconv.ParseUint(cmp.Or(os.Getenv("KRONSKETCH_SEED"), strconv.FormatInt(fallback, 10)), 10, 64)
+	OK(t, err)
+	t.Logf("KRONSKETCH_SEED=%d", seed)
+	return seed
+}
+
+// SweepCases returns the numbers of so many cases, or those that KRONSKETCH_CASE lists with commas.
+func SweepCases(t testing.TB, count int) (cases []int) {
+	t.Helper()
+	for field := range strings.FieldsFuncSeq(os.Getenv("KRONSKETCH_CASE"), func(r rune) bool { return r == ',' }) {
+		number, err := strconv.Atoi(field)
+		OK(t, err)
+		cases = append(cases, number)
+	}
+	if cases != nil {
+		return cases
+	}
+	for number := range count {
+		cases = append(cases, number)
+	}
+	return cases
+}
 
 // Vector returns n normal values.
 func Vector[T num.Scalar](rng *rand.Rand, n int) []T {

@@ -15,6 +15,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/quantum/blocks"
 	"github.com/kronsketch/kronsketch/internal/quantum/sweep"
 	"github.com/kronsketch/kronsketch/internal/system/workdir"
+	"github.com/kronsketch/kronsketch/mps"
 )
 
 // Options describe a search.
@@ -113,21 +114,38 @@ func (p *problem[T]) solve(ctx context.Context, isSearched bool) error {
 	return nil
 }
 
-// Ceiling returns quickly an energy that the lowest level does not exceed. It is that of a brief search.
-func Ceiling[T num.Scalar](
+// LowStates returns the lowest state of a brief search, and then any that it finds of a rival phase.
+// They need not have converged.
+func LowStates[T num.Scalar](
 	ctx context.Context, h *blocks.Regular[T], y blocks.Symmetry, opts Options,
-) (float64, error) {
-	const spare, bond, sweeps = 1, 16, 4
+) (states []mps.State[T], err error) {
+	const spare, bond, sweeps = 1, 16, 3
 	opts.Levels, opts.MaxBond = 1, bond
-	p := newProblem(h, y, opts)
-	s, err := p.newSearch(spare)
+	s, err := newProblem(h, y, opts).newSearch(spare)
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
-	if _, err := s.settle(ctx, sweeps); err != nil {
-		return 0, err
+	for range sweeps {
+		if err := s.sweep(ctx); err != nil {
+			return nil, err
+		}
 	}
-	return s.ranked[0].energy + num.Real(p.h.Constant) + p.rounding, nil
+	rivals, err := s.rivals(ctx)
+	if err != nil {
+		return nil, err
+	}
+	found := []blocks.State[T]{s.sweeper.Bundle().State(s.ranked[0].number)}
+	for _, rival := range rivals {
+		found = append(found, rival.State())
+	}
+	for _, state := range found {
+		dense, err := blocks.Dense[T](state)
+		if err != nil {
+			return nil, err
+		}
+		states = append(states, dense)
+	}
+	return states, nil
 }
 
 // These are the shares of the progress.

@@ -17,12 +17,11 @@ import (
 // A rival phase, such as the other pattern of dimers, differs from the block's states everywhere. No newcomer leads
 // there. But it is the lowest state once H is raised by the block's density matrix on each two neighbours.
 
-// tryPhases adds such states to the block if they are new and low, and reports whether it has. It looks for one with
-// the lowest state's total, and for one with any.
-func (s *search[T]) tryPhases(ctx context.Context) (hasAdded bool, err error) {
+// rivals returns such states. It looks for one with the lowest state's total, and for one with any.
+func (s *search[T]) rivals(ctx context.Context) ([]*sweep.Sweeper[T], error) {
 	dims := s.symmetry.SiteDims()
 	if len(dims) == 1 || slices.Max(dims) > mostRepelledLevels {
-		return false, nil
+		return nil, nil
 	}
 	repelling := sweep.NewOperator(withDensities(s.h.Operator, s.phases(), repulsion*s.scale))
 	admissions := []func(blocks.Charge) bool{func(total blocks.Charge) bool { return total == s.ranked[0].total }}
@@ -30,15 +29,21 @@ func (s *search[T]) tryPhases(ctx context.Context) (hasAdded bool, err error) {
 		admissions = append(admissions, s.admits)
 	}
 	rivals := make([]*sweep.Sweeper[T], len(admissions))
-	err = parallel.Try(ctx, parallel.Threads(), len(rivals), func(_, i int) (err error) {
+	err := parallel.Try(ctx, parallel.Threads(), len(rivals), func(_, i int) (err error) {
 		rivals[i], err = s.repelled(ctx, repelling, admissions[i], i)
 		return err
 	})
+	return slices.DeleteFunc(rivals, func(rival *sweep.Sweeper[T]) bool { return rival == nil }), err
+}
+
+// tryPhases adds the rivals to the block if they are new and low, and reports whether it has.
+func (s *search[T]) tryPhases(ctx context.Context) (hasAdded bool, err error) {
+	rivals, err := s.rivals(ctx)
 	if err != nil {
 		return false, err
 	}
 	for _, rival := range rivals {
-		if rival == nil || !s.hasRoomFor(rival.Energy()) {
+		if !s.hasRoomFor(rival.Energy()) {
 			continue
 		}
 		isNew, err := s.join(rival.State())

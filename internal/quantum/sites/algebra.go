@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/linalg"
 )
 
 // A product of two sums may multiply at most so many pairs of terms.
@@ -58,6 +59,18 @@ func (s Sum) Add(factor complex128, other Sum) (Sum, error) {
 	}
 	for _, t := range other.Terms {
 		b.addTerm(factor, t)
+	}
+	return b.Sum()
+}
+
+// OtherLevels returns the projector onto all levels but one of one of the sum's sites.
+func (s Sum) OtherLevels(site, level int) (Sum, error) {
+	kind := s.Sites[site]
+	matrix := linalg.Identity[complex128](kind.Dim)
+	matrix.Set(level, level, 0)
+	b := newBuilder(s.Sites)
+	if err := b.addProduct(1, []placed{{site, kind.expand(matrix)}}); err != nil {
+		return Sum{}, err
 	}
 	return b.Sum()
 }

@@ -157,6 +157,20 @@ func (m *MPO) split(h mps.Operator[complex128]) error {
 	return err
 }
 
+// PlusMPO returns m plus a multiple of another operator, given as its traceless part and its constant.
+// It keeps the survey of m. A real T needs both to be real.
+func PlusMPO[T num.Scalar](m *MPO, factor float64, other mps.Operator[T], constant float64) (*MPO, error) {
+	added, err := convert[complex128](other)
+	if err != nil {
+		return nil, err
+	}
+	sum := *m
+	sum.Real = !num.IsComplex[T]()
+	sum.Constant += factor * constant
+	sum.Traceless, err = plus(m.Traceless, factor, added)
+	return &sum, err
+}
+
 // Shifted returns the traceless part plus a constant.
 func Shifted[T num.Scalar](m *MPO, constant float64) (mps.Operator[T], error) {
 	identity, err := mps.Identity[complex128](m.Dims)

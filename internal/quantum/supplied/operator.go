@@ -43,6 +43,17 @@ func NewOperator[T num.Scalar](length int, product func(dst, src []T) error, fai
 	return &Operator{Len: length, Real: !num.IsComplex[T](), Scratch: 3, product: onFloats, fail: fail}
 }
 
+// Plus returns the sum of an operator and another, whose product is added to dst. A real T needs both to be real.
+func Plus[T num.Scalar](o *Operator, addProduct func(dst, src []T)) *Operator {
+	sum := NewOperator(o.Len, func(dst, src []T) error {
+		err := apply(o, dst, src)
+		addProduct(dst, src)
+		return err
+	}, o.fail)
+	sum.Scratch = o.Scratch
+	return sum
+}
+
 // apply sets dst to H·src. A real T needs a real H.
 func apply[T num.Scalar](o *Operator, dst, src []T) error {
 	o.mutex.Lock()

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
@@ -84,6 +85,32 @@ func fromSupplied(f suppliedForm, siteDims []int, survey supplied.Survey) Sum {
 		Scratch:    f.operator.Scratch,
 		form:       f,
 	}
+}
+
+// suppliedPlus is [Sum.Plus] in the field of the sum.
+func suppliedPlus[T num.Scalar](s Sum, factor float64, other Sum) (Sum, error) {
+	f := s.form.(suppliedForm)
+	f.fingerprint += fmt.Sprintf(" + %x %s", factor, other.Spelling())
+	// A long chain has no vectors, so the product is compiled only if it is used.
+	added := sync.OnceValue(func() hilbert.Operator[T] { return Operator[T](other) })
+	f.operator = supplied.Plus(f.operator, func(dst, src []T) {
+		added().Run(hilbert.Step[T]{X: src, Out: dst, Alpha: factor, Keep: 1}, false)
+	})
+	if f.mpo != nil {
+		asMPO, err := MPO[T](other, 0)
+		if err != nil {
+			return Sum{}, err
+		}
+		f.mpo, err = supplied.PlusMPO(f.mpo, factor, asMPO, other.Constant)
+		if err != nil {
+			return Sum{}, err
+		}
+	}
+	s.form, s.Real = f, !num.IsComplex[T]()
+	s.Constant += factor * other.Constant
+	s.Bound += math.Abs(factor) * other.Bound
+	s.LocalNorm += math.Abs(factor) * other.LocalNorm
+	return s, nil
 }
 
 // suppliedSpace is the whole space of sites of which only the dimensions are known.

@@ -148,8 +148,14 @@ func (s Sum) TotalSz() (Sum, error) {
 	return fromSpinHalves(total)
 }
 
-// Plus returns a Hamiltonian with terms, plus a multiple of an operator that it has adopted.
+// Plus returns a Hamiltonian plus a multiple of an operator that it has adopted.
 func (s Sum) Plus(factor float64, other Sum) (Sum, error) {
+	if s.IsSupplied() && s.Real && other.Real {
+		return suppliedPlus[float64](s, factor, other)
+	}
+	if s.IsSupplied() {
+		return suppliedPlus[complex128](s, factor, other)
+	}
 	if f, isOnSites := s.form.(siteForm); isOnSites {
 		sum, err := f.whole().Add(complex(factor, 0), other.form.(siteForm).whole())
 		if err != nil {

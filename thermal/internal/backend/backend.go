@@ -56,10 +56,22 @@ type Plan struct {
 	ServesFields bool // One solution covers all the job's fields. Otherwise each gets a job of its own.
 	UsesFolder   bool // The work folder must be open while the backend solves.
 	Correlates   bool // It finds the correlations.
-	Responds     bool // It finds a true response, and not β times a variance in its place.
+	Responds     bool // It finds a response itself. Otherwise that takes two more jobs, in small fields.
+	Truncates    bool // It is a tensor network, whose errors are far above rounding however cold it is.
 
 	// Warnings reach the user only if this plan is the one chosen.
 	Warnings []string
+}
+
+// Twice returns the plan of two such jobs, one after the other.
+func (p Plan) Twice() Plan {
+	once := p.Seconds
+	p.Disk *= 2
+	p.Seconds = func(ctx context.Context) (float64, error) {
+		seconds, err := once(ctx)
+		return 2 * seconds, err
+	}
+	return p
 }
 
 // Solution is what a backend finds.
@@ -76,7 +88,7 @@ type Solution struct {
 // ErrOutOfReach says that a job must be solved anew.
 var ErrOutOfReach = errors.New("the earlier solution does not reach so far")
 
-// Choices are the blocks of probes that each sector has had, by its name.
+// Choices are the blocks of probes that each sector or each temperature has had, by its name.
 type Choices map[string][]BlockChoice
 
 // BlockChoice is how far one block has gone, and how many of its levels are counted exactly.

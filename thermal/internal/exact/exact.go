@@ -57,13 +57,6 @@ func (s *solver[T]) find(most int) (ok bool) {
 }
 
 func (s *solver[T]) Suits() backend.Suitability {
-	if s.job.Responses() > 0 && !s.job.NamesSampling && s.job.Space.States() <= quickStates {
-		const affordableBlockStates = 6000 // No other backend finds a response, so a few minutes are worth it.
-		isAffordable := s.find(affordableBlockStates)
-		if isAffordable && s.bytes() <= s.job.Memory {
-			return backend.Best
-		}
-	}
 	if s.job.NamesSampling || s.job.Space.States() > quickStates {
 		return backend.Unsuited
 	}
@@ -117,7 +110,7 @@ func (s *solver[T]) Plan() (backend.Plan, error) {
 	if err := s.checkSize(); err != nil {
 		return backend.Plan{}, err
 	}
-	if err := job.CheckMemory("diagonalising", s.bytes(), "use the vector backend"); err != nil {
+	if err := job.CheckMemory("diagonalising", s.bytes(), "use the lanczos backend"); err != nil {
 		return backend.Plan{}, err
 	}
 	if err := job.SquareOperators(); err != nil {
@@ -142,15 +135,15 @@ func (s *solver[T]) checkSize() error {
 	states := job.Space.States()
 	if states > mostStates || s.entries() > mostRowWork {
 		return fmt.Errorf("%s have too many states for the exact backend, which lists at most %d; "+
-			"fix Sz or the number of particles, or use the mpo or vector backend", job.Space, mostStates)
+			"fix Sz or the number of particles, or use the mpo or lanczos backend", job.Space, mostStates)
 	}
-	if err := job.CheckMemory("listing the states", states*dense.BytesPerState, "use the vector backend"); err != nil {
+	if err := job.CheckMemory("listing the states", states*dense.BytesPerState, "use the lanczos backend"); err != nil {
 		return err
 	}
 	hasSmallBlocks := s.find(mostBlockStates)
 	if !hasSmallBlocks {
 		return fmt.Errorf("the Hamiltonian connects more than %d basis states, "+
-			"which is the most that the exact backend takes; use the vector backend", mostBlockStates)
+			"which is the most that the exact backend takes; use the lanczos backend", mostBlockStates)
 	}
 	return nil
 }

@@ -29,7 +29,10 @@ func (s *solver[T]) chosenTasks() (tasks blockTasks[T]) {
 
 // recordChoices keeps fewer levels locked than have converged, so that those converge for a nearby Hamiltonian too.
 func (s *solver[T]) recordChoices() {
-	const lockedShare = 0.75
+	lockedShare := 0.75
+	if s.isPaired() { // It has locked only steady levels.
+		lockedShare = 1
+	}
 	clear(s.job.Choices)
 	for _, c := range s.sectors {
 		for _, b := range c.blocks {

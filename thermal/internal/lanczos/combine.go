@@ -142,9 +142,8 @@ func (m *sum) pullBack(t term, whole []float64) []float64 {
 	return own
 }
 
-// pool gathers the samples of the traces' sum with some weights.
-func (m *sum) pool(weights []float64) *estimator.Pool {
-	pool := new(estimator.Pool)
+// scatter gathers the samples of the traces' sum with some weights.
+func (m *sum) scatter(weights []float64) (scatter thermo.Scatter) {
 	for _, terms := range m.terms {
 		own := make([]float64, len(terms[0].mean))
 		for _, t := range terms {
@@ -154,10 +153,10 @@ func (m *sum) pool(weights []float64) *estimator.Pool {
 			continue
 		}
 		for _, block := range terms[0].strata {
-			block.addTo(pool, own)
+			scatter = append(scatter, block.project(own))
 		}
 	}
-	return pool
+	return scatter
 }
 
 // shortfall returns what a term may lack of Z.
@@ -192,9 +191,9 @@ func (m *sum) bias(weights []float64) (bias float64) {
 	return bias
 }
 
-// error returns the whole error of the traces' sum with some weights, but for rounding.
-func (m *sum) error(weights []float64) float64 {
-	return math.Hypot(m.pool(weights).StandardError(), m.bias(weights))
+// errors returns all those of the traces' sum with some weights, but for rounding.
+func (m *sum) errors(weights []float64) (scatter thermo.Scatter, bias float64) {
+	return m.scatter(weights), m.bias(weights)
 }
 
 // combine adds up the sectors at one temperature and field.
@@ -207,7 +206,7 @@ func (s *solver[T]) combine(estimates []estimate, ofSectors []sectorPairs, beta,
 		Beta:        beta,
 		Origin:      origin - field*s.job.Conjugate.Constant,
 		Samples:     estimator.Samples[float64]{Values: [][]float64{traces}, Noise: noise},
-		Scatter:     total.error,
+		Errors:      total.errors,
 		LevelError:  o.levelError,
 		StrayShare:  4 * num.Epsilon,
 		StrayEnergy: traces[1] / traces[0],
@@ -218,7 +217,7 @@ func (s *solver[T]) combine(estimates []estimate, ofSectors []sectorPairs, beta,
 	o.point = point
 	ofLogZ := make([]float64, len(traces))
 	ofLogZ[0] = 1 / total.z
-	pool := total.pool(ofLogZ)
+	pool := total.scatter(ofLogZ).Pool()
 	o.scatter, o.freedom = pool.StandardError(), pool.Freedom()
 	for _, terms := range total.terms {
 		for _, t := range terms {

@@ -12,6 +12,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 	"github.com/kronsketch/kronsketch/internal/trace/estimator"
 	"github.com/kronsketch/kronsketch/internal/trace/nystrom"
+	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
 )
 
 // The traces of a sector are those of exp(−β·X) times 1, X, X² and each measured operator, for X = H − ground.
@@ -34,29 +35,30 @@ type estimate struct {
 type stratum struct {
 	estimator.Samples[float64]
 	weight float64
+	probes string
 }
 
 // scatter returns the standard error of the sector's own Z.
 func (e *estimate) scatter() float64 {
-	pool := new(estimator.Pool)
+	var scatter thermo.Scatter
 	for _, block := range e.strata {
-		block.addTo(pool, []float64{1})
+		scatter = append(scatter, block.project([]float64{1}))
 	}
-	return pool.StandardError()
+	return scatter.Pool().StandardError()
 }
 
-// addTo pools the samples of the sum of the first traces, each with a weight.
-func (s stratum) addTo(pool *estimator.Pool, weights []float64) {
+// project returns the samples of the sum of the first traces, each with a weight.
+func (s stratum) project(weights []float64) thermo.Stratum {
 	project := func(traces []float64) float64 {
 		count := min(len(traces), len(weights))
 		return s.weight * floats.Dot(traces[:count], weights[:count])
 	}
-	samples := make([]float64, len(s.Values))
-	for i, sample := range s.Values {
-		samples[i] = project(sample)
+	projected := thermo.Stratum{Probes: s.probes}
+	for _, sample := range s.Values {
+		projected.Samples = append(projected.Samples, project(sample))
 	}
-	pairs, omitted := s.Project(project)
-	pool.Add(samples, pairs, omitted)
+	projected.Pairs, projected.Omitted = s.Project(project)
+	return projected
 }
 
 // addMoments adds a state to the first traces.
@@ -110,7 +112,7 @@ func (s *solver[T]) estimate(ctx context.Context, c *sector[T], at int) (estimat
 			if err != nil {
 				return e, err
 			}
-			e.addSamples(weight, samples, b.leastDeviation(beta, c.states))
+			e.addSamples(stratum{samples, weight, s.key(c.Sector, b.index, b.layout)}, b.leastDeviation(beta, c.states))
 			for i, dropped := range images.dropped {
 				addMoments(e.dropped[:], weight*dropped, images.energies[i]-e.ground)
 			}
@@ -169,10 +171,10 @@ func (b *block[T]) leastDeviation(beta float64, states int) float64 {
 }
 
 // addSamples spreads the samples out if their scatter is less than it can be. A few may agree by chance.
-func (e *estimate) addSamples(weight float64, samples estimator.Samples[float64], leastDeviation float64) {
+func (e *estimate) addSamples(samples stratum, leastDeviation float64) {
 	const mostSpreading = 2
 	mean := samples.Mean()
-	vec.Axpy(weight, mean, e.mean)
+	vec.Axpy(samples.weight, mean, e.mean)
 	var ofZ []float64
 	for _, sample := range samples.Values {
 		vec.Axpy(-1, mean, sample)
@@ -183,6 +185,6 @@ func (e *estimate) addSamples(weight float64, samples estimator.Samples[float64]
 			vec.ScaleReal(min(mostSpreading, leastDeviation/deviation), sample)
 		}
 	}
-	e.noise += weight * samples.Noise
-	e.strata = append(e.strata, stratum{samples, weight})
+	e.noise += samples.weight * samples.Noise
+	e.strata = append(e.strata, samples)
 }

@@ -73,6 +73,7 @@ type solver[T num.Scalar] struct {
 	memory   memoryPlan
 	arena    []T  // The large sectors take turns with it.
 	hasPairs bool // The correlations have been measured.
+	repeats  bool // It makes the choices of an earlier job again.
 
 	grid       grid
 	amplitudes atomic.Int64 // So many have been multiplied by H on this rank.
@@ -113,6 +114,7 @@ func (s *solver[T]) plan() (backend.Plan, error) {
 }
 
 func (s *solver[T]) solve(ctx context.Context) (backend.Solution, error) {
+	s.repeats = s.hasChoices()
 	if err := s.sample(ctx); err != nil {
 		return backend.Solution{}, err
 	}
@@ -137,15 +139,14 @@ func (s *solver[T]) needsVectors() bool { return s.measured > 0 || s.job.Spins !
 
 // finish meets any tolerance and measures any operators. It returns the outcomes, and what kept them from the former.
 func (s *solver[T]) finish(ctx context.Context) (outcomes []outcome, obstacle string, err error) {
-	isRepeated := s.hasChoices()
-	if s.job.Tolerance > 0 && !isRepeated {
+	if s.job.Tolerance > 0 && !s.repeats {
 		outcomes, obstacle, err = s.meetTolerance(ctx)
 		if err != nil || (!s.needsVectors() && s.job.Choices == nil) {
 			return outcomes, obstacle, err
 		}
 	}
 	if s.job.Choices != nil {
-		if !isRepeated {
+		if !s.repeats {
 			s.recordChoices()
 		}
 		s.limitLocking()

@@ -48,7 +48,7 @@ func (s *solver[T]) sample(ctx context.Context) error {
 	if err := runTasks(ctx, s, small); err != nil {
 		return err
 	}
-	if s.hasChoices() {
+	if s.repeats {
 		return runTasks(ctx, s, s.chosenTasks())
 	}
 	for tasks := pilots; tasks != nil; tasks = s.deepTasks(s.survey()) {

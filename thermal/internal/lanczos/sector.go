@@ -69,11 +69,12 @@ type block[T num.Scalar] struct {
 	shortfall krylov.Shortfall
 	measured  measurements[T]
 	pairs     pairSums
+	isPaired  bool
 }
 
 // newBlock makes the model of a run.
 func (s *solver[T]) newBlock(index int, l estimator.Layout, history krylov.History[T]) (b *block[T], err error) {
-	b = &block[T]{index: index, layout: l, history: history}
+	b = &block[T]{index: index, layout: l, history: history, isPaired: s.isPaired()}
 	b.ritz, err = history.Ritz()
 	if err != nil {
 		return nil, err
@@ -81,6 +82,9 @@ func (s *solver[T]) newBlock(index int, l estimator.Layout, history krylov.Histo
 	b.weights = b.ritz.Weights()
 	b.shortfall = b.ritz.Shortfall(s.reach(s.grid.coldest()), s.dense(l))
 	b.locked, err = b.ritz.Lock(s.locking(l))
+	if s.isPaired() && !s.repeats {
+		b.locked.Limit(s.steadyLevels(b))
+	}
 	return b, err
 }
 
@@ -140,7 +144,9 @@ func (b *block[T]) rounding() float64 {
 func (s *solver[T]) isSettled(b *block[T], beta, origin, logAllowed float64) bool {
 	const roundingShare = 0.1
 	logRounding := math.Log(roundingShare*beta*b.rounding()) + b.logSum(beta, origin, 0)
-	return s.logShortfall(b, beta, origin) <= max(logAllowed, logRounding)
+	logAllowed -= s.logMagnification(beta)
+	hasAllOfZ := s.logShortfall(b, beta, origin) <= max(logAllowed, logRounding)
+	return hasAllOfZ && s.areVectorsSettled(b, beta, origin, logAllowed)
 }
 
 // logSum returns ln Σ exp(−β·(E − origin)) over the states, without so many of the lowest locked ones.
@@ -173,7 +179,11 @@ const mostDecay = 100
 // logDeviation returns the logarithm of about the standard error of Z, from so many tested probes and with so
 // many levels locked. A Gaussian probe's test of the rest has the variance 2·Σ exp(−2βE).
 func (b *block[T]) logDeviation(beta, origin float64, locked, tested int) float64 {
-	return (b.logSum(2*beta, origin, locked) + math.Log(2/float64(tested))) / 2
+	logSquares := b.logSum(2*beta, origin, locked)
+	if b.isPaired && locked > 0 {
+		logSquares = logAdd(logSquares, 2*b.logLeak(beta, origin, min(locked, len(b.locked.Levels))))
+	}
+	return (logSquares + math.Log(2/float64(tested))) / 2
 }
 
 func (b *block[T]) tested() int { return b.layout.Probes - b.layout.FirstTested() }
@@ -248,7 +258,8 @@ func (s *solver[T]) blend(c *sector[T], beta float64) blend {
 		shortfall := max(logTiny, s.logShortfall(b, beta, origin))
 		deviations = append(deviations, known[kind])
 		shortfalls = append(shortfalls, shortfall)
-		precisions = append(precisions, -2*logHypot(known[kind], shortfall+math.Log(shortfallWeight)))
+		weighed := s.steadyShortfall(shortfall+math.Log(shortfallWeight), known[kind], beta)
+		precisions = append(precisions, -2*logHypot(known[kind], weighed))
 	}
 	mix := blend{shares: make([]float64, len(c.blocks)), logDeviation: math.Inf(-1), logShortfall: math.Inf(-1)}
 	for i, precision := range precisions {

@@ -102,6 +102,7 @@ func (s *solver[T]) standing(c *sector[T], beta, ground float64) standing {
 	if !c.isSmall {
 		deepest := c.deepest()
 		st.logZ, st.blend, st.spread = deepest.logSum(beta, ground, 0), s.blend(c, beta), deepest.spread(beta)
+		st.logShortfall += s.logMagnification(beta)
 		return st
 	}
 	var z float64

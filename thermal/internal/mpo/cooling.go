@@ -27,6 +27,8 @@ type passRecord struct {
 	Least   float64 // This is the pass's cut, times leastPerCut.
 	Refined bool
 	Rarity  float64 // This is −ln of the pass's weight.
+
+	Shortfalls []float64 // There are none unless ρ has been held against the witnesses.
 }
 
 // coolingPrefix starts the name of a run in a work folder.
@@ -53,7 +55,7 @@ func (s *solver[T]) newSquares(opts squaring.Options) (*squares[T], error) {
 }
 
 // cool goes from hot to cold, and measures at so many of the temperatures.
-func (s *solver[T]) cool(ctx context.Context, run *squares[T], count int) ([]network.Pass, error) {
+func (s *solver[T]) cool(ctx context.Context, run *squares[T], count int, e effort) ([]network.Pass, error) {
 	r, powers, opts, name := run.coolingRecord, run.Powers, run.opts, run.name
 	for _, beta := range s.Betas[min(count, len(r.Passes)):count] {
 		if err := r.advance(ctx, powers, beta); err != nil {
@@ -62,6 +64,15 @@ func (s *solver[T]) cool(ctx context.Context, run *squares[T], count int) ([]net
 		pass, err := s.measurePass(ctx, r.Rho, beta, powers, opts)
 		if err != nil {
 			return nil, err
+		}
+		if s.testsPhases(e, beta) {
+			pass.Shortfalls, err = s.Shortfalls(beta, func(psi mps.State[T]) (float64, error) {
+				diagonal, err := r.Rho.Between(psi, psi)
+				return diagonal.Log(), err
+			})
+			if err != nil {
+				return nil, err
+			}
 		}
 		r.Passes = append(r.Passes, pass)
 		r.Ladder = powers.Progress()
@@ -73,11 +84,12 @@ func (s *solver[T]) cool(ctx context.Context, run *squares[T], count int) ([]net
 	passes := make([]network.Pass, count)
 	for i, done := range r.Passes[:count] {
 		passes[i] = network.Pass{
-			Point:     done.Point.Point(),
-			Worst:     done.Worst,
-			Cut:       done.Least / s.leastPerCut(),
-			Unchecked: !done.Refined,
-			Weight:    math.Exp(-done.Rarity),
+			Point:      done.Point.Point(),
+			Worst:      done.Worst,
+			Cut:        done.Least / s.leastPerCut(),
+			Unchecked:  !done.Refined,
+			Weight:     math.Exp(-done.Rarity),
+			Shortfalls: done.Shortfalls,
 		}
 	}
 	return passes, nil

@@ -29,6 +29,26 @@ func (e pointErrors) addTo(p thermo.Point) thermo.Point {
 	return p
 }
 
+// withRescueErrors widens a point that has nearly lost a phase. The weight of that phase has been near rounding or
+// the cuts, and so may err in both runs alike. One difference shows that only roughly.
+func withRescueErrors(p, other thermo.Point) thermo.Point {
+	const margin = 10
+	gap := func(a, b thermo.Quantity) float64 { return margin * math.Abs(a.Value-b.Value) }
+	e := pointErrors{
+		logZ:         gap(p.LogZ, other.LogZ),
+		energy:       p.Beta * gap(p.Energy, other.Energy),
+		heatCapacity: gap(p.HeatCapacity, other.HeatCapacity),
+		entropy:      gap(p.Entropy, other.Entropy),
+	}
+	for i, q := range p.Observables {
+		e.observables = append(e.observables, gap(q, other.Observables[i]))
+	}
+	if p.Correlations != nil {
+		p.Correlations.AddGap(margin, other.Correlations.Values)
+	}
+	return e.addTo(p)
+}
+
 // withSquaringErrors adds the error of the cuts to the fine run's point.
 //
 // The coarse run cuts ten times as much or more, so the difference is its error and not the fine run's. A share of

@@ -81,6 +81,9 @@ func (s *solver[T]) flow(ctx context.Context, e effort, from start[T], betas []f
 	f := &flow[T]{solver: s, graded: g, effort: e}
 	key := fmt.Sprintf("%s %t %x %x %x %d %x",
 		from.name, num.IsComplex[T](), from.time, e.knee, s.Tolerance, s.MaxBond, betas)
+	if e.isRescue {
+		key += fmt.Sprintf(" %x", e.perBond)
+	}
 	f.name = flowPrefix + workdir.Digest(key+s.ObservableKey())
 	if isResumed := f.resume(); !isResumed {
 		if err := f.begin(ctx, from); err != nil {
@@ -163,6 +166,9 @@ func (f *flow[T]) cut(run int) blocks.Cut {
 	cut := blocks.Cut{Tolerance: leastCut, Knee: f.effort.knee}
 	if f.Tolerance > 0 {
 		cut.Tolerance = min(leastCut, f.Tolerance/float64(f.Sites)/100)
+	}
+	if f.effort.isRescue {
+		cut.Tolerance = min(cut.Tolerance, f.effort.perBond)
 	}
 	cut.MaxBond = f.h.BondWithin(memoryShare*f.Memory, f.sweepers[fine].Bundle(), 0)
 	if f.MaxBond > 0 {
@@ -257,7 +263,9 @@ func (f *flow[T]) watchHeat(ctx context.Context) error {
 		return nil
 	}
 	f.Frozen = heat < thawedHeat
-	if len(f.Trail)%stepsBetweenLooks != 0 {
+	// The field of a response splits a degenerate level by far less than would count as rest.
+	isSplitting := f.PairedEnergy > 0 && now.LogZ[fine]+now.Beta*now.Energy[fine] > frozenHeat
+	if len(f.Trail)%stepsBetweenLooks != 0 || isSplitting {
 		return nil
 	}
 	variance, err := f.sweepers[fine].TangentVariance(ctx)

@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/kronsketch/kronsketch/internal/quantum/blocks"
 	"github.com/kronsketch/kronsketch/internal/quantum/squaring"
+	"github.com/kronsketch/kronsketch/mps"
 	"github.com/kronsketch/kronsketch/thermal/internal/network"
 	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
 )
@@ -15,17 +17,23 @@ type flowPoint struct {
 	Point    thermo.Record
 	Rounding float64
 	Fine     runProgress
+
+	Shortfalls [runs][]float64 // There are none unless ρ has been held against the witnesses.
 }
 
 func (p flowPoint) outcome() outcome {
 	pass := network.Pass{Worst: squaring.Loss{Error: p.Fine.Cut, Capped: p.Fine.Capped}, Weight: 1}
-	return outcome{point: p.Point.Point(), rounding: p.Rounding, fine: pass, bond: p.Fine.Bond, limit: p.Fine.Limit}
+	return outcome{
+		point: p.Point.Point(), rounding: p.Rounding, fine: pass, bond: p.Fine.Bond, limit: p.Fine.Limit,
+		shortfalls: p.Shortfalls,
+	}
 }
 
 // measure adds the point of a β, which has been reached unless ρ is at rest.
 func (f *flow[T]) measure(ctx context.Context, beta float64) error {
 	last := f.Trail[len(f.Trail)-1]
 	var points [runs]thermo.Point
+	var shortfalls [runs][]float64
 	err := both(ctx, func(run int) error {
 		variance, err := f.sweepers[run].TangentVariance(ctx)
 		if err != nil {
@@ -35,13 +43,22 @@ func (f *flow[T]) measure(ctx context.Context, beta float64) error {
 		heatCapacity := thermo.Quantity{Value: beta * beta * variance}
 		rho := flowed[T]{f, f.sweepers[run].State()}
 		points[run], err = f.point(ctx, rho, beta, logZ, last.Energy[run], heatCapacity)
+		if err != nil || !f.testsPhases(f.effort, beta) {
+			return err
+		}
+		shortfalls[run], err = f.Shortfalls(last.Beta, func(psi mps.State[T]) (float64, error) {
+			return blocks.LogDiagonal(rho.rho, psi), nil
+		})
 		return err
 	})
 	if err != nil {
 		return err
 	}
 	point := f.withErrors(points[fine], points[coarse])
-	f.Done = append(f.Done, flowPoint{point.Record(), points[fine].LogZ.Error, f.Runs[fine]})
+	if f.effort.isRescue {
+		point = withRescueErrors(point, points[coarse])
+	}
+	f.Done = append(f.Done, flowPoint{point.Record(), points[fine].LogZ.Error, f.Runs[fine], shortfalls})
 	return nil
 }
 
@@ -64,6 +81,8 @@ func (f *flow[T]) withErrors(p, other thermo.Point) thermo.Point {
 	if f.Resting {
 		fading = p.HeatCapacity.Value
 	}
+	// Among levels that are nearly equal, an average would have moved on in first order: by up to √C times its spread.
+	drifting := min(math.Sqrt(fading), p.Entropy.Value)
 
 	// What would enter a bond below the least cut never does, in either run, and is not seen as cut.
 	unseen := f.cut(fine).Tolerance
@@ -90,6 +109,7 @@ func (f *flow[T]) withErrors(p, other thermo.Point) thermo.Point {
 		perBond := max(perBond, 10*unseen)
 		alike := 0.7 * e.energy / p.Beta * f.Operators[o.At].Bound / max(f.H.Bound, thermo.Smallest)
 		by := max(1.8*gap(q, other.Observables[i]), 0.7*response*perBond, alike, size*fading)
+		by = max(by, drifting*math.Sqrt(f.Operators[o.At].MeanSquare))
 		if o.Fluctuation {
 			unfaded := min(q.Value, 4*size*size*p.Beta*fading)
 			by = max(4*gap(q, other.Observables[i]), response*max(perBond, 0.3*e.heatCapacity/sites), unfaded)

@@ -43,16 +43,20 @@ func (s *solver[T]) compareRuns(ctx context.Context, e effort) (outcomes []outco
 	hot := s.countHot(handover)
 	var passes [runs][]network.Pass
 	err = both(ctx, func(run int) (err error) {
-		passes[run], err = s.cool(ctx, pair[run], hot)
+		passes[run], err = s.cool(ctx, pair[run], hot, e)
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
 	for i, pass := range passes[fine] {
+		point := s.withSquaringErrors(pass, passes[coarse][i])
+		if e.isRescue {
+			point = withRescueErrors(point, passes[coarse][i].Point)
+		}
 		outcomes = append(outcomes, outcome{
-			point: s.withSquaringErrors(pass, passes[coarse][i]), rounding: pass.Point.LogZ.Error,
-			fine: pass, limit: e.maxBond,
+			point: point, rounding: pass.Point.LogZ.Error,
+			fine: pass, limit: e.maxBond, shortfalls: [runs][]float64{pass.Shortfalls, passes[coarse][i].Shortfalls},
 		})
 	}
 	if hot == len(s.Betas) {

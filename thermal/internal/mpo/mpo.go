@@ -34,6 +34,7 @@ type solver[T num.Scalar] struct {
 	observables []mps.Operator[T]
 	maxBond     int   // This limits squaring.
 	outOfReach  error // The automatic choice sets it for a lattice that a network cannot do.
+	branchedAt  []int // The job is one branch of another, in which these sites have fixed states.
 
 	grade func() (*graded[T], error) // It is made once, when first needed.
 }
@@ -135,7 +136,7 @@ func (s *solver[T]) reachable(bond int) float64 {
 func (s *solver[T]) cost() backend.Plan {
 	sites, bond := float64(s.Sites), s.reachable(s.maxBond)
 	squarings := 1 + max(0, math.Log2(s.Coldest()*s.H.Bound/1.6))
-	plan := backend.Plan{MaxBond: cmp.Or(s.MaxBond, s.maxBond), UsesFolder: true, Correlates: true}
+	plan := backend.Plan{MaxBond: cmp.Or(s.MaxBond, s.maxBond), UsesFolder: true, Correlates: true, Truncates: true}
 	plan.Memory = s.squaringBytes(s.maxBond)
 	runs := 1.0
 	if s.Projector != nil {

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/kronsketch/kronsketch/internal/quantum/dmrg"
 	"github.com/kronsketch/kronsketch/internal/quantum/squaring"
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"
 	"github.com/kronsketch/kronsketch/thermal/internal/network"
@@ -18,8 +17,8 @@ const (
 	// TDVP has this knee on a chain of up to so many sites. A search for a tolerance goes up to the last figure.
 	usualKnee, kneeSites, mostKnee = 128, 100, 8192
 
-	// Beyond this error of ln Z for each site, the two runs have likely found different phases.
-	mostErrorPerSite = 0.1
+	// Beyond this error of ln Z, the two runs have likely found different phases.
+	mostError = 0.4
 	// Above this error of the heat capacity, a user would want to know how to lower it.
 	notableError = 1e-2
 )
@@ -29,6 +28,8 @@ type effort struct {
 	perBond float64 // Squaring cuts this at each bond.
 	maxBond int     // It has this limit.
 	knee    float64 // This sets the cuts of TDVP, as in [blocks.Cut]. Its steps follow from them.
+	// isRescue says that a phase has been lost. TDVP then cuts as little as squaring while its bonds are small.
+	isRescue bool
 }
 
 // outcome is what the two runs give at one temperature.
@@ -38,6 +39,9 @@ type outcome struct {
 	fine     network.Pass // This has no point if it comes from TDVP.
 	bond     int          // TDVP has reached this bond, or it is 0 after squaring.
 	limit    int          // This is the limit on the bonds.
+
+	shortfalls [runs][]float64 // These are on the witnesses, if the runs have been tested.
+	loss       string          // This is the evidence, if a phase that matters has been lost.
 }
 
 func (s *solver[T]) firstEffort() effort {
@@ -72,60 +76,23 @@ func (s *solver[T]) Solve(ctx context.Context) (solution backend.Solution, err e
 	}
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	ceiling := s.startCeiling(ctx)
-	outcomes, err := s.search(ctx)
+	s.SeekWitnesses(ctx)
+	outcomes, err := s.search(ctx, s.firstEffort())
 	if err != nil {
 		return solution, err
 	}
-	lowest, err := ceiling()
-	if err != nil {
+	if err := s.rescue(ctx, outcomes); err != nil {
 		return solution, err
 	}
 	for _, o := range outcomes {
-		if !math.IsInf(lowest, 1) {
-			o.point.LogZLowerBound = new(-o.point.Beta * lowest)
-		}
-		point, err := s.judge(o)
-		if err != nil {
-			return solution, err
-		}
-		solution.Points = append(solution.Points, point)
+		solution.Points = append(solution.Points, s.judge(o))
 		solution.MaxBond = max(solution.MaxBond, o.bond)
 	}
 	return solution, nil
 }
 
-// startCeiling looks for a low state beside the cooling, and returns a function that waits for its energy.
-// That is +Inf for a job too hot to lose a phase.
-func (s *solver[T]) startCeiling(ctx context.Context) func() (float64, error) {
-	const leastCold = 4 // This is β times the energy scale of a site.
-	var energy float64
-	var err error
-	done := make(chan struct{})
-	go func() {
-		defer close(done)
-		energy = math.Inf(1)
-		if s.Coldest()*s.H.LocalNorm < leastCold {
-			return
-		}
-		var g *graded[T]
-		g, err = s.grade()
-		if err != nil {
-			return
-		}
-		opts := dmrg.Options{Memory: s.Memory, Seed: s.Seed, Fixed: g.Fixed, Total: g.Total()}
-		energy, err = dmrg.Ceiling(ctx, g.regular, g.Symmetry, opts)
-		energy += s.H.Constant + s.H.Rounding
-	}()
-	return func() (float64, error) {
-		<-done
-		return energy, err
-	}
-}
-
-// search raises the effort until the tolerance is met, or nothing more helps.
-func (s *solver[T]) search(ctx context.Context) ([]outcome, error) {
-	e := s.firstEffort()
+// search raises an effort until the tolerance is met, or nothing more helps.
+func (s *solver[T]) search(ctx context.Context, e effort) ([]outcome, error) {
 	var last attempt
 	for {
 		outcomes, err := s.compareRuns(ctx, e)
@@ -149,7 +116,7 @@ func (s *solver[T]) search(ctx context.Context) ([]outcome, error) {
 			last = now
 		}
 		if next == e {
-			return outcomes, nil
+			return outcomes, s.findLosses(outcomes, e)
 		}
 		e = next
 	}
@@ -189,14 +156,14 @@ func (s *solver[T]) wantsLargerBonds(o outcome) bool {
 }
 
 // judge decides whether a point's errors hold, and makes the remarks on it.
-func (s *solver[T]) judge(o outcome) (thermo.Point, error) {
+func (s *solver[T]) judge(o outcome) thermo.Point {
 	point := o.point
 	remarks, trusted := network.Judge(o.fine, o.limit)
 	if o.bond > 0 {
 		remarks, trusted = s.judgeFlow(o)
 	}
 	point.Reliable = trusted
-	if point.Reliable && point.LogZ.Error > mostErrorPerSite*float64(s.Sites) {
+	if point.Reliable && point.LogZ.Error > mostError {
 		point.Reliable = false
 		remarks = append(remarks, "the two truncations disagree too much for the errors to hold; "+
 			"give a tolerance, or raise the max-bond")
@@ -205,11 +172,10 @@ func (s *solver[T]) judge(o outcome) (thermo.Point, error) {
 		remarks = append(remarks, "the work folder holds coarser operators than this version makes; "+
 			"the errors include that, and a new folder lowers them")
 	}
-	lostPhase, err := s.CheckPhase(&point)
-	if err != nil {
-		return point, err
+	if hasLoss(o) {
+		point.Reliable = false
+		remarks = append(remarks, s.LostPhase(o.loss))
 	}
-	remarks = append(remarks, lostPhase...)
 	if s.MissesTolerance(point) {
 		obstacle := backend.RoundingObstacle
 		if o.fine.Worst.Capped {
@@ -218,7 +184,7 @@ func (s *solver[T]) judge(o outcome) (thermo.Point, error) {
 		remarks = append(remarks, backend.MissedTolerance(s.Tolerance, obstacle))
 	}
 	s.Remark(point.Beta, remarks...)
-	return point, nil
+	return point
 }
 
 // remedy says how to lift a limit on the bonds.

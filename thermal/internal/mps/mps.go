@@ -79,7 +79,7 @@ func (s *solver[T]) Plan() (backend.Plan, error) {
 	}
 	plan := sampling.Describe(job)
 	plan.MaxBond, plan.Probes = s.opts.MaxBond, job.Layout.Probes
-	plan.Seconds = s.seconds
+	plan.Seconds, plan.Truncates = s.seconds, true
 	// Each probe has two states in each of the two runs.
 	bond := float64(min(s.opts.MaxBond, usualBond))
 	plan.Memory = sysmem.Bytes[T](4, s.Sites, plan.Probes) * bond * bond * math.Sqrt(s.SiteEntries)
@@ -131,6 +131,9 @@ func (s *solver[T]) Solve(ctx context.Context) (backend.Solution, error) {
 	if s.NeedsPotentials() {
 		return s.SolveWithPotentials(ctx, New)
 	}
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	s.SeekWitnesses(ctx)
 	if err := s.startRuns(ctx); err != nil {
 		return backend.Solution{}, err
 	}
@@ -203,7 +206,10 @@ func (s *solver[T]) estimate(
 	if !e.Point.Reliable && s.Projector == nil {
 		return e, nil
 	}
-	lostPhase, err := s.CheckPhase(&e.Point)
-	e.Remarks = append(e.Remarks, lostPhase...)
+	isViolated, err := s.RaiseBound(&e.Point)
+	if isViolated {
+		e.Point.Reliable = false
+		e.Remarks = append(e.Remarks, s.LostPhase(network.BelowBound))
+	}
 	return e, err
 }

@@ -5,7 +5,6 @@ package network
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
@@ -30,6 +29,7 @@ type Network[T num.Scalar] struct {
 	SiteEntries float64
 
 	backendName string
+	witnesses   func() ([]witness[T], error) // There are none unless they are sought.
 }
 
 // NeedsComplex reports whether a job's tensors must be complex.
@@ -53,6 +53,7 @@ func New[T num.Scalar](backendName string, job *backend.Job) (*Network[T], error
 		return nil, err
 	}
 	n := &Network[T]{Job: job, Hamiltonian: h, Sites: sites, backendName: backendName}
+	n.witnesses = func() ([]witness[T], error) { return nil, nil }
 	for _, dim := range job.Space.SiteDims() {
 		n.SiteEntries += float64(dim * dim)
 	}
@@ -106,34 +107,6 @@ func (n *Network[T]) NewPowers(longest float64, opts squaring.Options) (*squarin
 
 // LargestBond returns an operator's largest bond dimension.
 func LargestBond[T num.Scalar](o mps.Operator[T]) int { return slices.Max(append(o.BondDims(), 1)) }
-
-// CheckPhase raises a point's lower bound to that of mean-field theory, and returns a warning if it lies below that.
-//
-// A phase can have so little weight while hot that a tensor network drops it, and yet
-// win when cold. Every run then agrees on the wrong phase, and only a bound shows it.
-func (n *Network[T]) CheckPhase(point *thermo.Point) (remarks []string, err error) {
-	bound := math.Inf(-1)
-	if n.Projector == nil { // Otherwise the trial states would not lie in the sector.
-		bound, err = n.H.MeanFieldBound(point.Beta)
-	}
-	if err != nil {
-		return nil, err
-	}
-	if point.LogZLowerBound != nil {
-		bound = max(bound, *point.LogZLowerBound)
-	}
-	if math.IsInf(bound, -1) {
-		return nil, nil
-	}
-	point.LogZLowerBound = &bound
-	if point.LogZ.Value+4*point.LogZ.Error >= bound {
-		return nil, nil
-	}
-	point.Reliable = false
-	return []string{fmt.Sprintf("ln Z lies below its variational lower bound, "+
-		"so the %s backend has lost the phase that matters; "+
-		"use the vector backend on fewer sites, or a small field that favours that phase", n.backendName)}, nil
-}
 
 // These start the names of the pieces in a work folder: the squares that both backends make, and the probes of mps.
 const (

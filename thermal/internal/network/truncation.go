@@ -36,6 +36,8 @@ type Pass struct {
 	Unchecked bool
 	// Weight is the share of the network that lies in the sector.
 	Weight float64
+	// Shortfalls are those of [Network.Shortfalls], if the run has been tested.
+	Shortfalls []float64
 }
 
 // WithTruncation adds the truncation error to the finer run's point. It is the difference

@@ -41,15 +41,23 @@ func (s Sweep) Run() ([]thermo.Point, error) {
 
 // refine estimates one point, with more probes until it meets the tolerance.
 func (s Sweep) refine(i int, layout estimator.Layout) (thermo.Point, estimator.Layout, error) {
+	name := fmt.Sprintf("β %x", s.Job.Betas[i])
+	chosen := s.Job.Choices[name]
+	if chosen != nil {
+		layout = chosen[0].Layout
+	}
 	for {
 		e, err := s.recall(i, layout)
 		if err != nil {
 			return thermo.Point{}, layout, err
 		}
 		next, obstacle := s.Budget.grown(layout, e)
-		if next != layout {
+		if next != layout && chosen == nil {
 			layout = next
 			continue
+		}
+		if s.Job.Choices != nil {
+			s.Job.Choices[name] = []backend.BlockChoice{{Layout: layout}}
 		}
 		s.Job.Remark(s.Job.Betas[i], e.Remarks...)
 		if obstacle != "" {

@@ -69,15 +69,16 @@ func (s *System) differential(quantity int, beta float64, trace, change []float6
 }
 
 // jackknife returns the derived quantities with the errors of Tukey's jackknife, or false
-// if the samples, or all of them but one, do not give a positive Z.
-func (s *System) jackknife(t Traces) ([]Quantity, bool) {
+// if the samples, or all of them but one, do not give a positive Z. It sets the scatter of a paired observable apart.
+func (s *System) jackknife(t Traces) (quantities []Quantity, paired Scatter, ok bool) {
 	mean := t.Samples.Mean()
 	if !(mean[traceOfOne] > 0) {
-		return nil, false
+		return nil, nil, false
 	}
 	central := s.derive(t.Beta, mean)
-	if t.Scatter != nil {
-		return s.linearized(t, mean, central), true
+	if t.Errors != nil {
+		quantities, paired = s.linearized(t, mean, central)
+		return quantities, paired, true
 	}
 	others := float64(len(t.Samples.Values) - 1)
 	pseudovalues := make([][]float64, len(central))
@@ -87,35 +88,45 @@ func (s *System) jackknife(t Traces) ([]Quantity, bool) {
 			meanOfOthers[i] = mean[i] + (mean[i]-sample[i])/max(1, others)
 		}
 		if !(meanOfOthers[traceOfOne] > 0) {
-			return nil, false
+			return nil, nil, false
 		}
 		for i, value := range s.derive(t.Beta, meanOfOthers) {
 			pseudovalues[i] = append(pseudovalues[i], others*(central[i]-value))
 		}
 	}
-	quantities := make([]Quantity, len(central))
-	for i := range quantities {
+	for i, value := range central {
 		// The samples' dependence on each other carries over to first order.
 		pairs, omitted := t.Samples.Project(func(change []float64) float64 {
 			return s.differential(i, t.Beta, mean, change)
 		})
-		quantities[i] = Quantity{central[i], estimator.StandardError(pseudovalues[i], pairs, omitted)}
+		q := Quantity{value, estimator.StandardError(pseudovalues[i], pairs, omitted)}
+		if s.isPaired(i) {
+			q.Error, paired = 0, Scatter{{Samples: pseudovalues[i], Pairs: pairs, Omitted: omitted}}
+		}
+		quantities = append(quantities, q)
 	}
-	return quantities, true
+	return quantities, paired, true
+}
+
+func (s *System) isPaired(quantity int) bool {
+	return s.PairedEnergy > 0 && quantity == atObservables+len(s.Observables)-1
 }
 
 // linearized gives each quantity the error of its first-order change with the traces.
-func (s *System) linearized(t Traces, mean, central []float64) []Quantity {
-	quantities := make([]Quantity, len(central))
+func (s *System) linearized(t Traces, mean, central []float64) (quantities []Quantity, paired Scatter) {
 	gradient := make([]float64, len(mean))
 	unit := make([]float64, len(mean))
-	for i := range quantities {
+	for i, value := range central {
 		for j := range gradient {
 			unit[j] = 1
 			gradient[j] = s.differential(i, t.Beta, mean, unit)
 			unit[j] = 0
 		}
-		quantities[i] = Quantity{central[i], t.Scatter(gradient)}
+		scatter, bias := t.Errors(gradient)
+		if s.isPaired(i) {
+			paired, scatter = scatter, nil
+		}
+		quantities = append(quantities, Quantity{value, math.Hypot(scatter.Pool().StandardError(), bias)})
 	}
-	return quantities
+	return quantities, paired
 }

@@ -42,6 +42,8 @@ type Point struct {
 	LogZ, FreeEnergy, Energy, HeatCapacity, Entropy Quantity
 	Observables                                     []Quantity
 	Correlations                                    *pairs.Matrix
+	// Scatter is that of the last observable of a paired system, whose error then leaves it out.
+	Scatter Scatter
 
 	Probes, Audit  int      // The point rests on so many probes, the audit probes included.
 	LogZLowerBound *float64 // It is nil if the backend knows none.

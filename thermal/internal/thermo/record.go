@@ -9,11 +9,13 @@ type Record struct {
 	Values, Errors    []float64
 	Reliable, Bounded bool
 	Correlations      *pairs.Matrix
+	Scatter           Scatter
 }
 
 // Record returns what a work folder keeps of a point.
 func (p Point) Record() Record {
 	r := Record{Beta: p.Beta, Reliable: p.Reliable, Bounded: p.LogZLowerBound != nil, Correlations: p.Correlations}
+	r.Scatter = p.Scatter
 	for _, q := range append([]Quantity{p.LogZ, p.FreeEnergy, p.Energy, p.HeatCapacity, p.Entropy}, p.Observables...) {
 		r.Values = append(r.Values, q.Value)
 		r.Errors = append(r.Errors, q.Error)
@@ -31,7 +33,7 @@ func (r Record) Point() Point {
 		q[i] = Quantity{r.Values[i], r.Errors[i]}
 	}
 	p := Point{
-		Beta: r.Beta, Reliable: r.Reliable, Correlations: r.Correlations,
+		Beta: r.Beta, Reliable: r.Reliable, Correlations: r.Correlations, Scatter: r.Scatter,
 		LogZ: q[0], FreeEnergy: q[1], Energy: q[2], HeatCapacity: q[3], Entropy: q[4], Observables: q[5:],
 	}
 	if r.Bounded {

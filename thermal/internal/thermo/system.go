@@ -22,6 +22,9 @@ type System struct {
 	Observables []Observable
 	Operators   []traceless.Sum // The observables need the averages of these.
 	Spins       pairs.Spins     // They are set if the correlations are wanted.
+	// PairedEnergy is positive in a run whose last observable will be subtracted from that of another.
+	// Their Hamiltonians differ by about this.
+	PairedEnergy float64
 
 	observableKey string
 }
@@ -61,10 +64,16 @@ func (s *System) Observe(name string, observable traceless.Observable, fluctuati
 	return nil
 }
 
-// WantResponse turns the last observable, a fluctuation, into a response.
-func (s *System) WantResponse() {
-	s.Observables[len(s.Observables)-1].IsResponse = true
-	s.observableKey += " response"
+// WantResponse turns the i-th observable, a fluctuation, into a response.
+func (s *System) WantResponse(i int) {
+	s.Observables[i].IsResponse = true
+	s.observableKey += fmt.Sprintf(" response %d", i)
+}
+
+// Pair sets the PairedEnergy.
+func (s *System) Pair(energy float64) {
+	s.PairedEnergy = energy
+	s.observableKey += " paired"
 }
 
 // Responses counts the observables that are responses.

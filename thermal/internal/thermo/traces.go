@@ -13,9 +13,9 @@ import (
 type Traces struct {
 	Beta, Origin, LogScale float64
 	Samples                estimator.Samples[float64]
-	// Scatter, if set, stands in for the scatter of the samples. It returns the standard error of the traces'
-	// sum with some weights.
-	Scatter func(weights []float64) float64
+	// Errors, if set, stands in for the scatter of the samples. For the traces' sum with some weights,
+	// it returns the scatter and a bound on the bias.
+	Errors func(weights []float64) (scatter Scatter, bias float64)
 
 	// Beside Samples.Noise, rounding acts like an error in each energy level, and
 	// like a stray share of Z in states of some energy above the lowest.
@@ -25,7 +25,7 @@ type Traces struct {
 // Point turns traces into thermodynamics. It reports false if the samples, or all of them but one,
 // do not give a positive Z.
 func (s *System) Point(t Traces) (Point, bool) {
-	q, ok := s.jackknife(t)
+	q, scatter, ok := s.jackknife(t)
 	if !ok {
 		return Point{}, false
 	}
@@ -38,6 +38,7 @@ func (s *System) Point(t Traces) (Point, bool) {
 		Energy:       q[atEnergy].Plus(origin, r.ofEnergy()),
 		HeatCapacity: q[atHeatCapacity].Plus(0, r.ofHeatCapacity()).UpTo(math.Inf(1)),
 		Entropy:      q[atEntropy].Plus(t.LogScale, r.ofEntropy()).UpTo(s.Space.LogStates()),
+		Scatter:      scatter,
 		Reliable:     true,
 	}
 	point.FreeEnergy = FreeEnergy(point.LogZ, t.Beta)

@@ -67,7 +67,7 @@ func (f *flags) defineResults() {
 	group.StringArrayVar(&f.betaLists, "beta", nil,
 		"inverse temperatures, a `LIST` such as 1, 0.5,1,2, FROM:TO:COUNT or log:FROM:TO:COUNT (default 1)")
 	group.StringArrayVar(&f.temperatureLists, "temperature", nil, "temperatures, a `LIST` as for --beta")
-	f.observables = f.system.AddObservables(group, ", magnetization or susceptibility")
+	f.observables = f.system.AddObservables(group, ", magnetization, susceptibility or fluctuation")
 	group.BoolVar(&f.opts.Correlations, "correlations", false, correlation.Help)
 	group.BoolVar(&f.powder, "powder", false, powder.Help)
 	group.StringVar(&f.plot, "plot", "",

@@ -11,7 +11,7 @@ import (
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
-// powderObservables puts the two that a powder average always has after the others.
+// powderObservables puts those along the field after the others. A powder average always has the first two.
 func (j job) powderObservables(given []thermal.Observable) (all []thermal.Observable, err error) {
 	if flag := j.flags.FirstGiven("correlations", "dry-run", "workdir"); flag != "" {
 		return nil, cli.Usagef("--%s does not go with --powder", flag)
@@ -19,6 +19,7 @@ func (j job) powderObservables(given []thermal.Observable) (all []thermal.Observ
 	if err := j.system.CheckPowder(j.sector, j.opts.Backend); err != nil {
 		return nil, err
 	}
+	alongField := []thermal.Observable{{Name: "magnetization"}, {Name: "susceptibility", Fluctuation: true}}
 	for _, o := range given {
 		switch {
 		case !system.IsMagnetic(o.Name):
@@ -26,9 +27,10 @@ func (j job) powderObservables(given []thermal.Observable) (all []thermal.Observ
 		case strings.Contains(o.Name, "-") || j.flags.observables.IsDefined(o.Name):
 			return nil, cli.Usagef("--observable %s does not go with --powder, which itself gives the "+
 				"magnetization and the susceptibility along the field", o.Name)
+		case o.Fluctuation && !o.Response:
+			alongField = append(alongField, thermal.Observable{Name: o.Name, Fluctuation: true})
 		}
 	}
-	alongField := []thermal.Observable{{Name: "magnetization"}, {Name: "susceptibility", Fluctuation: true}}
 	return slices.Concat(all, alongField), nil
 }
 
@@ -40,6 +42,8 @@ func (j job) computePowder(ctx context.Context, opts thermal.Options) (thermal.R
 	if fields := j.system.Fields; fields.Value != nil {
 		opts.Fields = []float64{fields.Energy(*fields.Value)}
 	}
-	opts.Observables = opts.Observables[:len(opts.Observables)-2]
-	return new(powder.Average).Compute(ctx, h, j.betas, opts)
+	own := slices.IndexFunc(opts.Observables, func(o thermal.Observable) bool { return system.IsMagnetic(o.Name) })
+	average := powder.Average{WithFluctuation: len(opts.Observables)-own > 2}
+	opts.Observables = opts.Observables[:own]
+	return average.Compute(ctx, h, j.betas, opts)
 }

@@ -4,9 +4,11 @@ package powder
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/hamiltonian"
@@ -31,6 +33,8 @@ const (
 // Average finds powder averages. Its first call chooses the directions, and later calls keep those, so that their
 // results change smoothly. The zero value is ready for use.
 type Average struct {
+	WithFluctuation bool // A third observable is appended, the magnetization's fluctuation.
+
 	rule int // This counts from 1 in the list of orders.
 }
 
@@ -41,6 +45,8 @@ type sample struct {
 	opts  thermal.Options
 	spin  [3]hamiltonian.Model // These are the totals along x, y and z.
 	small *small               // It is nil unless the system has few states.
+
+	withFluctuation bool
 }
 
 // Compute is [thermal.ComputeModel] for a Hamiltonian that holds no field. It appends two observables to those of
@@ -52,6 +58,7 @@ func (a *Average) Compute(
 	if err != nil {
 		return thermal.Result{}, err
 	}
+	s.withFluctuation = a.WithFluctuation
 	s.small, err = newSmall(ctx, s)
 	if err != nil {
 		return thermal.Result{}, err
@@ -200,7 +207,24 @@ func (s sample) along(ctx context.Context, unit [3]float64) (thermal.Result, err
 	opts.Observables = append(slices.Clip(opts.Observables),
 		thermal.Observable{Name: "magnetization", Model: spin},
 		thermal.Observable{Name: "susceptibility", Model: spin, Fluctuation: true, Response: true})
-	return thermal.ComputeModel(ctx, s.h, s.betas, opts)
+	if s.withFluctuation {
+		opts.Observables = append(opts.Observables, thermal.Observable{Model: spin, Fluctuation: true})
+	}
+	result, err := thermal.ComputeModel(ctx, s.h, s.betas, opts)
+	return result, withOwnRemedy(err)
+}
+
+// withOwnRemedy replaces the advice to use another backend, which a powder cannot.
+func withOwnRemedy(err error) error {
+	if !errors.Is(err, thermal.ErrInvalidInput) {
+		return err
+	}
+	cause, remedy, _ := strings.Cut(err.Error(), "; ")
+	if !strings.Contains(remedy, "backend") {
+		return err
+	}
+	return cli.Usagef("a powder average diagonalises, and %s; use fewer sites, or leave out --powder. Without a field "+
+		"the powder's χ is the mean of susceptibility, susceptibility-x and susceptibility-y", cause)
 }
 
 // average sums the results of some directions, by their weights. Their errors are of rounding, and add up.
@@ -239,6 +263,7 @@ func addShare(sum, result thermal.Result, share float64) thermal.Result {
 		if sum.Points == nil {
 			continue
 		}
+		result.Points[p].Reliable = result.Points[p].Reliable && sum.Points[p].Reliable
 		for k, total := range quantities(&sum.Points[p]) {
 			own[k].Value += total.Value
 			own[k].Error += total.Error
@@ -287,6 +312,6 @@ func addChanges(result, coarser thermal.Result, isReliable bool) {
 		for k, q := range quantities(&result.Points[p]) {
 			q.Error += math.Abs(q.Value - others[k].Value)
 		}
-		result.Points[p].Reliable = isReliable
+		result.Points[p].Reliable = result.Points[p].Reliable && isReliable
 	}
 }

@@ -21,7 +21,7 @@ type small struct {
 // newSmall returns nil for a sample that needs the backend. It lets that check the temperatures and the fields.
 func newSmall(ctx context.Context, s sample) (found *small, err error) {
 	const mostStates = 128
-	if s.states() > mostStates || len(s.opts.Observables) > 0 || s.opts.Particles != nil {
+	if s.states() > mostStates || len(s.opts.Observables) > 0 || s.withFluctuation || s.opts.Particles != nil {
 		return found, nil
 	}
 	if _, err := s.along(ctx, [3]float64{0, 0, 1}); err != nil {

@@ -85,7 +85,6 @@ func (f *ObservableFlags) loadOne(c *cli.Console, s System, spec string) (therma
 	if err != nil {
 		return thermal.Observable{}, nil, cli.Usagef("--observable: %w; write any other as 'zz=Z0 Z1'", err)
 	}
-	named.Response = named.Fluctuation && s.Units.AreSet()
 	return named, nil, nil
 }
 
@@ -108,10 +107,10 @@ func (f *ObservableFlags) Measure(o thermal.Observable, u Units) Measure {
 	return u.Magnetization()
 }
 
-// IsMagnetic reports whether a name is that of a magnetization or a susceptibility.
+// IsMagnetic reports whether a name is that of a magnetization, its susceptibility or its fluctuation.
 func IsMagnetic(name string) bool {
 	kind, _, _ := strings.Cut(strings.ToLower(name), "-")
-	return slices.Contains([]string{"magnetization", "magnetisation", "susceptibility"}, kind)
+	return slices.Contains([]string{"magnetization", "magnetisation", "susceptibility", "fluctuation"}, kind)
 }
 
 // Magnetization returns the total spin along the system's field.

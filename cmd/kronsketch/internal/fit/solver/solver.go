@@ -9,11 +9,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/powder"
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/quantum/sites"
-	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
@@ -109,9 +107,6 @@ func (s *Solver) answer(ctx context.Context, requests []Request) ([]Answer, erro
 	if err := s.chooseBackend(ctx, allBetas, fields); err != nil {
 		return nil, err
 	}
-	if err := s.checkResponse(); err != nil {
-		return nil, err
-	}
 	found := newFindings()
 	defer func() { s.Warnings = found.warnings }()
 	const fewPoints, spare = 2000, 4
@@ -173,23 +168,6 @@ func (s *Solver) chooseBackend(ctx context.Context, betas, fields []float64) err
 	forecast, err := thermal.PredictModel(ctx, s.reference, ends, s.options(fields))
 	s.Backend = forecast.Backend
 	return err
-}
-
-// checkResponse refuses a susceptibility of which the backend would find only a bound.
-func (s *Solver) checkResponse() error {
-	if !s.WantsSusceptibility || s.Backend == thermal.Exact {
-		return nil
-	}
-	h, err := traceless.FromModel(s.reference, nil)
-	if err != nil {
-		return cli.BadInput(err)
-	}
-	spin, err := h.Adopt(traceless.Observable{Pauli: s.Spin.Operator, Model: s.Spin.Model})
-	if err == nil && !h.Commutes(spin) {
-		return cli.Usagef("the magnetization does not commute with this Hamiltonian, so the %s backend finds only "+
-			"a bound on χ; use --backend exact, or fit the data as a magnetization in their field", s.Backend)
-	}
-	return cli.BadInput(err)
 }
 
 func (s *Solver) options(fields []float64) thermal.Options {

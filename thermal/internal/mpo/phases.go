@@ -1,0 +1,140 @@
+package mpo
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/kronsketch/kronsketch/thermal/internal/backend"
+	"github.com/kronsketch/kronsketch/thermal/internal/network"
+	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
+)
+
+const (
+	// A logarithm shows a lost phase if it is off by this, and by so many times the sum of the cuts at all bonds.
+	// The difference of the two runs covers a smaller loss.
+	leastLoss, cutsPerLoss = 0.05, 30
+	// A job is split by the states of at most so many sites.
+	mostBranchings = 2
+)
+
+// Squaring cuts this much at each bond when it cools again, and then this. The second is near rounding.
+var finerCuts = []float64{1e-9, tightestPerBond}
+
+// testsPhases reports whether ρ is held against the witnesses at a β. What is lost stays lost, so the coldest one
+// serves until a loss has shown.
+func (s *solver[T]) testsPhases(e effort, beta float64) bool {
+	return s.IsCold(beta) && (beta == s.Coldest() || e.isRescue)
+}
+
+// findLosses notes the evidence on each outcome that has lost a phase which matters to it.
+func (s *solver[T]) findLosses(outcomes []outcome, e effort) (err error) {
+	for i := range outcomes {
+		tested := outcomes[len(outcomes)-1]
+		if e.isRescue {
+			tested = outcomes[i]
+		}
+		outcomes[i].loss, err = s.lossOf(&outcomes[i], tested)
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// lossOf takes the shortfalls from an outcome that is at least as cold. It raises the point's lower bound.
+func (s *solver[T]) lossOf(o *outcome, tested outcome) (evidence string, err error) {
+	isViolated, err := s.RaiseBound(&o.point)
+	switch {
+	case isViolated:
+		return network.BelowBound, nil
+	case err != nil || !s.IsCold(o.point.Beta):
+		return "", err
+	case o.point.Entropy.Error > s.explained(*o) && !o.fine.Worst.Capped:
+		return "the two truncations disagree far more than their cuts explain", nil
+	}
+	for _, shortfalls := range tested.shortfalls {
+		for k, shortfall := range shortfalls {
+			if shortfall <= s.explained(tested) {
+				continue
+			}
+			couldMatter, err := s.CouldMatter(k, o.point)
+			if couldMatter || err != nil {
+				return "the thermal operator lacks a low state that DMRG finds", err
+			}
+		}
+	}
+	return "", nil
+}
+
+// explained returns how far an outcome's cuts and rounding may move a logarithm.
+func (s *solver[T]) explained(o outcome) float64 {
+	return leastLoss + cutsPerLoss*(float64(s.Sites)*max(o.fine.Cut, o.fine.Worst.Error)+o.rounding)
+}
+
+func hasLoss(o outcome) bool { return o.loss != "" }
+
+// rescue replaces the outcomes that have lost a phase, where it can. Less truncation keeps a phase whose weight does
+// not fall below rounding on the way. Beyond that, each state of a site that H never changes is cooled on its own.
+func (s *solver[T]) rescue(ctx context.Context, outcomes []outcome) error {
+	for _, perBond := range finerCuts {
+		if !slices.ContainsFunc(outcomes, hasLoss) {
+			return nil
+		}
+		e := s.firstEffort()
+		e.perBond, e.isRescue = min(e.perBond, perBond), true
+		finer, err := s.search(ctx, e)
+		if err != nil {
+			return err
+		}
+		for i, o := range outcomes {
+			if hasLoss(o) {
+				outcomes[i] = finer[i]
+			}
+		}
+	}
+	return s.rescueByBranches(ctx, outcomes)
+}
+
+func (s *solver[T]) rescueByBranches(ctx context.Context, outcomes []outcome) error {
+	var lost []*outcome
+	var betas []float64
+	for i, o := range outcomes {
+		if hasLoss(o) {
+			lost, betas = append(lost, &outcomes[i]), append(betas, o.point.Beta)
+		}
+	}
+	if lost == nil || s.Projector != nil || len(s.branchedAt) == mostBranchings {
+		return nil
+	}
+	site, branches, err := s.H.Branches(betas[0], s.branchedAt)
+	if err != nil || branches == nil {
+		return err
+	}
+	parts := make([][]thermo.Point, len(betas))
+	for level, h := range branches {
+		job := *s.Job
+		job.System = s.WithMeans(h)
+		job.Betas, job.Notes, job.Progress = betas, new(backend.Notes), nil
+		job.Variant += fmt.Sprintf(" branch %d %d", site, level)
+		branch := &solver[T]{job: &job, branchedAt: append(slices.Clip(s.branchedAt), site)}
+		if _, err := branch.Plan(); err != nil {
+			return nil //nolint:nilerr // The outcomes then stay lost.
+		}
+		solution, err := branch.Solve(ctx)
+		if err != nil {
+			return err
+		}
+		for i, point := range solution.Points {
+			parts[i] = append(parts[i], point)
+		}
+	}
+	for i, o := range lost {
+		whole := s.Mixture(parts[i])
+		whole.LogZLowerBound = o.point.LogZLowerBound
+		if whole.Reliable {
+			*o = outcome{point: whole, fine: network.Pass{Weight: 1}}
+		}
+	}
+	return nil
+}
