@@ -44,11 +44,16 @@ func (j *job[T]) channels() int {
 }
 
 func (j *job[T]) planDMRG() (solver[T], error) {
-	regular, err := traceless.Regular[T](j.h)
+	h, err := j.h.InTerms()
 	if err != nil {
 		return nil, err
 	}
-	return network[T]{j, regular, traceless.Graded(j.h, regular)}, nil
+	regular, err := traceless.Regular[T](h)
+	if err != nil {
+		return nil, err
+	}
+	j.h = h
+	return network[T]{j, regular, traceless.Graded(h, regular)}, nil
 }
 
 func (n network[T]) options() dmrg.Options {

@@ -33,6 +33,10 @@ func split(h source, field float64, opts Options) (traceless.Sum, error) {
 	if err != nil {
 		return sum, err
 	}
+	sum, err = sum.ForFolder(opts.WorkDir)
+	if err != nil {
+		return sum, err
+	}
 	if len(sum.Space.SiteDims()) == 0 {
 		return sum, errors.New("the Hamiltonian needs at least one site")
 	}

@@ -1,6 +1,7 @@
 package hamiltonian
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/kronsketch/kronsketch/internal/quantum/sites"
@@ -64,37 +65,80 @@ func NewModel(all []Site, interactions ...Interaction) (Model, error) {
 
 // Sites returns a copy of the list of sites.
 func (m Model) Sites() []Site {
-	all := make([]Site, len(sites.Of(m).Sites))
-	for i, kind := range sites.Of(m).Sites {
+	all := make([]Site, len(sites.On(m)))
+	for i, kind := range sites.On(m) {
 		all[i] = Site{kind}
 	}
 	return all
 }
 
 // Add returns m + other. The two must have the same sites.
-func (m Model) Add(other Model) (Model, error) { return modelOf(sites.Of(m).Add(1, sites.Of(other))) }
+func (m Model) Add(other Model) (Model, error) {
+	own, integrals := sites.Parts(m)
+	added, err := sites.Of(other)
+	if err != nil {
+		return Model{}, err
+	}
+	sum, err := own.Add(1, added)
+	return Model{sites.HoldWith(sum, integrals)}, err
+}
 
 // Mul returns the product m·other. The two must have the same sites.
-func (m Model) Mul(other Model) (Model, error) { return modelOf(sites.Of(m).Mul(sites.Of(other))) }
+func (m Model) Mul(other Model) (Model, error) {
+	left, leftErr := sites.Of(m)
+	right, rightErr := sites.Of(other)
+	if err := cmp.Or(leftErr, rightErr); err != nil {
+		return Model{}, err
+	}
+	return modelOf(left.Mul(right))
+}
 
 // Scale returns factor·m.
-func (m Model) Scale(factor complex128) (Model, error) { return modelOf(sites.Of(m).Scale(factor)) }
+func (m Model) Scale(factor complex128) (Model, error) {
+	whole, err := sites.Of(m)
+	if err != nil {
+		return Model{}, err
+	}
+	return modelOf(whole.Scale(factor))
+}
 
 // Adjoint returns the conjugate transpose.
-func (m Model) Adjoint() Model { return Model{sites.Hold(sites.Of(m).Adjoint())} }
+func (m Model) Adjoint() Model {
+	sum, integrals := sites.Parts(m)
+	return Model{sites.HoldWith(sum.Adjoint(), integrals)}
+}
 
 // Hermitian returns the model without its rounding away from Hermitian, or an error that names an interaction
 // whose adjoint is missing. It forgives as much as [Sum.Hermitian] does.
-func (m Model) Hermitian() (Model, error) { return modelOf(sites.Of(m).Hermitian()) }
+func (m Model) Hermitian() (Model, error) {
+	sum, integrals := sites.Parts(m)
+	sum, err := sum.Hermitian()
+	if err != nil {
+		return Model{}, err
+	}
+	return Model{sites.HoldWith(sum, integrals)}, nil
+}
 
 // IsReal reports whether the model's matrix is real.
-func (m Model) IsReal() bool { return sites.Of(m).IsReal() }
+func (m Model) IsReal() bool {
+	sum, _ := sites.Parts(m) // A molecule's integrals are real.
+	return sum.IsReal()
+}
 
 // IsZero reports whether the terms have all cancelled, as those of a commutator may.
-func (m Model) IsZero() bool { return len(sites.Of(m).Terms) == 0 }
+func (m Model) IsZero() bool {
+	whole, err := sites.Of(m)
+	return err == nil && len(whole.Terms) == 0
+}
 
 // Constant returns the mean eigenvalue.
-func (m Model) Constant() complex128 { return sites.Of(m).Constant() }
+func (m Model) Constant() complex128 {
+	sum, integrals := sites.Parts(m)
+	if integrals != nil {
+		return sum.Constant() + complex(integrals.Mean(), 0)
+	}
+	return sum.Constant()
+}
 
 // Charge is a total over the sites that a model conserves.
 type Charge struct {
@@ -108,8 +152,9 @@ type Charge struct {
 // Charges finds what the model conserves of its total Sᶻ and its number of particles.
 func (m Model) Charges() (charges []Charge) {
 	names := map[sites.Charge]string{sites.TwiceSz: "sz", sites.Particles: "particles"}
+	sum, _ := sites.Parts(m) // A molecule's integrals conserve both.
 	for _, charge := range sites.Charges {
-		if modulus, conserves := sites.Of(m).Conserves(charge); conserves {
+		if modulus, conserves := sum.Conserves(charge); conserves {
 			charges = append(charges, Charge{names[charge], float64(modulus) * charge.Unit()})
 		}
 	}
@@ -119,7 +164,11 @@ func (m Model) Charges() (charges []Charge) {
 // Sum returns the Pauli sum with the same matrix. Every site's dimension must be a power of two.
 // An electron's site becomes two qubits, ↑ and then ↓, as in OpenFermion's Jordan–Wigner transform.
 func (m Model) Sum() (Sum, error) {
-	qubits, strings, err := sites.Of(m).Pauli()
+	whole, err := sites.Of(m)
+	if err != nil {
+		return Sum{}, err
+	}
+	qubits, strings, err := whole.Pauli()
 	if err != nil {
 		return Sum{}, err
 	}

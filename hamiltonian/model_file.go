@@ -59,7 +59,7 @@ func ReadSystem(r io.Reader, opts ModelOptions) (system System, warnings []strin
 	if err != nil {
 		return System{}, nil, err
 	}
-	system.Model = Model{sites.Hold(found.Sum)}
+	system.Model = Model{sites.HoldWith(found.Sum, found.Integrals)}
 	system.Coordinates, system.Periods = found.Layout.Positions, found.Layout.Periods
 	for _, total := range found.Totals {
 		if total.Charge == sites.TwiceSz {

@@ -18,14 +18,18 @@ func NewModelOperator[T linalg.Scalar](m Model) (kron.Operator[T], error) {
 	if !num.IsComplex[T]() && !m.IsReal() {
 		return nil, errors.New("the model has a complex matrix, so it needs complex128 vectors")
 	}
-	basis, err := sector.New(sites.Of(m).Sites, nil)
+	basis, err := sector.New(sites.On(m), nil)
 	if err != nil {
 		return nil, err
 	}
 	if err := sysmem.Check("one state vector of "+basis.String(), sysmem.Bytes[T]()*basis.States()); err != nil {
 		return nil, err
 	}
-	return newModelOperator[T](basis, sites.Of(m)), nil
+	whole, err := sites.Of(m)
+	if err != nil {
+		return nil, err
+	}
+	return newModelOperator[T](basis, whole), nil
 }
 
 type modelOperator[T linalg.Scalar] struct {

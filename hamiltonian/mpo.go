@@ -53,5 +53,9 @@ func NewModelMPO[T linalg.Scalar](m Model) (mps.Operator[T], error) {
 	if !num.IsComplex[T]() && !m.IsReal() {
 		return mps.Operator[T]{}, errors.New("the model has a complex matrix, so it needs a complex128 MPO")
 	}
-	return sites.MPO[T](sites.Of(m))
+	whole, err := sites.Of(m)
+	if err != nil {
+		return mps.Operator[T]{}, err
+	}
+	return sites.MPO[T](whole)
 }

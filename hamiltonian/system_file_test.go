@@ -40,7 +40,7 @@ func readsAs(t *testing.T, text string, opts hamiltonian.ModelOptions, want rows
 		t.Fatalf("%q: %v", text, err)
 	}
 	negated := check.Must(check.Must(hamiltonian.NewModel(system.Model.Sites(), want...)).Scale(-1))
-	for _, left := range sites.Of(check.Must(system.Model.Add(negated))).Terms {
+	for _, left := range check.Must(sites.Of(check.Must(system.Model.Add(negated)))).Terms {
 		if cmplx.Abs(left.Coefficient) > 1e-13 {
 			t.Fatalf("%q differs by the term %v", text, left)
 		}
@@ -84,7 +84,7 @@ func TestStandardModeCouplesShellsOfNeighbours(t *testing.T) {
 			text := fmt.Sprintf("model=SpinGC\nlattice=%s\n%s\nJ%sz=1", lattice, size, strings.Repeat("'", shell))
 			system, _, err := hamiltonian.ReadSystem(strings.NewReader(text), hamiltonian.ModelOptions{})
 			check.OK(t, err)
-			terms := sites.Of(system.Model).Terms
+			terms := check.Must(sites.Of(system.Model)).Terms
 			check.Near(t, text+": the bonds", float64(len(terms)), float64(neighbours*len(system.Coordinates)/2), 0)
 			length := wrappedDistance(system, terms[0].Factors)
 			for _, term := range terms {

@@ -36,6 +36,9 @@ func splitModel(h hamiltonian.Model, opts Options) (traceless.Sum, error) {
 		return traceless.Sum{}, invalid(err)
 	}
 	sum, err := traceless.FromModel(h, totals)
+	if err == nil {
+		sum, err = sum.ForFolder(opts.WorkDir)
+	}
 	return sum, invalid(err)
 }
 
@@ -138,7 +141,7 @@ func positiveBetas(betas []float64) (positive []float64, err error) {
 
 // settleMachine finds what the job may use, and checks that its ranks and its work folder belong to it.
 func settleMachine(job *backend.Job, world ranks.World, opts Options) error {
-	job.Machine = backend.NewMachine(world, float64(opts.MemoryLimit))
+	job.Machine = opts.Memo.machineFor(world, float64(opts.MemoryLimit))
 	if world.Size() > 1 {
 		if err := checkRanks(job, opts); err != nil {
 			return err

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/kronsketch/kronsketch/internal/system/ranks"
 	"github.com/kronsketch/kronsketch/internal/system/workdir"
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"
 )
@@ -19,6 +20,7 @@ import (
 // and other fields that couple to a conserved total, without solving again.
 type Memo struct {
 	backend Backend
+	machine backend.Machine
 	runs    []memoRun // A call has one run for each field that needs its own.
 }
 
@@ -38,6 +40,17 @@ func (m *Memo) pairChoices(i, at int) backend.Choices {
 		m.runs[i].ofPairs[at] = backend.Choices{}
 	}
 	return m.runs[i].ofPairs[at]
+}
+
+// machineFor asks the system only once, since that takes longer than a small job.
+func (m *Memo) machineFor(world ranks.World, memoryLimit float64) backend.Machine {
+	if m == nil {
+		return backend.NewMachine(world, memoryLimit)
+	}
+	if m.machine.World == nil || m.machine.MemoryLimit != memoryLimit {
+		m.machine = backend.NewMachine(world, memoryLimit)
+	}
+	return m.machine
 }
 
 // steer gives a call the first one's backend.

@@ -34,7 +34,7 @@ func measure(t *testing.T, points []partition.Point, of func(partition.Point) fl
 	for _, at := range rng.Perm(len(points)) {
 		p, sigma := points[at], noise*largest
 		if listsErrors {
-			sigma = noise * of(p)
+			sigma = noise * max(of(p), 1e-8*largest) // A value far below that is rounding.
 		}
 		fmt.Fprint(&text, *p.Temperature, of(p)+sigma*rng.NormFloat64())
 		if listsErrors {
@@ -183,7 +183,7 @@ func TestAFitSaysWhatItCannotKnow(t *testing.T) {
 	}{
 		{twice + " --units K --vary A=10 --vary B=5 --vary g=2 --data chi=" + chi, "cannot tell A from B", []string{"A", "B"}},
 		{dimer + "--vary coupling=20 --vary g=2 --data heat-capacity=" + heat, "do not determine g", []string{"g"}},
-		{dimer + "--vary coupling=1e6 --data chi=" + chi, "do not determine coupling", []string{"coupling"}},
+		{dimer + "--search=false --vary coupling=1e6 --data chi=" + chi, "do not determine coupling", []string{"coupling"}},
 		{dimer + "--g 2.5 --vary coupling=20 --data chi=" + chi, "times the data's errors", nil},
 		{dimer + "--formula-sites 1 --vary coupling=20 --data heat-capacity=" + heat, "misses the data", nil},
 		{dimer + "--vary coupling=20 --data chi@7=" + chi, "M/B differs", nil},

@@ -94,6 +94,7 @@ class GroundKeywords(StateKeywords, total=False):
 class FitKeywords(SystemKeywords, total=False):
     """The keywords of `fit`."""
 
+    search: bool
     data: Named
     vary: Named
     theta: Real

@@ -248,6 +248,15 @@ class FitData(Record):
     fit: FloatArray
 
 
+class FitAlternative(Record):
+    """Another minimum, and whether the data exclude it."""
+
+    parameters: dict[str, Estimate]
+    residual: float
+    delta_chi_square: float
+    excluded: bool
+
+
 class FitResult(_SystemResult):
     """Fitted parameters. The rows and columns of `correlation` are in the order of `varied`."""
 
@@ -259,6 +268,7 @@ class FitResult(_SystemResult):
     solved: int
     convention: str
     data: list[FitData]
+    alternatives: list[FitAlternative]
 
     _described_by = ("sites", "backend", "residual", "converged")
 

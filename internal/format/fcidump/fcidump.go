@@ -68,7 +68,7 @@ func Read(text string, given modelfile.Given) (system modelfile.System, err erro
 		return system, errors.New("the orbitals come in equal pairs, and so may be spin orbitals, which block2 does " +
 			"not mark; give the option spin-orbitals, or spin-orbitals=false if they are spatial")
 	}
-	system.Sum, err = f.build()
+	system.Sum, system.Integrals, err = f.build()
 	system.Totals = []sites.Total{{Charge: sites.Particles, Value: f.electrons}}
 	system.Warnings = f.notes.Warnings
 	return system, err

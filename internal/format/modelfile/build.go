@@ -23,10 +23,11 @@ type Given struct {
 
 // System is what a file of any format says of a system.
 type System struct {
-	Sum      sites.Sum
-	Totals   []sites.Total // The file asks only for the states with these.
-	Layout   geometry.Layout
-	Warnings []string
+	Sum       sites.Sum
+	Integrals *sites.Integrals // If set, those of a molecule add to the sum.
+	Totals    []sites.Total    // The file asks only for the states with these.
+	Layout    geometry.Layout
+	Warnings  []string
 }
 
 // Read parses a model file and builds it.

@@ -205,6 +205,27 @@ func (b *Basis) emptyError() error {
 // IsWhole reports whether no total is fixed.
 func (b *Basis) IsWhole() bool { return len(b.Totals) == 0 }
 
+// Fixed returns the value of a charge's plain total, if the basis fixes that.
+func (b *Basis) Fixed(c sites.Charge) (value int, isFixed bool) {
+	for _, total := range b.Totals {
+		if total.Charge == c && total.IsPlain() {
+			return total.Value, true
+		}
+	}
+	return 0, false
+}
+
+// Index returns that of the state with a level on each site, which must be in the basis.
+func (b *Basis) Index(levels []int) (index int) {
+	node := 0
+	for at, level := range levels {
+		edge := node*b.Sites[at].Dim + level
+		index += b.bonds[at].statesLess[edge]
+		node = int(b.bonds[at].next[edge])
+	}
+	return index
+}
+
 // SiteDims returns the dimension of each site.
 func (b *Basis) SiteDims() []int { return sites.Dims(b.Sites) }
 

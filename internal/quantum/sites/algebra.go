@@ -63,6 +63,25 @@ func (s Sum) Add(factor complex128, other Sum) (Sum, error) {
 	return b.Sum()
 }
 
+// Restricted returns the terms that lie within some rising sites, on those sites alone.
+func (s Sum) Restricted(places []int) (part Sum) {
+	for _, place := range places {
+		part.Sites = append(part.Sites, s.Sites[place])
+	}
+	for _, t := range s.Terms {
+		isOutside := func(f Factor) bool { return !slices.Contains(places, int(f.Site)) }
+		if slices.ContainsFunc(t.Factors, isOutside) {
+			continue
+		}
+		t.Factors = slices.Clone(t.Factors)
+		for i, f := range t.Factors {
+			t.Factors[i].Site = int32(slices.Index(places, int(f.Site)))
+		}
+		part.Terms = append(part.Terms, t)
+	}
+	return part
+}
+
 // OtherLevels returns the projector onto all levels but one of one of the sum's sites.
 func (s Sum) OtherLevels(site, level int) (Sum, error) {
 	kind := s.Sites[site]

@@ -45,6 +45,18 @@ type Builder struct {
 	kinds  []*Site // These are the distinct sites.
 	terms  map[string]*pendingTerm
 	source *string
+
+	// From the first large product on, products wait until the sum is asked for. So too many are refused at once.
+	waiting    []postponed
+	mostAt     map[string]int // The largest of those on each set of sites has so many terms that act on all of them.
+	leastTerms int            // This is their sum.
+}
+
+// postponed is a coefficient times one operator on each of some rising sites.
+type postponed struct {
+	coefficient complex128
+	factors     []placed
+	source      *string
 }
 
 type pendingTerm struct {
@@ -67,7 +79,7 @@ func NewBuilder(sites []*Site) (*Builder, error) {
 }
 
 func newBuilder(sites []*Site) *Builder {
-	b := &Builder{sites: slices.Clone(sites), terms: map[string]*pendingTerm{}}
+	b := &Builder{sites: slices.Clone(sites), terms: map[string]*pendingTerm{}, mostAt: map[string]int{}}
 	seen := map[*Site]bool{}
 	for _, site := range sites {
 		if !seen[site] {
@@ -145,13 +157,40 @@ func (b *Builder) addProduct(coefficient complex128, product []placed) error {
 	if terms > maxProductTerms {
 		return fmt.Errorf("the product has more than the limit of %d matrix elements", maxProductTerms)
 	}
-	if terms > 0 {
+	const largeProduct = 1024
+	switch {
+	case terms == 0:
+	case terms > largeProduct || b.waiting != nil:
+		b.postpone(coefficient, factors)
+	default:
 		b.multiplyOut(coefficient, nil, factors)
 	}
-	if len(b.terms) > MaxTerms {
+	return CheckTerms(max(len(b.terms), b.leastTerms))
+}
+
+// CheckTerms refuses a sum with too many.
+func CheckTerms(count int) error {
+	if count > MaxTerms {
 		return fmt.Errorf("the sum has more than the limit of %d matrix elements", MaxTerms)
 	}
 	return nil
+}
+
+func (b *Builder) postpone(coefficient complex128, factors []placed) {
+	b.waiting = append(b.waiting, postponed{coefficient, factors, b.source})
+	var support []byte
+	terms := 1
+	for _, factor := range factors {
+		support = appendKey(support, Factor{Site: int32(factor.site)})
+		count := len(factor.operator)
+		if slices.ContainsFunc(factor.operator, func(c component) bool { return c.Element == Element{} }) {
+			count--
+		}
+		terms *= count
+	}
+	more := max(0, terms-b.mostAt[string(support)])
+	b.mostAt[string(support)] += more
+	b.leastTerms += more
 }
 
 // multiplyOut adds a term for each choice of one component from each remaining factor.
@@ -208,6 +247,14 @@ func factorsOf(key string) []Factor {
 
 // Sum returns what has been added.
 func (b *Builder) Sum() (Sum, error) {
+	for _, p := range b.waiting {
+		b.source = p.source
+		b.multiplyOut(p.coefficient, nil, p.factors)
+		if err := CheckTerms(len(b.terms)); err != nil {
+			return Sum{}, err
+		}
+	}
+	b.waiting = nil
 	sum := Sum{Sites: b.sites}
 	for _, key := range slices.Sorted(maps.Keys(b.terms)) {
 		pending := b.terms[key]
@@ -232,14 +279,3 @@ func (t Term) describe() string {
 	}
 	return fmt.Sprintf("a term on the sites %v", at)
 }
-
-// Holder lets a public type keep a Sum that other packages of this module can reach and users cannot.
-type Holder struct{ sum Sum }
-
-// Hold wraps a sum.
-func Hold(s Sum) Holder { return Holder{s} }
-
-func (h Holder) held() Sum { return h.sum }
-
-// Of returns the sum of a value that embeds a [Holder].
-func Of(holder interface{ held() Sum }) Sum { return holder.held() }

@@ -89,7 +89,7 @@ func (y Symmetry) Parts(measured []Sum) (parts []Part, err error) {
 		whole := Sector{Name: "whole", H: y.h, Measured: measured}
 		return []Part{{whole, Grading{Symmetry: blocks.NoSymmetry(y.h.Space.SiteDims())}}}, nil
 	}
-	h := onBasis(y.basis, y.sum)
+	h := onBasis(y.basis, y.sum).with(y.integrals)
 	var operators []Sum
 	for _, operator := range measured {
 		sum, err := operator.onSites()

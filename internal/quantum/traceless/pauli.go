@@ -120,7 +120,11 @@ func (f pauliForm) Square() (Sum, error) {
 
 func (f pauliForm) adopt(o Observable) (Sum, error) {
 	if o.isModel() {
-		onQubits, err := sites.Of(o.Model).On(slices.Repeat([]*sites.Site{sites.SpinHalf()}, f.qubits))
+		whole, err := sites.Of(o.Model)
+		if err != nil {
+			return Sum{}, err
+		}
+		onQubits, err := whole.On(slices.Repeat([]*sites.Site{sites.SpinHalf()}, f.qubits))
 		if err != nil {
 			return Sum{}, err
 		}

@@ -50,7 +50,7 @@ func (y Symmetry) chargeSectors(measured []Sum) (sectors []Sector, err error) {
 		if err != nil {
 			return nil, err
 		}
-		s := Sector{Name: nameOf(totals), H: split[0].within(basis), Images: images}
+		s := Sector{Name: nameOf(totals), H: split[0].with(y.integrals).within(basis), Images: images}
 		for _, operator := range split[1:] {
 			s.Measured = append(s.Measured, operator.within(basis))
 		}
@@ -81,6 +81,9 @@ func newImage(totals []sites.Total, field Charge, signs []float64) Image {
 // flipSigns returns what flipping all spins does to each operator after the first, which is the Hamiltonian.
 // It returns nil unless the flip keeps that and the basis, and changes no more than the others' signs.
 func (y Symmetry) flipSigns(operators []sites.Sum) []float64 {
+	if y.integrals != nil && !y.integrals.IsSpinFree {
+		return nil
+	}
 	if !slices.Equal(valuesOf(y.basis.Totals), valuesOf(flipped(y.basis.Totals))) {
 		return nil
 	}

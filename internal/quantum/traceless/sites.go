@@ -8,6 +8,7 @@ import (
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
+	"github.com/kronsketch/kronsketch/internal/quantum/molecule"
 	"github.com/kronsketch/kronsketch/internal/quantum/sector"
 	"github.com/kronsketch/kronsketch/internal/quantum/sites"
 	"github.com/kronsketch/kronsketch/mps"
@@ -22,12 +23,22 @@ type siteForm struct {
 	basis    *sector.Basis
 	sum      sites.Sum
 	constant float64
+
+	integrals *integrals // It is nil unless those of a molecule add to the terms.
 }
 
 // FromModel splits a model within the sector of some totals. It returns an error if the model
 // is not Hermitian or does not conserve them, or if the sector is empty.
 func FromModel(m hamiltonian.Model, totals []sites.Total) (Sum, error) {
-	whole := sites.Of(m)
+	rest, own := sites.Parts(m)
+	at := slices.IndexFunc(totals, func(total sites.Total) bool { return total.Charge == sites.Particles })
+	if own != nil && at >= 0 {
+		return fromMolecule(rest, own, totals, totals[at].Value)
+	}
+	whole, err := sites.Of(m)
+	if err != nil {
+		return Sum{}, err
+	}
 	isLarger := func(site *sites.Site) bool { return !site.IsSpinHalf() }
 	if len(totals) == 0 && !slices.ContainsFunc(whole.Sites, isLarger) {
 		return fromSpinHalves(whole)
@@ -89,23 +100,33 @@ func onBasis(basis *sector.Basis, whole sites.Sum) Sum {
 	s.Rounding = elementRounding * (s.Bound + math.Abs(s.Constant))
 	s.Terms = len(part.Terms)
 	s.RowWork = float64(len(part.Terms)) + float64(len(part.Sites))*part.EntriesPerRow()
-	s.form = siteForm{basis, part, s.Constant}
+	s.form = siteForm{basis: basis, sum: part, constant: s.Constant}
 	return s
 }
 
 func (f siteForm) whole() sites.Sum { return f.sum.WithConstant(complex(f.constant, 0)) }
 
 func (f siteForm) Spelling() string {
-	text := f.whole().Spelling()
+	text := f.whole().Spelling() + f.integrals.spelling()
 	for _, total := range f.basis.Totals {
 		text += fmt.Sprintf("|total %d %d", total.Charge, total.Value)
 	}
 	return text
 }
 
-func (f siteForm) Rows() hilbert.Matrix { return sector.Rows(f.basis, f.sum) }
+func (f siteForm) Rows() hilbert.Matrix {
+	if f.integrals != nil {
+		return molecule.Rows(f.basis, f.integrals.Integrals, sector.Rows(f.basis, f.sum))
+	}
+	return sector.Rows(f.basis, f.sum)
+}
 
-func (f siteForm) Mean() (float64, error) { return f.basis.Mean(f.sum), nil }
+func (f siteForm) Mean() (float64, error) {
+	if f.integrals != nil {
+		return f.basis.Mean(f.sum) + molecule.Mean(f.basis, f.integrals.Integrals), nil
+	}
+	return f.basis.Mean(f.sum), nil
+}
 
 func (f siteForm) Square() (Sum, error) {
 	square, err := f.sum.Mul(f.sum)
@@ -137,19 +158,24 @@ func (f siteForm) adopt(o Observable) (Sum, error) {
 
 // onSites returns an observable on its own sites, or an error if it is not Hermitian.
 func (o Observable) onSites() (sites.Sum, error) {
-	if o.isModel() {
-		return sites.Of(o.Model).Hermitian()
+	model := o.Model
+	if !o.isModel() {
+		var err error
+		model, err = o.Pauli.Model()
+		if err != nil {
+			return sites.Sum{}, err
+		}
 	}
-	model, err := o.Pauli.Model()
+	whole, err := sites.Of(model)
 	if err != nil {
 		return sites.Sum{}, err
 	}
-	return sites.Of(model).Hermitian()
+	return whole.Hermitian()
 }
 
 func (f siteForm) commutes(observable form) bool {
 	other, isOnSites := observable.(siteForm)
-	return isOnSites && f.sum.Commutes(other.sum)
+	return isOnSites && f.integrals == nil && f.sum.Commutes(other.sum)
 }
 
 // InSector reports whether the space is only a part of that of its sites.

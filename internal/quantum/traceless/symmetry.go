@@ -50,6 +50,8 @@ type Symmetry struct {
 	basis   *sector.Basis // It is nil if the symmetries are Pauli strings.
 	sum     sites.Sum
 	sectors [][]sites.Total
+
+	integrals *integrals
 }
 
 // Symmetry finds what the Hamiltonian s conserves, in a form that some adopted operators can take too.
@@ -57,7 +59,7 @@ func (s Sum) Symmetry(operators ...Sum) (Symmetry, error) {
 	y := Symmetry{h: s}
 	switch f := s.form.(type) {
 	case siteForm:
-		y.basis, y.sum = f.basis, f.sum
+		y.basis, y.sum, y.integrals = f.basis, f.sum, f.integrals
 	case pauliForm:
 		if slices.ContainsFunc(append(slices.Clip(operators), s), hasLongFlips) {
 			return y, nil
@@ -77,7 +79,11 @@ func (s Sum) Symmetry(operators ...Sum) (Symmetry, error) {
 	default:
 		return y, errors.New("symmetry sectors need a Hamiltonian with terms, as a Sum or a Model")
 	}
-	y.sectors = y.basis.Split(y.sum.ConservedTotals())
+	conserved := y.sum.ConservedTotals()
+	if y.integrals != nil { // They conserve only the plain totals.
+		conserved = slices.DeleteFunc(conserved, func(total sites.Total) bool { return !total.IsPlain() })
+	}
+	y.sectors = y.basis.Split(conserved)
 	return y, nil
 }
 

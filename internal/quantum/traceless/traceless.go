@@ -81,7 +81,7 @@ type Observable struct {
 	Model hamiltonian.Model
 }
 
-func (o Observable) isModel() bool { return len(sites.Of(o.Model).Sites) > 0 }
+func (o Observable) isModel() bool { return len(sites.On(o.Model)) > 0 }
 
 // Adopt splits an observable, and puts it on the space of the Hamiltonian s.
 func (s Sum) Adopt(o Observable) (Sum, error) {
@@ -110,6 +110,9 @@ func MPO[T num.Scalar](s Sum, constant float64) (mps.Operator[T], error) {
 		}
 		return hamiltonian.NewMPO[T](shifted)
 	case siteForm:
+		if f.integrals != nil {
+			return mps.Operator[T]{}, errors.New("a molecule's integrals have no MPO until they are expanded")
+		}
 		return sites.MPO[T](f.sum.WithConstant(complex(constant, 0)))
 	case suppliedForm:
 		if f.mpo != nil {
@@ -161,7 +164,11 @@ func (s Sum) Plus(factor float64, other Sum) (Sum, error) {
 		if err != nil {
 			return Sum{}, err
 		}
-		return fromSites(sum, f.basis.Totals)
+		inTerms, err := fromSites(sum, f.basis.Totals)
+		if err != nil {
+			return Sum{}, err
+		}
+		return inTerms.withWhole(f.integrals), nil
 	}
 	f := s.form.(pauliForm)
 	terms := append(f.plainTerms(), pauli.Term{Coefficient: complex(s.Constant+factor*other.Constant, 0)})

@@ -22,7 +22,7 @@ func Operator[T num.Scalar](s Sum) hilbert.Operator[T] {
 	case pauliForm:
 		return pauli.Compile[T](f.qubits, f.terms)
 	case siteForm:
-		return sector.Fastest[T](f.basis, f.sum)
+		return addedToVectors(f, sector.Fastest[T](f.basis, f.sum), s.Bound)
 	}
 	return supplied.Stepper[T](s.form.(suppliedForm).operator, s.Bound)
 }
@@ -45,27 +45,32 @@ func (s Sum) BlockOperator(width int) (hilbert.BlockOperator, error) {
 	f := s.form.(siteForm)
 	operator := hilbert.BlockOperator{Real: sector.NewPanelProduct(f.basis, f.sum, width)}
 	if s.Real {
-		return operator, nil
+		return f.addedToPanels(operator, width), nil
 	}
 	turned, err := f.sum.Scale(-1i)
 	if err != nil {
 		return operator, err
 	}
 	operator.Imag = sector.NewPanelProduct(f.basis, turned, width)
-	return operator, nil
+	return f.addedToPanels(operator, width), nil
 }
 
 // BlockOperatorBytes returns about how much memory [Sum.BlockOperator] takes.
 func (s Sum) BlockOperatorBytes() float64 {
 	if f, isOnSites := s.form.(siteForm); isOnSites {
-		return sector.PanelBytes(f.basis, f.sum)
+		return sector.PanelBytes(f.basis, f.sum) + f.integrals.panelBytes(f.basis)
 	}
 	return 0
 }
 
 // EntriesPerRow returns about how many entries a product reads for each row of an operator with terms.
 func (s Sum) EntriesPerRow() float64 {
-	if f, isOnSites := s.form.(siteForm); isOnSites {
+	f, isOnSites := s.form.(siteForm)
+	if f.integrals != nil {
+		const perProduct = 0.25 // Most of the work is in a matrix product.
+		return f.sum.EntriesPerRow() + perProduct*f.integrals.Entries
+	}
+	if isOnSites {
 		return f.sum.EntriesPerRow()
 	}
 	return 1 + float64(s.Terms)/2
@@ -132,7 +137,7 @@ func Miniature[T num.Scalar](s Sum, states float64) (small hilbert.Operator[T], 
 	}
 	const quickStates = 1 << 20
 	f, isOnSites := s.form.(siteForm)
-	if !isOnSites || states <= quickStates {
+	if !isOnSites || states <= quickStates || f.integrals != nil {
 		return Operator[T](s), 1
 	}
 	// The terms on the first sites stand for all.

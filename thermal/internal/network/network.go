@@ -48,6 +48,11 @@ func New[T num.Scalar](backendName string, job *backend.Job) (*Network[T], error
 	if sites == 0 {
 		return nil, errors.New("a tensor network needs at least one qubit; use the exact backend")
 	}
+	inTerms, err := job.H.InTerms()
+	if err != nil {
+		return nil, err
+	}
+	job.H = inTerms
 	h, err := traceless.MPO[T](job.H, 0)
 	if err != nil {
 		return nil, err

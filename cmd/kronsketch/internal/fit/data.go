@@ -22,8 +22,9 @@ type set struct {
 	hasFields bool // Otherwise it is in the field of --field.
 	hasErrors bool
 	// spread is the error of each value in a set without errors. The residuals show it.
-	spread   float64
-	from, to int // Its points have these places.
+	spread     float64
+	leastError float64 // A search raises the errors to this for a while.
+	from, to   int     // Its points have these places.
 }
 
 // point is a measurement.
@@ -143,7 +144,7 @@ func (j *job) coldestSusceptibility() float64 {
 // sigma returns the error that weighs a point.
 func (p point) sigma() float64 {
 	if p.set.hasErrors {
-		return p.Error
+		return max(p.Error, p.set.leastError)
 	}
 	return p.set.spread
 }

@@ -30,6 +30,16 @@ type Document struct {
 	Converged   bool        `json:"converged"`
 	Solved      int         `json:"solved"`
 	Data        []Set       `json:"data"`
+
+	Alternatives []Alternative `json:"alternatives"`
+}
+
+// Alternative is another minimum.
+type Alternative struct {
+	Parameters     Parameters `json:"parameters"`
+	Residual       float64    `json:"residual"`
+	DeltaChiSquare float64    `json:"delta_chi_square"`
+	Excluded       bool       `json:"excluded"`
 }
 
 // Parameters holds each by its name. Its JSON lists them in the order of the flags.
@@ -72,7 +82,7 @@ func (r result) views() cli.Views[Document] {
 		Document: r.document(),
 		CSV:      r.csv(),
 		Method:   r.method(),
-		Tables:   []cli.Table{r.parameterTable(), r.setTable()},
+		Tables:   slices.Concat([]cli.Table{r.parameterTable()}, r.rivalTables(), []cli.Table{r.setTable()}),
 		Footnote: r.system.Convention + "\n" + cli.ErrorFootnote,
 	}
 }
@@ -86,14 +96,19 @@ func (r result) document() Document {
 		Units:      r.units().Document(),
 		Convention: r.system.Convention,
 		Warnings:   cli.WarningList(r.warnings...),
-		Parameters: Parameters{},
+		Parameters: r.values(),
 		Residual:   r.residual(),
 		Converged:  r.best.Converged,
 		Solved:     r.solved,
+
+		Alternatives: []Alternative{},
+	}
+	for _, rival := range r.rivals {
+		excess := max(0, rival.excessOver(r))
+		d.Alternatives = append(d.Alternatives, Alternative{rival.values(), rival.residual(), excess, r.excludes(rival)})
 	}
 	for i, p := range r.parameters {
 		d.Varied = append(d.Varied, p.name)
-		d.Parameters[p.name] = Parameter{r.best.X[i], r.errors[i], i}
 		d.Correlation = append(d.Correlation, r.correlations(i))
 	}
 	settings := r.settingsAt(r.best.X)
@@ -109,6 +124,14 @@ func (r result) document() Document {
 		d.Data = append(d.Data, own)
 	}
 	return d
+}
+
+func (r result) values() Parameters {
+	all := Parameters{}
+	for i, p := range r.parameters {
+		all[p.name] = Parameter{r.best.X[i], r.errors[i], i}
+	}
+	return all
 }
 
 // units returns those with the fitted g.
@@ -162,6 +185,25 @@ func (r result) parameterTable() cli.Table {
 		table[0][2] = "correlation " + table[0][2]
 	}
 	return table
+}
+
+// rivalTables returns one of the minima that the data do not exclude, if there are any.
+func (r result) rivalTables() []cli.Table {
+	table := cli.Table{{"also possible"}}
+	for _, p := range r.parameters {
+		table[0] = append(table[0], p.name)
+	}
+	for _, rival := range r.openRivals() {
+		row := []string{fmt.Sprintf("χ² + %.1f", max(0, rival.excessOver(r)))}
+		for i := range r.parameters {
+			row = append(row, rival.shown(i))
+		}
+		table = append(table, row)
+	}
+	if len(table) == 1 {
+		return nil
+	}
+	return []cli.Table{table}
 }
 
 func (r result) setTable() cli.Table {

@@ -22,16 +22,24 @@ var Command = cli.Command{
 	Run:     run,
 }
 
-// job is what the flags and the input files ask for, and the state of the search.
-type job struct {
+// setting is what the flags ask for, and how roughly to compute it.
+type setting struct {
 	flags      *flags
 	system     system.System
 	sector     system.Sector
 	opts       thermal.Options
 	parameters []parameter
-	sets       []*set
-	points     []point
-	warnings   []string
+
+	isRough  bool
+	fragment int // If this is set, fragments of so many sites stand for the system.
+}
+
+// job is a setting with its data, and the state of one descent.
+type job struct {
+	setting
+	sets     []*set
+	points   []point
+	warnings []string
 
 	solver              *solver.Solver
 	latest              []remembered
@@ -44,7 +52,7 @@ func run(ctx context.Context, args []string, c *cli.Console) error {
 	if err := f.Parse(args, c.Out); err != nil {
 		return err
 	}
-	j := &job{flags: f}
+	j := &job{setting: setting{flags: f}}
 	if err := j.parseFlags(); err != nil {
 		return err
 	}
@@ -55,19 +63,16 @@ func run(ctx context.Context, args []string, c *cli.Console) error {
 	shown := len(j.warnings)
 	restore := sysmem.LimitGarbage(1, cli.HeapLimit(j.opts.MemoryLimit))
 	defer restore()
-	var remove func()
-	j.progress, remove = c.Progress("fit")
-	best, err := j.search(ctx)
+	progress, remove := c.Progress("fit")
+	found, err := j.search(ctx, progress)
 	remove()
-	j.progress = nil
 	if err != nil {
 		return err
 	}
-	r, err := j.conclude(ctx, best)
-	if err != nil {
-		return err
-	}
-	c.Warn(j.warnings[shown:])
+	r := found[0]
+	r.rivals = found[1:]
+	r.warnings = append(r.warnings, r.rivalWarnings()...)
+	c.Warn(r.warnings[shown:])
 	plotErr := r.plot(ctx, c) // The plot goes first, since a closed pipe ends the process.
 	return errors.Join(plotErr, r.views().Write(c.Out, f.Format))
 }

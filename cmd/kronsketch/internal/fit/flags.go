@@ -29,12 +29,12 @@ type flags struct {
 	system *system.Flags
 	sector *system.SectorFlags
 
-	data, vary   []string
-	theta, tip   float64
-	formulaSites float64
-	powder       bool
-	opts         thermal.Options
-	memory, plot string
+	data, vary     []string
+	theta, tip     float64
+	formulaSites   float64
+	powder, search bool
+	opts           thermal.Options
+	memory, plot   string
 }
 
 func newFlags() *flags {
@@ -56,6 +56,8 @@ func newFlags() *flags {
 	group.StringVar(&f.plot, "plot", "", "draw the data, the fit and the residuals to `FILE`: .png, .svg or .pdf")
 
 	method := f.Group("Method")
+	method.BoolVar(&f.search, "search", true,
+		"also try other signs, sizes and orders of the couplings; --search=false stops at the nearest minimum")
 	method.StringVar((*string)(&f.opts.Backend), "backend", "auto",
 		"how to compute, by `NAME`: exact, lanczos, vector, mpo or mps, as for partition")
 	method.IntVar(&f.opts.Probes, "probes", 0, "use `T` probes, as for partition")

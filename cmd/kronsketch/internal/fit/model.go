@@ -23,7 +23,7 @@ type prediction struct {
 
 // newSolver starts one that has made no choices yet.
 func (j *job) newSolver() (*solver.Solver, error) {
-	setup := solver.Setup{Options: j.opts, Powder: j.flags.powder}
+	setup := solver.Setup{Options: j.opts, Powder: j.flags.powder, IsRough: j.isRough, Fragment: j.fragment}
 	start := j.settingsAt(starts(j.parameters))
 	hasField := j.varies(field) || slices.ContainsFunc(j.points, func(p point) bool { return p.fieldAt(start) != 0 })
 	setup.WantsSusceptibility = j.hasKind(datafile.Chi, datafile.ChiT)

@@ -24,6 +24,7 @@ const mostParameters = 100
 type parameter struct {
 	name       string
 	start      float64
+	leastScale float64
 	isCoupling bool
 }
 
@@ -120,7 +121,7 @@ func (j *job) scales() (scales []float64) {
 	}
 	for _, p := range j.parameters {
 		const shareOfStart = 0.1
-		scale := shareOfStart * math.Abs(p.start)
+		scale := max(p.leastScale, shareOfStart*math.Abs(p.start))
 		switch {
 		case p.name == tip:
 			scale = max(scale, leastChi)

@@ -23,6 +23,7 @@ type result struct {
 	errors []*float64
 	// inflation is the factor by which the residuals exceed the data's own errors, if they clearly do, or 1.
 	inflation float64
+	rivals    []result // The best fit has the other minima here.
 }
 
 func (j *job) conclude(ctx context.Context, best descent.Point) (r result, err error) {
@@ -99,7 +100,7 @@ func (r result) residual() float64 {
 
 func (r result) searchWarnings() (warnings []string) {
 	if !r.best.Converged {
-		warnings = append(warnings, "the fit has not converged, so its values and errors do not hold; try other starts")
+		warnings = append(warnings, "the fit has not converged, so its values and errors do not hold; add other data, or fix a parameter")
 	}
 	if r.inflation > 1 {
 		warnings = append(warnings, fmt.Sprintf("the residuals are %.3g times the data's errors, so the model or "+
@@ -127,7 +128,7 @@ func (r result) parameterWarnings() (warnings []string) {
 		switch {
 		case r.errors[i] == nil && !isPaired[i]:
 			warnings = append(warnings, fmt.Sprintf("the data do not determine %s: near %.6g, other values fit "+
-				"as well; try another start, or add other data", p.name, r.best.X[i]))
+				"as well; fix it, or add other data", p.name, r.best.X[i]))
 		case r.errors[i] != nil && p.isCoupling && *r.errors[i] > max(r.scales()[i], math.Abs(r.best.X[i])):
 			warnings = append(warnings, "the error of "+p.name+" exceeds its value, and is only a rough guide")
 		}
@@ -154,7 +155,7 @@ func (r result) setWarnings(s *set) (warnings []string) {
 			remedy, backend/misses)
 	}
 	if !s.hasErrors && misses > poor*size {
-		say("the fit misses the data by %.0f%%; check the model, the starts, the units and --formula-sites",
+		say("the fit misses the data by %.0f%%; check the model, the units and --formula-sites",
 			100*misses/size)
 	}
 	secant := func(i int) float64 { return r.predictions[i].secantShare * r.predictions[i].Value }

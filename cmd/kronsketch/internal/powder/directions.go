@@ -41,6 +41,15 @@ func (s symmetry) exactRule(hasNoField bool) (rule []direction) {
 	return rule
 }
 
+// roughRule returns one that is good to about a percent.
+func (s symmetry) roughRule() []direction {
+	const ofCircles, ofAll = 8, 3
+	if s.isAxial {
+		return s.rule(ofCircles)
+	}
+	return s.rule(ofAll)
+}
+
 // shape returns the number of directions on each circle of a rule, and the signs of z.
 func (s symmetry) shape(order int) (turns int, signs []float64) {
 	turns, signs = 4*order, []float64{1, -1}

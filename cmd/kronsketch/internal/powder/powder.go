@@ -13,7 +13,7 @@ import (
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
-	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
+	"github.com/kronsketch/kronsketch/internal/quantum/sites"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/thermal"
 )
@@ -34,6 +34,7 @@ const (
 // results change smoothly. The zero value is ready for use.
 type Average struct {
 	WithFluctuation bool // A third observable is appended, the magnetization's fluctuation.
+	IsRough         bool // It takes few directions, and leaves what that misses out of the errors.
 
 	rule int // This counts from 1 in the list of orders.
 }
@@ -74,6 +75,9 @@ func (a *Average) Compute(
 	}
 	if exact := symmetry.exactRule(vec.MaxAbs(opts.Fields) == 0); exact != nil {
 		return s.average(ctx, exact)
+	}
+	if a.IsRough {
+		return s.average(ctx, symmetry.roughRule())
 	}
 	return a.refine(ctx, s, symmetry)
 }
@@ -156,16 +160,7 @@ func (s sample) symmetry(ctx context.Context) (found symmetry, err error) {
 	if len(s.opts.Observables) > 0 {
 		return symmetry{}, nil
 	}
-	h, err := traceless.FromModel(s.h, nil)
-	if err != nil {
-		return found, cli.BadInput(err)
-	}
-	conserves := func(axis int) bool {
-		total, err := h.Adopt(traceless.Observable{Model: s.spin[axis]})
-		return err == nil && h.Commutes(total)
-	}
-	found.isAxial = conserves(2)
-	found.isIsotropic = found.isAxial && conserves(0)
+	found.isAxial, found.isIsotropic = conserves(s.h, "TotalSz"), IsIsotropic(s.h)
 	if found.isIsotropic {
 		return found, nil
 	}
@@ -183,6 +178,16 @@ func (s sample) symmetry(ctx context.Context) (found symmetry, err error) {
 	const rounding = 1e-9
 	found.isEven = largestChange(forward, backward) < rounding
 	return found, nil
+}
+
+// IsIsotropic reports whether a Hamiltonian is the same along every direction.
+func IsIsotropic(h hamiltonian.Model) bool { return conserves(h, "TotalSz") && conserves(h, "TotalSx") }
+
+func conserves(h hamiltonian.Model, operator string) bool {
+	total, err := hamiltonian.NewModel(h.Sites(), hamiltonian.Interaction{Coefficient: 1, Operator: operator})
+	own, integrals := sites.Parts(h)
+	other, _ := sites.Parts(total)
+	return err == nil && own.Commutes(other) && (integrals == nil || integrals.IsSpinFree || operator == "TotalSz")
 }
 
 // along computes with the field in one direction.
@@ -274,7 +279,8 @@ func addShare(sum, result thermal.Result, share float64) thermal.Result {
 
 // quantities lists those of a point. The free energy comes last, since it may be missing.
 func quantities(p *thermal.Point) []*thermal.Quantity {
-	all := []*thermal.Quantity{&p.LogZ, &p.Energy, &p.HeatCapacity, &p.Entropy}
+	const usual = 8
+	all := append(make([]*thermal.Quantity, 0, usual), &p.LogZ, &p.Energy, &p.HeatCapacity, &p.Entropy)
 	for i := range p.Observables {
 		all = append(all, &p.Observables[i])
 	}

@@ -28,6 +28,8 @@ type Problem struct {
 	Rough bool
 	// Rounding is the length of the residuals' rounding errors.
 	Rounding float64
+	// IsBrief asks only for the neighbourhood of a minimum, and gives up on a long way there.
+	IsBrief bool
 }
 
 // Point is a place with its residuals and their derivatives.
@@ -38,14 +40,15 @@ type Point struct {
 }
 
 const (
-	mostIterations = 200
+	mostIterations, briefIterations = 200, 30
 	// No step changes a parameter by more than this share of its size. A wild one could cost hours.
 	longestStep = 0.75
 	// A search ends within this share of a standard error from the minimum, or for a rough problem the second.
 	closeEnough, roughlyEnough = 1e-3, 0.03
 )
 
-func cost(residuals []float64) float64 { return floats.Dot(residuals, residuals) }
+// Cost returns the sum of the squares.
+func Cost(residuals []float64) float64 { return floats.Dot(residuals, residuals) }
 
 func (p Problem) size(x []float64, i int) float64 { return max(math.Abs(x[i]), p.Scales[i]) }
 
@@ -67,7 +70,7 @@ func (p Problem) Minimize(start []float64) (at Point, err error) {
 	damping := 1e-4
 	for iteration := 0; ; iteration++ {
 		at.linear, err = p.linearize(at.X, at.Residuals)
-		if err != nil || iteration == mostIterations {
+		if err != nil || iteration == mostIterations || (p.IsBrief && iteration == briefIterations) {
 			return at, err
 		}
 		distance := at.distance()
@@ -90,7 +93,7 @@ func (p Problem) Minimize(start []float64) (at Point, err error) {
 }
 
 func (p Problem) closeEnough() float64 {
-	if p.Rough {
+	if p.Rough || p.IsBrief {
 		return roughlyEnough
 	}
 	return closeEnough
@@ -98,7 +101,7 @@ func (p Problem) closeEnough() float64 {
 
 // variance estimates that of one residual.
 func (at Point) variance() float64 {
-	return cost(at.Residuals) / float64(max(1, len(at.Residuals)-len(at.X)))
+	return Cost(at.Residuals) / float64(max(1, len(at.Residuals)-len(at.X)))
 }
 
 // distance returns how many standard errors away the minimum seems to be.
@@ -106,7 +109,7 @@ func (at Point) distance() float64 {
 	if at.variance() == 0 {
 		return 0
 	}
-	return math.Sqrt(cost(at.components(at.Residuals)) / at.variance())
+	return math.Sqrt(Cost(at.components(at.Residuals)) / at.variance())
 }
 
 // descend damps a step until that lowers the cost. It returns nil if none does, and the damping for the next one.
@@ -135,7 +138,7 @@ func (p Problem) try(at Point, step []float64, leastGain float64) (*Point, error
 	if errors.Is(err, ErrOutside) {
 		return nil, nil
 	}
-	if err != nil || !(cost(residuals) < cost(at.Residuals)-leastGain) {
+	if err != nil || !(Cost(residuals) < Cost(at.Residuals)-leastGain) {
 		return nil, err
 	}
 	return &Point{X: x, Residuals: residuals}, nil

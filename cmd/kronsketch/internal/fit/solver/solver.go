@@ -31,6 +31,9 @@ type Setup struct {
 	Spin                                    thermal.Observable
 	WantsMagnetization, WantsSusceptibility bool
 	Powder                                  bool
+	// IsRough asks for a powder from few directions. Fragment, if set, asks for the sum over fragments of so many sites.
+	IsRough  bool
+	Fragment int
 }
 
 // Solver is for one fit.
@@ -45,13 +48,17 @@ type Solver struct {
 	averages  map[int]*powder.Average // Each batch keeps its directions.
 	tables    map[float64]table       // These are the reference's, by field.
 
+	fragments    []*Solver
 	lastRequests []Request
 	lastAnswers  []Answer
 }
 
 // Solve answers some requests for a Hamiltonian that holds no field.
 func (s *Solver) Solve(ctx context.Context, h hamiltonian.Model, requests []Request) ([]Answer, error) {
-	scale, isMultiple := ratio(h, s.reference)
+	if s.Fragment > 0 {
+		return s.solveFragments(ctx, h, requests)
+	}
+	scale, isMultiple := Ratio(h, s.reference)
 	if !isMultiple || s.Solved == 0 {
 		s.reference, scale = h, 1
 		s.tables, s.lastRequests = map[float64]table{}, nil
@@ -76,12 +83,18 @@ func (s *Solver) Solve(ctx context.Context, h hamiltonian.Model, requests []Requ
 	return answers, nil
 }
 
-// ratio returns the positive factor by which a model differs from another, apart from a constant.
-func ratio(h, reference hamiltonian.Model) (factor float64, isMultiple bool) {
+// termsOf leaves out a molecule's integrals. Their file has no couplings to vary, so they never change.
+func termsOf(h hamiltonian.Model) sites.Sum {
+	terms, _ := sites.Parts(h)
+	return terms
+}
+
+// Ratio returns the positive factor by which a model differs from another, apart from a constant.
+func Ratio(h, reference hamiltonian.Model) (factor float64, isMultiple bool) {
 	const rounding = 1e-14
 	isConstant := func(t sites.Term) bool { return len(t.Factors) == 0 }
-	terms := slices.DeleteFunc(slices.Clone(sites.Of(h).Terms), isConstant)
-	others := slices.DeleteFunc(slices.Clone(sites.Of(reference).Terms), isConstant)
+	terms := slices.DeleteFunc(slices.Clone(termsOf(h).Terms), isConstant)
+	others := slices.DeleteFunc(slices.Clone(termsOf(reference).Terms), isConstant)
 	if len(terms) == 0 || len(others) == 0 {
 		return 1, len(terms) == len(others)
 	}
@@ -92,8 +105,8 @@ func ratio(h, reference hamiltonian.Model) (factor float64, isMultiple bool) {
 	})
 }
 
-// IsRough reports whether the backend's results jitter as the Hamiltonian changes, since it truncates.
-func (s *Solver) IsRough() bool { return s.Backend == thermal.MPO || s.Backend == thermal.MPS }
+// Jitters reports whether the backend's results jitter as the Hamiltonian changes, since it truncates.
+func (s *Solver) Jitters() bool { return s.Backend == thermal.MPO || s.Backend == thermal.MPS }
 
 func (s *Solver) answer(ctx context.Context, requests []Request) ([]Answer, error) {
 	betasIn := map[float64][]float64{}
@@ -111,7 +124,11 @@ func (s *Solver) answer(ctx context.Context, requests []Request) ([]Answer, erro
 	defer func() { s.Warnings = found.warnings }()
 	const fewPoints, spare = 2000, 4
 	keepsLevels := s.Backend == thermal.Exact || s.Backend == thermal.Lanczos
-	if keepsLevels && len(fields)*len(allBetas) <= max(fewPoints, spare*len(requests)) {
+	affordable := max(fewPoints, spare*len(requests))
+	if s.Powder { // Each direction pays for every point.
+		affordable = 3 * len(requests) / 2
+	}
+	if keepsLevels && len(fields)*len(allBetas) <= affordable {
 		err := s.compute(ctx, 0, allBetas, fields, found)
 		return found.lookUp(requests), err
 	}
@@ -160,7 +177,7 @@ func (s *Solver) chooseBackend(ctx context.Context, betas, fields []float64) err
 	switch {
 	case s.Backend != "":
 		return nil
-	case s.Powder:
+	case s.Powder || s.Options.Backend == thermal.Exact:
 		s.Backend = thermal.Exact
 		return nil
 	}
@@ -198,7 +215,7 @@ func (s *Solver) compute(ctx context.Context, batch int, betas, fields []float64
 			s.averages = map[int]*powder.Average{}
 		}
 		if s.averages[batch] == nil {
-			s.averages[batch] = new(powder.Average)
+			s.averages[batch] = &powder.Average{IsRough: s.IsRough}
 		}
 		compute = s.averages[batch].Compute
 	}

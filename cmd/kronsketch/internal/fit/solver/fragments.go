@@ -1,0 +1,137 @@
+package solver
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/powder"
+	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/quantum/dense"
+	"github.com/kronsketch/kronsketch/internal/quantum/sites"
+	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
+	"github.com/kronsketch/kronsketch/thermal"
+)
+
+// A large system's quantities are roughly those of a few neighbouring sites, scaled up. That is enough to tell signs
+// and sizes of couplings. The fragments have even lengths and places, so that they leave no dimer with a free spin.
+
+// FragmentSites returns how many of some sites a fragment has, or 0 if they are too few to split.
+func FragmentSites(all []hamiltonian.Site) int {
+	const ofSpinHalves, ofOthers = 6, 4
+	count := ofSpinHalves
+	if slices.ContainsFunc(all, func(site hamiltonian.Site) bool { return site.Dim() > 2 }) {
+		count = ofOthers
+	}
+	if len(all) <= count {
+		return 0
+	}
+	return count
+}
+
+// fragmentPlaces returns the sites of the first fragments, and of one that joins the last sites to the first.
+func (s Setup) fragmentPlaces(length int) (all [][]int) {
+	const mostFragments = 8
+	for first := 0; first < length; first += 2 {
+		if len(all) >= mostFragments && first+2 < length {
+			continue
+		}
+		places := make([]int, s.Fragment)
+		for i := range places {
+			places[i] = (first + i) % length
+		}
+		all = append(all, slices.Sorted(slices.Values(places)))
+	}
+	return all
+}
+
+func restricted(m hamiltonian.Model, places []int) (part hamiltonian.Model) {
+	sites.Put(&part, termsOf(m).Restricted(places))
+	return part
+}
+
+// setupOf returns that of one fragment of so many sites.
+func (s Setup) setupOf(places []int, length int) (Setup, error) {
+	s.Fragment, s.Options.Sz = 0, nil
+	if s.Options.Particles != nil {
+		s.Options.Particles = new(int(math.Round(float64(*s.Options.Particles*len(places)) / float64(length))))
+	}
+	if s.Options.FieldOperator == nil {
+		return s, nil
+	}
+	s.Options.FieldOperator = &thermal.Observable{Model: restricted(s.Options.FieldOperator.Model, places)}
+	spin, err := s.Spin.Model, error(nil)
+	if s.Spin.Operator.Len() > 0 {
+		spin, err = s.Spin.Operator.Model()
+	}
+	s.Spin = thermal.Observable{Name: s.Spin.Name, Model: restricted(spin, places)}
+	return s, err
+}
+
+// solveFragments solves those that are alike only once.
+func (s *Solver) solveFragments(ctx context.Context, h hamiltonian.Model, requests []Request) ([]Answer, error) {
+	length := len(sites.On(h))
+	all := s.fragmentPlaces(length)
+	share := float64(length) / float64(s.Fragment*len(all))
+	sum := make([]Answer, len(requests))
+	known := map[string][]Answer{}
+	for k, places := range all {
+		if k == len(s.fragments) {
+			setup, err := s.setupOf(places, length)
+			if err != nil {
+				return nil, err
+			}
+			s.fragments = append(s.fragments, &Solver{Setup: setup})
+		}
+		part := restricted(h, places)
+		name := termsOf(part).Spelling()
+		if known[name] == nil {
+			answers, err := s.fragments[k].Solve(ctx, part, requests)
+			if err != nil {
+				return nil, err
+			}
+			known[name], s.Backend = answers, s.fragments[k].Backend
+		}
+		for i, answer := range known[name] {
+			sum[i].HeatCapacity.Value += share * answer.HeatCapacity.Value
+			sum[i].Magnetization.Value += share * answer.Magnetization.Value
+			sum[i].Susceptibility.Value += share * answer.Susceptibility.Value
+		}
+	}
+	return sum, nil
+}
+
+// Work counts what diagonalising a new Hamiltonian in so many fields takes, as cubes of real matrices' sizes.
+// It is infinite if that would take seconds.
+func (s Setup) Work(h hamiltonian.Model, fields int) (float64, error) {
+	// A block of n states takes about n² times the first, and a call the second. Vectors triple the cubes.
+	const perSquare, perCall, perCube, mostStates, roughDirections = 300, 4e6, 3, 4096, 30
+	length := len(sites.On(h))
+	if s.Fragment > 0 {
+		const distinct = 3
+		places := s.fragmentPlaces(length)[0]
+		setup, err := s.setupOf(places, length)
+		if err != nil {
+			return 0, err
+		}
+		work, err := setup.Work(restricted(h, places), fields)
+		return distinct * work, err
+	}
+	totals, err := sites.Totals(s.Options.Sz, s.Options.Particles)
+	if err != nil {
+		return 0, err
+	}
+	sum, err := traceless.FromModel(h, totals)
+	if err != nil || sum.Space.States() > mostStates {
+		return math.Inf(1), err
+	}
+	blocks, _ := dense.FindBlocks(sum.Rows(), int(sum.Space.States()), mostStates)
+	largest := float64(blocks.Largest())
+	work := blocks.Work() * (perCube + perSquare/largest)
+	if s.Powder && !powder.IsIsotropic(h) {
+		const complexity = 3
+		states := sum.Space.States()
+		work = complexity * roughDirections * float64(fields) * states * states * (perCube*states + perSquare)
+	}
+	return perCall + work, nil
+}
