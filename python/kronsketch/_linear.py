@@ -53,7 +53,7 @@ def lowrank(matrix: object, **keywords: Unpack[LowRankKeywords]) -> LowRankResul
 
 @spelled_out(LstsqKeywords)
 def lstsq(a: object, b: object, **keywords: Unpack[LstsqKeywords]) -> LstsqResult:
-    """Find an X that makes ‖a @ X − b‖ nearly the least, or with `refine=True` the least.
+    """Find the X that makes ‖a @ X − b‖ least, or with `refine=False` nearly so.
 
     Each of a and b is a dense or sparse matrix or a path. If b is a vector, so is X.
     `kronsketch lstsq --help` describes the keywords.

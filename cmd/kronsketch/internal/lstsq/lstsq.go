@@ -20,15 +20,15 @@ import (
 // Command is "kronsketch lstsq".
 var Command = cli.Command{Name: "lstsq", Summary: "a least-squares solution from a sketch", Run: run}
 
-const intro = `Find an X that makes ‖A·X − B‖ small, by solving a sketch of the problem. The residual is typically
-within 15% of the least possible. --refine goes on to the least-squares solution itself.
+const intro = `Find the X that makes ‖A·X − B‖ least, by iterating with a sketch of A as the preconditioner.
+--refine=false solves only the sketch, whose residual is typically within 15% of the least.
 
 Usage: kronsketch lstsq A B [flags]
 
 ` + matrices.Help + `
 Examples:
   kronsketch lstsq A.mtx B.mtx --out X.npy
-  kronsketch lstsq design.npy response.csv --refine --out X.npy --format json
+  kronsketch lstsq design.npy response.csv --out X.npy --format json
 `
 
 type flags struct {
@@ -45,7 +45,8 @@ func newFlags() *flags {
 	group.StringVar(&f.out, "out", "", "write X to `FILE`, a NumPy array")
 
 	group = f.Group("Method")
-	group.BoolVar(&f.refine, "refine", false, "iterate to the least residual, with the sketch as a preconditioner")
+	group.BoolVar(&f.refine, "refine", true,
+		"iterate to the least residual; if a flag describes the sketch, that is done only if this is given")
 	group.IntVar(&f.size, "sketch-size", 0, "compress A to `P` rows (default 4 times its columns, and at least 1000)")
 	f.sketch = sketching.AddFlags(group, sketches.SparseStack)
 	return f
@@ -92,6 +93,9 @@ func run(ctx context.Context, args []string, c *cli.Console) error {
 	}
 	if err := f.check(); err != nil {
 		return err
+	}
+	if !f.Given("refine") { // Whoever describes a sketch wants to see what that gives.
+		f.refine = f.FirstGiven("sketch", "sketch-size", "base", "sparsity", "transform") == ""
 	}
 	a, err := matrices.Open(c, f.Args()[0], matrixfile.Whole)
 	if err != nil {
