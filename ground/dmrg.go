@@ -60,7 +60,7 @@ func (n network[T]) options() dmrg.Options {
 	opts := dmrg.Options{
 		Levels: n.levels(), Tolerance: n.Tolerance, MaxBond: n.MaxBond, Memory: n.memory(), Seed: n.Seed,
 		Total: n.grading.Total(), Fixed: n.grading.Fixed, Folder: n.folder, Progress: n.report,
-		Resolution: n.width, HasOutsiders: n.isStep,
+		Resolution: n.width, HasOutsiders: n.isStep, HasIslands: n.h.SharesAmongIslands(),
 	}
 	if n.Tolerance == 0 {
 		opts.Tolerance = defaultShare * n.regular.Local() * float64(len(n.grading.Levels))

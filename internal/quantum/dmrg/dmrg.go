@@ -34,6 +34,8 @@ type Options struct {
 	// The first Fixed quantities have their values in Total. The others are searched.
 	Fixed int
 	Total blocks.Charge
+	// HasIslands says that those are shared out among parts of the chain that interact, but exchange none.
+	HasIslands bool
 
 	Folder   *workdir.Folder // If set, it keeps the states after the search and after each stage.
 	Progress func(fraction float64)
@@ -60,7 +62,9 @@ type problem[T num.Scalar] struct {
 	isAdrift bool
 	// isIncomplete says that it has had no room for all the ways to share out a fixed total.
 	isIncomplete bool
-	groups       []*group[T]
+	// isUncounted says that a level may have states that it has not found.
+	isUncounted bool
+	groups      []*group[T]
 }
 
 func newProblem[T num.Scalar](h *blocks.Regular[T], y blocks.Symmetry, opts Options) *problem[T] {

@@ -15,6 +15,7 @@ type searchRecord[T num.Scalar] struct {
 	Levels, MaxBond    int
 	Tolerance, Floor   float64
 	Adrift, Incomplete bool
+	Uncounted          bool
 	Found              blocks.Record[T]
 	Groups             []groupRecord[T]
 }
@@ -48,7 +49,8 @@ func (p *problem[T]) keep() error {
 	}
 	r := searchRecord[T]{
 		Levels: p.searched.levels, MaxBond: p.searched.maxBond, Tolerance: p.searched.tolerance,
-		Floor: p.floor, Adrift: p.isAdrift, Incomplete: p.isIncomplete, Found: p.found.Record(),
+		Floor: p.floor, Adrift: p.isAdrift, Incomplete: p.isIncomplete, Uncounted: p.isUncounted,
+		Found: p.found.Record(),
 	}
 	for _, g := range p.groups {
 		r.Groups = append(r.Groups, g.record())
@@ -95,7 +97,7 @@ func (p *problem[T]) resume() bool {
 		return false
 	}
 	p.searched, p.found, p.floor = request{r.Levels, r.MaxBond, r.Tolerance}, r.Found.Bundle(), r.Floor
-	p.isAdrift, p.isIncomplete = r.Adrift, r.Incomplete
+	p.isAdrift, p.isIncomplete, p.isUncounted = r.Adrift, r.Incomplete, r.Uncounted
 	for _, stored := range r.Groups {
 		p.groups = append(p.groups, stored.group())
 	}

@@ -127,3 +127,23 @@ func (s *search[T]) lowParts() []blocks.Charge {
 func (s *search[T]) hasTooManyParts() bool {
 	return len(s.partTotals(s.counting().highest()-s.tie())) > mostPartTotals
 }
+
+// Among islands, no sweep passes a particle on, and the parts are all that can move one. Where the energy is convex in
+// the total, a chemical potential makes the lowest state that of all totals, which the sweeps find. Otherwise it is the
+// answer to a knapsack problem, and may differ from what the block holds on many islands at once.
+
+// isConcave reports whether two parts would lie below the lowest state together.
+func (s *search[T]) isConcave() bool {
+	return len(s.parts) > 0 && s.parts[0].energy < s.ranked[0].energy-s.tie()
+}
+
+// hasTies reports whether a state that counts has another close by. Alike islands can then swap in further ways.
+func (s *search[T]) hasTies() bool {
+	held := s.held()
+	for i := 1; i <= len(s.counting()) && i < len(held); i++ {
+		if held[i].energy-held[i-1].energy <= s.tie() {
+			return true
+		}
+	}
+	return false
+}

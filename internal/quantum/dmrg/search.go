@@ -58,7 +58,8 @@ func (p *problem[T]) search(ctx context.Context) error {
 		case !isVouched && blur > p.Tolerance && s.canSharpen():
 			s.sharpen(blur / max(p.Tolerance, s.window()))
 		default:
-			p.isAdrift, p.isIncomplete = !isSettled, s.hasTooManyParts()
+			p.isAdrift, p.isIncomplete = !isSettled, s.hasTooManyParts() || (p.HasIslands && s.isConcave())
+			p.isUncounted = p.HasIslands && s.hasTies()
 			for k, e := range estimates {
 				estimates[k].truncation = max(e.truncation, p.templeError(e, s.noise()))
 			}

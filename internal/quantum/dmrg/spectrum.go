@@ -75,7 +75,8 @@ func (p *problem[T]) spectrum() Spectrum[T] {
 		p.addNeighbours(&level, e)
 		s.Levels = append(s.Levels, level)
 	}
-	if p.groups[0].stages[0].isCapped || p.isIncomplete { // A limit may have kept whole states out of the block.
+	// A limit may have kept whole states out of the block.
+	if p.groups[0].stages[0].isCapped || p.isIncomplete || p.isUncounted {
 		s.Floor = min(s.Floor, now.all[0].energy)
 	}
 	s.Floor += constant

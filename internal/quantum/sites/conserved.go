@@ -1,6 +1,11 @@
 package sites
 
-import "slices"
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/graph/simple"
+	"gonum.org/v1/gonum/graph/topo"
+)
 
 // Totals with weights are sought among at most so many sites, and with weights of at most this size.
 const mostWeightedSites, mostWeight = 512, 64
@@ -51,6 +56,35 @@ func (s Sum) conservedWeights(c Charge) (basis [][]int) {
 		})
 	}
 	return basis
+}
+
+// HasCoupledIslands reports whether the sites fall into three or more islands that exchange none of a charge,
+// and some term joins two of them all the same.
+func (s Sum) HasCoupledIslands(c Charge) bool {
+	exchanges := simple.NewUndirectedGraph()
+	for at, site := range s.Sites {
+		if site.Charges[c] != nil {
+			exchanges.AddNode(simple.Node(at))
+		}
+	}
+	for _, t := range s.Terms {
+		moving := slices.DeleteFunc(slices.Clone(t.Factors), func(f Factor) bool {
+			return s.transfer(Term{Factors: []Factor{f}}, Total{Charge: c}) == 0
+		})
+		for i := 1; i < len(moving); i++ {
+			exchanges.SetEdge(simple.Edge{F: simple.Node(moving[0].Site), T: simple.Node(moving[i].Site)})
+		}
+	}
+	islands := topo.ConnectedComponents(exchanges)
+	islandOf := make([]int, len(s.Sites))
+	for number, island := range islands {
+		for _, site := range island {
+			islandOf[site.ID()] = 1 + number
+		}
+	}
+	return len(islands) >= 3 && slices.ContainsFunc(s.Terms, func(t Term) bool {
+		return slices.ContainsFunc(t.Factors, func(f Factor) bool { return islandOf[f.Site] != islandOf[t.Factors[0].Site] })
+	})
 }
 
 // combine sets x to a·x + b·y, in lowest terms.

@@ -184,6 +184,14 @@ func (s Sum) InSector() bool {
 	return isOnSites && !f.basis.IsWhole()
 }
 
+// SharesAmongIslands reports whether a fixed total is shared out among [sites.Sum.HasCoupledIslands].
+func (s Sum) SharesAmongIslands() bool {
+	f, isOnSites := s.form.(siteForm)
+	return isOnSites && slices.ContainsFunc(f.basis.Totals, func(total sites.Total) bool {
+		return f.sum.HasCoupledIslands(total.Charge)
+	})
+}
+
 // Projector returns the projector onto the space of an operator that is [Sum.InSector].
 func Projector[T num.Scalar](s Sum) (mps.Operator[T], error) {
 	return sector.Projector[T](s.form.(siteForm).basis)
