@@ -15,6 +15,7 @@ type ModelOptions struct {
 	// A name that the file does not use is refused.
 	Parameters map[string]complex128
 	// Spins lists the sizes of the spins of a file without Sites, and repeats along them. Nil means spins ½.
+	// A SpinOp that is printed without its header needs them.
 	Spins []float64
 	// Sites, if set, are the sites of a file without Sites, such as those of the Hamiltonian for an observable.
 	Sites []Site
@@ -79,8 +80,8 @@ func ReadSystem(r io.Reader, opts ModelOptions) (system System, warnings []strin
 //	J = 12.5
 //
 // Each row is an [Interaction], whose coefficient is a number, a name, or [re, im]. The Sites are as
-// [ParseSite] reads them, and one entry serves for all. Without them they are electrons if an electron's operator
-// appears, and otherwise spins. The warnings name whatever it had to assume; show them to the user.
+// [ParseSite] reads them, and one entry serves for all. Without them they are the spinless fermions or the electrons
+// that the operators call for, and otherwise spins. The warnings name whatever it had to assume; show them to the user.
 // The file may have 16 MiB.
 func ReadModel(r io.Reader, opts ModelOptions) (model Model, warnings []string, err error) {
 	text, err := textfile.Read(r)

@@ -1,7 +1,6 @@
 package modelfile
 
 import (
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -70,14 +69,16 @@ func (f *File) Build(given Given) (sum sites.Sum, warnings []string, err error) 
 	if err != nil {
 		return sum, nil, err
 	}
-	for _, r := range f.rows {
-		coupling := r.coupling
+	for i, r := range f.rows {
 		if r.parameter != "" {
-			coupling = values[r.parameter]
+			f.rows[i].coupling = values[r.parameter]
 		}
-		if err := b.Add(coupling, r.operator, r.sites, r.source); err != nil {
+		if err := f.rows[i].addTo(b, all); err != nil {
 			return sum, nil, err
 		}
+	}
+	if err := checkPhases(f.rows); err != nil {
+		return sum, nil, err
 	}
 	sum, err = b.Sum()
 	return sum, f.notes.Warnings, err
@@ -124,7 +125,6 @@ func listNames(names []string) string {
 
 // chooseSites returns the file's own sites, or else those that the user or its operators imply.
 func (f *File) chooseSites(given Given) ([]*sites.Site, error) {
-	kind := f.impliedSite()
 	switch {
 	case f.sites != nil && given.Spins != nil:
 		return nil, fmt.Errorf("the file has its own %s, so no spin can be given", keySites)
@@ -132,13 +132,10 @@ func (f *File) chooseSites(given Given) ([]*sites.Site, error) {
 		return f.sites, nil
 	case f.sites == nil && len(given.Sites) > 0:
 		return given.Sites, nil
-	case f.sites != nil:
-		kind = f.sites[0]
-	case kind != nil && given.Spins != nil:
-		return nil, errors.New("the file has the operators of electrons, so no spin can be given")
-	case kind == sites.ProjectedElectron():
-		f.notes.Warnf(`the file has t-J operators, so no site holds two electrons; %s = ["electron"] allows that`,
-			keySites)
+	}
+	kind, err := f.commonSite(given)
+	if err != nil {
+		return nil, err
 	}
 	count, err := f.countSites(given)
 	if err != nil {
@@ -150,24 +147,23 @@ func (f *File) chooseSites(given Given) ([]*sites.Site, error) {
 	return slices.Repeat([]*sites.Site{kind}, count), nil
 }
 
-// impliedSite returns the kind of electron that the operators call for, or nil.
-func (f *File) impliedSite() (kind *sites.Site) {
-	for _, r := range f.rows {
-		if strings.HasPrefix(strings.TrimSpace(r.operator), "tJ") {
-			return sites.ProjectedElectron()
-		}
-		if isElectronic(r.operator) {
-			kind = sites.Electron()
-		}
+// commonSite returns the kind of all the sites, or nil if they are the given spins.
+func (f *File) commonSite(given Given) (*sites.Site, error) {
+	if f.sites != nil {
+		return f.sites[0], nil
 	}
-	return kind
-}
-
-// isElectronic leaves out N and NN, which are also those of bosons and spinless fermions.
-func isElectronic(operator string) bool {
-	isSpinless := func(name string) bool { return name == "N" || name == "NN" }
-	needsElectron := sites.Electron().Supports(operator) && !sites.SpinHalf().Supports(operator)
-	return needsElectron && !slices.ContainsFunc(strings.Fields(operator), isSpinless)
+	kind, err := f.impliedSite()
+	switch {
+	case kind != nil && given.Spins != nil:
+		return nil, fmt.Errorf("the file has the operators of %s sites, so no spin can be given", kind.Name)
+	case kind == sites.ProjectedElectron():
+		f.notes.Warnf(`the file has t-J operators, so no site holds two electrons; %s = ["electron"] allows that`,
+			keySites)
+	case kind == sites.Fermion():
+		f.notes.Warnf(`the file has NN, C or Cdag, so as in XDiag its fermions are spinless; `+
+			`%s = ["fermion"] or ["electron"] says which are meant`, keySites)
+	}
+	return kind, err
 }
 
 // countSites counts the sites of a file that does not list them all.
@@ -188,6 +184,10 @@ func (f *File) countSites(given Given) (int, error) {
 	}
 	if count == 0 {
 		return 0, fmt.Errorf("no row names a site, so their number is not known; list them all in %s", keySites)
+	}
+	if !mentioned[0] && len(mentioned) == count-1 {
+		return 0, fmt.Errorf("no row names site 0, so the rows seem to count from 1; "+
+			"number the sites from 0, or if site 0 is free, list them all in %s", keySites)
 	}
 	for site := range count {
 		if !mentioned[site] {

@@ -68,6 +68,7 @@ func Parse(text string) (*File, error) {
 		}
 		return nil, err
 	}
+	unwrapSum(document)
 	f := new(File)
 	if err := f.checkKeys(document); err != nil {
 		return nil, err
@@ -98,13 +99,32 @@ func (f *File) checkKeys(document table) error {
 					"move it above every heading", strayed, textfile.Excerpt(key))
 			}
 		} else if meant == "" && key != "Symmetries" {
-			f.notes.Warnf("the key %s is ignored; couplings take their values from the table [%s]",
-				textfile.Excerpt(key), keyParameters)
+			if err := f.skipKey(key, document[key]); err != nil {
+				return err
+			}
 		}
 	}
 	if document[keyInteractions] == nil {
 		return fmt.Errorf("the file has no %s", keyInteractions)
 	}
+	return nil
+}
+
+var remarkKey = regexp.MustCompile(`^(?i:title|name|description|comment|note|author|date|version|source|reference)s?$`)
+
+// skipKey passes over a remark, or a list of rows such as a second group of symmetries.
+// Any other key, such as Spin, may be meant to change the model.
+func (f *File) skipKey(key string, value any) error {
+	entries, _ := value.([]any)
+	isRow := func(entry any) bool {
+		_, isList := entry.([]any)
+		return isList
+	}
+	if !remarkKey.MatchString(key) && !slices.ContainsFunc(entries, isRow) {
+		return fmt.Errorf("the key %s is not known; spins belong in %s and couplings in the table [%s], "+
+			"and # makes the line a comment", textfile.Excerpt(key), keySites, keyParameters)
+	}
+	f.notes.Warnf("the key %s is ignored", textfile.Excerpt(key))
 	return nil
 }
 

@@ -15,6 +15,14 @@ type row struct {
 	coupling  complex128
 	operator  string
 	sites     []int
+	matrix    [][]complex128 // It is nil unless the operator is Matrix.
+}
+
+func (r row) addTo(b *sites.Builder, all []*sites.Site) error {
+	if r.matrix != nil {
+		return r.addMatrix(b, all)
+	}
+	return b.Add(r.coupling, r.operator, r.sites, r.source)
 }
 
 func (f *File) readRows(value any) error {
@@ -61,7 +69,14 @@ func readRow(cells []any) (r row, err error) {
 	if !isText || strings.TrimSpace(operator) == "" {
 		return r, errors.New(layout)
 	}
-	r.operator = operator
+	r.operator = strings.TrimSpace(operator)
+	if r.operator == matrixOperator {
+		r.matrix, err = readMatrix(cells[len(cells)-1])
+		if err != nil {
+			return r, err
+		}
+		cells = cells[:len(cells)-1]
+	}
 
 	coupling, isNumber := complexOf(cells[0])
 	name, isName := cells[0].(string)
@@ -70,7 +85,7 @@ func readRow(cells []any) (r row, err error) {
 		r.coupling = coupling
 	case !isName || name == "":
 		return r, errors.New("a coupling is a finite number, a name in quotes, or [re, im]")
-	case sites.IsOperator(name) && !sites.IsOperator(operator):
+	case sites.IsOperator(name) && !sites.IsOperator(operator) && r.matrix == nil:
 		return r, errors.New(layout)
 	default:
 		r.parameter = name

@@ -56,6 +56,8 @@ var composites = map[string]composite{
 
 	"HubbardU": fixed(0, inOrder(1, "Nupdn")),
 	"TotalN":   fixed(0, inOrder(1, "N")),
+	"TotalNup": fixed(0, inOrder(1, "Nup")),
+	"TotalNdn": fixed(0, inOrder(1, "Ndn")),
 	"TotalSx":  fixed(0, inOrder(1, "Sx")),
 	"TotalSy":  fixed(0, inOrder(1, "Sy")),
 	"TotalSz":  fixed(0, inOrder(1, "Sz")),
