@@ -61,6 +61,7 @@ func TestStandardModeHasHPhisSignsAndBonds(t *testing.T) {
 	readsAs(t, "model=SpinGC\nlattice=square\nW=3\nL=1\nJ=1", none, rows{}.ring(3, 1, 1, "SdotS").and(0.75, ""), "joins a spin ½ to itself")
 	readsAs(t, "model=Spin\n"+chain+"h=0.3\n2Sz=1", none, rows{}.and(0.3, "TotalSz"), "follow HPhi")
 	readsAs(t, "model=Spin\nlattice=chain\nL=4\nJ=1\nGamma=1\n2Sz=0", none, rows{}.ring(4, 1, 1, "SdotS"), "left out")
+	readsAs(t, "model=SpinGCCMA\nlattice=chain\nL=8\nJ=1\nh=0", none, rows{}.ring(8, 1, 1, "SdotS"), "")
 	readsAs(t, "model=KondoGC\nlattice=chain\nL=1\nJ=2\nU=3", none, rows{}.and(2, "SdotS", 0, 1).and(3, "Nupdn", 1), "")
 	twisted := readsAs(t, "model=Hubbard\nlattice=chain\nL=3\nt=1\nU=4\nV=0.5\nmu=2\nphase0=180\nnelec=3\n2Sz=-1", none,
 		rows{}.ring(3, 1, 1, "Hop").and(-2, "Hop", 2, 0).ring(3, 1, 0.5, "NtotNtot").and(4, "HubbardU").and(-2, "TotalN"), "")
@@ -287,6 +288,8 @@ func TestFCIDUMPRowsThatStandForThemselves(t *testing.T) {
 	readsAs(t, "&FCI NORB=2,NELEC=2,ITGENERAL=1 /\n2 1 2 0 0\n0 0 0 0 0", none, oneWay, "")
 	const labels = "&FCI NORB=1,NELEC=2,PNTGRP=C2V,OCC=1,0,CLOSED=1,0,SYMLZ=1000*0,TREL=.FALSE.,NPROP=3*0 /\n"
 	readsAs(t, labels+"0.1234567-100 1 1 1 1\n2 1 1 0 0\n0 0 0 0 0", none, rows{}.and(2, "Ntot", 0), "")
+	const solver = "$FCI NORB=1,NELEC=2,IPRTIM=0,INT=5,CORE=0.0,MAXIT=9,THR=1D-5,THRRES=.1,NROOT=2,\nMEMORY= 8000\n$END\n"
+	readsAs(t, solver+"2 1 1 0 0\n0 0 0 0 0", none, rows{}.and(2, "Ntot", 0), "")
 }
 
 func TestPrintedFermionsAndSpins(t *testing.T) {
@@ -295,7 +298,7 @@ func TestPrintedFermionsAndSpins(t *testing.T) {
 	readsAs(t, "FermionOperator:\n-1.0 [] +\n0.5j [0^ 2] +\n(-0-0.5j) [2^ 0] +\n2 [1^ 1 3^ 3]", none, hopping, "")
 	readsAs(t, "Fermionic Operator\nnumber spin orbitals=4, number terms=4\n  -1.0\n+ 0.5j * ( +_0 -_1 )\n+ -0.5j * ( +_1 -_0 )\n+ 2 * ( +_2 -_2 +_3 -_3 )", none, hopping, "")
 	readsAs(t, "1 [0^ 1] + 1 [1^ 0] - 2 [2^ 2]", none, rows{}.and(-1, "Hop", 0, 1).and(-2, "N", 2), "spinless")
-	readsAs(t, "2 [0^ 0 0^ 0] +\n1 [1^ 1]", none, rows{}.and(2, "Nup", 0).and(1, "Ndn", 0), "BosonOperator")
+	readsAs(t, "FermionOperator:\n2 [0^ 0 0^ 0] +\n1 [1^ 1]", none, rows{}.and(2, "Nup", 0).and(1, "Ndn", 0), "")
 	spins := rows{}.and(1.5, "Sx Sy", 0, 1).and(-2, "Sz Sz", 1, 1)
 	for _, text := range []string{
 		"Spin Operator\nspin=3/2, number spins=3, number terms=2\n  1.5 * ( X_0 Y_1 )\n+ -2.0 * ( Z_1^2 )",
@@ -306,41 +309,53 @@ func TestPrintedFermionsAndSpins(t *testing.T) {
 			t.Errorf("%q has the sites %s", text, got)
 		}
 	}
+	const bare = "# No header\n  1.5 * ( X_0 Y_1 )\n+ -2.0 * ( Z_1^2 )"
+	mixed := readsAs(t, bare, hamiltonian.ModelOptions{Spins: []float64{0.5, 1}}, spins, "")
+	if got := fmt.Sprint(mixed.Model.Sites()); got != "[spin 1/2 spin 1]" {
+		t.Errorf("the bare terms have the sites %s", got)
+	}
 }
 
 func TestDoubtfulSystemsAreRefused(t *testing.T) {
 	const ring, molecule = "model=SpinGC\nlattice=chain\nL=4\n", "&FCI NORB=2,NELEC=2 /\n"
 	for text, phrase := range map[string]string{
-		ring + "J=1,5":                               "plain number",
-		ring + "J=1\nJ=2":                            "line 5: J is already set",
-		ring + "J=1\nJ0x=2":                          "the same bonds",
-		"J' 0.5\n" + ring:                            "not one keyword",
-		ring + "Jay=1":                               "no keyword",
-		ring + "U=4":                                 "no coupling U",
-		ring + "2Sz=0":                               "fixes neither",
-		"model=Spin\nlattice=chain\nL=4":             "needs 2Sz",
-		"model=tJ\nlattice=chain\nL=4":               `"tj" is not supported`,
-		"model=SpinGC\nlattice=wannier90":            "wannier90",
-		"model=KondoGC\nlattice=fcc\nJ=1":            "Kondo model on the fcc",
-		"model=SpinGC\nlattice=cubic\nW=99999":       "limit",
-		"====\nNTransfer 2\n====":                    "give the namelist.def",
-		"CalcMod a\nModPara b\nLocSpin c":            "cannot read a",
-		molecule + "1 1 1 1 1":                       "cut short",
-		molecule + "1 2 1 0 0\n2 1 2 0 0":            "another value",
-		molecule + "1 9 1 0 0":                       "no orbital",
-		molecule + "1 0.5 1 1 0 0":                   "complex",
-		"&FCI NORB=2,NELEC=2,KSYM=0,1 /":             `"KSYM" is not known`,
-		"&FCI NORB=2,NELEC=2,NPROP=0,0,2 /":          "NPROP marks",
-		"&FCI NORB=2,NELEC=2,TREL=.TRUE. /":          "relativistic",
-		"&FCI NORB=2,NELEC=2,SYMLZ=1 /":              "1 values for the 2",
-		"&FCI NORB=2,NELEC=2,SYMLZ=0,p /":            "whole numbers",
-		"&FCI NORB=2,NELEC=2,SYMLZ=0,1 /\n1 2 1 0 0": "line 2 does not conserve",
-		"&FCI NORB=2,NELEC=5 /":                      "NELEC",
-		"&FCI NORB=99999999,NELEC=2 /":               "limit",
-		"1 [0^ 1] +":                                 "cut short",
-		"1 [0^ 1] +\nt [1^ 0]":                       "line 2",
-		"1 [999999999^ 0]":                           "at most",
-		"SpinOp({'X_5': 1}, spin=1, num_spins=2)":    "not below",
+		ring + "J=1,5":      "plain number",
+		ring + "J=1\nJ=2":   "line 5: J is already set",
+		ring + "J=1\nJ0x=2": "the same bonds",
+		"J' 0.5\n" + ring:   "not one keyword",
+		"model=SpinGC\nlattice=chain\nL=3\nGamma_y=1\nJ''xz=1": "line 5, J''xz: the lattice is so small",
+		"model=SpinGC\nlattice=chain\nL=1\n2S=2\nJxy=1\nJyx=1": "joins a site to itself",
+		"model=SpinGCCMA\nlattice=chain\nL=8\nh=1":             "line 4: in the model SpinGCCMA",
+		"model=SpinGCBoost\nlattice=chain\nL=8\nJ''=1":         "write model = SpinGC",
+		"2 [0^ 0 0^ 0] +\n1 [1^ 1]":                            "BosonOperator",
+		"1.0 * ( X_0 X_1 )":                                    "give the spin",
+		"&FCI NORB=2,NELEC=2,CORE=10.0 /":                      "CORE is not read",
+		ring + "Jay=1":                                         "no keyword",
+		ring + "U=4":                                           "no coupling U",
+		ring + "2Sz=0":                                         "fixes neither",
+		"model=Spin\nlattice=chain\nL=4":                       "needs 2Sz",
+		"model=tJ\nlattice=chain\nL=4":                         `"tj" is not supported`,
+		"model=SpinGC\nlattice=wannier90":                      "wannier90",
+		"model=KondoGC\nlattice=fcc\nJ=1":                      "Kondo model on the fcc",
+		"model=SpinGC\nlattice=cubic\nW=99999":                 "limit",
+		"====\nNTransfer 2\n====":                              "give the namelist.def",
+		"CalcMod a\nModPara b\nLocSpin c":                      "cannot read a",
+		molecule + "1 1 1 1 1":                                 "cut short",
+		molecule + "1 2 1 0 0\n2 1 2 0 0":                      "another value",
+		molecule + "1 9 1 0 0":                                 "no orbital",
+		molecule + "1 0.5 1 1 0 0":                             "complex",
+		"&FCI NORB=2,NELEC=2,KSYM=0,1 /":                       `"KSYM" is not known`,
+		"&FCI NORB=2,NELEC=2,NPROP=0,0,2 /":                    "NPROP marks",
+		"&FCI NORB=2,NELEC=2,TREL=.TRUE. /":                    "relativistic",
+		"&FCI NORB=2,NELEC=2,SYMLZ=1 /":                        "1 values for the 2",
+		"&FCI NORB=2,NELEC=2,SYMLZ=0,p /":                      "whole numbers",
+		"&FCI NORB=2,NELEC=2,SYMLZ=0,1 /\n1 2 1 0 0":           "line 2 does not conserve",
+		"&FCI NORB=2,NELEC=5 /":                                "NELEC",
+		"&FCI NORB=99999999,NELEC=2 /":                         "limit",
+		"1 [0^ 1] +":                                           "cut short",
+		"1 [0^ 1] +\nt [1^ 0]":                                 "line 2",
+		"1 [999999999^ 0]":                                     "at most",
+		"SpinOp({'X_5': 1}, spin=1, num_spins=2)":              "not below",
 	} {
 		_, _, err := hamiltonian.ReadSystem(strings.NewReader(text), hamiltonian.ModelOptions{})
 		check.Fails(t, cmp.Or(err, fmt.Errorf("%q was read", text)), phrase)

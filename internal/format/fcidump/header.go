@@ -52,9 +52,13 @@ type header struct {
 
 // Any key that is not listed here might change what the rows mean.
 var (
-	usedKeys = []string{"NORB", "NELEC", "UHF", "IUHF", "IGENERAL", "ITGENERAL", "SYMLZ"}
-	// These name a state or label the orbitals.
-	harmlessKeys = []string{"MS2", "ISYM", "ORBSYM", "PNTGRP", "SYML", "OCC", "CLOSED", "FROZEN", "IPRTIM", "PAIR"}
+	usedKeys     = []string{"NORB", "NELEC", "UHF", "IUHF", "IGENERAL", "ITGENERAL", "SYMLZ", "CORE"}
+	harmlessKeys = []string{
+		// These name a state or label the orbitals.
+		"MS2", "ISYM", "ORBSYM", "PNTGRP", "SYML", "OCC", "CLOSED", "FROZEN", "PAIR",
+		// These steer the solver of Knowles and Handy. NWChem always writes MEMORY.
+		"IPRTIM", "INT", "MEMORY", "MAXIT", "THR", "THRRES", "NROOT",
+	}
 	// These are harmless only where they are off.
 	unsupportedKeys = map[string]string{
 		"TREL": "relativistic integrals", "COMPLEX": "complex integrals",
@@ -69,7 +73,7 @@ type namelist map[string][]string
 func (n namelist) isOn(key string) bool {
 	return slices.ContainsFunc(n[key], func(value string) bool {
 		_, repeated, _ := strings.Cut(value, "*")
-		return !slices.Contains([]string{"0", "F", "FALSE"}, strings.Trim(cmp.Or(repeated, value), "."))
+		return !slices.Contains([]string{"", "F", "FALSE"}, strings.Trim(cmp.Or(repeated, value), ".0"))
 	})
 }
 
@@ -86,6 +90,9 @@ func (n namelist) checkKeys() error {
 	for _, key := range slices.Sorted(maps.Keys(n)) {
 		meaning, isUnsupported := unsupportedKeys[key]
 		switch {
+		case key == "CORE" && n.isOn(key):
+			return errors.New("the header's CORE is not read; delete it, and give the core energy " +
+				"in the row that ends with 0 0 0 0")
 		case isUnsupported && n.isOn(key):
 			return fmt.Errorf("%s marks %s, which are not supported", key, meaning)
 		case !isUnsupported && !slices.Contains(usedKeys, key) && !slices.Contains(harmlessKeys, key):

@@ -3,6 +3,7 @@ package hphi
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"math/cmplx"
 	"slices"
 	"strings"
@@ -31,6 +32,7 @@ func ReadStandard(text string, given modelfile.Given) (system modelfile.System, 
 		return system, err
 	}
 	s.family = s.readFamily()
+	s.checkBoost()
 	s.cluster, err = s.readCluster()
 	if err != nil {
 		return system, err
@@ -70,6 +72,23 @@ func (s *standard) readFamily() family {
 			"use Spin, Hubbard or Kondo, perhaps with GC", textfile.Excerpt(word)))
 	}
 	return family{}
+}
+
+// checkBoost refuses the terms in which HPhi's SpinGCCMA differs from its SpinGC, against its manual.
+// It doubles h and Gamma_y, and loses Gamma, D and third neighbours.
+func (s *standard) checkBoost() {
+	model := s.word("model")
+	if !strings.HasSuffix(model, "gccma") && !strings.HasSuffix(model, "gcboost") {
+		return
+	}
+	for _, name := range slices.Sorted(maps.Keys(s.byKey)) {
+		found := s.byKey[name]
+		differs := slices.Contains([]string{"h", "gamma", "gamma_y", "d"}, name) || strings.Contains(name, "''")
+		if differs && s.number(found, false) != 0 {
+			s.fail(textfile.Errorf(found.line, "in the model SpinGCCMA, HPhi doubles h and Gamma_y, and loses Gamma, "+
+				"D and J''; write model = SpinGC to have %s as it stands", found.key))
+		}
+	}
 }
 
 func (s *standard) readTotals() (electrons, twiceSz *int) {
@@ -181,6 +200,12 @@ func (s *standard) addBonds() {
 
 // addSpinBond follows HPhi, which exchanges no spin ½ with itself.
 func (s *standard) addSpinBond(p part, from, to int) {
+	isMixed := !slices.Contains([]string{"SdotS", "Sx Sx", "Sy Sy", "Sz Sz"}, p.operator)
+	if from == to && isMixed && p.coefficient != 0 { // HPhi stops at some of these, and drops others.
+		s.fail(fmt.Errorf("%s: the lattice is so small that this bond joins a site to itself, "+
+			"where HPhi has no product of two different components; take a larger one", p.source))
+		return
+	}
 	exchanges := slices.Contains([]string{"SdotS", "Sx Sx", "Sy Sy"}, p.operator)
 	if from == to && s.terms.sites[from].IsSpinHalf() && exchanges {
 		s.terms.dropsSelfExchange = s.terms.dropsSelfExchange || p.coefficient != 0

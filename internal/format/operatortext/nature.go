@@ -1,6 +1,7 @@
 package operatortext
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -20,13 +21,21 @@ var (
 	printedTerm   = regexp.MustCompile(`^([-+]\s+)?` + number + `(?:\s*\*\s*\(([^()]*)\))?$`)
 	listedTerm    = regexp.MustCompile(`^\s*['"]([^'"]*)['"]\s*:\s*` + number + `\s*,?\s*`)
 	natureFactor  = regexp.MustCompile(`^([-+XYZ])_(\d{1,9})(?:\^([1-9]\d?))?$`)
+	// spinTerm is a SpinOp's term with just its blanks, which no writer of Pauli sums puts so.
+	spinTerm = regexp.MustCompile(`^(\+ )?` + number + ` \* \( ([XYZ]_\d+(\^\d+)? )+\)$`)
 )
 
 // IsNature reports whether a text is meant as a SpinOp or a FermionicOp.
 func IsNature(text string) bool {
-	text = uncommented(text)
+	return opensWith(uncommented(text), natureStart)
+}
+
+// IsBareSpinOp reports whether a text has the terms of a SpinOp. Only its header would say that they are no Pauli sum.
+func IsBareSpinOp(text string) bool { return opensWith(text, spinTerm) }
+
+func opensWith(text string, pattern *regexp.Regexp) bool {
 	return slices.ContainsFunc(textfile.FirstLines(text, openingLines), func(line string) bool {
-		return natureStart.MatchString(textfile.Unwrap(line))
+		return pattern.MatchString(textfile.Unwrap(line))
 	})
 }
 
@@ -74,12 +83,28 @@ func ReadNature(text string, given modelfile.Given) (system modelfile.System, er
 		return system, err
 	}
 	if isSpins {
-		return n.buildSpins()
+		return n.buildSpins(given.Sites)
 	}
 	modes := n.size("number spin orbitals") + n.size("num_spin_orbitals")
 	return n.buildFermions(modes, given.Sites, func(mode, modes int) (site, spin int) {
 		return mode % (modes / 2), mode / (modes / 2)
 	})
+}
+
+// ReadBareSpinOp reads a SpinOp's terms on the given spins.
+func ReadBareSpinOp(text string, given modelfile.Given) (system modelfile.System, err error) {
+	if given.Spins == nil {
+		return system, errors.New("these are the terms of Qiskit Nature's SpinOp, whose X, Y and Z are spin " +
+			"matrices; give the spin (--spin 1/2) or put back the header, or for Pauli matrices write X0 for X_0")
+	}
+	n := nature{settings: map[string]string{}}
+	if err := n.readPrinted(n.afterTitles(text, spinTerm)); err != nil {
+		return system, err
+	}
+	if err := n.checkLetters(true); err != nil {
+		return system, err
+	}
+	return n.buildOnSpins(given.Spins, 0)
 }
 
 // size returns a setting, or 0.
@@ -173,16 +198,22 @@ func (n *nature) checkLetters(isSpins bool) error {
 	return nil
 }
 
-func (n *nature) buildSpins() (modelfile.System, error) {
+// buildSpins gives an observable that states no number of spins as many as its Hamiltonian has.
+func (n *nature) buildSpins(given []*sites.Site) (modelfile.System, error) {
 	size, isStated := sites.ParseFraction(n.settings["spin"])
 	if !isStated {
 		return modelfile.System{}, errors.New("the SpinOp does not state its spin, as in spin=1/2")
 	}
-	count, err := n.count(n.size("number spins") + n.size("num_spins"))
+	stated := n.size("number spins") + n.size("num_spins")
+	return n.buildOnSpins([]float64{size}, cmp.Or(stated, len(given)))
+}
+
+func (n *nature) buildOnSpins(sizes []float64, stated int) (modelfile.System, error) {
+	count, err := n.count(stated)
 	if err != nil {
 		return modelfile.System{}, err
 	}
-	all, err := sites.RepeatSpins([]float64{size}, count)
+	all, err := sites.RepeatSpins(sizes, count)
 	if err != nil {
 		return modelfile.System{}, err
 	}

@@ -54,8 +54,8 @@ func ReadOpenFermion(text string, given modelfile.Given) (modelfile.System, erro
 		return modelfile.System{}, errors.New("the text ends with a sign; is it cut short?")
 	}
 	if !slices.ContainsFunc(textfile.FirstLines(text, openingLines), fermionHeader.MatchString) && s.suggestsBosons() {
-		s.notes.Warnf("the terms are read as fermions, but look like those of a BosonOperator, which prints the same " +
-			"way; bosons need a model file, and a first line FermionOperator: confirms fermions")
+		return modelfile.System{}, errors.New("the terms look like those of a BosonOperator, which prints as " +
+			"fermions do; bosons need a model file, and a first line FermionOperator: confirms fermions")
 	}
 	return s.buildFermions(0, given.Sites, func(mode, _ int) (site, spin int) { return mode / 2, mode % 2 })
 }

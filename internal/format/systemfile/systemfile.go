@@ -31,6 +31,7 @@ var formats = []format{
 	{name: "HPhi's list of Expert-mode files", is: hphi.IsNamelist, read: hphi.ReadExpert},
 	{name: "one of HPhi's Expert-mode files", is: hphi.IsPart, read: refusePart},
 	{name: "Qiskit Nature's SpinOp or FermionicOp", is: operatortext.IsNature, read: operatortext.ReadNature},
+	{name: "a bare SpinOp", is: operatortext.IsBareSpinOp, read: operatortext.ReadBareSpinOp, takesSpins: true},
 	{name: "a fermionic operator", is: operatortext.IsOpenFermion, read: operatortext.ReadOpenFermion},
 }
 
