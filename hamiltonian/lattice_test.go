@@ -86,8 +86,8 @@ func TestReadBonds(t *testing.T) {
 			t.Errorf("%q gave %v, %q, %v", text, got, warnings, err)
 		}
 	}
-	if _, warnings, _ := hamiltonian.ReadBonds(strings.NewReader("1,2\n2,3")); !warnedOf(warnings, "numbered from 0") {
-		t.Errorf("sites from 1 gave %q", warnings)
+	if _, warnings, _ := hamiltonian.ReadBonds(strings.NewReader("0,2\n2,3")); !warnedOf(warnings, "site 1 has no bond") {
+		t.Errorf("a free spin gave %q", warnings)
 	}
 	for text, phrase := range map[string]string{
 		"":                               "no bonds",
@@ -96,6 +96,7 @@ func TestReadBonds(t *testing.T) {
 		"0,1\n1,0,2":                     "list it once",
 		"0,1,#DIV/0!":                    "spreadsheet",
 		"4 3\n0 1 1.0\n1 2 1.0\n2 3 1.0": "count the sites",
+		"1,2\n2,3":                       "count from 1",
 		"0,0":                            "itself",
 		"0,1.5":                          "whole number",
 		"0,-1":                           "whole number",

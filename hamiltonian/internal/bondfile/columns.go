@@ -38,10 +38,6 @@ func isIndexName(name string) bool { return textfile.IsIndexName(name) || bondNa
 // findColumns reads the header, or else judges by the cells.
 func (r *reader) findColumns(table *textfile.Table) error {
 	names, heading := headerNames(table)
-	if r.startsWithNumberedHeader() {
-		r.Skip(r.rows[0].Line, "a header")
-		r.rows = r.rows[1:]
-	}
 	// A data frame whose columns have no names writes a cell for its index, and then 0, 1, 2.
 	numbered := len(names) > 2 && textfile.CountsFrom(0, names[1:])
 	if len(names) >= max(2, len(r.rows[0].cells)) && len(names) <= mostNames {
@@ -78,19 +74,6 @@ func headerNames(table *textfile.Table) ([]string, textfile.Line) {
 // isUnknown reports whether a name says nothing of what its column holds.
 func isUnknown(name string) bool {
 	return !weightName.MatchString(name) && !siteName.MatchString(name) && !isIndexName(name)
-}
-
-// startsWithNumberedHeader reports whether the first row is a data frame's 0, 1, 2. It would also be a bond,
-// but not if a later row joins the same sites.
-func (r *reader) startsWithNumberedHeader() bool {
-	first := r.rows[0].cells
-	if len(first) != 3 || !textfile.CountsFrom(0, first) {
-		return false
-	}
-	return slices.ContainsFunc(r.rows[1:], func(later row) bool {
-		pair := later.cell(0) + " " + later.cell(1)
-		return (pair == "0 1" || pair == "1 0") && textfile.IsFraction(later.cell(2))
-	})
 }
 
 // secondSite returns the column of the j that goes with i, where a J may be the coupling, or noColumn.

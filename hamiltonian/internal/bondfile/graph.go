@@ -2,6 +2,7 @@ package bondfile
 
 import (
 	"cmp"
+	"errors"
 	"slices"
 	"strings"
 
@@ -49,7 +50,9 @@ func (r *reader) graph() (Graph, error) {
 	if err := r.checkMissingWeights(); err != nil {
 		return Graph{}, err
 	}
-	r.noteFreeSpins(&g)
+	if err := r.checkFreeSpins(&g); err != nil {
+		return Graph{}, err
+	}
 	g.Warnings = r.Warnings
 	return g, nil
 }
@@ -69,20 +72,26 @@ func (r *reader) checkMissingWeights() error {
 	return nil
 }
 
-// noteFreeSpins warns of sites that nothing couples, and drops the bonds if none has a weight.
-func (r *reader) noteFreeSpins(g *Graph) {
+// checkFreeSpins warns of sites that nothing couples, and drops the bonds if none has a weight.
+// It refuses a file that lacks only site 0.
+func (r *reader) checkFreeSpins(g *Graph) error {
 	if !slices.ContainsFunc(g.Bonds, func(bond Bond) bool { return bond.Weight != 0 }) {
 		r.Warnf("every J is 0, so all %d sites are free spins", g.Sites)
 		g.Bonds = nil // The models take bonds that all weigh 0 for a mistake.
-		return
+		return nil
 	}
 	bonded := make([]bool, g.Sites)
 	for _, bond := range g.Bonds {
 		bonded[bond.From], bonded[bond.To] = true, true
 	}
+	if !bonded[0] && !slices.Contains(bonded[1:], false) {
+		return errors.New("site 0 has no bond, so the rows seem to count from 1; " +
+			"number the sites from 0, or if site 0 is a free spin, add a bond from 0 to 1 with J = 0")
+	}
 	if site := slices.Index(bonded, false); site >= 0 {
 		r.Warnf("site %d has no bond and counts as a free spin; sites are numbered from 0", site)
 	}
+	return nil
 }
 
 // bond reads one row.

@@ -3,6 +3,7 @@ package bondfile
 import (
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/kronsketch/kronsketch/internal/format/textfile"
 )
@@ -10,17 +11,17 @@ import (
 // guessColumns takes a table without a header for i, j, J, unless its cells say otherwise.
 func (r *reader) guessColumns() error {
 	r.columns = columns{sites: [2]int{0, 1}, weight: 2, width: 3}
+	if r.mayStartWithFrameHeader() {
+		return textfile.Errorf(r.rows[0].Number, "%s could be the header that pandas gives columns without names, "+
+			"or a bond; replace it with a header such as i,j,J, or if it is a bond put that above it",
+			textfile.Excerpt(r.rows[0].Text))
+	}
 	if slices.ContainsFunc(r.rows, func(row row) bool { return len(row.cells) != 3 }) {
 		return nil
 	}
 	first := r.column(0)
 	second := r.column(1)
 	third := r.column(2)
-	if textfile.CountsFrom(0, r.rows[0].cells) && len(third) > 2 && all(third[1:], textfile.IsFraction) {
-		r.Warnf("line %d is read as a bond with J = 2; remove it if it is a header that counts the columns",
-			r.rows[0].Number)
-		return nil
-	}
 	if !all(third, textfile.IsWhole) {
 		return nil // The third column cannot hold sites.
 	}
@@ -35,6 +36,22 @@ func (r *reader) guessColumns() error {
 		return r.checkFirstColumn(first, second, third)
 	}
 	return nil
+}
+
+// mayStartWithFrameHeader reports whether the first row counts the columns, and the others set it apart:
+// they all end in a fraction, or one of them gives the bond 0–1 its J.
+func (r *reader) mayStartWithFrameHeader() bool {
+	first, rest := r.rows[0].cells, r.rows[1:]
+	if len(first) < 2 || len(first) > 3 || !textfile.CountsFrom(0, first) {
+		return false
+	}
+	repeats := func(later row) bool {
+		pair := strings.TrimSuffix(later.cell(0), ".0") + " " + strings.TrimSuffix(later.cell(1), ".0")
+		isWayBack := pair == "1 0" && later.cell(2) == "2" // A list may hold each bond in both directions.
+		return len(first) == 3 && (pair == "0 1" || pair == "1 0") && !isWayBack
+	}
+	lastCells := r.column(len(first) - 1)[1:]
+	return slices.ContainsFunc(rest, repeats) || (len(rest) > 1 && all(lastCells, textfile.IsFraction))
 }
 
 // checkFirstColumn judges a table whose last two columns could be the sites. The first may then number the bonds,

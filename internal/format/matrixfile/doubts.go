@@ -55,6 +55,11 @@ func (d *doubts) settle(t *table) error {
 			t.notes.Warnf("line %d could count the rows and is read as a row of the matrix; remove it if it does", line)
 		}
 	}
+	// Two columns start with 0, 1 by chance, and a header would seldom leave a table square.
+	if d.countsAcross && t.rows > 3 && !named && t.width > 2 && t.rows != t.width {
+		return textfile.Errorf(line, "%s could be a header that counts the columns; "+
+			"remove it, or write it with decimal points", textfile.Excerpt(t.Sample[0].Text))
+	}
 	if d.countsAcross && t.rows > 1 && !named && (t.width > 1 || !d.wholeBelow) {
 		t.notes.Warnf("line %d counts the columns and is read as a row of the matrix; "+
 			"remove it if it is a header", line)

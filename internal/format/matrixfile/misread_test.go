@@ -26,7 +26,6 @@ func TestOnlyTheValuesOfAFrameAreRead(t *testing.T) {
 		{"Id,NO\n1.5,0.5\n0.5,2.5\n1,1", "as a header"},
 		{"| a | b |\n|---|---|\n| 1.5 | 0.5 |\n| 0.5 | 2.5 |\n| 1 | 1 |", "as a header"},
 		{"2026-12-23\n1.5 0.5\n0.5 2.5\n-----\n1 1", "as a rule"},
-		{"a,1.5,0.5\nb,0.5,2.5\nTotal,1,1", "sums up"},
 	} {
 		for _, streaming := range []bool{false, true} {
 			got, warnings, err := read(onDisk(t, c[0]), streaming)
@@ -43,6 +42,7 @@ func TestDoubtfulTables(t *testing.T) {
 	for _, c := range [][2]string{
 		{"x,a\n1,1.5\n2,0.5\n3,1", "first column counts the rows"},
 		{"2 2\n1.5 1\n3 4", "could count the rows"},
+		{"0,1,2,3\n1,0,1,2\n2,1,0,1\n3,2,1,0", "is read as a row"},
 		{"Messwert\n1,5\n2,25", "decimal marks"},
 	} {
 		if _, warnings, err := read(strings.NewReader(c[0]), false); !strings.Contains(strings.Join(warnings, "\n"), c[1]) {
@@ -54,6 +54,8 @@ func TestDoubtfulTables(t *testing.T) {
 		{"3 2\n1.5 0.5\n0.5 2.5\n1.0 1.0", "could count the rows"},
 		{"4 4 3\n1 1 0.5\n2 2 1.5\n3 4 2.5", "could count the rows"},
 		{"     a    b\n0  1.5  0.5\n1  0.5  2.5\n2  1.0  1.0", "line 1: \"a    b\" could be a title"},
+		{"a,1.5,0.5\nb,0.5,2.5\nTotal,2,3", "line 3: the row \"Total\" seems to sum up"},
+		{"0,1,2\n4,0,1\n0,4,1\n1,1,4", "could be a header"},
 		{"1.5\n--\n2.5", "line 2"},
 		{"1,5;2\n#WERT!;3\n4;5", "spreadsheet"},
 		{"a,b\n,1\n,2", "empty"},

@@ -99,22 +99,27 @@ func (l *lineBreaks) judge(b *builder) error {
 		b.Warnf("lines %d and %d hold only a number, and count as constants; "+
 			"a coefficient belongs on the line of its term", l.loneNumbers[0], l.loneNumbers[1])
 	}
-	l.noteOpeningNumber(b)
-	return nil
+	return l.checkOpeningNumber(b)
 }
 
 // compactDate matches a year, or a date such as 20240131.
 var compactDate = regexp.MustCompile(`^(19|20)\d\d([01]\d[0-3]\d)?$`)
 
-// noteOpeningNumber notes a first line that is read as a constant, and could be a count or a date.
-func (l *lineBreaks) noteOpeningNumber(b *builder) {
+// checkOpeningNumber refuses a first line that is a whole date, and notes one that could be a count or a year.
+// A constant may well look like those, and Sum.String writes it so.
+func (l *lineBreaks) checkOpeningNumber(b *builder) error {
+	const advice = "remove it if it is a count or a date, and else write %[1]s.0"
 	if l.count < 3 || !l.opening.isLoneNumber() {
-		return
+		return nil
 	}
 	first := l.opening.first
+	isDate := compactDate.MatchString(first.text)
 	counts := first.text == strconv.Itoa(l.count-1) || first.text == strconv.Itoa(b.Qubits)
-	if counts || compactDate.MatchString(first.text) {
-		b.hints.Warnf("line %d: %s is read as a constant; remove it if it is a count or a date, and else write %[2]s.0",
-			first.line, first.text)
+	switch {
+	case isDate && len(first.text) > len("2024"):
+		return textfile.Errorf(first.line, "%s could be a constant; "+advice, first.text)
+	case isDate || counts:
+		b.hints.Repeatf(first.line, "%s is read as a constant; "+advice, first.text)
 	}
+	return nil
 }

@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/kronsketch/kronsketch/internal/format/systemfile"
@@ -76,7 +77,7 @@ func Parse(text, order string) (Result, error) {
 		return Result{}, err
 	}
 	if err := b.readBody(body); err != nil {
-		return Result{}, err
+		return Result{}, b.explainUnknown(body, err)
 	}
 	if err := b.numbers.Check(); err != nil {
 		return Result{}, err
@@ -96,6 +97,21 @@ func Parse(text, order string) (Result, error) {
 		Hints:    b.hints.Warnings,
 		Idle:     b.idleQubits(),
 	}, nil
+}
+
+// explainUnknown replaces the error for a text in which titles lead to nothing like a Pauli string,
+// such as another program's report. Advice on terms would mislead there.
+func (b *builder) explainUnknown(body body, err error) error {
+	const telltaleLines = 3
+	lines := textfile.FirstLines(body.text, telltaleLines)
+	words := wordPattern.FindAllString(strings.Join(lines, " "), -1)
+	hasTitles := len(b.Warnings) > 0
+	if !hasTitles || len(lines) == 0 || literalStart.MatchString(lines[0]) || slices.ContainsFunc(words, looksPauli) {
+		return err
+	}
+	return textfile.Errorf(body.firstLine, "the format is not known: %s starts no Pauli sum, and the file is no "+
+		"model file, FCIDUMP, input of HPhi or printed operator; write its couplings as a model file",
+		textfile.Excerpt(lines[0]))
 }
 
 // explainBinary adds a remedy to the error for a binary file.

@@ -228,8 +228,9 @@ func (t *Table) Next() bool {
 	}
 	t.Cells = t.buffer[margin:]
 	if t.rows > 1 && len(t.Cells) > 1 && isSummary(t.Cells[0]) {
-		t.notes.Repeatf(t.Line.Number, "the row %s is read as data; remove it if it sums up the others",
+		t.err = Errorf(t.Line.Number, "the row %s seems to sum up the others; remove it, or if it is data rename it",
 			Excerpt(t.Cells[0]))
+		return false
 	}
 	return true
 }
