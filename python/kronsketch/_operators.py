@@ -13,7 +13,7 @@ from ._errors import InputError
 from ._job import Job
 from ._openfermion import hamlib_text, is_hamlib, is_openfermion, openfermion_text
 from ._peers import Dataset, is_from, is_sparse
-from ._qiskit import is_qiskit, qiskit_text
+from ._qiskit import is_nature, is_qiskit, nature_text, qiskit_text
 from ._terms import list_text
 from ._values import is_list, is_path, path_text
 
@@ -50,8 +50,9 @@ def _is_text(value: str) -> bool:
 
 
 def _holds_terms(value: object) -> bool:
-    # OpenFermion's other operators, such as those of bosons, are iterators too.
-    if is_matrix(value) or is_from(value, "openfermion", "SymbolicOperator"):
+    # OpenFermion's other operators, such as those of bosons, are iterators too, and Qiskit Nature's are mappings.
+    is_other = is_from(value, "openfermion", "SymbolicOperator") or is_from(value, "qiskit_nature", "SparseLabelOp")
+    if is_matrix(value) or is_other:
         return False
     return isinstance(value, list | tuple | Mapping | MappingView | Iterator | np.ndarray)
 
@@ -59,6 +60,8 @@ def _holds_terms(value: object) -> bool:
 def _operator_text(operator: object, name: str, register: Register) -> str:
     if is_qiskit(operator):
         return qiskit_text(operator)
+    if is_nature(operator):
+        return nature_text(operator)
     if is_openfermion(operator):
         return openfermion_text(operator)
     if is_cirq(operator):
@@ -72,5 +75,5 @@ def _operator_text(operator: object, name: str, register: Register) -> str:
         return list_text(cast(list[object], operator))
     raise TypeError(
         f"{name} cannot be a {type(operator).__name__}; give a Pauli sum of Qiskit, OpenFermion or Cirq, "
-        "a FermionOperator, a list of terms or a path"
+        "a FermionOperator, a SpinOp, a FermionicOp, a list of terms or a path"
     )

@@ -1,13 +1,13 @@
-"""Writes Qiskit's operators. Qubit 0 is on the right of their labels."""
+"""Writes the operators of Qiskit, whose labels have qubit 0 on the right, and those of Qiskit Nature."""
 
-from collections.abc import Sequence
-from typing import cast
+from collections.abc import Iterable, Sequence
+from typing import Protocol, cast
 
 import numpy as np
 
 from ._peers import QiskitObservable, QiskitPaulis, QiskitSum, is_from
 from ._terms import Term, pauli_text
-from ._values import finite_number
+from ._values import complex_text, finite_number
 
 _LETTERS = "IXZY"  # The index is the x bit plus twice the z bit.
 _PHASES = (1, -1j, -1, 1j)
@@ -32,6 +32,36 @@ def qiskit_text(operator: object) -> str:
         return _strings_text(total.paulis, total.coeffs)
     paulis = cast(QiskitPaulis, operator)
     return _strings_text(paulis, [1] * np.size(paulis.phase))
+
+
+class _NatureSum(Protocol):
+    """Qiskit Nature's `SpinOp` or `FermionicOp`. Only the first has the spins, and only the second the orbitals."""
+
+    spin: object
+    num_spins: int | None
+    num_spin_orbitals: int | None
+
+    def terms(self) -> Iterable[tuple[list[tuple[str, int]], object]]:
+        """Return each term's letters with their indices, and its coefficient."""
+
+
+def is_nature(value: object) -> bool:
+    """Report whether a value is one of Qiskit Nature's operators that can be written."""
+    return is_from(value, "qiskit_nature", "SpinOp", "FermionicOp")
+
+
+def nature_text(operator: object) -> str:
+    """Write an operator as its `repr` does. That keeps the spin or the number of modes, which its items lack."""
+    total = cast(_NatureSum, operator)
+    entries = []
+    for factors, coefficient in total.terms():
+        label = " ".join(f"{letter}_{index}" for letter, index in factors)
+        number = finite_number(coefficient, f"the coefficient of [{label}]")
+        entries.append(f"'{label}': {complex_text(number)}")
+    terms = "{" + ",\n".join(entries) + "}"
+    if is_from(operator, "qiskit_nature", "SpinOp"):
+        return f"SpinOp({terms}, spin={total.spin}, num_spins={total.num_spins})\n"
+    return f"FermionicOp({terms}, num_spin_orbitals={total.num_spin_orbitals})\n"
 
 
 def _strings_text(paulis: QiskitPaulis, coefficients: Sequence[object]) -> str:

@@ -1,5 +1,7 @@
 """The operators of other tools give the numbers of those tools' own matrices."""
 
+from fractions import Fraction
+
 import cirq
 import h5py
 import numpy as np
@@ -202,6 +204,49 @@ def test_bad_operators_are_refused(operator: object, cause: str) -> None:
 def test_bosons_do_not_pass_for_fermions() -> None:
     with pytest.raises(TypeError, match="cannot be a BosonOperator"):
         kronsketch.partition(openfermion.BosonOperator("0^ 0"))
+
+
+class SparseLabelOp(dict[str, complex]):
+    """Stands in for the base of Qiskit Nature's operators, which are mappings from labels to coefficients."""
+
+    __module__ = "qiskit_nature.second_q.operators"
+
+    def __init__(self, items: dict[str, complex], **settings: object) -> None:
+        super().__init__(items)
+        vars(self).update(settings)
+
+    def terms(self) -> list[tuple[list[tuple[str, int]], complex]]:
+        return [([(word[0], int(word[2:])) for word in label.split()], value) for label, value in self.items()]
+
+
+class SpinOp(SparseLabelOp):
+    __module__ = SparseLabelOp.__module__
+
+
+class FermionicOp(SparseLabelOp):
+    __module__ = SparseLabelOp.__module__
+
+
+@pytest.mark.parametrize(("spin", "energy"), [(Fraction(1, 2), -0.75), (Fraction(1), -2)])
+def test_a_spin_op_has_spin_matrices(spin: Fraction, energy: float) -> None:
+    dimer = SpinOp({"X_0 X_1": A, "Y_0 Y_1": A, "Z_0 Z_1": A, "": B}, spin=spin, num_spins=2)
+    square = SpinOp({"Z_0 Z_0": 1}, spin=spin, num_spins=None)
+    lowest = kronsketch.ground(dimer, observable={"square": square})
+    assert_close(lowest.energy, [A * energy + B])
+    assert_close(lowest.observables["square"].value, [-energy / 3])
+
+
+def test_a_fermionic_op_has_spin_up_in_its_first_half() -> None:
+    operator = FermionicOp({"+_0 -_1": A * 1j, "+_1 -_0": -A * 1j, "+_2 -_2": B}, num_spin_orbitals=4)
+    same = openfermion.FermionOperator(f"{A}j [0^ 2] + -{A}j [2^ 0] + {B} [1^ 1]")
+    number = FermionicOp({"+_2 -_2": 1}, num_spin_orbitals=None)
+    assert_thermal(operator, dense(same, 4), [(number, dense(openfermion.FermionOperator("1^ 1"), 4))])
+    assert_close(kronsketch.ground(operator, particles=1, sz=0.5).energy, [-A])
+
+
+def test_qiskit_natures_other_operators_do_not_pass_for_terms() -> None:
+    with pytest.raises(TypeError, match="cannot be a SparseLabelOp"):
+        kronsketch.partition(SparseLabelOp({"+_0 -_0": 1}))
 
 
 def test_a_peer_gives_the_family_and_the_target_of_recover() -> None:
