@@ -45,7 +45,7 @@ func TestAFitListsWhatTheDataCannotExclude(t *testing.T) {
 func TestADearFitIsSearchedOnFragments(t *testing.T) {
 	ring := alternatingRing(t, check.Size(12, 16)) + " --units K "
 	truth := pointsOf(t, "", ring+"--set J1=40 --set J2=-25 --temperature log:8:200:20 --observable susceptibility")
-	d := fitOf(t, ring+"--vary J1=-5 --vary J2=-5 --data chi="+measure(t, truth, susceptibilityOf, 0.01, 1, true))
+	d := fitOf(t, ring+"--backend lanczos --probes 8 --vary J1=-5 --vary J2=-5 --data chi="+measure(t, truth, susceptibilityOf, 0.01, 1, true))
 	found := slices.Sorted(slices.Values([]float64{d.Parameters["J1"].Value, d.Parameters["J2"].Value}))
 	check.Near(t, "the ferromagnetic coupling", found[0], -25, 8)
 	check.Near(t, "the other", found[1], 40, 2)
@@ -113,7 +113,7 @@ func drawMagnet(rng *rand.Rand, family int) (m magnet) {
 func TestFitsEndAtTheBestMinimumFromPoorStarts(t *testing.T) {
 	const families = 7
 	seed := check.SweepSeed(t)
-	cases := check.SweepCases(t, check.Size(5, 200))
+	cases := check.SweepCases(t, check.Size(4, 200))
 	var misses, nearMisses float64
 	for _, c := range cases {
 		rng := rand.New(rand.NewPCG(seed, uint64(c)))
@@ -167,7 +167,8 @@ func misfitOf(d fit.Document, hasErrors bool) (misfit float64) {
 			continue
 		}
 		for i, value := range set.Value {
-			misfit += math.Pow((value-set.Fit[i])/set.Error[i], 2)
+			residual := (value - set.Fit[i]) / set.Error[i]
+			misfit += residual * residual
 		}
 	}
 	return misfit

@@ -43,8 +43,9 @@ func (f *file) lzOf(orbital int) int {
 	return f.lz[site]
 }
 
-// products returns those that an integral multiplies in E₀ + Σ hᵢⱼ c†ᵢcⱼ + ½ Σ (ij|kl) c†ᵢc†ₖcₗcⱼ, each as two hops, and
-// their factor. Exchanging the two gives the same product. Where a row stands for that too, it takes the place of the ½.
+// products appends those that an integral multiplies in E₀ + Σ hᵢⱼ c†ᵢcⱼ + ½ Σ (ij|kl) c†ᵢc†ₖcₗcⱼ, each as two hops.
+// It returns their factor too. Exchanging the two hops gives the same product.
+// Where a row stands for that too, it takes the place of the ½.
 func (f *file) products(key integral, all [][2]hop) (_ [][2]hop, factor float64) {
 	switch key.bodies() {
 	case 0:

@@ -84,7 +84,8 @@ func (p *Product) move(w *workspace, channel int, pairs []int) {
 	}
 	rows := len(w.removed) / count
 	moved := views.View(rows, count, zeros(&w.moved, len(w.removed)))
-	_ = linalg.Gemm(moved, 1, views.View(rows, count, w.removed), views.View(count, count, matrix), 0) // The sizes agree.
+	removed := views.View(rows, count, w.removed)
+	_ = linalg.Gemm(moved, 1, removed, views.View(count, count, matrix), 0) // The sizes agree.
 }
 
 func (p *Product) addLikeSpins(w *workspace, b block, spin int) {

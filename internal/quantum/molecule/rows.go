@@ -80,7 +80,8 @@ func (a address) eachEntry(m *sites.Integrals, visit func(col int32, value float
 			integrals := m.TwoBody[sites.UpAndDown][(up.added*m.Orbitals+down.added)*m.Pairs(sites.UpAndDown):]
 			for _, u := range up.siblings {
 				for _, d := range down.siblings {
-					add([2]int{u.string, d.string}, up.sign*down.sign*u.sign*d.sign*integrals[u.added*m.Orbitals+d.added])
+					sign := up.sign * down.sign * u.sign * d.sign
+					add([2]int{u.string, d.string}, sign*integrals[u.added*m.Orbitals+d.added])
 				}
 			}
 		}

@@ -83,7 +83,8 @@ func (s Sum) HasCoupledIslands(c Charge) bool {
 		}
 	}
 	return len(islands) >= 3 && slices.ContainsFunc(s.Terms, func(t Term) bool {
-		return slices.ContainsFunc(t.Factors, func(f Factor) bool { return islandOf[f.Site] != islandOf[t.Factors[0].Site] })
+		isElsewhere := func(f Factor) bool { return islandOf[f.Site] != islandOf[t.Factors[0].Site] }
+		return slices.ContainsFunc(t.Factors, isElsewhere)
 	})
 }
 

@@ -18,9 +18,9 @@ const (
 	Channels
 )
 
-// Integrals is a molecule's Hamiltonian: a constant, Σ hₚᵣ c†ₚcᵣ and Σ V(pq, rs) c†ₚc†_q cₛcᵣ. Its terms on sites would be
-// some hundred times as many. It is real, and conserves the electrons of each spin. A mode is an orbital, plus the
-// number of orbitals for spin down.
+// Integrals is a molecule's Hamiltonian: a constant, Σ hₚᵣ c†ₚcᵣ and Σ V(pq, rs) c†ₚc†_q cₛcᵣ.
+// Its terms on sites would be some hundred times as many. It is real, and conserves the electrons of each spin.
+// A mode is an orbital, plus the number of orbitals for spin down.
 type Integrals struct {
 	Orbitals int
 	Constant float64

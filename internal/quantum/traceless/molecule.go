@@ -134,7 +134,8 @@ func (f siteForm) addedToPanels(terms hilbert.BlockOperator, width int) hilbert.
 	if f.integrals == nil {
 		return terms
 	}
-	whole := hilbert.BlockOperator{Real: wholePanels{terms.Real, molecule.NewProduct(f.basis, f.integrals.Integrals, width)}}
+	product := molecule.NewProduct(f.basis, f.integrals.Integrals, width)
+	whole := hilbert.BlockOperator{Real: wholePanels{terms.Real, product}}
 	if terms.Imag != nil {
 		whole.Imag = wholePanels{terms: terms.Imag}
 	}

@@ -21,7 +21,7 @@ func (j *job) fitFrom(ctx context.Context, x []float64, progress func(float64)) 
 	return own.conclude(ctx, best)
 }
 
-// descend goes to the nearest minimum. The solver makes its choices at the start, so it starts again if that was far off.
+// descend goes to the nearest minimum. The solver makes its choices at the start, and again if that was far off.
 func (j *job) descend(ctx context.Context) (best descent.Point, err error) {
 	const mostStarts, far = 3, 0.3
 	x, scales := starts(j.parameters), j.scales()

@@ -104,8 +104,8 @@ func (r result) document() Document {
 		Alternatives: []Alternative{},
 	}
 	for _, rival := range r.rivals {
-		excess := max(0, rival.excessOver(r))
-		d.Alternatives = append(d.Alternatives, Alternative{rival.values(), rival.residual(), excess, r.excludes(rival)})
+		other := Alternative{rival.values(), rival.residual(), max(0, rival.excessOver(r)), r.excludes(rival)}
+		d.Alternatives = append(d.Alternatives, other)
 	}
 	for i, p := range r.parameters {
 		d.Varied = append(d.Varied, p.name)

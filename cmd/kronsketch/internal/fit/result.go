@@ -100,7 +100,8 @@ func (r result) residual() float64 {
 
 func (r result) searchWarnings() (warnings []string) {
 	if !r.best.Converged {
-		warnings = append(warnings, "the fit has not converged, so its values and errors do not hold; add other data, or fix a parameter")
+		warnings = append(warnings, "the fit has not converged, so its values and errors do not hold; "+
+			"add other data, or fix a parameter")
 	}
 	if r.inflation > 1 {
 		warnings = append(warnings, fmt.Sprintf("the residuals are %.3g times the data's errors, so the model or "+

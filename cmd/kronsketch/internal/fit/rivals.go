@@ -55,14 +55,14 @@ func (j *job) rank(found []result) (ranked []result) {
 	for ties < len(found) && found[ties].excessOver(found[0]) < tie {
 		ties++
 	}
-	distance := func(r result) (squares float64) {
+	distance := func(r result) (length float64) {
 		if r.job == first.job && r.best.Converged {
 			return -1
 		}
 		for _, i := range j.couplings() {
-			squares += math.Pow(r.best.X[i]-j.parameters[i].start, 2)
+			length = math.Hypot(length, r.best.X[i]-j.parameters[i].start)
 		}
-		return squares
+		return length
 	}
 	slices.SortStableFunc(found[:ties], func(a, b result) int { return cmp.Compare(distance(a), distance(b)) })
 	for i, r := range found {
@@ -100,8 +100,8 @@ func (r result) rivalWarnings() []string {
 		for i, p := range r.parameters {
 			values = append(values, p.name+" = "+rival.shown(i))
 		}
-		return []string{fmt.Sprintf("the data do not exclude another minimum, at %s; add other data, or fix a parameter",
-			strings.Join(values, ", "))}
+		return []string{fmt.Sprintf("the data do not exclude another minimum, at %s; "+
+			"add other data, or fix a parameter", strings.Join(values, ", "))}
 	}
 	return nil
 }

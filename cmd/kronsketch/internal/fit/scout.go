@@ -12,7 +12,7 @@ import (
 
 // Work is counted as by [solver.Setup.Work], so that every machine searches alike.
 const (
-	// A search takes about this at most, which is some ten seconds, unless it would have less than this share of its effort.
+	// A search lowers its effort to take about this, which is some ten seconds. It keeps at least this share.
 	searchWork, leastEffort = 1e11, 0.1
 	// A model that takes more than this for one evaluation is dear.
 	dearWork = 3e8

@@ -134,7 +134,8 @@ func descendBriefly(ctx context.Context, j *job, x []float64) (candidate, error)
 		return candidate{}, err
 	}
 	end, err := j.problem(ctx).Minimize(x)
-	if err == nil && slices.ContainsFunc(j.points, func(p point) bool { return p.set.hasErrors && p.Error < p.sigma() }) {
+	isRaised := func(p point) bool { return p.set.hasErrors && p.Error < p.sigma() }
+	if err == nil && slices.ContainsFunc(j.points, isRaised) {
 		for _, s := range j.sets {
 			s.leastError = 0
 		}
@@ -255,6 +256,6 @@ func (s *scout) finalists(minima []candidate) []candidate {
 		return contenders[:min(len(contenders), mostDearFinalists)]
 	}
 	outsiders := slices.DeleteFunc(minima[len(contenders):], func(c candidate) bool { return !c.isConverged })
-	all := append(contenders, outsiders[:min(len(outsiders), mostOutsiders)]...)
+	all := slices.Concat(contenders, outsiders[:min(len(outsiders), mostOutsiders)])
 	return all[:min(len(all), mostFinalists)]
 }

@@ -31,7 +31,7 @@ type Setup struct {
 	Spin                                    thermal.Observable
 	WantsMagnetization, WantsSusceptibility bool
 	Powder                                  bool
-	// IsRough asks for a powder from few directions. Fragment, if set, asks for the sum over fragments of so many sites.
+	// IsRough asks for a powder from few directions. Fragment, if set, asks for fragments of so many sites.
 	IsRough  bool
 	Fragment int
 }
