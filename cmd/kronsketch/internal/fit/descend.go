@@ -51,13 +51,13 @@ func (j *job) descend(ctx context.Context) (best descent.Point, err error) {
 
 // balance fits, and weighs each set that has no errors by its own residuals, until those weights stay.
 func (j *job) balance(ctx context.Context, x []float64) (best descent.Point, err error) {
-	const mostRounds, settled = 20, 0.01
+	const mostRounds, mostUnconverged, settled = 20, 2, 0.01
 	if _, err := j.predictData(ctx, x); err != nil { // This chooses the backend, on which the steps depend.
 		return best, err
 	}
 	for round := 1; ; round++ {
 		best, err = j.problem(ctx).Minimize(x)
-		if err != nil || round == mostRounds {
+		if err != nil || round == mostRounds || (round >= mostUnconverged && !best.Converged) {
 			return best, err
 		}
 		x = best.X

@@ -45,6 +45,10 @@ const (
 	longestStep = 0.75
 	// A search ends within this share of a standard error from the minimum, or for a rough problem the second.
 	closeEnough, roughlyEnough = 1e-3, 0.03
+	// It gives up once so many steps have lowered χ² by less than this, as on the way to an infinite coupling.
+	patience, leastProgress = 15, 0.01
+	// Where it can get no closer, it has converged within this share of a standard error.
+	coarselyEnough = 0.3
 )
 
 // Cost returns the sum of the squares.
@@ -68,18 +72,24 @@ func (p Problem) Minimize(start []float64) (at Point, err error) {
 		return at, err
 	}
 	damping := 1e-4
+	var costs []float64
 	for iteration := 0; ; iteration++ {
 		at.linear, err = p.linearize(at.X, at.Residuals)
 		if err != nil || iteration == mostIterations || (p.IsBrief && iteration == briefIterations) {
 			return at, err
 		}
 		distance := at.distance()
+		costs = append(costs, Cost(at.Residuals))
+		if iteration >= patience && costs[iteration-patience]-costs[iteration] < leastProgress*at.variance() {
+			at.Converged = distance < coarselyEnough
+			return at, nil
+		}
 		at.Converged = distance < p.closeEnough() || p.reach(at.X, at.step(at.Residuals, 0)) < p.Step*1e-3
 		var next *Point
 		if !at.Converged {
 			next, damping, err = p.descend(at, damping)
 			// Where no step helps, the derivatives are too coarse to get closer.
-			at.Converged = next == nil && (distance < 0.3 || p.reach(at.X, at.step(at.Residuals, 0)) < p.Step)
+			at.Converged = next == nil && (distance < coarselyEnough || p.reach(at.X, at.step(at.Residuals, 0)) < p.Step)
 		}
 		if next == nil && err == nil {
 			next, err = p.leaveSaddle(at)
