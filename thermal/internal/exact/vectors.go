@@ -20,6 +20,9 @@ type diagonalized[T num.Scalar] struct {
 	transitions          map[int]dense.Transitions // Each observable that is a response has them.
 }
 
+// Kubo's formula takes differences of weights that may be a thousandth apart, and so has this relative rounding.
+const sumRounding = 1e3 * num.Epsilon
+
 func needsVectors(job *backend.Job) bool { return job.Spins != nil || job.Responses() > 0 }
 
 func (s *solver[T]) diagonalize(ctx context.Context) (d diagonalized[T], err error) {
@@ -54,8 +57,11 @@ func (d diagonalized[T]) evaluate(ctx context.Context, job *backend.Job) (soluti
 		for i, transitions := range d.transitions {
 			err := parallel.Try(ctx, parallel.Threads(), len(points), func(_, at int) error {
 				averages := levels.Expectations[job.Observables[i].At]
-				// The error of β times the variance stays, since that bounds the response.
-				points[at].Observables[i].Value = transitions.Response(job.Betas[at], levels.Energies, averages)
+				response := thermo.Quantity{Value: transitions.Response(job.Betas[at], levels.Energies, averages)}
+				norm := job.Operators[job.Observables[i].At].Bound
+				levelError := levels.LevelError(d.largestBlock) + job.H.Rounding
+				rounding := thermo.FluctuationRounding(response.Value, job.Betas[at], levelError, norm)
+				points[at].Observables[i] = response.Plus(0, rounding).Widen(sumRounding * response.Value)
 				return nil
 			})
 			if err != nil {

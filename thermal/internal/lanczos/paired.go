@@ -80,9 +80,10 @@ func (b *block[T]) logLeak(beta, origin float64, count int) float64 {
 }
 
 // areVectorsSettled reports whether the errors of the locked vectors are below an allowed part of Z, or near rounding.
+// It asks that only of the coldest β, since at a hot one each further step would lock more levels to wait for.
 func (s *solver[T]) areVectorsSettled(b *block[T], beta, origin, logAllowed float64) bool {
 	const leastDrift = 1e-11
-	if !s.isPaired() {
+	if !s.isPaired() || beta < s.grid.coldest() {
 		return true
 	}
 	logError := math.Inf(-1)

@@ -185,6 +185,9 @@ func (f *flow[T]) cut(run int) blocks.Cut {
 // stride returns the next step in β, on the way to a target.
 func (f *flow[T]) stride(target float64) float64 {
 	cut := max(f.Runs[fine].Cut, f.cut(fine).Allowed(f.bond(fine)))
+	if f.effort.isRescue { // Its cuts are fine so as to keep a phase, and not for accuracy.
+		cut = max(cut, leastCut)
+	}
 	return strideFor(f.beta(), target, cut, f.h.Local, f.Frozen)
 }
 

@@ -41,6 +41,9 @@ func (s *solver[T]) compareRuns(ctx context.Context, e effort) (outcomes []outco
 		return nil, err
 	}
 	hot := s.countHot(handover)
+	if e.isRescue && e.perBond <= tightestPerBond && hot < len(s.Betas) {
+		return nil, errOutOfReach
+	}
 	var passes [runs][]network.Pass
 	err = both(ctx, func(run int) (err error) {
 		passes[run], err = s.cool(ctx, pair[run], hot, e)

@@ -2,6 +2,7 @@ package mpo
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -20,6 +21,9 @@ const (
 
 // Squaring cuts this much at each bond when it cools again, and then this. The second is near rounding.
 var finerCuts = []float64{1e-9, tightestPerBond}
+
+// errOutOfReach says that such cuts need the bonds of TDVP, which could not keep a weight near rounding.
+var errOutOfReach = errors.New("the bonds outgrow squaring")
 
 // testsPhases reports whether ρ is held against the witnesses at a β. What is lost stays lost, so the coldest one
 // serves until a loss has shown.
@@ -84,6 +88,9 @@ func (s *solver[T]) rescue(ctx context.Context, outcomes []outcome) error {
 		e := s.firstEffort()
 		e.perBond, e.isRescue = min(e.perBond, perBond), true
 		finer, err := s.search(ctx, e)
+		if errors.Is(err, errOutOfReach) {
+			break
+		}
 		if err != nil {
 			return err
 		}

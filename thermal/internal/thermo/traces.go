@@ -48,7 +48,9 @@ func (s *System) Point(t Traces) (Point, bool) {
 		rounding := r.ofAverage(operator.Bound) + operator.Rounding
 		if o.Fluctuation {
 			meanSquare := s.Operators[o.At+1].Constant
-			value = value.Plus(t.Beta*meanSquare, t.Beta*operator.Bound*rounding).UpTo(math.Inf(1))
+			cancellation := t.Beta * operator.Bound * (r.noise*operator.Bound + operator.Rounding)
+			value = value.Plus(t.Beta*meanSquare, cancellation).UpTo(math.Inf(1))
+			value = value.Widen(FluctuationRounding(value.Value, t.Beta, t.LevelError, operator.Bound))
 		} else {
 			value = value.Plus(operator.Constant, rounding)
 		}
@@ -105,6 +107,13 @@ func (r rounding) ofEntropy() float64 {
 	fromStray := 2 * r.StrayShare * r.stray
 	fromLevels := r.weightError * (r.weightError + r.spread)
 	return r.noise + fromStray + fromLevels
+}
+
+// FluctuationRounding returns what an error δ of the levels and their states does to β·σ² for an operator of some norm,
+// or to its response. The state changes by the share βδ, which moves σ by at most that times the norm.
+func FluctuationRounding(value, beta, levelError, norm float64) float64 {
+	change := beta * levelError * norm
+	return beta * change * min(norm, 2*math.Sqrt(value/beta)+change)
 }
 
 // ofAverage uses that a relative error in the weights moves an average by at most that times the operator's norm.

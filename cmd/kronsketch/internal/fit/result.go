@@ -33,8 +33,11 @@ func (j *job) conclude(ctx context.Context, best descent.Point) (r result, err e
 		return r, err
 	}
 	squares, freedom := r.chiSquare()
-	if squares > freedom+3*math.Sqrt(2*freedom) {
-		r.inflation = math.Sqrt(squares / freedom)
+	// The backend's errors are correlated from point to point, so two of them may well be in every residual.
+	misses := max(0, math.Sqrt(squares)-2*r.backendMisses())
+	unexplained := misses * misses
+	if unexplained > freedom+3*math.Sqrt(2*freedom) {
+		r.inflation = math.Sqrt(unexplained / freedom)
 	}
 	for i := range j.parameters {
 		gains := best.Gains(i)
@@ -61,6 +64,16 @@ func (r result) chiSquare() (squares, freedom float64) {
 		}
 	}
 	return squares, max(1, freedom)
+}
+
+// backendMisses returns the length of the backend's errors at those points, in the same units.
+func (r result) backendMisses() (length float64) {
+	for i, p := range r.points {
+		if p.set.hasErrors {
+			length = math.Hypot(length, r.predictions[i].Error/p.sigma())
+		}
+	}
+	return length
 }
 
 // backendShift returns how far the backend's errors may move a parameter. Errors at two temperatures are taken to be
