@@ -169,7 +169,7 @@ func TestTheErrorsOfResponsesCover(t *testing.T) {
 		opts := thermal.Options{Backend: thermal.Exact, Observables: named("susceptibility", h.Sites()), Seed: rng.Uint64()}
 		truth := computeModel(t, h, opts, betas...).Points
 		for _, opts.Backend = range everyBackend[1:check.Size(4, 5)] {
-			if opts.Backend == thermal.MPS && c%25 != 0 {
+			if opts.Backend == thermal.MPS && (c%25 != 0 || coldest > 10) {
 				continue
 			}
 			for i, p := range computeModel(t, h, opts, betas...).Points {

@@ -71,6 +71,14 @@ func (s Spins) NewMatrix(values []float64, share float64) *Matrix {
 	return m
 }
 
+// Widened returns some correlations that also err by a share of the largest that each could be.
+func (s Spins) Widened(m *Matrix, share float64) *Matrix {
+	wider := s.NewMatrix(m.Values, share)
+	floats.Add(wider.Errors, m.Errors)
+	wider.Modes, wider.SumError = m.Modes, wider.SumError+m.SumError
+	return wider
+}
+
 // sumBound bounds the structure factor of some values at any wave vector.
 func (m *Matrix) sumBound(values []float64) float64 {
 	return 2 * floats.Norm(values, 1) / float64(m.Sites)

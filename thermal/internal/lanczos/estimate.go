@@ -101,6 +101,9 @@ func (s *solver[T]) estimate(ctx context.Context, c *sector[T], at int) (estimat
 		for l, level := range b.locked.Levels {
 			weight := share * math.Exp(-beta*(level.Energy-e.ground))
 			e.addLevel(weight, level.Energy, func(o int) float64 { return b.measured.ofLevel(l, o) })
+			if s.isPaired() {
+				level.Drift = max(level.Drift, leastDrift)
+			}
 			e.fromVectors = math.Hypot(e.fromVectors, weight*level.Drift)
 		}
 		if weight := share * b.restWeight(beta, e.ground); weight > 0 {

@@ -10,6 +10,9 @@ import (
 // A response is the small difference of two runs. The noise of their probes cancels in it, but what the recurrence
 // has left unconverged need not, since rounding steers that. So a paired run converges further.
 
+// A recurrence that is not reorthogonalised leaves its vectors off by about this, whatever their residuals.
+const leastDrift = 1e-11
+
 func (s *solver[T]) isPaired() bool { return s.job.PairedEnergy > 0 }
 
 // logMagnification returns the logarithm of the factor by which the difference magnifies an error that does not cancel.
@@ -82,7 +85,6 @@ func (b *block[T]) logLeak(beta, origin float64, count int) float64 {
 // areVectorsSettled reports whether the errors of the locked vectors are below an allowed part of Z, or near rounding.
 // It asks that only of the coldest β, since at a hot one each further step would lock more levels to wait for.
 func (s *solver[T]) areVectorsSettled(b *block[T], beta, origin, logAllowed float64) bool {
-	const leastDrift = 1e-11
 	if !s.isPaired() || beta < s.grid.coldest() {
 		return true
 	}

@@ -3,6 +3,7 @@ package mpo
 import (
 	"math"
 
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/quantum/pairs"
 	"github.com/kronsketch/kronsketch/thermal/internal/network"
 	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
@@ -47,6 +48,33 @@ func withRescueErrors(p, other thermo.Point) thermo.Point {
 		p.Correlations.AddGap(margin, other.Correlations.Values)
 	}
 	return e.addTo(p)
+}
+
+// withWitnessErrors widens a rescued point by what the lowest witness shows of its phase's weight. That may be off in
+// either direction, and in both runs alike. Z holds ρ twice.
+func (s *solver[T]) withWitnessErrors(o outcome) (thermo.Point, error) {
+	// Phases that are further apart than this in βE share Z by at most the heat capacity over its square.
+	const leastDistance = 10
+	p := o.point
+	if len(o.shortfalls[fine]) == 0 {
+		return p, nil
+	}
+	l, err := s.Leverage(0, p)
+	weight := l.Share * min(1, 2*math.Abs(o.shortfalls[fine][0]))
+	moved := weight * min(1, p.HeatCapacity.Value/(leastDistance*leastDistance*max(l.Share, num.Epsilon)))
+	e := pointErrors{logZ: weight, energy: weight * (l.Distance - 1), entropy: weight * l.Distance}
+	e.heatCapacity = weight * (p.HeatCapacity.Value + (l.Distance-1)*(l.Distance-1))
+	for _, observable := range s.Observables {
+		span := 2 * s.Operators[observable.At].Bound
+		if observable.Fluctuation {
+			span *= p.Beta * span
+		}
+		e.observables = append(e.observables, moved*span)
+	}
+	if p.Correlations != nil {
+		p.Correlations = s.Spins.Widened(p.Correlations, 2*moved)
+	}
+	return e.addTo(p), err
 }
 
 // withSquaringErrors adds the error of the cuts to the fine run's point.

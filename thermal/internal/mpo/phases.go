@@ -62,8 +62,8 @@ func (s *solver[T]) lossOf(o *outcome, tested outcome) (evidence string, err err
 			if shortfall <= s.explained(tested) {
 				continue
 			}
-			couldMatter, err := s.CouldMatter(k, o.point)
-			if couldMatter || err != nil {
+			leverage, err := s.Leverage(k, o.point)
+			if err != nil || leverage.CouldMatter(o.point) {
 				return "the thermal operator lacks a low state that DMRG finds", err
 			}
 		}
@@ -95,8 +95,13 @@ func (s *solver[T]) rescue(ctx context.Context, outcomes []outcome) error {
 			return err
 		}
 		for i, o := range outcomes {
-			if hasLoss(o) {
-				outcomes[i] = finer[i]
+			if !hasLoss(o) {
+				continue
+			}
+			outcomes[i] = finer[i]
+			outcomes[i].point, err = s.withWitnessErrors(finer[i])
+			if err != nil {
+				return err
 			}
 		}
 	}

@@ -100,11 +100,23 @@ func (n *Network[T]) Shortfalls(
 	return shortfalls, err
 }
 
-// CouldMatter reports whether the phase of the k-th witness could move a point by its errors, if it has been lost.
-func (n *Network[T]) CouldMatter(k int, point thermo.Point) (bool, error) {
+// Leverage is the part that a witness's phase may have in a point.
+type Leverage struct {
+	Share    float64 // This is a generous estimate of its share of Z, up to 1.
+	Distance float64 // Its βE is about this far from the mean, and at least 1.
+}
+
+// CouldMatter reports whether the phase could move a point by its errors, if it has been lost.
+func (l Leverage) CouldMatter(point thermo.Point) bool {
+	return l.Share > point.LogZ.Error || l.Share*l.Distance > point.Beta*point.Energy.Error ||
+		l.Share*l.Distance*l.Distance > point.HeatCapacity.Error
+}
+
+// Leverage returns that of the k-th witness.
+func (n *Network[T]) Leverage(k int, point thermo.Point) (Leverage, error) {
 	witnesses, err := n.witnesses()
 	if err != nil || k >= len(witnesses) {
-		return false, err
+		return Leverage{}, err
 	}
 	w := witnesses[k]
 	p, err := n.weighPhase(w, point.Beta)
@@ -113,9 +125,10 @@ func (n *Network[T]) CouldMatter(k int, point thermo.Point) (bool, error) {
 	if k == 0 {
 		logZ = max(logZ, p.bound) + p.severed
 	}
-	// The heat capacity weighs a phase with the square of its distance in βE.
-	distance := 1 + point.Beta*math.Abs(point.Energy.Value-n.H.Constant-w.energy)
-	return logZ-point.LogZ.Value+2*math.Log(distance) > math.Log(point.HeatCapacity.Error), err
+	return Leverage{
+		Share:    math.Exp(min(0, logZ-point.LogZ.Value)),
+		Distance: 1 + point.Beta*math.Abs(point.Energy.Value-n.H.Constant-w.energy),
+	}, err
 }
 
 // RaiseBound raises a point's lower bound on ln Z to those of mean-field theory and of the witnesses,
