@@ -89,7 +89,8 @@ func (p Problem) Minimize(start []float64) (at Point, err error) {
 		if !at.Converged {
 			next, damping, err = p.descend(at, damping)
 			// Where no step helps, the derivatives are too coarse to get closer.
-			at.Converged = next == nil && (distance < coarselyEnough || p.reach(at.X, at.step(at.Residuals, 0)) < p.Step)
+			isClose := distance < coarselyEnough || p.reach(at.X, at.step(at.Residuals, 0)) < p.Step
+			at.Converged = next == nil && isClose
 		}
 		if next == nil && err == nil {
 			next, err = p.leaveSaddle(at)
