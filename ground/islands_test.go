@@ -55,7 +55,11 @@ func (c dimerChain) lowest(particles int) (energy float64, states int) {
 		next := map[[2]int]level{}
 		for key, l := range best {
 			for n, own := range []float64{0, c.potentials[d] - math.Abs(c.hops[d]), 2*c.potentials[d] + c.within[d]} {
-				lower(next, [2]int{key[0] + n, n}, level{l.energy + own + c.between[d]*float64(n*key[1]), l.states})
+				states := l.states
+				if n == 1 && c.hops[d] == 0 {
+					states *= 2
+				}
+				lower(next, [2]int{key[0] + n, n}, level{l.energy + own + c.between[d]*float64(n*key[1]), states})
 			}
 		}
 		best = next
@@ -71,7 +75,7 @@ func TestIslandsThatShareATotalAreRightOrUnreliable(t *testing.T) {
 	t.Parallel()
 	seed := check.SweepSeed(t)
 	var reliable, counted float64
-	cases := check.SweepCases(t, check.Size(8, 200))
+	cases := check.SweepCases(t, check.Size(6, 200))
 	for _, number := range cases {
 		rng := rand.New(rand.NewPCG(seed, uint64(number)))
 		dimers, disorder := 8+rng.IntN(check.Size(4, 20)), float64(number%2)
@@ -83,6 +87,9 @@ func TestIslandsThatShareATotalAreRightOrUnreliable(t *testing.T) {
 			return values
 		}
 		c := dimerChain{draw(0, 0.7), draw(0.6, 0.3), draw(0, 1.5), draw(0.2, 0.3)}
+		if number%3 == 2 {
+			clear(c.hops)
+		}
 		particles := 2 + rng.IntN(2*dimers-3)
 		opts := ground.Options{Backend: ground.DMRG, Particles: &particles, Seed: rng.Uint64()}
 		got := check.Must(ground.ComputeModel(t.Context(), c.model(), opts)).Levels[0]

@@ -81,7 +81,7 @@ func TestTheErrorsOfAnAlternatingChainCover(t *testing.T) {
 	var misses []float64
 	for seed := range trials {
 		data := measure(t, truth, susceptibilityOf, 0.01, uint64(seed), seed%2 == 0)
-		d := fitOf(t, ring+" --units K --vary J1=30 --vary J2=15 --vary g=2 --data chi="+data)
+		d := fitOf(t, ring+" --units K --vary J1=30 --vary J2=15 --vary g=2 --search=false --data chi="+data)
 		for name, want := range map[string]float64{"J1": 40, "J2": 22, "g": 2.1} {
 			misses = append(misses, (d.Parameters[name].Value-want) / *d.Parameters[name].Error)
 		}

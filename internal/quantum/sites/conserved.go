@@ -59,7 +59,7 @@ func (s Sum) conservedWeights(c Charge) (basis [][]int) {
 }
 
 // HasCoupledIslands reports whether the sites fall into three or more islands that exchange none of a charge,
-// and some term joins two of them all the same.
+// and some term joins two of them all the same. A sum that moves the charge nowhere is classical, and has none.
 func (s Sum) HasCoupledIslands(c Charge) bool {
 	exchanges := simple.NewUndirectedGraph()
 	for at, site := range s.Sites {
@@ -82,7 +82,7 @@ func (s Sum) HasCoupledIslands(c Charge) bool {
 			islandOf[site.ID()] = 1 + number
 		}
 	}
-	return len(islands) >= 3 && slices.ContainsFunc(s.Terms, func(t Term) bool {
+	return len(islands) >= 3 && exchanges.Edges().Len() > 0 && slices.ContainsFunc(s.Terms, func(t Term) bool {
 		isElsewhere := func(f Factor) bool { return islandOf[f.Site] != islandOf[t.Factors[0].Site] }
 		return slices.ContainsFunc(t.Factors, isElsewhere)
 	})
