@@ -76,6 +76,12 @@ func TestAResponseAcrossAListOfFields(t *testing.T) {
 	}
 }
 
+// A spin ½ across a field Δ has the response 1/2Δ when cold.
+func TestAVeryColdResponseKeepsItsDigits(t *testing.T) {
+	opts := thermal.Options{Observables: []thermal.Observable{check.Must(thermal.NamedObservable("susceptibility", 1))}}
+	agreesWithin(t, "χ", compute(t, parse("0.5 X0"), opts, 1e6).Points[0].Observables[0], 0.5, 0, 1e-5)
+}
+
 func TestAResponseThatWouldLeaveTheSectorIsRefused(t *testing.T) {
 	h := onBonds("0.5", openChain(4), 1, "SdotS")
 	_, err := thermal.ComputeModel(t.Context(), h, []float64{1}, thermal.Options{Sz: new(0.0), Observables: named("susceptibility-x", h.Sites())})

@@ -75,7 +75,8 @@ func (s Sum) InTerms() (Sum, error) {
 	}
 	whole, err := sites.Of(sites.HoldWith(f.whole(), f.integrals.Integrals))
 	if err != nil {
-		return Sum{}, err
+		return Sum{}, fmt.Errorf("a tensor network needs a molecule's integrals as terms, and %w; "+
+			"use the lanczos backend", err)
 	}
 	return fromSites(whole, f.basis.Totals)
 }
