@@ -69,7 +69,8 @@ func TestIntegralsActAsTheirTermsDo(t *testing.T) {
 		check.Near(t, "the constant", read.Constant(), inTerms.Constant(), 1e-12)
 		spin := check.Must(thermal.NamedModelObservable("magnetization-"+c.axis, read.Sites()))
 		opts := thermal.Options{Particles: &c.electrons, Backend: thermal.Exact, Fields: []float64{0.3}, FieldOperator: &spin}
-		opts.Observables = []thermal.Observable{check.Must(thermal.NamedModelObservable("double-occupancy", read.Sites())), spin}
+		hop := check.Must(hamiltonian.NewModel(read.Sites(), hamiltonian.Interaction{Coefficient: 1, Operator: "Hop", Sites: []int{0, 2}}))
+		opts.Observables = []thermal.Observable{{Model: hop}, spin} // The hop sees the signs of the determinants.
 		betas := []float64{0, 0.3, 5}
 		want := check.Must(thermal.ComputeModel(t.Context(), inTerms, betas, opts)).Points
 		opts.Backend = c.backend
