@@ -9,6 +9,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
+	"github.com/kronsketch/kronsketch/internal/system/ranks"
 	"github.com/kronsketch/kronsketch/internal/system/workdir"
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"
 	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
@@ -116,9 +117,6 @@ func (f finiteField) prepare(ctx context.Context, plain *backend.Job, step float
 	if err != nil {
 		return run{}, fmt.Errorf("%q needs a run in a small field: %w", plain.Observables[f.at].Name, err)
 	}
-	if !chosen.plan.UsesRanks {
-		job.World = plain.World
-	}
 	return run{job: job, chosen: chosen}, nil
 }
 
@@ -126,6 +124,7 @@ func (f finiteField) prepare(ctx context.Context, plain *backend.Job, step float
 func (f finiteField) solve(
 	ctx context.Context, plain *backend.Job, solution *backend.Solution, choices backend.Choices,
 ) error {
+	ctx = ranks.With(ctx, plain.World) // The other ranks have gone on if the backend has no use for them.
 	step := f.step(plain, solution.Points)
 	var sides [2][]thermo.Point
 	for side := range sides {

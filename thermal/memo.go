@@ -47,7 +47,7 @@ func (m *Memo) machineFor(world ranks.World, memoryLimit float64) backend.Machin
 	if m == nil {
 		return backend.NewMachine(world, memoryLimit)
 	}
-	if m.machine.World == nil || m.machine.MemoryLimit != memoryLimit {
+	if m.machine.World == nil || m.machine.World.Size() != world.Size() || m.machine.MemoryLimit != memoryLimit {
 		m.machine = backend.NewMachine(world, memoryLimit)
 	}
 	return m.machine

@@ -10,6 +10,7 @@ import (
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/check"
 	"github.com/kronsketch/kronsketch/internal/quantum/solvable"
+	"github.com/kronsketch/kronsketch/internal/system/ranks"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
@@ -86,6 +87,20 @@ func TestAResponseThatWouldLeaveTheSectorIsRefused(t *testing.T) {
 	h := onBonds("0.5", openChain(4), 1, "SdotS")
 	_, err := thermal.ComputeModel(t.Context(), h, []float64{1}, thermal.Options{Sz: new(0.0), Observables: named("susceptibility-x", h.Sites())})
 	check.Fails(t, err, "would change the fixed total")
+}
+
+func TestAResponseOnSeveralRanks(t *testing.T) {
+	t.Parallel()
+	for _, backend := range []thermal.Backend{thermal.Lanczos, thermal.Vector, thermal.MPO} {
+		opts := thermal.Options{Backend: backend, Fields: []float64{0, 0.1}}
+		opts.Observables = []thermal.Observable{check.Must(thermal.NamedObservable("susceptibility", 8))}
+		results := check.OnRanks(2, func(world ranks.World) thermal.Result {
+			return check.Must(thermal.Compute(ranks.With(t.Context(), world), openIsing(8, 2), []float64{1}, opts))
+		})
+		opts.Backend = thermal.Exact
+		want := check.Must(thermal.Compute(t.Context(), openIsing(8, 2), []float64{1}, opts)).Points[1].Observables[0]
+		agrees(t, "χ on "+string(backend), results[0].Points[1].Observables[0], want.Value, 0)
+	}
 }
 
 func TestAResponseResumesFromItsWorkFolder(t *testing.T) {

@@ -27,7 +27,7 @@ func (j job) powderObservables(given []thermal.Observable) (all []thermal.Observ
 		case strings.Contains(o.Name, "-") || j.flags.observables.IsDefined(o.Name):
 			return nil, cli.Usagef("--observable %s does not go with --powder, which itself gives the "+
 				"magnetization and the susceptibility along the field", o.Name)
-		case o.Fluctuation && !o.Response:
+		case o.Fluctuation && !o.Response && len(alongField) == 2:
 			alongField = append(alongField, thermal.Observable{Name: o.Name, Fluctuation: true})
 		}
 	}
