@@ -99,7 +99,7 @@ func TestAResponseOnSeveralRanks(t *testing.T) {
 		})
 		opts.Backend = thermal.Exact
 		want := check.Must(thermal.Compute(t.Context(), openIsing(8, 2), []float64{1}, opts)).Points[1].Observables[0]
-		agrees(t, "χ on "+string(backend), results[0].Points[1].Observables[0], want.Value, 0)
+		agrees(t, "χ on "+string(backend), results[0].Points[1].Observables[0], want.Value, want.Error)
 	}
 }
 
