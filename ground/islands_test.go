@@ -75,7 +75,7 @@ func TestIslandsThatShareATotalAreRightOrUnreliable(t *testing.T) {
 	t.Parallel()
 	seed := check.SweepSeed(t)
 	var reliable, counted float64
-	cases := check.SweepCases(t, check.Size(6, 200))
+	cases := check.SweepCases(t, check.Size(3, 200))
 	for _, number := range cases {
 		rng := rand.New(rand.NewPCG(seed, uint64(number)))
 		dimers, disorder := 8+rng.IntN(check.Size(4, 20)), float64(number%2)

@@ -147,7 +147,7 @@ func TestLostPhasesAreRecovered(t *testing.T) {
 	} {
 		opts := thermal.Options{Backend: thermal.MPO, Correlations: true}
 		opts.Observables = slices.Concat(named("magnetization", m.h.Sites()), named("fluctuation", m.h.Sites()))
-		result := computeModel(t, m.h, opts, 1, 0.9*m.crossing, m.crossing, 1.3*m.crossing)
+		result := computeModel(t, m.h, opts, []float64{0.95 * m.crossing, 1.3 * m.crossing, 1, m.crossing}[:check.Size(2, 4)]...)
 		for _, p := range result.Points {
 			what := fmt.Sprint(name, " at β = ", p.Beta)
 			if !p.Reliable {

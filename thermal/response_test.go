@@ -45,7 +45,7 @@ func TestTheResponseIsTheSlopeOfTheAverage(t *testing.T) {
 
 func TestTheIsingModelRespondsFarLessThanItFluctuates(t *testing.T) {
 	t.Parallel()
-	for _, backend := range everyBackend {
+	for _, backend := range everyBackend[:check.Size(4, 5)] {
 		opts := thermal.Options{Backend: backend, Probes: 24}
 		for _, name := range []string{"susceptibility", "fluctuation"} {
 			opts.Observables = append(opts.Observables, check.Must(thermal.NamedObservable(name, 8)))

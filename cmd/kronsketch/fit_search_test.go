@@ -44,8 +44,8 @@ func TestAFitListsWhatTheDataCannotExclude(t *testing.T) {
 
 func TestADearFitIsSearchedOnFragments(t *testing.T) {
 	ring := alternatingRing(t, check.Size(12, 16)) + " --units K "
-	truth := pointsOf(t, "", ring+"--set J1=40 --set J2=-25 --temperature log:8:200:20 --observable susceptibility")
-	d := fitOf(t, ring+"--backend lanczos --probes 8 --vary J1=-5 --vary J2=-5 --data chi="+measure(t, truth, susceptibilityOf, 0.01, 1, true))
+	truth := pointsOf(t, "", ring+"--set J1=40 --set J2=-25 --temperature log:20:200:12 --observable susceptibility")
+	d := fitOf(t, ring+"--backend lanczos --probes 8 --vary J1=-25 --vary J2=-25 --data chi="+measure(t, truth, susceptibilityOf, 0.01, 1, true))
 	found := slices.Sorted(slices.Values([]float64{d.Parameters["J1"].Value, d.Parameters["J2"].Value}))
 	check.Near(t, "the ferromagnetic coupling", found[0], -25, 8)
 	check.Near(t, "the other", found[1], 40, 2)

@@ -123,7 +123,7 @@ func TestEveryBackendFitsTwoCouplings(t *testing.T) {
 	chi := measure(t, truth, susceptibilityOf, 0.003, 3, true)
 	heat := measure(t, truth, func(p partition.Point) float64 { return p.HeatCapacity }, 0.003, 4, false)
 	for _, backend := range []string{"lanczos", "vector", "mpo"} {
-		d := fitOf(t, chain+"--vary coupling=1.1 --vary anisotropy=1.3 --data chi="+chi+" --data heat-capacity="+heat+" --backend "+backend)
+		d := fitOf(t, "--search=false "+chain+"--vary coupling=1.1 --vary anisotropy=1.3 --data chi="+chi+" --data heat-capacity="+heat+" --backend "+backend)
 		covers(t, d, map[string]float64{"coupling": 1, "anisotropy": 1.5}, 0.15)
 		if !d.Converged {
 			t.Errorf("%s has not converged: %q", backend, d.Warnings)
