@@ -25,11 +25,7 @@ type run struct {
 // eachRun visits one run if that serves all fields, and else a run for each field. All have the same backend.
 func eachRun(ctx context.Context, h traceless.Sum, betas []float64, opts Options, visit func(run) error) error {
 	if len(opts.Fields) == 0 {
-		job, chosen, err := prepare(ctx, h, betas, opts)
-		if err != nil {
-			return err
-		}
-		r, err := run{job: job, chosen: chosen, fields: job.FieldValues()}.withFiniteFields(ctx, betas, opts)
+		r, err := runAlone(ctx, h, betas, opts, 0)
 		if err != nil {
 			return err
 		}
@@ -109,10 +105,14 @@ func runInField(ctx context.Context, h, conjugate traceless.Sum, betas []float64
 	if opts.WorkDir != "" {
 		opts.WorkDir = filepath.Join(opts.WorkDir, fmt.Sprintf("kronsketch-field-%g", field))
 	}
-	opts = opts.withProgress(i, 1, len(opts.Fields))
-	job, chosen, err := prepare(ctx, inField, betas, opts)
+	return runAlone(ctx, inField, betas, opts.withProgress(i, 1, len(opts.Fields)), field)
+}
+
+// runAlone prepares the run of a Hamiltonian that holds its one field already.
+func runAlone(ctx context.Context, h traceless.Sum, betas []float64, opts Options, field float64) (run, error) {
+	job, chosen, err := prepare(ctx, h, betas, opts)
 	if err != nil {
 		return run{}, err
 	}
-	return run{job: job, chosen: chosen, fields: opts.Fields[i : i+1]}.withFiniteFields(ctx, betas, opts)
+	return run{job: job, chosen: chosen, fields: []float64{field}}.withFiniteFields(ctx, betas, opts)
 }

@@ -74,9 +74,6 @@ func (b *block[T]) gapAfter(count int) float64 {
 // logLeak returns the logarithm of the weight with which the last of so many locked levels adds noise to a response.
 // A field mixes it with the sampled states as 1/gap, where it moves their own weights as β.
 func (b *block[T]) logLeak(beta, origin float64, count int) float64 {
-	if count == 0 {
-		return math.Inf(-1)
-	}
 	// The gap is rounded to a power of two, or the field would move the blocks' shares through it.
 	gap := math.Exp2(math.Round(math.Log2(max(b.gapAfter(count), b.rounding()))))
 	return -beta*(b.locked.Levels[count-1].Energy+gap/2-origin) - math.Log(beta*gap)

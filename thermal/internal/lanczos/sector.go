@@ -181,7 +181,7 @@ const mostDecay = 100
 func (b *block[T]) logDeviation(beta, origin float64, locked, tested int) float64 {
 	logSquares := b.logSum(2*beta, origin, locked)
 	if b.isPaired && locked > 0 {
-		logSquares = logAdd(logSquares, 2*b.logLeak(beta, origin, min(locked, len(b.locked.Levels))))
+		logSquares = logAdd(logSquares, 2*b.logLeak(beta, origin, locked))
 	}
 	return (logSquares + math.Log(2/float64(tested))) / 2
 }
