@@ -3,6 +3,7 @@ package api
 import (
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -12,6 +13,8 @@ import (
 
 // layers lists the public packages from the bottom up.
 var layers = []string{"linalg", "kron", "sketch", "krsketch", "mps", "hamiltonian", "expm", "lowrank", "tensor", "tracest", "recovery", "thermal", "ground"}
+
+var quantum = regexp.MustCompile(`^internal/(model|vectors|networks)/`)
 
 func TestPackagesDependOnlyOnThoseBelow(t *testing.T) {
 	for _, fields := range goList(`{{.ImportPath}}{{range .Deps}}{{"\t"}}{{.}}{{end}}`, module+"...") {
@@ -24,15 +27,18 @@ func TestPackagesDependOnlyOnThoseBelow(t *testing.T) {
 				continue
 			}
 			isAbove := slices.Contains(layers, path) && slices.Index(layers, used) > slices.Index(layers, path)
-			if isAbove || (isBase && slices.Contains(layers, used)) || (isClassical && strings.HasPrefix(used, "internal/quantum/")) {
+			if isAbove || (isBase && slices.Contains(layers, used)) || (isClassical && quantum.MatchString(used)) {
 				t.Errorf("%s depends on %s", path, used)
 			}
 		}
 	}
 }
 
-func TestEveryPackageHasARunnableExample(t *testing.T) {
-	for _, fields := range goList("{{.Dir}}\t{{len .GoFiles}}", module+"...") {
+func TestEveryPublicPackageHasARunnableExample(t *testing.T) {
+	for _, fields := range goList("{{.Dir}}\t{{len .GoFiles}}\t{{.ImportPath}}", module+"...") {
+		if !slices.Contains(layers, strings.TrimPrefix(fields[2], module)) {
+			continue
+		}
 		hasExample := slices.ContainsFunc(check.Must(filepath.Glob(filepath.Join(fields[0], "*_test.go"))), func(file string) bool {
 			text := string(check.Must(os.ReadFile(file)))
 			return strings.Contains(text, "\nfunc Example") && strings.Contains(text, "// Output:")

@@ -11,9 +11,9 @@ import (
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/check"
-	"github.com/kronsketch/kronsketch/internal/quantum/lanczos"
-	"github.com/kronsketch/kronsketch/internal/quantum/sites"
-	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
+	"github.com/kronsketch/kronsketch/internal/krylov"
+	"github.com/kronsketch/kronsketch/internal/model/sites"
+	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 )
@@ -46,13 +46,13 @@ func sectorSeconds(b *testing.B, h hamiltonian.Model, totals []sites.Total) (pro
 	const width = 8
 	sum := check.Must(traceless.FromModel(h, totals))
 	operator := check.Must(sum.BlockOperator(width))
-	shape := lanczos.ShapeOf(int(sum.Space.States()), width)
+	shape := krylov.ShapeOf(int(sum.Space.States()), width)
 	memory := sysmem.Make[float64](2 * shape.Len())
 	copy(memory[shape.Len():], check.Vector[float64](check.Rand(1), shape.Len()))
-	first, rest := lanczos.NewBlock(shape, memory)
-	second, _ := lanczos.NewBlock(shape, rest)
-	passes := lanczos.Passes[float64]{Workers: parallel.Threads()}
-	recurrence := check.Must(lanczos.Start(b.Context(), passes, operator, [2]lanczos.Block[float64]{first, second}, width))
+	first, rest := krylov.NewBlock(shape, memory)
+	second, _ := krylov.NewBlock(shape, rest)
+	passes := krylov.Passes[float64]{Workers: parallel.Threads()}
+	recurrence := check.Must(krylov.Start(b.Context(), passes, operator, [2]krylov.Block[float64]{first, second}, width))
 	step = medianSeconds(15, func() { check.OK(b, recurrence.Step(b.Context())) })
 	product = medianSeconds(15, func() {
 		parallel.Chunks(len(operator.Real.Cuts())-1, 4, func(from, to int) {

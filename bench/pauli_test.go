@@ -11,9 +11,9 @@ import (
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/check"
-	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
-	"github.com/kronsketch/kronsketch/internal/quantum/pauli"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
+	"github.com/kronsketch/kronsketch/internal/vectors/hilbert"
+	"github.com/kronsketch/kronsketch/internal/vectors/pauli"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 

@@ -9,10 +9,10 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/model/supplied"
+	"github.com/kronsketch/kronsketch/internal/networks/blocks"
+	"github.com/kronsketch/kronsketch/internal/networks/sweep"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/quantum/blocks"
-	"github.com/kronsketch/kronsketch/internal/quantum/supplied"
-	"github.com/kronsketch/kronsketch/internal/quantum/sweep"
 	"github.com/kronsketch/kronsketch/internal/system/fault"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"

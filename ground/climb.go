@@ -7,9 +7,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/model/sites"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/quantum/sector"
-	"github.com/kronsketch/kronsketch/internal/quantum/sites"
+	"github.com/kronsketch/kronsketch/internal/vectors/sector"
 )
 
 // The searches at the two ends of a list count as this share of the progress.

@@ -7,12 +7,12 @@ import (
 	"math"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/job/pairs"
+	"github.com/kronsketch/kronsketch/internal/model/traceless"
+	"github.com/kronsketch/kronsketch/internal/networks/blocks"
+	"github.com/kronsketch/kronsketch/internal/networks/dmrg"
+	"github.com/kronsketch/kronsketch/internal/networks/sweep"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/quantum/blocks"
-	"github.com/kronsketch/kronsketch/internal/quantum/dmrg"
-	"github.com/kronsketch/kronsketch/internal/quantum/pairs"
-	"github.com/kronsketch/kronsketch/internal/quantum/sweep"
-	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 

@@ -6,11 +6,11 @@ import (
 	"math"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/quantum/dense"
-	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
-	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
+	"github.com/kronsketch/kronsketch/internal/vectors/dense"
+	"github.com/kronsketch/kronsketch/internal/vectors/hilbert"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 

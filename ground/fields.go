@@ -5,7 +5,7 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
+	"github.com/kronsketch/kronsketch/internal/model/traceless"
 )
 
 // eachTask visits one task if that serves all fields, and else a task for each field.

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/networks/dmrg"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/quantum/dmrg"
 )
 
 // Forecast is what [Compute] would take.

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/networks/blocks"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/quantum/blocks"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 

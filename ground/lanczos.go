@@ -6,16 +6,16 @@ import (
 	"math"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/krylov"
+	"github.com/kronsketch/kronsketch/internal/model/traceless"
+	"github.com/kronsketch/kronsketch/internal/networks/blocks"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/quantum/blocks"
-	"github.com/kronsketch/kronsketch/internal/quantum/dense"
-	"github.com/kronsketch/kronsketch/internal/quantum/lanczos"
-	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/internal/random/factor"
 	"github.com/kronsketch/kronsketch/internal/random/stream"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/internal/system/workdir"
+	"github.com/kronsketch/kronsketch/internal/vectors/dense"
 	"github.com/kronsketch/kronsketch/linalg"
 	"github.com/kronsketch/kronsketch/thermal"
 )
@@ -73,8 +73,8 @@ type run[T num.Scalar] struct {
 	part   traceless.Part
 	probes int
 
-	history   lanczos.History[T]
-	estimates []lanczos.Estimate[T]
+	history   krylov.History[T]
+	estimates []krylov.Estimate[T]
 	weights   []float64 // Each Ritz value stands for about so many states.
 	scale     float64
 
@@ -106,7 +106,7 @@ func (j *job[T]) iterate(ctx context.Context, part traceless.Part, findCeiling f
 }
 
 // counting returns the estimates that are among the levels so far.
-func (r *run[T]) counting(ceiling float64) []lanczos.Estimate[T] {
+func (r *run[T]) counting(ceiling float64) []krylov.Estimate[T] {
 	count := 0
 	for count < min(r.levels(), len(r.estimates)) && r.estimates[count].Energy <= ceiling {
 		count++
@@ -120,26 +120,26 @@ func (r *run[T]) mayMissStates(ceiling float64) bool {
 		return true
 	}
 	last := r.estimates[min(r.levels(), len(r.estimates))-1]
-	return slices.ContainsFunc(r.counting(ceiling), func(e lanczos.Estimate[T]) bool {
+	return slices.ContainsFunc(r.counting(ceiling), func(e krylov.Estimate[T]) bool {
 		return e.IsCrowded && e.First != last.First
 	})
 }
 
-func (r *run[T]) start(ctx context.Context) (*lanczos.Recurrence[T], error) {
-	shape := lanczos.ShapeOf(int(r.part.H.Space.States()), r.probes)
+func (r *run[T]) start(ctx context.Context) (*krylov.Recurrence[T], error) {
+	shape := krylov.ShapeOf(int(r.part.H.Space.States()), r.probes)
 	h, err := r.part.H.BlockOperator(shape.Width)
 	if err != nil {
 		return nil, err
 	}
-	var pair [2]lanczos.Block[T]
+	var pair [2]krylov.Block[T]
 	for i := range pair {
-		pair[i], _ = lanczos.NewBlock(shape, sysmem.Make[T](shape.Len()))
+		pair[i], _ = krylov.NewBlock(shape, sysmem.Make[T](shape.Len()))
 	}
 	parallel.For(r.probes, func(probe int) {
 		base := factor.DefaultBase(num.IsComplex[T]())
 		factor.Draw(pair[1].Column(probe), base, stream.New(r.Seed, stream.Starts, probe, 0))
 	})
-	return lanczos.Start(ctx, lanczos.Passes[T]{Workers: parallel.Threads()}, h, pair, r.probes)
+	return krylov.Start(ctx, krylov.Passes[T]{Workers: parallel.Threads()}, h, pair, r.probes)
 }
 
 // converge takes the history from the work folder if that is long enough, and else makes it.
@@ -176,7 +176,7 @@ func (r *run[T]) converge(ctx context.Context, ceiling float64) error {
 // kernels round in another way.
 func (r *run[T]) resume(ctx context.Context, name string, ceiling float64) (isDone bool, err error) {
 	const checkedSteps = 3
-	stored, found := workdir.Load[lanczos.History[T]](r.folder, name, nil)
+	stored, found := workdir.Load[krylov.History[T]](r.folder, name, nil)
 	if !found {
 		return false, nil
 	}
@@ -197,7 +197,7 @@ func (r *run[T]) resume(ctx context.Context, name string, ceiling float64) (isDo
 }
 
 // look finds the lowest states of a history, and reports whether more steps would be of no use.
-func (r *run[T]) look(history lanczos.History[T], ceiling float64) (isDone bool, err error) {
+func (r *run[T]) look(history krylov.History[T], ceiling float64) (isDone bool, err error) {
 	ritz, err := history.Ritz()
 	if err != nil {
 		return false, err
@@ -238,7 +238,7 @@ func (r *run[T]) sortOut(ceiling float64) {
 }
 
 // lowerBound returns an energy that an estimate will not fall below.
-func (r *run[T]) lowerBound(e lanczos.Estimate[T]) float64 {
+func (r *run[T]) lowerBound(e krylov.Estimate[T]) float64 {
 	if r.hasConverged(e) {
 		return lowEnd(r.energy(e))
 	}
@@ -247,18 +247,18 @@ func (r *run[T]) lowerBound(e lanczos.Estimate[T]) float64 {
 }
 
 // reach returns the highest energy that an estimate cannot be told from.
-func (r *run[T]) reach(e lanczos.Estimate[T]) float64 { return highEnd(r.energy(e)) + r.width }
+func (r *run[T]) reach(e krylov.Estimate[T]) float64 { return highEnd(r.energy(e)) + r.width }
 
 func (r *run[T]) rounding() float64 {
 	return num.Epsilon * r.scale * math.Sqrt(float64(r.history.Size()))
 }
 
-func (r *run[T]) energy(e lanczos.Estimate[T]) thermal.Quantity {
+func (r *run[T]) energy(e krylov.Estimate[T]) thermal.Quantity {
 	return thermal.Quantity{Value: e.Energy, Error: e.Error + r.rounding()}
 }
 
-func (r *run[T]) hasConverged(e lanczos.Estimate[T]) bool {
-	isTiny := e.Residual <= residualShare*r.scale && e.Error <= lanczos.Resolution*r.scale
+func (r *run[T]) hasConverged(e krylov.Estimate[T]) bool {
+	isTiny := e.Residual <= residualShare*r.scale && e.Error <= krylov.Resolution*r.scale
 	return isTiny || e.Error <= r.Tolerance/2
 }
 
@@ -300,7 +300,7 @@ func (r *run[T]) vectors(ctx context.Context, count int) (vectors [][]T, err err
 	return vectors, nil
 }
 
-func (r *run[T]) sumUp(ctx context.Context, states []lanczos.Estimate[T]) (sum lanczos.Block[T], err error) {
+func (r *run[T]) sumUp(ctx context.Context, states []krylov.Estimate[T]) (sum krylov.Block[T], err error) {
 	combinations := linalg.New[T](r.history.Size(), len(states))
 	for k, e := range states {
 		copy(combinations.Col(k)[e.First:], e.Combination)
@@ -314,6 +314,6 @@ func (r *run[T]) sumUp(ctx context.Context, states []lanczos.Estimate[T]) (sum l
 		return sum, err
 	}
 	first, _ := recurrence.Current()
-	sum, _ = lanczos.NewBlock(first.Shape, sysmem.Make[T](first.Len()))
-	return sum, recurrence.Repeat(ctx, r.history, []lanczos.Block[T]{sum}, []linalg.Matrix[T]{coefficients}, func() {})
+	sum, _ = krylov.NewBlock(first.Shape, sysmem.Make[T](first.Len()))
+	return sum, recurrence.Repeat(ctx, r.history, []krylov.Block[T]{sum}, []linalg.Matrix[T]{coefficients}, func() {})
 }

@@ -5,11 +5,11 @@ import (
 	"math"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/job/pairs"
+	"github.com/kronsketch/kronsketch/internal/model/sites"
+	"github.com/kronsketch/kronsketch/internal/model/traceless"
+	"github.com/kronsketch/kronsketch/internal/networks/blocks"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/quantum/blocks"
-	"github.com/kronsketch/kronsketch/internal/quantum/pairs"
-	"github.com/kronsketch/kronsketch/internal/quantum/sites"
-	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 

@@ -4,8 +4,8 @@ import (
 	"errors"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
-	"github.com/kronsketch/kronsketch/internal/quantum/sites"
-	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
+	"github.com/kronsketch/kronsketch/internal/model/sites"
+	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 

@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/model/sites"
+	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/quantum/dense"
-	"github.com/kronsketch/kronsketch/internal/quantum/sites"
-	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
+	"github.com/kronsketch/kronsketch/internal/vectors/dense"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 

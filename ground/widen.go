@@ -5,9 +5,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/kronsketch/kronsketch/internal/quantum/dense"
-	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
+	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
+	"github.com/kronsketch/kronsketch/internal/vectors/dense"
 )
 
 // To count a level, a block grows to at most mostProbes. Beyond narrowProbes it may take only wideBytes of memory.

@@ -3,7 +3,7 @@ package hamiltonian
 import (
 	"slices"
 
-	"github.com/kronsketch/kronsketch/internal/quantum/sites"
+	"github.com/kronsketch/kronsketch/internal/model/sites"
 )
 
 // Hubbard holds the parameters of [NewHubbard]. None has a default.

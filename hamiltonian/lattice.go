@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/kronsketch/kronsketch/internal/quantum/geometry"
+	"github.com/kronsketch/kronsketch/internal/model/geometry"
 )
 
 // Bond joins two sites. Its weight multiplies a model's coupling, so a plain bond has the weight 1.

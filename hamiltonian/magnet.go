@@ -1,6 +1,6 @@
 package hamiltonian
 
-import "github.com/kronsketch/kronsketch/internal/quantum/sites"
+import "github.com/kronsketch/kronsketch/internal/model/sites"
 
 // Magnet holds the parameters of [NewMagnet].
 type Magnet struct {

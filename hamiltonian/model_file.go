@@ -6,7 +6,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/format/modelfile"
 	"github.com/kronsketch/kronsketch/internal/format/systemfile"
 	"github.com/kronsketch/kronsketch/internal/format/textfile"
-	"github.com/kronsketch/kronsketch/internal/quantum/sites"
+	"github.com/kronsketch/kronsketch/internal/model/sites"
 )
 
 // ModelOptions adjusts [ReadModel] and [ReadSystem].

@@ -4,11 +4,11 @@ import (
 	"context"
 	"errors"
 
+	"github.com/kronsketch/kronsketch/internal/model/sites"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
-	"github.com/kronsketch/kronsketch/internal/quantum/sector"
-	"github.com/kronsketch/kronsketch/internal/quantum/sites"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
+	"github.com/kronsketch/kronsketch/internal/vectors/hilbert"
+	"github.com/kronsketch/kronsketch/internal/vectors/sector"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
 )

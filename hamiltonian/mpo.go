@@ -4,10 +4,10 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/model/mpobuild"
+	"github.com/kronsketch/kronsketch/internal/model/sites"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/quantum/mpobuild"
-	"github.com/kronsketch/kronsketch/internal/quantum/pauli"
-	"github.com/kronsketch/kronsketch/internal/quantum/sites"
+	"github.com/kronsketch/kronsketch/internal/vectors/pauli"
 	"github.com/kronsketch/kronsketch/linalg"
 	"github.com/kronsketch/kronsketch/mps"
 )

@@ -8,10 +8,10 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
-	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
-	"github.com/kronsketch/kronsketch/internal/quantum/pauli"
 	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
+	"github.com/kronsketch/kronsketch/internal/vectors/hilbert"
+	"github.com/kronsketch/kronsketch/internal/vectors/pauli"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
 )

@@ -3,7 +3,7 @@ package hamiltonian
 import (
 	"cmp"
 
-	"github.com/kronsketch/kronsketch/internal/quantum/sites"
+	"github.com/kronsketch/kronsketch/internal/model/sites"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 

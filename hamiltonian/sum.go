@@ -6,7 +6,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/format/paulitext"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/quantum/pauli"
+	"github.com/kronsketch/kronsketch/internal/vectors/pauli"
 )
 
 const maxQubits = paulitext.MaxQubits

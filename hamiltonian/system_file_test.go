@@ -15,7 +15,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/check"
-	"github.com/kronsketch/kronsketch/internal/quantum/sites"
+	"github.com/kronsketch/kronsketch/internal/model/sites"
 )
 
 // rows collects the terms that a file should give.

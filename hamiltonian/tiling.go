@@ -5,8 +5,8 @@ import (
 	"math"
 	"math/cmplx"
 
+	"github.com/kronsketch/kronsketch/internal/model/geometry"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/quantum/geometry"
 )
 
 // chainCell has a distant second lattice vector, which keeps other rows out of both shells of neighbours.

@@ -4,8 +4,8 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/kronsketch/kronsketch/internal/job/pairs"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/quantum/pairs"
 )
 
 // Correlations holds ⟨SᶻᵢSᶻⱼ⟩ for all pairs of sites. A qubit has Sᶻ = Z/2, and a site without a spin has 0.

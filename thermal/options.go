@@ -6,9 +6,9 @@ import (
 
 	"github.com/kronsketch/kronsketch/expm"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/quantum/propagate"
 	"github.com/kronsketch/kronsketch/internal/random/sketches"
 	"github.com/kronsketch/kronsketch/internal/trace/estimator"
+	"github.com/kronsketch/kronsketch/internal/vectors/propagate"
 	"github.com/kronsketch/kronsketch/krsketch"
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"
 	"github.com/kronsketch/kronsketch/tracest"

@@ -3,7 +3,7 @@ package thermal
 import (
 	"slices"
 
-	"github.com/kronsketch/kronsketch/internal/quantum/pairs"
+	"github.com/kronsketch/kronsketch/internal/job/pairs"
 	"github.com/kronsketch/kronsketch/krsketch"
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"
 	"github.com/kronsketch/kronsketch/thermal/internal/thermo"

@@ -9,7 +9,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/check"
-	"github.com/kronsketch/kronsketch/internal/quantum/solvable"
+	"github.com/kronsketch/kronsketch/internal/model/solvable"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 

@@ -13,7 +13,7 @@ import (
 	"github.com/kronsketch/kronsketch/expm"
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/check"
-	"github.com/kronsketch/kronsketch/internal/quantum/solvable"
+	"github.com/kronsketch/kronsketch/internal/model/solvable"
 	"github.com/kronsketch/kronsketch/internal/random/sketches"
 	"github.com/kronsketch/kronsketch/krsketch"
 	"github.com/kronsketch/kronsketch/linalg"

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/kronsketch/kronsketch/internal/check"
-	"github.com/kronsketch/kronsketch/internal/quantum/lanczos"
+	"github.com/kronsketch/kronsketch/internal/krylov"
 )
 
 // Gob loads a renamed field as zero, and a small job does not feel every field. So the names themselves are compared.
@@ -48,7 +48,7 @@ func fieldsByKind(t *testing.T, folder string) map[string][]string {
 // fieldsOfBlocks encodes the record itself, since only a run of many seconds stores one.
 func fieldsOfBlocks(t *testing.T) []string {
 	var stream bytes.Buffer
-	check.OK(t, gob.NewEncoder(&stream).Encode(lanczos.State[float64]{}))
+	check.OK(t, gob.NewEncoder(&stream).Encode(krylov.State[float64]{}))
 	return fieldsOf(t, stream.Bytes())
 }
 

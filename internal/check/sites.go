@@ -1,6 +1,6 @@
 package check
 
-import "github.com/kronsketch/kronsketch/internal/quantum/sites"
+import "github.com/kronsketch/kronsketch/internal/model/sites"
 
 // SumOn builds a sum on sites of some names. It panics on a bad one.
 func SumOn(names []string, terms []Interaction) sites.Sum {

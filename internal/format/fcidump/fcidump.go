@@ -12,7 +12,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/format/modelfile"
 	"github.com/kronsketch/kronsketch/internal/format/textfile"
-	"github.com/kronsketch/kronsketch/internal/quantum/sites"
+	"github.com/kronsketch/kronsketch/internal/model/sites"
 )
 
 // MaxIntegrals is the most distinct integrals that a file may have. A molecule of 32 orbitals has 140000.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/kronsketch/kronsketch/internal/quantum/sites"
+	"github.com/kronsketch/kronsketch/internal/model/sites"
 )
 
 // hop is a product c†·c of two modes, and the angular momentum that it adds.

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/kronsketch/kronsketch/internal/format/textfile"
-	"github.com/kronsketch/kronsketch/internal/quantum/geometry"
+	"github.com/kronsketch/kronsketch/internal/model/geometry"
 )
 
 // mostSites bounds a cluster, and with it each of the vectors that span it.

@@ -13,7 +13,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/format/modelfile"
 	"github.com/kronsketch/kronsketch/internal/format/textfile"
-	"github.com/kronsketch/kronsketch/internal/quantum/sites"
+	"github.com/kronsketch/kronsketch/internal/model/sites"
 )
 
 var (

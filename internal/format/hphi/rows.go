@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/kronsketch/kronsketch/internal/format/textfile"
-	"github.com/kronsketch/kronsketch/internal/quantum/sites"
+	"github.com/kronsketch/kronsketch/internal/model/sites"
 )
 
 // headerLines start every Expert-mode file of rows. The second gives their count.

@@ -10,7 +10,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/format/modelfile"
 	"github.com/kronsketch/kronsketch/internal/format/textfile"
-	"github.com/kronsketch/kronsketch/internal/quantum/sites"
+	"github.com/kronsketch/kronsketch/internal/model/sites"
 )
 
 // standard is a Standard-mode file on its way to a Hamiltonian.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/kronsketch/kronsketch/internal/format/modelfile"
-	"github.com/kronsketch/kronsketch/internal/quantum/sites"
+	"github.com/kronsketch/kronsketch/internal/model/sites"
 )
 
 // family is one of HPhi's models.

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/kronsketch/kronsketch/internal/format/textfile"
-	"github.com/kronsketch/kronsketch/internal/quantum/geometry"
-	"github.com/kronsketch/kronsketch/internal/quantum/sites"
+	"github.com/kronsketch/kronsketch/internal/model/geometry"
+	"github.com/kronsketch/kronsketch/internal/model/sites"
 )
 
 // Given is what the user adds to a file.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/kronsketch/kronsketch/internal/quantum/sites"
+	"github.com/kronsketch/kronsketch/internal/model/sites"
 )
 
 // unwrapSum moves a sum to the top of a document. XDiag writes one that has named couplings as a table.

@@ -10,7 +10,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/format/modelfile"
 	"github.com/kronsketch/kronsketch/internal/format/textfile"
-	"github.com/kronsketch/kronsketch/internal/quantum/sites"
+	"github.com/kronsketch/kronsketch/internal/model/sites"
 )
 
 // MaxTerms is the most terms that a sum may have.

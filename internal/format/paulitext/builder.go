@@ -4,7 +4,7 @@ import (
 	"strings"
 
 	"github.com/kronsketch/kronsketch/internal/format/textfile"
-	"github.com/kronsketch/kronsketch/internal/quantum/pauli"
+	"github.com/kronsketch/kronsketch/internal/vectors/pauli"
 )
 
 // builder gathers terms and checks that they agree on how to name qubits.

@@ -2,7 +2,7 @@ package paulitext
 
 import (
 	"github.com/kronsketch/kronsketch/internal/format/textfile"
-	"github.com/kronsketch/kronsketch/internal/quantum/pauli"
+	"github.com/kronsketch/kronsketch/internal/vectors/pauli"
 )
 
 // pauliString reads a cell or a key: a label, or numbered factors such as X0 Z1.

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/kronsketch/kronsketch/internal/format/textfile"
-	"github.com/kronsketch/kronsketch/internal/quantum/pauli"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
+	"github.com/kronsketch/kronsketch/internal/vectors/pauli"
 )
 
 // census is a layout's first pass over the bytes, which builds nothing and is many times faster than parsing.

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/kronsketch/kronsketch/internal/format/textfile"
-	"github.com/kronsketch/kronsketch/internal/quantum/pauli"
+	"github.com/kronsketch/kronsketch/internal/vectors/pauli"
 )
 
 // columnsOf returns the two lists of a map such as {"paulis": ["ZX"], "coeffs": [0.5]}, if it is one.

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/kronsketch/kronsketch/internal/format/textfile"
-	"github.com/kronsketch/kronsketch/internal/quantum/pauli"
+	"github.com/kronsketch/kronsketch/internal/vectors/pauli"
 )
 
 // dialect is a way in which one tool prints a sum, and that is too rigid to need a parser. Each pattern is anchored.

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/kronsketch/kronsketch/internal/format/textfile"
-	"github.com/kronsketch/kronsketch/internal/quantum/pauli"
+	"github.com/kronsketch/kronsketch/internal/vectors/pauli"
 )
 
 // addFactor multiplies a product by one Pauli letter on a numbered qubit.

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/kronsketch/kronsketch/internal/format/textfile"
-	"github.com/kronsketch/kronsketch/internal/quantum/pauli"
+	"github.com/kronsketch/kronsketch/internal/vectors/pauli"
 )
 
 // readSum reads the terms of a list, a map or a call.

@@ -15,7 +15,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/format/systemfile"
 	"github.com/kronsketch/kronsketch/internal/format/textfile"
-	"github.com/kronsketch/kronsketch/internal/quantum/pauli"
+	"github.com/kronsketch/kronsketch/internal/vectors/pauli"
 )
 
 // The limits on a sum.

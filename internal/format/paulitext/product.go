@@ -3,7 +3,7 @@ package paulitext
 import (
 	"slices"
 
-	"github.com/kronsketch/kronsketch/internal/quantum/pauli"
+	"github.com/kronsketch/kronsketch/internal/vectors/pauli"
 )
 
 // product is a term under construction. Single factors gather in run, so that a

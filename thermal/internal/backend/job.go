@@ -3,11 +3,11 @@ package backend
 import (
 	"slices"
 
-	"github.com/kronsketch/kronsketch/internal/quantum/propagate"
-	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
+	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/random/sketches"
 	"github.com/kronsketch/kronsketch/internal/system/ranks"
 	"github.com/kronsketch/kronsketch/internal/trace/estimator"
+	"github.com/kronsketch/kronsketch/internal/vectors/propagate"
 	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
 )
 

@@ -4,11 +4,11 @@ import (
 	"context"
 	"math"
 
+	"github.com/kronsketch/kronsketch/internal/job/pairs"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/quantum/dense"
-	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
-	"github.com/kronsketch/kronsketch/internal/quantum/pairs"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
+	"github.com/kronsketch/kronsketch/internal/vectors/dense"
+	"github.com/kronsketch/kronsketch/internal/vectors/hilbert"
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"
 	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
 )

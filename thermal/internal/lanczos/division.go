@@ -3,7 +3,7 @@ package lanczos
 import (
 	"slices"
 
-	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
+	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"
 )
 

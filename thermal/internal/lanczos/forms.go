@@ -5,9 +5,9 @@ import (
 	"math"
 	"sort"
 
+	"github.com/kronsketch/kronsketch/internal/krylov"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
-	krylov "github.com/kronsketch/kronsketch/internal/quantum/lanczos"
 	"github.com/kronsketch/kronsketch/internal/trace/estimator"
 	"github.com/kronsketch/kronsketch/linalg"
 )

@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/krylov"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
-	krylov "github.com/kronsketch/kronsketch/internal/quantum/lanczos"
 	"github.com/kronsketch/kronsketch/internal/system/workdir"
+	"github.com/kronsketch/kronsketch/internal/vectors/hilbert"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 

@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/job/pairs"
+	"github.com/kronsketch/kronsketch/internal/krylov"
 	"github.com/kronsketch/kronsketch/internal/numeric/kernel"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	krylov "github.com/kronsketch/kronsketch/internal/quantum/lanczos"
-	"github.com/kronsketch/kronsketch/internal/quantum/pairs"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 )
 

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	krylov "github.com/kronsketch/kronsketch/internal/quantum/lanczos"
+	"github.com/kronsketch/kronsketch/internal/krylov"
 )
 
 // A response is the small difference of two runs. The noise of their probes cancels in it, but what the recurrence

@@ -7,15 +7,15 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/job/pairs"
+	"github.com/kronsketch/kronsketch/internal/krylov"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
-	"github.com/kronsketch/kronsketch/internal/quantum/dense"
-	krylov "github.com/kronsketch/kronsketch/internal/quantum/lanczos"
-	"github.com/kronsketch/kronsketch/internal/quantum/pairs"
 	"github.com/kronsketch/kronsketch/internal/random/stream"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/internal/system/workdir"
 	"github.com/kronsketch/kronsketch/internal/trace/estimator"
+	"github.com/kronsketch/kronsketch/internal/vectors/dense"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 

@@ -7,9 +7,9 @@ import (
 	"hash/fnv"
 	"math"
 
+	"github.com/kronsketch/kronsketch/internal/krylov"
+	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	krylov "github.com/kronsketch/kronsketch/internal/quantum/lanczos"
-	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/internal/random/sketches"
 	"github.com/kronsketch/kronsketch/internal/random/stream"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"

@@ -6,14 +6,14 @@ import (
 	"runtime"
 	"time"
 
+	"github.com/kronsketch/kronsketch/internal/krylov"
 	"github.com/kronsketch/kronsketch/internal/numeric/kernel"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/quantum/dense"
-	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
-	krylov "github.com/kronsketch/kronsketch/internal/quantum/lanczos"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/internal/system/workdir"
 	"github.com/kronsketch/kronsketch/internal/trace/estimator"
+	"github.com/kronsketch/kronsketch/internal/vectors/dense"
+	"github.com/kronsketch/kronsketch/internal/vectors/hilbert"
 )
 
 const (

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/quantum/dense"
+	"github.com/kronsketch/kronsketch/internal/vectors/dense"
 )
 
 const (

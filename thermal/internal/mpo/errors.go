@@ -3,8 +3,8 @@ package mpo
 import (
 	"math"
 
+	"github.com/kronsketch/kronsketch/internal/job/pairs"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/quantum/pairs"
 	"github.com/kronsketch/kronsketch/thermal/internal/network"
 	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
 )

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/kronsketch/kronsketch/internal/networks/blocks"
+	"github.com/kronsketch/kronsketch/internal/networks/sweep"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/quantum/blocks"
-	"github.com/kronsketch/kronsketch/internal/quantum/sweep"
 	"github.com/kronsketch/kronsketch/internal/system/workdir"
 )
 

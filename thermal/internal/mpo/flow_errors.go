@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/kronsketch/kronsketch/internal/quantum/blocks"
-	"github.com/kronsketch/kronsketch/internal/quantum/squaring"
+	"github.com/kronsketch/kronsketch/internal/networks/blocks"
+	"github.com/kronsketch/kronsketch/internal/networks/squaring"
 	"github.com/kronsketch/kronsketch/mps"
 	"github.com/kronsketch/kronsketch/thermal/internal/network"
 	"github.com/kronsketch/kronsketch/thermal/internal/thermo"

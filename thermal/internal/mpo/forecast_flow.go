@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/kronsketch/kronsketch/internal/job/timing"
-	"github.com/kronsketch/kronsketch/internal/quantum/blocks"
+	"github.com/kronsketch/kronsketch/internal/networks/blocks"
 )
 
 const (

@@ -3,10 +3,10 @@ package mpo
 import (
 	"context"
 
+	"github.com/kronsketch/kronsketch/internal/model/traceless"
+	"github.com/kronsketch/kronsketch/internal/networks/blocks"
+	"github.com/kronsketch/kronsketch/internal/networks/sweep"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/quantum/blocks"
-	"github.com/kronsketch/kronsketch/internal/quantum/sweep"
-	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/mps"
 	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
 )

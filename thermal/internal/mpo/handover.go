@@ -4,8 +4,8 @@ import (
 	"context"
 	"math"
 
+	"github.com/kronsketch/kronsketch/internal/networks/squaring"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/quantum/squaring"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/mps"
 	"github.com/kronsketch/kronsketch/thermal/internal/network"

@@ -9,8 +9,8 @@ import (
 	"math"
 	"sync"
 
+	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/mps"
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"

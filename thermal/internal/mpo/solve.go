@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/kronsketch/kronsketch/internal/quantum/squaring"
+	"github.com/kronsketch/kronsketch/internal/networks/squaring"
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"
 	"github.com/kronsketch/kronsketch/thermal/internal/network"
 	"github.com/kronsketch/kronsketch/thermal/internal/thermo"

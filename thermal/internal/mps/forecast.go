@@ -5,7 +5,7 @@ import (
 	"errors"
 
 	"github.com/kronsketch/kronsketch/internal/job/timing"
-	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
+	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/internal/trace/estimator"
 	"github.com/kronsketch/kronsketch/krsketch"

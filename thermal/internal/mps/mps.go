@@ -8,9 +8,9 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/kronsketch/kronsketch/internal/model/traceless"
+	"github.com/kronsketch/kronsketch/internal/networks/squaring"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/quantum/squaring"
-	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/internal/trace/estimator"
 	"github.com/kronsketch/kronsketch/krsketch"

@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/networks/squaring"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/quantum/squaring"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/internal/system/workdir"
 	"github.com/kronsketch/kronsketch/mps"

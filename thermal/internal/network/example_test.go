@@ -5,7 +5,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/check"
-	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
+	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"
 	"github.com/kronsketch/kronsketch/thermal/internal/network"
 	"github.com/kronsketch/kronsketch/thermal/internal/thermo"

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/kronsketch/kronsketch/internal/quantum/squaring"
+	"github.com/kronsketch/kronsketch/internal/networks/squaring"
 	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
 )
 

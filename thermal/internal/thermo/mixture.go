@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/kronsketch/kronsketch/internal/quantum/pairs"
-	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
+	"github.com/kronsketch/kronsketch/internal/job/pairs"
+	"github.com/kronsketch/kronsketch/internal/model/traceless"
 )
 
 // WithMeans returns the system of another Hamiltonian, whose points [System.Mixture] can add up.

@@ -4,9 +4,9 @@ package thermo
 import (
 	"math"
 
+	"github.com/kronsketch/kronsketch/internal/job/pairs"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
-	"github.com/kronsketch/kronsketch/internal/quantum/pairs"
 )
 
 // Quantity is a value and one standard error.

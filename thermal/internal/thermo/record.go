@@ -1,6 +1,6 @@
 package thermo
 
-import "github.com/kronsketch/kronsketch/internal/quantum/pairs"
+import "github.com/kronsketch/kronsketch/internal/job/pairs"
 
 // Record is a Point in a work folder. Its fields are part of the folder's format, and changing one takes
 // a new version. It is a type of its own so that Point can change.

@@ -3,10 +3,10 @@ package thermo
 import (
 	"fmt"
 
-	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
-	"github.com/kronsketch/kronsketch/internal/quantum/pairs"
-	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
+	"github.com/kronsketch/kronsketch/internal/job/pairs"
+	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/system/workdir"
+	"github.com/kronsketch/kronsketch/internal/vectors/hilbert"
 )
 
 // Within this range of energies and of β, no square of either or of their product overflows.

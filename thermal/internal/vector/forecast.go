@@ -6,12 +6,12 @@ import (
 	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/job/timing"
-	"github.com/kronsketch/kronsketch/internal/quantum/hilbert"
-	"github.com/kronsketch/kronsketch/internal/quantum/propagate"
-	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
+	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/internal/trace/probes"
+	"github.com/kronsketch/kronsketch/internal/vectors/hilbert"
+	"github.com/kronsketch/kronsketch/internal/vectors/propagate"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 

@@ -4,10 +4,10 @@ import (
 	"fmt"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/quantum/propagate"
 	"github.com/kronsketch/kronsketch/internal/system/ranks"
 	"github.com/kronsketch/kronsketch/internal/system/workdir"
 	"github.com/kronsketch/kronsketch/internal/trace/probes"
+	"github.com/kronsketch/kronsketch/internal/vectors/propagate"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"

@@ -5,11 +5,11 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
-	"github.com/kronsketch/kronsketch/internal/quantum/propagate"
 	"github.com/kronsketch/kronsketch/internal/system/ranks"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/internal/system/workdir"
 	"github.com/kronsketch/kronsketch/internal/trace/probes"
+	"github.com/kronsketch/kronsketch/internal/vectors/propagate"
 )
 
 // imageStore keeps a group's images in the work folder. The ranks use it together, and take

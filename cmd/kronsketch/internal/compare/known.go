@@ -12,8 +12,8 @@ import (
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/compare/trials"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/system"
+	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 

@@ -10,7 +10,7 @@ import (
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/compare/trials"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/sketching"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/system"
-	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
+	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/random/sketches"
 )
 

@@ -13,7 +13,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
-	"github.com/kronsketch/kronsketch/internal/quantum/geometry"
+	"github.com/kronsketch/kronsketch/internal/model/geometry"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/thermal"

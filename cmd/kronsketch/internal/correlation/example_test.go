@@ -7,7 +7,7 @@ import (
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/correlation"
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/check"
-	"github.com/kronsketch/kronsketch/internal/quantum/geometry"
+	"github.com/kronsketch/kronsketch/internal/model/geometry"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/fit/datafile"
-	"github.com/kronsketch/kronsketch/internal/quantum/sites"
+	"github.com/kronsketch/kronsketch/internal/model/sites"
 )
 
 // These parameters leave the Hamiltonian's couplings as they are.

@@ -9,7 +9,7 @@ import (
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
 	"github.com/kronsketch/kronsketch/ground"
-	"github.com/kronsketch/kronsketch/internal/quantum/sites"
+	"github.com/kronsketch/kronsketch/internal/model/sites"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 

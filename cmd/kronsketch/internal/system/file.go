@@ -13,7 +13,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/format/fcidump"
 	"github.com/kronsketch/kronsketch/internal/format/hphi"
 	"github.com/kronsketch/kronsketch/internal/format/modelfile"
-	"github.com/kronsketch/kronsketch/internal/quantum/geometry"
+	"github.com/kronsketch/kronsketch/internal/model/geometry"
 )
 
 func (f *Flags) readOptions() hamiltonian.ReadOptions {

@@ -3,7 +3,7 @@ package system
 import (
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/hamiltonian"
-	"github.com/kronsketch/kronsketch/internal/quantum/geometry"
+	"github.com/kronsketch/kronsketch/internal/model/geometry"
 )
 
 const (

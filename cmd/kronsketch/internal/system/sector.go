@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
-	"github.com/kronsketch/kronsketch/internal/quantum/sites"
+	"github.com/kronsketch/kronsketch/internal/model/sites"
 )
 
 // SectorFlags hold --sz and --particles.

@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
-	"github.com/kronsketch/kronsketch/internal/quantum/geometry"
+	"github.com/kronsketch/kronsketch/internal/model/geometry"
 )
 
 // QubitOrderHelp describes --qubit-order.

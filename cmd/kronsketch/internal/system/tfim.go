@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
-	"github.com/kronsketch/kronsketch/internal/quantum/solvable"
+	"github.com/kronsketch/kronsketch/internal/model/solvable"
 )
 
 // tfim is the transverse-field Ising model.

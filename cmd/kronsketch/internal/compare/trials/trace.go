@@ -6,15 +6,15 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/quantum/propagate"
-	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
 	"github.com/kronsketch/kronsketch/internal/random/sketches"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/internal/trace/estimator"
 	"github.com/kronsketch/kronsketch/internal/trace/nystrom"
 	"github.com/kronsketch/kronsketch/internal/trace/probes"
+	"github.com/kronsketch/kronsketch/internal/vectors/propagate"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 

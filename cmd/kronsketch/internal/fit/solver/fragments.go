@@ -7,9 +7,9 @@ import (
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/powder"
 	"github.com/kronsketch/kronsketch/hamiltonian"
-	"github.com/kronsketch/kronsketch/internal/quantum/dense"
-	"github.com/kronsketch/kronsketch/internal/quantum/sites"
-	"github.com/kronsketch/kronsketch/internal/quantum/traceless"
+	"github.com/kronsketch/kronsketch/internal/model/sites"
+	"github.com/kronsketch/kronsketch/internal/model/traceless"
+	"github.com/kronsketch/kronsketch/internal/vectors/dense"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 

@@ -1,0 +1,109 @@
+package dmrg
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/kronsketch/kronsketch/internal/networks/sweep"
+	"github.com/kronsketch/kronsketch/internal/system/parallel"
+)
+
+// estimate is what a stage knows of a state.
+type estimate struct {
+	energy, variance float64
+	// These are the errors from the cut and from too few sweeps.
+	truncation, unsettled float64
+	// loose is the part of both that the cuts do not explain. Unlike what those take, it moves local averages.
+	loose float64
+	// isStuck says that the variance is more than the cuts explain.
+	isStuck bool
+}
+
+func (e estimate) error() float64 { return e.truncation + e.unsettled }
+
+// measure returns the energies and variances of some of a block's states.
+func (p *problem[T]) measure(ctx context.Context, s *sweep.Sweeper[T], numbers []int) ([]estimate, error) {
+	workers := parallel.Threads()
+	if s.Bundle().LargestBond() > largestSharedBond {
+		workers = 1
+	}
+	estimates := make([]estimate, len(numbers))
+	err := parallel.Try(ctx, workers, len(numbers), func(_, k int) error {
+		only := s.Only(numbers[k])
+		estimates[k].energy = only.Energy()
+		tangent, outer, err := only.Variance(ctx)
+		estimates[k].variance = tangent + outer
+		return err
+	})
+	return estimates, err
+}
+
+// extrapolatedError extrapolates the energy to a variance of 0, from the latest stages whose variance was far larger.
+// The slope is the inverse of the energy by which what is missing from the state is excited. One stage may have mended
+// only stiff modes, so the steeper of two counts.
+func (p *problem[T]) extrapolatedError(earlier []estimate, now estimate) float64 {
+	const leastRatio, stages = 3, 2
+	var slopes []float64
+	for _, e := range slices.Backward(earlier) {
+		if e.variance > leastRatio*now.variance && len(slopes) < stages {
+			slopes = append(slopes, (e.energy-now.energy)/(e.variance-now.variance))
+		}
+	}
+	if slopes == nil {
+		return usualSlope / p.scale * now.variance
+	}
+	return max(leastSlope/p.scale, margin*slices.Max(slopes)) * now.variance
+}
+
+// templeError is Temple's (1928) bound for the variance that cuts of some cost do not explain, given the distance to
+// the states beyond the block. If those are very close, neither the gains nor the extrapolation show a mixture with
+// them, and the whole variance counts.
+func (p *problem[T]) templeError(e estimate, regained float64) float64 {
+	gap, variance := p.floor-e.energy, e.variance
+	if gap <= 0 {
+		return 0
+	}
+	if gap > blindGap*p.scale {
+		variance = max(0, variance-mostExcitation*p.scale*max(0, regained))
+	}
+	return min(variance/gap, gap/2)
+}
+
+// frozenError returns what a state may lose by a mixture with others, which lie at some gap and leave its block.
+// Their coupling errs as the energies do, and its square over the gap is the loss. Sweeps mend that at a wide gap.
+func (p *problem[T]) frozenError(own, other estimate, gap float64) float64 {
+	if gap > slowGap*p.scale || gap <= 0 {
+		return 0
+	}
+	return min(own.error(), own.error()*other.error()/gap)
+}
+
+// exceedsCuts reports whether a state's variance matters, and is more than cuts that cost so much can have caused.
+// A sweep sees only two sites at a time, and can come to rest where a far term would still gain much.
+func (p *problem[T]) exceedsCuts(e estimate, cut, regained float64) bool {
+	explained := mostExcitation * p.scale * (max(0, regained) + cut*cut*p.scale)
+	return e.variance > explained && e.truncation > p.Tolerance/10
+}
+
+// unsettledError returns what further sweeps would gain, given the energy before the first and after each. A block's
+// cuts may cost more in one direction than in the other, so it also compares the sweeps of one direction.
+func unsettledError(energies []float64) float64 {
+	unsettled := geometricRest(energies, 1)
+	if len(energies) > 3 {
+		unsettled = min(unsettled, geometricRest(energies, 2))
+	}
+	return unsettled
+}
+
+// geometricRest sums the series of further gains, from the last two over so many sweeps each.
+func geometricRest(energies []float64, stride int) float64 {
+	const fastest, slowest = 0.25, 0.98
+	end := len(energies) - 1
+	last := energies[end-stride] - energies[end]
+	if end < 2*stride || last <= 0 || energies[end-2*stride] <= energies[end-stride] {
+		return math.Abs(last)
+	}
+	ratio := max(fastest, min(slowest, last/(energies[end-2*stride]-energies[end-stride])))
+	return last * ratio / (1 - ratio)
+}
