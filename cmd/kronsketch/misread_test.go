@@ -1,6 +1,7 @@
 package main
 
 import (
+	"math"
 	"strings"
 	"testing"
 
@@ -51,7 +52,7 @@ func TestDamagedFilesAreRefusedByLine(t *testing.T) {
 }
 
 // Each of these is X₀Z₁ − 2Z₀, as some tool prints it.
-func TestOtherPrintedSumsAreRightOrRefused(t *testing.T) {
+func TestOtherPrintedSumsAreRead(t *testing.T) {
 	for _, text := range []string{
 		"<SparseObservable with 2 terms on 2 qubits: (1+0j)(Z_1 X_0) + (-2+0j)(Z_0)>",
 		"(1+0j) [X 0 Z 1 ] +\n(-2+0j) [Z 0 ]",
@@ -62,9 +63,10 @@ func TestOtherPrintedSumsAreRightOrRefused(t *testing.T) {
 		`{"paulis": ["ZX", "IZ"], "coeffs": [1.0, -2.0]}`,
 		"ZX\n1.0\nIZ\n-2.0",
 	} {
-		if code, _, _ := invoke(t.Context(), text, "partition", "-"); code != cli.ExitBadInput {
-			check.Near(t, text, partitionOf(t, text, "-").Results[0].LogZ, 2.940573, 1e-6)
-		}
+		// The two strings anticommute, so the levels are ±√5. Only the observable tells the two qubits apart.
+		got := partitionOf(t, text, "-", "--observable", "z=Z0").Results[0]
+		check.Near(t, text+": ln Z", got.LogZ, math.Log(4*math.Cosh(math.Sqrt(5))), 1e-14)
+		check.Near(t, text+": ⟨Z₀⟩", got.Observables["z"].Value, 2/math.Sqrt(5)*math.Tanh(math.Sqrt(5)), 1e-14)
 	}
 }
 
