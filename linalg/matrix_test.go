@@ -92,3 +92,9 @@ func TestBadInputGivesErrors(t *testing.T) {
 	_, err = linalg.LeastSquares(wide, square)
 	check.Fails(t, err, "NaN")
 }
+
+func TestANormNeitherOverflowsNorUnderflows(t *testing.T) {
+	for _, scale := range []float64{1e-200, 1e200} {
+		check.Near(t, "the norm", linalg.FromVector([]float64{3 * scale, 4 * scale}).Norm()/scale, 5, 1e-14)
+	}
+}

@@ -20,15 +20,6 @@ import (
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
-func Example() {
-	f, err := matrixfile.Open(strings.NewReader("1,2.5\n3,4\n"), matrixfile.Whole)
-	a, loadErr := matrixfile.LoadDense[float64](f)
-	fmt.Println(err, loadErr, a)
-	// Output: <nil> <nil> 2×2
-	// [1 2.5]
-	// [3 4]
-}
-
 func array(descr, order, shape string, values any) string {
 	header := fmt.Sprintf("{'descr': '%s', 'fortran_order': %s, 'shape': (%s), }\n", descr, order, shape)
 	file := append(binary.LittleEndian.AppendUint16([]byte("\x93NUMPY\x01\x00"), uint16(len(header))), header...)

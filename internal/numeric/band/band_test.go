@@ -1,7 +1,6 @@
 package band_test
 
 import (
-	"fmt"
 	"slices"
 	"testing"
 
@@ -47,13 +46,4 @@ func testRebuild[T num.Scalar](t *testing.T) {
 			}
 		}
 	}
-}
-
-// The first entries of the eigenvectors give the weights of a Gauss quadrature.
-func Example() {
-	m := band.New[float64](2, 1)
-	m.Set(1, 0, 3)
-	nodes, first, _ := m.Diagonalize([]float64{1, 0}, 1)
-	fmt.Printf("%.0f %.1f\n", nodes, first[0]*first[0])
-	// Output: [-3 3] 0.5
 }

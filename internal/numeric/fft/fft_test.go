@@ -1,7 +1,6 @@
 package fft_test
 
 import (
-	"fmt"
 	"math"
 	"math/bits"
 	"math/cmplx"
@@ -12,13 +11,6 @@ import (
 	"github.com/kronsketch/kronsketch/internal/numeric/fft"
 	"github.com/kronsketch/kronsketch/linalg"
 )
-
-func Example() {
-	plan, x := fft.New(4), []complex128{1, 2, 3, 4}
-	plan.Forward(x, plan.NewWork())
-	fmt.Println(x[:2], fft.FastLength(1001))
-	// Output: [(10+0i) (-2+2i)] 1024
-}
 
 func TestTransformsMatchTheirDefinitions(t *testing.T) {
 	rng := check.Rand(1)

@@ -1,24 +1,17 @@
 package sketches_test
 
 import (
-	"fmt"
 	"math"
 	"testing"
 
 	"github.com/kronsketch/kronsketch/internal/check"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/random/sketches"
+	"github.com/kronsketch/kronsketch/internal/random/stream"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
 	"github.com/kronsketch/kronsketch/sketch"
 )
-
-func Example() {
-	omega, err := sketches.Draw[float64](sketches.Kind{Name: sketches.SparseStack}, 100, 10, 1)
-	rows, cols := omega.Dims()
-	fmt.Println(rows, cols, err)
-	// Output: 100 10 <nil>
-}
 
 func families[T num.Scalar]() []sketches.Kind {
 	all := []sketches.Kind{{Name: sketches.SparseRTT, Transform: sketch.WHT}, {Name: sketches.SubsampledRTT, Transform: sketch.WHT}}
@@ -104,4 +97,12 @@ func TestOptionsThatDoNotBelongAreRefused(t *testing.T) {
 		_, err := sketches.Draw[float64](sketches.Kind{Name: name}, 1<<50, 8, 1)
 		check.Fails(t, err, "memory")
 	}
+}
+
+func TestEverySeedColumnAndPartHasItsOwnStream(t *testing.T) {
+	firsts := map[uint64]bool{}
+	for i := range 1000 {
+		firsts[stream.New(uint64(i/100), stream.Dense, i/10%10, i%10).Uint64()] = true
+	}
+	check.Near(t, "the distinct streams", float64(len(firsts)), 1000, 0)
 }

@@ -1,7 +1,6 @@
 package atomicfile_test
 
 import (
-	"fmt"
 	"os"
 	"path/filepath"
 	"testing"
@@ -22,7 +21,6 @@ func TestWriteReplacesAndLeavesNothingElse(t *testing.T) {
 	}
 }
 
-func ExampleCheck() {
-	fmt.Println(atomicfile.Check("."))
-	// Output: cannot write .: it is not a regular file
+func TestAFolderIsNotReplaced(t *testing.T) {
+	check.Fails(t, atomicfile.Check(t.TempDir()), "not a regular file")
 }

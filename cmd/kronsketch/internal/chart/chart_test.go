@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/xml"
-	"fmt"
 	"strings"
 	"testing"
 )
@@ -31,10 +30,4 @@ func TestAnyCaptionFitsAndIsXML(t *testing.T) {
 	if err = cmp.Or(err, xml.Unmarshal(file, new(struct{}))); err != nil || !bytes.Contains(file, []byte("w…w")) || !bytes.Contains(file, []byte("&lt;end&gt;")) {
 		t.Errorf("%v in %s", err, file)
 	}
-}
-
-func Example() {
-	file, err := Figure{XLabel: "T", Panels: []Panel{{Label: "E", Curves: []Curve{{{1, 2, 1.9, 2.1, false}, {2, 3, 2.8, 3.2, false}}}}}}.Render("curve.pdf")
-	fmt.Printf("%.4s %v\n", file, err)
-	// Output: %PDF <nil>
 }

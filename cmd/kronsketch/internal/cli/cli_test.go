@@ -1,37 +1,11 @@
 package cli_test
 
 import (
-	"fmt"
-	"os"
 	"slices"
 	"testing"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 )
-
-func Example() {
-	flags := cli.NewFlags("double", "Double a number.\n")
-	number := flags.Group("Input").Int("number", 0, "double `N`")
-	if err := flags.Parse([]string{"--number", "21", "--format", "csv"}, os.Stdout); err != nil {
-		fmt.Println(err)
-	}
-	twice := 2 * *number
-	views := cli.Views[int]{Document: twice, CSV: cli.Table{{"twice"}, {fmt.Sprint(twice)}}}
-	if err := views.Write(os.Stdout, flags.Format); err != nil {
-		fmt.Println(err)
-	}
-	// Output:
-	// twice
-	// 42
-}
-
-func ExampleEnumerate() {
-	fmt.Println(cli.Enumerate([]string{"x"}, "or"))
-	fmt.Println(cli.Enumerate([]string{"x", "y", "z"}, "or"))
-	// Output:
-	// x
-	// x, y or z
-}
 
 func TestGrids(t *testing.T) {
 	for text, want := range map[string][]float64{

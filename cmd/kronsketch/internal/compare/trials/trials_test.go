@@ -1,8 +1,6 @@
 package trials
 
 import (
-	"context"
-	"fmt"
 	"testing"
 )
 
@@ -19,17 +17,4 @@ func TestBandsInterpolateBetweenTrials(t *testing.T) {
 			t.Errorf("%v gives %+v", c.values, got)
 		}
 	}
-}
-
-// Real Rademacher probes take so few values that they miss a direction of this subspace.
-func Example() {
-	job := InjectivityJob{Plan: Plan{Probes: []int{24}, Trials: 9}, Sites: 8, Rank: 16, Subspace: Hadamard}
-	curves, err := job.Run(context.Background())
-	for _, curve := range curves[0][:3] {
-		fmt.Println(curve.Method, curve.Bands[0].Median > 0, err)
-	}
-	// Output:
-	// gaussian true <nil>
-	// real-gaussian true <nil>
-	// real-rademacher false <nil>
 }

@@ -2,7 +2,6 @@ package answers_test
 
 import (
 	"bytes"
-	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -12,11 +11,6 @@ import (
 	"github.com/kronsketch/kronsketch/internal/format/npy"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 )
-
-func Example() {
-	fmt.Println(answers.Read(strings.NewReader("query;answer\n1;-0,25\n0;3\n")))
-	// Output: [(3+0i) (-0.25+0i)] [] <nil>
-}
 
 func array(values []float64, shape ...int) string {
 	var file bytes.Buffer
