@@ -132,6 +132,19 @@ func (e Eigensystem[T]) between(first, second int, entries []entry[complex128]) 
 	return sum
 }
 
+// TransitionsOf returns those of a Hermitian operator whose elements between all levels are given.
+func TransitionsOf[T num.Scalar](elements linalg.Matrix[T]) Transitions {
+	levels, squared := make([]uint32, elements.Cols()), squares(elements)
+	for col := range levels {
+		levels[col] = uint32(col)
+		clear(squared.Col(col)[col:])
+	}
+	return Transitions{{levels, levels, squared}}
+}
+
+// ResponseRounding is the relative rounding of a response, whose weights may be only a thousandth apart.
+const ResponseRounding = 1e3 * num.Epsilon
+
 // Response returns ∂⟨O⟩/∂h for H − h·O, by Kubo's formula. It takes each level's energy and its average of O.
 //
 // A pair of levels adds 2·|⟨m|O|n⟩|²·(wₘ − wₙ)/(Eₙ − Eₘ), and a single one β·w times the square of its deviation.
@@ -152,6 +165,9 @@ func (all Transitions) Response(beta float64, energies, averages []float64) floa
 		for col, n := range t.cols {
 			var part float64
 			for row, square := range t.squares.Col(col) {
+				if square == 0 {
+					continue
+				}
 				m := t.rows[row]
 				if gap := energies[n] - energies[m]; math.Abs(beta*gap) > near {
 					part += square * (weights[m] - weights[n]) / gap

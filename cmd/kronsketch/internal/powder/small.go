@@ -8,6 +8,7 @@ import (
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/vectors/dense"
 	"github.com/kronsketch/kronsketch/linalg"
 	"github.com/kronsketch/kronsketch/thermal"
 )
@@ -63,8 +64,13 @@ func (s *small) along(unit [3]float64, betas, fields []float64) (thermal.Result,
 		elements := linalg.New[complex128](h.Dims())
 		_ = linalg.Gemm(h, 1, spin, vectors, 0)
 		_ = linalg.Gemm(elements, 1, vectors.H(), h, 0)
+		l := levels{energies: energies, transitions: dense.TransitionsOf(elements)}
+		for n := range energies {
+			l.spins = append(l.spins, real(elements.At(n, n)))
+			l.largest = max(l.largest, vec.Norm(elements.Col(n)))
+		}
 		for _, beta := range betas {
-			point := sumLevels(beta, energies, elements)
+			point := l.at(beta)
 			point.Field = field
 			result.Points = append(result.Points, point)
 		}
@@ -72,8 +78,17 @@ func (s *small) along(unit [3]float64, betas, fields []float64) (thermal.Result,
 	return result, nil
 }
 
-// sumLevels takes rising energies, and the spin's elements between their states.
-func sumLevels(beta float64, energies []float64, spin linalg.Matrix[complex128]) thermal.Point {
+// levels are those in one field.
+type levels struct {
+	energies    []float64 // They rise.
+	spins       []float64 // Each level has this average of the spin along the field.
+	largest     float64   // That spin stretches no level's state by more.
+	transitions dense.Transitions
+}
+
+// at sums over the levels.
+func (l levels) at(beta float64) thermal.Point {
+	energies, largest := l.energies, l.largest
 	weights := make([]float64, len(energies))
 	var excited float64
 	for i, energy := range slices.Backward(energies) {
@@ -83,24 +98,15 @@ func sumLevels(beta float64, energies []float64, spin linalg.Matrix[complex128])
 		}
 	}
 	vec.ScaleReal(1/(1+excited), weights)
-	var mean, moment, variance, response, largest float64
-	for i, weight := range weights {
-		mean += weight * (energies[i] - energies[0])
-		moment += weight * real(spin.At(i, i))
+	var mean, variance float64
+	for n, weight := range weights {
+		mean += weight * (energies[n] - energies[0])
 	}
 	for n, weight := range weights {
-		deviation, own := energies[n]-energies[0]-mean, real(spin.At(n, n))-moment
+		deviation := energies[n] - energies[0] - mean
 		variance += weight * deviation * deviation
-		response += beta * weight * own * own
-		largest = max(largest, vec.Norm(spin.Col(n)))
-		for m, element := range spin.Col(n)[:n] { // This is Kubo's formula, with m the lower level.
-			share := beta
-			if gap := energies[n] - energies[m]; gap > 0 {
-				share = -math.Expm1(-beta*gap) / gap
-			}
-			response += 2 * weights[m] * share * num.Abs2(element)
-		}
 	}
+	moment, response := vec.Dot(weights, l.spins), l.transitions.Response(beta, energies, l.spins)
 
 	// Each level errs by a few roundings of the largest, and each weight by β times that.
 	const roundings = 16 * num.Epsilon
@@ -109,7 +115,7 @@ func sumLevels(beta float64, energies []float64, spin linalg.Matrix[complex128])
 	rounded := func(value, size float64) thermal.Quantity { return thermal.Quantity{Value: value, Error: share * size} }
 	logZ, entropy := math.Log1p(excited)-beta*energies[0], math.Log1p(excited)+beta*mean
 	heatCapacity := beta * beta * variance
-	responseSize := response + share*beta*largest*largest
+	responseSize := response*(1+dense.ResponseRounding/share) + share*beta*largest*largest
 	point := thermal.Point{
 		Beta:         beta,
 		LogZ:         rounded(logZ, 1+entropy),
