@@ -30,18 +30,18 @@ const (
 type problem[T num.Scalar] struct {
 	testMatrices   []kron.TestMatrix[T]
 	omega, y       linalg.Matrix[T]
-	squared, plain linalg.Matrix[T] // These act within each quarter of the rows, so a rank needs no other's.
+	squared, plain linalg.Matrix[T] // These act within each eighth of the rows, so a rank needs no other's.
 	kets, bras     linalg.Matrix[T]
 }
 
 func newProblem[T num.Scalar]() problem[T] {
 	rng := check.Rand(1)
 	observable := func() linalg.Matrix[T] {
-		return check.Kron(linalg.Identity[T](4), check.WithSpectrum[T](rng, 4, 4, []float64{2, 1, -0.5, -1}, true))
+		return check.Kron(linalg.Identity[T](8), check.WithSpectrum[T](rng, 2, 2, []float64{2, -0.5}, true))
 	}
 	p := problem[T]{
 		testMatrices: []kron.TestMatrix[T]{
-			check.Must(krsketch.New[T]([]int{2, 4, 2}, factored, krsketch.Options{Seed: 1})),
+			check.Must(krsketch.New[T]([]int{4, 2, 2}, factored, krsketch.Options{Seed: 1})),
 			check.Must(sketch.Gaussian[T](rows, count-factored, sketch.Options{Seed: 2})),
 		},
 		y:       check.Matrix[T](rng, rows, count),
@@ -141,7 +141,7 @@ func TestEveryStorageGivesTheProductsOfTheWholeMatrices(t *testing.T) {
 
 func testStorages[T num.Scalar](t *testing.T) {
 	p := newProblem[T]()
-	for _, size := range []int{1, 2, 4} {
+	for _, size := range []int{1, 2, 8} {
 		for _, batch := range []int{2, 3, 5, 2 * count} { // From 5 on, X takes the place of the images.
 			for _, isOnDisk := range []bool{false, true} {
 				ask := func(w ranks.World) answers[T] { return p.ask(t, p.set(w, batch, isOnDisk)) }
