@@ -20,9 +20,6 @@ type diagonalized[T num.Scalar] struct {
 	transitions          map[int]dense.Transitions // Each observable that is a response has them.
 }
 
-// Kubo's formula takes differences of weights that may be a thousandth apart, and so has this relative rounding.
-const sumRounding = 1e3 * num.Epsilon
-
 func needsVectors(job *backend.Job) bool { return job.Spins != nil || job.Responses() > 0 }
 
 func (s *solver[T]) diagonalize(ctx context.Context) (d diagonalized[T], err error) {
@@ -61,7 +58,7 @@ func (d diagonalized[T]) evaluate(ctx context.Context, job *backend.Job) (soluti
 				norm := job.Operators[job.Observables[i].At].Bound
 				levelError := levels.LevelError(d.largestBlock) + job.H.Rounding
 				rounding := thermo.FluctuationRounding(response.Value, job.Betas[at], levelError, norm)
-				points[at].Observables[i] = response.Plus(0, rounding).Widen(sumRounding * response.Value)
+				points[at].Observables[i] = response.Plus(0, rounding).Widen(dense.ResponseRounding * response.Value)
 				return nil
 			})
 			if err != nil {
