@@ -11,6 +11,8 @@ import (
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
+func TestMain(m *testing.M) { check.Suite{M: m}.Run() }
+
 func TestViews(t *testing.T) { check.Fields(t, testViews[float64], testViews[complex128]) }
 
 func testViews[T linalg.Scalar](t *testing.T) {

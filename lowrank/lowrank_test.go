@@ -18,6 +18,8 @@ import (
 	"github.com/kronsketch/kronsketch/lowrank"
 )
 
+func TestMain(m *testing.M) { check.Suite{M: m}.Run() }
+
 var methods = []string{"rsvd", "outer", "svd", "stream", "nystrom"}
 
 func draw[T linalg.Scalar](name string, rows, cols int, seed uint64) kron.TestMatrix[T] {

@@ -13,6 +13,8 @@ import (
 	"github.com/kronsketch/kronsketch/mps"
 )
 
+func TestMain(m *testing.M) { check.Suite{M: m}.Run() }
+
 // byDefinition multiplies out the site matrices for every entry.
 func byDefinition[T linalg.Scalar](rows, cols []int, cores []mps.Core[T], exponent int) linalg.Matrix[T] {
 	return check.Build(num.Product(rows...), num.Product(cols...), func(i, j int) T {
@@ -148,7 +150,7 @@ func TestCompression(t *testing.T) {
 }
 
 func testCompression[T linalg.Scalar](t *testing.T) {
-	for seed, sites := range check.Size([]int{14, 60}, []int{14, 60, 300}) {
+	for seed, sites := range check.Size([]int{14, 26}, []int{14, 60, 300}) {
 		rng, dims := check.Rand(uint64(seed)), slices.Repeat([]int{2}, sites)
 		w, s := check.Operator[T](rng, dims, dims, 6, 0.3), check.State[T](rng, dims, 8, 0.3)
 		exact := check.Must(w.ApplyExact(s))

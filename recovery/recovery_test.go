@@ -17,6 +17,8 @@ import (
 	"github.com/kronsketch/kronsketch/recovery"
 )
 
+func TestMain(m *testing.M) { check.Suite{M: m}.Run() }
+
 // spelled is a family beside its matrices, written out from their definitions.
 type spelled[T linalg.Scalar] struct {
 	recovery.Family[T]
@@ -136,11 +138,15 @@ func TestOutsideTheFamily(t *testing.T) {
 func testOutside[T linalg.Scalar](t *testing.T) {
 	const rows, cols, runs = 41, 37, 15
 	rng := check.Rand(2)
-	for _, family := range families[T](rows, cols) {
+	for i, family := range families[T](rows, cols) {
 		for kind, excess := range map[string]linalg.Matrix[T]{
 			"noise": check.Matrix[T](rng, rows, cols), "one entry": indicators[T](rows, cols, 1, func(i, j int) int { return i*cols + j - 5 })[0],
 		} {
 			target := family.combine(check.Vector[T](rng, family.Len()))
+			// In the quick suite a family meets one kind in each field.
+			if !check.Long && (kind == "noise") == ((i+num.Width[T]())%2 == 0) {
+				continue
+			}
 			check.OK(t, target.AddScaled(num.FromReal[T](0.1*target.Norm()/excess.Norm()), excess))
 			best := family.best(target)
 			var suboptimal, reported []float64

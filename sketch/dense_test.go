@@ -7,10 +7,13 @@ import (
 	"testing"
 
 	"github.com/kronsketch/kronsketch/internal/check"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
 	"github.com/kronsketch/kronsketch/sketch"
 )
+
+func TestMain(m *testing.M) { check.Suite{M: m}.Run() }
 
 func TestFamilies(t *testing.T) { check.Fields(t, testFamilies[float64], testFamilies[complex128]) }
 
@@ -22,9 +25,13 @@ func testFamilies[T linalg.Scalar](t *testing.T) {
 		}
 		check.Isotropic(t, check.Must(family(5, 20000, opts)))
 
-		stored, redrawn := check.Must(family(70001, 2, opts)), check.Must(family(70001, 61, opts))
+		const rows = 70001
+		stored := check.Must(family(rows, 2, opts))
+		redrawn := check.Must(family(rows, 62/num.Width[T](), opts)) // This is just over 32 MiB.
 		check.Products(t, redrawn, 1)
-		check.Close(t, "first probes", check.Probes(redrawn).ColRange(0, 2), check.Probes(stored), 0)
+		second := make([]T, rows)
+		check.OK(t, redrawn.Probe(second, 1))
+		check.Close(t, "a probe", linalg.FromVector(second), check.Probes(stored).ColRange(1, 2), 0)
 
 		_, err := family(-1, 2, opts)
 		check.Fails(t, err, "negative")

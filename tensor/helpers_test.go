@@ -4,23 +4,30 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"testing"
 
 	"github.com/kronsketch/kronsketch/internal/check"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
 	"github.com/kronsketch/kronsketch/tensor"
 )
+
+func TestMain(m *testing.M) { check.Suite{M: m}.Run() }
 
 // entries lists a function of every index, with the last running fastest.
 func entries[T linalg.Scalar](dims []int, of func(index []int) T) []T {
 	all, index := make([]T, num.Product(dims...)), make([]int, len(dims))
 	for at := range all {
-		rest := at
-		for mode, dim := range slices.Backward(dims) {
-			index[mode], rest = rest%dim, rest/dim
-		}
 		all[at] = of(index)
+		for mode, dim := range slices.Backward(dims) {
+			index[mode]++
+			if index[mode] < dim {
+				break
+			}
+			index[mode] = 0
+		}
 	}
 	return all
 }
@@ -30,9 +37,11 @@ func bothOrders[T linalg.Scalar](dims []int, data []T) []tensor.Dense[T] {
 	x, reversed := check.Must(tensor.FromRowMajor(dims, data)), slices.Clone(dims)
 	slices.Reverse(reversed)
 	return []tensor.Dense[T]{x, check.Must(tensor.FromColumnMajor(dims, entries(reversed, func(index []int) T {
-		own := slices.Clone(index)
-		slices.Reverse(own)
-		return x.At(own...)
+		at := 0
+		for mode, i := range slices.Backward(index) {
+			at = at*reversed[mode] + i
+		}
+		return data[at]
 	})))}
 }
 
@@ -43,21 +52,18 @@ func randomFactors[T linalg.Scalar](rng *rand.Rand, dims []int, rank int) (facto
 	return factors
 }
 
-func sumOfProducts[T linalg.Scalar](weights []float64, factors []linalg.Matrix[T]) []T {
-	var dims []int
-	for _, factor := range factors {
-		dims = append(dims, factor.Rows())
-	}
-	return entries(dims, func(index []int) (sum T) {
-		for r, weight := range weights {
-			product := num.FromReal[T](weight)
-			for mode, i := range index {
-				product *= factors[mode].At(i, r)
-			}
-			sum += product
+func sumOfProducts[T linalg.Scalar](weights []float64, factors []linalg.Matrix[T]) (sum []T) {
+	for r, weight := range weights {
+		var columns kron.Vector[T]
+		for _, factor := range factors {
+			columns = append(columns, factor.Col(r))
 		}
-		return sum
-	})
+		if r == 0 {
+			sum = make([]T, columns.Len())
+		}
+		vec.Axpy(num.FromReal[T](weight), check.Must(columns.Dense()), sum)
+	}
+	return sum
 }
 
 // decaying returns a sum of random products whose weights fall by a ratio.
@@ -80,8 +86,12 @@ func withNoise[T linalg.Scalar](data []T, share float64) []T {
 func expandTucker[T linalg.Scalar](r tensor.TuckerResult[T]) []T {
 	data := r.Core.RowMajor()
 	for _, factor := range r.Factors {
-		product := check.Mul(factor, check.Must(linalg.FromRowMajor(factor.Cols(), len(data)/factor.Cols(), data)))
-		data = entries([]int{product.Cols(), product.Rows()}, func(index []int) T { return product.At(index[1], index[0]) })
+		unfolding := check.Must(linalg.FromRowMajor(factor.Cols(), len(data)/factor.Cols(), data))
+		data = make([]T, factor.Rows()*unfolding.Cols())
+		product := check.Must(linalg.FromColumnMajor(factor.Rows(), unfolding.Cols(), data))
+		if err := linalg.Gemm(product, 1, factor, unfolding, 0); err != nil {
+			panic(err)
+		}
 	}
 	return data
 }

@@ -61,6 +61,11 @@ func testMTTKRP[T linalg.Scalar](t *testing.T) {
 		rng, rank := check.Rand(uint64(seed)), []int{2, 0, 1, 27}[seed%4]
 		data, factors := check.Vector[T](rng, num.Product(dims...)), randomFactors[T](rng, dims, rank)
 		both := bothOrders(dims, data)
+		last := make([]int, len(dims))
+		last[0] = dims[0] - 1
+		for _, x := range both {
+			check.Near(t, "an entry", x.At(last...), data[len(data)/dims[0]*last[0]], 0)
+		}
 		for mode := range dims {
 			want, at := linalg.New[T](dims[mode], rank), 0
 			entries(dims, func(index []int) T {
@@ -143,16 +148,17 @@ func testNearlyTheBest[T linalg.Scalar](t *testing.T) {
 		return vec.Norm(values[rank:]) / vec.Norm(values)
 	}
 	least := max(tail(size), tail(size*size))
+	both := bothOrders(dims, data)
 	for _, name := range sketches.Names() {
 		opts := tensor.Options[T]{Ranks: []int{rank}}
 		opts.TestMatrix = func(siteDims []int, probes int, seed uint64) (kron.TestMatrix[T], error) {
 			return sketches.Draw[T](sketches.Kind{Name: name}, num.Product(siteDims...), probes, seed)
 		}
 		for _, method := range methods[:2] {
-			check.Between(t, name+" "+method, decompose(t, method, bothOrders(dims, data)[0], opts).RelativeError, least, 1.15*least)
+			check.Between(t, name+" "+method, decompose(t, method, both[0], opts).RelativeError, least, 1.15*least)
 		}
 	}
-	for _, x := range bothOrders(dims, data) {
+	for _, x := range both {
 		for _, method := range methods {
 			check.Between(t, method, decompose(t, method, x, tensor.Options[T]{Ranks: []int{rank}}).RelativeError, least, 1.15*least)
 		}

@@ -67,11 +67,15 @@ func testDeflationErrors[T linalg.Scalar](t *testing.T) {
 		if !check.Long && num.IsComplex[T]() && name != "slow decay" {
 			continue
 		}
-		for _, c := range []struct {
+		for i, c := range []struct {
 			estimator tracest.Estimator
 			sketch    string
 			audit     int
 		}{{tracest.XTrace, sketches.Gaussian, 0}, {tracest.XTrace, sketches.SparseStack, 6}, {tracest.XTrace, sketches.SparseCol, 6}, {tracest.HutchPP, sketches.SparseRTT, 12}} {
+			// The quick suite takes XTrace without an audit on every matrix, and the audited ones on the two extremes.
+			if !check.Long && i > 0 && name != "slow decay" && name != "a coherent diagonal" {
+				continue
+			}
 			var mean T
 			var squares, bars float64
 			covered := 0
@@ -150,7 +154,7 @@ func TestRunsWithOtherTestMatricesAreIndependent(t *testing.T) {
 	a := check.WithSpectrum[float64](rng, n, n, values, true)
 	var mean, variance float64
 	for seed := range uint64(runs) {
-		result := check.Must(tracest.Estimate(t.Context(), kron.FromMatrix(a), khatriRao[float64](n, 18, seed), tracest.Options{}))
+		result := check.Must(tracest.Estimate(t.Context(), unstored(a), khatriRao[float64](n, 18, seed), tracest.Options{}))
 		mean, variance = mean+result.Trace/runs, variance+result.Error*result.Error/runs/runs
 	}
 	check.Near(t, "the mean", mean, a.Trace(), 4*math.Sqrt(variance))

@@ -19,10 +19,17 @@ import (
 	"github.com/kronsketch/kronsketch/tracest"
 )
 
+func TestMain(m *testing.M) { check.Suite{M: m}.Run() }
+
 var estimators = []tracest.Estimator{tracest.XNysTrace, tracest.NystromPP, tracest.NAHutchPP, tracest.Hutchinson, tracest.XTrace, tracest.HutchPP}
 
 func khatriRao[T linalg.Scalar](rows, cols int, seed uint64) kron.TestMatrix[T] {
 	return check.Must(krsketch.NewWithRows[T](rows, cols, 2, krsketch.Options{Seed: seed}))
+}
+
+// unstored hides a matrix's entries, so that they are not screened again in each of many runs.
+func unstored[T linalg.Scalar](a linalg.Matrix[T]) kron.Operator[T] {
+	return struct{ kron.Operator[T] }{kron.FromMatrix(a)}
 }
 
 func TestLowRankIsExact(t *testing.T) { check.Fields(t, testLowRank[float64], testLowRank[complex128]) }
@@ -56,7 +63,8 @@ func TestUnbiasedWithSoundErrors(t *testing.T) {
 
 // The mean of the runs must lie within 4 of its own standard errors.
 func testUnbiased[T linalg.Scalar](t *testing.T) {
-	const n, runs = 75, 400
+	const n = 75
+	runs := check.Size(200, 400)
 	root := check.Matrix[T](check.Rand(1), n, n)
 	for j := range n {
 		root.ColRange(j, j+1).Scale(num.FromReal[T](1 / float64(j+1)))
@@ -69,17 +77,19 @@ func testUnbiased[T linalg.Scalar](t *testing.T) {
 			covered := 0
 			for seed := range uint64(runs) {
 				opts := tracest.Options{Estimator: estimator, Audit: cmp.Or(audit, tracest.NoAudit), Seed: seed}
-				result := check.Must(tracest.Estimate(t.Context(), kron.FromMatrix(matrix), khatriRao[T](n, 30-audit, seed), opts))
+				result := check.Must(tracest.Estimate(t.Context(), unstored(matrix), khatriRao[T](n, 30-audit, seed), opts))
 				miss := result.Trace - matrix.Trace()
-				bars += result.Error / runs
-				if mean, squares = mean+miss/runs, squares+num.Abs2(miss)/runs; num.Abs(miss) <= 2*result.Error {
+				bars += result.Error / float64(runs)
+				mean += miss / num.FromReal[T](float64(runs))
+				squares += num.Abs2(miss) / float64(runs)
+				if num.Abs(miss) <= 2*result.Error {
 					covered++
 				}
 				if result.Reliable == (audit == 0 || estimator == tracest.Hutchinson) || result.Products != 30 {
 					t.Fatalf("%+v: %+v", opts, result)
 				}
 			}
-			check.Near(t, "the bias of "+string(estimator), mean, 0, 4*math.Sqrt(squares/runs))
+			check.Near(t, "the bias of "+string(estimator), mean, 0, 4*math.Sqrt(squares/float64(runs)))
 			check.AtMost(t, string(estimator)+": the mean error bar over the true error", bars/math.Sqrt(squares), 2)
 			if audit > 0 && covered < runs*9/10 {
 				t.Errorf("%s: %d of %d runs are within 2 errors", estimator, covered, runs)

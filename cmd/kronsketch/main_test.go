@@ -10,6 +10,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -23,7 +24,22 @@ import (
 	"github.com/kronsketch/kronsketch/internal/check"
 )
 
-func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"kronsketch": main}) }
+func TestMain(m *testing.M) {
+	testscript.Main(check.Suite{M: m}, map[string]func(){"kronsketch": main, "hoarder": hoard})
+}
+
+// hoard is a program whose command takes memory that nothing has foreseen.
+func hoard() {
+	command := func(context.Context, []string, *cli.Console) error {
+		var kept [][]byte
+		for range 64 {
+			kept = append(kept, make([]byte, 16<<20))
+		}
+		runtime.KeepAlive(kept)
+		return nil
+	}
+	launch.Main(command, nil, false)
+}
 
 func TestScripts(t *testing.T) {
 	// A script starts with an empty environment, and would otherwise always get the widest kernels.
@@ -123,13 +139,14 @@ type fullDisk struct{}
 func (fullDisk) Write([]byte) (int, error) { return 0, errors.New("no space left") }
 
 func TestOtherExitCodes(t *testing.T) {
-	args := strings.Fields("partition --model tfim --sites 14")
+	args := strings.Fields("partition --model tfim --sites 4")
 	console := &cli.Console{Out: fullDisk{}, Err: io.Discard}
 	if code := launch.Run(t.Context(), dispatch, args, console); code != cli.ExitFailed {
 		t.Errorf("a failed write gave exit %d", code)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
+	args = strings.Fields("partition --model tfim --sites 14")
 	if code, stdout, _ := invoke(ctx, "", args...); code != cli.ExitInterrupted || stdout != "" {
 		t.Errorf("an interrupt gave exit %d and %q", code, stdout)
 	}
@@ -157,7 +174,14 @@ func TestUsersTextStaysText(t *testing.T) {
 }
 
 func TestDryRun(t *testing.T) {
-	for flags, backend := range map[string]string{"--sites 6": "exact", "--sites 19": "lanczos", "--sites 19 --probes 64": "vector", "--sites 100": "mpo", "--sites 100 --probes 20": "mps"} {
+	chain := check.Size("--sites 40 --boundary open --beta 0.1", "--sites 100")
+	for flags, backend := range map[string]string{
+		"--sites 6":                      "exact",
+		"--sites 19":                     "lanczos",
+		"--sites 19 --sketch khatri-rao": "vector",
+		chain:                            "mpo",
+		chain + " --sketch khatri-rao":   "mps",
+	} {
 		d := documentOf[partition.Forecast](t, "", strings.Fields("partition --model tfim --dry-run "+flags)...)
 		if d.Backend != backend || d.Memory <= 0 || d.Disk != 0 || !(d.Seconds > 0) || (backend == "vector" && d.Memory < 64*8<<19) {
 			t.Errorf("%s: %+v", flags, d)

@@ -69,19 +69,23 @@ func TestOutToStandardOutputKeepsWhatIsThere(t *testing.T) {
 }
 
 func TestInterruptWhileWritingLeavesNothing(t *testing.T) {
+	t.Parallel() // Each job waits half a second for its write to end.
 	for _, limit := range []string{"", "ulimit -d 4000000; "} {
-		enterFolderOfInputs(t)
+		folder := t.TempDir()
 		// The plot waits for a reader, while the factors before it are still temporary files.
-		check.OK(t, syscall.Mkfifo("plot.svg", 0o600))
-		job := exec.Command("sh", "-c", limit+"exec kronsketch lowrank A.csv --rank 1 --out new/out --plot plot.svg")
+		check.OK(t, syscall.Mkfifo(filepath.Join(folder, "plot.svg"), 0o600))
+		job := exec.Command("sh", "-c", limit+"exec kronsketch lowrank - --rank 1 --out new/out --plot plot.svg")
+		job.Dir = folder
+		job.Stdin = strings.NewReader("2,0.5\n0.5,3\n")
 		check.OK(t, job.Start())
+		temporaries := filepath.Join(folder, "new", "out", ".kronsketch-*")
 		deadline := time.Now().Add(time.Minute)
-		for len(check.Must(filepath.Glob("new/out/.kronsketch-*"))) < 3 && time.Now().Before(deadline) {
+		for len(check.Must(filepath.Glob(temporaries))) < 3 && time.Now().Before(deadline) {
 			time.Sleep(10 * time.Millisecond)
 		}
 		check.OK(t, job.Process.Signal(os.Interrupt))
 		err := job.Wait()
-		if left := check.Must(os.ReadDir(".")); job.ProcessState.ExitCode() != cli.ExitInterrupted || len(left) != 3 {
+		if left := check.Must(os.ReadDir(folder)); job.ProcessState.ExitCode() != cli.ExitInterrupted || len(left) != 1 {
 			t.Errorf("%q: it ended with %v and left %v", limit, err, left)
 		}
 	}

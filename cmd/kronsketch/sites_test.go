@@ -14,8 +14,12 @@ import (
 
 func TestAnySitesMatchTheirReferences(t *testing.T) {
 	t.Parallel()
-	for _, job := range readReference(filepath.Join("testdata", "sites.tsv")) {
-		for _, backend := range []string{"exact", "lanczos", "vector"} {
+	for i, job := range readReference(filepath.Join("testdata", "sites.tsv")) {
+		backends := []string{"exact", "lanczos", "vector"}
+		if !check.Long && strings.Contains(job.name, "--spin") { // These are the large ones, so they take turns.
+			backends = backends[i%3:][:1]
+		}
+		for _, backend := range backends {
 			job.compare(t, 1e-11, append(strings.Fields(job.name), "--backend", backend)...)
 		}
 	}

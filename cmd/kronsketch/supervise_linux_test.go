@@ -19,11 +19,12 @@ func TestMemoryLimitsOfTheShell(t *testing.T) {
 	for i := range 100 {
 		manyResults += fmt.Sprintf(" --observable o%d=Z0", i)
 	}
+	longChain := "partition --model tfim --backend mpo --boundary open --sites " + check.Size("30000", "99999")
 	for _, limit := range []string{"-v 2500000", "-d 1000000"} {
 		for line, want := range map[string]int{
 			"partition H.txt": cli.ExitDone,
-			"partition --model tfim --sites 23 --backend vector":                 cli.ExitBadInput,
-			"partition --model tfim --sites 99999 --backend mpo --boundary open": cli.ExitBadInput,
+			"partition --model tfim --sites 23 --backend vector": cli.ExitBadInput,
+			longChain:                            cli.ExitBadInput,
 			manyResults:                          cli.ExitBadInput,
 			"trace huge.mtx":                     cli.ExitBadInput,
 			"lowrank huge.mtx --rank 50":         cli.ExitBadInput,
@@ -42,12 +43,15 @@ func TestMemoryLimitsOfTheShell(t *testing.T) {
 
 func TestUnforeseenNeedIsRefusedToo(t *testing.T) {
 	// The bonds of this lattice outgrow the limit only as the job runs.
-	const line = "partition --model heisenberg --lattice square --size 4x10 --boundary open --backend mpo --beta 2"
-	job := exec.Command("sh", "-c", "ulimit -d 180000; exec kronsketch "+line+" --threads 2")
-	said, _ := job.CombinedOutput() // The exit code is checked below.
-	isPlain := bytes.Contains(said, []byte("ulimit -d")) && bytes.Count(said, []byte("\n")) == 1
-	if code := job.ProcessState.ExitCode(); code != cli.ExitBadInput || !isPlain {
-		t.Errorf("it gave the code %d and %.300q", code, said)
+	const lattice = "kronsketch partition --model heisenberg --lattice square --size 4x10 --boundary open " +
+		"--backend mpo --beta 2 --threads 2"
+	for _, line := range check.Size([]string{"hoarder"}, []string{"hoarder", lattice}) {
+		job := exec.Command("sh", "-c", "ulimit -d 180000; exec "+line)
+		said, _ := job.CombinedOutput() // The exit code is checked below.
+		isPlain := bytes.Contains(said, []byte("ulimit -d")) && bytes.Count(said, []byte("\n")) == 1
+		if code := job.ProcessState.ExitCode(); code != cli.ExitBadInput || !isPlain {
+			t.Errorf("%s gave the code %d and %.300q", line, code, said)
+		}
 	}
 }
 

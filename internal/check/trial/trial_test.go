@@ -10,6 +10,8 @@ import (
 	"github.com/kronsketch/kronsketch/internal/check/trial"
 )
 
+func TestMain(m *testing.M) { check.Suite{M: m}.Run() }
+
 func TestEveryFamilyMatchesDiagonalising(t *testing.T) {
 	for _, family := range trial.Families() {
 		t.Run(family, func(t *testing.T) {
@@ -19,7 +21,7 @@ func TestEveryFamilyMatchesDiagonalising(t *testing.T) {
 				case "electrons", "clusters", "knapsack": // Their sites are larger.
 					sites = 6
 				case "interacting": // On fewer, the reference would diagonalise too.
-					sites = 10 + 2*(seed%2)
+					sites = 10 + check.Size(0, 2*(seed%2))
 				}
 				c := check.Must(trial.Make(family, uint64(seed), sites))
 				want, err := c.Solve(t.Context(), ground.Options{Backend: ground.Exact, Levels: trial.MostLevels})
