@@ -23,9 +23,9 @@ import (
 // Evolve returns exp(−i·time·h)·s for a Hermitian h, by TDVP. Bonds grow by Khatri–Rao sketches. If h and s conserve
 // the sum of the sites' levels or its parity, only the blocks that this allows are computed.
 //
-// It chooses its own steps and cuts, so that the result's relative error is at most the tolerance; zero means 1e-4.
-// The report has that error, the steps' part included, as a second run with longer steps and smaller bonds shows it.
-// Where the bond limit, the memory or rounding binds, it is marked as capped and may be larger.
+// It chooses its own steps and truncations, so that the result's relative error is at most the tolerance; zero means
+// 1e-4. The report has that error, the steps' part included, as a second run with longer steps and smaller bonds shows
+// it. Where the bond limit, the memory or rounding binds, it is marked as capped and may be larger.
 func Evolve(
 	ctx context.Context, h mps.Operator[complex128], s mps.State[complex128], time float64, t mps.Truncation,
 ) (mps.State[complex128], mps.Report, error) {
@@ -55,10 +55,10 @@ type evolution[T num.Scalar] struct {
 	z     T
 }
 
-// pace is how finely a run goes.
-type pace struct {
-	steps int
-	cut   blocks.Cut
+// schedule is how finely a run goes.
+type schedule struct {
+	steps      int
+	truncation blocks.Truncation
 }
 
 func evolve[T num.Scalar](
@@ -75,15 +75,16 @@ func evolve[T num.Scalar](
 	if steps > mostSteps {
 		return mps.State[T]{}, mps.Report{}, fmt.Errorf("so long a time would take more than %d steps", mostSteps)
 	}
-	// The cuts of all bonds add in squares, and those of the steps in full until they are forgotten.
+	// The truncations of all bonds add in squares, and those of the steps in full until they are forgotten.
 	const remembered = 20
-	p := pace{steps: int(steps)}
-	p.cut.Tolerance = e.Tolerance / math.Sqrt(float64(len(e.start.Levels))) / (4 * min(steps, remembered))
+	p := schedule{steps: int(steps)}
+	p.truncation.Tolerance = e.Tolerance / math.Sqrt(float64(len(e.start.Levels))) / (4 * min(steps, remembered))
 	return e.refine(ctx, p)
 }
 
-// refine raises the pace until the tolerance is met. The bonds grow at random, so one try may gain nothing by chance.
-func (e *evolution[T]) refine(ctx context.Context, p pace) (best mps.State[T], least mps.Report, err error) {
+// refine tightens the schedule until the tolerance is met. The bonds grow at random, so one try may gain nothing by
+// chance.
+func (e *evolution[T]) refine(ctx context.Context, p schedule) (best mps.State[T], least mps.Report, err error) {
 	const mostStalls = 3
 	least.RelativeError = math.Inf(1)
 	for stalls := 0; stalls < mostStalls && p.steps <= mostSteps; {
@@ -100,7 +101,7 @@ func (e *evolution[T]) refine(ctx context.Context, p pace) (best mps.State[T], l
 		// The error falls as the square of the step.
 		factor := min(8, math.Sqrt(2*report.RelativeError/e.Tolerance))
 		p.steps = 2 * int(math.Ceil(float64(p.steps)*factor/2))
-		p.cut.Tolerance /= factor * factor
+		p.truncation.Tolerance /= factor * factor
 	}
 	least.Capped = true
 	return best, least, nil
@@ -134,7 +135,7 @@ func newEvolution[T num.Scalar](h mps.Operator[T], s mps.State[T], z T, t mps.Tr
 		// A state with a total needs no larger bonds in blocks, and loses nothing.
 		var lost float64
 		e.h = sweep.NewOperator(operator)
-		e.start, lost, err = blocks.FromDense(s, y, blocks.Cut{MaxBond: slices.Max(append(s.BondDims(), 1))})
+		e.start, lost, err = blocks.FromDense(s, y, blocks.Truncation{MaxBond: slices.Max(append(s.BondDims(), 1))})
 		if err != nil || lost < 1e-26 {
 			break
 		}
@@ -142,13 +143,14 @@ func newEvolution[T num.Scalar](h mps.Operator[T], s mps.State[T], z T, t mps.Tr
 	return e, err
 }
 
-// compare runs at a pace and at half of it. The coarse run errs about four times as much, or less under a limit.
-func (e *evolution[T]) compare(ctx context.Context, fine pace) (result mps.State[T], report mps.Report, err error) {
-	coarse := pace{fine.steps / 2, blocks.Cut{Tolerance: 8 * fine.cut.Tolerance}}
+// compare runs a schedule, and one of half the steps. The coarse run errs about four times as much, or less under a
+// limit.
+func (e *evolution[T]) compare(ctx context.Context, fine schedule) (result mps.State[T], report mps.Report, err error) {
+	coarse := schedule{fine.steps / 2, blocks.Truncation{Tolerance: 8 * fine.truncation.Tolerance}}
 	var states [2]mps.State[T]
 	var isCapped [2]bool
 	err = parallel.Try(ctx, parallel.Threads(), len(states), func(_, run int) (err error) {
-		states[run], isCapped[run], err = e.run(ctx, []pace{fine, coarse}[run], []float64{1, 0.7}[run])
+		states[run], isCapped[run], err = e.run(ctx, []schedule{fine, coarse}[run], []float64{1, 0.7}[run])
 		return err
 	})
 	if err != nil {
@@ -179,9 +181,9 @@ func relativeDistance[T num.Scalar](a, b mps.State[T]) (float64, error) {
 	return distance.Over(size), err
 }
 
-// shares returns the share of the whole time that each step takes. The first is cut into ever shorter ones,
+// shares returns the share of the whole time that each step takes. The first is split into ever shorter ones,
 // since a state of small bonds needs some sweeps to grow them.
-func (p pace) shares() []float64 {
+func (p schedule) shares() []float64 {
 	const halvings = 6
 	step := 1 / float64(p.steps)
 	shares := []float64{0, math.Ldexp(step, -halvings)}
@@ -192,18 +194,20 @@ func (p pace) shares() []float64 {
 }
 
 // run takes a share of the limit on the bonds, and reports whether that has bound.
-func (e *evolution[T]) run(ctx context.Context, p pace, share float64) (state mps.State[T], isCapped bool, err error) {
+func (e *evolution[T]) run(
+	ctx context.Context, p schedule, share float64,
+) (state mps.State[T], isCapped bool, err error) {
 	s := sweep.New(e.h, e.start, e.Seed)
 	memory := sysmem.Share(1) / 4 // It must also hold the other run, and both results with all their entries.
-	bonds := sweep.Bonds{Growth: 1, Cut: p.cut}
+	bonds := sweep.Bonds{Growth: 1, Truncation: p.truncation}
 	if e.h.IsLongRanged() {
 		bonds.Mixing = num.Abs(e.z) * e.h.Local / float64(p.steps)
 	}
 	for _, part := range p.shares() {
 		for range 2 {
 			limit := min(e.h.BondWithin(memory, s.Bundle(), 0), cmp.Or(e.MaxBond, math.MaxInt))
-			bonds.Cut.MaxBond = max(1, int(share*float64(limit)))
-			outcome, err := s.Evolve(ctx, bonds, e.z*num.FromReal[T](part/2), p.cut.Tolerance/10)
+			bonds.Truncation.MaxBond = max(1, int(share*float64(limit)))
+			outcome, err := s.Evolve(ctx, bonds, e.z*num.FromReal[T](part/2), p.truncation.Tolerance/10)
 			if err != nil {
 				return state, false, err
 			}

@@ -54,7 +54,7 @@ func (m meter[T]) measureVectors(states []found[T], vectors [][]T) {
 	part := m.part
 	for rank, vector := range vectors {
 		states[rank].state = sync.OnceValues(func() (blocks.State[T], error) {
-			return blocks.FromVector(vector, part.Symmetry, part.Total(), blocks.Cut{Tolerance: vectorCut})
+			return blocks.FromVector(vector, part.Symmetry, part.Total(), blocks.Truncation{Tolerance: vectorCut})
 		})
 		states[rank].correlations = m.correlate(rank, func(weights []float64, from, to int) {
 			for i, amplitude := range vector[from:to] {

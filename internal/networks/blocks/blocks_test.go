@@ -20,7 +20,7 @@ func levelSum(dims []int, modulus int) blocks.Symmetry {
 
 func Example() {
 	singlet := []float64{1, -1} // These are the amplitudes of 01 and 10, the states of one particle.
-	state, _ := blocks.FromVector(singlet, levelSum([]int{2, 2}, 0), blocks.Charge{1}, blocks.Cut{})
+	state, _ := blocks.FromVector(singlet, levelSum([]int{2, 2}, 0), blocks.Charge{1}, blocks.Truncation{})
 	entropies, _ := state.Entropies()
 	fmt.Printf("%d sectors, entropy %.4f\n", len(state.Tensors[0].Bond()), entropies[0])
 	// Output: 2 sectors, entropy 0.6931
@@ -119,10 +119,10 @@ func testStates[T num.Scalar](t *testing.T) {
 			}
 		}
 		dense, _, _ := mps.FromAmplitudes(whole, dims, mps.Truncation{})
-		fromDense, lost, err := blocks.FromDense(dense, y, blocks.Cut{})
+		fromDense, lost, err := blocks.FromDense(dense, y, blocks.Truncation{})
 		check.OK(t, err)
 		check.AtMost(t, "the weight lost", lost, 1e-28)
-		fromVector := check.Must(blocks.FromVector(part, y, blocks.Charge{total}, blocks.Cut{Tolerance: 1e-6}))
+		fromVector := check.Must(blocks.FromVector(part, y, blocks.Charge{total}, blocks.Truncation{Tolerance: 1e-6}))
 		for _, s := range []blocks.State[T]{fromDense, fromVector, fromVector.Record().State()} {
 			back := check.Must(check.Must(blocks.Dense[T](s)).Amplitudes())
 			check.Close(t, fmt.Sprint(dims), linalg.FromVector(back), linalg.FromVector(whole), 1e-12)
@@ -147,13 +147,13 @@ func testSplit[T num.Scalar](t *testing.T) {
 			m := check.WithSpectrum[T](check.Rand(3), shape[0], shape[1], values, false)
 			tensor := blocks.NewTensor[T](blocks.Fuse(blocks.Group{}, blocks.Edge(), make([]blocks.Charge, shape[0])), shape[1:])
 			check.OK(t, tensor.Blocks[0].CopyFrom(m))
-			split := check.Must(new(blocks.Workspace[T]).Split(tensor, blocks.Cut{Tolerance: tolerance}))
+			split := check.Must(new(blocks.Workspace[T]).Split(tensor, blocks.Truncation{Tolerance: tolerance}))
 			q, what := split.Isometry.Blocks[0], fmt.Sprint(shape, " at ", tolerance)
 			check.Close(t, what+": the isometry", check.Mul(q.H(), q), linalg.Identity[T](q.Cols()), 1e-12)
 			rest := check.Mul(q, split.Rest[0])
 			check.OK(t, rest.AddScaled(-1, m))
 			check.AtMost(t, what+": the error", rest.Norm()/m.Norm(), 1.05*tolerance)
-			check.Near(t, what+": the loss", math.Sqrt(split.Loss.Weight), rest.Norm()/m.Norm(), tolerance/10)
+			check.Near(t, what+": the loss", math.Sqrt(split.Discarded.Weight), rest.Norm()/m.Norm(), tolerance/10)
 			check.AtMost(t, what+": the rank", float64(q.Cols()), math.Log(tolerance)/math.Log(0.4)+2)
 		}
 	}

@@ -22,7 +22,7 @@ func testJoin[T num.Scalar](t *testing.T) {
 	dims, rng := []int{2, 2, 2, 2, 2}, check.Rand(3)
 	matrices := [][]T{{1, 0, 0, 1}, {0, 1, 1, 0}, {1, 0, 0, -1}, {0, -1, 1, 0}}
 	for _, y := range []blocks.Symmetry{blocks.NoSymmetry(dims), levelSum(dims, 2)} {
-		state, _, err := blocks.FromDense(check.State[T](rng, dims, 3, 1), y, blocks.Cut{})
+		state, _, err := blocks.FromDense(check.State[T](rng, dims, 3, 1), y, blocks.Truncation{})
 		check.OK(t, err)
 		state.LogNorm = 0
 		bundle := state.Bundle

@@ -38,14 +38,14 @@ func (g Group) Sub(a, b Charge) Charge {
 	return g.Add(a, b)
 }
 
-// Sector is the values of a bond that have one charge. There may be none.
-type Sector struct {
+// BondSector is the values of a bond that have one charge. There may be none.
+type BondSector struct {
 	Charge Charge
 	Dim    int
 }
 
 // Bond lists its sectors, each charge once.
-type Bond []Sector
+type Bond []BondSector
 
 // Absent is the index of a sector that a bond does not have.
 const Absent = -1
@@ -99,7 +99,7 @@ func Fuse(g Group, in Bond, levels []Charge) *Fusion {
 			at := f.Out.Find(charge)
 			if at == Absent {
 				at = len(f.Out)
-				f.Out = append(f.Out, Sector{Charge: charge})
+				f.Out = append(f.Out, BondSector{Charge: charge})
 			}
 			*place = Place{at, f.Out[at].Dim, f.Out[at].Dim + sector.Dim}
 			f.Out[at].Dim = place.Bottom

@@ -70,8 +70,10 @@ func (t Tensor[T]) dense() mps.Core[T] {
 var ErrZero = errors.New("the state is zero")
 
 // FromDense returns the part of a state that has its likeliest total, and the share of the squared norm that it
-// leaves out. It leaves out more if a bond needs more values than the cut allows.
-func FromDense[T num.Scalar](dense mps.State[T], y Symmetry, cut Cut) (s State[T], lost float64, err error) {
+// leaves out. It leaves out more if a bond needs more values than the truncation allows.
+func FromDense[T num.Scalar](
+	dense mps.State[T], y Symmetry, truncation Truncation,
+) (s State[T], lost float64, err error) {
 	dense, err = dense.Canonical(0)
 	if err != nil {
 		return s, 0, err
@@ -81,7 +83,7 @@ func FromDense[T num.Scalar](dense mps.State[T], y Symmetry, cut Cut) (s State[T
 	if vec.Norm(cores[0].Data) == 0 {
 		return s, 0, ErrZero
 	}
-	s, lost, err = peel(y, cut, func(site int, f *Fusion, rest []linalg.Matrix[T]) Tensor[T] {
+	s, lost, err = peel(y, truncation, func(site int, f *Fusion, rest []linalg.Matrix[T]) Tensor[T] {
 		return graded(f, rest, cores[site])
 	}, linalg.Identity[T](1))
 	s.LogNorm += float64(exponent) * math.Ln2
@@ -91,7 +93,8 @@ func FromDense[T num.Scalar](dense mps.State[T], y Symmetry, cut Cut) (s State[T
 // peel splits one isometry after another off a state. The function centre multiplies what the last has left over
 // into a site, and starts from a given matrix.
 func peel[T num.Scalar](
-	y Symmetry, cut Cut, centre func(site int, f *Fusion, rest []linalg.Matrix[T]) Tensor[T], first linalg.Matrix[T],
+	y Symmetry, truncation Truncation,
+	centre func(site int, f *Fusion, rest []linalg.Matrix[T]) Tensor[T], first linalg.Matrix[T],
 ) (s State[T], lost float64, err error) {
 	s.Symmetry = y
 	bond, rest := Edge(), []linalg.Matrix[T]{first}
@@ -99,17 +102,17 @@ func peel[T num.Scalar](
 		t := centre(site, Fuse(y.Group, bond, levels), rest)
 		s.LogNorm += Normalize(t.Data)
 		if site == len(y.Levels)-1 {
-			cut.MaxBond = 1
+			truncation.MaxBond = 1
 		}
-		split, err := new(Workspace[T]).Split(t, cut)
+		split, err := new(Workspace[T]).Split(t, truncation)
 		if err != nil {
 			return s, 0, err
 		}
-		lost += split.Loss.Weight
+		lost += split.Discarded.Weight
 		rest, bond = split.Rest, split.Isometry.Bond()
 		s.Tensors = append(s.Tensors, split.Isometry)
 	}
-	last := slices.IndexFunc(bond, func(sector Sector) bool { return sector.Dim > 0 })
+	last := slices.IndexFunc(bond, func(sector BondSector) bool { return sector.Dim > 0 })
 	s.Total = bond[last].Charge
 	factor := rest[last].At(0, 0)
 	s.LogNorm += math.Log(num.Abs(factor))
@@ -120,7 +123,7 @@ func peel[T num.Scalar](
 
 // FromVector returns the state with the given amplitudes of the basis states that have a total. Those are in the
 // order of the whole space, where site 0 is the most significant.
-func FromVector[T num.Scalar](amplitudes []T, y Symmetry, total Charge, cut Cut) (State[T], error) {
+func FromVector[T num.Scalar](amplitudes []T, y Symmetry, total Charge, truncation Truncation) (State[T], error) {
 	// These count the ways in which the sites from each on can have each charge.
 	ways := make([]map[Charge]int, len(y.Levels)+1)
 	ways[len(y.Levels)] = map[Charge]int{{}: 1}
@@ -133,7 +136,7 @@ func FromVector[T num.Scalar](amplitudes []T, y Symmetry, total Charge, cut Cut)
 		}
 	}
 	// The columns of a rest are those ways, and so they come level by level.
-	s, _, err := peel(y, cut, func(site int, f *Fusion, rest []linalg.Matrix[T]) Tensor[T] {
+	s, _, err := peel(y, truncation, func(site int, f *Fusion, rest []linalg.Matrix[T]) Tensor[T] {
 		cols := make([]int, len(f.Out))
 		for i, sector := range f.Out {
 			cols[i] = ways[site+1][y.Group.Sub(total, sector.Charge)]

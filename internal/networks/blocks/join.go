@@ -64,7 +64,7 @@ func (b Bundle[T]) Join(s State[T]) (Bundle[T], error) {
 	for place, t := range b.Tensors {
 		f := Fuse(b.Group, bond, b.Levels[b.Site(place)])
 		first, second := ours.carry(f, t), theirs.carry(f, s.Tensors[place])
-		split, err := w.Split(w.Beside(first, second), Cut{Tolerance: leastGramTolerance})
+		split, err := w.Split(w.Beside(first, second), Truncation{Tolerance: leastGramTolerance})
 		if err != nil {
 			return joined, err
 		}

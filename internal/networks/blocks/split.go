@@ -10,14 +10,14 @@ import (
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
-// Gram matrices cannot tell what to cut at a tolerance below this.
+// Gram matrices cannot tell what to discard at a tolerance below this.
 const leastGramTolerance = 1e-7
 
 // Split is a tensor as an isometry times a matrix for each block.
 type Split[T num.Scalar] struct {
-	Isometry Tensor[T]
-	Rest     []linalg.Matrix[T]
-	Loss     Loss
+	Isometry  Tensor[T]
+	Rest      []linalg.Matrix[T]
+	Discarded Discarded
 }
 
 // part is a block as orthonormal vectors times the adjoint of some coefficients.
@@ -28,14 +28,14 @@ type part[T num.Scalar] struct {
 }
 
 // Split truncates the bond after a tensor.
-func (w *Workspace[T]) Split(t Tensor[T], cut Cut) (Split[T], error) {
+func (w *Workspace[T]) Split(t Tensor[T], truncation Truncation) (Split[T], error) {
 	defer w.Rewind(w.Mark())
 	parts := make([]part[T], len(t.Blocks))
 	for i, b := range t.Blocks {
 		rank := min(b.Rows(), b.Cols())
 		parts[i].vectors, parts[i].coefficients = w.Matrix(b.Rows(), rank), w.Matrix(b.Cols(), rank)
 	}
-	useGram := cut.Allowed(2*t.Bond().Dim()/3) >= leastGramTolerance
+	useGram := truncation.Allowed(2*t.Bond().Dim()/3) >= leastGramTolerance
 	failures := make([]error, len(t.Blocks))
 	w.EachBlock(t, func(scratch *Arena[T], i int) { failures[i] = parts[i].factor(t.Blocks[i], useGram, scratch) })
 	if err := errors.Join(failures...); err != nil {
@@ -46,8 +46,9 @@ func (w *Workspace[T]) Split(t Tensor[T], cut Cut) (Split[T], error) {
 	for i := range parts {
 		weights[i] = parts[i].weights
 	}
-	ranks, loss := cut.keep(weights)
-	s := Split[T]{Isometry: NewTensor[T](t.Fusion, ranks), Rest: make([]linalg.Matrix[T], len(parts)), Loss: loss}
+	ranks, discarded := truncation.keep(weights)
+	s := Split[T]{Isometry: NewTensor[T](t.Fusion, ranks), Rest: make([]linalg.Matrix[T], len(parts))}
+	s.Discarded = discarded
 	for i, p := range parts {
 		kept := w.Matrix(t.Blocks[i].Cols(), ranks[i])
 		for k, j := range p.order[:ranks[i]] {
@@ -87,7 +88,7 @@ func (p *part[T]) factor(m linalg.Matrix[T], useGram bool, scratch *Arena[T]) (e
 	return nil
 }
 
-// Factor is [Workspace.Split] that cuts nothing.
+// Factor is [Workspace.Split] that discards nothing.
 func (w *Workspace[T]) Factor(t Tensor[T]) (Split[T], error) {
 	cols := t.Cols()
 	for i, sector := range t.Out {

@@ -28,8 +28,8 @@ func (s State[T]) Mirror() []Tensor[T] {
 	return mirrored
 }
 
-// Turned returns the state in the opposite direction, with its bonds cut.
-func (s State[T]) Turned(cut Cut) (State[T], error) {
+// Turned returns the state in the opposite direction, with its bonds truncated.
+func (s State[T]) Turned(truncation Truncation) (State[T], error) {
 	turned := s
 	turned.Tensors, turned.Reversed = nil, !s.Reversed
 	bond := Edge()
@@ -41,7 +41,7 @@ func (s State[T]) Turned(cut Cut) (State[T], error) {
 		split := Split[T]{Isometry: centre}
 		if place > 0 {
 			var err error
-			split, err = w.Split(centre, cut)
+			split, err = w.Split(centre, truncation)
 			if err != nil {
 				return turned, err
 			}
@@ -52,13 +52,14 @@ func (s State[T]) Turned(cut Cut) (State[T], error) {
 	return turned, nil
 }
 
-// Compact returns the state in the same direction, with its bonds cut. One of a bundle needs far less than all do.
+// Compact returns the state in the same direction, with its bonds truncated. One of a bundle needs far less than all
+// do.
 func (s State[T]) Compact(tolerance float64) (State[T], error) {
-	turned, err := s.Turned(Cut{Tolerance: tolerance})
+	turned, err := s.Turned(Truncation{Tolerance: tolerance})
 	if err != nil {
 		return turned, err
 	}
-	return turned.Turned(Cut{Tolerance: tolerance})
+	return turned.Turned(Truncation{Tolerance: tolerance})
 }
 
 // Entropies returns the von Neumann entropy at each bond, in the order of the sites.

@@ -53,7 +53,7 @@ func (t Tensor[T]) Cols() []int {
 func (t Tensor[T]) Bond() Bond {
 	bond := make(Bond, len(t.Blocks))
 	for i, b := range t.Blocks {
-		bond[i] = Sector{t.Out[i].Charge, b.Cols()}
+		bond[i] = BondSector{t.Out[i].Charge, b.Cols()}
 	}
 	return bond
 }

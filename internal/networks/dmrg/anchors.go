@@ -16,7 +16,7 @@ func (s *search[T]) anchors() (anchors []sweep.Anchor) {
 		anchor := sweep.Anchor{Total: total}
 		parts := s.parts.withTotals([]blocks.Charge{total})
 		if len(parts) > 0 {
-			anchor.More = len(s.contenders()) - 1 // Each gives a state of its own.
+			anchor.More = len(s.candidates()) - 1 // Each gives a state of its own.
 			anchor.Depth = max(0, s.partCeiling()-parts[0].energy)
 		}
 		anchors = append(anchors, anchor)
@@ -29,10 +29,10 @@ func (s *search[T]) alongMultiplets() (totals []blocks.Charge) {
 	if s.window() <= s.Resolution { // The block has no room for more of the level.
 		return nil
 	}
-	for _, state := range s.contenders() {
+	for _, state := range s.candidates() {
 		beside := s.neighbours(state.total)
 		for _, other := range s.ranked {
-			if math.Abs(other.energy-state.energy) <= s.tie() && slices.Contains(beside, other.total) {
+			if math.Abs(other.energy-state.energy) <= s.levelWidth() && slices.Contains(beside, other.total) {
 				totals = append(totals, s.moved(state.total, s.symmetry.Group.Sub(state.total, other.total), 1))
 			}
 		}

@@ -131,7 +131,7 @@ func (l listing[T]) states(ctx context.Context, p *path, count int) (states []bl
 	}
 	for _, bundle := range bundles {
 		for number := range bundle.Totals() {
-			state, err := bundle.State(number).Compact(leastSearchCut)
+			state, err := bundle.State(number).Compact(leastSearchCutoff)
 			if err != nil {
 				return nil, err
 			}

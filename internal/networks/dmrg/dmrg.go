@@ -58,8 +58,8 @@ type problem[T num.Scalar] struct {
 	searched request
 	found    blocks.Bundle[T] // This is the block that the search has ended with.
 	floor    float64          // It has passed over no state below this.
-	// isAdrift says that the block was still changing when the search ended.
-	isAdrift bool
+	// isUnconverged says that the block was still changing when the search ended.
+	isUnconverged bool
 	// isIncomplete says that it has had no room for all the ways to share out a fixed total.
 	isIncomplete bool
 	// isUncounted says that a level may have states that it has not found.
@@ -118,7 +118,7 @@ func (p *problem[T]) solve(ctx context.Context, isSearched bool) error {
 	return nil
 }
 
-// LowStates returns the lowest state of a brief search, and then any that it finds of a rival phase.
+// LowStates returns the lowest state of a brief search, and then any that it finds of a competing phase.
 // They need not have converged.
 func LowStates[T num.Scalar](
 	ctx context.Context, h *blocks.Regular[T], y blocks.Symmetry, opts Options,
@@ -134,13 +134,13 @@ func LowStates[T num.Scalar](
 			return nil, err
 		}
 	}
-	rivals, err := s.rivals(ctx)
+	competitors, err := s.competitors(ctx)
 	if err != nil {
 		return nil, err
 	}
 	found := []blocks.State[T]{s.sweeper.Bundle().State(s.ranked[0].number)}
-	for _, rival := range rivals {
-		found = append(found, rival.State())
+	for _, competitor := range competitors {
+		found = append(found, competitor.State())
 	}
 	for _, state := range found {
 		dense, err := blocks.Dense[T](state)
@@ -163,7 +163,7 @@ func (p *problem[T]) report(fraction float64) {
 
 // refined supposes that the work grows as the inverse fourth root of the error.
 func (p *problem[T]) refined() (fraction float64) {
-	counting := p.standings().counting
+	counting := p.levelList().counting
 	for _, e := range counting {
 		fraction += math.Pow(min(1, p.Tolerance/e.error()), 0.25) / float64(len(counting))
 	}

@@ -12,11 +12,11 @@ import (
 // estimate is what a stage knows of a state.
 type estimate struct {
 	energy, variance float64
-	// These are the errors from the cut and from too few sweeps.
+	// These are the errors from the truncation and from too few sweeps.
 	truncation, unsettled float64
-	// loose is the part of both that the cuts do not explain. Unlike what those take, it moves local averages.
+	// loose is the part of both that the truncations do not explain. Unlike what those take, it moves local averages.
 	loose float64
-	// isStuck says that the variance is more than the cuts explain.
+	// isStuck says that the variance is more than the truncations explain.
 	isStuck bool
 }
 
@@ -56,38 +56,38 @@ func (p *problem[T]) extrapolatedError(earlier []estimate, now estimate) float64
 	return max(leastSlope/p.scale, margin*slices.Max(slopes)) * now.variance
 }
 
-// templeError is Temple's (1928) bound for the variance that cuts of some cost do not explain, given the distance to
-// the states beyond the block. If those are very close, neither the gains nor the extrapolation show a mixture with
-// them, and the whole variance counts.
-func (p *problem[T]) templeError(e estimate, regained float64) float64 {
+// templeError is Temple's (1928) bound for the variance that truncations of some cost do not explain, given the
+// distance to the states beyond the block. If those are very close, neither the gains nor the extrapolation show a
+// mixture with them, and the whole variance counts.
+func (p *problem[T]) templeError(e estimate, energyLoss float64) float64 {
 	gap, variance := p.floor-e.energy, e.variance
 	if gap <= 0 {
 		return 0
 	}
 	if gap > blindGap*p.scale {
-		variance = max(0, variance-mostExcitation*p.scale*max(0, regained))
+		variance = max(0, variance-mostExcitation*p.scale*max(0, energyLoss))
 	}
 	return min(variance/gap, gap/2)
 }
 
-// frozenError returns what a state may lose by a mixture with others, which lie at some gap and leave its block.
+// admixtureError returns what a state may lose by a mixture with others, which lie at some gap and leave its block.
 // Their coupling errs as the energies do, and its square over the gap is the loss. Sweeps mend that at a wide gap.
-func (p *problem[T]) frozenError(own, other estimate, gap float64) float64 {
+func (p *problem[T]) admixtureError(own, other estimate, gap float64) float64 {
 	if gap > slowGap*p.scale || gap <= 0 {
 		return 0
 	}
 	return min(own.error(), own.error()*other.error()/gap)
 }
 
-// exceedsCuts reports whether a state's variance matters, and is more than cuts that cost so much can have caused.
-// A sweep sees only two sites at a time, and can come to rest where a far term would still gain much.
-func (p *problem[T]) exceedsCuts(e estimate, cut, regained float64) bool {
-	explained := mostExcitation * p.scale * (max(0, regained) + cut*cut*p.scale)
+// exceedsTruncation reports whether a state's variance matters, and is more than truncations that cost so much can have
+// caused. A sweep sees only two sites at a time, and can come to rest where a far term would still gain much.
+func (p *problem[T]) exceedsTruncation(e estimate, cutoff, energyLoss float64) bool {
+	explained := mostExcitation * p.scale * (max(0, energyLoss) + cutoff*cutoff*p.scale)
 	return e.variance > explained && e.truncation > p.Tolerance/10
 }
 
 // unsettledError returns what further sweeps would gain, given the energy before the first and after each. A block's
-// cuts may cost more in one direction than in the other, so it also compares the sweeps of one direction.
+// truncations may cost more in one direction than in the other, so it also compares the sweeps of one direction.
 func unsettledError(energies []float64) float64 {
 	unsettled := geometricRest(energies, 1)
 	if len(energies) > 3 {

@@ -42,12 +42,12 @@ func Forecast[T num.Scalar](
 		}
 		lap = watch.Lap()
 		seconds += lap
-		for _, e := range p.standings().counting {
+		for _, e := range p.levelList().counting {
 			errors[i] = max(errors[i], e.error())
 		}
 	}
 	growth := 1.0
-	for _, e := range p.standings().counting {
+	for _, e := range p.levelList().counting {
 		g := e.group
 		states := len(g.last().states)
 		if g.last().isCapped && e.error() > p.Tolerance {

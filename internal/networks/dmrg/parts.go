@@ -77,7 +77,7 @@ func (s *search[T]) binding(wholes []float64) float64 {
 func (s *search[T]) severalParts() (totals []blocks.Charge) {
 	singles := s.parts.withTotals(s.neighbours(s.ranked[0].total))
 	several := singles
-	for below := 4; below <= len(s.contenders())+1; below *= 2 {
+	for below := 4; below <= len(s.candidates())+1; below *= 2 {
 		for _, a := range several {
 			for _, b := range singles {
 				energy, total := s.together(a, b)
@@ -94,10 +94,10 @@ func (s *search[T]) severalParts() (totals []blocks.Charge) {
 
 // partCeiling returns the energy below which a whole might get into the block.
 func (s *search[T]) partCeiling() float64 {
-	if s.window() <= s.tie() { // The block has no room for more of its last level.
-		return s.held().highest() - s.tie()
+	if s.window() <= s.levelWidth() { // The block has no room for more of its last level.
+		return s.held().highest() - s.levelWidth()
 	}
-	return s.held().highest() + s.tie()
+	return s.held().highest() + s.levelWidth()
 }
 
 // partTotals returns the totals of the parts below some energy.
@@ -125,7 +125,7 @@ func (s *search[T]) lowParts() []blocks.Charge {
 
 // hasTooManyParts reports whether some that might lower a level have had no room.
 func (s *search[T]) hasTooManyParts() bool {
-	return len(s.partTotals(s.counting().highest()-s.tie())) > mostPartTotals
+	return len(s.partTotals(s.counting().highest()-s.levelWidth())) > mostPartTotals
 }
 
 // Among islands, no sweep passes a particle on, and the parts are all that can move one. Where the energy is convex in
@@ -134,14 +134,14 @@ func (s *search[T]) hasTooManyParts() bool {
 
 // isConcave reports whether two parts would lie below the lowest state together.
 func (s *search[T]) isConcave() bool {
-	return len(s.parts) > 0 && s.parts[0].energy < s.ranked[0].energy-s.tie()
+	return len(s.parts) > 0 && s.parts[0].energy < s.ranked[0].energy-s.levelWidth()
 }
 
-// hasTies reports whether a state that counts has another close by. Alike islands can then swap in further ways.
-func (s *search[T]) hasTies() bool {
+// hasDegeneracy reports whether a state that counts has another close by. Alike islands can then swap in further ways.
+func (s *search[T]) hasDegeneracy() bool {
 	held := s.held()
 	for i := 1; i <= len(s.counting()) && i < len(held); i++ {
-		if held[i].energy-held[i-1].energy <= s.tie() {
+		if held[i].energy-held[i-1].energy <= s.levelWidth() {
 			return true
 		}
 	}

@@ -14,11 +14,11 @@ import (
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
-// A rival phase, such as the other pattern of dimers, differs from the block's states everywhere. No newcomer leads
+// A competing phase, such as the other pattern of dimers, differs from the block's states everywhere. No newcomer leads
 // there. But it is the lowest state once H is raised by the block's density matrix on each two neighbours.
 
-// rivals returns such states. It looks for one with the lowest state's total, and for one with any.
-func (s *search[T]) rivals(ctx context.Context) ([]*sweep.Sweeper[T], error) {
+// competitors returns such states. It looks for one with the lowest state's total, and for one with any.
+func (s *search[T]) competitors(ctx context.Context) ([]*sweep.Sweeper[T], error) {
 	dims := s.symmetry.SiteDims()
 	if len(dims) == 1 || slices.Max(dims) > mostRepelledLevels {
 		return nil, nil
@@ -28,25 +28,25 @@ func (s *search[T]) rivals(ctx context.Context) ([]*sweep.Sweeper[T], error) {
 	if len(s.lasting) > 1 {
 		admissions = append(admissions, s.admits)
 	}
-	rivals := make([]*sweep.Sweeper[T], len(admissions))
-	err := parallel.Try(ctx, parallel.Threads(), len(rivals), func(_, i int) (err error) {
-		rivals[i], err = s.repelled(ctx, repelling, admissions[i], i)
+	competitors := make([]*sweep.Sweeper[T], len(admissions))
+	err := parallel.Try(ctx, parallel.Threads(), len(competitors), func(_, i int) (err error) {
+		competitors[i], err = s.repelled(ctx, repelling, admissions[i], i)
 		return err
 	})
-	return slices.DeleteFunc(rivals, func(rival *sweep.Sweeper[T]) bool { return rival == nil }), err
+	return slices.DeleteFunc(competitors, func(competitor *sweep.Sweeper[T]) bool { return competitor == nil }), err
 }
 
-// tryPhases adds the rivals to the block if they are new and low, and reports whether it has.
+// tryPhases adds the competitors to the block if they are new and low, and reports whether it has.
 func (s *search[T]) tryPhases(ctx context.Context) (hasAdded bool, err error) {
-	rivals, err := s.rivals(ctx)
+	competitors, err := s.competitors(ctx)
 	if err != nil {
 		return false, err
 	}
-	for _, rival := range rivals {
-		if !s.hasRoomFor(rival.Energy()) {
+	for _, competitor := range competitors {
+		if !s.hasRoomFor(competitor.Energy()) {
 			continue
 		}
-		isNew, err := s.join(rival.State())
+		isNew, err := s.join(competitor.State())
 		if err != nil {
 			return false, err
 		}
@@ -77,13 +77,13 @@ func (s *search[T]) repelled(
 	rng := stream.New(s.Seed, stream.Starts, s.sweeper.Sweeps, 2+attempt)
 	start := blocks.RandomStart[T](s.symmetry, []blocks.Charge{s.ranked[0].total}, rng)
 	if len(start.Totals()) == 0 {
-		return nil, nil //nolint:nilnil // There is no rival then.
+		return nil, nil //nolint:nilnil // There is no competitor then.
 	}
 	quota := sweep.Quota{States: 1, Admits: admits, Newcomers: 1, Responses: s.states() + spareResponses}
 	bonds := s.bonds()
-	bonds.Cut.LeastBond, bonds.Cut.Tolerance = searchBond, searchCut
+	bonds.Truncation.LeastBond, bonds.Truncation.Tolerance = searchBond, searchCutoff
 	sweeper := sweep.NewBlock(repelling, start, rng.Uint64())
-	for gain := math.Inf(1); gain > settledRival*s.scale && sweeper.Sweeps < mostRepelledSweeps; {
+	for gain := math.Inf(1); gain > settledCompetitor*s.scale && sweeper.Sweeps < mostRepelledSweeps; {
 		before := sweeper.Energy()
 		if _, err := sweeper.Search(ctx, bonds, s.effort(), quota); err != nil {
 			return nil, err
@@ -92,7 +92,7 @@ func (s *search[T]) repelled(
 	}
 
 	sweeper = sweep.NewBlock(s.h, sweeper.Bundle(), rng.Uint64())
-	bonds.Mixing, bonds.Cut.Tolerance = min(bonds.Mixing, mixing), s.cut
+	bonds.Mixing, bonds.Truncation.Tolerance = min(bonds.Mixing, mixing), s.cutoff
 	for sweeper.Sweeps == 0 || sweeper.Bundle().Reversed != s.sweeper.Bundle().Reversed {
 		if _, err := sweeper.Lower(ctx, bonds, s.effort()); err != nil {
 			return nil, err

@@ -8,8 +8,8 @@ import (
 	"github.com/kronsketch/kronsketch/internal/networks/blocks"
 )
 
-// census is the block after a sweep.
-type census struct {
+// snapshot is the block after a sweep.
+type snapshot struct {
 	ranked ranking // These are the admitted states.
 	parts  ranking // See [search.partsAmong].
 }
@@ -54,12 +54,14 @@ func (s *search[T]) held() ranking { return s.ranked.first(s.states()) }
 // window returns how far the spare states reach above those that count.
 func (s *search[T]) window() float64 { return s.held().highest() - s.counting().highest() }
 
-// tie returns the distance within which two states may be one level.
-func (s *search[T]) tie() float64 { return max(s.Resolution, tieShare*s.window(), s.noise()/2) }
+// levelWidth returns the distance within which two states may be one level.
+func (s *search[T]) levelWidth() float64 {
+	return max(s.Resolution, widthShare*s.window(), s.noise()/2)
+}
 
-// contenders returns the states that count, and those that may share a level with the last.
-func (s *search[T]) contenders() ranking {
-	ceiling := s.counting().highest() + s.tie()
+// candidates returns the states that count, and those that may share a level with the last.
+func (s *search[T]) candidates() ranking {
+	ceiling := s.counting().highest() + s.levelWidth()
 	return s.ranked.where(func(state rankedState) bool { return state.energy <= ceiling })
 }
 
@@ -68,11 +70,11 @@ func (s *search[T]) hasRoomFor(energy float64) bool {
 	return len(s.held()) < s.states() || energy < s.held().highest()-s.Tolerance
 }
 
-// rank sorts the states, and finds what each has gained. The cuts may cost a state more in one direction than in the
-// other, so it has gained only what it has over both of the last two sweeps.
+// rank sorts the states, and finds what each has gained. The truncations may cost a state more in one direction than in
+// the other, so it has gained only what it has over both of the last two sweeps.
 func (s *search[T]) rank() {
 	earlier := s.before
-	s.before, s.census = s.census, census{}
+	s.before, s.snapshot = s.snapshot, snapshot{}
 	var all ranking
 	totals := s.sweeper.Bundle().Totals()
 	for number, energy := range s.sweeper.Energies() {
@@ -81,7 +83,7 @@ func (s *search[T]) rank() {
 	all.sort()
 	s.ranked = all.where(func(state rankedState) bool { return s.admits(state.total) })
 	s.parts = s.partsAmong(all)
-	for _, old := range []census{s.before, earlier} {
+	for _, old := range []snapshot{s.before, earlier} {
 		top := math.Inf(1)
 		if len(old.ranked) >= s.states() {
 			top = old.ranked[s.states()-1].energy
@@ -109,8 +111,8 @@ func (r ranking) compare(old ranking, top float64) {
 // areQuiet reports whether none of some states has gained enough to matter.
 func (s *search[T]) areQuiet(states ranking) bool {
 	noise := s.noise()
-	if s.canSharpen() {
-		noise = min(noise, s.sharpness())
+	if s.canTighten() {
+		noise = min(noise, s.allowedNoise())
 	}
 	allowed := max(leastGain*noise, s.Resolution, quietShare*s.window())
 	last := s.counting().highest()
@@ -127,7 +129,7 @@ func (s *search[T]) patience() int {
 		return mostWaitedSweeps
 	case !s.areQuiet(s.parts):
 		return sweepsForParts
-	case len(s.contenders()) > fewStates:
+	case len(s.candidates()) > fewStates:
 		return 2
 	}
 	return 1

@@ -16,19 +16,20 @@ type search[T num.Scalar] struct {
 	*problem[T]
 	sweeper *sweep.Sweeper[T]
 	spare   int
-	cut     float64
+	cutoff  float64
 	lasting []blocks.Charge // These totals are anchors in every sweep.
 
 	// These are of the last sweep.
-	census
-	before  census // This is of the sweep before it.
+	snapshot
+	before  snapshot // This is of the sweep before it.
 	outcome sweep.Outcome
-	// regained is what the cuts have cost a state, in the latest sweep each way.
-	regained [2]float64
+	// energyLoss is what the truncations have cost a state, in the latest sweep each way.
+	energyLoss [2]float64
 }
 
 // search finds the block, and sorts it into groups. The spare states vouch that no state has been passed over only if
-// they reach clearly above those that count. So it takes more of them for a crowd, and cuts less for a blur.
+// they reach clearly above those that count. So it takes more of them for a dense cluster of levels, and a lower cutoff
+// for large errors.
 func (p *problem[T]) search(ctx context.Context) error {
 	s, err := p.newSearch(spareStates)
 	if err != nil {
@@ -48,18 +49,18 @@ func (p *problem[T]) search(ctx context.Context) error {
 		if len(s.held()) < s.states() { // The sectors have no more.
 			p.floor = math.Inf(1)
 		}
-		blur := max(last.error(), top.error())
-		isVouched := p.floor > last.energy+p.Resolution
-		isCrowd := s.window() < crowdShare*blur || blur <= p.Tolerance
-		isCheap := s.spare < mostSpareStates && float64(s.spare)*s.outcome.Work <= crowdWork
+		uncertainty := max(last.error(), top.error())
+		isComplete := p.floor > last.energy+p.Resolution
+		isDense := s.window() < denseShare*uncertainty || uncertainty <= p.Tolerance
+		isCheap := s.spare < mostSpareStates && float64(s.spare)*s.outcome.Work <= denseWork
 		switch {
-		case !isVouched && isCrowd && isCheap:
+		case !isComplete && isDense && isCheap:
 			s.spare *= 2
-		case !isVouched && blur > p.Tolerance && s.canSharpen():
-			s.sharpen(blur / max(p.Tolerance, s.window()))
+		case !isComplete && uncertainty > p.Tolerance && s.canTighten():
+			s.tighten(uncertainty / max(p.Tolerance, s.window()))
 		default:
-			p.isAdrift, p.isIncomplete = !isSettled, s.hasTooManyParts() || (p.HasIslands && s.isConcave())
-			p.isUncounted = p.HasIslands && s.hasTies()
+			p.isUnconverged, p.isIncomplete = !isSettled, s.hasTooManyParts() || (p.HasIslands && s.isConcave())
+			p.isUncounted = p.HasIslands && s.hasDegeneracy()
 			for k, e := range estimates {
 				estimates[k].truncation = max(e.truncation, p.templeError(e, s.noise()))
 			}
@@ -70,7 +71,7 @@ func (p *problem[T]) search(ctx context.Context) error {
 }
 
 func (p *problem[T]) newSearch(spare int) (*search[T], error) {
-	s := &search[T]{problem: p, spare: spare, cut: searchCut, lasting: p.middleAndExtremes()}
+	s := &search[T]{problem: p, spare: spare, cutoff: searchCutoff, lasting: p.middleAndExtremes()}
 	if s.lasting == nil {
 		return nil, ErrEmpty
 	}
@@ -99,9 +100,9 @@ func (s *search[T]) settle(ctx context.Context, sweeps int) (isSettled bool, err
 		if sweep == sweeps {
 			return waited > 0, nil
 		}
-		excess := s.regained[s.sweeper.Sweeps%2] / s.sharpness()
-		if excess > 1 && s.canSharpen() {
-			s.sharpen(excess)
+		excess := s.energyLoss[s.sweeper.Sweeps%2] / s.allowedNoise()
+		if excess > 1 && s.canTighten() {
+			s.tighten(excess)
 			isQuiet = false
 		}
 		hasAdded, err := s.tryStrings()
@@ -125,7 +126,7 @@ func (s *search[T]) sweep(ctx context.Context) (err error) {
 		return err
 	}
 	sweeps := s.sweeper.Sweeps
-	s.regained[sweeps%2] = max(0, s.outcome.Regained) / float64(s.states())
+	s.energyLoss[sweeps%2] = max(0, s.outcome.EnergyLoss) / float64(s.states())
 	s.rank()
 	s.report(searchShare * float64(sweeps) / float64(sweeps+2))
 	return nil
@@ -135,44 +136,45 @@ func (s *search[T]) sweep(ctx context.Context) (err error) {
 func (s *search[T]) states() int { return s.Levels + s.spare }
 
 func (s *search[T]) bonds() sweep.Bonds {
-	// The cut is a share of all states together. The parts must not let it take more from one.
+	// The cutoff is a share of all states together. The parts must not let it take more from one.
 	parts := len(s.parts)
-	cut := blocks.Cut{
-		Tolerance: s.cut * math.Sqrt(float64(s.states())/float64(s.states()+parts)),
+	truncation := blocks.Truncation{
+		Tolerance: s.cutoff * math.Sqrt(float64(s.states())/float64(s.states()+parts)),
 		LeastBond: searchBond + bondPerState*s.states() + parts,
 		MaxBond:   s.bondLimit(s.sweeper.Bundle(), s.states()),
 	}
-	bonds := sweep.Bonds{Growth: searchGrowth, Cut: cut}
+	bonds := sweep.Bonds{Growth: searchGrowth, Truncation: truncation}
 	if s.h.IsLongRanged() {
 		bonds.Mixing = 1
 	}
 	return bonds
 }
 
-// effort leaves alone the gains that are small beside what the cuts take.
+// effort leaves alone the gains that are small beside what the truncations take.
 func (s *search[T]) effort() sweep.Effort {
 	const share = 0.05
 	return sweep.Effort{Steps: searchSteps, Enough: max(s.rounding, share*s.noise()) / s.sites()}
 }
 
-// noise returns how far the cuts move an energy.
-func (s *search[T]) noise() float64 { return max(s.regained[0], s.regained[1]) }
+// noise returns how far the truncations move an energy.
+func (s *search[T]) noise() float64 { return max(s.energyLoss[0], s.energyLoss[1]) }
 
-// sharpness returns how far they may. Where the window is narrow, no later stage mends what they mix in from beyond it.
-func (s *search[T]) sharpness() float64 {
+// allowedNoise returns how far they may. Where the window is narrow, no later stage mends what they mix in from beyond
+// it.
+func (s *search[T]) allowedNoise() float64 {
 	allowed := s.window()
 	if allowed < slowGap*s.scale {
 		allowed = min(allowed, math.Sqrt(allowed*s.Tolerance))
 	}
-	return blurShare * max(allowed, s.Tolerance)
+	return noiseShare * max(allowed, s.Tolerance)
 }
 
-func (s *search[T]) canSharpen() bool { return !s.outcome.Worst.Capped && s.cut > leastSearchCut }
+func (s *search[T]) canTighten() bool { return !s.outcome.Worst.Capped && s.cutoff > leastSearchCutoff }
 
-// sharpen lowers the cut, for an error that is so many times too large. The error falls as the square of the cut.
-func (s *search[T]) sharpen(excess float64) {
-	cut := min(s.cut, math.Sqrt(s.outcome.Worst.Weight))
-	s.cut = max(leastSearchCut, cut/min(mostRefinement, math.Sqrt(2*excess)))
+// tighten lowers the cutoff, for an error that is so many times too large. The error falls as the square of the cutoff.
+func (s *search[T]) tighten(excess float64) {
+	cutoff := min(s.cutoff, math.Sqrt(s.outcome.Worst.Weight))
+	s.cutoff = max(leastSearchCutoff, cutoff/min(mostRefinement, math.Sqrt(2*excess)))
 }
 
 // join adds a state to the block unless that holds most of it, and reports whether it has.
@@ -210,14 +212,14 @@ func (s *search[T]) estimates(ctx context.Context) ([]estimate, error) {
 func (s *search[T]) sort(estimates []estimate) {
 	s.found, s.groups = s.sweeper.Bundle(), nil
 	s.searched = request{s.Levels, s.MaxBond, s.Tolerance}
-	usualCut := math.Sqrt(s.outcome.Cut / s.sites())
-	cut := blocks.Cut{Tolerance: max(usualCut, min(blocks.NegligibleTolerance, s.cut))}
+	usualCutoff := math.Sqrt(s.outcome.Discarded / s.sites())
+	truncation := blocks.Truncation{Tolerance: max(usualCutoff, min(blocks.NegligibleTolerance, s.cutoff))}
 	totals, numbers := s.found.Totals(), s.ranked.numbers()
 	for _, total := range slices.Compact(slices.Clone(totals)) {
 		if !s.admits(total) {
 			continue
 		}
-		first := stage{cut: cut, weight: s.outcome.Cut, isCapped: s.outcome.Worst.Capped}
+		first := stage{truncation: truncation, weight: s.outcome.Discarded, isCapped: s.outcome.Worst.Capped}
 		var own []int
 		for number := range totals {
 			if totals[number] == total {

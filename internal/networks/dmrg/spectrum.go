@@ -23,8 +23,8 @@ type Spectrum[T num.Scalar] struct {
 type Level[T num.Scalar] struct {
 	State         blocks.State[T]
 	Energy, Error float64
-	// Excess is how much of the error is the state's own, and not rounding or a rival's. Loose is the part of that
-	// which further sweeps would remove, or which the cuts do not explain.
+	// Excess is how much of the error is the state's own, and not rounding or a competitor's. Loose is the part of that
+	// which further sweeps would remove, or which the truncations do not explain.
 	Excess, Loose float64
 	// Coarser is the state at a stage whose error was CoarserError.
 	Coarser      blocks.State[T]
@@ -37,13 +37,13 @@ type Level[T num.Scalar] struct {
 	// The true state may be like any of them.
 	Mixtures []blocks.State[T]
 
-	Weight    float64 // The last sweep has cut so much from all bonds.
+	Weight    float64 // The last sweep has discarded this weight at all bonds.
 	Capped    bool    // The limit on the bonds has bound.
 	Unsettled bool    // The energy was still falling when the sweeps ended, or the variance shows that it could.
 }
 
 func (p *problem[T]) spectrum() Spectrum[T] {
-	now := p.standings()
+	now := p.levelList()
 	constant := num.Real(p.h.Constant)
 	s := Spectrum[T]{Floor: p.floor, Incomplete: p.isIncomplete}
 	var lowEnds []float64
@@ -51,7 +51,7 @@ func (p *problem[T]) spectrum() Spectrum[T] {
 		lowEnds = append(lowEnds, min(p.floor, e.energy-e.error()))
 	}
 	slices.Sort(lowEnds)
-	isUnsettled := p.isAdrift // A level that is still falling may end up anywhere among those above it.
+	isUnsettled := p.isUnconverged // A level that is still falling may end up anywhere among those above it.
 	for _, e := range now.all {
 		lowerEnd := e.energy - max(safeDistance*e.error(), p.drop(now, e))
 		if !e.isHeld() || lowerEnd > now.ceiling {
@@ -85,7 +85,7 @@ func (p *problem[T]) spectrum() Spectrum[T] {
 
 // drop returns how far a state lies above the next lower one, if it may yet share that one's level, and else 0.
 // Its error must then reach that far, or a multiplet would pass for two levels.
-func (p *problem[T]) drop(now standings[T], e entry[T]) float64 {
+func (p *problem[T]) drop(now levelList[T], e entry[T]) float64 {
 	var below float64
 	for _, other := range now.all {
 		if other.energy < e.energy-p.Resolution {

@@ -14,18 +14,18 @@ import (
 
 // group is the states with one total, the lowest first. They are refined as a block.
 type group[T num.Scalar] struct {
-	bundle, coarser blocks.Bundle[T] // These are the results of the last stage, and of one that cut far more.
+	bundle, coarser blocks.Bundle[T] // These are the results of the last stage, and of one that discarded far more.
 	coarserStage    int
 	sweeps          int
 	stages          []stage // The first is the search.
 }
 
-// stage is the outcome of some sweeps with the same cut.
+// stage is the outcome of some sweeps with the same cutoff.
 type stage struct {
-	cut      blocks.Cut
-	weight   float64 // The last sweep has cut so much from all bonds.
-	isCapped bool
-	states   []estimate
+	truncation blocks.Truncation
+	weight     float64 // The last sweep has discarded this weight at all bonds.
+	isCapped   bool
+	states     []estimate
 }
 
 func (g *group[T]) last() stage { return g.stages[len(g.stages)-1] }
@@ -66,27 +66,27 @@ func (p *problem[T]) bondLimit(b blocks.Bundle[T], states int) int {
 // canImprove reports whether a further stage would help so many of a group's states.
 func (p *problem[T]) canImprove(g *group[T], states int) bool {
 	last := g.last()
-	isAtLimit := last.isCapped && 5*p.bondLimit(g.bundle, states) < 6*last.cut.MaxBond
-	isLimited := isAtLimit || last.cut.Tolerance <= leastCut
+	isAtLimit := last.isCapped && 5*p.bondLimit(g.bundle, states) < 6*last.truncation.MaxBond
+	isLimited := isAtLimit || last.truncation.Tolerance <= leastCutoff
 	hasFault := g.streak(states, isStuck)+g.streak(states, isUnsettled) > 0
 	isFreed := len(g.stages) == 1 || states < len(last.states) // It no longer shares its bonds with some states.
 	return len(g.stages) < mostStages && (!isLimited || hasFault || isFreed)
 }
 
-// nextCut aims a little below the tolerance. The error falls as the square of the cut.
-func (t task[T]) nextCut() float64 {
+// nextCutoff aims a little below the tolerance. The error falls as the square of the cutoff.
+func (t task[T]) nextCutoff() float64 {
 	last := t.group.last()
 	var truncation float64
 	for _, e := range last.states[:t.states] {
 		truncation = max(truncation, e.truncation)
 	}
 	if truncation < aim*t.tolerance && len(t.group.stages) > 1 {
-		return last.cut.Tolerance // More sweeps are what it lacks.
+		return last.truncation.Tolerance // More sweeps are what it lacks.
 	}
-	wanted := math.Pow(max(1, truncation/(aim*t.tolerance)), 1/cutPower)
+	wanted := math.Pow(max(1, truncation/(aim*t.tolerance)), 1/cutoffPower)
 	// Even steps leave no short one at the end, which would cost as much as a long one.
 	steps := max(1, math.Ceil(math.Log(wanted)/math.Log(mostRefinement)))
-	return max(leastCut, last.cut.Tolerance/max(leastRefinement, math.Pow(wanted, 1/steps)))
+	return max(leastCutoff, last.truncation.Tolerance/max(leastRefinement, math.Pow(wanted, 1/steps)))
 }
 
 // refine runs some tasks, side by side if they are small.
@@ -103,7 +103,7 @@ func (p *problem[T]) refine(ctx context.Context, tasks []task[T]) error {
 	return parallel.Try(ctx, workers, len(tasks), func(_, i int) error { return p.runStage(ctx, tasks[i]) })
 }
 
-// runStage sweeps until the energies have settled beside the error of the cut.
+// runStage sweeps until the energies have settled beside the error of the truncation.
 func (p *problem[T]) runStage(ctx context.Context, t task[T]) error {
 	g := t.group
 	numbers := make([]int, t.states)
@@ -112,17 +112,17 @@ func (p *problem[T]) runStage(ctx context.Context, t task[T]) error {
 	}
 	s := sweep.NewBlock(p.h, g.bundle.Only(numbers...), p.Seed)
 	s.Sweeps = g.sweeps
-	cut := blocks.Cut{Tolerance: t.nextCut(), MaxBond: p.bondLimit(g.bundle, t.states)}
-	outcome, energies, err := p.converge(ctx, t, s, cut)
+	truncation := blocks.Truncation{Tolerance: t.nextCutoff(), MaxBond: p.bondLimit(g.bundle, t.states)}
+	outcome, energies, err := p.converge(ctx, t, s, truncation)
 	if err != nil {
 		return err
 	}
-	now := stage{cut: cut, weight: outcome.Cut, isCapped: outcome.Worst.Capped}
+	now := stage{truncation: truncation, weight: outcome.Discarded, isCapped: outcome.Worst.Capped}
 	now.states, err = p.measure(ctx, s, numbers)
 	if err != nil {
 		return err
 	}
-	regained := outcome.Regained / float64(t.states)
+	energyLoss := outcome.EnergyLoss / float64(t.states)
 	for k := range now.states {
 		e := &now.states[k]
 		// The state may have been lower after a sweep in the other direction.
@@ -131,11 +131,11 @@ func (p *problem[T]) runStage(ctx context.Context, t task[T]) error {
 		if now.isCapped {
 			extrapolated *= cappedMargin
 		}
-		e.truncation = max(extrapolated, leastGain*regained, margin*rise) + p.rounding
+		e.truncation = max(extrapolated, leastGain*energyLoss, margin*rise) + p.rounding
 		e.unsettled = unsettledError(energies[k])
-		e.loose = looseShare*e.unsettled + max(0, e.truncation-mostGain*regained)
-		e.isStuck = !now.isCapped && p.exceedsCuts(*e, cut.Tolerance, regained)
-		e.truncation = max(e.truncation, p.templeError(*e, regained)+p.rounding)
+		e.loose = looseShare*e.unsettled + max(0, e.truncation-mostGain*energyLoss)
+		e.isStuck = !now.isCapped && p.exceedsTruncation(*e, truncation.Tolerance, energyLoss)
+		e.truncation = max(e.truncation, p.templeError(*e, energyLoss)+p.rounding)
 	}
 	g.add(now, s)
 	return nil
@@ -153,13 +153,13 @@ func (g *group[T]) add(now stage, s *sweep.Sweeper[T]) {
 
 // converge returns the last sweep's outcome, and each state's energy before the first sweep and after each.
 func (p *problem[T]) converge(
-	ctx context.Context, t task[T], s *sweep.Sweeper[T], cut blocks.Cut,
+	ctx context.Context, t task[T], s *sweep.Sweeper[T], truncation blocks.Truncation,
 ) (outcome sweep.Outcome, energies [][]float64, err error) {
-	bonds := sweep.Bonds{Growth: 0.5, Cut: cut}
+	bonds := sweep.Bonds{Growth: 0.5, Truncation: truncation}
 	if p.h.IsLongRanged() {
 		bonds.Mixing = mixing
 		if t.group.last().isCapped {
-			bonds.Mixing = min(mixing, 30*cut.Tolerance)
+			bonds.Mixing = min(mixing, 30*truncation.Tolerance)
 		}
 	}
 	mixedSweeps := 1
@@ -168,7 +168,7 @@ func (p *problem[T]) converge(
 	}
 	unsettled := t.group.streak(t.states, isUnsettled)
 	leastSweeps := max(mixedSweeps+1, min(mostSweeps, 4<<unsettled-4))
-	effort := sweep.Effort{Steps: 5, Enough: cut.Tolerance * cut.Tolerance * p.scale / 10}
+	effort := sweep.Effort{Steps: 5, Enough: truncation.Tolerance * truncation.Tolerance * p.scale / 10}
 	for _, energy := range s.Energies() {
 		energies = append(energies, []float64{energy})
 	}
@@ -179,14 +179,14 @@ func (p *problem[T]) converge(
 			return outcome, nil, err
 		}
 		if len(s.Energies()) < t.states {
-			return outcome, nil, fmt.Errorf("bonds of %d are too small for %d states", cut.MaxBond, t.states)
+			return outcome, nil, fmt.Errorf("bonds of %d are too small for %d states", truncation.MaxBond, t.states)
 		}
 		var worst float64
 		for k, energy := range s.Energies() {
 			energies[k] = append(energies[k], energy)
 			worst = max(worst, unsettledError(energies[k]))
 		}
-		allowed := leastGain*outcome.Regained/float64(t.states) + p.rounding
+		allowed := leastGain*outcome.EnergyLoss/float64(t.states) + p.rounding
 		if allowed < t.tolerance { // One more sweep costs less than one more stage.
 			allowed = t.tolerance / 10
 		}

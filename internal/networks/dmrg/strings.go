@@ -17,7 +17,7 @@ func (p *problem[T]) takesStrings() bool {
 }
 
 func (s *search[T]) lowestState() (blocks.State[T], error) {
-	return s.sweeper.Bundle().State(s.ranked[0].number).Compact(stringCut)
+	return s.sweeper.Bundle().State(s.ranked[0].number).Compact(stringCutoff)
 }
 
 // tryStrings adds to the block the low states that strings make of its lowest, and reports whether there are any.
@@ -36,9 +36,9 @@ func (s *search[T]) tryStrings() (hasAdded bool, err error) {
 	rng := stream.New(s.Seed, stream.Starts, s.sweeper.Sweeps, 1)
 	states := s.states()
 	paths, _ := beam{states, s.Resolution, narrowBeam}.lowest(terms)
-	blur := max(s.noise(), s.Tolerance)
+	uncertainty := max(s.noise(), s.Tolerance)
 	// While the lowest state still falls, the others would only inherit its faults.
-	if terms.best()+paths[0].cost < s.ranked[0].energy-max(blur, fallingGain*s.scale) {
+	if terms.best()+paths[0].cost < s.ranked[0].energy-max(uncertainty, fallingGain*s.scale) {
 		s.restart(lowest.Times(paths[0].draw(rng)).Bundle)
 		return true, nil
 	}
@@ -54,8 +54,8 @@ func (s *search[T]) tryStrings() (hasAdded bool, err error) {
 		energy := terms.best() + p.cost
 		var tried [][]blocks.Pauli
 		for misses := 0; misses < mostStringMisses; misses++ {
-			isFull := len(energies) >= states && energy >= energies[states-1]-blur
-			if isFull || s.sweeper.Bundle().LargestBond() > s.bonds().Cut.MaxBond {
+			isFull := len(energies) >= states && energy >= energies[states-1]-uncertainty
+			if isFull || s.sweeper.Bundle().LargestBond() > s.bonds().Truncation.MaxBond {
 				return hasAdded, nil
 			}
 			paulis := p.draw(rng)

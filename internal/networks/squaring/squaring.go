@@ -23,9 +23,9 @@ const (
 	// While t times the bound per site is below this, a truncation errs in first order
 	// and bonds are small. So the tolerance there falls with the cube of t.
 	coldReach = 10
-	// A product whose trace is off by more than this is as bad as one cut to nothing.
+	// A product whose trace is off by more than this is as bad as one truncated to nothing.
 	mostTraceError = 0.2
-	// A part of the series with less than this weight may be cut by more, in proportion.
+	// A part of the series with less than this weight may be truncated by more, in proportion.
 	smallWeight = 0.1
 	// MaxReach limits t times the norm bound, since each squaring doubles the rounding.
 	MaxReach = 1e9
@@ -38,10 +38,10 @@ type Options struct {
 	MaxBond int
 	Seed    uint64
 
-	// Refine makes each compression cut at most a tenth of what it would cut at ten times PerBond.
+	// Refine makes each compression discard at most a tenth of what it would at ten times PerBond.
 	// A run at that tolerance then shows the error of this one.
 	Refine bool
-	// Thermal stops the tolerance from growing with the time once the chain is cold. What a cut leaves
+	// Thermal stops the tolerance from growing with the time once the chain is cold. What a truncation leaves
 	// behind is excited, and a heat capacity weighs that with the square of the time.
 	Thermal bool
 }
@@ -122,7 +122,7 @@ func New[T num.Scalar](h mps.Operator[T], bound, longest float64, opts Options) 
 }
 
 // PlanSeries sets the time and the order of the series for a norm bound, before any power is made.
-// With that of a longer chain, a rehearsal takes the same steps as the chain would.
+// With that of a longer chain, a pilot run takes the same steps as the chain would.
 func (p *Powers[T]) PlanSeries(bound float64) {
 	p.seriesBound = bound
 	for p.shortest*bound > seriesReach {
@@ -130,7 +130,7 @@ func (p *Powers[T]) PlanSeries(bound float64) {
 	}
 }
 
-// truncation returns how the next operator of time t is to be cut. The errors of the bonds add in squares,
+// truncation returns how the next operator of time t is to be truncated. The errors of the bonds add in squares,
 // so it takes the square root of their number.
 func (p *Powers[T]) truncation(t, rootBonds float64) mps.Truncation {
 	sites := float64(len(p.h.BondDims()) + 1)
@@ -161,7 +161,7 @@ func (p *Powers[T]) Limit(t float64) int {
 	return p.opts.MaxBond
 }
 
-// compress cuts a sum that has a weight of at most 1 in the operator of time t.
+// compress truncates a sum that has a weight of at most 1 in the operator of time t.
 func (p *Powers[T]) compress(
 	ctx context.Context, t, weight float64, terms ...mps.OperatorTerm[T],
 ) (mps.Operator[T], error) {
@@ -178,7 +178,7 @@ func (p *Powers[T]) compress(
 	return sum, err
 }
 
-// Loss is what compressions cut at one bond. Work folders store it by these names.
+// Loss is what compressions discard at one bond. Work folders store it by these names.
 type Loss struct {
 	Error  float64
 	Capped bool

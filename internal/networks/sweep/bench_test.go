@@ -37,8 +37,8 @@ func pairCores(cores []blocks.Core[float64]) (pairs []core[float64]) {
 	return pairs
 }
 
-// lowerByPairs is a sweep of two-site DMRG, on the same products, solver and cuts as Lower.
-func lowerByPairs(s *Sweeper[float64], pairs []core[float64], cut blocks.Cut, products int, enough float64) {
+// lowerByPairs is a sweep of two-site DMRG, on the same products, solver and truncations as Lower.
+func lowerByPairs(s *Sweeper[float64], pairs []core[float64], cut blocks.Truncation, products int, enough float64) {
 	v := s.setOut()
 	m := v.members[0]
 	group, total := v.ahead.Group, m.total
@@ -110,7 +110,7 @@ func cylinder(length, width int) mps.Operator[float64] {
 	return heisenberg(check.Must(hamiltonian.Grid(hamiltonian.Square, length, width, hamiltonian.Cylinder)), 0.5)
 }
 
-// Both kinds of sweep start from the same rough state and follow the same cuts, until the energy is within a target.
+// Both kinds of sweep start from the same rough state and follow the same truncations, until the energy is within a target.
 func BenchmarkGrowthAgainstTwoSites(b *testing.B) {
 	for _, job := range []struct {
 		name                    string
@@ -127,12 +127,12 @@ func BenchmarkGrowthAgainstTwoSites(b *testing.B) {
 			h, random := halfFilled(job.h)
 			rough := New(h, random, 1)
 			for range 10 {
-				check.Must(rough.Lower(b.Context(), Bonds{Growth: 1, Mixing: 1e-2, Cut: blocks.Cut{Tolerance: 3e-3, MaxBond: 16}}, Effort{Steps: 6}))
+				check.Must(rough.Lower(b.Context(), Bonds{Growth: 1, Mixing: 1e-2, Truncation: blocks.Truncation{Tolerance: 3e-3, MaxBond: 16}}, Effort{Steps: 6}))
 			}
-			if job.energy == 0 { // Sweeps with a tenth of the cut give the reference.
+			if job.energy == 0 { // Sweeps with a tenth of the cutoff give the reference.
 				finer := New(h, rough.State(), 1)
 				for range 12 {
-					check.Must(finer.Lower(b.Context(), Bonds{Growth: 0.5, Cut: blocks.Cut{Tolerance: job.lastCut / 10}}, Effort{Steps: 6}))
+					check.Must(finer.Lower(b.Context(), Bonds{Growth: 0.5, Truncation: blocks.Truncation{Tolerance: job.lastCut / 10}}, Effort{Steps: 6}))
 				}
 				job.energy = finer.Energy()
 			}
@@ -145,9 +145,9 @@ func BenchmarkGrowthAgainstTwoSites(b *testing.B) {
 					growth := 0.5
 					for sweeps[kind] = 0; s.Energy() > job.energy+job.target; sweeps[kind]++ {
 						check.AtMost(b, "the sweeps", float64(sweeps[kind]), 40)
-						cut := blocks.Cut{Tolerance: max(job.lastCut, 1e-3*math.Pow(0.3, float64(sweeps[kind])))}
+						cut := blocks.Truncation{Tolerance: max(job.lastCut, 1e-3*math.Pow(0.3, float64(sweeps[kind])))}
 						if enough := cut.Tolerance * cut.Tolerance / 10; kind == 0 {
-							growth = max(0.125, min(0.5, check.Must(s.Lower(b.Context(), Bonds{Growth: growth, Cut: cut}, Effort{Steps: 6, Enough: enough})).Gain))
+							growth = max(0.125, min(0.5, check.Must(s.Lower(b.Context(), Bonds{Growth: growth, Truncation: cut}, Effort{Steps: 6, Enough: enough})).Gain))
 						} else {
 							lowerByPairs(s, pairs[s.bundle.Reversed], cut, 6, enough)
 						}
@@ -170,12 +170,12 @@ func secondsPerSweep(b *testing.B, given mps.Operator[float64], bond int) float6
 	h, start := halfFilled(given)
 	s := New(h, start, 1)
 	for s.State().LargestBond() < bond {
-		check.Must(s.Lower(b.Context(), Bonds{Growth: 1, Mixing: 1e-2, Cut: blocks.Cut{Tolerance: 2e-7, MaxBond: bond}}, Effort{Steps: 3}))
+		check.Must(s.Lower(b.Context(), Bonds{Growth: 1, Mixing: 1e-2, Truncation: blocks.Truncation{Tolerance: 2e-7, MaxBond: bond}}, Effort{Steps: 3}))
 	}
 	least := math.Inf(1)
 	for range 3 {
 		start := time.Now()
-		check.Must(s.Evolve(b.Context(), Bonds{Growth: 0.125, Cut: blocks.Cut{Tolerance: 2e-7, MaxBond: bond}}, 0.2, 1e-7))
+		check.Must(s.Evolve(b.Context(), Bonds{Growth: 0.125, Truncation: blocks.Truncation{Tolerance: 2e-7, MaxBond: bond}}, 0.2, 1e-7))
 		least = min(least, time.Since(start).Seconds())
 	}
 	return least

@@ -98,7 +98,7 @@ func (d *davidson[T]) shrink(count int) {
 }
 
 // pursuit is how one Ritz vector has fared.
-type pursuit struct {
+type ritzHistory struct {
 	firstValue, firstResidual, lastValue float64
 	isOver                               bool
 }
@@ -110,14 +110,14 @@ func (d *davidson[T]) lower(count int, effort Effort, ceiling float64) error {
 	if err := d.diagonalize(); err != nil {
 		return err
 	}
-	pursuits := make([]pursuit, count)
+	histories := make([]ritzHistory, count)
 	for step := range effort.Steps {
 		before := d.size
 		if before == d.basis.Rows() {
 			return nil
 		}
 		mark := d.Mark()
-		corrections := d.corrections(pursuits, step, effort.Enough, ceiling-d.origin)
+		corrections := d.corrections(histories, step, effort.Enough, ceiling-d.origin)
 		if d.size+len(corrections) > d.basis.Cols() && d.basis.Cols() < d.basis.Rows() {
 			before = min(d.size, 2*count)
 			d.shrink(before)
@@ -140,12 +140,12 @@ func (d *davidson[T]) lower(count int, effort Effort, ceiling float64) error {
 }
 
 // corrections returns a new direction for each Ritz vector that is still worth a step.
-func (d *davidson[T]) corrections(pursuits []pursuit, step int, enough, ceiling float64) (corrections [][]T) {
+func (d *davidson[T]) corrections(histories []ritzHistory, step int, enough, ceiling float64) (corrections [][]T) {
 	const leastShare, mostResidual, hope = 0.01, 0.3, 3
-	count := len(pursuits)
+	count := len(histories)
 	vectors, residuals := d.lowest(count, d.basis), d.lowest(count, d.images)
-	for j := range pursuits {
-		p, value, residual := &pursuits[j], d.values[j], residuals.Col(j)
+	for j := range histories {
+		p, value, residual := &histories[j], d.values[j], residuals.Col(j)
 		vec.Axpy(num.FromReal[T](-value), vectors.Col(j), residual)
 		length := vec.Norm(residual)
 		gain := p.lastValue - value

@@ -43,7 +43,7 @@ func khatriRao[T num.Scalar](probes linalg.Matrix[T], f *blocks.Fusion, sector i
 }
 
 // projectOut takes from some probes their part in the columns of m. Those are far from parallel, though of very
-// different lengths, since the bond was last cut by its singular values. So their Gram matrix serves.
+// different lengths, since the bond was last truncated by its singular values. So their Gram matrix serves.
 func projectOut[T num.Scalar](probes, m linalg.Matrix[T], scratch *blocks.Arena[T]) {
 	if m.Cols() == 0 || probes.Cols() == 0 {
 		return

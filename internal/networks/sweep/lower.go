@@ -48,7 +48,7 @@ type eigenproblem[T num.Scalar] struct {
 	members []*member[T]
 	carried int // So many of them come from the site before.
 	ceiling float64
-	raised  float64 // The last cut has cost those so much.
+	raised  float64 // The last truncation has cost those so much.
 }
 
 // solve replaces the members and some newcomers by the lowest states of each total that they lead to.
@@ -83,7 +83,7 @@ func (v *visit[T]) solve(
 	v.members = nil
 	for _, p := range problems {
 		v.members = append(v.members, p.members...)
-		v.outcome.Regained += p.raised
+		v.outcome.EnergyLoss += p.raised
 	}
 	return errors.Join(failures...)
 }
@@ -98,7 +98,7 @@ func (v *visit[T]) solveOne(p *eigenproblem[T], effort Effort, h *halves[T], w *
 	for _, m := range p.members[:p.carried] {
 		d.add(m.centre.Data)
 	}
-	if v.place < len(v.ahead.Tensors)-1 { // No cut comes before the first site.
+	if v.place < len(v.ahead.Tensors)-1 { // No truncation comes before the first site.
 		for j, m := range p.members[:d.size] {
 			if !m.isAnchor {
 				p.raised += d.origin - m.energy + num.Real(d.projected.At(j, j))

@@ -11,8 +11,8 @@ import (
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
-// mixing returns columns of a size that sketch what the crossing channels make of the members. A bond that is cut from
-// those too keeps the states that a far term needs, before they have any weight.
+// mixing returns columns of a size that sketch what the crossing channels make of the members. A bond that is truncated
+// from those too keeps the states that a far term needs, before they have any weight.
 // This is White's (2005) correction of the density matrix.
 func (v *visit[T]) mixing(members blocks.Tensor[T], size, share float64) blocks.Tensor[T] {
 	more := members.Cols()

@@ -17,7 +17,7 @@ const (
 	// Far terms get this share of the members' bond.
 	mixingShare = 0.25
 	// Members that lose no more weight than this are whole.
-	wholeLoss = 1e-7
+	negligibleWeight = 1e-7
 )
 
 // reserve adds states to each bond that no member uses. A newcomer can then differ from the members on many sites,
@@ -44,9 +44,9 @@ func (r *reserve[T]) widen(v *visit[T], split blocks.Split[T]) (blocks.Split[T],
 		sources = append(sources, v.mixing(v.stack(), r.mixing, mixingShare))
 		count += probesFor(split.Isometry.Bond().Dim(), mixingShare)
 	}
-	// Where the members have a tail to cut, H connects them to the other states nearby, and noise would only cost.
+	// Where the members have a tail to discard, H connects them to the other states nearby, and noise would only cost.
 	var noise []blocks.Tensor[T]
-	if split.Loss.Weight <= wholeLoss && r.mostNoise > 0 {
+	if split.Discarded.Weight <= negligibleWeight && r.mostNoise > 0 {
 		noise = append(noise, r.spread(v))
 		r.cool(v, noise[0])
 		count += r.mostNoise
@@ -61,7 +61,7 @@ func (r *reserve[T]) widen(v *visit[T], split blocks.Split[T]) (blocks.Split[T],
 	}
 	count = min(count, r.maxBond-split.Isometry.Bond().Dim())
 	if norm := vec.Norm(outside.Data); norm > leastAmplitude && count > 0 {
-		added, err := v.Split(outside, blocks.Cut{Tolerance: leastAmplitude / norm, MaxBond: count})
+		added, err := v.Split(outside, blocks.Truncation{Tolerance: leastAmplitude / norm, MaxBond: count})
 		if err != nil {
 			return split, err
 		}

@@ -51,7 +51,7 @@ func (s *Sweeper[T]) Search(ctx context.Context, bonds Bonds, effort Effort, q Q
 		}
 		return highest
 	}
-	r := reserve[T]{mostNoise: q.Noise, mixing: bonds.Mixing, maxBond: bonds.Cut.MaxBond, isFixed: q.IsFixed}
+	r := reserve[T]{mostNoise: q.Noise, mixing: bonds.Mixing, maxBond: bonds.Truncation.MaxBond, isFixed: q.IsFixed}
 	bonds.Mixing = 0
 	site := func(v *visit[T]) (err error) {
 		r.halves, err = v.halves()

@@ -96,8 +96,8 @@ func (s *Sweeper[T]) Energy() float64 { return s.Energies()[0] }
 type Bonds struct {
 	// Growth, if positive, is the share by which each bond is widened before its site is updated.
 	Growth float64
-	// Cut truncates it afterwards, if it has grown or is mixed.
-	Cut blocks.Cut
+	// Truncation applies afterwards, if it has grown or is mixed.
+	Truncation blocks.Truncation
 	// Mixing, if positive, keeps the states that terms beyond neighbours lead to, as if they had this amplitude.
 	// It keeps at most half as many as Growth adds.
 	Mixing float64
@@ -107,15 +107,15 @@ type Bonds struct {
 type Outcome struct {
 	// Variance estimates the part of the energy's variance that lies outside two neighbouring tensors.
 	Variance float64
-	// Cut is the sum of the weights that the bonds have lost, and Worst the largest of them.
-	Cut   float64
-	Worst blocks.Loss
+	// Discarded is the sum of the weights that the bonds have lost, and Worst the largest of them.
+	Discarded float64
+	Worst     blocks.Discarded
 	// Work is [blocks.Bundle.Work] for the bonds that the states have needed.
 	Work float64
 	// Gain is the largest share by which a bond has grown, beyond the least growth.
 	Gain float64
-	// Regained is the energy that the cuts of a DMRG sweep have cost all states together.
-	Regained float64
+	// EnergyLoss is the energy that the truncations of a DMRG sweep have cost all states together.
+	EnergyLoss float64
 	// Offers has the lowest energy that a search has seen with each total that it neither admits nor anchors.
 	Offers map[blocks.Charge]float64
 }

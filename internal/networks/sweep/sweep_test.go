@@ -68,7 +68,7 @@ func testVariance[T num.Scalar](t *testing.T) {
 		given := randomModel[T]([]string{"0.5", "1", "0.5", "0.5", "1", "0.5", "0.5"}, conserving)
 		h, start := halfFilled(given)
 		s := New(h, start, 1)
-		check.Must(s.Lower(t.Context(), Bonds{Growth: 1, Cut: blocks.Cut{MaxBond: 3}}, Effort{Steps: 2}))
+		check.Must(s.Lower(t.Context(), Bonds{Growth: 1, Truncation: blocks.Truncation{MaxBond: 3}}, Effort{Steps: 2}))
 		x := vectorOf(s.State())
 		image := check.Mul(check.Must(given.Dense()), x)
 		mean := check.Mul(x.H(), image).At(0, 0)
@@ -93,7 +93,7 @@ func testVariance[T num.Scalar](t *testing.T) {
 func TestTheSketchEstimatesTheResidualOfTwoSites(t *testing.T) {
 	h, start := halfFilled(heisenberg(openChain(60), 0.5))
 	s := New(h, start, 1)
-	bonds := Bonds{Growth: 0.5, Cut: blocks.Cut{MaxBond: 8}}
+	bonds := Bonds{Growth: 0.5, Truncation: blocks.Truncation{MaxBond: 8}}
 	var outcome Outcome
 	for range 8 {
 		outcome = check.Must(s.Lower(t.Context(), bonds, Effort{Steps: 6}))
@@ -108,7 +108,7 @@ func TestAStepOfTDVPIsOfSecondOrder(t *testing.T) {
 	h, start := halfFilled(check.Must(hamiltonian.NewMPO[complex128](chain)))
 	grown := New(h, start, 1)
 	for range 2 {
-		check.Must(grown.Evolve(t.Context(), Bonds{Growth: 1, Cut: blocks.Cut{MaxBond: 6}}, 0.5i, 1e-12))
+		check.Must(grown.Evolve(t.Context(), Bonds{Growth: 1, Truncation: blocks.Truncation{MaxBond: 6}}, 0.5i, 1e-12))
 	}
 	after := func(steps int) linalg.Matrix[complex128] {
 		s := New(h, grown.State(), 1)
@@ -139,7 +139,7 @@ func testSearch[T num.Scalar](t *testing.T) {
 		h, start := halfFilled(given)
 		s := New(h, start, 1)
 		quota := Quota{States: states, Admits: func(blocks.Charge) bool { return true }, Newcomers: 2, Responses: 4, Noise: 8}
-		bonds := Bonds{Growth: 1, Mixing: 1, Cut: blocks.Cut{Tolerance: 1e-7, MaxBond: 100}}
+		bonds := Bonds{Growth: 1, Mixing: 1, Truncation: blocks.Truncation{Tolerance: 1e-7, MaxBond: 100}}
 		for range 5 {
 			check.Must(s.Search(t.Context(), bonds, Effort{Steps: 4}, quota))
 		}
@@ -168,7 +168,7 @@ func TestSweepsDoNotDependOnThreads(t *testing.T) {
 	run := func() blocks.Record[float64] {
 		s := New(h, start, 1)
 		for range 7 {
-			check.Must(s.Lower(t.Context(), Bonds{Growth: 1, Mixing: 1e-3, Cut: blocks.Cut{Tolerance: 1e-5}}, Effort{Steps: 3}))
+			check.Must(s.Lower(t.Context(), Bonds{Growth: 1, Mixing: 1e-3, Truncation: blocks.Truncation{Tolerance: 1e-5}}, Effort{Steps: 3}))
 		}
 		check.Between(t, "the bond", float64(s.State().LargestBond()), 150, 256) // Smaller ones would take one thread.
 		return s.State().Record()

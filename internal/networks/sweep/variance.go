@@ -15,7 +15,7 @@ import (
 // Those that leave on one side only make the tangent variance, and the others the outer variance.
 
 // TangentVariance makes a sweep that leaves a single state as it is. It returns the part of the variance that a change
-// of single tensors can reach. Along the flow of TDVP in imaginary time, the energy falls at twice that rate.
+// of single tensors can reach. Along the path of TDVP in imaginary time, the energy falls at twice that rate.
 // The rest of the variance is mostly what truncation leaves behind.
 func (s *Sweeper[T]) TangentVariance(ctx context.Context) (variance float64, err error) {
 	_, err = s.sweep(ctx, Bonds{}, addingTangent[T](&variance))

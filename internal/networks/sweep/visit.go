@@ -99,7 +99,7 @@ func (s *Sweeper[T]) setOut() *visit[T] {
 	return v
 }
 
-// arrive makes the next site the centre. A member of which the last cut has left nothing is lost.
+// arrive makes the next site the centre. A member of which the last truncation has left nothing is lost.
 func (v *visit[T]) arrive() {
 	site, behind := v.ahead.Site(v.place), v.environments[len(v.environments)-1]
 	fusion := blocks.Fuse(v.ahead.Group, behind.bond, v.ahead.Levels[site])
@@ -195,12 +195,12 @@ func (v *visit[T]) split(bonds Bonds) (blocks.Split[T], error) {
 	if bonds.Mixing > 0 {
 		source = v.Beside(source, v.mixing(source, bonds.Mixing, bonds.Growth/2))
 	}
-	split, err := v.Split(source, bonds.Cut)
-	loss := split.Loss
+	split, err := v.Split(source, bonds.Truncation)
+	discarded := split.Discarded
 	v.outcome.Work += math.Pow(float64(split.Isometry.Bond().Dim()), 3)
-	v.outcome.Cut += loss.Weight
-	v.outcome.Worst.Weight = max(v.outcome.Worst.Weight, loss.Weight)
-	v.outcome.Worst.Capped = v.outcome.Worst.Capped || loss.Capped
+	v.outcome.Discarded += discarded.Weight
+	v.outcome.Worst.Weight = max(v.outcome.Worst.Weight, discarded.Weight)
+	v.outcome.Worst.Capped = v.outcome.Worst.Capped || discarded.Capped
 	return split, err
 }
 

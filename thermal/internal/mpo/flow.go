@@ -130,9 +130,9 @@ func (f *flow[T]) begin(ctx context.Context, from start[T]) error {
 		}
 		// Squaring's cuts have broken the symmetry a little. That part is dropped only at the last site,
 		// so a sweep back is needed to rid the bonds of it.
-		cut := blocks.Cut{Knee: 2 * f.effort.knee, MaxBond: 2 * f.effort.maxBond}
+		cut := blocks.Truncation{SoftBond: 2 * f.effort.knee, MaxBond: 2 * f.effort.maxBond}
 		if from.time == 0 {
-			cut = blocks.Cut{Tolerance: 1e-9}
+			cut = blocks.Truncation{Tolerance: 1e-9}
 		}
 		state, _, err := blocks.FromDense(dense, f.OfOperators(f.Fixed), cut)
 		if err != nil {
@@ -161,9 +161,9 @@ func (f *flow[T]) mark(beta float64) {
 	f.Trail = append(f.Trail, c)
 }
 
-func (f *flow[T]) cut(run int) blocks.Cut {
+func (f *flow[T]) cut(run int) blocks.Truncation {
 	const memoryShare = 0.6 // This is the fine run's.
-	cut := blocks.Cut{Tolerance: leastCut, Knee: f.effort.knee}
+	cut := blocks.Truncation{Tolerance: leastCut, SoftBond: f.effort.knee}
 	if f.Tolerance > 0 {
 		cut.Tolerance = min(leastCut, f.Tolerance/float64(f.Sites)/100)
 	}
@@ -176,7 +176,7 @@ func (f *flow[T]) cut(run int) blocks.Cut {
 	}
 	if run == coarse {
 		cut.Tolerance *= coarseCut
-		cut.Knee *= coarseKnee
+		cut.SoftBond *= coarseKnee
 		cut.MaxBond = int(coarseLimit * float64(cut.MaxBond))
 	}
 	return cut
@@ -211,7 +211,7 @@ func (f *flow[T]) bond(run int) int { return f.sweepers[run].State().LargestBond
 // step takes the coarse run one step on, and the fine run the same way in two.
 func (f *flow[T]) step(ctx context.Context, target float64) error {
 	stride := f.stride(target)
-	cuts := [runs]blocks.Cut{f.cut(fine), f.cut(coarse)}
+	cuts := [runs]blocks.Truncation{f.cut(fine), f.cut(coarse)}
 	err := both(ctx, func(run int) error {
 		sweeps := [runs]int{fine: 4, coarse: 2}[run]
 		for k := range sweeps {
@@ -232,10 +232,10 @@ func (f *flow[T]) step(ctx context.Context, target float64) error {
 	return f.watchHeat(ctx)
 }
 
-func (f *flow[T]) sweep(ctx context.Context, run int, cut blocks.Cut, t float64, isFirst bool) error {
+func (f *flow[T]) sweep(ctx context.Context, run int, cut blocks.Truncation, t float64, isFirst bool) error {
 	const exponentialShare = 0.03 // The local exponentials may err by this share of a cut.
 	r, s := &f.Runs[run], f.sweepers[run]
-	bonds := sweep.Bonds{Growth: r.Growth, Cut: cut}
+	bonds := sweep.Bonds{Growth: r.Growth, Truncation: cut}
 	tolerance := exponentialShare * min(1e-3, cut.Allowed(s.State().LargestBond()))
 	if f.Frozen {
 		bonds, tolerance = sweep.Bonds{}, tolerance/100
@@ -252,7 +252,7 @@ func (f *flow[T]) sweep(ctx context.Context, run int, cut blocks.Cut, t float64,
 	r.Cut = math.Sqrt(outcome.Worst.Weight)
 	r.Capped, r.Limit = outcome.Worst.Capped, cut.MaxBond
 	r.Bond = max(r.Bond, s.State().LargestBond())
-	r.Weight += outcome.Cut
+	r.Weight += outcome.Discarded
 	return nil
 }
 

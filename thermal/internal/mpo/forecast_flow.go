@@ -67,7 +67,7 @@ func (r rehearsal[T]) flowSeconds(ctx context.Context, from start[T], betas []fl
 	for _, target := range betas {
 		for beta < min(target, t.end)*(1-1e-12) {
 			before := t.at(beta)
-			cut := blocks.Cut{Tolerance: leastCut, Knee: knee}.Allowed(int(before.realBond))
+			cut := blocks.Truncation{Tolerance: leastCut, SoftBond: knee}.Allowed(int(before.realBond))
 			beta += strideFor(beta, target, cut, g.h.Local, before.isFrozen)
 			seconds += small.realSeconds(t.at(beta), mostBond, perMultiplication)
 		}

@@ -48,7 +48,7 @@ func (e squared[T]) chain() (state blocks.State[T], tolerance float64, err error
 	if err != nil {
 		return state, 0, err
 	}
-	state, _, err = blocks.FromDense(dense, blocks.NoSymmetry(dense.SiteDims()), blocks.Cut{})
+	state, _, err = blocks.FromDense(dense, blocks.NoSymmetry(dense.SiteDims()), blocks.Truncation{})
 	return state, max(1e-13, 1e-6*e.opts.PerBond), err
 }
 

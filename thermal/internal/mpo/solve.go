@@ -27,7 +27,7 @@ const (
 type effort struct {
 	perBond float64 // Squaring cuts this at each bond.
 	maxBond int     // It has this limit.
-	knee    float64 // This sets the cuts of TDVP, as in [blocks.Cut]. Its steps follow from them.
+	knee    float64 // This sets the cuts of TDVP, as in [blocks.Truncation]. Its steps follow from them.
 	// isRescue says that a phase has been lost. TDVP then cuts as little as squaring while its bonds are small.
 	isRescue bool
 }

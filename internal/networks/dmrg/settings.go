@@ -13,18 +13,20 @@ const (
 	leastRandomTries = 32
 	// Beside the block, a bond keeps one best response for each state and these more, and up to so much noise.
 	spareResponses, spareNoise = 4, 64
-	// Bonds grow by this share, and keep these values, and so many for each state, before they cut any that matters.
+	// Bonds grow by this share, and keep these values, and so many for each state, before they discard any that
+	// matters.
 	searchGrowth, searchBond, bondPerState = 0.25, 14, 2
-	// The search cuts so much at first, and never less than the second figure.
-	searchCut, leastSearchCut = 0.03, 1e-7
-	// The cuts of a sweep may cost a state this share of the window that the spare states span.
-	blurShare = 0.25
+	// The search has this cutoff at first, and never less than the second figure.
+	searchCutoff, leastSearchCutoff = 0.03, 1e-7
+	// The truncations of a sweep may cost a state this share of the window that the spare states span.
+	noiseShare = 0.25
 	// A state is quiet if it gains less than this share of the window, or of its height above those that count.
 	quietShare = 0.02
-	// States within this share of the window may be one level. A window below this share of the errors is a crowd.
-	tieShare, crowdShare = 0.01, 0.03
-	// A crowd gets more spare states while their number times the sum of the cubes of its bonds is below this.
-	crowdWork = 8 * 100 * 40 * 40 * 40
+	// States within this share of the window may be one level. A window below this share of the errors is a dense
+	// cluster of levels.
+	widthShare, denseShare = 0.01, 0.03
+	// A dense cluster gets more spare states while their number times the sum of the cubes of its bonds is below this.
+	denseWork = 8 * 100 * 40 * 40 * 40
 	// The parts of low states are held in up to so many totals.
 	mostPartTotals = 24
 	// A quiet block waits so many sweeps for its anchors, and the second figure for its parts.
@@ -40,9 +42,9 @@ const (
 	// The density matrices repel with this energy, on sites of up to so many levels.
 	repulsion, mostRepelledLevels = 0.5, 8
 	// A repelled state has settled once a sweep gains less than this energy, or after so many.
-	settledRival, mostRepelledSweeps = 0.2, 6
-	// The lowest state is still falling if it gains this energy. Strings act on it after this cut.
-	fallingGain, stringCut = 0.1, 1e-3
+	settledCompetitor, mostRepelledSweeps = 0.2, 6
+	// The lowest state is still falling if it gains this energy. Strings act on it after this cutoff.
+	fallingGain, stringCutoff = 0.1, 1e-3
 	// After so many strings of one energy that lead to nothing new, there is taken to be no more.
 	mostStringMisses = 24
 	// The strings are sought with so many paths, and with the second figure where they are to be all.
@@ -51,10 +53,10 @@ const (
 
 // The stages.
 const (
-	// A stage aims at this share of the tolerance. The error falls as this power of the cut.
-	aim, cutPower = 0.7, 1.75
-	// From one stage to the next the cut falls by a factor between these, and it stays above the last figure.
-	leastRefinement, mostRefinement, leastCut = 1.25, 10, 1e-13
+	// A stage aims at this share of the tolerance. The error falls as this power of the cutoff.
+	aim, cutoffPower = 0.7, 1.75
+	// From one stage to the next the cutoff falls by a factor between these, and it stays above the last figure.
+	leastRefinement, mostRefinement, leastCutoff = 1.25, 10, 1e-13
 	// The search and each stage have at most so many sweeps, and a state so many stages.
 	mostSweeps, mostStages = 100, 24
 	// Far terms are mixed in with this amplitude.
@@ -74,15 +76,16 @@ const (
 	// The error is the variance over the energy at one site, times the first figure if no earlier stage gives the
 	// slope, and at least times the second.
 	usualSlope, leastSlope = 0.5, 0.08
-	// States that are cut at neighbouring bonds would gain together at least and at most so much more than each alone.
+	// States that are truncated at neighbouring bonds would gain together at least and at most so much more than each
+	// alone.
 	leastGain, mostGain = 2, 10
 	// This share of what further sweeps would gain moves local averages. The rest goes into the tails of the bonds.
 	looseShare = 0.03
 	// The gains of the sweeps cannot show an error of fewer roundings than this.
 	unseenRoundings = 100
-	// What a cut takes is excited by at most this energy.
+	// What a truncation takes is excited by at most this energy.
 	mostExcitation = 100
-	// A rival is out once it lies so many of its errors above the levels that count. The second figure holds
+	// A competitor is out once it lies so many of its errors above the levels that count. The second figure holds
 	// while the cubes of its bonds add up to less than the third, and covers an error that a rough stage has misjudged.
 	safeDistance, saferDistance, saferWork = 2, 20, 4e6
 	// States that are fewer errors apart cannot be told from each other.
@@ -90,5 +93,5 @@ const (
 	// Sweeps are slow to turn apart two states that are closer than the first energy, and blind to the second.
 	slowGap, blindGap = 0.01, 1e-4
 	// A mixture with such states may cost this share of the tolerance.
-	frozenShare = 0.1
+	admixtureShare = 0.1
 )

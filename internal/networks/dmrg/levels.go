@@ -13,13 +13,13 @@ type entry[T num.Scalar] struct {
 	estimate
 	group *group[T]
 	rank  int
-	// frozen is the error from being mixed with close states that are not in its block. Stages do not lower that.
-	frozen float64
+	// admixture is the error from being mixed with close states that are not in its block. Stages do not lower that.
+	admixture float64
 	// doubt is how far its level could lie below it at the very most.
 	doubt float64
 }
 
-func (e entry[T]) error() float64 { return e.estimate.error() + e.frozen }
+func (e entry[T]) error() float64 { return e.estimate.error() + e.admixture }
 
 // isHeld reports whether the group still has the state.
 func (e entry[T]) isHeld() bool { return e.rank < len(e.group.last().states) }
@@ -28,7 +28,7 @@ func (e entry[T]) isHeld() bool { return e.rank < len(e.group.last().states) }
 func (p *problem[T]) entries(g *group[T]) (entries []entry[T]) {
 	for _, s := range slices.Backward(g.stages) {
 		for rank := len(entries); rank < len(s.states); rank++ {
-			e := entry[T]{estimate: s.states[rank], group: g, rank: rank, frozen: p.frozen(g, rank)}
+			e := entry[T]{estimate: s.states[rank], group: g, rank: rank, admixture: p.admixture(g, rank)}
 			e.doubt = safeDistance * e.error()
 			if g.bundle.Work() <= saferWork { // To make sure costs little here.
 				e.doubt = max(saferDistance*e.error(), p.templeError(e.estimate, 0))
@@ -39,30 +39,31 @@ func (p *problem[T]) entries(g *group[T]) (entries []entry[T]) {
 	return entries
 }
 
-// frozen returns a state's error from the states that the search has passed over, and those that its group has dropped.
-func (p *problem[T]) frozen(g *group[T], rank int) float64 {
+// admixture returns a state's error from the states that the search has passed over, and those that its group has
+// dropped.
+func (p *problem[T]) admixture(g *group[T], rank int) float64 {
 	first := g.stages[0].states[rank]
-	var frozen float64
+	var admixture float64
 	if p.floor-first.energy > blindGap*p.scale { // Below that the variance bounds it.
-		frozen = p.frozenError(first, first, p.floor-first.energy)
+		admixture = p.admixtureError(first, first, p.floor-first.energy)
 	}
 	for i, s := range g.stages[:len(g.stages)-1] {
 		kept := len(g.stages[i+1].states)
 		if rank < kept && kept < len(s.states) {
 			own, dropped := s.states[rank], s.states[kept]
-			frozen += p.frozenError(own, dropped, dropped.energy-own.energy)
+			admixture += p.admixtureError(own, dropped, dropped.energy-own.energy)
 		}
 	}
-	return frozen
+	return admixture
 }
 
-// standings is the states of all groups, the lowest first.
-type standings[T num.Scalar] struct {
+// levelList is the states of all groups, the lowest first.
+type levelList[T num.Scalar] struct {
 	all, counting []entry[T]
 	ceiling       float64 // The levels that count lie below this.
 }
 
-func (p *problem[T]) standings() (s standings[T]) {
+func (p *problem[T]) levelList() (s levelList[T]) {
 	for _, g := range p.groups {
 		s.all = append(s.all, p.entries(g)...)
 	}
@@ -77,10 +78,10 @@ func (p *problem[T]) standings() (s standings[T]) {
 }
 
 // isOut reports whether a state is clearly too high to count.
-func (s standings[T]) isOut(e entry[T]) bool { return e.energy-e.doubt > s.ceiling }
+func (s levelList[T]) isOut(e entry[T]) bool { return e.energy-e.doubt > s.ceiling }
 
-// isBlurred reports whether a state may share its level with another.
-func (p *problem[T]) isBlurred(now standings[T], e entry[T]) bool {
+// mayBeDegenerate reports whether a state may share its level with another.
+func (p *problem[T]) mayBeDegenerate(now levelList[T], e entry[T]) bool {
 	return slices.ContainsFunc(now.all, func(other entry[T]) bool {
 		doubt := saferDistance * max(e.error(), other.error())
 		return other != e && math.Abs(other.energy-e.energy) < doubt+p.Resolution
@@ -96,7 +97,7 @@ type task[T num.Scalar] struct {
 
 // nextStages returns a task for each group that has a state to refine.
 func (p *problem[T]) nextStages() (tasks []task[T]) {
-	now := p.standings()
+	now := p.levelList()
 	for _, g := range p.groups {
 		t := p.taskOf(now, g)
 		isRough := func(e estimate) bool { return e.error() > t.tolerance }
@@ -113,9 +114,9 @@ func (p *problem[T]) nextStages() (tasks []task[T]) {
 }
 
 // taskOf returns which of a group's states may yet count, and how finely they are wanted.
-func (p *problem[T]) taskOf(now standings[T], g *group[T]) task[T] {
+func (p *problem[T]) taskOf(now levelList[T], g *group[T]) task[T] {
 	t := task[T]{group: g, tolerance: p.Tolerance}
-	// Under a limit that is about to bind, a rival takes its share of the bonds from the states below it.
+	// Under a limit that is about to bind, a competitor takes its share of the bonds from the states below it.
 	isTight := 2*g.bundle.LargestBond() > p.bondLimit(g.bundle, 1)
 	for _, e := range p.entries(g)[:len(g.last().states)] {
 		isInTheWay := isTight && e.rank > 0 && e.energy-e.error()/2 > now.ceiling
@@ -123,7 +124,7 @@ func (p *problem[T]) taskOf(now standings[T], g *group[T]) task[T] {
 			continue
 		}
 		t.states = e.rank + 1
-		if (p.HasOutsiders || p.isBlurred(now, e)) && g.bundle.Work() <= cheapWork && p.floor > now.ceiling {
+		if (p.HasOutsiders || p.mayBeDegenerate(now, e)) && g.bundle.Work() <= cheapWork && p.floor > now.ceiling {
 			t.tolerance = max(4*p.rounding, min(p.Tolerance, p.Resolution/resolvingErrors))
 		}
 	}
@@ -136,7 +137,7 @@ func (p *problem[T]) withPartners(t task[T]) task[T] {
 	highest := states[t.states-1]
 	for rank := t.states; rank < len(states); rank++ {
 		gap := states[rank].energy - highest.energy
-		if gap < blindGap*p.scale || p.frozenError(highest, states[rank], gap) > frozenShare*t.tolerance {
+		if gap < blindGap*p.scale || p.admixtureError(highest, states[rank], gap) > admixtureShare*t.tolerance {
 			t.states = rank + 1
 		}
 	}

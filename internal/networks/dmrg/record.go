@@ -49,7 +49,7 @@ func (p *problem[T]) keep() error {
 	}
 	r := searchRecord[T]{
 		Levels: p.searched.levels, MaxBond: p.searched.maxBond, Tolerance: p.searched.tolerance,
-		Floor: p.floor, Adrift: p.isAdrift, Incomplete: p.isIncomplete, Uncounted: p.isUncounted,
+		Floor: p.floor, Adrift: p.isUnconverged, Incomplete: p.isIncomplete, Uncounted: p.isUncounted,
 		Found: p.found.Record(),
 	}
 	for _, g := range p.groups {
@@ -63,7 +63,8 @@ func (g *group[T]) record() groupRecord[T] {
 		Bundle: g.bundle.Record(), Coarser: g.coarser.Record(), Sweeps: g.sweeps, CoarserStage: g.coarserStage,
 	}
 	for _, s := range g.stages {
-		stored := stageRecord{Cut: s.cut.Tolerance, MaxBond: s.cut.MaxBond, Weight: s.weight, Capped: s.isCapped}
+		stored := stageRecord{Cut: s.truncation.Tolerance, MaxBond: s.truncation.MaxBond}
+		stored.Weight, stored.Capped = s.weight, s.isCapped
 		for _, e := range s.states {
 			own := estimateRecord{e.energy, e.variance, e.truncation, e.unsettled, e.loose, e.isStuck}
 			stored.States = append(stored.States, own)
@@ -77,8 +78,8 @@ func (r groupRecord[T]) group() *group[T] {
 	g := &group[T]{bundle: r.Bundle.Bundle(), coarser: r.Coarser.Bundle()}
 	g.sweeps, g.coarserStage = r.Sweeps, r.CoarserStage
 	for _, stored := range r.Stages {
-		cut := blocks.Cut{Tolerance: stored.Cut, MaxBond: stored.MaxBond}
-		s := stage{cut: cut, weight: stored.Weight, isCapped: stored.Capped}
+		truncation := blocks.Truncation{Tolerance: stored.Cut, MaxBond: stored.MaxBond}
+		s := stage{truncation: truncation, weight: stored.Weight, isCapped: stored.Capped}
 		for _, e := range stored.States {
 			s.states = append(s.states, estimate{e.Energy, e.Variance, e.Truncation, e.Unsettled, e.Loose, e.Stuck})
 		}
@@ -97,7 +98,7 @@ func (p *problem[T]) resume() bool {
 		return false
 	}
 	p.searched, p.found, p.floor = request{r.Levels, r.MaxBond, r.Tolerance}, r.Found.Bundle(), r.Floor
-	p.isAdrift, p.isIncomplete, p.isUncounted = r.Adrift, r.Incomplete, r.Uncounted
+	p.isUnconverged, p.isIncomplete, p.isUncounted = r.Adrift, r.Incomplete, r.Uncounted
 	for _, stored := range r.Groups {
 		p.groups = append(p.groups, stored.group())
 	}
@@ -106,7 +107,7 @@ func (p *problem[T]) resume() bool {
 	}
 	// A finer job needs a new search only where the old one was as fine as its own job allowed.
 	isFiner := p.Tolerance < r.Tolerance || (r.MaxBond > 0 && (p.MaxBond == 0 || p.MaxBond > r.MaxBond))
-	now := p.standings()
+	now := p.levelList()
 	hasLostPartner := slices.ContainsFunc(now.all, func(e entry[T]) bool {
 		return !e.isHeld() && e.energy < now.ceiling+slowGap*p.scale
 	})
