@@ -1,11 +1,12 @@
 package hamiltonian
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
 
-	"github.com/kronsketch/kronsketch/internal/model/geometry"
+	"github.com/kronsketch/kronsketch/lattice"
 )
 
 // Bond joins two sites. Its weight multiplies a model's coupling, so a plain bond has the weight 1.
@@ -20,6 +21,51 @@ type Lattice struct {
 	Sites       int
 	Bonds       []Bond // These join nearest neighbours.
 	SecondBonds []Bond // These join second neighbours.
+}
+
+// NewLattice repeats a unit cell and its bonds over a cluster, whose numbers the sites have. A pair of sites has
+// at most one bond, however the cluster wraps, and none joins a site to itself.
+func NewLattice(cell lattice.Cell, shape lattice.Shape) (Lattice, error) {
+	cluster, err := lattice.NewCluster(cell, shape)
+	if err != nil {
+		return Lattice{}, err
+	}
+	isJoined := map[Bond]bool{}
+	distinct := func(bonds []lattice.Bond) (kept []Bond) {
+		for _, bond := range repeatBonds(cluster, bothWays(bonds)...) {
+			if bond.From < bond.To && !isJoined[bond] {
+				isJoined[bond] = true
+				kept = append(kept, bond)
+			}
+		}
+		slices.SortStableFunc(kept, func(a, b Bond) int { return a.From - b.From })
+		return kept
+	}
+	nearest := distinct(cell.Bonds)
+	return Lattice{Sites: cluster.Sites(), Bonds: nearest, SecondBonds: distinct(cell.SecondBonds)}, nil
+}
+
+// bothWays returns some bonds and their reverses. Their order fixes that of a [Lattice], whose bonds a program
+// may weigh by their places.
+func bothWays(bonds []lattice.Bond) (all []lattice.Bond) {
+	for _, b := range bonds {
+		back := lattice.Offset{-b.Offset[0], -b.Offset[1], -b.Offset[2]}
+		all = append(all, b, lattice.Bond{From: b.To, To: b.From, Offset: back})
+	}
+	slices.SortFunc(all, func(a, b lattice.Bond) int {
+		return cmp.Or(a.From-b.From, a.To-b.To, slices.Compare(a.Offset[:], b.Offset[:]))
+	})
+	return all
+}
+
+// repeatBonds returns every copy of some bonds of a unit cell.
+func repeatBonds(cluster *lattice.Cluster, bonds ...lattice.Bond) (copies []Bond) {
+	for _, bond := range bonds {
+		for ends := range cluster.Repeat(bond.Ends()...) {
+			copies = append(copies, Bond{From: ends[0], To: ends[1], Weight: 1})
+		}
+	}
+	return copies
 }
 
 // check returns an error unless every bond joins two different sites of the lattice.
@@ -46,17 +92,26 @@ const (
 	Cylinder Boundary = "cylinder" // It is open along the width, and periodic along the height.
 )
 
-// wraps reports which directions are periodic.
-func (b Boundary) wraps() (width, height bool, err error) {
+// opens reports which directions are open.
+func (b Boundary) opens() (width, height bool, err error) {
 	switch b {
 	case "", Periodic:
-		return true, true, nil
-	case Cylinder:
-		return false, true, nil
-	case Open:
 		return false, false, nil
+	case Cylinder:
+		return true, false, nil
+	case Open:
+		return true, true, nil
 	}
 	return false, false, fmt.Errorf("unknown boundary %q; use periodic, open or cylinder", b)
+}
+
+// opensLine reports whether a strip is open along its length.
+func (b Boundary) opensLine() (bool, error) {
+	if b == Cylinder {
+		return false, errors.New("a chain or ladder cannot be a cylinder; use periodic or open, or the square lattice")
+	}
+	isOpen, _, err := b.opens()
+	return isOpen, err
 }
 
 // Geometry is a kind of two-dimensional lattice.
@@ -73,38 +128,37 @@ const (
 // Chain returns a line or, if periodic, a ring. In every lattice a pair of sites
 // has at most one bond, so a ring of 2 has one.
 func Chain(sites int, boundary Boundary) (Lattice, error) {
-	return tileLine(chainCell, sites, 1, boundary)
+	isOpen, err := boundary.opensLine()
+	if err != nil {
+		return Lattice{}, err
+	}
+	return namedLattice("chain", lattice.Shape{Size: []int{sites}, Open: []bool{isOpen}})
 }
 
 // Ladder returns legs chains of the given length, joined by rungs. Only the legs
 // wrap. Site x·legs + y is on rung x and leg y; second neighbours are diagonal.
 func Ladder(length, legs int, boundary Boundary) (Lattice, error) {
-	return tileLine(geometry.Cells[string(Square)], length, legs, boundary)
-}
-
-// tileLine tiles a strip, which can wrap only along its length.
-func tileLine(cell geometry.Cell, length, legs int, boundary Boundary) (Lattice, error) {
-	if boundary == Cylinder {
-		return Lattice{}, errors.New("a chain or ladder cannot be a cylinder; " +
-			"use periodic or open, or the square lattice")
-	}
-	wrap, _, err := boundary.wraps()
+	isOpen, err := boundary.opensLine()
 	if err != nil {
 		return Lattice{}, err
 	}
-	return tile(cell, axis{length, wrap}, axis{legs, false})
+	return namedLattice(string(Square), lattice.Shape{Size: []int{length, legs}, Open: []bool{isOpen, true}})
 }
 
 // Grid returns width×height unit cells. Site s of cell (x, y) has the number
-// (x·height + y)·(sites in a cell) + s.
+// (x·height + y)·(sites in a cell) + s. [NewLattice] has more lattices and shapes.
 func Grid(kind Geometry, width, height int, boundary Boundary) (Lattice, error) {
-	cell, known := geometry.Cells[string(kind)]
-	if !known {
-		return Lattice{}, fmt.Errorf("unknown lattice %q; use square, triangular, honeycomb or kagome", kind)
-	}
-	wrapWidth, wrapHeight, err := boundary.wraps()
+	openWidth, openHeight, err := boundary.opens()
 	if err != nil {
 		return Lattice{}, err
 	}
-	return tile(cell, axis{width, wrapWidth}, axis{height, wrapHeight})
+	return namedLattice(string(kind), lattice.Shape{Size: []int{width, height}, Open: []bool{openWidth, openHeight}})
+}
+
+func namedLattice(name string, shape lattice.Shape) (Lattice, error) {
+	cell, err := lattice.Named(name)
+	if err != nil {
+		return Lattice{}, err
+	}
+	return NewLattice(cell, shape)
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/format/systemfile"
 	"github.com/kronsketch/kronsketch/internal/format/textfile"
 	"github.com/kronsketch/kronsketch/internal/model/sites"
+	"github.com/kronsketch/kronsketch/lattice"
 )
 
 // ModelOptions adjusts [ReadModel] and [ReadSystem].
@@ -24,12 +25,14 @@ type ModelOptions struct {
 	// SpinOrbitals, if set, says whether an FCIDUMP's orbitals are spin orbitals, with spin up in the odd ones.
 	// Without it, a file whose header does not say is refused if its orbitals come in equal pairs.
 	SpinOrbitals *bool
+	// Shape is the cluster over which a model file with a Cell is repeated. Only such a file takes it.
+	Shape lattice.Shape
 }
 
 func (o ModelOptions) given() modelfile.Given {
 	return modelfile.Given{
 		Parameters: o.Parameters, Spins: o.Spins, Sites: kindsOf(o.Sites), Folder: o.Folder,
-		SpinOrbitals: o.SpinOrbitals,
+		SpinOrbitals: o.SpinOrbitals, Shape: o.Shape,
 	}
 }
 
@@ -41,6 +44,8 @@ type System struct {
 	Particles *int
 	// Coordinates, if known, hold a point for each site. Periods, if known, are the vectors that span the cluster.
 	Coordinates, Periods [][]float64
+	// Cluster is set for a model file with a Cell. It gives the translations of the sites.
+	Cluster *lattice.Cluster
 }
 
 // ReadSystem reads any file of spins or fermions, and tells its format from the content:
@@ -62,6 +67,7 @@ func ReadSystem(r io.Reader, opts ModelOptions) (system System, warnings []strin
 	}
 	system.Model = Model{sites.HoldWith(found.Sum, found.Integrals)}
 	system.Coordinates, system.Periods = found.Layout.Positions, found.Layout.Periods
+	system.Cluster = found.Cluster
 	for _, total := range found.Totals {
 		if total.Charge == sites.TwiceSz {
 			system.Sz = new(float64(total.Value) / 2)
@@ -79,20 +85,20 @@ func ReadSystem(r io.Reader, opts ModelOptions) (system System, warnings []strin
 //	[Parameters]
 //	J = 12.5
 //
-// Each row is an [Interaction], whose coefficient is a number, a name, or [re, im]. The Sites are as
-// [ParseSite] reads them, and one entry serves for all. Without them they are the spinless fermions or the electrons
-// that the operators call for, and otherwise spins. The warnings name whatever it had to assume; show them to the user.
-// The file may have 16 MiB.
+// Each row is an [Interaction], whose coefficient is a number, [re, im], a name, or arithmetic such as "J*(1 - d)".
+// The Sites are as [ParseSite] reads them, and one entry serves for all. Without them they are the spinless fermions
+// or the electrons that the operators call for, and otherwise spins.
+//
+// A file with the lattice vectors Cell is a unit cell, and each row is repeated in each cell of the options' Shape.
+// A site in another cell is [site, offsets…]. Rows that a small cluster wraps onto the same sites add up.
+//
+// The warnings name whatever it had to assume; show them to the user. The file may have 16 MiB.
 func ReadModel(r io.Reader, opts ModelOptions) (model Model, warnings []string, err error) {
 	text, err := textfile.Read(r)
 	if err != nil {
 		return Model{}, nil, err
 	}
-	file, err := modelfile.Parse(text)
-	if err != nil {
-		return Model{}, nil, err
-	}
-	sum, warnings, err := file.Build(opts.given())
-	model, err = modelOf(sum, err)
-	return model, warnings, err
+	found, err := modelfile.Read(text, opts.given())
+	model, err = modelOf(found.Sum, err)
+	return model, found.Warnings, err
 }

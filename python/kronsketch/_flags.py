@@ -41,6 +41,8 @@ def _texts(keyword: str, value: object) -> list[str]:
         return [path_text(value)]
     if not is_list(value):
         return [value_text(value, keyword)]
+    if keyword == "supercell":
+        return [";".join(_texts("a vector of supercell", vector)[0] for vector in value)]
     texts = [value_text(item, f"each value of {keyword}") for item in value]
     if not texts:
         raise InputError(f"{keyword} is empty")

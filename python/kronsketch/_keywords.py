@@ -34,7 +34,8 @@ class SystemKeywords(GeneralKeywords, total=False):
     sites: Integer
     lattice: str
     size: Numbers
-    boundary: str
+    supercell: str | ArrayLike
+    boundary: str | Sequence[str]
     bonds: FilePath | Iterable[Iterable[Real]]
     coupling: Real
     field: Numbers

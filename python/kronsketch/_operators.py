@@ -11,6 +11,7 @@ import numpy as np
 from ._cirq import Register, is_cirq
 from ._errors import InputError
 from ._job import Job
+from ._model import is_model, model_text
 from ._openfermion import hamlib_text, is_hamlib, is_openfermion, openfermion_text
 from ._peers import Dataset, is_from, is_sparse
 from ._qiskit import is_nature, is_qiskit, nature_text, qiskit_text
@@ -71,9 +72,11 @@ def _operator_text(operator: object, name: str, register: Register) -> str:
     if is_from(operator, "h5py", "Group"):
         keys = list(cast(Mapping[str, object], operator))
         raise InputError(f"{name} is an HDF5 file or group; give one of its {len(keys)} members, such as {keys[:5]}")
+    if is_model(operator):
+        return model_text(operator)
     if _holds_terms(operator):
         return list_text(cast(list[object], operator))
     raise TypeError(
         f"{name} cannot be a {type(operator).__name__}; give a Pauli sum of Qiskit, OpenFermion or Cirq, "
-        "a FermionOperator, a SpinOp, a FermionicOp, a list of terms or a path"
+        "a FermionOperator, a SpinOp, a FermionicOp, a list of terms, a dict with a model file's keys or a path"
     )

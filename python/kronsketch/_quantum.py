@@ -39,7 +39,8 @@ def partition(
 
     Args:
         hamiltonian: An operator of Qiskit, OpenFermion or Cirq, a list of terms, a dense or sparse matrix on qubits,
-            a HamLib dataset, a path, or the text of a file. Leave it out for a built-in `model`.
+            a HamLib dataset, a dict with a model file's keys, a path, or the text of a file. Leave it out for a
+            built-in `model`.
         dry_run: Only forecast the memory and the time.
         **keywords: The flags that `kronsketch partition --help` describes. `plot=False` saves drawing the plot, and
             `progress` is True, False or a function of the fraction done.

@@ -1,34 +1,28 @@
 package hphi
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"math/cmplx"
-	"slices"
 	"strings"
 
 	"github.com/kronsketch/kronsketch/internal/format/textfile"
-	"github.com/kronsketch/kronsketch/internal/model/geometry"
+	"github.com/kronsketch/kronsketch/lattice"
 )
 
-// mostSites bounds a cluster, and with it each of the vectors that span it.
+// mostSites bounds a cluster.
 const mostSites = 20_000
 
-// cluster is the unit cells within three vectors, with periodic boundaries.
+// cluster is a periodic cluster of a crystal. Its positions count cells along W, L and H.
 type cluster struct {
-	lattice
-	spans  [3]cell
-	duals  [3]cell // A cell's coordinate along span i is its product with dual i, over the volume.
-	volume int
-	cells  []cell
-	number map[cell]int
+	crystal
+	*lattice.Cluster
 	twists point // These are the phases of a hop across each boundary, in degrees.
 }
 
 // readLattice returns the lattice that a file names.
-func (s *settings) readLattice() lattice {
+func (s *settings) readLattice() crystal {
 	name := strings.TrimSuffix(s.word("lattice"), "lattice")
 	if name == ladderName {
 		legs, _ := s.whole("w")
@@ -48,8 +42,8 @@ func (s *settings) readLattice() lattice {
 }
 
 // readSpans returns the vectors that span the cluster.
-func (s *settings) readSpans(l lattice) [3]cell {
-	spans := [3]cell{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}
+func (s *settings) readSpans(l crystal) [][]int {
+	spans := [][]int{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}
 	if l.dimensions == 1 {
 		length, isSet := s.whole("l")
 		if !isSet {
@@ -76,8 +70,8 @@ func (s *settings) readSpans(l lattice) [3]cell {
 }
 
 func (s *settings) readCluster() (*cluster, error) {
-	c := &cluster{lattice: s.readLattice()}
-	c.spans = s.readSpans(c.lattice)
+	c := &cluster{crystal: s.readLattice()}
+	shape := lattice.Shape{Supercell: s.readSpans(c.crystal), FirstFastest: true}
 	if c.dimensions == 1 {
 		c.twists[1] = s.real("phase0", 0)
 	} else {
@@ -88,82 +82,33 @@ func (s *settings) readCluster() (*cluster, error) {
 	if s.err != nil {
 		return nil, s.err
 	}
-	return c, c.listCells()
+	unit := lattice.Cell{Vectors: [][]float64{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}}
+	for _, site := range c.sites {
+		unit.Sites = append(unit.Sites, site[:])
+	}
+	var err error
+	c.Cluster, err = lattice.NewCluster(unit, shape)
+	if err != nil || c.Sites() > mostSites {
+		return nil, fmt.Errorf("the lattice's size leaves it no sites, or more than the limit of %d sites", mostSites)
+	}
+	return c, nil
 }
 
-func cross(a, b cell) cell {
-	return cell{a[1]*b[2] - a[2]*b[1], a[2]*b[0] - a[0]*b[2], a[0]*b[1] - a[1]*b[0]}
-}
-
-func dot(a, b cell) int { return a[0]*b[0] + a[1]*b[1] + a[2]*b[2] }
-
-func moved(a cell, times int, b cell) cell {
-	return cell{a[0] + times*b[0], a[1] + times*b[1], a[2] + times*b[2]}
-}
-
-// listCells numbers the cells, with the W coordinate running fastest.
-func (c *cluster) listCells() error {
-	isTooLong := func(span cell) bool { return max(slices.Max(span[:]), -slices.Min(span[:])) > mostSites }
-	for i := range c.duals {
-		c.duals[i] = cross(c.spans[(i+1)%3], c.spans[(i+2)%3])
-	}
-	c.volume = dot(c.spans[0], c.duals[0])
-	if c.volume < 0 {
-		c.volume = -c.volume
-		for i, dual := range c.duals {
-			c.duals[i] = moved(cell{}, -1, dual)
-		}
-	}
-	switch {
-	case slices.ContainsFunc(c.spans[:], isTooLong) || c.volume*len(c.sites) > mostSites:
-		return fmt.Errorf("the lattice is larger than the limit of %d sites", mostSites)
-	case c.volume == 0:
-		return errors.New("the lattice's size leaves it no sites")
-	}
-	// Single steps from the origin reach every cell.
-	c.cells, c.number = []cell{{}}, map[cell]int{{}: 0}
-	for next := 0; next < len(c.cells); next++ {
-		for _, step := range []cell{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}} {
-			inside, _ := c.fold(moved(c.cells[next], 1, step))
-			if _, isKnown := c.number[inside]; !isKnown {
-				c.number[inside] = 0
-				c.cells = append(c.cells, inside)
-			}
-		}
-	}
-	slices.SortFunc(c.cells, func(a, b cell) int { return cmp.Or(a[2]-b[2], a[1]-b[1], a[0]-b[0]) })
-	for i, at := range c.cells {
-		c.number[at] = i
-	}
-	return nil
-}
-
-// fold returns a cell's image within the cluster, and the phase of a hop that leaves the cluster for that cell.
-func (c *cluster) fold(at cell) (inside cell, phase complex128) {
-	inside = at
+// phase returns that of a hop which crosses each boundary so many times.
+func (c *cluster) phase(winding lattice.Offset) complex128 {
 	var degrees float64
-	for i, dual := range c.duals {
-		crossings := math.Floor(float64(dot(at, dual)) / float64(c.volume))
-		inside = moved(inside, -int(crossings), c.spans[i])
-		degrees += crossings * c.twists[i]
+	for i, twist := range c.twists {
+		degrees += float64(winding[i]) * twist
 	}
-	phase = cmplx.Rect(1, degrees*math.Pi/180)
+	phase := cmplx.Rect(1, degrees*math.Pi/180)
 	if math.Mod(degrees, 180) == 0 { // Rounding would make the Hamiltonian complex.
-		phase = complex(real(phase), 0)
+		return complex(real(phase), 0)
 	}
-	return inside, phase
-}
-
-func (c *cluster) siteCount() int { return len(c.cells) * len(c.sites) }
-
-// ends returns the sites that a bond joins from the cell of some number.
-func (c *cluster) ends(number int, b bond) (from, to int, phase complex128) {
-	inside, phase := c.fold(moved(c.cells[number], 1, b.steps))
-	return number*len(c.sites) + b.from, c.number[inside]*len(c.sites) + b.to, phase
+	return phase
 }
 
 // readLayout places the sites. A chain lies along its one axis, and a ladder along the first of two.
-func (s *settings) readLayout(c *cluster) (layout geometry.Layout) {
+func (s *settings) readLayout(c *cluster) (layout lattice.Layout) {
 	a := s.real("a", 1)
 	vectors := c.vectors(s.real("wlength", a), s.real("llength", a), s.real("hlength", a))
 	for i, vector := range "wlh" {
@@ -171,30 +116,24 @@ func (s *settings) readLayout(c *cluster) (layout geometry.Layout) {
 			vectors[i][j] = s.real(string(vector)+string(axis), vectors[i][j])
 		}
 	}
-	axes, spans := []int{0, 1, 2}[:c.dimensions], c.spans
+	axes, inCells := []int{0, 1, 2}[:c.dimensions], c.Layout()
 	switch {
 	case c.name == ladderName:
-		axes, spans[0][0] = []int{1, 0}, len(c.sites)
+		axes, inCells.Periods[0][0] = []int{1, 0}, float64(len(c.sites))
 	case c.dimensions == 1:
 		axes = []int{1}
 	}
-	place := func(at cell, offset point) (position []float64) {
+	cartesian := func(at []float64) (position []float64) {
 		for _, axis := range axes {
-			var sum float64
-			for i, vector := range vectors {
-				sum += (float64(at[i]) + offset[i]) * vector[axis]
-			}
-			position = append(position, sum)
+			position = append(position, at[0]*vectors[0][axis]+at[1]*vectors[1][axis]+at[2]*vectors[2][axis])
 		}
 		return position
 	}
-	for _, at := range c.cells {
-		for _, offset := range c.sites {
-			layout.Positions = append(layout.Positions, place(at, offset))
-		}
+	for _, at := range inCells.Positions {
+		layout.Positions = append(layout.Positions, cartesian(at))
 	}
 	for _, axis := range axes {
-		layout.Periods = append(layout.Periods, place(spans[axis], point{}))
+		layout.Periods = append(layout.Periods, cartesian(inCells.Periods[axis]))
 	}
 	return layout
 }

@@ -53,7 +53,7 @@ func ReadStandard(text string, given modelfile.Given) (system modelfile.System, 
 		return system, err
 	}
 	system, err = s.terms.finish(totals)
-	layout.Positions = slices.Repeat(layout.Positions, len(s.terms.sites)/s.cluster.siteCount())
+	layout.Positions = slices.Repeat(layout.Positions, len(s.terms.sites)/s.cluster.Sites())
 	system.Layout = layout
 	system.Warnings = slices.Concat(s.notes.Warnings, system.Warnings)
 	return system, err
@@ -109,7 +109,7 @@ func (s *standard) readTotals() (electrons, twiceSz *int) {
 // placeSites puts any spins first, and then any electrons.
 func (s *standard) placeSites() (err error) {
 	var all []*sites.Site
-	count := s.cluster.siteCount()
+	count := s.cluster.Sites()
 	if s.family.hasSpins {
 		twice, isSet := s.whole("2s")
 		if !isSet {
@@ -133,7 +133,7 @@ func (s *standard) placeSites() (err error) {
 }
 
 // firstOrbital returns the number of the first site that has electrons.
-func (s *standard) firstOrbital() int { return len(s.terms.sites) - s.cluster.siteCount() }
+func (s *standard) firstOrbital() int { return len(s.terms.sites) - s.cluster.Sites() }
 
 func (s *standard) addSiteTerms(isUpsideDown bool) {
 	onEach := func(name string, sign complex128, operator string, first int) {
@@ -190,9 +190,8 @@ func (s *standard) addBonds() {
 			continue
 		}
 		for _, part := range s.readExchange(couplings...) {
-			for number := range s.cluster.cells {
-				from, to, _ := s.cluster.ends(number, b)
-				s.addSpinBond(part, from, to)
+			for ends := range s.cluster.Repeat(b.ends()...) {
+				s.addSpinBond(part, ends[0], ends[1])
 			}
 		}
 	}
@@ -219,9 +218,9 @@ func (s *standard) addSpinBond(p part, from, to int) {
 
 func (s *standard) addElectronBond(b bond, couplings []string) {
 	hopping, repulsion := s.readScalar("t", couplings), s.readScalar("v", couplings)
-	for number := range s.cluster.cells {
-		from, to, phase := s.cluster.ends(number, b)
-		from, to = from+s.firstOrbital(), to+s.firstOrbital()
+	for ends, windings := range s.cluster.Repeat(b.ends()...) {
+		from, to := ends[0]+s.firstOrbital(), ends[1]+s.firstOrbital()
+		phase := s.cluster.phase(windings[1])
 		for _, operator := range []string{"Cdagup Cup", "Cdagdn Cdn"} {
 			s.terms.add(hopping.source, -phase*hopping.coefficient, operator, to, from)
 			s.terms.add(hopping.source, -cmplx.Conj(phase*hopping.coefficient), operator, from, to)

@@ -1,14 +1,12 @@
 package modelfile
 
 import (
+	"cmp"
 	"fmt"
-	"maps"
 	"slices"
-	"strings"
 
-	"github.com/kronsketch/kronsketch/internal/format/textfile"
-	"github.com/kronsketch/kronsketch/internal/model/geometry"
 	"github.com/kronsketch/kronsketch/internal/model/sites"
+	"github.com/kronsketch/kronsketch/lattice"
 )
 
 // Given is what the user adds to a file.
@@ -18,14 +16,19 @@ type Given struct {
 	Sites        []*sites.Site // They are all the sites of a file that names none.
 	Folder       string        // Any files that it names are sought here.
 	SpinOrbitals *bool         // If set, it says whether an FCIDUMP's orbitals are.
+	Shape        lattice.Shape // A unit cell is repeated over this.
 }
+
+// HasShape reports whether the user gave a size or a supercell.
+func (g Given) HasShape() bool { return len(g.Shape.Size)+len(g.Shape.Supercell) > 0 }
 
 // System is what a file of any format says of a system.
 type System struct {
 	Sum       sites.Sum
 	Integrals *sites.Integrals // If set, those of a molecule add to the sum.
 	Totals    []sites.Total    // The file asks only for the states with these.
-	Layout    geometry.Layout
+	Layout    lattice.Layout
+	Cluster   *lattice.Cluster // It is set for a unit cell.
 	Warnings  []string
 }
 
@@ -35,99 +38,55 @@ func Read(text string, given Given) (s System, err error) {
 	if err != nil {
 		return s, err
 	}
-	s.Sum, s.Warnings, err = f.Build(given)
-	s.Layout.Positions = f.positions
-	if f.coordinates > 0 && f.positions == nil {
-		s.Warnings = append(s.Warnings, "the "+keyCoordinates+" only count the sites, "+
-			"since they are not all points of the same one to three dimensions")
+	if err := f.evaluateCouplings(given.Parameters); err != nil {
+		return s, err
 	}
+	s.Layout.Positions = f.positions
+	if f.IsCell() || given.HasShape() {
+		s.Cluster, s.Layout, err = f.repeatCell(given)
+		if err != nil {
+			return s, err
+		}
+	}
+	s.Sum, err = f.sum(given, s.Cluster)
+	if f.coordinates > 0 && f.positions == nil {
+		f.notes.Warnf("the %s only count the sites, since they are not all points of the same one to three dimensions",
+			keyCoordinates)
+	}
+	s.Warnings = f.notes.Warnings
 	return s, err
 }
 
-// Names returns the named couplings that the rows use.
-func (f *File) Names() []string {
-	names := map[string]bool{}
-	for _, r := range f.rows {
-		if r.parameter != "" {
-			names[r.parameter] = true
-		}
-	}
-	return slices.Sorted(maps.Keys(names))
-}
-
-// Build returns the file's operator. Call it once.
-func (f *File) Build(given Given) (sum sites.Sum, warnings []string, err error) {
-	values, err := f.values(given.Parameters)
+// sum adds up the rows. The cluster is nil unless the file is a unit cell.
+func (f *File) sum(given Given, cluster *lattice.Cluster) (sum sites.Sum, err error) {
+	all, err := f.chooseSites(given, cluster)
 	if err != nil {
-		return sum, nil, err
-	}
-	all, err := f.chooseSites(given)
-	if err != nil {
-		return sum, nil, err
+		return sum, err
 	}
 	b, err := sites.NewBuilder(all)
 	if err != nil {
-		return sum, nil, err
+		return sum, err
 	}
-	for i, r := range f.rows {
-		if r.parameter != "" {
-			f.rows[i].coupling = values[r.parameter]
-		}
-		if err := f.rows[i].addTo(b, all); err != nil {
-			return sum, nil, err
+	for _, r := range f.rows {
+		for placed := range f.copies(r, cluster) {
+			if err := placed.addTo(b, all); err != nil {
+				return sum, err
+			}
 		}
 	}
 	if err := checkPhases(f.rows); err != nil {
-		return sum, nil, err
+		return sum, err
 	}
-	sum, err = b.Sum()
-	return sum, f.notes.Warnings, err
-}
-
-// values returns a value for every named coupling.
-func (f *File) values(given map[string]complex128) (map[string]complex128, error) {
-	names := f.Names()
-	isUsed := func(name string) bool {
-		_, found := slices.BinarySearch(names, name)
-		return found
-	}
-	for _, name := range slices.Sorted(maps.Keys(given)) {
-		if !isUsed(name) {
-			return nil, fmt.Errorf("no row has the coupling %s; %s", textfile.Excerpt(name), listNames(names))
-		}
-	}
-	for _, name := range slices.Sorted(maps.Keys(f.parameters)) {
-		if !isUsed(name) {
-			f.notes.Warnf("no row uses the parameter %s", textfile.Excerpt(name))
-		}
-	}
-	values := maps.Clone(f.parameters)
-	maps.Copy(values, given)
-	for _, r := range f.rows {
-		if _, isSet := values[r.parameter]; r.parameter != "" && !isSet {
-			return nil, fmt.Errorf("%s: the coupling %s has no value; set it (--set NAME=VALUE), "+
-				"or give it in [%s]; %s", r.source, textfile.Excerpt(r.parameter), keyParameters, listNames(names))
-		}
-	}
-	return values, nil
-}
-
-func listNames(names []string) string {
-	const mostListed = 12
-	switch {
-	case len(names) == 0:
-		return "the file has no named coupling"
-	case len(names) > mostListed:
-		names = append(slices.Clone(names[:mostListed]), "…")
-	}
-	return "the file's couplings are " + strings.Join(names, ", ")
+	return b.Sum()
 }
 
 // chooseSites returns the file's own sites, or else those that the user or its operators imply.
-func (f *File) chooseSites(given Given) ([]*sites.Site, error) {
+func (f *File) chooseSites(given Given, cluster *lattice.Cluster) ([]*sites.Site, error) {
 	switch {
 	case f.sites != nil && given.Spins != nil:
 		return nil, fmt.Errorf("the file has its own %s, so no spin can be given", keySites)
+	case len(f.sites) > 1 && cluster != nil:
+		return slices.Repeat(f.sites, cluster.Sites()/len(f.sites)), nil
 	case len(f.sites) > 1:
 		return f.sites, nil
 	case f.sites == nil && len(given.Sites) > 0:
@@ -137,7 +96,7 @@ func (f *File) chooseSites(given Given) ([]*sites.Site, error) {
 	if err != nil {
 		return nil, err
 	}
-	count, err := f.countSites(given)
+	count, err := f.countAll(given, cluster)
 	if err != nil {
 		return nil, err
 	}
@@ -166,13 +125,21 @@ func (f *File) commonSite(given Given) (*sites.Site, error) {
 	return kind, err
 }
 
-// countSites counts the sites of a file that does not list them all.
-func (f *File) countSites(given Given) (int, error) {
-	if f.coordinates > 0 {
-		return f.coordinates, nil
+// countAll counts the sites of all cells.
+func (f *File) countAll(given Given, cluster *lattice.Cluster) (int, error) {
+	if cluster != nil {
+		return cluster.Sites(), nil
 	}
-	if len(given.Sites) > 0 {
-		return len(given.Sites), nil
+	return f.countSites(len(given.Sites))
+}
+
+// countSites counts the sites that the file describes. The fallback, if not 0, goes before what the rows imply.
+func (f *File) countSites(fallback int) (int, error) {
+	if len(f.sites) > 1 {
+		return len(f.sites), nil
+	}
+	if count := cmp.Or(f.coordinates, fallback); count > 0 {
+		return count, nil
 	}
 	mentioned := map[int]bool{}
 	count := 0

@@ -26,9 +26,10 @@ const (
 	keyInteractions = "Interactions"
 	keyCoordinates  = "Coordinates"
 	keyParameters   = "Parameters"
+	keyCell         = "Cell"
 )
 
-var keys = []string{keySites, keyInteractions, keyCoordinates, keyParameters}
+var keys = []string{keySites, keyInteractions, keyCoordinates, keyParameters, keyCell}
 
 var opening = regexp.MustCompile(`(?i)^\s*["']?interactions?["']?\s*=\s*\[`)
 
@@ -47,6 +48,7 @@ type File struct {
 	sites       []*sites.Site // It is nil if the file names none.
 	coordinates int           // The file places so many sites.
 	positions   [][]float64   // It is nil unless each of those places is the same count of numbers.
+	vectors     [][]float64   // They are nil unless the file is a unit cell.
 	parameters  map[string]complex128
 	rows        []row
 	notes       textfile.Notes
@@ -78,6 +80,9 @@ func Parse(text string) (*File, error) {
 	}
 	if err := f.readCoordinates(document[keyCoordinates]); err != nil {
 		return nil, fmt.Errorf("%s: %w", keyCoordinates, err)
+	}
+	if err := f.readCell(document[keyCell]); err != nil {
+		return nil, fmt.Errorf("%s: %w", keyCell, err)
 	}
 	if err := f.readParameters(document[keyParameters]); err != nil {
 		return nil, fmt.Errorf("[%s]: %w", keyParameters, err)
@@ -138,10 +143,10 @@ func meantKey(word string) string {
 	return ""
 }
 
-// strayedKey returns a list of sites or interactions within a table, or "".
+// strayedKey returns the sites, interactions or cell within a table, or "".
 func strayedKey(t table) string {
 	for _, key := range slices.Sorted(maps.Keys(t)) {
-		if meant := meantKey(key); meant == keySites || meant == keyInteractions {
+		if meant := meantKey(key); meant == keySites || meant == keyInteractions || key == keyCell {
 			return key
 		}
 		if inner, isTable := t[key].(table); isTable && strayedKey(inner) != "" {

@@ -72,10 +72,10 @@ func checkPhases(rows []row) error {
 	})
 	imaginary := map[string]float64{}
 	for _, r := range rows {
-		imaginary[fmt.Sprint(r.operator, r.sites)] += imag(r.coupling)
+		imaginary[fmt.Sprint(r.operator, r.sites, r.cells)] += imag(r.coupling)
 	}
 	for _, r := range rows {
-		if imaginary[fmt.Sprint(r.operator, r.sites)] != 0 {
+		if imaginary[fmt.Sprint(r.operator, r.sites, r.cells)] != 0 {
 			return fmt.Errorf("%s: a complex coupling of %s changed its meaning in XDiag 0.5, and is now a plain "+
 				"factor, which is not Hermitian; for the earlier term plus its adjoint, give %[2]s the real part, "+
 				"and add a row of %[2]sAsym with the coupling [0, im]", r.source, r.operator)

@@ -20,12 +20,15 @@ type format struct {
 	read reader
 
 	hasParameters, takesSpins bool
-	hasOrbitals               bool
+	hasOrbitals, takesShape   bool
 }
 
 // formats are tried in this order. To add one, give it a package and a line here.
 var formats = []format{
-	{name: "a model file", is: modelfile.Is, read: modelfile.Read, hasParameters: true, takesSpins: true},
+	{
+		name: "a model file", is: modelfile.Is, read: modelfile.Read,
+		hasParameters: true, takesSpins: true, takesShape: true,
+	},
 	{name: "an FCIDUMP file", is: fcidump.Is, read: fcidump.Read, hasOrbitals: true},
 	{name: "HPhi's Standard-mode file", is: hphi.IsStandard, read: hphi.ReadStandard, hasParameters: true},
 	{name: "HPhi's list of Expert-mode files", is: hphi.IsNamelist, read: hphi.ReadExpert},
@@ -76,6 +79,8 @@ func Read(text string, given modelfile.Given) (modelfile.System, error) {
 		return modelfile.Read(text, given)
 	case len(given.Parameters) > 0 && !f.hasParameters:
 		return modelfile.System{}, fmt.Errorf("this is %s, which has no named couplings to set", f.name)
+	case given.HasShape() && !f.takesShape:
+		return modelfile.System{}, fmt.Errorf("this is %s, and only a model file with a Cell takes a size", f.name)
 	case given.Spins != nil && !f.takesSpins:
 		return modelfile.System{}, fmt.Errorf("this is %s, which has its own sites, so no spin can be given", f.name)
 	}

@@ -13,9 +13,9 @@ import (
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
-	"github.com/kronsketch/kronsketch/internal/model/geometry"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
+	"github.com/kronsketch/kronsketch/lattice"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
@@ -26,7 +26,7 @@ const Help = "also find ⟨Sz Sz⟩ for all pairs of sites, and the structure fa
 // Report holds the correlations of some states: at several temperatures, in several fields, or of several levels.
 type Report struct {
 	positions [][]float64
-	waves     geometry.Waves
+	waves     [][]float64
 	states    []state
 }
 
@@ -38,7 +38,7 @@ type state struct {
 }
 
 // New starts a report on sites with a layout. It refuses so many states as could not be written out.
-func New(layout geometry.Layout, sites, states int) (*Report, error) {
+func New(layout lattice.Layout, sites, states int) (*Report, error) {
 	const bytesPerPair, bytesPerWave = 400, 800 // The text is held several times.
 	r := &Report{positions: layout.Positions}
 	what := fmt.Sprintf("listing the correlations of %d sites %d times", sites, states)
@@ -46,17 +46,17 @@ func New(layout geometry.Layout, sites, states int) (*Report, error) {
 	if err := sysmem.Check(what, bytes); err != nil {
 		return nil, cli.BadInput(err)
 	}
-	r.waves = layout.Waves()
-	bytes += bytesPerWave * float64(len(r.waves.Vectors)) * float64(states)
+	r.waves = layout.WaveVectors()
+	bytes += bytesPerWave * float64(len(r.waves)) * float64(states)
 	return r, cli.BadInput(sysmem.Check(what, bytes))
 }
 
 // Add takes the next state. Its name is for tables and legends.
 func (r *Report) Add(ctx context.Context, name string, pairs *thermal.Correlations, isReliable bool) error {
-	s := state{name, isReliable, pairs, make([]thermal.Quantity, len(r.waves.Vectors))}
+	s := state{name, isReliable, pairs, make([]thermal.Quantity, len(r.waves))}
 	r.states = append(r.states, s)
 	return parallel.Try(ctx, parallel.Threads(), len(s.factors), func(_, i int) (err error) {
-		s.factors[i], err = pairs.StructureFactor(r.positions, r.waves.Vectors[i])
+		s.factors[i], err = pairs.StructureFactor(r.positions, r.waves[i])
 		return err
 	})
 }
@@ -90,7 +90,7 @@ func (r *Report) Document(i int) (m *Matrix, factors []Factor) {
 		m.Value, m.Error = append(m.Value, values), append(m.Error, errs)
 	}
 	for k, factor := range s.factors {
-		factors = append(factors, Factor{r.waves.Vectors[k], factor.Value, factor.Error})
+		factors = append(factors, Factor{r.waves[k], factor.Value, factor.Error})
 	}
 	return m, factors
 }
@@ -119,7 +119,7 @@ func (r *Report) Widen(table cli.Table) cli.Table {
 			add(fmt.Sprintf("szsz_%d_%d", i, j), func(s state) thermal.Quantity { return s.pairs.At(i, j) })
 		}
 	}
-	for k, q := range r.waves.Vectors {
+	for k, q := range r.waves {
 		add("structure_factor("+join("%.6g", " ", 1, q)+")", func(s state) thermal.Quantity { return s.factors[k] })
 	}
 	return table
@@ -146,7 +146,7 @@ func (r *Report) Tables() []cli.Table {
 	for j := first; j <= last; j++ {
 		table[0] = append(table[0], fmt.Sprintf("Sz0 Sz%d", j))
 	}
-	if r.waves.Vectors != nil {
+	if r.waves != nil {
 		table[0] = append(table[0], "highest S(q)", "at q/π")
 	}
 	for _, s := range r.states {
@@ -154,10 +154,10 @@ func (r *Report) Tables() []cli.Table {
 		for j := first; j <= last; j++ {
 			row = append(row, report.Measurement(s.pairs.At(0, j).Value, s.pairs.At(0, j).Error))
 		}
-		if r.waves.Vectors != nil {
+		if r.waves != nil {
 			peak := r.peak(s)
 			height := report.Measurement(s.factors[peak].Value, s.factors[peak].Error)
-			row = append(row, height, join("%.4g", ", ", math.Pi, r.waves.Vectors[peak]))
+			row = append(row, height, join("%.4g", ", ", math.Pi, r.waves[peak]))
 		}
 		table = append(table, row)
 	}
@@ -170,7 +170,7 @@ func (r *Report) peak(s state) (place int) {
 	const tie = 1e-9
 	highest := slices.MaxFunc(s.factors, byValue).Value
 	shortest := math.Inf(1)
-	for k, q := range r.waves.Vectors {
+	for k, q := range r.waves {
 		length := floats.Norm(q, 2)
 		if s.factors[k].Value >= highest-tie*math.Abs(highest) && length <= shortest*(1+tie) {
 			place, shortest = k, length

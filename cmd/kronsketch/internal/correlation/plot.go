@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/chart"
 	"github.com/kronsketch/kronsketch/thermal"
 )
@@ -16,11 +18,11 @@ const mostCurves, mostMaps = 10, 6
 func (r *Report) Figure(subject, method string) (figure chart.Figure, warnings []string) {
 	shown := chart.ThinOut(r.states, mostMaps)
 	switch {
-	case r.waves.Along != nil:
+	case r.waves != nil && floats.Norm(r.waves[0], 2) == 0: // Only on a line do they start at 0.
 		shown = chart.ThinOut(r.states, mostCurves)
 		figure = r.curves(shown)
 		subject += ". Bands are ±2 errors"
-	case r.waves.Vectors != nil:
+	case r.waves != nil:
 		figure = r.waveMaps(shown)
 		subject += ". Colours show S(q) at the nearest wave vector"
 	default:
@@ -42,7 +44,7 @@ func (r *Report) curves(states []state) (figure chart.Figure) {
 	for _, s := range states {
 		var overWaves, overSites chart.Curve
 		for k, factor := range s.factors {
-			overWaves = append(overWaves, s.point(r.waves.Along[k]/math.Pi, factor))
+			overWaves = append(overWaves, s.point(floats.Norm(r.waves[k], 2)/math.Pi, factor))
 		}
 		for distance := range sites/2 + 1 {
 			overSites = append(overSites, s.point(float64(distance), s.pairs.At(origin, origin+distance)))
@@ -76,7 +78,7 @@ func (r *Report) waveMaps(states []state) (figure chart.Figure) {
 	}
 	figure.XLabel = fmt.Sprintf("q%c / π", axisNames[axes[0]])
 	for _, s := range states {
-		title, peak := s.title(), r.waves.Vectors[r.peak(s)]
+		title, peak := s.title(), r.waves[r.peak(s)]
 		for _, axis := range axes[2:] {
 			title += fmt.Sprintf(", q%c = %.3g π", axisNames[axis], peak[axis]/math.Pi)
 		}
@@ -93,9 +95,9 @@ func (r *Report) waveMaps(states []state) (figure chart.Figure) {
 
 // spannedAxes returns those along which the wave vectors differ, at least two, and their largest component over π.
 func (r *Report) spannedAxes() (axes []int, reach float64) {
-	for axis := range r.waves.Vectors[0] {
+	for axis := range r.waves[0] {
 		var own float64
-		for _, q := range r.waves.Vectors {
+		for _, q := range r.waves {
 			own = max(own, math.Abs(q[axis])/math.Pi)
 		}
 		if own > 0 {
@@ -112,7 +114,7 @@ func (r *Report) spannedAxes() (axes []int, reach float64) {
 // through the peak.
 func (r *Report) nearestFinder(axes []int, peak []float64) func(x, y float64) int {
 	var inPlane []int
-	for k, q := range r.waves.Vectors {
+	for k, q := range r.waves {
 		if len(axes) == 2 || math.Abs(q[axes[2]]-peak[axes[2]]) < 1e-9 {
 			inPlane = append(inPlane, k)
 		}
@@ -120,7 +122,7 @@ func (r *Report) nearestFinder(axes []int, peak []float64) func(x, y float64) in
 	return func(x, y float64) (nearest int) {
 		least := math.Inf(1)
 		for _, k := range inPlane {
-			dx, dy := r.waves.Vectors[k][axes[0]]-x, r.waves.Vectors[k][axes[1]]-y
+			dx, dy := r.waves[k][axes[0]]-x, r.waves[k][axes[1]]-y
 			if square := dx*dx + dy*dy; square < least {
 				least, nearest = square, k
 			}

@@ -82,9 +82,7 @@ func (f Fields) describe() string {
 }
 
 // fieldsOf returns the fields of a model on a lattice.
-func (f *modelFlags) fieldsOf(
-	m model, lattice hamiltonian.Lattice, values parameterValues, spins []float64,
-) (Fields, error) {
+func (f *modelFlags) fieldsOf(m model, g graph, values parameterValues, spins []float64) (Fields, error) {
 	if !m.has(field) {
 		return Fields{}, nil
 	}
@@ -92,7 +90,7 @@ func (f *modelFlags) fieldsOf(
 		return Fields{Value: new(values[field])}, nil
 	}
 	// A model is linear in its field, so that couples to all that is left at the field −1.
-	operator, err := m.build(lattice, parameterValues{field: -1}, spins)
+	operator, err := m.build(g, parameterValues{field: -1}, spins)
 	conjugate := thermal.Observable{Operator: operator.sum, Model: operator.model}
 	return Fields{List: f.fields.list, Operator: &conjugate}, err
 }

@@ -13,7 +13,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/format/fcidump"
 	"github.com/kronsketch/kronsketch/internal/format/hphi"
 	"github.com/kronsketch/kronsketch/internal/format/modelfile"
-	"github.com/kronsketch/kronsketch/internal/model/geometry"
+	"github.com/kronsketch/kronsketch/lattice"
 )
 
 func (f *Flags) readOptions() hamiltonian.ReadOptions {
@@ -34,14 +34,14 @@ func (f *Flags) readFile(c *cli.Console, units Units) (System, error) {
 	if err != nil {
 		return System{}, err
 	}
-	s := System{Description: cli.CaptionName(name), Fields: Fields{units: units}}
+	s := System{Description: cli.CaptionName(name), Fields: Fields{units: units}, shape: opts.Shape}
 	s.Convention = "The couplings are as in " + s.Description + ", where SdotS is +S·S."
 	var text string
 	readOther := func(found string) (hamiltonian.Model, []string, error) {
 		text = found
 		file, warnings, err := hamiltonian.ReadSystem(strings.NewReader(text), withCouplings(opts, f.varied))
 		s.Sector = Sector{file.Sz, file.Particles}
-		s.Layout = geometry.Layout{Positions: file.Coordinates, Periods: file.Periods}
+		s.Layout = lattice.Layout{Positions: file.Coordinates, Periods: file.Periods}
 		return file.Model, warnings, err
 	}
 	s.Operator, s.Warnings, err = cli.Read(c, name, func(r io.Reader) (Operator, []string, error) {
@@ -68,13 +68,16 @@ func (f *Flags) readFile(c *cli.Console, units Units) (System, error) {
 		s.Warnings = append(s.Warnings, "the integrals are read in "+units.Energy+", as --units says; "+
 			"if they are in hartree, leave that out")
 	}
-	s.Couplings = couplingNames(text)
+	s.Couplings = couplingNames(text, withCouplings(opts, f.varied).Parameters)
 	if !modelfile.Is(text) {
 		s.Convention = "The couplings are as in " + s.Description + "."
 	}
 	s.Fields.List = f.model.fields.list
 	if f.command.Given(field.flag) && s.Fields.List == nil {
 		s.Fields.Value = f.model.parsed[field]
+	}
+	if f.lattice.shape.areGiven() {
+		s.Description += ", " + f.lattice.shape.describe()
 	}
 	for _, setting := range f.sites.settings {
 		s.Description += ", " + setting
@@ -93,6 +96,10 @@ func (f *Flags) modelOptions(name string) (opts hamiltonian.ModelOptions, err er
 		opts.SpinOrbitals = &f.sites.spinOrbitals
 	}
 	opts.Spins, err = f.sites.spins()
+	if err != nil {
+		return opts, err
+	}
+	opts.Shape, err = f.lattice.shape.load()
 	if err != nil {
 		return opts, err
 	}
@@ -144,7 +151,7 @@ func (f Fields) addTo(model hamiltonian.Model) (Operator, error) {
 }
 
 // couplingNames returns those of a model file, and none for another text.
-func couplingNames(text string) []string {
+func couplingNames(text string, given map[string]complex128) []string {
 	if !modelfile.Is(text) {
 		return nil
 	}
@@ -152,5 +159,13 @@ func couplingNames(text string) []string {
 	if err != nil {
 		return nil // Reading it reports the fault.
 	}
-	return file.Names()
+	return file.Names(given)
+}
+
+// shapeFor returns the system's shape if a text is a unit cell, so that an observable is repeated as H is.
+func (s System) shapeFor(text string) lattice.Shape {
+	if file, err := modelfile.Parse(text); err == nil && file.IsCell() {
+		return s.shape
+	}
+	return lattice.Shape{}
 }

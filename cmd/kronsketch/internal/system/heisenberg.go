@@ -24,14 +24,15 @@ var (
 		fallback: 1,
 	}
 	secondCoupling = parameter{
-		flag:               "j2",
-		help:               "the coupling `J2` of second neighbours in " + modelsMark,
+		flag: "j2",
+		help: "the coupling `J2` of second neighbours in " + modelsMark +
+			", or of shastry-sutherland's dimers",
 		onSecondNeighbours: true,
 	}
 	singleIon = parameter{flag: "single-ion", help: "the single-ion anisotropy `D` of " + modelsMark}
 )
 
-func buildHeisenberg(lattice hamiltonian.Lattice, values parameterValues, spins []float64) (Operator, error) {
+func buildHeisenberg(g graph, values parameterValues, spins []float64) (Operator, error) {
 	exchange := hamiltonian.Exchange{
 		Coupling:       values[coupling],
 		SecondCoupling: values[secondCoupling],
@@ -39,10 +40,10 @@ func buildHeisenberg(lattice hamiltonian.Lattice, values parameterValues, spins 
 		Field:          values[field],
 	}
 	if spins == nil && values[singleIon] == 0 {
-		return ofSum(hamiltonian.Heisenberg(lattice, exchange))
+		return ofSum(hamiltonian.Heisenberg(g.lattice, exchange))
 	}
 	magnet := hamiltonian.Magnet{Spins: spins, Exchange: exchange, SingleIon: values[singleIon]}
-	return ofModel(hamiltonian.NewMagnet(lattice, magnet))
+	return ofModel(hamiltonian.NewMagnet(g.lattice, magnet))
 }
 
 func describeHeisenberg(lattice string, values parameterValues) string {

@@ -21,8 +21,8 @@ var (
 	chemicalPotential = parameter{flag: "chemical-potential", help: "the chemical potential `MU` of " + modelsMark}
 )
 
-func buildHubbard(lattice hamiltonian.Lattice, values parameterValues, _ []float64) (Operator, error) {
-	return ofModel(hamiltonian.NewHubbard(lattice, hamiltonian.Hubbard{
+func buildHubbard(g graph, values parameterValues, _ []float64) (Operator, error) {
+	return ofModel(hamiltonian.NewHubbard(g.lattice, hamiltonian.Hubbard{
 		Hopping:           values[hopping],
 		Interaction:       values[interaction],
 		ChemicalPotential: values[chemicalPotential],

@@ -1,94 +1,100 @@
 package system
 
 import (
-	"fmt"
+	"cmp"
 	"slices"
-	"strconv"
 
 	"github.com/spf13/pflag"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/hamiltonian"
-	"github.com/kronsketch/kronsketch/internal/format/paulitext"
+	"github.com/kronsketch/kronsketch/lattice"
 )
 
-var latticeFlagNames = []string{"sites", "lattice", "size", "bonds", "boundary"}
+var latticeFlagNames = []string{"sites", "lattice", "bonds"}
+
+// ladderName stands for a strip of the square lattice.
+const ladderName = "ladder"
+
+// latticeNames lists the values of --lattice.
+var latticeNames = slices.Insert(lattice.Names(), 1, ladderName)
 
 // latticeFlags describe a chain, a named lattice or a file of bonds.
 type latticeFlags struct {
-	command                        *cli.Flags
-	sites                          int
-	name, size, bondFile, boundary string
+	command        *cli.Flags
+	sites          int
+	name, bondFile string
+	shape          shapeFlags
 }
 
 func (f *latticeFlags) define(command *cli.Flags, group *pflag.FlagSet) {
 	f.command = command
 	group.IntVar(&f.sites, "sites", 0, "a chain of `N` sites")
 	group.StringVar(&f.name, "lattice", "", "a lattice, by `NAME`: "+cli.Enumerate(latticeNames, "or"))
-	group.StringVar(&f.size, "size", "", "the lattice's unit cells, `WxH`; for a ladder its length and legs")
+	f.shape.define(command, group)
 	group.StringVar(&f.bondFile, "bonds", "",
 		"a graph, from a `FILE` with rows of i, j or i, j, J; sites count from 0")
-	group.StringVar(&f.boundary, "boundary", "periodic",
-		"the `KIND` of boundary: periodic, open, or cylinder (open along W)")
 }
 
-func (f *latticeFlags) build(c *cli.Console) (graph, error) {
+func (f *latticeFlags) build(c *cli.Console, m model) (graph, error) {
+	name := cmp.Or(f.name, m.ownLattice)
 	kinds := 0
-	for _, kind := range []string{"sites", "lattice", "bonds"} {
-		if f.command.Given(kind) {
+	for _, isGiven := range []bool{f.command.Given("sites"), name != "", f.command.Given("bonds")} {
+		if isGiven {
 			kinds++
 		}
 	}
 	switch {
+	case m.ownLattice != "" && (name != m.ownLattice || kinds != 1 || !f.shape.areGiven()):
+		return graph{}, cli.Usagef("--model %s is on the %s lattice; give only its --size or --supercell",
+			m.name, m.ownLattice)
 	case kinds != 1:
 		return graph{}, cli.Usagef("give one of --sites N, --lattice NAME --size WxH and --bonds FILE")
-	case f.command.Given("lattice") != f.command.Given("size"):
-		return graph{}, cli.Usagef("--lattice and --size go together, as in --lattice square --size 4x4")
+	case (name != "") != f.shape.areGiven():
+		return graph{}, cli.Usagef("--lattice and --size or --supercell go together, as in --lattice square --size 4x4")
 	case f.command.Given("sites"):
 		return f.buildChain()
-	case f.command.Given("lattice"):
-		return f.buildNamed()
+	case f.command.Given("bonds"):
+		return f.readBonds(c)
+	case name == ladderName:
+		return f.buildLadder()
+	case !slices.Contains(latticeNames, name):
+		return graph{}, cli.Usagef("unknown --lattice %q; use %s, each with a --size",
+			name, cli.Enumerate(latticeNames, "or"))
 	}
-	return f.readBonds(c)
-}
-
-func (f *latticeFlags) buildChain() (graph, error) {
-	if f.sites < 1 || f.sites > paulitext.MaxQubits {
-		return graph{}, cli.Usagef("--sites must be from 1 to %d, not %d", paulitext.MaxQubits, f.sites)
-	}
-	s := shape{name: chainName, width: f.sites, height: 1, boundary: hamiltonian.Boundary(f.boundary)}
-	return newGraph(s, f.boundary+" chain")
-}
-
-func (f *latticeFlags) buildNamed() (graph, error) {
-	width, height, err := f.parseSize()
+	shape, err := f.shape.load()
 	if err != nil {
 		return graph{}, err
 	}
-	if !slices.Contains(latticeNames, f.name) {
-		return graph{}, cli.Usagef("unknown --lattice %q; use %s, or --sites for a chain",
-			f.name, cli.Enumerate(latticeNames, "or"))
-	}
-	s := shape{name: f.name, width: width, height: height, boundary: hamiltonian.Boundary(f.boundary)}
-	return newGraph(s, fmt.Sprintf("%s %s %s", f.boundary, f.size, f.name))
+	return newGraph(name, shape, f.shape.describe()+" "+name)
 }
 
-// parseSize reads --size. For a ladder it returns the length and the legs.
-func (f *latticeFlags) parseSize() (width, height int, err error) {
-	first, second, crossed := cli.CutDims(f.size)
-	if !crossed && f.name == ladderName {
-		second = "2"
+func (f *latticeFlags) buildChain() (graph, error) {
+	if f.sites < 1 || f.sites > lattice.MaxSites {
+		return graph{}, cli.Usagef("--sites must be from 1 to %d, not %d", lattice.MaxSites, f.sites)
 	}
-	width, widthErr := strconv.Atoi(first)
-	height, heightErr := strconv.Atoi(second)
-	if widthErr != nil || heightErr != nil || min(width, height) < 1 {
-		return 0, 0, cli.Usagef("--size %q is not two positive whole numbers such as 4x3", f.size)
+	open, err := f.shape.opens(1)
+	if err != nil {
+		return graph{}, err
 	}
-	if f.name == ladderName {
-		// A ladder runs along its longer side. One leg would be a chain, so 6x1 means 6 rungs.
-		return max(width, height), max(2, min(width, height)), nil
+	return newGraph("chain", lattice.Shape{Size: []int{f.sites}, Open: open}, f.shape.boundary+" chain")
+}
+
+func (f *latticeFlags) buildLadder() (graph, error) {
+	size, err := parseSize(f.shape.size)
+	if err != nil || len(size) > 2 || f.command.Given("supercell") {
+		return graph{}, cli.Usagef("a ladder needs its length and legs, as in --size 6x2")
 	}
-	return width, height, nil
+	open, err := f.shape.opens(1)
+	if err != nil {
+		return graph{}, err
+	}
+	if len(size) == 1 {
+		size = append(size, 2)
+	}
+	// A ladder runs along its longer side. One leg would be a chain, so 6x1 means 6 rungs.
+	shape := lattice.Shape{Size: []int{slices.Max(size), max(2, slices.Min(size))}, Open: append(open, true)}
+	return newGraph("square", shape, f.shape.describe()+" "+ladderName)
 }
 
 // checkVaried refuses to vary a coupling that a file of bonds does not have.
@@ -112,11 +118,11 @@ func (f *latticeFlags) readBonds(c *cli.Console) (graph, error) {
 		return graph{}, cli.Usagef(
 			"--%s does not apply to --bonds; list every bond in the file, each with its own J", flag)
 	}
-	lattice, warnings, err := cli.Read(c, f.bondFile, hamiltonian.ReadBonds)
+	bonds, warnings, err := cli.Read(c, f.bondFile, hamiltonian.ReadBonds)
 	if err != nil {
 		return graph{}, err
 	}
-	return graph{lattice: lattice, description: "bonds of " + cli.CaptionName(f.bondFile), warnings: warnings}, nil
+	return graph{lattice: bonds, description: "bonds of " + cli.CaptionName(f.bondFile), warnings: warnings}, nil
 }
 
 // OpenDimer takes two sites for a molecule and not for a ring, unless the user has named a boundary.

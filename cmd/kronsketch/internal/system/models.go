@@ -3,9 +3,9 @@ package system
 import (
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
-	"github.com/kronsketch/kronsketch/hamiltonian"
 )
 
 // models lists the values of --model, in the order of the help. To add one, give it a file and a line here.
@@ -13,9 +13,11 @@ var models = []model{
 	tfim,
 	heisenberg,
 	hubbard,
+	tJ,
+	kitaev,
 }
 
-// model is a family of Hamiltonians that can be built on any lattice.
+// model is a family of Hamiltonians on lattices.
 type model struct {
 	name    string
 	formula string // This is its sentence in the help of --model.
@@ -30,12 +32,14 @@ type model struct {
 	takesSpins bool
 	// isTransverse says that its field is along x, and not z.
 	isTransverse bool
+	// ownLattice names the only lattice that it can be on, if it tells the bonds of that apart.
+	ownLattice string
 
-	build func(lattice hamiltonian.Lattice, values parameterValues, spins []float64) (Operator, error)
+	build func(g graph, values parameterValues, spins []float64) (Operator, error)
 	// describe writes a caption, with the given words on the lattice in it. It leaves out the field.
 	describe func(lattice string, values parameterValues) string
-	// closedForm is optional. It returns nil for a shape or values that have no solution.
-	closedForm func(shape, parameterValues) ClosedForm
+	// closedForm is optional. It returns nil for a graph or values that have no solution.
+	closedForm func(graph, parameterValues) ClosedForm
 }
 
 // parameter is a number in a model, and the flag that sets it. One that a single model has is declared in that
@@ -53,7 +57,7 @@ const modelsMark = "{models}"
 
 // The parameters that several models share.
 var (
-	coupling = parameter{flag: "coupling", help: "the coupling `J`", fallback: 1}
+	coupling = parameter{flag: "coupling", help: "the coupling `J`, or K for kitaev", fallback: 1}
 	field    = parameter{flag: "field", help: "the field h, or a `LIST` such as 0,1 or FROM:TO:COUNT"}
 )
 
@@ -70,7 +74,7 @@ type ClosedForm interface {
 
 func findModel(name string) (m model, found bool) {
 	for _, m := range models {
-		if m.name == name {
+		if strings.EqualFold(m.name, name) {
 			return m, true
 		}
 	}

@@ -188,9 +188,9 @@ func (f *ObservableFlags) read(r io.Reader, s System) (Operator, []string, error
 		if err != nil {
 			return hamiltonian.Model{}, nil, err
 		}
-		names := couplingNames(text)
+		names := couplingNames(text, parameters)
 		maps.DeleteFunc(parameters, func(name string, _ complex128) bool { return !slices.Contains(names, name) })
-		opts := hamiltonian.ModelOptions{Parameters: parameters, Sites: s.Sites()}
+		opts := hamiltonian.ModelOptions{Parameters: parameters, Sites: s.Sites(), Shape: s.shapeFor(text)}
 		found, warnings, err := hamiltonian.ReadSystem(strings.NewReader(text), opts)
 		return found.Model, warnings, err
 	})

@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
-	"github.com/kronsketch/kronsketch/internal/model/geometry"
+	"github.com/kronsketch/kronsketch/lattice"
 )
 
 // QubitOrderHelp describes --qubit-order.
@@ -41,16 +41,17 @@ type System struct {
 	Couplings   []string // Its file has these names.
 	Warnings    []string
 	Units       Units
-	Layout      geometry.Layout
+	Layout      lattice.Layout
 	Sector      Sector   // Its file asks for this.
 	Parts       []string // Its file lists these others.
 
 	// rebuild makes the Hamiltonian with no field and other values of some couplings. It is nil for a file's Pauli sum.
 	rebuild func(couplings map[string]float64) (Operator, error)
 
-	closedForm   ClosedForm // It is nil if none can apply.
-	isTransverse bool       // Its field is along x.
-	isSpinModel  bool       // Its qubits are spins, and stand for no particles.
+	shape        lattice.Shape // It is zero unless the system repeats a unit cell.
+	closedForm   ClosedForm    // It is nil if none can apply.
+	isTransverse bool          // Its field is along x.
+	isSpinModel  bool          // Its qubits are spins, and stand for no particles.
 }
 
 // AddFlags adds the group "Hamiltonian" to a command's flags.
@@ -81,7 +82,7 @@ func (f *Flags) IsEmpty() bool {
 }
 
 // modelFileFlags describe a model, and also apply to a model file.
-var modelFileFlags = []string{field.flag, "spin", "set", "spin-orbitals"}
+var modelFileFlags = append([]string{field.flag, "spin", "set", "spin-orbitals"}, shapeFlagNames...)
 
 // modelFlagNames returns the flags that describe a model or its lattice, and never go with a file.
 func modelFlagNames() []string {
@@ -160,14 +161,14 @@ func (f *Flags) buildModel(c *cli.Console, units Units) (System, error) {
 	if spins != nil && !m.takesSpins {
 		return System{}, cli.Usagef("--spin does not apply to --model %s", m.name)
 	}
-	g, err := f.lattice.build(c)
+	g, err := f.lattice.build(c, m)
 	if err != nil {
 		return System{}, err
 	}
 	if err := f.lattice.checkVaried(f.varied); err != nil {
 		return System{}, err
 	}
-	fields, err := f.model.fieldsOf(m, g.lattice, values, spins)
+	fields, err := f.model.fieldsOf(m, g, values, spins)
 	if err != nil {
 		return System{}, cli.BadInput(err)
 	}
@@ -178,10 +179,10 @@ func (f *Flags) buildModel(c *cli.Console, units Units) (System, error) {
 			return Operator{}, err
 		}
 		changed[field] = 0
-		h, err := m.build(g.lattice, changed, spins)
+		h, err := m.build(g, changed, spins)
 		return h, cli.BadInput(err)
 	}
-	h, err := m.build(g.lattice, fields.inEnergy(values), spins)
+	h, err := m.build(g, fields.inEnergy(values), spins)
 	if err != nil {
 		return System{}, cli.BadInput(err)
 	}
@@ -189,15 +190,16 @@ func (f *Flags) buildModel(c *cli.Console, units Units) (System, error) {
 		Operator:     h,
 		Fields:       fields,
 		Convention:   "H = " + m.formula + "." + m.remark,
-		Layout:       g.shape.layout(),
+		Layout:       g.layout(),
+		shape:        g.shape,
 		rebuild:      rebuild,
 		isSpinModel:  !h.isModel,
 		isTransverse: m.isTransverse,
 		Description:  m.describe(g.description, values) + fields.describe() + f.sites.describeSpins(),
-		Warnings:     slices.Concat(g.warnings, g.doubts(m.secondNeighbourFlags(values))),
+		Warnings:     slices.Concat(g.warnings, g.doubts(m, values)),
 	}
 	if m.closedForm != nil {
-		s.closedForm = m.closedForm(g.shape, fields.inEnergy(values))
+		s.closedForm = m.closedForm(g, fields.inEnergy(values))
 	}
 	return s, nil
 }
@@ -212,7 +214,7 @@ func (s System) withQubits(qubits int) (System, error) {
 			"it gives the total, idle qubits included", qubits, s.sum.Qubits())
 	}
 	if qubits > s.sum.Qubits() {
-		s.closedForm, s.Layout = nil, geometry.Layout{} // They do not count the idle qubits.
+		s.closedForm, s.Layout = nil, lattice.Layout{} // They do not count the idle qubits.
 	}
 	sum, err := s.sum.WithQubits(qubits)
 	if err != nil {

@@ -43,7 +43,7 @@ func TestANewModelNeedsOnlyItsEntry(t *testing.T) {
 		formula:    "T·h Z0",
 		parameters: []parameter{field, tilt},
 		defaults:   parameterValues{field: 2},
-		build: func(_ hamiltonian.Lattice, values parameterValues, _ []float64) (Operator, error) {
+		build: func(_ graph, values parameterValues, _ []float64) (Operator, error) {
 			sum, _, err := hamiltonian.Read(
 				strings.NewReader(fmt.Sprint(values[tilt]*values[field], " Z0")), hamiltonian.ReadOptions{})
 			return ofSum(sum, err)
@@ -59,8 +59,8 @@ func TestANewModelNeedsOnlyItsEntry(t *testing.T) {
 	}
 	for line, want := range map[string]string{
 		"--model tfim --sites 4 --tilt 1":    "--tilt belongs to --model toy",
-		"--model toy --sites 4 --coupling 1": "--coupling belongs to --model tfim or heisenberg",
-		"--model potts":                      "use tfim, heisenberg, hubbard or toy",
+		"--model toy --sites 4 --coupling 1": "--coupling belongs to --model tfim, heisenberg, t-j or kitaev",
+		"--model potts":                      "use tfim, heisenberg, hubbard, t-j, kitaev or toy",
 		"--model toy --sites 4 --tilt nan":   "and --tilt must be finite",
 		"H.txt --tilt 1":                     "--tilt describes a model",
 	} {

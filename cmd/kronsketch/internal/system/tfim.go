@@ -20,8 +20,8 @@ var tfim = model{
 	closedForm:   solveTFIM,
 }
 
-func buildTFIM(lattice hamiltonian.Lattice, values parameterValues, _ []float64) (Operator, error) {
-	return ofSum(hamiltonian.TFIM(lattice, hamiltonian.Ising{Coupling: values[coupling], Field: values[field]}))
+func buildTFIM(g graph, values parameterValues, _ []float64) (Operator, error) {
+	return ofSum(hamiltonian.TFIM(g.lattice, hamiltonian.Ising{Coupling: values[coupling], Field: values[field]}))
 }
 
 func describeTFIM(lattice string, values parameterValues) string {
@@ -38,14 +38,14 @@ type isingChain struct {
 // largestIsingRatio bounds h/J and β·(J + h). Far beyond it, the numbers of the closed forms would overflow.
 const largestIsingRatio = 1e6
 
-func solveTFIM(s shape, values parameterValues) ClosedForm {
+func solveTFIM(g graph, values parameterValues) ClosedForm {
 	const fewestSites = 3
-	if !s.isChain() || s.width < fewestSites {
+	if !g.isChain() || g.lattice.Sites < fewestSites {
 		return nil
 	}
 	chain := isingChain{
-		sites:    s.width,
-		isOpen:   s.boundary == hamiltonian.Open,
+		sites:    g.lattice.Sites,
+		isOpen:   g.shape.Open[0],
 		coupling: values[coupling],
 		field:    math.Abs(values[field]), // Conjugating every site by Z reverses the field and keeps the spectrum.
 	}
