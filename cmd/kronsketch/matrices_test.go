@@ -106,7 +106,7 @@ func TestLeastSquaresCommand(t *testing.T) {
 		return r.Norm()
 	}
 	least, out := residual(load[complex128](t, save(t, check.Must(linalg.LeastSquares(a, b)).X))), filepath.Join(t.TempDir(), "X.npy")
-	for flags, excess := range map[string]float64{"": 1e-13, "--refine=false": 0.04, "--sketch gaussian --refine": 1e-13, "--sketch-size 5000": 1e-13, "--base steinhaus": 0.06} {
+	for flags, excess := range map[string]float64{"": 1e-13, "--refine=false": 0.04, "--sketch gaussian": 1e-13, "--sketch-size 5000 --refine=false": 1e-13, "--base steinhaus --refine=false": 0.06} {
 		d := documentOf[lstsq.Document](t, "", append([]string{"lstsq", save(t, a), save(t, b), "--out", out}, strings.Fields(flags)...)...)
 		check.Near(t, flags+": the residual of X.npy", residual(load[complex128](t, out)), d.Residual, 1e-11)
 		check.Near(t, flags+": the relative residual", d.RelativeResidual, d.Residual/b.Norm(), 1e-14)

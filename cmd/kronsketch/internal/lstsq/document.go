@@ -33,7 +33,7 @@ func (d Document) doubts(hasLeastNorm bool) (warnings []string) {
 	}
 	if d.Residual > 2*d.LeastResidual && d.RelativeResidual > negligibleResidual {
 		warnings = append(warnings,
-			"the residual looks far above the least possible; use --refine, or a larger or denser sketch")
+			"the residual looks far above the least possible; leave out --refine=false, or use a larger or denser sketch")
 	}
 	return warnings
 }

@@ -45,8 +45,7 @@ func newFlags() *flags {
 	group.StringVar(&f.out, "out", "", "write X to `FILE`, a NumPy array")
 
 	group = f.Group("Method")
-	group.BoolVar(&f.refine, "refine", true,
-		"iterate to the least residual; if a flag describes the sketch, that is done only if this is given")
+	group.BoolVar(&f.refine, "refine", true, "iterate to the least residual; --refine=false solves only the sketch")
 	group.IntVar(&f.size, "sketch-size", 0, "compress A to `P` rows (default 4 times its columns, and at least 1000)")
 	f.sketch = sketching.AddFlags(group, sketches.SparseStack)
 	return f
@@ -93,9 +92,6 @@ func run(ctx context.Context, args []string, c *cli.Console) error {
 	}
 	if err := f.check(); err != nil {
 		return err
-	}
-	if !f.Given("refine") { // Whoever describes a sketch wants to see what that gives.
-		f.refine = f.FirstGiven("sketch", "sketch-size", "base", "sparsity", "transform") == ""
 	}
 	a, err := matrices.Open(c, f.Args()[0], matrixfile.Whole)
 	if err != nil {
