@@ -25,11 +25,7 @@ func (s structured[T]) ApplyKron(ctx context.Context, dst []T, v Vector[T]) erro
 	for _, term := range s.withoutIdentities() {
 		image := slices.Clone(v)
 		for _, factor := range term.factors {
-			product, err := linalg.Mul(factor.matrix, linalg.FromVector(v[factor.site]))
-			if err != nil {
-				return err
-			}
-			image[factor.site] = product.Col(0)
+			image[factor.site] = block.Mul(factor.matrix, linalg.FromVector(v[factor.site])).Col(0)
 		}
 		if err := ctx.Err(); err != nil {
 			return err
@@ -54,10 +50,7 @@ func (s structured[T]) Apply(ctx context.Context, dst, src linalg.Matrix[T]) err
 			if err := ctx.Err(); err != nil {
 				return err
 			}
-			image, err := s.applyFactors(term.factors, in, &buffers)
-			if err != nil {
-				return err
-			}
+			image := s.applyFactors(term.factors, in, &buffers)
 			vec.Axpy(term.coefficient, image, out)
 		}
 		return nil
@@ -66,20 +59,18 @@ func (s structured[T]) Apply(ctx context.Context, dst, src linalg.Matrix[T]) err
 
 // applyFactors returns the image of x under some factors, a site at a time.
 // The partial products alternate between the two buffers, which grow as needed.
-func (s structured[T]) applyFactors(factors []siteFactor[T], x []T, buffers *[2][]T) ([]T, error) {
+func (s structured[T]) applyFactors(factors []siteFactor[T], x []T, buffers *[2][]T) []T {
 	dims := slices.Clone(s.colDims)
 	for i, factor := range shrinkingFirst(factors) {
 		size := len(x) / factor.matrix.Cols() * factor.matrix.Rows()
 		image := slices.Grow(buffers[i%2][:0], size)[:size]
 		buffers[i%2] = image
 		inner := num.Product(dims[factor.site+1:]...)
-		if err := applyToSite(image, x, factor.matrix, inner); err != nil {
-			return nil, err
-		}
+		applyToSite(image, x, factor.matrix, inner)
 		x = image
 		dims[factor.site] = factor.matrix.Rows()
 	}
-	return x, nil
+	return x
 }
 
 // withoutIdentities returns the terms with only the factors that change a vector. Each product
@@ -123,23 +114,21 @@ func shrinkingFirst[T linalg.Scalar](factors []siteFactor[T]) []siteFactor[T] {
 }
 
 // applyToSite sets out to (I⊗a⊗I)·x, where the second identity has size inner.
-func applyToSite[T linalg.Scalar](out, x []T, a linalg.Matrix[T], inner int) error {
+func applyToSite[T linalg.Scalar](out, x []T, a linalg.Matrix[T], inner int) {
 	// Up to this many columns of a⊗I, one product with it is faster than many tiny ones with a.
 	const mostWidenedCols = 64
 	rows := a.Rows() * inner
 	cols := a.Cols() * inner
 	outer := len(x) / cols
 	if inner == 1 || cols <= mostWidenedCols {
-		return linalg.Gemm(block.View(rows, outer, out), 1, widen(a, inner), block.View(cols, outer, x), 0)
+		block.Gemm(block.View(rows, outer, out), 1, widen(a, inner), block.View(cols, outer, x), 0)
+		return
 	}
 	for i := range outer {
 		to := block.View(inner, a.Rows(), out[i*rows:])
 		from := block.View(inner, a.Cols(), x[i*cols:])
-		if err := linalg.Gemm(to, 1, from, a.T(), 0); err != nil {
-			return err
-		}
+		block.Gemm(to, 1, from, a.T(), 0)
 	}
-	return nil
 }
 
 // widen returns a⊗I, for an identity of size inner.

@@ -27,7 +27,6 @@ type Accuracy struct {
 
 var unmeasured = Accuracy{RelativeError: math.Inf(1), Uncertainty: math.Inf(1)}
 
-// Up to this many multiplications, the error is computed from every entry.
 const (
 	// Up to this many multiplications, the error is computed from every entry.
 	exactWork = 1 << 31
@@ -87,13 +86,9 @@ func (s source[T]) exactAccuracy(f Factors[T]) (Accuracy, error) {
 		if err != nil {
 			return Accuracy{}, err
 		}
-		if err := linalg.Gemm(panel, -1, s.u.RowRange(top, bottom), s.v.H(), 1); err != nil {
-			return Accuracy{}, err
-		}
+		block.Gemm(panel, -1, s.u.RowRange(top, bottom), s.v.H(), 1)
 		norm = math.Hypot(norm, panel.Norm())
-		if err := linalg.Gemm(panel, -1, f.F.RowRange(top, bottom), f.G.H(), 1); err != nil {
-			return Accuracy{}, err
-		}
+		block.Gemm(panel, -1, f.F.RowRange(top, bottom), f.G.H(), 1)
 		residual = math.Hypot(residual, panel.Norm())
 	}
 	return Accuracy{RelativeError: relative(residual, norm), Reliable: true}, nil

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
 )
@@ -22,15 +23,10 @@ func (s source[T]) estimate(f Factors[T], audit kron.TestMatrix[T], images linal
 	if images.Cols() == 0 {
 		return Accuracy{Reliable: true}, nil
 	}
-	approximate, err := linalg.Mul(f.F, weights.H())
-	if err != nil {
-		return Accuracy{}, err
-	}
+	approximate := block.Mul(f.F, weights.H())
 	scale := vec.UnitScale(images.Norm()) // This keeps the squares in range.
 	samples := squaredNorms(images, scale)
-	if err := images.AddScaled(-1, approximate); err != nil {
-		return Accuracy{}, err
-	}
+	block.Fits(images.AddScaled(-1, approximate))
 	residual := estimateNorm(squaredNorms(images, scale))
 	if isComplete(audit) {
 		return Accuracy{RelativeError: relative(residual.value, estimateNorm(samples).value), Reliable: true}, nil

@@ -6,6 +6,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
 )
@@ -73,7 +74,7 @@ func shiftColumns[T linalg.Scalar](m linalg.Matrix[T]) []T {
 		return make([]T, m.Cols())
 	}
 	firsts := m.RowRange(0, 1).T().Clone()
-	_ = linalg.Gemm(m, -1, ones[T](m.Rows()), firsts.T(), 1) // The shapes agree.
+	block.Gemm(m, -1, ones[T](m.Rows()), firsts.T(), 1)
 	return firsts.Col(0)
 }
 

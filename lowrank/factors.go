@@ -3,6 +3,7 @@ package lowrank
 import (
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
@@ -21,8 +22,7 @@ func truncatedSVD[T linalg.Scalar](basis, coefficients linalg.Matrix[T], opts Op
 		return SVD[T]{}, err
 	}
 	rank := opts.kept(s)
-	u, err = linalg.Mul(basis, u.ColRange(0, rank))
-	return SVD[T]{U: u, V: v.ColRange(0, rank), S: s[:rank]}, err
+	return SVD[T]{U: block.Mul(basis, u.ColRange(0, rank)), V: v.ColRange(0, rank), S: s[:rank]}, nil
 }
 
 // Factors returns the same approximation as F·G*, with F = U·diag(S) and G = V.
@@ -85,10 +85,7 @@ func (f Factors[T]) truncated(opts Options) (Factors[T], error) {
 	for j := range rank {
 		vec.ScaleReal(1/s[j], u.Col(j))
 	}
-	f.F, err = product(f.F, right.H(), v.ColRange(0, rank))
-	if err != nil {
-		return f, err
-	}
-	f.G, err = product(f.G, left.H(), u.ColRange(0, rank))
-	return f, err
+	f.F = block.Mul(f.F, block.Mul(right.H(), v.ColRange(0, rank)))
+	f.G = block.Mul(f.G, block.Mul(left.H(), u.ColRange(0, rank)))
+	return f, nil
 }

@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/internal/trace/nystrom"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
@@ -140,10 +141,7 @@ func (p sketchPair[T]) svd(opts Options) (result SVD[T], err error) {
 	if err != nil {
 		return result, err
 	}
-	inner, err := linalg.Mul(left, right.H())
-	if err != nil {
-		return result, err
-	}
+	inner := block.Mul(left, right.H())
 	coefficients := linalg.New[T](p.x.Rows(), q.Cols())
 	if err := linalg.Gemm(coefficients.ColRange(0, rank), 1, p.x, inner, 0); err != nil {
 		return result, err

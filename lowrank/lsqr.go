@@ -7,6 +7,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
@@ -22,9 +23,7 @@ func (s source[T]) refine(ctx context.Context, x, b, root linalg.Matrix[T]) erro
 		if err != nil {
 			return err
 		}
-		if err := linalg.Gemm(x, 1, root, step, 1); err != nil {
-			return err
-		}
+		block.Gemm(x, 1, root, step, 1)
 	}
 	return nil
 }
@@ -38,10 +37,11 @@ func (s source[T]) lsqr(ctx context.Context, u, b, root linalg.Matrix[T]) (linal
 	columns := make([]lsqrColumn[T], u.Cols())
 	betas := normalizeColumns(u)
 	for step := range mostSteps {
-		nextV, err := s.preconditionedAdjointTimes(ctx, root, u)
+		image, err := s.adjointTimes(ctx, u)
 		if err != nil {
 			return y, err
 		}
+		nextV := block.Mul(root.H(), image)
 		alphas := golubKahanStep(nextV, v, betas)
 		v = nextV
 
@@ -60,7 +60,7 @@ func (s source[T]) lsqr(ctx context.Context, u, b, root linalg.Matrix[T]) (linal
 			return y, nil
 		}
 
-		nextU, err := s.preconditionedTimes(ctx, root, v)
+		nextU, err := s.times(ctx, block.Mul(root, v))
 		if err != nil {
 			return y, err
 		}
@@ -69,24 +69,6 @@ func (s source[T]) lsqr(ctx context.Context, u, b, root linalg.Matrix[T]) (linal
 	}
 	return y, errors.New("the refinement does not converge, since the sketch distorts the matrix too much; " +
 		"use a larger or denser one")
-}
-
-// preconditionedTimes returns A·root·v.
-func (s source[T]) preconditionedTimes(ctx context.Context, root, v linalg.Matrix[T]) (linalg.Matrix[T], error) {
-	x, err := linalg.Mul(root, v)
-	if err != nil {
-		return x, err
-	}
-	return s.times(ctx, x)
-}
-
-// preconditionedAdjointTimes returns (A·root)*·u.
-func (s source[T]) preconditionedAdjointTimes(ctx context.Context, root, u linalg.Matrix[T]) (linalg.Matrix[T], error) {
-	x, err := s.adjointTimes(ctx, u)
-	if err != nil {
-		return x, err
-	}
-	return linalg.Mul(root.H(), x)
 }
 
 // golubKahanStep takes weights times the previous columns off the next ones, and normalizes those.

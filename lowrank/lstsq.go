@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
@@ -121,14 +122,9 @@ func (p *sketchedProblem[T]) solve(ctx context.Context, opts SolveOptions) (solu
 	}
 	norm := residual.Norm()
 	solution = Solution[T]{X: fit.X, Residual: norm, Rank: fit.Rank, LeastNorm: leastNorm, LeastResidual: norm}
-	if opts.Refine || p.complete {
-		return solution, nil
+	if !opts.Refine && !p.complete {
+		solution.LeastResidual = min(norm, p.leastResidual(fit))
 	}
-	least, err := p.leastResidual(fit)
-	if err != nil {
-		return solution, err
-	}
-	solution.LeastResidual = min(norm, least)
 	return solution, nil
 }
 
@@ -136,12 +132,10 @@ func (p *sketchedProblem[T]) solve(ctx context.Context, opts SolveOptions) (solu
 //
 // A Gaussian sketch spreads that residual evenly over its k rows, and a fit of rank r absorbs r of them.
 // So the sketched residual has, on average, (k − r)/k of its square.
-func (p *sketchedProblem[T]) leastResidual(fit linalg.Fit[T]) (float64, error) {
-	if err := linalg.Gemm(p.sketchB, -1, p.sketchA, fit.X, 1); err != nil {
-		return 0, err
-	}
+func (p *sketchedProblem[T]) leastResidual(fit linalg.Fit[T]) float64 {
+	block.Gemm(p.sketchB, -1, p.sketchA, fit.X, 1)
 	k := p.sketchB.Rows()
-	return p.sketchB.Norm() * math.Sqrt(float64(k)/float64(k-fit.Rank)), nil
+	return p.sketchB.Norm() * math.Sqrt(float64(k)/float64(k-fit.Rank))
 }
 
 // residual returns b − A·x.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/internal/random/stream"
 	"github.com/kronsketch/kronsketch/linalg"
 )
@@ -89,10 +90,7 @@ func unseenDirections[T linalg.Scalar](root linalg.Matrix[T], lengths []float64)
 	if err != nil {
 		return z, err
 	}
-	along, err := product(seen, seen.H(), z.ColRange(0, 1))
-	if err != nil {
-		return z, err
-	}
-	err = z.ColRange(0, 1).AddScaled(-1, along)
-	return z, err
+	first := z.ColRange(0, 1)
+	block.Gemm(first, -1, seen, block.Mul(seen.H(), first), 1)
+	return z, nil
 }

@@ -23,15 +23,6 @@ func ones[T linalg.Scalar](n int) linalg.Matrix[T] {
 	return linalg.FromVector(slices.Repeat([]T{1}, n))
 }
 
-// product returns a·(b·c).
-func product[T linalg.Scalar](a, b, c linalg.Matrix[T]) (linalg.Matrix[T], error) {
-	inner, err := linalg.Mul(b, c)
-	if err != nil {
-		return inner, err
-	}
-	return linalg.Mul(a, inner)
-}
-
 // orthonormal returns a basis for the columns of y.
 func orthonormal[T linalg.Scalar](y linalg.Matrix[T]) (linalg.Matrix[T], error) {
 	q, _, err := linalg.QR(y)

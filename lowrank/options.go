@@ -3,9 +3,9 @@ package lowrank
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 )
 
@@ -76,13 +76,10 @@ func (o Options) kept(values []float64) int {
 	if o.Tolerance == 0 {
 		return count
 	}
-	allowed := o.Tolerance * vec.Norm(values)
-	dropped := vec.Norm(values[count:])
-	for ; count > 0; count-- {
-		dropped = math.Hypot(dropped, values[count-1])
-		if dropped > allowed {
-			break
-		}
+	norm := vec.Norm(values)
+	if norm == 0 {
+		return 0
 	}
-	return count
+	rank, _ := num.RankWithin(values, o.Tolerance*norm)
+	return min(count, rank)
 }

@@ -147,13 +147,7 @@ func (s source[T]) times(ctx context.Context, x linalg.Matrix[T]) (y linalg.Matr
 	if err := operator.Apply(ctx, y, x); err != nil {
 		return y, err
 	}
-	weights, err := linalg.Mul(s.v.H(), x)
-	if err != nil {
-		return y, err
-	}
-	if err := linalg.Gemm(y, -1, s.u, weights, 1); err != nil {
-		return y, err
-	}
+	block.Gemm(y, -1, s.u, block.Mul(s.v.H(), x), 1)
 	return y, checkFinite(y)
 }
 

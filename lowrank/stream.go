@@ -8,6 +8,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/internal/trace/probes"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
@@ -139,9 +140,7 @@ func (s *Stream[T]) add(lines linalg.Matrix[T], byRows bool) error {
 	}
 	for lines.Cols() > 0 {
 		taken := min(lines.Cols(), s.pending.Cols()-s.waiting)
-		if err := s.pending.ColRange(s.waiting, s.waiting+taken).CopyFrom(lines.ColRange(0, taken)); err != nil {
-			return err
-		}
+		block.Fits(s.pending.ColRange(s.waiting, s.waiting+taken).CopyFrom(lines.ColRange(0, taken)))
 		s.waiting += taken
 		lines = lines.ColRange(taken, lines.Cols())
 		if s.waiting == s.pending.Cols() || s.seen() == count {

@@ -37,7 +37,7 @@ func (l layers[T]) absorb(j int, capValues []T, out, scratch *buffer[T]) linalg.
 	resultSize := d.a * d.alpha * d.s
 	room := scratch.take(topSize + halfSize*q)
 	w := block.View(d.t*d.beta, d.alpha*d.s, room)
-	fits(w.CopyFrom(block.View(d.alpha*d.s, d.t*d.beta, l.top.chain.cores[j].Data).T()))
+	block.Fits(w.CopyFrom(block.View(d.alpha*d.s, d.t*d.beta, l.top.chain.cores[j].Data).T()))
 	half := room[topSize:]
 	capMatrix := block.View(d.b, d.beta*q, capValues)
 	for u := range d.u {

@@ -31,21 +31,14 @@ func (c Core[T]) fiber(s, b int) []T { return c.Data[c.Left*(s+c.site()*b):][:c.
 // coreOf copies a tall or wide view into a core.
 func coreOf[T linalg.Scalar](left, right int, m linalg.Matrix[T]) Core[T] {
 	c := Core[T]{left, right, make([]T, m.Rows()*m.Cols())}
-	fits(block.View(m.Rows(), m.Cols(), c.Data).CopyFrom(m))
+	block.Fits(block.View(m.Rows(), m.Cols(), c.Data).CopyFrom(m))
 	return c
-}
-
-// fits stops at a mismatch of shapes, which checked input cannot cause.
-func fits(err error) {
-	if err != nil {
-		panic(err)
-	}
 }
 
 // multiply writes a·b to the start of dst, and returns that as a matrix.
 func multiply[T linalg.Scalar](dst []T, a, b linalg.Matrix[T]) linalg.Matrix[T] {
 	product := block.View(a.Rows(), b.Cols(), dst)
-	fits(linalg.Gemm(product, 1, a, b, 0))
+	block.Gemm(product, 1, a, b, 0)
 	return product
 }
 

@@ -152,7 +152,7 @@ func (l *leftSketches[T]) extendTerm(term layers[T], j int, from partial[T]) par
 	multiply(tops, block.View(topSize, d.s, work), l.factors(2*j))
 
 	// With b moved to the front, each probe turns A into a matrix [b, (a, t)].
-	fits(block.View(d.b, d.a*d.t*d.u, work).CopyFrom(a.tall().T()))
+	block.Fits(block.View(d.b, d.a*d.t*d.u, work).CopyFrom(a.tall().T()))
 	bottoms := l.bottomBuffer.take(bottomSize * columns)
 	multiply(bottoms, block.View(bottomSize, d.u, work), l.factors(2*j+1))
 

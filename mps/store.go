@@ -10,9 +10,9 @@ import (
 	"os"
 	"slices"
 
-	"github.com/kronsketch/kronsketch/internal/format/npy"
 	"github.com/kronsketch/kronsketch/internal/format/npz"
 	"github.com/kronsketch/kronsketch/internal/system/atomicfile"
+	"github.com/kronsketch/kronsketch/internal/system/fault"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
@@ -40,10 +40,7 @@ func (o Operator[T]) write(w io.Writer) error { return o.chain.encode(w, operato
 func (o Operator[T]) Save(name string) error { return save(name, o.write) }
 
 func save(name string, write func(io.Writer) error) error {
-	if err := atomicfile.WriteAll(context.Background(), atomicfile.File{Name: name, Write: write}); err != nil {
-		return fmt.Errorf("mps: %w", err)
-	}
-	return nil
+	return fault.In("mps", atomicfile.WriteAll(context.Background(), atomicfile.File{Name: name, Write: write}))
 }
 
 func (c chain[T]) encode(file io.Writer, kind int, rows, cols []int) error {
@@ -58,7 +55,7 @@ func (c chain[T]) encode(file io.Writer, kind int, rows, cols []int) error {
 	archive.Integers("col_dims", cols...)
 	archive.Integers("bond_dims", slices.Concat([]int{1}, c.bondDims(), []int{1})...)
 	for j, core := range c.cores {
-		archive.Add(fmt.Sprint("core_", j), func(w io.Writer) error { return npy.Write(w, core.Data) })
+		npz.Add(archive, fmt.Sprint("core_", j), core.Data)
 	}
 	return archive.Close()
 }
@@ -128,14 +125,8 @@ type header struct {
 }
 
 func readHeader(archive *npz.Reader) (header, error) {
-	version := archive.Integers("kronsketch_mps_version")
-	if archive.Err != nil {
-		return header{}, notSavedMPS(archive.Err)
-	}
-	if len(version) != 1 || version[0] != formatVersion {
-		return header{}, fmt.Errorf(
-			"it has format version %v, and this program reads version %d; use a newer kronsketch",
-			version, formatVersion)
+	if err := archive.CheckVersion("kronsketch_mps_version", formatVersion); err != nil {
+		return header{}, err
 	}
 	exponent := archive.Integers("exponent")
 	rows := archive.Integers("row_dims")
@@ -143,7 +134,7 @@ func readHeader(archive *npz.Reader) (header, error) {
 	bonds := archive.Integers("bond_dims")
 	kind := archive.Integers("is_operator")
 	if archive.Err != nil {
-		return header{}, notSavedMPS(archive.Err)
+		return header{}, fmt.Errorf("it is damaged or not a saved MPS: %w", archive.Err)
 	}
 	soundExponent := len(exponent) == 1 && math.Abs(float64(exponent[0])) <= mostExponent
 	if len(kind) != 1 || !soundExponent || len(bonds) != len(rows)+1 {
@@ -151,8 +142,6 @@ func readHeader(archive *npz.Reader) (header, error) {
 	}
 	return header{kind: kind[0], exponent: exponent[0], rows: rows, cols: cols, bonds: bonds}, nil
 }
-
-func notSavedMPS(cause error) error { return fmt.Errorf("it is damaged or not a saved MPS: %w", cause) }
 
 // decode reads an operator, or a state as an operator with one column.
 func decode[T linalg.Scalar](file io.ReaderAt, size int64, operator bool) (o Operator[T], err error) {

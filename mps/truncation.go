@@ -72,24 +72,12 @@ func (r bondRule) mostCut() float64 {
 	return r.tolerance
 }
 
-// rankWithin returns the fewest of the falling values that leave a rest of at most the given norm.
-func rankWithin(values []float64, allowed float64) (rank int, rest float64) {
-	for rank = len(values); rank > 1; rank-- {
-		more := math.Hypot(rest, values[rank-1])
-		if more > allowed {
-			break
-		}
-		rest = more
-	}
-	return rank, rest
-}
-
 // keep returns how many of the falling singular values to keep, and reports the rest.
 func (r bondRule) keep(values []float64, report *Report) int {
 	norm := vec.Norm(values)
-	rank, dropped := rankWithin(values, r.tolerance*norm)
+	rank, dropped := num.RankWithin(values, r.tolerance*norm)
 	if r.refine {
-		rank, dropped = rankWithin(values, max(dropped/refinement, leastTolerance*norm))
+		rank, dropped = num.RankWithin(values, max(dropped/refinement, leastTolerance*norm))
 	}
 	if r.maxBond > 0 && rank > r.maxBond {
 		rank = r.maxBond

@@ -4,10 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 
-	"github.com/kronsketch/kronsketch/internal/format/npy"
 	"github.com/kronsketch/kronsketch/internal/format/npz"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
@@ -122,6 +120,6 @@ func (b basis[T]) store(archive *npz.Writer) error {
 	archive.Integers("matrix", matrix...)
 	archive.Integers("row", row...)
 	archive.Integers("col", col...)
-	archive.Add("value", func(w io.Writer) error { return npy.Write(w, values) })
+	npz.Add(archive, "value", values)
 	return nil
 }

@@ -46,10 +46,8 @@ func decodePlan[T linalg.Scalar](file *os.File) (*Plan[T], error) {
 	if err != nil {
 		return nil, err
 	}
-	version := archive.Integers(versionName)
-	if archive.Err == nil && !slices.Equal(version, []int{planVersion}) {
-		return nil, fmt.Errorf("it has format version %v, and this program reads version %d; use a newer kronsketch",
-			version, planVersion)
+	if err := archive.CheckVersion(versionName, planVersion); err != nil {
+		return nil, err
 	}
 	x, _ := archive.Open("x")
 	y, _ := archive.Open("y")

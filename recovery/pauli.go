@@ -4,11 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"strings"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
-	"github.com/kronsketch/kronsketch/internal/format/npy"
 	"github.com/kronsketch/kronsketch/internal/format/npz"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
@@ -139,6 +137,6 @@ func (p pauliStrings[T]) store(archive *npz.Writer) error {
 	for k := range labels {
 		labels[k] = p.label(k)
 	}
-	archive.Add("strings", func(w io.Writer) error { return npy.WriteText(w, strings.Join(labels, "\n")) })
+	archive.Text("strings", strings.Join(labels, "\n"))
 	return nil
 }

@@ -40,9 +40,7 @@ func regress[T, S linalg.Scalar](p *Plan[T], system linalg.Matrix[S], answers []
 	if fit.Rank < p.family.size {
 		return r, explainRank(p, fit.Root)
 	}
-	if err := linalg.Gemm(residual, -1, system, fit.X, 1); err != nil {
-		return r, err
-	}
+	block.Gemm(residual, -1, system, fit.X, 1)
 	r.coefficients = num.Convert[T](fit.X.Col(0))
 	r.residual = num.Convert[T](residual.Col(0))
 	spare := p.spare()
@@ -52,10 +50,7 @@ func regress[T, S linalg.Scalar](p *Plan[T], system linalg.Matrix[S], answers []
 	// The fit absorbs a degree of freedom for each parameter, so the squared residual is spare times the variance.
 	rounding := num.Epsilon * vec.Norm(answers) / math.Sqrt(float64(p.count))
 	r.scatter = max(residual.Norm()/math.Sqrt(float64(spare)), rounding)
-	moves, err := wildBootstrap(system, fit.Root, residual.Col(0), p.seed)
-	if err != nil {
-		return r, err
-	}
+	moves := wildBootstrap(system, fit.Root, residual.Col(0), p.seed)
 
 	// The usual covariance is scatter²·(S*·S)⁻¹ = scatter²·Root·Root*, for the system S. The bootstrap's is
 	// the mean square of the moves, times count/spare for the same lost degrees of freedom. The larger counts.
@@ -83,9 +78,7 @@ func rowNorms[S linalg.Scalar](m linalg.Matrix[S]) []float64 {
 // wildBootstrap returns how the coefficients move when the residuals get random signs (Wu, 1986), with a
 // column for each draw. The usual formula alone runs low for a parameter whose form is large in the same
 // queries as the residual is.
-func wildBootstrap[S linalg.Scalar](
-	system, root linalg.Matrix[S], residual []S, seed uint64,
-) (moves linalg.Matrix[S], err error) {
+func wildBootstrap[S linalg.Scalar](system, root linalg.Matrix[S], residual []S, seed uint64) linalg.Matrix[S] {
 	const draws = 128
 	flipped := linalg.New[S](len(residual), draws)
 	for j := range draws {
@@ -97,12 +90,5 @@ func wildBootstrap[S linalg.Scalar](
 		}
 	}
 	// The pseudoinverse of the system is root·root*·system*.
-	moves = flipped
-	for _, matrix := range []linalg.Matrix[S]{system.H(), root.H(), root} {
-		moves, err = linalg.Mul(matrix, moves)
-		if err != nil {
-			return moves, err
-		}
-	}
-	return moves, nil
+	return block.Mul(root, block.Mul(root.H(), block.Mul(system.H(), flipped)))
 }

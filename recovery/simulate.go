@@ -39,8 +39,8 @@ func answerExpanded[T linalg.Scalar](ctx context.Context, target kron.Operator[T
 	if err != nil {
 		return 0, err
 	}
-	x := make([]T, q.X.Len())
-	if err := q.X.Expand(x); err != nil {
+	x, err := q.X.Dense()
+	if err != nil {
 		return 0, err
 	}
 	answer := []T{0}

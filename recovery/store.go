@@ -5,7 +5,6 @@ import (
 	"errors"
 	"io"
 
-	"github.com/kronsketch/kronsketch/internal/format/npy"
 	"github.com/kronsketch/kronsketch/internal/format/npz"
 	"github.com/kronsketch/kronsketch/internal/system/atomicfile"
 )
@@ -36,11 +35,11 @@ func (p *Plan[T]) encode(file io.Writer) error {
 	archive := npz.NewWriter(file)
 	yShape, xShape := p.family.shapes(p.count)
 	archive.Integers(versionName, planVersion)
-	archive.Add("family", func(w io.Writer) error { return npy.WriteText(w, p.family.kind) })
-	archive.Add("base", func(w io.Writer) error { return npy.WriteText(w, string(p.base)) })
+	archive.Text("family", p.family.kind)
+	archive.Text("base", string(p.base))
 	archive.Integers("seed", int(p.seed))
-	archive.Add("x", func(w io.Writer) error { return npy.Write(w, p.xs, xShape...) })
-	archive.Add("y", func(w io.Writer) error { return npy.Write(w, p.ys, yShape...) })
+	npz.Add(archive, "x", p.xs, xShape...)
+	npz.Add(archive, "y", p.ys, yShape...)
 	if err := p.family.structure.store(archive); err != nil {
 		return err
 	}

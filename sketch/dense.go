@@ -58,7 +58,7 @@ func newDense[T linalg.Scalar](rows, cols int, opts Options, spherical bool) (kr
 		return nil, err
 	}
 	d := &dense[T]{rows: rows, cols: cols, seed: opts.Seed, spherical: spherical}
-	d.scales = sync.OnceValue(d.measureScales)
+	d.scales = sync.OnceValue(func() []float64 { return d.measureScales(ranks.Alone) })
 	if sysmem.Bytes[T](rows, cols) <= storedBytes {
 		d.stored = sync.OnceValue(func() linalg.Matrix[T] {
 			probes := linalg.New[T](rows, cols)
@@ -78,11 +78,7 @@ func (d *dense[T]) OwnRows(w ranks.World) kron.TestMatrix[T] {
 		rows: rows, cols: d.cols, seed: d.seed, spherical: d.spherical,
 		partial: true, top: rows * w.Rank(),
 	}
-	scales := own.measureSquares()
-	w.Sum(scales)
-	for j, squares := range scales {
-		scales[j] = d.scale(squares)
-	}
+	scales := own.measureScales(w)
 	own.scales = func() []float64 { return scales }
 	return own
 }
@@ -104,44 +100,39 @@ func (d *dense[T]) drawNormals(dst []T, j, top int, squares float64) float64 {
 	return squares
 }
 
-// scale returns what turns a column of normals with this sum of squares into a probe.
-func (d *dense[T]) scale(squares float64) float64 {
+// scale returns what turns a column of normals with this sum of squares and so many rows into a probe.
+func (d *dense[T]) scale(squares float64, rows int) float64 {
 	if d.spherical && squares > 0 {
-		return math.Sqrt(float64(d.rows) / squares)
+		return math.Sqrt(float64(rows) / squares)
 	}
 	return math.Sqrt(1 / float64(num.Width[T]()))
 }
 
 func (d *dense[T]) drawProbe(dst []T, j int) {
 	squares := d.drawNormals(dst, j, 0, 0)
-	scale := d.scale(squares)
+	scale := d.scale(squares, d.rows)
 	if d.partial {
 		scale = d.scales()[j]
 	}
 	vec.ScaleReal(scale, dst)
 }
 
-func (d *dense[T]) measureScales() []float64 {
-	scales := d.measureSquares()
+// measureScales returns the scale of each column. Only a spherical one depends on its rows, on all ranks.
+func (d *dense[T]) measureScales(w ranks.World) []float64 {
+	scales := make([]float64, d.cols) // They are sums of squares until the end.
+	if d.spherical {
+		parallel.For(d.cols, func(j int) {
+			run := make([]T, streamRows)
+			for top := 0; top < d.rows; top += streamRows {
+				scales[j] = d.drawNormals(run[:min(streamRows, d.rows-top)], j, top, scales[j])
+			}
+		})
+	}
+	w.Sum(scales)
 	for j, squares := range scales {
-		scales[j] = d.scale(squares)
+		scales[j] = d.scale(squares, w.Size()*d.rows)
 	}
 	return scales
-}
-
-// measureSquares returns each column's sum of squares, or zeros if the scale does not depend on them.
-func (d *dense[T]) measureSquares() []float64 {
-	squares := make([]float64, d.cols)
-	if !d.spherical {
-		return squares
-	}
-	parallel.For(d.cols, func(j int) {
-		run := make([]T, streamRows)
-		for top := 0; top < d.rows; top += streamRows {
-			squares[j] = d.drawNormals(run[:min(streamRows, d.rows-top)], j, top, squares[j])
-		}
-	})
-	return squares
 }
 
 func (d *dense[T]) Probe(dst []T, j int) error {
@@ -157,9 +148,10 @@ func (d *dense[T]) Probe(dst []T, j int) error {
 }
 
 // eachPanel shows visit the probes a range of rows at a time.
-func (d *dense[T]) eachPanel(visit func(top, bottom int, probes linalg.Matrix[T]) error) error {
+func (d *dense[T]) eachPanel(visit func(top, bottom int, probes linalg.Matrix[T])) {
 	if d.stored != nil {
-		return visit(0, d.rows, d.stored())
+		visit(0, d.rows, d.stored())
+		return
 	}
 	streams := max(1, int(panelBytes/sysmem.Bytes[T](streamRows, d.cols)))
 	height := min(d.rows, streams*streamRows)
@@ -171,11 +163,8 @@ func (d *dense[T]) eachPanel(visit func(top, bottom int, probes linalg.Matrix[T]
 			d.drawNormals(probes.Col(j), j, top, 0)
 			vec.ScaleReal(scales[j], probes.Col(j))
 		})
-		if err := visit(top, top+probes.Rows(), probes); err != nil {
-			return err
-		}
+		visit(top, top+probes.Rows(), probes)
 	}
-	return nil
 }
 
 func (d *dense[T]) normalization() T { return num.FromReal[T](1 / math.Sqrt(float64(d.cols))) }
@@ -185,9 +174,10 @@ func (d *dense[T]) Mul(x linalg.Matrix[T]) (linalg.Matrix[T], error) {
 	if err != nil {
 		return out, fmt.Errorf("sketch: %w", err)
 	}
-	return out, d.eachPanel(func(top, bottom int, probes linalg.Matrix[T]) error {
-		return linalg.Gemm(out.RowRange(top, bottom), d.normalization(), probes, x, 0)
+	d.eachPanel(func(top, bottom int, probes linalg.Matrix[T]) {
+		block.Gemm(out.RowRange(top, bottom), d.normalization(), probes, x, 0)
 	})
+	return out, nil
 }
 
 func (d *dense[T]) AdjointMul(x linalg.Matrix[T]) (linalg.Matrix[T], error) {
@@ -195,7 +185,8 @@ func (d *dense[T]) AdjointMul(x linalg.Matrix[T]) (linalg.Matrix[T], error) {
 	if err != nil {
 		return out, fmt.Errorf("sketch: %w", err)
 	}
-	return out, d.eachPanel(func(top, bottom int, probes linalg.Matrix[T]) error {
-		return linalg.Gemm(out, d.normalization(), probes.H(), x.RowRange(top, bottom), 1)
+	d.eachPanel(func(top, bottom int, probes linalg.Matrix[T]) {
+		block.Gemm(out, d.normalization(), probes.H(), x.RowRange(top, bottom), 1)
 	})
+	return out, nil
 }

@@ -224,7 +224,7 @@ func eachLine[T linalg.Scalar](
 				copies[worker] = linalg.New[T](cols, min(group, x.Cols()))
 			}
 			gathered := copies[worker].ColRange(0, in.Cols())
-			_ = gathered.CopyFrom(in) // The shapes agree.
+			block.Fits(gathered.CopyFrom(in))
 			in = gathered
 		}
 		for first := 0; first < in.Cols(); first += step {

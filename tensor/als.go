@@ -93,7 +93,7 @@ func (c components[T]) beyond(earlier components[T], share float64) components[T
 	for mode, factor := range c.factors {
 		columns := factor.Clone()
 		columns.Scale(num.FromReal[T](1 + share))
-		_ = columns.AddScaled(num.FromReal[T](-share), earlier.factors[mode]) // The sizes agree.
+		block.Fits(columns.AddScaled(num.FromReal[T](-share), earlier.factors[mode]))
 		moved.factors = append(moved.factors, factor.Clone())
 		moved.set(mode, columns)
 	}
@@ -123,7 +123,7 @@ func cosines[T linalg.Scalar](grams []linalg.Matrix[T], skipped int) linalg.Matr
 
 func (c components[T]) grams() (grams []linalg.Matrix[T]) {
 	for _, factor := range c.factors {
-		grams = append(grams, times(factor.H(), factor))
+		grams = append(grams, block.Mul(factor.H(), factor))
 	}
 	return grams
 }
@@ -201,7 +201,7 @@ func (s *search[T]) sweep(ctx context.Context, c components[T]) (float64, error)
 				return 0, err
 			}
 			c.set(mode, solved)
-			grams[mode], conjugates[mode] = times(c.factors[mode].H(), c.factors[mode]), c.factors[mode].Conj().Clone()
+			grams[mode], conjugates[mode] = block.Mul(c.factors[mode].H(), c.factors[mode]), c.factors[mode].Conj().Clone()
 		}
 	}
 	last := len(a.dims) - 1
@@ -217,30 +217,29 @@ func (s *search[T]) sweep(ctx context.Context, c components[T]) (float64, error)
 	})
 }
 
-// solveDamped solves the normal equations F·conj(G) = M with a pull towards the old F. That keeps them solvable, and
-// changes no minimum.
+// solveDamped solves the normal equations F·(conj(G) + λI) = M + λ·F₀ for a factor F, where G is the Gram matrix, M the
+// MTTKRP and F₀ the old factor. The proximal term λ keeps them solvable, and moves no stationary point.
 func solveDamped[T linalg.Scalar](gram, product, old linalg.Matrix[T], damping float64) (linalg.Matrix[T], error) {
 	const raise = 100
-	for ; ; damping *= raise {
-		damped, right := gram.Clone(), product.T().Clone()
-		for r := range damped.Cols() {
-			damped.Set(r, r, damped.At(r, r)+num.FromReal[T](damping))
-		}
-		upper, err := linalg.Cholesky(damped)
-		if err != nil && damping < 1 {
-			continue
-		}
-		if err == nil {
-			err = right.AddScaled(num.FromReal[T](damping), old.T())
-		}
-		if err == nil {
-			right, err = linalg.SolveLower(upper.H(), right)
-		}
-		if err == nil {
-			right, err = linalg.SolveUpper(upper, right)
-		}
-		return right.T().Clone(), err
+	damped := gram.Clone()
+	for r := range damped.Cols() {
+		damped.Set(r, r, damped.At(r, r)+num.FromReal[T](damping))
 	}
+	upper, err := linalg.Cholesky(damped)
+	if err != nil && damping < 1 {
+		return solveDamped(gram, product, old, raise*damping)
+	}
+	if err != nil {
+		return upper, err
+	}
+	right := product.T().Clone()
+	block.Fits(right.AddScaled(num.FromReal[T](damping), old.T()))
+	right, err = linalg.SolveLower(upper.H(), right)
+	if err != nil {
+		return right, err
+	}
+	right, err = linalg.SolveUpper(upper, right)
+	return right.T().Clone(), err
 }
 
 // gain returns the share of the whole error that some last sweeps have taken away. The array lacks some of it.

@@ -5,10 +5,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/internal/random/stream"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
@@ -79,7 +81,7 @@ func (c *compressor[T]) sketch(ctx context.Context, u unfolding[T], probes int) 
 		return linalg.Matrix[T]{}, err
 	}
 	return u.sumProducts(ctx, probes, func(p piece[T]) {
-		_ = p.spare.CopyFrom(written.RowRange(p.first, p.first+p.Cols()).T()) // The sizes agree.
+		block.Fits(p.spare.CopyFrom(written.RowRange(p.first, p.first+p.Cols()).T()))
 	})
 }
 
@@ -122,7 +124,7 @@ func (c *compressor[T]) project(
 		// The basis is graded like the singular values, so the small ones survive both products.
 		transposed := basis.T().Conj().Clone()
 		images, err = u.sumProducts(ctx, probes, func(p piece[T]) {
-			gemm(p.spare, transposed, p.Matrix, 0)
+			block.Gemm(p.spare, 1, transposed, p.Matrix, 0)
 			for col := 0; num.IsComplex[T]() && col < p.Cols(); col++ {
 				vec.Conj(p.spare.Col(col))
 			}
@@ -178,20 +180,11 @@ func (c *compressor[T]) isEnough(ctx context.Context, projected unfolding[T], lo
 	if err != nil {
 		return false, err
 	}
-	rank := rankWithin(values, c.allowed-lost)
+	rank, _ := num.RankWithin(values, math.Sqrt(c.allowed-lost))
 	const flat = 0.5 // Singular values of noise hardly fall.
 	spare := values[min(rank, len(values)-1):]
 	isNoise := spare[len(spare)-1] > flat*spare[0]
 	return isNoise && projected.rows >= probesFor(rank), nil
-}
-
-// rankWithin returns the fewest singular values, but at least one, whose rest has at most some sum of squares.
-func rankWithin(values []float64, allowed float64) (rank int) {
-	var lost float64
-	for rank = len(values); rank > 1 && lost+values[rank-1]*values[rank-1] <= allowed; rank-- {
-		lost += values[rank-1] * values[rank-1]
-	}
-	return rank
 }
 
 // compressAll shrinks every mode, first those that shrink most.
@@ -221,5 +214,5 @@ func expanded[T linalg.Scalar](basis, vectors linalg.Matrix[T]) linalg.Matrix[T]
 	if basis.Cols() == 0 {
 		return vectors.Clone()
 	}
-	return times(basis, vectors)
+	return block.Mul(basis, vectors)
 }

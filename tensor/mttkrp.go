@@ -100,7 +100,7 @@ func (a array[T]) contractOthers(dst linalg.Matrix[T], own side, factors []linal
 		matrix, others = block.View(cols, dst.Rows(), a.data).T(), factors[:own.from]
 	}
 	if len(others) == 1 {
-		gemm(dst, matrix, others[0], 0)
+		block.Gemm(dst, 1, matrix, others[0], 0)
 		return
 	}
 	*spare = slices.Grow(*spare, min(chunk, cols)*dst.Cols())
@@ -108,7 +108,7 @@ func (a array[T]) contractOthers(dst linalg.Matrix[T], own side, factors []linal
 	for first := 0; first < cols; first += chunk {
 		rows := room.RowRange(0, min(chunk, cols-first))
 		khatriRaoRows(rows, others, first)
-		gemm(dst, matrix.ColRange(first, first+rows.Rows()), rows, num.FromReal[T](min(1, float64(first))))
+		block.Gemm(dst, 1, matrix.ColRange(first, first+rows.Rows()), rows, num.FromReal[T](min(1, float64(first))))
 	}
 }
 
@@ -157,15 +157,6 @@ func khatriRaoRows[T linalg.Scalar](dst linalg.Matrix[T], factors []linalg.Matri
 			row, column = row+len(run), column[len(run):]
 		}
 	}
-}
-
-// gemm sets dst to a·b + keep·dst, for sizes that are known to agree.
-func gemm[T linalg.Scalar](dst, a, b linalg.Matrix[T], keep T) { _ = linalg.Gemm(dst, 1, a, b, keep) }
-
-func times[T linalg.Scalar](a, b linalg.Matrix[T]) linalg.Matrix[T] {
-	product := linalg.New[T](a.Rows(), b.Cols())
-	gemm(product, a, b, 0)
-	return product
 }
 
 func without[V any](items []V, at int) []V { return slices.Delete(slices.Clone(items), at, at+1) }

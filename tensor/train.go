@@ -3,8 +3,10 @@ package tensor
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/linalg"
@@ -149,13 +151,13 @@ func (t *train[T]) round(ctx context.Context, rest []T) error {
 		}
 		rank := len(values)
 		if t.Tolerance > 0 {
-			rank = rankWithin(values, t.allowed/float64(bond+1))
+			rank, _ = num.RankWithin(values, math.Sqrt(max(0, t.allowed)/float64(bond+1)))
 		}
 		rank = min(rank, t.ranks[bond])
 		t.allowed -= vec.Dot(values[rank:], values[rank:])
 		kept := vectors.ColRange(0, rank)
 		core := array[T]{[]int{rank, t.dims[bond+1], right}, make([]T, rank*width)}
-		_ = block.View(rank, width, core.data).CopyFrom(kept.T()) // The sizes agree.
+		block.Fits(block.View(rank, width, core.data).CopyFrom(kept.T()))
 		t.cores[bond+1], t.ranks[bond], t.values[bond], right = core, rank, values, rank
 
 		projected, err := u.multiplied(ctx, kept.H())
@@ -194,6 +196,6 @@ func (t *train[T]) distance(ctx context.Context, a array[T]) (float64, error) {
 func join[T linalg.Scalar](left, right []T, bond int) []T {
 	rows, cols := len(left)/bond, len(right)/bond
 	joined := make([]T, rows*cols)
-	gemm(block.View(rows, cols, joined), block.View(rows, bond, left), block.View(bond, cols, right), 0)
+	block.Gemm(block.View(rows, cols, joined), 1, block.View(rows, bond, left), block.View(bond, cols, right), 0)
 	return joined
 }

@@ -47,7 +47,7 @@ func (u unfolding[T]) copyColumns(m linalg.Matrix[T], first int, isWriting bool)
 		if isWriting {
 			dst, src = src, dst
 		}
-		_ = dst.CopyFrom(src) // The sizes agree.
+		block.Fits(dst.CopyFrom(src))
 		done += own.Cols()
 	}
 }
@@ -108,11 +108,11 @@ func (u unfolding[T]) sumProducts(ctx context.Context, cols int, fill func(piece
 	}
 	err := u.eachPiece(ctx, len(sums), cols, func(p piece[T]) error {
 		fill(p)
-		gemm(sums[p.task], p.Matrix, p.spare.T(), 1)
+		block.Gemm(sums[p.task], 1, p.Matrix, p.spare.T(), 1)
 		return nil
 	})
 	for _, sum := range sums[1:] {
-		_ = sums[0].AddScaled(1, sum) // The sizes agree.
+		block.Fits(sums[0].AddScaled(1, sum))
 	}
 	return sums[0], err
 }
@@ -128,10 +128,10 @@ func (u unfolding[T]) multiplied(ctx context.Context, m linalg.Matrix[T]) (array
 	m, into := m.Clone(), product.unfold(u.mode)
 	err = u.eachPiece(ctx, u.tasks(0), m.Rows(), func(p piece[T]) error {
 		if dst := into.run(p.first, p.first+p.Cols()); dst.Cols() == p.Cols() {
-			gemm(dst, m, p.Matrix, 0)
+			block.Gemm(dst, 1, m, p.Matrix, 0)
 			return nil
 		}
-		gemm(p.spare, m, p.Matrix, 0)
+		block.Gemm(p.spare, 1, m, p.Matrix, 0)
 		into.copyColumns(p.spare, p.first, true)
 		return nil
 	})
@@ -146,7 +146,7 @@ func (u unfolding[T]) distance(
 	err := u.eachPiece(ctx, len(norms), u.rows, func(p piece[T]) error {
 		right := linalg.New[T](p.Cols(), left.Cols()).T()
 		fill(right, p.first)
-		gemm(p.spare, left, right, 0)
+		block.Gemm(p.spare, 1, left, right, 0)
 		err := p.spare.AddScaled(-1, p.Matrix)
 		norms[p.task] = math.Hypot(norms[p.task], p.spare.Norm())
 		return err
@@ -209,7 +209,7 @@ func triangleOf[T linalg.Scalar](cols int, parts []linalg.Matrix[T]) (linalg.Mat
 	stack, top := linalg.New[T](rowsOf(parts), cols), 0
 	for _, part := range parts {
 		if part.Rows() > 0 {
-			_ = stack.RowRange(top, top+part.Rows()).CopyFrom(part) // The sizes agree.
+			block.Fits(stack.RowRange(top, top+part.Rows()).CopyFrom(part))
 		}
 		top += part.Rows()
 	}

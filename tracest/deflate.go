@@ -7,6 +7,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/internal/trace/estimator"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
@@ -52,9 +53,10 @@ func (j *job[T]) deflate(ctx context.Context, images linalg.Matrix[T], scale flo
 		}
 		d.quadraticForms = append(d.quadraticForms, vec.Dot(omega.Col(i), y.Col(i)))
 	}
-	if err := d.project(q, aq, omega, y); err != nil {
-		return nil, err
-	}
+	d.compressed = block.Mul(q.H(), aq)
+	d.probes = block.Mul(q.H(), omega)
+	d.images = block.Mul(q.H(), y)
+	d.adjointImages = block.Mul(aq.H(), omega)
 	return d, nil
 }
 
@@ -70,24 +72,6 @@ func (j *job[T]) secondPass(ctx context.Context, q linalg.Matrix[T], scale float
 		return aq, errNotFinite
 	}
 	return aq, nil
-}
-
-// project fills in the small matrices, given Q, A·Q, Ω and Y.
-func (d *deflation[T]) project(q, aq, omega, y linalg.Matrix[T]) (err error) {
-	d.compressed, err = linalg.Mul(q.H(), aq)
-	if err != nil {
-		return err
-	}
-	d.probes, err = linalg.Mul(q.H(), omega)
-	if err != nil {
-		return err
-	}
-	d.images, err = linalg.Mul(q.H(), y)
-	if err != nil {
-		return err
-	}
-	d.adjointImages, err = linalg.Mul(aq.H(), omega)
-	return err
 }
 
 // direction is a vector in the basis Q, and its image under Q*·A·Q.
@@ -108,16 +92,13 @@ func (v direction[T]) orthogonalize(unit direction[T]) {
 }
 
 // directions pairs each column of vectors with its image.
-func (d *deflation[T]) directions(vectors linalg.Matrix[T]) ([]direction[T], error) {
-	images, err := linalg.Mul(d.compressed, vectors)
-	if err != nil {
-		return nil, err
-	}
+func (d *deflation[T]) directions(vectors linalg.Matrix[T]) []direction[T] {
+	images := block.Mul(d.compressed, vectors)
 	list := make([]direction[T], vectors.Cols())
 	for i := range list {
 		list[i] = direction[T]{vectors.Col(i), images.Col(i)}
 	}
-	return list, nil
+	return list
 }
 
 // sample returns tr(P·A) + ω*·(I − P)·A·(I − P)·ω for tested probe i, given as its part in Q.
@@ -144,14 +125,10 @@ func (d *deflation[T]) noise() float64 {
 }
 
 // hutchPP tests one projection with the probes that did not build it (Meyer, Musco, Musco and Woodruff, 2021).
-func (d *deflation[T]) hutchPP() (estimator.Samples[T], error) {
-	tested, err := d.directions(d.probes)
-	if err != nil {
-		return estimator.Samples[T]{}, err
-	}
+func (d *deflation[T]) hutchPP() estimator.Samples[T] {
 	samples := estimator.Samples[T]{Noise: d.noise()}
-	for i, probe := range tested {
+	for i, probe := range d.directions(d.probes) {
 		samples.Values = append(samples.Values, []T{d.sample(i, probe)})
 	}
-	return samples, nil
+	return samples
 }

@@ -77,9 +77,9 @@ func (j *job[T]) sample(ctx context.Context, images linalg.Matrix[T], scale floa
 		return estimator.Samples[T]{}, err
 	}
 	if j.layout.Method == estimator.HutchPP {
-		return d.hutchPP()
+		return d.hutchPP(), nil
 	}
-	return d.xTrace(j.layout.FirstTested())
+	return d.xTrace(j.layout.FirstTested()), nil
 }
 
 // summarize turns samples of scale·tr A into a result.

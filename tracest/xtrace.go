@@ -9,22 +9,16 @@ import (
 
 // xTrace leaves the image of each probe from first on out of the projection in turn,
 // and tests what remains with that probe (Epperly, Tropp and Webber, 2024).
-func (d *deflation[T]) xTrace(first int) (estimator.Samples[T], error) {
-	tested, err := d.directions(d.probes)
-	if err != nil {
-		return estimator.Samples[T]{}, err
-	}
-	own, err := d.ownDirections(first)
-	if err != nil {
-		return estimator.Samples[T]{}, err
-	}
+func (d *deflation[T]) xTrace(first int) estimator.Samples[T] {
+	tested := d.directions(d.probes)
+	own := d.ownDirections(first)
 	samples := estimator.Samples[T]{Noise: d.noise()}
 	for i, probe := range tested {
 		samples.Values = append(samples.Values, []T{d.sample(i, probe, own[i])})
 	}
 	samples.Pairs = d.leaveTwoOut(tested, own, samples.Values)
 	samples.Omitted = omittedErrors(own)
-	return samples, nil
+	return samples
 }
 
 // ownDirections returns, for each image from first on, the unit direction of Q that only it spans,
@@ -32,7 +26,7 @@ func (d *deflation[T]) xTrace(first int) (estimator.Samples[T], error) {
 //
 // In the basis Q the images are the columns of Σ·V*. Image i is independent of the others just if
 // column i of V* has length 1, and then column i of Σ⁻¹·V* is orthogonal to all the others.
-func (d *deflation[T]) ownDirections(first int) ([]direction[T], error) {
+func (d *deflation[T]) ownDirections(first int) []direction[T] {
 	const unitLength = 1 - 1e-9 // This allows for rounding.
 	own := d.rightVectors.RowRange(first, d.rightVectors.Rows()).H().Clone()
 	for i := range own.Cols() {

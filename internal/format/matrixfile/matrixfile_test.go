@@ -1,6 +1,7 @@
 package matrixfile_test
 
 import (
+	"archive/zip"
 	"bytes"
 	"compress/gzip"
 	"encoding/binary"
@@ -16,7 +17,6 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/check"
 	"github.com/kronsketch/kronsketch/internal/format/matrixfile"
-	"github.com/kronsketch/kronsketch/internal/format/npz"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
@@ -36,9 +36,9 @@ func indices(values ...int32) string {
 
 func archive(namesAndArrays ...string) string {
 	var file bytes.Buffer
-	w := npz.NewWriter(&file)
+	w := zip.NewWriter(&file)
 	for i := 0; i < len(namesAndArrays); i += 2 {
-		w.Add(namesAndArrays[i], func(w io.Writer) error { _, err := io.WriteString(w, namesAndArrays[i+1]); return err })
+		check.Must(io.WriteString(check.Must(w.Create(namesAndArrays[i]+".npy")), namesAndArrays[i+1]))
 	}
 	return check.Must(&file, w.Close()).String()
 }

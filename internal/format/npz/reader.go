@@ -1,3 +1,4 @@
+// Package npz writes and reads NumPy's .npz archives.
 package npz
 
 import (
@@ -5,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 	"strings"
 
@@ -35,16 +37,17 @@ func NewReader(file io.ReaderAt, size int64) (*Reader, error) {
 }
 
 // Names returns the arrays' names, sorted.
-func (r *Reader) Names() (names []string) {
-	for name := range r.entries {
-		names = append(names, name)
-	}
-	slices.Sort(names)
-	return names
-}
+func (r *Reader) Names() []string { return slices.Sorted(maps.Keys(r.entries)) }
 
-// Has reports whether there is an array of that name.
-func (r *Reader) Has(name string) bool { return r.entries[name] != nil }
+// CheckVersion refuses an archive whose array of some name gives another version. A missing array is left to Err.
+func (r *Reader) CheckVersion(name string, known int) error {
+	version := r.Integers(name)
+	if r.Err != nil || slices.Equal(version, []int{known}) {
+		return nil
+	}
+	return fmt.Errorf("it has format version %v, and this program reads version %d; use a newer kronsketch",
+		version, known)
+}
 
 // Open returns an array's header, and its data. The checksum is verified when that ends.
 func (r *Reader) Open(name string) (h npy.Header, data io.Reader) {

@@ -6,6 +6,7 @@ import (
 	"io"
 
 	"github.com/kronsketch/kronsketch/internal/format/npy"
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
 )
 
 // Writer writes an archive. Close reports the first failure.
@@ -17,8 +18,7 @@ type Writer struct {
 // NewWriter starts an archive.
 func NewWriter(w io.Writer) *Writer { return &Writer{archive: zip.NewWriter(w)} }
 
-// Add adds the array that write, such as a call of [npy.Write], produces.
-func (w *Writer) Add(name string, write func(io.Writer) error) {
+func (w *Writer) add(name string, write func(io.Writer) error) {
 	if w.err != nil {
 		return
 	}
@@ -32,7 +32,17 @@ func (w *Writer) Add(name string, write func(io.Writer) error) {
 
 // Integers adds a vector of integers.
 func (w *Writer) Integers(name string, values ...int) {
-	w.Add(name, func(entry io.Writer) error { return npy.WriteIntegers(entry, values) })
+	w.add(name, func(entry io.Writer) error { return npy.WriteIntegers(entry, values) })
+}
+
+// Text adds one ASCII string.
+func (w *Writer) Text(name, text string) {
+	w.add(name, func(entry io.Writer) error { return npy.WriteText(entry, text) })
+}
+
+// Add adds values as an array of a shape, or with none as a vector.
+func Add[T num.Scalar](w *Writer, name string, values []T, shape ...int) {
+	w.add(name, func(entry io.Writer) error { return npy.Write(entry, values, shape...) })
 }
 
 // Close ends the archive.

@@ -1,7 +1,7 @@
 package kernel
 
-// Go requires NEON of every arm64 processor.
-func levels() []Level { return []Level{Portable, NEON} }
+// Levels returns every instruction set that this processor can run, the widest last. Go requires NEON of arm64.
+func Levels() []Level { return []Level{Portable, NEON} }
 
 // tileNEON takes only tiles of full height.
 //

@@ -2,7 +2,8 @@
 
 package kernel
 
-func levels() []Level { return []Level{Portable} }
+// Levels returns every instruction set that this processor can run, the widest last.
+func Levels() []Level { return []Level{Portable} }
 
 // Tile computes one tile of a matrix product.
 func (Level) Tile(t *Tile) { tilePortable(t) }

@@ -20,10 +20,7 @@ const (
 
 // Best is the widest instruction set of this processor. GODEBUG=cpu.avx512f=off
 // and cpu.avx2=off lower it.
-var Best = levels()[len(levels())-1]
-
-// Levels returns every instruction set that this processor can run, the widest last.
-func Levels() []Level { return levels() }
+var Best = Levels()[len(Levels())-1]
 
 // String names the instruction set.
 func (l Level) String() string { return [...]string{"portable", "avx2", "avx512", "neon"}[l] }

@@ -145,6 +145,19 @@ func Rank(values []float64, share float64) (rank int) {
 	return rank
 }
 
+// RankWithin returns the fewest of some descending singular values, but at least one, whose discarded rest has at
+// most a given norm. It returns that norm too.
+func RankWithin(values []float64, allowed float64) (rank int, discarded float64) {
+	for rank = len(values); rank > 1; rank-- {
+		more := math.Hypot(discarded, values[rank-1])
+		if more > allowed {
+			break
+		}
+		discarded = more
+	}
+	return rank, discarded
+}
+
 // Bytes views x as it lies in memory, without copying.
 func Bytes[T Scalar](x []T) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(x))), 8*len(x)*Width[T]())

@@ -2,7 +2,6 @@
 package halves
 
 import (
-	"context"
 	"math"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
@@ -24,7 +23,7 @@ type Matrix[T linalg.Scalar] struct {
 // rows, and a vector of length n folds into a matrix with a side for each.
 type halves[T linalg.Scalar] struct{ head, tail linalg.Matrix[T] }
 
-func (m Matrix[T]) halves() (halves[T], error) {
+func (m Matrix[T]) halves() halves[T] {
 	rows, cols := m.Rows, m.Cols
 	siteDims := m.Probe(0).SiteDims()
 	// The tail takes as many of the last sites as give it at most √rows rows.
@@ -40,15 +39,11 @@ func (m Matrix[T]) halves() (halves[T], error) {
 	h := halves[T]{head: linalg.New[T](num.CeilDiv(rows, tailRows), cols), tail: linalg.New[T](tailRows, cols)}
 	for j := range cols {
 		probe := m.Probe(j)
-		if err := probe[:cut].Expand(h.head.Col(j)); err != nil {
-			return h, err
-		}
-		if err := probe[cut:].Expand(h.tail.Col(j)); err != nil {
-			return h, err
-		}
+		block.Fits(probe[:cut].Expand(h.head.Col(j)))
+		block.Fits(probe[cut:].Expand(h.tail.Col(j)))
 	}
 	h.tail.Scale(num.FromReal[T](1 / math.Sqrt(float64(cols))))
-	return h, nil
+	return h
 }
 
 // fold views x as its full columns of the tail's length, and what is left over.
@@ -63,19 +58,16 @@ func (m Matrix[T]) Mul(x linalg.Matrix[T]) (linalg.Matrix[T], error) {
 }
 
 // mulColumn sets out to Ω·in, which folds into tail·diag(in)·headᵀ.
-func (h halves[T]) mulColumn(work linalg.Matrix[T], out, in []T) error {
+func (h halves[T]) mulColumn(work linalg.Matrix[T], out, in []T) {
 	for j, weight := range in {
 		vec.Scale(weight, h.tail.Col(j), work.Col(j))
 	}
 	full, rest := h.fold(out)
-	if err := linalg.Gemm(full, 1, work, h.head.RowRange(0, full.Cols()).T(), 0); err != nil {
-		return err
+	block.Gemm(full, 1, work, h.head.RowRange(0, full.Cols()).T(), 0)
+	if rest.Rows() > 0 {
+		lastHead := h.head.RowRange(full.Cols(), h.head.Rows())
+		block.Gemm(rest, 1, work.RowRange(0, rest.Rows()), lastHead.T(), 0)
 	}
-	if rest.Rows() == 0 {
-		return nil
-	}
-	lastHead := h.head.RowRange(full.Cols(), h.head.Rows())
-	return linalg.Gemm(rest, 1, work.RowRange(0, rest.Rows()), lastHead.T(), 0)
 }
 
 // AdjointMul returns Ω*·x.
@@ -84,26 +76,21 @@ func (m Matrix[T]) AdjointMul(x linalg.Matrix[T]) (linalg.Matrix[T], error) {
 }
 
 // adjointMulColumn sets out to Ω*·in, which is the diagonal of tail*·X·conj(head) for the folded input X.
-func (h halves[T]) adjointMulColumn(work linalg.Matrix[T], out, in []T) error {
+func (h halves[T]) adjointMulColumn(work linalg.Matrix[T], out, in []T) {
 	full, rest := h.fold(in)
-	if err := linalg.Gemm(work, 1, full, h.head.RowRange(0, full.Cols()).Conj(), 0); err != nil {
-		return err
-	}
+	block.Gemm(work, 1, full, h.head.RowRange(0, full.Cols()).Conj(), 0)
 	if rest.Rows() > 0 {
 		lastHead := h.head.RowRange(full.Cols(), h.head.Rows())
-		if err := linalg.Gemm(work.RowRange(0, rest.Rows()), 1, rest, lastHead.Conj(), 1); err != nil {
-			return err
-		}
+		block.Gemm(work.RowRange(0, rest.Rows()), 1, rest, lastHead.Conj(), 1)
 	}
 	for j := range out {
 		out[j] = vec.Dot(h.tail.Col(j), work.Col(j))
 	}
-	return nil
 }
 
 // product runs column on each column of x, with scratch space of the tail's shape.
 func (m Matrix[T]) product(rows, cols int, x linalg.Matrix[T],
-	column func(h halves[T], work linalg.Matrix[T], out, in []T) error,
+	column func(h halves[T], work linalg.Matrix[T], out, in []T),
 ) (linalg.Matrix[T], error) {
 	out, err := block.NewProduct(rows, cols, x)
 	if err != nil {
@@ -112,17 +99,14 @@ func (m Matrix[T]) product(rows, cols int, x linalg.Matrix[T],
 	if rows == 0 || cols == 0 || x.Cols() == 0 {
 		return out, nil
 	}
-	h, err := m.halves()
-	if err != nil {
-		return out, err
-	}
+	h := m.halves()
 	group := 1
 	if !x.IsColumnMajor() {
 		group = 8 // Gather a cache line's worth of strided columns at once.
 	}
 	scratch := make([]linalg.Matrix[T], parallel.Threads())
 	groups := num.CeilDiv(x.Cols(), group)
-	return out, parallel.Try(context.Background(), len(scratch), groups, func(worker, g int) error {
+	parallel.Workers(len(scratch), groups, func(worker, g int) {
 		if scratch[worker].Cols() == 0 {
 			scratch[worker] = linalg.New[T](h.tail.Dims())
 		}
@@ -131,10 +115,8 @@ func (m Matrix[T]) product(rows, cols int, x linalg.Matrix[T],
 			in = in.Clone()
 		}
 		for j := range in.Cols() {
-			if err := column(h, scratch[worker], out.Col(g*group+j), in.Col(j)); err != nil {
-				return err
-			}
+			column(h, scratch[worker], out.Col(g*group+j), in.Col(j))
 		}
-		return nil
 	})
+	return out, nil
 }

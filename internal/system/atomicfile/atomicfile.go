@@ -24,7 +24,7 @@ type File struct {
 	Write func(io.Writer) error
 }
 
-// Check returns an error if Write is bound to fail, so that no work is wasted.
+// Check returns an error if [WriteAll] is bound to fail, so that no work is wasted.
 func Check(name string) error {
 	to, err := locate(name)
 	if err != nil {
@@ -48,11 +48,6 @@ func CheckInto(folder, name string) error {
 		return Check(missing[0])
 	}
 	return Check(name)
-}
-
-// Write replaces the named file, or the file that it links to.
-func Write(name string, data []byte) error {
-	return WriteAll(context.Background(), Holding(name, data))
 }
 
 // Holding returns the file with the given content.

@@ -1,6 +1,7 @@
 package atomicfile_test
 
 import (
+	"context"
 	"os"
 	"path/filepath"
 	"testing"
@@ -9,12 +10,16 @@ import (
 	"github.com/kronsketch/kronsketch/internal/system/atomicfile"
 )
 
+func write(name string, data []byte) error {
+	return atomicfile.WriteAll(context.Background(), atomicfile.Holding(name, data))
+}
+
 func TestWriteReplacesAndLeavesNothingElse(t *testing.T) {
 	folder := t.TempDir()
 	name := filepath.Join(folder, "out")
 	for _, text := range []string{"the first", "second"} {
 		check.OK(t, atomicfile.Check(name))
-		check.OK(t, atomicfile.Write(name, []byte(text)))
+		check.OK(t, write(name, []byte(text)))
 		if got, entries := check.Must(os.ReadFile(name)), check.Must(os.ReadDir(folder)); string(got) != text || len(entries) != 1 {
 			t.Errorf("the file holds %q among %v", got, entries)
 		}

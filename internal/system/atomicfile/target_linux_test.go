@@ -34,10 +34,10 @@ func TestOnlyNewFilesFollowTheUmask(t *testing.T) {
 	defer syscall.Umask(syscall.Umask(0o027))
 	for _, mode := range []fs.FileMode{0o600, 0o664, 0o777, 0o755 | fs.ModeSetuid} {
 		create(t, "out", mode)
-		check.OK(t, atomicfile.Write("out", []byte("new")))
+		check.OK(t, write("out", []byte("new")))
 		expect(t, "out", "new", mode)
 	}
-	check.OK(t, atomicfile.Write("fresh", []byte("new")))
+	check.OK(t, write("fresh", []byte("new")))
 	expect(t, "fresh", "new", 0o640)
 }
 
@@ -48,7 +48,7 @@ func TestOwnerIsKept(t *testing.T) {
 	t.Chdir(t.TempDir())
 	create(t, "out", 0o644)
 	check.OK(t, os.Chown("out", 1234, 4321))
-	check.OK(t, atomicfile.Write("out", []byte("new")))
+	check.OK(t, write("out", []byte("new")))
 	if stat := check.Must(os.Stat("out")).Sys().(*syscall.Stat_t); stat.Uid != 1234 || stat.Gid != 4321 {
 		t.Errorf("the owner is %d:%d", stat.Uid, stat.Gid)
 	}
@@ -81,12 +81,12 @@ func TestLinksStayLinks(t *testing.T) {
 		check.OK(t, os.Symlink(to, link))
 	}
 	for _, text := range []string{"the link dangles", "now it does not"} {
-		check.OK(t, atomicfile.Write("link", []byte(text)))
+		check.OK(t, write("link", []byte(text)))
 		if got := string(check.Must(os.ReadFile("a/file"))); got != text || check.Must(os.Readlink("link")) != "b/up" {
 			t.Errorf("the file holds %q, want %q", got, text)
 		}
 	}
-	if err := atomicfile.Write("loop", nil); !errors.Is(err, syscall.ELOOP) {
+	if err := write("loop", nil); !errors.Is(err, syscall.ELOOP) {
 		t.Errorf("a loop gave %v", err)
 	}
 }
@@ -96,7 +96,7 @@ func TestPipeIsWrittenInPlace(t *testing.T) {
 	check.OK(t, syscall.Mkfifo("pipe", 0o600))
 	check.OK(t, atomicfile.Check("pipe")) // It would hang if it opened the pipe, which has no reader yet.
 	reader := check.Must(os.OpenFile("pipe", os.O_RDONLY|syscall.O_NONBLOCK, 0))
-	check.OK(t, atomicfile.Write("pipe", []byte("new")))
+	check.OK(t, write("pipe", []byte("new")))
 	if got := string(check.Must(io.ReadAll(reader))); got != "new" {
 		t.Errorf("the pipe gave %q", got)
 	}
@@ -107,7 +107,7 @@ func TestDescriptorKeepsItsFile(t *testing.T) {
 	t.Chdir(t.TempDir())
 	create(t, "log", 0o644)
 	log := check.Must(os.OpenFile("log", os.O_WRONLY|os.O_APPEND, 0))
-	check.OK(t, atomicfile.Write(fmt.Sprint("/dev/fd/", log.Fd()), []byte(" new")))
+	check.OK(t, write(fmt.Sprint("/dev/fd/", log.Fd()), []byte(" new")))
 	check.Must(log.WriteString(" later"))
 	check.OK(t, log.Close())
 	expect(t, "log", "old new later", 0o644)

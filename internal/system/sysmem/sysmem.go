@@ -53,9 +53,6 @@ func allLimits() []limit { return append(sharedLimits(), processLimits()...) }
 // machine, from its control group and under its own resource limits.
 func Available() float64 { return tightest(allLimits(), 1).room }
 
-// Shared is [Available] without the limits on this process alone.
-func Shared() float64 { return tightest(sharedLimits(), 1).room }
-
 // Private is [Available] under the limits on this process alone. It is about math.MaxInt if there is none.
 func Private() float64 { return tightest(processLimits(), 1).room }
 

@@ -85,9 +85,7 @@ func screenWhole[T num.Scalar](a linalg.Matrix[T]) error {
 		return err
 	}
 	a.Scale(0.5)
-	if err := a.AddScaled(1, a.H()); err != nil {
-		return err
-	}
+	block.Fits(a.AddScaled(1, a.H()))
 	_, err := shiftedCholesky(a, tolerance*norm)
 	if errors.Is(err, linalg.ErrNotPositiveDefinite) {
 		return fmt.Errorf("%w: it has a negative eigenvalue", ErrNotPSD)

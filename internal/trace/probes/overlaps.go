@@ -3,6 +3,7 @@ package probes
 import (
 	"context"
 
+	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/linalg"
 )
@@ -33,10 +34,7 @@ func (s Set[T]) Overlaps(ctx context.Context, kets linalg.Matrix[T], firstProbe 
 	}
 	for o, overlap := range overlaps {
 		s.sumOverRanks(overlap)
-		overlaps[o], err = linalg.Mul(kets.H(), overlap)
-		if err != nil {
-			return nil, err
-		}
+		overlaps[o] = block.Mul(kets.H(), overlap)
 	}
 	return overlaps, nil
 }

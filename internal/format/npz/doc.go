@@ -1,2 +1,0 @@
-// Package npz writes and reads NumPy's .npz archives.
-package npz
