@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/lattice"
 )
 
 func Example() {
@@ -36,4 +37,31 @@ func ExampleRead() {
 	// Output:
 	// 1 Z0
 	// 2 X1
+}
+
+// A unit cell is repeated over a cluster. On a ring of two cells, this chain has two strong and two weak bonds.
+func ExampleReadSystem() {
+	const alternatingChain = `
+Cell = [[2.0]]
+Coordinates = [[0.0], [1.0]]
+Interactions = [["J", "SzSz", 0, 1], ["J*(1 - delta)", "SzSz", 1, [0, 1]]]`
+	system, _, err := hamiltonian.ReadSystem(strings.NewReader(alternatingChain), hamiltonian.ModelOptions{
+		Parameters: map[string]complex128{"J": 4, "delta": 0.5},
+		Shape:      lattice.Shape{Size: []int{2}},
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	h, err := system.Model.Sum()
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(h)
+	fmt.Println(system.Cluster.Translation(lattice.Offset{1}))
+	// Output:
+	// 1 Z0 Z1
+	// 0.5 Z0 Z3
+	// 0.5 Z1 Z2
+	// 1 Z2 Z3
+	// [2 3 0 1] <nil>
 }

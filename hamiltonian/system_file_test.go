@@ -3,19 +3,15 @@ package hamiltonian_test
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"math/cmplx"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/check"
 	"github.com/kronsketch/kronsketch/internal/model/sites"
+	"github.com/kronsketch/kronsketch/lattice"
 )
 
 // rows collects the terms that a file should give.
@@ -23,14 +19,6 @@ type rows []hamiltonian.Interaction
 
 func (r rows) and(coefficient complex128, operator string, at ...int) rows {
 	return append(slices.Clip(r), hamiltonian.Interaction{Coefficient: coefficient, Operator: operator, Sites: at})
-}
-
-// ring adds a term on each bond of a ring.
-func (r rows) ring(length, distance int, coefficient complex128, operator string) rows {
-	for i := range length {
-		r = r.and(coefficient, operator, i, (i+distance)%length)
-	}
-	return r
 }
 
 func readsAs(t *testing.T, text string, opts hamiltonian.ModelOptions, want rows, warning string) hamiltonian.System {
@@ -51,112 +39,15 @@ func readsAs(t *testing.T, text string, opts hamiltonian.ModelOptions, want rows
 	return system
 }
 
-func TestStandardModeHasHPhisSignsAndBonds(t *testing.T) {
-	var none hamiltonian.ModelOptions
-	const chain = "lattice = chain\nL = 5\n"
-	readsAs(t, "// A ring\r\nModel = \"SpinGC\";\r\nmethod = \"Full Diag\"\nLanczos_max=9\n"+chain+"J0xy = 0.5\nJ' = 2\nh = 0.3\nGamma = 0.1\nD = 4\n2S = 2", none,
-		rows{}.ring(5, 1, 0.5, "Sx Sy").ring(5, 2, 2, "SdotS").ring(5, 0, 4, "Sz Sz").and(-0.3, "TotalSz").and(-0.1, "TotalSx"), "")
-	readsAs(t, "model=SpinGC\nlattice=chain\nL=2\nJ=1.5", hamiltonian.ModelOptions{Parameters: map[string]complex128{"J": 2}}, rows{}.and(4, "SdotS", 0, 1), "")
-	readsAs(t, "model=SpinGC\nlattice=ladder\nL=1\nW=2\n2S=3\nJ0=1\nJ1=2", none, rows{}.and(1, "SdotS", 0, 1).and(15, ""), "")
-	readsAs(t, "model=SpinGC\nlattice=square\nW=3\nL=1\nJ=1", none, rows{}.ring(3, 1, 1, "SdotS").and(0.75, ""), "joins a spin ½ to itself")
-	readsAs(t, "model=Spin\n"+chain+"h=0.3\n2Sz=1", none, rows{}.and(0.3, "TotalSz"), "follow HPhi")
-	readsAs(t, "model=Spin\nlattice=chain\nL=4\nJ=1\nGamma=1\n2Sz=0", none, rows{}.ring(4, 1, 1, "SdotS"), "left out")
-	readsAs(t, "model=SpinGCCMA\nlattice=chain\nL=8\nJ=1\nh=0", none, rows{}.ring(8, 1, 1, "SdotS"), "")
-	readsAs(t, "model=KondoGC\nlattice=chain\nL=1\nJ=2\nU=3", none, rows{}.and(2, "SdotS", 0, 1).and(3, "Nupdn", 1), "")
-	twisted := readsAs(t, "model=Hubbard\nlattice=chain\nL=3\nt=1\nU=4\nV=0.5\nmu=2\nphase0=180\nnelec=3\n2Sz=-1", none,
-		rows{}.ring(3, 1, 1, "Hop").and(-2, "Hop", 2, 0).ring(3, 1, 0.5, "NtotNtot").and(4, "HubbardU").and(-2, "TotalN"), "")
-	if *twisted.Sz != -0.5 || *twisted.Particles != 3 || fmt.Sprint(twisted.Coordinates, twisted.Periods) != "[[0] [1] [2]] [[3]]" {
-		t.Errorf("the ring is %+v", twisted)
+// The readers have their own tests. This one follows a file's sector and positions out to the caller.
+func TestASystemHasWhatElseItsFileSays(t *testing.T) {
+	const text = "model=Hubbard\nlattice=chain\nL=3\nU=1\nnelec=3\n2Sz=-1"
+	ring := readsAs(t, text, hamiltonian.ModelOptions{Parameters: map[string]complex128{"U": 4}}, rows{}.and(4, "HubbardU"), "")
+	if *ring.Sz != -0.5 || *ring.Particles != 3 || fmt.Sprint(ring.Coordinates, ring.Periods) != "[[0] [1] [2]] [[3]]" {
+		t.Errorf("the ring is %+v", ring)
 	}
-}
-
-// Each coupling of a lattice must join all pairs at one distance, and no others.
-func TestStandardModeCouplesShellsOfNeighbours(t *testing.T) {
-	for lattice, shells := range map[string][]int{
-		"square": {4, 4, 4}, "triangular": {6, 6, 6}, "honeycomb": {3, 6, 3}, "kagome": {4, 4},
-		"cubic": {6, 12, 8}, "fcc": {12, 6}, "pyrochlore": {6},
-	} {
-		size := "a0W=6\na0L=1\na1W=-1\na1L=5"
-		if len(shells) != 3 && lattice != "kagome" || lattice == "cubic" {
-			size = "W=5\nL=5\nHeight=5"
-		}
-		var shorter float64
-		for shell, neighbours := range shells {
-			text := fmt.Sprintf("model=SpinGC\nlattice=%s\n%s\nJ%sz=1", lattice, size, strings.Repeat("'", shell))
-			system, _, err := hamiltonian.ReadSystem(strings.NewReader(text), hamiltonian.ModelOptions{})
-			check.OK(t, err)
-			terms := check.Must(sites.Of(system.Model)).Terms
-			check.Near(t, text+": the bonds", float64(len(terms)), float64(neighbours*len(system.Coordinates)/2), 0)
-			length := wrappedDistance(system, terms[0].Factors)
-			for _, term := range terms {
-				check.Near(t, text+": a bond's length", wrappedDistance(system, term.Factors), length, 1e-9)
-			}
-			check.AtMost(t, text+": the shell before", shorter+0.01, length)
-			shorter = length
-		}
-	}
-}
-
-func wrappedDistance(s hamiltonian.System, ends []sites.Factor) float64 {
-	images := [][]float64{s.Coordinates[ends[0].Site]}
-	for _, period := range s.Periods {
-		for _, image := range images {
-			images = append(images, floats.AddTo(slices.Clone(image), image, period), floats.SubTo(slices.Clone(image), image, period))
-		}
-	}
-	least := math.Inf(1)
-	for _, image := range images {
-		least = min(least, floats.Distance(image, s.Coordinates[ends[1].Site], 2))
-	}
-	return least
-}
-
-// expertFiles writes a list with a file for each keyword. All but the first two get a header.
-func expertFiles(t *testing.T, calcMod, modPara string, tables map[string]string) (string, hamiltonian.ModelOptions) {
-	folder := t.TempDir()
-	texts := map[string]string{"CalcMod": calcMod, "ModPara": modPara}
-	for keyword, table := range tables {
-		texts[keyword] = fmt.Sprintf("====\nN%s %d\n====\n====\n====\n%s\n", keyword, strings.Count(table, "\n")+1, table)
-	}
-	list := "# The files\nOneBodyG missing.def\n"
-	for keyword, text := range texts {
-		check.OK(t, os.WriteFile(filepath.Join(folder, keyword+".def"), []byte(text), 0o600))
-		list += fmt.Sprintf("  %s %[1]s.def\n", keyword)
-	}
-	return list, hamiltonian.ModelOptions{Folder: folder}
-}
-
-func TestExpertModeHasHPhisSigns(t *testing.T) {
-	list, opts := expertFiles(t, "CalcModel 4", "Nsite 3", map[string]string{
-		"LocSpin": "0 1\n1 1\n2 2", "Trans": "2 0 2 0 1 0\n2 2 2 2 -1 0", "Ising": "0 1 3", "Hund": "0 1 1", "Exchange": "0 1 0.5",
-		"PairLift": "1 0 0.25", "CoulombInter": "0 1 7", "InterAll": "0 0 0 1 1 0 1 0 0 1\n1 0 1 0 0 1 0 0 0 -1",
-	})
-	readsAs(t, list, opts, rows{}.and(-1, "Sz", 2).and(1, "SzSz", 0, 1).and(6.5, "").and(1, "Exchange", 0, 1).
-		and(0.25, "S+ S+", 0, 1).and(0.25, "S- S-", 0, 1).and(-1, "Sy", 0).and(-2, "Sy Sz", 0, 1), "")
-
-	list, opts = expertFiles(t, "CalcModel 0", "Nsite 2\nNcond 2", map[string]string{
-		"LocSpin": "0 0\n1 0", "Trans": "0 0 1 0 2 0\n1 0 0 0 2 0", "CoulombIntra": "1 4", "Exchange": "0 1 0.5", "PairHop": "0 1 3", "Ising": "0 1 5",
-	})
-	readsAs(t, list, opts, rows{}.and(2, "Hopup", 0, 1).and(4, "Nupdn", 1).and(-1, "Exchange", 0, 1).and(5, "SzSz", 0, 1).
-		and(3, "Cdagup Cup Cdagdn Cdn", 0, 1, 0, 1).and(3, "Cdagup Cup Cdagdn Cdn", 1, 0, 1, 0), "")
-
-	// With a total other than 0, HPhi counts the last spin index as up.
-	list, opts = expertFiles(t, "CalcModel 1", "Nsite 1\n2Sz 1", map[string]string{"LocSpin": "0 1", "Trans": "0 0 0 0 1 0"})
-	readsAs(t, list, opts, rows{}.and(1, "Sz", 0).and(-0.5, ""), "")
-
-	for phrase, tables := range map[string]map[string]string{
-		"Boost\" is not supported":     {"LocSpin": "0 1\n1 1", "Boost": "0"},
-		"no row for site 1":            {"LocSpin": "0 1"},
-		"line 6: there is no site 2":   {"LocSpin": "0 1\n1 1", "Ising": "0 2 1"},
-		"which a localized spin":       {"LocSpin": "0 1\n1 1", "Trans": "0 0 1 0 1 0"},
-		"only through InterAll":        {"LocSpin": "0 2\n1 2", "Ising": "0 1 1"},
-		"announces 2 rows, and there ": {"LocSpin": "0 1\n1 1", "Ising": "0 1 1\n"},
-		"not a plain number":           {"LocSpin": "0 1\n1 1", "Ising": "0 1 1,5"},
-	} {
-		list, opts := expertFiles(t, "CalcModel 4", "Nsite 2", tables)
-		_, _, err := hamiltonian.ReadSystem(strings.NewReader(list), opts)
-		check.Fails(t, err, phrase)
-	}
+	_, _, err := hamiltonian.ReadSystem(strings.NewReader(text), hamiltonian.ModelOptions{Shape: lattice.Shape{Size: []int{2}}})
+	check.Fails(t, err, "only a model file with a Cell")
 }
 
 // integrals are those of three orbitals, for two spins that may differ.
@@ -317,45 +208,29 @@ func TestPrintedFermionsAndSpins(t *testing.T) {
 }
 
 func TestDoubtfulSystemsAreRefused(t *testing.T) {
-	const ring, molecule = "model=SpinGC\nlattice=chain\nL=4\n", "&FCI NORB=2,NELEC=2 /\n"
+	const molecule = "&FCI NORB=2,NELEC=2 /\n"
 	for text, phrase := range map[string]string{
-		ring + "J=1,5":      "plain number",
-		ring + "J=1\nJ=2":   "line 5: J is already set",
-		ring + "J=1\nJ0x=2": "the same bonds",
-		"J' 0.5\n" + ring:   "not one keyword",
-		"model=SpinGC\nlattice=chain\nL=3\nGamma_y=1\nJ''xz=1": "line 5, J''xz: the lattice is so small",
-		"model=SpinGC\nlattice=chain\nL=1\n2S=2\nJxy=1\nJyx=1": "joins a site to itself",
-		"model=SpinGCCMA\nlattice=chain\nL=8\nh=1":             "line 4: in the model SpinGCCMA",
-		"model=SpinGCBoost\nlattice=chain\nL=8\nJ''=1":         "write model = SpinGC",
-		"2 [0^ 0 0^ 0] +\n1 [1^ 1]":                            "BosonOperator",
-		"1.0 * ( X_0 X_1 )":                                    "give the spin",
-		"&FCI NORB=2,NELEC=2,CORE=10.0 /":                      "CORE is not read",
-		ring + "Jay=1":                                         "no keyword",
-		ring + "U=4":                                           "no coupling U",
-		ring + "2Sz=0":                                         "fixes neither",
-		"model=Spin\nlattice=chain\nL=4":                       "needs 2Sz",
-		"model=tJ\nlattice=chain\nL=4":                         `"tj" is not supported`,
-		"model=SpinGC\nlattice=wannier90":                      "wannier90",
-		"model=KondoGC\nlattice=fcc\nJ=1":                      "Kondo model on the fcc",
-		"model=SpinGC\nlattice=cubic\nW=99999":                 "limit",
-		"====\nNTransfer 2\n====":                              "give the namelist.def",
-		"CalcMod a\nModPara b\nLocSpin c":                      "cannot read a",
-		molecule + "1 1 1 1 1":                                 "cut short",
-		molecule + "1 2 1 0 0\n2 1 2 0 0":                      "another value",
-		molecule + "1 9 1 0 0":                                 "no orbital",
-		molecule + "1 0.5 1 1 0 0":                             "complex",
-		"&FCI NORB=2,NELEC=2,KSYM=0,1 /":                       `"KSYM" is not known`,
-		"&FCI NORB=2,NELEC=2,NPROP=0,0,2 /":                    "NPROP marks",
-		"&FCI NORB=2,NELEC=2,TREL=.TRUE. /":                    "relativistic",
-		"&FCI NORB=2,NELEC=2,SYMLZ=1 /":                        "1 values for the 2",
-		"&FCI NORB=2,NELEC=2,SYMLZ=0,p /":                      "whole numbers",
-		"&FCI NORB=2,NELEC=2,SYMLZ=0,1 /\n1 2 1 0 0":           "line 2 does not conserve",
-		"&FCI NORB=2,NELEC=5 /":                                "NELEC",
-		"&FCI NORB=99999999,NELEC=2 /":                         "limit",
-		"1 [0^ 1] +":                                           "cut short",
-		"1 [0^ 1] +\nt [1^ 0]":                                 "line 2",
-		"1 [999999999^ 0]":                                     "at most",
-		"SpinOp({'X_5': 1}, spin=1, num_spins=2)":              "not below",
+		"2 [0^ 0 0^ 0] +\n1 [1^ 1]":                  "BosonOperator",
+		"1.0 * ( X_0 X_1 )":                          "give the spin",
+		"&FCI NORB=2,NELEC=2,CORE=10.0 /":            "CORE is not read",
+		"====\nNTransfer 2\n====":                    "give the namelist.def",
+		"CalcMod a\nModPara b\nLocSpin c":            "cannot read a",
+		molecule + "1 1 1 1 1":                       "cut short",
+		molecule + "1 2 1 0 0\n2 1 2 0 0":            "another value",
+		molecule + "1 9 1 0 0":                       "no orbital",
+		molecule + "1 0.5 1 1 0 0":                   "complex",
+		"&FCI NORB=2,NELEC=2,KSYM=0,1 /":             `"KSYM" is not known`,
+		"&FCI NORB=2,NELEC=2,NPROP=0,0,2 /":          "NPROP marks",
+		"&FCI NORB=2,NELEC=2,TREL=.TRUE. /":          "relativistic",
+		"&FCI NORB=2,NELEC=2,SYMLZ=1 /":              "1 values for the 2",
+		"&FCI NORB=2,NELEC=2,SYMLZ=0,p /":            "whole numbers",
+		"&FCI NORB=2,NELEC=2,SYMLZ=0,1 /\n1 2 1 0 0": "line 2 does not conserve",
+		"&FCI NORB=2,NELEC=5 /":                      "NELEC",
+		"&FCI NORB=99999999,NELEC=2 /":               "limit",
+		"1 [0^ 1] +":                                 "cut short",
+		"1 [0^ 1] +\nt [1^ 0]":                       "line 2",
+		"1 [999999999^ 0]":                           "at most",
+		"SpinOp({'X_5': 1}, spin=1, num_spins=2)":    "not below",
 	} {
 		_, _, err := hamiltonian.ReadSystem(strings.NewReader(text), hamiltonian.ModelOptions{})
 		check.Fails(t, cmp.Or(err, fmt.Errorf("%q was read", text)), phrase)
