@@ -41,7 +41,7 @@ func readsAs(t *testing.T, text string, opts hamiltonian.ModelOptions, want rows
 
 // The readers have their own tests. This one follows a file's sector and positions out to the caller.
 func TestASystemHasWhatElseItsFileSays(t *testing.T) {
-	const text = "model=Hubbard\nlattice=chain\nL=3\nU=1\nnelec=3\n2Sz=-1"
+	const text = "model=Hubbard\r\nlattice=chain\r\nL=3\nU=1\nnelec=3\n2Sz=-1"
 	ring := readsAs(t, text, hamiltonian.ModelOptions{Parameters: map[string]complex128{"U": 4}}, rows{}.and(4, "HubbardU"), "")
 	if *ring.Sz != -0.5 || *ring.Particles != 3 || fmt.Sprint(ring.Coordinates, ring.Periods) != "[[0] [1] [2]] [[3]]" {
 		t.Errorf("the ring is %+v", ring)

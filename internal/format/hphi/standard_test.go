@@ -20,7 +20,7 @@ import (
 func TestStandardModeHasHPhisSignsAndBonds(t *testing.T) {
 	var none modelfile.Given
 	const chain = "lattice = chain\nL = 5\n"
-	readsAs(t, "// A ring\r\nModel = \"SpinGC\";\r\nmethod = \"Full Diag\"\nLanczos_max=9\n"+chain+"J0xy = 0.5\nJ' = 2\nh = 0.3\nGamma = 0.1\nD = 4\n2S = 2", none,
+	readsAs(t, "// A ring\nModel = \"SpinGC\";\nmethod = \"Full Diag\"\nLanczos_max=9\n"+chain+"J0xy = 0.5\nJ' = 2\nh = 0.3\nGamma = 0.1\nD = 4\n2S = 2", none,
 		rows{}.ring(5, 1, 0.5, "Sx Sy").ring(5, 2, 2, "SdotS").ring(5, 0, 4, "Sz Sz").and(-0.3, "TotalSz").and(-0.1, "TotalSx"), "")
 	readsAs(t, "model=SpinGC\nlattice=chain\nL=2\nJ=1.5", modelfile.Given{Parameters: map[string]complex128{"J": 2}}, rows{}.and(4, "SdotS", 0, 1), "")
 	readsAs(t, "model=SpinGC\nlattice=ladder\nL=1\nW=2\n2S=3\nJ0=1\nJ1=2", none, rows{}.and(1, "SdotS", 0, 1).and(15, ""), "")
