@@ -35,7 +35,7 @@ class SystemKeywords(GeneralKeywords, total=False):
     lattice: str
     size: Numbers
     supercell: str | ArrayLike
-    boundary: str | Sequence[str]
+    boundary: str
     bonds: FilePath | Iterable[Iterable[Real]]
     coupling: Real
     field: Numbers
