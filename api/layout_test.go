@@ -12,7 +12,7 @@ import (
 )
 
 // layers lists the public packages from the bottom up.
-var layers = []string{"linalg", "kron", "sketch", "krsketch", "mps", "lattice", "hamiltonian", "expm", "lowrank", "tensor", "tracest", "recovery", "thermal", "ground"}
+var layers = []string{"linalg", "kron", "sketch", "krsketch", "mps", "lattice", "hamiltonian", "expm", "lowrank", "tensor", "tracest", "recovery", "thermal", "ground", "laboratory", "fit"}
 
 var quantum = regexp.MustCompile(`^internal/(model|vectors|networks)/`)
 

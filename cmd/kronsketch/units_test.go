@@ -174,7 +174,7 @@ func TestBadUnitsAndPowdersAreRefused(t *testing.T) {
 	} {
 		refuses(t, "", "partition --model heisenberg --sites 4 "+args, phrase)
 	}
-	refuses(t, "", "partition --model heisenberg --sites 8 --spin 3/2 --single-ion 1 --field 1 --powder", "leave out --powder")
+	refuses(t, "", "partition --model heisenberg --sites 8 --spin 3/2 --single-ion 1 --field 1 --powder", "use fewer sites")
 	spinless := "Sites = [\"fermion\"]\nInteractions = [[1, \"Hop\", 0, 1]]"
 	refuses(t, spinless, "partition - --powder", "sites with spins")
 	refuses(t, spinless, "partition - --correlations", "no site has a spin")

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -11,6 +12,7 @@ import (
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/system"
+	"github.com/kronsketch/kronsketch/fit"
 )
 
 // Document is the command's JSON.
@@ -77,128 +79,119 @@ type Set struct {
 	Fit         []float64 `json:"fit"`
 }
 
-func (r result) views() cli.Views[Document] {
+func (j *job) views() cli.Views[Document] {
 	return cli.Views[Document]{
-		Document: r.document(),
-		CSV:      r.csv(),
-		Method:   r.method(),
-		Tables:   slices.Concat([]cli.Table{r.parameterTable()}, r.rivalTables(), []cli.Table{r.setTable()}),
-		Footnote: r.system.Convention + "\n" + cli.ErrorFootnote,
+		Document: j.document(),
+		CSV:      j.csv(),
+		Method:   j.method(),
+		Tables:   slices.Concat([]cli.Table{j.parameterTable()}, j.alternativeTables(), []cli.Table{j.setTable()}),
+		Footnote: j.system.Convention + "\n" + cli.ErrorFootnote,
 	}
 }
 
-func (r result) document() Document {
+func (j *job) document() Document {
+	r := j.result
 	d := Document{
-		Qubits:     r.system.Qubits(),
-		Sites:      len(r.system.Sites()),
-		Backend:    string(r.solver.Backend),
-		Seed:       r.opts.Seed,
-		Units:      r.units().Document(),
-		Convention: r.system.Convention,
-		Warnings:   cli.WarningList(r.warnings...),
-		Parameters: r.values(),
-		Residual:   r.residual(),
-		Converged:  r.best.Converged,
-		Solved:     r.solved,
-
+		Qubits:       j.system.Qubits(),
+		Sites:        len(j.system.Sites()),
+		Backend:      string(r.Backend),
+		Seed:         j.opts.Seed,
+		Units:        j.system.Units.Document(),
+		Convention:   j.system.Convention,
+		Warnings:     cli.WarningList(j.warnings...),
+		Varied:       j.names(""),
+		Parameters:   byName(r.Parameters),
+		Correlation:  r.Correlation,
+		Residual:     r.Residual,
+		Converged:    r.Converged,
+		Solved:       r.Solved,
 		Alternatives: []Alternative{},
 	}
-	for _, rival := range r.rivals {
-		other := Alternative{rival.values(), rival.residual(), max(0, rival.excessOver(r)), r.excludes(rival)}
-		d.Alternatives = append(d.Alternatives, other)
+	for _, a := range r.Alternatives {
+		d.Alternatives = append(d.Alternatives, Alternative{byName(a.Parameters), a.Residual, a.DeltaChiSquare, a.Excluded})
 	}
-	for i, p := range r.parameters {
-		d.Varied = append(d.Varied, p.name)
-		d.Correlation = append(d.Correlation, r.correlations(i))
-	}
-	settings := r.settingsAt(r.best.X)
-	for _, s := range r.sets {
-		own := Set{Kind: string(s.kind), File: s.file, Residual: rootMeanSquare(s.from, s.to, r.miss)}
-		for i, p := range r.points[s.from:s.to] {
+	for c, curve := range r.Curves {
+		own := Set{Kind: string(j.sources[c].kind), File: j.sources[c].file, Residual: curve.Residual}
+		for i, p := range curve.Points {
 			own.Temperature = append(own.Temperature, p.Temperature)
-			own.Field = append(own.Field, p.fieldAt(settings))
+			own.Field = append(own.Field, p.Field)
 			own.Value = append(own.Value, p.Value)
-			own.Error = append(own.Error, p.sigma())
-			own.Fit = append(own.Fit, r.predictions[s.from+i].Value)
+			own.Error = append(own.Error, p.Error)
+			own.Fit = append(own.Fit, curve.Fit[i].Value)
 		}
 		d.Data = append(d.Data, own)
 	}
 	return d
 }
 
-func (r result) values() Parameters {
+// names returns those of the parameters, each after a prefix.
+func (j *job) names(prefix string) (names []string) {
+	for _, p := range j.result.Parameters {
+		names = append(names, prefix+p.Name)
+	}
+	return names
+}
+
+func byName(estimates []fit.Estimate) Parameters {
 	all := Parameters{}
-	for i, p := range r.parameters {
-		all[p.name] = Parameter{r.best.X[i], r.errors[i], i}
+	for i, p := range estimates {
+		all[p.Name] = Parameter{p.Value, errorOf(p), i}
 	}
 	return all
 }
 
-// units returns those with the fitted g.
-func (r result) units() system.Units {
-	units := r.system.Units
-	units.G = r.settingsAt(r.best.X).g
-	return units
-}
-
-func (r result) correlations(i int) (row []float64) {
-	for k := range r.parameters {
-		row = append(row, r.best.Correlation(i, k))
+func errorOf(p fit.Estimate) *float64 {
+	if math.IsInf(p.Error, 1) {
+		return nil
 	}
-	return row
-}
-
-// method says in one line how the result was computed.
-func (r result) method() string {
-	text := fmt.Sprintf("%s%s%s, backend %s", r.system.Size(), r.sector, r.units(), r.solver.Backend)
-	if r.flags.powder {
-		text += ", powder average"
-	}
-	outcome := "converged"
-	if !r.best.Converged {
-		outcome = "not converged"
-	}
-	return fmt.Sprintf("%s, seed %d, %s", text, r.opts.Seed, outcome)
+	return &p.Error
 }
 
 // shown writes a parameter's value with its error.
-func (r result) shown(i int) string {
-	if r.errors[i] == nil {
-		return fmt.Sprintf("%.6g, not determined", r.best.X[i])
+func shown(p fit.Estimate) string {
+	if errorOf(p) == nil {
+		return fmt.Sprintf("%.6g, not determined", p.Value)
 	}
-	return report.Measurement(r.best.X[i], *r.errors[i])
+	return report.Measurement(p.Value, p.Error)
 }
 
-func (r result) parameterTable() cli.Table {
-	table := cli.Table{{"parameter", "value"}}
-	for i, p := range r.parameters {
-		row := []string{p.name, r.shown(i)}
-		if len(r.parameters) > 1 {
-			table[0] = append(table[0], "with "+p.name)
-			for _, correlation := range r.correlations(i) {
-				row = append(row, fmt.Sprintf("%+.3f", correlation))
-			}
+// method says in one line how the result was computed.
+func (j *job) method() string {
+	outcome := "converged"
+	if !j.result.Converged {
+		outcome = "not converged"
+	}
+	return fmt.Sprintf("%s, seed %d, %s", j.system.Method(j.sector, string(j.result.Backend)), j.opts.Seed, outcome)
+}
+
+func (j *job) parameterTable() cli.Table {
+	all := j.result.Parameters
+	if len(all) == 1 {
+		return cli.Table{{"parameter", "value"}, {all[0].Name, shown(all[0])}}
+	}
+	table := cli.Table{append([]string{"parameter", "value"}, j.names("with ")...)}
+	table[0][2] = "correlation " + table[0][2]
+	for i, p := range all {
+		row := []string{p.Name, shown(p)}
+		for _, correlation := range j.result.Correlation[i] {
+			row = append(row, fmt.Sprintf("%+.3f", correlation))
 		}
 		table = append(table, row)
-	}
-	if len(r.parameters) > 1 {
-		table[0][2] = "correlation " + table[0][2]
 	}
 	return table
 }
 
-// rivalTables returns one of the minima that the data do not exclude, if there are any.
-func (r result) rivalTables() []cli.Table {
-	table := cli.Table{{"also possible"}}
-	for _, p := range r.parameters {
-		table[0] = append(table[0], p.name)
-	}
-	for _, rival := range r.openRivals() {
-		row := []string{fmt.Sprintf("χ² + %.1f", max(0, rival.excessOver(r)))}
-		for i := range r.parameters {
-			row = append(row, rival.shown(i))
+// alternativeTables returns one of the minima that the data do not exclude, if there are any.
+func (j *job) alternativeTables() []cli.Table {
+	table := cli.Table{append([]string{"also possible"}, j.names("")...)}
+	for _, a := range j.result.Alternatives {
+		row := []string{fmt.Sprintf("χ² + %.1f", a.DeltaChiSquare)}
+		for _, p := range a.Parameters {
+			row = append(row, shown(p))
 		}
-		table = append(table, row)
+		if !a.Excluded {
+			table = append(table, row)
+		}
 	}
 	if len(table) == 1 {
 		return nil
@@ -206,23 +199,24 @@ func (r result) rivalTables() []cli.Table {
 	return []cli.Table{table}
 }
 
-func (r result) setTable() cli.Table {
+func (j *job) setTable() cli.Table {
 	table := cli.Table{{"data", "kind", "points", "rms residual"}}
-	for _, s := range r.sets {
-		miss := fmt.Sprintf("%.3g %s", rootMeanSquare(s.from, s.to, r.miss), r.unitOf(s.kind).Unit)
-		row := []string{cli.CaptionName(s.file), string(s.kind), strconv.Itoa(s.to - s.from), strings.TrimSpace(miss)}
-		table = append(table, row)
+	for c, curve := range j.result.Curves {
+		s := j.sources[c]
+		miss := strings.TrimSpace(fmt.Sprintf("%.3g %s", curve.Residual, j.symbol(s.kind)))
+		table = append(table, []string{cli.CaptionName(s.file), string(s.kind), strconv.Itoa(len(curve.Points)), miss})
 	}
 	return table
 }
 
-func (r result) csv() cli.Table {
-	table := cli.Table{{"parameter", "value", "error", "residual", "converged", "seed"}}
-	for i, p := range r.parameters {
-		table[0] = append(table[0], "correlation_"+p.name)
-		row := []string{p.name, report.Number(r.best.X[i]), report.NumberOrBlank(r.errors[i])}
-		row = append(row, report.Number(r.residual()), strconv.FormatBool(r.best.Converged), fmt.Sprint(r.opts.Seed))
-		for _, correlation := range r.correlations(i) {
+func (j *job) csv() cli.Table {
+	r := j.result
+	header := []string{"parameter", "value", "error", "residual", "converged", "seed"}
+	table := cli.Table{append(header, j.names("correlation_")...)}
+	for i, p := range r.Parameters {
+		row := []string{p.Name, report.Number(p.Value), report.NumberOrBlank(errorOf(p))}
+		row = append(row, report.Number(r.Residual), strconv.FormatBool(r.Converged), fmt.Sprint(j.opts.Seed))
+		for _, correlation := range r.Correlation[i] {
 			row = append(row, report.Number(correlation))
 		}
 		table = append(table, row)

@@ -4,15 +4,14 @@ package fit
 import (
 	"context"
 	"errors"
+	"runtime"
 	"slices"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/chart"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
-	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/fit/datafile"
-	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/fit/solver"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/system"
+	"github.com/kronsketch/kronsketch/fit"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
-	"github.com/kronsketch/kronsketch/thermal"
 )
 
 // Command is "kronsketch fit".
@@ -22,37 +21,23 @@ var Command = cli.Command{
 	Run:     run,
 }
 
-// setting is what the flags ask for, and how roughly to compute it.
-type setting struct {
-	flags      *flags
-	system     system.System
-	sector     system.Sector
-	opts       thermal.Options
-	parameters []parameter
-
-	isRough  bool
-	fragment int // If this is set, fragments of so many sites stand for the system.
-}
-
-// job is a setting with its data, and the state of one descent.
+// job is what the flags and the input files ask for, and then what has been found.
 type job struct {
-	setting
-	sets     []*set
-	points   []point
+	flags    *flags
+	sources  []source
+	system   system.System
+	sector   system.Sector
+	problem  fit.Problem
+	opts     fit.Options
 	warnings []string
-
-	solver              *solver.Solver
-	latest              []remembered
-	evaluations, solved int
-	progress            func(fraction float64)
+	result   fit.Result
 }
 
 func run(ctx context.Context, args []string, c *cli.Console) error {
-	f := newFlags()
-	if err := f.Parse(args, c.Out); err != nil {
+	j := &job{flags: newFlags()}
+	if err := j.flags.Parse(args, c.Out); err != nil {
 		return err
 	}
-	j := &job{setting: setting{flags: f}}
 	if err := j.parseFlags(); err != nil {
 		return err
 	}
@@ -60,21 +45,28 @@ func run(ctx context.Context, args []string, c *cli.Console) error {
 		return err
 	}
 	c.Warn(j.warnings)
-	shown := len(j.warnings)
 	restore := sysmem.LimitGarbage(1, cli.HeapLimit(j.opts.MemoryLimit))
 	defer restore()
-	progress, remove := c.Progress("fit")
-	found, err := j.search(ctx, progress)
+	// A search's many small jobs would keep the collector busy. Unused room in the heap lets it rest, and costs a
+	// large job nothing.
+	room := make([]byte, 16<<20)
+	defer runtime.KeepAlive(room)
+	show, remove := c.Progress("fit")
+	j.opts.Progress = show
+	result, err := fit.Compute(ctx, j.problem, j.opts)
 	remove()
 	if err != nil {
-		return err
+		return withFlag(err)
 	}
-	r := found[0]
-	r.rivals = found[1:]
-	r.warnings = append(r.warnings, r.rivalWarnings()...)
-	c.Warn(r.warnings[shown:])
-	plotErr := r.plot(ctx, c) // The plot goes first, since a closed pipe ends the process.
-	return errors.Join(plotErr, r.views().Write(c.Out, f.Format))
+	j.result, j.system.Units.G = result, result.Sample.G
+	j.warn(c, result.Warnings)
+	plotErr := j.plot(ctx, c) // The plot goes first, since a closed pipe ends the process.
+	return errors.Join(plotErr, j.views().Write(c.Out, j.flags.Format))
+}
+
+func (j *job) warn(c *cli.Console, warnings []string) {
+	c.Warn(warnings)
+	j.warnings = append(j.warnings, warnings...)
 }
 
 // parseFlags checks all that needs no input read.
@@ -84,17 +76,28 @@ func (j *job) parseFlags() (err error) {
 	if err != nil {
 		return err
 	}
-	j.parameters, err = parseParameters(f.vary)
-	if err != nil {
-		return err
+	j.problem = fit.Problem{Theta: f.theta, TIP: f.tip}
+	couplings := map[string]float64{}
+	for _, spec := range f.vary {
+		p, err := parseParameter(spec)
+		switch {
+		case err != nil:
+			return err
+		case p.Role == fit.GFactor && !f.Given("units"):
+			return cli.Usagef("--vary g needs --units; without them the field is an energy")
+		case p.Role == fit.Coupling:
+			couplings[p.Name] = p.Start
+		}
+		j.problem.Parameters = append(j.problem.Parameters, p)
 	}
+	f.system.Vary(couplings)
 	inputs := f.system.Files()
 	for _, spec := range f.data {
-		s, err := parseSet(spec)
+		s, err := parseSource(spec)
 		if err != nil {
 			return err
 		}
-		j.sets, inputs = append(j.sets, s), append(inputs, s.file)
+		j.sources, inputs = append(j.sources, s), append(inputs, s.file)
 	}
 	if f.Given("plot") {
 		return chart.CheckOutput(f.plot, inputs...)
@@ -108,49 +111,45 @@ func (j *job) load(c *cli.Console) (err error) {
 	if err := f.system.OpenDimer(); err != nil {
 		return err
 	}
-	f.system.Vary(couplingsOf(j.parameters, starts(j.parameters)))
-	j.system, err = f.system.Load(c)
+	j.system, j.sector, err = f.system.LoadSystem(c, f.sector, f.plot)
 	if err != nil {
 		return err
 	}
 	if j.system.Fields.List != nil {
 		return cli.Usagef("--field takes one value here; give each file its own, as in --data magnetization@0.5=FILE")
 	}
-	if err := cli.CheckNotInput(f.plot, j.system.Parts...); err != nil {
-		return err
-	}
-	j.sector, err = f.sector.Load(j.system)
-	if err != nil {
-		return err
+	for _, p := range j.problem.Parameters {
+		if p.Role != fit.Coupling && p.Role != fit.Field && slices.Contains(j.system.Couplings, p.Name) {
+			return cli.Usagef("--vary %s could mean the file's parameter or fit's own; rename the file's", p.Name)
+		}
 	}
 	j.opts.Sz, j.opts.Particles = j.sector.Sz, j.sector.Particles
-	if f.powder {
-		if err := j.system.CheckPowder(j.sector, j.opts.Backend); err != nil {
-			return err
-		}
+	j.problem.Model, j.problem.Sample = j.system.WithoutField, j.system.Sample()
+	j.problem.Sample.FormulaSites = f.formulaSites
+	if field := j.system.Fields.Value; field != nil {
+		j.problem.Field = *field
 	}
 	j.warnings = slices.Clone(j.system.Warnings)
-	for _, s := range j.sets {
-		if err := j.read(c, s); err != nil {
+	for _, s := range j.sources {
+		curve, warnings, err := cli.Read(c, s.file, s.read)
+		if err != nil {
 			return err
 		}
+		j.problem.Curves, j.warnings = append(j.problem.Curves, curve), append(j.warnings, warnings...)
 	}
-	if j.sector.Sz != nil && j.hasKind(datafile.Chi, datafile.ChiT, datafile.Magnetization) {
-		return cli.Usagef("Sz is fixed, by --sz or by the file, so the system has no magnetic response to fit")
-	}
-	return j.checkParameters()
+	return nil
 }
 
-func (r result) plot(ctx context.Context, c *cli.Console) error {
-	if r.flags.plot == "" {
+func (j *job) plot(ctx context.Context, c *cli.Console) error {
+	if j.flags.plot == "" {
 		return nil
 	}
-	figure, omissions, err := r.figure(ctx)
+	figure, omissions, err := j.figure(ctx)
 	if err != nil {
 		return err
 	}
-	c.Warn(omissions)
-	warnings, err := figure.Write(ctx, c, r.flags.plot)
-	r.warnings = slices.Concat(r.warnings, omissions, warnings)
+	j.warn(c, omissions)
+	warnings, err := figure.Write(ctx, c, j.flags.plot)
+	j.warnings = append(j.warnings, warnings...)
 	return err
 }

@@ -2,10 +2,8 @@ package fit
 
 import (
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
-	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/powder"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/system"
-	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/thermal"
+	"github.com/kronsketch/kronsketch/fit"
 )
 
 const intro = `Fit couplings and the g factor to measured susceptibility, magnetization or heat capacity, with standard
@@ -29,12 +27,12 @@ type flags struct {
 	system *system.Flags
 	sector *system.SectorFlags
 
-	data, vary     []string
-	theta, tip     float64
-	formulaSites   float64
-	powder, search bool
-	opts           thermal.Options
-	memory, plot   string
+	data, vary   []string
+	theta, tip   float64
+	formulaSites float64
+	search       bool
+	opts         fit.Options
+	memory, plot string
 }
 
 func newFlags() *flags {
@@ -52,7 +50,7 @@ func newFlags() *flags {
 	group.Float64Var(&f.tip, "tip", 0, "a constant `CHI` that is added to χ")
 	group.Float64Var(&f.formulaSites, "formula-sites", 0,
 		"the data are for `N` sites, such as 1 for a chain's per ion (default all of the model's)")
-	group.BoolVar(&f.powder, "powder", false, powder.Help)
+	f.system.AddPowder(group)
 	group.StringVar(&f.plot, "plot", "", "draw the data, the fit and the residuals to `FILE`: .png, .svg or .pdf")
 
 	method := f.Group("Method")
@@ -67,7 +65,7 @@ func newFlags() *flags {
 }
 
 // options refuses the values that would pass for a default.
-func (f *flags) options() (opts thermal.Options, err error) {
+func (f *flags) options() (opts fit.Options, err error) {
 	opts = f.opts
 	switch {
 	case len(f.data) == 0:
@@ -78,12 +76,10 @@ func (f *flags) options() (opts thermal.Options, err error) {
 		return opts, cli.Usagef("--probes must be at least 2, not %d", opts.Probes)
 	case f.Given("max-bond") && opts.MaxBond == 0:
 		return opts, cli.Usagef("--max-bond must be at least 4")
-	case !num.Finite(f.theta + f.tip):
-		return opts, cli.Usagef("--theta and --tip must be finite numbers")
-	case f.Given("formula-sites") && !(f.formulaSites >= 1e-6 && f.formulaSites <= 1e6):
-		return opts, cli.Usagef("--formula-sites must be a positive number such as 1, not %v", f.formulaSites)
+	case f.Given("formula-sites") && f.formulaSites == 0:
+		return opts, cli.Usagef("--formula-sites must be a positive number such as 1, not 0")
 	}
-	opts.Seed = f.Seed
+	opts.Seed, opts.NoSearch = f.Seed, !f.search
 	opts.MemoryLimit, err = f.MemoryLimit(f.memory)
 	return opts, err
 }

@@ -5,7 +5,6 @@ import (
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/correlation"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/system"
 	"github.com/kronsketch/kronsketch/ground"
-	"github.com/kronsketch/kronsketch/thermal"
 )
 
 // Document is the command's JSON.
@@ -16,6 +15,7 @@ type Document struct {
 	Seed     uint64                `json:"seed"`
 	MaxBond  int                   `json:"max_bond"`
 	Units    *system.UnitsDocument `json:"units"`
+	PerSite  bool                  `json:"per_site"`
 	Warnings []string              `json:"warnings"`
 	Levels   []Level               `json:"levels"`
 	// Entanglement is that of the lowest state, in the first field if there are several.
@@ -56,15 +56,6 @@ type Quantity struct {
 	Error float64 `json:"error"`
 }
 
-// gap returns a level's energy above the lowest. Both energies lie too high, so their errors do not add.
-func (r inField) gap(level int) thermal.Quantity {
-	if level == 0 {
-		return thermal.Quantity{}
-	}
-	lowest, own := r.Levels[0].Energy, r.Levels[level].Energy
-	return thermal.Quantity{Value: own.Value - lowest.Value, Error: max(own.Error, lowest.Error)}
-}
-
 func isReliable(c ground.Crossing) bool { return c.Below.Reliable && c.Above.Reliable }
 
 // crossings is never JSON's null.
@@ -87,6 +78,7 @@ func (j *job) document() Document {
 		Seed:         j.opts.Seed,
 		MaxBond:      j.result.MaxBond,
 		Units:        j.system.Units.Document(),
+		PerSite:      j.system.Units.IsPerSite(),
 		Warnings:     cli.WarningList(j.warnings...),
 		Crossings:    j.crossings(),
 		Entanglement: j.result.Entanglement,
@@ -97,8 +89,8 @@ func (j *job) document() Document {
 				Field:       r.field,
 				Energy:      found.Energy.Value,
 				EnergyError: found.Energy.Error,
-				Gap:         r.gap(i).Value,
-				GapError:    r.gap(i).Error,
+				Gap:         r.gaps[i].Value,
+				GapError:    r.gaps[i].Error,
 				Sz:          found.Sz,
 				Particles:   found.Particles,
 				Degeneracy:  cli.OrNull(found.Degeneracy),

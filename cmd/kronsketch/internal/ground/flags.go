@@ -45,6 +45,7 @@ func newFlags() *flags {
 	results.IntVar(&f.opts.Levels, "levels", 1, "find the lowest `N` states; each degenerate state counts")
 	f.observables = f.system.AddObservables(results, " or magnetization")
 	results.BoolVar(&f.opts.Correlations, "correlations", false, correlation.Help)
+	f.system.AddPerSite(results, "the energies, but not their gaps,")
 	results.StringVar(&f.out, "out", "", "write the lowest state to `FILE`, a matrix product state in .npz")
 	results.StringVar(&f.plot, "plot", "",
 		"draw the entanglement and the levels, or the levels against the field, to `FILE`: .png, .svg or .pdf")

@@ -2,7 +2,6 @@
 package ground
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -15,6 +14,7 @@ import (
 	"github.com/kronsketch/kronsketch/ground"
 	"github.com/kronsketch/kronsketch/internal/system/atomicfile"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
+	"github.com/kronsketch/kronsketch/laboratory"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
@@ -31,6 +31,7 @@ type job struct {
 	system   system.System
 	sector   system.Sector
 	opts     ground.Options
+	kinds    []laboratory.Kind // There is one for each observable.
 	warnings []string
 	result   ground.Result
 	results  []inField // These are its levels, field by field.
@@ -42,6 +43,7 @@ type job struct {
 type inField struct {
 	Levels []ground.Level
 	field  *float64
+	gaps   []thermal.Quantity // Each level is so far above the lowest, in the whole system.
 }
 
 func run(ctx context.Context, args []string, c *cli.Console) error {
@@ -81,30 +83,26 @@ func newJob(f *flags, c *cli.Console) (j *job, err error) {
 	if err := f.checkOutputs(); err != nil {
 		return nil, err
 	}
-	j.system, err = f.system.Load(c)
+	j.system, j.sector, err = f.system.LoadSystem(c, f.sector, f.plot, f.out)
 	if err != nil {
 		return nil, err
 	}
 	if f.out != "" && len(j.system.Fields.List) > 1 {
 		return nil, cli.Usagef("--out holds one state, so it needs one field and not a list")
 	}
-	j.sector, err = f.sector.Load(j.system)
-	if err != nil {
-		return nil, err
-	}
 	j.opts.Sz, j.opts.Particles = j.sector.Sz, j.sector.Particles
 	observables, warnings, err := f.observables.Load(c, j.system)
 	if err != nil {
 		return nil, err
 	}
-	j.opts.Observables = observables
+	j.opts.Observables, j.kinds = observables, f.observables.Kinds(observables)
 	j.addFields()
 	j.warnings = slices.Concat(j.system.Warnings, warnings)
 	if j.opts.Correlations {
 		states := j.opts.Levels * max(1, len(j.system.Fields.List))
 		j.correlations, err = correlation.New(j.system.Layout, len(j.system.Sites()), states)
 	}
-	return j, cmp.Or(err, cli.CheckNotInput(f.plot, j.system.Parts...), cli.CheckNotInput(f.out, j.system.Parts...))
+	return j, err
 }
 
 func (f *flags) checkOutputs() error {
@@ -140,36 +138,45 @@ func (j *job) compute(ctx context.Context, show func(float64)) (err error) {
 		return err
 	}
 	j.warnings = append(j.warnings, j.result.Warnings...)
-	j.convertUnits()
 	fields := j.system.Fields
+	for i := range j.result.Crossings {
+		c, unit := &j.result.Crossings[i], fields.Energy(1)
+		c.Field = thermal.Quantity{Value: c.Field.Value / unit, Error: c.Field.Error / unit}
+		j.convert(&c.Below)
+		j.convert(&c.Above)
+	}
 	if fields.List == nil {
-		return j.add(ctx, inField{j.result.Levels, fields.Value})
+		return j.add(ctx, j.result.Levels, fields.Value)
 	}
 	count := len(j.result.Levels) / len(fields.List)
 	for i, field := range fields.List {
-		if err := j.add(ctx, inField{j.result.Levels[i*count:][:count], &field}); err != nil {
+		if err := j.add(ctx, j.result.Levels[i*count:][:count], &field); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// convertUnits puts the result's observables and crossings in the user's units.
-func (j *job) convertUnits() {
-	levels := slices.Clone(j.result.Levels)
-	perEnergy := system.Measure{Factor: 1 / j.system.Fields.Energy(1)}
-	for i, c := range j.result.Crossings {
-		j.result.Crossings[i].Field = perEnergy.Of(c.Field)
-		levels = append(levels, c.Below, c.Above)
-	}
-	for _, level := range levels {
-		for k, o := range j.opts.Observables {
-			level.Observables[k] = j.measure(o).Of(level.Observables[k])
-		}
+// convert puts a level in the user's units.
+func (j *job) convert(level *ground.Level) {
+	sample, sites := j.system.Units, len(j.system.Sites())
+	level.Energy = sample.Convert(level.Energy, laboratory.Energy, sites)
+	level.Observables = slices.Clone(level.Observables)
+	for i, kind := range j.kinds {
+		level.Observables[i] = sample.Convert(level.Observables[i], kind, sites)
 	}
 }
 
-func (j *job) add(ctx context.Context, r inField) error {
+// add converts the levels of one field, and adds them to the results.
+func (j *job) add(ctx context.Context, levels []ground.Level, field *float64) error {
+	r := inField{levels, field, make([]thermal.Quantity, len(levels))}
+	lowest := levels[0].Energy
+	for i, level := range levels {
+		if i > 0 { // Both energies lie too high, so their errors do not add.
+			r.gaps[i].Value, r.gaps[i].Error = level.Energy.Value-lowest.Value, max(level.Energy.Error, lowest.Error)
+		}
+		j.convert(&levels[i])
+	}
 	j.results = append(j.results, r)
 	if j.correlations == nil {
 		return nil
@@ -184,10 +191,6 @@ func (j *job) add(ctx context.Context, r inField) error {
 		}
 	}
 	return nil
-}
-
-func (j *job) measure(o thermal.Observable) system.Measure {
-	return j.flags.observables.Measure(o, j.system.Units)
 }
 
 // present writes the files first, since a closed pipe ends the process. No failure costs another output.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/chart"
 	"github.com/kronsketch/kronsketch/ground"
+	"github.com/kronsketch/kronsketch/laboratory"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
@@ -34,10 +35,9 @@ func (j *job) figure() (chart.Figure, []string) {
 	if len(r.Levels) > 1 || len(figure.Panels) == 0 {
 		var curve chart.Curve
 		for i, level := range r.Levels {
-			curve = append(curve, point(float64(i), r.gap(i), level.Reliable))
+			curve = append(curve, point(float64(i), r.gaps[i], level.Reliable))
 		}
-		label := j.system.Units.OfEnergy().Label("Gap E − E₀")
-		panel := chart.Panel{Label: label, XLabel: "Level", Curves: []chart.Curve{curve}}
+		panel := chart.Panel{Label: j.gapLabel("Gap E − E₀"), XLabel: "Level", Curves: []chart.Curve{curve}}
 		figure.Panels = append(figure.Panels, panel)
 	}
 	return figure, nil
@@ -55,7 +55,7 @@ func (j *job) outline() []inField {
 	all := slices.Clone(j.results)
 	for _, c := range j.result.Crossings {
 		for _, side := range []ground.Level{c.Below, c.Above} {
-			all = append(all, inField{[]ground.Level{side}, &c.Field.Value})
+			all = append(all, inField{Levels: []ground.Level{side}, field: &c.Field.Value})
 		}
 	}
 	// Sz never falls as the field rises. It orders the points at a crossing, whose fields differ only by errors.
@@ -83,15 +83,15 @@ func (j *job) panelsOverFields() []chart.Panel {
 			panels = append(panels, chart.Panel{Label: label, Curves: []chart.Curve{curve}})
 		}
 	}
-	energy := j.system.Units.OfEnergy()
-	add(energy.Label("Energy E₀"), outline, func(r inField) *thermal.Quantity { return &r.Levels[0].Energy })
+	energy := j.system.Units.Label("Energy E₀", laboratory.Energy)
+	add(energy, outline, func(r inField) *thermal.Quantity { return &r.Levels[0].Energy })
 	// The gap is known only in the list's fields. Lines between its zeros at the crossings would hide it.
 	listed := slices.SortedStableFunc(slices.Values(j.results), byField)
-	add(energy.Label("Gap E₁ − E₀"), listed, func(r inField) *thermal.Quantity {
+	add(j.gapLabel("Gap E₁ − E₀"), listed, func(r inField) *thermal.Quantity {
 		if len(r.Levels) == 1 {
 			return nil
 		}
-		return new(r.gap(1))
+		return &r.gaps[1]
 	})
 	add("Total Sz", outline, func(r inField) *thermal.Quantity {
 		if r.Levels[0].Sz == nil {

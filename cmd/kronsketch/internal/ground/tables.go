@@ -10,6 +10,7 @@ import (
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
 	"github.com/kronsketch/kronsketch/ground"
 	"github.com/kronsketch/kronsketch/internal/model/sites"
+	"github.com/kronsketch/kronsketch/laboratory"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
@@ -34,7 +35,7 @@ func (j *job) views() cli.Views[Document] {
 
 // method says in one line how the result was computed.
 func (j *job) method() string {
-	text := fmt.Sprintf("%s%s%s, backend %s", j.system.Size(), j.sector, j.system.Units, j.result.Backend)
+	text := j.system.Method(j.sector, string(j.result.Backend))
 	if j.result.MaxBond > 0 {
 		text += fmt.Sprintf(", max bond %d", j.result.MaxBond)
 	}
@@ -49,17 +50,22 @@ func (j *job) observableNames() (names []string) {
 }
 
 func (j *job) observableLabels() (labels []string) {
-	for _, o := range j.opts.Observables {
-		labels = append(labels, j.measure(o).Label(o.Name))
+	for i, o := range j.opts.Observables {
+		labels = append(labels, j.system.Units.Label(o.Name, j.kinds[i]))
 	}
 	return labels
 }
 
+// gapLabel never says "per site".
+func (j *job) gapLabel(name string) string {
+	return j.system.Units.LabelIn(name, j.system.Units.Symbol(laboratory.Energy))
+}
+
 // table leaves out the columns that would be empty.
 func (j *job) table() cli.Table {
-	field, energy := j.system.Units.Field(), j.system.Units.OfEnergy()
-	header := []string{field.Label("field"), "level", energy.Label("energy"), energy.Label("gap"), "Sz", "particles"}
-	table := cli.Table{slices.Concat(header, []string{"degeneracy"}, j.observableLabels())}
+	units := j.system.Units
+	header := []string{units.LabelIn("field", "T"), "level", units.Label("energy", laboratory.Energy), j.gapLabel("gap")}
+	table := cli.Table{slices.Concat(header, []string{"Sz", "particles", "degeneracy"}, j.observableLabels())}
 	showsDegeneracy := slices.ContainsFunc(j.result.Levels, func(l ground.Level) bool { return l.Degeneracy != 1 })
 	for _, r := range j.results {
 		for i := range r.Levels {
@@ -85,7 +91,7 @@ func (j *job) tableRow(r inField, i int, showsDegeneracy bool) []string {
 	}
 	energy := marked(level.Energy, level.Reliable)
 	if i > 0 {
-		gap = report.Measurement(r.gap(i).Value, r.gap(i).Error)
+		gap = report.Measurement(r.gaps[i].Value, r.gaps[i].Error)
 	}
 	if level.Sz != nil {
 		sz = formatSz(*level.Sz)
@@ -101,7 +107,7 @@ func (j *job) tableRow(r inField, i int, showsDegeneracy bool) []string {
 }
 
 func (j *job) crossingsTable() cli.Table {
-	table := cli.Table{{j.system.Units.Field().Label("crossing at field"), "Sz below", "Sz above"}}
+	table := cli.Table{{j.system.Units.LabelIn("crossing at field", "T"), "Sz below", "Sz above"}}
 	for _, c := range j.result.Crossings {
 		table = append(table, []string{marked(c.Field, isReliable(c)), formatSz(*c.Below.Sz), formatSz(*c.Above.Sz)})
 	}
@@ -124,7 +130,7 @@ func (j *job) csv() cli.Table {
 	for _, r := range j.results {
 		for i, level := range r.Levels {
 			row := []string{strconv.Itoa(i)}
-			for _, q := range append([]thermal.Quantity{level.Energy, r.gap(i)}, level.Observables...) {
+			for _, q := range append([]thermal.Quantity{level.Energy, r.gaps[i]}, level.Observables...) {
 				row = append(row, report.Number(q.Value), report.Number(q.Error))
 			}
 			row = append(row, report.NumberOrBlank(level.Sz), countOrBlank(level.Particles))

@@ -24,6 +24,7 @@ type Document struct {
 	Matvecs   int64                 `json:"matvecs"`
 	Units     *system.UnitsDocument `json:"units"`
 	Powder    bool                  `json:"powder"`
+	PerSite   bool                  `json:"per_site"`
 	Warnings  []string              `json:"warnings"`
 	Results   []Point               `json:"results"`
 }
@@ -75,7 +76,8 @@ func (r results) document() Document {
 		Sectors:   r.Sectors,
 		Matvecs:   r.Matvecs,
 		Units:     r.system.Units.Document(),
-		Powder:    r.flags.powder,
+		Powder:    r.system.Units.Powder,
+		PerSite:   r.system.Units.IsPerSite(),
 		Warnings:  cli.WarningList(r.Warnings...),
 	}
 	for i := range r.Points {
@@ -86,7 +88,6 @@ func (r results) document() Document {
 
 func (r results) documentPoint(at int) Point {
 	p := r.Points[at]
-	heatCapacity, entropy := r.system.Units.Entropy().Of(p.HeatCapacity), r.system.Units.Entropy().Of(p.Entropy)
 	point := Point{
 		Beta:              p.Beta,
 		Temperature:       cli.OrNull(r.temperature(at)),
@@ -98,10 +99,10 @@ func (r results) documentPoint(at int) Point {
 		Probes:            p.Probes,
 		Energy:            p.Energy.Value,
 		EnergyError:       p.Energy.Error,
-		HeatCapacity:      heatCapacity.Value,
-		HeatCapacityError: heatCapacity.Error,
-		Entropy:           entropy.Value,
-		EntropyError:      entropy.Error,
+		HeatCapacity:      p.HeatCapacity.Value,
+		HeatCapacityError: p.HeatCapacity.Error,
+		Entropy:           p.Entropy.Value,
+		EntropyError:      p.Entropy.Error,
 		Observables:       map[string]Quantity{},
 	}
 	if p.FreeEnergy != nil {
@@ -109,7 +110,7 @@ func (r results) documentPoint(at int) Point {
 		point.FreeEnergyError = &p.FreeEnergy.Error
 	}
 	for i, o := range r.opts.Observables {
-		point.Observables[o.Name] = Quantity(r.measure(o).Of(p.Observables[i]))
+		point.Observables[o.Name] = Quantity(p.Observables[i])
 	}
 	point.Correlations, point.StructureFactor = r.correlations.Document(at)
 	return point

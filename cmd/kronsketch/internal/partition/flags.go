@@ -7,14 +7,13 @@ import (
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/correlation"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/dryrun"
-	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/powder"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/sketching"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/system"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
 const intro = `Compute ln Z, free energy, energy, heat capacity, entropy and observables, each with one standard
-error. Quantities are totals, not per site, and without --units Boltzmann's constant is 1.
+error. Quantities are totals unless --per-site is given, and without --units Boltzmann's constant is 1.
 
 Usage: kronsketch partition FILE [flags]
        kronsketch partition --model NAME --sites N [flags]
@@ -48,7 +47,7 @@ type flags struct {
 	opts                        thermal.Options
 	betaLists, temperatureLists []string
 	memory, plot                string
-	dryRun, powder              bool
+	dryRun                      bool
 }
 
 func newFlags() *flags {
@@ -69,7 +68,8 @@ func (f *flags) defineResults() {
 	group.StringArrayVar(&f.temperatureLists, "temperature", nil, "temperatures, a `LIST` as for --beta")
 	f.observables = f.system.AddObservables(group, ", magnetization, susceptibility or fluctuation")
 	group.BoolVar(&f.opts.Correlations, "correlations", false, correlation.Help)
-	group.BoolVar(&f.powder, "powder", false, powder.Help)
+	f.system.AddPowder(group)
+	f.system.AddPerSite(group, "ln Z, the energies, the heat capacity, the entropy")
 	group.StringVar(&f.plot, "plot", "",
 		"draw the quantities against temperature or field to `FILE`: .png, .svg or .pdf")
 }
@@ -143,9 +143,9 @@ func (f *flags) checkOptions() error {
 	return nil
 }
 
-// temperatureGrid returns each β and each temperature, whose product is the size of the energies' unit. Those that
-// the user typed are kept exactly, and a temperature of 0 stands for infinite.
-func (f *flags) temperatureGrid(unit float64) (betas, temperatures []float64, err error) {
+// temperatureGrid returns each β and each temperature. Those that the user typed are kept exactly,
+// and a temperature of 0 stands for infinite.
+func (f *flags) temperatureGrid(units system.Units) (betas, temperatures []float64, err error) {
 	switch {
 	case f.Given("beta") && f.Given("temperature"):
 		return nil, nil, cli.Usagef("give --beta or --temperature, not both")
@@ -154,7 +154,7 @@ func (f *flags) temperatureGrid(unit float64) (betas, temperatures []float64, er
 		if err != nil {
 			return nil, nil, cli.Usagef("--beta: %w", err)
 		}
-		return betas, quotients(unit, betas), nil
+		return betas, inverses(units, betas), nil
 	case f.Given("temperature"):
 		temperatures, err := cli.ParseGrid(strings.Join(f.temperatureLists, ","))
 		if err != nil {
@@ -164,17 +164,17 @@ func (f *flags) temperatureGrid(unit float64) (betas, temperatures []float64, er
 			return nil, nil, cli.Usagef(
 				"--temperature must be above 0; for the ground state, use one well below the gap")
 		}
-		return quotients(unit, temperatures), temperatures, nil
+		return inverses(units, temperatures), temperatures, nil
 	}
-	return []float64{1}, []float64{unit}, nil
+	return []float64{1}, []float64{units.Beta(1)}, nil
 }
 
-// quotients divides a number by each value, and returns 0 for 0.
-func quotients(number float64, values []float64) []float64 {
+// inverses turns temperatures into β or back, and returns 0 for 0.
+func inverses(units system.Units, values []float64) []float64 {
 	results := make([]float64, len(values))
 	for i, value := range values {
 		if value != 0 {
-			results[i] = number / value
+			results[i] = units.Beta(value)
 		}
 	}
 	return results

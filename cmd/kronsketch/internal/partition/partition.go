@@ -13,6 +13,7 @@ import (
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/system"
 	"github.com/kronsketch/kronsketch/internal/system/ranks"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
+	"github.com/kronsketch/kronsketch/laboratory"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
@@ -30,6 +31,7 @@ type job struct {
 	system       system.System
 	sector       system.Sector
 	opts         thermal.Options
+	kinds        []laboratory.Kind // There is one for each observable.
 	betas        []float64
 	temperatures []float64           // There is one for each β, and 0 stands for infinite.
 	warnings     []string            // These are about the input.
@@ -73,18 +75,14 @@ func newJob(f *flags, c *cli.Console, world ranks.World) (j job, err error) {
 	if err != nil {
 		return job{}, err
 	}
-	j.betas, j.temperatures, err = f.temperatureGrid(units.Temperature().Factor)
+	j.betas, j.temperatures, err = f.temperatureGrid(units)
 	if err != nil {
 		return job{}, err
 	}
 	if err := j.checkPlot(world); err != nil {
 		return job{}, err
 	}
-	j.system, err = f.system.Load(c)
-	if err != nil {
-		return job{}, err
-	}
-	j.sector, err = f.sector.Load(j.system)
+	j.system, j.sector, err = f.system.LoadSystem(c, f.sector, f.plot)
 	if err != nil {
 		return job{}, err
 	}
@@ -96,21 +94,19 @@ func newJob(f *flags, c *cli.Console, world ranks.World) (j job, err error) {
 	j.warnings = slices.Concat(j.system.Warnings, warnings)
 	j.opts.Fields, j.opts.FieldOperator = j.system.Fields.Energies(), j.system.Fields.Operator
 	j.opts.Observables = j.withMagnetization(observables)
-	if f.powder {
+	if units.Powder {
 		j.opts.Observables, err = j.powderObservables(observables)
 		if err != nil {
 			return job{}, err
 		}
 	}
+	j.kinds = f.observables.Kinds(j.opts.Observables)
 	err = j.prepareOutputs()
 	return j, err
 }
 
 // prepareOutputs refuses those that could not be written.
 func (j *job) prepareOutputs() (err error) {
-	if err := cli.CheckNotInput(j.flags.plot, j.system.Parts...); err != nil {
-		return err
-	}
 	rows := len(j.betas) * max(1, len(j.opts.Fields))
 	if err := checkReportSize(rows, len(j.opts.Observables)); err != nil {
 		return err
@@ -149,20 +145,22 @@ func (j job) checkPlot(world ranks.World) error {
 	return chart.CheckOutput(f.plot, slices.Concat(f.system.Files(), f.observables.Files())...)
 }
 
-// compute runs the job under a progress bar.
+// compute runs the job under a progress bar, and returns its results in the user's units.
 func (j job) compute(ctx context.Context, c *cli.Console) (thermal.Result, error) {
 	show, remove := c.Progress("partition")
 	opts := j.opts
 	opts.Progress = show
-	compute := func(ctx context.Context, opts thermal.Options) (thermal.Result, error) {
-		return j.system.Compute(ctx, j.betas, opts)
-	}
-	if j.flags.powder {
+	compute := j.system.Compute
+	if j.system.Units.Powder {
 		compute = j.computePowder
 	}
-	result, err := compute(ctx, opts)
+	result, err := compute(ctx, j.betas, opts)
 	remove()
 	c.SayResumable(err, opts.WorkDir)
+	sites := len(j.system.Sites())
+	for i, point := range result.Points {
+		result.Points[i] = j.system.Units.ConvertPoint(point, j.kinds, sites)
+	}
 	return result, err
 }
 

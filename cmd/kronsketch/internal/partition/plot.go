@@ -24,7 +24,7 @@ func (r results) figure() (figure chart.Figure, warnings []string) {
 		subject += " At red crosses the errors are unreliable."
 	}
 	figure = chart.Figure{
-		XLabel:  r.system.Units.Temperature().Label("Temperature T"),
+		XLabel:  r.system.Units.LabelIn("Temperature T", "K"),
 		Caption: []string{subject, "kronsketch: " + r.method() + "."},
 	}
 	groups, names := r.groups()
@@ -35,7 +35,7 @@ func (r results) figure() (figure chart.Figure, warnings []string) {
 		figure.XLabel = r.system.Units.FieldLabel()
 	}
 	for _, c := range r.columns() {
-		panel := chart.Panel{Label: c.measure.Label(c.label)}
+		panel := chart.Panel{Label: r.system.Units.Label(c.label, c.kind)}
 		for _, group := range groups {
 			panel.Curves = append(panel.Curves, r.curve(c, group))
 		}

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
-	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/powder"
-	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/system"
+	"github.com/kronsketch/kronsketch/internal/job/moments"
+	"github.com/kronsketch/kronsketch/laboratory"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
@@ -16,15 +16,15 @@ func (j job) powderObservables(given []thermal.Observable) (all []thermal.Observ
 	if flag := j.flags.FirstGiven("correlations", "dry-run", "workdir"); flag != "" {
 		return nil, cli.Usagef("--%s does not go with --powder", flag)
 	}
-	if err := j.system.CheckPowder(j.sector, j.opts.Backend); err != nil {
-		return nil, err
-	}
-	alongField := []thermal.Observable{{Name: "magnetization"}, {Name: "susceptibility", Fluctuation: true}}
-	for _, o := range given {
-		switch {
-		case !system.IsMagnetic(o.Name):
+	alongField := []thermal.Observable{moments.Magnetization, moments.Susceptibility}
+	kinds := j.flags.observables.Kinds(given)
+	for i, o := range given {
+		switch named := laboratory.KindOf(o.Name); {
+		case !moments.HasOperator(o):
+			return nil, cli.Usagef("--observable %s is 0", o.Name)
+		case named != laboratory.Magnetization && named != laboratory.Susceptibility:
 			all = append(all, o)
-		case strings.Contains(o.Name, "-") || j.flags.observables.IsDefined(o.Name):
+		case strings.Contains(o.Name, "-") || kinds[i] == laboratory.Plain:
 			return nil, cli.Usagef("--observable %s does not go with --powder, which itself gives the "+
 				"magnetization and the susceptibility along the field", o.Name)
 		case o.Fluctuation && !o.Response && len(alongField) == 2:
@@ -34,7 +34,7 @@ func (j job) powderObservables(given []thermal.Observable) (all []thermal.Observ
 	return slices.Concat(all, alongField), nil
 }
 
-func (j job) computePowder(ctx context.Context, opts thermal.Options) (thermal.Result, error) {
+func (j job) computePowder(ctx context.Context, betas []float64, opts thermal.Options) (thermal.Result, error) {
 	h, err := j.system.WithoutField(nil)
 	if err != nil {
 		return thermal.Result{}, err
@@ -42,8 +42,6 @@ func (j job) computePowder(ctx context.Context, opts thermal.Options) (thermal.R
 	if fields := j.system.Fields; fields.Value != nil {
 		opts.Fields = []float64{fields.Energy(*fields.Value)}
 	}
-	own := slices.IndexFunc(opts.Observables, func(o thermal.Observable) bool { return system.IsMagnetic(o.Name) })
-	average := powder.Average{WithFluctuation: len(opts.Observables)-own > 2}
-	opts.Observables = opts.Observables[:own]
-	return average.Compute(ctx, h, j.betas, opts)
+	magnet := moments.Magnet{IsPowder: true, IsTransverse: j.system.Sample().Transverse}
+	return magnet.Compute(ctx, h, betas, opts)
 }

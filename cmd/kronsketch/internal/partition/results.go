@@ -4,12 +4,13 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
-	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/system"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
+	"github.com/kronsketch/kronsketch/laboratory"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
@@ -54,53 +55,39 @@ func (r results) addCorrelations(ctx context.Context) error {
 
 // column is one quantity in every output.
 type column struct {
-	key      string // CSV calls it so.
-	heading  string // The table calls it so.
-	label    string // The plot calls it so.
-	measure  system.Measure
-	computed func(thermal.Point) *thermal.Quantity // It returns nil where the quantity is not defined.
+	key     string // CSV calls it so.
+	heading string // The table calls it so.
+	label   string // The plot calls it so.
+	kind    laboratory.Kind
+	of      func(thermal.Point) *thermal.Quantity // It returns nil where the quantity is not defined.
 }
 
-// of returns a point's quantity in the reported unit, or nil.
-func (c column) of(p thermal.Point) *thermal.Quantity {
-	if q := c.computed(p); q != nil {
-		return new(c.measure.Of(*q))
-	}
-	return nil
-}
-
-func standardColumns(u system.Units) []column {
-	return []column{
-		{"log_z", "ln Z", "ln Z", system.Measure{Factor: 1},
-			func(p thermal.Point) *thermal.Quantity { return &p.LogZ }},
-		{"free_energy", "free energy", "Free energy F", u.OfEnergy(),
-			func(p thermal.Point) *thermal.Quantity { return p.FreeEnergy }},
-		{"energy", "energy", "Energy E", u.OfEnergy(), func(p thermal.Point) *thermal.Quantity { return &p.Energy }},
-		{"heat_capacity", "heat capacity", "Heat capacity C", u.Entropy(),
-			func(p thermal.Point) *thermal.Quantity { return &p.HeatCapacity }},
-		{"entropy", "entropy", "Entropy S", u.Entropy(), func(p thermal.Point) *thermal.Quantity { return &p.Entropy }},
-	}
+var standardColumns = []column{
+	{"log_z", "ln Z", "ln Z", laboratory.Count, func(p thermal.Point) *thermal.Quantity { return &p.LogZ }},
+	{"free_energy", "free energy", "Free energy F", laboratory.Energy,
+		func(p thermal.Point) *thermal.Quantity { return p.FreeEnergy }},
+	{"energy", "energy", "Energy E", laboratory.Energy, func(p thermal.Point) *thermal.Quantity { return &p.Energy }},
+	{"heat_capacity", "heat capacity", "Heat capacity C", laboratory.Entropy,
+		func(p thermal.Point) *thermal.Quantity { return &p.HeatCapacity }},
+	{"entropy", "entropy", "Entropy S", laboratory.Entropy,
+		func(p thermal.Point) *thermal.Quantity { return &p.Entropy }},
 }
 
 // checkReportSize refuses, before the work, results that are too many to format or to plot.
 func checkReportSize(rows, observables int) error {
 	const bytesPerQuantity = 300
-	quantities := len(standardColumns(system.Units{})) + observables
+	quantities := len(standardColumns) + observables
 	what := fmt.Sprintf("%d quantities at %d temperatures and fields", quantities, rows)
 	return sysmem.Check(what, bytesPerQuantity*float64(quantities)*float64(rows))
 }
 
 func (r results) columns() []column {
-	columns := standardColumns(r.system.Units)
+	columns := slices.Clone(standardColumns)
 	for i, o := range r.opts.Observables {
 		average := func(p thermal.Point) *thermal.Quantity { return &p.Observables[i] }
-		columns = append(columns, column{o.Name, o.Name, o.Name, r.measure(o), average})
+		columns = append(columns, column{o.Name, o.Name, o.Name, r.kinds[i], average})
 	}
 	return columns
-}
-
-func (r results) measure(o thermal.Observable) system.Measure {
-	return r.flags.observables.Measure(o, r.system.Units)
 }
 
 func (r results) views() cli.Views[Document] {
@@ -115,10 +102,7 @@ func (r results) views() cli.Views[Document] {
 
 // method says in one line how the result was computed.
 func (r results) method() string {
-	text := fmt.Sprintf("%s%s%s, backend %s", r.system.Size(), r.sector, r.system.Units, r.Backend)
-	if r.flags.powder {
-		text += ", powder average"
-	}
+	text := r.system.Method(r.sector, string(r.Backend))
 	if r.Sectors > 0 {
 		text += fmt.Sprintf(", sectors %d", r.Sectors)
 	}
@@ -136,15 +120,15 @@ func (r results) method() string {
 
 func (r results) table() cli.Table {
 	columns := r.columns()
-	header := []string{"beta", r.system.Units.Temperature().Label("T")}
+	header := []string{"beta", r.system.Units.LabelIn("T", "K")}
 	if r.hasFieldList() {
-		header = append(header, r.system.Units.Field().Label("field"))
+		header = append(header, r.system.Units.LabelIn("field", "T"))
 	}
 	for _, c := range columns {
-		header = append(header, c.measure.Label(c.heading))
+		header = append(header, r.system.Units.Label(c.heading, c.kind))
 	}
 	if r.Backend == thermal.MPS {
-		header = append(header, "ln Z at least")
+		header = append(header, r.system.Units.Label("ln Z", laboratory.Count)+" at least")
 	}
 	table := cli.Table{header}
 	for i := range r.Points {

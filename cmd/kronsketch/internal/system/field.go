@@ -1,13 +1,12 @@
 package system
 
 import (
-	"cmp"
-	"errors"
 	"maps"
 	"strconv"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/laboratory"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
@@ -44,18 +43,14 @@ type Fields struct {
 	isTransverse bool
 }
 
-// Energy returns what a field becomes in the Hamiltonian.
+// Energy returns the value of the Hamiltonian's parameter for a field.
 func (f Fields) Energy(field float64) float64 {
-	if f.isTransverse && f.units.AreSet() {
-		field /= 2 // That model's field multiplies Pauli matrices, which are twice the spins.
+	sample := f.units.Sample
+	sample.Transverse = f.isTransverse
+	if f.isTransverse {
+		return sample.Zeeman(field) / 2 // That model's field multiplies Pauli matrices, which are twice the spins.
 	}
-	return f.units.Zeeman(field)
-}
-
-// In returns the fields with other units.
-func (f Fields) In(units Units) Fields {
-	f.units = units
-	return f
+	return sample.Zeeman(field)
 }
 
 // Energies returns that of each field of the list.
@@ -95,17 +90,11 @@ func (f *modelFlags) fieldsOf(m model, g graph, values parameterValues, spins []
 	return Fields{List: f.fields.list, Operator: &conjugate}, err
 }
 
-// Conjugate returns the operator that the system's field couples to.
-func (s System) Conjugate() (hamiltonian.Model, error) {
-	total := hamiltonian.Interaction{Coefficient: 1, Operator: "TotalSz"}
-	if s.isTransverse {
-		total = hamiltonian.Interaction{Coefficient: 2, Operator: "TotalSx"}
-	}
-	conjugate, err := hamiltonian.NewModel(s.Sites(), total)
-	if err != nil {
-		return conjugate, cli.Usagef("a field needs sites with spins: %w", cmp.Or(errors.Unwrap(err), err))
-	}
-	return conjugate, nil
+// Sample says how the system is measured.
+func (s System) Sample() laboratory.Sample {
+	sample := s.Units.Sample
+	sample.Transverse = s.isTransverse
+	return sample
 }
 
 // WithoutField returns the Hamiltonian with other values of some couplings, and without the field of --field.
@@ -123,18 +112,4 @@ func (s System) WithoutField(couplings map[string]float64) (hamiltonian.Model, e
 	}
 	model, err := h.asModel()
 	return model, cli.BadInput(err)
-}
-
-// CheckPowder refuses what cannot be averaged over the direction of the field.
-func (s System) CheckPowder(sector Sector, backend thermal.Backend) error {
-	switch {
-	case backend != "" && backend != thermal.Auto && backend != thermal.Exact:
-		return cli.Usagef("--powder needs the exact backend, not %s", backend)
-	case sector.Sz != nil:
-		return cli.Usagef("--powder turns the field away from z, so Sz cannot be fixed")
-	case s.isTransverse:
-		return cli.Usagef("--powder does not apply to a model whose field is transverse by definition")
-	}
-	_, err := s.Conjugate()
-	return err
 }

@@ -65,7 +65,7 @@ func (f *Flags) readFile(c *cli.Console, units Units) (System, error) {
 		s.Parts = hphi.Listed(text, opts.Folder)
 	}
 	if units.AreSet() && fcidump.Is(text) {
-		s.Warnings = append(s.Warnings, "the integrals are read in "+units.Energy+", as --units says; "+
+		s.Warnings = append(s.Warnings, "the integrals are read in "+string(units.Unit)+", as --units says; "+
 			"if they are in hartree, leave that out")
 	}
 	s.Couplings = couplingNames(text, withCouplings(opts, f.varied).Parameters)

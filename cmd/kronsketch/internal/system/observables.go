@@ -17,6 +17,7 @@ import (
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/model/sites"
+	"github.com/kronsketch/kronsketch/laboratory"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
@@ -88,29 +89,19 @@ func (f *ObservableFlags) loadOne(c *cli.Console, s System, spec string) (therma
 	return named, nil, nil
 }
 
-// IsDefined reports whether the user gave the operator of the observable with some name.
-func (f *ObservableFlags) IsDefined(name string) bool {
-	return slices.ContainsFunc(f.specs, func(spec string) bool {
-		own, _, hasDefinition := strings.Cut(spec, "=")
-		return hasDefinition && strings.TrimSpace(own) == name
-	})
-}
-
-// Measure says what an observable's values are multiplied by, and the unit that this gives them.
-func (f *ObservableFlags) Measure(o thermal.Observable, u Units) Measure {
-	switch {
-	case f.IsDefined(o.Name) || !IsMagnetic(o.Name):
-		return Measure{Factor: 1}
-	case o.Fluctuation:
-		return u.Susceptibility()
+// Kinds says how each of some observables is converted. Nothing is known of one that the user has defined.
+func (f *ObservableFlags) Kinds(observables []thermal.Observable) []laboratory.Kind {
+	kinds := make([]laboratory.Kind, len(observables))
+	for i, o := range observables {
+		isDefinition := func(spec string) bool {
+			name, _, hasDefinition := strings.Cut(spec, "=")
+			return hasDefinition && strings.TrimSpace(name) == o.Name
+		}
+		if !slices.ContainsFunc(f.specs, isDefinition) {
+			kinds[i] = laboratory.KindOf(o.Name)
+		}
 	}
-	return u.Magnetization()
-}
-
-// IsMagnetic reports whether a name is that of a magnetization, its susceptibility or its fluctuation.
-func IsMagnetic(name string) bool {
-	kind, _, _ := strings.Cut(strings.ToLower(name), "-")
-	return slices.Contains([]string{"magnetization", "magnetisation", "susceptibility", "fluctuation"}, kind)
+	return kinds
 }
 
 // Magnetization returns the total spin along the system's field.

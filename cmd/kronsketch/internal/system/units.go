@@ -1,110 +1,59 @@
 package system
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
+	"github.com/spf13/pflag"
+
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
-	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/thermal"
+	"github.com/kronsketch/kronsketch/laboratory"
 )
 
-// These are from CODATA 2018.
-const (
-	// GasConstant is in J/(K·mol).
-	GasConstant = 8.314462618
-	// MolarMagneton is N_A·μ_B, in emu/mol.
-	MolarMagneton = 5584.939410
-
-	kelvinPerTesla = 0.67171381563 // This is μ_B/k_B.
-	gaussPerTesla  = 1e4
-	curieUnit      = MolarMagneton * kelvinPerTesla / gaussPerTesla // This is N_A·μ_B²/k_B, in cm³·K/mol.
-)
-
-const freeElectronG = 2.0023
-
-// energyUnits lists the values of --units, each with its size in kelvin.
-var energyUnits = []Units{
-	{Energy: "K", kelvin: 1}, {Energy: "meV", kelvin: 11.60451812}, {Energy: "cm-1", kelvin: 1.438776877},
-}
-
-// Units are those of a laboratory. The zero value stands for none: Boltzmann's constant is 1, and a field an energy.
-type Units struct {
-	Energy string // This names the unit of the couplings.
-	G      float64
-	kelvin float64
-}
-
-// Measure turns a computed quantity into a reported one.
-type Measure struct {
-	Factor float64
-	Unit   string // It is empty without units.
-}
-
-// Of converts a quantity.
-func (m Measure) Of(q thermal.Quantity) thermal.Quantity {
-	return thermal.Quantity{Value: m.Factor * q.Value, Error: m.Factor * q.Error}
-}
-
-// Label puts any unit after a name.
-func (m Measure) Label(name string) string {
-	if m.Unit == "" {
-		return name
-	}
-	if strings.Contains(m.Unit, "(") {
-		return name + " [" + m.Unit + "]"
-	}
-	return name + " (" + m.Unit + ")"
-}
+// Units is the sample that the flags describe, with the words for its quantities.
+type Units struct{ laboratory.Sample }
 
 // AreSet reports whether the user gave units.
-func (u Units) AreSet() bool { return u.Energy != "" }
+func (u Units) AreSet() bool { return u.Unit != "" }
 
-func (u Units) measure(factor float64, unit string) Measure {
+// IsPerSite reports whether extensive quantities are those of one site.
+func (u Units) IsPerSite() bool { return u.FormulaSites == 1 }
+
+// Symbol returns the unit of a kind of quantity, if it has one.
+func (u Units) Symbol(kind laboratory.Kind) string {
 	if !u.AreSet() {
-		return Measure{Factor: 1}
+		return ""
 	}
-	return Measure{factor, unit}
+	return map[laboratory.Kind]string{
+		laboratory.Energy: strings.Replace(string(u.Unit), "-1", "⁻¹", 1), laboratory.Entropy: "J/(K·mol)",
+		laboratory.Magnetization: "μB", laboratory.Susceptibility: "cm³/mol",
+	}[kind]
 }
 
-// OfEnergy returns the measure of an energy, which keeps the unit of the couplings.
-func (u Units) OfEnergy() Measure { return u.measure(1, strings.Replace(u.Energy, "-1", "⁻¹", 1)) }
-
-// Temperature returns the measure of 1/β.
-func (u Units) Temperature() Measure { return u.measure(u.kelvin, "K") }
-
-// Field returns the measure of a field as the user gives it.
-func (u Units) Field() Measure { return u.measure(1, "T") }
-
-// Entropy returns the measure of the entropy and the heat capacity.
-func (u Units) Entropy() Measure { return u.measure(GasConstant, "J/(K·mol)") }
-
-// Magnetization returns the measure of the total spin along the field.
-func (u Units) Magnetization() Measure { return u.measure(u.G, "μB") }
-
-// Susceptibility returns the measure of that spin's response to a field's energy.
-func (u Units) Susceptibility() Measure { return u.measure(curieUnit*u.G*u.G/u.kelvin, "cm³/mol") }
-
-// Zeeman returns the h of −h Σ Sᶻ for a field.
-func (u Units) Zeeman(field float64) float64 {
-	if !u.AreSet() {
-		return field
+// Label says after the name of a quantity how it has been converted.
+func (u Units) Label(name string, kind laboratory.Kind) string {
+	if kind != laboratory.Plain && u.IsPerSite() {
+		name += " per site"
 	}
-	return u.G * kelvinPerTesla * field / u.kelvin
+	return u.LabelIn(name, u.Symbol(kind))
 }
 
-// Induced returns the magnetization that a constant susceptibility gives in a field.
-func (u Units) Induced(susceptibility, field float64) float64 {
-	if !u.AreSet() {
-		return susceptibility * field
+// LabelIn puts a unit after a name, if there are units.
+func (u Units) LabelIn(name, symbol string) string {
+	switch {
+	case !u.AreSet() || symbol == "":
+		return name
+	case strings.Contains(symbol, "("):
+		return name + " [" + symbol + "]"
 	}
-	return susceptibility * field * gaussPerTesla / MolarMagneton
+	return name + " (" + symbol + ")"
 }
 
 // FieldLabel names the axis of the field.
 func (u Units) FieldLabel() string {
 	if u.AreSet() {
-		return u.Field().Label("Field B")
+		return "Field B (T)"
 	}
 	return "Field h"
 }
@@ -119,15 +68,23 @@ func (u Units) NameField(field float64) string {
 
 // NameTemperature writes a temperature for a caption or a legend.
 func (u Units) NameTemperature(temperature float64) string {
-	return strings.TrimSpace(fmt.Sprintf("T = %.6g %s", temperature, u.Temperature().Unit))
+	if u.AreSet() {
+		return fmt.Sprintf("T = %.6g K", temperature)
+	}
+	return fmt.Sprintf("T = %.6g", temperature)
 }
 
-// String lists the units for a line on the method, after a comma.
-func (u Units) String() string {
-	if !u.AreSet() {
-		return ""
+// Method starts the line that says how a result was computed.
+func (s System) Method(sector Sector, backend string) string {
+	text := s.Size() + sector.String()
+	if s.Units.AreSet() {
+		text += fmt.Sprintf(", energies in %s, g %.6g", s.Units.Unit, s.Units.G)
 	}
-	return fmt.Sprintf(", energies in %s, g %.6g", u.Energy, u.G)
+	text += ", backend " + backend
+	if s.Units.Powder {
+		text += ", powder average"
+	}
+	return text
 }
 
 // UnitsDocument is the units in a command's JSON.
@@ -147,43 +104,72 @@ func (u Units) Document() *UnitsDocument {
 	if !u.AreSet() {
 		return nil
 	}
-	return &UnitsDocument{u.Energy, "K", "T", "J/(K mol)", "J/(K mol)", "mu_B", "cm^3/mol", u.G}
+	return &UnitsDocument{string(u.Unit), "K", "T", "J/(K mol)", "J/(K mol)", "mu_B", "cm^3/mol", u.G}
 }
 
-// unitFlags hold --units and --g.
+// unitFlags describe a sample.
 type unitFlags struct {
-	command *cli.Flags
-	name    string
-	g       float64
+	command         *cli.Flags
+	name            string
+	g               float64
+	powder, perSite bool
 }
 
 // AddUnits adds --units and --g to the group of the Hamiltonian.
 func (f *Flags) AddUnits() {
 	f.group.StringVar(&f.units.name, "units", "", "the `UNIT` of the couplings and energies: K, meV or cm-1. "+
 		"Temperatures are then in kelvin, fields in tesla, and the rest in J/(K·mol), μB and cm³/mol")
-	f.group.Float64Var(&f.units.g, "g", freeElectronG, "the `G` factor, with --units")
+	f.group.Float64Var(&f.units.g, "g", laboratory.FreeElectronG, "the `G` factor, with --units")
 }
 
-// Units returns those of --units and --g.
-func (f *Flags) Units() (Units, error) { return f.units.load() }
+// AddPowder adds --powder to a group of the same command.
+func (f *Flags) AddPowder(group *pflag.FlagSet) {
+	group.BoolVar(&f.units.powder, "powder", false,
+		"average over the direction of the field, as in a powder; this needs the exact backend")
+}
 
-func (f *unitFlags) load() (Units, error) {
-	if !f.command.Given("units") {
-		if f.command.Given("g") {
-			return Units{}, cli.Usagef("--g needs --units; without them the field is an energy")
-		}
-		return Units{}, nil
+// AddPerSite adds --per-site to a group of the same command. Its help starts the list of what is divided.
+func (f *Flags) AddPerSite(group *pflag.FlagSet, divided string) {
+	group.BoolVar(&f.units.perSite, "per-site", false,
+		"divide "+divided+" and the built-in observables by the number of sites; those that you define stay")
+}
+
+// Units returns those that the flags ask for.
+func (f *Flags) Units() (u Units, err error) {
+	u.Powder = f.units.powder
+	if f.units.perSite {
+		u.FormulaSites = 1
 	}
-	if !(f.g > 0) || !num.Finite(f.g*f.g) {
-		return Units{}, cli.Usagef("--g must be a positive number such as 2.1, not %v", f.g)
+	switch hasUnit := f.units.command.Given("units"); {
+	case !hasUnit && f.units.command.Given("g"):
+		return u, cli.Usagef("--g needs --units; without them the field is an energy")
+	case !hasUnit:
+		return u, nil
+	case f.units.g == 0: // The library would take that for the default.
+		return u, cli.Usagef("--g must be a positive number such as 2.1, not 0")
 	}
-	name := strings.NewReplacer("^", "", "⁻¹", "-1", "1/cm", "cm-1").Replace(f.name)
-	for _, u := range energyUnits {
+	name := strings.NewReplacer("^", "", "⁻¹", "-1", "1/cm", "cm-1").Replace(f.units.name)
+	for _, unit := range []laboratory.Unit{laboratory.Kelvin, laboratory.MilliElectronVolt, laboratory.Wavenumber} {
 		// The case matters in one name only, since MeV is another unit.
-		if name == u.Energy || (strings.EqualFold(name, u.Energy) && name != "MeV") {
-			u.G = f.g
-			return u, nil
+		if strings.EqualFold(name, string(unit)) && name != "MeV" {
+			u.Unit, u.G = unit, f.units.g
+			return u, u.Check(1)
 		}
 	}
-	return Units{}, cli.Usagef("unknown --units %q; use K, meV or cm-1", f.name)
+	return u, cli.Usagef("unknown --units %q; use K, meV or cm-1", f.units.name)
+}
+
+// LoadSystem returns the system and its sector. It refuses outputs that would replace a file which the system lists.
+func (f *Flags) LoadSystem(c *cli.Console, sector *SectorFlags, outputs ...string) (System, Sector, error) {
+	s, err := f.Load(c)
+	if err != nil {
+		return System{}, Sector{}, err
+	}
+	for _, output := range outputs {
+		if err := cli.CheckNotInput(output, s.Parts...); err != nil {
+			return System{}, Sector{}, err
+		}
+	}
+	totals, err := sector.Load(s)
+	return s, totals, cmp.Or(err, s.Units.Check(len(s.Sites())))
 }

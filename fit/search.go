@@ -3,13 +3,11 @@ package fit
 import (
 	"cmp"
 	"context"
+	"maps"
 	"math"
-	"runtime/debug"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/fit/descent"
+	"github.com/kronsketch/kronsketch/fit/internal/descent"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
 )
 
@@ -35,19 +33,19 @@ type candidate struct {
 func byCost(a, b candidate) int { return cmp.Compare(a.cost, b.cost) }
 
 // search returns the minima that it finds, best first.
-func (j *job) search(ctx context.Context, progress func(float64)) ([]result, error) {
+func (t *task) search(ctx context.Context) ([]minimum, error) {
 	stage := func(from, to float64) func(float64) {
 		return func(fraction float64) {
-			if progress != nil {
-				progress(from + fraction*(to-from))
+			if t.opts.Progress != nil {
+				t.opts.Progress(from + fraction*(to-from))
 			}
 		}
 	}
-	first, err := j.fitFrom(ctx, starts(j.parameters), stage(0, 0.3))
-	if err != nil || !j.flags.search || len(j.couplings()) == 0 {
-		return []result{first}, err
+	first, err := t.fitFrom(ctx, t.start, stage(0, 0.3))
+	if err != nil || t.opts.NoSearch || len(t.couplings) == 0 {
+		return []minimum{first}, err
 	}
-	s, err := j.newScout(first.best.X)
+	s, err := t.newScout(first.X)
 	if err != nil {
 		return nil, err
 	}
@@ -55,34 +53,27 @@ func (j *job) search(ctx context.Context, progress func(float64)) ([]result, err
 	if err != nil {
 		return nil, err
 	}
-	found := []result{first}
+	found := []minimum{first}
 	finalists := s.finalists(minima)
 	for i, c := range finalists {
-		isKnown := slices.ContainsFunc(found, func(r result) bool {
-			return r.best.Converged && s.areNear(r.best.X, c.x, s.blur())
-		})
-		if isKnown {
+		isKnown := func(m minimum) bool { return m.Converged && s.areNear(m.X, c.x, s.blur()) }
+		if slices.ContainsFunc(found, isKnown) {
 			continue
 		}
 		share := 0.3 / float64(len(finalists))
-		r, err := j.fitFrom(ctx, c.x, stage(0.7+share*float64(i), 0.7+share*float64(i+1)))
+		m, err := t.fitFrom(ctx, c.x, stage(0.7+share*float64(i), 0.7+share*float64(i+1)))
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
 		if err == nil { // A backend may refuse couplings that are so far from the user's.
-			found = append(found, r)
+			found = append(found, m)
 		}
 	}
-	return j.rank(found), nil
+	return t.rank(found), nil
 }
 
 // explore returns the rough model's minima, best first.
 func (s *scout) explore(ctx context.Context, progress func(float64)) (minima []candidate, err error) {
-	if s.threads > 1 { // Its many small jobs would keep the collector busy.
-		const garbagePercent = 800
-		before := debug.SetGCPercent(garbagePercent)
-		defer debug.SetGCPercent(before)
-	}
 	places, err := s.scan(ctx)
 	if err != nil {
 		return nil, err
@@ -111,16 +102,12 @@ func (s *scout) each(
 	ctx context.Context, starts [][]float64, method func(context.Context, *job, []float64) (candidate, error),
 ) ([]candidate, error) {
 	ends := make([]candidate, len(starts))
-	err := parallel.Try(ctx, s.threads, len(starts), func(_, i int) (err error) {
-		own := s.rough.startingAt(starts[i])
+	err := parallel.Try(ctx, s.threads, len(starts), func(_, i int) error {
+		j := s.rough.newJob(starts[i])
 		for _, at := range s.energies { // A small coupling must be free to grow, and to change its sign.
-			own.parameters[at].leastScale = s.largestEnergy(starts[i]) / 10
+			j.scales[at] = max(j.scales[at], s.largestEnergy(starts[i])/10)
 		}
-		own.solver, err = own.newSolver()
-		if err != nil {
-			return err
-		}
-		end, err := method(ctx, own, starts[i])
+		end, err := method(ctx, j, starts[i])
 		if err == nil && end.cost < math.Inf(1) {
 			ends[i] = end
 		}
@@ -130,16 +117,15 @@ func (s *scout) each(
 }
 
 func descendBriefly(ctx context.Context, j *job, x []float64) (candidate, error) {
-	if _, err := j.predictData(ctx, x); err != nil { // This chooses the backend, on which the steps depend.
-		return candidate{}, err
-	}
-	end, err := j.problem(ctx).Minimize(x)
-	isRaised := func(p point) bool { return p.set.hasErrors && p.Error < p.sigma() }
+	end, err := j.minimize(ctx, x)
+	isRaised := func(p point) bool { return p.Error > 0 && p.Error < j.sigmas[p.curve] }
 	if err == nil && slices.ContainsFunc(j.points, isRaised) {
-		for _, s := range j.sets {
-			s.leastError = 0
+		for c, curve := range j.Curves {
+			if curve.hasErrors() {
+				j.sigmas[c] = 0
+			}
 		}
-		end, err = j.problem(ctx).Minimize(end.X)
+		end, err = j.minimize(ctx, end.X)
 	}
 	return candidate{end.X, descent.Cost(end.Residuals), end.Converged}, err
 }
@@ -149,19 +135,20 @@ func descendBriefly(ctx context.Context, j *job, x []float64) (candidate, error)
 func (s *scout) promising(places []candidate) (starts [][]float64) {
 	slices.SortStableFunc(places, byCost)
 	betterOnes := map[uint64]int{}
+	turns := map[int][][]float64{}
 	for rank, c := range places {
 		var signs uint64
-		for _, i := range s.couplings() {
+		for _, i := range s.couplings {
 			signs = signs<<1 | math.Float64bits(c.x[i])>>63
 		}
-		places[rank].cost = float64(rank + s.descents/2*betterOnes[signs])
+		turn := rank + s.descents/2*betterOnes[signs]
+		turns[turn] = append(turns[turn], c.x)
 		betterOnes[signs]++
 	}
-	slices.SortStableFunc(places, byCost)
-	for _, c := range places[:min(len(places), s.descents)] {
-		starts = append(starts, c.x)
+	for _, turn := range slices.Sorted(maps.Keys(turns)) {
+		starts = append(starts, turns[turn]...)
 	}
-	return starts
+	return starts[:min(len(starts), s.descents)]
 }
 
 // neighbours returns a minimum with each coupling of the other sign, each two exchanged, and each rescaled.
@@ -174,7 +161,7 @@ func (s *scout) neighbours(x []float64) (all [][]float64) {
 		}
 		all = append(all, other)
 	}
-	for _, i := range s.couplings() {
+	for _, i := range s.couplings {
 		with(map[int]float64{i: -x[i]})
 	}
 	for at, i := range s.energies {
@@ -182,7 +169,7 @@ func (s *scout) neighbours(x []float64) (all [][]float64) {
 			with(map[int]float64{i: x[k], k: x[i]})
 		}
 	}
-	for _, i := range s.couplings() {
+	for _, i := range s.couplings {
 		with(map[int]float64{i: x[i] * rescaling})
 		with(map[int]float64{i: x[i] / rescaling})
 	}
@@ -212,7 +199,7 @@ func (s *scout) distinct(minima []candidate) (kept []candidate) {
 // areNear reports whether all couplings differ by at most a share of themselves, or of a tenth of the largest.
 func (s *scout) areNear(x, y []float64, share float64) bool {
 	least := s.largestEnergy(x) / 10
-	return !slices.ContainsFunc(s.couplings(), func(i int) bool {
+	return !slices.ContainsFunc(s.couplings, func(i int) bool {
 		size := max(math.Abs(x[i]), math.Abs(y[i]))
 		if slices.Contains(s.energies, i) {
 			size = max(size, least)
@@ -223,7 +210,7 @@ func (s *scout) areNear(x, y []float64, share float64) bool {
 
 // areAlike reports whether the couplings have the same signs and the same order.
 func (s *scout) areAlike(x, y []float64) bool {
-	for _, i := range s.couplings() {
+	for _, i := range s.couplings {
 		isReordered := slices.ContainsFunc(s.energies, func(k int) bool { return x[i] < x[k] != (y[i] < y[k]) })
 		if isReordered || x[i]*y[i] < 0 {
 			return false
@@ -232,12 +219,11 @@ func (s *scout) areAlike(x, y []float64) bool {
 	return true
 }
 
-func (s *scout) largestEnergy(x []float64) float64 {
-	energies := []float64{0}
+func (s *scout) largestEnergy(x []float64) (largest float64) {
 	for _, i := range s.energies {
-		energies = append(energies, x[i])
+		largest = max(largest, math.Abs(x[i]))
 	}
-	return floats.Norm(energies, math.Inf(1))
+	return largest
 }
 
 // blur returns the share by which a minimum of the rough model may lie off that of the full one.

@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/fit/datafile"
 	"github.com/kronsketch/kronsketch/internal/check"
+	"github.com/kronsketch/kronsketch/internal/format/datafile"
 )
 
 func TestFilesAsPeopleSaveThem(t *testing.T) {

@@ -8,13 +8,13 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/system"
 	"github.com/kronsketch/kronsketch/internal/format/textfile"
+	"github.com/kronsketch/kronsketch/laboratory"
 )
 
 const (
 	siSusceptibility = 1e6 / (4 * math.Pi) // So many cm³/mol are one m³/mol.
-	perMagneton      = 1 / system.MolarMagneton
+	perMagneton      = 1 / laboratory.MolarMagneton
 	zeroCelsius      = 273.15
 )
 
@@ -26,7 +26,7 @@ var factors = map[Kind]map[string]float64{
 	ChiT: {
 		"cm3 k mol": 1, "emu k mol": 1, "emu k mol oe": 1, "emu g k mol": 1, "k m3 mol": siSusceptibility,
 	},
-	HeatCapacity: {"j k mol": 1, "k mj mol": 1e-3, "cal k mol": 4.184, "r": system.GasConstant},
+	HeatCapacity: {"j k mol": 1, "k mj mol": 1e-3, "cal k mol": 4.184, "r": laboratory.GasConstant},
 	Magnetization: {
 		"mub": 1, "mol mub": 1, "emu mol": perMagneton, "emu g mol": perMagneton, "cm3 g mol": perMagneton,
 		"cm3 mol oe": perMagneton,

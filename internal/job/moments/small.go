@@ -1,4 +1,4 @@
-package powder
+package moments
 
 import (
 	"context"
@@ -22,7 +22,8 @@ type small struct {
 // newSmall returns nil for a sample that needs the backend. It lets that check the temperatures and the fields.
 func newSmall(ctx context.Context, s sample) (found *small, err error) {
 	const mostStates = 128
-	if s.states() > mostStates || len(s.opts.Observables) > 0 || s.withFluctuation || s.opts.Particles != nil {
+	needsBackend := func(o thermal.Observable) bool { return HasOperator(o) || o.Fluctuation != o.Response }
+	if s.states() > mostStates || slices.ContainsFunc(s.opts.Observables, needsBackend) || s.opts.Particles != nil {
 		return found, nil
 	}
 	if _, err := s.along(ctx, [3]float64{0, 0, 1}); err != nil {
@@ -45,12 +46,13 @@ func newSmall(ctx context.Context, s sample) (found *small, err error) {
 }
 
 // along computes with the field in one direction.
-func (s *small) along(unit [3]float64, betas, fields []float64) (thermal.Result, error) {
+func (s *small) along(unit [3]float64, betas []float64, opts thermal.Options) (thermal.Result, error) {
 	result := thermal.Result{Backend: thermal.Exact}
 	spin := linalg.New[complex128](s.h.Dims())
 	for axis, component := range unit {
 		_ = spin.AddScaled(complex(component, 0), s.spin[axis]) // The sizes agree, here and below.
 	}
+	fields := opts.Fields
 	if len(fields) == 0 {
 		fields = []float64{0}
 	}
@@ -70,7 +72,7 @@ func (s *small) along(unit [3]float64, betas, fields []float64) (thermal.Result,
 			l.largest = max(l.largest, vec.Norm(elements.Col(n)))
 		}
 		for _, beta := range betas {
-			point := l.at(beta)
+			point := l.at(beta, opts.Observables)
 			point.Field = field
 			result.Points = append(result.Points, point)
 		}
@@ -87,8 +89,8 @@ type levels struct {
 }
 
 // at sums over the levels.
-func (l levels) at(beta float64) thermal.Point {
-	energies, largest := l.energies, l.largest
+func (l levels) at(beta float64, observables []thermal.Observable) thermal.Point {
+	energies := l.energies
 	weights := make([]float64, len(energies))
 	var excited float64
 	for i, energy := range slices.Backward(energies) {
@@ -106,7 +108,6 @@ func (l levels) at(beta float64) thermal.Point {
 		deviation := energies[n] - energies[0] - mean
 		variance += weight * deviation * deviation
 	}
-	moment, response := vec.Dot(weights, l.spins), l.transitions.Response(beta, energies, l.spins)
 
 	// Each level errs by a few roundings of the largest, and each weight by β times that.
 	const roundings = 16 * num.Epsilon
@@ -115,15 +116,22 @@ func (l levels) at(beta float64) thermal.Point {
 	rounded := func(value, size float64) thermal.Quantity { return thermal.Quantity{Value: value, Error: share * size} }
 	logZ, entropy := math.Log1p(excited)-beta*energies[0], math.Log1p(excited)+beta*mean
 	heatCapacity := beta * beta * variance
-	responseSize := response*(1+dense.ResponseRounding/share) + share*beta*largest*largest
 	point := thermal.Point{
 		Beta:         beta,
 		LogZ:         rounded(logZ, 1+entropy),
 		Energy:       thermal.Quantity{Value: energies[0] + mean, Error: levelError + share*math.Sqrt(variance)},
 		HeatCapacity: rounded(heatCapacity, heatCapacity+math.Sqrt(heatCapacity)+share),
 		Entropy:      rounded(entropy, 1+entropy),
-		Observables:  []thermal.Quantity{rounded(moment, largest), rounded(response, responseSize)},
 		Reliable:     true,
+	}
+	for _, o := range observables {
+		q := rounded(vec.Dot(weights, l.spins), l.largest)
+		if o.Response {
+			response := l.transitions.Response(beta, energies, l.spins)
+			q = rounded(response, response+share*beta*l.largest*l.largest)
+			q.Error += dense.ResponseRounding * response
+		}
+		point.Observables = append(point.Observables, q)
 	}
 	if beta > 0 {
 		point.FreeEnergy = &thermal.Quantity{Value: -logZ / beta, Error: point.LogZ.Error / beta}

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/fit/descent"
+	"github.com/kronsketch/kronsketch/fit/internal/descent"
 	"github.com/kronsketch/kronsketch/internal/check"
 )
 

@@ -6,12 +6,13 @@ import (
 	"cmp"
 	"context"
 	"maps"
-	"math"
+	"math/cmplx"
 	"slices"
 
-	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/powder"
 	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/job/moments"
 	"github.com/kronsketch/kronsketch/internal/model/sites"
+	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
@@ -26,14 +27,10 @@ type Answer struct {
 
 // Setup says how to solve.
 type Setup struct {
-	Options thermal.Options // They have no fields and no observables.
-	// Spin is the total along the field. It is wanted itself, or its response is, or both or neither.
-	Spin                                    thermal.Observable
+	Options                                 thermal.Options // They have no fields and no observables.
+	Magnet                                  moments.Magnet
 	WantsMagnetization, WantsSusceptibility bool
-	Powder                                  bool
-	// IsRough asks for a powder from few directions. Fragment, if set, asks for fragments of so many sites.
-	IsRough  bool
-	Fragment int
+	Fragment                                int // If this is set, fragments of so many sites stand for the system.
 }
 
 // Solver is for one fit.
@@ -45,8 +42,8 @@ type Solver struct {
 
 	reference hamiltonian.Model
 	memo      thermal.Memo
-	averages  map[int]*powder.Average // Each batch keeps its directions.
-	tables    map[float64]table       // These are the reference's, by field.
+	magnets   []moments.Magnet  // Each batch keeps its directions.
+	tables    map[float64]table // These are the reference's, by field.
 
 	fragments    []*Solver
 	lastRequests []Request
@@ -83,26 +80,23 @@ func (s *Solver) Solve(ctx context.Context, h hamiltonian.Model, requests []Requ
 	return answers, nil
 }
 
-// termsOf leaves out a molecule's integrals. Their file has no couplings to vary, so they never change.
-func termsOf(h hamiltonian.Model) sites.Sum {
-	terms, _ := sites.Parts(h)
-	return terms
-}
-
 // Ratio returns the positive factor by which a model differs from another, apart from a constant.
 func Ratio(h, reference hamiltonian.Model) (factor float64, isMultiple bool) {
 	const rounding = 1e-14
+	sum, integrals := sites.Parts(h)
+	otherSum, otherIntegrals := sites.Parts(reference)
 	isConstant := func(t sites.Term) bool { return len(t.Factors) == 0 }
-	terms := slices.DeleteFunc(slices.Clone(termsOf(h).Terms), isConstant)
-	others := slices.DeleteFunc(slices.Clone(termsOf(reference).Terms), isConstant)
-	if len(terms) == 0 || len(others) == 0 {
-		return 1, len(terms) == len(others)
+	terms := slices.DeleteFunc(slices.Clone(sum.Terms), isConstant)
+	others := slices.DeleteFunc(slices.Clone(otherSum.Terms), isConstant)
+	factor = 1
+	if integrals == nil && len(terms) > 0 && len(others) > 0 { // A molecule's integrals are the same or not.
+		factor = real(terms[0].Coefficient / others[0].Coefficient)
 	}
-	factor = real(terms[0].Coefficient / others[0].Coefficient)
-	return factor, factor > 0 && slices.EqualFunc(terms, others, func(t, other sites.Term) bool {
-		miss := t.Coefficient/other.Coefficient - complex(factor, 0)
-		return slices.Equal(t.Factors, other.Factors) && math.Hypot(real(miss), imag(miss)) <= rounding*factor
-	})
+	isScaled := func(t, other sites.Term) bool {
+		miss := cmplx.Abs(t.Coefficient/other.Coefficient - complex(factor, 0))
+		return slices.Equal(t.Factors, other.Factors) && miss <= rounding*factor
+	}
+	return factor, factor > 0 && integrals == otherIntegrals && slices.EqualFunc(terms, others, isScaled)
 }
 
 // Jitters reports whether the backend's results jitter as the Hamiltonian changes, since it truncates.
@@ -120,27 +114,35 @@ func (s *Solver) answer(ctx context.Context, requests []Request) ([]Answer, erro
 	if err := s.chooseBackend(ctx, allBetas, fields); err != nil {
 		return nil, err
 	}
-	found := newFindings()
-	defer func() { s.Warnings = found.warnings }()
 	const fewPoints, spare = 2000, 4
 	keepsLevels := s.Backend == thermal.Exact || s.Backend == thermal.Lanczos
 	affordable := max(fewPoints, spare*len(requests))
-	if s.Powder { // Each direction pays for every point.
+	if s.Magnet.IsPowder { // Each direction pays for every point.
 		affordable = 3 * len(requests) / 2
 	}
+	s.Warnings = nil
+	found := findings{}
 	if keepsLevels && len(fields)*len(allBetas) <= affordable {
-		err := s.compute(ctx, 0, allBetas, fields, found)
+		warnings, err := s.compute(ctx, 0, allBetas, fields, found)
+		s.Warnings = warnings
 		return found.lookUp(requests), err
 	}
 	for batch, field := range fields {
+		var warnings []string
 		var err error
 		if keepsLevels { // With the coldest β in every call, the first one's levels serve all.
-			err = s.compute(ctx, batch, distinct(append(betasIn[field], slices.Max(allBetas))), []float64{field}, found)
+			betas := distinct(append(betasIn[field], slices.Max(allBetas)))
+			warnings, err = s.compute(ctx, batch, betas, []float64{field}, found)
 		} else {
-			err = s.interpolate(ctx, distinct(betasIn[field]), field, found)
+			warnings, err = s.interpolate(ctx, distinct(betasIn[field]), field, found)
 		}
 		if err != nil {
 			return nil, err
+		}
+		for _, warning := range warnings {
+			if !slices.Contains(s.Warnings, warning) {
+				s.Warnings = append(s.Warnings, warning)
+			}
 		}
 	}
 	return found.lookUp(requests), nil
@@ -151,24 +153,12 @@ func distinct(values []float64) []float64 {
 }
 
 // findings collects the results of several runs.
-type findings struct {
-	answers  map[Request]Answer
-	warnings []string
-}
+type findings map[Request]Answer
 
-func newFindings() *findings { return &findings{answers: map[Request]Answer{}} }
-
-func (f *findings) warn(warnings []string) {
-	for _, warning := range warnings {
-		if !slices.Contains(f.warnings, warning) {
-			f.warnings = append(f.warnings, warning)
-		}
-	}
-}
-
-func (f *findings) lookUp(requests []Request) (answers []Answer) {
-	for _, r := range requests {
-		answers = append(answers, f.answers[r])
+func (f findings) lookUp(requests []Request) []Answer {
+	answers := make([]Answer, len(requests))
+	for i, r := range requests {
+		answers[i] = f[r]
 	}
 	return answers
 }
@@ -177,53 +167,45 @@ func (s *Solver) chooseBackend(ctx context.Context, betas, fields []float64) err
 	switch {
 	case s.Backend != "":
 		return nil
-	case s.Powder || s.Options.Backend == thermal.Exact:
+	case s.Magnet.IsPowder || s.Options.Backend == thermal.Exact:
 		s.Backend = thermal.Exact
 		return nil
 	}
-	ends := []float64{betas[0], betas[len(betas)-1]}
-	forecast, err := thermal.PredictModel(ctx, s.reference, ends, s.options(fields))
+	opts, err := s.Magnet.Options(s.reference, s.options(fields))
+	if err != nil {
+		return err
+	}
+	forecast, err := thermal.PredictModel(ctx, s.reference, []float64{betas[0], betas[len(betas)-1]}, opts)
 	s.Backend = forecast.Backend
 	return err
 }
 
 func (s *Solver) options(fields []float64) thermal.Options {
 	opts := s.Options
-	opts.Backend, opts.Memo = cmp.Or(s.Backend, opts.Backend), &s.memo
-	if slices.ContainsFunc(fields, func(field float64) bool { return field != 0 }) {
+	opts.Memo = &s.memo
+	if !s.Magnet.IsPowder { // The magnet would not get to refuse another backend.
+		opts.Backend = cmp.Or(s.Backend, opts.Backend)
+	}
+	if vec.MaxAbs(fields) > 0 {
 		opts.Fields = fields
 	}
-	if s.Powder {
-		return opts // The average adds both observables.
-	}
 	if s.WantsMagnetization {
-		opts.Observables = append(opts.Observables, s.Spin)
+		opts.Observables = append(opts.Observables, moments.Magnetization)
 	}
 	if s.WantsSusceptibility {
-		response := s.Spin
-		response.Name, response.Fluctuation, response.Response = "susceptibility", true, true
-		opts.Observables = append(opts.Observables, response)
+		opts.Observables = append(opts.Observables, moments.Susceptibility)
 	}
 	return opts
 }
 
 // compute adds the reference's answers at each β in each field.
-func (s *Solver) compute(ctx context.Context, batch int, betas, fields []float64, found *findings) error {
-	compute := thermal.ComputeModel
-	if s.Powder {
-		if s.averages == nil {
-			s.averages = map[int]*powder.Average{}
-		}
-		if s.averages[batch] == nil {
-			s.averages[batch] = &powder.Average{IsRough: s.IsRough}
-		}
-		compute = s.averages[batch].Compute
+func (s *Solver) compute(
+	ctx context.Context, batch int, betas, fields []float64, found findings,
+) (warnings []string, err error) {
+	if batch == len(s.magnets) {
+		s.magnets = append(s.magnets, s.Magnet)
 	}
-	result, err := compute(ctx, s.reference, betas, s.options(fields))
-	if err != nil {
-		return err
-	}
-	found.warn(result.Warnings)
+	result, err := s.magnets[batch].Compute(ctx, s.reference, betas, s.options(fields))
 	for i, point := range result.Points {
 		answer := Answer{HeatCapacity: point.HeatCapacity, Reliable: point.Reliable}
 		if s.WantsMagnetization {
@@ -232,7 +214,7 @@ func (s *Solver) compute(ctx context.Context, batch int, betas, fields []float64
 		if s.WantsSusceptibility {
 			answer.Susceptibility = point.Observables[len(point.Observables)-1]
 		}
-		found.answers[Request{betas[i%len(betas)], fields[i/len(betas)]}] = answer
+		found[Request{betas[i%len(betas)], fields[i/len(betas)]}] = answer
 	}
-	return nil
+	return result.Warnings, err
 }

@@ -1,4 +1,4 @@
-package powder
+package moments
 
 import (
 	"math"
@@ -17,20 +17,13 @@ type direction struct {
 
 // symmetry says what the results do not depend on.
 type symmetry struct {
-	isIsotropic bool // That is the direction.
-	isAxial     bool // That is the angle around z.
-	isEven      bool // That is the sign of the field.
+	isAxial bool // That is the angle around z.
+	isEven  bool // That is the sign of the field.
 }
 
-// exactRule returns a few directions that give the exact average, if there are such.
-func (s symmetry) exactRule(hasNoField bool) (rule []direction) {
-	switch {
-	case s.isIsotropic:
-		return []direction{{[3]float64{0, 0, 1}, 1}}
-	case !hasNoField:
-		return nil
-	}
-	// Without a field, the magnetization is linear in the direction and its response quadratic.
+// axes returns the exact rule without a field, where the magnetization is linear in the direction and its response
+// quadratic.
+func axes() (rule []direction) {
 	for axis := range 3 {
 		for _, sign := range []float64{1, -1} {
 			d := direction{weight: 1. / 6}

@@ -30,7 +30,7 @@ func (t table) covers(from, to float64) bool {
 }
 
 // interpolate adds the reference's answers at some rising betas in one field.
-func (s *Solver) interpolate(ctx context.Context, betas []float64, field float64, found *findings) error {
+func (s *Solver) interpolate(ctx context.Context, betas []float64, field float64, found findings) ([]string, error) {
 	if field != 0 && len(betas) <= stencil { // A table would serve no other coupling, since that rescales the field.
 		return s.compute(ctx, 0, betas, []float64{field}, found)
 	}
@@ -44,21 +44,21 @@ func (s *Solver) interpolate(ctx context.Context, betas []float64, field float64
 			octave := int(math.Floor(float64(k) / nodesPerOctave))
 			nodes = append(nodes, math.Ldexp(math.Exp2(float64(k-octave*nodesPerOctave)/nodesPerOctave), octave))
 		}
-		atNodes := newFindings()
-		if err := s.compute(ctx, 0, nodes, []float64{field}, atNodes); err != nil {
-			return err
+		atNodes := findings{}
+		warnings, err := s.compute(ctx, 0, nodes, []float64{field}, atNodes)
+		if err != nil {
+			return nil, err
 		}
 		for _, beta := range nodes {
-			t.answers = append(t.answers, atNodes.answers[Request{beta, field}])
+			t.answers = append(t.answers, atNodes[Request{beta, field}])
 		}
-		t.warnings = atNodes.warnings
+		t.warnings = warnings
 		s.tables[field] = t
 	}
-	found.warn(s.tables[field].warnings)
 	for _, beta := range betas {
-		found.answers[Request{beta, field}] = s.tables[field].at(place(beta))
+		found[Request{beta, field}] = s.tables[field].at(place(beta))
 	}
-	return nil
+	return s.tables[field].warnings, nil
 }
 
 // at interpolates. The error is that of the nodes around the place, and what a lower degree would change.

@@ -6,7 +6,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/fit/datafile"
 	"github.com/kronsketch/kronsketch/internal/random/stream"
 )
 
@@ -24,17 +23,17 @@ func (s *scout) scan(ctx context.Context) ([]candidate, error) {
 
 // direction draws parameters whose largest energy is ±1. The signs go through all patterns in turn.
 func (s *scout) direction(number int, rng *rand.Rand) []float64 {
-	x := starts(s.parameters)
-	for i, p := range s.parameters {
-		switch p.name {
-		case gFactor:
+	x := slices.Clone(s.start)
+	for i, p := range s.Parameters {
+		switch p.Role {
+		case GFactor:
 			const usual = 2
-			x[i] = []float64{usual, usual, p.start, s.known[i]}[rng.IntN(4)]
-		case weiss, tip:
+			x[i] = []float64{usual, usual, p.Start, s.known[i]}[rng.IntN(4)]
+		case Theta, TIP:
 			x[i] = 0
 		}
 	}
-	for at, i := range s.couplings() {
+	for at, i := range s.couplings {
 		sign := float64(1 - 2*rng.IntN(2))
 		if s.directions>>at > 1 {
 			sign = float64(1 - 2*(number>>at&1))
@@ -56,14 +55,12 @@ func (s *scout) rescaled(x []float64, factor float64) []float64 {
 }
 
 // energyScales returns those that the data could show, from the largest down, since the coldest levels serve the rest.
-func (j *job) energyScales() (scales []float64) {
+func (t *task) energyScales() (scales []float64) {
 	const margin, ratio, most = 5, 2, 20
-	start := j.settingsAt(starts(j.parameters))
-	least, largest := math.Inf(1), 0.0
-	for _, p := range j.points {
-		thermal := p.Temperature / j.system.Units.Temperature().Factor
-		least = min(least, thermal)
-		largest = max(largest, thermal, math.Abs(j.system.Fields.Energy(p.fieldAt(start))))
+	start := t.at(t.start)
+	least, largest := 1/t.Sample.Beta(t.coldest), 1/t.Sample.Beta(t.hottest)
+	for _, p := range t.points {
+		largest = max(largest, math.Abs(t.Sample.Zeeman(start.fieldOf(p))))
 	}
 	step := max(ratio, math.Pow(margin*margin*largest/least, 1.0/most))
 	for scale := margin * largest; scale >= least/margin; scale /= step {
@@ -91,15 +88,15 @@ func (s *scout) scanScales(ctx context.Context, j *job, direction []float64) (be
 // withBestG supposes that χ goes as g² and M as g, and takes the g that fits best on average.
 func (j *job) withBestG(x []float64, predictions []prediction) candidate {
 	const mostFactor = 2 // Beyond this, a g would make up for couplings that quench the moments.
-	powers := map[datafile.Kind]float64{datafile.Chi: 2, datafile.ChiT: 2, datafile.Magnetization: 1}
+	powers := map[Kind]float64{Susceptibility: 2, SusceptibilityT: 2, Magnetization: 1}
 	factor := 1.0
-	if at := slices.IndexFunc(j.parameters, func(p parameter) bool { return p.name == gFactor }); at >= 0 {
+	if at := j.placeOf(GFactor); at >= 0 {
 		var overlap, length, power float64
 		for i, p := range j.points {
-			weight := powers[p.set.kind] * predictions[i].Value / (p.sigma() * p.sigma())
+			weight := powers[p.kind] * predictions[i].Value / (j.sigma(i) * j.sigma(i))
 			overlap += weight * p.Value
 			length += weight * predictions[i].Value
-			power += weight * predictions[i].Value * powers[p.set.kind]
+			power += weight * predictions[i].Value * powers[p.kind]
 		}
 		if overlap > 0 {
 			factor = max(1.0/mostFactor, min(mostFactor, math.Pow(overlap/length, length/power)))
@@ -108,7 +105,7 @@ func (j *job) withBestG(x []float64, predictions []prediction) candidate {
 	}
 	c := candidate{x: x}
 	for i, p := range j.points {
-		residual := (predictions[i].Value*math.Pow(factor, powers[p.set.kind]) - p.Value) / p.sigma()
+		residual := (predictions[i].Value*math.Pow(factor, powers[p.kind]) - p.Value) / j.sigma(i)
 		c.cost += residual * residual
 	}
 	return c

@@ -5,12 +5,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/powder"
 	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/job/moments"
 	"github.com/kronsketch/kronsketch/internal/model/sites"
 	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/vectors/dense"
-	"github.com/kronsketch/kronsketch/thermal"
 )
 
 // A large system's quantities are roughly those of a few neighbouring sites, scaled up. That is enough to tell signs
@@ -46,26 +45,18 @@ func (s Setup) fragmentPlaces(length int) (all [][]int) {
 }
 
 func restricted(m hamiltonian.Model, places []int) (part hamiltonian.Model) {
-	sites.Put(&part, termsOf(m).Restricted(places))
+	terms, _ := sites.Parts(m)
+	sites.Put(&part, terms.Restricted(places))
 	return part
 }
 
-// setupOf returns that of one fragment of so many sites.
-func (s Setup) setupOf(places []int, length int) (Setup, error) {
-	s.Fragment, s.Options.Sz = 0, nil
+// ofFragment returns the setup of one fragment of so many sites in all.
+func (s Setup) ofFragment(length int) Setup {
 	if s.Options.Particles != nil {
-		s.Options.Particles = new(int(math.Round(float64(*s.Options.Particles*len(places)) / float64(length))))
+		s.Options.Particles = new(int(math.Round(float64(*s.Options.Particles*s.Fragment) / float64(length))))
 	}
-	if s.Options.FieldOperator == nil {
-		return s, nil
-	}
-	s.Options.FieldOperator = &thermal.Observable{Model: restricted(s.Options.FieldOperator.Model, places)}
-	spin, err := s.Spin.Model, error(nil)
-	if s.Spin.Operator.Len() > 0 {
-		spin, err = s.Spin.Operator.Model()
-	}
-	s.Spin = thermal.Observable{Name: s.Spin.Name, Model: restricted(spin, places)}
-	return s, err
+	s.Fragment, s.Options.Sz = 0, nil
+	return s
 }
 
 // solveFragments solves those that are alike only once.
@@ -77,14 +68,11 @@ func (s *Solver) solveFragments(ctx context.Context, h hamiltonian.Model, reques
 	known := map[string][]Answer{}
 	for k, places := range all {
 		if k == len(s.fragments) {
-			setup, err := s.setupOf(places, length)
-			if err != nil {
-				return nil, err
-			}
-			s.fragments = append(s.fragments, &Solver{Setup: setup})
+			s.fragments = append(s.fragments, &Solver{Setup: s.ofFragment(length)})
 		}
 		part := restricted(h, places)
-		name := termsOf(part).Spelling()
+		terms, _ := sites.Parts(part)
+		name := terms.Spelling()
 		if known[name] == nil {
 			answers, err := s.fragments[k].Solve(ctx, part, requests)
 			if err != nil {
@@ -109,12 +97,7 @@ func (s Setup) Work(h hamiltonian.Model, fields int) (float64, error) {
 	length := len(sites.On(h))
 	if s.Fragment > 0 {
 		const distinct = 3
-		places := s.fragmentPlaces(length)[0]
-		setup, err := s.setupOf(places, length)
-		if err != nil {
-			return 0, err
-		}
-		work, err := setup.Work(restricted(h, places), fields)
+		work, err := s.ofFragment(length).Work(restricted(h, s.fragmentPlaces(length)[0]), fields)
 		return distinct * work, err
 	}
 	totals, err := sites.Totals(s.Options.Sz, s.Options.Particles)
@@ -128,7 +111,7 @@ func (s Setup) Work(h hamiltonian.Model, fields int) (float64, error) {
 	blocks, _ := dense.FindBlocks(sum.Rows(), int(sum.Space.States()), mostStates)
 	largest := float64(blocks.Largest())
 	work := blocks.Work() * (perCube + perSquare/largest)
-	if s.Powder && !powder.IsIsotropic(h) {
+	if s.Magnet.IsPowder && !moments.IsIsotropic(h) {
 		const complexity = 3
 		states := sum.Space.States()
 		work = complexity * roughDirections * float64(fields) * states * states * (perCube*states + perSquare)

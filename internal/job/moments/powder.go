@@ -1,5 +1,4 @@
-// Package powder averages the thermodynamics of a small system over the direction of the field.
-package powder
+package moments
 
 import (
 	"cmp"
@@ -10,16 +9,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/model/sites"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/thermal"
 )
-
-// Help describes --powder.
-const Help = "average over the direction of the field, as in a powder; this needs the exact backend"
 
 const (
 	// Directions are added until no average changes by more than this share of its largest value.
@@ -30,15 +25,6 @@ const (
 	mostWork = 2e11
 )
 
-// Average finds powder averages. Its first call chooses the directions, and later calls keep those, so that their
-// results change smoothly. The zero value is ready for use.
-type Average struct {
-	WithFluctuation bool // A third observable is appended, the magnetization's fluctuation.
-	IsRough         bool // It takes few directions, and leaves what that misses out of the errors.
-
-	rule int // This counts from 1 in the list of orders.
-}
-
 // sample is a system whose field may point anywhere.
 type sample struct {
 	h     hamiltonian.Model
@@ -46,49 +32,63 @@ type sample struct {
 	opts  thermal.Options
 	spin  [3]hamiltonian.Model // These are the totals along x, y and z.
 	small *small               // It is nil unless the system has few states.
-
-	withFluctuation bool
 }
 
-// Compute is [thermal.ComputeModel] for a Hamiltonian that holds no field. It appends two observables to those of
-// the options: the magnetization along the field, and its response to the field.
-func (a *Average) Compute(
-	ctx context.Context, h hamiltonian.Model, betas []float64, opts thermal.Options,
-) (thermal.Result, error) {
-	s, err := newSample(h, betas, opts)
-	if err != nil {
-		return thermal.Result{}, err
+func (m *Magnet) checkPowder(h hamiltonian.Model, opts thermal.Options) error {
+	switch {
+	case opts.Backend != "" && opts.Backend != thermal.Auto && opts.Backend != thermal.Exact:
+		return Invalidf("a powder average needs the exact backend, not %s", opts.Backend)
+	case opts.Sz != nil:
+		return Invalidf("a powder average turns the field away from z, so Sz cannot be fixed")
+	case m.IsTransverse:
+		return Invalidf("a powder average does not apply to a model whose field is transverse by definition")
+	case opts.Correlations || opts.WorkDir != "":
+		return Invalidf("a powder average does not go with correlations or a work folder")
 	}
-	s.withFluctuation = a.WithFluctuation
+	return cmp.Or(m.findSpin(h, 2), m.findSpin(h, 1), m.findSpin(h, 0))
+}
+
+func (m *Magnet) computePowder(
+	ctx context.Context, h hamiltonian.Model, betas []float64, opts thermal.Options,
+) (result thermal.Result, err error) {
+	if err := m.checkPowder(h, opts); err != nil {
+		return result, err
+	}
+	opts.Backend = thermal.Exact
+	s := sample{h: h, betas: betas, opts: opts, spin: m.spin}
+	// Observables of the user's may have less symmetry than the Hamiltonian, so with those none is assumed.
+	usesSymmetry := !slices.ContainsFunc(opts.Observables, HasOperator)
+	if usesSymmetry && IsIsotropic(h) {
+		return s.along(ctx, [3]float64{0, 0, 1})
+	}
 	s.small, err = newSmall(ctx, s)
 	if err != nil {
-		return thermal.Result{}, err
+		return result, err
 	}
-	symmetry, err := s.symmetry(ctx)
-	if err != nil {
-		return thermal.Result{}, err
+	s.opts.Memo = nil // Each direction is another Hamiltonian.
+	if vec.MaxAbs(opts.Fields) == 0 {
+		return s.average(ctx, axes())
 	}
-	if symmetry.isIsotropic {
-		s.small = nil // The backend uses the conserved spin, and keeps its levels.
-	} else {
-		s.opts.Memo = nil // Each direction is another Hamiltonian.
+	var found symmetry
+	if usesSymmetry {
+		found, err = s.symmetry(ctx)
+		if err != nil {
+			return result, err
+		}
 	}
-	if exact := symmetry.exactRule(vec.MaxAbs(opts.Fields) == 0); exact != nil {
-		return s.average(ctx, exact)
+	if m.IsRough {
+		return s.average(ctx, found.roughRule())
 	}
-	if a.IsRough {
-		return s.average(ctx, symmetry.roughRule())
-	}
-	return a.refine(ctx, s, symmetry)
+	return m.refine(ctx, s, found)
 }
 
 // refine takes finer rules until the averages settle, or the two rules of an earlier call.
-func (a *Average) refine(ctx context.Context, s sample, symmetry symmetry) (thermal.Result, error) {
+func (m *Magnet) refine(ctx context.Context, s sample, symmetry symmetry) (thermal.Result, error) {
 	isLast := func(rule int) bool {
 		return rule+1 == len(orders) || s.work(symmetry.count(orders[rule+1])) > mostWork
 	}
-	rule := max(1, a.rule)
-	for a.rule == 0 && orders[rule] < s.leastOrder() && !isLast(rule) {
+	rule := max(1, m.rule)
+	for m.rule == 0 && orders[rule] < s.leastOrder() && !isLast(rule) {
 		rule++
 	}
 	coarse, err := s.average(ctx, symmetry.rule(orders[rule-1]))
@@ -101,11 +101,11 @@ func (a *Average) refine(ctx context.Context, s sample, symmetry symmetry) (ther
 			return thermal.Result{}, err
 		}
 		change := largestChange(fine, coarse)
-		if a.rule == 0 && change > tolerance && !isLast(rule) {
+		if m.rule == 0 && change > tolerance && !isLast(rule) {
 			rule, coarse = rule+1, fine
 			continue
 		}
-		a.rule = rule
+		m.rule = rule
 		addChanges(fine, coarse, change <= acceptable)
 		if change > acceptable {
 			fine.Warnings = append(fine.Warnings, fmt.Sprintf("the powder average over %d directions has settled "+
@@ -125,19 +125,6 @@ func (s sample) leastOrder() int {
 	return int(min(most, margin*math.Sqrt(span*vec.MaxAbs(s.betas)*vec.MaxAbs(s.opts.Fields))))
 }
 
-func newSample(h hamiltonian.Model, betas []float64, opts thermal.Options) (s sample, err error) {
-	s = sample{h: h, betas: betas, opts: opts}
-	s.opts.Backend = thermal.Exact
-	for axis, name := range []string{"magnetization-x", "magnetization-y", "magnetization-z"} {
-		total, err := thermal.NamedModelObservable(name, h.Sites())
-		if err != nil {
-			return s, err
-		}
-		s.spin[axis] = total.Model
-	}
-	return s, nil
-}
-
 func (s sample) states() float64 {
 	states := 1.0
 	for _, site := range s.h.Sites() {
@@ -154,18 +141,8 @@ func (s sample) work(directions int) float64 {
 	return float64(directions) * float64(max(1, len(s.opts.Fields))) * (8*states*states*states + overhead)
 }
 
-// symmetry finds which directions need no run of their own. Observables of the user's may have less symmetry than
-// the Hamiltonian, so with those it assumes none.
+// symmetry finds which directions need no run of their own.
 func (s sample) symmetry(ctx context.Context) (found symmetry, err error) {
-	if len(s.opts.Observables) > 0 {
-		return symmetry{}, nil
-	}
-	found.isAxial, found.isIsotropic = conserves(s.h, "TotalSz"), IsIsotropic(s.h)
-	if found.isIsotropic {
-		return found, nil
-	}
-	s.opts.Memo = nil
-
 	// What is even in the field along a direction that no lattice has, is so along all.
 	forward, err := s.along(ctx, [3]float64{2. / 7, 3. / 7, 6. / 7})
 	if err != nil {
@@ -176,8 +153,7 @@ func (s sample) symmetry(ctx context.Context) (found symmetry, err error) {
 		return found, err
 	}
 	const rounding = 1e-9
-	found.isEven = largestChange(forward, backward) < rounding
-	return found, nil
+	return symmetry{isAxial: conserves(s.h, "TotalSz"), isEven: largestChange(forward, backward) < rounding}, nil
 }
 
 // IsIsotropic reports whether a Hamiltonian is the same along every direction.
@@ -193,7 +169,7 @@ func conserves(h hamiltonian.Model, operator string) bool {
 // along computes with the field in one direction.
 func (s sample) along(ctx context.Context, unit [3]float64) (thermal.Result, error) {
 	if s.small != nil {
-		return s.small.along(unit, s.betas, s.opts.Fields)
+		return s.small.along(unit, s.betas, s.opts)
 	}
 	var spin hamiltonian.Model
 	for axis, total := range s.spin {
@@ -206,15 +182,8 @@ func (s sample) along(ctx context.Context, unit [3]float64) (thermal.Result, err
 		}
 		spin = part
 	}
-	opts := s.opts
+	opts := withSpin(s.opts, spin)
 	opts.Progress = nil
-	opts.FieldOperator = &thermal.Observable{Model: spin}
-	opts.Observables = append(slices.Clip(opts.Observables),
-		thermal.Observable{Name: "magnetization", Model: spin},
-		thermal.Observable{Name: "susceptibility", Model: spin, Fluctuation: true, Response: true})
-	if s.withFluctuation {
-		opts.Observables = append(opts.Observables, thermal.Observable{Model: spin, Fluctuation: true})
-	}
 	result, err := thermal.ComputeModel(ctx, s.h, s.betas, opts)
 	return result, withOwnRemedy(err)
 }
@@ -228,7 +197,7 @@ func withOwnRemedy(err error) error {
 	if !strings.Contains(remedy, "backend") {
 		return err
 	}
-	return cli.Usagef("a powder average diagonalises, and %s; use fewer sites, or leave out --powder. Without a field "+
+	return Invalidf("a powder average diagonalises, and %s; use fewer sites, or a single direction. Without a field "+
 		"the powder's χ is the mean of susceptibility, susceptibility-x and susceptibility-y", cause)
 }
 

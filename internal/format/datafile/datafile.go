@@ -18,6 +18,13 @@ import (
 // MaxRows is the most rows that a file may have.
 const MaxRows = 100_000
 
+// These say what a curve lacks, so that the command can name the flag that gives it.
+var (
+	ErrNoTemperature = errors.New("it has fields and no temperatures, so it needs its temperature")
+	ErrNoField       = errors.New("a magnetization needs its field, or if its first column is that, its temperature")
+	ErrNoUnit        = errors.New("its titles give units, so the couplings need one too")
+)
+
 // Kind is what a column holds.
 type Kind string
 
@@ -129,22 +136,22 @@ func (l layout) readRow(
 			return row, false, err
 		}
 		*targets[i] = value*c.factor + c.offset
-		if !isNumber || !(math.Abs(*targets[i]) < largest) {
+		if !isNumber || !(math.Abs(*targets[i]) < Largest) {
 			return row, false, textfile.NotANumber(line, cells[c.place])
 		}
 	}
 	switch {
-	case l.temperature != nil && !(row.Temperature > 1/largest):
+	case l.temperature != nil && !(row.Temperature > 1/Largest):
 		return row, false, textfile.Errorf(line, "the temperature must be above 0, not %v", row.Temperature)
-	case l.error != nil && !(row.Error > 1/largest):
+	case l.error != nil && !(row.Error > 1/Largest):
 		return row, false, textfile.Errorf(line, "column %d is read as the error, which must be above 0, not %v",
 			l.error.place+1, row.Error)
 	}
 	return row, true, nil
 }
 
-// The squares of ratios of numbers below this stay finite.
-const largest = 1e60
+// Largest bounds the numbers, so that the squares of their ratios stay finite.
+const Largest = 1e60
 
 func errorsLookLikeValues(rows []Row) bool {
 	large := 0

@@ -1,0 +1,100 @@
+// Package moments computes the thermodynamics of a system together with its spin along the field. The field has one
+// direction, or all of them in turn for a powder.
+//
+// An observable without an operator stands for that spin. Its Fluctuation and Response hold as for any other.
+package moments
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/model/sites"
+	"github.com/kronsketch/kronsketch/thermal"
+)
+
+// These are the spin along the field, and its response to the field.
+var (
+	Magnetization  = thermal.Observable{Name: "magnetization"}
+	Susceptibility = thermal.Observable{Name: "susceptibility", Fluctuation: true, Response: true}
+)
+
+// HasOperator reports whether an observable brings its own.
+func HasOperator(o thermal.Observable) bool {
+	return o.Operator.Qubits() > 0 || o.Operator.Len() > 0 || len(sites.On(o.Model)) > 0
+}
+
+// Magnet applies the fields to Hamiltonians on the same sites. Its first call chooses the directions of a powder, and
+// later calls keep those, so that their results change smoothly.
+type Magnet struct {
+	IsTransverse bool // The field is along x, and not z.
+	IsPowder     bool
+	IsRough      bool // A powder takes few directions, and leaves what that misses out of the errors.
+
+	spin [3]hamiltonian.Model // These are the totals along x, y and z, once they are needed.
+	rule int                  // This counts from 1 in the list of orders.
+}
+
+// Compute is [thermal.ComputeModel] for a Hamiltonian that holds no field. A field h adds −h times the spin along it.
+func (m *Magnet) Compute(
+	ctx context.Context, h hamiltonian.Model, betas []float64, opts thermal.Options,
+) (thermal.Result, error) {
+	if m.IsPowder {
+		return m.computePowder(ctx, h, betas, opts)
+	}
+	opts, err := m.Options(h, opts)
+	if err != nil {
+		return thermal.Result{}, err
+	}
+	return thermal.ComputeModel(ctx, h, betas, opts)
+}
+
+// Options returns those that [thermal] takes for a single direction.
+func (m *Magnet) Options(h hamiltonian.Model, opts thermal.Options) (thermal.Options, error) {
+	isSpin := func(o thermal.Observable) bool { return !HasOperator(o) }
+	if len(opts.Fields) == 0 && !slices.ContainsFunc(opts.Observables, isSpin) {
+		return opts, nil // The sites need have no spins.
+	}
+	axis := 2
+	if m.IsTransverse {
+		axis = 0
+	}
+	err := m.findSpin(h, axis)
+	return withSpin(opts, m.spin[axis]), err
+}
+
+func (m *Magnet) findSpin(h hamiltonian.Model, axis int) (err error) {
+	if len(sites.On(m.spin[axis])) > 0 {
+		return nil
+	}
+	total := hamiltonian.Interaction{Coefficient: 1, Operator: []string{"TotalSx", "TotalSy", "TotalSz"}[axis]}
+	m.spin[axis], err = hamiltonian.NewModel(h.Sites(), total)
+	if err != nil {
+		return Invalidf("a field needs sites with spins: %w", cmp.Or(errors.Unwrap(err), err))
+	}
+	return nil
+}
+
+// withSpin gives an operator to the field, and to the observables that have none.
+func withSpin(opts thermal.Options, spin hamiltonian.Model) thermal.Options {
+	opts.FieldOperator = &thermal.Observable{Model: spin}
+	opts.Observables = slices.Clone(opts.Observables)
+	for i, o := range opts.Observables {
+		if !HasOperator(o) {
+			opts.Observables[i].Model = spin
+		}
+	}
+	return opts
+}
+
+type inputError struct{ error }
+
+func (inputError) Is(target error) bool { return target == thermal.ErrInvalidInput }
+
+func (e inputError) Unwrap() error { return e.error }
+
+// Invalidf formats an error that matches [thermal.ErrInvalidInput].
+func Invalidf(format string, args ...any) error { return inputError{fmt.Errorf(format, args...)} }
