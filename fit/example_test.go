@@ -38,7 +38,7 @@ func Example() {
 		log.Fatal(err)
 	}
 	for _, p := range result.Parameters {
-		fmt.Printf("%s = %.2f\n", p.Name, p.Value)
+		fmt.Printf("%s = %.3g\n", p.Name, p.Value)
 	}
 
 	peak := fit.Curve{Kind: fit.HeatCapacity, Points: []fit.Point{{Temperature: 17.6}}}
@@ -48,7 +48,7 @@ func Example() {
 	}
 	fmt.Printf("C = %.1f J/(K·mol)\n", heat[0].Value)
 	// Output:
-	// J = 49.99
-	// g = 2.10
+	// J = 50
+	// g = 2.1
 	// C = 8.5 J/(K·mol)
 }

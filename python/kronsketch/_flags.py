@@ -7,7 +7,18 @@ import numpy as np
 from ._errors import InputError
 from ._values import is_list, is_path, named_values, path_text, value_text
 
-_SWITCHES = {"adaptive", "ask", "center", "complex", "correlations", "dry_run", "matrix", "powder", "stream"}
+_SWITCHES = {
+    "adaptive",
+    "ask",
+    "center",
+    "complex",
+    "correlations",
+    "dry_run",
+    "matrix",
+    "per_site",
+    "powder",
+    "stream",
+}
 _QUESTIONS = {"refine", "search", "spin_orbitals"}  # False is an answer to these, and not the default.
 _REPEATABLE = {"data", "observable", "set", "vary"}
 _FILES = {"bonds", "out", "plan", "plot", "workdir", "write_queries"}

@@ -66,6 +66,7 @@ class StateKeywords(SystemKeywords, total=False):
 
     observable: Named
     correlations: bool
+    per_site: bool
     tol: Real
     workdir: FilePath
 

@@ -118,6 +118,7 @@ class _EntriesResult(_SystemResult):
     """A result that has each field of its entries as an array, whose first index is the entry."""
 
     max_bond: int
+    per_site: bool
     field: FloatArray
     energy: FloatArray
     energy_error: FloatArray
@@ -125,6 +126,12 @@ class _EntriesResult(_SystemResult):
     observables: dict[str, Estimates]
     correlations: Estimates | None
     structure_factor: StructureFactor | None
+
+    def _headings(self) -> list[str]:
+        headings = super()._headings()
+        if self.per_site:
+            headings[0] += ", per site"
+        return headings
 
     def _with_observables(self, fields: Mapping[str, ArrayLike]) -> Columns:
         columns = dict(fields)

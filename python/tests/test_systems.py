@@ -148,6 +148,16 @@ def test_ground_lists_levels() -> None:
     assert kronsketch.ground("Z0").entanglement.shape == (0,)
 
 
+def test_per_site_divides_only_what_is_extensive() -> None:
+    lowest = kronsketch.ground(model="heisenberg", sites=2, boundary="open", levels=2, per_site=True)
+    assert_close([*lowest.energy, *lowest.gap], [-0.375, 0.125, 0, 1])
+    hot = kronsketch.partition(model="heisenberg", sites=3, beta=0, per_site=True)
+    assert_close(hot.entropy, [np.log(2)])
+    assert lowest.per_site
+    assert "per site" in repr(hot)
+    assert not kronsketch.ground("Z0", per_site=False).per_site
+
+
 def test_ground_finds_where_a_dimer_turns() -> None:
     result = kronsketch.ground(model="heisenberg", sites=2, boundary="open", coupling=3, field=[0, 5], plot=False)
     assert [(crossing.sz_below, crossing.sz_above) for crossing in result.crossings] == [(0, 1)]
