@@ -1,6 +1,7 @@
 package matrixfile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -176,7 +177,8 @@ func (m *market) arrayEntries(rows, cols int) int {
 func (m *market) next() (complex128, error) {
 	found := m.scan()
 	if !found {
-		return 0, m.endedEarly()
+		return 0, cmp.Or(m.lines.Err(), fmt.Errorf(
+			"it ends after %d of the %d entries that its header promises; it is truncated", m.read, m.promised))
 	}
 	m.read++
 	first := 0
@@ -199,15 +201,6 @@ func (m *market) next() (complex128, error) {
 		parts[i] = value
 	}
 	return complex(parts[0], parts[1]), nil
-}
-
-// endedEarly says why there is no line for the next entry.
-func (m *market) endedEarly() error {
-	if err := m.lines.Err(); err != nil {
-		return err
-	}
-	return fmt.Errorf("it ends after %d of the %d entries that its header promises; it is truncated",
-		m.read, m.promised)
 }
 
 func (m *market) end() error {

@@ -72,15 +72,16 @@ func readArray[T num.Scalar](f *File, a *array, dst []T, first int) error {
 	if a.in.whole != nil {
 		workers = parallel.Threads()
 	}
-	size := a.header.Bytes() / int64(a.header.Len())
 	return parallel.Try(context.Background(), workers, num.CeilDiv(len(dst), chunk), func(_, task int) error {
 		values := dst[task*chunk : min(len(dst), (task+1)*chunk)]
 		at := first + task*chunk
-		source := a.in.Reader
+		var err error
 		if a.in.whole != nil {
-			source = io.NewSectionReader(a.in.whole, a.header.Offset+int64(at)*size, int64(len(values))*size)
+			err = npy.ReadAt(a.in.whole, a.header, values, at)
+		} else {
+			err = npy.Read(a.in, a.header, values)
 		}
-		if err := npy.Read(source, a.header, values); err != nil {
+		if err != nil {
 			return err
 		}
 		// The sum of squares is quick to form, and is finite only if every entry is.

@@ -32,12 +32,6 @@ type textValues interface {
 	end() error
 }
 
-// useText gives a file the readers for a text that lists every entry in turn.
-func (f *File) useText(values textValues) {
-	f.asReal = textReader[float64](values)
-	f.asComplex = textReader[complex128](values)
-}
-
 func textReader[T num.Scalar](values textValues) reader[T] {
 	fill := func(dst []T, _ int) error {
 		for i := range dst {

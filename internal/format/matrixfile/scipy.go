@@ -1,7 +1,6 @@
 package matrixfile
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -42,78 +41,52 @@ func (f *File) openSparseArchive(archive *npz.Reader) error {
 }
 
 func archiveReader[T num.Scalar](f *File, a sparseArchive) reader[T] {
-	return reader[T]{sparse: func() (linalg.Sparse[T], error) { return readSparseArchive[T](f, a) }}
+	return reader[T]{sparse: func() (linalg.Sparse[T], error) {
+		values, header := npz.Values[T](a.Reader, "data")
+		s, err := readSparseArchive(f, a, values, header)
+		switch {
+		case a.Err != nil: // An array that could not be read is the cause of any inconsistency.
+			return s, a.Err
+		case err == nil && header.IsBool():
+			return saturated(s)
+		}
+		return s, err
+	}}
 }
 
-func readSparseArchive[T num.Scalar](f *File, a sparseArchive) (s linalg.Sparse[T], err error) {
-	values, header := npz.Values[T](a.Reader, "data")
+func readSparseArchive[T num.Scalar](f *File, a sparseArchive, values []T, h npy.Header) (linalg.Sparse[T], error) {
 	var entries []linalg.Entry[T]
+	var err error
 	switch a.format {
-	case "csr", "csc":
-		return readCompressed(f, a, values, header)
+	case "csr":
+		return linalg.SparseFromCompressedRows(f.Rows, f.Cols, a.Integers("indptr"), a.Integers("indices"), values)
+	case "csc": // Compressed columns are the rows of the transpose.
+		s, err := linalg.SparseFromCompressedRows(f.Cols, f.Rows, a.Integers("indptr"), a.Integers("indices"), values)
+		return s.T(), err
 	case "coo":
 		entries, err = coordinateEntries(a.Reader, values)
 	case "bsr":
-		entries, err = blockEntries(a.Reader, values, header)
+		entries, err = blockEntries(a.Reader, values, h)
 	default:
-		entries, err = diagonalEntries(f, a.Reader, values, header)
-	}
-	if a.Err != nil { // An array that could not be read is the cause of any inconsistency.
-		return s, a.Err
+		entries, err = diagonalEntries(f, a.Reader, values, h)
 	}
 	if err != nil {
-		return s, err
+		return linalg.Sparse[T]{}, err
 	}
-	if header.IsBool() {
-		entries = distinctTruths(entries)
+	if h.IsBool() { // False pads blocks and diagonals, and is no part of a pattern.
+		entries = slices.DeleteFunc(entries, func(e linalg.Entry[T]) bool { return e.Value == 0 })
 	}
 	return linalg.NewSparse(f.Rows, f.Cols, entries)
 }
 
-// readCompressed reads compressed rows, or compressed columns as the rows of the transpose.
-func readCompressed[T num.Scalar](f *File, a sparseArchive, values []T, h npy.Header) (linalg.Sparse[T], error) {
-	starts := a.Integers("indptr")
-	index := a.Integers("indices")
-	if a.Err != nil {
-		return linalg.Sparse[T]{}, a.Err
+// saturated replaces each sum of truths with 1, since in SciPy true and true add up to true.
+func saturated[T num.Scalar](s linalg.Sparse[T]) (linalg.Sparse[T], error) {
+	entries := slices.Collect(s.Entries)
+	for i, e := range entries {
+		entries[i].Value = num.FromReal[T](min(1, num.Real(e.Value)))
 	}
-	if h.IsBool() {
-		clearRepeats(starts, index, values)
-	}
-	if a.format == "csr" {
-		return linalg.SparseFromCompressedRows(f.Rows, f.Cols, starts, index, values)
-	}
-	transpose, err := linalg.SparseFromCompressedRows(f.Cols, f.Rows, starts, index, values)
-	if err != nil {
-		return linalg.Sparse[T]{}, err
-	}
-	return transpose.T(), nil
-}
-
-// distinctTruths keeps one true entry at each place, since in SciPy true and true add up to true.
-func distinctTruths[T num.Scalar](entries []linalg.Entry[T]) []linalg.Entry[T] {
-	entries = slices.DeleteFunc(entries, func(e linalg.Entry[T]) bool { return e.Value == 0 })
-	slices.SortFunc(entries, func(a, b linalg.Entry[T]) int {
-		return cmp.Or(cmp.Compare(a.Row, b.Row), cmp.Compare(a.Col, b.Col))
-	})
-	return slices.Compact(entries)
-}
-
-// clearRepeats is distinctTruths for compressed rows. It leaves damaged arrays for the constructor to refuse.
-func clearRepeats[T num.Scalar](starts, index []int, values []T) {
-	if !slices.IsSorted(starts) {
-		return
-	}
-	lastRow := map[int]int{} // For each column, this is one more than the last row that has a true entry in it.
-	for row := range len(starts) - 1 {
-		for p := max(0, starts[row]); p < min(starts[row+1], len(index), len(values)); p++ {
-			if lastRow[index[p]] == row+1 {
-				values[p] = 0
-			} else if values[p] != 0 {
-				lastRow[index[p]] = row + 1
-			}
-		}
-	}
+	rows, cols := s.Dims()
+	return linalg.NewSparse(rows, cols, entries)
 }
 
 // offset returns the place of an index among an array's values.

@@ -1,6 +1,7 @@
 package matrixfile
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"strings"
@@ -16,13 +17,13 @@ type table struct {
 	names   []string
 	labels  []int // These columns name the rows. They are in rising order.
 	// firstName is set if only a word in the first row shows the rows to have names.
-	firstName textfile.Line
-	width     int          // Every row has this many numbers.
-	rows      int          // This many have been parsed.
-	row       []complex128 // These are the numbers of the current row.
-	unread    []complex128 // This is the end of row.
-	complex   bool         // Some entry has an imaginary part.
-	doubts    doubts
+	firstName   textfile.Line
+	width       int          // Every row has this many numbers.
+	rows        int          // This many have been parsed.
+	row         []complex128 // These are the numbers of the current row.
+	unread      []complex128 // This is the end of row.
+	complex     bool         // Some entry has an imaginary part.
+	ambiguities ambiguities
 }
 
 func newTable(lines *textfile.Scanner) *table {
@@ -73,11 +74,8 @@ const mostLabels = 8
 func (f *File) openTable(in input) error {
 	streaming := f.mode == Streamed
 	if streaming && in.file == nil {
-		if err := in.lines.Err(); err != nil {
-			return err
-		}
-		return errors.New(
-			"a table has no header with its size, so it cannot be streamed from a pipe; name the file, or send .npy")
+		return cmp.Or(in.lines.Err(), errors.New(
+			"a table has no header with its size, so it cannot be streamed from a pipe; name the file, or send .npy"))
 	}
 	t := newTable(in.lines)
 	kept, err := t.readThrough(!streaming)
@@ -96,7 +94,8 @@ func (f *File) openTable(in input) error {
 		}
 		values = newTable(textfile.NewScanner(again))
 	}
-	f.useText(values)
+	f.asReal = textReader[float64](values)
+	f.asComplex = textReader[complex128](values)
 	return t.numbers.Check()
 }
 
@@ -110,7 +109,7 @@ func (t *table) readThrough(keep bool) (*keptValues, error) {
 		if err := t.parse(); err != nil {
 			return nil, err
 		}
-		t.doubts.observe(t)
+		t.ambiguities.observe(t)
 		if !keep {
 			continue
 		}
@@ -125,7 +124,7 @@ func (t *table) readThrough(keep bool) (*keptValues, error) {
 		return nil, errors.New("it holds no rows of numbers; give Matrix Market, .npy, .npz or CSV")
 	}
 	t.explain()
-	if err := t.doubts.settle(t); err != nil {
+	if err := t.ambiguities.resolve(t); err != nil {
 		return nil, err
 	}
 	return kept, nil
@@ -209,10 +208,7 @@ func (t *table) next() (complex128, error) {
 func (t *table) readAgain() error {
 	found := t.Next()
 	if !found {
-		if err := t.Err(); err != nil {
-			return err
-		}
-		return errChanged
+		return cmp.Or(t.Err(), errChanged)
 	}
 	if err := t.parse(); err != nil {
 		return err

@@ -39,6 +39,12 @@ func Read[T num.Scalar](r io.Reader, h Header, dst []T) error {
 	})
 }
 
+// ReadAt is [Read] from the value with some number on, in a whole file. Threads may share the file.
+func ReadAt[T num.Scalar](file io.ReaderAt, h Header, dst []T, first int) error {
+	size := int64(h.size)
+	return Read(io.NewSectionReader(file, h.Offset+int64(first)*size, int64(len(dst))*size), h, dst)
+}
+
 // eachWord shows visit the next count words of a size, in the machine's byte order.
 func (h Header) eachWord(r io.Reader, count, size int, visit func(i int, word uint64)) error {
 	const chunk = 1 << 14

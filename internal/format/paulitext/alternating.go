@@ -6,17 +6,13 @@ import (
 	"github.com/kronsketch/kronsketch/internal/format/textfile"
 )
 
-// recogniseAlternating is the [layout] in which each label has a line, and its coefficient the next.
-func (b *builder) recogniseAlternating(body body) (read func() error, recognised bool) {
+// readAlternating is the [layout] in which each label has a line, and its coefficient the next. It fails
+// tentatively, since a lone I beside a number may start an expression.
+func (b *builder) readAlternating(body body) error {
 	first := textfile.FirstLines(body.text, 2)
 	if len(first) < 2 || !isLabel(textfile.Unwrap(first[0])) || !textfile.IsNumber(textfile.Unwrap(first[1])) {
-		return nil, false
+		return errOtherLayout
 	}
-	return func() error { return b.readAlternating(body) }, true
-}
-
-// readAlternating fails tentatively, since a lone I beside a number may start an expression.
-func (b *builder) readAlternating(body body) error {
 	b.Skip(body.Heading, "a title")
 	var label textfile.Line
 	for lines := textfile.ScanText(body.text, body.firstLine); lines.Scan(); {

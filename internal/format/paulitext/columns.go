@@ -23,7 +23,7 @@ func (b *builder) readColumns(sum node) error {
 		if item.key == labels.key || item.key == coefficients.key {
 			continue
 		}
-		if err := b.noteNeighbour(item, true); err != nil {
+		if err := b.warnOfUnusedNumber(item, true); err != nil {
 			return err
 		}
 	}

@@ -24,8 +24,6 @@ type dialect struct {
 const (
 	realNumber    = `[-+]?[\d.]+(?:[eE][-+]?\d+)?`
 	complexNumber = realNumber + `(?:[-+][\d.]+(?:[eE][-+]?\d+)?)?j`
-	cirqFactor    = `\((?:cirq\.)?LineQubit\((?P<qubit>\d+)\),\s*(?:cirq\.)?(?P<letter>[IXYZ])\)`
-	tketFactor    = `(?P<letter>[IXYZ])q\[(?P<qubit>\d+)\]`
 )
 
 // anchored lets a pattern match only at the start, after any blanks and a spreadsheet's padding.
@@ -49,7 +47,7 @@ var dialects = []dialect{
 		closing: anchored(`\}\s*\)\s*\)`),
 		term: anchored(`frozenset\((?:\{(?P<factors>[^{}]*)\})?\):\s*(?:np\.\w+)?` +
 			`(?P<coefficient>\([^()]*\)|` + realNumber + `j?)`),
-		factor: anchored(cirqFactor),
+		factor: anchored(`\((?:cirq\.)?LineQubit\((?P<qubit>\d+)\),\s*(?:cirq\.)?(?P<letter>[IXYZ])\)`),
 	},
 	{ // This is pytket's QubitPauliOperator.
 		example: "(Xq[0], Zq[1]): 1.0, on the one register q",
@@ -57,7 +55,7 @@ var dialects = []dialect{
 		opening: anchored(`\{`),
 		closing: anchored(`\}`),
 		term:    anchored(`\((?P<factors>[^()]*)\):\s*(?P<coefficient>[^,}\n]+)`),
-		factor:  anchored(tketFactor),
+		factor:  anchored(`(?P<letter>[IXYZ])q\[(?P<qubit>\d+)\]`),
 	},
 	{ // This is what Qulacs prints.
 		example: "(1,0) X 0 Z 1",
@@ -84,12 +82,6 @@ func findDialect(text string) (d dialect, found bool) {
 		}
 	}
 	return dialect{}, false
-}
-
-// recogniseDialect is the [layout] of the dialects.
-func (b *builder) recogniseDialect(body body) (read func() error, recognised bool) {
-	d, found := findDialect(body.text)
-	return func() error { return b.readDialect(d, body) }, found
 }
 
 // cursor is a place in a text.
@@ -124,7 +116,12 @@ func (c *cursor) take(pattern *regexp.Regexp) (group func(name string) string) {
 
 var textEnd = anchored(`$`)
 
-func (b *builder) readDialect(d dialect, body body) error {
+// readDialect is the [layout] of the dialects.
+func (b *builder) readDialect(body body) error {
+	d, found := findDialect(body.text)
+	if !found {
+		return errOtherLayout
+	}
 	b.Skip(body.Heading, "a title")
 	c := cursor{body.text, body.firstLine}
 	opening := c.take(d.opening)

@@ -173,7 +173,7 @@ func (b *builder) readDocument(root node) error {
 	for depth, parent := range chosen.parents {
 		beside := depth == len(chosen.parents)-1
 		for item := range parent.all() {
-			if err := b.noteNeighbour(item, beside); err != nil {
+			if err := b.warnOfUnusedNumber(item, beside); err != nil {
 				return err
 			}
 		}
@@ -181,9 +181,9 @@ func (b *builder) readDocument(root node) error {
 	return b.readSum(chosen.sum)
 }
 
-// noteNeighbour warns of a number that may belong to the sum: any that stands right
+// warnOfUnusedNumber warns of a number that may belong to the sum: any that stands right
 // beside it, and farther off one that is named like a constant energy.
-func (b *builder) noteNeighbour(item node, beside bool) error {
+func (b *builder) warnOfUnusedNumber(item node, beside bool) error {
 	value, numeric := coefficient(item)
 	if numeric && slices.Contains([]string{"num_qubits", "n_qubits"}, item.key) {
 		return b.declareQubits(item)
@@ -197,7 +197,7 @@ func (b *builder) noteNeighbour(item node, beside bool) error {
 	}
 	for inner := range item.all() {
 		if len(inner.items) == 0 && constantKey.MatchString(inner.key) {
-			_ = b.noteNeighbour(inner, false) // A constant declares no qubits, so this cannot fail.
+			_ = b.warnOfUnusedNumber(inner, false) // A constant declares no qubits, so this cannot fail.
 		}
 	}
 	return nil

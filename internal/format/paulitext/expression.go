@@ -38,11 +38,7 @@ func (b *builder) newExpression(text string, line int) expression {
 	return expression{lexer: b.newLexer(text, line, false), budget: expansionBudget(text)}
 }
 
-// recogniseExpression is the [layout] of last resort.
-func (b *builder) recogniseExpression(body body) (read func() error, recognised bool) {
-	return func() error { return b.readExpression(body) }, true
-}
-
+// readExpression is the [layout] of last resort.
 func (b *builder) readExpression(body body) error {
 	if !isHeader(body.Heading.Text) {
 		b.Skip(body.Heading, "a title")
@@ -51,7 +47,7 @@ func (b *builder) readExpression(body body) error {
 		return err
 	}
 	e := expression{
-		lexer:  &lexer{builder: b, text: body.text, line: body.firstLine, asides: true},
+		lexer:  &lexer{builder: b, text: body.text, line: body.firstLine, skipsRulesAndDates: true},
 		budget: expansionBudget(body.text),
 	}
 	e.next()
@@ -95,7 +91,7 @@ func (e *expression) sum(terms []pauli.Term, nested bool) operand {
 	}
 	// Line breaks are judged only in a whole text that has no other fault.
 	if !nested && e.err == nil && e.token.kind == tokenEnd && e.checkStyle(e.line) == nil {
-		e.fail(lines.judge(e.builder))
+		e.fail(lines.check(e.builder))
 	}
 	return sum
 }

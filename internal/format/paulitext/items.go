@@ -12,16 +12,15 @@ import (
 
 // readSum reads the terms of a list, a map or a call.
 func (b *builder) readSum(sum node) error {
-	if sum.kind == nodeCall {
+	_, _, hasColumns := columnsOf(sum)
+	switch {
+	case sum.kind == nodeCall:
 		return b.readCall(sum)
-	}
-	if _, _, hasColumns := columnsOf(sum); hasColumns {
+	case hasColumns:
 		return b.readColumns(sum)
-	}
-	if cirqType(sum) == "PauliSum" {
+	case cirqType(sum) == "PauliSum":
 		return b.readCirq(sum)
-	}
-	if sum.kind == nodeMap {
+	case sum.kind == nodeMap:
 		return b.readMap(sum)
 	}
 	for item := range sum.all() {

@@ -4,18 +4,20 @@ import (
 	"errors"
 )
 
-// layout recognises one way of writing a sum. If the text is written so, it returns the function that reads the
-// terms into the builder. Whatever it does to the builder is undone if the text is not.
-type layout func(b *builder, body body) (read func() error, recognised bool)
+// layout reads the terms of one way of writing a sum into the builder, or returns [errOtherLayout]. Whatever it does
+// to the builder is undone before the next is tried.
+type layout func(b *builder, body body) error
+
+var errOtherLayout = errors.New("the text has another layout")
 
 // layouts are tried in this order. To add one, write it in a file of its own and list it here, before the
 // expression, which takes any text.
 var layouts = []layout{
-	(*builder).recogniseDialect,
-	(*builder).recogniseLiteral,
-	(*builder).recogniseAlternating,
-	(*builder).recogniseTable,
-	(*builder).recogniseExpression,
+	(*builder).readDialect,
+	(*builder).readLiteral,
+	(*builder).readAlternating,
+	(*builder).readTable,
+	(*builder).readExpression,
 }
 
 // tentativeError is the failure of a layout that may have mistaken the text, which a later layout may yet read.
@@ -28,20 +30,16 @@ func (e tentativeError) Error() string { return e.cause.Error() }
 func (b *builder) readBody(body body) error {
 	untouched := *b
 	var tentative tentativeError
-	for _, recognise := range layouts {
+	for _, read := range layouts {
 		*b = untouched
-		read, recognised := recognise(b, body)
-		if !recognised {
-			continue
-		}
-		err := read()
-		if err == nil {
+		err := read(b, body)
+		switch {
+		case errors.Is(err, errOtherLayout):
+		case err == nil:
 			return nil
-		}
-		if tentative.cause != nil {
+		case tentative.cause != nil:
 			return tentative.cause
-		}
-		if !errors.As(err, &tentative) {
+		case !errors.As(err, &tentative):
 			return err
 		}
 	}

@@ -37,14 +37,14 @@ func (t *token) isTimes() bool { return t.kind == '*' || t.kind == '@' }
 // a parser need check err only when it finishes.
 type lexer struct {
 	*builder
-	text    string
-	at      int // This is the place in text just after the current token.
-	line    int
-	depth   int  // This many brackets are open.
-	asides  bool // Rules and dates may have lines of their own.
-	literal bool // Quotes make strings, and a comma is never a decimal mark.
-	token   token
-	err     error
+	text               string
+	at                 int // This is the place in text just after the current token.
+	line               int
+	depth              int  // This many brackets are open.
+	skipsRulesAndDates bool // Rules and dates may have lines of their own.
+	literal            bool // Quotes make strings, and a comma is never a decimal mark.
+	token              token
+	err                error
 }
 
 func (b *builder) newLexer(text string, line int, literal bool) *lexer {
@@ -110,16 +110,15 @@ func (l *lexer) skipBlanks() (newLine bool) {
 		case c == ' ', c == '\t', c == '"' && newLine && !l.literal:
 			l.at++
 		case c == '#', c == '%' && newLine, strings.HasPrefix(rest, "//"):
-			comment, _, _ := strings.Cut(rest, "\n")
-			l.at += len(comment)
+			l.at = lineEnd(l.text, l.at)
 		case (c == ',' || c == ';' || c == '"' || c == '|') && !l.literal && l.depth == 0:
 			after := strings.TrimLeft(rest, ",;|\" \t")
 			if after != "" && after[0] != '\n' && after[0] != '#' {
 				return newLine
 			}
 			l.at += len(rest) - len(after)
-		case newLine && l.asides && (c == '_' || !isLetter(c)):
-			skipped := l.skipAside()
+		case newLine && l.skipsRulesAndDates && (c == '_' || !isLetter(c)):
+			skipped := l.skipRuleOrDate()
 			if !skipped {
 				return newLine
 			}
@@ -130,8 +129,8 @@ func (l *lexer) skipBlanks() (newLine bool) {
 	return newLine
 }
 
-// skipAside passes over the rest of the line if it is a rule or a date.
-func (l *lexer) skipAside() bool {
+// skipRuleOrDate passes over the rest of the line if it is a rule or a date.
+func (l *lexer) skipRuleOrDate() bool {
 	line, _, _ := strings.Cut(l.text[l.at:min(len(l.text), l.at+longestTitle)], "\n")
 	line, _, _ = strings.Cut(line, "#")
 	skipped := l.SkipAside(textfile.Line{Number: l.line, Text: strings.TrimSpace(line)})
@@ -226,16 +225,12 @@ func (l *lexer) scanNumber(rest string, length int) int {
 
 // scanString makes the token of the quoted string at the start of rest, and moves past it.
 func (l *lexer) scanString(rest string) {
-	for i := 1; i < len(rest) && rest[i] != '\n'; i++ {
-		switch rest[i] {
-		case '\\':
-			i++
-		case rest[0]:
-			l.token.kind = tokenString
-			l.token.text = rest[1:i]
-			l.at += i + 1
-			return
-		}
+	end := stringEnd(rest, 0)
+	if end >= len(rest) || rest[end] == '\n' {
+		l.failf("a quote is not closed; is the text cut short?")
+		return
 	}
-	l.failf("a quote is not closed; is the text cut short?")
+	l.token.kind = tokenString
+	l.token.text = rest[1:end]
+	l.at += end + 1
 }

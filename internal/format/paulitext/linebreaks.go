@@ -80,8 +80,8 @@ func couldContinue(before, after written) bool {
 	return len(qubits) > 0 && !slices.Contains(qubits, after.terms[0].Qubits[0])
 }
 
-// judge refuses a sum in which a broken term is the likelier reading, and notes one in which it is possible.
-func (l *lineBreaks) judge(b *builder) error {
+// check refuses a sum in which a broken term is the likelier reading, and notes one in which it is possible.
+func (l *lineBreaks) check(b *builder) error {
 	const doubt = "this could be the rest of the term on the line before; join the lines, or start this one with + or 1"
 	// Where every other term has a coefficient, one that has none has probably lost it.
 	suspectCount := l.afterNumber.count + l.afterFactors.count

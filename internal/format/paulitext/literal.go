@@ -11,15 +11,11 @@ type literal struct {
 	stack []node // It holds the items of every open collection, so that each is allocated once.
 }
 
-// recogniseLiteral is the [layout] of JSON and of what Python prints.
-func (b *builder) recogniseLiteral(body body) (read func() error, recognised bool) {
-	if !literalStart.MatchString(start(body.text)) {
-		return nil, false
-	}
-	return func() error { return b.readLiteral(body) }, true
-}
-
+// readLiteral is the [layout] of JSON and of what Python prints.
 func (b *builder) readLiteral(body body) error {
+	if !literalStart.MatchString(start(body.text)) {
+		return errOtherLayout
+	}
 	b.Skip(body.Heading, "a title")
 	if err := b.reserve(countItems, body); err != nil {
 		return err

@@ -37,8 +37,8 @@ func isValueCell(cell string) bool {
 	return (isPauliCell(cell) || isArithmetic) && !strings.Contains(cell, ",")
 }
 
-// recogniseTable is the [layout] that has a header, or in its first rows a Pauli cell beside number cells.
-func (b *builder) recogniseTable(body body) (read func() error, recognised bool) {
+// readTable is the [layout] that has a header, or in its first rows a Pauli cell beside number cells.
+func (b *builder) readTable(body body) error {
 	const rowsJudged = 5
 	opening := body.Opening
 	headed := false
@@ -51,15 +51,10 @@ func (b *builder) recogniseTable(body body) (read func() error, recognised bool)
 	lines := textfile.ScanText(body.text, body.firstLine)
 	t := &table{builder: b, Table: textfile.NewTable(lines, &b.Notes, opening, isValueCell)}
 	if !headed && !slices.ContainsFunc(t.Sample[:min(len(t.Sample), rowsJudged)], t.isRow) {
-		return nil, false
+		return errOtherLayout
 	}
-	return func() error { return t.read(body) }, true
-}
-
-// read reads the table. Blanks also separate the factors of an expression, so where they are the delimiter and
-// no header has named the columns, a failure is only tentative.
-func (t *table) read(body body) error {
 	err := t.readRows(body)
+	// Blanks also separate the factors of an expression, so without a header a failure is then only tentative.
 	blanks := t.Delimiter == ' ' || t.Delimiter == '\t'
 	if err != nil && blanks && t.roles == nil && !errors.Is(err, errTooManyTerms) {
 		return tentativeError{err}

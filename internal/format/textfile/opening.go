@@ -56,11 +56,14 @@ func ReadOpening(lines *Scanner, notes *Notes, isData func(line, heading string)
 	for lines.Scan() {
 		line := lines.Line
 		if line.Text == "" {
-			opening.addRemark(line)
+			kept := min(len(opening.Remarks), mostRemarks) // Beyond that, each takes the place of the one before.
+			opening.Remarks = append(opening.Remarks[:kept], line)
 			continue
 		}
 		if tip := delimiterTip.FindStringSubmatch(line.Text[:min(len(line.Text), longestWord)]); tip != nil {
-			opening.declareDelimiter(tip[1])
+			if len(tip[1]) == 1 && strings.Contains(marks, tip[1]) {
+				opening.Delimiter = tip[1][0]
+			}
 			continue
 		}
 		skipped := notes.SkipAside(line)
@@ -75,19 +78,6 @@ func ReadOpening(lines *Scanner, notes *Notes, isData func(line, heading string)
 		opening.Heading = line
 	}
 	return opening
-}
-
-// addRemark keeps a comment. Beyond mostRemarks, each takes the place of the one before.
-func (o *Opening) addRemark(line Line) {
-	kept := min(len(o.Remarks), mostRemarks)
-	o.Remarks = append(o.Remarks[:kept], line)
-}
-
-// declareDelimiter takes what follows "sep=", if that is a known delimiter.
-func (o *Opening) declareDelimiter(mark string) {
-	if len(mark) == 1 && strings.Contains(marks, mark) {
-		o.Delimiter = mark[0]
-	}
 }
 
 var proseWord = regexp.MustCompile(`^\pL{3,}\W?$`)

@@ -75,22 +75,13 @@ func (s *Scanner) Scan() bool {
 			continue
 		}
 		at := commentStart(raw)
-		text := strings.TrimRight(strings.TrimLeft(raw[:at], " \n"), " \n")
-		if isPadding(text) {
+		text := strings.Trim(raw[:at], " \n")
+		if strings.TrimLeft(text, padding) == "" {
 			text = ""
 		}
 		s.Line = Line{Number: s.number, Offset: offset, Text: text, Comment: raw[at:]}
 		return true
 	}
-}
-
-func isPadding(text string) bool {
-	for i := range len(text) {
-		if strings.IndexByte(padding, text[i]) < 0 {
-			return false
-		}
-	}
-	return true
 }
 
 // Unscan makes the next Scan stay on the current line.

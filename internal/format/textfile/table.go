@@ -1,6 +1,7 @@
 package textfile
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -241,9 +242,4 @@ func (t *Table) EndsEmpty() bool {
 }
 
 // Err returns what stopped Next before the end of the input.
-func (t *Table) Err() error {
-	if t.err != nil {
-		return t.err
-	}
-	return t.lines.Err()
-}
+func (t *Table) Err() error { return cmp.Or(t.err, t.lines.Err()) }

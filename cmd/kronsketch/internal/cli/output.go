@@ -2,7 +2,6 @@ package cli
 
 import (
 	"encoding/json"
-	"fmt"
 	"io"
 	"slices"
 
@@ -51,21 +50,14 @@ func (v Views[D]) Write(w io.Writer, format string) error {
 }
 
 func (v Views[D]) writeTables(w io.Writer) error {
-	if _, err := fmt.Fprintln(w, v.Method); err != nil {
-		return err
-	}
+	text := v.Method + "\n"
 	for _, table := range v.Tables {
-		if _, err := fmt.Fprintln(w); err != nil {
-			return err
-		}
-		if err := report.Table(w, table); err != nil {
-			return err
-		}
+		text += "\n" + report.Aligned(table)
 	}
-	if v.Footnote == "" {
-		return nil
+	if v.Footnote != "" {
+		text += "\n" + v.Footnote + "\n"
 	}
-	_, err := fmt.Fprintf(w, "\n%s\n", v.Footnote)
+	_, err := io.WriteString(w, text)
 	return err
 }
 

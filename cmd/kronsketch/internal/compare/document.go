@@ -78,12 +78,8 @@ func (r comparison) document() Document {
 func (d Document) csv() cli.Table {
 	table := cli.Table{{"quantity", "beta", "method", "probes", "median", "q10", "q90", "trials", "seed"}}
 	for _, b := range d.Results {
-		beta := ""
-		if b.Beta != nil {
-			beta = report.Number(*b.Beta)
-		}
 		table = append(table, []string{
-			b.Quantity, beta, b.Method, strconv.Itoa(b.Probes),
+			b.Quantity, report.NumberOrBlank(b.Beta), b.Method, strconv.Itoa(b.Probes),
 			report.Number(b.Median), report.Number(b.Low), report.Number(b.High),
 			strconv.Itoa(d.Trials), fmt.Sprint(d.Seed),
 		})

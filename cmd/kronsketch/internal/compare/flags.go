@@ -3,7 +3,6 @@ package compare
 import (
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -30,15 +29,6 @@ func addTrialFlags(command *cli.Flags, defaultTrials int, defaultProbes string) 
 	f.group.IntVar(&f.trials, "trials", defaultTrials, "repeat each measurement `N` times")
 	f.group.StringVar(&f.plot, "plot", "", "draw the comparison to `FILE`: .png, .svg or .pdf")
 	return f
-}
-
-// commaList writes numbers as --probes takes them.
-func commaList(counts []int) string {
-	texts := make([]string, len(counts))
-	for i, count := range counts {
-		texts[i] = strconv.Itoa(count)
-	}
-	return strings.Join(texts, ",")
 }
 
 // check refuses what it can before the input files are read.

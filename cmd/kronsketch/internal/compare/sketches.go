@@ -9,6 +9,7 @@ import (
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/compare/trials"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/matrices"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/sketching"
 	"github.com/kronsketch/kronsketch/internal/format/matrixfile"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
@@ -54,7 +55,7 @@ type sketchFlags struct {
 func newSketchFlags(name, intro string, defaultProbes []int) *sketchFlags {
 	command := cli.NewFlags("compare "+name, intro)
 	f := &sketchFlags{name: name, defaultProbes: defaultProbes}
-	f.trialFlags = addTrialFlags(command, 10, commaList(defaultProbes)+", as far as they fit")
+	f.trialFlags = addTrialFlags(command, 10, report.Joined(defaultProbes, ",")+", as far as they fit")
 	f.group.StringVar((*string)(&f.base), "base", "", sketching.BaseHelp+"; a complex base makes every sketch complex")
 	return f
 }

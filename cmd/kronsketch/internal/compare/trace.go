@@ -8,6 +8,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/compare/trials"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/sketching"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/system"
 	"github.com/kronsketch/kronsketch/internal/model/traceless"
@@ -38,7 +39,7 @@ type traceFlags struct {
 func newTraceFlags() *traceFlags {
 	command := cli.NewFlags("compare trace", traceIntro)
 	f := &traceFlags{system: system.AddFlags(command)}
-	f.trialFlags = addTrialFlags(command, 30, commaList(traceProbes))
+	f.trialFlags = addTrialFlags(command, 30, report.Joined(traceProbes, ","))
 	f.group.StringVar(&f.betaList, "beta", "0.5,0.75,1", "inverse temperatures, a `LIST` as for --probes")
 	f.group.StringVar(&f.logZList, "log-z", "",
 		"the right ln Z at each β, a `LIST` with commas, for a model that is too large to diagonalise")

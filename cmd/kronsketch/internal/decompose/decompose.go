@@ -31,8 +31,7 @@ var Command = cli.Command{
 // job is a checked request, with its tensor open.
 type job struct {
 	*flags
-	family sketches.Kind
-	in     input
+	in input
 }
 
 // outcome is a decomposition in any form and field.
@@ -46,11 +45,7 @@ type outcome struct {
 
 func run(ctx context.Context, args []string, c *cli.Console) (err error) {
 	j := job{flags: newFlags()}
-	if err := j.Parse(args, c.Out); err != nil {
-		return err
-	}
-	j.family, err = j.sketch.Resolve()
-	if err != nil {
+	if err := j.sketch.Parse(j.Flags, args, c.Out); err != nil {
 		return err
 	}
 	if err := j.check(); err != nil {
@@ -75,7 +70,7 @@ func run(ctx context.Context, args []string, c *cli.Console) (err error) {
 	return j.present(ctx, c, found)
 }
 
-func (j job) isComplex() bool { return j.in.IsComplex() || j.family.IsComplex() }
+func (j job) isComplex() bool { return j.in.IsComplex() || j.sketch.Family.IsComplex() }
 
 // plain takes the library's name off the start of an error.
 func plain(err error) error {
@@ -106,10 +101,10 @@ func decomposeAs[T linalg.Scalar](ctx context.Context, j job) (found outcome, er
 		Power: cmp.Or(j.power, tensor.NoPower), Seed: j.Seed,
 	}
 	opts.TestMatrix = func(siteDims []int, probes int, seed uint64) (kron.TestMatrix[T], error) {
-		if j.family.Factored() {
-			return krsketch.New[T](siteDims, probes, krsketch.Options{Base: j.family.Base, Seed: seed})
+		if j.sketch.Family.Factored() {
+			return krsketch.New[T](siteDims, probes, krsketch.Options{Base: j.sketch.Family.Base, Seed: seed})
 		}
-		return sketches.Draw[T](j.family, num.Product(siteDims...), probes, seed)
+		return sketches.Draw[T](j.sketch.Family, num.Product(siteDims...), probes, seed)
 	}
 	switch j.method {
 	case methodTrain:

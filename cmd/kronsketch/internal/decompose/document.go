@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"strconv"
-	"strings"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
@@ -30,7 +29,7 @@ func (j job) document(found outcome) Document {
 		Shape:          j.in.Shape,
 		Complex:        j.isComplex(),
 		Method:         j.method,
-		Summary:        sketching.Summarize(j.family, j.isComplex(), j.Seed, found.Warnings),
+		Summary:        sketching.Summarize(j.sketch.Family, j.isComplex(), j.Seed, found.Warnings),
 		Ranks:          append([]int{}, found.Ranks...),
 		RelativeError:  found.RelativeError,
 		Compression:    found.Compression,
@@ -38,23 +37,16 @@ func (j job) document(found outcome) Document {
 		Weights:        found.weights,
 		SingularValues: found.SingularValues,
 	}
-	if j.family.IsComplex() && !j.in.IsComplex() {
+	if j.sketch.Family.IsComplex() && !j.in.IsComplex() {
 		d.Warn("the probes are complex, so the result of this real tensor is complex too")
 	}
 	return d
 }
 
-func joined(numbers []int, separator string) string {
-	var words []string
-	for _, number := range numbers {
-		words = append(words, strconv.Itoa(number))
-	}
-	return strings.Join(words, separator)
-}
-
 // method says in one line how the result was computed.
 func (d Document) method() string {
-	return fmt.Sprintf("%s tensor, method %s, sketch %s, seed %d", joined(d.Shape, "×"), d.Method, d.Sketch, d.Seed)
+	shape := report.Joined(d.Shape, "×")
+	return fmt.Sprintf("%s tensor, method %s, sketch %s, seed %d", shape, d.Method, d.Sketch, d.Seed)
 }
 
 func (d Document) views() cli.Views[Document] {
@@ -63,13 +55,13 @@ func (d Document) views() cli.Views[Document] {
 		CSV: cli.Table{
 			{"method", "shape", "ranks", "relative_error", "compression", "converged", "seed"},
 			{
-				d.Method, joined(d.Shape, " "), joined(d.Ranks, " "), report.Number(d.RelativeError),
+				d.Method, report.Joined(d.Shape, " "), report.Joined(d.Ranks, " "), report.Number(d.RelativeError),
 				report.Number(d.Compression), strconv.FormatBool(d.Converged), fmt.Sprint(d.Seed),
 			},
 		},
 		Method: d.method(),
 		Tables: []cli.Table{{
-			{"ranks", cmp.Or(joined(d.Ranks, ", "), "none")},
+			{"ranks", cmp.Or(report.Joined(d.Ranks, ", "), "none")},
 			{"relative error", fmt.Sprintf("%.4g", d.RelativeError)},
 			{"compression", fmt.Sprintf("%.4g", d.Compression)},
 		}},

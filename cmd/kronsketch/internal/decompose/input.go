@@ -101,9 +101,7 @@ func read[T linalg.Scalar](ctx context.Context, in input) ([]T, error) {
 	if in.file == nil {
 		return data, npy.Read(in.values, in.Header, data)
 	}
-	size := in.Bytes() / int64(len(data))
 	return data, parallel.Try(ctx, parallel.Threads(), num.CeilDiv(len(data), chunk), func(_, i int) error {
-		part := data[i*chunk : min(len(data), (i+1)*chunk)]
-		return npy.Read(io.NewSectionReader(in.file, in.Offset+size*int64(i*chunk), size*chunk), in.Header, part)
+		return npy.ReadAt(in.file, in.Header, data[i*chunk:min(len(data), (i+1)*chunk)], i*chunk)
 	})
 }

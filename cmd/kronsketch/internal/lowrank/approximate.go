@@ -54,14 +54,14 @@ func (j job) leftProbes() int {
 
 // drawTestMatrices returns Ω, and Ψ if the method is two-sided.
 func drawTestMatrices[T linalg.Scalar](j job) (omega, psi kron.TestMatrix[T], err error) {
-	omega, err = sketches.Draw[T](j.family, j.in.Cols, j.rightProbes(), j.Seed)
+	omega, err = sketches.Draw[T](j.sketch.Family, j.in.Cols, j.rightProbes(), j.Seed)
 	if err != nil {
 		return nil, nil, err
 	}
 	if !j.isTwoSided() {
 		return omega, nil, nil
 	}
-	psi, err = sketches.Draw[T](j.family, j.in.Rows, j.leftProbes(), stream.Derive(j.Seed, stream.LeftSketch))
+	psi, err = sketches.Draw[T](j.sketch.Family, j.in.Rows, j.leftProbes(), stream.Derive(j.Seed, stream.LeftSketch))
 	return omega, psi, err
 }
 

@@ -40,7 +40,7 @@ func newDocument[T linalg.Scalar](j job, a approximation[T]) Document {
 		RelativeError:  a.RelativeError,
 		Uncertainty:    a.Uncertainty,
 		SingularValues: values,
-		Summary:        sketching.Summarize(j.family, num.IsComplex[T](), j.Seed, j.in.LabelledWarnings()),
+		Summary:        sketching.Summarize(j.sketch.Family, num.IsComplex[T](), j.Seed, j.in.LabelledWarnings()),
 	}
 	if j.streaming && !j.in.Streams() {
 		d.Warn("only a file that lists every entry can be streamed, so this one was held in memory")

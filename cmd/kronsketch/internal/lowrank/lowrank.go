@@ -9,7 +9,6 @@ import (
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/matrices"
 	"github.com/kronsketch/kronsketch/internal/format/matrixfile"
-	"github.com/kronsketch/kronsketch/internal/random/sketches"
 	"github.com/kronsketch/kronsketch/internal/system/atomicfile"
 	"github.com/kronsketch/kronsketch/linalg"
 	"github.com/kronsketch/kronsketch/lowrank"
@@ -25,20 +24,15 @@ var Command = cli.Command{
 // job is a checked request, with its matrix open.
 type job struct {
 	*flags
-	family sketches.Kind
-	in     matrices.Input
+	in matrices.Input
 }
 
 func run(ctx context.Context, args []string, c *cli.Console) error {
 	f := newFlags()
-	if err := f.Parse(args, c.Out); err != nil {
+	if err := f.sketch.Parse(f.Flags, args, c.Out); err != nil {
 		return err
 	}
 	f.complete()
-	family, err := f.sketch.Resolve()
-	if err != nil {
-		return err
-	}
 	if err := f.check(); err != nil {
 		return err
 	}
@@ -55,8 +49,8 @@ func run(ctx context.Context, args []string, c *cli.Console) error {
 		return in.Blame(fmt.Errorf("--rank %d is above the size of a %d×%d matrix; the most is %d",
 			f.opts.Rank, in.Rows, in.Cols, most))
 	}
-	j := job{flags: f, family: family, in: in}
-	if in.Complex || family.IsComplex() {
+	j := job{flags: f, in: in}
+	if in.Complex || f.sketch.Family.IsComplex() {
 		return runAs[complex128](ctx, j, c)
 	}
 	return runAs[float64](ctx, j, c)

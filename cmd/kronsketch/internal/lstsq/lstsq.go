@@ -67,8 +67,7 @@ func (f *flags) check() error {
 // job is a checked request, with its matrices open.
 type job struct {
 	*flags
-	family sketches.Kind
-	a, b   matrices.Input
+	a, b matrices.Input
 }
 
 // sketchSize returns the number of rows that A is compressed to.
@@ -83,11 +82,7 @@ func (j job) sketchSize() int {
 
 func run(ctx context.Context, args []string, c *cli.Console) error {
 	f := newFlags()
-	if err := f.Parse(args, c.Out); err != nil {
-		return err
-	}
-	family, err := f.sketch.Resolve()
-	if err != nil {
+	if err := f.sketch.Parse(f.Flags, args, c.Out); err != nil {
 		return err
 	}
 	if err := f.check(); err != nil {
@@ -107,8 +102,8 @@ func run(ctx context.Context, args []string, c *cli.Console) error {
 		return cli.Usagef("%s is %d×%d and %s is %d×%d; they must have the same number of rows",
 			a.Name, a.Rows, a.Cols, b.Name, b.Rows, b.Cols)
 	}
-	j := job{flags: f, family: family, a: a, b: b}
-	if a.Complex || b.Complex || family.IsComplex() {
+	j := job{flags: f, a: a, b: b}
+	if a.Complex || b.Complex || f.sketch.Family.IsComplex() {
 		return runAs[complex128](ctx, j, c)
 	}
 	return runAs[float64](ctx, j, c)
@@ -124,7 +119,7 @@ func runAs[T linalg.Scalar](ctx context.Context, j job, c *cli.Console) error {
 	if err != nil {
 		return j.b.Blame(err)
 	}
-	psi, err := sketches.Draw[T](j.family, j.a.Rows, j.sketchSize(), j.Seed)
+	psi, err := sketches.Draw[T](j.sketch.Family, j.a.Rows, j.sketchSize(), j.Seed)
 	if err != nil {
 		return cli.BadInput(err)
 	}
@@ -142,7 +137,7 @@ func runAs[T linalg.Scalar](ctx context.Context, j job, c *cli.Console) error {
 		Residual:      solution.Residual,
 		LeastResidual: solution.LeastResidual,
 		Optimal:       j.refine || j.sketchSize() == j.a.Rows,
-		Summary:       sketching.Summarize(j.family, num.IsComplex[T](), j.Seed, inputWarnings),
+		Summary:       sketching.Summarize(j.sketch.Family, num.IsComplex[T](), j.Seed, inputWarnings),
 	}
 	if norm := b.Norm(); norm > 0 {
 		d.RelativeResidual = d.Residual / norm

@@ -69,20 +69,15 @@ func (d Document) views() cli.Views[Document] {
 }
 
 func (d Document) csv() cli.Table {
-	numberOrEmpty := func(value *float64) string {
-		if value == nil {
-			return ""
-		}
-		return report.Number(*value)
-	}
 	table := cli.Table{{
 		"label", "coefficient", "coefficient_imag", "coefficient_error",
 		"relative_error", "reliable", "queries", "seed",
 	}}
 	for k, label := range d.Labels {
 		table = append(table, []string{
-			label, report.Number(d.Coefficients[k]), report.Number(d.Imaginary[k]), numberOrEmpty(d.Errors[k]),
-			numberOrEmpty(d.RelativeError), fmt.Sprint(d.Reliable), fmt.Sprint(d.Queries), fmt.Sprint(d.Seed),
+			label, report.Number(d.Coefficients[k]), report.Number(d.Imaginary[k]),
+			report.NumberOrBlank(d.Errors[k]), report.NumberOrBlank(d.RelativeError),
+			fmt.Sprint(d.Reliable), fmt.Sprint(d.Queries), fmt.Sprint(d.Seed),
 		})
 	}
 	return table

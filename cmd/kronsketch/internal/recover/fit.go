@@ -3,7 +3,6 @@ package recover
 import (
 	"context"
 	"fmt"
-	"io"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/matrices"
@@ -68,9 +67,5 @@ func writeSum[T linalg.Scalar](ctx context.Context, name string, result recovery
 	if err != nil {
 		return err
 	}
-	write := func(w io.Writer) error {
-		_, err := fmt.Fprintln(w, sum)
-		return err
-	}
-	return atomicfile.WriteAll(ctx, atomicfile.File{Name: name, Write: write})
+	return atomicfile.WriteAll(ctx, atomicfile.Holding(name, fmt.Appendln(nil, sum)))
 }

@@ -3,7 +3,6 @@ package report
 
 import (
 	"fmt"
-	"io"
 	"math"
 	"strconv"
 	"strings"
@@ -55,13 +54,22 @@ func Number(x float64) string {
 	return strconv.FormatFloat(x, 'g', -1, 64)
 }
 
-// Table writes rows in aligned columns.
-func Table(w io.Writer, rows [][]string) error {
-	aligned := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	for _, row := range rows {
-		if _, err := fmt.Fprintln(aligned, strings.Join(row, "\t")); err != nil {
-			return err
-		}
+// Joined writes whole numbers with a separator between them.
+func Joined(numbers []int, separator string) string {
+	words := make([]string, len(numbers))
+	for i, number := range numbers {
+		words[i] = strconv.Itoa(number)
 	}
-	return aligned.Flush()
+	return strings.Join(words, separator)
+}
+
+// Aligned returns rows in aligned columns.
+func Aligned(rows [][]string) string {
+	var text strings.Builder
+	aligned := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
+	for _, row := range rows {
+		_, _ = fmt.Fprintln(aligned, strings.Join(row, "\t")) // A builder takes any write.
+	}
+	_ = aligned.Flush()
+	return text.String()
 }

@@ -2,6 +2,7 @@
 package sketching
 
 import (
+	"io"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -24,35 +25,37 @@ func FamilyHelp(fallback string) string {
 
 // Flags choose a family of test matrices.
 type Flags struct {
-	family   sketches.Kind
+	Family   sketches.Kind // It is complete after [Flags.Parse].
 	fallback string
 }
 
 // AddFlags adds --sketch, with the given default, and the flags that refine it.
 func AddFlags(group *pflag.FlagSet, fallback string) *Flags {
 	f := &Flags{fallback: fallback}
-	group.StringVar(&f.family.Name, "sketch", "", FamilyHelp(fallback))
-	group.StringVar((*string)(&f.family.Base), "base", "", BaseHelp)
-	group.IntVar(&f.family.Sparsity, "sparsity", 0,
+	group.StringVar(&f.Family.Name, "sketch", "", FamilyHelp(fallback))
+	group.StringVar((*string)(&f.Family.Base), "base", "", BaseHelp)
+	group.IntVar(&f.Family.Sparsity, "sparsity", 0,
 		"give a sparse sketch `N` non-zeros in a row (default 4), "+
 			"or for sparse-col and sparse-rtt in a column (default ⌈1.5 ln k⌉)")
-	group.StringVar((*string)(&f.family.Transform), "transform", "",
+	group.StringVar((*string)(&f.Family.Transform), "transform", "",
 		"the transform of sparse-rtt and subsampled-rtt, by `NAME`: wht, dct or dft "+
 			"(default dct, or dft if the input is complex)")
 	return f
 }
 
-// Resolve settles the family. A base or a transform alone is enough to name one.
-func (f *Flags) Resolve() (sketches.Kind, error) {
-	family := f.family
-	switch {
-	case family.Name != "":
-	case family.Base != "":
-		family.Name = sketches.KhatriRao
-	case family.Transform != "":
-		family.Name = sketches.SparseRTT
-	default:
-		family.Name = f.fallback
+// Parse reads a command's flags, and settles the family. A base or a transform alone is enough to name one.
+func (f *Flags) Parse(command *cli.Flags, args []string, out io.Writer) error {
+	if err := command.Parse(args, out); err != nil {
+		return err
 	}
-	return family, cli.BadInput(family.Check())
+	switch {
+	case f.Family.Name != "":
+	case f.Family.Base != "":
+		f.Family.Name = sketches.KhatriRao
+	case f.Family.Transform != "":
+		f.Family.Name = sketches.SparseRTT
+	default:
+		f.Family.Name = f.fallback
+	}
+	return cli.BadInput(f.Family.Check())
 }

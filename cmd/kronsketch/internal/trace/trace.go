@@ -52,9 +52,9 @@ func newFlags() *flags {
 }
 
 // planProbes shares the products out among the probes. A dense sketch needs no audit.
-func (f *flags) planProbes(family sketches.Kind) (estimator.Layout, error) {
+func (f *flags) planProbes() (estimator.Layout, error) {
 	audit := estimator.Layout.DefaultAudit
-	if f.Given("audit") || family.Dense() {
+	if f.Given("audit") || f.sketch.Family.Dense() {
 		audit = func(estimator.Layout) int { return f.audit }
 	}
 	layout, err := estimator.Within(f.estimator, f.products, audit)
@@ -64,24 +64,19 @@ func (f *flags) planProbes(family sketches.Kind) (estimator.Layout, error) {
 // job is a checked request, with its matrix open.
 type job struct {
 	*flags
-	family sketches.Kind
 	layout estimator.Layout
 	in     matrices.Input
 }
 
 func run(ctx context.Context, args []string, c *cli.Console) error {
 	f := newFlags()
-	if err := f.Parse(args, c.Out); err != nil {
-		return err
-	}
-	family, err := f.sketch.Resolve()
-	if err != nil {
+	if err := f.sketch.Parse(f.Flags, args, c.Out); err != nil {
 		return err
 	}
 	if err := matrices.CheckOneFile(f.Flags); err != nil {
 		return err
 	}
-	layout, err := f.planProbes(family)
+	layout, err := f.planProbes()
 	if err != nil {
 		return err
 	}
@@ -93,8 +88,8 @@ func run(ctx context.Context, args []string, c *cli.Console) error {
 	if in.Rows != in.Cols {
 		return in.Blame(fmt.Errorf("only a square matrix has a trace, and this one is %d×%d", in.Rows, in.Cols))
 	}
-	j := job{flags: f, family: family, layout: layout, in: in}
-	if in.Complex || family.IsComplex() {
+	j := job{flags: f, layout: layout, in: in}
+	if in.Complex || f.sketch.Family.IsComplex() {
 		return runAs[complex128](ctx, j, c)
 	}
 	return runAs[float64](ctx, j, c)
@@ -114,7 +109,7 @@ func runAs[T linalg.Scalar](ctx context.Context, j job, c *cli.Console) error {
 		Trace:     num.Real(result.Trace),
 		Error:     result.Error,
 		Reliable:  result.Reliable,
-		Summary:   sketching.Summarize(j.family, num.IsComplex[T](), j.Seed, j.in.LabelledWarnings()),
+		Summary:   sketching.Summarize(j.sketch.Family, num.IsComplex[T](), j.Seed, j.in.LabelledWarnings()),
 	}
 	if j.in.Complex {
 		d.TraceImag = num.Imag(result.Trace)
@@ -136,7 +131,7 @@ func estimate[T linalg.Scalar](ctx context.Context, j job) (none tracest.Result[
 	if err != nil {
 		return none, j.in.Blame(err)
 	}
-	omega, err := sketches.Draw[T](j.family, j.in.Rows, j.layout.Probes-j.layout.Audit, j.Seed)
+	omega, err := sketches.Draw[T](j.sketch.Family, j.in.Rows, j.layout.Probes-j.layout.Audit, j.Seed)
 	if err != nil {
 		return none, cli.BadInput(err)
 	}
@@ -152,8 +147,8 @@ func estimate[T linalg.Scalar](ctx context.Context, j job) (none tracest.Result[
 }
 
 func (j job) whyUnreliable() string {
-	if j.family.Dense() || j.layout.TestsOnlyAudit() {
+	if j.sketch.Family.Dense() || j.layout.TestsOnlyAudit() {
 		return estimator.TooFewTested
 	}
-	return j.family.Unaudited()
+	return j.sketch.Family.Unaudited()
 }

@@ -10,10 +10,10 @@ import (
 	"github.com/kronsketch/kronsketch/internal/vectors/pauli"
 )
 
-// census is a layout's first pass over the bytes, which builds nothing and is many times faster than parsing.
+// termCounter is a layout's first pass over the bytes, which builds nothing and is many times faster than parsing.
 // It refuses a text that is past a limit, and else says for how many terms to make room. It may count too few, since
 // the parser checks the limits too.
-type census func(text string, firstLine int) (terms int, err error)
+type termCounter func(text string, firstLine int) (terms int, err error)
 
 var errTooManyTerms = fmt.Errorf("the sum has more than the limit of %d terms", MaxTerms)
 
@@ -27,8 +27,8 @@ func badQubit(qubit float64, line int) error {
 	return textfile.Errorf(line, "the qubit %v is not a whole number from 0 to the limit of %d", qubit, MaxQubits-1)
 }
 
-// reserve makes room for the terms that a census finds.
-func (b *builder) reserve(count census, body body) error {
+// reserve makes room for the terms that a first pass counts.
+func (b *builder) reserve(count termCounter, body body) error {
 	// A short term takes about this much, here and in the sum that is made of it.
 	const bytesPerTerm, worthChecking = 200, 100_000
 	terms, err := count(body.text, body.firstLine)

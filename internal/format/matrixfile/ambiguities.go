@@ -8,8 +8,8 @@ import (
 	"github.com/kronsketch/kronsketch/internal/format/textfile"
 )
 
-// doubts gathers the signs that a row or a column of numbers is not part of the matrix.
-type doubts struct {
+// ambiguities gathers the signs that a row or a column of numbers is a header or an index, and no part of the matrix.
+type ambiguities struct {
 	firstRow     []string // It is kept only if it could count the rows.
 	firstIndex   int      // If the first column counts the rows, it does so from this number.
 	countsAcross bool     // The first row is 0, 1, 2 and so on.
@@ -20,7 +20,7 @@ type doubts struct {
 }
 
 // observe takes note of the table's current row.
-func (d *doubts) observe(t *table) {
+func (d *ambiguities) observe(t *table) {
 	if t.rows == 1 {
 		d.countsAcross = textfile.CountsFrom(0, t.Cells)
 		d.countsDown = len(t.Cells) > 1 && (t.Cells[0] == "0" || t.Cells[0] == "1")
@@ -39,8 +39,8 @@ func (d *doubts) observe(t *table) {
 		strings.Contains(t.Line.Text, " ") || strings.Contains(t.Line.Text, ",-")
 }
 
-// settle warns of each doubt, or refuses the table if the other reading is the likelier one.
-func (d *doubts) settle(t *table) error {
+// resolve warns of each ambiguity, or refuses the table if the other reading is the likelier one.
+func (d *ambiguities) resolve(t *table) error {
 	if len(t.labels) > 0 {
 		return nil
 	}
