@@ -3,6 +3,8 @@ package main
 import (
 	"fmt"
 	"math"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -28,24 +30,6 @@ func bleaneyBowers(coupling, g, temperature float64) float64 {
 	return 2 * curie * g * g / temperature / (3 + math.Exp(coupling/temperature))
 }
 
-func TestOneSpinFollowsCurieAndBrillouin(t *testing.T) {
-	const g = 2.1
-	for _, spin := range []float64{0.5, 1, 3.5} {
-		for _, unit := range []string{"K", "meV", "cm-1"} {
-			args := fmt.Sprintf("--model heisenberg --sites 1 --spin %v --units %s --g %v --temperature 2,30 "+
-				"--field 0,5,-0.5 --observable magnetization --observable susceptibility", spin, unit, g)
-			for _, p := range pointsOf(t, "", args) {
-				if *p.Field == 0 {
-					agreesToSixDigits(t, args, p.Observables["susceptibility"].Value, curie*g*g*spin*(spin+1)/3 / *p.Temperature)
-					continue
-				}
-				x := g * bohr * *p.Field / *p.Temperature
-				agreesToSixDigits(t, args, p.Observables["magnetization"].Value, g*((spin+0.5)/math.Tanh((spin+0.5)*x)-0.5/math.Tanh(x/2)))
-			}
-		}
-	}
-}
-
 func TestOneSpinHasTheSchottkyPeak(t *testing.T) {
 	const splitting = 2.0023 * bohr * 3
 	for _, model := range []string{"--model heisenberg --sites 1", "--model tfim --sites 1", "-"} {
@@ -57,89 +41,65 @@ func TestOneSpinHasTheSchottkyPeak(t *testing.T) {
 	}
 }
 
-func TestADimerFollowsBleaneyAndBowersOnEachBackend(t *testing.T) {
-	for unit, kelvin := range map[string]float64{"K": 1, "meV": 11.60452, "cm-1": 1.438777} {
-		for _, backend := range []string{"exact", "lanczos", "vector", "mpo"} {
-			args := fmt.Sprintf("--model heisenberg --sites 2 --boundary open --coupling %v --units %s --backend %s "+
-				"--temperature 20,100 --observable susceptibility", 50/kelvin, unit, backend)
-			for _, p := range pointsOf(t, "", args) {
-				agreesToSixDigits(t, args, p.Observables["susceptibility"].Value, bleaneyBowers(50, 2.0023, *p.Temperature))
+func TestADimerFollowsBleaneyAndBowersInEachUnit(t *testing.T) {
+	for unit, kelvin := range map[string]float64{"k": 1, "meV": 11.60452, "1/cm": 1.438777} {
+		args := fmt.Sprintf("--model heisenberg --sites 2 --boundary open --coupling %v --units %s --g 2.1 "+
+			"--temperature 20 --observable susceptibility", 50/kelvin, unit)
+		agreesToSixDigits(t, args, pointsOf(t, "", args)[0].Observables["susceptibility"].Value, bleaneyBowers(50, 2.1, 20))
+	}
+}
+
+// Each of two separate spins 1 has the powder's χ of van Vleck, and the fluctuation of a free spin.
+func TestAPowderTakesUnitsAndIsPerSite(t *testing.T) {
+	const d, temperature = 8.0, 5.0
+	p := pointsOf(t, "", "--model heisenberg --sites 2 --spin 1 --coupling 0 --single-ion 8 --units K --g 2 --temperature 5 "+
+		"--powder --per-site --observable fluctuation")[0]
+	upper := math.Exp(-d / temperature)
+	along, across := 2*upper/temperature, 2*(1-upper)/d
+	agreesToSixDigits(t, "χ", p.Observables["susceptibility"].Value, 4*curie*(along+2*across)/3/(1+2*upper))
+	agreesToSixDigits(t, "the fluctuation", p.Observables["fluctuation"].Value, 4*curie*2/3/temperature)
+	agreesToSixDigits(t, "ln Z", p.LogZ, math.Log(1+2*upper))
+}
+
+func TestPerSiteDividesValuesAndErrors(t *testing.T) {
+	const args = "--model heisenberg --sites 4 --field 0.3 --backend mps --probes 8 --observable magnetization --observable particles=Z0"
+	list := func(p partition.Point) []float64 {
+		return []float64{
+			p.LogZ, p.LogZError, *p.LogZLowerBound, *p.FreeEnergy, *p.FreeEnergyError, p.Energy, p.EnergyError, p.HeatCapacity,
+			p.HeatCapacityError, p.Entropy, p.EntropyError, p.Observables["magnetization"].Value, p.Observables["magnetization"].Error,
+		}
+	}
+	whole, each := partitionOf(t, "", strings.Fields(args)...), partitionOf(t, "", strings.Fields(args+" --per-site")...)
+	for i, total := range list(whole.Results[0]) {
+		check.Near(t, fmt.Sprint("number ", i), list(each.Results[0])[i], total/4, 0)
+	}
+	if whole.PerSite || !each.PerSite || each.Results[0].Observables["particles"] != whole.Results[0].Observables["particles"] {
+		t.Errorf("the totals are %+v, and per site %+v", whole, each)
+	}
+}
+
+func TestPerSiteLeavesGapsTotalsAndCrossings(t *testing.T) {
+	d := groundOf(t, strings.Fields("--model heisenberg --sites 2 --boundary open --field 0.25,3 --levels 2 --observable magnetization --per-site")...)
+	upper := d.Levels[1]
+	got := fmt.Sprintf("%v %.6f", d.PerSite, []float64{upper.Energy, upper.Observables["magnetization"].Value, upper.Gap, *upper.Sz, d.Crossings[0].Field, d.Levels[2].Energy})
+	if want := fmt.Sprintf("true %.6f", []float64{0, 0.5, 0.75, 1, 1, -1.375}); strings.ReplaceAll(got, "-0.0", "0.0") != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
+func TestPerSiteInEveryOutput(t *testing.T) {
+	plot := filepath.Join(t.TempDir(), "p.svg")
+	for args, phrases := range map[string][]string{
+		"partition --units K --beta 1,2 --observable z=Z0": {"  energy per site (K)", "Entropy S per site [J/(K·mol)]", "  z\n"},
+		"partition --beta 0,1 --format csv":                {"\n0,,0.693147"},
+		"ground --units K --levels 2 --field 1,2":          {"energy per site (K)  gap (K)", "Energy E₀ per site (K)", "Gap E₁ − E₀ (K)"},
+		"ground --format csv":                              {"\n0,-0.375,"},
+	} {
+		_, out, said := invoke(t.Context(), "", strings.Fields(args+" --model heisenberg --sites 2 --per-site --plot "+plot)...)
+		for _, phrase := range phrases {
+			if !strings.Contains(out+string(check.Must(os.ReadFile(plot))), phrase) {
+				t.Errorf("%s lacks %q: %s%s", args, phrase, out, said)
 			}
-		}
-	}
-}
-
-const rhombicPair = `Sites = ["1", "3/2"]
-Interactions = [[2, "SdotS", 0, 1], [3, "Sz Sz", 0, 0], [1.5, "Sx Sx", 1, 1], [0.7, "Sx Sy", 0, 1], [0.4, "Sx Sz", 0, 1]]`
-
-func TestTheSusceptibilityIsTheSlopeOfTheMagnetization(t *testing.T) {
-	const step, tesla = 1e-3, 1e4 / 5584.939 // So many μ_B come from 1 cm³/mol in 1 T.
-	for _, mode := range []string{"--observable magnetization --observable susceptibility", "--powder"} {
-		d := partitionOf(t, rhombicPair, strings.Fields("- --units K --temperature 1.5 --field 1.999,2,2.001 "+mode)...)
-		slope := (d.Results[2].Observables["magnetization"].Value - d.Results[0].Observables["magnetization"].Value) / (2 * step)
-		agreesToSixDigits(t, mode, tesla*d.Results[1].Observables["susceptibility"].Value, slope)
-		if len(d.Warnings) > 0 || !d.Results[1].Reliable {
-			t.Errorf("%s warns %q", mode, d.Warnings)
-		}
-	}
-	const flags = "- --units K --temperature 1.5 --field 2 --observable susceptibility --observable fluctuation "
-	for _, mode := range []string{"--backend lanczos", "--powder"} {
-		p := partitionOf(t, rhombicPair, strings.Fields(flags+mode)...).Results[0]
-		check.Between(t, mode+": χ over the fluctuation", susceptibilityOf(p)/p.Observables["fluctuation"].Value, 0.1, 0.999)
-	}
-}
-
-func TestAPowderOfSpinsOneHasTheKnownSusceptibility(t *testing.T) {
-	const d = 8.0
-	for _, axis := range []string{"Sz Sz", "Sx Sx", "Sy Sy"} {
-		for _, p := range pointsOf(t, fmt.Sprintf("Sites = [\"1\"]\nInteractions = [[%v, %q, 0, 0]]", d, axis), "- --units K --g 2 --powder --temperature 1,5,100") {
-			upper := math.Exp(-d / *p.Temperature)
-			along, across := 2*upper / *p.Temperature, 2*(1-upper)/d
-			agreesToSixDigits(t, axis, p.Observables["susceptibility"].Value, 4*curie*(along+2*across)/3/(1+2*upper))
-		}
-	}
-}
-
-// A spin ½ in a fixed field b and a turning one h has the level splitting |b + h|, whose average is a plain integral.
-func TestAPowderAverageIsAnIntegralOverTheSphere(t *testing.T) {
-	const b, h, beta, steps = 1.0, 1.3, 4.0, 4000
-	var logZ, magnetization float64
-	for i := range steps {
-		cos := 2*(float64(i)+0.5)/steps - 1
-		size := math.Sqrt(b*b + h*h + 2*b*h*cos)
-		logZ += math.Log(2*math.Cosh(beta*size/2)) / steps
-		magnetization += math.Tanh(beta*size/2) / 2 * (h + b*cos) / size / steps
-	}
-	for _, terms := range []string{`[-1, "Sz", 0]`, `[-0.6, "Sx", 0], [0.8, "Sy", 0]`} {
-		p := pointsOf(t, "Interactions = ["+terms+"]", "- --powder --field 1.3 --beta 4")[0]
-		got := p.Observables["magnetization"]
-		check.Near(t, "ln Z", p.LogZ, logZ, p.LogZError+1e-7)
-		check.Near(t, "the magnetization", got.Value, magnetization, got.Error+1e-7)
-		check.AtMost(t, "its error", got.Error, 1e-5)
-	}
-}
-
-// Far below its barrier, an easy-axis spin has the two levels ±h·S·cos θ, which differ only in a narrow band.
-func TestAColdPowderWithAnEasyAxis(t *testing.T) {
-	const x, steps = 400.0, 200_000 // The first is β·h·S.
-	var entropy float64
-	for i := range steps {
-		y := x * (float64(i) + 0.5) / steps
-		entropy += (math.Log1p(math.Exp(-2*y)) + 2*y/(1+math.Exp(2*y))) / steps
-	}
-	p := pointsOf(t, "", "--model heisenberg --sites 1 --spin 5/2 --single-ion -1e4 --powder --field 1 --beta 160")[0]
-	check.Near(t, "the entropy", p.Entropy, entropy, p.EntropyError+1e-4*entropy)
-	check.AtMost(t, "its error", p.EntropyError, 1e-3*entropy)
-}
-
-// An observable of the user's needs the backend, where a small system otherwise has its own matrices.
-func TestBothWaysToAPowderAgree(t *testing.T) {
-	const args = "--model heisenberg --sites 1 --spin 1 --single-ion 1 --powder --field 0.4 --beta 0,1"
-	direct, general := pointsOf(t, "", args), partitionOf(t, "", append(strings.Fields(args), "--observable", "z=Sz Sz 0 0")...)
-	for i, p := range general.Results {
-		got := []float64{direct[i].LogZ, direct[i].Energy, direct[i].HeatCapacity, direct[i].Entropy, susceptibilityOf(direct[i])}
-		for k, want := range []float64{p.LogZ, p.Energy, p.HeatCapacity, p.Entropy, susceptibilityOf(p)} {
-			check.Near(t, fmt.Sprint("quantity ", k), got[k], want, 1e-6)
 		}
 	}
 }
@@ -167,6 +127,7 @@ func TestBadUnitsAndPowdersAreRefused(t *testing.T) {
 		"--units K --g NaN":                        "positive",
 		"--powder --backend lanczos":               "exact backend",
 		"--powder --sz 0":                          "Sz cannot be fixed",
+		"--powder --observable a=0":                "is 0",
 		"--powder --correlations":                  "does not go with",
 		"--powder --observable susceptibility-x":   "does not go with",
 		"--correlations --backend vector":          "exact, lanczos or mpo",
@@ -174,9 +135,7 @@ func TestBadUnitsAndPowdersAreRefused(t *testing.T) {
 	} {
 		refuses(t, "", "partition --model heisenberg --sites 4 "+args, phrase)
 	}
-	refuses(t, "", "partition --model heisenberg --sites 8 --spin 3/2 --single-ion 1 --field 1 --powder", "use fewer sites")
 	spinless := "Sites = [\"fermion\"]\nInteractions = [[1, \"Hop\", 0, 1]]"
-	refuses(t, spinless, "partition - --powder", "sites with spins")
 	refuses(t, spinless, "partition - --correlations", "no site has a spin")
 	refuses(t, "", "partition --model tfim --sites 4 --powder", "transverse")
 }

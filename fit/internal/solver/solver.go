@@ -3,7 +3,6 @@
 package solver
 
 import (
-	"cmp"
 	"context"
 	"maps"
 	"math/cmplx"
@@ -167,7 +166,10 @@ func (s *Solver) chooseBackend(ctx context.Context, betas, fields []float64) err
 	switch {
 	case s.Backend != "":
 		return nil
-	case s.Magnet.IsPowder || s.Options.Backend == thermal.Exact:
+	case s.Options.Backend != "" && s.Options.Backend != thermal.Auto:
+		s.Backend = s.Options.Backend
+		return nil
+	case s.Magnet.IsPowder:
 		s.Backend = thermal.Exact
 		return nil
 	}
@@ -182,10 +184,7 @@ func (s *Solver) chooseBackend(ctx context.Context, betas, fields []float64) err
 
 func (s *Solver) options(fields []float64) thermal.Options {
 	opts := s.Options
-	opts.Memo = &s.memo
-	if !s.Magnet.IsPowder { // The magnet would not get to refuse another backend.
-		opts.Backend = cmp.Or(s.Backend, opts.Backend)
-	}
+	opts.Backend, opts.Memo = s.Backend, &s.memo
 	if vec.MaxAbs(fields) > 0 {
 		opts.Fields = fields
 	}
