@@ -64,7 +64,7 @@ func TestAFitListsWhatTheDataCannotExcludeOnAnyThreads(t *testing.T) {
 func TestADearFitIsSearchedOnFragments(t *testing.T) {
 	model, truth, starts := ring(12, "J1"), values{"J1": 40}, vary("J1", -25)
 	if check.Long {
-		model, truth, starts = ring(14, "J1", "J2"), values{"J1": 40, "J2": -25}, vary("J1 J2", -25, -25)
+		model, truth, starts = ring(16, "J1", "J2"), values{"J1": 40, "J2": -25}, vary("J1 J2", -25, -25)
 	}
 	data := noisy(exactCurve(t, model, truth, inKelvin, fit.Susceptibility, between(20, 200, 12)), 0.01, 1, true)
 	found := solve(t, fit.Options{Seed: 1, Backend: thermal.Lanczos, Probes: 8}, model, inKelvin, starts, data).Parameters

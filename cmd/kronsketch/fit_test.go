@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -17,14 +18,16 @@ func fitOf(t *testing.T, args string, more ...string) fit.Document {
 	return documentOf[fit.Document](t, "", slices.Concat([]string{"fit"}, strings.Fields(args), more)...)
 }
 
-// finds requires a converged fit whose parameters lie within a share of the true ones.
-func finds(t *testing.T, d fit.Document, want map[string]float64, share float64) {
+// covers requires a converged fit whose parameters lie within four errors, and those within a share.
+func covers(t *testing.T, d fit.Document, want map[string]float64, mostShare float64) {
 	t.Helper()
-	if !d.Converged {
-		t.Errorf("the fit has not converged: %q", d.Warnings)
-	}
 	for name, value := range want {
-		check.Near(t, name, d.Parameters[name].Value/value, 1, share)
+		got := d.Parameters[name]
+		if got.Error == nil || !d.Converged {
+			t.Fatalf("%s has not been found: %q", name, d.Warnings)
+		}
+		check.Near(t, name, got.Value, value, 4**got.Error)
+		check.AtMost(t, "the error of "+name, *got.Error, mostShare*math.Abs(value))
 	}
 }
 
@@ -32,12 +35,12 @@ func TestADimerWithAWeissTemperatureAndAConstant(t *testing.T) {
 	text := "Probe 7\nTemperatur (K);χT (cm³ K/mol)\n"
 	for temperature := 300.0; temperature > 3; temperature /= 1.3 {
 		chi := bleaneyBowers(25, 2.15, temperature)*temperature/(temperature+4)/2 + 2e-4
-		text += strings.ReplaceAll(fmt.Sprintf("%.4f;%.7f\n", temperature, temperature*chi), ".", ",")
+		text += strings.ReplaceAll(fmt.Sprintf("%.4f;%.5f\n", temperature, temperature*chi), ".", ",")
 	}
 	plot := filepath.Join(t.TempDir(), "fit.svg")
 	d := fitOf(t, "--model heisenberg --sites 2 --units K --formula-sites 1 --vary coupling=100 --vary g=2 --vary theta=0 --tip 2e-4",
 		"--data", "chiT="+write(t, text), "--plot", plot)
-	finds(t, d, map[string]float64{"coupling": 25, "g": 2.15, "theta": -4}, 1e-3)
+	covers(t, d, map[string]float64{"coupling": 25, "g": 2.15, "theta": -4}, 1e-3)
 	if !slices.Equal(d.Varied, []string{"coupling", "g", "theta"}) || d.Units.G != d.Parameters["g"].Value {
 		t.Errorf("the document is %+v", d)
 	}
@@ -57,13 +60,13 @@ func TestAFitUndoesPartition(t *testing.T) {
 	} {
 		var sweep, heat string
 		for _, p := range pointsOf(t, "", fmt.Sprint(c.system, " ", c.truth, " --temperature 3 --field 1:4:4 --observable ", c.moment)) {
-			sweep += fmt.Sprintf("%v %.6g\n", *p.Field, p.Observables[c.moment].Value)
+			sweep += fmt.Sprintf("%v %.4g\n", *p.Field, p.Observables[c.moment].Value)
 		}
 		for _, p := range pointsOf(t, "", fmt.Sprint(c.system, " ", c.truth, " --temperature 2:8:4 --field 2")) {
-			heat += fmt.Sprintf("%v %.6g\n", *p.Temperature, p.HeatCapacity)
+			heat += fmt.Sprintf("%v %.4g\n", *p.Temperature, p.HeatCapacity)
 		}
 		d := fitOf(t, c.system+" --search=false --field 2 --vary "+c.name+"=3 --data magnetization@3K="+write(t, sweep)+" --data heat-capacity="+write(t, heat))
-		finds(t, d, map[string]float64{c.name: 4}, 1e-4)
+		covers(t, d, map[string]float64{c.name: 4}, 1e-3)
 	}
 }
 

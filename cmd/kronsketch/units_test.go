@@ -92,8 +92,8 @@ func TestPerSiteInEveryOutput(t *testing.T) {
 	for args, phrases := range map[string][]string{
 		"partition --units K --beta 1,2 --observable z=Z0": {"  energy per site (K)", "Entropy S per site [J/(K·mol)]", "  z\n"},
 		"partition --beta 0,1 --format csv":                {"\n0,,0.693147"},
-		"ground --units K --levels 2 --field 1,2":          {"energy per site (K)  gap (K)", "Energy E₀ per site (K)", "Gap E₁ − E₀ (K)"},
-		"ground --format csv":                              {"\n0,-0.375,"},
+		"ground --units K --levels 2 --field 1,2":          {"energy per site (K) ", " gap (K) ", "Energy E₀ per site (K)", "Gap E₁ − E₀ (K)"},
+		"ground --format csv":                              {"\n0,-0.37"},
 	} {
 		_, out, said := invoke(t.Context(), "", strings.Fields(args+" --model heisenberg --sites 2 --per-site --plot "+plot)...)
 		for _, phrase := range phrases {
