@@ -30,16 +30,16 @@ func NewLattice(cell lattice.Cell, shape lattice.Shape) (Lattice, error) {
 	if err != nil {
 		return Lattice{}, err
 	}
-	isJoined := map[Bond]bool{}
-	distinct := func(bonds []lattice.Bond) (kept []Bond) {
+	joined := make([][]int, cluster.Sites()) // Each site has bonds to these later ones.
+	distinct := func(bonds []lattice.Bond) []Bond {
+		kept := make([][]Bond, cluster.Sites())
 		for _, bond := range repeatBonds(cluster, bothWays(bonds)...) {
-			if bond.From < bond.To && !isJoined[bond] {
-				isJoined[bond] = true
-				kept = append(kept, bond)
+			if bond.From < bond.To && !slices.Contains(joined[bond.From], bond.To) {
+				joined[bond.From] = append(joined[bond.From], bond.To)
+				kept[bond.From] = append(kept[bond.From], bond)
 			}
 		}
-		slices.SortStableFunc(kept, func(a, b Bond) int { return a.From - b.From })
-		return kept
+		return slices.Concat(kept...)
 	}
 	nearest := distinct(cell.Bonds)
 	return Lattice{Sites: cluster.Sites(), Bonds: nearest, SecondBonds: distinct(cell.SecondBonds)}, nil

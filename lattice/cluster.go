@@ -87,8 +87,10 @@ func (c *Cluster) fold(cell Offset) (inside, winding Offset) {
 	inside = cell
 	for i, dual := range c.duals {
 		along := cell.dot(dual)
-		winding[i] = (along - modulo(along, c.volume)) / c.volume
-		inside = inside.plus(-winding[i], c.periods[i])
+		if along < 0 || along >= c.volume {
+			winding[i] = (along - modulo(along, c.volume)) / c.volume
+			inside = inside.plus(-winding[i], c.periods[i])
+		}
 	}
 	return inside, winding
 }

@@ -59,6 +59,20 @@ func TestBuiltInLatticesHaveTheTextbooksNeighbours(t *testing.T) {
 	}
 }
 
+// In the Shastry–Sutherland lattice, the two dimers of a cell are orthogonal, and lie in different squares.
+func TestDimersDoNotCross(t *testing.T) {
+	cell := named("shastry-sutherland")
+	var steps, centres [2][]float64
+	for i, dimer := range cell.SecondBonds {
+		steps[i] = step(cell, dimer.Ends()[0], dimer.Ends()[1])
+		centres[i] = floats.AddScaledTo(make([]float64, 2), cell.Sites[dimer.From], 0.5, steps[i])
+	}
+	check.Near(t, "their product", floats.Dot(steps[0], steps[1]), 0, 0)
+	for axis := range 2 {
+		check.Near(t, "their distance", math.Abs(math.Remainder(centres[0][axis]-centres[1][axis], 1)), 0.5, 0)
+	}
+}
+
 func TestCellsAreNumberedInOrder(t *testing.T) {
 	for shape, want := range map[*lattice.Shape]string{
 		{Size: []int{2, 3}}:                     "[[0 0] [0 1] [0 2] [1 0] [1 1] [1 2]]",

@@ -56,7 +56,7 @@ func TestAUnitCellHasAStructureFactorAndObservables(t *testing.T) {
 	}
 }
 
-// The data are Bleaney and Bowers's for two dimers with J = 1.5.
+// The data are Bleaney and Bowers's for two dimers with J = 1.5. Beyond x = 1, where a full step leads, the root has no value.
 func TestAFitFindsAParameterInsideArithmetic(t *testing.T) {
 	var data strings.Builder
 	for i := range 8 {
@@ -64,7 +64,7 @@ func TestAFitFindsAParameterInsideArithmetic(t *testing.T) {
 		fmt.Fprintln(&data, temperature, 2*2/temperature/(3+math.Exp(1.5/temperature)), 1e-6)
 	}
 	cell := write(t, "Cell = [[2]]\nInteractions = [['3*sqrt(1 - x)', 'SdotS', 0, 1]]")
-	covers(t, fitOf(t, cell+" --size 2 --vary x=0.5 --data chi="+write(t, data.String())), map[string]float64{"x": 0.75}, 1e-4)
+	covers(t, fitOf(t, cell+" --size 2 --vary x=-30 --data chi="+write(t, data.String())), map[string]float64{"x": 0.75}, 1e-4)
 }
 
 func TestBadClustersExitWith2(t *testing.T) {
