@@ -52,9 +52,10 @@ func TestMPOIsCompact(t *testing.T) {
 }
 
 func TestMPORefusals(t *testing.T) {
-	rng := check.Rand(2)
-	_, err := hamiltonian.NewMPO[float64](allPairs(180, func(int, int) float64 { return rng.NormFloat64() }))
-	check.Fails(t, err, "limit of 256")
+	// Every Pauli string on four qubits is coupled to its own copy, so 255 couplings cross the middle.
+	_, err := hamiltonian.NewMPO[float64](parse(
+		"(1 + X0 X4 + Y0 Y4 + Z0 Z4) (1 + X1 X5 + Y1 Y5 + Z1 Z5) (1 + X2 X6 + Y2 Y6 + Z2 Z6) (1 + X3 X7 + Y3 Y7 + Z3 Z7)"))
+	check.Fails(t, err, "bond of 257", "limit of 256")
 	_, err = hamiltonian.NewMPO[float64](parse("Y0"))
 	check.Fails(t, err, "complex128")
 	_, err = hamiltonian.NewMPO[float64](parse("2"))
