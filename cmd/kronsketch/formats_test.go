@@ -10,6 +10,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/partition"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/study"
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/check"
 	"github.com/kronsketch/kronsketch/thermal"
@@ -71,7 +72,7 @@ func TestEveryFormatCarriesTheLibrarysNumbers(t *testing.T) {
 			}
 			z := p.Observables[0]
 			inCSV := spelling(rows[i]["z"]) + " " + spelling(rows[i]["z_error"])
-			if observed[i].Observables["z"] != partition.Quantity(z) || inCSV != fmt.Sprint(z.Value, z.Error) {
+			if observed[i].Observables["z"] != study.Quantity(z) || inCSV != fmt.Sprint(z.Value, z.Error) {
 				t.Errorf("⟨Z₀⟩ is %s in CSV and %v in JSON, want %v", inCSV, observed[i].Observables["z"], z)
 			}
 		}

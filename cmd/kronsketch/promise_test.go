@@ -12,13 +12,13 @@ import (
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/compare"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/decompose"
-	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/dryrun"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/fit"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/ground"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/lowrank"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/lstsq"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/partition"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/recover"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/study"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/trace"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/version"
 	"github.com/kronsketch/kronsketch/internal/check"
@@ -60,7 +60,7 @@ func TestTheCommandKeepsItsPromises(t *testing.T) {
 		{"partition", "", []string{"--model=tfim", "--sites=3"}, reflect.TypeFor[partition.Document]()},
 		{"partition", " --dry-run", []string{"--model=tfim", "--sites=3", "--dry-run"}, reflect.TypeFor[partition.Forecast]()},
 		{"ground", "", []string{"--model=tfim", "--sites=3"}, reflect.TypeFor[ground.Document]()},
-		{"ground", " --dry-run", []string{"--model=tfim", "--sites=3", "--dry-run"}, reflect.TypeFor[dryrun.Forecast]()},
+		{"ground", " --dry-run", []string{"--model=tfim", "--sites=3", "--dry-run"}, reflect.TypeFor[study.Forecast]()},
 		{"fit", "", []string{"--model=heisenberg", "--sites=2", "--data=chi=" + write(t, "1 0.2\n2 0.2\n3 0.1"), "--vary=coupling=1"}, reflect.TypeFor[fit.Document]()},
 		{"trace", "", []string{matrix}, reflect.TypeFor[trace.Document]()},
 		{"lowrank", "", []string{matrix, "--rank=2"}, reflect.TypeFor[lowrank.Document]()},

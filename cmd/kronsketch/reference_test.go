@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/partition"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/study"
 	"github.com/kronsketch/kronsketch/internal/check"
 )
 
@@ -68,7 +69,7 @@ func (job referenceJob) compare(t *testing.T, precision float64, args ...string)
 	var worst float64
 	for i, p := range document.Results {
 		row := job.rows[i]
-		for key, got := range map[string]partition.Quantity{
+		for key, got := range map[string]study.Quantity{
 			"log_z":         {Value: p.LogZ, Error: p.LogZError},
 			"energy":        {Value: p.Energy, Error: p.EnergyError},
 			"heat_capacity": {Value: p.HeatCapacity, Error: p.HeatCapacityError},

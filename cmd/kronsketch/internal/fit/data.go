@@ -74,13 +74,23 @@ func withFlag(err error) error {
 // roles holds the parameters that are no couplings.
 var roles = map[string]fit.Role{"g": fit.GFactor, "theta": fit.Theta, "tip": fit.TIP, "field": fit.Field}
 
-// parseParameter reads one --vary.
-func parseParameter(spec string) (fit.Parameter, error) {
-	at := strings.LastIndex(spec, "=")
-	start, isNumber := sites.ParseFraction(spec[at+1:])
-	if at < 1 || !isNumber {
-		return fit.Parameter{}, cli.Usagef("--vary %q needs a name and a real start, as in --vary coupling=10", spec)
+// parseParameters reads each --vary, and gives the system the starts of its couplings.
+func (j *job) parseParameters() error {
+	couplings := map[string]float64{}
+	for _, spec := range j.vary {
+		at := strings.LastIndex(spec, "=")
+		name := strings.TrimSpace(spec[:max(0, at)])
+		start, isNumber := sites.ParseFraction(spec[at+1:])
+		switch {
+		case name == "" || !isNumber:
+			return cli.Usagef("--vary %q needs a name and a real start, as in --vary coupling=10", spec)
+		case roles[name] == fit.GFactor && !j.Given("units"):
+			return cli.Usagef("--vary g needs --units; without them the field is an energy")
+		case roles[name] == fit.Coupling:
+			couplings[name] = start
+		}
+		j.problem.Parameters = append(j.problem.Parameters, fit.Parameter{Name: name, Start: start, Role: roles[name]})
 	}
-	name := strings.TrimSpace(spec[:at])
-	return fit.Parameter{Name: name, Start: start, Role: roles[name]}, nil
+	j.SystemFlags.Vary(couplings)
+	return nil
 }

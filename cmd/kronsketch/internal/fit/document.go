@@ -11,19 +11,16 @@ import (
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/study"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/system"
 	"github.com/kronsketch/kronsketch/fit"
 )
 
 // Document is the command's JSON.
 type Document struct {
-	Qubits     *int                  `json:"qubits"` // It is null unless every site is a spin ½.
-	Sites      int                   `json:"sites"`
-	Backend    string                `json:"backend"`
-	Seed       uint64                `json:"seed"`
+	study.Header
 	Units      *system.UnitsDocument `json:"units"`
 	Convention string                `json:"convention"`
-	Warnings   []string              `json:"warnings"`
 
 	Varied      []string    `json:"varied"` // This is the order of the correlation's rows and columns.
 	Parameters  Parameters  `json:"parameters"`
@@ -85,20 +82,16 @@ func (j *job) views() cli.Views[Document] {
 		CSV:      j.csv(),
 		Method:   j.method(),
 		Tables:   slices.Concat([]cli.Table{j.parameterTable()}, j.alternativeTables(), []cli.Table{j.setTable()}),
-		Footnote: j.system.Convention + "\n" + cli.ErrorFootnote,
+		Footnote: j.System.Convention + "\n" + cli.ErrorFootnote,
 	}
 }
 
 func (j *job) document() Document {
 	r := j.result
 	d := Document{
-		Qubits:       j.system.Qubits(),
-		Sites:        len(j.system.Sites()),
-		Backend:      string(r.Backend),
-		Seed:         j.opts.Seed,
-		Units:        j.system.Units.Document(),
-		Convention:   j.system.Convention,
-		Warnings:     cli.WarningList(j.warnings...),
+		Header:       j.Header(string(r.Backend)),
+		Units:        j.System.Units.Document(),
+		Convention:   j.System.Convention,
 		Varied:       j.names(""),
 		Parameters:   byName(r.Parameters),
 		Correlation:  r.Correlation,
@@ -111,7 +104,7 @@ func (j *job) document() Document {
 		d.Alternatives = append(d.Alternatives, Alternative{byName(a.Parameters), a.Residual, a.DeltaChiSquare, a.Excluded})
 	}
 	for c, curve := range r.Curves {
-		own := Set{Kind: string(j.sources[c].kind), File: j.sources[c].file, Residual: curve.Residual}
+		own := Set{Kind: string(j.problem.Curves[c].Kind), File: j.problem.Curves[c].Name, Residual: curve.Residual}
 		for i, p := range curve.Points {
 			own.Temperature = append(own.Temperature, p.Temperature)
 			own.Field = append(own.Field, p.Field)
@@ -157,11 +150,11 @@ func shown(p fit.Estimate) string {
 
 // method says in one line how the result was computed.
 func (j *job) method() string {
-	outcome := "converged"
-	if !j.result.Converged {
-		outcome = "not converged"
+	text := j.Method(string(j.result.Backend), "")
+	if j.result.Converged {
+		return text + ", converged"
 	}
-	return fmt.Sprintf("%s, seed %d, %s", j.system.Method(j.sector, string(j.result.Backend)), j.opts.Seed, outcome)
+	return text + ", not converged"
 }
 
 func (j *job) parameterTable() cli.Table {
@@ -202,9 +195,9 @@ func (j *job) alternativeTables() []cli.Table {
 func (j *job) setTable() cli.Table {
 	table := cli.Table{{"data", "kind", "points", "rms residual"}}
 	for c, curve := range j.result.Curves {
-		s := j.sources[c]
-		miss := strings.TrimSpace(fmt.Sprintf("%.3g %s", curve.Residual, j.symbol(s.kind)))
-		table = append(table, []string{cli.CaptionName(s.file), string(s.kind), strconv.Itoa(len(curve.Points)), miss})
+		s := j.problem.Curves[c]
+		miss := strings.TrimSpace(fmt.Sprintf("%.3g %s", curve.Residual, j.symbol(s.Kind)))
+		table = append(table, []string{cli.CaptionName(s.Name), string(s.Kind), strconv.Itoa(len(curve.Points)), miss})
 	}
 	return table
 }
@@ -215,7 +208,7 @@ func (j *job) csv() cli.Table {
 	table := cli.Table{append(header, j.names("correlation_")...)}
 	for i, p := range r.Parameters {
 		row := []string{p.Name, report.Number(p.Value), report.NumberOrBlank(errorOf(p))}
-		row = append(row, report.Number(r.Residual), strconv.FormatBool(r.Converged), fmt.Sprint(j.opts.Seed))
+		row = append(row, report.Number(r.Residual), strconv.FormatBool(r.Converged), fmt.Sprint(j.Seed))
 		for _, correlation := range r.Correlation[i] {
 			row = append(row, report.Number(correlation))
 		}

@@ -1,10 +1,6 @@
 package fit
 
-import (
-	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
-	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/system"
-	"github.com/kronsketch/kronsketch/fit"
-)
+import "github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 
 const intro = `Fit couplings and the g factor to measured susceptibility, magnetization or heat capacity, with standard
 errors and their correlations. The Heisenberg model is H = J Σ S·S, so J > 0 is antiferromagnetic; for
@@ -22,64 +18,37 @@ Examples:
   kronsketch fit ion.toml --units cm-1 --powder --data chiT@0.1=x.txt --data magnetization@2K=m.txt --vary D=3
 `
 
-type flags struct {
-	*cli.Flags
-	system *system.Flags
-	sector *system.SectorFlags
-
-	data, vary   []string
-	theta, tip   float64
-	formulaSites float64
-	search       bool
-	opts         fit.Options
-	memory, plot string
-}
-
-func newFlags() *flags {
-	f := &flags{Flags: cli.NewFlags("fit", intro)}
-	f.system = system.AddFlags(f.Flags)
-	f.sector = f.system.AddSector()
-	f.system.AddUnits()
-
-	group := f.Group("Data and parameters")
-	group.StringArrayVar(&f.data, "data", nil, "fit the data in `KIND=FILE`: chi, chiT, heat-capacity or "+
+func (j *job) defineFlags() {
+	group := j.Group("Data and parameters")
+	group.StringArrayVar(&j.data, "data", nil, "fit the data in `KIND=FILE`: chi, chiT, heat-capacity or "+
 		"magnetization. KIND@B gives the field, and KIND@2K the temperature of a file of fields; repeatable")
-	group.StringArrayVar(&f.vary, "vary", nil,
+	group.StringArrayVar(&j.vary, "vary", nil,
 		"fit `NAME=START`: a model's flag, a file's parameter, g, theta or tip; repeatable")
-	group.Float64Var(&f.theta, "theta", 0, "the Weiss temperature `THETA`, which multiplies χ by T/(T − THETA)")
-	group.Float64Var(&f.tip, "tip", 0, "a constant `CHI` that is added to χ")
-	group.Float64Var(&f.formulaSites, "formula-sites", 0,
+	group.Float64Var(&j.problem.Theta, "theta", 0, "the Weiss temperature `THETA`, which multiplies χ by T/(T − THETA)")
+	group.Float64Var(&j.problem.TIP, "tip", 0, "a constant `CHI` that is added to χ")
+	group.Float64Var(&j.formulaSites, "formula-sites", 0,
 		"the data are for `N` sites, such as 1 for a chain's per ion (default all of the model's)")
-	f.system.AddPowder(group)
-	group.StringVar(&f.plot, "plot", "", "draw the data, the fit and the residuals to `FILE`: .png, .svg or .pdf")
+	j.SystemFlags.AddPowder(group)
+	group.StringVar(&j.Plot, "plot", "", "draw the data, the fit and the residuals to `FILE`: .png, .svg or .pdf")
 
-	method := f.Group("Method")
-	method.BoolVar(&f.search, "search", true,
+	method := j.Group("Method")
+	method.BoolVar(&j.search, "search", true,
 		"also try other signs, sizes and orders of the couplings; --search=false stops at the nearest minimum")
-	method.StringVar((*string)(&f.opts.Backend), "backend", "auto",
+	method.StringVar((*string)(&j.opts.Backend), "backend", "auto",
 		"how to compute, by `NAME`: exact, lanczos, vector, mpo or mps, as for partition")
-	method.IntVar(&f.opts.Probes, "probes", 0, "use `T` probes, as for partition")
-	method.IntVar(&f.opts.MaxBond, "max-bond", 0, "limit the bonds of mps and mpo to `N`")
-	method.StringVar(&f.memory, "memory", "", "use at most `SIZE` of memory, such as 2GiB")
-	return f
+	method.IntVar(&j.Probes, "probes", 0, "use `T` probes, as for partition")
+	method.IntVar(&j.MaxBond, "max-bond", 0, "limit the bonds of mps and mpo to `N`")
+	method.StringVar(&j.Memory, "memory", "", "use at most `SIZE` of memory, such as 2GiB")
 }
 
-// options refuses the values that would pass for a default.
-func (f *flags) options() (opts fit.Options, err error) {
-	opts = f.opts
+func (j *job) checkFlags() error {
 	switch {
-	case len(f.data) == 0:
-		return opts, cli.Usagef("there are no data; give them as in --data chiT=sample.txt")
-	case len(f.vary) == 0:
-		return opts, cli.Usagef("there is nothing to fit; name a parameter and its start, as in --vary coupling=10")
-	case f.Given("probes") && opts.Probes < 1:
-		return opts, cli.Usagef("--probes must be at least 2, not %d", opts.Probes)
-	case f.Given("max-bond") && opts.MaxBond == 0:
-		return opts, cli.Usagef("--max-bond must be at least 4")
-	case f.Given("formula-sites") && f.formulaSites == 0:
-		return opts, cli.Usagef("--formula-sites must be a positive number such as 1, not 0")
+	case len(j.data) == 0:
+		return cli.Usagef("there are no data; give them as in --data chiT=sample.txt")
+	case len(j.vary) == 0:
+		return cli.Usagef("there is nothing to fit; name a parameter and its start, as in --vary coupling=10")
+	case j.Given("formula-sites") && j.formulaSites == 0: // The library would take that for the default.
+		return cli.Usagef("--formula-sites must be a positive number such as 1, not 0")
 	}
-	opts.Seed, opts.NoSearch = f.Seed, !f.search
-	opts.MemoryLimit, err = f.MemoryLimit(f.memory)
-	return opts, err
+	return nil
 }

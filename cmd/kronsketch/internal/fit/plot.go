@@ -22,12 +22,12 @@ var labels = map[fit.Kind]string{
 
 // symbol returns the unit of a kind of curve, if there are units.
 func (j *job) symbol(kind fit.Kind) string {
-	chi := j.system.Units.Symbol(laboratory.Susceptibility)
+	chi := j.System.Units.Symbol(laboratory.Susceptibility)
 	return map[fit.Kind]string{
 		fit.Susceptibility:  chi,
 		fit.SusceptibilityT: strings.Replace(chi, "/", "·K/", 1),
-		fit.HeatCapacity:    j.system.Units.Symbol(laboratory.Entropy),
-		fit.Magnetization:   j.system.Units.Symbol(laboratory.Magnetization),
+		fit.HeatCapacity:    j.System.Units.Symbol(laboratory.Entropy),
+		fit.Magnetization:   j.System.Units.Symbol(laboratory.Magnetization),
 	}[kind]
 }
 
@@ -66,10 +66,10 @@ func (j *job) seriesOf(file int) (all []series) {
 		byField[applied] = append(byField[applied], i)
 		byTemperature[temperature] = append(byTemperature[temperature], i)
 	}
-	groups, name := byField, j.system.Units.NameField
+	groups, name := byField, j.System.Units.NameField
 	a := axes{given.Kind, len(byTemperature) < len(byField)}
 	if a.isSweep {
-		groups, name = byTemperature, j.system.Units.NameTemperature
+		groups, name = byTemperature, j.System.Units.NameTemperature
 	}
 	for _, key := range slices.Sorted(maps.Keys(groups)) {
 		s := series{axes: a, name: labels[a.kind] + ", " + name(key), first: found.Points[groups[key][0]]}
@@ -89,7 +89,7 @@ func (j *job) seriesOf(file int) (all []series) {
 func (j *job) figure(ctx context.Context) (figure chart.Figure, warnings []string, err error) {
 	const mostCurves = 20
 	var all []series
-	for file := range j.sources {
+	for file := range j.problem.Curves {
 		all = append(all, j.seriesOf(file)...)
 	}
 	drawn := chart.ThinOut(all, mostCurves)
@@ -124,19 +124,19 @@ func (j *job) caption() []string {
 		values = append(values, p.Name+" = "+shown(p))
 	}
 	var files []string
-	for _, s := range j.sources {
-		files = append(files, cli.CaptionName(s.file))
+	for _, s := range j.problem.Curves {
+		files = append(files, cli.CaptionName(s.Name))
 	}
 	return []string{
 		"Fit to " + cli.Enumerate(files, "and") + ": " + strings.Join(values, ", ") + ".",
-		j.system.Convention,
+		j.System.Convention,
 		"kronsketch: " + j.method() + ".",
 	}
 }
 
 // emptyPanels have room for each curve, since its place gives it its colour.
 func (j *job) emptyPanels(a axes, curves int) []chart.Panel {
-	units := j.system.Units
+	units := j.System.Units
 	xLabel := units.LabelIn("Temperature T", "K")
 	if a.isSweep {
 		xLabel = units.FieldLabel()
@@ -158,7 +158,7 @@ func (j *job) fitCurve(ctx context.Context, s series) (curve chart.Curve, err er
 	switch {
 	case !s.isSweep && len(line) < temperatures/2:
 		grid = floats.LogSpan(make([]float64, temperatures), from, to)
-	case s.isSweep && len(line) < fields && len(j.system.Sites()) <= fewSites:
+	case s.isSweep && len(line) < fields && len(j.System.Sites()) <= fewSites:
 		grid = floats.Span(make([]float64, fields), from, to)
 	default:
 		return line, nil

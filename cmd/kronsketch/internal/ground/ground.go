@@ -5,15 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
-	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/chart"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
-	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/correlation"
-	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/system"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/study"
 	"github.com/kronsketch/kronsketch/ground"
 	"github.com/kronsketch/kronsketch/internal/system/atomicfile"
-	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/laboratory"
 	"github.com/kronsketch/kronsketch/thermal"
 )
@@ -27,186 +23,120 @@ var Command = cli.Command{
 
 // job is what the flags and the input files ask for, and then what has been found.
 type job struct {
-	flags    *flags
-	system   system.System
-	sector   system.Sector
-	opts     ground.Options
-	kinds    []laboratory.Kind // There is one for each observable.
-	warnings []string
-	result   ground.Result
-	results  []inField // These are its levels, field by field.
-
-	correlations *correlation.Report // It has those of each level in each field, or is nil.
+	*study.Job
+	opts   ground.Options
+	result ground.Result
+	states []state // These are its levels, field by field.
 }
 
-// inField is the levels in one field, which is nil if the system has none.
-type inField struct {
-	Levels []ground.Level
-	field  *float64
-	gaps   []thermal.Quantity // Each level is so far above the lowest, in the whole system.
+// state is a level in the user's units.
+type state struct {
+	ground.Level
+	number int              // It counts from 0 in each field.
+	field  *float64         // It is nil if the system has none.
+	gap    thermal.Quantity // It is so far above the lowest level, in the whole system.
 }
 
 func run(ctx context.Context, args []string, c *cli.Console) error {
-	f := newFlags()
-	if err := f.Parse(args, c.Out); err != nil {
-		return err
-	}
-	j, err := newJob(f, c)
+	j, err := newJob(ctx, args, c)
 	if err != nil {
 		return err
 	}
-	c.Warn(j.warnings)
-	if f.dryRun {
-		return j.predict(ctx, c)
+	if j.IsDryRun {
+		return j.predict(ctx)
 	}
-	restore := sysmem.LimitGarbage(1, cli.HeapLimit(j.opts.MemoryLimit))
+	restore := j.LimitGarbage(1)
 	defer restore()
-	shown := len(j.warnings)
-	show, remove := c.Progress("ground")
-	err = j.compute(ctx, show)
-	remove()
-	c.SayResumable(err, j.opts.WorkDir)
-	if err != nil {
+	if err := j.compute(ctx); err != nil {
 		return err
 	}
-	c.Warn(j.warnings[shown:])
-	return j.present(ctx, c)
+	if j.Out != "" { // This goes first, and its failure costs no other output.
+		err = saveState(j.result, j.Out)
+	}
+	return errors.Join(err, study.Present(ctx, j.Job, j.figure, j.views))
 }
 
 // newJob checks the flags, and only then reads the inputs.
-func newJob(f *flags, c *cli.Console) (j *job, err error) {
-	j = &job{flags: f}
-	j.opts, err = f.options()
-	if err != nil {
+func newJob(ctx context.Context, args []string, c *cli.Console) (*job, error) {
+	j := &job{Job: study.New("ground", intro, c)}
+	j.defineFlags()
+	switch err := j.Parse(args, c.Out); {
+	case err != nil:
 		return nil, err
-	}
-	if err := f.checkOutputs(); err != nil {
-		return nil, err
-	}
-	j.system, j.sector, err = f.system.LoadSystem(c, f.sector, f.plot, f.out)
-	if err != nil {
-		return nil, err
-	}
-	if f.out != "" && len(j.system.Fields.List) > 1 {
-		return nil, cli.Usagef("--out holds one state, so it needs one field and not a list")
-	}
-	j.opts.Sz, j.opts.Particles = j.sector.Sz, j.sector.Particles
-	observables, warnings, err := f.observables.Load(c, j.system)
-	if err != nil {
-		return nil, err
-	}
-	j.opts.Observables, j.kinds = observables, f.observables.Kinds(observables)
-	j.addFields()
-	j.warnings = slices.Concat(j.system.Warnings, warnings)
-	if j.opts.Correlations {
-		states := j.opts.Levels * max(1, len(j.system.Fields.List))
-		j.correlations, err = correlation.New(j.system.Layout, len(j.system.Sites()), states)
-	}
-	return j, err
-}
-
-func (f *flags) checkOutputs() error {
-	inputs := slices.Concat(f.system.Files(), f.observables.Files())
-	if f.Given("plot") {
-		if err := chart.CheckOutput(f.plot, inputs...); err != nil {
-			return err
+	case j.opts.Levels < 1:
+		return nil, cli.Usagef("--levels must be at least 1, not %d", j.opts.Levels)
+	case j.Given("out") && j.Out == j.Plot:
+		return nil, cli.Usagef("--out needs the name of a file of its own")
+	case j.Given("out"):
+		if err := atomicfile.Check(j.Out); err != nil {
+			return nil, cli.Usagef("--out: %w", err)
 		}
 	}
-	if !f.Given("out") {
-		return nil
+	if err := j.Load(ctx); err != nil {
+		return nil, err
 	}
-	if err := atomicfile.Check(f.out); err != nil {
-		return cli.Usagef("--out: %w", err)
+	o, fields := &j.opts, j.System.Fields
+	if j.Out != "" && len(fields.List) > 1 {
+		return nil, cli.Usagef("--out holds one state, so it needs one field and not a list")
 	}
-	return cli.CheckNotInput(f.out, inputs...)
+	o.Seed, o.Tolerance, o.MaxBond, o.WorkDir, o.MemoryLimit = j.Seed, j.Tolerance, j.MaxBond, j.WorkDir, j.MemoryLimit
+	o.Sz, o.Particles, o.Observables, o.Correlations = j.Sector.Sz, j.Sector.Particles, j.Observables, j.WantsCorrelations
+	o.Fields, o.FieldOperator = fields.Energies(), fields.Operator
+	for _, field := range fields.List { // The work folders are named as the user wrote the fields, in tesla.
+		o.FieldNames = append(o.FieldNames, fmt.Sprint(field))
+	}
+	return j, j.PrepareCorrelations(o.Levels)
 }
 
-// addFields puts a list of fields in the options. Their work folders are named as the user wrote them, in tesla.
-func (j *job) addFields() {
-	fields := j.system.Fields
-	j.opts.Fields, j.opts.FieldOperator = fields.Energies(), fields.Operator
-	for _, field := range fields.List {
-		j.opts.FieldNames = append(j.opts.FieldNames, fmt.Sprint(field))
-	}
-}
-
-func (j *job) compute(ctx context.Context, show func(float64)) (err error) {
-	opts := j.opts
-	opts.Progress = show
-	j.result, err = j.system.Ground(ctx, opts)
+// predict prints what the job would take.
+func (j *job) predict(ctx context.Context) error {
+	f, err := j.System.PredictGround(ctx, j.opts)
 	if err != nil {
 		return err
 	}
-	j.warnings = append(j.warnings, j.result.Warnings...)
-	fields := j.system.Fields
-	for i := range j.result.Crossings {
-		c, unit := &j.result.Crossings[i], fields.Energy(1)
-		c.Field = thermal.Quantity{Value: c.Field.Value / unit, Error: c.Field.Error / unit}
-		j.convert(&c.Below)
-		j.convert(&c.Above)
+	common := thermal.Forecast{
+		Backend: thermal.Backend(f.Backend), Sectors: f.Sectors, Memory: f.Memory, Disk: f.Disk, Seconds: f.Seconds,
+		Warnings: f.Warnings,
 	}
-	if fields.List == nil {
-		return j.add(ctx, j.result.Levels, fields.Value)
+	return j.Forecast(common, fmt.Sprint("levels ", j.opts.Levels), "", "").Write(j.Console.Out, j.Format)
+}
+
+func (j *job) compute(ctx context.Context) error {
+	err := j.Run(func(progress func(float64)) (err error) {
+		j.opts.Progress = progress
+		j.result, err = j.System.Ground(ctx, j.opts)
+		return err
+	})
+	if err != nil {
+		return err
 	}
-	count := len(j.result.Levels) / len(fields.List)
-	for i, field := range fields.List {
-		if err := j.add(ctx, j.result.Levels[i*count:][:count], &field); err != nil {
+	j.Warn(j.result.Warnings)
+	fields, kinds := j.System.Fields, j.Kinds()
+	for i, c := range j.result.Crossings {
+		field := thermal.Quantity{Value: c.Field.Value / fields.Energy(1), Error: c.Field.Error / fields.Energy(1)}
+		c.Field, c.Below, c.Above = field, j.convert(c.Below, kinds), j.convert(c.Above, kinds)
+		j.result.Crossings[i] = c
+	}
+	perField := len(j.result.Levels) / max(1, len(fields.List))
+	for i, level := range j.result.Levels {
+		s := state{Level: j.convert(level, kinds), number: i % perField, field: fields.At(i, perField)}
+		if lowest := j.result.Levels[i-s.number].Energy; s.number > 0 { // Both lie too high, so the errors do not add.
+			s.gap.Value, s.gap.Error = level.Energy.Value-lowest.Value, max(level.Energy.Error, lowest.Error)
+		}
+		j.states = append(j.states, s)
+		if err := j.AddCorrelations(ctx, fmt.Sprint("level ", s.number), s.field, s.Correlations, s.Reliable); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// convert puts a level in the user's units.
-func (j *job) convert(level *ground.Level) {
-	sample, sites := j.system.Units, len(j.system.Sites())
-	level.Energy = sample.Convert(level.Energy, laboratory.Energy, sites)
-	level.Observables = slices.Clone(level.Observables)
-	for i, kind := range j.kinds {
-		level.Observables[i] = sample.Convert(level.Observables[i], kind, sites)
-	}
-}
-
-// add converts the levels of one field, and adds them to the results.
-func (j *job) add(ctx context.Context, levels []ground.Level, field *float64) error {
-	r := inField{levels, field, make([]thermal.Quantity, len(levels))}
-	lowest := levels[0].Energy
-	for i, level := range levels {
-		if i > 0 { // Both energies lie too high, so their errors do not add.
-			r.gaps[i].Value, r.gaps[i].Error = level.Energy.Value-lowest.Value, max(level.Energy.Error, lowest.Error)
-		}
-		j.convert(&levels[i])
-	}
-	j.results = append(j.results, r)
-	if j.correlations == nil {
-		return nil
-	}
-	for i, level := range r.Levels {
-		name := fmt.Sprintf("level %d", i)
-		if j.system.Fields.List != nil {
-			name += ", " + j.system.Units.NameField(*r.field)
-		}
-		if err := j.correlations.Add(ctx, name, level.Correlations, level.Reliable); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// present writes the files first, since a closed pipe ends the process. No failure costs another output.
-func (j *job) present(ctx context.Context, c *cli.Console) error {
-	var stateErr, plotErr error
-	if j.flags.out != "" {
-		stateErr = saveState(j.result, j.flags.out)
-	}
-	if j.flags.plot != "" {
-		figure, omissions := j.figure()
-		c.Warn(omissions)
-		var warnings []string
-		warnings, plotErr = figure.Write(ctx, c, j.flags.plot)
-		j.warnings = slices.Concat(j.warnings, omissions, warnings)
-	}
-	return errors.Join(stateErr, plotErr, j.views().Write(c.Out, j.flags.Format))
+// convert returns a level in the user's units.
+func (j *job) convert(level ground.Level, kinds []laboratory.Kind) ground.Level {
+	point := thermal.Point{Energy: level.Energy, Observables: level.Observables}
+	point = j.System.Units.ConvertPoint(point, kinds, len(j.System.Sites()))
+	level.Energy, level.Observables = point.Energy, point.Observables
+	return level
 }
 
 func saveState(r ground.Result, name string) error {

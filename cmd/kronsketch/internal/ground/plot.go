@@ -5,102 +5,84 @@ import (
 	"slices"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/chart"
-	"github.com/kronsketch/kronsketch/ground"
 	"github.com/kronsketch/kronsketch/laboratory"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
 // figure returns the plot, and warnings of what it leaves out.
-func (j *job) figure() (chart.Figure, []string) {
-	if j.correlations != nil {
-		return j.correlations.Figure(j.system.Description, j.method())
+func (j *job) figure() (figure chart.Figure, warnings []string, err error) {
+	if j.Correlations != nil {
+		figure, warnings = j.Correlations.Figure(j.System.Description, j.method())
+		return figure, warnings, nil
 	}
-	subject := j.system.Description + ". Bands are ±2 errors."
-	figure := chart.Figure{Caption: []string{subject, "kronsketch: " + j.method() + "."}}
-	if len(j.results) > 1 {
-		figure.XLabel, figure.Panels = j.system.Units.FieldLabel(), j.panelsOverFields()
-		return figure, nil
+	figure.Caption = []string{j.System.Description + ". Bands are ±2 errors.", "kronsketch: " + j.method() + "."}
+	if len(j.System.Fields.List) > 1 {
+		figure.XLabel, figure.Panels = j.System.Units.FieldLabel(), j.panelsOverFields()
+		return figure, nil, nil
 	}
 	figure.WholeX = true
-	r := j.results[0]
-	if len(j.result.Entanglement) > 0 {
-		var curve chart.Curve
-		for bond, entropy := range j.result.Entanglement {
-			curve = append(curve, point(float64(bond+1), thermal.Quantity{Value: entropy}, r.Levels[0].Reliable))
-		}
-		figure.Panels = append(figure.Panels, chart.Panel{
-			Label: "Entanglement entropy", XLabel: "Sites before the cut", Curves: []chart.Curve{curve},
-		})
+	var entropies, gaps chart.Curve
+	for bond, entropy := range j.result.Entanglement {
+		entropies = append(entropies, chart.Measured(float64(bond+1), entropy, 0, j.states[0].Reliable))
 	}
-	if len(r.Levels) > 1 || len(figure.Panels) == 0 {
-		var curve chart.Curve
-		for i, level := range r.Levels {
-			curve = append(curve, point(float64(i), r.gaps[i], level.Reliable))
-		}
-		panel := chart.Panel{Label: j.gapLabel("Gap E − E₀"), XLabel: "Level", Curves: []chart.Curve{curve}}
-		figure.Panels = append(figure.Panels, panel)
+	for _, s := range j.states {
+		gaps = append(gaps, chart.Measured(float64(s.number), s.gap.Value, s.gap.Error, s.Reliable))
 	}
-	return figure, nil
+	add := func(label, xLabel string, curve chart.Curve) {
+		figure.Panels = append(figure.Panels, chart.Panel{Label: label, XLabel: xLabel, Curves: []chart.Curve{curve}})
+	}
+	if entropies != nil {
+		add("Entanglement entropy", "Sites before the cut", entropies)
+	}
+	if len(gaps) > 1 || entropies == nil {
+		add(j.gapLabel("Gap E − E₀"), "Level", gaps)
+	}
+	return figure, nil, nil
 }
 
-func point(x float64, q thermal.Quantity, isReliable bool) chart.Point {
-	return chart.Measured(x, q.Value, q.Error, isReliable)
+// numbered returns the states of one number, by rising field.
+func (j *job) numbered(number int) []state {
+	all := slices.DeleteFunc(slices.Clone(j.states), func(s state) bool { return s.number != number })
+	slices.SortStableFunc(all, byField)
+	return all
 }
 
-func byField(a, b inField) int { return cmp.Compare(*a.field, *b.field) }
+func byField(a, b state) int { return cmp.Compare(*a.field, *b.field) }
 
-// outline returns the fields that a curve passes through. Each crossing comes twice, with the lowest state of
-// either side, so that what jumps there is drawn as a step.
-func (j *job) outline() []inField {
-	all := slices.Clone(j.results)
+// outline returns the lowest states that a curve passes through. Each crossing comes twice, with the state of either
+// side, so that what jumps there is drawn as a step.
+func (j *job) outline() []state {
+	all := j.numbered(0)
 	for _, c := range j.result.Crossings {
-		for _, side := range []ground.Level{c.Below, c.Above} {
-			all = append(all, inField{Levels: []ground.Level{side}, field: &c.Field.Value})
-		}
+		all = append(all, state{Level: c.Below, field: &c.Field.Value}, state{Level: c.Above, field: &c.Field.Value})
 	}
 	// Sz never falls as the field rises. It orders the points at a crossing, whose fields differ only by errors.
-	slices.SortStableFunc(all, func(a, b inField) int {
-		if len(j.result.Crossings) == 0 {
-			return byField(a, b)
-		}
-		return cmp.Or(cmp.Compare(*a.Levels[0].Sz, *b.Levels[0].Sz), byField(a, b))
-	})
+	if len(j.result.Crossings) > 0 {
+		slices.SortStableFunc(all, func(a, b state) int { return cmp.Or(cmp.Compare(*a.Sz, *b.Sz), byField(a, b)) })
+	}
 	return all
 }
 
 // panelsOverFields shows the lowest state, and the gap above it.
-func (j *job) panelsOverFields() []chart.Panel {
-	var panels []chart.Panel
-	outline := j.outline()
-	add := func(label string, points []inField, of func(r inField) *thermal.Quantity) {
+func (j *job) panelsOverFields() (panels []chart.Panel) {
+	add := func(label string, states []state, of func(state) thermal.Quantity) {
 		var curve chart.Curve
-		for _, r := range points {
-			if q := of(r); q != nil {
-				curve = append(curve, point(*r.field, *q, r.Levels[0].Reliable))
-			}
+		for _, s := range states {
+			curve = append(curve, chart.Measured(*s.field, of(s).Value, of(s).Error, s.Reliable))
 		}
-		if len(curve) == len(points) {
+		if curve != nil {
 			panels = append(panels, chart.Panel{Label: label, Curves: []chart.Curve{curve}})
 		}
 	}
-	energy := j.system.Units.Label("Energy E₀", laboratory.Energy)
-	add(energy, outline, func(r inField) *thermal.Quantity { return &r.Levels[0].Energy })
+	outline := j.outline()
+	add(j.System.Units.Label("Energy E₀", laboratory.Energy), outline, func(s state) thermal.Quantity { return s.Energy })
 	// The gap is known only in the list's fields. Lines between its zeros at the crossings would hide it.
-	listed := slices.SortedStableFunc(slices.Values(j.results), byField)
-	add(j.gapLabel("Gap E₁ − E₀"), listed, func(r inField) *thermal.Quantity {
-		if len(r.Levels) == 1 {
-			return nil
-		}
-		return &r.gaps[1]
-	})
-	add("Total Sz", outline, func(r inField) *thermal.Quantity {
-		if r.Levels[0].Sz == nil {
-			return nil
-		}
-		return &thermal.Quantity{Value: *r.Levels[0].Sz}
-	})
+	add(j.gapLabel("Gap E₁ − E₀"), j.numbered(1), func(s state) thermal.Quantity { return s.gap })
+	if !slices.ContainsFunc(outline, func(s state) bool { return s.Sz == nil }) {
+		add("Total Sz", outline, func(s state) thermal.Quantity { return thermal.Quantity{Value: *s.Sz} })
+	}
 	for i, name := range j.observableLabels() {
-		add(name, outline, func(r inField) *thermal.Quantity { return &r.Levels[0].Observables[i] })
+		add(name, outline, func(s state) thermal.Quantity { return s.Observables[i] })
 	}
 	return panels
 }

@@ -17,60 +17,51 @@ import (
 func (j *job) views() cli.Views[Document] {
 	views := cli.Views[Document]{
 		Document: j.document(),
-		CSV:      j.withDegeneracy(j.correlations.Widen(j.csv())),
+		CSV:      j.withDegeneracy(j.Correlations.Widen(j.csv())),
 		Method:   j.method(),
 		Tables:   []cli.Table{j.table()},
 		Footnote: "In parentheses is the error, in the last digits shown.",
 	}
-	if entropies := j.result.Entanglement; len(j.results) == 1 && len(entropies) > 0 {
+	if entropies := j.result.Entanglement; len(j.System.Fields.List) <= 1 && len(entropies) > 0 {
 		middle := fmt.Sprintf("%.4f", entropies[(len(entropies)-1)/2])
 		views.Tables = append(views.Tables, cli.Table{{"entanglement entropy in the middle", middle}})
 	}
 	if len(j.result.Crossings) > 0 {
 		views.Tables = append(views.Tables, j.crossingsTable())
 	}
-	views.Tables = append(views.Tables, j.correlations.Tables()...)
+	views.Tables = append(views.Tables, j.Correlations.Tables()...)
 	return views
 }
 
 // method says in one line how the result was computed.
 func (j *job) method() string {
-	text := j.system.Method(j.sector, string(j.result.Backend))
+	var bond string
 	if j.result.MaxBond > 0 {
-		text += fmt.Sprintf(", max bond %d", j.result.MaxBond)
+		bond = fmt.Sprintf(", max bond %d", j.result.MaxBond)
 	}
-	return fmt.Sprintf("%s, seed %d", text, j.opts.Seed)
-}
-
-func (j *job) observableNames() (names []string) {
-	for _, o := range j.opts.Observables {
-		names = append(names, o.Name)
-	}
-	return names
+	return j.Method(string(j.result.Backend), bond)
 }
 
 func (j *job) observableLabels() (labels []string) {
-	for i, o := range j.opts.Observables {
-		labels = append(labels, j.system.Units.Label(o.Name, j.kinds[i]))
+	for i, kind := range j.Kinds() {
+		labels = append(labels, j.System.Units.Label(j.Observables[i].Name, kind))
 	}
 	return labels
 }
 
 // gapLabel never says "per site".
 func (j *job) gapLabel(name string) string {
-	return j.system.Units.LabelIn(name, j.system.Units.Symbol(laboratory.Energy))
+	return j.System.Units.LabelIn(name, j.System.Units.Symbol(laboratory.Energy))
 }
 
 // table leaves out the columns that would be empty.
 func (j *job) table() cli.Table {
-	units := j.system.Units
+	units := j.System.Units
 	header := []string{units.LabelIn("field", "T"), "level", units.Label("energy", laboratory.Energy), j.gapLabel("gap")}
 	table := cli.Table{slices.Concat(header, []string{"Sz", "particles", "degeneracy"}, j.observableLabels())}
 	showsDegeneracy := slices.ContainsFunc(j.result.Levels, func(l ground.Level) bool { return l.Degeneracy != 1 })
-	for _, r := range j.results {
-		for i := range r.Levels {
-			table = append(table, j.tableRow(r, i, showsDegeneracy))
-		}
+	for _, s := range j.states {
+		table = append(table, j.tableRow(s, showsDegeneracy))
 	}
 	for column := len(table[0]) - 1; column >= 0; column-- {
 		if slices.ContainsFunc(table[1:], func(row []string) bool { return row[column] != "" }) {
@@ -83,15 +74,14 @@ func (j *job) table() cli.Table {
 	return table
 }
 
-func (j *job) tableRow(r inField, i int, showsDegeneracy bool) []string {
-	level := r.Levels[i]
+func (j *job) tableRow(level state, showsDegeneracy bool) []string {
 	var field, gap, sz, states string
-	if j.system.Fields.List != nil {
-		field = fmt.Sprintf("%.6g", *r.field)
+	if j.System.Fields.List != nil {
+		field = fmt.Sprintf("%.6g", *level.field)
 	}
 	energy := marked(level.Energy, level.Reliable)
-	if i > 0 {
-		gap = report.Measurement(r.gaps[i].Value, r.gaps[i].Error)
+	if level.number > 0 {
+		gap = report.Measurement(level.gap.Value, level.gap.Error)
 	}
 	if level.Sz != nil {
 		sz = formatSz(*level.Sz)
@@ -99,7 +89,7 @@ func (j *job) tableRow(r inField, i int, showsDegeneracy bool) []string {
 	if showsDegeneracy {
 		states = cmp.Or(countOrBlank(cli.OrNull(level.Degeneracy)), "?")
 	}
-	row := []string{field, strconv.Itoa(i), energy, gap, sz, countOrBlank(level.Particles), states}
+	row := []string{field, strconv.Itoa(level.number), energy, gap, sz, countOrBlank(level.Particles), states}
 	for _, q := range level.Observables {
 		row = append(row, report.Measurement(q.Value, q.Error))
 	}
@@ -107,7 +97,7 @@ func (j *job) tableRow(r inField, i int, showsDegeneracy bool) []string {
 }
 
 func (j *job) crossingsTable() cli.Table {
-	table := cli.Table{{j.system.Units.LabelIn("crossing at field", "T"), "Sz below", "Sz above"}}
+	table := cli.Table{{j.System.Units.LabelIn("crossing at field", "T"), "Sz below", "Sz above"}}
 	for _, c := range j.result.Crossings {
 		table = append(table, []string{marked(c.Field, isReliable(c)), formatSz(*c.Below.Sz), formatSz(*c.Above.Sz)})
 	}
@@ -125,18 +115,18 @@ func marked(q thermal.Quantity, isReliable bool) string {
 func formatSz(sz float64) string { return sites.FormatHalves(int(2 * sz)) }
 
 func (j *job) csv() cli.Table {
-	quantities := slices.Concat([]string{"energy", "gap"}, j.observableNames())
+	quantities := []string{"energy", "gap"}
+	for _, o := range j.Observables {
+		quantities = append(quantities, o.Name)
+	}
 	table := cli.Table{report.Header([]string{"level"}, quantities, []string{"sz", "particles", "reliable", "seed"})}
-	for _, r := range j.results {
-		for i, level := range r.Levels {
-			row := []string{strconv.Itoa(i)}
-			for _, q := range append([]thermal.Quantity{level.Energy, r.gaps[i]}, level.Observables...) {
-				row = append(row, report.Number(q.Value), report.Number(q.Error))
-			}
-			row = append(row, report.NumberOrBlank(level.Sz), countOrBlank(level.Particles))
-			row = append(row, strconv.FormatBool(level.Reliable), fmt.Sprint(j.opts.Seed))
-			table = append(table, append(row, report.NumberOrBlank(r.field)))
+	for _, s := range j.states {
+		row := []string{strconv.Itoa(s.number)}
+		for _, q := range append([]thermal.Quantity{s.Energy, s.gap}, s.Observables...) {
+			row = append(row, report.Number(q.Value), report.Number(q.Error))
 		}
+		row = append(row, report.NumberOrBlank(s.Sz), countOrBlank(s.Particles), strconv.FormatBool(s.Reliable))
+		table = append(table, append(row, fmt.Sprint(j.Seed), report.NumberOrBlank(s.field)))
 	}
 	return table
 }

@@ -5,8 +5,6 @@ import (
 	"strings"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
-	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/correlation"
-	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/dryrun"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/sketching"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/system"
 	"github.com/kronsketch/kronsketch/thermal"
@@ -38,125 +36,70 @@ Examples:
   kronsketch partition --model tfim --sites 26 --backend vector --workdir run26 --dry-run
 `
 
-type flags struct {
-	*cli.Flags
-	system      *system.Flags
-	sector      *system.SectorFlags
-	observables *system.ObservableFlags
-
-	opts                        thermal.Options
-	betaLists, temperatureLists []string
-	memory, plot                string
-	dryRun                      bool
-}
-
-func newFlags() *flags {
-	f := &flags{Flags: cli.NewFlags("partition", intro)}
-	f.system = system.AddFlags(f.Flags)
-	f.sector = f.system.AddSector()
-	f.system.AddUnits()
-	f.defineResults()
-	f.defineMethod()
-	f.defineLargeRuns()
-	return f
-}
-
-func (f *flags) defineResults() {
-	group := f.Group("Results")
-	group.StringArrayVar(&f.betaLists, "beta", nil,
+func (j *job) defineResults() {
+	group := j.Group("Results")
+	group.StringArrayVar(&j.betaLists, "beta", nil,
 		"inverse temperatures, a `LIST` such as 1, 0.5,1,2, FROM:TO:COUNT or log:FROM:TO:COUNT (default 1)")
-	group.StringArrayVar(&f.temperatureLists, "temperature", nil, "temperatures, a `LIST` as for --beta")
-	f.observables = f.system.AddObservables(group, ", magnetization, susceptibility or fluctuation")
-	group.BoolVar(&f.opts.Correlations, "correlations", false, correlation.Help)
-	f.system.AddPowder(group)
-	f.system.AddPerSite(group, "ln Z, the energies, the heat capacity, the entropy")
-	group.StringVar(&f.plot, "plot", "",
+	group.StringArrayVar(&j.temperatureLists, "temperature", nil, "temperatures, a `LIST` as for --beta")
+	j.AddAverages(group, ", magnetization, susceptibility or fluctuation",
+		"ln Z, the energies, the heat capacity, the entropy")
+	j.SystemFlags.AddPowder(group)
+	group.StringVar(&j.Plot, "plot", "",
 		"draw the quantities against temperature or field to `FILE`: .png, .svg or .pdf")
 }
 
-func (f *flags) defineMethod() {
-	group := f.Group("Method")
-	group.StringVar((*string)(&f.opts.Backend), "backend", "auto",
+func (j *job) defineMethod() {
+	group := j.Group("Method")
+	group.StringVar((*string)(&j.opts.Backend), "backend", "auto",
 		"how to compute, by `NAME`: exact diagonalises, lanczos samples in each symmetry sector, vector on whole "+
 			"state vectors and mps on matrix product states, mpo builds the thermal operator of a long chain; "+
 			"auto takes vector or mps if an estimator, sketch, base, probes or audit is given")
-	group.Float64Var(&f.opts.Tolerance, "tol", 0,
+	group.Float64Var(&j.Tolerance, "tol", 0,
 		"add probes, or truncate less, until the error of ln Z is at most `X` at every temperature")
-	group.IntVar(&f.opts.Probes, "probes", 0,
+	group.IntVar(&j.Probes, "probes", 0,
 		"use `T` probes, audit included (default 64; for lanczos 8 to 32, in each sector)")
-	group.IntVar(&f.opts.Audit, "audit", 0,
+	group.IntVar(&j.opts.Audit, "audit", 0,
 		"make `N` of them dense probes, which keep the error bars sound "+
 			"(default a quarter; half for lanczos; all for hutchinson; none with a dense sketch)")
-	group.IntVar(&f.opts.MaxProbes, "max-probes", 0, "let --tol use at most `T` probes (default 4096; 256 for mps)")
-	group.IntVar(&f.opts.MaxBond, "max-bond", 0,
+	group.IntVar(&j.opts.MaxProbes, "max-probes", 0, "let --tol use at most `T` probes (default 4096; 256 for mps)")
+	group.IntVar(&j.MaxBond, "max-bond", 0,
 		"limit the bonds of mps and mpo to `N` (default 64 for mps; mpo chooses its own, within the memory)")
-	group.StringVar((*string)(&f.opts.Estimator), "estimator", "",
+	group.StringVar((*string)(&j.opts.Estimator), "estimator", "",
 		"the trace estimator, by `NAME`: xnystrace, nystrom++, na-hutch++ or hutchinson (default xnystrace)")
-	group.StringVar((*string)(&f.opts.Sketch), "sketch", "", sketching.FamilyHelp("khatri-rao; spherical for lanczos"))
-	group.StringVar((*string)(&f.opts.Base), "base", "", sketching.BaseHelp)
-	group.StringVar((*string)(&f.opts.Exponential), "expm", "auto",
+	group.StringVar((*string)(&j.opts.Sketch), "sketch", "", sketching.FamilyHelp("khatri-rao; spherical for lanczos"))
+	group.StringVar((*string)(&j.opts.Base), "base", "", sketching.BaseHelp)
+	group.StringVar((*string)(&j.opts.Exponential), "expm", "auto",
 		"the `SERIES` for exp(−βH): taylor, chebyshev, or auto for the cheaper")
+	j.AddLongRuns("one with more probes extends it", ", on each rank; probes that do not fit stay in the work folder")
 }
 
-func (f *flags) defineLargeRuns() {
-	group := f.Group("Long and large runs")
-	group.StringVar(&f.opts.WorkDir, "workdir", "",
-		"keep the finished work in the folder `DIR`; "+
-			"the same command then resumes, and one with more probes extends it")
-	group.StringVar(&f.memory, "memory", "",
-		"use at most `SIZE` of memory, such as 2GiB, on each rank; probes that do not fit stay in the work folder "+
-			"(default what the machine, the control group and ulimit leave free)")
-	group.BoolVar(&f.dryRun, "dry-run", false, dryrun.Help)
-}
-
-// options turns the flags into the library's options.
-func (f *flags) options() (thermal.Options, error) {
-	if err := f.checkOptions(); err != nil {
-		return thermal.Options{}, err
-	}
-	opts := f.opts
-	opts.Seed = f.Seed
-	if f.Given("audit") && opts.Audit == 0 {
-		opts.Audit = thermal.NoAudit
-	}
-	var err error
-	opts.MemoryLimit, err = f.MemoryLimit(f.memory)
-	return opts, err
-}
-
-// checkOptions refuses the values that the library would take for a default, or for no audit.
-func (f *flags) checkOptions() error {
+// parseSampling settles the values that the library would take for a default, or for no audit.
+func (j *job) parseSampling() error {
 	switch {
-	case f.Given("probes") && f.opts.Probes < 1:
-		return cli.Usagef("--probes must be at least 2, not %d; the default is 64", f.opts.Probes)
-	case f.opts.Audit < 0:
-		return cli.Usagef("--audit must be 0 or more, not %d", f.opts.Audit)
-	case f.Given("tol") && !(f.opts.Tolerance > 0):
-		return cli.Usagef("--tol must be a positive number such as 1e-4, not %v", f.opts.Tolerance)
-	case f.Given("max-probes") && (!f.Given("tol") || f.opts.MaxProbes < 1):
+	case j.opts.Audit < 0:
+		return cli.Usagef("--audit must be 0 or more, not %d", j.opts.Audit)
+	case j.Given("max-probes") && (!j.Given("tol") || j.opts.MaxProbes < 1):
 		return cli.Usagef("--max-probes takes a positive limit for --tol; for a fixed number use --probes")
-	case f.Given("max-bond") && f.opts.MaxBond == 0:
-		return cli.Usagef("--max-bond must be at least 4")
-	case f.Given("workdir") && f.opts.WorkDir == "":
-		return cli.Usagef("--workdir needs the name of a folder")
+	case j.Given("audit") && j.opts.Audit == 0:
+		j.opts.Audit = thermal.NoAudit
 	}
 	return nil
 }
 
 // temperatureGrid returns each β and each temperature. Those that the user typed are kept exactly,
 // and a temperature of 0 stands for infinite.
-func (f *flags) temperatureGrid(units system.Units) (betas, temperatures []float64, err error) {
+func (j *job) temperatureGrid(units system.Units) (betas, temperatures []float64, err error) {
 	switch {
-	case f.Given("beta") && f.Given("temperature"):
+	case j.Given("beta") && j.Given("temperature"):
 		return nil, nil, cli.Usagef("give --beta or --temperature, not both")
-	case f.Given("beta"):
-		betas, err := cli.ParseGrid(strings.Join(f.betaLists, ","))
+	case j.Given("beta"):
+		betas, err := cli.ParseGrid(strings.Join(j.betaLists, ","))
 		if err != nil {
 			return nil, nil, cli.Usagef("--beta: %w", err)
 		}
 		return betas, inverses(units, betas), nil
-	case f.Given("temperature"):
-		temperatures, err := cli.ParseGrid(strings.Join(f.temperatureLists, ","))
+	case j.Given("temperature"):
+		temperatures, err := cli.ParseGrid(strings.Join(j.temperatureLists, ","))
 		if err != nil {
 			return nil, nil, cli.Usagef("--temperature: %w", err)
 		}

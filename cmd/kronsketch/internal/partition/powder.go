@@ -11,37 +11,39 @@ import (
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
-// powderObservables puts those along the field after the others. A powder average always has the first two.
-func (j job) powderObservables(given []thermal.Observable) (all []thermal.Observable, err error) {
-	if flag := j.flags.FirstGiven("correlations", "dry-run", "workdir"); flag != "" {
-		return nil, cli.Usagef("--%s does not go with --powder", flag)
+// addPowderMoments puts those along the field after the others. A powder average always has the first two.
+func (j *job) addPowderMoments() error {
+	if flag := j.FirstGiven("correlations", "dry-run", "workdir"); flag != "" {
+		return cli.Usagef("--%s does not go with --powder", flag)
 	}
 	alongField := []thermal.Observable{moments.Magnetization, moments.Susceptibility}
-	kinds := j.flags.observables.Kinds(given)
-	for i, o := range given {
+	kinds := j.Kinds()
+	var others []thermal.Observable
+	for i, o := range j.Observables {
 		switch named := laboratory.KindOf(o.Name); {
 		case !moments.HasOperator(o):
-			return nil, cli.Usagef("--observable %s is 0", o.Name)
+			return cli.Usagef("--observable %s is 0", o.Name)
 		case named != laboratory.Magnetization && named != laboratory.Susceptibility:
-			all = append(all, o)
+			others = append(others, o)
 		case strings.Contains(o.Name, "-") || kinds[i] == laboratory.Plain:
-			return nil, cli.Usagef("--observable %s does not go with --powder, which itself gives the "+
+			return cli.Usagef("--observable %s does not go with --powder, which itself gives the "+
 				"magnetization and the susceptibility along the field", o.Name)
 		case o.Fluctuation && !o.Response && len(alongField) == 2:
 			alongField = append(alongField, thermal.Observable{Name: o.Name, Fluctuation: true})
 		}
 	}
-	return slices.Concat(all, alongField), nil
+	j.Observables = slices.Concat(others, alongField)
+	return nil
 }
 
-func (j job) computePowder(ctx context.Context, betas []float64, opts thermal.Options) (thermal.Result, error) {
-	h, err := j.system.WithoutField(nil)
+func (j *job) computePowder(ctx context.Context, betas []float64, opts thermal.Options) (thermal.Result, error) {
+	h, err := j.System.WithoutField(nil)
 	if err != nil {
 		return thermal.Result{}, err
 	}
-	if fields := j.system.Fields; fields.Value != nil {
+	if fields := j.System.Fields; fields.Value != nil {
 		opts.Fields = []float64{fields.Energy(*fields.Value)}
 	}
-	magnet := moments.Magnet{IsPowder: true, IsTransverse: j.system.Sample().Transverse}
+	magnet := moments.Magnet{IsPowder: true, IsTransverse: j.System.Fields.Sample().Transverse}
 	return magnet.Compute(ctx, h, betas, opts)
 }

@@ -1,7 +1,6 @@
 package partition
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -9,49 +8,17 @@ import (
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
-	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/laboratory"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
-// results are a finished job, with all that its outputs show.
-type results struct {
-	thermal.Result
-	job
-}
-
 // temperature returns that of the i-th point.
-func (r results) temperature(i int) float64 { return r.temperatures[i%len(r.temperatures)] }
+func (j *job) temperature(i int) float64 { return j.temperatures[i%len(j.temperatures)] }
 
 // field returns that of the i-th point, or nil if the system has none.
-func (r results) field(i int) *float64 {
-	if r.hasFieldList() {
-		return &r.system.Fields.List[i/len(r.temperatures)]
-	}
-	return r.system.Fields.Value
-}
+func (j *job) field(i int) *float64 { return j.System.Fields.At(i, len(j.temperatures)) }
 
-func (r results) hasFieldList() bool { return r.system.Fields.List != nil }
-
-// addCorrelations hands those of each point to their report.
-func (r results) addCorrelations(ctx context.Context) error {
-	if r.correlations == nil {
-		return nil
-	}
-	for i, point := range r.Points {
-		name := "T = ∞"
-		if point.Beta > 0 {
-			name = r.system.Units.NameTemperature(r.temperature(i))
-		}
-		if r.hasFieldList() {
-			name += ", " + r.system.Units.NameField(*r.field(i))
-		}
-		if err := r.correlations.Add(ctx, name, point.Correlations, point.Reliable); err != nil {
-			return err
-		}
-	}
-	return nil
-}
+func (j *job) hasFieldList() bool { return j.System.Fields.List != nil }
 
 // column is one quantity in every output.
 type column struct {
@@ -73,36 +40,29 @@ var standardColumns = []column{
 		func(p thermal.Point) *thermal.Quantity { return &p.Entropy }},
 }
 
-// checkReportSize refuses, before the work, results that are too many to format or to plot.
-func checkReportSize(rows, observables int) error {
-	const bytesPerQuantity = 300
-	quantities := len(standardColumns) + observables
-	what := fmt.Sprintf("%d quantities at %d temperatures and fields", quantities, rows)
-	return sysmem.Check(what, bytesPerQuantity*float64(quantities)*float64(rows))
-}
-
-func (r results) columns() []column {
+func (j *job) columns() []column {
 	columns := slices.Clone(standardColumns)
-	for i, o := range r.opts.Observables {
+	for i, kind := range j.Kinds() {
+		name := j.Observables[i].Name
 		average := func(p thermal.Point) *thermal.Quantity { return &p.Observables[i] }
-		columns = append(columns, column{o.Name, o.Name, o.Name, r.kinds[i], average})
+		columns = append(columns, column{name, name, name, kind, average})
 	}
 	return columns
 }
 
-func (r results) views() cli.Views[Document] {
+func (j *job) views() cli.Views[Document] {
 	return cli.Views[Document]{
-		Document: r.document(),
-		CSV:      r.correlations.Widen(r.csv()),
-		Method:   r.method(),
-		Tables:   append([]cli.Table{r.table()}, r.correlations.Tables()...),
+		Document: j.document(),
+		CSV:      j.Correlations.Widen(j.csv()),
+		Method:   j.method(),
+		Tables:   append([]cli.Table{j.table()}, j.Correlations.Tables()...),
 		Footnote: cli.ErrorFootnote,
 	}
 }
 
 // method says in one line how the result was computed.
-func (r results) method() string {
-	text := r.system.Method(r.sector, string(r.Backend))
+func (j *job) method() string {
+	r, text := j.result, ""
 	if r.Sectors > 0 {
 		text += fmt.Sprintf(", sectors %d", r.Sectors)
 	}
@@ -115,37 +75,37 @@ func (r results) method() string {
 	if r.MaxBond > 0 {
 		text += fmt.Sprintf(", max bond %d", r.MaxBond)
 	}
-	return fmt.Sprintf("%s, seed %d", text, r.opts.Seed)
+	return j.Method(string(r.Backend), text)
 }
 
-func (r results) table() cli.Table {
-	columns := r.columns()
-	header := []string{"beta", r.system.Units.LabelIn("T", "K")}
-	if r.hasFieldList() {
-		header = append(header, r.system.Units.LabelIn("field", "T"))
+func (j *job) table() cli.Table {
+	columns := j.columns()
+	header := []string{"beta", j.System.Units.LabelIn("T", "K")}
+	if j.hasFieldList() {
+		header = append(header, j.System.Units.LabelIn("field", "T"))
 	}
 	for _, c := range columns {
-		header = append(header, r.system.Units.Label(c.heading, c.kind))
+		header = append(header, j.System.Units.Label(c.heading, c.kind))
 	}
-	if r.Backend == thermal.MPS {
-		header = append(header, r.system.Units.Label("ln Z", laboratory.Count)+" at least")
+	if j.result.Backend == thermal.MPS {
+		header = append(header, j.System.Units.Label("ln Z", laboratory.Count)+" at least")
 	}
 	table := cli.Table{header}
-	for i := range r.Points {
-		table = append(table, r.tableRow(columns, i))
+	for i := range j.result.Points {
+		table = append(table, j.tableRow(columns, i))
 	}
 	return table
 }
 
-func (r results) tableRow(columns []column, i int) []string {
+func (j *job) tableRow(columns []column, i int) []string {
 	const undefined = "-"
-	point := r.Points[i]
+	point := j.result.Points[i]
 	row := []string{fmt.Sprintf("%.6g", point.Beta), undefined}
 	if point.Beta != 0 {
-		row[1] = fmt.Sprintf("%.6g", r.temperature(i))
+		row[1] = fmt.Sprintf("%.6g", j.temperature(i))
 	}
-	if r.hasFieldList() {
-		row = append(row, fmt.Sprintf("%.6g", *r.field(i)))
+	if j.hasFieldList() {
+		row = append(row, fmt.Sprintf("%.6g", *j.field(i)))
 	}
 	for _, c := range columns {
 		cell := undefined
@@ -154,7 +114,7 @@ func (r results) tableRow(columns []column, i int) []string {
 		}
 		row = append(row, cell)
 	}
-	if r.Backend == thermal.MPS && point.LogZLowerBound != nil {
+	if j.result.Backend == thermal.MPS && point.LogZLowerBound != nil {
 		// Rounding down to six decimals keeps it a lower bound.
 		row = append(row, report.Number(math.Floor(*point.LogZLowerBound*1e6)/1e6))
 	}
@@ -164,37 +124,25 @@ func (r results) tableRow(columns []column, i int) []string {
 	return row
 }
 
-func (r results) csv() cli.Table {
-	columns := r.columns()
-	table := cli.Table{csvHeader(columns)}
-	for i := range r.Points {
-		table = append(table, r.csvRow(columns, i))
-	}
-	return table
-}
-
-func csvHeader(columns []column) []string {
+func (j *job) csv() cli.Table {
+	columns := j.columns()
 	var keys []string
 	for _, c := range columns {
 		keys = append(keys, c.key)
 	}
 	trailer := []string{"reliable", "probes", "seed", "log_z_lower_bound"}
-	return report.Header([]string{"beta", "temperature"}, keys, trailer)
-}
-
-func (r results) csvRow(columns []column, i int) []string {
-	point := r.Points[i]
-	row := []string{report.Number(point.Beta), ""}
-	if point.Beta != 0 {
-		row[1] = report.Number(r.temperature(i))
-	}
-	for _, c := range columns {
-		if q := c.of(point); q != nil {
-			row = append(row, report.Number(q.Value), report.Number(q.Error))
-		} else {
-			row = append(row, "", "")
+	table := cli.Table{report.Header([]string{"beta", "temperature"}, keys, trailer)}
+	for i, point := range j.result.Points {
+		row := []string{report.Number(point.Beta), report.NumberOrBlank(cli.OrNull(j.temperature(i)))}
+		for _, c := range columns {
+			if q := c.of(point); q != nil {
+				row = append(row, report.Number(q.Value), report.Number(q.Error))
+			} else {
+				row = append(row, "", "")
+			}
 		}
+		row = append(row, strconv.FormatBool(point.Reliable), strconv.Itoa(point.Probes), fmt.Sprint(j.Seed))
+		table = append(table, append(row, report.NumberOrBlank(point.LogZLowerBound), report.NumberOrBlank(j.field(i))))
 	}
-	row = append(row, strconv.FormatBool(point.Reliable), strconv.Itoa(point.Probes), fmt.Sprint(r.opts.Seed))
-	return append(row, report.NumberOrBlank(point.LogZLowerBound), report.NumberOrBlank(r.field(i)))
+	return table
 }

@@ -45,12 +45,24 @@ type Fields struct {
 
 // Energy returns the value of the Hamiltonian's parameter for a field.
 func (f Fields) Energy(field float64) float64 {
-	sample := f.units.Sample
-	sample.Transverse = f.isTransverse
 	if f.isTransverse {
-		return sample.Zeeman(field) / 2 // That model's field multiplies Pauli matrices, which are twice the spins.
+		return f.Sample().Zeeman(field) / 2 // That model's field multiplies Pauli matrices, which are twice the spins.
 	}
-	return sample.Zeeman(field)
+	return f.Sample().Zeeman(field)
+}
+
+// Sample says how the system is measured.
+func (f Fields) Sample() laboratory.Sample {
+	f.units.Transverse = f.isTransverse
+	return f.units.Sample
+}
+
+// At returns the field of the i-th result, where each field has so many. It is nil if the system has none.
+func (f Fields) At(i, perField int) *float64 {
+	if f.List == nil {
+		return f.Value
+	}
+	return &f.List[i/perField]
 }
 
 // Energies returns that of each field of the list.
@@ -88,13 +100,6 @@ func (f *modelFlags) fieldsOf(m model, g graph, values parameterValues, spins []
 	operator, err := m.build(g, parameterValues{field: -1}, spins)
 	conjugate := thermal.Observable{Operator: operator.sum, Model: operator.model}
 	return Fields{List: f.fields.list, Operator: &conjugate}, err
-}
-
-// Sample says how the system is measured.
-func (s System) Sample() laboratory.Sample {
-	sample := s.Units.Sample
-	sample.Transverse = s.isTransverse
-	return sample
 }
 
 // WithoutField returns the Hamiltonian with other values of some couplings, and without the field of --field.

@@ -1,7 +1,6 @@
 package system
 
 import (
-	"cmp"
 	"fmt"
 	"strings"
 
@@ -74,19 +73,6 @@ func (u Units) NameTemperature(temperature float64) string {
 	return fmt.Sprintf("T = %.6g", temperature)
 }
 
-// Method starts the line that says how a result was computed.
-func (s System) Method(sector Sector, backend string) string {
-	text := s.Size() + sector.String()
-	if s.Units.AreSet() {
-		text += fmt.Sprintf(", energies in %s, g %.6g", s.Units.Unit, s.Units.G)
-	}
-	text += ", backend " + backend
-	if s.Units.Powder {
-		text += ", powder average"
-	}
-	return text
-}
-
 // UnitsDocument is the units in a command's JSON.
 type UnitsDocument struct {
 	Energy         string  `json:"energy"`
@@ -157,19 +143,4 @@ func (f *Flags) Units() (u Units, err error) {
 		}
 	}
 	return u, cli.Usagef("unknown --units %q; use K, meV or cm-1", f.units.name)
-}
-
-// LoadSystem returns the system and its sector. It refuses outputs that would replace a file which the system lists.
-func (f *Flags) LoadSystem(c *cli.Console, sector *SectorFlags, outputs ...string) (System, Sector, error) {
-	s, err := f.Load(c)
-	if err != nil {
-		return System{}, Sector{}, err
-	}
-	for _, output := range outputs {
-		if err := cli.CheckNotInput(output, s.Parts...); err != nil {
-			return System{}, Sector{}, err
-		}
-	}
-	totals, err := sector.Load(s)
-	return s, totals, cmp.Or(err, s.Units.Check(len(s.Sites())))
 }

@@ -1,0 +1,157 @@
+// Package study holds what partition, ground and fit share: the way from the flags to a loaded system, the run under
+// a progress bar, and the common parts of the outputs.
+package study
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/spf13/pflag"
+
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/chart"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/correlation"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/system"
+	"github.com/kronsketch/kronsketch/internal/system/ranks"
+	"github.com/kronsketch/kronsketch/internal/system/sysmem"
+	"github.com/kronsketch/kronsketch/laboratory"
+	"github.com/kronsketch/kronsketch/thermal"
+)
+
+// Job is a command's flags, and then the inputs that they name.
+type Job struct {
+	*cli.Flags
+	Console     *cli.Console
+	SystemFlags *system.Flags
+	sector      *system.SectorFlags
+	observables *system.ObservableFlags
+
+	// A command binds those of these flags that it has, each with its own help.
+	Plot, Out, WorkDir, Memory  string
+	Probes, MaxBond             int
+	Tolerance                   float64
+	WantsCorrelations, IsDryRun bool
+
+	System       system.System
+	Sector       system.Sector
+	Observables  []thermal.Observable
+	MemoryLimit  int64
+	Correlations *correlation.Report // It is nil unless they are asked for.
+	warnings     []string
+}
+
+// New starts a job with the flags of its system.
+func New(command, intro string, c *cli.Console) *Job {
+	j := &Job{Flags: cli.NewFlags(command, intro), Console: c, observables: new(system.ObservableFlags)}
+	j.SystemFlags = system.AddFlags(j.Flags)
+	j.sector = j.SystemFlags.AddSector()
+	j.SystemFlags.AddUnits()
+	return j
+}
+
+// AddAverages adds --observable, --correlations and --per-site. The words complete the helps of the first and the last.
+func (j *Job) AddAverages(group *pflag.FlagSet, lastNames, extensive string) {
+	j.observables = j.SystemFlags.AddObservables(group, lastNames)
+	group.BoolVar(&j.WantsCorrelations, "correlations", false, correlation.Help)
+	j.SystemFlags.AddPerSite(group, extensive)
+}
+
+// AddLongRuns adds --workdir, --memory and --dry-run. The words complete the helps of the first two.
+func (j *Job) AddLongRuns(onResuming, onMemory string) {
+	group := j.Group("Long and large runs")
+	group.StringVar(&j.WorkDir, "workdir", "",
+		"keep the finished work in the folder `DIR`; the same command then resumes, and "+onResuming)
+	group.StringVar(&j.Memory, "memory", "", "use at most `SIZE` of memory, such as 2GiB"+onMemory+
+		" (default what the machine, the control group and ulimit leave free)")
+	group.BoolVar(&j.IsDryRun, "dry-run", false,
+		"print the backend, memory, disk and about how long it would take, and stop")
+}
+
+// checkFlags refuses the values that the library would take for a default.
+func (j *Job) checkFlags() (err error) {
+	switch {
+	case j.Given("probes") && j.Probes < 1:
+		return cli.Usagef("--probes must be at least 2, not %d", j.Probes)
+	case j.Given("tol") && !(j.Tolerance > 0):
+		return cli.Usagef("--tol must be a positive number such as 1e-4, not %v", j.Tolerance)
+	case j.Given("max-bond") && j.MaxBond == 0:
+		return cli.Usagef("--max-bond must be at least 4")
+	case j.Given("workdir") && j.WorkDir == "":
+		return cli.Usagef("--workdir needs the name of a folder")
+	}
+	j.MemoryLimit, err = j.Flags.MemoryLimit(j.Memory)
+	return err
+}
+
+// Load checks the flags and the outputs, and only then reads the system. No output may replace it, or some other files.
+func (j *Job) Load(ctx context.Context, others ...string) (err error) {
+	inputs := slices.Concat(j.SystemFlags.Files(), j.observables.Files(), others)
+	if err := cmp.Or(j.checkFlags(), cli.CheckNotInput(j.Out, inputs...)); err != nil {
+		return err
+	}
+	if j.Given("plot") && ranks.From(ctx).Rank() == 0 { // No other rank writes the file.
+		if err := chart.CheckOutput(j.Plot, inputs...); err != nil {
+			return err
+		}
+	}
+	j.System, err = j.SystemFlags.Load(j.Console)
+	if err != nil {
+		return err
+	}
+	j.Sector, err = j.sector.Load(j.System)
+	if err != nil {
+		return err
+	}
+	var warnings []string
+	j.Observables, warnings, err = j.observables.Load(j.Console, j.System)
+	j.Warn(slices.Concat(j.System.Warnings, warnings)) // Doubts about the input are worth seeing before a long run.
+	parts := j.System.Parts
+	return cmp.Or(err, j.System.Units.Check(len(j.System.Sites())),
+		cli.CheckNotInput(j.Plot, parts...), cli.CheckNotInput(j.Out, parts...))
+}
+
+// PrepareCorrelations starts their report, if they are asked for, with so many states in each field.
+func (j *Job) PrepareCorrelations(states int) (err error) {
+	if j.WantsCorrelations {
+		states *= max(1, len(j.System.Fields.List))
+		j.Correlations, err = correlation.New(j.System.Layout, len(j.System.Sites()), states)
+	}
+	return err
+}
+
+// AddCorrelations hands those of a state to their report, if there is one.
+func (j *Job) AddCorrelations(
+	ctx context.Context, name string, field *float64, pairs *thermal.Correlations, isReliable bool,
+) error {
+	if j.Correlations == nil {
+		return nil
+	}
+	if j.System.Fields.List != nil {
+		name += ", " + j.System.Units.NameField(*field)
+	}
+	return j.Correlations.Add(ctx, name, pairs, isReliable)
+}
+
+// Kinds says how each observable is converted.
+func (j *Job) Kinds() []laboratory.Kind { return j.observables.Kinds(j.Observables) }
+
+// Warn shows some warnings, and keeps them for the JSON.
+func (j *Job) Warn(warnings []string) {
+	j.Console.Warn(warnings)
+	j.warnings = append(j.warnings, warnings...)
+}
+
+// LimitGarbage keeps the heap within the memory of one of so many processes. The result undoes that.
+func (j *Job) LimitGarbage(processes int) (restore func()) {
+	return sysmem.LimitGarbage(processes, cli.HeapLimit(j.MemoryLimit))
+}
+
+// Run computes under a progress bar.
+func (j *Job) Run(compute func(progress func(float64)) error) error {
+	progress, remove := j.Console.Progress(j.Command)
+	err := compute(progress)
+	remove()
+	j.Console.SayResumable(err, j.WorkDir)
+	return err
+}
