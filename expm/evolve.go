@@ -9,6 +9,7 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/job/tuned"
 	"github.com/kronsketch/kronsketch/internal/model/supplied"
 	"github.com/kronsketch/kronsketch/internal/networks/blocks"
 	"github.com/kronsketch/kronsketch/internal/networks/sweep"
@@ -157,7 +158,7 @@ func (e *evolution[T]) compare(ctx context.Context, fine schedule) (result mps.S
 		return result, report, err
 	}
 	distance, err := relativeDistance(states[0], states[1])
-	report = mps.Report{RelativeError: distance / 2, Capped: isCapped[0]}
+	report = mps.Report{RelativeError: tuned.EvolutionDiff.Times(distance), Capped: isCapped[0]}
 	if report.Capped {
 		report.RelativeError = distance
 	}

@@ -1,10 +1,3 @@
-// Package expm applies exp(−βH) to vectors, for a Hermitian Pauli sum, model or operator H, without
-// storing either as a matrix. It also builds it as a matrix product operator, and evolves matrix product states.
-//
-// A short Lanczos run finds the ends of the spectrum; a vector that shows them to
-// be too tight is done again with wider ones. β is split into steps wherever a
-// vector shrinks fast, and its scale is carried as an exponent, so neither digits
-// nor range are lost at large β.
 package expm
 
 import (

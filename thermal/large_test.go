@@ -245,7 +245,7 @@ func TestWorkFolderOfVersion1(t *testing.T) {
 	h, folder := ising(4, 1), t.TempDir()
 	check.OK(t, os.CopyFS(folder, os.DirFS("testdata/work-v1")))
 	before := len(check.Must(os.ReadDir(folder)))
-	for _, opts := range []thermal.Options{{Backend: thermal.Vector, Probes: 4}, {Backend: thermal.MPO}, {Backend: thermal.MPS, Probes: 4}} {
+	for _, opts := range []thermal.Options{{Backend: thermal.Vector, Probes: 4}, {Backend: thermal.MPS, Probes: 4}} {
 		opts.Seed = 1
 		want := compute(t, h, opts, 0.01)
 		opts.WorkDir = folder

@@ -168,7 +168,7 @@ func TestColdHeatCapacityUnderABondLimit(t *testing.T) {
 }
 
 // The folder's two runs cut the same, and it stores a heat capacity of 0.1875048(34) where the truth is 0.
-func TestUnrefinedOperatorsInAWorkFolderGetErrorsThatHold(t *testing.T) {
+func TestUnrefinedOperatorsInAWorkFolderAreComputedAgain(t *testing.T) {
 	t.Parallel()
 	job := chainJob{4, 100, 100}
 	for _, finished := range []bool{true, false} {
@@ -181,11 +181,10 @@ func TestUnrefinedOperatorsInAWorkFolderGetErrorsThatHold(t *testing.T) {
 		}
 		result := compute(t, openIsing(job.sites, job.field), opts, job.beta)
 		p := result.Points[0]
-		check.Near(t, "the stored heat capacity", p.HeatCapacity.Value, 0.1875048, 1e-6)
 		for i, want := range job.closedForm()[:5] {
-			agreesWithin(t, sweptNames[i], quantities(p)[i], want, 0, 1)
+			agreesWithin(t, sweptNames[i], quantities(p)[i], want, 0, 1e-4)
 		}
-		if !warns(result, "a new folder lowers them") {
+		if finished && !warns(result, "computed again") {
 			t.Errorf("warnings %q", result.Warnings)
 		}
 	}

@@ -53,7 +53,6 @@ var oldFolders = []oldFolder{
 	{path: "release/ground-lanczos-complex-avx2", line: twistedLevelLine, kernels: []string{"avx2"}},
 	{path: "release/lanczos", line: "partition --model heisenberg --sites 12 --sz 0 --backend lanczos --beta 1,3 --probes 4 --correlations" + withZZ, kernels: []string{"avx512", "avx2"}},
 	{path: "release/lanczos-complex", line: "partition twisted12.txt --sz 0 --backend lanczos --beta 1 --probes 4"},
-	{path: "release/mpo-tdvp-sector", line: "partition --model heisenberg --sites 6 --sz 0 --boundary open --backend mpo --beta 1,2,4" + withZZ},
 	{path: "release/vector", line: vectorLine},
 	{path: "release/vector", line: vectorLine, without: estimates, writes: estimates},
 	{path: "release/vector-complex", line: twistedLine, without: estimates, writes: estimates},
@@ -68,7 +67,6 @@ var oldFolders = []oldFolder{
 	{path: "release/mpo", line: mpoLine, without: coolings, writes: coolings},
 	{path: "release/mpo-tdvp", line: "partition --model tfim --sites 6 --boundary open --backend mpo --beta 0.5,1,2 --max-bond 6" + withZZ, writes: []string{"flow"}},
 	{path: "first/mps", line: mpsLine, writes: []string{"walker", "estimate"}},
-	{path: "first/mpo", line: mpoLine, writes: coolings},
 }
 
 func TestOldWorkFoldersResume(t *testing.T) {
@@ -120,6 +118,23 @@ func TestOldDMRGFoldersGiveTheRightLevels(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+// One is finished and cold, and was never tested for a lost phase. The other's two runs may have discarded the same.
+func TestSupersededMPOResultsAreComputedAgain(t *testing.T) {
+	for _, f := range []oldFolder{
+		{path: "release/mpo-tdvp-sector", line: "partition --model heisenberg --sites 6 --sz 0 --boundary open --backend mpo --beta 1,2,4" + withZZ},
+		{path: "first/mpo", line: mpoLine},
+	} {
+		folder := f.copy(t)
+		for _, hasNotice := range []bool{true, false} {
+			got := f.run(t, "--workdir", folder)
+			f.isExact(t, got)
+			if strings.Contains(fmt.Sprint(got.Warnings), "computed again") != hasNotice {
+				t.Errorf("%s warns: %q", f.path, got.Warnings)
+			}
+		}
 	}
 }
 

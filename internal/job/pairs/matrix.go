@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/kronsketch/kronsketch/internal/job/tuned"
 	"github.com/kronsketch/kronsketch/internal/model/sites"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
@@ -44,7 +45,7 @@ func SpinsOf(all []*sites.Site) (spins Spins, err error) {
 	return spins, nil
 }
 
-// Matrix is the correlations. Work folders store it, so its fields must keep their names.
+// Matrix is the correlations.
 type Matrix struct {
 	Sites  int
 	Values []float64
@@ -106,10 +107,9 @@ func (m *Matrix) AddGap(factor float64, coarser []float64) {
 	m.SumError += factor * m.sumBound(gaps)
 }
 
-// BackUpModes raises the error of a pair whose scatter is far below that of the others. With few modes, some of
-// the many pairs always agree by chance.
+// BackUpModes raises each pair's sampling error to a share of the mean over all pairs. The scatter of few modes is
+// itself uncertain, so among many pairs some always have far too little by chance.
 func (m *Matrix) BackUpModes(spins Spins) {
-	const leastShare = 0.7
 	scatters, sizes := make([]float64, len(m.Values)), make([]float64, len(m.Values))
 	var total, totalSize float64
 	for j := range m.Sites {
@@ -123,7 +123,7 @@ func (m *Matrix) BackUpModes(spins Spins) {
 		}
 	}
 	for at, scatter := range scatters {
-		if least := leastShare * total * sizes[at] / totalSize; least > scatter {
+		if least := tuned.PairFloor.Times(total * sizes[at] / totalSize); least > scatter {
 			m.Errors[at] = math.Hypot(m.Errors[at], math.Sqrt((least-scatter)*(least+scatter)))
 		}
 	}

@@ -4,7 +4,7 @@ import "github.com/kronsketch/kronsketch/internal/numeric/num"
 
 // Record is a [State] or a [Bundle] in a work folder. Its fields are part of the folder's format.
 type Record[T num.Scalar] struct {
-	Symmetry Symmetry
+	Symmetry symmetryRecord
 	Total    Charge
 	Cols     [][]int // A tensor's blocks are in the order that Fuse gives them.
 	Data     [][]T
@@ -12,9 +12,17 @@ type Record[T num.Scalar] struct {
 	LogNorm  float64
 }
 
+// symmetryRecord converts to a [Symmetry], so the compiler notices if that changes.
+type symmetryRecord struct {
+	Group  Group
+	Levels [][]Charge
+	Count  int
+	AlongX bool
+}
+
 // Record returns what a work folder keeps of a bundle. It shares the entries.
 func (b Bundle[T]) Record() Record[T] {
-	r := Record[T]{Symmetry: b.Symmetry, Reversed: b.Reversed}
+	r := Record[T]{Symmetry: symmetryRecord(b.Symmetry), Reversed: b.Reversed}
 	for _, t := range b.Tensors {
 		r.Cols = append(r.Cols, t.Cols())
 		r.Data = append(r.Data, t.Data)
@@ -31,7 +39,7 @@ func (s State[T]) Record() Record[T] {
 
 // Bundle undoes [Bundle.Record].
 func (r Record[T]) Bundle() Bundle[T] {
-	b := Bundle[T]{Symmetry: r.Symmetry, Reversed: r.Reversed}
+	b := Bundle[T]{Symmetry: Symmetry(r.Symmetry), Reversed: r.Reversed}
 	bond := Edge()
 	for place, cols := range r.Cols {
 		t := tensorOn(Fuse(b.Group, bond, b.Levels[b.Site(place)]), cols, r.Data[place])

@@ -8,7 +8,7 @@ import (
 	"github.com/kronsketch/kronsketch/mps"
 )
 
-// Symmetry gives each level of each site its charge. Work folders store it, so its fields must keep their names.
+// Symmetry gives each level of each site its charge.
 type Symmetry struct {
 	Group  Group
 	Levels [][]Charge

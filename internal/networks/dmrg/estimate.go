@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/job/tuned"
 	"github.com/kronsketch/kronsketch/internal/networks/sweep"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
 )
@@ -39,6 +40,23 @@ func (p *problem[T]) measure(ctx context.Context, s *sweep.Sweeper[T], numbers [
 	return estimates, err
 }
 
+// withErrors completes the estimate of a group's k-th state after the sweeps of a further stage.
+func (p *problem[T]) withErrors(g *group[T], k int, now stage) estimate {
+	e, energyLoss := now.states[k], now.energyLoss
+	extrapolated := p.extrapolatedError(g.of(k), e)
+	if now.isCapped {
+		extrapolated = tuned.DMRGCapped.Times(extrapolated)
+	}
+	// The state may have been lower after a sweep in the other direction.
+	rise := tuned.DMRGExtrapolation.Times(e.energy - slices.Min(now.energies[k]))
+	e.truncation = max(extrapolated, tuned.DMRGEnergyLoss.Times(energyLoss), rise) + p.rounding
+	e.unsettled = unsettledError(now.energies[k])
+	e.loose = looseShare*e.unsettled + max(0, e.truncation-mostGain*energyLoss)
+	e.isStuck = !now.isCapped && p.exceedsTruncation(e, now.truncation.Tolerance, energyLoss)
+	e.truncation = max(e.truncation, p.templeError(e, energyLoss)+p.rounding)
+	return e
+}
+
 // extrapolatedError extrapolates the energy to a variance of 0, from the latest stages whose variance was far larger.
 // The slope is the inverse of the energy by which what is missing from the state is excited. One stage may have mended
 // only stiff modes, so the steeper of two counts.
@@ -51,9 +69,9 @@ func (p *problem[T]) extrapolatedError(earlier []estimate, now estimate) float64
 		}
 	}
 	if slopes == nil {
-		return usualSlope / p.scale * now.variance
+		return tuned.DMRGUsualSlope.Value / p.scale * now.variance
 	}
-	return max(leastSlope/p.scale, margin*slices.Max(slopes)) * now.variance
+	return max(tuned.DMRGLeastSlope.Value/p.scale, tuned.DMRGExtrapolation.Times(slices.Max(slopes))) * now.variance
 }
 
 // templeError is Temple's (1928) bound for the variance that truncations of some cost do not explain, given the
@@ -98,12 +116,12 @@ func unsettledError(energies []float64) float64 {
 
 // geometricRest sums the series of further gains, from the last two over so many sweeps each.
 func geometricRest(energies []float64, stride int) float64 {
-	const fastest, slowest = 0.25, 0.98
+	const slowest = 0.98
 	end := len(energies) - 1
 	last := energies[end-stride] - energies[end]
 	if end < 2*stride || last <= 0 || energies[end-2*stride] <= energies[end-stride] {
 		return math.Abs(last)
 	}
-	ratio := max(fastest, min(slowest, last/(energies[end-2*stride]-energies[end-stride])))
+	ratio := max(tuned.DMRGLeastRatio.Value, min(slowest, last/(energies[end-2*stride]-energies[end-stride])))
 	return last * ratio / (1 - ratio)
 }

@@ -114,7 +114,7 @@ func (s *search[T]) areQuiet(states ranking) bool {
 	if s.canTighten() {
 		noise = min(noise, s.allowedNoise())
 	}
-	allowed := max(leastGain*noise, s.Resolution, quietShare*s.window())
+	allowed := max(usualGain*noise, s.Resolution, quietShare*s.window())
 	last := s.counting().highest()
 	return !slices.ContainsFunc(states, func(state rankedState) bool {
 		return state.gain > max(allowed, quietShare*(state.energy-last))

@@ -1,6 +1,6 @@
 package dmrg
 
-// These are the tuned numbers. The tests of package ground measure them against exact levels, above all its trial.
+// These steer the search. The trial of package ground tries them on models with exact levels.
 // An energy among them is a share of the energy at one site.
 
 // The block of the search.
@@ -69,16 +69,11 @@ const (
 	largestSharedBond = 192
 )
 
-// The errors.
+// What the errors are taken to mean. Their own factors are in package tuned.
 const (
-	// An extrapolated error is raised by this factor, and by the second too where a limit binds and it reaches far.
-	margin, cappedMargin = 1.25, 1.6
-	// The error is the variance over the energy at one site, times the first figure if no earlier stage gives the
-	// slope, and at least times the second.
-	usualSlope, leastSlope = 0.5, 0.08
-	// States that are truncated at neighbouring bonds would gain together at least and at most so much more than each
-	// alone.
-	leastGain, mostGain = 2, 10
+	// States that are truncated at neighbouring bonds would gain together about the first of these times as much as
+	// each alone, and at most the second.
+	usualGain, mostGain = 2, 10
 	// This share of what further sweeps would gain moves local averages. The rest goes into the tails of the bonds.
 	looseShare = 0.03
 	// The gains of the sweeps cannot show an error of fewer roundings than this.

@@ -26,6 +26,10 @@ type stage struct {
 	weight     float64 // The last sweep has discarded this weight at all bonds.
 	isCapped   bool
 	states     []estimate
+
+	// Only the stage's own errors need these, so a work folder does not keep them.
+	energies   [][]float64 // Each state has had these, before the first sweep and after each.
+	energyLoss float64     // The last sweep's truncations have cost a state so much.
 }
 
 func (g *group[T]) last() stage { return g.stages[len(g.stages)-1] }
@@ -118,24 +122,13 @@ func (p *problem[T]) runStage(ctx context.Context, t task[T]) error {
 		return err
 	}
 	now := stage{truncation: truncation, weight: outcome.Discarded, isCapped: outcome.Worst.Capped}
+	now.energies, now.energyLoss = energies, outcome.EnergyLoss/float64(t.states)
 	now.states, err = p.measure(ctx, s, numbers)
 	if err != nil {
 		return err
 	}
-	energyLoss := outcome.EnergyLoss / float64(t.states)
 	for k := range now.states {
-		e := &now.states[k]
-		// The state may have been lower after a sweep in the other direction.
-		rise := e.energy - slices.Min(energies[k])
-		extrapolated := p.extrapolatedError(g.of(k), *e)
-		if now.isCapped {
-			extrapolated *= cappedMargin
-		}
-		e.truncation = max(extrapolated, leastGain*energyLoss, margin*rise) + p.rounding
-		e.unsettled = unsettledError(energies[k])
-		e.loose = looseShare*e.unsettled + max(0, e.truncation-mostGain*energyLoss)
-		e.isStuck = !now.isCapped && p.exceedsTruncation(*e, truncation.Tolerance, energyLoss)
-		e.truncation = max(e.truncation, p.templeError(*e, energyLoss)+p.rounding)
+		now.states[k] = p.withErrors(g, k, now)
 	}
 	g.add(now, s)
 	return nil
@@ -186,7 +179,7 @@ func (p *problem[T]) converge(
 			energies[k] = append(energies[k], energy)
 			worst = max(worst, unsettledError(energies[k]))
 		}
-		allowed := leastGain*outcome.EnergyLoss/float64(t.states) + p.rounding
+		allowed := usualGain*outcome.EnergyLoss/float64(t.states) + p.rounding
 		if allowed < t.tolerance { // One more sweep costs less than one more stage.
 			allowed = t.tolerance / 10
 		}

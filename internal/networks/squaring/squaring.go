@@ -6,7 +6,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/system/workdir"
@@ -18,8 +17,6 @@ const (
 	// its rounding, which all sites may share and which depends on the processor's kernels. So it goes
 	// as far as it can without cancellation.
 	seriesReach = 0.8
-	// A work folder numbers the powers from the one where t times the norm bound is at most this.
-	storedReach = 0.1
 	// While t times the bound per site is below this, a truncation errs in first order
 	// and bonds are small. So the tolerance there falls with the cube of t.
 	coldReach = 10
@@ -55,7 +52,6 @@ type Powers[T num.Scalar] struct {
 	shortest       float64
 	compressions   uint64
 	powers         []mps.Operator[T] // At shortest·2^k.
-	firstNumber    int               // Of powers[0] in a work folder.
 
 	// Worst is the largest error of one compression, at one bond on average, and
 	// says whether the bond limit ever bound.
@@ -63,8 +59,6 @@ type Powers[T num.Scalar] struct {
 	// Drift is the largest such error divided by its time.
 	// Squaring carries an error along in proportion to the time.
 	Drift float64
-	// Refined says that every compression was refined. A work folder may hold powers that were not.
-	Refined bool
 	// Made is told the time of each operator that is made.
 	Made func(t float64)
 
@@ -72,30 +66,6 @@ type Powers[T num.Scalar] struct {
 	// objects with other options or other calls.
 	Folder *workdir.Folder
 	Name   string
-}
-
-// Progress is what the compressions have used and shown. Work folders store it by these names.
-type Progress struct {
-	Compressions uint64
-	Worst        Loss
-	Drift        float64
-	Refined      bool
-}
-
-// Progress returns what Resume takes.
-func (p *Powers[T]) Progress() Progress { return Progress{p.compressions, p.Worst, p.Drift, p.Refined} }
-
-// Resume takes in what the same calls had used and learned when they stored a piece.
-func (p *Powers[T]) Resume(stored Progress) {
-	p.compressions = max(p.compressions, stored.Compressions)
-	p.Worst = Worse(p.Worst, stored.Worst)
-	p.Drift = max(p.Drift, stored.Drift)
-	p.Refined = p.Refined && stored.Refined
-}
-
-type powerRecord[T num.Scalar] struct {
-	Power    mps.Operator[T]
-	Progress Progress
 }
 
 // Check refuses a time too long for a Hamiltonian with the given norm bound.
@@ -110,11 +80,7 @@ func Check(t, bound float64) error {
 // New prepares times up to longest, for an h whose norm is at most bound.
 func New[T num.Scalar](h mps.Operator[T], bound, longest float64, opts Options) (*Powers[T], error) {
 	p := &Powers[T]{h: h, bound: bound, longest: longest, opts: opts, shortest: longest, Made: func(float64) {}}
-	p.Refined = opts.Refine
 	p.PlanSeries(bound)
-	for math.Ldexp(p.shortest, -p.firstNumber)*bound > storedReach {
-		p.firstNumber++
-	}
 	dims, _ := h.SiteDims()
 	var err error
 	p.identity, err = mps.Identity[T](dims)
@@ -178,7 +144,7 @@ func (p *Powers[T]) compress(
 	return sum, err
 }
 
-// Loss is what compressions discard at one bond. Work folders store it by these names.
+// Loss is what compressions discard at one bond.
 type Loss struct {
 	Error  float64
 	Capped bool
@@ -233,13 +199,6 @@ func (p *Powers[T]) series(ctx context.Context, t float64) (sum mps.Operator[T],
 // Time returns that of the k-th power. The longest time is one of them.
 func (p *Powers[T]) Time(k int) float64 { return math.Ldexp(p.shortest, k) }
 
-// IsStored reports whether the work folder holds the k-th power.
-func (p *Powers[T]) IsStored(k int) bool {
-	return p.Folder != nil && slices.Contains(p.Folder.List(p.pieceName(k)), "")
-}
-
-func (p *Powers[T]) pieceName(k int) string { return fmt.Sprintf("%s-%d", p.Name, p.firstNumber+k) }
-
 // Power returns the exponential of the k-th time.
 func (p *Powers[T]) Power(ctx context.Context, k int) (mps.Operator[T], error) {
 	for len(p.powers) <= k {
@@ -253,28 +212,20 @@ func (p *Powers[T]) Power(ctx context.Context, k int) (mps.Operator[T], error) {
 }
 
 // nextPower takes the next power from the work folder, or else makes it and keeps it there.
-func (p *Powers[T]) nextPower(ctx context.Context) (mps.Operator[T], error) {
-	if p.Folder == nil {
-		return p.makeNextPower(ctx)
+func (p *Powers[T]) nextPower(ctx context.Context) (next mps.Operator[T], err error) {
+	k := len(p.powers)
+	if stored, found := p.load(k); found {
+		return stored, nil
 	}
-	name := p.pieceName(len(p.powers))
-	if stored, found := workdir.Load[powerRecord[T]](p.Folder, name, nil); found {
-		p.Resume(stored.Progress)
-		return stored.Power, nil
+	if k == 0 {
+		next, err = p.series(ctx, p.shortest)
+	} else {
+		next, err = p.Join(ctx, p.powers[k-1], p.powers[k-1], p.Time(k))
 	}
-	next, err := p.makeNextPower(ctx)
 	if err != nil {
 		return next, err
 	}
-	return next, workdir.Save(p.Folder, name, powerRecord[T]{next, p.Progress()}, nil)
-}
-
-func (p *Powers[T]) makeNextPower(ctx context.Context) (mps.Operator[T], error) {
-	k := len(p.powers)
-	if k == 0 {
-		return p.series(ctx, p.shortest)
-	}
-	return p.Join(ctx, p.powers[k-1], p.powers[k-1], p.Time(k))
+	return next, p.keep(k, next)
 }
 
 // Exp returns exp(−t·h) as a short series times the powers in t's binary digits.

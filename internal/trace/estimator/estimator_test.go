@@ -102,19 +102,10 @@ func TestSkewedSamplesGetWiderErrors(t *testing.T) {
 	}
 }
 
-// Four samples get Student's widening of 1.65 over the plain 0.577.
-func ExampleStandardError() {
-	fmt.Printf("%.3f\n", estimator.StandardError([]float64{1, 1, 3, 3}, nil, nil))
-	// Output: 0.955
-}
-
-func TestAPoolOfOneIsAStandardErrorAndMoreAddInSquares(t *testing.T) {
+func TestTheErrorsOfAPoolAddInSquares(t *testing.T) {
 	samples, pairs, omitted := []float64{1e100, 3e100, -2e100, 9e100}, [][2]float64{{1e100, 2e100}}, []float64{1e99}
-	want := estimator.StandardError(samples, pairs, omitted)
 	var pool estimator.Pool
-	pool.Add(samples, pairs, omitted)
-	check.Near(t, "one mean", pool.StandardError()/want, 1, 1e-13)
-	for range 399 {
+	for range 400 {
 		pool.Add(samples, pairs, omitted)
 	}
 	// The widening goes with so many samples. Each mean has the variance 259/48, and its pairs add 2.

@@ -2,7 +2,9 @@ package estimator
 
 import (
 	"math"
+	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
@@ -17,13 +19,14 @@ type Pool struct {
 
 // Add adds the mean of at least two samples, with their projected Dependence.
 func (p *Pool) Add(samples []float64, pairs [][2]float64, omitted []float64) {
-	largest := vec.MaxAbs(samples)
+	scaled := slices.Clone(samples)
+	floats.AddConst(-samples[0], scaled) // A large mean would cost the scatter its digits.
+	largest := vec.MaxAbs(scaled)
 	for _, pair := range pairs {
 		largest = max(largest, math.Abs(pair[0]), math.Abs(pair[1]))
 	}
 	scale := vec.UnitScale(largest) // Squares and cubes must stay in range.
-	scaled := make([]float64, len(samples))
-	vec.Scale(scale, samples, scaled)
+	vec.ScaleReal(scale, scaled)
 
 	const leastSkewedScatter = 1e-50 // The skewness divides by the cube of the scatter.
 	count := float64(len(samples))

@@ -10,14 +10,14 @@ import (
 )
 
 const (
-	// A rehearsal has at least so many sites, and measures at up to so many temperatures.
-	rehearsedSites, rehearsedBetas = 20, 3
+	// A pilot run has at least so many sites, and measures at up to so many temperatures.
+	pilotSites, pilotBetas = 20, 3
 	// Projecting onto a sector and finding its potentials multiply the time of squaring by about this.
 	projectionCost = 2.5
 )
 
-// rehearsal is the job on a short chain, with the effort of the whole one.
-type rehearsal[T num.Scalar] struct {
+// pilot is the job on a short chain, with the effort of the whole one.
+type pilot[T num.Scalar] struct {
 	*solver[T]
 	effort effort
 	pair   [runs]*squares[T]
@@ -25,11 +25,11 @@ type rehearsal[T num.Scalar] struct {
 
 // seconds forecasts the first attempt.
 func (s *solver[T]) seconds(ctx context.Context) (float64, error) {
-	job, scale, err := s.Rehearsal(rehearsedSites)
+	job, scale, err := s.Pilot(pilotSites)
 	if err != nil {
 		return 0, err
 	}
-	r := rehearsal[T]{solver: &solver[T]{job: job}, effort: s.firstEffort()}
+	r := pilot[T]{solver: &solver[T]{job: job}, effort: s.firstEffort()}
 	if _, err := r.Plan(); err != nil {
 		return 0, err
 	}
@@ -40,23 +40,23 @@ func (s *solver[T]) seconds(ctx context.Context) (float64, error) {
 	for _, run := range r.pair {
 		run.PlanSeries(s.H.Bound)
 	}
-	flows := true
+	takesTDVP := true
 	if s.Projector != nil {
-		flows, err = s.flowsInSector()
+		takesTDVP, err = s.takesTDVPInSector()
 		if err != nil {
 			return 0, err
 		}
 	}
 	forecast := r.coolingSeconds
-	if !flows {
+	if !takesTDVP {
 		forecast = r.sectorSeconds
 	}
 	seconds, err := forecast(ctx)
 	return scale * seconds, err
 }
 
-// coolingSeconds follows compareRuns.
-func (r rehearsal[T]) coolingSeconds(ctx context.Context) (float64, error) {
+// coolingSeconds follows coolTwice.
+func (r pilot[T]) coolingSeconds(ctx context.Context) (float64, error) {
 	watch := timing.StartWatch()
 	handover, err := r.findHandover(ctx, r.pair)
 	if err != nil {
@@ -68,14 +68,14 @@ func (r rehearsal[T]) coolingSeconds(ctx context.Context) (float64, error) {
 	if err != nil || hot == len(r.Betas) {
 		return squaring + measuring, err
 	}
-	flowing, err := r.flowSeconds(ctx, handover, r.Betas[hot:])
-	return squaring + measuring + flowing, err
+	evolving, err := r.tdvpSeconds(ctx, handover, r.Betas[hot:])
+	return squaring + measuring + evolving, err
 }
 
 // hotSeconds forecasts the way through so many temperatures by squaring, from a few of them.
-func (r rehearsal[T]) hotSeconds(ctx context.Context, count int) (seconds float64, err error) {
+func (r pilot[T]) hotSeconds(ctx context.Context, count int) (seconds float64, err error) {
 	previous := -1
-	for _, i := range network.Spread(count, rehearsedBetas) {
+	for _, i := range network.Spread(count, pilotBetas) {
 		var once, each [runs]float64
 		err := both(ctx, func(run int) (err error) {
 			once[run], each[run], err = r.timeTemperature(ctx, r.pair[run], i)
@@ -93,7 +93,7 @@ func (r rehearsal[T]) hotSeconds(ctx context.Context, count int) (seconds float6
 }
 
 // timeTemperature returns the seconds of new squares, and those of the step to temperature i with its measurement.
-func (r rehearsal[T]) timeTemperature(ctx context.Context, run *squares[T], i int) (once, each float64, err error) {
+func (r pilot[T]) timeTemperature(ctx context.Context, run *squares[T], i int) (once, each float64, err error) {
 	watch := timing.StartWatch()
 	for k := 0; run.Time(k) <= r.Betas[i]/2; k++ {
 		if _, err := run.Power(ctx, k); err != nil {
@@ -103,22 +103,22 @@ func (r rehearsal[T]) timeTemperature(ctx context.Context, run *squares[T], i in
 	once = watch.Lap()
 
 	// The step before is taken first, since an even grid uses its operator again.
-	var record coolingRecord[T]
+	fresh := &squares[T]{Powers: run.Powers}
 	for _, beta := range r.Betas[max(0, i-2):i] {
-		if err := record.advance(ctx, run.Powers, beta); err != nil {
+		if err := fresh.advance(ctx, beta); err != nil {
 			return 0, 0, err
 		}
 	}
 	watch.Lap()
-	if err := record.advance(ctx, run.Powers, r.Betas[i]); err != nil {
+	if err := fresh.advance(ctx, r.Betas[i]); err != nil {
 		return 0, 0, err
 	}
-	_, err = r.measure(ctx, record.Rho, r.Betas[i], run.opts)
+	_, err = r.measure(ctx, fresh.rho, r.Betas[i], run.opts)
 	return once, watch.Lap(), err
 }
 
 // sectorSeconds forecasts a job in which each temperature is squared on its own, from the coldest.
-func (r rehearsal[T]) sectorSeconds(ctx context.Context) (seconds float64, err error) {
+func (r pilot[T]) sectorSeconds(ctx context.Context) (seconds float64, err error) {
 	watch := timing.StartWatch()
 	err = both(ctx, func(run int) error {
 		rho, err := r.pair[run].Exp(ctx, r.Coldest()/2)

@@ -43,18 +43,18 @@ func (g *graded[T]) saving() float64 {
 }
 
 // flowed is ρ as TDVP leaves it.
-type flowed[T num.Scalar] struct {
-	*flow[T]
+type evolved[T num.Scalar] struct {
+	*tdvp[T]
 	rho blocks.State[T]
 }
 
-func (e flowed[T]) mean(i int) (float64, error) { return e.average(e.observables[i]) }
+func (e evolved[T]) mean(i int) (float64, error) { return e.average(e.observables[i]) }
 
-func (e flowed[T]) chain() (state blocks.State[T], tolerance float64, err error) {
-	return e.rho, e.cut(fine).Tolerance / 10, nil
+func (e evolved[T]) chain() (state blocks.State[T], tolerance float64, err error) {
+	return e.rho, e.effort.cutoff / 10, nil
 }
 
-func (e flowed[T]) average(o mps.Operator[T]) (float64, error) {
+func (e evolved[T]) average(o mps.Operator[T]) (float64, error) {
 	regular, err := blocks.NewRegular(o)
 	if err != nil {
 		return 0, err
@@ -62,7 +62,7 @@ func (e flowed[T]) average(o mps.Operator[T]) (float64, error) {
 	return num.Real(sweep.NewOperator(regular.Within(e.Symmetry)).Mean(e.rho)), nil
 }
 
-func (e flowed[T]) variance(
+func (e evolved[T]) variance(
 	ctx context.Context, operator traceless.Sum, mean, weight float64,
 ) (thermo.Quantity, error) {
 	deviation, rounding, maySquare, err := deviate[T](operator, mean, weight)
@@ -81,7 +81,7 @@ func (e flowed[T]) variance(
 	return thermo.Quantity{Value: weight * max(0, variance), Error: rounding * float64(e.Sites)}, err
 }
 
-func (e flowed[T]) denseVariance(
+func (e evolved[T]) denseVariance(
 	ctx context.Context, operator traceless.Sum, mean, weight float64,
 ) (thermo.Quantity, error) {
 	state, err := blocks.Dense[T](e.rho)

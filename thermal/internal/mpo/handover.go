@@ -26,10 +26,10 @@ func both(ctx context.Context, work func(run int) error) error {
 	return parallel.Try(ctx, parallel.Threads(), runs, func(_, run int) error { return work(run) })
 }
 
-// compareRuns cools twice: by squaring down to the handover, and by TDVP from there.
-func (s *solver[T]) compareRuns(ctx context.Context, e effort) (outcomes []outcome, err error) {
+// coolTwice takes both runs by squaring down to the handover, and by TDVP from there.
+func (s *solver[T]) coolTwice(ctx context.Context, e effort) (outcomes []outcome, err error) {
 	if s.NeedsPotentials() {
-		return s.flow(ctx, e, start[T]{rho: [runs]mps.Operator[T]{*s.Projector, *s.Projector}}, s.Betas)
+		return s.coolByTDVP(ctx, e, start[T]{rho: [runs]mps.Operator[T]{*s.Projector, *s.Projector}}, s.Betas)
 	}
 	pair, err := s.newPair(e)
 	if err != nil {
@@ -41,31 +41,28 @@ func (s *solver[T]) compareRuns(ctx context.Context, e effort) (outcomes []outco
 		return nil, err
 	}
 	hot := s.countHot(handover)
-	if e.isRescue && e.perBond <= tightestPerBond && hot < len(s.Betas) {
+	if e.isRescue() && e.perBond <= tightestPerBond && hot < len(s.Betas) {
 		return nil, errOutOfReach
 	}
-	var passes [runs][]network.Pass
+	var measured [runs][]network.Measurement
 	err = both(ctx, func(run int) (err error) {
-		passes[run], err = s.cool(ctx, pair[run], hot, e)
+		measured[run], err = s.coolBySquaring(ctx, pair[run], hot, e)
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-	for i, pass := range passes[fine] {
-		point := s.withSquaringErrors(pass, passes[coarse][i])
-		if e.isRescue {
-			point = withRescueErrors(point, passes[coarse][i].Point)
-		}
+	for i, m := range measured[fine] {
+		other := measured[coarse][i]
 		outcomes = append(outcomes, outcome{
-			point: point, rounding: pass.Point.LogZ.Error,
-			fine: pass, limit: e.maxBond, shortfalls: [runs][]float64{pass.Shortfalls, passes[coarse][i].Shortfalls},
+			point: s.withSquaringErrors(m, other), coarse: other.Point, rounding: m.Point.LogZ.Error,
+			fine: m, limit: e.maxBond, shortfalls: [runs][]float64{m.Shortfalls, other.Shortfalls},
 		})
 	}
 	if hot == len(s.Betas) {
 		return outcomes, nil
 	}
-	cold, err := s.flow(ctx, e, handover, s.Betas[hot:])
+	cold, err := s.coolByTDVP(ctx, e, handover, s.Betas[hot:])
 	return append(outcomes, cold...), err
 }
 
@@ -101,9 +98,9 @@ func (s *solver[T]) findHandover(ctx context.Context, pair [runs]*squares[T]) (h
 	never := start[T]{time: math.Inf(1)}
 	var stored float64
 	for _, run := range pair {
-		stored = max(stored, run.Reached)
+		stored = max(stored, run.reached)
 	}
-	if s.Projector != nil || len(pair[fine].Passes) == len(s.Betas) {
+	if s.Projector != nil || len(pair[fine].done) == len(s.Betas) {
 		return never, nil
 	}
 	h.name = pair[fine].Name
@@ -119,7 +116,7 @@ func (s *solver[T]) findHandover(ctx context.Context, pair [runs]*squares[T]) (h
 		}
 		bond := network.LargestBond(h.rho[fine])
 		if !pair[fine].IsStored(k+1) && h.time >= stored*(1-1e-9) {
-			isCheaper, err := s.isFlowCheaper(h.time, before, bond, pair[fine])
+			isCheaper, err := s.isTDVPCheaper(h.time, before, bond, pair[fine])
 			if isCheaper || err != nil {
 				return h, err
 			}
@@ -129,9 +126,9 @@ func (s *solver[T]) findHandover(ctx context.Context, pair [runs]*squares[T]) (h
 	return never, nil
 }
 
-// isFlowCheaper compares the two ways from a time on, given the bonds of the last two squares. The figures are
+// isTDVPCheaper compares the two ways from a time on, given the bonds of the last two squares. The figures are
 // seconds for each site on one machine. They are fixed, so that every machine takes the same way.
-func (s *solver[T]) isFlowCheaper(t float64, before, bond int, run *squares[T]) (bool, error) {
+func (s *solver[T]) isTDVPCheaper(t float64, before, bond int, run *squares[T]) (bool, error) {
 	const (
 		mostGrowth = 1.6 // A squaring multiplies the bond by no more.
 		fewSweeps  = 5000
@@ -156,10 +153,10 @@ func (s *solver[T]) isFlowCheaper(t float64, before, bond int, run *squares[T]) 
 	return sweeps*(3e-4+perCube*next*next*next) < squaring, nil
 }
 
-// flowsInSector reports whether a job in a sector starts from its projector, and takes TDVP all the way. Otherwise
+// takesTDVPInSector reports whether a job in a sector starts from its projector, and takes TDVP all the way. Otherwise
 // each temperature is squared on its own. That is better when hot, and when too cold for steps. It is also better for
 // terms beyond neighbours, since a projector has none of the states that they need, and both runs would miss the same.
-func (s *solver[T]) flowsInSector() (bool, error) {
+func (s *solver[T]) takesTDVPInSector() (bool, error) {
 	const hot, tooCold = 1, 4000 // These are β times the energy scale of a site.
 	coldness := s.Coldest() * s.H.LocalNorm
 	if coldness <= hot || coldness >= tooCold {

@@ -14,46 +14,50 @@ import (
 const (
 	// A search for a tolerance keeps squaring's error at each bond between these.
 	loosestPerBond, tightestPerBond = 1e-3, 1e-13
-	// TDVP has this knee on a chain of up to so many sites. A search for a tolerance goes up to the last figure.
-	usualKnee, kneeSites, mostKnee = 128, 100, 8192
+	// TDVP has this soft limit on its bonds on a chain of up to so many sites. A search for a tolerance goes up to the
+	// last figure.
+	usualSoftBond, usualSites, mostSoftBond = 128, 100, 8192
 
 	// Beyond this error of ln Z, the two runs have likely found different phases.
 	mostError = 0.4
-	// Above this error of the heat capacity, a user would want to know how to lower it.
-	notableError = 1e-2
 )
 
 // effort is how hard the finer of the two runs works.
 type effort struct {
-	perBond float64 // Squaring cuts this at each bond.
+	perBond float64 // Squaring has this error at each bond.
 	maxBond int     // It has this limit.
-	knee    float64 // This sets the cuts of TDVP, as in [blocks.Truncation]. Its steps follow from them.
-	// isRescue says that a phase has been lost. TDVP then cuts as little as squaring while its bonds are small.
-	isRescue bool
+	// These are the Tolerance and the SoftBond of TDVP's [blocks.Truncation].
+	cutoff, softBond float64
+	// Its time steps follow from what a bond may lose, or from this if that is less.
+	leastStepError float64
+	// variant is empty unless a lost phase is to be rescued. It then tells the runs apart in a work folder.
+	variant string
 }
 
 // outcome is what the two runs give at one temperature.
 type outcome struct {
 	point    thermo.Point // It is the fine run's, with all its errors.
-	rounding float64      // This is rounding's part of the error of ln Z.
-	fine     network.Pass // This has no point if it comes from TDVP.
-	bond     int          // TDVP has reached this bond, or it is 0 after squaring.
-	limit    int          // This is the limit on the bonds.
+	coarse   thermo.Point
+	rounding float64             // This is rounding's part of the error of ln Z.
+	fine     network.Measurement // This has no point if it comes from TDVP.
+	bond     int                 // TDVP has reached this bond, or it is 0 after squaring.
+	limit    int                 // This is the limit on the bonds.
 
 	shortfalls [runs][]float64 // These are on the witnesses, if the runs have been tested.
 	loss       string          // This is the evidence, if a phase that matters has been lost.
 }
 
 func (s *solver[T]) firstEffort() effort {
-	e := effort{perBond: network.DefaultPerBond, maxBond: s.maxBond}
-	e.knee = usualKnee * math.Pow(min(1, kneeSites/float64(s.Sites)), 0.25)
+	e := effort{perBond: network.DefaultPerBond, maxBond: s.maxBond, cutoff: usualCutoff}
+	e.softBond = usualSoftBond * math.Pow(min(1, usualSites/float64(s.Sites)), 0.25)
 	if s.Tolerance > 0 {
 		e.perBond = max(network.DefaultPerBond/10, min(loosestPerBond, 10*s.Tolerance))
+		e.cutoff = min(usualCutoff, s.Tolerance/float64(s.Sites)/100)
 	}
 	if isLoose := s.Tolerance > 1e-5*float64(s.Sites); isLoose {
-		e.knee /= 2
+		e.softBond /= 2
 	} else if s.Tolerance == 0 {
-		e.knee = max(e.knee, float64(s.MaxBond)) // Whoever names a bond expects it to be used.
+		e.softBond = max(e.softBond, float64(s.MaxBond)) // Whoever names a bond expects it to be used.
 	}
 	return e
 }
@@ -66,11 +70,11 @@ func (s *solver[T]) squaringOptions(e effort) squaring.Options {
 
 func (s *solver[T]) Solve(ctx context.Context) (solution backend.Solution, err error) {
 	if s.NeedsPotentials() {
-		flows, err := s.flowsInSector()
+		takesTDVP, err := s.takesTDVPInSector()
 		if err != nil {
 			return solution, err
 		}
-		if !flows {
+		if !takesTDVP {
 			return s.SolveWithPotentials(ctx, New)
 		}
 	}
@@ -95,24 +99,27 @@ func (s *solver[T]) Solve(ctx context.Context) (solution backend.Solution, err e
 func (s *solver[T]) search(ctx context.Context, e effort) ([]outcome, error) {
 	var last attempt
 	for {
-		outcomes, err := s.compareRuns(ctx, e)
+		outcomes, err := s.coolTwice(ctx, e)
 		if err != nil {
 			return nil, err
+		}
+		if e.isRescue() {
+			addRescueErrors(outcomes)
 		}
 		next := e
 		if e.perBond > tightestPerBond && slices.ContainsFunc(outcomes, s.wantsLessTruncation) {
 			next.perBond /= 10
 		}
-		now := attempt{knee: e.knee}
+		now := attempt{softBond: e.softBond}
 		for _, o := range outcomes {
 			if s.wantsLargerBonds(o) {
 				now.error = max(now.error, o.point.LogZ.Error)
 			}
 		}
-		if factor := s.kneeFactor(last, now); factor > 1 {
-			next.knee *= factor
+		if factor := s.bondFactor(last, now); factor > 1 {
+			next.softBond *= factor
 			next.perBond = max(tightestPerBond, min(next.perBond, e.perBond/(factor*factor)))
-			next.maxBond = max(e.maxBond, s.squaringLimit(int(next.knee)*squaringBond/usualKnee))
+			next.maxBond = max(e.maxBond, s.squaringLimit(int(next.softBond)*squaringBond/usualSoftBond))
 			last = now
 		}
 		if next == e {
@@ -122,18 +129,18 @@ func (s *solver[T]) search(ctx context.Context, e effort) ([]outcome, error) {
 	}
 }
 
-// attempt is a knee, and the largest error that it left above the tolerance.
-type attempt struct{ knee, error float64 }
+// attempt is a soft limit, and the largest error that it left above the tolerance.
+type attempt struct{ softBond, error float64 }
 
-// kneeFactor returns by how much to raise the knee. The error falls as a power of it, which two attempts show.
-func (s *solver[T]) kneeFactor(last, now attempt) float64 {
+// bondFactor returns by how much to raise the soft limit. The error falls as a power of it, which two attempts show.
+func (s *solver[T]) bondFactor(last, now attempt) float64 {
 	const usualPower, leastPower, aim = 3.0, 0.5, 0.7
-	if now.error == 0 || now.knee > mostKnee {
+	if now.error == 0 || now.softBond > mostSoftBond {
 		return 1
 	}
 	power := usualPower
-	if last.knee > 0 {
-		power = min(2*usualPower, math.Log(last.error/now.error)/math.Log(now.knee/last.knee))
+	if last.softBond > 0 {
+		power = min(2*usualPower, math.Log(last.error/now.error)/math.Log(now.softBond/last.softBond))
 	}
 	return max(1.25, min(2, math.Pow(now.error/(aim*s.Tolerance), 1/max(leastPower, power))))
 }
@@ -142,7 +149,7 @@ func (s *solver[T]) isAboveRounding(o outcome) bool {
 	return s.MissesTolerance(o.point) && o.point.LogZ.Error > 2*o.rounding
 }
 
-// wantsLessTruncation reports whether a point misses the tolerance because of squaring's cuts.
+// wantsLessTruncation reports whether a point misses the tolerance because of squaring's truncations.
 func (s *solver[T]) wantsLessTruncation(o outcome) bool {
 	return s.isAboveRounding(o) && o.bond == 0 && !o.fine.Worst.Capped
 }
@@ -160,17 +167,13 @@ func (s *solver[T]) judge(o outcome) thermo.Point {
 	point := o.point
 	remarks, trusted := network.Judge(o.fine, o.limit)
 	if o.bond > 0 {
-		remarks, trusted = s.judgeFlow(o)
+		remarks, trusted = s.judgeTDVP(o)
 	}
 	point.Reliable = trusted
 	if point.Reliable && point.LogZ.Error > mostError {
 		point.Reliable = false
 		remarks = append(remarks, "the two truncations disagree too much for the errors to hold; "+
 			"give a tolerance, or raise the max-bond")
-	}
-	if o.fine.Unchecked && !o.fine.Worst.Capped && point.HeatCapacity.Error > notableError {
-		remarks = append(remarks, "the work folder holds coarser operators than this version makes; "+
-			"the errors include that, and a new folder lowers them")
 	}
 	if hasLoss(o) {
 		point.Reliable = false

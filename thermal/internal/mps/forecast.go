@@ -14,9 +14,9 @@ import (
 )
 
 const (
-	// A rehearsal has at least so many sites and probes, and at most so many temperatures and steps.
-	rehearsedSites, rehearsedProbes = 20, 4
-	rehearsedBetas, rehearsedSteps  = 3, 24
+	// A pilot run has at least so many sites and probes, and at most so many temperatures and steps.
+	pilotSites, pilotProbes = 20, 4
+	pilotBetas, pilotSteps  = 3, 24
 	// Many probes share the threads and the set-up better than a few, and each takes about this share of the time.
 	// It is measured.
 	crowdShare = 0.65
@@ -32,13 +32,13 @@ type unitSeconds struct {
 
 // seconds forecasts the first attempt.
 func (s *solver[T]) seconds(ctx context.Context) (float64, error) {
-	job, scale, err := s.Rehearsal(rehearsedSites)
+	job, scale, err := s.Pilot(pilotSites)
 	if err != nil {
 		return 0, err
 	}
 	job.Betas = nil
-	for _, i := range network.Spread(len(s.Betas), rehearsedBetas) {
-		job.Betas = append(job.Betas, s.Betas[i]*min(1, rehearsedSteps*s.longestStep/s.Coldest()))
+	for _, i := range network.Spread(len(s.Betas), pilotBetas) {
+		job.Betas = append(job.Betas, s.Betas[i]*min(1, pilotSteps*s.longestStep/s.Coldest()))
 	}
 	short := &solver[T]{job: job}
 	if err := short.prepareHamiltonian(); err != nil {
@@ -48,9 +48,9 @@ func (s *solver[T]) seconds(ctx context.Context) (float64, error) {
 		return 0, err
 	}
 	if s.Projector != nil {
-		short.Projector = traceless.ShortProjector[T](s.H, s.H.ExcisionTo(rehearsedSites))
+		short.Projector = traceless.ShortProjector[T](s.H, s.H.ExcisionTo(pilotSites))
 	}
-	units, err := short.rehearse(ctx)
+	units, err := short.runPilot(ctx)
 	if err != nil {
 		return 0, err
 	}
@@ -76,7 +76,7 @@ func pairsAmong(probes int) float64 { return float64(probes) * float64(probes+1)
 
 // countWork returns the operators and the steps of a run through some temperatures.
 func countWork(betas []float64, longestStep float64) (operators, steps float64) {
-	for _, l := range planLegs(betas, longestStep) {
+	for _, l := range planSegments(betas, longestStep) {
 		steps += float64(l.steps)
 		if !l.repeats {
 			operators++
@@ -85,9 +85,9 @@ func countWork(betas []float64, longestStep float64) (operators, steps float64) 
 	return operators, steps
 }
 
-// rehearse cools and measures a few probes, enough for every thread.
-func (s *solver[T]) rehearse(ctx context.Context) (u unitSeconds, err error) {
-	count := max(rehearsedProbes, parallel.Threads())
+// runPilot cools and measures a few probes, enough for every thread.
+func (s *solver[T]) runPilot(ctx context.Context) (u unitSeconds, err error) {
+	count := max(pilotProbes, parallel.Threads())
 	layout := estimator.Layout{Probes: count, Audit: min(count-1, count*s.Layout.Audit/s.Layout.Probes)}
 	opts := krsketch.Options{Base: sampling.ResolvedSketch(s.job).Base, Seed: s.Seed}
 	probes, err := drawProbes[T](s.Space.SiteDims(), layout, opts)

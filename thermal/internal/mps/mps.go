@@ -30,7 +30,7 @@ const (
 	mostSteps           = 1e5
 	// Cold states stay at about this bond, far below the limit.
 	usualBond = 16
-	// A step whose operator the bond limit cuts hard is halved, at most so often.
+	// A step whose operator the bond limit truncates hard is halved, at most so often.
 	mostHalvings = 2
 )
 
@@ -176,15 +176,15 @@ func (s *solver[T]) estimate(
 		return sampling.Estimate{}, err
 	}
 	var estimates [2]sampling.Estimate
-	var passes [2]network.Pass
+	var measured [2]network.Measurement
 	for i, run := range []*run[T]{s.fine, s.coarse} {
 		columns, worst, err := run.cool(ctx, probes, beta, func(f float64) { progress(0.6*float64(i) + 0.3*f) })
 		if err != nil {
 			return sampling.Estimate{}, err
 		}
-		passes[i] = network.Pass{Worst: worst, Weight: 1}
+		measured[i] = network.Measurement{Worst: worst, SectorWeight: 1}
 		if s.Projector != nil {
-			passes[i], err = s.project(ctx, columns, worst, run.opts)
+			measured[i], err = s.project(ctx, columns, worst, run.opts)
 			if err != nil {
 				return sampling.Estimate{}, err
 			}
@@ -193,12 +193,12 @@ func (s *solver[T]) estimate(
 		if err != nil {
 			return sampling.Estimate{}, err
 		}
-		passes[i].Point = estimates[i].Point
+		measured[i].Point = estimates[i].Point
 	}
 
-	fine, coarse := passes[0], passes[1]
+	fine, coarse := measured[0], measured[1]
 	e := estimates[0]
-	e.Point = s.WithTruncation(fine, coarse)
+	e.Point = s.WithCautiousErrors(fine, coarse)
 	e.Floor = math.Hypot(e.Floor, fine.Point.LogZ.Value-coarse.Point.LogZ.Value)
 	remarks, trusted := network.Judge(fine, s.opts.MaxBond)
 	e.Remarks = append(e.Remarks, remarks...)

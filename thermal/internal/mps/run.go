@@ -27,15 +27,6 @@ type walker[T num.Scalar] struct {
 	number       int // In a work folder, the main probes have even numbers and the audit probes odd ones.
 }
 
-// walkerRecord is what the work folder keeps of a walker. Its fields are part of the folder's format.
-type walkerRecord[T num.Scalar] struct {
-	State  mps.State[T]
-	Leg    int // This is the walker's stage.
-	Betas  []float64
-	Halves []mps.State[T]
-	Worst  squaring.Loss
-}
-
 // stage leads in equal steps to an imaginary time at which some temperature needs the probes.
 type stage[T num.Scalar] struct {
 	end   float64
@@ -49,19 +40,19 @@ type run[T num.Scalar] struct {
 	betas       []float64
 	stages      []stage[T]
 	main, audit []*walker[T]
-	worst       squaring.Loss   // The steps' operators were cut by this.
+	worst       squaring.Loss   // The steps' operators were truncated by this.
 	stored      *workdir.Series // It is nil without a work folder.
 }
 
-// leg is a stage without its operator.
-type leg struct {
+// segment is a stage without its operator.
+type segment struct {
 	end, length float64 // The length is that of one step.
 	steps       int
-	repeats     bool // The operator of the leg before serves again.
+	repeats     bool // The operator of the segment before serves again.
 }
 
-// planLegs cuts the way to every β and β/2 into steps of at most longestStep.
-func planLegs(betas []float64, longestStep float64) (legs []leg) {
+// planSegments splits the way to every β and β/2 into steps of at most longestStep.
+func planSegments(betas []float64, longestStep float64) (segments []segment) {
 	ends := slices.Clone(betas)
 	for _, beta := range betas {
 		ends = append(ends, beta/2)
@@ -76,10 +67,10 @@ func planLegs(betas []float64, longestStep float64) (legs []leg) {
 		if !repeats {
 			length = next
 		}
-		legs = append(legs, leg{end, length, int(steps), repeats})
+		segments = append(segments, segment{end, length, int(steps), repeats})
 		reached = end
 	}
-	return legs
+	return segments
 }
 
 // newRun makes the operators of all steps.
@@ -92,7 +83,7 @@ func newRun[T num.Scalar](
 	}
 	r := &run[T]{opts: opts, betas: n.Betas}
 	var step mps.Operator[T]
-	for _, l := range planLegs(n.Betas, longestStep) {
+	for _, l := range planSegments(n.Betas, longestStep) {
 		if !l.repeats {
 			step, err = powers.Exp(ctx, l.length)
 			if err != nil {
@@ -153,40 +144,6 @@ func (r *run[T]) coolOne(ctx context.Context, w *walker[T], beta float64) error 
 		return nil
 	}
 	return r.keep(w, beta)
-}
-
-// restore moves a walker on to the coldest stored state, if that is colder and no colder than beta.
-func (r *run[T]) restore(w *walker[T], beta float64) {
-	var reached float64
-	if w.stage > 0 {
-		reached = r.stages[w.stage-1].end
-	}
-	at := r.stored.Latest(w.number, beta)
-	if at <= reached {
-		return
-	}
-	record, found := workdir.Load[walkerRecord[T]](r.stored.Folder, r.stored.Name(w.number, at), nil)
-	if !found {
-		return
-	}
-	w.state, w.stage, w.worst = record.State, record.Leg, record.Worst
-	for i, half := range record.Halves {
-		w.halves[record.Betas[i]] = half
-	}
-}
-
-func (r *run[T]) keep(w *walker[T], beta float64) error {
-	record := walkerRecord[T]{State: w.state, Leg: w.stage, Worst: w.worst}
-	for at, half := range w.halves {
-		record.Betas = append(record.Betas, at)
-		record.Halves = append(record.Halves, half)
-	}
-	if err := workdir.Save(r.stored.Folder, r.stored.Name(w.number, beta), record, nil); err != nil {
-		return err
-	}
-	r.stored.Add(w.number, beta)
-	r.stored.Drop(w.number, beta)
-	return nil
 }
 
 // walk takes the stages up to beta, and keeps each state that is halfway to a temperature still to come.

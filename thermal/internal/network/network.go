@@ -16,8 +16,8 @@ import (
 	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
 )
 
-// DefaultPerBond is the error that a fine run allows at each bond.
-const DefaultPerBond = 1e-5
+// A fine run allows the error DefaultPerBond at each bond, and a coarse one CoarseRatio times as much.
+const DefaultPerBond, CoarseRatio = 1e-5, 10
 
 // Network is a job with its Hamiltonian as a matrix product operator.
 type Network[T num.Scalar] struct {
@@ -90,7 +90,7 @@ func (n *Network[T]) Fine(maxBond int) squaring.Options {
 // Coarse returns the options of the run that a result is checked against.
 func Coarse(fine squaring.Options) squaring.Options {
 	return squaring.Options{
-		PerBond: 10 * fine.PerBond,
+		PerBond: CoarseRatio * fine.PerBond,
 		MaxBond: fine.MaxBond * 3 / 4,
 		Seed:    fine.Seed + 1<<32,
 		Thermal: fine.Thermal,

@@ -21,14 +21,19 @@ import (
 const (
 	// No phase is lost while β times the energy scale of a site is below this.
 	leastCold = 4
-	// A witness is cut to this bond before it tests a thermal operator, which then takes a few percent of the job.
+	// A witness is truncated to this bond before it tests a thermal operator, which then takes a few percent of the
+	// job.
 	testedBond = 8
 )
 
 // witness is a low state. Its energies are those of the traceless Hamiltonian.
 type witness[T num.Scalar] struct {
-	state, rounded        mps.State[T]
+	rounded               mps.State[T]
 	energy, roundedEnergy float64
+
+	// These are the mean field of clusters that starts from it, and that one's ground energy. Each is found once.
+	field        func() (meanField[T], error)
+	groundEnergy func() (float64, error)
 }
 
 // IsCold reports whether a phase may have been lost on the way to a β.
@@ -55,12 +60,7 @@ func (n *Network[T]) findWitnesses(ctx context.Context) (all []witness[T], err e
 		return nil, err
 	}
 	for _, state := range states {
-		w := witness[T]{}
-		w.state, w.energy, err = n.withEnergy(state, mps.Truncation{})
-		if err != nil {
-			return nil, err
-		}
-		w.rounded, w.roundedEnergy, err = n.withEnergy(state, mps.Truncation{MaxBond: testedBond})
+		w, err := n.newWitness(state)
 		if err != nil {
 			return nil, err
 		}
@@ -70,9 +70,34 @@ func (n *Network[T]) findWitnesses(ctx context.Context) (all []witness[T], err e
 	return all, nil
 }
 
-// withEnergy returns a state of the length 1 after some cuts, and its energy.
-func (n *Network[T]) withEnergy(state mps.State[T], cuts mps.Truncation) (mps.State[T], float64, error) {
-	state, _, err := state.Round(cuts)
+func (n *Network[T]) newWitness(state mps.State[T]) (w witness[T], err error) {
+	whole, energy, err := n.withEnergy(state, mps.Truncation{})
+	if err != nil {
+		return w, err
+	}
+	w.energy = energy
+	w.field = sync.OnceValues(func() (meanField[T], error) { return newMeanField(n.Hamiltonian, whole) })
+	w.groundEnergy = sync.OnceValues(func() (float64, error) {
+		const nearZero = 1e6 // This much colder, the mean field has its ground state.
+		_, energy, err := w.settle(nearZero * n.Coldest())
+		return energy, err
+	})
+	w.rounded, w.roundedEnergy, err = n.withEnergy(state, mps.Truncation{MaxBond: testedBond})
+	return w, err
+}
+
+// settle returns the entropy and the energy of the witness's mean field.
+func (w witness[T]) settle(beta float64) (entropy, energy float64, err error) {
+	field, err := w.field()
+	if err != nil {
+		return 0, 0, err
+	}
+	return field.settle(beta)
+}
+
+// withEnergy returns a state of the length 1 after a truncation, and its energy.
+func (n *Network[T]) withEnergy(state mps.State[T], t mps.Truncation) (mps.State[T], float64, error) {
+	state, _, err := state.Round(t)
 	if err != nil {
 		return state, 0, err
 	}
@@ -119,11 +144,17 @@ func (n *Network[T]) Leverage(k int, point thermo.Point) (Leverage, error) {
 		return Leverage{}, err
 	}
 	w := witnesses[k]
-	p, err := n.weighPhase(w, point.Beta)
+	entropy, energy, err := w.settle(point.Beta)
+	if err != nil {
+		return Leverage{}, err
+	}
+	ground, err := w.groundEnergy()
 	// The mean field of a higher witness may have melted into the lowest one's, so its own energy must count.
-	logZ := p.bound + point.Beta*p.missedEnergy
+	bound := n.trialBound(point.Beta, entropy, energy)
+	logZ := bound + point.Beta*(ground-w.energy)
 	if k == 0 {
-		logZ = max(logZ, p.bound) + p.severed
+		field, _ := w.field() // It has settled above.
+		logZ = max(logZ, bound) + field.severed
 	}
 	return Leverage{
 		Share:    math.Exp(min(0, logZ-point.LogZ.Value)),
@@ -166,8 +197,8 @@ func (n *Network[T]) witnessedBound(beta float64) (float64, error) {
 	if witnesses == nil || n.Projector != nil || beta < n.Coldest() {
 		return bound, err
 	}
-	p, err := n.weighPhase(witnesses[0], beta)
-	return max(bound, p.bound), err
+	entropy, energy, err := witnesses[0].settle(beta)
+	return max(bound, n.trialBound(beta, entropy, energy)), err
 }
 
 // trialBound returns S − β·E of a trial state, less its rounding (the Gibbs–Bogoliubov inequality).
@@ -175,27 +206,6 @@ func (n *Network[T]) trialBound(beta, entropy, energy float64) float64 {
 	sizes := entropy + beta*(n.H.Bound+math.Abs(n.H.Constant))
 	rounding := 4*float64(n.Sites)*num.Epsilon*sizes + beta*n.H.Rounding
 	return entropy - beta*(energy+n.H.Constant) - rounding
-}
-
-// phase is what the mean field of clusters says of a witness's.
-type phase struct {
-	bound        float64 // The ln Z of all sectors is at least this.
-	missedEnergy float64 // The witness lies this far below the mean field's ground state.
-	severed      float64 // The clusters may lack this entropy, of modes that reach across them.
-}
-
-func (n *Network[T]) weighPhase(w witness[T], beta float64) (phase, error) {
-	field, err := newMeanField(n.Hamiltonian, w.state)
-	if err != nil {
-		return phase{}, err
-	}
-	const nearZero = 1e6 // This much colder, the mean field has its ground state.
-	_, ground, err := field.settle(nearZero * beta)
-	if err != nil {
-		return phase{}, err
-	}
-	entropy, energy, err := field.settle(beta)
-	return phase{n.trialBound(beta, entropy, energy), ground - w.energy, field.severed}, err
 }
 
 // LostPhase is the warning on a point whose phase could not be kept.

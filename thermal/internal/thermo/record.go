@@ -8,14 +8,33 @@ type Record struct {
 	Beta, Bound       float64
 	Values, Errors    []float64
 	Reliable, Bounded bool
-	Correlations      *pairs.Matrix
-	Scatter           Scatter
+	Correlations      *correlationsRecord
+	Scatter           []stratumRecord
+}
+
+// These two convert to the working types, so the compiler notices if those change.
+type correlationsRecord struct {
+	Sites    int
+	Values   []float64
+	Modes    [][]float64
+	Errors   []float64
+	SumError float64
+}
+
+type stratumRecord struct {
+	Probes  string
+	Samples []float64
+	Pairs   [][2]float64
+	Omitted []float64
 }
 
 // Record returns what a work folder keeps of a point.
 func (p Point) Record() Record {
-	r := Record{Beta: p.Beta, Reliable: p.Reliable, Bounded: p.LogZLowerBound != nil, Correlations: p.Correlations}
-	r.Scatter = p.Scatter
+	r := Record{Beta: p.Beta, Reliable: p.Reliable, Bounded: p.LogZLowerBound != nil}
+	r.Correlations = (*correlationsRecord)(p.Correlations)
+	for _, stratum := range p.Scatter {
+		r.Scatter = append(r.Scatter, stratumRecord(stratum))
+	}
 	for _, q := range append([]Quantity{p.LogZ, p.FreeEnergy, p.Energy, p.HeatCapacity, p.Entropy}, p.Observables...) {
 		r.Values = append(r.Values, q.Value)
 		r.Errors = append(r.Errors, q.Error)
@@ -26,15 +45,21 @@ func (p Point) Record() Record {
 	return r
 }
 
-// Point undoes [Point.Record].
+// Point undoes [Point.Record]. The zero record gives the zero point.
 func (r Record) Point() Point {
+	if r.Values == nil {
+		return Point{}
+	}
 	q := make([]Quantity, len(r.Values))
 	for i := range q {
 		q[i] = Quantity{r.Values[i], r.Errors[i]}
 	}
 	p := Point{
-		Beta: r.Beta, Reliable: r.Reliable, Correlations: r.Correlations, Scatter: r.Scatter,
+		Beta: r.Beta, Reliable: r.Reliable, Correlations: (*pairs.Matrix)(r.Correlations),
 		LogZ: q[0], FreeEnergy: q[1], Energy: q[2], HeatCapacity: q[3], Entropy: q[4], Observables: q[5:],
+	}
+	for _, stratum := range r.Scatter {
+		p.Scatter = append(p.Scatter, Stratum(stratum))
 	}
 	if r.Bounded {
 		p.LogZLowerBound = &r.Bound

@@ -12,7 +12,6 @@ import (
 type Scatter []Stratum
 
 // Stratum is the samples of one group of probes, with their projected [estimator.Dependence].
-// Work folders store it, so its fields must keep their names.
 type Stratum struct {
 	Probes  string // Two runs on the same probes have the same name here.
 	Samples []float64

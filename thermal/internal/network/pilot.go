@@ -9,11 +9,11 @@ import (
 )
 
 // A network's time depends on its bonds, and nothing but running it shows those. So a forecast
-// rehearses a small part of the job on a short chain, and scales that up.
+// makes a pilot run of a small part of the job on a short chain, and scales that up.
 
-// Rehearsal returns the job on a chain of at least so many sites and in all sectors, with no effect on the
+// Pilot returns the job on a chain of at least so many sites and in all sectors, with no effect on the
 // job itself. It also returns how many times as long the same work takes on the whole chain.
-func (n *Network[T]) Rehearsal(sites int) (short *backend.Job, scale float64, err error) {
+func (n *Network[T]) Pilot(sites int) (short *backend.Job, scale float64, err error) {
 	excision := n.H.ExcisionTo(sites)
 	h, err := n.H.Shortened(excision)
 	if err != nil {

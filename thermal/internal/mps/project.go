@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/networks/squaring"
-	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/thermal/internal/network"
 )
@@ -14,7 +13,7 @@ import (
 // so they are then the images of the same probes under exp(−βH) within the sector.
 func (s *solver[T]) project(
 	ctx context.Context, columns []column[T], cooling squaring.Loss, opts squaring.Options,
-) (network.Pass, error) {
+) (network.Measurement, error) {
 	truncation := s.ProjectionTruncation(opts)
 	truncation.Tolerance *= stateShare
 	shares := make([]float64, 2*len(columns))
@@ -34,17 +33,8 @@ func (s *solver[T]) project(
 		return err
 	})
 	if err != nil {
-		return network.Pass{}, err
+		return network.Measurement{}, err
 	}
 	// One probe may nearly miss the sector by chance, but if all do then the cooling has lost it.
-	share := slices.Max(shares)
-	if share < num.Epsilon {
-		return network.Pass{}, network.ErrSectorLost
-	}
-	pass := network.Pass{Worst: cooling, Weight: share * share}
-	pass.Worst.Error = min(1, cooling.Error/share)
-	for _, loss := range losses {
-		pass.Worst = squaring.Worse(pass.Worst, loss)
-	}
-	return pass, nil
+	return network.Measurement{Worst: cooling}.InSector(slices.Max(shares), losses...)
 }

@@ -18,7 +18,7 @@ import (
 )
 
 // A network holds all sectors at once, and is projected onto the wanted one when it is measured. So that its
-// truncation does not cut that sector away, each temperature has a run of its own, with a field and a chemical
+// truncation does not drop that sector, each temperature has a run of its own, with a field and a chemical
 // potential that make the sector a typical one. They are added as multiples of operators that vanish in the sector,
 // and so change no result. Rough ones serve, and come from Newton's method on small networks.
 
@@ -29,7 +29,7 @@ const (
 	longestNewtonStep = 2.0
 	// This is added to each variance, which vanishes on a plateau.
 	varianceRidge = 0.02
-	// Where a sector has less than this share of the weight, truncation may have cut all of it.
+	// Where a sector has less than this share of the weight, truncation may have dropped all of it.
 	leastSectorWeight = 1e-6
 )
 
@@ -211,7 +211,7 @@ func (s *potentialSearch[T]) roughExponential(ctx context.Context) (mps.Operator
 	return powers.Exp(ctx, s.beta/2)
 }
 
-// ProjectionTruncation returns how a projected network is cut. It needs a larger bond than the network itself.
+// ProjectionTruncation returns how a projected network is truncated. It needs a larger bond than the network itself.
 func (n *Network[T]) ProjectionTruncation(opts squaring.Options) mps.Truncation {
 	return mps.Truncation{
 		Tolerance:       opts.PerBond * math.Sqrt(float64(max(1, n.Sites-1))) / 10,
@@ -221,7 +221,7 @@ func (n *Network[T]) ProjectionTruncation(opts squaring.Options) mps.Truncation 
 	}
 }
 
-// LossOf returns what a compression has cut at each bond.
+// LossOf returns what a compression has lost at each bond.
 func (n *Network[T]) LossOf(report mps.Report) squaring.Loss {
 	return squaring.Loss{Error: report.RelativeError / math.Sqrt(float64(max(1, n.Sites-1))), Capped: report.Capped}
 }
@@ -229,6 +229,19 @@ func (n *Network[T]) LossOf(report mps.Report) squaring.Loss {
 // ErrSectorLost says that next to nothing of a network lies in the sector.
 var ErrSectorLost = errors.New("no field or chemical potential makes this sector a likely one, " +
 	"so a tensor network loses it; use the vector or exact backend")
+
+// InSector returns the measurement after a projection, which has left a share of the norm and has some losses.
+func (m Measurement) InSector(share float64, losses ...squaring.Loss) (Measurement, error) {
+	if share < num.Epsilon {
+		return m, ErrSectorLost
+	}
+	m.SectorWeight = share * share
+	m.Worst.Error = min(1, m.Worst.Error/share) // What all sectors have lost may all have come from this one.
+	for _, loss := range losses {
+		m.Worst = squaring.Worse(m.Worst, loss)
+	}
+	return m, nil
+}
 
 // NormRatio returns the length of one state or operator over that of another.
 func NormRatio[N interface {
