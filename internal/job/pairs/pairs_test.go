@@ -122,7 +122,7 @@ func chainOf[T num.Scalar](dims []int, modulus, total int) (blocks.State[T], []T
 		}
 	}
 	symmetry := blocks.NoSymmetry(dims).With(modulus, func(_, level int) int { return level })
-	return check.Must(blocks.FromVector(part, symmetry, blocks.Charge{int32(total)}, blocks.Cut{})), whole
+	return check.Must(blocks.FromVector(part, symmetry, blocks.Charge{int32(total)}, blocks.Truncation{})), whole
 }
 
 func TestChainsMatchTheirAmplitudes(t *testing.T) {
@@ -146,7 +146,7 @@ func testChains[T num.Scalar](t *testing.T) {
 		for i, amplitude := range amplitudes {
 			weights[i] = num.Abs2(amplitude)
 		}
-		for _, s := range []blocks.State[T]{state, check.Must(state.Turned(blocks.Cut{}))} {
+		for _, s := range []blocks.State[T]{state, check.Must(state.Turned(blocks.Truncation{}))} {
 			got := check.Must(pairs.OfChain(t.Context(), s, spins, 1e-13))
 			agree(t, fmt.Sprint(c), got, averages(spins, c.dims, weights), 1e-12)
 		}
