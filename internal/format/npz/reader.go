@@ -42,11 +42,11 @@ func (r *Reader) Names() []string { return slices.Sorted(maps.Keys(r.entries)) }
 // CheckVersion refuses an archive whose array of some name gives another version. A missing array is left to Err.
 func (r *Reader) CheckVersion(name string, known int) error {
 	version := r.Integers(name)
-	if r.Err != nil || slices.Equal(version, []int{known}) {
-		return nil
+	if r.Err == nil && !slices.Equal(version, []int{known}) {
+		return fmt.Errorf("it has format version %v, and this program reads version %d; use a newer kronsketch",
+			version, known)
 	}
-	return fmt.Errorf("it has format version %v, and this program reads version %d; use a newer kronsketch",
-		version, known)
+	return nil
 }
 
 // Open returns an array's header, and its data. The checksum is verified when that ends.

@@ -38,7 +38,8 @@ func TestAThousandPanelsMakeALegibleSheet(t *testing.T) {
 	if held := len(r.strip.Pix); held > 16<<20 {
 		t.Errorf("a strip takes %d bytes", held)
 	}
-	if got := bytes.Count(check.Must(f.Render("a.svg")), []byte(">o")); got != 1005 {
+	panels := check.Size(printedPanels+1, 1005)
+	if got := bytes.Count(check.Must(numbered(panels).Render("a.svg")), []byte(">o")); got != panels {
 		t.Errorf("the SVG has %d labels", got)
 	}
 }

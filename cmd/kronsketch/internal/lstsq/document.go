@@ -32,8 +32,8 @@ func (d Document) doubts(hasLeastNorm bool) (warnings []string) {
 		warnings = append(warnings, fmt.Sprintf("the %d columns have rank %d, so X is %s", d.Columns, d.Rank, which))
 	}
 	if d.Residual > 2*d.LeastResidual && d.RelativeResidual > negligibleResidual {
-		warnings = append(warnings,
-			"the residual looks far above the least possible; leave out --refine=false, or use a larger or denser sketch")
+		warnings = append(warnings, "the residual looks far above the least possible; "+
+			"leave out --refine=false, or use a larger or denser sketch")
 	}
 	return warnings
 }
