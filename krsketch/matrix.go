@@ -1,9 +1,3 @@
-// Package krsketch draws Khatri–Rao test matrices: each probe is a Kronecker
-// product of small random factors, and only the factors are stored.
-//
-// The construction and its base distributions are those analysed by Camaño,
-// Epperly, Meyer and Tropp in "Faster Linear Algebra Algorithms with Structured
-// Random Matrices" (2025).
 package krsketch
 
 import (

@@ -11,7 +11,7 @@ import (
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
-// estimate compares the images of the audit probes with those under Â. It destroys them.
+// estimate finds ‖A − Â‖/‖A‖ from the audit probes and their images under A, which it destroys.
 //
 // An isotropic probe has E‖M·ω‖² = ‖M‖² for any M that does not depend on it, here A − Â and A.
 // The relative errors of the two norms are added in squares, as if they were independent.

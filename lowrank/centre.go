@@ -37,8 +37,8 @@ func noCentre[T linalg.Scalar](rows, cols int) centre[T] {
 
 func (c centre[T]) adjoint() centre[T] { return centre[T]{u: c.v, v: c.u} }
 
-// takeOff turns a sketch of A into one of A − u·v*.
-func (c centre[T]) takeOff(y linalg.Matrix[T], omega kron.TestMatrix[T]) error {
+// subtractFrom turns the sketch A·Ω into (A − u·v*)·Ω.
+func (c centre[T]) subtractFrom(y linalg.Matrix[T], omega kron.TestMatrix[T]) error {
 	if c.u.Cols() == 0 {
 		return nil
 	}

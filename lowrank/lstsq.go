@@ -78,7 +78,7 @@ func sketchProblem[T linalg.Scalar](
 	if err := checkProblem(s.cols, b, psi); err != nil {
 		return nil, err
 	}
-	if err := s.checkGeneral(ctx); err != nil {
+	if err := s.requireOperators(ctx); err != nil {
 		return nil, err
 	}
 	adjointSketch, err := adjoint.sketch(ctx, psi)

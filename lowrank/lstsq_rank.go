@@ -51,18 +51,18 @@ func divideRows[T linalg.Scalar](m linalg.Matrix[T], lengths []float64) {
 	}
 }
 
-// checkNullSpace makes sure that what the sketch sends to zero, A does too.
+// checkNullSpace refuses a sketch whose null space is not also that of A, by testing random vectors in it.
 // The fit and the norm are those of the sketch with its columns normalized.
 func (p *sketchedProblem[T]) checkNullSpace(
 	ctx context.Context, fit linalg.Fit[T], lengths []float64, norm float64,
 ) error {
 	const negligible = 1e-8
-	unseen, err := unseenDirections(fit.Root, lengths)
+	null, err := nullVectors(fit.Root, lengths)
 	if err != nil {
 		return err
 	}
-	divideRows(unseen, lengths)
-	images, err := p.a.times(ctx, unseen)
+	divideRows(null, lengths)
+	images, err := p.a.times(ctx, null)
 	if err != nil {
 		return err
 	}
@@ -74,9 +74,9 @@ func (p *sketchedProblem[T]) checkNullSpace(
 	return nil
 }
 
-// unseenDirections returns two random vectors orthogonal to the span of root: one on the columns
+// nullVectors returns two random vectors orthogonal to the span of root: one on the columns
 // that have a length in the sketch, and one on those that have none.
-func unseenDirections[T linalg.Scalar](root linalg.Matrix[T], lengths []float64) (linalg.Matrix[T], error) {
+func nullVectors[T linalg.Scalar](root linalg.Matrix[T], lengths []float64) (linalg.Matrix[T], error) {
 	z := linalg.New[T](len(lengths), 2)
 	rng := stream.New(0, stream.Audit, 0, 0)
 	for k, length := range lengths {

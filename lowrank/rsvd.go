@@ -24,7 +24,7 @@ func rsvd[T linalg.Scalar](
 	if err != nil {
 		return result, err
 	}
-	if err := s.checkGeneral(ctx); err != nil {
+	if err := s.requireOperators(ctx); err != nil {
 		return result, err
 	}
 	q, err := s.findRange(ctx, omega, opts.Power)

@@ -50,7 +50,7 @@ func (r *runningSketch[T]) addRows(adjoint linalg.Matrix[T], first int) error {
 // without returns the sketch of the matrix less a centre.
 func (r *runningSketch[T]) without(c centre[T]) (linalg.Matrix[T], error) {
 	y := r.product.Clone()
-	if err := c.takeOff(y, r.omega); err != nil {
+	if err := c.subtractFrom(y, r.omega); err != nil {
 		return y, err
 	}
 	return y, checkFinite(y)

@@ -131,7 +131,7 @@ func (s source[T]) sketch(ctx context.Context, omega kron.TestMatrix[T]) (linalg
 	if err != nil {
 		return y, err
 	}
-	if err := s.takeOff(y, omega); err != nil {
+	if err := s.subtractFrom(y, omega); err != nil {
 		return y, err
 	}
 	return y, checkFinite(y)
@@ -159,8 +159,8 @@ func (s source[T]) adjointTimes(ctx context.Context, x linalg.Matrix[T]) (linalg
 	return adjoint.times(ctx, x)
 }
 
-// checkGeneral refuses, before any query is spent, an oracle or an adjoint that takes only Kronecker vectors.
-func (s source[T]) checkGeneral(ctx context.Context) error {
+// requireOperators refuses, before any query is spent, an oracle or an adjoint that takes only Kronecker vectors.
+func (s source[T]) requireOperators(ctx context.Context) error {
 	if _, err := s.adjointTimes(ctx, linalg.New[T](s.rows, 0)); err != nil {
 		return err
 	}

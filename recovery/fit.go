@@ -14,7 +14,7 @@ import (
 )
 
 // With fewer queries than this beyond the parameters, the residual is a poor measure of the error.
-const soundSpare = 10
+const leastDegreesOfFreedom = 10
 
 // A part of the answers below this share of their size is taken for rounding.
 const roundingShare = 1e-13
@@ -33,7 +33,7 @@ func (p *Plan[T]) solve(ctx context.Context, answers []T) (Result[T], error) {
 	// The residual has the norm of what the family lacks, unless that is made of Pauli strings.
 	missing := missingPart{normRatio: 1}
 	pauli, isPauli := p.family.structure.(pauliStrings[T])
-	if isPauli && fit.scatter > roundingShare*rootMeanSquare {
+	if isPauli && fit.residualDeviation > roundingShare*rootMeanSquare {
 		_, xs := p.vectors(0, p.count)
 		missing, err = pauli.findMissing(ctx, xs, fit.residual, p.spare())
 		if err != nil {
@@ -49,13 +49,13 @@ func (p *Plan[T]) solve(ctx context.Context, answers []T) (Result[T], error) {
 		r.LeastError = math.Inf(1)
 	} else {
 		scaleEach(r.Errors, p.scales)
-		p.estimateError(&r, missing.normRatio*fit.scatter, rootMeanSquare)
+		p.estimateError(&r, missing.normRatio*fit.residualDeviation, rootMeanSquare)
 	}
 	if err := p.unscale(&r, scale); err != nil {
 		return Result[T]{}, err
 	}
 	p.judgeReliability(&r, missing)
-	if extra := pauli.disturbingStrings(missing, p.spare()); extra != nil {
+	if extra := pauli.nuisanceStrings(missing, p.spare()); extra != nil {
 		err = p.refitWith(ctx, &r, slices.Concat(pauli.terms, extra))
 	}
 	return r, err
@@ -80,9 +80,9 @@ func (p *Plan[T]) unscale(r *Result[T], scale float64) error {
 // judgeReliability says whether a result's errors can be trusted, and adds the warnings.
 func (p *Plan[T]) judgeReliability(r *Result[T], missing missingPart) {
 	switch {
-	case p.spare() < soundSpare:
+	case p.spare() < leastDegreesOfFreedom:
 		r.warn(fmt.Sprintf("%d queries beyond the %d parameters are too few to judge the fit; use at least %d in all",
-			p.spare(), p.family.size, p.family.size+soundSpare))
+			p.spare(), p.family.size, p.family.size+leastDegreesOfFreedom))
 	case missing.unexplained:
 		r.warn(unexplainedWarning)
 	default:

@@ -46,7 +46,7 @@ func (o Options[T]) budget(f Family[T]) (int, error) {
 	switch {
 	case budget < f.size || o.Queries < 0:
 		return 0, fmt.Errorf("%d queries are fewer than the %d parameters; use at least that many, "+
-			"or %d to judge the fit too", o.Queries, f.size, f.size+soundSpare)
+			"or %d to judge the fit too", o.Queries, f.size, f.size+leastDegreesOfFreedom)
 	case o.Tolerance < 0 || !num.Finite(o.Tolerance):
 		return 0, fmt.Errorf("the tolerance must be a positive number, not %v", o.Tolerance)
 	case f.qubits > 0 && o.Base != "" && o.Base != krsketch.ComplexSpherical:

@@ -32,8 +32,8 @@ type missingPart struct {
 	unexplained bool   // Much of the residual may be noise or longer strings, whose norm it does not show.
 }
 
-// suspect is a string outside the family that stands out in the residual.
-type suspect struct {
+// candidate is a string outside the family that stands out in the residual.
+type candidate struct {
 	term           hamiltonian.Term
 	squaredOverlap float64 // Chance alone gives about 1.
 }
@@ -51,11 +51,11 @@ func (p pauliStrings[T]) findMissing(
 	if err != nil {
 		return missingPart{}, err
 	}
-	shares, suspects := p.explainedShares(overlaps, spare)
+	shares, candidates := p.explainedShares(overlaps, spare)
 	return missingPart{
 		normRatio:   p.normRatio(shares),
 		shares:      shares,
-		warning:     suggest(suspects),
+		warning:     suggest(candidates),
 		unexplained: p.qubits > 3 && !p.explainsClearly(shares, spare),
 	}, nil
 }
@@ -113,7 +113,7 @@ func (p pauliStrings[T]) residualOverlaps(
 // A string that makes up the share s of the residual has a squared overlap of about 1 + s·(spare − 1).
 func (p pauliStrings[T]) explainedShares(
 	overlaps []linalg.Matrix[float64], spare int,
-) (shares weightShares, suspects []suspect) {
+) (shares weightShares, candidates []candidate) {
 	// The largest of n squared normal numbers is about 2·ln n, and the margin above that is a heuristic.
 	// Chance overlaps have up to 3.3 times the variance of a normal one, where strings share both qubits
 	// with the residual: a signal's fourth moment is 9/5, and (9/5)² is 3.24.
@@ -133,11 +133,11 @@ func (p pauliStrings[T]) explainedShares(
 			}
 			shares[weightOfRow(first)+weightOfRow(second)] += (square - 1) / float64(spare-1)
 			if square > threshold {
-				suspects = append(suspects, suspect{termOfRows(first, second), square})
+				candidates = append(candidates, candidate{termOfRows(first, second), square})
 			}
 		}
 	}
-	return shares, suspects
+	return shares, candidates
 }
 
 // rowPairs returns the family's strings of weight up to 2, each as two signals in rising order.
@@ -193,15 +193,15 @@ func (p pauliStrings[T]) explainsClearly(shares weightShares, spare int) bool {
 	return isClear(upToWeightOne, 2*singles) || isClear(upToWeightOne+shares[2], singles*singles/2)
 }
 
-// suggest returns a warning that names the clearest suspects, if there are any.
-func suggest(suspects []suspect) string {
+// suggest returns a warning that names the most significant candidates, if there are any.
+func suggest(candidates []candidate) string {
 	const mostNamed = 5
-	if len(suspects) == 0 {
+	if len(candidates) == 0 {
 		return ""
 	}
-	slices.SortFunc(suspects, func(a, b suspect) int { return cmp.Compare(b.squaredOverlap, a.squaredOverlap) })
+	slices.SortFunc(candidates, func(a, b candidate) int { return cmp.Compare(b.squaredOverlap, a.squaredOverlap) })
 	var labels []string
-	for _, s := range suspects[:min(mostNamed, len(suspects))] {
+	for _, s := range candidates[:min(mostNamed, len(candidates))] {
 		labels = append(labels, labelOf(s.term))
 	}
 	return fmt.Sprintf("the answers point to strings that the family lacks, most clearly %s; "+

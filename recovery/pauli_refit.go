@@ -8,9 +8,9 @@ import (
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 )
 
-// disturbingStrings returns the strings outside the family that are worth fitting too. Those on fewer
-// qubits than the family's own disturb its coefficients out of proportion to their norm.
-func (p pauliStrings[T]) disturbingStrings(missing missingPart, spare int) (extra []hamiltonian.Term) {
+// nuisanceStrings returns the constant and the fields outside the family that are worth fitting too. A string on w
+// qubits has the signal 3^(−w/2), so a short one adds noise to the family's coefficients out of proportion to its norm.
+func (p pauliStrings[T]) nuisanceStrings(missing missingPart, spare int) (extra []hamiltonian.Term) {
 	const noticeableShare = 0.15
 	inFamily := map[string]bool{}
 	for k := range p.terms {
@@ -22,7 +22,7 @@ func (p pauliStrings[T]) disturbingStrings(missing missingPart, spare int) (extr
 			extra = append(extra, term)
 		}
 	}
-	if 2*len(extra) > spare-soundSpare {
+	if 2*len(extra) > spare-leastDegreesOfFreedom {
 		return nil // They would use up over half of the queries that can be spared.
 	}
 	return extra

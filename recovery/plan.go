@@ -20,7 +20,7 @@ type Plan[T linalg.Scalar] struct {
 	count  int // This is the number of queries drawn.
 	ys, xs []T // These hold the vectors of one query after another.
 
-	// forms holds yᵀ·Mₖ·x of each query in turn, times scales[k]: the power of two that evens out the parameters.
+	// forms holds yᵀ·Mₖ·x of each query in turn, times scales[k]: the power of two that equilibrates the columns.
 	forms  []T
 	scales []float64
 }

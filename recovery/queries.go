@@ -85,7 +85,7 @@ func (p *Plan[T]) computeForms(ctx context.Context) error {
 	}
 	p.forms = forms
 	if p.scales == nil {
-		p.scales = evenScales(added)
+		p.scales = equilibration(added)
 	}
 	const queriesPerTask = 64
 	parallel.Chunks(added.Cols(), queriesPerTask, func(from, to int) {
@@ -96,8 +96,9 @@ func (p *Plan[T]) computeForms(ctx context.Context) error {
 	return nil
 }
 
-// evenScales returns, for each row, the power of two that brings its largest entry close to 1.
-func evenScales[T linalg.Scalar](forms linalg.Matrix[T]) []float64 {
+// equilibration returns, for each parameter, the power of two that brings its largest form close to 1. The rank of the
+// system then does not depend on the units of the basis.
+func equilibration[T linalg.Scalar](forms linalg.Matrix[T]) []float64 {
 	scales := make([]float64, forms.Rows())
 	const sampledQueries = 1000 // These are enough to show the sizes.
 	for i := range min(forms.Cols(), sampledQueries) {

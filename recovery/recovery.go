@@ -1,12 +1,3 @@
-// Package recovery finds an operator B from measurements of yᵀ·B·x, given a linear [Family] that
-// B is in or near. The transpose is plain, also for complex vectors.
-//
-// The queries are random, and the fit is by least squares, as in Camaño, Epperly, Meyer and Tropp,
-// "Faster Linear Algebra Algorithms with Structured Random Matrices" (2025). With d parameters,
-// d queries determine a B in the family. For any other, p queries give an error of about
-// √(1 + d/(p − d)) times the least that the family allows.
-//
-// [Recover] asks a function. A [Plan] holds the queries of an experiment that is run elsewhere.
 package recovery
 
 import (

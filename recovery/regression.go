@@ -15,8 +15,8 @@ import (
 type regression[T linalg.Scalar] struct {
 	coefficients, residual []T
 
-	errors  []float64 // These standard errors are not yet widened for few queries.
-	scatter float64   // This is the root mean square of what the family cannot explain.
+	errors            []float64 // These standard errors still lack Student's factor.
+	residualDeviation float64   // This is σ = ‖residual‖/√(queries − parameters).
 }
 
 // regress fits answers whose largest is close to 1.
@@ -49,15 +49,16 @@ func regress[T, S linalg.Scalar](p *Plan[T], system linalg.Matrix[S], answers []
 	}
 	// The fit absorbs a degree of freedom for each parameter, so the squared residual is spare times the variance.
 	rounding := num.Epsilon * vec.Norm(answers) / math.Sqrt(float64(p.count))
-	r.scatter = max(residual.Norm()/math.Sqrt(float64(spare)), rounding)
-	moves := wildBootstrap(system, fit.Root, residual.Col(0), p.seed)
+	r.residualDeviation = max(residual.Norm()/math.Sqrt(float64(spare)), rounding)
+	replicates := wildBootstrap(system, fit.Root, residual.Col(0), p.seed)
 
-	// The usual covariance is scatter²·(S*·S)⁻¹ = scatter²·Root·Root*, for the system S. The bootstrap's is
-	// the mean square of the moves, times count/spare for the same lost degrees of freedom. The larger counts.
-	toBootstrapError := math.Sqrt(float64(p.count) / float64(spare*moves.Cols()))
+	// The usual covariance is σ²·(S*·S)⁻¹ = σ²·Root·Root*, for the system S. It assumes equal variances.
+	// The bootstrap's is the mean square of its replicates, times count/spare for the lost degrees of freedom.
+	// The larger counts.
+	toBootstrapError := math.Sqrt(float64(p.count) / float64(spare*replicates.Cols()))
 	r.errors = rowNorms(fit.Root)
-	for k, moved := range rowNorms(moves) {
-		r.errors[k] = max(r.scatter*r.errors[k], moved*toBootstrapError)
+	for k, norm := range rowNorms(replicates) {
+		r.errors[k] = max(r.residualDeviation*r.errors[k], norm*toBootstrapError)
 	}
 	return r, nil
 }
@@ -75,9 +76,8 @@ func rowNorms[S linalg.Scalar](m linalg.Matrix[S]) []float64 {
 	return norms
 }
 
-// wildBootstrap returns how the coefficients move when the residuals get random signs (Wu, 1986), with a
-// column for each draw. The usual formula alone runs low for a parameter whose form is large in the same
-// queries as the residual is.
+// wildBootstrap returns replicates of the coefficients' error, as columns: the fits to the residuals with random signs
+// (Wu, 1986). That allows for unequal variances, as when a form is large in the same queries as the residual.
 func wildBootstrap[S linalg.Scalar](system, root linalg.Matrix[S], residual []S, seed uint64) linalg.Matrix[S] {
 	const draws = 128
 	flipped := linalg.New[S](len(residual), draws)

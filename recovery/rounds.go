@@ -21,7 +21,7 @@ func run[T linalg.Scalar](ctx context.Context, family Family[T], opts Options[T]
 	}
 	count := budget
 	if opts.adaptive() {
-		count = min(budget, max(len(opts.Answers), family.size+soundSpare))
+		count = min(budget, max(len(opts.Answers), family.size+leastDegreesOfFreedom))
 	}
 	p, err := drawPlan(ctx, family, opts, count)
 	if err != nil {
@@ -42,7 +42,7 @@ func run[T linalg.Scalar](ctx context.Context, family Family[T], opts Options[T]
 			return result, nil
 		}
 		// Growing by a third keeps the cost of all the fits to a few times that of the last.
-		count = min(budget, count+max(soundSpare, count/3))
+		count = min(budget, count+max(leastDegreesOfFreedom, count/3))
 		if err := p.extend(ctx, count); err != nil {
 			return gathered, wrap(err)
 		}

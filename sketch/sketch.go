@@ -1,12 +1,3 @@
-// Package sketch draws test matrices that have no Kronecker structure: dense, sparse, and
-// built on fast transforms. [SparseStack] is the one to try first on a matrix in memory.
-//
-// Definitions and defaults follow Camaño, Epperly, Meyer and Tropp, "Faster Linear Algebra
-// Algorithms with Structured Random Matrices" (2025). Where a real matrix has random signs,
-// a complex one has entries uniform on the unit circle.
-//
-// Only the dense families have independent probes that a wider matrix extends.
-// [kron.SketchRight] and [kron.SketchLeft] apply any family to dense and sparse input.
 package sketch
 
 import (

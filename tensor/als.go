@@ -11,7 +11,7 @@ import (
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
-// components are weighted outer products of the columns of some factors, each of which has the length 1.
+// components is a CP model Σᵣ wᵣ·aᵣ⊗bᵣ⊗…, where aᵣ, bᵣ, … are the columns of the factors and have the length 1.
 type components[T linalg.Scalar] struct {
 	weights []float64
 	factors []linalg.Matrix[T]
@@ -33,7 +33,7 @@ func randomComponents[T linalg.Scalar](rng *rand.Rand, dims []int, rank int) com
 	return c
 }
 
-// copyAllBut takes all but one of some other components.
+// copyAllBut replaces every component but the kept one with that of another model.
 func (c components[T]) copyAllBut(other components[T], kept int) {
 	for r, weight := range other.weights {
 		if r == kept {
@@ -46,10 +46,10 @@ func (c components[T]) copyAllBut(other components[T], kept int) {
 	}
 }
 
-// leanTowardsFibres turns each component towards the fibres through some large entry. With many modes, a random
-// component has next to nothing in common with any true one.
-func (c components[T]) leanTowardsFibres(rng *rand.Rand, a array[T]) {
-	const draws, lean = 4, 3
+// biasTowardsFibres adds to each component the fibres through a large entry of the array. The overlap of a random
+// rank-one tensor with a true component falls exponentially with the number of modes, and ALS then stalls.
+func (c components[T]) biasTowardsFibres(rng *rand.Rand, a array[T]) {
+	const draws, bias = 4, 3
 	for r := range c.weights {
 		at := rng.IntN(len(a.data))
 		for range draws {
@@ -61,7 +61,7 @@ func (c components[T]) leanTowardsFibres(rng *rand.Rand, a array[T]) {
 			u := a.unfold(mode)
 			col := at%u.before + at/(u.before*u.rows)*u.before
 			fibre := u.run(col, col+1).Clone().Col(0)
-			if weight := lean / vec.Norm(fibre); num.Finite(weight) {
+			if weight := bias / vec.Norm(fibre); num.Finite(weight) {
 				vec.Axpy(num.FromReal[T](weight), fibre, factor.Col(r))
 				vec.ScaleReal(1/vec.Norm(factor.Col(r)), factor.Col(r))
 			}
@@ -87,8 +87,8 @@ func (c components[T]) weighted(mode int) linalg.Matrix[T] {
 	return scaled
 }
 
-// beyond returns a copy that has moved on by a share of the step from some earlier components.
-func (c components[T]) beyond(earlier components[T], share float64) components[T] {
+// extrapolated returns the momentum step c + share·(c − earlier), with its columns normalized again.
+func (c components[T]) extrapolated(earlier components[T], share float64) components[T] {
 	moved := components[T]{weights: make([]float64, len(c.weights))}
 	for mode, factor := range c.factors {
 		columns := factor.Clone()
@@ -101,8 +101,9 @@ func (c components[T]) beyond(earlier components[T], share float64) components[T
 	return moved
 }
 
-// cosines returns the entrywise product of the factors' Gram matrices, without that of one mode or with −1 of none.
-func cosines[T linalg.Scalar](grams []linalg.Matrix[T], skipped int) linalg.Matrix[T] {
+// hadamardOfGrams returns the entrywise product of the factors' Gram matrices, but for a skipped mode. That is the
+// matrix of the mode's normal equations. With −1 none is skipped, and it holds the cosines between the components.
+func hadamardOfGrams[T linalg.Scalar](grams []linalg.Matrix[T], skipped int) linalg.Matrix[T] {
 	product := linalg.New[T](grams[0].Dims())
 	for r := range product.Cols() {
 		column := product.Col(r)
@@ -128,7 +129,7 @@ func (c components[T]) grams() (grams []linalg.Matrix[T]) {
 	return grams
 }
 
-// squaredNorm returns that of the components' sum, given their cosines.
+// squaredNorm returns ‖X̂‖² = wᵀ·C·w, given the cosines C between the components.
 func (c components[T]) squaredNorm(cosines linalg.Matrix[T]) (sum float64) {
 	for r, weight := range c.weights {
 		for s, cosine := range cosines.Col(r) {
@@ -138,57 +139,58 @@ func (c components[T]) squaredNorm(cosines linalg.Matrix[T]) (sum float64) {
 	return sum
 }
 
-// search fits components to an array by alternating least squares (Carroll and Chang; Harshman, 1970).
-type search[T linalg.Scalar] struct {
+// als fits components to an array by alternating least squares (Carroll and Chang; Harshman, 1970).
+type als[T linalg.Scalar] struct {
 	target         array[T]
 	norm           float64
 	best, earlier  components[T]
-	distances      []float64 // This is that of the best components after each sweep.
-	streak         int       // So many sweeps in a row have gained.
+	distances      []float64 // This is ‖X − X̂‖ of the best model after each sweep.
+	momentum       int       // So many sweeps in a row have lowered the error.
 	damping        float64
 	partial, spare []T
 }
 
 const leastDamping = 1e-13
 
-func newSearch[T linalg.Scalar](target array[T], norm float64, start components[T], damping float64) *search[T] {
-	return &search[T]{target: target, norm: norm, best: start, earlier: start, damping: damping}
+func newALS[T linalg.Scalar](target array[T], norm float64, start components[T], damping float64) *als[T] {
+	return &als[T]{target: target, norm: norm, best: start, earlier: start, damping: damping}
 }
 
-func (s *search[T]) distance() float64 { return s.distances[len(s.distances)-1] }
+func (s *als[T]) distance() float64 { return s.distances[len(s.distances)-1] }
 
-// advance makes a sweep with Nesterov's momentum. One that does not gain is dropped, and so is the momentum
+// advance makes a sweep with Nesterov's momentum. One that raises the error is dropped, and the momentum restarts
 // (Mitchell, Ye and De Sterck, 2020).
-func (s *search[T]) advance(ctx context.Context) error {
+func (s *als[T]) advance(ctx context.Context) error {
 	const dampingDecay = 0.8
-	next := s.best.beyond(s.earlier, max(0, float64(s.streak-1)/float64(s.streak+2)))
+	next := s.best.extrapolated(s.earlier, max(0, float64(s.momentum-1)/float64(s.momentum+2)))
 	distance, err := s.sweep(ctx, next)
 	if err != nil {
 		return err
 	}
 	s.damping = max(leastDamping, dampingDecay*s.damping)
 	if s.distances != nil && !(distance <= s.distance()) {
-		s.distances, s.streak = append(s.distances, s.distance()), 0
+		s.distances, s.momentum = append(s.distances, s.distance()), 0
 		return nil
 	}
 	s.earlier, s.best = s.best, next
-	s.distances, s.streak = append(s.distances, distance), s.streak+1
+	s.distances, s.momentum = append(s.distances, distance), s.momentum+1
 	return nil
 }
 
-// sweep solves for each factor in turn, and returns the distance. The modes of a side share one pass over the array.
-func (s *search[T]) sweep(ctx context.Context, c components[T]) (float64, error) {
+// sweep solves for each factor in turn, and returns ‖X − X̂‖. The modes are split in two ranges, and the MTTKRPs of
+// one range share a pass over the array. The error is from ‖X‖² − 2·Re⟨X, X̂⟩ + ‖X̂‖², unless too many digits cancel.
+func (s *als[T]) sweep(ctx context.Context, c components[T]) (float64, error) {
 	a, rank := s.target, len(c.weights)
 	grams, conjugates := c.grams(), make([]linalg.Matrix[T], len(a.dims))
 	for mode, factor := range c.factors {
 		conjugates[mode] = factor.Conj().Clone()
 	}
-	front, back := a.halves()
+	front, back := a.balancedSplit()
 	if s.partial == nil {
 		s.partial = make([]T, rank*max(a.rowsOf(front), a.rowsOf(back)))
 	}
 	var product linalg.Matrix[T]
-	for _, own := range []side{front, back} {
+	for _, own := range []modeRange{front, back} {
 		partial := block.View(a.rowsOf(own), rank, s.partial)
 		for mode := own.from; mode < own.to; mode++ {
 			if mode == own.from {
@@ -196,20 +198,21 @@ func (s *search[T]) sweep(ctx context.Context, c components[T]) (float64, error)
 			}
 			product = linalg.New[T](a.dims[mode], rank)
 			a.contractOwn(product, partial, own, conjugates, mode)
-			solved, err := solveDamped(cosines(grams, mode), product, c.weighted(mode), s.damping)
+			solved, err := solveDamped(hadamardOfGrams(grams, mode), product, c.weighted(mode), s.damping)
 			if err != nil {
 				return 0, err
 			}
 			c.set(mode, solved)
-			grams[mode], conjugates[mode] = block.Mul(c.factors[mode].H(), c.factors[mode]), c.factors[mode].Conj().Clone()
+			grams[mode] = block.Mul(c.factors[mode].H(), c.factors[mode])
+			conjugates[mode] = c.factors[mode].Conj().Clone()
 		}
 	}
 	last := len(a.dims) - 1
-	square := s.norm*s.norm + c.squaredNorm(cosines(grams, -1))
+	square := s.norm*s.norm + c.squaredNorm(hadamardOfGrams(grams, -1))
 	for r, weight := range c.weights {
 		square -= 2 * weight * num.Real(vec.Dot(c.factors[last].Col(r), product.Col(r)))
 	}
-	if distance := math.Sqrt(max(0, square)); distance >= leastSubtracted*max(s.norm, vec.Norm(c.weights)) {
+	if distance := math.Sqrt(max(0, square)); distance >= leastErrorByDifference*max(s.norm, vec.Norm(c.weights)) {
 		return distance, ctx.Err()
 	}
 	return a.unfold(0).distance(ctx, c.weighted(0), func(dst linalg.Matrix[T], first int) {
@@ -242,24 +245,25 @@ func solveDamped[T linalg.Scalar](gram, product, old linalg.Matrix[T], damping f
 	return right.T().Clone(), err
 }
 
-// gain returns the share of the whole error that some last sweeps have taken away. The array lacks some of it.
-func (s *search[T]) gain(sweeps int, lost float64) float64 {
+// improvement returns the ratio by which the last sweeps have lowered the error, less 1. The error includes the
+// norm that was discarded when the array was compressed.
+func (s *als[T]) improvement(sweeps int, discarded float64) float64 {
 	const rounding = 30 * num.Epsilon
-	now := math.Hypot(s.distance(), lost)
+	now := math.Hypot(s.distance(), discarded)
 	if now <= rounding*s.norm {
 		return 0
 	}
 	if len(s.distances) <= sweeps {
 		return 1
 	}
-	return math.Hypot(s.distances[len(s.distances)-1-sweeps], lost)/now - 1
+	return math.Hypot(s.distances[len(s.distances)-1-sweeps], discarded)/now - 1
 }
 
-// run advances until it has settled, or by so many sweeps.
-func (s *search[T]) run(ctx context.Context, sweeps int, lost float64) error {
-	const window, leastGain = 20, 1e-6
+// run makes up to so many sweeps, and stops early once the error has converged.
+func (s *als[T]) run(ctx context.Context, sweeps int, discarded float64) error {
+	const window, leastImprovement = 20, 1e-6
 	for range sweeps {
-		if s.distances != nil && s.gain(window, lost) < leastGain {
+		if s.distances != nil && s.improvement(window, discarded) < leastImprovement {
 			return nil
 		}
 		if err := s.advance(ctx); err != nil {

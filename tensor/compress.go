@@ -23,7 +23,7 @@ import (
 type compressor[T linalg.Scalar] struct {
 	Options[T]
 	draws int
-	// allowed is the squared norm that a tolerance still lets go.
+	// allowed is the squared norm that may still be discarded within the tolerance.
 	allowed float64
 }
 
@@ -33,7 +33,7 @@ func newCompressor[T linalg.Scalar](in input[T], opts Options[T]) *compressor[T]
 	return &compressor[T]{Options: opts, allowed: allowed * allowed}
 }
 
-// probesFor adds enough to a rank that the best subspace lies nearly within their range.
+// probesFor oversamples a rank, so that the range of the sketch nearly contains the leading singular vectors.
 func probesFor(rank int) int { return rank + max(10, rank/2) }
 
 func (c *compressor[T]) draw(siteDims []int, probes int) (kron.TestMatrix[T], error) {
@@ -107,7 +107,7 @@ func factorsOf[T linalg.Scalar](omega kron.TestMatrix[T], siteDims []int) (facto
 	return factors
 }
 
-// project returns an orthonormal basis of so many vectors for the range, and the array in that basis.
+// project is the randomized range finder with power steps. It returns the basis Q, and the array multiplied by Q*.
 func (c *compressor[T]) project(
 	ctx context.Context, u unfolding[T], probes int,
 ) (basis linalg.Matrix[T], projected array[T], err error) {
@@ -133,14 +133,15 @@ func (c *compressor[T]) project(
 	if err != nil {
 		return basis, projected, err
 	}
-	projected, err = u.multiplied(ctx, basis.H())
+	projected, err = u.modeProduct(ctx, basis.H())
 	return basis, projected, err
 }
 
-// shrink compresses a mode for a rank, or with a tolerance for at most that rank. So many steps share what that allows.
-// Where it would gain nothing it returns the same array, and a basis without columns.
-func (c *compressor[T]) shrink(
-	ctx context.Context, u unfolding[T], mostProbes, sharers int,
+// compressMode projects a mode onto the range of mostProbes probes. With a tolerance it doubles the probes from a few,
+// until they suffice; the allowed loss is shared with the steps that are left. If the mode would not shrink, it returns
+// the same array, and a basis without columns.
+func (c *compressor[T]) compressMode(
+	ctx context.Context, u unfolding[T], mostProbes, stepsLeft int,
 ) (basis linalg.Matrix[T], projected array[T], err error) {
 	const firstProbes = 16
 	probes, norm := mostProbes, 0.0
@@ -153,41 +154,44 @@ func (c *compressor[T]) shrink(
 			return basis, projected, err
 		}
 		measure := func() (float64, error) { return u.distanceTo(ctx, basis, projected) }
-		lost, err := lostNorm(norm, projected.norm(), measure)
+		discarded, err := discardedNorm(norm, projected.norm(), measure)
 		if err != nil {
 			return basis, projected, err
 		}
-		isEnough, err := c.isEnough(ctx, projected.unfold(u.mode), lost*lost, sharers)
-		if err != nil || isEnough || probes >= min(mostProbes, u.cols) {
-			c.allowed -= lost * lost
+		suffices, err := c.suffices(ctx, projected.unfold(u.mode), discarded*discarded, stepsLeft)
+		if err != nil || suffices || probes >= min(mostProbes, u.cols) {
+			c.allowed -= discarded * discarded
 			return basis, projected, err
 		}
 	}
 	return linalg.Matrix[T]{}, u.array, nil
 }
 
-// isEnough accepts a small share of the allowed loss. It also accepts most of it if far fewer vectors would do too,
-// as above a floor of noise, of which the later modes then have little left.
-func (c *compressor[T]) isEnough(ctx context.Context, projected unfolding[T], lost float64, sharers int) (bool, error) {
+// suffices accepts a range whose discarded weight is within a quarter of this step's share of what is allowed. It also
+// accepts one that uses most of the allowance, if the spectrum ends in a flat floor of noise: more probes would only
+// keep noise, and the later modes then have little left to discard.
+func (c *compressor[T]) suffices(
+	ctx context.Context, projected unfolding[T], discarded float64, stepsLeft int,
+) (bool, error) {
 	const mostShare = 0.95
 	switch {
-	case lost <= c.allowed/float64(4*sharers):
+	case discarded <= c.allowed/float64(4*stepsLeft):
 		return true, nil
-	case lost > mostShare*c.allowed:
+	case discarded > mostShare*c.allowed:
 		return false, nil
 	}
-	_, values, err := projected.singular(ctx)
+	_, values, err := projected.leftSVD(ctx)
 	if err != nil {
 		return false, err
 	}
-	rank, _ := num.RankWithin(values, math.Sqrt(c.allowed-lost))
+	rank, _ := num.RankWithin(values, math.Sqrt(c.allowed-discarded))
 	const flat = 0.5 // Singular values of noise hardly fall.
 	spare := values[min(rank, len(values)-1):]
 	isNoise := spare[len(spare)-1] > flat*spare[0]
 	return isNoise && projected.rows >= probesFor(rank), nil
 }
 
-// compressAll shrinks every mode, first those that shrink most.
+// compressAll compresses every mode, first those that shrink most, so that the later ones work on a small array.
 func (c *compressor[T]) compressAll(
 	ctx context.Context, a array[T], probes []int,
 ) (bases []linalg.Matrix[T], core array[T], err error) {
@@ -201,7 +205,7 @@ func (c *compressor[T]) compressAll(
 	})
 	bases, core = make([]linalg.Matrix[T], len(modes)), a
 	for done, mode := range modes {
-		bases[mode], core, err = c.shrink(ctx, core.unfold(mode), probes[mode], len(modes)-done)
+		bases[mode], core, err = c.compressMode(ctx, core.unfold(mode), probes[mode], len(modes)-done)
 		if err != nil {
 			return nil, core, err
 		}
@@ -209,7 +213,7 @@ func (c *compressor[T]) compressAll(
 	return bases, core, nil
 }
 
-// expanded takes vectors out of a basis. One without columns stands for the identity.
+// expanded returns basis·vectors. A basis without columns stands for the identity.
 func expanded[T linalg.Scalar](basis, vectors linalg.Matrix[T]) linalg.Matrix[T] {
 	if basis.Cols() == 0 {
 		return vectors.Clone()

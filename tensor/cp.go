@@ -39,21 +39,21 @@ func CP[T linalg.Scalar](ctx context.Context, x Dense[T], opts Options[T]) (r CP
 	if err != nil {
 		return r, err
 	}
-	// The fibres along the longest mode are so many components.
+	// Any tensor is the sum of its fibres along the longest mode, which bounds its rank.
 	rank := min(opts.Ranks[0], len(in.data)/slices.Max(in.dims))
 	if rank < opts.Ranks[0] {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("the rank %d is lowered to %d, which any tensor of this shape has",
 			opts.Ranks[0], rank))
 	}
-	s, gain, err := findComponents(ctx, in, rank, opts)
+	s, improvement, err := findComponents(ctx, in, rank, opts)
 	if err != nil {
 		return r, err
 	}
-	const leastGain = 1e-3
-	r.Converged = gain < leastGain || s.distance() <= 1e-12*in.norm
+	const leastImprovement = 1e-3
+	r.Converged = improvement < leastImprovement || s.distance() <= 1e-12*in.norm
 	if !r.Converged {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("CP has not converged: its last sweeps still lowered the error "+
-			"by %.2g%%; another seed or a lower rank may settle", 100*gain/(1+gain)))
+			"by %.2g%%; another seed or a lower rank may settle", 100*improvement/(1+improvement)))
 	}
 	found := s.best.sorted()
 	r.Warnings = append(r.Warnings, found.cancellation(in.norm)...)
@@ -73,7 +73,7 @@ func CP[T linalg.Scalar](ctx context.Context, x Dense[T], opts Options[T]) (r CP
 // sweepWork estimates the time of a sweep, in multiplications of a large product.
 func sweepWork[T linalg.Scalar](a array[T], rank int) float64 {
 	const overhead, slowness = 3e5, 20
-	front, back := a.halves()
+	front, back := a.balancedSplit()
 	small := float64(a.rowsOf(front) + a.rowsOf(back))
 	for _, dim := range a.dims {
 		small += float64(rank) * (float64(dim) + float64(rank)/3)
@@ -82,12 +82,13 @@ func sweepWork[T linalg.Scalar](a array[T], rank int) float64 {
 	return width*width*float64(rank)*(2*float64(len(a.data))+slowness*small) + overhead*float64(len(a.dims))
 }
 
-// findComponents returns the finished search on the input, and the share by which the error was still falling.
+// findComponents runs ALS from many starts on a compressed core, and polishes the best on the input. It also returns
+// the relative improvement of the core's last tenth of sweeps, which tells whether it has converged.
 func findComponents[T linalg.Scalar](
 	ctx context.Context, in input[T], rank int, opts Options[T],
-) (last *search[T], gain float64, err error) {
+) (last *als[T], improvement float64, err error) {
 	const leastWork, passesWorth, leastSweeps = 2e9, 3, 2
-	front, back := in.halves()
+	front, back := in.balancedSplit()
 	bytes := sysmem.Bytes[T](rank, 2*max(in.rowsOf(front), in.rowsOf(back))+(len(in.dims)+4)*rank*parallel.Threads())
 	if err := sysmem.Check(fmt.Sprintf("tensor: CP of rank %d", rank), bytes); err != nil {
 		return nil, 0, err
@@ -98,47 +99,47 @@ func findComponents[T linalg.Scalar](
 		return nil, 0, err
 	}
 	coreNorm := core.norm()
-	lost := math.Sqrt(max(0, (in.norm-coreNorm)*(in.norm+coreNorm)))
-	if lost < leastSubtracted*in.norm {
-		lost = 0
+	discarded := math.Sqrt(max(0, (in.norm-coreNorm)*(in.norm+coreNorm)))
+	if discarded < leastErrorByDifference*in.norm {
+		discarded = 0
 	}
 	work := leastWork + passesWorth*sweepWork(in.array, rank)
-	var best *search[T]
-	for attempt := range attempts(core, rank) {
+	var best *als[T]
+	for attempt := range restarts(core, rank) {
 		startOf := func(i int) components[T] {
 			rng := stream.New(opts.Seed, stream.Components, i, attempt)
 			start := randomComponents[T](rng, core.dims, rank)
 			if best != nil {
 				start.copyAllBut(best.best, rng.IntN(rank))
 			} else if i%2 == 1 {
-				start.leanTowardsFibres(rng, core)
+				start.biasTowardsFibres(rng, core)
 			}
 			return start
 		}
-		next, err := bestOfStarts(ctx, core, lost, int(work/sweepWork(core, rank)), startOf)
+		next, err := bestOfStarts(ctx, core, discarded, int(work/sweepWork(core, rank)), startOf)
 		if err != nil {
 			return nil, 0, err
 		}
 		if best == nil || next.distance() < best.distance() {
 			best = next
 		}
-		if best.distance() <= leastSubtracted*in.norm {
+		if best.distance() <= leastErrorByDifference*in.norm {
 			break
 		}
 	}
-	gain = best.gain(max(20, len(best.distances)/10), lost)
+	improvement = best.improvement(max(20, len(best.distances)/10), discarded)
 	start := best.best
 	for mode, basis := range bases {
 		start.factors[mode] = expanded(basis, start.factors[mode])
 	}
-	last = newSearch(in.array, in.norm, start, leastDamping)
+	last = newALS(in.array, in.norm, start, leastDamping)
 	err = last.run(ctx, max(leastSweeps, int(leastWork/10/sweepWork(in.array, rank))), 0)
-	return last, gain, err
+	return last, improvement, err
 }
 
-// attempts gives more to a small core with many modes, which has many false minima. Each later one
-// starts from the best so far, with one component drawn again.
-func attempts[T linalg.Scalar](core array[T], rank int) int {
+// restarts counts the rounds of starts. A small core with many modes has many local minima, and gets several. Each
+// later round starts from the best model so far, with one component drawn again.
+func restarts[T linalg.Scalar](core array[T], rank int) int {
 	const manyModes, small, more = 5, 1e6, 6
 	if len(core.dims) >= manyModes && len(core.data)*rank <= small {
 		return more
@@ -146,10 +147,10 @@ func attempts[T linalg.Scalar](core array[T], rank int) int {
 	return 1
 }
 
-// bestOfStarts spends about so many sweeps. It keeps the better half of its searches after each round.
+// bestOfStarts spends about so many sweeps by successive halving: after each round, the better half of the runs go on.
 func bestOfStarts[T linalg.Scalar](
-	ctx context.Context, core array[T], lost float64, sweeps int, startOf func(i int) components[T],
-) (*search[T], error) {
+	ctx context.Context, core array[T], discarded float64, sweeps int, startOf func(i int) components[T],
+) (*als[T], error) {
 	const firstRound, mostStarts, firstDamping = 40, 16, 0.1
 	const leastLastRound, hardWork = 150, 1e10
 	starts := 1
@@ -157,29 +158,29 @@ func bestOfStarts[T linalg.Scalar](
 		starts *= 2
 	}
 	norm := core.norm()
-	searches := make([]*search[T], starts)
-	for i := range searches {
-		searches[i] = newSearch(core, norm, startOf(i), firstDamping)
+	runs := make([]*als[T], starts)
+	for i := range runs {
+		runs[i] = newALS(core, norm, startOf(i), firstDamping)
 	}
-	for round := firstRound; len(searches) > 1; round += round / 2 {
-		err := parallel.Try(ctx, parallel.Threads(), len(searches), func(_, i int) error {
-			return searches[i].run(ctx, round, lost)
+	for round := firstRound; len(runs) > 1; round += round / 2 {
+		err := parallel.Try(ctx, parallel.Threads(), len(runs), func(_, i int) error {
+			return runs[i].run(ctx, round, discarded)
 		})
 		if err != nil {
 			return nil, err
 		}
-		slices.SortStableFunc(searches, func(a, b *search[T]) int { return cmp.Compare(a.distance(), b.distance()) })
-		searches = searches[:len(searches)/2]
+		slices.SortStableFunc(runs, func(a, b *als[T]) int { return cmp.Compare(a.distance(), b.distance()) })
+		runs = runs[:len(runs)/2]
 	}
-	best := searches[0]
-	if err := best.run(ctx, max(leastLastRound, sweeps/3), lost); err != nil {
+	best := runs[0]
+	if err := best.run(ctx, max(leastLastRound, sweeps/3), discarded); err != nil {
 		return nil, err
 	}
 	// An error that still falls fast is worth far more work.
 	const fast = 0.005
-	for spent := 0.0; spent < hardWork && best.gain(leastLastRound/3, lost) > fast; {
+	for spent := 0.0; spent < hardWork && best.improvement(leastLastRound/3, discarded) > fast; {
 		before := len(best.distances)
-		if err := best.run(ctx, leastLastRound/3, lost); err != nil || len(best.distances) == before {
+		if err := best.run(ctx, leastLastRound/3, discarded); err != nil || len(best.distances) == before {
 			return best, err
 		}
 		spent += leastLastRound / 3 * sweepWork(core, len(best.best.weights))
@@ -212,7 +213,7 @@ func (c components[T]) sorted() (s components[T]) {
 func (c components[T]) cancellation(norm float64) []string {
 	const opposite, leastShare, mostGrowth = -0.85, 0.05, 3
 	const advice = ", so they have no meaning of their own; try a lower rank"
-	all := cosines(c.grams(), -1)
+	all := hadamardOfGrams(c.grams(), -1)
 	for second, weight := range c.weights {
 		for first := range second {
 			if cosine := num.Real(all.At(first, second)); cosine < opposite && weight > leastShare*norm {

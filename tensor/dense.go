@@ -1,8 +1,3 @@
-// Package tensor decomposes dense tensors: as a tensor train, in Tucker's form, or as a sum of outer products (CP).
-//
-// Each first compresses the tensor. The range of an unfolding is sketched by contracting the other modes with the
-// factors of a Khatri–Rao test matrix, which takes no copy of the tensor and no large random matrix.
-// The same options give the same result on any number of threads.
 package tensor
 
 import (

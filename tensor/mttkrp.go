@@ -43,31 +43,31 @@ func MTTKRP[T linalg.Scalar](x Dense[T], factors []linalg.Matrix[T], mode int) (
 	return x.stored.mttkrp(inOrder(x.isReversed, plain), mode, rank), nil
 }
 
-// side is the modes from one to before another, which are the first or the last ones. They number the rows of
-// a matrix that holds the array, and the other modes number its columns.
-type side struct{ from, to int }
+// modeRange is the leading or the trailing modes, from one to before another. The array is then a matrix as it lies in
+// memory: those modes number its rows, and the others its columns.
+type modeRange struct{ from, to int }
 
-func (a array[T]) rowsOf(s side) int { return num.Product(a.dims[s.from:s.to]...) }
+func (a array[T]) rowsOf(s modeRange) int { return num.Product(a.dims[s.from:s.to]...) }
 
-// halves cuts the modes where the two sides are closest in size, since the work beside the one product grows with both.
-func (a array[T]) halves() (front, back side) {
+// balancedSplit cuts the modes where that matrix is closest to square, which leaves the least work after its product.
+func (a array[T]) balancedSplit() (front, back modeRange) {
 	order, best := len(a.dims), 1
-	size := func(cut int) int { return a.rowsOf(side{0, cut}) + a.rowsOf(side{cut, order}) }
+	size := func(cut int) int { return a.rowsOf(modeRange{0, cut}) + a.rowsOf(modeRange{cut, order}) }
 	for cut := 2; cut < order; cut++ {
 		if size(cut) <= size(best) {
 			best = cut
 		}
 	}
-	return side{0, best}, side{best, order}
+	return modeRange{0, best}, modeRange{best, order}
 }
 
 func (a array[T]) mttkrp(factors []linalg.Matrix[T], mode, rank int) linalg.Matrix[T] {
 	const leastBatch, shareOfArray, enoughRows = 24, 8, 64
-	own, back := a.halves()
+	own, back := a.balancedSplit()
 	isOuter := mode == 0 || mode == len(a.dims)-1
 	switch {
 	case isOuter && a.dims[mode] >= enoughRows:
-		own = side{mode, mode + 1}
+		own = modeRange{mode, mode + 1}
 	case mode >= back.from:
 		own = back
 	}
@@ -90,9 +90,9 @@ func (a array[T]) mttkrp(factors []linalg.Matrix[T], mode, rank int) linalg.Matr
 	return product
 }
 
-// contractOthers sets dst to the array contracted with the factors of the modes outside a side.
+// contractOthers sets dst to the partial MTTKRP: the array contracted with the factors of the modes outside a range.
 // It grows some spare memory as it needs.
-func (a array[T]) contractOthers(dst linalg.Matrix[T], own side, factors []linalg.Matrix[T], spare *[]T) {
+func (a array[T]) contractOthers(dst linalg.Matrix[T], own modeRange, factors []linalg.Matrix[T], spare *[]T) {
 	const chunk = 4096 // So many rows of the Khatri–Rao product exist at a time.
 	cols := len(a.data) / dst.Rows()
 	matrix, others := block.View(dst.Rows(), cols, a.data), factors[own.to:]
@@ -112,10 +112,10 @@ func (a array[T]) contractOthers(dst linalg.Matrix[T], own side, factors []linal
 	}
 }
 
-// contractOwn sets dst to such a result, contracted column by column with the side's factors but that of one mode.
-func (a array[T]) contractOwn(dst, partial linalg.Matrix[T], own side, factors []linalg.Matrix[T], mode int) {
-	before := linalg.New[T](a.rowsOf(side{own.from, mode}), dst.Cols())
-	after := linalg.New[T](a.rowsOf(side{mode + 1, own.to}), dst.Cols())
+// contractOwn finishes the MTTKRP of a mode, by contracting a partial one with the other factors of the mode's range.
+func (a array[T]) contractOwn(dst, partial linalg.Matrix[T], own modeRange, factors []linalg.Matrix[T], mode int) {
+	before := linalg.New[T](a.rowsOf(modeRange{own.from, mode}), dst.Cols())
+	after := linalg.New[T](a.rowsOf(modeRange{mode + 1, own.to}), dst.Cols())
 	khatriRaoRows(before, factors[own.from:mode], 0)
 	khatriRaoRows(after, factors[mode+1:own.to], 0)
 	for c := range dst.Cols() {

@@ -90,7 +90,7 @@ func (o Options[T]) limits(count int, things string, lower func(ranks []int)) (r
 }
 
 // Below this relative error, a difference of squared norms has lost too many digits to give it.
-const leastSubtracted = 1e-5
+const leastErrorByDifference = 1e-5
 
 // finish fills in the report of a result whose distance from the input is known, and which stores so many numbers.
 func (in input[T]) finish(r *Report, distance float64, stored int, tolerance float64) {
@@ -111,10 +111,11 @@ func (in input[T]) finish(r *Report, distance float64, stored int, tolerance flo
 	}
 }
 
-// lostNorm returns that of what an orthogonal projection has taken away. If the two norms cannot show it, it measures.
-func lostNorm(whole, kept float64, measure func() (float64, error)) (float64, error) {
-	if lost := math.Sqrt(max(0, (whole-kept)*(whole+kept))); lost >= leastSubtracted*whole {
-		return lost, nil
+// discardedNorm returns ‖X − P·X‖ = √(‖X‖² − ‖P·X‖²) for an orthogonal projection P.
+// If too many digits cancel, it calls measure instead.
+func discardedNorm(whole, kept float64, measure func() (float64, error)) (float64, error) {
+	if discarded := math.Sqrt(max(0, (whole-kept)*(whole+kept))); discarded >= leastErrorByDifference*whole {
+		return discarded, nil
 	}
 	return measure()
 }

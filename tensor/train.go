@@ -84,7 +84,7 @@ func lowerTrainRanks(ranks, dims []int) {
 	}
 }
 
-// train is one in the stored order of the modes. Bond b follows mode b.
+// train is a tensor train under construction, in the stored order of the modes. Bond b follows mode b.
 type train[T linalg.Scalar] struct {
 	*compressor[T]
 	dims, ranks []int
@@ -107,7 +107,7 @@ func (t *train[T]) compress(ctx context.Context, data []T) (rest []T, err error)
 			continue
 		}
 		u := array[T]{slices.Concat([]int{rows}, t.dims[bond+1:]), data}.unfold(0)
-		basis, projected, err := t.shrink(ctx, u, probes, len(t.ranks)-bond)
+		basis, projected, err := t.compressMode(ctx, u, probes, len(t.ranks)-bond)
 		if err != nil {
 			return nil, err
 		}
@@ -116,8 +116,8 @@ func (t *train[T]) compress(ctx context.Context, data []T) (rest []T, err error)
 	return data, nil
 }
 
-// roundWithin rounds, and returns the distance from the input. The sketches and the cuts project from opposite ends, so
-// what they lose is not orthogonal. Only a measurement gives the sum. Above the tolerance it cuts less.
+// roundWithin rounds, and returns the distance from the input. The sketches and the truncations project from opposite
+// ends, so what they discard is not orthogonal, and the sum must be measured. Above the tolerance it truncates less.
 func (t *train[T]) roundWithin(ctx context.Context, rest []T, in input[T]) (distance float64, err error) {
 	const leastShrunk = 0.99 // Each try cuts less than this share of the last, so that they come to an end.
 	limits, allowed := slices.Clone(t.ranks), t.allowed
@@ -138,14 +138,14 @@ func (t *train[T]) roundWithin(ctx context.Context, rest []T, in input[T]) (dist
 	}
 }
 
-// round splits off one core after another from the end. All before it is orthonormal, so each cut is the best.
+// round is TT-SVD from the last core to the first. All before a bond is orthonormal, so each truncation is optimal.
 func (t *train[T]) round(ctx context.Context, rest []T) error {
 	t.cores, t.values = make([]array[T], len(t.dims)), make([][]float64, len(t.ranks))
 	right := 1
 	for bond := range slices.Backward(t.ranks) {
 		width := t.dims[bond+1] * right
 		u := array[T]{[]int{len(rest) / width, width}, rest}.unfold(1)
-		vectors, values, err := u.singular(ctx)
+		vectors, values, err := u.leftSVD(ctx)
 		if err != nil {
 			return err
 		}
@@ -160,9 +160,9 @@ func (t *train[T]) round(ctx context.Context, rest []T) error {
 		block.Fits(block.View(rank, width, core.data).CopyFrom(kept.T()))
 		t.cores[bond+1], t.ranks[bond], t.values[bond], right = core, rank, values, rank
 
-		projected, err := u.multiplied(ctx, kept.H())
+		projected, err := u.modeProduct(ctx, kept.H())
 		if err == nil && t.bases[bond].Cols() > 0 {
-			projected, err = projected.unfold(0).multiplied(ctx, t.bases[bond])
+			projected, err = projected.unfold(0).modeProduct(ctx, t.bases[bond])
 		}
 		if err != nil {
 			return err
@@ -175,7 +175,7 @@ func (t *train[T]) round(ctx context.Context, rest []T) error {
 
 // distance joins the cores on each side of a middle bond, and compares their product with an array.
 func (t *train[T]) distance(ctx context.Context, a array[T]) (float64, error) {
-	front, back := a.halves()
+	front, back := a.balancedSplit()
 	if front.to > 1 && a.rowsOf(front) > a.rowsOf(back) {
 		front.to-- // The pieces are whole columns, so those must be short.
 	}

@@ -38,7 +38,7 @@ func Tucker[T linalg.Scalar](ctx context.Context, x Dense[T], opts Options[T]) (
 	if err != nil {
 		return r, err
 	}
-	distance, err := lostNorm(in.norm, t.core.norm(), func() (float64, error) { return t.distance(ctx, in.array) })
+	distance, err := discardedNorm(in.norm, t.core.norm(), func() (float64, error) { return t.distance(ctx, in.array) })
 	if err != nil {
 		return r, err
 	}
@@ -63,7 +63,7 @@ func lowerTuckerRanks(ranks, dims []int) {
 	}
 }
 
-// tucker is such a form in the stored order of the modes.
+// tucker is a core and its factors, in the stored order of the modes.
 type tucker[T linalg.Scalar] struct {
 	core    array[T]
 	factors []linalg.Matrix[T]
@@ -82,14 +82,14 @@ func findTucker[T linalg.Scalar](
 	if err != nil {
 		return t, err
 	}
-	t, err = truncated(ctx, compressed, ranks)
+	t, err = sequentialHOSVD(ctx, compressed, ranks)
 	if err != nil {
 		return t, err
 	}
 	if opts.Tolerance > 0 {
-		t.trim(c.allowed-t.lost(), in.dims)
+		t.trim(c.allowed-t.discarded(), in.dims)
 	}
-	if err := t.improve(ctx, compressed, in.norm); err != nil {
+	if err := t.orthogonalIteration(ctx, compressed, in.norm); err != nil {
 		return t, err
 	}
 	for mode, basis := range bases {
@@ -98,17 +98,17 @@ func findTucker[T linalg.Scalar](
 	return t, nil
 }
 
-// truncated cuts one mode after another by its singular values (Vannieuwenhoven, Vandebril and Meerbergen, 2012).
-func truncated[T linalg.Scalar](ctx context.Context, a array[T], ranks []int) (t tucker[T], err error) {
+// sequentialHOSVD truncates one mode after another by its SVD (Vannieuwenhoven, Vandebril and Meerbergen, 2012).
+func sequentialHOSVD[T linalg.Scalar](ctx context.Context, a array[T], ranks []int) (t tucker[T], err error) {
 	t.core = a
 	for mode, rank := range ranks {
-		vectors, values, err := t.core.unfold(mode).singular(ctx)
+		vectors, values, err := t.core.unfold(mode).leftSVD(ctx)
 		if err != nil {
 			return t, err
 		}
 		factor := vectors.ColRange(0, min(rank, len(values)))
 		t.factors, t.values = append(t.factors, factor), append(t.values, values)
-		t.core, err = t.core.unfold(mode).multiplied(ctx, factor.H())
+		t.core, err = t.core.unfold(mode).modeProduct(ctx, factor.H())
 		if err != nil {
 			return t, err
 		}
@@ -116,8 +116,8 @@ func truncated[T linalg.Scalar](ctx context.Context, a array[T], ranks []int) (t
 	return t, nil
 }
 
-// lost returns the squared norm that those cuts have taken.
-func (t *tucker[T]) lost() (squares float64) {
+// discarded returns the squared norm that those truncations have taken.
+func (t *tucker[T]) discarded() (squares float64) {
 	for mode, values := range t.values {
 		cut := values[t.core.dims[mode]:]
 		squares += vec.Dot(cut, cut)
@@ -184,9 +184,10 @@ func (a array[T]) eachWithin(from, to []int, visit func(index []int, entry T)) {
 	}
 }
 
-// improve gives each mode in turn the best factor for the others, until that gains next to nothing beside the error.
-func (t *tucker[T]) improve(ctx context.Context, a array[T], wholeNorm float64) error {
-	const mostSweeps, affordableEntries, leastGain = 20, 2e6, 1e-4
+// orthogonalIteration is HOOI. Each factor in turn becomes the leading singular vectors of the array projected on the
+// other factors, until the squared error improves by a negligible share.
+func (t *tucker[T]) orthogonalIteration(ctx context.Context, a array[T], wholeNorm float64) error {
+	const mostSweeps, affordableEntries, leastImprovement = 20, 2e6, 1e-4
 	ranks := slices.Clone(t.core.dims)
 	lastError := math.Inf(1)
 	for range max(1, min(mostSweeps, affordableEntries/len(a.data))) {
@@ -196,12 +197,12 @@ func (t *tucker[T]) improve(ctx context.Context, a array[T], wholeNorm float64) 
 			if err != nil {
 				return err
 			}
-			vectors, values, err := others.unfold(mode).singular(ctx)
+			vectors, values, err := others.unfold(mode).leftSVD(ctx)
 			if err != nil {
 				return err
 			}
 			t.factors[mode], t.values[mode] = vectors.ColRange(0, rank), values
-			done, err = done.unfold(mode).multiplied(ctx, t.factors[mode].H())
+			done, err = done.unfold(mode).modeProduct(ctx, t.factors[mode].H())
 			if err != nil {
 				return err
 			}
@@ -209,7 +210,7 @@ func (t *tucker[T]) improve(ctx context.Context, a array[T], wholeNorm float64) 
 		t.core = done
 		kept := done.norm()
 		squaredError := (wholeNorm - kept) * (wholeNorm + kept)
-		if lastError-squaredError <= leastGain*squaredError || squaredError <= num.Epsilon*wholeNorm*wholeNorm {
+		if lastError-squaredError <= leastImprovement*squaredError || squaredError <= num.Epsilon*wholeNorm*wholeNorm {
 			break
 		}
 		lastError = squaredError
@@ -223,7 +224,7 @@ func (a array[T]) transformed(
 ) (product array[T], err error) {
 	product = a
 	for mode := first; mode < len(factors) && err == nil; mode++ {
-		product, err = product.unfold(mode).multiplied(ctx, form(factors[mode]))
+		product, err = product.unfold(mode).modeProduct(ctx, form(factors[mode]))
 	}
 	return product, err
 }

@@ -117,8 +117,8 @@ func (u unfolding[T]) sumProducts(ctx context.Context, cols int, fill func(piece
 	return sums[0], err
 }
 
-// multiplied returns the array whose unfolding is m times this one.
-func (u unfolding[T]) multiplied(ctx context.Context, m linalg.Matrix[T]) (array[T], error) {
+// modeProduct returns the array multiplied along the mode: its unfolding is m times this one.
+func (u unfolding[T]) modeProduct(ctx context.Context, m linalg.Matrix[T]) (array[T], error) {
 	dims := slices.Clone(u.dims)
 	dims[u.mode] = m.Rows()
 	product, err := newArray[T](dims)
@@ -166,9 +166,9 @@ func (u unfolding[T]) matrix() linalg.Matrix[T] {
 	return m
 }
 
-// singular returns the left singular vectors and the singular values. A wide unfolding is first reduced to a
-// triangle piece by piece, which needs no copy of it.
-func (u unfolding[T]) singular(ctx context.Context) (vectors linalg.Matrix[T], values []float64, err error) {
+// leftSVD returns the left singular vectors and the singular values. A wide unfolding is first reduced to the
+// triangular factor of its adjoint, piece by piece (TSQR), which needs no copy of it.
+func (u unfolding[T]) leftSVD(ctx context.Context) (vectors linalg.Matrix[T], values []float64, err error) {
 	if u.cols <= 4*u.rows {
 		if err := sysmem.Check("tensor: an unfolding's SVD", sysmem.Bytes[T](4, len(u.data))); err != nil {
 			return vectors, nil, err
@@ -176,12 +176,12 @@ func (u unfolding[T]) singular(ctx context.Context) (vectors linalg.Matrix[T], v
 		vectors, values, _, err = linalg.SVD(u.matrix())
 		return vectors, values, err
 	}
-	triangles := make([]linalg.Matrix[T], u.tasks(u.rows*u.rows))
-	waiting := make([][]linalg.Matrix[T], len(triangles))
-	err = u.eachPiece(ctx, len(triangles), 0, func(p piece[T]) (err error) {
+	rFactors := make([]linalg.Matrix[T], u.tasks(u.rows*u.rows))
+	waiting := make([][]linalg.Matrix[T], len(rFactors))
+	err = u.eachPiece(ctx, len(rFactors), 0, func(p piece[T]) (err error) {
 		waiting[p.task] = append(waiting[p.task], p.H().Clone())
 		if rowsOf(waiting[p.task]) >= max(4*u.rows, u.pieceWidth()) {
-			triangles[p.task], err = triangleOf(u.rows, append(waiting[p.task], triangles[p.task]))
+			rFactors[p.task], err = stackedR(u.rows, append(waiting[p.task], rFactors[p.task]))
 			waiting[p.task] = nil
 		}
 		return err
@@ -189,11 +189,11 @@ func (u unfolding[T]) singular(ctx context.Context) (vectors linalg.Matrix[T], v
 	if err != nil {
 		return vectors, nil, err
 	}
-	triangle, err := triangleOf(u.rows, slices.Concat(triangles, slices.Concat(waiting...)))
+	rFactor, err := stackedR(u.rows, slices.Concat(rFactors, slices.Concat(waiting...)))
 	if err != nil {
 		return vectors, nil, err
 	}
-	vectors, values, _, err = linalg.SVD(triangle.H())
+	vectors, values, _, err = linalg.SVD(rFactor.H())
 	return vectors, values, err
 }
 
@@ -204,8 +204,8 @@ func rowsOf[T linalg.Scalar](parts []linalg.Matrix[T]) (rows int) {
 	return rows
 }
 
-// triangleOf returns the triangular factor of some matrices, one below the other. Those without rows do not count.
-func triangleOf[T linalg.Scalar](cols int, parts []linalg.Matrix[T]) (linalg.Matrix[T], error) {
+// stackedR returns the triangular factor of some matrices, one below the other. Those without rows do not count.
+func stackedR[T linalg.Scalar](cols int, parts []linalg.Matrix[T]) (linalg.Matrix[T], error) {
 	stack, top := linalg.New[T](rowsOf(parts), cols), 0
 	for _, part := range parts {
 		if part.Rows() > 0 {

@@ -103,8 +103,9 @@ func (j *job[T]) summarize(samples estimator.Samples[T], scale float64) (Result[
 	return result, nil
 }
 
-// standardError adds three variances, since E|δ|² = E(Re δ)² + E(Im δ)² and rounding is independent of both.
-// The samples' dependence covers both parts, so it is counted once, with the real one.
+// standardError is the root of three variances: of the real part, of the imaginary part, and of rounding. The first
+// two add, since E|δ|² = E(Re δ)² + E(Im δ)². The covariance between leave-one-out samples is estimated for both parts
+// together, so it is counted once, with the real one.
 func (j *job[T]) standardError(samples estimator.Samples[T], mean T) float64 {
 	var realParts, imagParts []float64
 	for _, sample := range samples.Values {

@@ -1,13 +1,3 @@
-// Package tracest estimates the trace of an operator from a few products with it.
-//
-// Every estimator takes any [kron.TestMatrix], and reports its own standard error. Unless it says
-// otherwise, it takes any square [kron.Oracle] and spends one product on each probe. An oracle
-// that is not a [kron.Operator] needs a [kron.FactoredTestMatrix].
-// With as many products as rows, the trace is summed exactly instead.
-//
-// Khatri–Rao probes are heavy-tailed, and sparse or trigonometric ones depend on each other. With
-// those alone a run can miss part of the trace and understate its error. Audit probes, which are added by
-// default, cure that.
 package tracest
 
 import (

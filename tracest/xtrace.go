@@ -11,7 +11,7 @@ import (
 // and tests what remains with that probe (Epperly, Tropp and Webber, 2024).
 func (d *deflation[T]) xTrace(first int) estimator.Samples[T] {
 	tested := d.directions(d.probes)
-	own := d.ownDirections(first)
+	own := d.leaveOneOutDirections(first)
 	samples := estimator.Samples[T]{Noise: d.noise()}
 	for i, probe := range tested {
 		samples.Values = append(samples.Values, []T{d.sample(i, probe, own[i])})
@@ -21,12 +21,12 @@ func (d *deflation[T]) xTrace(first int) estimator.Samples[T] {
 	return samples
 }
 
-// ownDirections returns, for each image from first on, the unit direction of Q that only it spans,
+// leaveOneOutDirections returns, for each image from first on, the unit direction of Q that only it spans,
 // or zero if the others span all of Q.
 //
 // In the basis Q the images are the columns of Σ·V*. Image i is independent of the others just if
 // column i of V* has length 1, and then column i of Σ⁻¹·V* is orthogonal to all the others.
-func (d *deflation[T]) ownDirections(first int) []direction[T] {
+func (d *deflation[T]) leaveOneOutDirections(first int) []direction[T] {
 	const unitLength = 1 - 1e-9 // This allows for rounding.
 	own := d.rightVectors.RowRange(first, d.rightVectors.Rows()).H().Clone()
 	for i := range own.Cols() {
@@ -43,7 +43,8 @@ func (d *deflation[T]) ownDirections(first int) []direction[T] {
 	return d.directions(own)
 }
 
-// leaveTwoOut estimates the covariance of the samples, by the argument at estimator.Pair.
+// leaveTwoOut estimates the covariance of samples i and j, which share all but two probes. It is the mean product of
+// two changes: that of sample i when image j is left out too, and the reverse. See estimator.Pair.
 func (d *deflation[T]) leaveTwoOut(tested, own []direction[T], values [][]T) (pairs []estimator.Pair) {
 	// change returns how sample i changes when image j is left out too.
 	change := func(i, j int) T {
@@ -74,8 +75,8 @@ func realPair[T linalg.Scalar](a, b T) estimator.Pair {
 	return estimator.Pair{{size}, {aligned}}
 }
 
-// omittedErrors returns the least errors of estimator.Dependence. Leaving out the unit direction s
-// omits the part s*·A·s of the trace.
+// omittedErrors returns a floor for each sample's error. Leaving out the unit direction s omits the part s*·A·s of the
+// trace, which that sample's one probe must then estimate. See estimator.OmittedDeviation.
 func omittedErrors[T linalg.Scalar](own []direction[T]) (omitted [][]float64) {
 	count := min(estimator.PairedProbes, len(own))
 	pairs := float64(count * (count - 1) / 2)

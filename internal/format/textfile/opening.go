@@ -39,7 +39,7 @@ func (n *Notes) SkipAside(line Line) bool {
 
 const mostRemarks = 1000
 
-// Opening is what stands before a file's data.
+// Opening is the preamble of a file: the comments, titles and header before its data.
 type Opening struct {
 	// Heading is the last line of words, if there is one. The reader takes it as a header, or skips it as a title.
 	Heading Line

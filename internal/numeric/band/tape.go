@@ -6,14 +6,14 @@ import (
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 )
 
-// recorder is told what a diagonalisation does to the columns of a matrix on its left.
+// recorder is told the plane rotations and phases that a diagonalisation applies. Their product is the eigenvectors.
 type recorder[T num.Scalar] interface {
 	// rotate takes the cosines and sines of rotations of neighbouring columns, from a first one on.
 	rotate(first int, rotations []float64)
 	scale(col int, factor T)
 }
 
-// tape keeps those steps, so that they can be undone in the opposite order.
+// tape stores those steps, so that they can be applied to a matrix on the right, in reverse order.
 type tape[T num.Scalar] struct {
 	steps     []step
 	rotations []float64

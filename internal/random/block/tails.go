@@ -5,7 +5,8 @@ type LightTails struct{}
 
 func (LightTails) lightTails() {}
 
-// HasLightTails reports whether the scatter of a test matrix's probes is known to give a sound error bar.
+// HasLightTails reports whether the probes are known to be independent and Gaussian or spherical. The sample variance
+// of their quadratic forms is then a sound estimate of the error, with no audit probes.
 func HasLightTails(omega Shaped) bool {
 	_, known := omega.(interface{ lightTails() })
 	return known

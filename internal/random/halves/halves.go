@@ -1,4 +1,5 @@
-// Package halves multiplies by a Khatri–Rao matrix without forming it, as products of its two halves.
+// Package halves multiplies by a Khatri–Rao matrix without forming it. Each column is split as head⊗tail, and the
+// identity (a⊗b)ᵀ·vec(X) = bᵀ·X·a turns the product into one matrix product.
 package halves
 
 import (

@@ -49,7 +49,7 @@ type Kind struct {
 // Factored reports whether the probes are Kronecker vectors.
 func (k Kind) Factored() bool { return cmp.Or(k.Name, KhatriRao) == KhatriRao }
 
-// Dense reports whether the probes' own scatter gives a sound error bar.
+// Dense reports whether the probes are Gaussian or spherical, so that their sample variance gives a sound error bar.
 func (k Kind) Dense() bool { return k.Name == Gaussian || k.Name == Spherical }
 
 // Extends reports whether a wider matrix starts with the probes of a narrower one.

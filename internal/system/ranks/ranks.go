@@ -1,4 +1,4 @@
-// Package ranks is what a job needs of the processes that share it.
+// Package ranks is the message passing between the processes of an MPI job, behind an interface that tests can fake.
 //
 // Where state vectors are split, each rank holds one of equal, consecutive blocks of every one, so its number
 // is the value of the leading qubits. All ranks make the same calls in the same order.

@@ -1,4 +1,4 @@
-// Package nystrom inverts the small core matrix of a Nyström approximation.
+// Package nystrom inverts the small core matrix Ω*·A·Ω of a Nyström approximation, and tests A for definiteness.
 package nystrom
 
 import (

@@ -9,7 +9,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/trace/estimator"
 )
 
-// Measure forms the requested combinations of the images, a batch at a time.
+// Measure returns y*·O·x and ω*·O·x for the requested combinations x and y of the images, a batch at a time.
 func (s Set[T]) Measure(ctx context.Context, request estimator.Request[T]) ([]estimator.Forms[T], error) {
 	forms := make([]estimator.Forms[T], request.Kets.Cols())
 	hasBras := request.Bras.Cols() > 0

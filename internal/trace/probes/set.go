@@ -1,5 +1,5 @@
-// Package probes holds probes and their images as vectors, in memory or on disk, and reduces
-// them to the small quantities that the trace estimators work on.
+// Package probes holds probes Ω and their images Y = A·Ω as vectors, in memory, on disk or split over ranks. It reduces
+// them to the small matrices, such as Ω*·Y, that the trace estimators work on.
 package probes
 
 import (
