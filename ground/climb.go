@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/job/input"
 	"github.com/kronsketch/kronsketch/internal/model/sites"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/vectors/sector"
@@ -110,17 +111,15 @@ func (n network[T]) solveStep(ctx context.Context, field float64, opts Options) 
 	opts.Backend = DMRG
 	p, err := newProblem(n.source, field, opts)
 	if err != nil {
-		return solution[T]{}, invalid(err)
+		return solution[T]{}, input.Invalid(err)
 	}
 	t, err := plan[T](p, opts)
 	if err != nil {
-		return solution[T]{}, invalid(err)
+		return solution[T]{}, input.Invalid(err)
 	}
 	t.isStep = true
 	s, err := t.solveIn(ctx, t.solver, t.h.Spelling)
-	for _, warning := range t.warnings {
-		n.warn("%s", warning)
-	}
+	n.Warn(t.Warnings()...)
 	for i := range s.states { // A sector has another form, which rounds in its own way.
 		s.states[i].energy.Error += t.h.Rounding
 	}

@@ -5,11 +5,12 @@ import (
 	"math"
 	"sync"
 
+	"github.com/kronsketch/kronsketch/internal/job/choice"
 	"github.com/kronsketch/kronsketch/internal/job/timing"
 	"github.com/kronsketch/kronsketch/internal/model/sites"
-	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
+	"github.com/kronsketch/kronsketch/internal/vectors/space"
 )
 
 // The figures in this file are measured on chains, lattices and Hubbard models of up to 10⁷ states.
@@ -24,33 +25,36 @@ type role struct {
 func (s *search[T]) predict(context.Context) (Forecast, error) {
 	// The heap also holds garbage, and the process its code.
 	const withGarbage, ownBytes = 1.75, 12 << 20
-	f := Forecast{Sectors: len(s.parts)}
+	f := Forecast{Sectors: len(s.sectors), Memory: s.stateBytes()}
 	for i, r := range s.roles() {
-		cost := s.costOf(s.parts[i], r)
+		cost := s.costOf(s.sectors[i], r)
 		f.Memory = max(f.Memory, cost.Memory)
 		f.Disk += cost.Disk
 		f.Seconds += cost.Seconds
 	}
-	f.Memory = min(withGarbage*f.Memory+ownBytes, s.memory())
+	f.Memory = min(withGarbage*f.Memory+ownBytes, s.Memory)
 	return f, nil
 }
 
 func (s *search[T]) roles() []role {
 	const largeShare = 0.75
 	var large int
-	for _, part := range s.parts[:min(s.levels(), len(s.parts))] {
-		if part.H.Space.States() > largeShare*s.parts[0].H.Space.States() {
+	for _, sector := range s.sectors[:min(s.levels(), len(s.sectors))] {
+		if sector.H.Space.States() > largeShare*s.sectors[0].H.Space.States() {
 			large++
 		}
 	}
 	levels := num.CeilDiv(s.levels(), large)
 	least, most := s.expectedSz()
 	isSeen := map[float64]bool{}
-	roles := make([]role, len(s.parts))
-	for i, part := range s.parts {
-		sz := s.szOf(stateOf[T](part))
-		isFavoured := !isSeen[sz] && least < most && least <= sz && sz <= most
-		isSeen[sz] = true
+	roles := make([]role, len(s.sectors))
+	for i, sector := range s.sectors {
+		isFavoured := false
+		for _, image := range sector.Images {
+			sz := s.szOf(stateOf[T](image))
+			isFavoured = isFavoured || (!isSeen[sz] && least < most && least <= sz && sz <= most)
+			isSeen[sz] = true
+		}
 		if i < large || isFavoured {
 			roles[i] = role{levels: levels, hasVectors: i < large || s.hasAverages()}
 		}
@@ -75,10 +79,10 @@ func newSpeeds[T num.Scalar](largestBlock int) speeds {
 }
 
 // denseSeconds takes the sum of the cubes of a sector's blocks, and the size of the largest.
-func (v speeds) denseSeconds(part traceless.Part, r role, cubes, largest float64) float64 {
+func (v speeds) denseSeconds(sector space.Sector, r role, cubes, largest float64) float64 {
 	const perState, perRowStep = 70000, 1400 // These are the multiplications' worth of listing and sorting.
 	seconds := cubes * v.levels()
-	seconds += part.H.Space.States() * (perState + perRowStep*part.H.RowWork) * v.multiplication()
+	seconds += sector.H.Space.States() * (perState + perRowStep*sector.H.RowWork) * v.multiplication()
 	if r.hasVectors {
 		seconds += largest * largest * largest * v.vectors()
 	}
@@ -86,23 +90,23 @@ func (v speeds) denseSeconds(part traceless.Part, r role, cubes, largest float64
 }
 
 // lanczosCost returns what one sector takes.
-func (j *job[T]) lanczosCost(v speeds, part traceless.Part, r role) Forecast {
+func (j *job[T]) lanczosCost(v speeds, sector space.Sector, r role) Forecast {
 	const pauliShare, stepsForState = 0.6, 8 // Pauli sums have quicker kernels. A vector is also turned into a state.
-	states, probes := part.H.Space.States(), j.firstProbes()
-	f := Forecast{Memory: j.blockBytes(part, probes)}
-	if states <= float64(j.denseStates()) {
+	states, probes := sector.H.Space.States(), j.firstProbes()
+	f := Forecast{Memory: j.blockBytes(sector, probes)}
+	if states <= float64(choice.SmallBlock(j.levels())) {
 		f.Memory += sysmem.Bytes[T](3) * states * states
-		f.Seconds = v.denseSeconds(part, r, states*states*states, states)
+		f.Seconds = v.denseSeconds(sector, r, states*states*states, states)
 		return f
 	}
-	steps := j.expectedSteps(part, r)
+	steps := j.expectedSteps(sector, r)
 	const perStep, perPiece = 20, 200                                        // These are the bytes beside the numbers.
 	f.Disk = perPiece + steps*(perStep+sysmem.Bytes[T](3, probes, probes)/2) // A step has a square and a triangle.
 	if r.hasVectors {
 		steps += steps*float64(num.CeilDiv(r.levels, probes)) + stepsForState
 	}
-	work := timing.LanczosWork[T](part.H.EntriesPerRow()) * timing.NarrowPanel(probes) * float64(probes)
-	if part.H.IsQubits() {
+	work := timing.LanczosWork[T](sector.H.EntriesPerRow()) * timing.NarrowPanel(probes) * float64(probes)
+	if sector.H.IsQubits() {
 		work *= pauliShare
 	}
 	f.Seconds = steps * states * work * v.multiplication()
@@ -110,9 +114,9 @@ func (j *job[T]) lanczosCost(v speeds, part traceless.Part, r role) Forecast {
 }
 
 // expectedSteps returns about how many a sector takes. The error of an energy falls evenly in its logarithm.
-func (j *job[T]) expectedSteps(part traceless.Part, r role) float64 {
+func (j *job[T]) expectedSteps(sector space.Sector, r role) float64 {
 	const toDismiss, toDismissFilling, toConverge, perLevel, leastShare = 34, 70, 105, 2, 0.35
-	_, hasFilling := part.Value(part.Total(), sites.Particles)
+	_, hasFilling := stateOf[T](sector.Images[0]).value(sites.Particles)
 	switch {
 	case r.levels == 0 && hasFilling && j.Particles == nil: // The best filling is seldom among the first.
 		return toDismissFilling

@@ -193,7 +193,8 @@ func TestAHugeLevelIsCountedIfHFallsIntoSmallBlocks(t *testing.T) {
 	}
 }
 
-// H connects all states here, so only a block could count the 4096 of the lowest level.
+// H connects all states here. Correlations need the sites' basis, in which only a block could count the 4096 of the
+// lowest level. Without them the strings do.
 func TestALevelBeyondTheWidestBlockIsNotCounted(t *testing.T) {
 	t.Parallel()
 	// This is Σ Xᵢ·X₀ + Σ Xᵢ, which vanishes on the other spins wherever X₀ = −1.
@@ -205,7 +206,7 @@ func TestALevelBeyondTheWidestBlockIsNotCounted(t *testing.T) {
 		result := check.Must(ground.Compute(t.Context(), check.Must(hamiltonian.New(13, terms...)), ground.Options{Correlations: hasAverages}))
 		level := result.Levels[0]
 		check.Near(t, "the energy", level.Energy.Value, -20, 1e-11)
-		if level.Degeneracy != 0 || level.Reliable == hasAverages || warns(result, "more states than were found") != hasAverages {
+		if level.Degeneracy != map[bool]int{false: 4096, true: 0}[hasAverages] || level.Reliable == hasAverages || warns(result, "more states than were found") != hasAverages {
 			t.Errorf("%+v", result)
 		}
 	}

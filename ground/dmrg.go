@@ -5,8 +5,8 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/job/input"
 	"github.com/kronsketch/kronsketch/internal/job/pairs"
 	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/networks/blocks"
@@ -30,19 +30,6 @@ type network[T num.Scalar] struct {
 	grading traceless.Grading
 }
 
-// channels returns the largest bond of the Hamiltonian's MPO, or a huge number if it has none.
-func (j *job[T]) channels() int {
-	const mostTermsPerSite = 200 // With more, building the MPO would take long and show no chain.
-	if j.h.Terms > mostTermsPerSite*len(j.h.Space.SiteDims()) {
-		return math.MaxInt
-	}
-	operator, err := traceless.MPO[T](j.h, 0)
-	if err != nil {
-		return math.MaxInt
-	}
-	return slices.Max(append(operator.BondDims(), 1))
-}
-
 func (j *job[T]) planDMRG() (solver[T], error) {
 	h, err := j.h.InTerms()
 	if err != nil {
@@ -58,8 +45,8 @@ func (j *job[T]) planDMRG() (solver[T], error) {
 
 func (n network[T]) options() dmrg.Options {
 	opts := dmrg.Options{
-		Levels: n.levels(), Tolerance: n.Tolerance, MaxBond: n.MaxBond, Memory: n.memory(), Seed: n.Seed,
-		Total: n.grading.Total(), Fixed: n.grading.Fixed, Folder: n.folder, Progress: n.report,
+		Levels: n.levels(), Tolerance: n.Tolerance, MaxBond: n.MaxBond, Memory: n.Memory, Seed: n.Seed,
+		Total: n.grading.Total(), Fixed: n.grading.Fixed, Folder: n.Folder, Progress: n.report,
 		Resolution: n.width, HasOutsiders: n.isStep, HasIslands: n.h.SharesAmongIslands(),
 	}
 	if n.Tolerance == 0 {
@@ -74,7 +61,7 @@ func (n network[T]) solve(ctx context.Context) (s solution[T], err error) {
 	for i, operator := range n.operators {
 		regular, err := traceless.Regular[T](operator)
 		if err != nil {
-			return s, invalid(fmt.Errorf("observable %q: %w", n.Observables[i].Name, err))
+			return s, input.Invalid(fmt.Errorf("observable %q: %w", n.Observables[i].Name, err))
 		}
 		observables = append(observables, sweep.NewOperator(regular.Within(n.grading.Symmetry)))
 	}

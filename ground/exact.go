@@ -11,49 +11,77 @@ import (
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/internal/vectors/dense"
 	"github.com/kronsketch/kronsketch/internal/vectors/hilbert"
+	"github.com/kronsketch/kronsketch/internal/vectors/space"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
-// denseStates returns the size of a block up to which diagonalising is quicker than Lanczos.
-func (j *job[T]) denseStates() int { return max(512, 8*j.levels()) }
+// diagonalizer plans the exact backend.
+type diagonalizer[T num.Scalar] struct {
+	*job[T]
+	sectors []space.Sector
+	blocks  map[string]dense.Blocks // Each sector has them under its name, once all have been found.
+}
 
-func (j *job[T]) planExact() (solver[T], error) {
-	mostBlock, mostStates := 16384, float64(1<<26)
-	if j.Backend != Exact { // The automatic choice takes it only if it is quicker than Lanczos.
-		mostBlock, mostStates = j.denseStates(), 1<<16
+// findBlocks sorts each sector into the blocks that H connects, unless one has more than the most states.
+func (d *diagonalizer[T]) findBlocks(most int) (err error) {
+	const mostStates = 1 << 26
+	if d.blocks != nil {
+		return nil
 	}
-	parts, err := j.parts(mostStates)
+	d.sectors, err = d.findSectors(mostStates, space.ForDiagonalizing)
 	if err != nil {
+		return err
+	}
+	found := map[string]dense.Blocks{}
+	for _, sector := range d.sectors {
+		b, fits := dense.FindBlocks(sector.H.Rows(), int(sector.H.Space.States()), most)
+		if !fits {
+			return fmt.Errorf("the Hamiltonian connects more than %d states of a sector; use lanczos or dmrg", most)
+		}
+		found[sector.Name()] = b
+	}
+	d.blocks = found
+	return nil
+}
+
+// work is [choice.Figures.DenseWork].
+func (d *diagonalizer[T]) work(mostStates int) (cubes float64) {
+	if err := d.findBlocks(mostStates); err != nil {
+		return math.Inf(1)
+	}
+	for _, b := range d.blocks {
+		cubes += b.Work()
+	}
+	return cubes
+}
+
+func (d *diagonalizer[T]) plan() (solver[T], error) {
+	if err := d.findBlocks(dense.MostBlockStates); err != nil {
 		return nil, err
 	}
 	var largest int
-	sorted := map[string]dense.Blocks{}
-	for _, part := range parts {
-		b, fits := dense.FindBlocks(part.H.Rows(), int(part.H.Space.States()), mostBlock)
-		if !fits {
-			return nil, fmt.Errorf("the Hamiltonian connects more than %d states; use lanczos or dmrg", mostBlock)
+	for _, sector := range d.sectors {
+		b := d.blocks[sector.Name()]
+		if err := d.CheckMemory("diagonalising", d.denseBytes(sector, b), "use lanczos or dmrg"); err != nil {
+			return nil, err
 		}
-		if err := j.checkMemory("diagonalising", j.denseBytes(part, b)); err != nil {
-			return nil, fmt.Errorf("%w; use lanczos or dmrg", err)
-		}
-		sorted[part.Name] = b
 		largest = max(largest, b.Largest())
 	}
-	solve := func(ctx context.Context, part traceless.Part, _ func() float64) (spectrum[T], error) {
-		return j.diagonalize(ctx, sorted[part.Name])
+	solve := func(ctx context.Context, sector space.Sector, _ func() float64) (spectrum[T], error) {
+		return d.diagonalize(ctx, d.blocks[sector.Name()])
 	}
 	v := newSpeeds[T](largest)
-	costOf := func(part traceless.Part, r role) Forecast {
-		b := sorted[part.Name]
-		bytes := j.denseBytes(part, b) + dense.BytesPerState*j.h.Space.States() // All sectors keep their blocks.
-		return Forecast{Memory: bytes, Seconds: v.denseSeconds(part, r, b.Work(), float64(b.Largest()))}
+	costOf := func(sector space.Sector, r role) Forecast {
+		b := d.blocks[sector.Name()]
+		bytes := d.denseBytes(sector, b) + dense.BytesPerState*d.h.Space.States() // All sectors keep their blocks.
+		return Forecast{Memory: bytes, Seconds: v.denseSeconds(sector, r, b.Work(), float64(b.Largest()))}
 	}
-	return &search[T]{job: j, parts: parts, solvePart: solve, costOf: costOf}, nil
+	return d.newSearch(d.sectors, solve, costOf)
 }
 
 // denseBytes returns the memory for diagonalising a sector's blocks, with the levels' vectors.
-func (j *job[T]) denseBytes(part traceless.Part, b dense.Blocks) float64 {
-	return b.Bytes(sysmem.Bytes[T](), 1) + sysmem.Bytes[T](j.levels())*part.H.Space.States()
+func (j *job[T]) denseBytes(sector space.Sector, b dense.Blocks) float64 {
+	return b.Bytes(sysmem.Bytes[T](), 1) + sysmem.Bytes[T](j.levels())*sector.H.Space.States()
 }
 
 // diagonalize lists as many states as there are levels. One more candidate stands for the rest of the last level.

@@ -5,20 +5,23 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/job/input"
 	"github.com/kronsketch/kronsketch/internal/model/traceless"
+	"github.com/kronsketch/kronsketch/internal/system/workdir"
 )
 
 // eachTask visits one task if that serves all fields, and else a task for each field.
-func eachTask(h source, opts Options, visit func(task) error) error {
+func eachTask(written traceless.Written, opts Options, visit func(task) error) error {
+	h := source{written, workdir.ConventionsOf(opts.WorkDir)}
 	if err := opts.check(); err != nil {
-		return invalid(err)
+		return input.Invalid(err)
 	}
 	if len(opts.Fields) == 0 {
 		return visitInField(h, 0, opts, visit)
 	}
 	isSz, err := couplesToSz(h, opts)
 	if err != nil {
-		return invalid(err)
+		return input.Invalid(err)
 	}
 	if isSz {
 		// A refusal is left to the fields' own tasks, since their Hamiltonians are not this one.
@@ -40,15 +43,27 @@ func eachTask(h source, opts Options, visit func(task) error) error {
 func visitInField(h source, field float64, opts Options, visit func(task) error) error {
 	t, err := prepare(h, field, opts)
 	if err != nil {
-		return invalid(err)
+		return input.Invalid(err)
 	}
 	return visit(t)
+}
+
+// inField returns H − field·M, for the operator of the fields.
+func (o Options) inField(h traceless.Written, field float64) (traceless.Written, error) {
+	if o.FieldOperator == nil {
+		return h.InField(field, nil)
+	}
+	conjugate, err := traceless.Either(o.FieldOperator.Operator, o.FieldOperator.Model)
+	if err != nil {
+		return nil, err
+	}
+	return h.InField(field, conjugate)
 }
 
 // couplesToSz checks the operator of the fields, and reports whether it is the total Sᶻ.
 func couplesToSz(h source, opts Options) (bool, error) {
 	if opts.FieldOperator == nil {
-		_, err := h.inField(1, nil)
+		_, err := h.InField(1, nil)
 		return true, err
 	}
 	sum, err := split(h, 0, opts)
@@ -56,7 +71,7 @@ func couplesToSz(h source, opts Options) (bool, error) {
 		return false, err
 	}
 	given := opts.FieldOperator
-	conjugate, err := sum.Adopt(traceless.Observable{Pauli: given.Operator, Model: given.Model})
+	conjugate, err := input.Adopt(sum, given.Operator, given.Model)
 	if err != nil {
 		return false, fmt.Errorf("the fields' operator: %w", err)
 	}

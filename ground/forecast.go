@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/job/notes"
+	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/networks/dmrg"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 )
@@ -23,17 +25,17 @@ type Forecast struct {
 	Warnings []string
 }
 
-// Predict makes the choices and the checks of [Compute], and times a small part of the work. It changes no file.
+// Predict makes the choices and the checks of [Compute], and times a small sector of the work. It changes no file.
 func Predict(ctx context.Context, h hamiltonian.Sum, opts Options) (Forecast, error) {
-	return predict(ctx, pauliSource{h}, opts)
+	return predict(ctx, traceless.Pauli{Sum: h}, opts)
 }
 
 // PredictModel is [Predict] for [ComputeModel].
 func PredictModel(ctx context.Context, h hamiltonian.Model, opts Options) (Forecast, error) {
-	return predict(ctx, modelSource{h}, opts)
+	return predict(ctx, traceless.Model{Model: h}, opts)
 }
 
-func predict(ctx context.Context, h source, opts Options) (all Forecast, err error) {
+func predict(ctx context.Context, h traceless.Written, opts Options) (all Forecast, err error) {
 	const mostTimedTasks = 4 // The task of one field stands for those that follow it.
 	timedEvery := max(1, num.CeilDiv(len(opts.Fields), mostTimedTasks))
 	var tasks int
@@ -54,7 +56,7 @@ func predict(ctx context.Context, h source, opts Options) (all Forecast, err err
 		all.Memory = max(all.Memory, f.Memory)
 		all.Disk += f.Disk
 		all.Seconds += f.Seconds
-		all.Warnings = appendNew(all.Warnings, f.Warnings...)
+		all.Warnings = notes.AppendNew(all.Warnings, f.Warnings...)
 		return ctx.Err()
 	})
 	if err != nil {
@@ -65,20 +67,15 @@ func predict(ctx context.Context, h source, opts Options) (all Forecast, err err
 
 // checkFolder refuses a work folder that holds another job.
 func (t planned[T]) checkFolder() error {
-	if t.WorkDir == "" {
-		return nil
-	}
-	path := t.WorkDir
 	if len(t.Fields) > 0 {
-		path = t.zeroFieldFolder()
+		return t.inspectFolder(t.zeroFieldFolder(), t.h.Spelling)
 	}
-	_, err := t.inspectFolder(path, t.h.Spelling)
-	return err
+	return t.inspectFolder(t.WorkDir, t.h.Spelling)
 }
 
 func (t planned[T]) predict(ctx context.Context) (Forecast, error) {
 	f, err := t.solver.predict(ctx)
-	f.Backend, f.Warnings = t.backend, t.warnings
+	f.Backend, f.Warnings = t.backend, t.Warnings()
 	if t.WorkDir == "" {
 		f.Disk = 0
 	}

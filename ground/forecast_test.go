@@ -59,7 +59,7 @@ func TestAForecastHasTheMemoryAndTheRefusalsOfTheRun(t *testing.T) {
 	check.Fails(t, err, "memory")
 	forecast := check.Must(ground.Predict(t.Context(), h, ground.Options{Backend: ground.Lanczos}))
 	check.Between(t, "the memory in vectors", forecast.Memory/vector, 9, 2*17)
-	if forecast.Sectors != 23 || forecast.Disk != 0 {
+	if forecast.Sectors != 12 || forecast.Disk != 0 {
 		t.Errorf("%+v", forecast)
 	}
 }

@@ -2,12 +2,15 @@ package ground
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/job/choice"
+	"github.com/kronsketch/kronsketch/internal/job/input"
+	"github.com/kronsketch/kronsketch/internal/job/machine"
+	"github.com/kronsketch/kronsketch/internal/job/notes"
 	"github.com/kronsketch/kronsketch/internal/job/pairs"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/system/ranks"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/internal/system/workdir"
 )
@@ -16,15 +19,19 @@ import (
 type job[T num.Scalar] struct {
 	Options
 	problem
-	spins  pairs.Spins // They are set if the correlations are wanted.
-	shifts []shift
-	width  float64 // States that are no further apart are degenerate in every field.
+	machine.Machine
+	notes.Notes
 
-	isStep bool // It is one field or sector of a list.
+	backend Backend
+	spins   pairs.Spins // They are set if the correlations are wanted.
+	shifts  []shift
+	width   float64 // States that are no further apart are degenerate in every field.
+	isStep  bool    // It is one field or sector of a list.
+	done    float64
+}
 
-	folder   *workdir.Folder // It is nil if there is none.
-	warnings []string
-	done     float64
+func newJob[T num.Scalar](p problem, opts Options) *job[T] {
+	return &job[T]{Options: opts, problem: p, Machine: machine.New(ranks.Alone, float64(opts.MemoryLimit))}
 }
 
 // solver is a backend that has accepted a job.
@@ -41,34 +48,7 @@ type solver[T num.Scalar] interface {
 
 func (j *job[T]) levels() int { return max(1, j.Levels) }
 
-func (j *job[T]) memory() float64 {
-	if j.MemoryLimit > 0 {
-		return min(sysmem.Share(1), float64(j.MemoryLimit))
-	}
-	return sysmem.Share(1)
-}
-
-func (j *job[T]) checkMemory(what string, bytes float64) error {
-	if bytes <= j.memory() {
-		return nil
-	}
-	return fmt.Errorf("%s would take %s of memory, and there is room for %s",
-		what, sysmem.Format(bytes), sysmem.Format(j.memory()))
-}
-
-func (j *job[T]) warn(format string, args ...any) {
-	j.warnings = appendNew(j.warnings, fmt.Sprintf(format, args...))
-}
-
-// appendNew adds the warnings that a list does not have yet.
-func appendNew(list []string, warnings ...string) []string {
-	for _, warning := range warnings {
-		if !slices.Contains(list, warning) {
-			list = append(list, warning)
-		}
-	}
-	return list
-}
+func (j *job[T]) warn(format string, args ...any) { j.Warn(fmt.Sprintf(format, args...)) }
 
 func (j *job[T]) report(fraction float64) {
 	j.done = max(j.done, fraction)
@@ -89,100 +69,60 @@ func (j *job[T]) findSpins() error {
 	if err != nil {
 		return err
 	}
-	return j.checkMemory("the correlations", sysmem.Bytes[float64](2*j.levels(), pairs.Count(len(j.spins))))
+	bytes := sysmem.Bytes[float64](2*j.levels(), pairs.Count(len(j.spins)))
+	return j.CheckMemory("the correlations", bytes, "ask for fewer levels")
 }
 
-// choose returns the backend that the user named, or the best that can do the job.
-func (j *job[T]) choose() (Backend, solver[T], error) {
-	plans := map[Backend]func() (solver[T], error){Exact: j.planExact, Lanczos: j.planLanczos, DMRG: j.planDMRG}
-	if plan, isNamed := plans[j.Backend]; isNamed {
-		solve, err := plan()
-		return j.Backend, solve, err
+// choose plans the backend that the user named, or the best that can do the job.
+func (j *job[T]) choose() (solver[T], error) {
+	exact := &diagonalizer[T]{job: j} // It keeps the blocks that it finds for the figures.
+	plans := map[Backend]func() (solver[T], error){Exact: exact.plan, Lanczos: j.planLanczos, DMRG: j.planDMRG}
+	plan := func(name string) (solver[T], error) {
+		j.backend = Backend(name)
+		return plans[j.backend]()
 	}
-	refusals := errors.New("no backend can do this")
-	for _, backend := range j.preferences() {
-		solve, err := plans[backend]()
-		if err == nil {
-			return backend, solve, nil
-		}
-		if backend != Exact {
-			refusals = fmt.Errorf("%w\n  %s: %w", refusals, backend, err)
-		}
+	if plans[j.Backend] != nil {
+		return plan(string(j.Backend))
 	}
-	return "", nil, refusals
-}
-
-// preferences lists the backends for the automatic choice, the best first.
-func (j *job[T]) preferences() []Backend {
-	const (
-		quickStates, slowStates = 1 << 20, 1 << 28
-		chainChannels           = 8 // Rings of nearest neighbours and ladders have at most so many.
-		fewLevels               = 8 // The bonds of DMRG grow with the levels.
-	)
-	states := j.h.Space.States()
-	switch {
-	case states <= quickStates:
-		return []Backend{Exact, Lanczos, DMRG}
-	case states > slowStates || j.MaxBond > 0:
-		return []Backend{DMRG, Lanczos}
-	}
-	if j.levels() <= fewLevels && j.channels() <= chainChannels {
-		return []Backend{DMRG, Lanczos}
-	}
-	return []Backend{Lanczos, DMRG}
+	f := choice.Describe(j.h, j.World.Size())
+	f.Levels, f.MaxBond, f.DenseWork = j.levels(), j.MaxBond, exact.work
+	chosen, warnings, err := choice.First(choice.Order(f), plan)
+	j.Warn(warnings...)
+	return chosen, err
 }
 
 // run does a job without a list of fields. The spelling identifies the Hamiltonian in the work folder.
-func (j *job[T]) run(ctx context.Context, backend Backend, by solver[T], spelling func() string) (Result, error) {
+func (j *job[T]) run(ctx context.Context, by solver[T], spelling func() string) (Result, error) {
 	s, err := j.solveIn(ctx, by, spelling)
 	if err != nil {
 		return Result{}, err
 	}
 	var l ladder[T]
 	l.add(s, 0) // Without a field the Sᶻ shifts nothing.
-	return j.result(backend, l)
+	return j.result(l)
 }
 
 // solveIn solves with the work folder open.
-func (j *job[T]) solveIn(ctx context.Context, by solver[T], spelling func() string) (solution[T], error) {
-	if err := j.openFolder(j.WorkDir, spelling); err != nil {
-		return solution[T]{}, err
-	}
-	defer j.closeFolder()
-	return by.solve(ctx)
+func (j *job[T]) solveIn(ctx context.Context, by solver[T], spelling func() string) (s solution[T], err error) {
+	err = j.inFolder(j.WorkDir, spelling, func() (err error) {
+		s, err = by.solve(ctx)
+		return err
+	})
+	return s, err
 }
 
-// inspectFolder refuses a work folder that holds another job. It changes nothing.
-func (j *job[T]) inspectFolder(path string, spelling func() string) (*workdir.Folder, error) {
-	identity := workdir.Identity{Hamiltonian: workdir.Digest(spelling()), Seed: j.Seed, Ranks: 1}
-	folder, err := workdir.Inspect(path, identity, 0)
-	if err != nil {
-		return nil, invalid(err)
-	}
-	return folder, nil
-}
-
-func (j *job[T]) openFolder(path string, spelling func() string) error {
+// inspectFolder refuses a work folder that holds another job. It changes no file, and the path may be empty.
+func (j *job[T]) inspectFolder(path string, spelling func() string) error {
 	if path == "" {
 		return nil
 	}
-	folder, err := j.inspectFolder(path, spelling)
-	if err != nil {
-		return err
-	}
-	if err := folder.Open(); err != nil {
-		return invalid(err)
-	}
-	j.folder = folder
-	return nil
+	identity := workdir.Identity{Hamiltonian: workdir.Digest(spelling()), Seed: j.Seed, Ranks: j.World.Size()}
+	return input.Invalid(j.InspectFolder(path, identity))
 }
 
-func (j *job[T]) closeFolder() {
-	if j.folder == nil {
-		return
+func (j *job[T]) inFolder(path string, spelling func() string, work func() error) error {
+	if err := j.inspectFolder(path, spelling); err != nil {
+		return err
 	}
-	if damaged := j.folder.Damaged.Load(); damaged > 0 {
-		j.warn("%d damaged pieces of the work folder were computed again", damaged)
-	}
-	j.folder.Close()
+	return j.InFolder(string(j.backend), &j.Notes, work)
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/networks/blocks"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/thermal"
@@ -39,7 +40,7 @@ func (j *job[T]) setWidth(width float64) { j.width, j.shifts = width, []shift{{0
 
 // isSzFixed reports whether all states have the same Sᶻ. The particles of qubits fix that too.
 func (j *job[T]) isSzFixed() bool {
-	_, isPauli := j.source.(pauliSource)
+	_, isPauli := j.source.Written.(traceless.Pauli)
 	return j.Sz != nil || (isPauli && j.Particles != nil)
 }
 
@@ -80,7 +81,7 @@ func (l ladder[T]) in(field float64) solution[T] {
 	return s
 }
 
-// shifted adds a number to an energy, and their rounding to its error.
+// shifted adds a number to an energy or an average, and their rounding to its error.
 func shifted(energy thermal.Quantity, by float64) thermal.Quantity {
 	if by == 0 {
 		return energy

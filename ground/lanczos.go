@@ -6,8 +6,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/job/choice"
+	"github.com/kronsketch/kronsketch/internal/job/input"
 	"github.com/kronsketch/kronsketch/internal/krylov"
-	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/networks/blocks"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/random/factor"
@@ -16,6 +17,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/internal/system/workdir"
 	"github.com/kronsketch/kronsketch/internal/vectors/dense"
+	"github.com/kronsketch/kronsketch/internal/vectors/space"
 	"github.com/kronsketch/kronsketch/linalg"
 	"github.com/kronsketch/kronsketch/thermal"
 )
@@ -36,16 +38,16 @@ func (j *job[T]) firstProbes() int {
 }
 
 func (j *job[T]) planLanczos() (solver[T], error) {
-	parts, err := j.parts(1 << 40)
+	sectors, err := j.findSectors(1<<40, space.ForProducts)
 	if err != nil {
 		return nil, err
 	}
-	if err := j.checkBlock(parts[0], j.firstProbes()); err != nil {
+	if err := j.checkBlock(sectors[0], j.firstProbes()); err != nil {
 		return nil, err
 	}
-	v := newSpeeds[T](j.denseStates())
-	costOf := func(part traceless.Part, r role) Forecast { return j.lanczosCost(v, part, r) }
-	return &search[T]{job: j, parts: parts, solvePart: j.iterate, costOf: costOf}, nil
+	v := newSpeeds[T](choice.SmallBlock(j.levels()))
+	costOf := func(sector space.Sector, r role) Forecast { return j.lanczosCost(v, sector, r) }
+	return j.newSearch(sectors, j.iterate, costOf)
 }
 
 // blockVectors returns how many vectors a block takes, with those of the levels and a state to be made of one.
@@ -54,23 +56,20 @@ func (j *job[T]) blockVectors(probes int) int {
 	return max(3*probes, forState) + j.levels()
 }
 
-func (j *job[T]) blockBytes(part traceless.Part, probes int) float64 {
-	return sysmem.Bytes[T](j.blockVectors(probes))*part.H.Space.States() + part.H.BlockOperatorBytes()
+func (j *job[T]) blockBytes(sector space.Sector, probes int) float64 {
+	return sysmem.Bytes[T](j.blockVectors(probes))*sector.H.Space.States() + sector.H.BlockOperatorBytes()
 }
 
 // checkBlock refuses a block that does not fit.
-func (j *job[T]) checkBlock(part traceless.Part, probes int) error {
-	what := fmt.Sprintf("%d vectors of %.0f states", j.blockVectors(probes), part.H.Space.States())
-	if err := j.checkMemory(what, j.blockBytes(part, probes)); err != nil {
-		return fmt.Errorf("%w; use dmrg, or name a smaller sector", err)
-	}
-	return nil
+func (j *job[T]) checkBlock(sector space.Sector, probes int) error {
+	what := fmt.Sprintf("%d vectors of %.0f states", j.blockVectors(probes), sector.H.Space.States())
+	return j.CheckMemory(what, j.blockBytes(sector, probes), "use dmrg, or name a smaller sector")
 }
 
 // run is block Lanczos in one sector.
 type run[T num.Scalar] struct {
 	*job[T]
-	part   traceless.Part
+	sector space.Sector
 	probes int
 
 	history   krylov.History[T]
@@ -84,18 +83,18 @@ type run[T num.Scalar] struct {
 }
 
 // iterate widens the block until it holds all states that will be listed.
-func (j *job[T]) iterate(ctx context.Context, part traceless.Part, findCeiling func() float64) (spectrum[T], error) {
-	states := int(part.H.Space.States())
-	if states <= j.denseStates() {
-		b, _ := dense.FindBlocks(part.H.Rows(), states, states)
+func (j *job[T]) iterate(ctx context.Context, sector space.Sector, findCeiling func() float64) (spectrum[T], error) {
+	states := int(sector.H.Space.States())
+	if states <= choice.SmallBlock(j.levels()) {
+		b, _ := dense.FindBlocks(sector.H.Rows(), states, states)
 		return j.diagonalize(ctx, b)
 	}
 	ceiling := findCeiling()
 	for probes := j.firstProbes(); ; probes *= 2 {
-		if err := j.checkBlock(part, probes); err != nil {
-			return spectrum[T]{}, invalid(err)
+		if err := j.checkBlock(sector, probes); err != nil {
+			return spectrum[T]{}, input.Invalid(err)
 		}
-		r := &run[T]{job: j, part: part, probes: probes}
+		r := &run[T]{job: j, sector: sector, probes: probes}
 		if err := r.converge(ctx, ceiling); err != nil {
 			return spectrum[T]{}, err
 		}
@@ -126,8 +125,8 @@ func (r *run[T]) mayMissStates(ceiling float64) bool {
 }
 
 func (r *run[T]) start(ctx context.Context) (*krylov.Recurrence[T], error) {
-	shape := krylov.ShapeOf(int(r.part.H.Space.States()), r.probes)
-	h, err := r.part.H.BlockOperator(shape.Width)
+	shape := krylov.ShapeOf(int(r.sector.H.Space.States()), r.probes)
+	h, err := r.sector.H.BlockOperator(shape.Width)
 	if err != nil {
 		return nil, err
 	}
@@ -144,8 +143,12 @@ func (r *run[T]) start(ctx context.Context) (*krylov.Recurrence[T], error) {
 
 // converge takes the history from the work folder if that is long enough, and else makes it.
 func (r *run[T]) converge(ctx context.Context, ceiling float64) error {
-	name := "levels-" + workdir.Digest(fmt.Sprint(r.part.Name, r.probes, num.IsComplex[T]()))
-	if r.folder != nil {
+	prefix := "lowest-"
+	if r.source.UnfoldedLevels { // The same totals then have the uniform field in their Hamiltonian.
+		prefix = "levels-"
+	}
+	name := prefix + workdir.Digest(fmt.Sprint(r.sector.Name(), r.probes, num.IsComplex[T]()))
+	if r.Folder != nil {
 		isDone, err := r.resume(ctx, name, ceiling)
 		if isDone || err != nil {
 			return err
@@ -166,17 +169,17 @@ func (r *run[T]) converge(ctx context.Context, ceiling float64) error {
 			return err
 		}
 	}
-	if r.folder == nil {
+	if r.Folder == nil {
 		return nil
 	}
-	return workdir.Save(r.folder, name, r.history, nil)
+	return workdir.Save(r.Folder, name, r.history, nil)
 }
 
 // resume reports whether a stored history is long enough, and would be repeated. The vectors need that, and other
 // kernels round in another way.
 func (r *run[T]) resume(ctx context.Context, name string, ceiling float64) (isDone bool, err error) {
 	const checkedSteps = 3
-	stored, found := workdir.Load[krylov.History[T]](r.folder, name, nil)
+	stored, found := workdir.Load[krylov.History[T]](r.Folder, name, nil)
 	if !found {
 		return false, nil
 	}

@@ -45,9 +45,12 @@ type found[T num.Scalar] struct {
 // totals are those that a level shows. One that is not conserved is 0.
 type totals struct{ twiceSz, particles int }
 
+// value returns the state's total of a charge, or reports that it has none.
+func (f found[T]) value(c sites.Charge) (int, bool) { return f.grading.Value(f.total, c) }
+
 func (f found[T]) totals() (t totals) {
-	t.twiceSz, _ = f.grading.Value(f.total, sites.TwiceSz)
-	t.particles, _ = f.grading.Value(f.total, sites.Particles)
+	t.twiceSz, _ = f.value(sites.TwiceSz)
+	t.particles, _ = f.value(sites.Particles)
 	return t
 }
 
@@ -60,7 +63,7 @@ func (a totals) compare(b totals) int {
 	)
 }
 
-// levelWidth returns how far apart degenerate states may be, given the mean square of the traceless part of H.
+// levelWidth returns how far apart degenerate states may be, given the mean square of the traceless sector of H.
 // The energy scale is the root of that: the standard deviation of all eigenvalues, in whatever form H is given.
 func levelWidth(meanSquare float64) float64 { return degenerateShare * math.Sqrt(meanSquare) }
 

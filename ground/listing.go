@@ -12,8 +12,8 @@ import (
 )
 
 // result lists the lowest levels in each field, and the crossings between those.
-func (j *job[T]) result(backend Backend, l ladder[T]) (Result, error) {
-	r := Result{Backend: backend, Real: !num.IsComplex[T]()}
+func (j *job[T]) result(l ladder[T]) (Result, error) {
+	r := Result{Backend: j.backend, Real: !num.IsComplex[T]()}
 	for i, h := range j.shifts {
 		s := l.in(h.field)
 		entries := s.entries(j.levels(), h.width)
@@ -34,7 +34,7 @@ func (j *job[T]) result(backend Backend, l ladder[T]) (Result, error) {
 		field := c.field.Value
 		r.Crossings = append(r.Crossings, Crossing{c.field, j.level(s, below, field), j.level(s, above, field)})
 	}
-	r.Warnings = j.warnings
+	r.Warnings = j.Warnings()
 	j.report(1)
 	return r, nil
 }
@@ -60,10 +60,10 @@ func (j *job[T]) level(s solution[T], e entry, shift float64) Level {
 	f := s.states[e.state]
 	level := Level{Field: j.field + shift, Energy: plus(e.energy, j.h)}
 	level.Degeneracy, level.Reliable = e.degeneracy, !e.isDoubtful
-	if twice, isKnown := f.grading.Value(f.total, sites.TwiceSz); isKnown {
+	if twice, isKnown := f.value(sites.TwiceSz); isKnown {
 		level.Sz = new(float64(twice) / 2)
 	}
-	if particles, isKnown := f.grading.Value(f.total, sites.Particles); isKnown {
+	if particles, isKnown := f.value(sites.Particles); isKnown {
 		level.Particles = &particles
 	}
 	if !j.hasAverages() {
@@ -125,7 +125,7 @@ func (s solution[T]) meanCorrelations(e entry) *pairs.Matrix {
 	return mean
 }
 
-// plus adds an operator's constant to its traceless part, and their rounding to the error.
+// plus adds an operator's constant to its traceless sector, and their rounding to the error.
 func plus(q thermal.Quantity, operator traceless.Sum) thermal.Quantity {
 	rounding := operator.Rounding + num.Epsilon*(math.Abs(operator.Constant)+math.Abs(q.Value))
 	return thermal.Quantity{Value: q.Value + operator.Constant, Error: q.Error + rounding}

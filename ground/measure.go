@@ -11,6 +11,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 	"github.com/kronsketch/kronsketch/internal/vectors/hilbert"
+	"github.com/kronsketch/kronsketch/internal/vectors/space"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
@@ -20,69 +21,91 @@ const vectorCut = 2e-7
 // meter takes the averages in one sector.
 type meter[T num.Scalar] struct {
 	*job[T]
-	part   traceless.Part
+	sector space.Sector
 	lowest spectrum[T]
 	table  *pairs.Table // It is nil unless the correlations are wanted.
 }
 
-// measure gives the first states of a sector their vectors and averages.
-func (j *job[T]) measure(ctx context.Context, part traceless.Part, lowest spectrum[T], states []found[T]) error {
-	m := meter[T]{job: j, part: part, lowest: lowest}
+// measurement is what a candidate has beside its energy. Its averages are those of the sector's traceless operators.
+type measurement[T num.Scalar] struct {
+	vector       []T // It is nil if the candidate stands for the rest of a level.
+	observables  []thermal.Quantity
+	correlations *pairs.Matrix
+}
+
+// giveTo carries a measurement over to a state in one of the sector's images. A flip keeps each SᶻSᶻ.
+func (m measurement[T]) giveTo(f *found[T], sector space.Sector, from origin) {
+	image := sector.Images[from.image]
+	f.correlations = m.correlations
+	for i, average := range m.observables {
+		average = shifted(average, sector.Measured[i].Constant)
+		average.Value *= image.Signs[i]
+		f.observables = append(f.observables, average)
+	}
+	f.state = sync.OnceValues(func() (blocks.State[T], error) {
+		return space.State(image, from.copyNumber, m.vector, blocks.Truncation{Tolerance: vectorCut})
+	})
+}
+
+// measure takes so many of a sector's first candidates.
+func (j *job[T]) measure(
+	ctx context.Context, sector space.Sector, lowest spectrum[T], count int,
+) ([]measurement[T], error) {
+	m := meter[T]{job: j, sector: sector, lowest: lowest}
 	if j.spins != nil {
-		basis, err := part.H.Basis()
+		basis, err := sector.H.Basis()
 		if err != nil {
-			return err
+			return nil, err
 		}
 		m.table = pairs.NewTable(basis, j.spins)
 	}
-	if lowest.mix != nil && len(states) == len(lowest.candidates) {
-		last := len(states) - 1
-		if err := m.measureRest(ctx, &states[last]); err != nil {
-			return err
+	var rest []measurement[T]
+	if lowest.mix != nil && count == len(lowest.candidates) {
+		mixed, err := m.measureRest(ctx)
+		if err != nil {
+			return nil, err
 		}
-		states = states[:last]
+		rest = append(rest, mixed)
 	}
-	vectors, err := lowest.vectors(ctx, len(states))
+	vectors, err := lowest.vectors(ctx, count-len(rest))
 	if err != nil {
-		return err
+		return nil, err
 	}
-	m.measureVectors(states, vectors)
-	return nil
+	return append(m.measureVectors(vectors), rest...), nil
 }
 
-func (m meter[T]) measureVectors(states []found[T], vectors [][]T) {
-	part := m.part
+func (m meter[T]) measureVectors(vectors [][]T) []measurement[T] {
+	all := make([]measurement[T], len(vectors))
 	for rank, vector := range vectors {
-		states[rank].state = sync.OnceValues(func() (blocks.State[T], error) {
-			return blocks.FromVector(vector, part.Symmetry, part.Total(), blocks.Truncation{Tolerance: vectorCut})
-		})
-		states[rank].correlations = m.correlate(rank, func(weights []float64, from, to int) {
+		all[rank].vector = vector
+		all[rank].correlations = m.correlate(rank, func(weights []float64, from, to int) {
 			for i, amplitude := range vector[from:to] {
 				weights[i] = num.Abs2(amplitude)
 			}
 		})
 	}
 	image := make([]T, len(vectors[0]))
-	for _, measured := range part.Measured {
+	for _, measured := range m.sector.Measured {
 		operator := traceless.Operator[T](measured)
 		for rank, vector := range vectors {
 			operator.Run(hilbert.Step[T]{X: vector, Out: image, Alpha: 1}, true)
 			mean := vec.Dot(vector, image)
 			vec.Axpy(-mean, vector, image)
 			average := m.average(rank, measured, num.Real(mean), vec.Norm(image))
-			states[rank].observables = append(states[rank].observables, average)
+			all[rank].observables = append(all[rank].observables, average)
 		}
 	}
+	return all
 }
 
 // measureRest averages over the states that the last candidate stands for.
-func (m meter[T]) measureRest(ctx context.Context, rest *found[T]) error {
-	mixture, err := m.lowest.mix(ctx, m.part.Measured)
+func (m meter[T]) measureRest(ctx context.Context) (rest measurement[T], err error) {
+	mixture, err := m.lowest.mix(ctx, m.sector.Measured)
 	if err != nil {
-		return err
+		return rest, err
 	}
 	rank := len(m.lowest.candidates) - 1
-	for i, measured := range m.part.Measured {
+	for i, measured := range m.sector.Measured {
 		average := m.average(rank, measured, mixture.Expectations[i], measured.Bound)
 		average.Error += num.Epsilon * math.Abs(average.Value) * float64(m.lowest.rest) // Each term of the sum rounds.
 		rest.observables = append(rest.observables, average)
@@ -90,7 +113,7 @@ func (m meter[T]) measureRest(ctx context.Context, rest *found[T]) error {
 	rest.correlations = m.correlate(rank, func(weights []float64, from, to int) {
 		copy(weights, mixture.Probabilities[from:to])
 	})
-	return nil
+	return rest, nil
 }
 
 // average gives an operator's mean its error.

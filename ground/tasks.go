@@ -6,8 +6,10 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/job/input"
 	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/system/workdir"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
@@ -33,12 +35,37 @@ func prepare(h source, field float64, opts Options) (task, error) {
 	return plan[float64](p, opts)
 }
 
+// source is a Hamiltonian as the user wrote it, and the conventions of the user's work folder.
+type source struct {
+	traceless.Written
+	workdir.Conventions
+}
+
 // problem is the operators of a job.
 type problem struct {
 	source    source
 	field     float64 // It is built into h.
 	h         traceless.Sum
 	operators []traceless.Sum
+}
+
+// split returns a Hamiltonian in a field, within the sector that the options name. The field is added in the form that
+// the user gave: work folders know a Hamiltonian by every digit, and another order of the sums would round otherwise.
+func split(h source, field float64, opts Options) (sum traceless.Sum, err error) {
+	if field != 0 {
+		h.Written, err = opts.inField(h.Written, field)
+		if err != nil {
+			return sum, err
+		}
+	}
+	sum, err = input.Split(h.Written, opts.Sz, opts.Particles, h.Conventions)
+	if err != nil {
+		return sum, err
+	}
+	if len(sum.Space.SiteDims()) == 0 {
+		return sum, errors.New("the Hamiltonian needs at least one site")
+	}
+	return sum, sum.CheckRange()
 }
 
 func newProblem(h source, field float64, opts Options) (p problem, err error) {
@@ -61,26 +88,21 @@ func adopt(h traceless.Sum, o thermal.Observable) (traceless.Sum, error) {
 	if o.Fluctuation {
 		return traceless.Sum{}, errors.New("a susceptibility needs a temperature; a single level has none")
 	}
-	operator, err := h.Adopt(traceless.Observable{Pauli: o.Operator, Model: o.Model})
-	if err != nil {
-		return operator, err
-	}
-	return operator, operator.CheckRange()
+	return input.Adopt(h, o.Operator, o.Model)
 }
 
 // planned is a task.
 type planned[T num.Scalar] struct {
 	*job[T]
-	backend Backend
-	solver  solver[T]
+	solver solver[T]
 }
 
 func plan[T num.Scalar](p problem, opts Options) (t planned[T], err error) {
-	t.job = &job[T]{Options: opts, problem: p}
+	t.job = newJob[T](p, opts)
 	if err := errors.Join(t.findSpins(), t.findShifts()); err != nil {
 		return t, err
 	}
-	t.backend, t.solver, err = t.choose()
+	t.solver, err = t.choose()
 	if t.WorkDir != "" && t.backend == Exact {
 		t.warn("the exact backend keeps nothing in the work folder")
 		t.WorkDir = ""
@@ -92,11 +114,11 @@ func (t planned[T]) servesFields() bool { return t.isSzFixed() || t.solver.knows
 
 func (t planned[T]) compute(ctx context.Context) (Result, error) {
 	if len(t.Fields) == 0 {
-		return t.run(ctx, t.backend, t.solver, t.h.Spelling)
+		return t.run(ctx, t.solver, t.h.Spelling)
 	}
 	l, err := t.solver.climb(ctx)
 	if err != nil {
 		return Result{}, err
 	}
-	return t.result(t.backend, l)
+	return t.result(l)
 }

@@ -4,12 +4,15 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/model/sites"
 	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/internal/vectors/dense"
+	"github.com/kronsketch/kronsketch/internal/vectors/space"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
@@ -38,66 +41,93 @@ type spectrum[T num.Scalar] struct {
 	widen func(ctx context.Context, ceiling float64) (spectrum[T], error)
 }
 
+// statesAt returns how many states a candidate stands for.
+func (s spectrum[T]) statesAt(rank int) int {
+	if s.mix != nil && rank == len(s.candidates)-1 {
+		return s.rest
+	}
+	return 1
+}
+
 // sectorSolver returns a sector's lowest states. It may ask for the ceiling, and leave out those above that.
 type sectorSolver[T num.Scalar] func(
-	ctx context.Context, part traceless.Part, ceiling func() float64,
+	ctx context.Context, sector space.Sector, ceiling func() float64,
 ) (spectrum[T], error)
 
-// parts returns the sectors, the largest first.
-func (j *job[T]) parts(mostStates float64) ([]traceless.Part, error) {
+// findSectors returns them with the largest first. It takes the [space.Options.Strings] of the method.
+func (j *job[T]) findSectors(mostStates float64, strings func(sectors, qubits int) bool) ([]space.Sector, error) {
 	if j.h.Space.States() > mostStates {
 		return nil, fmt.Errorf("%s have too many states for this backend; use dmrg", j.h.Space)
 	}
-	symmetry, err := j.h.Symmetry(j.operators...)
+	opts := space.Options{Strings: strings, Real: true, Unfolded: j.source.UnfoldedLevels}
+	if j.Correlations || opts.Unfolded {
+		opts.Strings = nil
+	}
+	symmetry, err := space.Find(j.h, j.operators, opts)
 	if err != nil {
 		return nil, err
 	}
-	parts, err := symmetry.Parts(j.operators)
-	slices.SortStableFunc(parts, func(a, b traceless.Part) int {
+	sectors, err := symmetry.Sectors(j.operators)
+	slices.SortStableFunc(sectors, func(a, b space.Sector) int {
 		return cmp.Compare(b.H.Space.States(), a.H.Space.States())
 	})
-	return parts, err
+	return sectors, err
 }
 
 // search is a solver on state vectors, sector by sector.
 type search[T num.Scalar] struct {
 	*job[T]
-	parts     []traceless.Part
-	solvePart sectorSolver[T]
-	costOf    func(part traceless.Part, r role) Forecast
-	spectra   []spectrum[T] // The parts that are done have one each.
+	sectors     []space.Sector
+	solveSector sectorSolver[T]
+	costOf      func(sector space.Sector, r role) Forecast
+	spectra     []spectrum[T] // The sectors that are done have one each.
+}
+
+func (j *job[T]) newSearch(
+	sectors []space.Sector, solve sectorSolver[T], costOf func(space.Sector, role) Forecast,
+) (solver[T], error) {
+	s := &search[T]{job: j, sectors: sectors, solveSector: solve, costOf: costOf}
+	return s, j.CheckMemory("the lowest state on all its sites", s.stateBytes(), "use dmrg")
+}
+
+// stateBytes returns the memory that turns a vector into a matrix product state.
+func (s *search[T]) stateBytes() float64 {
+	const vectors = 5
+	return sysmem.Bytes[T](vectors) * s.sectors[0].Images[0].StateAmplitudes()
 }
 
 func (s *search[T]) knowsSz() bool {
-	_, isKnown := s.parts[0].Value(s.parts[0].Total(), sites.TwiceSz)
+	_, isKnown := stateOf[T](s.sectors[0].Images[0]).value(sites.TwiceSz)
 	return isKnown
 }
 
 func (s *search[T]) solve(ctx context.Context) (solution[T], error) {
-	l, err := s.solveParts(ctx)
+	l, err := s.solveSectors(ctx)
 	return l.in(0), err
 }
 
-func (s *search[T]) climb(ctx context.Context) (ladder[T], error) {
-	if err := s.openFolder(s.zeroFieldFolder(), s.h.Spelling); err != nil {
-		return ladder[T]{}, err
-	}
-	defer s.closeFolder()
-	return s.solveParts(ctx)
+func (s *search[T]) climb(ctx context.Context) (l ladder[T], err error) {
+	err = s.inFolder(s.zeroFieldFolder(), s.h.Spelling, func() (err error) {
+		l, err = s.solveSectors(ctx)
+		return err
+	})
+	return l, err
 }
 
-// solveParts finds the energies of each sector, and then the vectors of the lowest of them all.
-func (s *search[T]) solveParts(ctx context.Context) (ladder[T], error) {
+// solveSectors finds the energies of each sector, and then the vectors of the lowest of them all.
+func (s *search[T]) solveSectors(ctx context.Context) (ladder[T], error) {
 	const firstShare = 0.7 // The rest of the time goes to the vectors.
-	var states float64
-	for _, part := range s.parts {
-		lowest, err := s.solvePart(ctx, part, func() float64 { return s.ceilingOf(part) })
+	var done float64
+	for _, sector := range s.sectors {
+		lowest, err := s.solveSector(ctx, sector, func() float64 { return s.ceilingOf(sector) })
 		if err != nil {
 			return ladder[T]{}, err
 		}
 		s.spectra = append(s.spectra, lowest)
-		states += part.H.Space.States()
-		s.report(firstShare * states / s.h.Space.States())
+		for _, image := range sector.Images {
+			done += image.Copies * sector.H.Space.States()
+		}
+		s.report(firstShare * done / s.h.Space.States())
 	}
 	if err := s.completeLevels(ctx); err != nil {
 		return ladder[T]{}, err
@@ -105,29 +135,45 @@ func (s *search[T]) solveParts(ctx context.Context) (ladder[T], error) {
 	return s.measured(ctx)
 }
 
-// stateOf returns a state that has only the totals of a sector.
-func stateOf[T num.Scalar](part traceless.Part) found[T] {
-	return found[T]{grading: part.Grading, total: part.Total()}
+// stateOf returns a state that has only the totals of an image.
+func stateOf[T num.Scalar](image space.Image) found[T] {
+	return found[T]{grading: image.Grading, total: image.Grading.Total()}
 }
 
-// energies returns the states so far, sector by sector, without their vectors and averages.
-func (s *search[T]) energies() (l ladder[T]) {
+// origin says where a state comes from: a candidate of a sector, in one copy of one of its images.
+type origin struct{ sector, rank, image, copyNumber int }
+
+// energies returns the states so far, without their vectors and averages.
+func (s *search[T]) energies() (l ladder[T], origins []origin) {
 	for i, lowest := range s.spectra {
-		own, f := solution[T]{floor: lowest.floor}, stateOf[T](s.parts[i])
-		for _, c := range lowest.candidates {
-			f.energy, f.isDoubtful = c.energy, c.isDoubtful
-			own.states = append(own.states, f)
+		for k, image := range s.sectors[i].Images {
+			shift := s.sectors[i].H.Constant + image.Shift
+			own, f := solution[T]{floor: lowest.floor + shift}, stateOf[T](image)
+			for rank, c := range lowest.candidates {
+				f.energy, f.isDoubtful = shifted(c.energy, shift), c.isDoubtful
+				// Copies beyond the levels are never listed, so the last stands for them.
+				copies := int(image.Copies)
+				listed := max(1, min(copies, s.levels()-rank*copies))
+				for copyNumber := range listed {
+					own.states = append(own.states, f)
+					origins = append(origins, origin{i, rank, k, copyNumber})
+				}
+				own.states[len(own.states)-1].further = lowest.statesAt(rank)*copies - listed
+			}
+			l.add(own, s.szOf(f))
 		}
-		if lowest.mix != nil {
-			own.states[len(own.states)-1].further = lowest.rest - 1
-		}
-		l.add(own, s.szOf(f))
 	}
-	return l
+	return l, origins
 }
 
-func (s *search[T]) ceilingOf(part traceless.Part) float64 {
-	return s.ceiling(s.energies(), s.szOf(stateOf[T](part)))
+// ceilingOf returns the energy of a sector's own Hamiltonian above which a state counts in none of its images.
+func (s *search[T]) ceilingOf(sector space.Sector) float64 {
+	l, _ := s.energies()
+	highest := math.Inf(-1)
+	for _, image := range sector.Images {
+		highest = max(highest, s.ceiling(l, s.szOf(stateOf[T](image)))-image.Shift-sector.H.Constant)
+	}
+	return highest
 }
 
 // completeLevels seeks the states that a block had no room for. That waits until all sectors are done,
@@ -141,7 +187,7 @@ func (s *search[T]) completeLevels(ctx context.Context) error {
 	}
 	slices.SortStableFunc(crowded, func(a, b int) int { return cmp.Compare(s.spectra[b].crowd, s.spectra[a].crowd) })
 	for _, i := range crowded {
-		ceiling := s.ceilingOf(s.parts[i])
+		ceiling := s.ceilingOf(s.sectors[i])
 		if s.spectra[i].floor > ceiling {
 			continue
 		}
@@ -184,20 +230,28 @@ func (s *search[T]) needed(l ladder[T]) []bool {
 
 // measured returns the states. Those that are needed get their vectors and averages.
 func (s *search[T]) measured(ctx context.Context) (ladder[T], error) {
-	l := s.energies()
-	isNeeded := s.needed(l)
-	first := 0
-	for i, lowest := range s.spectra {
-		states := l.states[first : first+len(lowest.candidates)]
-		for len(states) > 0 && !isNeeded[first+len(states)-1] {
-			states = states[:len(states)-1]
+	l, origins := s.energies()
+	wanted := make([][]int, len(s.spectra))
+	for state, isNeeded := range s.needed(l) {
+		if i := origins[state].sector; isNeeded {
+			wanted[i] = append(wanted[i], state)
 		}
-		first += len(lowest.candidates)
-		if len(states) == 0 {
+	}
+	for i, states := range wanted {
+		if states == nil {
 			continue
 		}
-		if err := s.measure(ctx, s.parts[i], lowest, states); err != nil {
+		count := 0
+		for _, state := range states {
+			count = max(count, origins[state].rank+1)
+		}
+		measurements, err := s.measure(ctx, s.sectors[i], s.spectra[i], count)
+		if err != nil {
 			return l, err
+		}
+		for _, state := range states {
+			from := origins[state]
+			measurements[from.rank].giveTo(&l.states[state], s.sectors[i], from)
 		}
 		s.dropVectors(l)
 	}

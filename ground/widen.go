@@ -5,9 +5,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/internal/vectors/dense"
+	"github.com/kronsketch/kronsketch/internal/vectors/space"
 )
 
 // To count a level, a block grows to at most mostProbes. Beyond narrowProbes it may take only wideBytes of memory.
@@ -38,14 +38,14 @@ func (r *run[T]) widen(ctx context.Context, narrow spectrum[T], ceiling float64)
 	for probes < mostProbes && float64(probes) <= narrow.crowd {
 		probes *= 2
 	}
-	if b, isQuicker := r.quickBlocks(r.part, min(probes, mostProbes)); isQuicker {
+	if b, isQuicker := r.quickBlocks(r.sector, min(probes, mostProbes)); isQuicker {
 		return r.diagonalize(ctx, b)
 	}
 	const chance = 2 // The estimate of so large a crowd is never off by this factor.
-	if narrow.crowd > chance*mostProbes || !r.mayWiden(r.part, probes) {
+	if narrow.crowd > chance*mostProbes || !r.mayWiden(r.sector, probes) {
 		return narrow, nil
 	}
-	wider := &run[T]{job: r.job, part: r.part, probes: probes}
+	wider := &run[T]{job: r.job, sector: r.sector, probes: probes}
 	if err := wider.converge(ctx, ceiling); err != nil {
 		return narrow, err
 	}
@@ -60,20 +60,20 @@ func (r *run[T]) widen(ctx context.Context, narrow spectrum[T], ceiling float64)
 }
 
 // mayWiden reports whether a block is within the limits, with a vector for each of its states.
-func (j *job[T]) mayWiden(part traceless.Part, probes int) bool {
-	bytes := j.blockBytes(part, probes) + sysmem.Bytes[T](probes)*part.H.Space.States()
-	return probes <= mostProbes && bytes <= j.memory() && (probes <= narrowProbes || bytes <= wideBytes)
+func (j *job[T]) mayWiden(sector space.Sector, probes int) bool {
+	bytes := j.blockBytes(sector, probes) + sysmem.Bytes[T](probes)*sector.H.Space.States()
+	return probes <= mostProbes && bytes <= j.Memory && (probes <= narrowProbes || bytes <= wideBytes)
 }
 
 // quickBlocks sorts a sector into the blocks that H connects, if diagonalising those is no slower than a run of so
 // many probes. That counts levels of any size, as those of classical and free spins.
-func (j *job[T]) quickBlocks(part traceless.Part, probes int) (b dense.Blocks, isQuicker bool) {
+func (j *job[T]) quickBlocks(sector space.Sector, probes int) (b dense.Blocks, isQuicker bool) {
 	// A run diagonalises a matrix with a row for each step and probe, and passes over each state at each step.
 	const usualSteps, workPerState, mostStates = 100, 4096, 1 << 26
-	states, rows := part.H.Space.States(), float64(usualSteps*probes)
-	if states > mostStates || 2*dense.BytesPerState*states > j.memory() {
+	states, rows := sector.H.Space.States(), float64(usualSteps*probes)
+	if states > mostStates || 2*dense.BytesPerState*states > j.Memory {
 		return b, false
 	}
-	b, fits := dense.FindBlocks(part.H.Rows(), int(states), int(rows))
-	return b, fits && b.Work() <= rows*rows*rows+workPerState*states && j.denseBytes(part, b) <= j.memory()
+	b, fits := dense.FindBlocks(sector.H.Rows(), int(states), int(rows))
+	return b, fits && b.Work() <= rows*rows*rows+workPerState*states && j.denseBytes(sector, b) <= j.Memory
 }

@@ -171,7 +171,7 @@ func TestDegenerateLevelsLeaveNoBias(t *testing.T) {
 	for _, beta := range []float64{9.5, 10.5} {
 		weight := math.Exp(-2 * beta)
 		want := spins * 4 * beta * beta * weight / (1 + weight) / (1 + weight)
-		got := compute(t, parse(text), thermal.Options{Probes: 96}, beta).Points[0].HeatCapacity
+		got := compute(t, parse(text), thermal.Options{Backend: thermal.Vector, Probes: 96}, beta).Points[0].HeatCapacity
 		check.Near(t, "the heat capacity", got.Value, want, 2*got.Error)
 		check.AtMost(t, "its error", got.Error, 2e-12)
 	}
@@ -183,7 +183,7 @@ func TestTheRoundingOfVeryManyProbesIsCovered(t *testing.T) {
 	}
 	t.Parallel()
 	m := isingModel(14, 10, 3)
-	got := compute(t, m.h, thermal.Options{Probes: 1024}, m.betas...).Points[0].HeatCapacity
+	got := compute(t, m.h, thermal.Options{Backend: thermal.Vector, Probes: 1024}, m.betas...).Points[0].HeatCapacity
 	check.Between(t, "the miss in errors", math.Abs(got.Value-m.truth[0].HeatCapacity)/got.Error, 0.1, 2)
 }
 
@@ -198,7 +198,7 @@ func TestErrorsAreCalibrated(t *testing.T) {
 	}
 	for _, estimator := range estimators {
 		t.Run(string(estimator), func(t *testing.T) {
-			pooled := calibrate(t, models, thermal.Options{Estimator: estimator}, check.Size[uint64](8, 30))
+			pooled := calibrate(t, models, thermal.Options{Backend: thermal.Vector, Estimator: estimator}, check.Size[uint64](8, 30))
 			pooled.assertCalibrated(t)
 			if check.Long && estimator == tracest.XNysTrace {
 				pooled.assertNarrow(t)
@@ -231,7 +231,7 @@ func TestErrorsAreCalibratedWhereTheRankNearsTheProbes(t *testing.T) {
 	t.Parallel()
 	models := []benchmarkModel{isingModel(10, 1, 2, 3, 4, 5), isingModel(10, 10, 0.2, 0.3, 0.4, 0.5)}
 	for _, sketch := range []thermal.Sketch{thermal.KhatriRao, thermal.Gaussian} {
-		calibrate(t, models, thermal.Options{Sketch: sketch}, check.Size[uint64](25, 100)).assertCalibrated(t)
+		calibrate(t, models, thermal.Options{Backend: thermal.Vector, Sketch: sketch}, check.Size[uint64](25, 100)).assertCalibrated(t)
 	}
 }
 
@@ -242,7 +242,7 @@ func TestErrorsAreCalibratedWithTheFewestProbes(t *testing.T) {
 	}
 	t.Parallel()
 	models := append(smallModels(t), isingModel(14, 10, 0.5, 1, 1.5, 2))
-	calibrate(t, models, thermal.Options{Probes: 24}, 100).assertCalibrated(t)
+	calibrate(t, models, thermal.Options{Backend: thermal.Vector, Probes: 24}, 100).assertCalibrated(t)
 }
 
 func TestRoundingErrorsCoverExactSums(t *testing.T) {
@@ -272,7 +272,7 @@ func TestErrorsHoldWithAsManyGroundStatesAsProbes(t *testing.T) {
 	free := check.Must(parse("Z0").WithQubits(7))
 	var logZ tally
 	for seed := range check.Size[uint64](200, 400) {
-		logZ.add(compute(t, free, thermal.Options{Probes: 64, Seed: seed}, 20).Points[0].LogZ, 20+6*math.Ln2, 0)
+		logZ.add(compute(t, free, thermal.Options{Backend: thermal.Vector, Probes: 64, Seed: seed}, 20).Points[0].LogZ, 20+6*math.Ln2, 0)
 	}
 	logZ.assertCalibrated(t, "ln Z")
 }

@@ -1,12 +1,13 @@
 package thermal
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/kronsketch/kronsketch/internal/job/choice"
+	"github.com/kronsketch/kronsketch/internal/vectors/propagate"
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"
 	"github.com/kronsketch/kronsketch/thermal/internal/exact"
 	"github.com/kronsketch/kronsketch/thermal/internal/lanczos"
@@ -15,24 +16,25 @@ import (
 	"github.com/kronsketch/kronsketch/thermal/internal/vector"
 )
 
-// backends lists every backend. To add one, write its package in internal/ and add it here.
+// backends lists every backend, with the pieces by which a work folder shows that it has begun.
+// To add one, write its package in internal/, add it here, and say in package choice when it is the best.
 var backends = []struct {
-	name Backend
-	open func(*backend.Job) backend.Backend
+	name   Backend
+	open   func(*backend.Job) backend.Backend
+	pieces []string
 }{
-	{exact.Name, exact.New},
-	{lanczos.Name, lanczos.New},
-	{vector.Name, vector.New},
-	{mps.Name, mps.New},
-	{mpo.Name, mpo.New},
+	{exact.Name, func(job *backend.Job) backend.Backend { return exact.New(job) }, nil},
+	{lanczos.Name, lanczos.New, lanczos.Pieces},
+	{vector.Name, vector.New, vector.Pieces},
+	{mps.Name, mps.New, mps.Pieces},
+	{mpo.Name, mpo.New, mpo.Pieces},
 }
 
-// candidate is a backend that has been given a job, and its plan once it has one.
+// candidate is a backend that has been given a job, and its plan.
 type candidate struct {
 	backend.Backend
-	name        Backend
-	suitability backend.Suitability
-	plan        backend.Plan
+	name Backend
+	plan backend.Plan
 }
 
 // checkBackend refuses a name that is not in the list.
@@ -48,86 +50,58 @@ func checkBackend(name Backend) error {
 	return fmt.Errorf("unknown backend %q; use %s or %s", name, strings.Join(names[:last], ", "), names[last])
 }
 
-// choose returns the backend of a name, or the best that can do the job, with its plan.
-func choose(job *backend.Job, name Backend) (candidate, error) {
-	for _, listed := range backends {
-		if listed.name == name {
-			return planned(job, candidate{Backend: listed.open(job), name: name})
-		}
+// choose returns the backend that the options name, or the best that can do the job, with its plan.
+func choose(job *backend.Job, opts Options) (candidate, error) {
+	if opts.Backend != "" && opts.Backend != Auto {
+		return planNamed(job, opts.Backend)
 	}
-	var refusals []refusal
-	for _, c := range ranked(job) {
-		chosen, err := planned(job, c)
-		if err == nil {
-			chosen.plan.Warnings = append(chosen.plan.Warnings, standInWarnings(chosen.name, refusals)...)
-			return chosen, nil
+	diagonalizer := exact.New(job) // It keeps the blocks that it finds for the figures.
+	f := figures(job, opts)
+	f.DenseWork = diagonalizer.DenseWork
+	chosen, warnings, err := choice.First(choice.Order(f), func(name string) (candidate, error) {
+		if name == exact.Name {
+			return planned(job, exact.Name, diagonalizer)
 		}
-		steering, _ := errors.AsType[backend.Refusal](err)
-		refusals = append(refusals, refusal{c.name, err, steering.Notable})
-		if steering.Final {
-			break
-		}
-	}
-	return candidate{}, joinRefusals(refusals)
+		return planNamed(job, Backend(name))
+	})
+	chosen.plan.Warnings = append(chosen.plan.Warnings, warnings...)
+	return chosen, err
 }
 
-// ranked returns the backends that suit a job, the best first.
-func ranked(job *backend.Job) (candidates []candidate) {
+func figures(job *backend.Job, opts Options) choice.Figures {
+	f := choice.Describe(job.H, job.World.Size())
+	f.Coldness = job.Coldest() * job.H.LocalNorm
+	f.Correlations = opts.Correlations
+	f.AsksKhatriRao = opts.Sketch == KhatriRao || opts.Base != "" || opts.Audit != 0
+	f.AsksSeries = opts.Exponential != "" && opts.Exponential != propagate.Auto
+	f.Discarded = func(channels int) float64 { return mpo.Discarded(job, channels) }
 	for _, listed := range backends {
-		c := candidate{Backend: listed.open(job), name: listed.name}
-		c.suitability = c.Suits()
-		if c.suitability != backend.Unsuited {
-			candidates = append(candidates, c)
+		if job.HasBegun(listed.pieces...) {
+			f.Begun = append(f.Begun, string(listed.name))
 		}
 	}
-	slices.SortStableFunc(candidates, func(a, b candidate) int { return cmp.Compare(b.suitability, a.suitability) })
-	return candidates
+	return f
+}
+
+func planNamed(job *backend.Job, name Backend) (candidate, error) {
+	for _, listed := range backends {
+		if listed.name == name {
+			return planned(job, name, listed.open(job))
+		}
+	}
+	return candidate{}, checkBackend(name)
 }
 
 // planned returns a backend with its plan, or the one that it hands the job to.
-func planned(job *backend.Job, c candidate) (candidate, error) {
-	plan, err := c.Plan()
-	redirect, isRedirect := errors.AsType[backend.Redirect](err)
-	if !isRedirect {
-		if job.Spins != nil && !plan.Correlates && err == nil {
-			err = fmt.Errorf("the %s backend finds no correlations; use exact, lanczos or mpo", c.name)
-		}
-		c.plan = plan
-		return c, err
+func planned(job *backend.Job, name Backend, b backend.Backend) (candidate, error) {
+	plan, err := b.Plan()
+	if redirect, isRedirect := errors.AsType[backend.Redirect](err); isRedirect {
+		other, err := planNamed(job, Backend(redirect.To))
+		other.plan.Warnings = append([]string{redirect.Warning}, other.plan.Warnings...)
+		return other, err
 	}
-	other, err := choose(job, Backend(redirect.To))
-	other.plan.Warnings = append([]string{redirect.Warning}, other.plan.Warnings...)
-	return other, err
-}
-
-// refusal is why a backend has no plan.
-type refusal struct {
-	name    Backend
-	err     error
-	notable bool
-}
-
-func standInWarnings(chosen Backend, refusals []refusal) (warnings []string) {
-	for _, r := range refusals {
-		if r.notable {
-			warning := fmt.Sprintf("the %s backend stands in for the %s backend: %v", chosen, r.name, r.err)
-			warnings = append(warnings, warning)
-		}
+	if err == nil && job.Spins != nil && !plan.Correlates {
+		err = fmt.Errorf("the %s backend finds no correlations; use exact, lanczos or mpo", name)
 	}
-	return warnings
-}
-
-func joinRefusals(refusals []refusal) error {
-	if len(refusals) == 1 {
-		return refusals[0].err
-	}
-	heading := "no backend can do this."
-	if len(refusals) == 2 {
-		heading = "neither backend can do this."
-	}
-	err := errors.New(heading)
-	for _, r := range refusals {
-		err = fmt.Errorf("%w\n  %s: %w", err, r.name, r.err)
-	}
-	return err
+	return candidate{b, name, plan}, err
 }

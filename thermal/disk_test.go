@@ -17,12 +17,12 @@ func planOnDisk(t *testing.T, diskBytes float64) (candidate, error) {
 	t.Helper()
 	folder := filepath.Join(t.TempDir(), "work")
 	h := check.Must(traceless.FromPauli(check.Must(hamiltonian.Parse("Z0 Z29 + X0"))))
-	opts := Options{Probes: 64, WorkDir: folder}
+	opts := Options{Sketch: KhatriRao, Probes: 64, WorkDir: folder}
 	job := check.Must(newJob(h, []float64{1}, opts))
 	check.OK(t, settleMachine(job, ranks.Alone, opts))
 	check.Between(t, "the room that the real disk has", job.Disk, 1, 1<<62)
 	job.Memory, job.Disk = 64<<30, diskBytes
-	chosen, planErr := choose(job, Auto)
+	chosen, planErr := choose(job, opts)
 	if _, err := os.Stat(folder); err == nil {
 		t.Error("planning has made the folder")
 	}

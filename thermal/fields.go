@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/job/input"
 	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"
@@ -33,7 +34,7 @@ func eachRun(ctx context.Context, h traceless.Sum, betas []float64, opts Options
 	}
 	conjugate, err := opts.conjugate(h)
 	if err != nil {
-		return invalid(err)
+		return input.Invalid(err)
 	}
 	first, err := firstRun(ctx, h, conjugate, betas, opts)
 	if err != nil {
@@ -64,7 +65,7 @@ func (o Options) conjugate(h traceless.Sum) (conjugate traceless.Sum, err error)
 	case given == nil:
 		conjugate, err = h.TotalSz()
 	default:
-		conjugate, err = h.Adopt(traceless.Observable{Pauli: given.Operator, Model: given.Model})
+		conjugate, err = input.Adopt(h, given.Operator, given.Model)
 	}
 	if err != nil {
 		return conjugate, fmt.Errorf("the fields' operator: %w", err)
@@ -83,7 +84,7 @@ func (o Options) conjugate(h traceless.Sum) (conjugate traceless.Sum, err error)
 func firstRun(ctx context.Context, h, conjugate traceless.Sum, betas []float64, opts Options) (run, error) {
 	job, err := newJob(h, betas, opts)
 	if err != nil {
-		return run{}, invalid(err)
+		return run{}, input.Invalid(err)
 	}
 	if job.IsCharge(conjugate) {
 		job.Fields, job.Conjugate = opts.Fields, conjugate
@@ -100,7 +101,7 @@ func runInField(ctx context.Context, h, conjugate traceless.Sum, betas []float64
 	field := opts.Fields[i]
 	inField, err := h.Plus(-field, conjugate)
 	if err != nil {
-		return run{}, invalid(fmt.Errorf("in the field %g: %w", field, err))
+		return run{}, input.Invalid(fmt.Errorf("in the field %g: %w", field, err))
 	}
 	if opts.WorkDir != "" {
 		opts.WorkDir = filepath.Join(opts.WorkDir, fmt.Sprintf("kronsketch-field-%g", field))

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/job/input"
 	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/system/ranks"
@@ -102,7 +103,7 @@ func (f finiteField) step(job *backend.Job, points []thermo.Point) float64 {
 func (f finiteField) prepare(ctx context.Context, plain *backend.Job, step float64, side int) (run, error) {
 	h, err := plain.H.Plus([]float64{-step, step}[side], f.operator)
 	if err != nil {
-		return run{}, invalid(err)
+		return run{}, input.Invalid(err)
 	}
 	opts := f.opts.withProgress(side, 1, 2)
 	if opts.WorkDir != "" {
@@ -110,7 +111,7 @@ func (f finiteField) prepare(ctx context.Context, plain *backend.Job, step float
 	}
 	job, err := newJob(h, plain.Betas, opts)
 	if err != nil {
-		return run{}, invalid(err)
+		return run{}, input.Invalid(err)
 	}
 	job.Pair(step * math.Sqrt(f.operator.MeanSquare))
 	chosen, err := place(ctx, job, opts)

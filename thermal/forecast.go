@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/job/notes"
 	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"
@@ -27,7 +28,7 @@ type Forecast struct {
 // Predict makes the choices and the checks of [Compute], and times a small part of the work.
 // For a tensor network that takes some seconds. It changes no file.
 func Predict(ctx context.Context, h hamiltonian.Sum, betas []float64, opts Options) (Forecast, error) {
-	sum, err := splitPauli(h, opts)
+	sum, err := split(traceless.Pauli{Sum: h}, opts)
 	if err != nil {
 		return Forecast{}, err
 	}
@@ -36,7 +37,7 @@ func Predict(ctx context.Context, h hamiltonian.Sum, betas []float64, opts Optio
 
 // PredictModel is [Predict] for [ComputeModel].
 func PredictModel(ctx context.Context, h hamiltonian.Model, betas []float64, opts Options) (Forecast, error) {
-	sum, err := splitModel(h, opts)
+	sum, err := split(traceless.Model{Model: h}, opts)
 	if err != nil {
 		return Forecast{}, err
 	}
@@ -51,7 +52,7 @@ func predict(ctx context.Context, h traceless.Sum, betas []float64, opts Options
 	err = eachRun(ctx, h, betas, opts, func(r run) error {
 		f.Backend, f.Probes = r.chosen.name, r.chosen.plan.Probes
 		f.Sectors = max(f.Sectors, r.chosen.plan.Sectors)
-		f.Warnings = appendNew(f.Warnings, r.job.Warnings())
+		f.Warnings = notes.AppendNew(f.Warnings, r.job.Warnings()...)
 		plans := []backend.Plan{r.chosen.plan}
 		for _, finite := range r.finiteFields {
 			plans = append(plans, finite.plan)

@@ -8,9 +8,9 @@ import (
 	"strconv"
 	"sync"
 
-	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/job/input"
+	"github.com/kronsketch/kronsketch/internal/job/notes"
 	"github.com/kronsketch/kronsketch/internal/job/pairs"
-	"github.com/kronsketch/kronsketch/internal/model/sites"
 	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/numeric/kernel"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
@@ -21,32 +21,16 @@ import (
 	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
 )
 
-func splitPauli(h hamiltonian.Sum, opts Options) (traceless.Sum, error) {
-	totals, err := sites.Totals(opts.Sz, opts.Particles)
-	if err != nil {
-		return traceless.Sum{}, invalid(err)
-	}
-	sum, err := traceless.FromPauliWithin(h, totals)
-	return sum, invalid(err)
-}
-
-func splitModel(h hamiltonian.Model, opts Options) (traceless.Sum, error) {
-	totals, err := sites.Totals(opts.Sz, opts.Particles)
-	if err != nil {
-		return traceless.Sum{}, invalid(err)
-	}
-	sum, err := traceless.FromModel(h, totals)
-	if err == nil {
-		sum, err = sum.ForFolder(opts.WorkDir)
-	}
-	return sum, invalid(err)
+func split(h traceless.Written, opts Options) (traceless.Sum, error) {
+	sum, err := input.Split(h, opts.Sz, opts.Particles, workdir.ConventionsOf(opts.WorkDir))
+	return sum, input.Invalid(err)
 }
 
 // prepare checks a call, and chooses its backend.
 func prepare(ctx context.Context, h traceless.Sum, betas []float64, opts Options) (*backend.Job, candidate, error) {
 	job, err := newJob(h, betas, opts)
 	if err != nil {
-		return nil, candidate{}, invalid(err)
+		return nil, candidate{}, input.Invalid(err)
 	}
 	chosen, err := place(ctx, job, opts)
 	return job, chosen, err
@@ -55,14 +39,14 @@ func prepare(ctx context.Context, h traceless.Sum, betas []float64, opts Options
 // place gives a job its machine and its backend.
 func place(ctx context.Context, job *backend.Job, opts Options) (candidate, error) {
 	if err := findResponses(job, opts); err != nil {
-		return candidate{}, invalid(err)
+		return candidate{}, input.Invalid(err)
 	}
 	if err := settleMachine(job, ranks.From(ctx), opts); err != nil {
-		return candidate{}, invalid(err)
+		return candidate{}, input.Invalid(err)
 	}
-	chosen, err := choose(job, opts.Backend)
+	chosen, err := choose(job, opts)
 	if err != nil {
-		return candidate{}, invalid(err)
+		return candidate{}, input.Invalid(err)
 	}
 	job.Warn(chosen.plan.Warnings...)
 	if !chosen.plan.UsesRanks && job.World.Size() > 1 {
@@ -84,15 +68,16 @@ func newJob(h traceless.Sum, betas []float64, opts Options) (*backend.Job, error
 	if err := opts.check(); err != nil {
 		return nil, err
 	}
-	job := &backend.Job{System: system, Betas: positive, Options: opts.forBackends(), Notes: new(backend.Notes)}
+	job := &backend.Job{System: system, Betas: positive, Options: opts.forBackends(), Notes: new(notes.Notes)}
 	if opts.Progress != nil {
 		job.Progress = neverBackward(opts.Progress)
 	}
 	for _, o := range opts.Observables {
-		operator := traceless.Observable{Pauli: o.Operator, Model: o.Model}
-		if err := job.Observe(o.Name, operator, o.Fluctuation); err != nil {
+		operator, err := input.Adopt(h, o.Operator, o.Model)
+		if err != nil {
 			return nil, fmt.Errorf("observable %q: %w", o.Name, err)
 		}
+		job.Observe(o.Name, operator, o.Fluctuation)
 	}
 	if !opts.Correlations {
 		return job, nil
@@ -173,36 +158,20 @@ func checkRanks(job *backend.Job, opts Options) error {
 }
 
 // solve runs the chosen backend, with the work folder open if it has a use for one.
-func solve(ctx context.Context, job *backend.Job, chosen candidate) (backend.Solution, error) {
-	usesFolder := job.Folder != nil && chosen.plan.UsesFolder
-	if usesFolder {
-		if err := job.Folder.Open(); err != nil {
-			return backend.Solution{}, invalid(err)
+func solve(ctx context.Context, job *backend.Job, chosen candidate) (solution backend.Solution, err error) {
+	work := func() (err error) {
+		if len(job.Betas) > 0 {
+			solution, err = chosen.Solve(ctx)
 		}
-		defer job.Folder.Close()
-		if job.Folder.Unlocked {
-			job.Warn("the work folder's file system has no locks, so nothing keeps a second run out of it")
-		}
-	} else if job.Folder != nil {
-		job.Warn(fmt.Sprintf("the %s backend keeps nothing in the work folder", chosen.name))
+		return err
 	}
-	if len(job.Betas) == 0 {
-		return backend.Solution{}, nil
-	}
-	solution, err := chosen.Solve(ctx)
-	if err != nil {
+	if chosen.plan.UsesFolder {
+		err = job.InFolder(string(chosen.name), job.Notes, work)
 		return solution, err
 	}
-	if usesFolder {
-		warnOfDamage(job)
+	if job.Folder != nil {
+		job.Warn(fmt.Sprintf("the %s backend keeps nothing in the work folder", chosen.name))
 	}
-	return solution, nil
-}
-
-func warnOfDamage(job *backend.Job) {
-	damaged := []float64{float64(job.Folder.Damaged.Load())}
-	job.World.Sum(damaged)
-	if damaged[0] > 0 {
-		job.Warn(fmt.Sprintf("%.0f damaged pieces of the work folder were computed again", damaged[0]))
-	}
+	err = work()
+	return solution, err
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/kronsketch/kronsketch/krsketch"
 	"github.com/kronsketch/kronsketch/linalg"
 	"github.com/kronsketch/kronsketch/thermal"
+	"github.com/kronsketch/kronsketch/tracest"
 )
 
 // compareWithExact adds a result's quantities to a tally, and bounds their errors from above.
@@ -284,15 +285,19 @@ func TestAutoTakesTheBackendThatSuitsTheLattice(t *testing.T) {
 		opts thermal.Options
 		want thermal.Backend
 	}{
-		"kagome 24":        {kagome(4, 2), 10, thermal.Options{}, thermal.Lanczos},
-		"a cold ring":      {heisenberg(ring(22), 1), 10, thermal.Options{}, thermal.Lanczos},
-		"a hot ring":       {heisenberg(ring(22), 1), 1, thermal.Options{}, thermal.MPO},
-		"an open chain":    {heisenberg(openChain(22), 1), 10, thermal.Options{}, thermal.MPO},
-		"a hot plane":      {kagome(4, 4), 0.05, thermal.Options{}, thermal.MPO},
-		"a cold plane":     {kagome(4, 4), 10, thermal.Options{}, ""},
-		"a series":         {ising(14, 1), 1, thermal.Options{Exponential: "taylor"}, thermal.Vector},
-		"a probe count":    {ising(14, 1), 1, thermal.Options{Probes: 8}, thermal.Vector},
-		"only a tolerance": {ising(14, 1), 1, thermal.Options{Tolerance: 0.1}, thermal.Lanczos},
+		"kagome 24":         {kagome(4, 2), 10, thermal.Options{}, thermal.Lanczos},
+		"a cold ring":       {heisenberg(ring(22), 1), 10, thermal.Options{}, thermal.Lanczos},
+		"a hot ring":        {heisenberg(ring(22), 1), 1, thermal.Options{}, thermal.MPO},
+		"an open chain":     {heisenberg(openChain(22), 1), 10, thermal.Options{}, thermal.MPO},
+		"a hot plane":       {kagome(4, 4), 0.05, thermal.Options{}, thermal.MPO},
+		"a cold plane":      {kagome(4, 4), 10, thermal.Options{}, ""},
+		"a series":          {ising(14, 1), 1, thermal.Options{Exponential: "taylor"}, thermal.Vector},
+		"a probe count":     {ising(14, 1), 1, thermal.Options{Probes: 8}, thermal.Lanczos},
+		"probes on a chain": {heisenberg(openChain(22), 1), 10, thermal.Options{Probes: 8, Estimator: tracest.Hutchinson}, thermal.MPO},
+		"a dense sketch":    {ising(14, 1), 1, thermal.Options{Sketch: thermal.Gaussian}, thermal.Lanczos},
+		"a base":            {ising(14, 1), 1, thermal.Options{Base: krsketch.Steinhaus}, thermal.Vector},
+		"an audit":          {ising(14, 1), 1, thermal.Options{Audit: 8}, thermal.Vector},
+		"only a tolerance":  {ising(14, 1), 1, thermal.Options{Tolerance: 0.1}, thermal.Lanczos},
 	} {
 		forecast, err := thermal.Predict(t.Context(), c.h, []float64{c.beta}, c.opts)
 		if forecast.Backend != c.want {

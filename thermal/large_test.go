@@ -92,9 +92,9 @@ func TestMoreProbesAndTemperaturesExtendARun(t *testing.T) {
 	for _, name := range foreign {
 		check.OK(t, os.WriteFile(filepath.Join(folder, name), []byte(name), 0o600))
 	}
-	compute(t, h, thermal.Options{Probes: 32, WorkDir: folder}, 3, 20)
+	compute(t, h, thermal.Options{Backend: thermal.Vector, Probes: 32, WorkDir: folder}, 3, 20)
 	for _, betas := range [][]float64{{3, 20}, {21}} {
-		want, got := compute(t, h, thermal.Options{Probes: 40}, betas...), compute(t, h, thermal.Options{Probes: 40, WorkDir: folder}, betas...)
+		want, got := compute(t, h, thermal.Options{Backend: thermal.Vector, Probes: 40}, betas...), compute(t, h, thermal.Options{Backend: thermal.Vector, Probes: 40, WorkDir: folder}, betas...)
 		if same(t, "extended", got, want); 2*got.Matvecs > want.Matvecs {
 			t.Errorf("at %v it took %d matvecs, and a new run %d", betas, got.Matvecs, want.Matvecs)
 		}
@@ -103,7 +103,7 @@ func TestMoreProbesAndTemperaturesExtendARun(t *testing.T) {
 		h    hamiltonian.Sum
 		seed uint64
 	}{"another Hamiltonian": {ising(9, 1), 0}, "seed 0, not 5": {h, 5}} {
-		_, err := thermal.Compute(t.Context(), c.h, []float64{1}, thermal.Options{Probes: 32, Seed: c.seed, WorkDir: folder})
+		_, err := thermal.Compute(t.Context(), c.h, []float64{1}, thermal.Options{Backend: thermal.Vector, Probes: 32, Seed: c.seed, WorkDir: folder})
 		if check.Fails(t, err, phrase); !errors.Is(err, thermal.ErrInvalidInput) {
 			t.Errorf("%v is not invalid input", err)
 		}
@@ -122,9 +122,9 @@ func TestAWorkFolderNeverAnswersForAnotherJob(t *testing.T) {
 		{},
 		{Audit: 8},
 		{Audit: thermal.NoAudit},
-		{Estimator: tracest.NystromPP},
+		{Backend: thermal.Vector, Estimator: tracest.NystromPP},
 		{Base: krsketch.RealGaussian},
-		{Sketch: thermal.SparseStack},
+		{Backend: thermal.Vector, Sketch: thermal.SparseStack},
 		{Observables: []thermal.Observable{{Operator: parse("X0")}}},
 		{Observables: []thermal.Observable{{Operator: parse("Z0 Z1")}}},
 		{Observables: []thermal.Observable{{Operator: parse("Z0 Z1"), Fluctuation: true}}},
@@ -140,7 +140,7 @@ func TestAWorkFolderNeverAnswersForAnotherJob(t *testing.T) {
 // With two sketching probes NA-Hutch++ often gives a negative Z. The audit is large enough to be trusted otherwise.
 func TestAStandInStaysUnreliableWhenRecalled(t *testing.T) {
 	for seed := range uint64(50) {
-		opts := thermal.Options{Estimator: tracest.NAHutchPP, Probes: 8, Audit: 6, Seed: seed, WorkDir: t.TempDir()}
+		opts := thermal.Options{Backend: thermal.Vector, Estimator: tracest.NAHutchPP, Probes: 8, Audit: 6, Seed: seed, WorkDir: t.TempDir()}
 		first := compute(t, ising(6, 10), opts, 0.1)
 		if !warns(first, "stands in") {
 			continue
@@ -156,7 +156,7 @@ func TestAStandInStaysUnreliableWhenRecalled(t *testing.T) {
 
 func TestSpilledProbesGiveTheSameResult(t *testing.T) {
 	for _, h := range []hamiltonian.Sum{twisted(16), ising(17, 1)}[:check.Size(1, 2)] {
-		opts := watching(h, thermal.Options{Probes: 36, Audit: 4})
+		opts := watching(h, thermal.Options{Backend: thermal.Vector, Probes: 36, Audit: 4})
 		want := compute(t, h, opts, 0.05, 0.1)
 		opts.MemoryLimit = 46 << 20
 		_, err := thermal.Compute(t.Context(), h, []float64{0.1}, opts)
@@ -175,11 +175,11 @@ func TestRanksAgreeWithOneProcess(t *testing.T) {
 		h    hamiltonian.Sum
 		opts thermal.Options
 	}{
-		{ising(9, 1), thermal.Options{Probes: 24}},
-		{twisted(12), thermal.Options{Probes: 12, Exponential: "taylor"}},
-		{twisted(4), thermal.Options{Probes: 16}},
-		{heisenberg(ring(8), 1), thermal.Options{Probes: 24, Base: krsketch.Steinhaus, Estimator: tracest.NAHutchPP}},
-		{ising(8, 1), thermal.Options{Probes: 24, Sketch: thermal.Spherical, Tolerance: 0.02}},
+		{ising(9, 1), thermal.Options{Backend: thermal.Vector, Probes: 24}},
+		{twisted(12), thermal.Options{Backend: thermal.Vector, Probes: 12, Exponential: "taylor"}},
+		{twisted(4), thermal.Options{Backend: thermal.Vector, Probes: 16}},
+		{heisenberg(ring(8), 1), thermal.Options{Backend: thermal.Vector, Probes: 24, Base: krsketch.Steinhaus, Estimator: tracest.NAHutchPP}},
+		{ising(8, 1), thermal.Options{Backend: thermal.Vector, Probes: 24, Sketch: thermal.Spherical, Tolerance: 0.02}},
 	} {
 		opts := watching(c.h, c.opts)
 		want := compute(t, c.h, opts, 0.5, 0.6, 2)
@@ -223,9 +223,9 @@ func TestRanksThatCannotShareAreRefused(t *testing.T) {
 		opts  thermal.Options
 	}{
 		"such as 2 or 4":         {3, nil, thermal.Options{Backend: thermal.Vector}},
-		"at most 8":              {16, nil, thermal.Options{Probes: 8}},
+		"at most 8":              {16, nil, thermal.Options{Backend: thermal.Vector, Probes: 8}},
 		"different Hamiltonians": {2, func(rank int) float64 { return float64(rank) }, thermal.Options{}},
-		"cannot be split":        {2, nil, thermal.Options{Sketch: thermal.SparseRTT}},
+		"cannot be split":        {2, nil, thermal.Options{Backend: thermal.Vector, Sketch: thermal.SparseRTT}},
 	} {
 		for _, err := range check.OnRanks(c.size, func(w ranks.World) error {
 			field := 1.0

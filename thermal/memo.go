@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/kronsketch/kronsketch/internal/job/machine"
 	"github.com/kronsketch/kronsketch/internal/system/ranks"
 	"github.com/kronsketch/kronsketch/internal/system/workdir"
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"
@@ -20,7 +21,7 @@ import (
 // and other fields that couple to a conserved total, without solving again.
 type Memo struct {
 	backend Backend
-	machine backend.Machine
+	machine machine.Machine
 	runs    []memoRun // A call has one run for each field that needs its own.
 }
 
@@ -43,12 +44,12 @@ func (m *Memo) pairChoices(i, at int) backend.Choices {
 }
 
 // machineFor asks the system only once, since that takes longer than a small job.
-func (m *Memo) machineFor(world ranks.World, memoryLimit float64) backend.Machine {
+func (m *Memo) machineFor(world ranks.World, memoryLimit float64) machine.Machine {
 	if m == nil {
-		return backend.NewMachine(world, memoryLimit)
+		return machine.New(world, memoryLimit)
 	}
 	if m.machine.World == nil || m.machine.World.Size() != world.Size() || m.machine.MemoryLimit != memoryLimit {
-		m.machine = backend.NewMachine(world, memoryLimit)
+		m.machine = machine.New(world, memoryLimit)
 	}
 	return m.machine
 }

@@ -372,7 +372,7 @@ func TestModelsResumeMeetAToleranceAndAreForecast(t *testing.T) {
 
 func TestRanksSplitElectronsAndRefuseOtherSpaces(t *testing.T) {
 	h := check.Must(hamiltonian.NewHubbard(ring(4), hamiltonian.Hubbard{Hopping: 1, Interaction: 4}))
-	opts := thermal.Options{Probes: 24, Observables: []thermal.Observable{check.Must(thermal.NamedModelObservable("double-occupancy", h.Sites()))}}
+	opts := thermal.Options{Backend: thermal.Vector, Probes: 24, Observables: []thermal.Observable{check.Must(thermal.NamedModelObservable("double-occupancy", h.Sites()))}}
 	want := computeModel(t, h, opts, 1)
 	for _, size := range []int{2, 8} {
 		got := check.OnRanks(size, func(w ranks.World) thermal.Result {

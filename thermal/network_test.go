@@ -122,7 +122,7 @@ func TestMPSMatchesStateVectorsProbeForProbe(t *testing.T) {
 
 func TestMPSKnowsItsReach(t *testing.T) {
 	t.Parallel()
-	opts := thermal.Options{Probes: 24}
+	opts := thermal.Options{Sketch: thermal.KhatriRao, Probes: 24}
 	cold, want := compute(t, openIsing(40, 10), opts, 1), openIsingTruth(40, 10, 1)
 	p := cold.Points[0]
 	if check.Near(t, "ln Z", p.LogZ.Value, want.LogZ, min(1e-5, 4*p.LogZ.Error)); cold.Backend != thermal.MPS || !p.Reliable {

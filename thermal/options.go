@@ -20,10 +20,11 @@ type Backend string
 // The backends.
 const (
 	// Auto diagonalises if that takes about a second or less. Otherwise it takes Lanczos, or beyond 2²⁰ states
-	// MPO if the Hamiltonian is like a chain. If the options name an estimator, sketch, base, audit or probe
-	// count, it takes Vector up to 28 qubits or if that fits, and else MPS. A work folder keeps its backend.
+	// MPO if the Hamiltonian is like a chain. If the options name the Khatri–Rao sketch, a base or an audit, it takes
+	// Vector up to 28 qubits or if that fits, and else MPS. A series for the exponential also asks for Vector.
+	// A work folder keeps its backend.
 	Auto Backend = "auto"
-	// Exact diagonalises each block of basis states that the Hamiltonian connects.
+	// Exact diagonalises each block of basis states that the Hamiltonian connects within a symmetry sector.
 	// It takes up to 16384 states in a block and 2²⁶ in all, on any number of sites.
 	Exact Backend = "exact"
 	// Lanczos runs block Lanczos in each symmetry sector. It counts the levels that converge exactly, and estimates

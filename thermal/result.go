@@ -3,6 +3,7 @@ package thermal
 import (
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/job/notes"
 	"github.com/kronsketch/kronsketch/internal/job/pairs"
 	"github.com/kronsketch/kronsketch/krsketch"
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"
@@ -56,7 +57,7 @@ type Result struct {
 // add appends the points of a run, in the order of the betas that were asked for.
 func (result *Result) add(r run, solution backend.Solution, hottest []thermo.Point, betas []float64) {
 	plan := r.chosen.plan
-	result.Warnings = appendNew(result.Warnings, r.job.Warnings())
+	result.Warnings = notes.AppendNew(result.Warnings, r.job.Warnings()...)
 	result.Backend, result.MaxBond = r.chosen.name, max(result.MaxBond, plan.MaxBond, solution.MaxBond)
 	result.Estimator = tracest.Estimator(plan.Estimator)
 	result.Sketch, result.Base = Sketch(plan.Sketch.Name), plan.Sketch.Base
@@ -79,16 +80,6 @@ func (result *Result) add(r run, solution backend.Solution, hottest []thermo.Poi
 			result.Points = append(result.Points, point)
 		}
 	}
-}
-
-// appendNew appends the warnings that are not there yet.
-func appendNew(warnings, more []string) []string {
-	for _, warning := range more {
-		if !slices.Contains(warnings, warning) {
-			warnings = append(warnings, warning)
-		}
-	}
-	return warnings
 }
 
 func newPoint(p thermo.Point) Point {

@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/job/input"
 	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/system/ranks"
 	"github.com/kronsketch/kronsketch/kron"
@@ -22,13 +23,13 @@ import (
 // ErrInvalidInput matches, under [errors.Is], every error that other input or
 // options would avoid, an unusable work folder included.
 // [Compute] returns those before it starts the work.
-var ErrInvalidInput = errors.New("invalid input")
+var ErrInvalidInput = input.ErrInvalid
 
 // Compute returns the thermodynamics of h at each inverse temperature. The
 // temperatures share their work, so ask for them in one call. The same options
 // give the same result on any number of threads.
 func Compute(ctx context.Context, h hamiltonian.Sum, betas []float64, opts Options) (Result, error) {
-	sum, err := splitPauli(h, opts)
+	sum, err := split(traceless.Pauli{Sum: h}, opts)
 	if err != nil {
 		return Result{}, err
 	}
@@ -37,7 +38,7 @@ func Compute(ctx context.Context, h hamiltonian.Sum, betas []float64, opts Optio
 
 // ComputeModel is [Compute] for a model on any sites.
 func ComputeModel(ctx context.Context, h hamiltonian.Model, betas []float64, opts Options) (Result, error) {
-	sum, err := splitModel(h, opts)
+	sum, err := split(traceless.Model{Model: h}, opts)
 	if err != nil {
 		return Result{}, err
 	}
@@ -67,16 +68,16 @@ func ComputeMPO[T linalg.Scalar](
 // computeSupplied runs a job that a failed product of the user's cancels.
 func computeSupplied(
 	ctx context.Context, betas []float64, opts Options,
-	split func(ctx context.Context, fail func(error)) (traceless.Sum, error),
+	wrap func(ctx context.Context, fail func(error)) (traceless.Sum, error),
 ) (Result, error) {
 	if opts.Sz != nil || opts.Particles != nil {
-		return Result{}, invalid(errors.New("a sector needs a Hamiltonian with terms, as a Sum or a Model"))
+		return Result{}, input.Invalid(errors.New("a sector needs a Hamiltonian with terms, as a Sum or a Model"))
 	}
 	inner, fail := context.WithCancelCause(ctx)
 	defer fail(nil)
-	sum, err := split(inner, fail)
+	sum, err := wrap(inner, fail)
 	if err != nil {
-		return Result{}, cmp.Or(ctx.Err(), invalid(err))
+		return Result{}, cmp.Or(ctx.Err(), input.Invalid(err))
 	}
 	result, err := compute(inner, sum, betas, opts)
 	if inner.Err() != nil && ctx.Err() == nil {
@@ -96,7 +97,7 @@ func compute(ctx context.Context, h traceless.Sum, betas []float64, opts Options
 		}
 		hottest, err := r.infiniteTemperature(betas)
 		if err != nil {
-			return invalid(err)
+			return input.Invalid(err)
 		}
 		solution, err := opts.Memo.solve(ctx, runs, r)
 		if err != nil {
@@ -135,17 +136,3 @@ func (r run) infiniteTemperature(betas []float64) (points []thermo.Point, err er
 	}
 	return points, err
 }
-
-type inputError struct{ error }
-
-// invalid marks an error as one of the input. It keeps nil as it is.
-func invalid(err error) error {
-	if err == nil {
-		return nil
-	}
-	return inputError{err}
-}
-
-func (inputError) Is(target error) bool { return target == ErrInvalidInput }
-
-func (e inputError) Unwrap() error { return e.error }

@@ -29,7 +29,7 @@ func warns(result thermal.Result, phrase string) bool {
 func everyMethod() []thermal.Options {
 	all := []thermal.Options{{}, {Backend: thermal.Exact}, {Backend: thermal.Vector}, {Backend: thermal.Vector, Exponential: expm.Taylor}}
 	for _, estimator := range estimators[1:] {
-		all = append(all, thermal.Options{Estimator: estimator})
+		all = append(all, thermal.Options{Backend: thermal.Vector, Estimator: estimator})
 	}
 	return all
 }
@@ -159,7 +159,7 @@ func TestResultsDoNotDependOnThreads(t *testing.T) {
 func TestColdHeatCapacityOfTheHeisenbergRing(t *testing.T) {
 	var errs []float64
 	for seed := range check.Size[uint64](3, 9) {
-		p := compute(t, heisenberg(ring(14), 1), thermal.Options{Probes: 64, Seed: seed + 1}, 10).Points[0]
+		p := compute(t, heisenberg(ring(14), 1), thermal.Options{Backend: thermal.Vector, Probes: 64, Seed: seed + 1}, 10).Points[0]
 		errs = append(errs, math.Abs(p.HeatCapacity.Value/1.356779980622048-1))
 	}
 	if t.Logf("relative errors %.1e", errs); median(errs) > 2e-4 {
@@ -186,7 +186,7 @@ func TestTolerance(t *testing.T) {
 	const sites = 12
 	h, betas := ising(sites, 1), []float64{0.3, 0.35, 1, 8}
 	for _, estimator := range estimators {
-		result := compute(t, h, thermal.Options{Estimator: estimator, Tolerance: 8e-3}, betas[:3]...)
+		result := compute(t, h, thermal.Options{Backend: thermal.Vector, Estimator: estimator, Tolerance: 8e-3}, betas[:3]...)
 		for _, p := range result.Points {
 			agreesWithin(t, "ln Z", p.LogZ, solvable.IsingRing(sites, 1, p.Beta).LogZ, 0, 8e-3)
 		}
@@ -195,7 +195,7 @@ func TestTolerance(t *testing.T) {
 		}
 	}
 	grown := compute(t, h, thermal.Options{Backend: thermal.Vector, Tolerance: 3e-3}, 1)
-	fixed := compute(t, h, thermal.Options{Probes: grown.Probes}, 1)
+	fixed := compute(t, h, thermal.Options{Backend: thermal.Vector, Probes: grown.Probes}, 1)
 	check.Near(t, "ln Z from the same probes", grown.Points[0].LogZ.Value, fixed.Points[0].LogZ.Value, 1e-10)
 	if grown.Probes <= 64 || float64(grown.Matvecs) > 1.3*float64(fixed.Matvecs) {
 		t.Errorf("%d probes took %d matvecs in stages and %d at once", grown.Probes, grown.Matvecs, fixed.Matvecs)
@@ -228,17 +228,17 @@ func TestDoubtfulErrorsAreMarked(t *testing.T) {
 		reliable bool
 	}{
 		{thermal.Options{Audit: thermal.NoAudit}, "run small", false},
-		{thermal.Options{Estimator: tracest.Hutchinson, Audit: 8}, "run small", false},
-		{thermal.Options{Probes: 8}, "too few", false},
+		{thermal.Options{Backend: thermal.Vector, Estimator: tracest.Hutchinson, Audit: 8}, "run small", false},
+		{thermal.Options{Backend: thermal.Vector, Probes: 8}, "too few", false},
 		{thermal.Options{Base: krsketch.RealRademacher}, "Rademacher", true},
-		{thermal.Options{Estimator: tracest.Hutchinson, Base: krsketch.Steinhaus}, "not used", true},
+		{thermal.Options{Backend: thermal.Vector, Estimator: tracest.Hutchinson, Base: krsketch.Steinhaus}, "not used", true},
 		{thermal.Options{Backend: thermal.Exact, Probes: 8}, "ignored", true},
 	} {
 		if result := compute(t, ising(9, 1), c.opts, 1); !warns(result, c.phrase) || result.Points[0].Reliable != c.reliable {
 			t.Errorf("%+v: reliable %v, warnings %q", c.opts, result.Points[0].Reliable, result.Warnings)
 		}
 	}
-	if result := compute(t, ising(9, 1), thermal.Options{Sketch: thermal.Gaussian}, 1); len(result.Warnings) > 0 {
+	if result := compute(t, ising(9, 1), thermal.Options{Backend: thermal.Vector, Sketch: thermal.Gaussian}, 1); len(result.Warnings) > 0 {
 		t.Errorf("dense probes need no audit, but: %q", result.Warnings)
 	}
 }
@@ -254,7 +254,7 @@ func TestRoundingAboveTheTemperatureIsMarked(t *testing.T) {
 func TestAVeryUncertainZIsMarked(t *testing.T) {
 	marked := 0
 	for seed := range uint64(10) {
-		result := compute(t, ising(8, 10), thermal.Options{Estimator: tracest.Hutchinson, Probes: 6, Seed: seed}, 1)
+		result := compute(t, ising(8, 10), thermal.Options{Backend: thermal.Vector, Estimator: tracest.Hutchinson, Probes: 6, Seed: seed}, 1)
 		p := result.Points[0]
 		uncertain := p.LogZ.Error > 0.4
 		if p.Reliable == uncertain || warns(result, "too uncertain") != uncertain {
@@ -381,7 +381,7 @@ func TestBadInput(t *testing.T) {
 		{ising(60, 1), 1, thermal.Options{Backend: thermal.Vector}, "memory"},
 		{ising(2000, 1), 1, thermal.Options{Backend: thermal.Vector}, "memory"},
 		{ising(20, 1), 1, thermal.Options{Backend: thermal.Vector, MemoryLimit: 300 << 20}, "use at most"},
-		{ising(15, 1), 1, thermal.Options{Backend: thermal.Exact}, "lanczos backend"},
+		{ising(16, 1), 1, thermal.Options{Backend: thermal.Exact}, "lanczos backend"},
 		{ising(60, 1), 1, thermal.Options{Backend: thermal.Exact}, "mpo or lanczos backend"},
 	} {
 		_, err := thermal.Compute(t.Context(), c.h, []float64{c.beta}, c.opts)
@@ -409,16 +409,16 @@ func TestEverySketchGivesSoundErrors(t *testing.T) {
 	h, betas := ising(9, 1), []float64{0.3, 1, 4}
 	exact := compute(t, h, thermal.Options{Backend: thermal.Exact}, betas...)
 	for _, name := range sketches.Names() {
-		grown := compute(t, h, thermal.Options{Sketch: thermal.Sketch(name), Probes: 32, Tolerance: 1e-2, MaxProbes: 100}, betas...)
+		grown := compute(t, h, thermal.Options{Backend: thermal.Vector, Sketch: thermal.Sketch(name), Probes: 32, Tolerance: 1e-2, MaxProbes: 100}, betas...)
 		for i, point := range grown.Points {
 			agreesWithin(t, name+": ln Z", point.LogZ, exact.Points[i].LogZ.Value, 0, 0.05)
-			fresh := compute(t, h, thermal.Options{Sketch: thermal.Sketch(name), Probes: point.Probes}, point.Beta).Points[0]
+			fresh := compute(t, h, thermal.Options{Backend: thermal.Vector, Sketch: thermal.Sketch(name), Probes: point.Probes}, point.Beta).Points[0]
 			if check.Near(t, name+": ln Z after growing", point.LogZ.Value, fresh.LogZ.Value, 1e-8); !point.Reliable || grown.Probes == 32 {
 				t.Errorf("%s: %+v", name, grown)
 			}
 		}
 	}
-	if bare := compute(t, h, thermal.Options{Sketch: thermal.SparseStack, Audit: thermal.NoAudit}, 1); bare.Points[0].Reliable {
+	if bare := compute(t, h, thermal.Options{Backend: thermal.Vector, Sketch: thermal.SparseStack, Audit: thermal.NoAudit}, 1); bare.Points[0].Reliable {
 		t.Error("sparse probes without an audit count as reliable")
 	}
 }

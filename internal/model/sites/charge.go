@@ -101,8 +101,8 @@ func Carries(sites []*Site, c Charge) bool {
 	return slices.ContainsFunc(sites, func(s *Site) bool { return s.Charges[c] != nil })
 }
 
-// transfer returns by how much a term raises a total.
-func (s Sum) transfer(t Term, total Total) (change int) {
+// Transfer returns by how much a term raises a total.
+func (s Sum) Transfer(t Term, total Total) (change int) {
 	for _, f := range t.Factors {
 		at, site := int(f.Site), s.Sites[f.Site]
 		change += total.Part(at, site, int(f.Row)) - total.Part(at, site, int(f.Col))
@@ -114,7 +114,7 @@ func (s Sum) transfer(t Term, total Total) (change int) {
 // the total by a multiple of the modulus, and so a modulus of 0 means that none changes it.
 func (s Sum) Conserves(c Charge) (modulus int, conserves bool) {
 	for _, t := range s.Terms {
-		modulus = gcd(modulus, s.transfer(t, Total{Charge: c}))
+		modulus = gcd(modulus, s.Transfer(t, Total{Charge: c}))
 	}
 	leastStep := 0 // Any operator at all would change the total by a multiple of this.
 	for _, site := range s.Sites {
@@ -135,7 +135,7 @@ func gcd(a, b int) int {
 // CheckConserves returns an error that names a term which changes a charge's total, if there is one.
 func (s Sum) CheckConserves(c Charge) error {
 	for _, t := range s.Terms {
-		if s.transfer(t, Total{Charge: c}) != 0 {
+		if s.Transfer(t, Total{Charge: c}) != 0 {
 			return fmt.Errorf("the Hamiltonian does not conserve %s, because of %s", c, t.describe())
 		}
 	}
@@ -145,7 +145,7 @@ func (s Sum) CheckConserves(c Charge) error {
 // Within returns the terms that change none of some totals. No other has a matrix element in their sector.
 func (s Sum) Within(totals []Total) Sum {
 	leaves := func(t Term) bool {
-		return slices.ContainsFunc(totals, func(total Total) bool { return s.transfer(t, total) != 0 })
+		return slices.ContainsFunc(totals, func(total Total) bool { return s.Transfer(t, total) != 0 })
 	}
 	return Sum{s.Sites, slices.DeleteFunc(slices.Clone(s.Terms), leaves)}
 }

@@ -39,7 +39,7 @@ func (s Sum) conservedWeights(c Charge) (basis [][]int) {
 		}
 	}
 	for _, t := range s.Terms {
-		change := func(weights []int) int { return s.transfer(t, Total{Charge: c, Weights: weights}) }
+		change := func(weights []int) int { return s.Transfer(t, Total{Charge: c, Weights: weights}) }
 		first := slices.IndexFunc(basis, func(weights []int) bool { return change(weights) != 0 })
 		if first < 0 {
 			continue
@@ -69,7 +69,7 @@ func (s Sum) HasCoupledIslands(c Charge) bool {
 	}
 	for _, t := range s.Terms {
 		moving := slices.DeleteFunc(slices.Clone(t.Factors), func(f Factor) bool {
-			return s.transfer(Term{Factors: []Factor{f}}, Total{Charge: c}) == 0
+			return s.Transfer(Term{Factors: []Factor{f}}, Total{Charge: c}) == 0
 		})
 		for i := 1; i < len(moving); i++ {
 			exchanges.SetEdge(simple.Edge{F: simple.Node(moving[0].Site), T: simple.Node(moving[i].Site)})

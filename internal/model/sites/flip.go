@@ -30,6 +30,12 @@ func (s *Site) flippedLevel(level int) (flipped int, sign float64, exists bool) 
 	return flipped, 1, matches == 1
 }
 
+// Flip is what reversing Sᶻ does to a level, on the sites of a sum that has a [Sum.FlipParity].
+func (s *Site) Flip(level int) (flipped int, sign float64) {
+	flipped, sign, _ = s.flippedLevel(level)
+	return flipped, sign
+}
+
 // canFlip reports whether the levels pair up.
 func (s *Site) canFlip() bool {
 	for level := range s.Dim {
@@ -43,8 +49,8 @@ func (s *Site) canFlip() bool {
 func (s *Site) flip(e Element) operator {
 	m := linalg.New[complex128](s.Dim, s.Dim)
 	for _, entry := range s.entries(operator{{e, 1}}) {
-		row, rowSign, _ := s.flippedLevel(entry.Row)
-		col, colSign, _ := s.flippedLevel(entry.Col)
+		row, rowSign := s.Flip(entry.Row)
+		col, colSign := s.Flip(entry.Col)
 		m.Set(row, col, entry.Value*complex(rowSign*colSign, 0))
 	}
 	return s.expand(m)

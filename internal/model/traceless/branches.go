@@ -2,8 +2,6 @@ package traceless
 
 import (
 	"math"
-	"math/cmplx"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -46,24 +44,14 @@ func (s Sum) Branches(beta float64, others []int) (site int, branches []Sum, err
 func (s Sum) fixedSites() (strengths []float64, axes []byte) {
 	dims := s.Space.SiteDims()
 	strengths, axes = make([]float64, len(dims)), make([]byte, len(dims))
-	add := func(site int, size float64, isFixed bool) {
-		strengths[site] += size
-		if !isFixed || dims[site] > mostBranches {
-			strengths[site] = math.Inf(-1)
-		}
-	}
-	switch f := s.form.(type) {
-	case pauliForm:
-		for _, term := range f.terms {
-			for i, qubit := range term.Qubits {
-				add(qubit, cmplx.Abs(term.Coefficient), slices.Contains([]byte{0, term.Paulis[i]}, axes[qubit]))
-				axes[qubit] = term.Paulis[i]
-			}
-		}
-	case siteForm:
-		for _, term := range f.sum.Terms {
-			for _, factor := range term.Factors {
-				add(int(factor.Site), cmplx.Abs(term.Coefficient), factor.IsDiagonal())
+	for _, term := range s.supports() {
+		for i, site := range term.sites {
+			axis := term.axes[i]
+			keepsAxis := axis != noAxis && (axes[site] == 0 || axes[site] == axis)
+			axes[site] = axis
+			strengths[site] += term.size
+			if !keepsAxis || dims[site] > mostBranches {
+				strengths[site] = math.Inf(-1)
 			}
 		}
 	}
@@ -77,9 +65,9 @@ func (s Sum) fixedSites() (strengths []float64, axes []byte) {
 func (s Sum) otherLevels(site, level int, axis byte) (Sum, error) {
 	if f, isOnSites := s.form.(siteForm); isOnSites {
 		projector, err := f.sum.OtherLevels(site, level)
-		return onBasis(f.basis, projector), err
+		return OnBasis(f.basis, projector), err
 	}
-	return fromTerms(len(s.Space.SiteDims()), []pauli.Term{
+	return FromStrings(len(s.Space.SiteDims()), []pauli.Term{
 		{Coefficient: 0.5},
 		{Coefficient: complex(float64(level)-0.5, 0), Paulis: string(axis), Qubits: []int{site}},
 	})

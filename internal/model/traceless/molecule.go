@@ -41,6 +41,20 @@ func fromMolecule(rest sites.Sum, own *sites.Integrals, totals []sites.Total, el
 	return s.withWhole(&integrals{folded, molecule.SizeOf(folded, electrons)}), nil
 }
 
+// integrals returns those beside the terms, or nil.
+func (s Sum) integrals() *integrals {
+	f, _ := s.form.(siteForm)
+	return f.integrals
+}
+
+// Integrals returns those of a molecule that act beside the terms, or nil.
+func (s Sum) Integrals() *sites.Integrals {
+	if m := s.integrals(); m != nil {
+		return m.Integrals
+	}
+	return nil
+}
+
 // with returns an operator on sites plus the two-body part of some integrals, which may be nil.
 func (s Sum) with(m *integrals) Sum {
 	if m == nil {
@@ -79,15 +93,6 @@ func (s Sum) InTerms() (Sum, error) {
 			"use the lanczos backend", err)
 	}
 	return fromSites(whole, f.basis.Totals)
-}
-
-// ForFolder returns the operator in the form by which a work folder knows it. Format 1 has a small molecule's terms.
-func (s Sum) ForFolder(path string) (Sum, error) {
-	const mostOrbitals = 17
-	if path == "" || len(s.Space.SiteDims()) > mostOrbitals {
-		return s, nil
-	}
-	return s.InTerms()
 }
 
 func (m *integrals) spelling() string {

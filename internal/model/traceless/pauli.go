@@ -13,6 +13,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/vectors/hilbert"
 	"github.com/kronsketch/kronsketch/internal/vectors/pauli"
+	"github.com/kronsketch/kronsketch/internal/vectors/sector"
 )
 
 // pauliForm is a Pauli sum on the whole space of its qubits.
@@ -27,6 +28,19 @@ type pauliForm struct {
 
 // FromPauli splits a Pauli sum, or returns an error if it is not Hermitian.
 func FromPauli(whole hamiltonian.Sum) (Sum, error) { return fromPauliOn(whole.Qubits(), whole) }
+
+// FromStrings is [FromPauli] for some terms, in which a string may come several times.
+func FromStrings(qubits int, plain []pauli.Term) (Sum, error) {
+	terms := make([]hamiltonian.Term, len(plain))
+	for i, term := range plain {
+		terms[i] = hamiltonian.Term(term)
+	}
+	sum, err := hamiltonian.New(qubits, terms...)
+	if err != nil {
+		return Sum{}, err
+	}
+	return FromPauli(sum)
+}
 
 func fromPauliOn(qubits int, whole hamiltonian.Sum) (Sum, error) {
 	whole, err := whole.Hermitian()
@@ -80,31 +94,7 @@ func (f pauliForm) Spelling() string {
 
 func (f pauliForm) Mean() (float64, error) { return 0, nil }
 
-func (f pauliForm) Rows() hilbert.Matrix {
-	groups := pauli.Groups(pauli.Masks(f.qubits, f.terms))
-	// Terms such as XX and YY cancel between some states, perhaps only to rounding.
-	negligible := make([]float64, len(groups))
-	for g, group := range groups {
-		for _, mask := range group {
-			if mask.Flip != 0 {
-				negligible[g] += 2 * num.Epsilon * cmplx.Abs(mask.Value)
-			}
-		}
-	}
-	return func() hilbert.RowReader {
-		var entries []hilbert.Entry
-		return func(row int) []hilbert.Entry {
-			entries = entries[:0]
-			for g, group := range groups {
-				value := pauli.Entry(group, uint64(row))
-				if math.Abs(real(value))+math.Abs(imag(value)) > negligible[g] {
-					entries = append(entries, hilbert.Entry{Col: row ^ int(group[0].Flip), Value: value})
-				}
-			}
-			return entries
-		}
-	}
-}
+func (f pauliForm) Rows() hilbert.Matrix { return pauli.Rows(f.qubits, f.terms) }
 
 func (f pauliForm) Square() (Sum, error) {
 	part, err := f.shifted(0)
@@ -118,23 +108,58 @@ func (f pauliForm) Square() (Sum, error) {
 	return FromPauli(square)
 }
 
-func (f pauliForm) adopt(o Observable) (Sum, error) {
-	if o.isModel() {
-		whole, err := sites.Of(o.Model)
-		if err != nil {
-			return Sum{}, err
-		}
-		onQubits, err := whole.On(slices.Repeat([]*sites.Site{sites.SpinHalf()}, f.qubits))
-		if err != nil {
-			return Sum{}, err
-		}
-		return fromSpinHalves(onQubits)
+func (f pauliForm) Adopt(o Written) (Sum, error) {
+	whole, err := o.onQubits(f.qubits)
+	if err != nil {
+		return Sum{}, err
 	}
-	if o.Pauli.Qubits() > f.qubits {
-		return Sum{}, fmt.Errorf("it acts on qubit %d, and the Hamiltonian has %d qubits, numbered from 0",
-			o.Pauli.Qubits()-1, f.qubits)
+	return fromPauliOn(f.qubits, whole)
+}
+
+func (f pauliForm) Basis() (*sector.Basis, error) { return sector.New(spinHalves(f.qubits), nil) }
+
+func (f pauliForm) OnSites() (sites.Sum, error) {
+	return sites.FromPauli(sites.SpinHalf(), f.qubits, f.terms)
+}
+
+func (f pauliForm) Strings() (qubits int, terms []pauli.Term, err error) {
+	terms = make([]pauli.Term, len(f.terms))
+	for i, term := range f.terms {
+		terms[i] = pauli.Term(term)
 	}
-	return fromPauliOn(f.qubits, o.Pauli)
+	return f.qubits, terms, nil
+}
+
+func (f pauliForm) plus(s Sum, factor float64, other Sum) (Sum, error) {
+	_, added, err := other.Strings()
+	if err != nil {
+		return Sum{}, err
+	}
+	_, terms, _ := f.Strings()
+	terms = append(terms, pauli.Term{Coefficient: complex(s.Constant+factor*other.Constant, 0)})
+	for _, term := range added {
+		term.Coefficient *= complex(factor, 0)
+		terms = append(terms, term)
+	}
+	return FromStrings(f.qubits, terms)
+}
+
+func (f pauliForm) Coupling() float64 {
+	var sum, count float64
+	for _, term := range f.terms {
+		if len(term.Qubits) > 1 {
+			sum += num.Abs2(term.Coefficient)
+			count++
+		}
+	}
+	return math.Sqrt(sum / max(1, count))
+}
+
+func (f pauliForm) supports() (all []support) {
+	for _, term := range f.terms {
+		all = append(all, support{cmplx.Abs(term.Coefficient), term.Qubits, term.Paulis})
+	}
+	return all
 }
 
 // termsOnEachQubit returns, for each qubit, the indices of the terms that act on it.
@@ -150,8 +175,8 @@ func (f pauliForm) termsOnEachQubit() [][]int {
 
 // commutes uses that a product of Hermitian sums is Hermitian exactly if they commute,
 // and that only terms which share a qubit can spoil that.
-func (f pauliForm) commutes(observable form) bool {
-	other, isPauli := observable.(pauliForm)
+func (f pauliForm) commutes(observable Sum) bool {
+	other, isPauli := observable.form.(pauliForm)
 	if !isPauli {
 		return false
 	}

@@ -44,21 +44,10 @@ func (s Sum) outlines(kinds []*sites.Site) []outline {
 	for i, kind := range kinds {
 		outlines[i].kind = kind
 	}
-	add := func(first, last int) {
+	for _, term := range s.supports() {
+		first, last := term.sites[0], term.sites[len(term.sites)-1]
 		outlines[first].terms++
 		outlines[first].reach = max(outlines[first].reach, last-first)
-	}
-	switch f := s.form.(type) {
-	case pauliForm:
-		for _, term := range f.terms {
-			add(term.Qubits[0], term.Qubits[len(term.Qubits)-1])
-		}
-	case siteForm:
-		for _, term := range f.sum.Terms {
-			if count := len(term.Factors); count > 0 {
-				add(int(term.Factors[0].Site), int(term.Factors[count-1].Site))
-			}
-		}
 	}
 	return outlines
 }
@@ -97,25 +86,21 @@ func (e Excision) places(old []int, length int) (places []int, isKept bool) {
 
 // Shortened returns the traceless part after an excision, on the whole space of the sites that are left.
 // An operator without terms stays as it is.
-func (s Sum) Shortened(e Excision) (Sum, error) {
-	switch f := s.form.(type) {
-	case pauliForm:
-		var terms []pauli.Term
-		for _, term := range f.plainTerms() {
-			places, isKept := e.places(term.Qubits, f.qubits)
-			if isKept {
-				term.Qubits = places
-				terms = append(terms, term)
-			}
+func (s Sum) Shortened(e Excision) (Sum, error) { return s.shortened(s, e) }
+
+func (f pauliForm) shortened(_ Sum, e Excision) (Sum, error) {
+	var terms []pauli.Term
+	for _, term := range f.terms {
+		places, isKept := e.places(term.Qubits, f.qubits)
+		if isKept {
+			term.Qubits = places
+			terms = append(terms, pauli.Term(term))
 		}
-		return fromTerms(f.qubits-e.count, terms)
-	case siteForm:
-		return f.shortened(e)
 	}
-	return s, nil
+	return FromStrings(f.qubits-e.count, terms)
 }
 
-func (f siteForm) shortened(e Excision) (Sum, error) {
+func (f siteForm) shortened(_ Sum, e Excision) (Sum, error) {
 	length := len(f.sum.Sites)
 	short := sites.Sum{Sites: f.sum.Sites[:length-e.count]}
 	for _, term := range f.sum.Terms {
@@ -144,7 +129,10 @@ func (f siteForm) shortened(e Excision) (Sum, error) {
 // ShortProjector returns the projector onto a sector of about the same filling after an excision, for an
 // operator that is [Sum.InSector]. It returns nil if there is none, as when no state has that filling.
 func ShortProjector[T num.Scalar](s Sum, e Excision) *mps.Operator[T] {
-	whole := s.form.(siteForm).basis
+	whole, err := s.Basis()
+	if err != nil {
+		return nil
+	}
 	length := len(whole.Sites)
 	totals := slices.Clone(whole.Totals)
 	for i, total := range totals {

@@ -1,8 +1,11 @@
 package traceless
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
@@ -10,8 +13,8 @@ import (
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/vectors/hilbert"
 	"github.com/kronsketch/kronsketch/internal/vectors/molecule"
+	"github.com/kronsketch/kronsketch/internal/vectors/pauli"
 	"github.com/kronsketch/kronsketch/internal/vectors/sector"
-	"github.com/kronsketch/kronsketch/mps"
 )
 
 // A basis element's irrational entries and the cancellations among elements move a level by about this
@@ -27,8 +30,7 @@ type siteForm struct {
 	integrals *integrals // It is nil unless those of a molecule add to the terms.
 }
 
-// FromModel splits a model within the sector of some totals. It returns an error if the model
-// is not Hermitian or does not conserve them, or if the sector is empty.
+// FromModel splits a model within the sector of some totals, as [Written.Split] says.
 func FromModel(m hamiltonian.Model, totals []sites.Total) (Sum, error) {
 	rest, own := sites.Parts(m)
 	at := slices.IndexFunc(totals, func(total sites.Total) bool { return total.Charge == sites.Particles })
@@ -46,22 +48,6 @@ func FromModel(m hamiltonian.Model, totals []sites.Total) (Sum, error) {
 	return fromSites(whole, totals)
 }
 
-// FromPauliWithin is FromModel for a Pauli sum. Its qubits are spins ½, and those in state 1 also count as particles.
-func FromPauliWithin(h hamiltonian.Sum, totals []sites.Total) (Sum, error) {
-	if len(totals) == 0 {
-		return FromPauli(h)
-	}
-	h, err := h.Hermitian()
-	if err != nil {
-		return Sum{}, err
-	}
-	whole, err := sites.FromPauli(sites.Qubit(), h.Qubits(), h.Terms())
-	if err != nil {
-		return Sum{}, err
-	}
-	return fromSites(whole, totals)
-}
-
 // fromSpinHalves returns a sum on spins ½ as a Pauli sum, which has kernels of its own.
 func fromSpinHalves(whole sites.Sum) (Sum, error) {
 	whole, err := whole.Hermitian()
@@ -72,28 +58,32 @@ func fromSpinHalves(whole sites.Sum) (Sum, error) {
 	if err != nil {
 		return Sum{}, err
 	}
-	return fromTerms(qubits, strings)
+	return FromStrings(qubits, strings)
 }
 
 func fromSites(whole sites.Sum, totals []sites.Total) (Sum, error) {
-	whole, err := whole.Hermitian()
+	whole, err := conserving(whole, totals)
 	if err != nil {
 		return Sum{}, err
-	}
-	for _, total := range totals {
-		if err := whole.CheckConserves(total.Charge); err != nil {
-			return Sum{}, err
-		}
 	}
 	basis, err := sector.New(whole.Sites, totals)
 	if err != nil {
 		return Sum{}, err
 	}
-	return onBasis(basis, whole), nil
+	return OnBasis(basis, whole), nil
 }
 
-// onBasis splits a Hermitian sum.
-func onBasis(basis *sector.Basis, whole sites.Sum) Sum {
+// conserving returns a sum's Hermitian part, unless it is not Hermitian or changes one of some totals.
+func conserving(whole sites.Sum, totals []sites.Total) (sites.Sum, error) {
+	whole, err := whole.Hermitian()
+	for _, total := range totals {
+		err = cmp.Or(err, whole.CheckConserves(total.Charge))
+	}
+	return whole, err
+}
+
+// OnBasis splits a Hermitian sum.
+func OnBasis(basis *sector.Basis, whole sites.Sum) Sum {
 	part := whole.Traceless()
 	s := Sum{Space: basis, Constant: real(whole.Constant()), Real: whole.IsReal(), MeanSquare: part.MeanSquare()}
 	s.Bound, s.LocalNorm = part.Norms()
@@ -101,6 +91,19 @@ func onBasis(basis *sector.Basis, whole sites.Sum) Sum {
 	s.Terms = len(part.Terms)
 	s.RowWork = float64(len(part.Terms)) + float64(len(part.Sites))*part.EntriesPerRow()
 	s.form = siteForm{basis: basis, sum: part, constant: s.Constant}
+	return s
+}
+
+// WithTerms returns a Hamiltonian with other terms, on a basis of its sites. It keeps any integrals, and no constant.
+func (s Sum) WithTerms(basis *sector.Basis, terms sites.Sum) Sum {
+	return OnBasis(basis, terms).with(s.integrals())
+}
+
+// Within returns an operator on sites in another basis of them.
+func (s Sum) Within(basis *sector.Basis) Sum {
+	f := s.form.(siteForm)
+	f.basis = basis
+	s.Space, s.form = basis, f
 	return s
 }
 
@@ -137,90 +140,75 @@ func (f siteForm) Square() (Sum, error) {
 	if err != nil {
 		return Sum{}, err
 	}
-	return onBasis(f.basis, square), nil
+	return OnBasis(f.basis, square), nil
 }
 
 func (f siteForm) MeanFieldBound(beta float64) (float64, error) {
 	return f.whole().MeanFieldBound(beta)
 }
 
-func (f siteForm) adopt(o Observable) (Sum, error) {
-	whole, err := o.onSites()
+func (f siteForm) Adopt(o Written) (Sum, error) {
+	whole, err := o.onSites(f.basis.Sites)
 	if err != nil {
 		return Sum{}, err
 	}
-	whole, err = whole.On(f.basis.Sites)
+	whole, err = whole.Hermitian()
 	if err != nil {
 		return Sum{}, err
 	}
-	return onBasis(f.basis, whole), nil
+	return OnBasis(f.basis, whole), nil
 }
 
-// onSites returns an observable on its own sites, or an error if it is not Hermitian.
-func (o Observable) onSites() (sites.Sum, error) {
-	model := o.Model
-	if !o.isModel() {
-		var err error
-		model, err = o.Pauli.Model()
-		if err != nil {
-			return sites.Sum{}, err
-		}
+func (f siteForm) Basis() (*sector.Basis, error) { return f.basis, nil }
+
+func (f siteForm) OnSites() (sites.Sum, error) { return f.sum, nil }
+
+func (f siteForm) Strings() (qubits int, terms []pauli.Term, err error) {
+	if !f.basis.IsBinary() {
+		return 0, nil, errors.New("the operator does not act on qubits")
 	}
-	whole, err := sites.Of(model)
+	return f.sum.Pauli()
+}
+
+func (f siteForm) plus(_ Sum, factor float64, other Sum) (Sum, error) {
+	added, err := other.OnSites()
 	if err != nil {
-		return sites.Sum{}, err
+		return Sum{}, err
 	}
-	return whole.Hermitian()
+	sum, err := f.whole().Add(complex(factor, 0), added.WithConstant(complex(other.Constant, 0)))
+	if err != nil {
+		return Sum{}, err
+	}
+	sum, err = conserving(sum, f.basis.Totals)
+	if err != nil {
+		return Sum{}, err
+	}
+	return OnBasis(f.basis, sum).withWhole(f.integrals), nil
 }
 
-func (f siteForm) commutes(observable form) bool {
-	other, isOnSites := observable.(siteForm)
-	return isOnSites && f.integrals == nil && f.sum.Commutes(other.sum)
+func (f siteForm) commutes(observable Sum) bool {
+	other, err := observable.OnSites()
+	return err == nil && f.integrals == nil && f.sum.Commutes(other)
 }
 
-// InSector reports whether the space is only a part of that of its sites.
-func (s Sum) InSector() bool {
-	f, isOnSites := s.form.(siteForm)
-	return isOnSites && !f.basis.IsWhole()
+func (f siteForm) Coupling() float64 {
+	isLocal := func(t sites.Term) bool { return len(t.Factors) < 2 }
+	couplings := sites.Sum{Sites: f.sum.Sites, Terms: slices.DeleteFunc(slices.Clone(f.sum.Terms), isLocal)}
+	return math.Sqrt(couplings.MeanSquare() / float64(max(1, len(couplings.Terms))))
 }
 
-// SharesAmongIslands reports whether a fixed total is shared out among [sites.Sum.HasCoupledIslands].
-func (s Sum) SharesAmongIslands() bool {
-	f, isOnSites := s.form.(siteForm)
-	return isOnSites && slices.ContainsFunc(f.basis.Totals, func(total sites.Total) bool {
-		return f.sum.HasCoupledIslands(total.Charge)
-	})
-}
-
-// Projector returns the projector onto the space of an operator that is [Sum.InSector].
-func Projector[T num.Scalar](s Sum) (mps.Operator[T], error) {
-	return sector.Projector[T](s.form.(siteForm).basis)
-}
-
-// Excesses returns, for an operator that is [Sum.InSector], each fixed total less its value. They vanish in the sector.
-func (s Sum) Excesses() (excesses []Sum, err error) {
-	basis := s.form.(siteForm).basis
-	for _, total := range basis.Totals {
-		excess, err := sites.Excess(basis.Sites, total)
-		if err != nil {
-			return nil, err
+func (f siteForm) supports() (all []support) {
+	for _, term := range f.sum.Terms {
+		own := support{size: cmplx.Abs(term.Coefficient)}
+		for _, factor := range term.Factors {
+			axis := noAxis
+			if factor.IsDiagonal() {
+				axis = 'Z'
+			}
+			own.sites = append(own.sites, int(factor.Site))
+			own.axes += string(axis)
 		}
-		excesses = append(excesses, onBasis(basis, excess))
+		all = append(all, own)
 	}
-	return excesses, nil
-}
-
-// Tilted returns the operator less a potential times each of its [Sum.Excesses].
-// That changes the weights of the other sectors, and nothing in its own.
-func (s Sum) Tilted(excesses []Sum, potentials []float64) (Sum, error) {
-	f := s.form.(siteForm)
-	tilted := f.whole()
-	for i, excess := range excesses {
-		var err error
-		tilted, err = tilted.Add(complex(-potentials[i], 0), excess.form.(siteForm).whole())
-		if err != nil {
-			return Sum{}, err
-		}
-	}
-	return onBasis(f.basis, tilted), nil
+	return all
 }

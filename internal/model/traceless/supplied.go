@@ -12,6 +12,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/model/supplied"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/vectors/hilbert"
+	"github.com/kronsketch/kronsketch/internal/vectors/pauli"
 	"github.com/kronsketch/kronsketch/internal/vectors/sector"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
@@ -87,9 +88,15 @@ func fromSupplied(f suppliedForm, siteDims []int, survey supplied.Survey) Sum {
 	}
 }
 
+func (f suppliedForm) plus(s Sum, factor float64, other Sum) (Sum, error) {
+	if s.Real && other.Real {
+		return suppliedPlus[float64](f, s, factor, other)
+	}
+	return suppliedPlus[complex128](f, s, factor, other)
+}
+
 // suppliedPlus is [Sum.Plus] in the field of the sum.
-func suppliedPlus[T num.Scalar](s Sum, factor float64, other Sum) (Sum, error) {
-	f := s.form.(suppliedForm)
+func suppliedPlus[T num.Scalar](f suppliedForm, s Sum, factor float64, other Sum) (Sum, error) {
 	f.fingerprint += fmt.Sprintf(" + %x %s", factor, other.Spelling())
 	// A long chain has no vectors, so the product is compiled only if it is used.
 	added := sync.OnceValue(func() hilbert.Operator[T] { return Operator[T](other) })
@@ -176,28 +183,29 @@ func (f suppliedForm) MeanFieldBound(beta float64) (float64, error) {
 	return entropy - beta*f.mpo.Constant - rounding, nil
 }
 
-// adopt takes the observable's word for what the sites are.
-func (f suppliedForm) adopt(o Observable) (Sum, error) {
-	whole, err := o.onSites()
+// Adopt takes the observable's word for what the sites are.
+func (f suppliedForm) Adopt(o Written) (Sum, error) {
+	own := o.ownSites(f.dims)
+	if dims := sites.Dims(own); !slices.Equal(dims, f.dims) {
+		return Sum{}, fmt.Errorf("its sites have the dimensions %v, and the Hamiltonian's have %v", dims, f.dims)
+	}
+	basis, err := sector.New(own, nil)
 	if err != nil {
 		return Sum{}, err
 	}
-	own := sites.Dims(whole.Sites)
-	if !o.isModel() && len(own) < len(f.dims) && slices.Max(f.dims) == 2 {
-		own = slices.Repeat([]int{2}, len(f.dims))
-		whole.Sites = slices.Repeat([]*sites.Site{sites.SpinHalf()}, len(f.dims))
-	}
-	if !slices.Equal(own, f.dims) {
-		return Sum{}, fmt.Errorf("its sites have the dimensions %v, and the Hamiltonian's have %v", own, f.dims)
-	}
-	basis, err := sector.New(whole.Sites, nil)
-	if err != nil {
-		return Sum{}, err
-	}
-	return onBasis(basis, whole), nil
+	return siteForm{basis: basis}.Adopt(o)
 }
 
-func (f suppliedForm) commutes(form) bool { return false }
+var errNoTerms = errors.New("the sites and their symmetries are known only for a Hamiltonian with terms, " +
+	"as a Sum or a Model")
+
+func (suppliedForm) Basis() (*sector.Basis, error)            { return nil, errNoTerms }
+func (suppliedForm) OnSites() (sites.Sum, error)              { return sites.Sum{}, errNoTerms }
+func (suppliedForm) Strings() (int, []pauli.Term, error)      { return 0, nil, errNoTerms }
+func (suppliedForm) Coupling() float64                        { return 0 }
+func (suppliedForm) commutes(Sum) bool                        { return false }
+func (suppliedForm) supports() []support                      { return nil }
+func (suppliedForm) shortened(s Sum, _ Excision) (Sum, error) { return s, nil }
 
 // IsSupplied reports whether the operator has no terms to inspect.
 func (s Sum) IsSupplied() bool {

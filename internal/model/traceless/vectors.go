@@ -1,7 +1,6 @@
 package traceless
 
 import (
-	"errors"
 	"math"
 
 	"github.com/kronsketch/kronsketch/internal/model/sites"
@@ -38,11 +37,14 @@ func Halves[T num.Scalar](s Sum) *hilbert.Halves[T] {
 
 // BlockOperator returns the traceless part of an operator with terms, for panels of a width.
 func (s Sum) BlockOperator(width int) (hilbert.BlockOperator, error) {
-	qubits, terms, err := s.pauliTerms()
+	qubits, terms, err := s.Strings()
 	if err == nil {
 		return pauli.ForPanels(qubits, terms, width), nil
 	}
-	f := s.form.(siteForm)
+	f, isOnSites := s.form.(siteForm)
+	if !isOnSites {
+		return hilbert.BlockOperator{}, err
+	}
 	operator := hilbert.BlockOperator{Real: sector.NewPanelProduct(f.basis, f.sum, width)}
 	if s.Real {
 		return f.addedToPanels(operator, width), nil
@@ -86,26 +88,13 @@ func SplitOperators[T num.Scalar](sums []Sum, world ranks.World, threads int) ([
 			operators[i] = Operator[T](s)
 			continue
 		}
-		qubits, terms, err := s.pauliTerms()
+		qubits, terms, err := s.Strings()
 		if err != nil {
 			return nil, err
 		}
 		operators[i] = pauli.Split(qubits, terms, link)
 	}
 	return operators, nil
-}
-
-// pauliTerms returns the traceless part on a space of qubits as a Pauli sum.
-func (s Sum) pauliTerms() (qubits int, terms []pauli.Term, err error) {
-	switch f := s.form.(type) {
-	case pauliForm:
-		return f.qubits, f.plainTerms(), nil
-	case siteForm:
-		if f.basis.IsBinary() {
-			return f.sum.Pauli()
-		}
-	}
-	return 0, nil, errors.New("the operator does not act on qubits")
 }
 
 // KhatriRao returns probes with a factor for each site. In a sector they keep only its states.
@@ -122,7 +111,7 @@ func KhatriRao[T num.Scalar](space hilbert.Space, count int, opts krsketch.Optio
 
 // Exchanges returns how many blocks each of so many ranks sends in one product.
 func (s Sum) Exchanges(ranks int) int {
-	qubits, terms, err := s.pauliTerms()
+	qubits, terms, err := s.Strings()
 	if err != nil {
 		return 0 // Such an operator is never split.
 	}
@@ -132,7 +121,7 @@ func (s Sum) Exchanges(ranks int) int {
 // Miniature returns an operator that is quick to time, and how many times as long
 // the product with a block of so many states takes.
 func Miniature[T num.Scalar](s Sum, states float64) (small hilbert.Operator[T], scale float64) {
-	if qubits, terms, err := s.pauliTerms(); err == nil {
+	if qubits, terms, err := s.Strings(); err == nil {
 		return foldedMiniature[T](pauli.Masks(qubits, terms), states)
 	}
 	const quickStates = 1 << 20

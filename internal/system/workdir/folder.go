@@ -39,10 +39,10 @@ func Inspect(path string, identity Identity, rank int) (*Folder, error) {
 	return f, err
 }
 
-// jobPrefix returns how the names of every rank's files start.
+// jobPrefix returns how the names of every rank's files start, in any format.
 func (f *Folder) jobPrefix() string {
 	const digits = 12
-	job := fmt.Sprintf("%d %s %d %d", formatVersion, f.identity.Hamiltonian, f.identity.Seed, f.identity.Ranks)
+	job := fmt.Sprintf("1 %s %d %d", f.identity.Hamiltonian, f.identity.Seed, f.identity.Ranks)
 	return "kronsketch-" + Digest(job)[:digits] + "-"
 }
 

@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	formatVersion = 1
+	formatVersion = 2
 	manifestName  = "kronsketch-work.json"
 )
 
@@ -45,7 +45,7 @@ func (f *Folder) checkManifest() (sound bool, err error) {
 		return false, fmt.Errorf(
 			"the work folder %s has format version %d, and this program reads version %d; use a newer kronsketch",
 			f.Path, m.Version, formatVersion)
-	case !malformed && m == manifest{formatVersion, f.identity}:
+	case !malformed && m.Version >= 1 && m.Identity == f.identity:
 		return true, nil
 	case f.hasPieces():
 		return false, nil // The pieces show that it is the manifest which is damaged.

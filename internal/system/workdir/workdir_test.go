@@ -68,7 +68,7 @@ func TestOtherJobsAreKeptOut(t *testing.T) {
 	}
 	manifest := filepath.Join(f.Path, "kronsketch-work.json")
 	good := string(check.Must(os.ReadFile(manifest)))
-	check.OK(t, os.WriteFile(manifest, []byte(`{"kronsketch_work_version": 2, "seed": "spelled otherwise"}`), 0o600))
+	check.OK(t, os.WriteFile(manifest, []byte(`{"kronsketch_work_version": 3, "seed": "spelled otherwise"}`), 0o600))
 	_, err = open(f.Path, job)
 	check.Fails(t, err, "newer kronsketch")
 	check.OK(t, os.WriteFile(manifest, []byte(good[:20]), 0o600))

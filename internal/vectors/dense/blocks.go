@@ -8,6 +8,9 @@ import (
 	"github.com/kronsketch/kronsketch/internal/vectors/hilbert"
 )
 
+// MostBlockStates is the size of the largest block that the exact backends take.
+const MostBlockStates = 16384
+
 // Blocks is a matrix whose basis states are sorted into blocks that it does not connect.
 type Blocks struct {
 	matrix   hilbert.Matrix

@@ -1,6 +1,7 @@
 package pauli
 
 import (
+	"math"
 	"math/bits"
 	"slices"
 )
@@ -25,13 +26,28 @@ func wordOf(term Term) (w word) {
 
 func (w word) anticommutes(other word) bool { return odd(w.x&other.z ^ w.z&other.x) }
 
-// times returns a product, and whether it comes with a minus sign. That is its whole phase if the two commute.
+// times returns a product, and the power of i that it comes with. That is 0 or 2 if the two commute.
 // A word is i^|x AND z|·Xˣ·Zᶻ, and moving a Z past an X gives −1.
-func (w word) times(other word) (product word, isNegated bool) {
+func (w word) times(other word) (product word, quarterTurns int) {
 	product = word{w.x ^ other.x, w.z ^ other.z}
-	ys := func(w word) int { return bits.OnesCount64(w.x & w.z) }
-	quarterTurns := ys(w) + ys(other) - ys(product) + 2*bits.OnesCount64(w.z&other.x)
-	return product, quarterTurns&3 == 2
+	return product, (w.ys() + other.ys() - product.ys() + 2*bits.OnesCount64(w.z&other.x)) & 3
+}
+
+func (w word) ys() int { return bits.OnesCount64(w.x & w.z) }
+
+func (w word) isImaginary() bool { return w.ys()%2 == 1 }
+
+// term writes a word on the qubits that have a new number, and leaves out those that have −1.
+func (w word) term(coefficient complex128, numbers []int) Term {
+	term := Term{Coefficient: coefficient}
+	for qubit, number := range numbers {
+		letter := "IXZY"[w.x>>qubit&1+w.z>>qubit&1*2]
+		if number >= 0 && letter != 'I' {
+			term.Paulis += string(letter)
+			term.Qubits = append(term.Qubits, number)
+		}
+	}
+	return term
 }
 
 // Symmetries are the Pauli strings that commute with a sum. Fixing the sign of one removes a qubit
@@ -44,9 +60,11 @@ type Symmetries struct {
 	Sectors int
 	Copies  float64 // Each sector stands for so many.
 
-	all   []word
-	fixed []generator
-	kept  []int // Each qubit has its number in a sector here, or −1.
+	averaged []word // A measured operator is averaged over these.
+	labels   []word // The bits of a sector's number are the signs of these.
+	partners []word // Products of these lead from a sector to its copies.
+	fixed    []generator
+	kept     []int // Each qubit has its number in a sector here, or −1.
 }
 
 // generator is a string whose sign a sector fixes.
@@ -57,22 +75,48 @@ type generator struct {
 	pivot      word   // This one-qubit string anticommutes with it, and with no other generator.
 }
 
-// FindSymmetries splits the space further for as long as split says so of the sectors so far, and their qubits.
-func FindSymmetries(qubits int, terms []Term, split func(sectors, qubits int) bool) Symmetries {
-	s := Symmetries{Qubits: qubits, Sectors: 1, Copies: 1, all: commutant(qubits, terms)}
-	paired, central := pairUp(slices.Clone(s.all))
-	for _, w := range paired {
-		s.fixed = append(s.fixed, generator{word: w})
-		s.Qubits--
-		s.Copies *= 2
+func (g generator) isNegatedIn(sector int) bool {
+	return g.isNegated != odd(g.sectorBits&uint64(sector))
+}
+
+// Tapering says which strings are used.
+type Tapering struct {
+	// Splits is asked whether so many sectors of so many qubits should each be halved.
+	Splits func(sectors, qubits int) bool
+	// Unfolded makes each copy a sector of its own, so that the sectors span the whole space.
+	Unfolded bool
+	// Real takes only strings with real matrices, whose sectors keep a real sum real.
+	Real bool
+}
+
+// FindSymmetries splits the space of a sum.
+func FindSymmetries(qubits int, terms []Term, opts Tapering) Symmetries {
+	s := Symmetries{Qubits: qubits, Sectors: 1, averaged: commutant(qubits, terms)}
+	pairs, central := pairUp(slices.Clone(s.averaged))
+	if opts.Real {
+		pairs, central = realStrings(pairs, central)
 	}
+	for _, p := range pairs {
+		if opts.Unfolded {
+			central = append(central, p.word)
+			continue
+		}
+		s.fixed = append(s.fixed, generator{word: p.word})
+		s.partners = append(s.partners, p.partner)
+		s.Qubits--
+	}
+	s.Copies = math.Ldexp(1, len(s.partners))
 	for _, w := range central {
-		if !split(s.Sectors, s.Qubits) {
+		if !opts.Splits(s.Sectors, s.Qubits) {
 			break
 		}
 		s.fixed = append(s.fixed, generator{word: w, sectorBits: uint64(s.Sectors)})
+		s.labels = append(s.labels, w)
 		s.Qubits--
 		s.Sectors *= 2
+	}
+	if opts.Unfolded {
+		s.averaged = s.labels
 	}
 	removed := s.choosePivots()
 	for qubit := range qubits {
@@ -112,8 +156,14 @@ func commutingWith(basis []word, w word) (rest []word, removed word, found bool)
 	return rest, removed, true
 }
 
-// pairUp returns the first of each anticommuting pair, and the strings that commute with all.
-func pairUp(basis []word) (paired, central []word) {
+// pair is two strings that anticommute. Each commutes with those of all other pairs.
+type pair struct {
+	word
+	partner word
+}
+
+// pairUp returns the anticommuting pairs, and the strings that commute with all.
+func pairUp(basis []word) (pairs []pair, central []word) {
 	for len(basis) > 0 {
 		first := basis[0]
 		rest, partner, found := commutingWith(basis[1:], first)
@@ -122,14 +172,41 @@ func pairUp(basis []word) (paired, central []word) {
 			central = append(central, first)
 			continue
 		}
-		paired = append(paired, first)
+		pairs = append(pairs, pair{first, partner})
 		for i := range basis {
 			if partner.anticommutes(basis[i]) {
 				basis[i], _ = basis[i].times(first)
 			}
 		}
 	}
-	return paired, central
+	return pairs, central
+}
+
+// realStrings gives up one imaginary string, and multiplies the other imaginary ones by it, which makes them real.
+func realStrings(pairs []pair, central []word) ([]pair, []word) {
+	var spent word
+	inCentral := slices.IndexFunc(central, word.isImaginary)
+	inPairs := slices.IndexFunc(pairs, pair.isImaginary)
+	switch {
+	case inCentral >= 0:
+		spent = central[inCentral]
+		central = slices.Delete(central, inCentral, inCentral+1)
+	case inPairs >= 0:
+		spent = pairs[inPairs].word
+		pairs = slices.Delete(pairs, inPairs, inPairs+1)
+	}
+	makeReal := func(w *word) {
+		if w.isImaginary() {
+			*w, _ = w.times(spent)
+		}
+	}
+	for i := range pairs {
+		makeReal(&pairs[i].word)
+	}
+	for i := range central {
+		makeReal(&central[i])
+	}
+	return pairs, central
 }
 
 // choosePivots gives each generator a qubit of its own, and returns those.
@@ -147,47 +224,11 @@ func (s *Symmetries) choosePivots() (removed uint64) {
 			if j == i || !other.anticommutes(g.pivot) {
 				continue
 			}
-			product, isNegated := other.times(g.word)
+			product, quarterTurns := other.times(g.word)
 			other.word = product
-			other.isNegated = other.isNegated != (isNegated != g.isNegated)
+			other.isNegated = other.isNegated != g.isNegated != (quarterTurns == 2)
 			other.sectorBits ^= g.sectorBits
 		}
 	}
 	return removed
-}
-
-// Taper returns a sum within a sector, averaged over its copies. The same string may come several times.
-func (s Symmetries) Taper(terms []Term, sector int) (tapered []Term) {
-	for _, term := range terms {
-		w := wordOf(term)
-		if slices.ContainsFunc(s.all, w.anticommutes) {
-			continue // Its thermal average is zero.
-		}
-		// Multiplying by a generator, which is ±1, makes the string commute with that one's pivot.
-		// So the pivot's qubit can be left out.
-		for _, g := range s.fixed {
-			if !w.anticommutes(g.pivot) {
-				continue
-			}
-			product, isNegated := w.times(g.word)
-			w = product
-			if isNegated != (g.isNegated != odd(g.sectorBits&uint64(sector))) {
-				term.Coefficient = -term.Coefficient
-			}
-		}
-		tapered = append(tapered, s.onKeptQubits(w, term.Coefficient))
-	}
-	return tapered
-}
-
-func (s Symmetries) onKeptQubits(w word, coefficient complex128) Term {
-	term := Term{Coefficient: coefficient}
-	for qubit, number := range s.kept {
-		letter := "IXZY"[w.x>>qubit&1+w.z>>qubit&1*2]
-		if number >= 0 && letter != 'I' {
-			term.Paulis += string(letter)
-			term.Qubits = append(term.Qubits, number)
-		}
-	}
-	return term
 }

@@ -7,12 +7,12 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/model/sites"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/vectors/hilbert"
 )
 
 // path is a state of a range of sites, as its way through the graph.
 type path struct {
 	basis    *Basis
+	columns  *Basis // An operator's columns are states of this. Another than the basis needs a path over all sites.
 	from, to int
 	levels   []uint8 // These and the next three are indexed by the site or bond, less from.
 	nodes    []int32
@@ -22,7 +22,7 @@ type path struct {
 
 func newPath(b *Basis, from, to int) *path {
 	n := to - from
-	return &path{b, from, to, make([]uint8, n), make([]int32, n+1), make([]int, n+1), make([]bool, n+1)}
+	return &path{b, b, from, to, make([]uint8, n), make([]int32, n+1), make([]int, n+1), make([]bool, n+1)}
 }
 
 // step gives site i of the path a level, and reports whether any state has it.
@@ -134,7 +134,7 @@ func (p *path) apply(a action, colStart int32) (e entry, exists bool) {
 		}
 	}
 	e = entry{col: p.indices[firstChange], colEnd: p.nodes[firstChange], value: a.value * complex(weight, 0)}
-	if colStart != p.nodes[0] {
+	if colStart != p.nodes[0] || p.columns != p.basis {
 		firstChange, e.col, e.colEnd = 0, 0, colStart
 	}
 
@@ -147,7 +147,7 @@ func (p *path) apply(a action, colStart int32) (e entry, exists bool) {
 				level = int(f.Col)
 			}
 		}
-		bond := &p.basis.bonds[at]
+		bond := &p.columns.bonds[at]
 		edge := int(e.colEnd)*p.basis.Sites[at].Dim + level
 		e.col += bond.statesLess[edge]
 		e.colEnd = bond.next[edge]
@@ -186,28 +186,4 @@ func merge(entries []entry) []entry {
 		}
 	}
 	return merged
-}
-
-// Rows returns the matrix of a sum within the basis, row by row. The states must be few enough to index.
-func Rows(b *Basis, s sites.Sum) hilbert.Matrix {
-	var actions []action
-	for _, t := range s.Within(b.Totals).Terms {
-		a := newAction(s, t, 0, len(b.Sites))
-		a.value = wholeValue(s, t)
-		actions = append(actions, a)
-	}
-	return func() hilbert.RowReader {
-		p := newPath(b, 0, len(b.Sites))
-		var found []entry
-		var row []hilbert.Entry
-		return func(index int) []hilbert.Entry {
-			p.seek(index)
-			found = merge(p.row(found[:0], actions, 0, 0))
-			row = row[:0]
-			for _, e := range found {
-				row = append(row, hilbert.Entry{Col: e.col, Value: e.value})
-			}
-			return row
-		}
-	}
 }

@@ -13,31 +13,12 @@ import (
 
 // Backend is one way to do one job. Its methods are called in this order, each at most once.
 type Backend interface {
-	// Suits says how well the method fits the job. It is asked only if the user named no backend.
-	Suits() Suitability
 	// Plan says what the job would cost, or why it cannot be done. It is quick, and changes no file.
-	// The error may be a [Refusal] or a [Redirect].
+	// The error may be [choice.Final] or a [Redirect].
 	Plan() (Plan, error)
 	// Solve returns a point for each of the job's β, field by field. It is not called if there is no β.
 	Solve(ctx context.Context) (Solution, error)
 }
-
-// Suitability orders the backends. The automatic choice takes the highest that has a plan.
-type Suitability int
-
-// The degrees of suitability, from the lowest up.
-const (
-	Unsuited  Suitability = iota // The backend runs only if the user names it.
-	Fallback                     // It stands in where no better one can run.
-	Suited                       // It can do any job of the size.
-	Usual                        // It is the fastest for most jobs.
-	Preferred                    // The job has a structure that it profits from.
-	Begun                        // The work folder holds its work.
-	Best                         // It is exact and quick.
-)
-
-// QuickStates is the size of a space up to which state vectors take seconds, whatever the Hamiltonian.
-const QuickStates = 1 << 20
 
 // Plan is what a backend would take, and how it would work.
 type Plan struct {
@@ -96,20 +77,6 @@ type BlockChoice struct {
 	Layout        estimator.Layout
 	Steps, Locked int
 }
-
-// Refusal is an error of [Backend.Plan] that steers the automatic choice.
-// After any other error, that quietly tries the next backend.
-type Refusal struct {
-	Cause   error
-	Final   bool // The user should mend the cause. No other backend is to stand in.
-	Notable bool // If another backend stands in, the user is told why.
-}
-
-// Error returns the message of the cause.
-func (r Refusal) Error() string { return r.Cause.Error() }
-
-// Unwrap returns the cause.
-func (r Refusal) Unwrap() error { return r.Cause }
 
 // Redirect is an error of [Backend.Plan] that hands the job to another backend, even against the user's choice.
 type Redirect struct {

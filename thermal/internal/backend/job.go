@@ -1,13 +1,11 @@
 package backend
 
 import (
-	"slices"
-
+	"github.com/kronsketch/kronsketch/internal/job/machine"
+	"github.com/kronsketch/kronsketch/internal/job/notes"
 	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/random/sketches"
-	"github.com/kronsketch/kronsketch/internal/system/ranks"
 	"github.com/kronsketch/kronsketch/internal/trace/estimator"
-	"github.com/kronsketch/kronsketch/internal/vectors/propagate"
 	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
 )
 
@@ -19,8 +17,8 @@ type Job struct {
 	Fields    []float64
 	Conjugate traceless.Sum
 	Options
-	Machine
-	*Notes
+	machine.Machine
+	*notes.Notes
 
 	// Progress, if set, is told the fraction done. It is safe for concurrent use.
 	Progress func(fraction float64)
@@ -53,7 +51,7 @@ func (j *Job) Part(i int, h traceless.Sum, variant string) *Job {
 type Options struct {
 	Layout                  estimator.Layout
 	Sketch                  sketches.Kind
-	NamesSampling           bool // The user has described the probes, and so expects a backend that has some.
+	NamesSampling           bool // The user has described the probes, so a backend without any says so.
 	AskedProbes, AskedAudit int  // These are as the user gave them, so 0 leaves them to the backend.
 	Exponential             string
 	Seed                    uint64
@@ -94,16 +92,3 @@ func (j *Job) CheckRounding(point *thermo.Point, levelError float64) {
 		j.Remark(point.Beta, "the temperature is below the rounding error of the energy levels; use a smaller β")
 	}
 }
-
-// HasBegun reports whether any rank's work folder holds a piece whose name starts with one of some prefixes.
-func (j *Job) HasBegun(prefixes ...string) bool {
-	if j.Folder == nil {
-		return false
-	}
-	isEmpty := !slices.ContainsFunc(prefixes, func(prefix string) bool { return j.Folder.List(prefix) != nil })
-	allEmpty := ranks.All(j.World, isEmpty)
-	return !allEmpty
-}
-
-// NamesSeries reports whether the user has chosen a series for the exponential, which only state vectors use.
-func (o Options) NamesSeries() bool { return o.Exponential != "" && o.Exponential != propagate.Auto }

@@ -1,89 +1,109 @@
-// Package exact is the backend that diagonalises, one block of connected basis states at a time.
-// That finds conserved magnetizations, particle numbers and parities without being told of them.
+// Package exact is the backend that diagonalises each symmetry sector, one block of connected basis states at a time.
 package exact
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"math"
+	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/job/choice"
 	"github.com/kronsketch/kronsketch/internal/job/pairs"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
 	"github.com/kronsketch/kronsketch/internal/vectors/dense"
+	"github.com/kronsketch/kronsketch/internal/vectors/space"
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"
 )
 
 // Name is what users call this backend.
-const Name = "exact"
+const Name = choice.Exact
 
 const (
-	mostBlockStates = 16384
 	// Every level is listed, so there is a limit on all blocks together.
 	mostStates = 1 << 26
 	// Listing the rows of the matrix may take so many steps, which is about an hour.
 	mostRowWork = 3e11
-
-	quickStates = 1 << 16
-	// Each of these takes about a second: so many entries of H to inspect, and this sum of cubes of real block sizes.
-	quickEntries = 1e8
-	quickWork    = 1e10
-	// A larger block than this is not quick on its own.
-	quickBlockStates = 2154
 )
 
 type solver[T num.Scalar] struct {
-	job    *backend.Job
-	blocks *dense.Blocks // They are found once, when first needed.
+	job *backend.Job
+	// These are found once, when first needed.
+	sectors sectorBasis
+	blocks  *dense.Blocks
+}
+
+// Solver is the backend, which can also say how much work it would be.
+type Solver interface {
+	backend.Backend
+	// DenseWork is [choice.Figures.DenseWork].
+	DenseWork(mostStates int) float64
 }
 
 // New returns the backend for a job.
-func New(job *backend.Job) backend.Backend {
+func New(job *backend.Job) Solver {
 	if job.H.Real {
 		return &solver[float64]{job: job}
 	}
 	return &solver[complex128]{job: job}
 }
 
-// find finds the blocks, and reports whether none has more than the most states.
-func (s *solver[T]) find(most int) (ok bool) {
+var errTooLarge = fmt.Errorf("the Hamiltonian connects more than %d basis states of a sector, "+
+	"which is the most that the exact backend takes; use the lanczos backend", dense.MostBlockStates)
+
+// findBlocks returns errTooLarge if one has more than the most states.
+func (s *solver[T]) findBlocks(most int) error {
+	// Finding a symmetry takes longer than diagonalising such blocks, as of a small or a classical model.
+	const tinyBlock = 256
 	if s.blocks != nil {
-		return true
+		return nil
 	}
-	blocks, ok := dense.FindBlocks(s.job.H.Rows(), int(s.job.Space.States()), most)
-	if ok {
-		s.blocks = &blocks
+	if err := s.job.SquareOperators(); err != nil {
+		return choice.Final(err)
 	}
-	return ok
+	err := s.sortStates(space.None(s.job.H), tinyBlock)
+	if !errors.Is(err, errTooLarge) {
+		return err
+	}
+	if s.job.Spins != nil { // The correlations are summed over the whole basis.
+		return s.sortStates(space.None(s.job.H), most)
+	}
+	// Kubo's formula needs the levels of every sector, not just of one of each two that are alike.
+	opts := space.Options{Strings: space.ForDiagonalizing, Real: true, Unfolded: s.job.Responses() > 0}
+	symmetry, err := s.job.Symmetry(opts)
+	if err != nil {
+		return err
+	}
+	return s.sortStates(symmetry, most)
 }
 
-func (s *solver[T]) Suits() backend.Suitability {
-	if s.job.NamesSampling || s.job.Space.States() > quickStates {
-		return backend.Unsuited
+// sortStates sorts the states of a symmetry's sectors into the blocks that H connects.
+func (s *solver[T]) sortStates(symmetry space.Symmetry, most int) error {
+	measured := s.job.Operators
+	if s.job.Fields != nil {
+		measured = append(slices.Clip(measured), s.job.Conjugate)
 	}
-	listingSeconds := s.entries() / quickEntries
-	if listingSeconds > 1 && !s.listsFasterThanSampling() {
-		return backend.Unsuited
+	sectors, err := symmetry.Sectors(measured)
+	if err != nil {
+		return err
 	}
-	hasSmallBlocks := s.find(quickBlockStates)
-	if !hasSmallBlocks || s.work() > quickWork*max(1, listingSeconds) || s.bytes() > s.job.Memory {
-		return backend.Unsuited
+	s.sectors = newSectorBasis(sectors)
+	blocks, fit := dense.FindBlocks(s.sectors.hamiltonian(), s.sectors.states(), most)
+	if !fit {
+		return errTooLarge
 	}
-	if listingSeconds > 1 {
-		return backend.Preferred
-	}
-	return backend.Best
-}
-
-// listsFasterThanSampling holds for a small space, however many terms act on it. Its rows cost a few products,
-// and sampling takes hundreds. A supplied operator needs a product for each row.
-func (s *solver[T]) listsFasterThanSampling() bool {
-	return s.job.Space.States() <= quickBlockStates && !s.job.H.IsSupplied()
+	s.blocks = &blocks
+	return nil
 }
 
 func (s *solver[T]) entries() float64 { return s.job.H.RowWork * s.job.Space.States() }
 
-// work counts the diagonalisation in the units of quickWork. Complex numbers and eigenvectors each triple it.
-func (s *solver[T]) work() float64 {
+// DenseWork counts complex numbers and eigenvectors each three times.
+func (s *solver[T]) DenseWork(mostStates int) float64 {
+	if err := s.findBlocks(mostStates); err != nil {
+		return math.Inf(1)
+	}
 	work := s.blocks.Work()
 	if num.IsComplex[T]() {
 		work *= 3
@@ -113,9 +133,6 @@ func (s *solver[T]) Plan() (backend.Plan, error) {
 	if err := job.CheckMemory("diagonalising", s.bytes(), "use the lanczos backend"); err != nil {
 		return backend.Plan{}, err
 	}
-	if err := job.SquareOperators(); err != nil {
-		return backend.Plan{}, backend.Refusal{Cause: err, Final: true}
-	}
 	plan := backend.Plan{
 		Memory:       s.bytes(),
 		ServesFields: true,
@@ -140,12 +157,7 @@ func (s *solver[T]) checkSize() error {
 	if err := job.CheckMemory("listing the states", states*dense.BytesPerState, "use the lanczos backend"); err != nil {
 		return err
 	}
-	hasSmallBlocks := s.find(mostBlockStates)
-	if !hasSmallBlocks {
-		return fmt.Errorf("the Hamiltonian connects more than %d basis states, "+
-			"which is the most that the exact backend takes; use the lanczos backend", mostBlockStates)
-	}
-	return nil
+	return s.findBlocks(dense.MostBlockStates)
 }
 
 func (s *solver[T]) Solve(ctx context.Context) (backend.Solution, error) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/job/choice"
 	"github.com/kronsketch/kronsketch/internal/job/timing"
 	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
 )
@@ -17,7 +18,7 @@ func (s *solver[T]) seconds(context.Context) (float64, error) {
 		multiplications += forVectors
 	}
 	perCube := timing.SecondsPerCube[T](s.blocks.Largest(), multiplications)
-	return s.blocks.Work()*perCube + s.entries()/quickEntries, nil
+	return s.blocks.Work()*perCube + s.entries()/choice.RowsPerSecond, nil
 }
 
 // mayNeedVectors supposes that an observable which commutes with H is a number in each block.

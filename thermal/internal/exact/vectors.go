@@ -16,6 +16,7 @@ import (
 // diagonalized is what serves any temperature, and any field that only shifts the blocks.
 type diagonalized[T num.Scalar] struct {
 	dense.Eigensystem[T] // It has no vectors unless the job needs them.
+	levels               levels
 	largestBlock         int
 	transitions          map[int]dense.Transitions // Each observable that is a response has them.
 }
@@ -26,28 +27,39 @@ func (s *solver[T]) diagonalize(ctx context.Context) (d diagonalized[T], err err
 	job := s.job
 	d = diagonalized[T]{largestBlock: s.blocks.Largest(), transitions: map[int]dense.Transitions{}}
 	observables := make([]hilbert.Matrix, len(job.Operators))
-	for i, operator := range job.Operators {
-		observables[i] = operator.Rows()
+	for at := range job.Operators {
+		observables[at] = s.sectors.measured(at)
 	}
-	if !needsVectors(job) {
+	if needsVectors(job) {
+		d.Eigensystem, err = dense.Decompose[T](ctx, *s.blocks, observables, job.Report)
+	} else {
 		d.Spectrum, err = dense.Diagonalize[T](ctx, *s.blocks, observables, job.Report)
+	}
+	if err != nil {
 		return d, err
 	}
-	d.Eigensystem, err = dense.Decompose[T](ctx, *s.blocks, observables, job.Report)
+	d.levels = s.sectors.levels(job, d.Spectrum, d.largestBlock)
 	for i, o := range job.Observables {
-		if o.IsResponse && err == nil {
-			d.transitions[i], err = d.Transitions(ctx, observables[o.At])
+		if !o.IsResponse {
+			continue
+		}
+		operator, err := s.sectors.whole(job.Operators[o.At])
+		if err != nil {
+			return d, err
+		}
+		d.transitions[i], err = d.Transitions(ctx, operator)
+		if err != nil {
+			return d, err
 		}
 	}
-	return d, err
+	return d, nil
 }
 
 // evaluate returns the points of a job with the same Hamiltonian and observables.
 func (d diagonalized[T]) evaluate(ctx context.Context, job *backend.Job) (solution backend.Solution, err error) {
-	charges := conjugateCharges(job)
 	for _, field := range job.FieldValues() {
-		levels := inField(d.Spectrum, charges, field)
-		points, err := sumLevels(ctx, job, levels, d.largestBlock)
+		levels := d.levels.inField(field, d.largestBlock)
+		points, err := sumLevels(ctx, job, levels)
 		if err != nil {
 			return solution, err
 		}
@@ -56,7 +68,7 @@ func (d diagonalized[T]) evaluate(ctx context.Context, job *backend.Job) (soluti
 				averages := levels.Expectations[job.Observables[i].At]
 				response := thermo.Quantity{Value: transitions.Response(job.Betas[at], levels.Energies, averages)}
 				norm := job.Operators[job.Observables[i].At].Bound
-				levelError := levels.LevelError(d.largestBlock) + job.H.Rounding
+				levelError := levels.rounding + job.H.Rounding
 				rounding := thermo.FluctuationRounding(response.Value, job.Betas[at], levelError, norm)
 				points[at].Observables[i] = response.Plus(0, rounding).Widen(dense.ResponseRounding * response.Value)
 				return nil
@@ -76,7 +88,7 @@ func (d diagonalized[T]) evaluate(ctx context.Context, job *backend.Job) (soluti
 
 // correlate adds the correlations to some points, if the job asks for them.
 func (d diagonalized[T]) correlate(
-	ctx context.Context, job *backend.Job, levels dense.Spectrum, points []thermo.Point,
+	ctx context.Context, job *backend.Job, levels levels, points []thermo.Point,
 ) error {
 	if job.Spins == nil {
 		return nil
@@ -86,7 +98,7 @@ func (d diagonalized[T]) correlate(
 		return err
 	}
 	for at, sums := range pairs.NewTable(basis, job.Spins).Thermal(d, levels.Energies, job.Betas) {
-		rounding := job.Betas[at]*levels.LevelError(d.largestBlock) + num.Epsilon*math.Sqrt(float64(d.largestBlock))
+		rounding := job.Betas[at]*levels.rounding + num.Epsilon*math.Sqrt(float64(d.largestBlock))
 		points[at].Correlations = job.Spins.NewMatrix(sums.Averages(), rounding)
 	}
 	return ctx.Err()

@@ -9,7 +9,7 @@ import (
 
 // hasChoices reports whether an earlier job has left choices for just the sectors that this one samples.
 func (s *solver[T]) hasChoices() bool {
-	lacks := func(c *sector[T]) bool { return !c.isSmall && s.job.Choices[c.Name] == nil }
+	lacks := func(c *sector[T]) bool { return !c.isSmall && s.job.Choices[c.Name()] == nil }
 	return len(s.job.Choices) > 0 && !slices.ContainsFunc(s.sectors, lacks)
 }
 
@@ -19,7 +19,7 @@ func (s *solver[T]) chosenTasks() (tasks blockTasks[T]) {
 		if c.isSmall {
 			continue
 		}
-		for index, choice := range s.job.Choices[c.Name] {
+		for index, choice := range s.job.Choices[c.Name()] {
 			g := goal[T]{choice.Steps, choice.Steps, func(*block[T]) bool { return true }}
 			tasks = append(tasks, s.blockTask(c, index, choice.Layout, g))
 		}
@@ -38,7 +38,7 @@ func (s *solver[T]) recordChoices() {
 		for _, b := range c.blocks {
 			locked := int(lockedShare*float64(len(b.locked.Levels)) + 0.5)
 			choice := backend.BlockChoice{Layout: b.layout, Steps: b.history.Steps(), Locked: locked}
-			s.job.Choices[c.Name] = append(s.job.Choices[c.Name], choice)
+			s.job.Choices[c.Name()] = append(s.job.Choices[c.Name()], choice)
 		}
 	}
 }
@@ -47,7 +47,7 @@ func (s *solver[T]) recordChoices() {
 func (s *solver[T]) limitLocking() {
 	for _, c := range s.sectors {
 		for index, b := range c.blocks {
-			b.locked.Limit(s.job.Choices[c.Name][index].Locked)
+			b.locked.Limit(s.job.Choices[c.Name()][index].Locked)
 		}
 	}
 }

@@ -7,11 +7,11 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/internal/trace/estimator"
+	"github.com/kronsketch/kronsketch/internal/vectors/space"
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"
 	"github.com/kronsketch/kronsketch/thermal/internal/sampling"
 	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
@@ -66,7 +66,7 @@ func (s *solver[T]) evaluate(ctx context.Context) ([]outcome, error) {
 // term is a sector or one of its images in the sum for Z. It carries a sector's traces over to those of the whole.
 type term struct {
 	*estimate
-	sector    traceless.Sector
+	sector    space.Sector
 	logWeight float64
 	offset    float64 // The sector's ground lies this far above that of the whole.
 	// Each of the system's operators holds a number, and a sign times its measured part.

@@ -4,27 +4,28 @@ import (
 	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/model/traceless"
+	"github.com/kronsketch/kronsketch/internal/vectors/space"
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"
 )
 
 // division is a job's sectors, and how each of its operators is found in them.
 type division struct {
-	parts     []traceless.Sector
+	parts     []space.Sector
 	readings  []reading // There is one for each of the system's operators.
 	measured  int       // So many operators need vectors.
-	conjugate traceless.Charge
+	conjugate space.Charge
 }
 
 // reading is an operator's traceless part in a sector: a charge, a charge's square, or a measured operator.
 type reading struct {
-	charge     traceless.Charge
+	charge     space.Charge
 	isSquare   bool
 	constant   float64 // The square has this constant, which does not belong to its traceless part.
 	measuredAt int     // It is −1 for a charge.
 }
 
 func divide(job *backend.Job) (d division, err error) {
-	symmetry, err := job.Symmetry()
+	symmetry, err := job.Symmetry(space.Options{Strings: space.ForProducts})
 	if err != nil {
 		return d, err
 	}
@@ -57,7 +58,7 @@ func divide(job *backend.Job) (d division, err error) {
 }
 
 func (d division) isReal() bool {
-	return !slices.ContainsFunc(d.parts, func(part traceless.Sector) bool { return !part.H.Real })
+	return !slices.ContainsFunc(d.parts, func(part space.Sector) bool { return !part.H.Real })
 }
 
 // sectorCount includes those that need not be computed.
@@ -71,7 +72,7 @@ func (d division) sectorCount() (count int) {
 }
 
 // in returns the number that the operator holds in a sector, and the sign with which its measured part adds to that.
-func (r reading) in(part traceless.Sector, image traceless.Image) (number, sign float64) {
+func (r reading) in(part space.Sector, image space.Image) (number, sign float64) {
 	if r.measuredAt >= 0 {
 		sign = image.Signs[r.measuredAt]
 		return sign * part.Measured[r.measuredAt].Constant, sign
@@ -84,6 +85,6 @@ func (r reading) in(part traceless.Sector, image traceless.Image) (number, sign 
 }
 
 // shift returns what a sector's place and a field add to the levels that are computed for it.
-func (d division) shift(part traceless.Sector, image traceless.Image, field float64) float64 {
+func (d division) shift(part space.Sector, image space.Image, field float64) float64 {
 	return part.H.Constant + image.Shift - field*d.conjugate.In(image)
 }

@@ -7,11 +7,13 @@ package lanczos
 
 import (
 	"context"
+	"errors"
 	"math"
 	"sync/atomic"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/kronsketch/kronsketch/internal/job/choice"
 	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/system/ranks"
@@ -19,10 +21,13 @@ import (
 )
 
 // Name is what users call this backend.
-const Name = "lanczos"
+const Name = choice.Lanczos
 
 // piecePrefix starts the name of each of its pieces in a work folder.
 const piecePrefix = "lanczos-"
+
+// Pieces start the names of those that show that it has begun a work folder.
+var Pieces = []string{piecePrefix}
 
 // chooser finds the sectors, which decide whether the numbers are real or complex.
 type chooser struct {
@@ -36,20 +41,13 @@ type chooser struct {
 // New returns the backend for a job.
 func New(job *backend.Job) backend.Backend { return &chooser{job: job} }
 
-func (c *chooser) Suits() backend.Suitability {
-	switch job := c.job; {
-	case job.H.IsSupplied(), job.Spins == nil && (job.NamesSampling || job.NamesSeries()):
-		return backend.Unsuited
-	case job.HasBegun(piecePrefix):
-		return backend.Begun
-	}
-	return backend.Usual
-}
-
 func (c *chooser) Plan() (backend.Plan, error) {
 	job := c.job
 	if len(job.Betas) == 0 {
 		return backend.Plan{ServesFields: true, Correlates: true}, nil
+	}
+	if job.H.IsSupplied() {
+		return backend.Plan{}, errors.New("symmetry sectors need a Hamiltonian with terms, as a Sum or a Model")
 	}
 	division, err := divide(job)
 	if err != nil {
@@ -93,8 +91,7 @@ func (s *solver[T]) plan() (backend.Plan, error) {
 	job := s.job
 	s.chooseSmallSectors()
 	if err := s.planMemory(); err != nil {
-		const reachableStates = 1 << 32 // Up to here a larger machine would do, which the user should know.
-		return backend.Plan{}, backend.Refusal{Cause: err, Notable: job.Space.States() <= reachableStates}
+		return backend.Plan{}, err
 	}
 	s.expected = s.expectedAmplitudes() / float64(job.World.Size())
 	return backend.Plan{

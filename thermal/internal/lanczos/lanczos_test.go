@@ -12,6 +12,8 @@ import (
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/check"
+	"github.com/kronsketch/kronsketch/internal/job/machine"
+	"github.com/kronsketch/kronsketch/internal/job/notes"
 	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/system/ranks"
 	"github.com/kronsketch/kronsketch/internal/system/workdir"
@@ -27,8 +29,8 @@ func isingJob(sites int, field, beta float64) *backend.Job {
 		System:  check.Must(thermo.NewSystem(check.Must(traceless.FromPauli(h)))),
 		Betas:   []float64{beta},
 		Options: backend.Options{Layout: estimator.Layout{Method: estimator.XNysTrace}},
-		Machine: backend.NewMachine(ranks.Alone, 0),
-		Notes:   new(backend.Notes),
+		Machine: machine.New(ranks.Alone, 0),
+		Notes:   new(notes.Notes),
 	}
 }
 

@@ -14,6 +14,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/random/stream"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/internal/trace/estimator"
+	"github.com/kronsketch/kronsketch/internal/vectors/space"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/krsketch"
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"
@@ -115,17 +116,17 @@ func (p probing) locking(l estimator.Layout) int {
 }
 
 // key names a block's probes in a work folder, whose seed decides the rest.
-func (p probing) key(sector traceless.Sector, index int, l estimator.Layout) string {
-	return fmt.Sprintf("%s|%s %s %d %d %d", sector.Name, p.sketch.Name, p.sketch.Base, index, l.Probes, l.Audit)
+func (p probing) key(sector space.Sector, index int, l estimator.Layout) string {
+	return fmt.Sprintf("%s|%s %s %d %d %d", sector.Name(), p.sketch.Name, p.sketch.Base, index, l.Probes, l.Audit)
 }
 
 // draw writes a block's probes into the plain columns of some memory.
 func draw[T num.Scalar](
-	ctx context.Context, p probing, sector traceless.Sector, index int, l estimator.Layout,
+	ctx context.Context, p probing, sector space.Sector, index int, l estimator.Layout,
 	dst krylov.Block[T], workers int,
 ) error {
 	name := fnv.New32a()
-	_, _ = name.Write([]byte(sector.Name)) // A hash never fails.
+	_, _ = name.Write([]byte(sector.Name())) // A hash never fails.
 	seed := stream.New(p.seed, stream.Sectors, int(name.Sum32()), index).Uint64()
 	own := l.Probes - l.Audit
 	var main, audit kron.TestMatrix[T]

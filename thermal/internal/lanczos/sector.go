@@ -10,17 +10,17 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/job/pairs"
 	"github.com/kronsketch/kronsketch/internal/krylov"
-	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/numeric/kernel"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/trace/estimator"
 	"github.com/kronsketch/kronsketch/internal/vectors/dense"
 	"github.com/kronsketch/kronsketch/internal/vectors/hilbert"
+	"github.com/kronsketch/kronsketch/internal/vectors/space"
 )
 
 // sector is what is known of one. It is either diagonalised or sampled.
 type sector[T num.Scalar] struct {
-	traceless.Sector
+	space.Sector
 	states int
 
 	isSmall bool
@@ -53,7 +53,7 @@ func (c *sector[T]) operator(width int) (hilbert.BlockOperator, error) {
 	return h, err
 }
 
-func newSector[T num.Scalar](part traceless.Sector) *sector[T] {
+func newSector[T num.Scalar](part space.Sector) *sector[T] {
 	return &sector[T]{Sector: part, states: int(part.H.Space.States()), operators: map[int]hilbert.BlockOperator{}}
 }
 

@@ -9,6 +9,7 @@ import (
 	"math"
 	"sync"
 
+	"github.com/kronsketch/kronsketch/internal/job/choice"
 	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
@@ -18,7 +19,10 @@ import (
 )
 
 // Name is what users call this backend.
-const Name = "mpo"
+const Name = choice.MPO
+
+// Pieces start the names of those that show that it has begun a work folder.
+var Pieces = []string{coolingPrefix, network.PowerPrefix}
 
 const (
 	// Squaring keeps its bonds below the first of these, or beyond longChain sites below the second.
@@ -33,7 +37,6 @@ type solver[T num.Scalar] struct {
 	job         *backend.Job
 	observables []mps.Operator[T]
 	maxBond     int   // This limits squaring.
-	outOfReach  error // The automatic choice sets it for a lattice that a network cannot do.
 	branchedAt  []int // The job is one branch of another, in which these sites have fixed states.
 
 	grade func() (*graded[T], error) // It is made once, when first needed.
@@ -59,9 +62,6 @@ func (s *solver[T]) Plan() (backend.Plan, error) {
 	if err := s.build(); err != nil {
 		return backend.Plan{}, err
 	}
-	if s.outOfReach != nil {
-		return backend.Plan{}, s.outOfReach
-	}
 	if err := s.CheckReach(); err != nil {
 		return backend.Plan{}, err
 	}
@@ -73,7 +73,7 @@ func (s *solver[T]) Plan() (backend.Plan, error) {
 		s.observables = append(s.observables, observable)
 	}
 	s.grade = sync.OnceValues(s.newGraded)
-	s.maxBond = s.squaringLimit(s.usualBond())
+	s.maxBond = s.squaringLimit(usualBond(s.Sites))
 
 	plan := s.cost()
 	what := fmt.Sprintf("even bonds of %d on %d sites", s.maxBond, s.Sites)
@@ -86,11 +86,28 @@ func (s *solver[T]) Plan() (backend.Plan, error) {
 	return plan, nil
 }
 
-func (s *solver[T]) usualBond() int {
-	if s.Sites > longChain {
+func usualBond(sites int) int {
+	if sites > longChain {
 		return longChainBond
 	}
 	return squaringBond
+}
+
+// Discarded estimates the amplitude that the bond limit cuts off. Of c couplings J across a bond, each p give
+// exp(−βH/2) a singular value of about (βJ/2)ᵖ. So the first order that does not fit leaves √C(c, p)·(βJ/2)ᵖ.
+// They stop growing with β at about the energy scale of a site, as in a strong field.
+func Discarded(job *backend.Job, channels int) float64 {
+	const saturation = 1.5
+	couplings := float64(channels - 2)
+	strength := min(job.Coldest(), saturation/job.H.LocalNorm) * job.H.Coupling() / 2
+	limit := float64(cmp.Or(job.MaxBond, usualBond(len(job.Space.SiteDims()))))
+	order, count, total := 0.0, 1.0, 1.0
+	for total <= limit && order < couplings {
+		count *= (couplings - order) / (order + 1)
+		order++
+		total += count
+	}
+	return math.Sqrt(count) * math.Pow(strength, order)
 }
 
 // squaringLimit returns the limit on squaring's bonds: the user's or a wanted one, but no more than fits in memory.
@@ -98,7 +115,7 @@ func (s *solver[T]) squaringLimit(wanted int) int {
 	const leastBond = 16
 	limit := cmp.Or(s.MaxBond, wanted)
 	// On a wide lattice even the series would fill any bond, and TDVP does better from there.
-	if network.LargestBond(s.Hamiltonian) > chainBond && !s.hasSquares(limit) {
+	if network.LargestBond(s.Hamiltonian) > choice.ChainChannels && !s.hasSquares(limit) {
 		limit = min(limit, squaringBond)
 	}
 	for limit > leastBond && s.squaringBytes(limit) > s.Memory && !s.hasSquares(limit) {

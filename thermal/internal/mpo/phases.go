@@ -7,9 +7,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/job/notes"
 	"github.com/kronsketch/kronsketch/internal/job/tuned"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/thermal/internal/backend"
 	"github.com/kronsketch/kronsketch/thermal/internal/network"
 	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
 )
@@ -138,7 +138,7 @@ func (s *solver[T]) rescueByBranches(ctx context.Context, outcomes []outcome) er
 	for level, h := range branches {
 		job := *s.Job
 		job.System = s.WithMeans(h)
-		job.Betas, job.Notes, job.Progress = betas, new(backend.Notes), nil
+		job.Betas, job.Notes, job.Progress = betas, new(notes.Notes), nil
 		job.Variant += fmt.Sprintf(" branch %d %d", site, level)
 		branch := &solver[T]{job: &job, branchedAt: append(slices.Clip(s.branchedAt), site)}
 		if _, err := branch.Plan(); err != nil {

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/kronsketch/kronsketch/internal/job/choice"
 	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/networks/squaring"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
@@ -20,7 +21,10 @@ import (
 )
 
 // Name is what users call this backend.
-const Name = "mps"
+const Name = choice.MPS
+
+// Pieces start the names of those that show that it has begun a work folder.
+var Pieces = []string{network.WalkerPrefix}
 
 const (
 	defaultBond       = 64
@@ -51,16 +55,6 @@ func New(job *backend.Job) backend.Backend {
 		return &solver[complex128]{job: job}
 	}
 	return &solver[float64]{job: job}
-}
-
-func (s *solver[T]) Suits() backend.Suitability {
-	switch {
-	case !s.job.NamesSampling:
-		return backend.Unsuited
-	case s.job.HasBegun(network.WalkerPrefix):
-		return backend.Begun
-	}
-	return backend.Fallback
 }
 
 func (s *solver[T]) Plan() (backend.Plan, error) {

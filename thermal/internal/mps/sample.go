@@ -9,10 +9,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/kronsketch/kronsketch/internal/job/choice"
 	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/trace/estimator"
-	"github.com/kronsketch/kronsketch/thermal/internal/backend"
 	"github.com/kronsketch/kronsketch/thermal/internal/sampling"
 	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
 )
@@ -104,7 +104,7 @@ func (s *solver[T]) ritzBound(ritz []float64, origin float64, point thermo.Point
 }
 
 func (s *solver[T]) betterBackend() string {
-	if s.Space.States() <= backend.QuickStates {
+	if s.Space.States() <= choice.QuickStates {
 		return "use the vector backend"
 	}
 	return "use the mpo backend"

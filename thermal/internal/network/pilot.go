@@ -3,6 +3,7 @@ package network
 import (
 	"slices"
 
+	"github.com/kronsketch/kronsketch/internal/job/notes"
 	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"
 	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
@@ -33,7 +34,7 @@ func (n *Network[T]) Pilot(sites int) (short *backend.Job, scale float64, err er
 		}
 	}
 	short = &backend.Job{System: system, Betas: n.Betas, Options: n.Options, Machine: n.Machine}
-	short.Folder, short.Notes = nil, &backend.Notes{}
+	short.Folder, short.Notes = nil, &notes.Notes{}
 
 	// Near the ends the bonds are small, and about so many sites cost nothing.
 	const freeSites = 5

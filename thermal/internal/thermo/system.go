@@ -7,6 +7,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/system/workdir"
 	"github.com/kronsketch/kronsketch/internal/vectors/hilbert"
+	"github.com/kronsketch/kronsketch/internal/vectors/space"
 )
 
 // Within this range of energies and of β, no square of either or of their product overflows.
@@ -45,15 +46,8 @@ func NewSystem(h traceless.Sum) (*System, error) {
 	return &System{Space: h.Space, H: h}, nil
 }
 
-// Observe adds an observable.
-func (s *System) Observe(name string, observable traceless.Observable, fluctuation bool) error {
-	operator, err := s.H.Adopt(observable)
-	if err != nil {
-		return err
-	}
-	if err := operator.CheckRange(); err != nil {
-		return err
-	}
+// Observe adds an observable that the Hamiltonian has adopted.
+func (s *System) Observe(name string, operator traceless.Sum, fluctuation bool) {
 	s.observableKey += fmt.Sprintf(" %s %t", workdir.Digest(operator.Spelling()), fluctuation)
 	s.Observables = append(s.Observables, Observable{Name: name, At: len(s.Operators), Fluctuation: fluctuation})
 	s.Operators = append(s.Operators, operator)
@@ -61,7 +55,6 @@ func (s *System) Observe(name string, observable traceless.Observable, fluctuati
 		// Only the square's constant is known until SquareOperators runs.
 		s.Operators = append(s.Operators, traceless.Sum{Constant: operator.MeanSquare})
 	}
-	return nil
 }
 
 // WantResponse turns the i-th observable, a fluctuation, into a response.
@@ -121,26 +114,21 @@ func (s *System) SquareOperator(o Observable) error {
 	return nil
 }
 
-// Beyond so many states nothing is gained by finding the sectors.
-const mostListedStates = 1 << 48
-
-// Symmetry finds the sectors in which the observables can be measured.
-func (s *System) Symmetry() (traceless.Symmetry, error) {
-	if s.Space.States() > mostListedStates {
-		return traceless.Symmetry{}, fmt.Errorf("%s have too many states for the memory of any machine", s.Space)
-	}
+// Symmetry finds the sectors in which the observables and any correlations can be measured.
+func (s *System) Symmetry(opts space.Options) (space.Symmetry, error) {
 	var operators []traceless.Sum
 	for _, o := range s.Observables {
 		operators = append(operators, s.Operators[o.At])
 	}
-	symmetry, err := s.H.Symmetry(operators...)
-	symmetry.KeepsSites = s.Spins != nil
-	return symmetry, err
+	if s.Spins != nil {
+		opts.Strings = nil
+	}
+	return space.Find(s.H, operators, opts)
 }
 
 // IsCharge reports whether an adopted operator is known to be a number in each of those sectors.
 func (s *System) IsCharge(operator traceless.Sum) bool {
-	symmetry, err := s.Symmetry()
+	symmetry, err := s.Symmetry(space.Options{})
 	if err != nil {
 		return false
 	}

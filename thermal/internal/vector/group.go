@@ -3,6 +3,7 @@ package vector
 import (
 	"fmt"
 
+	"github.com/kronsketch/kronsketch/internal/job/machine"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/system/ranks"
 	"github.com/kronsketch/kronsketch/internal/system/workdir"
@@ -10,7 +11,6 @@ import (
 	"github.com/kronsketch/kronsketch/internal/vectors/propagate"
 	"github.com/kronsketch/kronsketch/kron"
 	"github.com/kronsketch/kronsketch/linalg"
-	"github.com/kronsketch/kronsketch/thermal/internal/backend"
 )
 
 // probeGroup is the probes of one test matrix. Their images are kept, each at the last temperature
@@ -61,7 +61,7 @@ func (g *probeGroup[T]) seriesName() string {
 	if g.redrawn {
 		key += fmt.Sprintf(" %d", g.drawn())
 	}
-	return backend.ImageSeries + workdir.Digest(key)
+	return machine.ImageSeries + workdir.Digest(key)
 }
 
 // growOnDisk gives each drawn probe an image without memory of its own.

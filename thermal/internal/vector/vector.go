@@ -12,6 +12,8 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/kronsketch/kronsketch/internal/job/choice"
+	"github.com/kronsketch/kronsketch/internal/job/machine"
 	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
@@ -27,13 +29,13 @@ import (
 )
 
 // Name is what users call this backend.
-const Name = "vector"
+const Name = choice.Vector
 
 // This starts the name of the first piece that a run stores.
 const spectrumPrefix = "spectrum-"
 
-// Up to so many states for each rank, a machine can sample with the help of its disk.
-const reachableStates = 1 << 28
+// Pieces start the names of those that show that it has begun a work folder.
+var Pieces = []string{spectrumPrefix, machine.ImageSeries}
 
 type solver[T num.Scalar] struct {
 	job     *backend.Job
@@ -49,13 +51,6 @@ func New(job *backend.Job) backend.Backend {
 	return &solver[float64]{job: job}
 }
 
-func (s *solver[T]) Suits() backend.Suitability {
-	if s.job.HasBegun(spectrumPrefix, backend.ImageSeries) {
-		return backend.Begun
-	}
-	return backend.Suited
-}
-
 func (s *solver[T]) Plan() (backend.Plan, error) {
 	plan := sampling.Describe(s.job)
 	plan.UsesRanks = true
@@ -63,10 +58,14 @@ func (s *solver[T]) Plan() (backend.Plan, error) {
 		return plan, nil
 	}
 	if err := s.checkSplit(); err != nil {
-		return plan, backend.Refusal{Cause: err, Final: s.job.NamesSampling}
+		return plan, err
 	}
-	if err := s.prepare(); err != nil {
-		return plan, s.refusal(err)
+	err := s.prepare()
+	if errors.Is(err, errDiskTooSmall) {
+		return plan, choice.Final(err)
+	}
+	if err != nil {
+		return plan, err
 	}
 	plan.Memory, plan.Disk, plan.Spills = s.storage.memory, s.storage.disk, s.storage.spills
 	plan.Probes = s.budget.First().Probes
@@ -96,17 +95,6 @@ func (s *solver[T]) prepare() (err error) {
 		return err
 	}
 	return job.SquareOperators()
-}
-
-// refusal says what state vectors lack where they are within reach. The free memory is no reason to change the method.
-func (s *solver[T]) refusal(cause error) error {
-	isQuick := s.job.Space.States() <= backend.QuickStates
-	isReachable := s.job.BlockStates() <= reachableStates
-	return backend.Refusal{
-		Cause:   cause,
-		Final:   isQuick || (isReachable && s.job.NamesSampling) || errors.Is(cause, errDiskTooSmall),
-		Notable: isReachable,
-	}
 }
 
 func (s *solver[T]) Solve(ctx context.Context) (backend.Solution, error) {
@@ -178,7 +166,7 @@ func (s *solver[T]) newPropagator(
 func isDivisible(job *backend.Job) bool {
 	const leastStates, mostTerms = 1 << 14, 10000
 	states := job.Space.States()
-	return job.World.Size() == 1 && job.H.Terms <= mostTerms && states >= leastStates && states <= backend.QuickStates
+	return job.World.Size() == 1 && job.H.Terms <= mostTerms && states >= leastStates && states <= choice.QuickStates
 }
 
 func (s *solver[T]) divide(ctx context.Context, propagator *propagate.Propagator[T], work vec.Workspace[T]) error {

@@ -1,4 +1,5 @@
-package backend
+// Package notes gathers the warnings of a job.
+package notes
 
 import (
 	"fmt"
@@ -13,12 +14,16 @@ type Notes struct {
 }
 
 // Warn adds warnings about the whole job, each once.
-func (n *Notes) Warn(messages ...string) {
-	for _, message := range messages {
-		if !slices.Contains(n.warnings, message) {
-			n.warnings = append(n.warnings, message)
+func (n *Notes) Warn(messages ...string) { n.warnings = AppendNew(n.warnings, messages...) }
+
+// AppendNew adds the warnings that a list does not have yet.
+func AppendNew(list []string, warnings ...string) []string {
+	for _, warning := range warnings {
+		if !slices.Contains(list, warning) {
+			list = append(list, warning)
 		}
 	}
+	return list
 }
 
 // Remark adds warnings about one temperature. A long range then gets each of them once.

@@ -1,12 +1,15 @@
 package traceless
 
 import (
+	"errors"
 	"slices"
 
+	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/model/sites"
+	"github.com/kronsketch/kronsketch/internal/model/supplied"
 	"github.com/kronsketch/kronsketch/internal/networks/blocks"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/vectors/sector"
+	"github.com/kronsketch/kronsketch/mps"
 )
 
 // Grading is the charges of a tensor network, and what they mean.
@@ -17,7 +20,8 @@ type Grading struct {
 	Fixed  int
 }
 
-func newGrading(all []*sites.Site, totals []sites.Total, fixed int) Grading {
+// NewGrading returns that of some totals, of which the first few are fixed.
+func NewGrading(all []*sites.Site, totals []sites.Total, fixed int) Grading {
 	g := Grading{Symmetry: blocks.NoSymmetry(sites.Dims(all)), Totals: totals, Fixed: fixed}
 	for _, total := range totals {
 		g.Symmetry = g.With(total.Modulus, func(site, level int) int { return total.Part(site, all[site], level) })
@@ -42,6 +46,54 @@ func (g Grading) Value(q blocks.Charge, c sites.Charge) (value int, isKnown bool
 	return int(q[k]), true
 }
 
+// MPO returns the traceless part plus a constant as a matrix product operator on the whole space.
+func MPO[T num.Scalar](s Sum, constant float64) (mps.Operator[T], error) {
+	switch f := s.form.(type) {
+	case pauliForm:
+		shifted, err := f.shifted(constant)
+		if err != nil {
+			return mps.Operator[T]{}, err
+		}
+		return hamiltonian.NewMPO[T](shifted)
+	case siteForm:
+		if f.integrals != nil {
+			return mps.Operator[T]{}, errors.New("a molecule's integrals have no MPO until they are expanded")
+		}
+		return sites.MPO[T](f.sum.WithConstant(complex(constant, 0)))
+	case suppliedForm:
+		if f.mpo != nil {
+			return supplied.Shifted[T](f.mpo, constant)
+		}
+	}
+	return mps.Operator[T]{}, errors.New("a Hamiltonian that is known only by its products has no MPO; " +
+		"use the vector or exact backend")
+}
+
+// Channels returns the largest bond of the MPO. It is 0 if there is none,
+// or if there are so many terms that building it would take long and show no chain.
+func (s Sum) Channels() int {
+	const termsPerQubit = 50
+	mostTerms := 0
+	for _, dim := range s.Space.SiteDims() {
+		mostTerms += termsPerQubit * dim * dim / 4
+	}
+	switch {
+	case s.Terms > mostTerms:
+		return 0
+	case s.Real:
+		return channels[float64](s)
+	}
+	return channels[complex128](s)
+}
+
+func channels[T num.Scalar](s Sum) int {
+	operator, err := MPO[T](s, 0)
+	if err != nil {
+		return 0
+	}
+	return slices.Max(append(operator.BondDims(), 1))
+}
+
 // Regular returns the traceless part as an MPO whose terms are sorted.
 func Regular[T num.Scalar](s Sum) (*blocks.Regular[T], error) {
 	operator, err := MPO[T](s, 0)
@@ -63,51 +115,16 @@ func Graded[T num.Scalar](s Sum, h *blocks.Regular[T]) Grading {
 			}
 		}
 		if len(totals) > 0 {
-			return newGrading(f.basis.Sites, totals, len(f.basis.Totals))
+			return NewGrading(f.basis.Sites, totals, len(f.basis.Totals))
 		}
 	}
 	if s.IsQubits() {
-		spins := slices.Repeat([]*sites.Site{sites.SpinHalf()}, len(h.SiteDims()))
-		g := newGrading(spins, []sites.Total{{Charge: sites.TwiceSz}}, 0)
+		spins := spinHalves(len(h.SiteDims()))
+		g := NewGrading(spins, []sites.Total{{Charge: sites.TwiceSz}}, 0)
 		if _, conserves := h.Conserving(g.Symmetry); conserves {
 			return g
 		}
 	}
 	y, _ := h.Best(blocks.Guesses(h.SiteDims()))
 	return Grading{Symmetry: y}
-}
-
-// Part is a sector whose states are basis states of the sites, in the order of the whole space.
-type Part struct {
-	Sector  // It has no images.
-	Grading // All its quantities are fixed.
-}
-
-// Parts returns every sector of the totals that the Hamiltonian conserves, each with some operators to measure in it.
-func (y Symmetry) Parts(measured []Sum) (parts []Part, err error) {
-	if y.basis == nil {
-		whole := Sector{Name: "whole", H: y.h, Measured: measured}
-		return []Part{{whole, Grading{Symmetry: blocks.NoSymmetry(y.h.Space.SiteDims())}}}, nil
-	}
-	h := onBasis(y.basis, y.sum).with(y.integrals)
-	var operators []Sum
-	for _, operator := range measured {
-		sum, err := operator.onSites()
-		if err != nil {
-			return nil, err
-		}
-		operators = append(operators, onBasis(y.basis, sum.Within(y.sectors[0])))
-	}
-	for _, totals := range y.sectors {
-		basis, err := sector.New(y.sum.Sites, totals)
-		if err != nil {
-			return nil, err
-		}
-		part := Part{Sector{Name: nameOf(totals), H: h.within(basis)}, newGrading(y.sum.Sites, totals, len(totals))}
-		for _, operator := range operators {
-			part.Measured = append(part.Measured, operator.within(basis))
-		}
-		parts = append(parts, part)
-	}
-	return parts, nil
 }
