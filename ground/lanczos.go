@@ -143,11 +143,11 @@ func (r *run[T]) start(ctx context.Context) (*krylov.Recurrence[T], error) {
 
 // converge takes the history from the work folder if that is long enough, and else makes it.
 func (r *run[T]) converge(ctx context.Context, ceiling float64) error {
-	prefix := "lowest-"
-	if r.source.UnfoldedLevels { // The same totals then have the uniform field in their Hamiltonian.
-		prefix = "levels-"
+	key := fmt.Sprint(r.sector.Name(), r.probes, num.IsComplex[T]())
+	if !r.source.UnfoldedLevels { // The same totals then have no uniform field in their Hamiltonian.
+		key += " folded"
 	}
-	name := prefix + workdir.Digest(fmt.Sprint(r.sector.Name(), r.probes, num.IsComplex[T]()))
+	name := "levels-" + workdir.Digest(key)
 	if r.Folder != nil {
 		isDone, err := r.resume(ctx, name, ceiling)
 		if isDone || err != nil {
@@ -172,17 +172,18 @@ func (r *run[T]) converge(ctx context.Context, ceiling float64) error {
 	if r.Folder == nil {
 		return nil
 	}
-	return workdir.Save(r.Folder, name, r.history, nil)
+	return workdir.Save(r.Folder, name, r.history.Record(), nil)
 }
 
 // resume reports whether a stored history is long enough, and would be repeated. The vectors need that, and other
 // kernels round in another way.
 func (r *run[T]) resume(ctx context.Context, name string, ceiling float64) (isDone bool, err error) {
 	const checkedSteps = 3
-	stored, found := workdir.Load[krylov.History[T]](r.Folder, name, nil)
+	record, found := workdir.Load[krylov.HistoryRecord[T]](r.Folder, name, nil)
 	if !found {
 		return false, nil
 	}
+	stored := record.Restore()
 	recurrence, err := r.start(ctx)
 	if err != nil {
 		return false, err

@@ -48,7 +48,7 @@ func fieldsByKind(t *testing.T, folder string) map[string][]string {
 // fieldsOfBlocks encodes the record itself, since only a run of many seconds stores one.
 func fieldsOfBlocks(t *testing.T) []string {
 	var stream bytes.Buffer
-	check.OK(t, gob.NewEncoder(&stream).Encode(krylov.State[float64]{}))
+	check.OK(t, gob.NewEncoder(&stream).Encode(krylov.StateRecord[float64]{}))
 	return fieldsOf(t, stream.Bytes())
 }
 

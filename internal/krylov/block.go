@@ -1,4 +1,6 @@
-// Package krylov runs the block Lanczos recurrence (Golub and Underwood, 1977) without reorthogonalisation,
+// Package krylov runs Lanczos recurrences without reorthogonalisation. It knows an operator only by its products.
+//
+// [Scalar] is the recurrence on one vector. The rest is the block recurrence (Golub and Underwood, 1977),
 // and turns its coefficients into a small model of the operator: Ritz values, their weights in the probes,
 // the levels that have converged, and a bound on what the model misses of exp(−βH).
 package krylov

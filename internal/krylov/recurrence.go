@@ -11,7 +11,7 @@ import (
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
-// Small is a small matrix by columns. Work folders store it, so its fields must keep their names.
+// Small is a small matrix by columns.
 type Small[T num.Scalar] struct {
 	Rows, Cols int
 	Data       []T
@@ -49,7 +49,6 @@ func Times[T num.Scalar](first linalg.Matrix[T], others ...linalg.Matrix[T]) lin
 //	H·Vⱼ = Vⱼ₋₁·B[j]* + Vⱼ·A[j] + Vⱼ₊₁·B[j+1].
 //
 // Each B is upper triangular, and has fewer rows than columns where the block loses rank.
-// Work folders store it, so its fields must keep their names.
 type History[T num.Scalar] struct {
 	A, B []Small[T]
 	// Each A would be Hermitian but for rounding. These are the sizes of the part that was not, for each probe.
@@ -67,7 +66,7 @@ func (h History[T]) Upto(steps int) History[T] {
 // IsExhausted reports whether the blocks span a space that H does not leave, so that there is no further step.
 func (h History[T]) IsExhausted() bool { return len(h.B) > 0 && h.B[len(h.B)-1].Rows == 0 }
 
-// State is all of a Recurrence but its two blocks. Work folders store it, so its fields must keep their names.
+// State is all of a Recurrence but its two blocks.
 //
 // To save a pass over memory, a block is not made orthonormal. The stored one is X = V·Factor, and V = X·Inverse.
 type State[T num.Scalar] struct {

@@ -26,15 +26,6 @@ func Operator[T num.Scalar](s Sum) hilbert.Operator[T] {
 	return supplied.Stepper[T](s.form.(suppliedForm).operator, s.Bound)
 }
 
-// Halves returns the traceless part of a Pauli sum in the two sectors of a parity, or nil if it has none.
-func Halves[T num.Scalar](s Sum) *hilbert.Halves[T] {
-	f, isPauli := s.form.(pauliForm)
-	if !isPauli {
-		return nil
-	}
-	return pauli.Halve[T](f.qubits, f.terms)
-}
-
 // BlockOperator returns the traceless part of an operator with terms, for panels of a width.
 func (s Sum) BlockOperator(width int) (hilbert.BlockOperator, error) {
 	qubits, terms, err := s.Strings()

@@ -3,6 +3,7 @@ package sweep
 import (
 	"math"
 
+	"github.com/kronsketch/kronsketch/internal/krylov"
 	"github.com/kronsketch/kronsketch/internal/networks/blocks"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
@@ -74,7 +75,7 @@ func (d *davidson[T]) add(x []T) {
 func (d *davidson[T]) diagonalize() (err error) {
 	d.values, d.eigenvectors, err = linalg.EigenHermitian(d.projected.Slice(0, d.size, 0, d.size))
 	if err != nil {
-		return errNotFinite
+		return krylov.ErrNotFinite
 	}
 	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/kronsketch/kronsketch/internal/krylov"
 	"github.com/kronsketch/kronsketch/internal/networks/blocks"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
@@ -41,7 +42,7 @@ func (v *visit[T]) halves() (halves[T], error) {
 		failures[task] = h.right[sector].find(right.diagonalBlocks(sector), channels, true, scratch)
 	})
 	if errors.Join(failures...) != nil {
-		return h, errNotFinite
+		return h, krylov.ErrNotFinite
 	}
 	return h, nil
 }

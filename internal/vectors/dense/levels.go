@@ -15,7 +15,7 @@ import (
 )
 
 // Spectrum holds every eigenvalue, and for each observable its expectation in each eigenvector. A level has the
-// index of some state of its block. Work folders store it, so its fields must keep their names.
+// index of some state of its block.
 type Spectrum struct {
 	Energies     []float64
 	Expectations [][]float64

@@ -54,10 +54,12 @@ func (s Symmetries) from(term Term, sector int) Term {
 }
 
 // Embedding takes a sector's vectors to the whole space. Their amplitudes go to the states whose
-// bits lie within Kept, and then each of the Factors is applied in turn.
+// bits lie within Kept, and then each of the Factors is applied in turn. Their coefficients are exact,
+// and so they multiply the squared length by the Gain.
 type Embedding struct {
 	Kept    uint64
 	Factors [][]Term
+	Gain    float64
 }
 
 // Embedding returns that of one of a sector's copies.
@@ -70,7 +72,7 @@ func (s Symmetries) Embedding(sector, copyNumber int) (e Embedding) {
 		}
 	}
 	project := func(w word, sign complex128) {
-		e.Factors = append(e.Factors, []Term{{Coefficient: 1 / math.Sqrt2}, w.term(sign/math.Sqrt2, own)})
+		e.Factors = append(e.Factors, []Term{{Coefficient: 1}, w.term(sign, own)})
 	}
 	for _, g := range s.fixed {
 		if g.pivot.x != 0 {
@@ -84,6 +86,7 @@ func (s Symmetries) Embedding(sector, copyNumber int) (e Embedding) {
 			project(g.word, 1)
 		}
 	}
+	e.Gain = math.Ldexp(1, len(e.Factors))
 	var partner word
 	for bit, w := range s.partners {
 		if copyNumber>>bit&1 == 1 {

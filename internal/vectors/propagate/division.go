@@ -19,15 +19,15 @@ const (
 	sameHeight = 2
 )
 
-// division cuts the space into parts that H does not mix: the sectors of a parity, and in each of them the lowest
+// division cuts the space into parts that H does not mix: its symmetry sectors, and in each of them the lowest
 // state and the rest. A sector is more likely to fit the cache. And a part whose levels lie high shrinks
 // so much beside the lowest state that a shorter series serves it.
 type division[T num.Scalar] struct {
-	sectors     []*sector[T]
-	split, join func(v []T)
+	hilbert.Partition[T]
+	sectors []*sector[T]
 }
 
-// sector is one half of a split vector, or all of it.
+// sector is one of the partition.
 type sector[T num.Scalar] struct {
 	all  *part[T]
 	rest *part[T] // It is nil unless the lowest state lies far below the others.
@@ -42,28 +42,23 @@ type part[T num.Scalar] struct {
 }
 
 // Divide looks for parts of the space in which images take less work on their way to some rising betas. That needs
-// a few more vectors. The halves are those of H, or nil. There must be one rank, and no other call meanwhile.
+// a few more vectors. The partition is that of H. There must be one rank, and no other call meanwhile.
 func (p *Propagator[T]) Divide(
-	ctx context.Context, halves *hilbert.Halves[T], betas []float64, work vec.Workspace[T],
+	ctx context.Context, partition hilbert.Partition[T], betas []float64, work vec.Workspace[T],
 ) error {
 	mayDeflate := 2*p.Radius()*slices.Max(betas) > leastFrozenGap
-	if p.method == Taylor || p.Radius() == 0 || (halves == nil && !mayDeflate) {
+	if p.method == Taylor || p.Radius() == 0 || (len(partition.Operators) == 1 && !mayDeflate) {
 		return nil
 	}
-	operators := []hilbert.Operator[T]{p.h}
-	d := &division[T]{split: func([]T) {}, join: func([]T) {}}
-	if halves != nil {
-		operators, d.split, d.join = halves.Operators[:], halves.Split, halves.Join
-	}
-	d.sectors = make([]*sector[T], len(operators))
-	err := parallel.Try(ctx, parallel.Threads(), len(operators), func(_, i int) (err error) {
-		d.sectors[i], err = p.newSector(ctx, operators[i], betas, d.workspace(work, i))
+	d := &division[T]{partition, make([]*sector[T], len(partition.Operators))}
+	err := parallel.Try(ctx, parallel.Threads(), len(d.sectors), func(_, i int) (err error) {
+		d.sectors[i], err = p.newSector(ctx, d.Operators[i], betas, d.workspace(work, i))
 		return err
 	})
 	if err != nil || slices.Contains(d.sectors, nil) {
 		return err
 	}
-	if halves != nil || d.sectors[0].rest != nil {
+	if len(d.sectors) > 1 || d.sectors[0].rest != nil {
 		p.division = d
 	}
 	return nil
@@ -173,29 +168,23 @@ func (p *Propagator[T]) IsDeflatedAt(beta float64) bool {
 	return !slices.ContainsFunc(p.division.sectors, touchesLowest)
 }
 
-// cost counts a sector's products by its share of the space. Each part has shrunk by its height since β = 0.
-func (d *division[T]) cost(from, to float64) (products float64) {
+// cost counts the amplitudes that are multiplied by H. Each part has shrunk by its height since β = 0.
+func (d *division[T]) cost(from, to float64) (amplitudes float64) {
 	for _, s := range d.sectors {
 		within := s.partAt(to)
 		tolerance := within.tolerance(to, 1)
 		if within.first != nil && from == 0 && to == within.first.beta {
-			products += float64(len(within.first.coefficients) - 1)
+			amplitudes += float64(within.h.Len() * (len(within.first.coefficients) - 1))
 		} else if tolerance < 1 {
-			products += float64(len(chebyshevCoefficients((to-from)*within.Radius(), tolerance)) - 1)
+			amplitudes += float64(within.h.Len() * (len(chebyshevCoefficients((to-from)*within.Radius(), tolerance)) - 1))
 		}
 	}
-	return products / float64(len(d.sectors))
-}
-
-// within returns the values of a split vector that belong to sector i.
-func (d *division[T]) within(v []T, i int) []T {
-	length := len(v) / len(d.sectors)
-	return v[i*length : (i+1)*length]
+	return amplitudes
 }
 
 func (d *division[T]) workspace(work vec.Workspace[T], i int) vec.Workspace[T] {
 	for k, v := range work.Vectors {
-		work.Vectors[k] = d.within(v, i)
+		work.Vectors[k] = d.Within(v, i)
 	}
 	return work
 }

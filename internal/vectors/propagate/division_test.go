@@ -7,9 +7,11 @@ import (
 	"testing"
 
 	"github.com/kronsketch/kronsketch/internal/check"
+	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 	"github.com/kronsketch/kronsketch/internal/vectors/pauli"
+	"github.com/kronsketch/kronsketch/internal/vectors/space"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
@@ -41,7 +43,9 @@ func newWorkspace[T num.Scalar]() (work vec.Workspace[T]) {
 
 func newDivided[T num.Scalar](t *testing.T, terms []pauli.Term, betas ...float64) *Propagator[T] {
 	p := check.Must(New(t.Context(), pauli.Compile[T](testQubits, terms), Auto, slices.Max(betas), newWorkspace[T]()))
-	check.OK(t, p.Divide(t.Context(), pauli.Halve[T](testQubits, terms), betas, newWorkspace[T]()))
+	opts := space.Options{Strings: func(sectors, _ int) bool { return sectors < 2 }, OnlyStrings: true, Real: true, Unfolded: true}
+	symmetry := check.Must(space.Find(check.Must(traceless.FromStrings(testQubits, terms)), nil, opts))
+	check.OK(t, p.Divide(t.Context(), space.Partition[T](check.Must(symmetry.Sectors(nil))), betas, newWorkspace[T]()))
 	return p
 }
 

@@ -2,12 +2,9 @@ package propagate
 
 import (
 	"context"
-	"errors"
 	"math"
-	"slices"
 
-	"gonum.org/v1/gonum/lapack/gonum"
-
+	"github.com/kronsketch/kronsketch/internal/krylov"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 	"github.com/kronsketch/kronsketch/internal/random/stream"
@@ -20,54 +17,37 @@ const (
 	lanczosMostSteps  = 1000
 )
 
-// lanczos is the three-term recurrence on a random vector. It occupies two vectors of its workspace.
+// lanczos is a run on a random vector. It occupies two vectors of its workspace.
 type lanczos[T num.Scalar] struct {
 	*Propagator[T]
+	krylov.Scalar[T]
 	work              vec.Workspace[T]
 	current, previous []T
-
-	diagonal, offDiagonal []float64 // They make the tridiagonal matrix of H/bound.
-	coupling              float64
-	ritz                  []float64 // These are its eigenvalues, times the bound.
-	isExhausted           bool
+	ritz              []float64
 }
 
 // startLanczos takes the random vector of a number.
 func (p *Propagator[T]) startLanczos(draw int, work vec.Workspace[T]) *lanczos[T] {
 	l := &lanczos[T]{Propagator: p, work: work, current: work.Vectors[0], previous: work.Vectors[1]}
+	l.Inner, l.Scale = p.h, p.h.Bound()
 	p.drawUnitVector(l.current, draw)
 	return l
 }
 
-func (l *lanczos[T]) steps() int { return len(l.diagonal) }
-
 // extend takes a few more steps, and finds the Ritz values.
-func (l *lanczos[T]) extend(ctx context.Context) error {
-	bound := l.h.Bound()
-	for range lanczosCheckEvery {
-		product := hilbert.Step[T]{X: l.current, Out: l.previous, Alpha: 1 / bound, Keep: -l.coupling}
+func (l *lanczos[T]) extend(ctx context.Context) (err error) {
+	for i := 0; i < lanczosCheckEvery && !l.IsExhausted(); i++ {
+		product := hilbert.Step[T]{X: l.current, Out: l.previous, Alpha: 1, Keep: -l.Coupling()}
 		if err := l.multiply(ctx, product, l.work); err != nil {
 			return err
 		}
-		overlap := num.Real(l.h.Dot(l.current, l.previous))
-		vec.Axpy(num.FromReal[T](-overlap), l.current, l.previous)
-		l.coupling = l.h.Norm(l.previous)
-		l.diagonal = append(l.diagonal, overlap)
-		l.offDiagonal = append(l.offDiagonal, l.coupling)
-		l.isExhausted = l.coupling < 16*num.Epsilon
-		if l.isExhausted {
-			break
+		if err := l.Step(l.current, l.previous); err != nil {
+			return err
 		}
-		vec.ScaleReal(1/l.coupling, l.previous)
 		l.current, l.previous = l.previous, l.current
 	}
-	l.ritz = slices.Clone(l.diagonal)
-	converged := gonum.Implementation{}.Dsterf(l.steps(), l.ritz, slices.Clone(l.offDiagonal))
-	if !converged {
-		return errors.New("the Lanczos eigenvalues did not converge")
-	}
-	vec.ScaleReal(bound, l.ritz)
-	return nil
+	l.ritz, err = l.RitzValues()
+	return err
 }
 
 // findSpectrum goes on until the lowest Ritz value is settled on the scale 1/beta.
@@ -79,14 +59,14 @@ func (l *lanczos[T]) findSpectrum(ctx context.Context, beta float64) error {
 			return err
 		}
 		before := ends
-		ends = interval{l.ritz[0], l.ritz[l.steps()-1]}
-		if l.isExhausted {
+		ends = interval{l.ritz[0], l.ritz[l.Steps()-1]}
+		if l.IsExhausted() {
 			before = ends
 		}
 		fell := max(0, before.low-ends.low)
 		rose := max(0, ends.high-before.high)
-		settled := l.steps() >= lanczosLeastSteps && (beta*fell < 1e-4 || fell < 8*num.Epsilon*l.h.Bound())
-		if l.isExhausted || settled || l.steps() >= lanczosMostSteps {
+		settled := l.Steps() >= lanczosLeastSteps && (beta*fell < 1e-4 || fell < 8*num.Epsilon*l.h.Bound())
+		if l.IsExhausted() || settled || l.Steps() >= lanczosMostSteps {
 			width := ends.high - ends.low
 			l.ground = ends.low
 			l.spectrum = l.widen(ends, 4*fell+min(0.05/beta, width/200), 4*rose+width/200)
@@ -102,8 +82,8 @@ func (l *lanczos[T]) findSpectrum(ctx context.Context, beta float64) error {
 // leaves at least δ times its amplitude over that of the Ritz vector, and such a ratio is rarely small.
 func (l *lanczos[T]) confirmHeight(ctx context.Context, origin, beta float64) (float64, error) {
 	const leastRatio, mostFall = 1e-8, 0.5
-	for !l.isExhausted && l.residual() > leastRatio*(l.ground-origin) {
-		if l.steps() >= lanczosMostSteps {
+	for !l.IsExhausted() && l.Residual(l.ritz[0]) > leastRatio*(l.ground-origin) {
+		if l.Steps() >= lanczosMostSteps {
 			return 0, nil
 		}
 		if err := l.extend(ctx); err != nil {
@@ -114,20 +94,6 @@ func (l *lanczos[T]) confirmHeight(ctx context.Context, origin, beta float64) (f
 		return 0, nil
 	}
 	return l.ritz[0] - origin, nil
-}
-
-// residual returns the length of (H − θ)·x for the lowest Ritz pair. That is the next coupling times the last
-// entry of the tridiagonal matrix's eigenvector, which grows stably from that end.
-func (l *lanczos[T]) residual() float64 {
-	const negligible = 1e40 // Stopping at this sum of squares also prevents overflow.
-	theta := l.ritz[0] / l.h.Bound()
-	entry, later, squares := 1.0, 0.0, 1.0
-	for k := l.steps() - 1; k > 0 && squares < negligible; k-- {
-		earlier := ((theta-l.diagonal[k])*entry - l.offDiagonal[k]*later) / l.offDiagonal[k-1]
-		entry, later = earlier, entry
-		squares += entry * entry
-	}
-	return l.h.Bound() * l.coupling / math.Sqrt(squares)
 }
 
 // secondLevel returns the next Ritz value that is no copy of the lowest on the scale 1/beta, or else the lowest.

@@ -21,11 +21,11 @@ type piece[T num.Scalar] struct {
 // cut splits v in place, for a step that ends at β = to.
 func (p *Propagator[T]) cut(v []T, to float64) []piece[T] {
 	d := p.division
-	d.split(v)
+	d.Split(v)
 	whole := vec.Norm(v)
 	pieces := make([]piece[T], len(d.sectors))
 	for i, s := range d.sectors {
-		c := piece[T]{part: s.partAt(to), sector: s, values: d.within(v, i), origin: p.ground}
+		c := piece[T]{part: s.partAt(to), sector: s, values: d.Within(v, i), origin: p.ground}
 		c.amplitude = c.removeLowest(c.values)
 		if whole > 0 {
 			c.share = vec.Norm(c.values) / whole
@@ -65,7 +65,7 @@ func (p *Propagator[T]) advancePieces(
 	pieces := p.cut(v, to)
 	exponents := make([]int, len(pieces))
 	for i, c := range pieces {
-		exponents[i], err = c.advanceValues(ctx, from, to, p.division.workspace(work, 0))
+		exponents[i], err = c.advanceValues(ctx, from, to, p.division.workspace(work, i))
 		if err != nil {
 			return 0, err
 		}
@@ -74,7 +74,7 @@ func (p *Propagator[T]) advancePieces(
 	for i, c := range pieces {
 		c.finish(c.values, to-from, exponents[i]-exponent, -exponent)
 	}
-	p.division.join(v)
+	p.division.Join(v)
 	return exponent, nil
 }
 
@@ -88,9 +88,9 @@ func (p *Propagator[T]) sumPieces(
 	for i, c := range pieces {
 		own := make([][]T, len(steps))
 		for s := range steps {
-			own[s] = d.within(sums[s], i)
+			own[s] = d.Within(sums[s], i)
 		}
-		isPieceInside, err := c.sum(ctx, steps, own, d.workspace(work, 0))
+		isPieceInside, err := c.sum(ctx, steps, own, d.workspace(work, i))
 		if err != nil {
 			return false, err
 		}
@@ -100,11 +100,11 @@ func (p *Propagator[T]) sumPieces(
 		for _, c := range pieces {
 			c.finish(c.values, 0, 0, 0)
 		}
-		d.join(v)
+		d.Join(v)
 		return false, nil
 	}
 	for s := range steps {
-		d.join(sums[s])
+		d.Join(sums[s])
 	}
 	return true, nil
 }

@@ -114,7 +114,7 @@ func (p *Propagator[T]) multiply(ctx context.Context, step hilbert.Step[T], work
 // Cost returns about how many products take a probe from one β to another.
 func (p *Propagator[T]) Cost(from, to float64) float64 {
 	if p.division != nil {
-		return p.division.cost(from, to)
+		return p.division.cost(from, to) / float64(p.h.Len())
 	}
 	return Products(p.method, (to-from)*p.Radius())
 }

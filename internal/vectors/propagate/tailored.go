@@ -7,7 +7,6 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
-	"github.com/kronsketch/kronsketch/linalg"
 )
 
 const (
@@ -38,18 +37,21 @@ func (t *tailored) polynomials(k int) (alpha, shift, keep float64) {
 func (l *lanczos[T]) tailor(ctx context.Context, beta, tolerance float64) (*tailored, error) {
 	usual := len(chebyshevCoefficients(beta*l.Radius(), tolerance)) + l.dampingPower()
 	steps := min(usual, mostTailoredSteps)
-	for l.steps() < steps && !l.isExhausted {
+	for l.Steps() < steps && !l.IsExhausted() {
 		if err := l.extend(ctx); err != nil {
 			return nil, err
 		}
 	}
-	steps = min(steps, l.steps())
-	t := &tailored{beta: beta, diagonal: slices.Clone(l.diagonal[:steps]), offDiagonal: slices.Clone(l.offDiagonal)}
-	vec.ScaleReal(l.h.Bound(), t.diagonal)
-	vec.ScaleReal(l.h.Bound(), t.offDiagonal)
-	c, err := t.firstColumnOfExponential(l.ground)
+	steps = min(steps, l.Steps())
+	tridiagonal, err := l.Eigensystem(steps)
 	if err != nil {
 		return nil, err
+	}
+	// The first column of its exponential holds the coefficients of the polynomials.
+	weights, logScale := tridiagonal.Exponential(complex(beta, 0), l.ground)
+	c := make([]float64, steps)
+	for k, weight := range weights {
+		c[k] = math.Exp(logScale) * num.Real(weight)
 	}
 	// The terms are orthonormal on the random vector, whose squared error is that of the operator over the states.
 	length := steps
@@ -61,30 +63,7 @@ func (l *lanczos[T]) tailor(ctx context.Context, beta, tolerance float64) (*tail
 	if length > steps-leastUnused {
 		return nil, nil
 	}
-	t.coefficients = c[:length]
-	return t, nil
-}
-
-// firstColumnOfExponential takes that of the tridiagonal matrix. Those are the coefficients of the polynomials.
-func (t *tailored) firstColumnOfExponential(ground float64) ([]float64, error) {
-	size := len(t.diagonal)
-	matrix := linalg.New[float64](size, size)
-	for k, entry := range t.diagonal {
-		matrix.Set(k, k, entry)
-		if k > 0 {
-			matrix.Set(k, k-1, t.offDiagonal[k-1])
-			matrix.Set(k-1, k, t.offDiagonal[k-1])
-		}
-	}
-	levels, vectors, err := linalg.EigenHermitian(matrix)
-	if err != nil {
-		return nil, err
-	}
-	column := make([]float64, size)
-	for i, level := range levels {
-		vec.Axpy(math.Exp(-t.beta*(level-ground))*vectors.At(0, i), vectors.Col(i), column)
-	}
-	return column, nil
+	return &tailored{beta, c[:length], l.Diagonal, l.Below}, nil
 }
 
 // applyTailored multiplies a vector in one of the sector's parts by that part's series. The products are

@@ -19,6 +19,8 @@ import (
 type Options struct {
 	// Strings, if set, allows the sectors of Pauli strings, and says how small they should get.
 	Strings func(sectors, qubits int) bool
+	// OnlyStrings leaves the totals out, even where they would give smaller sectors.
+	OnlyStrings bool
 	// Real keeps the sectors and the states of a real Hamiltonian real.
 	Real bool
 	// Unfolded gives every sector for itself, with no images. Together they then span the space.
@@ -56,16 +58,13 @@ func Find(h traceless.Sum, operators []traceless.Sum, opts Options) (Symmetry, e
 	if h.Space.States() > mostStates {
 		return nil, fmt.Errorf("%s have too many states for the memory of any machine", h.Space)
 	}
-	if h.IsSupplied() {
-		return None(h), nil
-	}
-	if !h.IsQubits() || conservesSz(h, operators) {
+	switch {
+	case !opts.OnlyStrings && hasTotals(h, operators):
 		return findTotals(h, opts)
+	case opts.Strings != nil && h.IsQubits():
+		return findStrings(h, opts)
 	}
-	if opts.Strings == nil {
-		return None(h), nil
-	}
-	return findStrings(h, opts)
+	return None(h), nil
 }
 
 // Sector is a part of the space that the Hamiltonian does not leave.

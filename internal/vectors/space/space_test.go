@@ -11,6 +11,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/model/sites"
 	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/networks/blocks"
+	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 	"github.com/kronsketch/kronsketch/internal/vectors/hilbert"
 	"github.com/kronsketch/kronsketch/internal/vectors/pauli"
 	"github.com/kronsketch/kronsketch/internal/vectors/sector"
@@ -127,12 +128,19 @@ func requireCouplings(t *testing.T, h traceless.Sum, o sites.Sum, denseO matrix)
 	t.Helper()
 	n := denseO.Rows()
 	sectors := sectorsOf(h, space.Options{Strings: space.ForProducts, Unfolded: true})
+	partition := space.Partition[complex128](sectors)
 	isometries := map[string]matrix{}
-	for _, s := range sectors {
-		own := linalg.Identity[complex128](int(s.H.Space.States()))
-		isometry := linalg.New[complex128](n, own.Cols())
-		for col := range own.Cols() {
-			copy(isometry.Col(col), space.Expand(s.Subspace, own.Col(col)))
+	for i, s := range sectors {
+		isometry := linalg.New[complex128](n, int(s.H.Space.States()))
+		for col := range isometry.Cols() {
+			v := isometry.Col(col)
+			partition.Within(v, i)[col] = 1
+			partition.Join(v)
+			back := slices.Clone(v)
+			partition.Split(back)
+			check.Near(t, "an amplitude that is joined and split", partition.Within(back, i)[col], 1, 0)
+			check.Near(t, "its length", vec.Norm(back), 1, 0)
+			blocks.Normalize(v)
 		}
 		isometries[s.Name()] = isometry
 	}
@@ -180,10 +188,14 @@ func TestARealSumCanKeepRealSectors(t *testing.T) {
 		}
 		h := check.Must(traceless.FromPauli(check.Must(hamiltonian.New(qubits, terms...))))
 		isReal := func(opts space.Options) bool {
-			return !slices.ContainsFunc(sectorsOf(h, opts), func(s space.Sector) bool {
-				expanded := space.Expand(s.Subspace, slices.Repeat([]complex128{1}, int(s.H.Space.States())))
-				return !s.H.Real || slices.ContainsFunc(expanded, func(x complex128) bool { return imag(x) != 0 })
-			})
+			sectors := sectorsOf(h, opts)
+			v := make([]complex128, 1<<qubits)
+			for i := range v {
+				v[i] = complex(rng.NormFloat64(), 0)
+			}
+			space.Partition[complex128](sectors).Join(v)
+			hasRealStates := !slices.ContainsFunc(v, func(x complex128) bool { return imag(x) != 0 })
+			return hasRealStates && !slices.ContainsFunc(sectors, func(s space.Sector) bool { return !s.H.Real })
 		}
 		if !isReal(space.Options{Strings: space.ForProducts}) {
 			wouldBeComplex++

@@ -3,6 +3,7 @@ package space
 import (
 	"fmt"
 	"maps"
+	"math/bits"
 	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/model/traceless"
@@ -83,12 +84,14 @@ func (s signs) embedding() embedding { return s.embeddingOfCopy(0) }
 
 func (s signs) embeddingOfCopy(copyNumber int) embedding {
 	e := s.of.symmetries.Embedding(s.number, copyNumber)
-	kept := int(e.Kept)
-	place := func(visit func(whole, own int, sign float64)) {
-		// Subtracting the mask counts upward in its bits alone.
-		for own, whole := 0, 0; own < 1<<s.of.symmetries.Qubits; own, whole = own+1, (whole-kept)&kept {
-			visit(whole, own, 1)
+	// The last qubits that are kept make runs. Subtracting a mask counts upward in its bits alone.
+	length := 1 << bits.TrailingZeros64(^e.Kept)
+	leading := int(e.Kept) &^ (length - 1)
+	place := func(visit func(run)) {
+		for r := (run{length: length, sign: 1}); r.own < 1<<s.of.symmetries.Qubits; r.own += length {
+			visit(r)
+			r.whole = (r.whole - leading) & leading
 		}
 	}
-	return embedding{states: 1 << s.of.qubits, place: place, factors: e.Factors}
+	return embedding{states: 1 << s.of.qubits, place: place, factors: e.Factors, gain: e.Gain}
 }

@@ -20,8 +20,11 @@ type charges struct {
 	folds   bool
 }
 
-// conservesSz reports whether a Pauli sum does, and whether it and some operators can be written on sites.
-func conservesSz(h traceless.Sum, operators []traceless.Sum) bool {
+// hasTotals holds for any sum on sites. A Pauli sum must conserve Sᶻ, and it and some operators must fit on sites.
+func hasTotals(h traceless.Sum, operators []traceless.Sum) bool {
+	if !h.IsQubits() {
+		return !h.IsSupplied()
+	}
 	if hasLongFlips(h) || slices.ContainsFunc(operators, hasLongFlips) {
 		return false
 	}

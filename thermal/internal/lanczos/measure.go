@@ -13,7 +13,6 @@ import (
 )
 
 // measurements are what a block knows of the operators that are no numbers in its sector.
-// Work folders store them, so the fields of this type and the next must keep their names.
 type measurements[T num.Scalar] struct {
 	Levels [][]float64                // These are each operator's averages in each locked level.
 	Rest   map[int][]operatorForms[T] // These are for the index of each β at which the block counts.
@@ -107,15 +106,14 @@ func (r *runner[T]) measureAll(
 	ctx context.Context, b *block[T], subjects []subject[T], memory []T, piece string,
 ) (found measurements[T], err error) {
 	folder := r.job.Folder
+	var stored measurementRecord[T]
 	if folder != nil {
-		found, _ = workdir.Load[measurements[T]](folder, piece, nil)
+		stored, _ = workdir.Load[measurementRecord[T]](folder, piece, nil)
 	}
+	found = stored.restore()
 	subjects = subjects[num.CeilDiv(len(found.Levels), b.layout.Probes)+len(found.Rest):]
 	if len(subjects) == 0 {
 		return found, nil
-	}
-	if found.Rest == nil {
-		found.Rest = map[int][]operatorForms[T]{}
 	}
 	m, err := r.newMeter(b)
 	if err != nil {
@@ -130,7 +128,7 @@ func (r *runner[T]) measureAll(
 			return found, err
 		}
 		if folder != nil {
-			if err := workdir.Save(folder, piece, found, nil); err != nil {
+			if err := workdir.Save(folder, piece, found.record(), nil); err != nil {
 				return found, err
 			}
 		}

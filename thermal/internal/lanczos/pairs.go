@@ -22,7 +22,7 @@ import (
 // Correlations are diagonal, so one vector gives them all. A block is run again, to sum up its locked levels
 // and, for each β, exp(−βH/2) times the rest of each probe (Aichhorn and others, 2003; Sugiura and Shimizu, 2013).
 
-// pairSums are what a block knows of the correlations. Work folders store them, so the fields must keep their names.
+// pairSums are what a block knows of the correlations.
 type pairSums struct {
 	Levels []pairs.Sums
 	Rest   map[int][]pairs.Sums // For the index of a β, each probe has its sums in units of their split's restWeight.
@@ -145,7 +145,8 @@ func (r *runner[T]) sumPairs(
 ) (found pairSums, err error) {
 	folder := r.job.Folder
 	if folder != nil {
-		found, _ = workdir.Load[pairSums](folder, piece, nil)
+		stored, _ := workdir.Load[pairRecord](folder, piece, nil)
+		found = pairSums(stored)
 	}
 	subjects = subjects[num.CeilDiv(len(found.Levels), b.layout.Probes)+len(found.Rest):]
 	if found.Rest == nil {
@@ -175,7 +176,7 @@ func (r *runner[T]) sumPairs(
 			found.Levels = append(found.Levels, sums[i][:len(s.levels)]...)
 		}
 		if folder != nil {
-			if err := workdir.Save(folder, piece, found, nil); err != nil {
+			if err := workdir.Save(folder, piece, pairRecord(found), nil); err != nil {
 				return found, err
 			}
 		}

@@ -115,7 +115,8 @@ func (r *runner[T]) mostSteps() int {
 func (r *runner[T]) runTo(ctx context.Context, g goal[T]) (*block[T], error) {
 	folder := r.job.Folder
 	if folder != nil {
-		r.history, _ = workdir.Load[krylov.History[T]](folder, r.pieceName("run", ""), nil)
+		record, _ := workdir.Load[krylov.HistoryRecord[T]](folder, r.pieceName("run", ""), nil)
+		r.history = record.Restore()
 	}
 	for steps := min(g.first, r.mostSteps()); ; steps = r.nextLook(steps, g) {
 		if err := r.advance(ctx, steps); err != nil {
@@ -173,7 +174,7 @@ func (r *runner[T]) step(ctx context.Context) error {
 	if !r.solver.memory.checkpoints || time.Since(r.saved) < interval {
 		return nil
 	}
-	err := workdir.Save(r.job.Folder, r.pieceName("blocks", ""), r.recurrence.State, data)
+	err := workdir.Save(r.job.Folder, r.pieceName("blocks", ""), r.recurrence.State.Record(), data)
 	r.saved = time.Now()
 	return err
 }
@@ -185,9 +186,9 @@ func (r *runner[T]) resumeOrStart(ctx context.Context) error {
 	}
 	r.saved = time.Now()
 	if folder := r.job.Folder; folder != nil {
-		state, found := workdir.Load[krylov.State[T]](folder, r.pieceName("blocks", ""), num.Bytes(r.memory))
+		record, found := workdir.Load[krylov.StateRecord[T]](folder, r.pieceName("blocks", ""), num.Bytes(r.memory))
 		if found {
-			r.recurrence = krylov.Resume(r.passes, h, r.blocks(), state)
+			r.recurrence = krylov.Resume(r.passes, h, r.blocks(), record.Restore())
 			return nil
 		}
 		clear(r.memory) // A damaged piece may have left NaN there.
@@ -210,7 +211,7 @@ func (r *runner[T]) finish() error {
 	if folder == nil || r.recurrence == nil {
 		return nil
 	}
-	if err := workdir.Save(folder, r.pieceName("run", ""), r.history, nil); err != nil {
+	if err := workdir.Save(folder, r.pieceName("run", ""), r.history.Record(), nil); err != nil {
 		return err
 	}
 	folder.Remove(r.pieceName("blocks", ""))

@@ -10,6 +10,8 @@ import (
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/check"
 	"github.com/kronsketch/kronsketch/internal/check/calibration"
+	"github.com/kronsketch/kronsketch/internal/job/machine"
+	"github.com/kronsketch/kronsketch/internal/job/notes"
 	"github.com/kronsketch/kronsketch/internal/job/pairs"
 	"github.com/kronsketch/kronsketch/internal/job/tuned"
 	"github.com/kronsketch/kronsketch/internal/model/traceless"
@@ -25,13 +27,13 @@ func newJob(t *testing.T, m solvedModel, opts backend.Options, betas ...float64)
 	system := check.Must(thermo.NewSystem(check.Must(traceless.FromPauli(m.h))))
 	spin := check.Must(hamiltonian.New(m.h.Qubits(), totalSpin(m.h.Qubits(), m.axis)...))
 	for _, isFluctuation := range []bool{false, true} {
-		check.OK(t, system.Observe("spin", traceless.Observable{Pauli: spin}, isFluctuation))
+		system.Observe("spin", check.Must(system.H.Adopt(traceless.Pauli{Sum: spin})), isFluctuation)
 	}
 	if m.h.Qubits() <= 12 && m.exact(1).correlations != nil {
 		check.OK(t, system.WantCorrelations())
 	}
 	return &backend.Job{
-		System: system, Betas: betas, Options: opts, Machine: backend.NewMachine(ranks.Alone, 0), Notes: new(backend.Notes),
+		System: system, Betas: betas, Options: opts, Machine: machine.New(ranks.Alone, 0), Notes: new(notes.Notes),
 	}
 }
 

@@ -85,7 +85,7 @@ func (s *solver[T]) coolingProducts(ctx context.Context, count float64) (float64
 		if err != nil {
 			return 0, err
 		}
-		if err := s.divide(ctx, propagator, work); err != nil {
+		if err := s.divide(ctx, propagator, h, work); err != nil {
 			return 0, err
 		}
 		cost, preparing = propagator.Cost, float64(propagator.Matvecs())

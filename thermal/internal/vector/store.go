@@ -21,6 +21,9 @@ type imageStore[T num.Scalar] struct {
 	everyBeta bool // Hotter images stay, so that more probes can join at any temperature.
 }
 
+// spectrumRecord is the ends of the spectrum. Its fields are part of the work folder's format.
+type spectrumRecord struct{ Ground, Low, High float64 }
+
 // imageRecord goes before an image's values. Its fields are part of the work folder's format.
 type imageRecord struct {
 	Exponent int

@@ -23,6 +23,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/trace/probes"
 	"github.com/kronsketch/kronsketch/internal/vectors/hilbert"
 	"github.com/kronsketch/kronsketch/internal/vectors/propagate"
+	"github.com/kronsketch/kronsketch/internal/vectors/space"
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"
 	"github.com/kronsketch/kronsketch/thermal/internal/sampling"
 	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
@@ -114,7 +115,7 @@ func (s *solver[T]) Solve(ctx context.Context) (backend.Solution, error) {
 	milestones := milestones(propagator, job.Betas)
 
 	// A run that finds all its results in the work folder needs no division.
-	divide := sync.OnceValue(func() error { return s.divide(ctx, propagator, scratch.Workspace(0)) })
+	divide := sync.OnceValue(func() error { return s.divide(ctx, propagator, operators[0], scratch.Workspace(0)) })
 
 	estimate := func(i int, layout estimator.Layout) (sampling.Estimate, error) {
 		if err := divide(); err != nil {
@@ -149,16 +150,16 @@ func (s *solver[T]) newPropagator(
 		return propagate.New(ctx, h, job.Exponential, job.Coldest(), work)
 	}
 	name := spectrumPrefix + workdir.Digest(fmt.Sprintf("%t %x", num.IsComplex[T](), job.Coldest()))
-	stored, found := workdir.Load[propagate.Spectrum](job.Folder, name, nil)
+	stored, found := workdir.Load[spectrumRecord](job.Folder, name, nil)
 	allAgree := ranks.All(job.World, found) && ranks.Same(job.World, stored.Ground)
 	if allAgree {
-		return propagate.Resume(h, job.Exponential, stored), nil
+		return propagate.Resume(h, job.Exponential, propagate.Spectrum(stored)), nil
 	}
 	propagator, err := propagate.New(ctx, h, job.Exponential, job.Coldest(), work)
 	if err != nil {
 		return nil, err
 	}
-	return propagator, workdir.Save(job.Folder, name, propagator.Spectrum(), nil)
+	return propagator, workdir.Save(job.Folder, name, spectrumRecord(propagator.Spectrum()), nil)
 }
 
 // isDivisible reports whether the probes may be cooled in parts of the space. A smaller space gains too little,
@@ -169,11 +170,28 @@ func isDivisible(job *backend.Job) bool {
 	return job.World.Size() == 1 && job.H.Terms <= mostTerms && states >= leastStates && states <= choice.QuickStates
 }
 
-func (s *solver[T]) divide(ctx context.Context, propagator *propagate.Propagator[T], work vec.Workspace[T]) error {
+func (s *solver[T]) divide(
+	ctx context.Context, propagator *propagate.Propagator[T], h hilbert.Operator[T], work vec.Workspace[T],
+) error {
 	if !isDivisible(s.job) {
 		return nil
 	}
-	return propagator.Divide(ctx, traceless.Halves[T](s.job.H), s.job.Betas, work)
+	// Each further string doubles the passes that split a probe, and totals would lose the kernel of Pauli sums.
+	inHalves := func(sectors, _ int) bool { return sectors < 2 }
+	opts := space.Options{Strings: inHalves, OnlyStrings: true, Real: true, Unfolded: true}
+	symmetry, err := space.Find(s.job.H, nil, opts)
+	if err != nil {
+		return err
+	}
+	sectors, err := symmetry.Sectors(nil)
+	if err != nil {
+		return err
+	}
+	partition := hilbert.Undivided(h)
+	if len(sectors) > 1 {
+		partition = space.Partition[T](sectors)
+	}
+	return propagator.Divide(ctx, partition, s.job.Betas, work)
 }
 
 // observablesOf lists what a sample of [thermo.Traces] holds: the excitation energy, its square, and the operators.
