@@ -19,17 +19,18 @@ type job struct {
 	scales []float64 // Below these sizes, a parameter's own value is no guide to its steps.
 	sigmas []float64 // Each curve has its least error here, or if it has no errors what its residuals show.
 
-	h            hamiltonian.Model
-	built        []float64 // The Hamiltonian is that of these parameters.
-	solver       *solver.Solver
-	solved       int
-	latest       []evaluation
-	onEvaluation func()
+	h           hamiltonian.Model
+	built       []float64 // The Hamiltonian is that of these parameters.
+	solver      *solver.Solver
+	solved      int
+	latest      []evaluation
+	evaluations int           // So many were not among the latest.
+	progress    func(float64) // It may be nil.
 }
 
 // newJob prepares a descent from some values.
 func (t *task) newJob(start []float64) *job {
-	j := &job{task: t, sigmas: slices.Clone(t.floors), solver: &solver.Solver{Setup: t.setup()}, onEvaluation: func() {}}
+	j := &job{task: t, sigmas: slices.Clone(t.floors), solver: &solver.Solver{Setup: t.setup()}}
 	whole := laboratory.Sample{Unit: t.Sample.Unit, G: t.Sample.G}
 	leastChi := whole.Convert(thermal.Quantity{Value: whole.Beta(t.hottest)}, laboratory.Susceptibility, 1).Value
 	leastEnergy := 1 / whole.Beta(t.coldest)
@@ -60,7 +61,7 @@ func (j *job) descend(ctx context.Context, x []float64) (descent.Point, error) {
 	for starts := 1; ; starts++ {
 		best, err := j.balance(ctx, x)
 		j.solved += j.solver.Solved
-		if err != nil || starts == mostStarts || (j.solver.Backend == thermal.Exact && !j.Sample.Powder) {
+		if err != nil || starts == mostStarts || (j.solver.Options.Backend == thermal.Exact && !j.Sample.Powder) {
 			return best, err
 		}
 		hasMoved := func(i int) bool { return math.Abs(best.X[i]-x[i]) > far*max(j.scales[i], math.Abs(x[i])) }
@@ -68,7 +69,7 @@ func (j *job) descend(ctx context.Context, x []float64) (descent.Point, error) {
 			return best, nil
 		}
 		x, j.latest = best.X, nil
-		j.solver = &solver.Solver{Setup: j.setup(), Backend: j.solver.Backend}
+		j.solver = &solver.Solver{Setup: j.solver.Setup}
 	}
 }
 
@@ -115,12 +116,12 @@ func (j *job) minimize(ctx context.Context, start []float64) (descent.Point, err
 	if _, err := j.evaluate(ctx, start); err != nil { // This chooses the backend, on which the steps depend.
 		return descent.Point{}, err
 	}
-	p := descent.Problem{Scales: j.scales, Step: 1e-4, Rough: j.solver.Jitters(), IsBrief: j.isRough}
+	p := descent.Problem{Scales: j.scales, Step: 1e-4, IsBrief: j.isRough}
 	p.Order = slices.Concat(j.others, j.couplings) // The others reuse the levels of the Hamiltonian before.
-	switch {
-	case p.Rough:
-		p.Step = 1e-2
-	case j.solver.Backend == thermal.Exact:
+	switch j.solver.Options.Backend {
+	case thermal.MPO, thermal.MPS: // They truncate, so their results jitter as the Hamiltonian changes.
+		p.Step, p.Rough = 1e-2, true
+	case thermal.Exact:
 		p.Step = 1e-6
 	}
 	const roundings = 100

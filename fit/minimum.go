@@ -20,17 +20,18 @@ type minimum struct {
 	predictions []prediction
 	warnings    []string // These are the backend's.
 	estimates   []Estimate
+	residual    float64 // It is as in [Result].
+	// −2 ln of the likelihood is χ² of the points that have errors, and a rest from the others, whose errors are taken
+	// from their residuals.
+	chiSquare, rest float64
 	// inflation is the factor by which the residuals exceed the data's own errors, if they clearly do, or 1.
 	inflation float64
 }
 
 // fitFrom returns the minimum that is nearest to a start.
 func (t *task) fitFrom(ctx context.Context, start []float64, progress func(float64)) (minimum, error) {
-	j, evaluations := t.newJob(start), 0.0
-	j.onEvaluation = func() { // The number of steps is unknown, so the bar only nears its end.
-		evaluations++
-		progress(1 - math.Exp(-evaluations/float64(6*(len(start)+1))))
-	}
+	j := t.newJob(start)
+	j.progress = progress
 	best, err := j.descend(ctx, start)
 	if err != nil {
 		return minimum{}, err
@@ -40,13 +41,7 @@ func (t *task) fitFrom(ctx context.Context, start []float64, progress func(float
 		return minimum{}, err
 	}
 	m := minimum{job: j, Point: best, predictions: e.predictions, warnings: e.warnings, inflation: 1}
-	squares, freedom, ofBackend := m.chiSquare()
-	// The backend's errors are correlated from point to point, so two of them may well be in every residual.
-	misses := max(0, math.Sqrt(squares)-2*ofBackend)
-	unexplained := misses * misses
-	if unexplained > freedom+3*math.Sqrt(2*freedom) {
-		m.inflation = math.Sqrt(unexplained / freedom)
-	}
+	m.assess()
 	for i, p := range t.Parameters {
 		estimate := Estimate{p.Name, best.X[i], math.Inf(1)}
 		if best.IsDetermined(i) {
@@ -58,17 +53,29 @@ func (t *task) fitFrom(ctx context.Context, start []float64, progress func(float
 	return m, nil
 }
 
-// chiSquare returns the squared residuals of the points that have errors, in units of those, and what is expected.
-// It also returns the length of the backend's errors there.
-func (m minimum) chiSquare() (squares, freedom, ofBackend float64) {
+// assess finds how well the minimum fits.
+func (m *minimum) assess() {
+	var freedom, ofBackend float64
 	for i, p := range m.points {
+		m.residual = math.Hypot(m.residual, m.miss(i)/cmp.Or(p.Error, 1))
 		if p.Error > 0 {
-			squares += m.Residuals[i] * m.Residuals[i]
+			m.chiSquare += m.Residuals[i] * m.Residuals[i]
 			freedom += 1 - m.Leverage(i)
 			ofBackend = math.Hypot(ofBackend, m.predictions[i].Error/p.Error)
 		}
 	}
-	return squares, max(1, freedom), ofBackend
+	m.residual /= math.Sqrt(float64(len(m.points)))
+	// The backend's errors are correlated from point to point, so two of them may well be in every residual.
+	misses, freedom := max(0, math.Sqrt(m.chiSquare)-2*ofBackend), max(1, freedom)
+	if misses*misses > freedom+3*math.Sqrt(2*freedom) {
+		m.inflation = misses / math.Sqrt(freedom)
+	}
+	const leastShare = 1e-7 // Below this share of the values, residuals show only where a descent has stopped.
+	for c, curve := range m.Curves {
+		if !curve.hasErrors() {
+			m.rest += 2 * float64(len(curve.Points)) * math.Log(max(leastShare*m.size(c), m.rootMeanSquare(c, m.miss)))
+		}
+	}
 }
 
 // backendShift returns how far the backend's errors may move a parameter. Errors at two temperatures are taken to be
@@ -92,15 +99,6 @@ func (m minimum) backendShift(gains []float64) float64 {
 // miss returns a point's value less the fit.
 func (m minimum) miss(i int) float64 { return m.points[i].Value - m.predictions[i].Value }
 
-// residual returns the root mean square of the misses, each divided by its error if it has one.
-func (m minimum) residual() float64 {
-	var length float64
-	for i, p := range m.points {
-		length = math.Hypot(length, m.miss(i)/cmp.Or(p.Error, 1))
-	}
-	return length / math.Sqrt(float64(len(m.points)))
-}
-
 func (m minimum) fitWarnings() (warnings []string) {
 	if !m.Converged {
 		warnings = append(warnings, "the fit has not converged, so its values and errors do not hold; "+
@@ -120,11 +118,11 @@ func (m minimum) parameterWarnings() (warnings []string) {
 	const alike = 0.99
 	isPaired := make([]bool, len(m.Parameters))
 	for i, p := range m.Parameters {
-		for k, other := range m.Parameters[:i] {
-			if correlation := m.Correlation(i, k); math.Abs(correlation) > alike {
+		for k, correlation := range m.Correlations(i)[:i] {
+			if math.Abs(correlation) > alike {
 				isPaired[i], isPaired[k] = true, true
 				warnings = append(warnings, fmt.Sprintf("the data cannot tell %s from %s well: their correlation "+
-					"is %.4f; fix one, or add other data", other.Name, p.Name, correlation))
+					"is %.4f; fix one, or add other data", m.Parameters[k].Name, p.Name, correlation))
 			}
 		}
 	}
@@ -153,7 +151,7 @@ func (m minimum) curveWarnings(c int) (warnings []string) {
 	misses := max(weighted(m.miss), leastMiss*size)
 	if backend := weighted(func(i int) float64 { return m.predictions[i].Error }); backend > small*misses {
 		remedy := ", and more probes, a larger max-bond or the exact backend would lower it"
-		if m.solver.Backend == thermal.Exact {
+		if m.solver.Options.Backend == thermal.Exact {
 			remedy = ""
 		}
 		say("the backend's error is %.2g times the residuals, which is not small; the parameters' errors include it"+

@@ -3,6 +3,7 @@ package fit
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/kronsketch/kronsketch/fit/internal/descent"
@@ -49,19 +50,19 @@ func (j *job) predict(ctx context.Context, x []float64, points []point) ([]predi
 	perEntropy := convert(1, laboratory.Entropy)
 	predictions := make([]prediction, len(points))
 	for i, p := range points {
-		a, zeeman, found := answers[i], requests[i].Field, &predictions[i]
-		found.isReliable = a.Reliable
+		a, zeeman, found := answers[i].Of, requests[i].Field, &predictions[i]
+		found.isReliable = answers[i].Reliable
 		switch p.kind {
 		case HeatCapacity:
-			found.Quantity = scaled(perEntropy, a.HeatCapacity)
+			found.Quantity = scaled(perEntropy, a[solver.HeatCapacity])
 		case Magnetization:
-			found.Quantity = scaled(perSpin, a.Magnetization)
+			found.Quantity = scaled(perSpin, a[solver.Magnetization])
 			found.Value += perSpin * zeeman * s[TIP] / perResponse
 		default:
-			if zeeman != 0 && a.Susceptibility.Value > 0 {
-				found.secantShare = a.Magnetization.Value/(zeeman*a.Susceptibility.Value) - 1
+			if zeeman != 0 && a[solver.Susceptibility].Value > 0 {
+				found.secantShare = a[solver.Magnetization].Value/(zeeman*a[solver.Susceptibility].Value) - 1
 			}
-			found.Quantity = scaled(perResponse*p.Temperature/(p.Temperature-s[Theta]), a.Susceptibility)
+			found.Quantity = scaled(perResponse*p.Temperature/(p.Temperature-s[Theta]), a[solver.Susceptibility])
 			found.Value += s[TIP]
 		}
 		if p.kind == SusceptibilityT {
@@ -91,7 +92,10 @@ func (j *job) evaluate(ctx context.Context, x []float64) (evaluation, error) {
 	if err != nil {
 		return evaluation{}, err
 	}
-	j.onEvaluation()
+	j.evaluations++
+	if j.progress != nil { // The number of steps is unknown, so the bar only nears its end.
+		j.progress(1 - math.Exp(-float64(j.evaluations)/float64(6*(len(x)+1))))
+	}
 	const spare = 16
 	e := evaluation{slices.Clone(x), predictions, j.solver.Warnings}
 	j.latest = append(j.latest, e)

@@ -52,17 +52,14 @@ type Alternative struct {
 
 func newResult(best minimum, rivals []minimum) Result {
 	r := Result{
-		Parameters: best.estimates, Residual: best.residual(), Converged: best.Converged,
+		Parameters: best.estimates, Residual: best.residual, Converged: best.Converged,
 		Warnings: slices.Concat(best.warnings, best.fitWarnings(), best.parameterWarnings()),
-		Sample:   best.Sample, Backend: best.solver.Backend, Solved: best.solved, minimum: &best,
+		Sample:   best.Sample, Backend: best.solver.Options.Backend, Solved: best.solved, minimum: &best,
 	}
 	settings := best.at(best.X)
 	r.Sample.G = settings[GFactor]
 	for i := range r.Parameters {
-		r.Correlation = append(r.Correlation, nil)
-		for k := range r.Parameters {
-			r.Correlation[i] = append(r.Correlation[i], best.Correlation(i, k))
-		}
+		r.Correlation = append(r.Correlation, best.Correlations(i))
 	}
 	for c := range best.Curves {
 		r.Curves = append(r.Curves, Comparison{Residual: best.rootMeanSquare(c, best.miss)})
@@ -74,7 +71,7 @@ func newResult(best minimum, rivals []minimum) Result {
 		c.Fit = append(c.Fit, best.predictions[i].Quantity)
 	}
 	for _, rival := range rivals {
-		other := Alternative{rival.estimates, rival.residual(), max(0, rival.excessOver(best)), best.excludes(rival)}
+		other := Alternative{rival.estimates, rival.residual, max(0, rival.excessOver(best)), best.excludes(rival)}
 		r.Alternatives = append(r.Alternatives, other)
 	}
 	r.Warnings = append(r.Warnings, best.rivalWarnings(rivals)...)
@@ -92,9 +89,10 @@ func (r Result) Predict(ctx context.Context, c Curve) (values []thermal.Quantity
 		return nil, moments.Invalidf("%w", err)
 	}
 	j, other := *m.job, *m.task
+	other.opts.Backend = r.Backend
 	other.setCurves([]Curve{c})
 	if !m.has(c.Kind) { // The fit's solver may leave this quantity out.
-		j.solver = &solver.Solver{Setup: other.setup(), Backend: r.Backend}
+		j.solver = &solver.Solver{Setup: other.setup()}
 	}
 	predictions, err := j.predict(ctx, m.X, other.points)
 	for _, p := range predictions {

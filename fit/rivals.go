@@ -17,24 +17,9 @@ const (
 	confidence = 0.99
 )
 
-// misfit returns −2 ln of the likelihood, in two parts: χ² of the points that have errors, and what the others
-// add once their errors are taken from their residuals.
-func (m minimum) misfit() (chiSquare, rest float64) {
-	const leastShare = 1e-7 // Below this share of the values, residuals show only where a descent has stopped.
-	chiSquare, _, _ = m.chiSquare()
-	for c, curve := range m.Curves {
-		if !curve.hasErrors() {
-			rest += 2 * float64(len(curve.Points)) * math.Log(max(leastShare*m.size(c), m.rootMeanSquare(c, m.miss)))
-		}
-	}
-	return chiSquare, rest
-}
-
 // excessOver returns by how much χ² is above that of a better fit, with the errors that the latter is given.
 func (m minimum) excessOver(best minimum) float64 {
-	chiSquare, rest := m.misfit()
-	bestChiSquare, bestRest := best.misfit()
-	return (chiSquare-bestChiSquare)/(best.inflation*best.inflation) + rest - bestRest
+	return (m.chiSquare-best.chiSquare)/(best.inflation*best.inflation) + m.rest - best.rest
 }
 
 // excludes reports whether a rival lies outside the confidence region of the best fit.
@@ -44,12 +29,8 @@ func (m minimum) excludes(rival minimum) bool {
 
 // rank sorts some fits, and keeps one for each minimum. Of the equally best, the nearest to the user's start is first.
 func (t *task) rank(found []minimum) (ranked []minimum) {
-	whole := func(m minimum) float64 {
-		chiSquare, rest := m.misfit()
-		return chiSquare + rest
-	}
 	first := found[0]
-	slices.SortStableFunc(found, func(a, b minimum) int { return cmp.Compare(whole(a), whole(b)) })
+	slices.SortStableFunc(found, func(a, b minimum) int { return cmp.Compare(a.chiSquare+a.rest, b.chiSquare+b.rest) })
 	ties := 1
 	for ties < len(found) && found[ties].excessOver(found[0]) < tie {
 		ties++

@@ -40,11 +40,10 @@ func (t *task) newScout(known []float64) (*scout, error) {
 	for at, i := range t.couplings {
 		generic[i] = math.Sqrt(float64(2 + at))
 	}
-	h, err := t.hamiltonian(generic)
-	if err != nil { // The model allows only some values.
+	if _, err := t.hamiltonian(generic); err != nil { // The model allows only some values.
 		generic = known
-		h, err = t.hamiltonian(known)
 	}
+	h, err := t.hamiltonian(generic)
 	if err != nil {
 		return nil, err
 	}

@@ -35,11 +35,7 @@ func byCost(a, b candidate) int { return cmp.Compare(a.cost, b.cost) }
 // search returns the minima that it finds, best first.
 func (t *task) search(ctx context.Context) ([]minimum, error) {
 	stage := func(from, to float64) func(float64) {
-		return func(fraction float64) {
-			if t.opts.Progress != nil {
-				t.opts.Progress(from + fraction*(to-from))
-			}
-		}
+		return func(fraction float64) { t.opts.Progress(from + fraction*(to-from)) }
 	}
 	first, err := t.fitFrom(ctx, t.start, stage(0, 0.3))
 	if err != nil || t.opts.NoSearch || len(t.couplings) == 0 {
@@ -54,9 +50,12 @@ func (t *task) search(ctx context.Context) ([]minimum, error) {
 		return nil, err
 	}
 	found := []minimum{first}
-	finalists := s.finalists(minima)
+	finalists, blur := s.finalists(minima), sameMinimum
+	if s.rough.fragment > 0 {
+		blur = sameOnFragments
+	}
 	for i, c := range finalists {
-		isKnown := func(m minimum) bool { return m.Converged && s.areNear(m.X, c.x, s.blur()) }
+		isKnown := func(m minimum) bool { return m.Converged && s.areNear(m.X, c.x, blur) }
 		if slices.ContainsFunc(found, isKnown) {
 			continue
 		}
@@ -177,7 +176,8 @@ func (s *scout) neighbours(x []float64) (all [][]float64) {
 }
 
 // Two brief descents have found the same minimum if they end within this share of each other.
-const sameMinimum = 0.03
+// A minimum of the fragments may lie off that of the whole by the second.
+const sameMinimum, sameOnFragments = 0.03, 0.4
 
 // distinct sorts some minima, and leaves out those near a better one. Where the residuals are flat in some coupling,
 // descents end anywhere along it with the same cost, so only the signs and the order of the couplings tell those apart.
@@ -224,15 +224,6 @@ func (s *scout) largestEnergy(x []float64) (largest float64) {
 		largest = max(largest, math.Abs(x[i]))
 	}
 	return largest
-}
-
-// blur returns the share by which a minimum of the rough model may lie off that of the full one.
-func (s *scout) blur() float64 {
-	const ofFragments = 0.4
-	if s.rough.fragment > 0 {
-		return ofFragments
-	}
-	return sameMinimum
 }
 
 func (s *scout) finalists(minima []candidate) []candidate {

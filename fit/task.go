@@ -41,6 +41,9 @@ type point struct {
 }
 
 func newTask(p Problem, opts Options) (*task, error) {
+	if opts.Progress == nil {
+		opts.Progress = func(float64) {}
+	}
 	t := &task{Problem: p, opts: opts}
 	for i, parameter := range p.Parameters {
 		t.start = append(t.start, parameter.Start)
@@ -183,17 +186,21 @@ func (t *task) size(curve int) float64 {
 // setup says how to solve for the task's points.
 func (t *task) setup() solver.Setup {
 	o, start := t.opts, t.at(t.start)
-	hasField := t.varies(Field) || slices.ContainsFunc(t.points, func(p point) bool { return start.fieldOf(p) != 0 })
-	hasSusceptibility := t.has(Susceptibility, SusceptibilityT)
-	return solver.Setup{
-		Options: thermal.Options{
-			Backend: o.Backend, Seed: o.Seed, Probes: o.Probes, MaxBond: o.MaxBond,
-			Sz: o.Sz, Particles: o.Particles, MemoryLimit: o.MemoryLimit,
-		},
-		Magnet:   moments.Magnet{IsTransverse: t.Sample.Transverse, IsPowder: t.Sample.Powder, IsRough: t.isRough},
-		Fragment: t.fragment,
-		// In a field, M tells whether a susceptibility could be taken for M/B.
-		WantsMagnetization:  t.has(Magnetization) || (hasSusceptibility && hasField),
-		WantsSusceptibility: hasSusceptibility,
+	opts := thermal.Options{
+		Backend: cmp.Or(o.Backend, thermal.Auto), Seed: o.Seed, Probes: o.Probes, MaxBond: o.MaxBond,
+		Sz: o.Sz, Particles: o.Particles, MemoryLimit: o.MemoryLimit,
 	}
+	if t.Sample.Powder && opts.Backend == thermal.Auto {
+		opts.Backend = thermal.Exact
+	}
+	hasField := t.varies(Field) || slices.ContainsFunc(t.points, func(p point) bool { return start.fieldOf(p) != 0 })
+	hasChi := t.has(Susceptibility, SusceptibilityT)
+	if t.has(Magnetization) || (hasChi && hasField) { // In a field, M tells whether χ could be taken for M/B.
+		opts.Observables = append(opts.Observables, moments.Magnetization)
+	}
+	if hasChi {
+		opts.Observables = append(opts.Observables, moments.Susceptibility)
+	}
+	magnet := moments.Magnet{IsTransverse: t.Sample.Transverse, IsPowder: t.Sample.Powder, IsRough: t.isRough}
+	return solver.Setup{Options: opts, Magnet: magnet, Fragment: t.fragment}
 }

@@ -2,6 +2,7 @@ package laboratory
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -45,22 +46,16 @@ const (
 	Susceptibility             // Its response or fluctuation is in cm³/mol, which is emu/mol.
 )
 
-// KindOf returns the kind of a total that [thermal.NamedObservable] knows by name, and [Plain] for any other name.
-func KindOf(name string) Kind {
-	name = strings.ToLower(name)
-	if stem, axis, _ := strings.Cut(name, "-"); slices.Contains([]string{"x", "y", "z"}, axis) {
-		name = stem
-	}
-	switch name {
-	case "magnetization", "magnetisation":
-		return Magnetization
-	case "susceptibility", "fluctuation":
-		return Susceptibility
-	case "particles", "double-occupancy":
-		return Count
-	}
-	return Plain
+// totals holds the kinds of the named observables.
+var totals = map[string]Kind{
+	"magnetization": Magnetization, "magnetisation": Magnetization, "susceptibility": Susceptibility,
+	"fluctuation": Susceptibility, "particles": Count, "double-occupancy": Count,
 }
+
+var axis = regexp.MustCompile(`-[xyz]$`)
+
+// KindOf returns the kind of a total that [thermal.NamedObservable] knows by name, and [Plain] for any other name.
+func KindOf(name string) Kind { return totals[axis.ReplaceAllString(strings.ToLower(name), "")] }
 
 func (s Sample) g() float64 { return cmp.Or(s.G, FreeElectronG) }
 

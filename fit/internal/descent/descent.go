@@ -71,7 +71,10 @@ func (p Problem) Minimize(start []float64) (at Point, err error) {
 	if err != nil {
 		return at, err
 	}
-	damping := 1e-4
+	damping, enough := 1e-4, closeEnough
+	if p.Rough || p.IsBrief {
+		enough = roughlyEnough
+	}
 	var costs []float64
 	for iteration := 0; ; iteration++ {
 		at.linear, err = p.linearize(at.X, at.Residuals)
@@ -84,7 +87,7 @@ func (p Problem) Minimize(start []float64) (at Point, err error) {
 			at.Converged = distance < coarselyEnough
 			return at, nil
 		}
-		at.Converged = distance < p.closeEnough() || p.reach(at.X, at.step(at.Residuals, 0)) < p.Step*1e-3
+		at.Converged = distance < enough || p.reach(at.X, at.step(at.Residuals, 0)) < p.Step*1e-3
 		var next *Point
 		if !at.Converged {
 			next, damping, err = p.descend(at, damping)
@@ -101,13 +104,6 @@ func (p Problem) Minimize(start []float64) (at Point, err error) {
 		}
 		at = *next
 	}
-}
-
-func (p Problem) closeEnough() float64 {
-	if p.Rough || p.IsBrief {
-		return roughlyEnough
-	}
-	return closeEnough
 }
 
 // variance estimates that of one residual.

@@ -22,7 +22,7 @@ func TestALineHasTheTextbookErrors(t *testing.T) {
 	check.Near(t, "the intercept", at.X[0], 4./3, 1e-3)
 	check.Near(t, "the slope", at.X[1], 2, 1e-3)
 	check.Near(t, "the slope's error", floats.Norm(at.Gains(1), 2), math.Sqrt(0.5), 1e-6)
-	check.Near(t, "the correlation", at.Correlation(0, 1), -math.Sqrt(0.6), 1e-6)
+	check.Near(t, "the correlation", at.Correlations(0)[1], -math.Sqrt(0.6), 1e-6)
 	check.Near(t, "the middle point's leverage", at.Leverage(1), 1./3, 1e-6)
 }
 

@@ -83,8 +83,8 @@ func (l linear) Leverage(row int) (share float64) {
 	return share
 }
 
-// Correlation returns that of two parameters' errors. It is next to ±1 for two that only count together.
-func (l linear) Correlation(i, j int) float64 {
+// Correlations returns those of a parameter's error with each one's. Two that only count together have next to ±1.
+func (l linear) Correlations(i int) (row []float64) {
 	covariance := func(i, j int) (sum float64) {
 		for k, value := range l.values {
 			value = max(value, l.resolution)
@@ -92,8 +92,9 @@ func (l linear) Correlation(i, j int) float64 {
 		}
 		return sum
 	}
-	if i == j {
-		return 1
+	for j := range l.norms {
+		row = append(row, max(-1, min(1, covariance(i, j)/math.Sqrt(covariance(i, i)*covariance(j, j)))))
 	}
-	return max(-1, min(1, covariance(i, j)/math.Sqrt(covariance(i, i)*covariance(j, j))))
+	row[i] = 1
+	return row
 }

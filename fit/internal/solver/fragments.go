@@ -78,12 +78,12 @@ func (s *Solver) solveFragments(ctx context.Context, h hamiltonian.Model, reques
 			if err != nil {
 				return nil, err
 			}
-			known[name], s.Backend = answers, s.fragments[k].Backend
+			known[name], s.Options.Backend = answers, s.fragments[k].Options.Backend
 		}
 		for i, answer := range known[name] {
-			sum[i].HeatCapacity.Value += share * answer.HeatCapacity.Value
-			sum[i].Magnetization.Value += share * answer.Magnetization.Value
-			sum[i].Susceptibility.Value += share * answer.Susceptibility.Value
+			for kind, q := range answer.Of {
+				sum[i].Of[kind].Value += share * q.Value
+			}
 		}
 	}
 	return sum, nil

@@ -18,26 +18,35 @@ import (
 // Request is a temperature and a field, in the Hamiltonian's unit.
 type Request struct{ Beta, Field float64 }
 
-// Answer holds the quantities of one request. Those that the setup does not want may be 0.
+// An answer has its quantities in these places.
+const (
+	HeatCapacity = iota
+	Magnetization
+	Susceptibility
+)
+
+var places = map[string]int{moments.Magnetization.Name: Magnetization, moments.Susceptibility.Name: Susceptibility}
+
+// Answer holds the quantities of one request.
 type Answer struct {
-	HeatCapacity, Magnetization, Susceptibility thermal.Quantity
-	Reliable                                    bool
+	Of       [3]thermal.Quantity // Those that the options do not ask for are 0.
+	Reliable bool
 }
 
 // Setup says how to solve.
 type Setup struct {
-	Options                                 thermal.Options // They have no fields and no observables.
-	Magnet                                  moments.Magnet
-	WantsMagnetization, WantsSusceptibility bool
-	Fragment                                int // If this is set, fragments of so many sites stand for the system.
+	// Options have no fields. Their observables are the magnetization or the susceptibility along the field, or both.
+	// The first call settles their backend.
+	Options  thermal.Options
+	Magnet   moments.Magnet
+	Fragment int // If this is set, fragments of so many sites stand for the system.
 }
 
 // Solver is for one fit.
 type Solver struct {
 	Setup
-	Backend  thermal.Backend // The first call chooses it.
-	Warnings []string        // These are the backend's, from the last call.
-	Solved   int             // So many Hamiltonians were no multiple of the one before.
+	Warnings []string // These are the backend's, from the last call.
+	Solved   int      // So many Hamiltonians were no multiple of the one before.
 
 	reference hamiltonian.Model
 	memo      thermal.Memo
@@ -73,8 +82,8 @@ func (s *Solver) Solve(ctx context.Context, h hamiltonian.Model, requests []Requ
 	}
 	answers := slices.Clone(s.lastAnswers)
 	for i := range answers {
-		answers[i].Susceptibility.Value /= scale
-		answers[i].Susceptibility.Error /= scale
+		answers[i].Of[Susceptibility].Value /= scale
+		answers[i].Of[Susceptibility].Error /= scale
 	}
 	return answers, nil
 }
@@ -98,9 +107,6 @@ func Ratio(h, reference hamiltonian.Model) (factor float64, isMultiple bool) {
 	return factor, factor > 0 && integrals == otherIntegrals && slices.EqualFunc(terms, others, isScaled)
 }
 
-// Jitters reports whether the backend's results jitter as the Hamiltonian changes, since it truncates.
-func (s *Solver) Jitters() bool { return s.Backend == thermal.MPO || s.Backend == thermal.MPS }
-
 func (s *Solver) answer(ctx context.Context, requests []Request) ([]Answer, error) {
 	betasIn := map[float64][]float64{}
 	var allBetas []float64
@@ -110,41 +116,48 @@ func (s *Solver) answer(ctx context.Context, requests []Request) ([]Answer, erro
 	}
 	fields := slices.Sorted(maps.Keys(betasIn))
 	allBetas = distinct(allBetas)
-	if err := s.chooseBackend(ctx, allBetas, fields); err != nil {
-		return nil, err
+	if s.Options.Backend == thermal.Auto {
+		opts, err := s.Magnet.Options(s.reference, s.options(fields))
+		if err != nil {
+			return nil, err
+		}
+		forecast, err := thermal.PredictModel(ctx, s.reference, []float64{allBetas[0], slices.Max(allBetas)}, opts)
+		if err != nil {
+			return nil, err
+		}
+		s.Options.Backend = forecast.Backend
 	}
 	const fewPoints, spare = 2000, 4
-	keepsLevels := s.Backend == thermal.Exact || s.Backend == thermal.Lanczos
+	keepsLevels := s.Options.Backend == thermal.Exact || s.Options.Backend == thermal.Lanczos
 	affordable := max(fewPoints, spare*len(requests))
 	if s.Magnet.IsPowder { // Each direction pays for every point.
 		affordable = 3 * len(requests) / 2
 	}
 	s.Warnings = nil
 	found := findings{}
-	if keepsLevels && len(fields)*len(allBetas) <= affordable {
-		warnings, err := s.compute(ctx, 0, allBetas, fields, found)
-		s.Warnings = warnings
-		return found.lookUp(requests), err
-	}
 	for batch, field := range fields {
 		var warnings []string
 		var err error
-		if keepsLevels { // With the coldest β in every call, the first one's levels serve all.
+		switch {
+		case !keepsLevels:
+			warnings, err = s.interpolate(ctx, distinct(betasIn[field]), field, found)
+		case len(fields)*len(allBetas) > affordable: // With the coldest β in each call, one's levels serve all.
 			betas := distinct(append(betasIn[field], slices.Max(allBetas)))
 			warnings, err = s.compute(ctx, batch, betas, []float64{field}, found)
-		} else {
-			warnings, err = s.interpolate(ctx, distinct(betasIn[field]), field, found)
+		case batch == 0: // One call serves all fields.
+			warnings, err = s.compute(ctx, 0, allBetas, fields, found)
 		}
 		if err != nil {
 			return nil, err
 		}
-		for _, warning := range warnings {
-			if !slices.Contains(s.Warnings, warning) {
-				s.Warnings = append(s.Warnings, warning)
-			}
-		}
+		s.Warnings = slices.DeleteFunc(s.Warnings, func(w string) bool { return slices.Contains(warnings, w) })
+		s.Warnings = append(s.Warnings, warnings...)
 	}
-	return found.lookUp(requests), nil
+	answers := make([]Answer, len(requests))
+	for i, r := range requests {
+		answers[i] = found[r]
+	}
+	return answers, nil
 }
 
 func distinct(values []float64) []float64 {
@@ -154,64 +167,25 @@ func distinct(values []float64) []float64 {
 // findings collects the results of several runs.
 type findings map[Request]Answer
 
-func (f findings) lookUp(requests []Request) []Answer {
-	answers := make([]Answer, len(requests))
-	for i, r := range requests {
-		answers[i] = f[r]
-	}
-	return answers
-}
-
-func (s *Solver) chooseBackend(ctx context.Context, betas, fields []float64) error {
-	switch {
-	case s.Backend != "":
-		return nil
-	case s.Options.Backend != "" && s.Options.Backend != thermal.Auto:
-		s.Backend = s.Options.Backend
-		return nil
-	case s.Magnet.IsPowder:
-		s.Backend = thermal.Exact
-		return nil
-	}
-	opts, err := s.Magnet.Options(s.reference, s.options(fields))
-	if err != nil {
-		return err
-	}
-	forecast, err := thermal.PredictModel(ctx, s.reference, []float64{betas[0], betas[len(betas)-1]}, opts)
-	s.Backend = forecast.Backend
-	return err
-}
-
 func (s *Solver) options(fields []float64) thermal.Options {
 	opts := s.Options
-	opts.Backend, opts.Memo = s.Backend, &s.memo
+	opts.Memo = &s.memo
 	if vec.MaxAbs(fields) > 0 {
 		opts.Fields = fields
-	}
-	if s.WantsMagnetization {
-		opts.Observables = append(opts.Observables, moments.Magnetization)
-	}
-	if s.WantsSusceptibility {
-		opts.Observables = append(opts.Observables, moments.Susceptibility)
 	}
 	return opts
 }
 
-// compute adds the reference's answers at each β in each field.
-func (s *Solver) compute(
-	ctx context.Context, batch int, betas, fields []float64, found findings,
-) (warnings []string, err error) {
+// compute adds the reference's answers at each β in each field, and returns the warnings.
+func (s *Solver) compute(ctx context.Context, batch int, betas, fields []float64, found findings) ([]string, error) {
 	if batch == len(s.magnets) {
 		s.magnets = append(s.magnets, s.Magnet)
 	}
 	result, err := s.magnets[batch].Compute(ctx, s.reference, betas, s.options(fields))
 	for i, point := range result.Points {
-		answer := Answer{HeatCapacity: point.HeatCapacity, Reliable: point.Reliable}
-		if s.WantsMagnetization {
-			answer.Magnetization = point.Observables[0]
-		}
-		if s.WantsSusceptibility {
-			answer.Susceptibility = point.Observables[len(point.Observables)-1]
+		answer := Answer{Of: [3]thermal.Quantity{point.HeatCapacity}, Reliable: point.Reliable}
+		for k, o := range s.Options.Observables {
+			answer.Of[places[o.Name]] = point.Observables[k]
 		}
 		found[Request{betas[i%len(betas)], fields[i/len(betas)]}] = answer
 	}

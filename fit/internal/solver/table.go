@@ -3,8 +3,6 @@ package solver
 import (
 	"context"
 	"math"
-
-	"github.com/kronsketch/kronsketch/thermal"
 )
 
 const (
@@ -44,15 +42,14 @@ func (s *Solver) interpolate(ctx context.Context, betas []float64, field float64
 			octave := int(math.Floor(float64(k) / nodesPerOctave))
 			nodes = append(nodes, math.Ldexp(math.Exp2(float64(k-octave*nodesPerOctave)/nodesPerOctave), octave))
 		}
-		atNodes := findings{}
-		warnings, err := s.compute(ctx, 0, nodes, []float64{field}, atNodes)
+		var err error
+		t.warnings, err = s.compute(ctx, 0, nodes, []float64{field}, found)
 		if err != nil {
 			return nil, err
 		}
 		for _, beta := range nodes {
-			t.answers = append(t.answers, atNodes[Request{beta, field}])
+			t.answers = append(t.answers, found[Request{beta, field}])
 		}
-		t.warnings = warnings
 		s.tables[field] = t
 	}
 	for _, beta := range betas {
@@ -66,21 +63,17 @@ func (t table) at(place float64) Answer {
 	place -= float64(t.first)
 	below := max(0, min(int(place), len(t.answers)-2))
 	start := max(0, min(below+1-stencil/2, len(t.answers)-stencil))
-	between := func(of func(Answer) thermal.Quantity) thermal.Quantity {
+	a := Answer{Reliable: t.answers[below].Reliable && t.answers[below+1].Reliable}
+	for k := range a.Of {
 		var values []float64
 		for _, answer := range t.answers[start : start+stencil] {
-			values = append(values, of(answer).Value)
+			values = append(values, answer.Of[k].Value)
 		}
 		value, lower := lagrange(values, place-float64(start)), lagrange(values[1:], place-float64(start+1))
-		nodeError := max(of(t.answers[below]).Error, of(t.answers[below+1]).Error)
-		return thermal.Quantity{Value: value, Error: nodeError + math.Abs(value-lower)}
+		a.Of[k].Value = value
+		a.Of[k].Error = max(t.answers[below].Of[k].Error, t.answers[below+1].Of[k].Error) + math.Abs(value-lower)
 	}
-	return Answer{
-		HeatCapacity:   between(func(a Answer) thermal.Quantity { return a.HeatCapacity }),
-		Magnetization:  between(func(a Answer) thermal.Quantity { return a.Magnetization }),
-		Susceptibility: between(func(a Answer) thermal.Quantity { return a.Susceptibility }),
-		Reliable:       t.answers[below].Reliable && t.answers[below+1].Reliable,
-	}
+	return a
 }
 
 // lagrange evaluates the polynomial that has some values at 0, 1, 2 and so on.

@@ -9,6 +9,8 @@ import (
 // orders lists the rules from coarse to fine, each by its number of circles on a hemisphere.
 var orders = []int{2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256}
 
+var alongX, alongY, alongZ = [3]float64{1, 0, 0}, [3]float64{0, 1, 0}, [3]float64{0, 0, 1}
+
 // direction is a unit vector, and its share of the sphere.
 type direction struct {
 	unit   [3]float64
@@ -23,15 +25,12 @@ type symmetry struct {
 
 // axes returns the exact rule without a field, where the magnetization is linear in the direction and its response
 // quadratic.
-func axes() (rule []direction) {
-	for axis := range 3 {
-		for _, sign := range []float64{1, -1} {
-			d := direction{weight: 1. / 6}
-			d.unit[axis] = sign
-			rule = append(rule, d)
-		}
+func axes() []direction {
+	const share = 1. / 6
+	return []direction{
+		{alongX, share}, {[3]float64{-1, 0, 0}, share}, {alongY, share}, {[3]float64{0, -1, 0}, share},
+		{alongZ, share}, {[3]float64{0, 0, -1}, share},
 	}
-	return rule
 }
 
 // roughRule returns one that is good to about a percent.
@@ -43,29 +42,18 @@ func (s symmetry) roughRule() []direction {
 	return s.rule(ofAll)
 }
 
-// shape returns the number of directions on each circle of a rule, and the signs of z.
-func (s symmetry) shape(order int) (turns int, signs []float64) {
-	turns, signs = 4*order, []float64{1, -1}
+// rule returns Gauss–Legendre points in cos θ for each hemisphere, each with a circle of evenly spaced directions.
+// They crowd at the equator, where an easy axis along z needs them.
+func (s symmetry) rule(order int) (rule []direction) {
+	heights, weights := make([]float64, order), make([]float64, order)
+	quad.Legendre{}.FixedLocations(heights, weights, 0, 1)
+	turns, signs := 4*order, []float64{1, -1}
 	if s.isAxial {
 		turns = 1
 	}
 	if s.isEven {
 		signs = signs[:1]
 	}
-	return turns, signs
-}
-
-func (s symmetry) count(order int) int {
-	turns, signs := s.shape(order)
-	return order * turns * len(signs)
-}
-
-// rule returns Gauss–Legendre points in cos θ for each hemisphere, each with a circle of evenly spaced directions.
-// They crowd at the equator, where an easy axis along z needs them.
-func (s symmetry) rule(order int) (rule []direction) {
-	heights, weights := make([]float64, order), make([]float64, order)
-	quad.Legendre{}.FixedLocations(heights, weights, 0, 1)
-	turns, signs := s.shape(order)
 	for _, sign := range signs {
 		for i, z := range heights {
 			radius, weight := math.Sqrt(1-z*z), weights[i]/float64(turns*len(signs))

@@ -27,15 +27,14 @@ func HasOperator(o thermal.Observable) bool {
 	return o.Operator.Qubits() > 0 || o.Operator.Len() > 0 || len(sites.On(o.Model)) > 0
 }
 
-// Magnet applies the fields to Hamiltonians on the same sites. Its first call chooses the directions of a powder, and
+// Magnet applies the fields. Its first call chooses the directions of a powder, and
 // later calls keep those, so that their results change smoothly.
 type Magnet struct {
 	IsTransverse bool // The field is along x, and not z.
 	IsPowder     bool
 	IsRough      bool // A powder takes few directions, and leaves what that misses out of the errors.
 
-	spin [3]hamiltonian.Model // These are the totals along x, y and z, once they are needed.
-	rule int                  // This counts from 1 in the list of orders.
+	rule int // This counts from 1 in the list of orders.
 }
 
 // Compute is [thermal.ComputeModel] for a Hamiltonian that holds no field. A field h adds −h times the spin along it.
@@ -58,28 +57,30 @@ func (m *Magnet) Options(h hamiltonian.Model, opts thermal.Options) (thermal.Opt
 	if len(opts.Fields) == 0 && !slices.ContainsFunc(opts.Observables, isSpin) {
 		return opts, nil // The sites need have no spins.
 	}
-	axis := 2
 	if m.IsTransverse {
-		axis = 0
+		return along(h, alongX, opts)
 	}
-	err := m.findSpin(h, axis)
-	return withSpin(opts, m.spin[axis]), err
+	return along(h, alongZ, opts)
 }
 
-func (m *Magnet) findSpin(h hamiltonian.Model, axis int) (err error) {
-	if len(sites.On(m.spin[axis])) > 0 {
-		return nil
+// spinAlong returns the total spin of a Hamiltonian's sites along a unit vector.
+func spinAlong(h hamiltonian.Model, unit [3]float64) (hamiltonian.Model, error) {
+	var parts []hamiltonian.Interaction
+	for axis, total := range []string{"TotalSx", "TotalSy", "TotalSz"} {
+		if unit[axis] != 0 {
+			parts = append(parts, hamiltonian.Interaction{Coefficient: complex(unit[axis], 0), Operator: total})
+		}
 	}
-	total := hamiltonian.Interaction{Coefficient: 1, Operator: []string{"TotalSx", "TotalSy", "TotalSz"}[axis]}
-	m.spin[axis], err = hamiltonian.NewModel(h.Sites(), total)
+	spin, err := hamiltonian.NewModel(h.Sites(), parts...)
 	if err != nil {
-		return Invalidf("a field needs sites with spins: %w", cmp.Or(errors.Unwrap(err), err))
+		return spin, Invalidf("a field needs sites with spins: %w", cmp.Or(errors.Unwrap(err), err))
 	}
-	return nil
+	return spin, nil
 }
 
-// withSpin gives an operator to the field, and to the observables that have none.
-func withSpin(opts thermal.Options, spin hamiltonian.Model) thermal.Options {
+// along gives the spin along a unit vector to the field, and to the observables that have no operator.
+func along(h hamiltonian.Model, unit [3]float64, opts thermal.Options) (thermal.Options, error) {
+	spin, err := spinAlong(h, unit)
 	opts.FieldOperator = &thermal.Observable{Model: spin}
 	opts.Observables = slices.Clone(opts.Observables)
 	for i, o := range opts.Observables {
@@ -87,7 +88,7 @@ func withSpin(opts thermal.Options, spin hamiltonian.Model) thermal.Options {
 			opts.Observables[i].Model = spin
 		}
 	}
-	return opts
+	return opts, err
 }
 
 type inputError struct{ error }

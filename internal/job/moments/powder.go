@@ -30,36 +30,28 @@ type sample struct {
 	h     hamiltonian.Model
 	betas []float64
 	opts  thermal.Options
-	spin  [3]hamiltonian.Model // These are the totals along x, y and z.
-	small *small               // It is nil unless the system has few states.
-}
-
-func (m *Magnet) checkPowder(h hamiltonian.Model, opts thermal.Options) error {
-	switch {
-	case opts.Backend != "" && opts.Backend != thermal.Auto && opts.Backend != thermal.Exact:
-		return Invalidf("a powder average needs the exact backend, not %s", opts.Backend)
-	case opts.Sz != nil:
-		return Invalidf("a powder average turns the field away from z, so Sz cannot be fixed")
-	case m.IsTransverse:
-		return Invalidf("a powder average does not apply to a model whose field is transverse by definition")
-	case opts.Correlations || opts.WorkDir != "":
-		return Invalidf("a powder average does not go with correlations or a work folder")
-	}
-	return cmp.Or(m.findSpin(h, 2), m.findSpin(h, 1), m.findSpin(h, 0))
+	small *small // It is nil unless the system has few states.
 }
 
 func (m *Magnet) computePowder(
 	ctx context.Context, h hamiltonian.Model, betas []float64, opts thermal.Options,
 ) (result thermal.Result, err error) {
-	if err := m.checkPowder(h, opts); err != nil {
-		return result, err
+	switch {
+	case opts.Backend != "" && opts.Backend != thermal.Auto && opts.Backend != thermal.Exact:
+		return result, Invalidf("a powder average needs the exact backend, not %s", opts.Backend)
+	case opts.Sz != nil:
+		return result, Invalidf("a powder average turns the field away from z, so Sz cannot be fixed")
+	case m.IsTransverse:
+		return result, Invalidf("a powder average does not apply to a model whose field is transverse by definition")
+	case opts.Correlations || opts.WorkDir != "":
+		return result, Invalidf("a powder average does not go with correlations or a work folder")
 	}
 	opts.Backend = thermal.Exact
-	s := sample{h: h, betas: betas, opts: opts, spin: m.spin}
+	s := sample{h: h, betas: betas, opts: opts}
 	// Observables of the user's may have less symmetry than the Hamiltonian, so with those none is assumed.
 	usesSymmetry := !slices.ContainsFunc(opts.Observables, HasOperator)
 	if usesSymmetry && IsIsotropic(h) {
-		return s.along(ctx, [3]float64{0, 0, 1})
+		return s.along(ctx, alongZ)
 	}
 	s.small, err = newSmall(ctx, s)
 	if err != nil {
@@ -85,7 +77,7 @@ func (m *Magnet) computePowder(
 // refine takes finer rules until the averages settle, or the two rules of an earlier call.
 func (m *Magnet) refine(ctx context.Context, s sample, symmetry symmetry) (thermal.Result, error) {
 	isLast := func(rule int) bool {
-		return rule+1 == len(orders) || s.work(symmetry.count(orders[rule+1])) > mostWork
+		return rule+1 == len(orders) || s.work(len(symmetry.rule(orders[rule+1]))) > mostWork
 	}
 	rule := max(1, m.rule)
 	for m.rule == 0 && orders[rule] < s.leastOrder() && !isLast(rule) {
@@ -106,10 +98,13 @@ func (m *Magnet) refine(ctx context.Context, s sample, symmetry symmetry) (therm
 			continue
 		}
 		m.rule = rule
-		addChanges(fine, coarse, change <= acceptable)
+		eachPair(fine, coarse, func(_ int, q, last *thermal.Quantity) { q.Error += math.Abs(q.Value - last.Value) })
 		if change > acceptable {
+			for p := range fine.Points {
+				fine.Points[p].Reliable = false
+			}
 			fine.Warnings = append(fine.Warnings, fmt.Sprintf("the powder average over %d directions has settled "+
-				"to only %.1g of its size, so its errors are unreliable", symmetry.count(orders[rule]), change))
+				"to only %.1g of its size, so its errors are unreliable", len(symmetry.rule(orders[rule])), change))
 		}
 		return fine, nil
 	}
@@ -153,17 +148,17 @@ func (s sample) symmetry(ctx context.Context) (found symmetry, err error) {
 		return found, err
 	}
 	const rounding = 1e-9
-	return symmetry{isAxial: conserves(s.h, "TotalSz"), isEven: largestChange(forward, backward) < rounding}, nil
+	return symmetry{isAxial: conserves(s.h, alongZ), isEven: largestChange(forward, backward) < rounding}, nil
 }
 
 // IsIsotropic reports whether a Hamiltonian is the same along every direction.
-func IsIsotropic(h hamiltonian.Model) bool { return conserves(h, "TotalSz") && conserves(h, "TotalSx") }
+func IsIsotropic(h hamiltonian.Model) bool { return conserves(h, alongZ) && conserves(h, alongX) }
 
-func conserves(h hamiltonian.Model, operator string) bool {
-	total, err := hamiltonian.NewModel(h.Sites(), hamiltonian.Interaction{Coefficient: 1, Operator: operator})
+func conserves(h hamiltonian.Model, axis [3]float64) bool {
+	total, err := spinAlong(h, axis)
 	own, integrals := sites.Parts(h)
 	other, _ := sites.Parts(total)
-	return err == nil && own.Commutes(other) && (integrals == nil || integrals.IsSpinFree || operator == "TotalSz")
+	return err == nil && own.Commutes(other) && (integrals == nil || integrals.IsSpinFree || axis == alongZ)
 }
 
 // along computes with the field in one direction.
@@ -171,34 +166,19 @@ func (s sample) along(ctx context.Context, unit [3]float64) (thermal.Result, err
 	if s.small != nil {
 		return s.small.along(unit, s.betas, s.opts)
 	}
-	var spin hamiltonian.Model
-	for axis, total := range s.spin {
-		part, err := total.Scale(complex(unit[axis], 0))
-		if err == nil && axis > 0 {
-			part, err = part.Add(spin)
-		}
-		if err != nil {
-			return thermal.Result{}, err
-		}
-		spin = part
+	opts, err := along(s.h, unit, s.opts)
+	if err != nil {
+		return thermal.Result{}, err
 	}
-	opts := withSpin(s.opts, spin)
 	opts.Progress = nil
 	result, err := thermal.ComputeModel(ctx, s.h, s.betas, opts)
-	return result, withOwnRemedy(err)
-}
-
-// withOwnRemedy replaces the advice to use another backend, which a powder cannot.
-func withOwnRemedy(err error) error {
-	if !errors.Is(err, thermal.ErrInvalidInput) {
-		return err
+	// A powder cannot follow the advice to use another backend.
+	cause, remedy, _ := strings.Cut(fmt.Sprint(err), "; ")
+	if errors.Is(err, thermal.ErrInvalidInput) && strings.Contains(remedy, "backend") {
+		err = Invalidf("a powder average diagonalises, and %s; use fewer sites, or a single direction. Without a "+
+			"field the powder's χ is the mean of susceptibility, susceptibility-x and susceptibility-y", cause)
 	}
-	cause, remedy, _ := strings.Cut(err.Error(), "; ")
-	if !strings.Contains(remedy, "backend") {
-		return err
-	}
-	return Invalidf("a powder average diagonalises, and %s; use fewer sites, or a single direction. Without a field "+
-		"the powder's χ is the mean of susceptibility, susceptibility-x and susceptibility-y", cause)
+	return result, err
 }
 
 // average sums the results of some directions, by their weights. Their errors are of rounding, and add up.
@@ -229,64 +209,43 @@ func (s sample) average(ctx context.Context, rule []direction) (sum thermal.Resu
 
 // addShare returns a sum with a share of a result added. It uses up the result.
 func addShare(sum, result thermal.Result, share float64) thermal.Result {
-	for p := range result.Points {
-		own := quantities(&result.Points[p])
-		for _, q := range own {
-			q.Value, q.Error = share*q.Value, share*q.Error
-		}
-		if sum.Points == nil {
-			continue
-		}
-		result.Points[p].Reliable = result.Points[p].Reliable && sum.Points[p].Reliable
-		for k, total := range quantities(&sum.Points[p]) {
-			own[k].Value += total.Value
-			own[k].Error += total.Error
-		}
+	eachPair(result, result, func(_ int, q, _ *thermal.Quantity) { q.Value, q.Error = share*q.Value, share*q.Error })
+	eachPair(sum, result, func(_ int, s, q *thermal.Quantity) { q.Value, q.Error = q.Value+s.Value, q.Error+s.Error })
+	for p, point := range sum.Points {
+		result.Points[p].Reliable = result.Points[p].Reliable && point.Reliable
 	}
 	return result
 }
 
-// quantities lists those of a point. The free energy comes last, since it may be missing.
-func quantities(p *thermal.Point) []*thermal.Quantity {
-	const usual = 8
-	all := append(make([]*thermal.Quantity, 0, usual), &p.LogZ, &p.Energy, &p.HeatCapacity, &p.Entropy)
-	for i := range p.Observables {
-		all = append(all, &p.Observables[i])
+// eachPair visits each quantity of a result with the same of another, and its number within the point.
+// The heat capacity and the entropy come first.
+func eachPair(result, other thermal.Result, visit func(k int, q, other *thermal.Quantity)) {
+	for p := range result.Points {
+		a, b := &result.Points[p], &other.Points[p]
+		visit(0, &a.HeatCapacity, &b.HeatCapacity)
+		visit(1, &a.Entropy, &b.Entropy)
+		visit(2, &a.LogZ, &b.LogZ)
+		visit(3, &a.Energy, &b.Energy)
+		if a.FreeEnergy != nil {
+			visit(4, a.FreeEnergy, b.FreeEnergy)
+		}
+		for i := range a.Observables {
+			visit(5+i, &a.Observables[i], &b.Observables[i])
+		}
 	}
-	if p.FreeEnergy != nil {
-		all = append(all, p.FreeEnergy)
-	}
-	return all
 }
 
 // largestChange returns the largest difference of two results that is beyond their rounding, as a share of that
 // quantity's largest value. A heat capacity or an entropy far below Boltzmann's constant counts as larger.
 func largestChange(result, other thermal.Result) (share float64) {
 	const leastSize = 1e-6
-	sizes, changes := map[int]float64{}, map[int]float64{}
-	for p := range result.Points {
-		others := quantities(&other.Points[p])
-		for k, q := range quantities(&result.Points[p]) {
-			sizes[k] = max(sizes[k], math.Abs(q.Value), math.Abs(others[k].Value))
-			changes[k] = max(changes[k], math.Abs(q.Value-others[k].Value)-q.Error-others[k].Error)
-			if q == &result.Points[p].HeatCapacity || q == &result.Points[p].Entropy {
-				sizes[k] = max(sizes[k], leastSize)
-			}
-		}
-	}
+	sizes, changes := map[int]float64{0: leastSize, 1: leastSize}, map[int]float64{}
+	eachPair(result, other, func(k int, a, b *thermal.Quantity) {
+		sizes[k] = max(sizes[k], math.Abs(a.Value), math.Abs(b.Value))
+		changes[k] = max(changes[k], math.Abs(a.Value-b.Value)-a.Error-b.Error)
+	})
 	for k, change := range changes {
 		share = max(share, change/cmp.Or(sizes[k], 1))
 	}
 	return share
-}
-
-// addChanges adds the differences from a coarser result to the errors.
-func addChanges(result, coarser thermal.Result, isReliable bool) {
-	for p := range result.Points {
-		others := quantities(&coarser.Points[p])
-		for k, q := range quantities(&result.Points[p]) {
-			q.Error += math.Abs(q.Value - others[k].Value)
-		}
-		result.Points[p].Reliable = result.Points[p].Reliable && isReliable
-	}
 }

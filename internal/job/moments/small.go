@@ -1,9 +1,13 @@
 package moments
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
@@ -26,23 +30,26 @@ func newSmall(ctx context.Context, s sample) (found *small, err error) {
 	if s.states() > mostStates || slices.ContainsFunc(s.opts.Observables, needsBackend) || s.opts.Particles != nil {
 		return found, nil
 	}
-	if _, err := s.along(ctx, [3]float64{0, 0, 1}); err != nil {
+	if _, err := s.along(ctx, alongZ); err != nil {
 		return nil, err
 	}
-	size := int(s.states())
 	found = new(small)
-	matrices := []*linalg.Matrix[complex128]{&found.h, &found.spin[0], &found.spin[1], &found.spin[2]}
-	for i, model := range []hamiltonian.Model{s.h, s.spin[0], s.spin[1], s.spin[2]} {
-		operator, err := hamiltonian.NewModelOperator[complex128](model)
-		if err != nil {
-			return nil, err
-		}
-		*matrices[i] = linalg.New[complex128](size, size)
-		if err := operator.Apply(ctx, *matrices[i], linalg.Identity[complex128](size)); err != nil {
-			return nil, err
-		}
+	found.h, err = s.matrixOf(ctx, s.h)
+	for axis, unit := range [][3]float64{alongX, alongY, alongZ} {
+		spin, spinErr := spinAlong(s.h, unit)
+		matrix, matrixErr := s.matrixOf(ctx, spin)
+		found.spin[axis], err = matrix, cmp.Or(err, spinErr, matrixErr)
 	}
-	return found, nil
+	return found, err
+}
+
+func (s sample) matrixOf(ctx context.Context, model hamiltonian.Model) (linalg.Matrix[complex128], error) {
+	matrix := linalg.New[complex128](int(s.states()), int(s.states()))
+	operator, err := hamiltonian.NewModelOperator[complex128](model)
+	if err != nil {
+		return matrix, err
+	}
+	return matrix, operator.Apply(ctx, matrix, linalg.Identity[complex128](matrix.Rows()))
 }
 
 // along computes with the field in one direction.
@@ -67,7 +74,8 @@ func (s *small) along(unit [3]float64, betas []float64, opts thermal.Options) (t
 		_ = linalg.Gemm(h, 1, spin, vectors, 0)
 		_ = linalg.Gemm(elements, 1, vectors.H(), h, 0)
 		l := levels{energies: energies, transitions: dense.TransitionsOf(elements)}
-		for n := range energies {
+		for n, energy := range energies {
+			l.gaps = append(l.gaps, energy-energies[0])
 			l.spins = append(l.spins, real(elements.At(n, n)))
 			l.largest = max(l.largest, vec.Norm(elements.Col(n)))
 		}
@@ -82,32 +90,22 @@ func (s *small) along(unit [3]float64, betas []float64, opts thermal.Options) (t
 
 // levels are those in one field.
 type levels struct {
-	energies    []float64 // They rise.
-	spins       []float64 // Each level has this average of the spin along the field.
-	largest     float64   // That spin stretches no level's state by more.
-	transitions dense.Transitions
+	energies, gaps []float64 // They rise. The gaps are above the lowest.
+	spins          []float64 // Each level has this average of the spin along the field.
+	largest        float64   // That spin stretches no level's state by more.
+	transitions    dense.Transitions
 }
 
 // at sums over the levels.
 func (l levels) at(beta float64, observables []thermal.Observable) thermal.Point {
-	energies := l.energies
-	weights := make([]float64, len(energies))
-	var excited float64
-	for i, energy := range slices.Backward(energies) {
-		weights[i] = math.Exp(-beta * (energy - energies[0]))
-		if i > 0 {
-			excited += weights[i]
-		}
+	energies, weights := l.energies, make([]float64, len(l.gaps))
+	for n, gap := range l.gaps {
+		weights[n] = math.Exp(-beta * gap)
 	}
+	excited := floats.Sum(weights[1:])
 	vec.ScaleReal(1/(1+excited), weights)
-	var mean, variance float64
-	for n, weight := range weights {
-		mean += weight * (energies[n] - energies[0])
-	}
-	for n, weight := range weights {
-		deviation := energies[n] - energies[0] - mean
-		variance += weight * deviation * deviation
-	}
+	mean, variance := stat.PopMeanVariance(l.gaps, weights)
+	variance = max(0, variance)
 
 	// Each level errs by a few roundings of the largest, and each weight by β times that.
 	const roundings = 16 * num.Epsilon

@@ -54,9 +54,6 @@ func parseSource(spec string) (source, error) {
 func (s source) read(r io.Reader) (fit.Curve, []string, error) {
 	curve, warnings, err := fit.ReadCurve(r, s.kind, s.conditions)
 	curve.Name = s.file
-	if errors.Is(err, datafile.ErrNoTemperature) {
-		err = fmt.Errorf("%w, as in %s@2K", err, s.kind)
-	}
 	return curve, warnings, err
 }
 
@@ -65,8 +62,8 @@ func withFlag(err error) error {
 	switch {
 	case errors.Is(err, datafile.ErrNoUnit):
 		return fmt.Errorf("%w; add --units K, meV or cm-1", err)
-	case errors.Is(err, datafile.ErrNoField):
-		return fmt.Errorf("%w, as in magnetization@0.5 or magnetization@2K", err)
+	case errors.Is(err, datafile.ErrNoField) || errors.Is(err, datafile.ErrNoTemperature):
+		return fmt.Errorf("%w; give a field as in magnetization@0.5, or a temperature as in magnetization@2K", err)
 	}
 	return err
 }

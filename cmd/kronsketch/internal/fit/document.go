@@ -101,7 +101,8 @@ func (j *job) document() Document {
 		Alternatives: []Alternative{},
 	}
 	for _, a := range r.Alternatives {
-		d.Alternatives = append(d.Alternatives, Alternative{byName(a.Parameters), a.Residual, a.DeltaChiSquare, a.Excluded})
+		other := Alternative{byName(a.Parameters), a.Residual, a.DeltaChiSquare, a.Excluded}
+		d.Alternatives = append(d.Alternatives, other)
 	}
 	for c, curve := range r.Curves {
 		own := Set{Kind: string(j.problem.Curves[c].Kind), File: j.problem.Curves[c].Name, Residual: curve.Residual}
@@ -150,7 +151,7 @@ func shown(p fit.Estimate) string {
 
 // method says in one line how the result was computed.
 func (j *job) method() string {
-	text := j.Method(string(j.result.Backend), "")
+	text := j.Method(string(j.result.Backend), "", 0)
 	if j.result.Converged {
 		return text + ", converged"
 	}

@@ -60,7 +60,8 @@ func run(ctx context.Context, args []string, c *cli.Console) error {
 	}
 	j.System.Units.G = j.result.Sample.G
 	j.Warn(j.result.Warnings)
-	return study.Present(ctx, j.Job, func() (chart.Figure, []string, error) { return j.figure(ctx) }, j.views)
+	figure := func() (chart.Figure, []string, error) { return j.figure(ctx) }
+	return study.Present(ctx, j.Job, j.method(), figure, j.views)
 }
 
 // load reads the system and the data.
@@ -74,10 +75,10 @@ func (j *job) load(ctx context.Context) error {
 		}
 		sources, files = append(sources, s), append(files, s.file)
 	}
-	if err := j.Load(ctx, files...); err != nil {
+	if err := j.Load(ctx, 0, files...); err != nil {
 		return err
 	}
-	o, p, fields := &j.opts, &j.problem, j.System.Fields
+	o, all, p, fields := &j.opts, j.Options, &j.problem, j.System.Fields
 	if fields.List != nil {
 		return cli.Usagef("--field takes one value here; give each file its own, as in --data magnetization@0.5=FILE")
 	}
@@ -86,8 +87,8 @@ func (j *job) load(ctx context.Context) error {
 			return cli.Usagef("--vary %s could mean the file's parameter or fit's own; rename the file's", varied.Name)
 		}
 	}
-	o.Seed, o.Probes, o.MaxBond, o.MemoryLimit = j.Seed, j.Probes, j.MaxBond, j.MemoryLimit
-	o.Sz, o.Particles, o.NoSearch = j.Sector.Sz, j.Sector.Particles, !j.search
+	o.Seed, o.Probes, o.MaxBond, o.MemoryLimit = all.Seed, all.Probes, all.MaxBond, all.MemoryLimit
+	o.Sz, o.Particles, o.NoSearch = all.Sz, all.Particles, !j.search
 	p.Model, p.Sample = j.System.WithoutField, fields.Sample()
 	p.Sample.FormulaSites = j.formulaSites
 	if fields.Value != nil {
@@ -96,7 +97,7 @@ func (j *job) load(ctx context.Context) error {
 	for _, s := range sources {
 		curve, warnings, err := cli.Read(j.Console, s.file, s.read)
 		if err != nil {
-			return err
+			return withFlag(err)
 		}
 		p.Curves = append(p.Curves, curve)
 		j.Warn(warnings)

@@ -36,8 +36,8 @@ func (j *job) defineFlags() {
 		"also try other signs, sizes and orders of the couplings; --search=false stops at the nearest minimum")
 	method.StringVar((*string)(&j.opts.Backend), "backend", "auto",
 		"how to compute, by `NAME`: exact, lanczos, vector, mpo or mps, as for partition")
-	method.IntVar(&j.Probes, "probes", 0, "use `T` probes, as for partition")
-	method.IntVar(&j.MaxBond, "max-bond", 0, "limit the bonds of mps and mpo to `N`")
+	method.IntVar(&j.Options.Probes, "probes", 0, "use `T` probes, as for partition")
+	method.IntVar(&j.Options.MaxBond, "max-bond", 0, "limit the bonds of mps and mpo to `N`")
 	method.StringVar(&j.Memory, "memory", "", "use at most `SIZE` of memory, such as 2GiB")
 }
 

@@ -12,6 +12,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/chart"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/study"
 	"github.com/kronsketch/kronsketch/fit"
 	"github.com/kronsketch/kronsketch/laboratory"
 )
@@ -87,15 +88,11 @@ func (j *job) seriesOf(file int) (all []series) {
 
 // figure has a row for each kind of curve: the data with the fit, and beside that the residuals.
 func (j *job) figure(ctx context.Context) (figure chart.Figure, warnings []string, err error) {
-	const mostCurves = 20
 	var all []series
 	for file := range j.problem.Curves {
 		all = append(all, j.seriesOf(file)...)
 	}
-	drawn := chart.ThinOut(all, mostCurves)
-	if len(drawn) < len(all) {
-		warnings = []string{fmt.Sprintf("the plot shows %d of the %d curves", len(drawn), len(all))}
-	}
+	drawn, warnings := study.ThinOut(all)
 	figure = chart.Figure{Columns: 2, Caption: j.caption()}
 	var rows []axes
 	for i, s := range drawn {
@@ -119,19 +116,15 @@ func (j *job) figure(ctx context.Context) (figure chart.Figure, warnings []strin
 }
 
 func (j *job) caption() []string {
-	var values []string
+	var values, files []string
 	for _, p := range j.result.Parameters {
 		values = append(values, p.Name+" = "+shown(p))
 	}
-	var files []string
 	for _, s := range j.problem.Curves {
 		files = append(files, cli.CaptionName(s.Name))
 	}
-	return []string{
-		"Fit to " + cli.Enumerate(files, "and") + ": " + strings.Join(values, ", ") + ".",
-		j.System.Convention,
-		"kronsketch: " + j.method() + ".",
-	}
+	subject := "Fit to " + cli.Enumerate(files, "and") + ": " + strings.Join(values, ", ") + "."
+	return []string{subject, j.System.Convention}
 }
 
 // emptyPanels have room for each curve, since its place gives it its colour.

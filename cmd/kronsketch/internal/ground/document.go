@@ -55,7 +55,8 @@ func (j *job) document() Document {
 		Crossings:    []Crossing{}, // It is never null.
 	}
 	for _, c := range j.result.Crossings {
-		d.Crossings = append(d.Crossings, Crossing{c.Field.Value, c.Field.Error, *c.Below.Sz, *c.Above.Sz, isReliable(c)})
+		crossing := Crossing{c.Field.Value, c.Field.Error, *c.Below.Sz, *c.Above.Sz, isReliable(c)}
+		d.Crossings = append(d.Crossings, crossing)
 	}
 	for i, s := range j.states {
 		d.Levels = append(d.Levels, Level{

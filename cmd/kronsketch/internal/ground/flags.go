@@ -28,10 +28,10 @@ func (j *job) defineFlags() {
 	method.StringVar((*string)(&j.opts.Backend), "backend", "auto",
 		"how to compute, by `NAME`: exact diagonalises, lanczos iterates in each sector, "+
 			"dmrg suits chains, ladders and narrow cylinders of any length")
-	method.Float64Var(&j.Tolerance, "tol", 0,
+	method.Float64Var(&j.Options.Tolerance, "tol", 0,
 		"go on until the error of each energy is at most `X` "+
 			"(default rounding; for dmrg 1e-8 of the energy scale for each site)")
-	method.IntVar(&j.MaxBond, "max-bond", 0,
+	method.IntVar(&j.Options.MaxBond, "max-bond", 0,
 		"limit the bonds of dmrg to `N` (default 512; with --tol, what the memory allows)")
 	j.AddLongRuns("dmrg goes on from there for more levels or a smaller error", "")
 }

@@ -53,7 +53,7 @@ func run(ctx context.Context, args []string, c *cli.Console) error {
 	if j.Out != "" { // This goes first, and its failure costs no other output.
 		err = saveState(j.result, j.Out)
 	}
-	return errors.Join(err, study.Present(ctx, j.Job, j.figure, j.views))
+	return errors.Join(err, study.Present(ctx, j.Job, j.method(), j.figure, j.views))
 }
 
 // newJob checks the flags, and only then reads the inputs.
@@ -72,20 +72,20 @@ func newJob(ctx context.Context, args []string, c *cli.Console) (*job, error) {
 			return nil, cli.Usagef("--out: %w", err)
 		}
 	}
-	if err := j.Load(ctx); err != nil {
+	if err := j.Load(ctx, j.opts.Levels); err != nil {
 		return nil, err
 	}
-	o, fields := &j.opts, j.System.Fields
+	o, all, fields := &j.opts, j.Options, j.System.Fields
 	if j.Out != "" && len(fields.List) > 1 {
 		return nil, cli.Usagef("--out holds one state, so it needs one field and not a list")
 	}
-	o.Seed, o.Tolerance, o.MaxBond, o.WorkDir, o.MemoryLimit = j.Seed, j.Tolerance, j.MaxBond, j.WorkDir, j.MemoryLimit
-	o.Sz, o.Particles, o.Observables, o.Correlations = j.Sector.Sz, j.Sector.Particles, j.Observables, j.WantsCorrelations
-	o.Fields, o.FieldOperator = fields.Energies(), fields.Operator
+	o.Seed, o.Tolerance, o.MaxBond, o.WorkDir = all.Seed, all.Tolerance, all.MaxBond, all.WorkDir
+	o.Sz, o.Particles, o.Observables, o.Correlations = all.Sz, all.Particles, all.Observables, all.Correlations
+	o.Fields, o.FieldOperator, o.MemoryLimit = all.Fields, all.FieldOperator, all.MemoryLimit
 	for _, field := range fields.List { // The work folders are named as the user wrote the fields, in tesla.
 		o.FieldNames = append(o.FieldNames, fmt.Sprint(field))
 	}
-	return j, j.PrepareCorrelations(o.Levels)
+	return j, nil
 }
 
 // predict prints what the job would take.
@@ -124,7 +124,8 @@ func (j *job) compute(ctx context.Context) error {
 			s.gap.Value, s.gap.Error = level.Energy.Value-lowest.Value, max(level.Energy.Error, lowest.Error)
 		}
 		j.states = append(j.states, s)
-		if err := j.AddCorrelations(ctx, fmt.Sprint("level ", s.number), s.field, s.Correlations, s.Reliable); err != nil {
+		name := fmt.Sprint("level ", s.number)
+		if err := j.AddCorrelations(ctx, name, s.field, s.Correlations, s.Reliable); err != nil {
 			return err
 		}
 	}

@@ -9,13 +9,9 @@ import (
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
-// figure returns the plot, and warnings of what it leaves out.
+// figure returns the plot, which leaves nothing out.
 func (j *job) figure() (figure chart.Figure, warnings []string, err error) {
-	if j.Correlations != nil {
-		figure, warnings = j.Correlations.Figure(j.System.Description, j.method())
-		return figure, warnings, nil
-	}
-	figure.Caption = []string{j.System.Description + ". Bands are ±2 errors.", "kronsketch: " + j.method() + "."}
+	figure.Caption = []string{j.System.Description + ". Bands are ±2 errors."}
 	if len(j.System.Fields.List) > 1 {
 		figure.XLabel, figure.Panels = j.System.Units.FieldLabel(), j.panelsOverFields()
 		return figure, nil, nil
@@ -74,8 +70,8 @@ func (j *job) panelsOverFields() (panels []chart.Panel) {
 			panels = append(panels, chart.Panel{Label: label, Curves: []chart.Curve{curve}})
 		}
 	}
-	outline := j.outline()
-	add(j.System.Units.Label("Energy E₀", laboratory.Energy), outline, func(s state) thermal.Quantity { return s.Energy })
+	outline, energy := j.outline(), j.System.Units.Label("Energy E₀", laboratory.Energy)
+	add(energy, outline, func(s state) thermal.Quantity { return s.Energy })
 	// The gap is known only in the list's fields. Lines between its zeros at the crossings would hide it.
 	add(j.gapLabel("Gap E₁ − E₀"), j.numbered(1), func(s state) thermal.Quantity { return s.gap })
 	if !slices.ContainsFunc(outline, func(s state) bool { return s.Sz == nil }) {

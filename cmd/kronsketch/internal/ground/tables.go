@@ -33,18 +33,11 @@ func (j *job) views() cli.Views[Document] {
 	return views
 }
 
-// method says in one line how the result was computed.
-func (j *job) method() string {
-	var bond string
-	if j.result.MaxBond > 0 {
-		bond = fmt.Sprintf(", max bond %d", j.result.MaxBond)
-	}
-	return j.Method(string(j.result.Backend), bond)
-}
+func (j *job) method() string { return j.Method(string(j.result.Backend), "", j.result.MaxBond) }
 
 func (j *job) observableLabels() (labels []string) {
 	for i, kind := range j.Kinds() {
-		labels = append(labels, j.System.Units.Label(j.Observables[i].Name, kind))
+		labels = append(labels, j.System.Units.Label(j.Options.Observables[i].Name, kind))
 	}
 	return labels
 }
@@ -57,8 +50,9 @@ func (j *job) gapLabel(name string) string {
 // table leaves out the columns that would be empty.
 func (j *job) table() cli.Table {
 	units := j.System.Units
-	header := []string{units.LabelIn("field", "T"), "level", units.Label("energy", laboratory.Energy), j.gapLabel("gap")}
-	table := cli.Table{slices.Concat(header, []string{"Sz", "particles", "degeneracy"}, j.observableLabels())}
+	header := []string{units.LabelIn("field", "T"), "level", units.Label("energy", laboratory.Energy)}
+	rest := []string{j.gapLabel("gap"), "Sz", "particles", "degeneracy"}
+	table := cli.Table{slices.Concat(header, rest, j.observableLabels())}
 	showsDegeneracy := slices.ContainsFunc(j.result.Levels, func(l ground.Level) bool { return l.Degeneracy != 1 })
 	for _, s := range j.states {
 		table = append(table, j.tableRow(s, showsDegeneracy))
@@ -116,7 +110,7 @@ func formatSz(sz float64) string { return sites.FormatHalves(int(2 * sz)) }
 
 func (j *job) csv() cli.Table {
 	quantities := []string{"energy", "gap"}
-	for _, o := range j.Observables {
+	for _, o := range j.Options.Observables {
 		quantities = append(quantities, o.Name)
 	}
 	table := cli.Table{report.Header([]string{"level"}, quantities, []string{"sz", "particles", "reliable", "seed"})}
@@ -133,15 +127,13 @@ func (j *job) csv() cli.Table {
 
 // withDegeneracy adds the last column of the CSV. It follows even the correlations, so that no other column moves.
 func (j *job) withDegeneracy(csv cli.Table) cli.Table {
-	cells := []string{"degeneracy"}
-	for slices.Contains(csv[0], cells[0]) { // An observable of that name keeps its column.
-		cells[0] = "level_" + cells[0]
+	title := "degeneracy"
+	for slices.Contains(csv[0], title) { // An observable of that name keeps its column.
+		title = "level_" + title
 	}
-	for _, level := range j.result.Levels {
-		cells = append(cells, countOrBlank(cli.OrNull(level.Degeneracy)))
-	}
-	for i, cell := range cells {
-		csv[i] = append(csv[i], cell)
+	csv[0] = append(csv[0], title)
+	for i, s := range j.states {
+		csv[i+1] = append(csv[i+1], countOrBlank(cli.OrNull(s.Degeneracy)))
 	}
 	return csv
 }

@@ -50,25 +50,25 @@ func (j *job) defineResults() {
 
 func (j *job) defineMethod() {
 	group := j.Group("Method")
-	group.StringVar((*string)(&j.opts.Backend), "backend", "auto",
+	group.StringVar((*string)(&j.Options.Backend), "backend", "auto",
 		"how to compute, by `NAME`: exact diagonalises, lanczos samples in each symmetry sector, vector on whole "+
 			"state vectors and mps on matrix product states, mpo builds the thermal operator of a long chain; "+
 			"auto takes vector or mps if an estimator, sketch, base, probes or audit is given")
-	group.Float64Var(&j.Tolerance, "tol", 0,
+	group.Float64Var(&j.Options.Tolerance, "tol", 0,
 		"add probes, or truncate less, until the error of ln Z is at most `X` at every temperature")
-	group.IntVar(&j.Probes, "probes", 0,
+	group.IntVar(&j.Options.Probes, "probes", 0,
 		"use `T` probes, audit included (default 64; for lanczos 8 to 32, in each sector)")
-	group.IntVar(&j.opts.Audit, "audit", 0,
+	group.IntVar(&j.Options.Audit, "audit", 0,
 		"make `N` of them dense probes, which keep the error bars sound "+
 			"(default a quarter; half for lanczos; all for hutchinson; none with a dense sketch)")
-	group.IntVar(&j.opts.MaxProbes, "max-probes", 0, "let --tol use at most `T` probes (default 4096; 256 for mps)")
-	group.IntVar(&j.MaxBond, "max-bond", 0,
+	group.IntVar(&j.Options.MaxProbes, "max-probes", 0, "let --tol use at most `T` probes (default 4096; 256 for mps)")
+	group.IntVar(&j.Options.MaxBond, "max-bond", 0,
 		"limit the bonds of mps and mpo to `N` (default 64 for mps; mpo chooses its own, within the memory)")
-	group.StringVar((*string)(&j.opts.Estimator), "estimator", "",
+	group.StringVar((*string)(&j.Options.Estimator), "estimator", "",
 		"the trace estimator, by `NAME`: xnystrace, nystrom++, na-hutch++ or hutchinson (default xnystrace)")
-	group.StringVar((*string)(&j.opts.Sketch), "sketch", "", sketching.FamilyHelp("khatri-rao; spherical for lanczos"))
-	group.StringVar((*string)(&j.opts.Base), "base", "", sketching.BaseHelp)
-	group.StringVar((*string)(&j.opts.Exponential), "expm", "auto",
+	group.StringVar((*string)(&j.Options.Sketch), "sketch", "", sketching.FamilyHelp("khatri-rao; spherical for lanczos"))
+	group.StringVar((*string)(&j.Options.Base), "base", "", sketching.BaseHelp)
+	group.StringVar((*string)(&j.Options.Exponential), "expm", "auto",
 		"the `SERIES` for exp(−βH): taylor, chebyshev, or auto for the cheaper")
 	j.AddLongRuns("one with more probes extends it", ", on each rank; probes that do not fit stay in the work folder")
 }
@@ -76,12 +76,12 @@ func (j *job) defineMethod() {
 // parseSampling settles the values that the library would take for a default, or for no audit.
 func (j *job) parseSampling() error {
 	switch {
-	case j.opts.Audit < 0:
-		return cli.Usagef("--audit must be 0 or more, not %d", j.opts.Audit)
-	case j.Given("max-probes") && (!j.Given("tol") || j.opts.MaxProbes < 1):
+	case j.Options.Audit < 0:
+		return cli.Usagef("--audit must be 0 or more, not %d", j.Options.Audit)
+	case j.Given("max-probes") && (!j.Given("tol") || j.Options.MaxProbes < 1):
 		return cli.Usagef("--max-probes takes a positive limit for --tol; for a fixed number use --probes")
-	case j.Given("audit") && j.opts.Audit == 0:
-		j.opts.Audit = thermal.NoAudit
+	case j.Given("audit") && j.Options.Audit == 0:
+		j.Options.Audit = thermal.NoAudit
 	}
 	return nil
 }

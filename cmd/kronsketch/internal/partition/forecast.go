@@ -20,7 +20,7 @@ type Forecast struct {
 
 // predict prints what the job would take.
 func (j *job) predict(ctx context.Context, world ranks.World) error {
-	f, err := j.System.Predict(ctx, j.betas, j.opts)
+	f, err := j.System.Predict(ctx, j.betas, j.Options)
 	if err != nil {
 		return err
 	}
@@ -40,7 +40,7 @@ func (j *job) predict(ctx context.Context, world ranks.World) error {
 		v.CSV[i] = slices.Concat(row[:1], own[:2], row[1:3], own[2:], row[3:]) // The columns' places are promised.
 	}
 	views := cli.Views[Forecast]{Document: d, CSV: v.CSV, Method: v.Method, Tables: v.Tables}
-	if j.Tolerance > 0 {
+	if j.Options.Tolerance > 0 {
 		views.Footnote = "These are for the first attempt. The tolerance may ask for more."
 	}
 	return views.Write(j.Console.Out, j.Format)

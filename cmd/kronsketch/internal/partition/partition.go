@@ -28,7 +28,6 @@ type job struct {
 	*study.Job
 	betaLists, temperatureLists []string
 
-	opts         thermal.Options
 	betas        []float64
 	temperatures []float64 // There is one for each β, and 0 stands for infinite.
 	result       thermal.Result
@@ -56,7 +55,7 @@ func run(ctx context.Context, args []string, c *cli.Console) error {
 	if err := j.convert(ctx); err != nil {
 		return err
 	}
-	return study.Present(ctx, j.Job, j.figure, j.views)
+	return study.Present(ctx, j.Job, j.method(), j.figure, j.views)
 }
 
 // load checks the flags, and only then reads the inputs.
@@ -69,29 +68,21 @@ func (j *job) load(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if j.Given("plot") && slices.Max(j.betas) == 0 && !j.WantsCorrelations {
+	if j.Given("plot") && slices.Max(j.betas) == 0 && !j.Options.Correlations {
 		return cli.Usagef("--plot needs a finite temperature; add a β above 0")
 	}
-	if err := j.Load(ctx); err != nil {
+	if err := j.Load(ctx, len(j.betas)); err != nil {
 		return err
 	}
 	if err := j.addMoments(); err != nil {
 		return err
 	}
-	o := &j.opts
-	o.Seed, o.Probes, o.Tolerance, o.MaxBond = j.Seed, j.Probes, j.Tolerance, j.MaxBond
-	o.Sz, o.Particles, o.WorkDir, o.MemoryLimit = j.Sector.Sz, j.Sector.Particles, j.WorkDir, j.MemoryLimit
-	o.Fields, o.FieldOperator = j.System.Fields.Energies(), j.System.Fields.Operator
-	o.Observables, o.Correlations = j.Observables, j.WantsCorrelations
 
 	// Results that are too many to format or to plot are refused before the work.
 	const bytesPerQuantity = 300
-	quantities, rows := len(j.columns()), len(j.betas)*max(1, len(o.Fields))
+	quantities, rows := len(j.columns()), len(j.betas)*max(1, len(j.System.Fields.List))
 	what := fmt.Sprintf("%d quantities at %d temperatures and fields", quantities, rows)
-	if err := sysmem.Check(what, bytesPerQuantity*float64(quantities)*float64(rows)); err != nil {
-		return err
-	}
-	return j.PrepareCorrelations(len(j.betas))
+	return sysmem.Check(what, bytesPerQuantity*float64(quantities)*float64(rows))
 }
 
 // addMoments adds the observables that a powder always has, or the magnetization for a plot over several fields.
@@ -99,13 +90,13 @@ func (j *job) addMoments() error {
 	if j.System.Units.Powder {
 		return j.addPowderMoments()
 	}
-	if j.Plot == "" || j.System.Fields.List == nil || j.WantsCorrelations {
+	if j.Plot == "" || j.System.Fields.List == nil || j.Options.Correlations {
 		return nil
 	}
 	magnetization, err := j.System.Magnetization()
 	isSame := func(o thermal.Observable) bool { return strings.EqualFold(o.Name, magnetization.Name) }
-	if err == nil && !slices.ContainsFunc(j.Observables, isSame) { // Sites without a spin are refused for their field.
-		j.Observables = append(j.Observables, magnetization)
+	if err == nil && !slices.ContainsFunc(j.Options.Observables, isSame) { // The field refuses sites without a spin.
+		j.Options.Observables = append(j.Options.Observables, magnetization)
 	}
 	return nil
 }
@@ -116,8 +107,8 @@ func (j *job) compute(ctx context.Context) error {
 		compute = j.computePowder
 	}
 	return j.Run(func(progress func(float64)) (err error) {
-		j.opts.Progress = progress
-		j.result, err = compute(ctx, j.betas, j.opts)
+		j.Options.Progress = progress
+		j.result, err = compute(ctx, j.betas, j.Options)
 		return err
 	})
 }

@@ -19,7 +19,7 @@ func (j *job) addPowderMoments() error {
 	alongField := []thermal.Observable{moments.Magnetization, moments.Susceptibility}
 	kinds := j.Kinds()
 	var others []thermal.Observable
-	for i, o := range j.Observables {
+	for i, o := range j.Options.Observables {
 		switch named := laboratory.KindOf(o.Name); {
 		case !moments.HasOperator(o):
 			return cli.Usagef("--observable %s is 0", o.Name)
@@ -32,7 +32,7 @@ func (j *job) addPowderMoments() error {
 			alongField = append(alongField, thermal.Observable{Name: o.Name, Fluctuation: true})
 		}
 	}
-	j.Observables = slices.Concat(others, alongField)
+	j.Options.Observables = slices.Concat(others, alongField)
 	return nil
 }
 

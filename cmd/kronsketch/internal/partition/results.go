@@ -43,7 +43,7 @@ var standardColumns = []column{
 func (j *job) columns() []column {
 	columns := slices.Clone(standardColumns)
 	for i, kind := range j.Kinds() {
-		name := j.Observables[i].Name
+		name := j.Options.Observables[i].Name
 		average := func(p thermal.Point) *thermal.Quantity { return &p.Observables[i] }
 		columns = append(columns, column{name, name, name, kind, average})
 	}
@@ -72,10 +72,7 @@ func (j *job) method() string {
 	if r.Backend == thermal.Vector || r.Backend == thermal.Lanczos {
 		text += fmt.Sprintf(", matvecs %d", r.Matvecs)
 	}
-	if r.MaxBond > 0 {
-		text += fmt.Sprintf(", max bond %d", r.MaxBond)
-	}
-	return j.Method(string(r.Backend), text)
+	return j.Method(string(r.Backend), text, r.MaxBond)
 }
 
 func (j *job) table() cli.Table {

@@ -22,7 +22,8 @@ type Forecast struct {
 // Forecast returns the views of a dry run, with a detail on its method. Remarks follow the memory and the disk.
 func (j *Job) Forecast(f thermal.Forecast, detail, onMemory, onDisk string) cli.Views[Forecast] {
 	j.Warn(f.Warnings)
-	d := Forecast{j.Header(string(f.Backend)), f.Sectors, int64(math.Ceil(f.Memory)), int64(math.Ceil(f.Disk)), f.Seconds}
+	memory, disk := int64(math.Ceil(f.Memory)), int64(math.Ceil(f.Disk))
+	d := Forecast{j.Header(string(f.Backend)), f.Sectors, memory, disk, f.Seconds}
 	return cli.Views[Forecast]{
 		Document: d,
 		CSV: cli.Table{
@@ -41,15 +42,13 @@ func (j *Job) Forecast(f thermal.Forecast, detail, onMemory, onDisk string) cli.
 
 // roughDuration uses the largest unit of which there are at least two.
 func roughDuration(seconds float64) string {
-	const minute, hour, day = 60, 3600, 86400
-	switch {
-	case seconds >= 2*day:
-		return fmt.Sprintf("%.0f days", seconds/day)
-	case seconds >= 2*hour:
-		return fmt.Sprintf("%.0f hours", seconds/hour)
-	case seconds >= 2*minute:
-		return fmt.Sprintf("%.0f minutes", seconds/minute)
-	case seconds < 1.5:
+	sizes := []float64{86400, 3600, 60}
+	for i, unit := range []string{"days", "hours", "minutes"} {
+		if seconds >= 2*sizes[i] {
+			return fmt.Sprintf("%.0f %s", seconds/sizes[i], unit)
+		}
+	}
+	if seconds < 1.5 {
 		return "a second"
 	}
 	return fmt.Sprintf("%.0f seconds", seconds)

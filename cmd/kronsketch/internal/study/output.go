@@ -12,14 +12,22 @@ import (
 )
 
 // Present draws any plot and then prints, since a closed pipe ends the process. Neither failure costs the other output.
-// The figure comes with warnings of what it leaves out.
+// The figure comes with warnings of what it leaves out. Correlations take its place, if there are any.
 func Present[D any](
-	ctx context.Context, j *Job, figure func() (chart.Figure, []string, error), views func() cli.Views[D],
-) error {
-	if j.Plot == "" {
+	ctx context.Context, j *Job, method string,
+	figure func() (chart.Figure, []string, error), views func() cli.Views[D],
+) (err error) {
+	var drawing chart.Figure
+	var warnings []string
+	switch {
+	case j.Plot == "":
 		return views().Write(j.Console.Out, j.Format)
+	case j.Correlations != nil:
+		drawing, warnings = j.Correlations.Figure(j.System.Description, method)
+	default:
+		drawing, warnings, err = figure()
+		drawing.Caption = append(drawing.Caption, "kronsketch: "+method+".")
 	}
-	drawing, warnings, err := figure()
 	j.Warn(warnings)
 	if err == nil {
 		warnings, err = drawing.Write(ctx, j.Console, j.Plot)
@@ -28,14 +36,26 @@ func Present[D any](
 	return errors.Join(err, views().Write(j.Console.Out, j.Format))
 }
 
+// ThinOut returns as many curves as a legend can tell apart, and a warning if that leaves some out.
+func ThinOut[C any](curves []C) (kept []C, warnings []string) {
+	const most = 20
+	if len(curves) > most {
+		warnings = []string{fmt.Sprintf("the plot shows %d of the %d curves", most, len(curves))}
+	}
+	return chart.ThinOut(curves, most), warnings
+}
+
 // Method says in one line how a result was computed.
-func (j *Job) Method(backend, details string) string {
+func (j *Job) Method(backend, details string, maxBond int) string {
 	text, units := j.System.Size()+j.Sector.String(), j.System.Units
 	if units.AreSet() {
 		text += fmt.Sprintf(", energies in %s, g %.6g", units.Unit, units.G)
 	}
 	if units.Powder {
 		details = ", powder average" + details
+	}
+	if maxBond > 0 {
+		details += fmt.Sprintf(", max bond %d", maxBond)
 	}
 	return fmt.Sprintf("%s, backend %s%s, seed %d", text, backend, details, j.Seed)
 }
@@ -70,7 +90,7 @@ type Averages struct {
 // Averages returns those of the i-th state.
 func (j *Job) Averages(i int, observables []thermal.Quantity) Averages {
 	a := Averages{Observables: map[string]Quantity{}}
-	for k, o := range j.Observables {
+	for k, o := range j.Options.Observables {
 		a.Observables[o.Name] = Quantity(observables[k])
 	}
 	a.Correlations, a.StructureFactor = j.Correlations.Document(i)

@@ -27,16 +27,13 @@ type Job struct {
 	sector      *system.SectorFlags
 	observables *system.ObservableFlags
 
-	// A command binds those of these flags that it has, each with its own help.
-	Plot, Out, WorkDir, Memory  string
-	Probes, MaxBond             int
-	Tolerance                   float64
-	WantsCorrelations, IsDryRun bool
+	// A command binds the flags that it has to these, each with its own help. [Job.Load] completes the options.
+	Options           thermal.Options
+	Plot, Out, Memory string
+	IsDryRun          bool
 
 	System       system.System
 	Sector       system.Sector
-	Observables  []thermal.Observable
-	MemoryLimit  int64
 	Correlations *correlation.Report // It is nil unless they are asked for.
 	warnings     []string
 }
@@ -53,14 +50,14 @@ func New(command, intro string, c *cli.Console) *Job {
 // AddAverages adds --observable, --correlations and --per-site. The words complete the helps of the first and the last.
 func (j *Job) AddAverages(group *pflag.FlagSet, lastNames, extensive string) {
 	j.observables = j.SystemFlags.AddObservables(group, lastNames)
-	group.BoolVar(&j.WantsCorrelations, "correlations", false, correlation.Help)
+	group.BoolVar(&j.Options.Correlations, "correlations", false, correlation.Help)
 	j.SystemFlags.AddPerSite(group, extensive)
 }
 
 // AddLongRuns adds --workdir, --memory and --dry-run. The words complete the helps of the first two.
 func (j *Job) AddLongRuns(onResuming, onMemory string) {
 	group := j.Group("Long and large runs")
-	group.StringVar(&j.WorkDir, "workdir", "",
+	group.StringVar(&j.Options.WorkDir, "workdir", "",
 		"keep the finished work in the folder `DIR`; the same command then resumes, and "+onResuming)
 	group.StringVar(&j.Memory, "memory", "", "use at most `SIZE` of memory, such as 2GiB"+onMemory+
 		" (default what the machine, the control group and ulimit leave free)")
@@ -71,21 +68,22 @@ func (j *Job) AddLongRuns(onResuming, onMemory string) {
 // checkFlags refuses the values that the library would take for a default.
 func (j *Job) checkFlags() (err error) {
 	switch {
-	case j.Given("probes") && j.Probes < 1:
-		return cli.Usagef("--probes must be at least 2, not %d", j.Probes)
-	case j.Given("tol") && !(j.Tolerance > 0):
-		return cli.Usagef("--tol must be a positive number such as 1e-4, not %v", j.Tolerance)
-	case j.Given("max-bond") && j.MaxBond == 0:
+	case j.Given("probes") && j.Options.Probes < 1:
+		return cli.Usagef("--probes must be at least 2, not %d", j.Options.Probes)
+	case j.Given("tol") && !(j.Options.Tolerance > 0):
+		return cli.Usagef("--tol must be a positive number such as 1e-4, not %v", j.Options.Tolerance)
+	case j.Given("max-bond") && j.Options.MaxBond == 0:
 		return cli.Usagef("--max-bond must be at least 4")
-	case j.Given("workdir") && j.WorkDir == "":
+	case j.Given("workdir") && j.Options.WorkDir == "":
 		return cli.Usagef("--workdir needs the name of a folder")
 	}
-	j.MemoryLimit, err = j.Flags.MemoryLimit(j.Memory)
+	j.Options.MemoryLimit, err = j.MemoryLimit(j.Memory)
 	return err
 }
 
 // Load checks the flags and the outputs, and only then reads the system. No output may replace it, or some other files.
-func (j *Job) Load(ctx context.Context, others ...string) (err error) {
+// The job reports so many states in each field.
+func (j *Job) Load(ctx context.Context, states int, others ...string) (err error) {
 	inputs := slices.Concat(j.SystemFlags.Files(), j.observables.Files(), others)
 	if err := cmp.Or(j.checkFlags(), cli.CheckNotInput(j.Out, inputs...)); err != nil {
 		return err
@@ -103,21 +101,18 @@ func (j *Job) Load(ctx context.Context, others ...string) (err error) {
 	if err != nil {
 		return err
 	}
+	o, fields := &j.Options, j.System.Fields
+	o.Seed, o.Sz, o.Particles = j.Seed, j.Sector.Sz, j.Sector.Particles
+	o.Fields, o.FieldOperator = fields.Energies(), fields.Operator
 	var warnings []string
-	j.Observables, warnings, err = j.observables.Load(j.Console, j.System)
+	o.Observables, warnings, err = j.observables.Load(j.Console, j.System)
 	j.Warn(slices.Concat(j.System.Warnings, warnings)) // Doubts about the input are worth seeing before a long run.
-	parts := j.System.Parts
-	return cmp.Or(err, j.System.Units.Check(len(j.System.Sites())),
-		cli.CheckNotInput(j.Plot, parts...), cli.CheckNotInput(j.Out, parts...))
-}
-
-// PrepareCorrelations starts their report, if they are asked for, with so many states in each field.
-func (j *Job) PrepareCorrelations(states int) (err error) {
-	if j.WantsCorrelations {
-		states *= max(1, len(j.System.Fields.List))
-		j.Correlations, err = correlation.New(j.System.Layout, len(j.System.Sites()), states)
+	sites, parts := len(j.System.Sites()), j.System.Parts
+	if err == nil && o.Correlations {
+		j.Correlations, err = correlation.New(j.System.Layout, sites, states*max(1, len(fields.List)))
 	}
-	return err
+	err = cmp.Or(err, j.System.Units.Check(sites))
+	return cmp.Or(err, cli.CheckNotInput(j.Plot, parts...), cli.CheckNotInput(j.Out, parts...))
 }
 
 // AddCorrelations hands those of a state to their report, if there is one.
@@ -134,7 +129,7 @@ func (j *Job) AddCorrelations(
 }
 
 // Kinds says how each observable is converted.
-func (j *Job) Kinds() []laboratory.Kind { return j.observables.Kinds(j.Observables) }
+func (j *Job) Kinds() []laboratory.Kind { return j.observables.Kinds(j.Options.Observables) }
 
 // Warn shows some warnings, and keeps them for the JSON.
 func (j *Job) Warn(warnings []string) {
@@ -144,7 +139,7 @@ func (j *Job) Warn(warnings []string) {
 
 // LimitGarbage keeps the heap within the memory of one of so many processes. The result undoes that.
 func (j *Job) LimitGarbage(processes int) (restore func()) {
-	return sysmem.LimitGarbage(processes, cli.HeapLimit(j.MemoryLimit))
+	return sysmem.LimitGarbage(processes, cli.HeapLimit(j.Options.MemoryLimit))
 }
 
 // Run computes under a progress bar.
@@ -152,6 +147,6 @@ func (j *Job) Run(compute func(progress func(float64)) error) error {
 	progress, remove := j.Console.Progress(j.Command)
 	err := compute(progress)
 	remove()
-	j.Console.SayResumable(err, j.WorkDir)
+	j.Console.SayResumable(err, j.Options.WorkDir)
 	return err
 }

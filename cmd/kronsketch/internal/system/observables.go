@@ -28,8 +28,9 @@ const (
 
 // ObservableFlags hold each --observable: NAME, NAME=SUM or NAME=@FILE.
 type ObservableFlags struct {
-	system *Flags
-	specs  []string
+	system    *Flags
+	specs     []string
+	isDefined map[string]bool // Each name that has been loaded is here.
 }
 
 // AddObservables adds --observable to a group of the same command. Its help ends the list of names with some words.
@@ -55,16 +56,16 @@ func (f *ObservableFlags) Load(c *cli.Console, s System) (all []thermal.Observab
 	if len(f.specs) > mostObservables {
 		return nil, nil, cli.Usagef("%d observables are more than the limit of %d", len(f.specs), mostObservables)
 	}
-	isTaken := map[string]bool{}
+	f.isDefined = map[string]bool{}
 	for _, spec := range f.specs {
 		observable, notes, err := f.loadOne(c, s, spec)
 		if err != nil {
 			return nil, nil, err
 		}
-		if isTaken[observable.Name] {
+		if _, isTaken := f.isDefined[observable.Name]; isTaken {
 			return nil, nil, cli.Usagef("two observables are named %q; rename one", observable.Name)
 		}
-		isTaken[observable.Name] = true
+		f.isDefined[observable.Name] = strings.Contains(spec, "=")
 		all = append(all, observable)
 		warnings = append(warnings, notes...)
 	}
@@ -93,11 +94,7 @@ func (f *ObservableFlags) loadOne(c *cli.Console, s System, spec string) (therma
 func (f *ObservableFlags) Kinds(observables []thermal.Observable) []laboratory.Kind {
 	kinds := make([]laboratory.Kind, len(observables))
 	for i, o := range observables {
-		isDefinition := func(spec string) bool {
-			name, _, hasDefinition := strings.Cut(spec, "=")
-			return hasDefinition && strings.TrimSpace(name) == o.Name
-		}
-		if !slices.ContainsFunc(f.specs, isDefinition) {
+		if !f.isDefined[o.Name] {
 			kinds[i] = laboratory.KindOf(o.Name)
 		}
 	}

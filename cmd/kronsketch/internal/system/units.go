@@ -49,28 +49,25 @@ func (u Units) LabelIn(name, symbol string) string {
 	return name + " (" + symbol + ")"
 }
 
-// FieldLabel names the axis of the field.
-func (u Units) FieldLabel() string {
+// either returns the first text if there are units, and else the second.
+func (u Units) either(with, without string) string {
 	if u.AreSet() {
-		return "Field B (T)"
+		return with
 	}
-	return "Field h"
+	return without
 }
+
+// FieldLabel names the axis of the field.
+func (u Units) FieldLabel() string { return u.either("Field B (T)", "Field h") }
 
 // NameField writes a field for a caption or a legend.
 func (u Units) NameField(field float64) string {
-	if u.AreSet() {
-		return fmt.Sprintf("B = %.6g T", field)
-	}
-	return fmt.Sprintf("h = %.6g", field)
+	return fmt.Sprintf(u.either("B = %.6g T", "h = %.6g"), field)
 }
 
 // NameTemperature writes a temperature for a caption or a legend.
-func (u Units) NameTemperature(temperature float64) string {
-	if u.AreSet() {
-		return fmt.Sprintf("T = %.6g K", temperature)
-	}
-	return fmt.Sprintf("T = %.6g", temperature)
+func (u Units) NameTemperature(t float64) string {
+	return fmt.Sprintf(u.either("T = %.6g K", "T = %.6g"), t)
 }
 
 // UnitsDocument is the units in a command's JSON.
