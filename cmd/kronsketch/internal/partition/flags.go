@@ -66,7 +66,8 @@ func (j *job) defineMethod() {
 		"limit the bonds of mps and mpo to `N` (default 64 for mps; mpo chooses its own, within the memory)")
 	group.StringVar((*string)(&j.Options.Estimator), "estimator", "",
 		"the trace estimator, by `NAME`: xnystrace, nystrom++, na-hutch++ or hutchinson (default xnystrace)")
-	group.StringVar((*string)(&j.Options.Sketch), "sketch", "", sketching.FamilyHelp("khatri-rao; spherical for lanczos"))
+	group.StringVar((*string)(&j.Options.Sketch), "sketch", "",
+		sketching.FamilyHelp("khatri-rao; spherical for lanczos"))
 	group.StringVar((*string)(&j.Options.Base), "base", "", sketching.BaseHelp)
 	group.StringVar((*string)(&j.Options.Exponential), "expm", "auto",
 		"the `SERIES` for exp(−βH): taylor, chebyshev, or auto for the cheaper")
