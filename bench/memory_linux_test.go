@@ -48,7 +48,7 @@ func BenchmarkPeakMemory(b *testing.B) {
 		{"24-sites", 24, 16, ""},
 	} {
 		b.Run(job.name, func(b *testing.B) {
-			args := "partition --model tfim --beta 1 --sites " + strconv.Itoa(job.sites) + " --probes " + strconv.Itoa(job.probes) + " " + job.flags
+			args := "partition --model tfim --backend vector --beta 1 --sites " + strconv.Itoa(job.sites) + " --probes " + strconv.Itoa(job.probes) + " " + job.flags
 			seconds, peak := timeAndMemory(b, 1, binary, args)
 			probes := float64(8*job.probes<<job.sites) / 1e6
 			report(b, map[string]float64{"s": seconds, "peak-MB": peak, "probes-MB": probes, "of-budget": peak / (1.5*probes + 200)})

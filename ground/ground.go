@@ -1,6 +1,3 @@
-// Package ground finds the lowest levels of a Hamiltonian and their states, each energy with its error.
-//
-// It searches every sector of the total Sᶻ and the number of particles, unless the options name one.
 package ground
 
 import (

@@ -18,7 +18,7 @@ const (
 	// Auto diagonalises if that is quick. Otherwise it takes Lanczos up to 2²⁰ states, and beyond that DMRG
 	// if the Hamiltonian is like a chain or state vectors would take too long.
 	Auto Backend = "auto"
-	// Exact diagonalises each block of basis states that the Hamiltonian connects, up to 16384 states in a block.
+	// Exact diagonalises each block of basis states that the Hamiltonian connects within a sector, of up to 16384.
 	Exact Backend = "exact"
 	// Lanczos runs block Lanczos in each sector.
 	Lanczos Backend = "lanczos"

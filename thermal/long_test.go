@@ -22,7 +22,7 @@ func TestAccuracyOnTheIsingRing(t *testing.T) {
 		opts   thermal.Options
 		limits [3]float64
 	}{
-		{"default", thermal.Options{}, [3]float64{1.9e-7, 1.4e-11, 1e-12}},
+		{"default", thermal.Options{Backend: thermal.Vector}, [3]float64{1.9e-7, 1.4e-11, 1e-12}},
 		{"complex spherical, no audit", thermal.Options{Audit: thermal.NoAudit, Base: krsketch.ComplexSpherical}, [3]float64{6e-7, 5e-11, 3e-12}},
 		{"Nyström++, no audit", thermal.Options{Audit: thermal.NoAudit, Estimator: tracest.NystromPP}, [3]float64{3 * 2.8e-6, 3 * 3.6e-8, 3 * 6.4e-9}},
 		{"NA-Hutch++, no audit", thermal.Options{Audit: thermal.NoAudit, Estimator: tracest.NAHutchPP}, [3]float64{3 * 1.4e-4, 3 * 4.4e-7, 3 * 1.1e-7}},

@@ -1,7 +1,3 @@
-// Package thermal computes the partition function and thermodynamics of a
-// Hamiltonian, each quantity with its error.
-//
-// Quantities are totals, not per site, and Boltzmann's constant is 1.
 package thermal
 
 import (

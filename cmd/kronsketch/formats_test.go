@@ -49,7 +49,7 @@ func TestEveryFormatCarriesTheLibrarysNumbers(t *testing.T) {
 	for _, audit := range []int{8, thermal.NoAudit} {
 		opts := thermal.Options{Probes: 24, Audit: audit, Seed: 3, Observables: observables}
 		want := check.Must(thermal.Compute(t.Context(), check.Must(hamiltonian.Parse(text)), []float64{2, 0.5}, opts))
-		args := strings.Fields("partition - --beta 2,0.5 --probes 24 --seed 3 --observable z=Z0")
+		args := strings.Fields("partition - --beta 2,0.5 --backend vector --probes 24 --seed 3 --observable z=Z0")
 		args = append(args, "--audit", strconv.Itoa(max(0, audit)))
 		rows := csvOf(t, text, args...)
 		results := documentOf[struct{ Results []map[string]json.RawMessage }](t, text, args...).Results

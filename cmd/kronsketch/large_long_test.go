@@ -153,19 +153,19 @@ func TestMPI(t *testing.T) {
 	for i := range 14 {
 		twisted += fmt.Sprintf("X%d X%d + 0.4 X%[1]d Y%[2]d + Z%[1]d Z%[2]d + 0.3 Y%[1]d\n", i, (i+1)%14)
 	}
-	for _, job := range []string{"--model heisenberg --sites 18 --beta 1,3 --probes 32", write(t, twisted) + " --beta 0.5,2 --backend vector", "--model tfim --sites 8", "--model heisenberg --sites 18 --beta 1,10"} {
+	for _, job := range []string{"--model heisenberg --sites 18 --beta 1,3 --probes 32 --backend vector", write(t, twisted) + " --beta 0.5,2 --backend vector", "--model tfim --sites 8", "--model heisenberg --sites 18 --beta 1,10"} {
 		want := finish(t, plain+" partition "+job)
 		for _, size := range []string{"1", "2", "4"} {
 			t.Logf("%s ranks: within %.1e", size, finish(t, mpirun+size+" "+split+" partition "+job).matches(t, want))
 		}
 	}
 	// Each rank's memory falls in proportion, beside the program's own.
-	job := " " + split + " partition --model tfim --sites 21 --beta 0.01 --probes 32"
-	one, four, program := finish(t, mpirun+"1"+job), finish(t, mpirun+"4"+job), finish(t, mpirun+"4 "+split+" partition --model tfim --sites 12 --probes 32")
+	job := " " + split + " partition --model tfim --sites 21 --beta 0.01 --probes 32 --backend vector"
+	one, four, program := finish(t, mpirun+"1"+job), finish(t, mpirun+"4"+job), finish(t, mpirun+"4 "+split+" partition --model tfim --sites 12 --probes 32 --backend vector")
 	t.Logf("peak %.0f MiB on one rank, and %.0f MiB on each of four, of which %.0f MiB are the program's", one.peakMiB, four.peakMiB, program.peakMiB)
 	check.Near(t, "the share of memory", (four.peakMiB-program.peakMiB)/(one.peakMiB-program.peakMiB), 0.25, 0.06)
 
-	job = " partition --model tfim --sites 18 --beta 2 --probes 32 --workdir "
+	job = " partition --model tfim --sites 18 --beta 2 --probes 32 --backend vector --workdir "
 	want, folder := finish(t, mpirun+"2 "+split+job+t.TempDir()), t.TempDir()
 	execute(t, mpirun+"2 "+split+job+folder, syscall.SIGTERM, want.took/3)
 	finish(t, mpirun+"2 "+split+job+folder).matches(t, want)

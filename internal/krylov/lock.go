@@ -8,9 +8,9 @@ import (
 )
 
 const (
-	// Ritz values closer than this share of the norm may be copies of one level, which rounding has made.
+	// Ritz values closer than this share of the norm may be ghosts: one level that rounding has repeated.
 	sameLevelShare = 1e-7
-	// Resolution is the same for [Ritz.Lowest], which has to tell close levels apart and can wait for a copy to arrive.
+	// Resolution is the same for [Ritz.Lowest], which has to tell close levels apart and can wait for a ghost to arrive.
 	Resolution = 1e-11
 	// A state's squared overlap with a probe is about 1. Below the first of these it is rounding,
 	// and between the two it is too doubtful to count.

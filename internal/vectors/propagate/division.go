@@ -24,11 +24,11 @@ const (
 // so much beside the lowest state that a shorter series serves it.
 type division[T num.Scalar] struct {
 	hilbert.Partition[T]
-	sectors []*sector[T]
+	sectors []*sectorParts[T]
 }
 
-// sector is one of the partition.
-type sector[T num.Scalar] struct {
+// sectorParts are those of one sector.
+type sectorParts[T num.Scalar] struct {
 	all  *part[T]
 	rest *part[T] // It is nil unless the lowest state lies far below the others.
 }
@@ -50,7 +50,7 @@ func (p *Propagator[T]) Divide(
 	if p.method == Taylor || p.Radius() == 0 || (len(partition.Operators) == 1 && !mayDeflate) {
 		return nil
 	}
-	d := &division[T]{partition, make([]*sector[T], len(partition.Operators))}
+	d := &division[T]{partition, make([]*sectorParts[T], len(partition.Operators))}
 	err := parallel.Try(ctx, parallel.Threads(), len(d.sectors), func(_, i int) (err error) {
 		d.sectors[i], err = p.newSector(ctx, d.Operators[i], betas, d.workspace(work, i))
 		return err
@@ -67,7 +67,7 @@ func (p *Propagator[T]) Divide(
 // newSector returns nil if the sector's lowest level is not known well enough to scale its series by.
 func (p *Propagator[T]) newSector(
 	ctx context.Context, h hilbert.Operator[T], betas []float64, work vec.Workspace[T],
-) (*sector[T], error) {
+) (*sectorParts[T], error) {
 	coldest := slices.Max(betas)
 	all, second, err := p.newPart(ctx, h, 0, betas, work)
 	if err != nil {
@@ -76,7 +76,7 @@ func (p *Propagator[T]) newSector(
 	if all.height == 0 && coldest*math.Abs(all.ground-p.ground) > sameHeight {
 		return nil, nil
 	}
-	s := &sector[T]{all: all}
+	s := &sectorParts[T]{all: all}
 	matters := all.tolerance(coldest, 1) < 1
 	if matters && coldest*(second-all.ground) >= leastFrozenGap {
 		s.rest, err = p.newRest(ctx, all, second, betas, work)
@@ -135,7 +135,7 @@ func (p *Propagator[T]) newPart(
 }
 
 // partAt returns the part that serves a step which ends at β.
-func (s *sector[T]) partAt(beta float64) *part[T] {
+func (s *sectorParts[T]) partAt(beta float64) *part[T] {
 	if s.rest != nil && beta*(s.rest.height-s.all.height) >= leastFrozenGap {
 		return s.rest
 	}
@@ -164,7 +164,7 @@ func (p *Propagator[T]) IsDeflatedAt(beta float64) bool {
 	if p.division == nil {
 		return false
 	}
-	touchesLowest := func(s *sector[T]) bool { return s.partAt(beta).height == 0 }
+	touchesLowest := func(s *sectorParts[T]) bool { return s.partAt(beta).height == 0 }
 	return !slices.ContainsFunc(p.division.sectors, touchesLowest)
 }
 

@@ -34,6 +34,11 @@ func onLastQubit(coefficient float64, letter string) []pauli.Term {
 	return []pauli.Term{{Coefficient: complex(coefficient, 0), Paulis: letter, Qubits: []int{testQubits - 1}}}
 }
 
+// coupled keeps the last qubit from having a symmetry of its own.
+func coupled(coefficient float64) []pauli.Term {
+	return []pauli.Term{{Coefficient: complex(coefficient, 0), Paulis: "ZZ", Qubits: []int{0, testQubits - 1}}}
+}
+
 func newWorkspace[T num.Scalar]() (work vec.Workspace[T]) {
 	for i := range work.Vectors {
 		work.Vectors[i] = make([]T, 1<<testQubits)
@@ -76,9 +81,10 @@ func TestPartsMatchTheDenseExponential(t *testing.T) {
 		"a doublet in two sectors":  {ising(8, 0.2), []float64{1, 20, 21, 1e3}, "2 and 2"},
 		"the parity of Z":           {slices.Concat(ring(8, -1, "XX"), ring(8, -3, "Z")), []float64{1, 2, 2.5, 4}, "2 and 1"},
 		"no parity":                 {slices.Concat(ising(8, 3), ring(8, 1, "Z")), []float64{1, 6, 6.5, 9}, "1 and 1"},
-		"a degenerate lowest state": {slices.Concat(ising(7, 3), ring(7, 1, "Z")), []float64{6, 9}, "whole"},
-		"one that is barely split":  {slices.Concat(ising(7, 3), ring(7, 1, "Z"), onLastQubit(1e-9, "Z")), []float64{6, 9}, "whole"},
-		"a close sector":            {slices.Concat(ising(7, 3), onLastQubit(1e-3, "X")), []float64{6, 900, 3000}, "2 and 2"},
+		"a degenerate lowest state": {slices.Concat(ising(7, 3), ring(7, 1, "Z"), onLastQubit(1e-18, "Z"), onLastQubit(1e-18, "X"), coupled(1e-18)), []float64{6, 9}, "whole"},
+		"an idle qubit":             {slices.Concat(ising(7, 3), ring(7, 1, "Z")), []float64{6, 9}, "2 and 2"},
+		"one that is barely split":  {slices.Concat(ising(7, 3), ring(7, 1, "Z"), onLastQubit(1e-9, "Z"), onLastQubit(1e-9, "X"), coupled(1e-9)), []float64{6, 9}, "whole"},
+		"a close sector":            {slices.Concat(ising(7, 3), onLastQubit(1e-3, "X"), coupled(1e-5)), []float64{6, 900, 3000}, "2 and 2"},
 		"a constant in each sector": {[]pauli.Term{{Coefficient: 1, Paulis: "ZZZZZZZZ", Qubits: []int{0, 1, 2, 3, 4, 5, 6, 7}}}, []float64{1, 2, 30}, "2 and 0"},
 	} {
 		t.Run(name, func(t *testing.T) { testParts[float64](t, c.terms, c.betas, c.parts) })

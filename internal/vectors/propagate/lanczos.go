@@ -96,7 +96,7 @@ func (l *lanczos[T]) confirmHeight(ctx context.Context, origin, beta float64) (f
 	return l.ritz[0] - origin, nil
 }
 
-// secondLevel returns the next Ritz value that is no copy of the lowest on the scale 1/beta, or else the lowest.
+// secondLevel returns the next Ritz value that is no ghost of the lowest on the scale 1/beta, or else the lowest.
 func (l *lanczos[T]) secondLevel(beta float64) float64 {
 	for _, level := range l.ritz {
 		if beta*(level-l.ritz[0]) > 1e-3 {

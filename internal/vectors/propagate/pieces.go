@@ -11,7 +11,7 @@ import (
 // piece is a sector's share of a vector: the values, which lie in a part, and the amplitude of any state it lacks.
 type piece[T num.Scalar] struct {
 	*part[T]
-	sector    *sector[T]
+	sector    *sectorParts[T]
 	values    []T
 	amplitude T
 	origin    float64 // This is the lowest level of the whole space.

@@ -68,7 +68,7 @@ func (l *lanczos[T]) tailor(ctx context.Context, beta, tolerance float64) (*tail
 
 // applyTailored multiplies a vector in one of the sector's parts by that part's series. The products are
 // with H itself. So a lowest state that has been set apart grows back from rounding, and is removed again.
-func (s *sector[T]) applyTailored(ctx context.Context, within *part[T], v []T, work vec.Workspace[T]) error {
+func (s *sectorParts[T]) applyTailored(ctx context.Context, within *part[T], v []T, work vec.Workspace[T]) error {
 	series, result := within.first, work.Vectors[2]
 	_, err := s.all.sumPolynomials(ctx, v, series.polynomials, [][]float64{series.coefficients}, [][]T{result}, work)
 	if err != nil {
@@ -81,7 +81,7 @@ func (s *sector[T]) applyTailored(ctx context.Context, within *part[T], v []T, w
 
 // checkTailored drops a part's series unless it agrees with Chebyshev's on another random vector.
 // It was fitted to one, which may have next to no weight on some level.
-func (s *sector[T]) checkTailored(ctx context.Context, within *part[T], work vec.Workspace[T]) error {
+func (s *sectorParts[T]) checkTailored(ctx context.Context, within *part[T], work vec.Workspace[T]) error {
 	const checkingDraw, slack = 2, 4
 	if within.first == nil {
 		return nil

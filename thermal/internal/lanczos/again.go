@@ -9,7 +9,7 @@ import (
 
 // hasChoices reports whether an earlier job has left choices for just the sectors that this one samples.
 func (s *solver[T]) hasChoices() bool {
-	lacks := func(c *sector[T]) bool { return !c.isSmall && s.job.Choices[c.Name()] == nil }
+	lacks := func(c *sectorRun[T]) bool { return !c.isSmall && s.job.Choices[c.Name()] == nil }
 	return len(s.job.Choices) > 0 && !slices.ContainsFunc(s.sectors, lacks)
 }
 

@@ -77,7 +77,7 @@ func (e *estimate) addLevel(weight, energy float64, average func(operator int) f
 }
 
 // estimate leaves the measured operators' traces at 0 until they have been measured.
-func (s *solver[T]) estimate(ctx context.Context, c *sector[T], at int) (estimate, error) {
+func (s *solver[T]) estimate(ctx context.Context, c *sectorRun[T], at int) (estimate, error) {
 	beta := s.job.Betas[at]
 	e := estimate{ground: c.ground(), mean: make([]float64, firstMeasured+s.measured), logShortfall: math.Inf(-1)}
 	if c.isSmall {

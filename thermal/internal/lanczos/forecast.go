@@ -8,7 +8,7 @@ import (
 )
 
 // expectedSteps returns about how many steps each block of a sector takes, and how many more the deepest does.
-func (s *solver[T]) expectedSteps(c *sector[T]) (usual, extra float64) {
+func (s *solver[T]) expectedSteps(c *sectorRun[T]) (usual, extra float64) {
 	h := s.job.H
 	logStates := s.job.Space.LogStates()
 	// The largest of N Gaussian energies of variance σ² is about σ·√(2 ln N).

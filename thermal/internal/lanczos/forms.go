@@ -38,7 +38,7 @@ func (b *block[T]) images(beta float64) (m images[T], err error) {
 	if err != nil {
 		return m, err
 	}
-	// A copy of a level holds a little of the states that are 1/β higher: about the rounding of a level over that.
+	// A ghost of a level holds a little of the states that are 1/β higher: about the rounding of a level over that.
 	// The margin is measured.
 	const leastGhost, mostGhost, margin = 1e-13, 1e-3, 100
 	amplitude := margin * beta * b.rounding()
@@ -50,7 +50,7 @@ func (b *block[T]) images(beta float64) (m images[T], err error) {
 }
 
 // dropGhosts removes the combinations of probes whose quadratic form is below a limit. A low-rank approximation
-// would find a whole state in each, however small its overlap, and so would count the copies that rounding makes.
+// would find a whole state in each, however small its overlap, and so would count the ghost eigenvalues.
 func (m *images[T]) dropGhosts(decays []float64, limit float64) error {
 	roots := make([]float64, len(decays))
 	for i, decay := range decays {

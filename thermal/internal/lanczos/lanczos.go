@@ -67,7 +67,7 @@ type solver[T num.Scalar] struct {
 	job *backend.Job
 	division
 	probing
-	sectors  []*sector[T]
+	sectors  []*sectorRun[T]
 	memory   memoryPlan
 	arena    []T  // The large sectors take turns with it.
 	hasPairs bool // The correlations have been measured.

@@ -37,7 +37,7 @@ type subject[T num.Scalar] struct {
 }
 
 // temperaturesOfBlocks lists, for each of a sector's blocks, the indices of the betas at which it counts.
-func (s *solver[T]) temperaturesOfBlocks(c *sector[T]) [][]int {
+func (s *solver[T]) temperaturesOfBlocks(c *sectorRun[T]) [][]int {
 	temperatures := make([][]int, len(c.blocks))
 	for at, beta := range s.job.Betas {
 		for i, share := range s.blend(c, c.resolved(beta)).shares {
@@ -66,7 +66,7 @@ func (s *solver[T]) measure(ctx context.Context) error {
 	return runTasks(ctx, s, tasks)
 }
 
-func (s *solver[T]) measureTask(c *sector[T], b *block[T], temperatures []int) task[T, measurements[T]] {
+func (s *solver[T]) measureTask(c *sectorRun[T], b *block[T], temperatures []int) task[T, measurements[T]] {
 	var subjects []subject[T]
 	for levels := range slices.Chunk(b.locked.Levels, b.layout.Probes) {
 		subjects = append(subjects, subject[T]{levels: levels})

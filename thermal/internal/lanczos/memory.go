@@ -44,7 +44,7 @@ func (s *solver[T]) chooseSmallSectors() {
 }
 
 // denseWork returns the cube of a sector's size. Complex numbers and eigenvectors each triple it.
-func (s *solver[T]) denseWork(c *sector[T]) float64 {
+func (s *solver[T]) denseWork(c *sectorRun[T]) float64 {
 	work := float64(c.states) * float64(c.states) * float64(c.states)
 	if num.IsComplex[T]() {
 		work *= 3
@@ -55,17 +55,17 @@ func (s *solver[T]) denseWork(c *sector[T]) float64 {
 	return work
 }
 
-func denseBytes[T num.Scalar](c *sector[T]) float64 {
+func denseBytes[T num.Scalar](c *sectorRun[T]) float64 {
 	const copies = 3
 	return copies * sysmem.Bytes[T](c.states, c.states)
 }
 
-func blockBytes[T num.Scalar](c *sector[T], probes int) float64 {
+func blockBytes[T num.Scalar](c *sectorRun[T], probes int) float64 {
 	return sysmem.Bytes[T](c.states, krylov.ShapeOf(c.states, probes).Columns())
 }
 
 // runBytes returns the least that a block of so many probes takes, measurements included.
-func (s *solver[T]) runBytes(c *sector[T], probes int) float64 {
+func (s *solver[T]) runBytes(c *sectorRun[T], probes int) float64 {
 	blocks := 2.0
 	tables := c.H.BlockOperatorBytes()
 	if s.needsVectors() {
@@ -78,7 +78,7 @@ func (s *solver[T]) runBytes(c *sector[T], probes int) float64 {
 }
 
 // images returns how many a measurement holds at a time.
-func (s *solver[T]) images(c *sector[T], probes, wanted int) int {
+func (s *solver[T]) images(c *sectorRun[T], probes, wanted int) int {
 	spare := min(mostImageBytes, s.memory.room/2-s.runBytes(c, probes))
 	return min(wanted, leastImages+int(max(0, spare)/blockBytes(c, probes)))
 }
@@ -143,8 +143,8 @@ func (s *solver[T]) planDisk() {
 	}
 }
 
-func (s *solver[T]) largest() *sector[T] {
-	return slices.MaxFunc(s.sectors, func(a, b *sector[T]) int { return a.states - b.states })
+func (s *solver[T]) largest() *sectorRun[T] {
+	return slices.MaxFunc(s.sectors, func(a, b *sectorRun[T]) int { return a.states - b.states })
 }
 
 func (s *solver[T]) describeLargest() string {

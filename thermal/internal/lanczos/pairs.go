@@ -77,7 +77,7 @@ func (b *block[T]) splitAt(beta, ground float64) split[T] {
 	return s
 }
 
-func (s *solver[T]) newPairTable(c *sector[T]) (*pairs.Table, error) {
+func (s *solver[T]) newPairTable(c *sectorRun[T]) (*pairs.Table, error) {
 	basis, err := c.H.Basis()
 	if err != nil {
 		return nil, err
@@ -86,7 +86,7 @@ func (s *solver[T]) newPairTable(c *sector[T]) (*pairs.Table, error) {
 }
 
 // densePairsTask gives the sums of a small sector at each temperature.
-func (s *solver[T]) densePairsTask(c *sector[T]) task[T, []pairs.Sums] {
+func (s *solver[T]) densePairsTask(c *sectorRun[T]) task[T, []pairs.Sums] {
 	run := func(ctx context.Context, _ []T, _ int) ([]pairs.Sums, error) {
 		table, err := s.newPairTable(c)
 		if err != nil {
@@ -106,7 +106,7 @@ func (s *solver[T]) densePairsTask(c *sector[T]) task[T, []pairs.Sums] {
 	return task[T, []pairs.Sums]{cost: s.denseWork(c), bytes: denseBytes(c), run: run, keep: keep}
 }
 
-func (s *solver[T]) pairsTask(c *sector[T], b *block[T], temperatures []int) task[T, pairSums] {
+func (s *solver[T]) pairsTask(c *sectorRun[T], b *block[T], temperatures []int) task[T, pairSums] {
 	var levels []krylov.Level[T]
 	var rests []subject[T]
 	detail := fmt.Sprint(b.history.Steps(), len(b.locked.Levels))
@@ -268,7 +268,7 @@ type sectorPairs struct {
 }
 
 // estimatePairs adds up a sector's blocks. The modes are those of a jackknife over each block's probes.
-func (s *solver[T]) estimatePairs(c *sector[T], at int) (p sectorPairs) {
+func (s *solver[T]) estimatePairs(c *sectorRun[T], at int) (p sectorPairs) {
 	if c.isSmall {
 		return sectorPairs{values: c.pairs[at].Averages()}
 	}

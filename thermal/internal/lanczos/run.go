@@ -33,7 +33,7 @@ var (
 // runner takes one block of probes through the recurrence.
 type runner[T num.Scalar] struct {
 	*solver[T]
-	sector *sector[T]
+	sector *sectorRun[T]
 	index  int
 	layout estimator.Layout
 	passes krylov.Passes[T]
@@ -57,7 +57,7 @@ type goal[T num.Scalar] struct {
 }
 
 // blockTask runs a block to a goal. It replaces any of the same index.
-func (s *solver[T]) blockTask(c *sector[T], index int, l estimator.Layout, g goal[T]) task[T, blockResult[T]] {
+func (s *solver[T]) blockTask(c *sectorRun[T], index int, l estimator.Layout, g goal[T]) task[T, blockResult[T]] {
 	run := func(ctx context.Context, workspace []T, workers int) (blockResult[T], error) {
 		b, err := s.newRunner(c, index, l, workspace, workers).runTo(ctx, g)
 		if err != nil {
@@ -79,7 +79,7 @@ func (s *solver[T]) blockTask(c *sector[T], index int, l estimator.Layout, g goa
 	return task[T, blockResult[T]]{float64(length) * float64(g.likely), 2 * length, s.runBytes(c, l.Probes), run, keep}
 }
 
-func (s *solver[T]) newRunner(c *sector[T], index int, l estimator.Layout, memory []T, workers int) *runner[T] {
+func (s *solver[T]) newRunner(c *sectorRun[T], index int, l estimator.Layout, memory []T, workers int) *runner[T] {
 	passes := krylov.Passes[T]{Workers: workers}
 	return &runner[T]{solver: s, sector: c, index: index, layout: l, passes: passes, memory: memory}
 }
@@ -219,7 +219,7 @@ func (r *runner[T]) finish() error {
 }
 
 // denseTask diagonalises a small sector.
-func (s *solver[T]) denseTask(c *sector[T]) task[T, dense.Spectrum] {
+func (s *solver[T]) denseTask(c *sectorRun[T]) task[T, dense.Spectrum] {
 	run := func(ctx context.Context, _ []T, _ int) (dense.Spectrum, error) {
 		var operators []hilbert.Matrix
 		for _, operator := range c.Measured {

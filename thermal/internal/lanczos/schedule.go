@@ -63,7 +63,7 @@ func (s *solver[T]) sample(ctx context.Context) error {
 	return runTasks(ctx, s, s.followerTasks(s.survey(), counts))
 }
 
-func (s *solver[T]) startingBlocks(c *sector[T]) int {
+func (s *solver[T]) startingBlocks(c *sectorRun[T]) int {
 	if c.isSmall {
 		return 0
 	}
@@ -144,7 +144,7 @@ func markLeading(marks []bool, sectors []int, logError func(sector int) float64)
 }
 
 // deepTask runs a block until it has converged, and until locking has brought its deviation down to what is allowed.
-func (s *solver[T]) deepTask(c *sector[T], index, probes, lockSteps int, allowed []float64) task[T, blockResult[T]] {
+func (s *solver[T]) deepTask(c *sectorRun[T], index, probes, lockSteps int, allowed []float64) task[T, blockResult[T]] {
 	c.lockSteps = lockSteps
 	origin := c.ground()
 	isDone := func(b *block[T]) bool {
@@ -185,7 +185,7 @@ func (s *solver[T]) widerTasks(v survey, allowed [][]float64) (tasks blockTasks[
 }
 
 // widerBlock returns the probes of a block that could count a sector's crowded level, or 0 if there is to be none.
-func (s *solver[T]) widerBlock(c *sector[T]) int {
+func (s *solver[T]) widerBlock(c *sectorRun[T]) int {
 	const narrower, wider = 16, 32
 	if c.isSmall || !s.sketch.Dense() || s.isAsked {
 		return 0
@@ -205,7 +205,7 @@ func (s *solver[T]) widerBlock(c *sector[T]) int {
 }
 
 // isFollowerUseful reports whether a block that locks nothing would add to what a sector has at a planned β.
-func (s *solver[T]) isFollowerUseful(c *sector[T], st standing, beta float64) bool {
+func (s *solver[T]) isFollowerUseful(c *sectorRun[T], st standing, beta float64) bool {
 	deepest, ground := c.deepest(), c.ground()
 	best := deepest.logDeviation(beta, ground, len(deepest.locked.Levels), deepest.tested())
 	plain := deepest.logDeviation(beta, ground, 0, c.blocks[0].tested())

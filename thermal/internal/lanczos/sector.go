@@ -18,8 +18,8 @@ import (
 	"github.com/kronsketch/kronsketch/internal/vectors/space"
 )
 
-// sector is what is known of one. It is either diagonalised or sampled.
-type sector[T num.Scalar] struct {
+// sectorRun is what is known of a sector. It is either diagonalised or sampled.
+type sectorRun[T num.Scalar] struct {
 	space.Sector
 	states int
 
@@ -37,7 +37,7 @@ type sector[T num.Scalar] struct {
 }
 
 // operator returns the Hamiltonian for panels of a width.
-func (c *sector[T]) operator(width int) (hilbert.BlockOperator, error) {
+func (c *sectorRun[T]) operator(width int) (hilbert.BlockOperator, error) {
 	if !c.keepsOperator {
 		return c.H.BlockOperator(width)
 	}
@@ -53,8 +53,8 @@ func (c *sector[T]) operator(width int) (hilbert.BlockOperator, error) {
 	return h, err
 }
 
-func newSector[T num.Scalar](part space.Sector) *sector[T] {
-	return &sector[T]{Sector: part, states: int(part.H.Space.States()), operators: map[int]hilbert.BlockOperator{}}
+func newSector[T num.Scalar](part space.Sector) *sectorRun[T] {
+	return &sectorRun[T]{Sector: part, states: int(part.H.Space.States()), operators: map[int]hilbert.BlockOperator{}}
 }
 
 // block is some probes of a sector, and their model.
@@ -100,7 +100,7 @@ func (s *solver[T]) reach(beta float64) float64 {
 
 // logShortfall bounds what a block lacks of Z, with energies counted from an origin.
 //
-// When very cold, the general bound feels each copy of a level that rounding is about to make. But then only locked
+// When very cold, the general bound feels each ghost eigenvalue that is about to appear. But then only locked
 // levels matter, which have errors of their own, and all that is lacking beside them lies above the highest.
 func (s *solver[T]) logShortfall(b *block[T], beta, origin float64) float64 {
 	const warmDecay = 30
@@ -198,7 +198,7 @@ func (b *block[T]) spread(beta float64) float64 {
 }
 
 // rounding returns that of a sector's levels.
-func (c *sector[T]) rounding() float64 {
+func (c *sectorRun[T]) rounding() float64 {
 	if c.isSmall {
 		return c.levels.LevelError(c.states)
 	}
@@ -206,17 +206,17 @@ func (c *sector[T]) rounding() float64 {
 }
 
 // resolved returns β, or less where that is so cold that rounding would decide the weights. Such a point is marked.
-func (c *sector[T]) resolved(beta float64) float64 { return min(beta, 1/c.rounding()) }
+func (c *sectorRun[T]) resolved(beta float64) float64 { return min(beta, 1/c.rounding()) }
 
 // deepest returns the block that knows the lowest levels best.
-func (c *sector[T]) deepest() *block[T] {
+func (c *sectorRun[T]) deepest() *block[T] {
 	return slices.MaxFunc(c.blocks, func(a, b *block[T]) int {
 		return cmp.Or(len(a.locked.Levels)-len(b.locked.Levels), a.history.Size()-b.history.Size())
 	})
 }
 
 // ground returns the lowest level that is known.
-func (c *sector[T]) ground() float64 {
+func (c *sectorRun[T]) ground() float64 {
 	if c.isSmall {
 		return slices.Min(c.levels.Energies)
 	}
@@ -227,7 +227,7 @@ func (c *sector[T]) ground() float64 {
 	return ground
 }
 
-func (c *sector[T]) probes() (probes, audit int) {
+func (c *sectorRun[T]) probes() (probes, audit int) {
 	for _, b := range c.blocks {
 		probes += b.layout.Probes
 		audit += b.layout.Audit
@@ -243,7 +243,7 @@ type blend struct {
 
 // blend weighs the blocks by the inverse of their variance. That is taken from one model for all, and not from
 // their own samples, since a block that comes out low by chance would then count for more.
-func (s *solver[T]) blend(c *sector[T], beta float64) blend {
+func (s *solver[T]) blend(c *sectorRun[T], beta float64) blend {
 	// A shortfall does not average out, so it counts this many times. A block of a tiny share is left out.
 	const shortfallWeight, leastShare = 10, 0.01
 	const logTiny = -1e300 // This keeps differences of logarithms finite.

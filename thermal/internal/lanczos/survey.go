@@ -97,7 +97,7 @@ func (s *solver[T]) survey() survey {
 	return all
 }
 
-func (s *solver[T]) standing(c *sector[T], beta, ground float64) standing {
+func (s *solver[T]) standing(c *sectorRun[T], beta, ground float64) standing {
 	st := standing{logLeverage: make([]float64, len(s.grid.fields))}
 	if !c.isSmall {
 		deepest := c.deepest()

@@ -96,7 +96,7 @@ func (s *solver[T]) toleranceTasks(v survey, excess map[place]float64) (tasks bl
 	return append(tasks, s.followerTasks(v, followers)...)
 }
 
-func (s *solver[T]) mostBlocks(c *sector[T]) int {
+func (s *solver[T]) mostBlocks(c *sectorRun[T]) int {
 	taken, _ := c.probes()
 	return len(c.blocks) + (s.most-taken)/c.width
 }

@@ -53,7 +53,7 @@ func (j *job) defineMethod() {
 	group.StringVar((*string)(&j.Options.Backend), "backend", "auto",
 		"how to compute, by `NAME`: exact diagonalises, lanczos samples in each symmetry sector, vector on whole "+
 			"state vectors and mps on matrix product states, mpo builds the thermal operator of a long chain; "+
-			"auto takes vector or mps if an estimator, sketch, base, probes or audit is given")
+			"auto takes the fastest, or vector or mps for --sketch khatri-rao, --base, --audit or --expm")
 	group.Float64Var(&j.Options.Tolerance, "tol", 0,
 		"add probes, or truncate less, until the error of ln Z is at most `X` at every temperature")
 	group.IntVar(&j.Options.Probes, "probes", 0,
