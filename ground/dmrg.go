@@ -8,6 +8,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/job/input"
 	"github.com/kronsketch/kronsketch/internal/job/pairs"
+	"github.com/kronsketch/kronsketch/internal/job/tuned"
 	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/networks/blocks"
 	"github.com/kronsketch/kronsketch/internal/networks/dmrg"
@@ -118,15 +119,13 @@ func (n network[T]) judge(level dmrg.Level[T]) (isDoubtful bool) {
 // and the weight and the amplitude of the state's error on one site. The change can vanish by chance, and those back it
 // up. A state's error, and so that of an average, may fall as slowly as the root of the energy's error.
 func (n network[T]) stateError(level dmrg.Level[T]) (share, weight, amplitude float64) {
-	// These are measured. What the cuts take is nearly orthogonal to a local operator times the state.
-	const margin, cutShare, looseShare, softGap = 2, 0.01, 0.1, 0.5
 	local, sites := cmp.Or(n.regular.Local(), 1), float64(len(n.grading.Levels))
 	weight = level.Excess / (local * sites)
 	// Soft modes are the last to settle. They respond to a residual as the inverse of their gap, up to Temple's bound.
-	response := looseShare * max(1, softGap*local/level.Gap)
+	response := tuned.AverageResidual.Times(max(1, tuned.AverageSoftGap.Times(local/level.Gap)))
 	loose := math.Sqrt(level.Loose) * min(response/math.Sqrt(local*sites), 1/math.Sqrt(level.Gap))
-	amplitude = cutShare*math.Sqrt(weight) + loose + level.Angle
-	return min(1, margin*math.Sqrt(level.Excess/level.CoarserError)), weight, amplitude
+	amplitude = tuned.AverageTruncation.Times(math.Sqrt(weight)) + loose + level.Angle
+	return min(1, tuned.AverageDiff.Times(math.Sqrt(level.Excess/level.CoarserError))), weight, amplitude
 }
 
 // measure returns an average.
@@ -148,10 +147,9 @@ func (n network[T]) correlate(ctx context.Context, level dmrg.Level[T]) (*pairs.
 		return nil, nil //nolint:nilnil // Nil is what a level holds then.
 	}
 	share, weight, amplitude := n.stateError(level)
-	const concentration = 3 // The state's error may lie on a few sites, and some pair will find them.
 	// The cuts couple the state to the next level, by a random sum of what each costs.
 	coupling := level.Excess / math.Sqrt(float64(len(n.spins)))
-	floor := concentration*(amplitude+min(1, coupling/level.Gap)) + weight
+	floor := tuned.AveragePair.Times(amplitude+min(1, coupling/level.Gap)) + weight
 	tolerance := max(1e-13, floor/10)
 	values, err := pairs.OfChain(ctx, level.State, n.spins, tolerance)
 	if err != nil {

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/kronsketch/kronsketch/internal/job/pairs"
+	"github.com/kronsketch/kronsketch/internal/job/tuned"
 	"github.com/kronsketch/kronsketch/internal/krylov"
 	"github.com/kronsketch/kronsketch/internal/numeric/kernel"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
@@ -133,11 +134,10 @@ func (b *block[T]) logLevelsError(beta, origin float64) float64 {
 
 // rounding returns that of a Ritz value. It goes through rotations in proportion to the Lanczos vectors and the
 // probes, whose errors add at random. The recurrence's own error shows in its defects.
-// The factors are measured.
 func (b *block[T]) rounding() float64 {
-	const fromProducts, perRotation, perDefect = 1, 0.046, 4
-	roundings := fromProducts + perRotation*math.Sqrt(float64(len(b.weights)*max(kernel.MaxLineWidth, b.layout.Probes)))
-	return roundings*num.Epsilon*b.ritz.Scale() + perDefect*slices.Max(b.history.Defects)
+	rotations := float64(len(b.weights) * max(kernel.MaxLineWidth, b.layout.Probes))
+	roundings := tuned.RitzProduct.Value + tuned.RitzRotation.Times(math.Sqrt(rotations))
+	return roundings*num.Epsilon*b.ritz.Scale() + tuned.RitzDefect.Times(slices.Max(b.history.Defects))
 }
 
 // isSettled reports whether a block's shortfall is below an allowed one, or lost in its own rounding.

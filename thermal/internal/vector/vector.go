@@ -14,6 +14,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/job/choice"
 	"github.com/kronsketch/kronsketch/internal/job/machine"
+	"github.com/kronsketch/kronsketch/internal/job/tuned"
 	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
@@ -223,24 +224,23 @@ func milestones[T num.Scalar](p *propagate.Propagator[T], betas []float64) []flo
 
 // addRounding describes the rounding of the series. Each product with H errs by about ε times the scale
 // of the energies, which moves the levels and leaves a share of about ε in states all over it.
-// The factors are measured against closed forms.
 func addRounding[T num.Scalar](t *thermo.Traces, p *propagate.Propagator[T], layout estimator.Layout) {
 	scale := p.EnergyScale()
-	t.LevelError = 0.75 * num.Epsilon * scale
-	t.StrayShare = num.Epsilon / 2
+	t.LevelError = tuned.SeriesLevel.Times(num.Epsilon * scale)
+	t.StrayShare = tuned.SeriesStray.Times(num.Epsilon)
 	t.StrayEnergy = scale
 	// A lowest state that no series has touched has a finer level, and leaves less at high energies.
 	// The measured energy still rounds as much, so the product of the stray share and its energy stays.
 	if p.IsDeflatedAt(t.Beta) {
 		const lowering = 3.5
-		t.LevelError = 0.5 * num.Epsilon * scale
+		t.LevelError = tuned.DeflatedLevel.Times(num.Epsilon * scale)
 		t.StrayShare *= lowering
 		t.StrayEnergy /= lowering
 	}
 	// Most rounding shows in the scatter of the samples, and a whole basis has none.
 	if layout.Method == estimator.Complete {
-		t.LevelError *= 3
-		t.StrayShare *= 6
+		t.LevelError *= tuned.BasisLevel.Value
+		t.StrayShare *= tuned.BasisStray.Value
 	} else {
 		// Each probe's rounding enters the approximation, and the ridge against it does not keep pace with them.
 		const usualProbes, growth = 64, 2.0 / 3
