@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/format/datafile"
-	"github.com/kronsketch/kronsketch/internal/job/moments"
+	"github.com/kronsketch/kronsketch/internal/job/input"
 )
 
 // Kind is what a curve has measured.
@@ -88,7 +88,7 @@ func (k Kind) isSusceptibility() bool { return k == Susceptibility || k == Susce
 
 func (k Kind) check() error {
 	if !slices.Contains(datafile.Kinds, datafile.Kind(k)) {
-		return moments.Invalidf("the kinds are chi, chiT, heat-capacity and magnetization, and not %q", k)
+		return input.Invalidf("the kinds are chi, chiT, heat-capacity and magnetization, and not %q", k)
 	}
 	return nil
 }

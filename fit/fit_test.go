@@ -130,7 +130,8 @@ func TestAFieldAndGOnlyShiftTheLevels(t *testing.T) {
 // A molecule's integrals are no terms, so a Hamiltonian with other ones must not pass for the last.
 func TestAModelMayChangeAMoleculesIntegrals(t *testing.T) {
 	model := func(c values) (hamiltonian.Model, error) {
-		text := fmt.Sprintf("&FCI NORB=2,NELEC=2,MS2=0 &END\n%v 1 1 1 1\n3 2 2 2 2\n-1 2 1 0 0\n", c["U"])
+		const exchange = "0.3 2 1 2 1\n0.2 3 1 3 1\n0.1 3 2 3 2\n0.1 3 1 2 1\n0.1 3 2 2 1\n" // With fewer it would have terms.
+		text := fmt.Sprintf("&FCI NORB=3,NELEC=2,MS2=0 &END\n%v 1 1 1 1\n3 2 2 2 2\n%s-1 2 1 0 0\n", c["U"], exchange)
 		system, _, err := hamiltonian.ReadSystem(strings.NewReader(text), hamiltonian.ModelOptions{})
 		return system.Model, err
 	}

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/kronsketch/kronsketch/fit/internal/solver"
-	"github.com/kronsketch/kronsketch/internal/job/moments"
+	"github.com/kronsketch/kronsketch/internal/job/input"
 	"github.com/kronsketch/kronsketch/laboratory"
 	"github.com/kronsketch/kronsketch/thermal"
 )
@@ -83,10 +83,10 @@ func newResult(best minimum, rivals []minimum) Result {
 func (r Result) Predict(ctx context.Context, c Curve) (values []thermal.Quantity, err error) {
 	m := r.minimum
 	if m == nil {
-		return nil, moments.Invalidf("only a result of Compute can predict")
+		return nil, input.Invalidf("only a result of Compute can predict")
 	}
 	if err := m.checkConditions(c, m.at(m.X)[Theta]); err != nil {
-		return nil, moments.Invalidf("%w", err)
+		return nil, input.Invalid(err)
 	}
 	j, other := *m.job, *m.task
 	other.opts.Backend = r.Backend

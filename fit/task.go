@@ -9,6 +9,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/fit/internal/solver"
 	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/job/input"
 	"github.com/kronsketch/kronsketch/internal/job/moments"
 	"github.com/kronsketch/kronsketch/laboratory"
 	"github.com/kronsketch/kronsketch/thermal"
@@ -55,7 +56,7 @@ func newTask(p Problem, opts Options) (*task, error) {
 	}
 	t.setCurves(slices.Clone(p.Curves))
 	if err := t.check(); err != nil {
-		return nil, moments.Invalidf("%w", err)
+		return nil, input.Invalid(err)
 	}
 	for c, curve := range t.Curves {
 		t.floors = append(t.floors, 0)

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/job/input"
 	"github.com/kronsketch/kronsketch/internal/job/moments"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/thermal"
@@ -29,15 +30,15 @@ type Sample struct {
 func (s Sample) Check(sites int) error {
 	switch {
 	case kelvins[s.Unit] == 0:
-		return moments.Invalidf("unknown unit %q; use K, meV or cm-1", s.Unit)
+		return input.Invalidf("unknown unit %q; use K, meV or cm-1", s.Unit)
 	case s.G != 0 && s.Unit == "":
-		return moments.Invalidf("g needs a unit; without one the field is an energy")
+		return input.Invalidf("g needs a unit; without one the field is an energy")
 	case s.G < 0 || !num.Finite(s.G*s.G):
-		return moments.Invalidf("g must be a positive number such as 2.1, not %v", s.G)
+		return input.Invalidf("g must be a positive number such as 2.1, not %v", s.G)
 	case s.FormulaSites != 0 && !(s.FormulaSites >= 1e-6 && s.FormulaSites <= 1e6):
-		return moments.Invalidf("the formula's sites must be a positive number such as 1, not %v", s.FormulaSites)
+		return input.Invalidf("the formula's sites must be a positive number such as 1, not %v", s.FormulaSites)
 	case s.FormulaSites != 0 && sites < 1:
-		return moments.Invalidf("there are no sites to divide by")
+		return input.Invalidf("there are no sites to divide by")
 	}
 	return nil
 }
@@ -52,12 +53,12 @@ func (s Sample) Measure(
 ) (thermal.Result, error) {
 	sites, fields := h.Sites(), opts.Fields
 	if opts.FieldOperator != nil {
-		return thermal.Result{}, moments.Invalidf("a sample's field couples to its spin, and to no FieldOperator")
+		return thermal.Result{}, input.Invalidf("a sample's field couples to its spin, and to no FieldOperator")
 	}
 	var betas []float64
 	for _, temperature := range temperatures {
 		if !(temperature > 0) {
-			return thermal.Result{}, moments.Invalidf("a temperature must be above 0, not %v", temperature)
+			return thermal.Result{}, input.Invalidf("a temperature must be above 0, not %v", temperature)
 		}
 		betas = append(betas, s.Beta(temperature))
 	}
@@ -93,7 +94,7 @@ func fillIn(observables []thermal.Observable, sites []hamiltonian.Site) ([]Kind,
 		}
 		total, err := thermal.NamedModelObservable(o.Name, sites)
 		if err != nil {
-			return nil, moments.Invalidf("%w", err)
+			return nil, input.Invalid(err)
 		}
 		kinds[i] = KindOf(o.Name)
 		if kinds[i] != Count && !strings.Contains(o.Name, "-") {

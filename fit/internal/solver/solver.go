@@ -10,6 +10,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/job/moments"
+	"github.com/kronsketch/kronsketch/internal/job/notes"
 	"github.com/kronsketch/kronsketch/internal/model/sites"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 	"github.com/kronsketch/kronsketch/thermal"
@@ -150,8 +151,7 @@ func (s *Solver) answer(ctx context.Context, requests []Request) ([]Answer, erro
 		if err != nil {
 			return nil, err
 		}
-		s.Warnings = slices.DeleteFunc(s.Warnings, func(w string) bool { return slices.Contains(warnings, w) })
-		s.Warnings = append(s.Warnings, warnings...)
+		s.Warnings = notes.AppendNew(s.Warnings, warnings...)
 	}
 	answers := make([]Answer, len(requests))
 	for i, r := range requests {

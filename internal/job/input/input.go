@@ -1,7 +1,10 @@
 // Package input checks the operators of a call, and tells the errors that a user can avoid from failures of the work.
 package input
 
-import "errors"
+import (
+	"errors"
+	"fmt"
+)
 
 // ErrInvalid matches every error that [Invalid] has marked.
 var ErrInvalid = errors.New("invalid input")
@@ -15,6 +18,9 @@ func Invalid(err error) error {
 	}
 	return inputError{err}
 }
+
+// Invalidf formats an error of the input.
+func Invalidf(format string, args ...any) error { return Invalid(fmt.Errorf(format, args...)) }
 
 func (inputError) Is(target error) bool { return target == ErrInvalid }
 

@@ -8,10 +8,10 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/job/input"
 	"github.com/kronsketch/kronsketch/internal/model/sites"
 	"github.com/kronsketch/kronsketch/thermal"
 )
@@ -73,7 +73,7 @@ func spinAlong(h hamiltonian.Model, unit [3]float64) (hamiltonian.Model, error) 
 	}
 	spin, err := hamiltonian.NewModel(h.Sites(), parts...)
 	if err != nil {
-		return spin, Invalidf("a field needs sites with spins: %w", cmp.Or(errors.Unwrap(err), err))
+		return spin, input.Invalidf("a field needs sites with spins: %w", cmp.Or(errors.Unwrap(err), err))
 	}
 	return spin, nil
 }
@@ -90,12 +90,3 @@ func along(h hamiltonian.Model, unit [3]float64, opts thermal.Options) (thermal.
 	}
 	return opts, err
 }
-
-type inputError struct{ error }
-
-func (inputError) Is(target error) bool { return target == thermal.ErrInvalidInput }
-
-func (e inputError) Unwrap() error { return e.error }
-
-// Invalidf formats an error that matches [thermal.ErrInvalidInput].
-func Invalidf(format string, args ...any) error { return inputError{fmt.Errorf(format, args...)} }

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/kronsketch/kronsketch/hamiltonian"
+	"github.com/kronsketch/kronsketch/internal/job/input"
 	"github.com/kronsketch/kronsketch/internal/model/sites"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
@@ -38,13 +39,13 @@ func (m *Magnet) computePowder(
 ) (result thermal.Result, err error) {
 	switch {
 	case opts.Backend != "" && opts.Backend != thermal.Auto && opts.Backend != thermal.Exact:
-		return result, Invalidf("a powder average needs the exact backend, not %s", opts.Backend)
+		return result, input.Invalidf("a powder average needs the exact backend, not %s", opts.Backend)
 	case opts.Sz != nil:
-		return result, Invalidf("a powder average turns the field away from z, so Sz cannot be fixed")
+		return result, input.Invalidf("a powder average turns the field away from z, so Sz cannot be fixed")
 	case m.IsTransverse:
-		return result, Invalidf("a powder average does not apply to a model whose field is transverse by definition")
+		return result, input.Invalidf("a powder average does not apply to a field that is transverse by definition")
 	case opts.Correlations || opts.WorkDir != "":
-		return result, Invalidf("a powder average does not go with correlations or a work folder")
+		return result, input.Invalidf("a powder average does not go with correlations or a work folder")
 	}
 	opts.Backend = thermal.Exact
 	s := sample{h: h, betas: betas, opts: opts}
@@ -175,7 +176,7 @@ func (s sample) along(ctx context.Context, unit [3]float64) (thermal.Result, err
 	// A powder cannot follow the advice to use another backend.
 	cause, remedy, _ := strings.Cut(fmt.Sprint(err), "; ")
 	if errors.Is(err, thermal.ErrInvalidInput) && strings.Contains(remedy, "backend") {
-		err = Invalidf("a powder average diagonalises, and %s; use fewer sites, or a single direction. Without a "+
+		err = input.Invalidf("a powder average diagonalises, and %s; use fewer sites, or one direction. Without a "+
 			"field the powder's χ is the mean of susceptibility, susceptibility-x and susceptibility-y", cause)
 	}
 	return result, err
