@@ -28,10 +28,11 @@ const (
 
 // sample is a system whose field may point anywhere.
 type sample struct {
-	h     hamiltonian.Model
-	betas []float64
-	opts  thermal.Options
-	small *small // It is nil unless the system has few states.
+	h            hamiltonian.Model
+	betas        []float64
+	opts         thermal.Options
+	states, span float64 // The second is the most by which the total spin changes.
+	small        *small  // It is nil unless the system has few states.
 }
 
 func (m *Magnet) computePowder(
@@ -48,7 +49,10 @@ func (m *Magnet) computePowder(
 		return result, input.Invalidf("a powder average does not go with correlations or a work folder")
 	}
 	opts.Backend = thermal.Exact
-	s := sample{h: h, betas: betas, opts: opts}
+	s := sample{h: h, betas: betas, opts: opts, states: 1}
+	for _, site := range sites.On(h) {
+		s.states, s.span = s.states*float64(site.Dim), s.span+float64(site.Dim-1)
+	}
 	// Observables of the user's may have less symmetry than the Hamiltonian, so with those none is assumed.
 	usesSymmetry := !slices.ContainsFunc(opts.Observables, HasOperator)
 	if usesSymmetry && IsIsotropic(h) {
@@ -114,23 +118,11 @@ func (m *Magnet) refine(ctx context.Context, s sample, symmetry symmetry) (therm
 // leastOrder returns one that sees the band in which a field across an easy axis tells neither end from the other.
 func (s sample) leastOrder() int {
 	const margin, most = 1.5, 1e6
-	var span float64
-	for _, site := range s.h.Sites() {
-		span += float64(site.Dim() - 1)
-	}
-	return int(min(most, margin*math.Sqrt(span*vec.MaxAbs(s.betas)*vec.MaxAbs(s.opts.Fields))))
-}
-
-func (s sample) states() float64 {
-	states := 1.0
-	for _, site := range s.h.Sites() {
-		states *= float64(site.Dim())
-	}
-	return states
+	return int(min(most, margin*math.Sqrt(s.span*vec.MaxAbs(s.betas)*vec.MaxAbs(s.opts.Fields))))
 }
 
 func (s sample) work(directions int) float64 {
-	states, overhead := s.states(), 1e6
+	states, overhead := s.states, 1e6
 	if s.small != nil {
 		overhead = 2e4 + 4*(states+10)*states*float64(len(s.betas))
 	}

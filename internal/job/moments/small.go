@@ -27,7 +27,7 @@ type small struct {
 func newSmall(ctx context.Context, s sample) (found *small, err error) {
 	const mostStates = 128
 	needsBackend := func(o thermal.Observable) bool { return HasOperator(o) || o.Fluctuation != o.Response }
-	if s.states() > mostStates || slices.ContainsFunc(s.opts.Observables, needsBackend) || s.opts.Particles != nil {
+	if s.states > mostStates || slices.ContainsFunc(s.opts.Observables, needsBackend) || s.opts.Particles != nil {
 		return found, nil
 	}
 	if _, err := s.along(ctx, alongZ); err != nil {
@@ -44,7 +44,7 @@ func newSmall(ctx context.Context, s sample) (found *small, err error) {
 }
 
 func (s sample) matrixOf(ctx context.Context, model hamiltonian.Model) (linalg.Matrix[complex128], error) {
-	matrix := linalg.New[complex128](int(s.states()), int(s.states()))
+	matrix := linalg.New[complex128](int(s.states), int(s.states))
 	operator, err := hamiltonian.NewModelOperator[complex128](model)
 	if err != nil {
 		return matrix, err
@@ -54,8 +54,7 @@ func (s sample) matrixOf(ctx context.Context, model hamiltonian.Model) (linalg.M
 
 // along computes with the field in one direction.
 func (s *small) along(unit [3]float64, betas []float64, opts thermal.Options) (thermal.Result, error) {
-	result := thermal.Result{Backend: thermal.Exact}
-	spin := linalg.New[complex128](s.h.Dims())
+	spin, elements := linalg.New[complex128](s.h.Dims()), linalg.New[complex128](s.h.Dims())
 	for axis, component := range unit {
 		_ = spin.AddScaled(complex(component, 0), s.spin[axis]) // The sizes agree, here and below.
 	}
@@ -63,6 +62,7 @@ func (s *small) along(unit [3]float64, betas []float64, opts thermal.Options) (t
 	if len(fields) == 0 {
 		fields = []float64{0}
 	}
+	result := thermal.Result{Backend: thermal.Exact, Points: make([]thermal.Point, 0, len(fields)*len(betas))}
 	for _, field := range fields {
 		h := s.h.Clone()
 		_ = h.AddScaled(complex(-field, 0), spin)
@@ -70,14 +70,12 @@ func (s *small) along(unit [3]float64, betas []float64, opts thermal.Options) (t
 		if err != nil {
 			return result, err
 		}
-		elements := linalg.New[complex128](h.Dims())
 		_ = linalg.Gemm(h, 1, spin, vectors, 0)
 		_ = linalg.Gemm(elements, 1, vectors.H(), h, 0)
-		l := levels{energies: energies, transitions: dense.TransitionsOf(elements)}
-		for n, energy := range energies {
-			l.gaps = append(l.gaps, energy-energies[0])
-			l.spins = append(l.spins, real(elements.At(n, n)))
-			l.largest = max(l.largest, vec.Norm(elements.Col(n)))
+		l := levels{energies, slices.Clone(energies), make([]float64, len(energies)), 0, dense.TransitionsOf(elements)}
+		floats.AddConst(-energies[0], l.gaps)
+		for n := range energies {
+			l.spins[n], l.largest = real(elements.At(n, n)), max(l.largest, vec.Norm(elements.Col(n)))
 		}
 		for _, beta := range betas {
 			point := l.at(beta, opts.Observables)
@@ -120,16 +118,16 @@ func (l levels) at(beta float64, observables []thermal.Observable) thermal.Point
 		Energy:       thermal.Quantity{Value: energies[0] + mean, Error: levelError + share*math.Sqrt(variance)},
 		HeatCapacity: rounded(heatCapacity, heatCapacity+math.Sqrt(heatCapacity)+share),
 		Entropy:      rounded(entropy, 1+entropy),
+		Observables:  make([]thermal.Quantity, len(observables)),
 		Reliable:     true,
 	}
-	for _, o := range observables {
-		q := rounded(vec.Dot(weights, l.spins), l.largest)
+	for i, o := range observables {
+		q := &point.Observables[i]
+		*q = rounded(vec.Dot(weights, l.spins), l.largest)
 		if o.Response {
-			response := l.transitions.Response(beta, energies, l.spins)
-			q = rounded(response, response+share*beta*l.largest*l.largest)
-			q.Error += dense.ResponseRounding * response
+			q.Value = l.transitions.Response(beta, energies, l.spins)
+			q.Error = (share+dense.ResponseRounding)*q.Value + share*share*beta*l.largest*l.largest
 		}
-		point.Observables = append(point.Observables, q)
 	}
 	if beta > 0 {
 		point.FreeEnergy = &thermal.Quantity{Value: -logZ / beta, Error: point.LogZ.Error / beta}

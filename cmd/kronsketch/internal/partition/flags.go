@@ -87,39 +87,29 @@ func (j *job) parseSampling() error {
 	return nil
 }
 
-// temperatureGrid returns each β and each temperature. Those that the user typed are kept exactly,
-// and a temperature of 0 stands for infinite.
-func (j *job) temperatureGrid(units system.Units) (betas, temperatures []float64, err error) {
+// parseTemperatures finds each β and each temperature. Those that the user typed are kept exactly.
+func (j *job) parseTemperatures(units system.Units) (err error) {
+	flag, list, typed, inverse := "beta", strings.Join(j.betaLists, ","), &j.betas, &j.temperatures
 	switch {
 	case j.Given("beta") && j.Given("temperature"):
-		return nil, nil, cli.Usagef("give --beta or --temperature, not both")
-	case j.Given("beta"):
-		betas, err := cli.ParseGrid(strings.Join(j.betaLists, ","))
-		if err != nil {
-			return nil, nil, cli.Usagef("--beta: %w", err)
-		}
-		return betas, inverses(units, betas), nil
+		return cli.Usagef("give --beta or --temperature, not both")
 	case j.Given("temperature"):
-		temperatures, err := cli.ParseGrid(strings.Join(j.temperatureLists, ","))
-		if err != nil {
-			return nil, nil, cli.Usagef("--temperature: %w", err)
-		}
-		if slices.Contains(temperatures, 0) {
-			return nil, nil, cli.Usagef(
-				"--temperature must be above 0; for the ground state, use one well below the gap")
-		}
-		return inverses(units, temperatures), temperatures, nil
+		flag, list, typed, inverse = "temperature", strings.Join(j.temperatureLists, ","), inverse, typed
+	case !j.Given("beta"):
+		list = "1"
 	}
-	return []float64{1}, []float64{units.Beta(1)}, nil
-}
-
-// inverses turns temperatures into β or back, and returns 0 for 0.
-func inverses(units system.Units, values []float64) []float64 {
-	results := make([]float64, len(values))
-	for i, value := range values {
+	*typed, err = cli.ParseGrid(list)
+	if err != nil {
+		return cli.Usagef("--%s: %w", flag, err)
+	}
+	if slices.Contains(j.temperatures, 0) {
+		return cli.Usagef("--temperature must be above 0; for the ground state, use one well below the gap")
+	}
+	*inverse = make([]float64, len(*typed))
+	for i, value := range *typed {
 		if value != 0 {
-			results[i] = units.Beta(value)
+			(*inverse)[i] = units.Beta(value)
 		}
 	}
-	return results
+	return nil
 }

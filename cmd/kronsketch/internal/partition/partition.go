@@ -61,11 +61,7 @@ func run(ctx context.Context, args []string, c *cli.Console) error {
 // load checks the flags, and only then reads the inputs.
 func (j *job) load(ctx context.Context) error {
 	units, err := j.SystemFlags.Units()
-	if err := cmp.Or(j.parseSampling(), err); err != nil {
-		return err
-	}
-	j.betas, j.temperatures, err = j.temperatureGrid(units)
-	if err != nil {
+	if err := cmp.Or(j.parseSampling(), err, j.parseTemperatures(units)); err != nil {
 		return err
 	}
 	if j.Given("plot") && slices.Max(j.betas) == 0 && !j.Options.Correlations {

@@ -21,7 +21,7 @@ func (j *job) figure() (figure chart.Figure, warnings []string, err error) {
 	isAgainstField := fields > 1 && len(j.temperatures) <= max(fields, fewTemperatures)
 	groups, names := j.groups(isAgainstField)
 	groups, warnings = study.ThinOut(groups)
-	if j.hasFieldList() {
+	if j.System.Fields.List != nil {
 		figure.Legend, _ = study.ThinOut(names)
 	}
 	abscissa := j.temperature
@@ -55,7 +55,7 @@ func (j *job) groups(isAgainstField bool) (groups [][]int, names []string) {
 		switch {
 		case isAgainstField:
 			key, name = i%len(j.temperatures), j.System.Units.NameTemperature(j.temperature(i))
-		case j.hasFieldList():
+		case j.System.Fields.List != nil:
 			name = j.System.Units.NameField(*j.field(i))
 		}
 		if _, isKnown := numbers[key]; !isKnown {

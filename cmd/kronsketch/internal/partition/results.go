@@ -18,8 +18,6 @@ func (j *job) temperature(i int) float64 { return j.temperatures[i%len(j.tempera
 // field returns that of the i-th point, or nil if the system has none.
 func (j *job) field(i int) *float64 { return j.System.Fields.At(i, len(j.temperatures)) }
 
-func (j *job) hasFieldList() bool { return j.System.Fields.List != nil }
-
 // column is one quantity in every output.
 type column struct {
 	key     string // CSV calls it so.
@@ -78,7 +76,7 @@ func (j *job) method() string {
 func (j *job) table() cli.Table {
 	columns := j.columns()
 	header := []string{"beta", j.System.Units.LabelIn("T", "K")}
-	if j.hasFieldList() {
+	if j.System.Fields.List != nil {
 		header = append(header, j.System.Units.LabelIn("field", "T"))
 	}
 	for _, c := range columns {
@@ -101,7 +99,7 @@ func (j *job) tableRow(columns []column, i int) []string {
 	if point.Beta != 0 {
 		row[1] = fmt.Sprintf("%.6g", j.temperature(i))
 	}
-	if j.hasFieldList() {
+	if j.System.Fields.List != nil {
 		row = append(row, fmt.Sprintf("%.6g", *j.field(i)))
 	}
 	for _, c := range columns {
