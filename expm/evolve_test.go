@@ -81,18 +81,18 @@ func TestEvolutionMatchesDiagonalisationWithinItsReport(t *testing.T) {
 	} {
 		h := check.Must(hamiltonian.NewMPO[complex128](check.Must(hamiltonian.Parse(text))))
 		for _, s := range []mps.State[complex128]{neel, check.Must(mps.RandomState[complex128](dims, 3, 1))} {
-			for _, cut := range check.Size([]mps.Truncation{{}, {MaxBond: 5}}, []mps.Truncation{{}, {MaxBond: 8}, {Tolerance: 1e-2}, {Tolerance: 1e-7}}) {
+			for _, truncation := range check.Size([]mps.Truncation{{}, {MaxBond: 5}}, []mps.Truncation{{}, {MaxBond: 8}, {Tolerance: 1e-2}, {Tolerance: 1e-7}}) {
 				for _, z := range []complex128{-1.5i, 1.2} {
-					got, report, err := expm.Evolve(t.Context(), h, s, imag(z), cut)
+					got, report, err := expm.Evolve(t.Context(), h, s, imag(z), truncation)
 					if imag(z) == 0 {
-						got, report, err = expm.Cool(t.Context(), h, s, real(z), cut)
+						got, report, err = expm.Cool(t.Context(), h, s, real(z), truncation)
 					}
 					check.OK(t, err)
-					what, missed := fmt.Sprintf("%s, %+v, z = %v", name, cut, z), distance(got, evolved(h, s, z))
+					what, missed := fmt.Sprintf("%s, %+v, z = %v", name, truncation, z), distance(got, evolved(h, s, z))
 					check.AtMost(t, what+": the error", missed, 3*report.RelativeError+1e-11)
-					if cut.MaxBond == 0 {
-						check.AtMost(t, what+": the report", report.RelativeError, max(cut.Tolerance, 1e-4*(1-math.Ceil(cut.Tolerance))))
-					} else if slices.Max(got.BondDims()) > cut.MaxBond {
+					if truncation.MaxBond == 0 {
+						check.AtMost(t, what+": the report", report.RelativeError, max(truncation.Tolerance, 1e-4*(1-math.Ceil(truncation.Tolerance))))
+					} else if slices.Max(got.BondDims()) > truncation.MaxBond {
 						t.Errorf("%s: the bonds are %v", what, got.BondDims())
 					}
 					ratios = append(ratios, report.RelativeError/missed)
@@ -122,10 +122,10 @@ func TestEvolutionOfEdgeCases(t *testing.T) {
 	skew := check.Must(mps.Product(check.Matrix[float64](check.Rand(1), 3, 3)))
 	other := check.Must(mps.FromKron(kron.Vector[float64]{{1, 1}}))
 	for phrase, c := range map[string]struct {
-		h    mps.Operator[float64]
-		s    mps.State[float64]
-		beta float64
-		cut  mps.Truncation
+		h          mps.Operator[float64]
+		s          mps.State[float64]
+		beta       float64
+		truncation mps.Truncation
 	}{
 		"not Hermitian": {skew, s, 1, mps.Truncation{}},
 		"same sites":    {one, other, 1, mps.Truncation{}},
@@ -134,7 +134,7 @@ func TestEvolutionOfEdgeCases(t *testing.T) {
 		"tolerance":     {one, s, 1, mps.Truncation{Tolerance: -1}},
 		"one site":      {mps.Operator[float64]{}, s, 1, mps.Truncation{}},
 	} {
-		_, _, err := expm.Cool(t.Context(), c.h, c.s, c.beta, c.cut)
+		_, _, err := expm.Cool(t.Context(), c.h, c.s, c.beta, c.truncation)
 		check.Fails(t, err, phrase)
 	}
 }

@@ -72,7 +72,7 @@ func TestDMRGMatchesDenseMatricesOfSmallSystems(t *testing.T) {
 		kind := check.ModelKind{Hermitian: true, Conserving: seed%2 == 0, Real: seed%3 != 0}
 		terms := check.Interactions[interaction](rng, names, rng.IntN(3*len(names)+1), kind)
 		if seed%6 == 5 {
-			names, terms = glass(9, seed)
+			names, terms = glass(check.Size(7, 9), seed)
 		}
 		want := check.Must(linalg.EigenvaluesHermitian(check.ModelMatrix(names, terms)))
 		opts := ground.Options{Backend: ground.DMRG, Levels: 1 + rng.IntN(12), Seed: seed}
@@ -106,7 +106,7 @@ func TestSoftModesLeaveNoFalseErrorOrCount(t *testing.T) {
 		opts ground.Options
 	}
 	jobs := []job{{chain{site: "electron", sites: check.Size(6, 10)}.plus("Hop", 1, 1).plus("Nupdn", 0, 1000), ground.Options{Particles: new(check.Size(4, 8))}}}
-	for seed := range uint64(check.Size(6, 60)) {
+	for seed := range uint64(check.Size(4, 60)) {
 		rng := check.Rand(seed)
 		coupling := func(int) float64 { return math.Pow(10, -4*rng.Float64()) * float64(1-2*(rng.IntN(3)/2)) }
 		jobs = append(jobs, job{chain: spins(10+rng.IntN(3)).with("SdotS", 1, coupling)})

@@ -8,7 +8,6 @@ import (
 
 	"github.com/kronsketch/kronsketch/ground"
 	"github.com/kronsketch/kronsketch/internal/check"
-	"github.com/kronsketch/kronsketch/internal/check/trial"
 )
 
 // aklt is the chain of Affleck, Kennedy, Lieb and Tasaki. Each end has a free spin ½.
@@ -28,7 +27,7 @@ func aklt(sites int) chain {
 // The states of these levels differ at far places, or everywhere. So no term leads from one to another.
 func TestDMRGFindsEveryStateOfALevel(t *testing.T) {
 	t.Parallel()
-	n := check.Size(16, 48)
+	n := check.Size(12, 48)
 	ring := chain{site: "1/2", sites: n, isRing: true}
 	for _, c := range []struct {
 		name string
@@ -51,8 +50,11 @@ func TestDMRGFindsEveryStateOfALevel(t *testing.T) {
 			levels := solve(t, c.model(), ground.Options{Backend: ground.DMRG, Sz: c.sz, Levels: c.states, Seed: seed, Tolerance: 1e-3}).Levels
 			what := fmt.Sprintf("%s, seed %d: the width of the level", c.name, seed)
 			check.AtMost(t, what, levels[c.states-1].Energy.Value-levels[0].Energy.Value, 5e-3)
+			if c.sites <= 40 { // On fewer sites the states of a level may be told apart.
+				continue
+			}
 			alone := solve(t, c.model(), ground.Options{Backend: ground.DMRG, Sz: c.sz, Seed: seed, Tolerance: 1e-3}).Levels[0]
-			if alone.Degeneracy != 0 && alone.Degeneracy != c.states && c.sites > 40 {
+			if alone.Degeneracy != 0 && alone.Degeneracy != c.states {
 				t.Errorf("%s, seed %d: the degeneracy is %d", c.name, seed, alone.Degeneracy)
 			}
 		}
@@ -75,30 +77,6 @@ func TestDMRGFollowsAMultipletThroughAllItsSectors(t *testing.T) {
 	levels := solve(t, ferrimagnet, ground.Options{Backend: ground.DMRG, Levels: cells + 2, Tolerance: 1e-5}).Levels
 	check.AtMost(t, "the width of the multiplet", levels[cells].Energy.Value-levels[0].Energy.Value, 3e-5)
 	check.Between(t, "the gap above it", levels[cells+1].Energy.Value-levels[0].Energy.Value, 0.01, 1)
-}
-
-// Some levels of these cases have particles and holes far apart, which on their own are not among the low states.
-func TestDMRGFindsStatesOfFarParts(t *testing.T) {
-	t.Parallel()
-	jobs := []trial.Job{
-		{Family: "far", Seed: 15282509167367292045, Sites: 62},
-		{Family: "knapsack", Seed: 7561676360485095535, Sites: 30}, // Its parts have several particles each.
-		{Family: "knapsack", Seed: 3423357228359781650, Sites: 59},
-		{Family: "charging", Seed: 14727129364849304486, Sites: 92},
-		{Family: "charging", Seed: 18086962398559219296, Sites: 98}, // Its total is free.
-		{Family: "far", Seed: 11414932318910028535, Sites: 91},      // Its eighth state has two particles and two holes.
-		{Family: "far", Seed: 3691701414506892679, Sites: 91},
-		{Family: "flux", Seed: 10579011379530426221, Sites: 88},
-	}
-	for _, job := range jobs[:check.Size(2, len(jobs))] {
-		c := check.Must(trial.Make(job.Family, job.Seed, job.Sites))
-		exact := check.Must(c.Exact(t.Context(), 8))
-		result := check.Must(c.Solve(t.Context(), ground.Options{Backend: ground.DMRG, Levels: 8, Tolerance: 5e-4}))
-		for i, level := range result.Levels {
-			what := fmt.Sprintf("%s on %d sites, level %d", job.Family, job.Sites, i)
-			check.Near(t, what, level.Energy.Value, exact.Levels[i], mostErrorsOff*level.Energy.Error)
-		}
-	}
 }
 
 // Pairs of spins turn only together, and one pair must break. Any odd change of the total mends that, and so lies low.

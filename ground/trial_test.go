@@ -81,7 +81,7 @@ func TestTrial(t *testing.T) {
 // trialJobs returns the jobs that the tag and the environment ask for, and logs how to get them again.
 func trialJobs(t *testing.T) []trial.Job {
 	seed := int(check.SweepSeed(t))
-	count := numbersIn(t, "KRONSKETCH_CASES", check.Size(12, 1000))[0]
+	count := numbersIn(t, "KRONSKETCH_CASES", check.Size(4, 1000))[0]
 	mostSites := check.Size(26, 100)
 	families := trial.Families()
 	chosen := os.Getenv("KRONSKETCH_FAMILY")

@@ -143,7 +143,7 @@ func TestLostPhasesAreRecovered(t *testing.T) {
 	for name, m := range map[string]twoPhases{
 		"a switch":    switched(check.Size(24, 64), 0.69*check.Size(24.0, 64), "Sz"),
 		"first order": firstOrder(40, 0.2),
-		"rungs":       rungs(30, 0.5),
+		"rungs":       rungs(check.Size(24, 30), 0.5),
 	} {
 		opts := thermal.Options{Backend: thermal.MPO, Correlations: true}
 		opts.Observables = slices.Concat(named("magnetization", m.h.Sites()), named("fluctuation", m.h.Sites()))
@@ -163,6 +163,9 @@ func TestLostPhasesAreRecovered(t *testing.T) {
 }
 
 func TestAPhaseThatCannotBeRecoveredIsNoticed(t *testing.T) {
+	if !check.Long {
+		t.Skip("package mpo has a quick case")
+	}
 	t.Parallel()
 	m := starOfSpins(110, 0.05, 0)
 	mpo := check.Must(hamiltonian.NewModelMPO[float64](m.h)) // In this form it has no site to branch at.

@@ -53,13 +53,23 @@ func worst(deviations []float64) float64 { return slices.Max(append(deviations, 
 type Pin struct {
 	Number int
 	Errors float64
+	// Without are set to 0 for it. Where one term backs up others, it must cover the true error on its own.
+	Without tuned.Group
+}
+
+func (c Case) without(factors tuned.Group) Case {
+	for _, f := range factors {
+		with := c
+		c.Deviations = func() []float64 { return with.scaled(f, 0) }
+	}
+	return c
 }
 
 // Check requires each pin to hold, and one to fail if any factor is halved.
 func (s Suite) Check(t *testing.T, pins ...Pin) {
 	var cases []Case
 	for _, pin := range pins {
-		c := s.Run(t, pin.Number)
+		c := s.Run(t, pin.Number).without(pin.Without)
 		check.AtMost(t, c.Name+": the worst deviation, in errors", worst(c.Deviations()), pin.Errors)
 		cases = append(cases, c)
 	}
@@ -77,6 +87,9 @@ func (s Suite) Check(t *testing.T, pins ...Pin) {
 
 // Measure runs so many cases and logs what they need of each factor. Two errors must cover 95% of the results.
 func (s Suite) Measure(t *testing.T, count int) {
+	if !check.Long {
+		t.Skip("it needs the tag long")
+	}
 	var cases []Case
 	var all []float64
 	for _, number := range check.SweepCases(t, count) {

@@ -19,8 +19,8 @@ func (f *Factor) Times(term float64) float64 { return f.Value * term }
 // Group is the factors that one suite measures.
 type Group []*Factor
 
-// The suites of these are in thermal/internal/mpo, in internal/networks/dmrg, in expm, and here.
-var Thermal, DMRG, Evolution, Sampling Group
+// The suites of the first two are in thermal/internal/mpo. The others are in internal/networks/dmrg, in expm, and here.
+var Thermal, Rescue, DMRG, Evolution, Sampling Group
 
 func (g *Group) add(name string, value float64) *Factor {
 	*g = append(*g, &Factor{name, value})
@@ -40,7 +40,6 @@ var (
 	OverlapLocal       = Thermal.add("OverlapLocal", 0.3)       // s ≥ f·‖O on one site‖, also for a pair
 	OverlapFluctuation = Thermal.add("OverlapFluctuation", 0.2) // s = f·β·√(the fourth central moment)
 	CappedDiff         = Thermal.add("CappedDiff", 3)           // σ(q) ≥ f·Δq where the bond limit binds
-	RescueDiff         = Thermal.add("RescueDiff", 10)          // σ(q) ≥ f·Δq where a phase was nearly lost
 )
 
 // After squaring, Δq is mostly the coarse run's error. With x = β·J for the coupling J, hot is 1/(1 + x).
@@ -75,14 +74,15 @@ var (
 	TDVPHeatDiff        = Thermal.add("TDVPHeatDiff", 2.5)      // σ(C) ≥ f·ΔC
 	TDVPCorrelationDiff = Thermal.add("TDVPCorrelationDiff", 4) // σ(q) ≥ f·Δq
 
-	TDVPBySlope       = Thermal.add("TDVPBySlope", 0.5)        // σ(βE) ≥ f·max(ΔC, Nu), and so on from βE to ln Z
-	TDVPHeatByEnergy  = Thermal.add("TDVPHeatByEnergy", 3.5)   // σ(C) ≥ f·ΔβE
-	TDVPEntropyByHeat = Thermal.add("TDVPEntropyByHeat", 0.25) // σ(S) ≥ f·σ(C)
-
-	TDVPHeat     = Thermal.add("TDVPHeat", 0.04)    // σ(C) ≥ f·Nδ
-	TDVPIntegral = Thermal.add("TDVPIntegral", 0.2) // σ(βE) ≥ f times that bound, and σ(ln Z) ≥ f² times it
-	TDVPMean     = Thermal.add("TDVPMean", 0.7)     // σ(q) ≥ f·sδ for a mean or a pair, and f·σ(E)·‖O‖/‖H‖
+	TDVPBySlope      = Thermal.add("TDVPBySlope", 0.5)      // σ(βE) ≥ f·max(ΔC, Nu), and so on from βE to ln Z
+	TDVPHeatByEnergy = Thermal.add("TDVPHeatByEnergy", 3.5) // σ(C) ≥ f·ΔβE
+	TDVPHeat         = Thermal.add("TDVPHeat", 0.04)        // σ(C) ≥ b = f·Nδ
+	TDVPIntegral     = Thermal.add("TDVPIntegral", 0.25)    // σ(S) ≥ f·σ(C), σ(βE) ≥ f·b, and σ(ln Z) ≥ f²·b
+	TDVPMean         = Thermal.add("TDVPMean", 0.7)         // σ(q) ≥ f·sδ for a mean or a pair, and f·σ(E)·‖O‖/‖H‖
 )
+
+// RescueDiff times Δq is added to σ(q) where a phase was nearly lost.
+var RescueDiff = Rescue.add("RescueDiff", 10)
 
 // DMRG extrapolates an energy to a variance v of 0. Below, σ is the error from truncation, and J the energy at a site.
 var (

@@ -133,7 +133,7 @@ func testStates[T num.Scalar](t *testing.T) {
 	}
 }
 
-func TestASplitCutsAboutAsLittleAsSingularValues(t *testing.T) {
+func TestASplitDiscardsAboutAsLittleAsSingularValues(t *testing.T) {
 	check.Fields(t, testSplit[float64], testSplit[complex128])
 }
 

@@ -38,7 +38,7 @@ func pairCores(cores []blocks.Core[float64]) (pairs []core[float64]) {
 }
 
 // lowerByPairs is a sweep of two-site DMRG, on the same products, solver and truncations as Lower.
-func lowerByPairs(s *Sweeper[float64], pairs []core[float64], cut blocks.Truncation, products int, enough float64) {
+func lowerByPairs(s *Sweeper[float64], pairs []core[float64], truncation blocks.Truncation, products int, enough float64) {
 	v := s.setOut()
 	m := v.members[0]
 	group, total := v.ahead.Group, m.total
@@ -84,7 +84,7 @@ func lowerByPairs(s *Sweeper[float64], pairs []core[float64], cut blocks.Truncat
 		copy(tall.Data, d.lowest(1, d.basis).Col(0))
 		eachPart(func(ofTall, ofWide linalg.Matrix[float64]) error { return ofWide.CopyFrom(ofTall) })
 
-		split := check.Must(v.Split(wide, cut))
+		split := check.Must(v.Split(wide, truncation))
 		v.leave(split.Isometry)
 		// The rest is the whole of the next centre, so it becomes the next tensor.
 		cols := make([]int, len(next.Out))
@@ -113,9 +113,9 @@ func cylinder(length, width int) mps.Operator[float64] {
 // Both kinds of sweep start from the same rough state and follow the same truncations, until the energy is within a target.
 func BenchmarkGrowthAgainstTwoSites(b *testing.B) {
 	for _, job := range []struct {
-		name                    string
-		h                       mps.Operator[float64]
-		energy, target, lastCut float64
+		name                       string
+		h                          mps.Operator[float64]
+		energy, target, lastCutoff float64
 	}{
 		{"chain", heisenberg(openChain(100), 0.5), -44.127739893, 1e-7, 1e-5},
 		{"spin-1", heisenberg(openChain(100), 1), -138.9400861, 1e-6, 2e-5},
@@ -132,7 +132,7 @@ func BenchmarkGrowthAgainstTwoSites(b *testing.B) {
 			if job.energy == 0 { // Sweeps with a tenth of the cutoff give the reference.
 				finer := New(h, rough.State(), 1)
 				for range 12 {
-					check.Must(finer.Lower(b.Context(), Bonds{Growth: 0.5, Truncation: blocks.Truncation{Tolerance: job.lastCut / 10}}, Effort{Steps: 6}))
+					check.Must(finer.Lower(b.Context(), Bonds{Growth: 0.5, Truncation: blocks.Truncation{Tolerance: job.lastCutoff / 10}}, Effort{Steps: 6}))
 				}
 				job.energy = finer.Energy()
 			}
@@ -145,11 +145,11 @@ func BenchmarkGrowthAgainstTwoSites(b *testing.B) {
 					growth := 0.5
 					for sweeps[kind] = 0; s.Energy() > job.energy+job.target; sweeps[kind]++ {
 						check.AtMost(b, "the sweeps", float64(sweeps[kind]), 40)
-						cut := blocks.Truncation{Tolerance: max(job.lastCut, 1e-3*math.Pow(0.3, float64(sweeps[kind])))}
-						if enough := cut.Tolerance * cut.Tolerance / 10; kind == 0 {
-							growth = max(0.125, min(0.5, check.Must(s.Lower(b.Context(), Bonds{Growth: growth, Truncation: cut}, Effort{Steps: 6, Enough: enough})).Gain))
+						truncation := blocks.Truncation{Tolerance: max(job.lastCutoff, 1e-3*math.Pow(0.3, float64(sweeps[kind])))}
+						if enough := truncation.Tolerance * truncation.Tolerance / 10; kind == 0 {
+							growth = max(0.125, min(0.5, check.Must(s.Lower(b.Context(), Bonds{Growth: growth, Truncation: truncation}, Effort{Steps: 6, Enough: enough})).Gain))
 						} else {
-							lowerByPairs(s, pairs[s.bundle.Reversed], cut, 6, enough)
+							lowerByPairs(s, pairs[s.bundle.Reversed], truncation, 6, enough)
 						}
 					}
 					seconds[kind] = append(seconds[kind], time.Since(start).Seconds())

@@ -37,6 +37,14 @@ func newJob(t *testing.T, m solvedModel, opts backend.Options, betas ...float64)
 	}
 }
 
+func planned[T num.Scalar](job *backend.Job) *solver[T] {
+	s := &solver[T]{job: job}
+	check.Must(s.Plan())
+	return s
+}
+
+func worstOf(m solvedModel, p thermo.Point) float64 { return slices.Max(m.exact(p.Beta).deviations(p)) }
+
 // deviations returns those of ln Z, the energy, the heat capacity, the entropy, the two observables and the worst pair.
 func (want exactPoint) deviations(p thermo.Point) (all []float64) {
 	rounding := 1e-13 * (100 + math.Abs(want.logZ))
@@ -125,18 +133,14 @@ func coolWithoutErrors[T num.Scalar](t *testing.T, s *solver[T]) (r bothRuns) {
 	evolution := check.Must(s.newTDVP(e))
 	check.OK(t, evolution.begin(t.Context(), from))
 	for _, beta := range s.Betas[hot:] {
-		for !evolution.hasReached(beta) {
-			check.OK(t, evolution.step(t.Context(), beta))
-		}
-		r.comparisons = append(r.comparisons, check.Must(evolution.compare(t.Context(), beta)))
+		r.comparisons = append(r.comparisons, reach(t, evolution, beta))
 	}
 	return r
 }
 
 // deviationsOf leaves out the points that are truncated too much to be called reliable.
 func deviationsOf[T num.Scalar](t *testing.T, j drawnJob) func() []float64 {
-	s := &solver[T]{job: j.Job}
-	check.Must(s.Plan())
+	s := planned[T](j.Job)
 	r := coolWithoutErrors(t, s)
 	var exact []exactPoint
 	for _, beta := range j.Betas {
@@ -159,7 +163,7 @@ func deviationsOf[T num.Scalar](t *testing.T, j drawnJob) func() []float64 {
 
 var suite = calibration.Suite{
 	Factors:  tuned.Thermal,
-	Unpinned: tuned.Group{tuned.CappedDiff, tuned.SquaringColdRate, tuned.OverlapLogZ, tuned.RescueDiff},
+	Unpinned: tuned.Group{tuned.SquaringColdRate},
 	Run: func(t *testing.T, number int) calibration.Case {
 		j := drawJob(t, number)
 		c := calibration.Case{Number: number, Name: fmt.Sprintf("case %d, %s at β = %.3g", number, j.model.name, j.Betas)}
@@ -172,40 +176,32 @@ var suite = calibration.Suite{
 	},
 }
 
-// Each pin names the factors that it was chosen for.
+// Each pin names the factors that it was chosen for. Its results hardly depend on the kernels' rounding.
 func TestHalvingAnyFactorMissesAnErrorBar(t *testing.T) {
 	suite.Check(t, []calibration.Pin{
-		{Number: 7, Errors: 2},   // TDVPCorrelationDiff, TDVPWeightRoot
-		{Number: 457, Errors: 1}, // OverlapFluctuation, TDVPBySlope, TDVPEntropyByHeat
-		{Number: 341, Errors: 2}, // OverlapLocal, SquaringMean
-		{Number: 476, Errors: 1}, // OverlapHeat
-		{Number: 594, Errors: 1}, // SquaringEnergyDiff
-		{Number: 86, Errors: 1},  // SquaringDiff
-		{Number: 384, Errors: 1}, // SquaringCorrelationDiff
-		{Number: 591, Errors: 2}, // TDVPCutoff
-		{Number: 389, Errors: 2}, // TDVPLeastShare
-		{Number: 306, Errors: 1}, // TDVPLogZDiff, TDVPMeanDiff
-		{Number: 590, Errors: 1}, // SquaringHeatDiff
-		{Number: 349, Errors: 1}, // TDVPHeatByEnergy
-		{Number: 328, Errors: 1}, // TDVPCutoffFar
-		{Number: 94, Errors: 4},  // SquaringEnergy
-		{Number: 166, Errors: 1}, // TDVPMean
-		{Number: 15, Errors: 1},  // TDVPHeatDiff
-		{Number: 504, Errors: 2}, // SquaringFewSites
-		{Number: 315, Errors: 4}, // TDVPHeat
-		{Number: 296, Errors: 4}, // SquaringFluctuation
-		{Number: 316, Errors: 1}, // SquaringLogZ
-		{Number: 261, Errors: 1}, // TDVPCutoffMean
-		{Number: 136, Errors: 2}, // TDVPIntegral
-		{Number: 226, Errors: 2}, // SquaringFadeRoot
-		{Number: 168, Errors: 4}, // SquaringCold
-		{Number: 140, Errors: 1}, // OverlapNorm
+		{Number: 1073, Errors: 2}, // TDVPBySlope, TDVPCutoff, TDVPMean
+		{Number: 7, Errors: 2},    // TDVPCorrelationDiff, TDVPWeightRoot
+		{Number: 341, Errors: 2},  // OverlapLocal, SquaringMean
+		{Number: 86, Errors: 1},   // OverlapHeat, SquaringDiff
+		{Number: 479, Errors: 2},  // TDVPIntegral, TDVPHeat, TDVPLeastShare, TDVPLogZDiff
+		{Number: 594, Errors: 1},  // SquaringEnergyDiff
+		{Number: 1061, Errors: 1}, // OverlapFluctuation, TDVPHeatDiff
+		{Number: 3575, Errors: 1}, // CappedDiff
+		{Number: 384, Errors: 1},  // SquaringCorrelationDiff
+		{Number: 874, Errors: 1},  // SquaringEnergy
+		{Number: 590, Errors: 1},  // SquaringHeatDiff
+		{Number: 349, Errors: 1},  // TDVPHeatByEnergy
+		{Number: 1117, Errors: 4}, // TDVPCutoffMean
+		{Number: 770, Errors: 1},  // SquaringFadeRoot
+		{Number: 916, Errors: 2},  // SquaringLogZ
+		{Number: 1046, Errors: 1}, // SquaringFluctuation
+		{Number: 1429, Errors: 1}, // OverlapLogZ
+		{Number: 940, Errors: 2},  // SquaringFewSites
+		{Number: 293, Errors: 2},  // TDVPMeanDiff
+		{Number: 1135, Errors: 1}, // SquaringCold
+		{Number: 140, Errors: 1},  // OverlapNorm
+		{Number: 328, Errors: 1},  // TDVPCutoffFar
 	}...)
 }
 
-func TestMeasureFactors(t *testing.T) {
-	if !check.Long {
-		t.Skip("it takes minutes")
-	}
-	suite.Measure(t, 1200)
-}
+func TestMeasureFactors(t *testing.T) { suite.Measure(t, 1200) }

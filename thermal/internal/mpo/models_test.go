@@ -162,3 +162,39 @@ func diagonalised(name string, sites int, terms []hamiltonian.Term, axis string)
 		return p
 	}}
 }
+
+// star has a central spin in a transverse field. Down, it polarises all others, and up it leaves them free.
+// The first phase is lower by a gain, and wins from β = spins·ln 2/gain on.
+func star(spins int, gain, across float64) solvedModel {
+	n := float64(spins)
+	bias := n/2 - gain
+	terms := []hamiltonian.Term{pauliTerm(-bias/2, "Z", 0), pauliTerm(-across, "X", 0)}
+	for i := 1; i <= spins; i++ {
+		terms = append(terms, pauliTerm(-0.25, "Z", i), pauliTerm(0.25, "ZZ", 0, i))
+	}
+	name := fmt.Sprintf("star of %d with the gain %.2g in the field %.2g", spins, gain, across)
+	return solvedModel{name, check.Must(hamiltonian.New(1+spins, terms...)), "Z", func(beta float64) (p exactPoint) {
+		var weights, levels, outer, central []float64
+		for up, logWays := 0.0, 0.0; up <= n; up++ {
+			m := up - n/2
+			splitting := math.Hypot((m-bias)/2, across)
+			for _, sign := range []float64{-1, 1} {
+				level := sign*splitting - m/2
+				weights, levels = append(weights, logWays-beta*level), append(levels, level)
+				outer, central = append(outer, m), append(central, sign*(m-bias)/4/splitting)
+			}
+			logWays += math.Log((n - up) / (up + 1))
+		}
+		p.logZ = floats.LogSumExp(weights)
+		for k := range weights {
+			weights[k] = math.Exp(weights[k] - p.logZ)
+		}
+		floats.Scale(1/floats.Sum(weights), weights)
+		p.energy, p.mean = floats.Dot(weights, levels), floats.Dot(weights, outer)+floats.Dot(weights, central)
+		for k, weight := range weights {
+			p.heatCapacity += weight * math.Pow(beta*(levels[k]-p.energy), 2)
+			p.fluctuation += beta * weight * (math.Pow(outer[k]+central[k]-p.mean, 2) + 0.25 - central[k]*central[k])
+		}
+		return p
+	}}
+}

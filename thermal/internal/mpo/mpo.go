@@ -93,7 +93,7 @@ func usualBond(sites int) int {
 	return squaringBond
 }
 
-// Discarded estimates the amplitude that the bond limit cuts off. Of c couplings J across a bond, each p give
+// Discarded estimates the amplitude that the bond limit drops. Of c couplings J across a bond, each p give
 // exp(−βH/2) a singular value of about (βJ/2)ᵖ. So the first order that does not fit leaves √C(c, p)·(βJ/2)ᵖ.
 // They stop growing with β at about the energy scale of a site, as in a strong field.
 func Discarded(job *backend.Job, channels int) float64 {

@@ -68,7 +68,7 @@ func (s *solver[T]) lossOf(o *outcome, tested outcome) (evidence string, err err
 	case err != nil || !s.IsCold(o.point.Beta):
 		return "", err
 	case o.point.Entropy.Error > s.explained(*o) && !o.fine.Worst.Capped:
-		return "the two truncations disagree far more than their cuts explain", nil
+		return "the two truncations disagree far more than their discarded weights explain", nil
 	}
 	for _, shortfalls := range tested.shortfalls {
 		for k, shortfall := range shortfalls {

@@ -55,7 +55,7 @@ func (s *solver[T]) withTDVPErrors(c comparison) thermo.Point {
 		integral*ofWeight, fading)
 	e.LogZ = max(tuned.TDVPLogZDiff.Times(diff.LogZ), slope*max(diff.Energy, slope*sites*unseen),
 		integral*integral*ofWeight, fading, share*c.earlierDifference())
-	e.Entropy = max(tuned.TDVPLogZDiff.Times(diff.Entropy), tuned.TDVPEntropyByHeat.Times(e.HeatCapacity))
+	e.Entropy = max(tuned.TDVPLogZDiff.Times(diff.Entropy), integral*e.HeatCapacity)
 	perBond = max(perBond, tuned.TDVPCutoffMean.Times(unseen))
 	for i, q := range p.Observables {
 		o := s.Observables[i]
@@ -63,8 +63,8 @@ func (s *solver[T]) withTDVPErrors(c comparison) thermo.Point {
 		size, sensitivity := operator.LocalNorm, s.Sensitivity(o, q.Value, p.Beta)
 		likeEnergy := e.Energy / p.Beta * operator.Bound / max(s.H.Bound, thermo.Smallest)
 		floor := tuned.TDVPMean.Times(max(sensitivity*perBond, likeEnergy))
-		by := max(tuned.TDVPMeanDiff.Times(diff.Observables[i]), floor,
-			size*fading, drifting*math.Sqrt(operator.MeanSquare))
+		by := max(tuned.TDVPMeanDiff.Times(diff.Observables[i]), floor)
+		by = max(by, size*fading, drifting*math.Sqrt(operator.MeanSquare))
 		if o.Fluctuation {
 			unfaded := min(q.Value, 4*size*size*p.Beta*fading)
 			by = max(tuned.TDVPCorrelationDiff.Times(diff.Observables[i]), unfaded,
@@ -95,7 +95,7 @@ func (s *solver[T]) judgeTDVP(o outcome) (remarks []string, trusted bool) {
 	}
 	switch {
 	case o.fine.Worst.Error > network.MostTruncation:
-		return []string{fmt.Sprintf("the bond limit of %d cuts so much that the errors cannot be trusted; "+
+		return []string{fmt.Sprintf("the bond limit of %d discards so much that the errors cannot be trusted; "+
 			"%s, or use the lanczos backend on fewer sites", o.bond, remedy)}, false
 	case o.fine.Worst.Capped:
 		return []string{fmt.Sprintf("the bond limit of %d binds; the errors include that, and to lower them %s",

@@ -133,7 +133,7 @@ func Judge(fine Measurement, maxBond int) (remarks []string, trusted bool) {
 	case !fine.Worst.Capped:
 		return nil, true
 	case fine.Worst.Error > MostTruncation:
-		return []string{fmt.Sprintf("the bond limit of %d cuts so much that the errors cannot be trusted; "+
+		return []string{fmt.Sprintf("the bond limit of %d discards so much that the errors cannot be trusted; "+
 			"raise the max-bond, or use the vector backend on fewer sites", maxBond)}, false
 	}
 	return []string{fmt.Sprintf("the bond limit of %d binds; the errors include that, "+

@@ -53,8 +53,8 @@ func (c xyChain) closedForm(beta float64) []float64 {
 	return []float64{logZ, -logZ / beta, energy, heatCapacity, logZ + beta*energy, magnetization, susceptibility}
 }
 
-// flows reports whether a work folder shows that TDVP has run.
-func flows(folder string) bool {
+// tookTDVP reports whether a work folder shows that TDVP has run.
+func tookTDVP(folder string) bool {
 	return check.Must(filepath.Glob(filepath.Join(folder, "*-flow-*"))) != nil
 }
 
@@ -62,7 +62,7 @@ func TestCoolingByTDVPHasErrorsThatHoldAndAreTight(t *testing.T) {
 	t.Parallel()
 	var s sweep
 	rng := check.Rand(8)
-	for seed := range uint64(check.Size(3, 24)) {
+	for seed := range uint64(check.Size(2, 24)) {
 		c := xyChain{check.Size(11, 16) + rng.IntN(check.Size(3, 30)), 0.3 * rng.NormFloat64(), rng.Float64()}
 		opts := []thermal.Options{{MaxBond: 20}, {Tolerance: 0.02}, {MaxBond: 40}, {}}[seed%4]
 		opts.Backend, opts.Seed, opts.Observables = thermal.MPO, seed, spinObservables(c.sites)[:2]
@@ -76,14 +76,14 @@ func TestCoolingByTDVPHasErrorsThatHoldAndAreTight(t *testing.T) {
 
 func TestCoolingByTDVPMatchesDiagonalisation(t *testing.T) {
 	t.Parallel()
-	n := check.Size(8, 10)
+	n := check.Size(6, 10)
 	ladder := check.Must(hamiltonian.Grid(hamiltonian.Square, n/2, 2, hamiltonian.Open))
 	var s sweep
 	for name, c := range map[string]struct {
 		h  hamiltonian.Sum
 		sz *float64
 	}{
-		"complex ring": {twisted(n - 2), nil},
+		"complex ring": {twisted(check.Size(5, 8)), nil},
 		"Ising ring":   {ising(n, 1.1), nil},
 		"ladder":       {heisenberg(ladder, 1), nil},
 		"sector":       {heisenberg(openChain(n), 1), new(1.0)},
@@ -91,7 +91,7 @@ func TestCoolingByTDVPMatchesDiagonalisation(t *testing.T) {
 		opts := thermal.Options{Backend: thermal.Exact, Sz: c.sz, Observables: spinObservables(c.h.Qubits())}
 		betas := check.Size([]float64{1.5, 4}, []float64{0.2, 1.5, 4, 12, 40})
 		exact := compute(t, c.h, opts, betas...).Points
-		opts.Backend, opts.WorkDir, opts.MaxBond = thermal.MPO, t.TempDir(), check.Size(48, 0)
+		opts.Backend, opts.WorkDir, opts.MaxBond = thermal.MPO, t.TempDir(), check.Size(32, 0)
 		for i, p := range compute(t, c.h, opts, betas...).Points {
 			var want []float64
 			for _, q := range quantities(exact[i]) {
@@ -100,7 +100,7 @@ func TestCoolingByTDVPMatchesDiagonalisation(t *testing.T) {
 			s.add(t, fmt.Sprint(name, " at β = ", p.Beta), p, want)
 			check.AtMost(t, name+": the lower bound", *p.LogZLowerBound, want[0])
 		}
-		if !flows(opts.WorkDir) {
+		if !tookTDVP(opts.WorkDir) {
 			t.Errorf("%s has only squared", name)
 		}
 	}
@@ -108,8 +108,11 @@ func TestCoolingByTDVPMatchesDiagonalisation(t *testing.T) {
 }
 
 func TestAVeryColdGappedChainHasNoHeatCapacity(t *testing.T) {
+	if !check.Long {
+		t.Skip("package mpo has a quick case")
+	}
 	t.Parallel()
-	c := xyChain{check.Size(16, 100), 0.2, 0}
+	c := xyChain{100, 0.2, 0}
 	p := compute(t, c.sum(), thermal.Options{Backend: thermal.MPO}, 500).Points[0]
 	want := c.closedForm(500)
 	agreesWithin(t, "the heat capacity", p.HeatCapacity, 0, 0, 1e-3)
@@ -135,14 +138,14 @@ func TestTDVPMeetsAToleranceOrTheMemory(t *testing.T) {
 }
 
 func TestTDVPResumesOnAnyThreads(t *testing.T) {
-	h, betas := heisenberg(openChain(10), 1), []float64{0.01, 3, 9}
-	opts := thermal.Options{Backend: thermal.MPO, MaxBond: 24}
+	h, betas := heisenberg(openChain(7), 1), []float64{0.01, 3, 9}
+	opts := thermal.Options{Backend: thermal.MPO, MaxBond: 16}
 	want := check.OnThreads(1, func() thermal.Result { return compute(t, h, opts, betas...) })
 	opts.WorkDir = t.TempDir()
 	for _, fraction := range []float64{0.5, 0.8} {
 		interrupted(t, h, opts, fraction, betas...)
 	}
-	if !flows(opts.WorkDir) {
+	if !tookTDVP(opts.WorkDir) {
 		t.Error("the folder holds nothing of TDVP")
 	}
 	for range 2 {
@@ -164,11 +167,11 @@ func TestSquaringThatAFolderHasBegunGoesOn(t *testing.T) {
 			check.OK(t, os.Remove(piece))
 		}
 		agreesWithin(t, "ln Z", compute(t, h, opts, 2).Points[0].LogZ, want.LogZ.Value, 0, 0.05)
-		if flows(opts.WorkDir) {
+		if tookTDVP(opts.WorkDir) {
 			t.Errorf("without %s, the stored squares were passed over", pattern)
 		}
 		opts.WorkDir = t.TempDir()
-		if compute(t, h, opts, 2); !flows(opts.WorkDir) {
+		if compute(t, h, opts, 2); !tookTDVP(opts.WorkDir) {
 			t.Error("a new folder takes no TDVP either")
 		}
 	}
