@@ -16,7 +16,7 @@ import (
 )
 
 func TestALostPhaseIsNoticed(t *testing.T) {
-	const spins, gain = 80, 0.5
+	const spins, gain = 110, 0.05
 	m, crossing := star(spins, gain, 0), spins*math.Ln2/gain
 	s := planned[float64](newJob(t, m, backend.Options{}, 0.01, 0.97*crossing, 2*crossing))
 	s.SeekWitnesses(t.Context())
