@@ -128,11 +128,18 @@ func (n network[T]) stateError(level dmrg.Level[T]) (share, weight, amplitude fl
 	return min(1, tuned.AverageDiff.Times(math.Sqrt(level.Excess/level.CoarserError))), weight, amplitude
 }
 
+// A sweep leaves a state's error orthogonal to what an operator makes of the state, if its sites are at most so far apart.
+// One that reaches across a truncated bond from further away feels the discarded part in first order.
+const nearSpan = 2
+
 // measure returns an average.
 func (n network[T]) measure(o *sweep.Operator[T], operator traceless.Sum, level dmrg.Level[T]) thermal.Quantity {
 	value := num.Real(o.Mean(level.State))
 	change := math.Abs(value - num.Real(o.Mean(level.Coarser)))
 	share, weight, amplitude := n.stateError(level)
+	if operator.Span() > nearSpan {
+		amplitude += tuned.AverageFar.Times(math.Sqrt(weight))
+	}
 	floor := amplitude*operator.LocalNorm + weight*operator.Bound
 	var spread float64
 	for _, mixture := range level.Mixtures {
@@ -161,6 +168,13 @@ func (n network[T]) correlate(ctx context.Context, level dmrg.Level[T]) (*pairs.
 	}
 	m := n.spins.NewMatrix(values, floor+tolerance)
 	m.AddGap(share, coarser)
+	far := n.spins.NewMatrix(values, tuned.AverageFar.Times(math.Sqrt(weight)))
+	m.SumError += far.SumError
+	for j := range n.spins {
+		for i := range j - nearSpan {
+			m.Errors[pairs.Index(i, j)] += far.Errors[pairs.Index(i, j)]
+		}
+	}
 	for _, mixture := range level.Mixtures {
 		mixed, err := pairs.OfChain(ctx, mixture, n.spins, tolerance)
 		if err != nil {

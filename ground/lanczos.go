@@ -11,6 +11,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/krylov"
 	"github.com/kronsketch/kronsketch/internal/networks/blocks"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 	"github.com/kronsketch/kronsketch/internal/random/factor"
 	"github.com/kronsketch/kronsketch/internal/random/stream"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
@@ -297,11 +298,20 @@ func (r *run[T]) vectors(ctx context.Context, count int) (vectors [][]T, err err
 			return nil, err
 		}
 		for k := range some {
-			vectors = append(vectors, sum.Vector(k))
-			blocks.Normalize(vectors[len(vectors)-1])
+			vectors = append(vectors, orthonormalized(sum.Vector(k), vectors))
 		}
 	}
 	return vectors, nil
+}
+
+// orthonormalized takes the earlier vectors out of one, in place. Once a level has ghosts its Ritz vectors span it, but
+// are no longer orthogonal, and their mean would weigh its states unevenly.
+func orthonormalized[T num.Scalar](v []T, earlier [][]T) []T {
+	for _, other := range earlier {
+		vec.Axpy(-vec.Dot(other, v), other, v)
+	}
+	blocks.Normalize(v)
+	return v
 }
 
 func (r *run[T]) sumUp(ctx context.Context, states []krylov.Estimate[T]) (sum krylov.Block[T], err error) {

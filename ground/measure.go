@@ -78,13 +78,22 @@ func (m meter[T]) measureVectors(vectors [][]T) []measurement[T] {
 	all := make([]measurement[T], len(vectors))
 	for rank, vector := range vectors {
 		all[rank].vector = vector
+	}
+	if !m.hasAverages() {
+		return all
+	}
+	// The residuals that Lanczos knows are those of exact arithmetic. The errors need those of the vectors themselves.
+	h, image := traceless.Operator[T](m.sector.H), make([]T, len(vectors[0]))
+	for rank, vector := range vectors {
+		c := &m.lowest.candidates[rank]
+		h.Run(hilbert.Step[T]{X: vector, Out: image, Alpha: 1, Shift: -c.energy.Value}, true)
+		c.residual = max(c.residual, vec.Norm(image))
 		all[rank].correlations = m.correlate(rank, func(weights []float64, from, to int) {
 			for i, amplitude := range vector[from:to] {
 				weights[i] = num.Abs2(amplitude)
 			}
 		})
 	}
-	image := make([]T, len(vectors[0]))
 	for _, measured := range m.sector.Measured {
 		operator := traceless.Operator[T](measured)
 		for rank, vector := range vectors {

@@ -38,6 +38,8 @@ const (
 	mpsLine          = "partition --model tfim --sites 4 --boundary open --backend mps --beta 0.5,1 --probes 3 --estimator hutchinson" + withZZ
 	levelsLine       = "ground --model heisenberg --sites 12 --sz 0 --backend lanczos --levels 2" + withZZ
 	twistedLevelLine = "ground twisted12.txt --sz 0 --backend lanczos"
+	fieldLevelLine   = "ground --model heisenberg --sites 12 --field 0.7 --backend lanczos"
+	parityLevelLine  = "ground --model tfim --sites 10 --field 1.2 --backend lanczos"
 	mpoLine          = "partition --model tfim --sites 3 --boundary open --backend mpo --beta 0.5,1,1.5" + withZZ
 )
 
@@ -51,6 +53,10 @@ var oldFolders = []oldFolder{
 	{path: "release/ground-lanczos-avx2", line: levelsLine, kernels: []string{"avx2"}},
 	{path: "release/ground-lanczos-complex-avx512", line: twistedLevelLine, kernels: []string{"avx512"}},
 	{path: "release/ground-lanczos-complex-avx2", line: twistedLevelLine, kernels: []string{"avx2"}},
+	{path: "release/ground-lanczos-field-avx512", line: fieldLevelLine, kernels: []string{"avx512"}},
+	{path: "release/ground-lanczos-field-avx2", line: fieldLevelLine, kernels: []string{"avx2"}},
+	{path: "release/ground-lanczos-parity-avx512", line: parityLevelLine, kernels: []string{"avx512"}},
+	{path: "release/ground-lanczos-parity-avx2", line: parityLevelLine, kernels: []string{"avx2"}},
 	{path: "release/lanczos", line: "partition --model heisenberg --sites 12 --sz 0 --backend lanczos --beta 1,3 --probes 4 --correlations" + withZZ, kernels: []string{"avx512", "avx2"}},
 	{path: "release/lanczos-complex", line: "partition twisted12.txt --sz 0 --backend lanczos --beta 1 --probes 4"},
 	{path: "release/vector", line: vectorLine},
@@ -111,6 +117,9 @@ func TestOldDMRGFoldersGiveTheRightLevels(t *testing.T) {
 			got := f.run(t, "--workdir", f.copy(t))
 			reportsNoDamage(t, got)
 			f.isExact(t, got)
+			if !strings.Contains(strings.Join(got.Warnings, " "), "that work is done again") {
+				t.Errorf("there is no notice among %q", got.Warnings)
+			}
 			for _, level := range got.Levels {
 				check.AtMost(t, "the error", numberIn(t, level, "energy_error"), 1e-6)
 				if level["reliable"] != true {

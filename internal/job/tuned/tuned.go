@@ -2,7 +2,7 @@
 //
 // Each group has a suite of seeded jobs with exact answers. This prints what they need of each factor:
 //
-//	go test -tags long -timeout 0 -v -run MeasureFactors ./internal/... ./thermal/internal/... ./expm
+//	go test -tags long -timeout 0 -v -run MeasureFactors ./internal/... ./thermal/... ./ground ./expm
 //
 // A few of those jobs are in the quick tests, and one of them misses its error bar if any factor is halved.
 package tuned

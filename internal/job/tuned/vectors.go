@@ -9,6 +9,7 @@ var Averages, Rounding Group
 var (
 	AverageDiff       = Averages.add("AverageDiff", 2)          // σ ≥ Δ·f·√(the ratio of the energies' errors)
 	AverageTruncation = Averages.add("AverageTruncation", 0.01) // a ≥ f·√w. What is cut is nearly orthogonal to O·ψ.
+	AverageFar        = Averages.add("AverageFar", 0.3)         // a grows by f·√w for sites over two apart, where that is not so.
 	AverageResidual   = Averages.add("AverageResidual", 0.1)    // a ≥ f·r/√(NJ)
 	AverageSoftGap    = Averages.add("AverageSoftGap", 0.5)     // That bound grows by f·J/g, if this is above 1.
 	AveragePair       = Averages.add("AveragePair", 3)          // σ ≥ f·a for a pair, since the error may lie on a few sites

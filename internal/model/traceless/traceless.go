@@ -99,6 +99,14 @@ func (s Sum) Plus(factor float64, other Sum) (Sum, error) { return s.plus(s, fac
 // Commutes reports whether the Hamiltonian s is known to commute with an observable that it has adopted.
 func (s Sum) Commutes(observable Sum) bool { return s.commutes(observable) }
 
+// Span returns the largest distance between two sites of a term, along the chain.
+func (s Sum) Span() (span int) {
+	for _, term := range s.supports() {
+		span = max(span, term.sites[len(term.sites)-1]-term.sites[0])
+	}
+	return span
+}
+
 // IsQubits reports whether the operator is a Pauli sum on the whole space of its qubits.
 func (s Sum) IsQubits() bool {
 	_, isPauli := s.form.(pauliForm)
