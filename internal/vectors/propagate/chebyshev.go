@@ -45,44 +45,24 @@ func sumFromEnd(values []float64) (sum float64) {
 }
 
 // chebyshev is the [series] of Tal-Ezer and Kosloff (1984).
-func (p *Propagator[T]) chebyshev(ctx context.Context, in input[T], beta float64) (bool, error) {
-	coefficients := chebyshevCoefficients(beta*in.interval.radius(), in.tolerance)
-	return p.sumSeries(ctx, in, [][]float64{coefficients}, in.work.Vectors[2:])
-}
-
-// sumSteps sets a sum to exp(−step·(H − Ground))·v for each of the steps, within its tolerance.
-// It reports false if the vector turns out to have weight outside the spectrum.
-func (p *Propagator[T]) sumSteps(
-	ctx context.Context, v []T, steps, tolerances []float64, sums [][]T, work vec.Workspace[T],
-) (bool, error) {
-	expansions := make([][]float64, len(steps))
-	for s, step := range steps {
-		expansions[s] = chebyshevCoefficients(step*p.Radius(), tolerances[s])
-	}
-	in := input[T]{v: v, norm: p.h.Norm(v), interval: p.spectrum, work: work}
-	inside, err := p.sumSeries(ctx, in, expansions, sums)
-	if err != nil || !inside {
-		return false, err
-	}
-	for s, step := range steps {
-		vec.ScaleReal(p.toGround(step, p.spectrum), sums[s])
-	}
-	return true, nil
+func (e *evolution[T]) chebyshev(ctx context.Context, beta float64) (bool, error) {
+	coefficients := chebyshevCoefficients(beta*e.interval.radius(), e.tolerance)
+	return e.sumSeries(ctx, [][]float64{coefficients}, e.work.Vectors[2:])
 }
 
 // sumSeries fills a sum for each list of coefficients from one recurrence. It reports
 // false if the last polynomial grew, which shows that the vector has weight outside the interval.
-func (p *Propagator[T]) sumSeries(ctx context.Context, in input[T], expansions [][]float64, sums [][]T) (bool, error) {
+func (e *evolution[T]) sumSeries(ctx context.Context, expansions [][]float64, sums [][]T) (bool, error) {
 	// The recurrence is Tₖ = 2t·Tₖ₋₁ − Tₖ₋₂ with t = −(H − centre)/radius, and starts with T₁ = t·T₀.
 	polynomials := func(k int) (alpha, shift, keep float64) {
 		if k == 1 {
-			return -1 / in.interval.radius(), -in.interval.centre(), 0
+			return -1 / e.interval.radius(), -e.interval.centre(), 0
 		}
-		return -2 / in.interval.radius(), -in.interval.centre(), -1
+		return -2 / e.interval.radius(), -e.interval.centre(), -1
 	}
-	last, err := p.sumPolynomials(ctx, in.v, polynomials, expansions, sums, in.work)
+	last, err := e.sumPolynomials(ctx, e.v, polynomials, expansions, sums, e.work)
 	if err != nil {
 		return false, err
 	}
-	return p.h.Norm(last) <= 2*in.norm, nil
+	return e.h.Norm(last) <= 2*e.norm, nil
 }

@@ -69,25 +69,25 @@ func cosTurns(part, whole int) float64 {
 
 // damped is chebyshev for a long step. It expands the exponential over a polynomial, and applies that
 // polynomial last, where it damps the series' rounding noise.
-func (p *Propagator[T]) damped(ctx context.Context, in input[T], beta float64) (bool, error) {
-	power := p.dampingPower()
-	centre := in.interval.centre()
-	radius := in.interval.radius()
-	from, to := in.work.Vectors[2], in.work.Vectors[0]
-	quotient := p.quotients.coefficients(beta*radius, power, in.tolerance)
-	inside, err := p.sumSeries(ctx, in, [][]float64{quotient}, [][]T{from})
+func (e *evolution[T]) damped(ctx context.Context, beta float64) (bool, error) {
+	power := e.dampingPower()
+	centre := e.interval.centre()
+	radius := e.interval.radius()
+	from, to := e.work.Vectors[2], e.work.Vectors[0]
+	quotient := e.quotients.coefficients(beta*radius, power, e.tolerance)
+	inside, err := e.sumSeries(ctx, [][]float64{quotient}, [][]T{from})
 	if err != nil || !inside {
 		return false, err
 	}
 	for range power {
 		step := hilbert.Step[T]{X: from, Out: to, Alpha: -0.5 / radius, Shift: -(centre + radius)}
-		if err := p.multiply(ctx, step, in.work); err != nil {
+		if err := e.multiply(ctx, step, e.work); err != nil {
 			return false, err
 		}
 		from, to = to, from
 	}
 	if power%2 == 1 {
-		copy(in.work.Vectors[2], from)
+		copy(e.work.Vectors[2], from)
 	}
 	return true, nil
 }

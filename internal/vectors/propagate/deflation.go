@@ -35,8 +35,8 @@ func (p *Propagator[T]) findLowest(
 	vector := make([]T, p.h.Len())
 	start := work.Vectors[2]
 	p.drawUnitVector(start, 0)
-	in := input[T]{v: start, norm: 1, interval: others, work: work}
-	if _, err := p.sumSeries(ctx, in, [][]float64{polynomial}, [][]T{vector}); err != nil {
+	e := evolution[T]{Propagator: p, v: start, norm: 1, interval: others, work: work}
+	if _, err := e.sumSeries(ctx, [][]float64{polynomial}, [][]T{vector}); err != nil {
 		return nil, err
 	}
 	vec.ScaleReal(1/p.h.Norm(vector), vector)

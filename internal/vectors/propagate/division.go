@@ -161,25 +161,24 @@ func (p *part[T]) removeLowest(v []T) (amplitude T) {
 
 // IsDeflatedAt reports whether no series touches the lowest state on the way to a β.
 func (p *Propagator[T]) IsDeflatedAt(beta float64) bool {
-	if p.division == nil {
-		return false
-	}
 	touchesLowest := func(s *sectorParts[T]) bool { return s.partAt(beta).height == 0 }
 	return !slices.ContainsFunc(p.division.sectors, touchesLowest)
 }
 
-// cost counts the amplitudes that are multiplied by H. Each part has shrunk by its height since β = 0.
-func (d *division[T]) cost(from, to float64) (amplitudes float64) {
-	for _, s := range d.sectors {
+// Cost returns about how many products take a probe from one β to another.
+// Each part has shrunk by its height since β = 0.
+func (p *Propagator[T]) Cost(from, to float64) (products float64) {
+	for _, s := range p.division.sectors {
 		within := s.partAt(to)
-		tolerance := within.tolerance(to, 1)
+		share, tolerance := float64(within.h.Len())/float64(p.h.Len()), within.tolerance(to, 1)
 		if within.first != nil && from == 0 && to == within.first.beta {
-			amplitudes += float64(within.h.Len() * (len(within.first.coefficients) - 1))
+			products += share * float64(len(within.first.coefficients)-1)
 		} else if tolerance < 1 {
-			amplitudes += float64(within.h.Len() * (len(chebyshevCoefficients((to-from)*within.Radius(), tolerance)) - 1))
+			_, cost := choose(p.method, (to-from)*within.Radius(), tolerance)
+			products += share * cost
 		}
 	}
-	return amplitudes
+	return products
 }
 
 func (d *division[T]) workspace(work vec.Workspace[T], i int) vec.Workspace[T] {

@@ -56,7 +56,7 @@ func newDivided[T num.Scalar](t *testing.T, terms []pauli.Term, betas ...float64
 
 // describe counts the sectors, and the lowest states that have been set apart.
 func (d *division[T]) describe() string {
-	if d == nil {
+	if len(d.sectors) == 1 && d.sectors[0].rest == nil {
 		return "whole"
 	}
 	lowest := 0

@@ -11,28 +11,19 @@ import (
 
 const mostWidenings = 40
 
-// input is what a series is applied to.
-type input[T num.Scalar] struct {
-	v        []T
-	norm     float64
-	interval interval // It should hold every energy at which v has weight.
-	work     vec.Workspace[T]
-	// A Chebyshev series may leave out terms of this relative size.
-	tolerance float64
-}
-
-// series sets in.work.Vectors[2] to exp(−beta·(H − in.interval.low))·in.v.
+// series sets the third vector of an evolution's workspace to exp(−beta·(H − interval.low))·v.
 // It reports false if the vector turns out to have weight outside the interval.
-type series[T num.Scalar] func(ctx context.Context, in input[T], beta float64) (inside bool, err error)
+type series func(ctx context.Context, beta float64) (inside bool, err error)
 
 // evolution is one vector on its way in imaginary time.
 type evolution[T num.Scalar] struct {
 	*Propagator[T]
 	v         []T
+	norm      float64
 	exponent  int
 	work      vec.Workspace[T]
-	interval  interval
-	tolerance float64
+	interval  interval // It should hold every energy at which v has weight.
+	tolerance float64  // A Chebyshev series may leave out terms of this relative size.
 	widenings int
 	damps     bool // The last step is to damp its own noise.
 }
@@ -41,10 +32,10 @@ type evolution[T num.Scalar] struct {
 // repeats a step that leaves less than leastKept of the norm.
 func (e *evolution[T]) cover(ctx context.Context, beta, step, leastKept float64) error {
 	result := e.work.Vectors[2]
-	norm := e.rescale(e.h.Norm(e.v))
-	for beta > 0 && norm > 0 && e.Radius() > 0 {
+	e.rescale(e.h.Norm(e.v))
+	for beta > 0 && e.norm > 0 && e.Radius() > 0 {
 		series, length := e.plan(beta, step)
-		inside, err := series(ctx, input[T]{e.v, norm, e.interval, e.work, e.tolerance}, length)
+		inside, err := series(ctx, length)
 		if err != nil {
 			return err
 		}
@@ -55,16 +46,16 @@ func (e *evolution[T]) cover(ctx context.Context, beta, step, leastKept float64)
 			continue
 		}
 		after := e.h.Norm(result)
-		if after < leastKept*norm && length*e.interval.radius() > 1 {
+		if after < leastKept*e.norm && length*e.interval.radius() > 1 {
 			step = length / 2
 			continue
 		}
-		if after*after*after > leastKept*norm*norm*norm {
+		if after*after*after > leastKept*e.norm*e.norm*e.norm {
 			step = max(step, 4*length) // The vector now shrinks slowly.
 		}
 		toGround := e.toGround(length, e.interval)
 		vec.Scale(num.FromReal[T](toGround), result, e.v)
-		norm = e.rescale(after * toGround)
+		e.rescale(after * toGround)
 		beta -= length
 	}
 	return nil
@@ -83,11 +74,10 @@ func (e *evolution[T]) widenInterval() error {
 }
 
 // plan returns the series for the next step, and the step's length.
-func (e *evolution[T]) plan(remaining, step float64) (series[T], float64) {
-	// Each e-fold between the interval's end and the ground state costs digits.
-	length := min(remaining, step, 1/max(0, e.ground-e.interval.low))
+func (e *evolution[T]) plan(remaining, step float64) (series, float64) {
+	length := min(remaining, step, e.longestStep(e.interval))
 	x := length * e.interval.radius()
-	if taylor, _ := choose(e.method, x); taylor {
+	if taylor, _ := choose(e.method, x, truncation); taylor {
 		_, steps := taylorPlan(x)
 		return e.taylor, length / steps
 	}
@@ -103,13 +93,14 @@ func (e *evolution[T]) plan(remaining, step float64) (series[T], float64) {
 	return e.chebyshev, length
 }
 
-// rescale moves an extreme norm into the exponent, and returns the new norm.
-func (e *evolution[T]) rescale(norm float64) float64 {
+// rescale takes the vector's new norm, and moves an extreme one into the exponent.
+func (e *evolution[T]) rescale(norm float64) {
+	e.norm = norm
 	if norm == 0 || (norm > 0x1p-100 && norm < 0x1p100) {
-		return norm
+		return
 	}
 	scale := vec.UnitScale(norm)
 	vec.ScaleReal(scale, e.v)
 	e.exponent -= math.Ilogb(scale)
-	return norm * scale
+	e.norm *= scale
 }

@@ -68,17 +68,6 @@ func Align[T num.Scalar](images []*Image[T]) int {
 	return shared
 }
 
-// advance takes a probe that is at β = from to β = to. The result is v·2^exponent.
-// Its error is small beside the lowest states, which is all that a trace needs.
-func (p *Propagator[T]) advance(
-	ctx context.Context, v []T, from, to float64, work vec.Workspace[T],
-) (exponent int, err error) {
-	if p.division != nil {
-		return p.advancePieces(ctx, v, from, to, work)
-	}
-	return p.advanceWithin(ctx, v, from, to, truncation, work)
-}
-
 // advanceWithin is advance by series on all of v, which may leave out terms of the tolerance's relative size.
 func (p *Propagator[T]) advanceWithin(
 	ctx context.Context, v []T, from, to, tolerance float64, work vec.Workspace[T],
@@ -110,29 +99,19 @@ func (p *Propagator[T]) shortStep() float64 {
 	return (2 + math.Log(states)/2) / p.Radius()
 }
 
-// longestStep returns the β that one series may cover. Each e-fold between the interval's end and the
-// lowest level costs digits, in the whole space and in each of its parts.
-func (p *Propagator[T]) longestStep() float64 {
-	longest := 1 / max(0, p.ground-p.spectrum.low)
-	if p.division == nil {
-		return longest
-	}
-	for _, s := range p.division.sectors {
-		longest = min(longest, s.all.longestStep())
-		if s.rest != nil {
-			longest = min(longest, s.rest.longestStep())
-		}
-	}
-	return longest
-}
-
 // advanceTogether takes v from β = from to the first of the rising betas, and fills
 // later with its values at the next ones, all from one Chebyshev recurrence. It
 // returns how many of later it filled. If that is 0, v is still at β = from.
 func (p *Propagator[T]) advanceTogether(
 	ctx context.Context, v []T, from float64, betas []float64, later [][]T, work vec.Workspace[T],
 ) (int, error) {
-	reach := p.longestStep()
+	reach := p.longestStep(p.spectrum)
+	for _, s := range p.division.sectors {
+		reach = min(reach, s.all.longestStep(s.all.spectrum))
+		if s.rest != nil {
+			reach = min(reach, s.rest.longestStep(s.rest.spectrum))
+		}
+	}
 	if from < 2*p.shortStep() {
 		reach = min(reach, 2*p.shortStep())
 	}
@@ -146,13 +125,7 @@ func (p *Propagator[T]) advanceTogether(
 		return 0, nil
 	}
 	sums := append([][]T{work.Vectors[2]}, later...)
-	var inside bool
-	var err error
-	if p.division != nil {
-		inside, err = p.sumPieces(ctx, v, from, steps, sums, work)
-	} else {
-		inside, err = p.sumSteps(ctx, v, steps, slices.Repeat([]float64{truncation}, len(steps)), sums, work)
-	}
+	inside, err := p.sumPieces(ctx, v, from, steps, sums, work)
 	if err != nil || !inside {
 		return 0, err
 	}

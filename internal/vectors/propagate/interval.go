@@ -15,3 +15,7 @@ func (p *Propagator[T]) widen(i interval, down, up float64) interval {
 	rounding := 16 * num.Epsilon * bound
 	return interval{max(i.low-down, -bound) - rounding, min(i.high+up, bound) + rounding}
 }
+
+// longestStep returns the β that one series on an interval may cover. Each e-fold between the interval's end
+// and the lowest level costs digits.
+func (p *Propagator[T]) longestStep(i interval) float64 { return 1 / max(0, p.ground-i.low) }

@@ -55,7 +55,7 @@ type Propagator[T num.Scalar] struct {
 	method   string
 	ground   float64
 	spectrum interval
-	division *division[T] // It is nil unless Divide has found one.
+	division *division[T] // Its one part is the whole space, unless Divide has found others.
 
 	amplitudes *atomic.Int64 // H has been applied to so many. The parts of a division add to the same count.
 	quotients  quotientCache
@@ -82,8 +82,10 @@ func (p *Propagator[T]) Spectrum() Spectrum {
 
 // Resume is New for a Hamiltonian whose spectrum has been found before.
 func Resume[T num.Scalar](h hilbert.Operator[T], method string, s Spectrum) *Propagator[T] {
-	spectrum := interval{s.Low, s.High}
-	return &Propagator[T]{h: h, method: method, ground: s.Ground, spectrum: spectrum, amplitudes: new(atomic.Int64)}
+	p := &Propagator[T]{h: h, method: method, amplitudes: new(atomic.Int64)}
+	p.ground, p.spectrum = s.Ground, interval{s.Low, s.High}
+	p.division = &division[T]{hilbert.Undivided(h), []*sectorParts[T]{{all: &part[T]{Propagator: p}}}}
+	return p
 }
 
 // Ground returns an estimate of the lowest eigenvalue, from above.
@@ -111,24 +113,16 @@ func (p *Propagator[T]) multiply(ctx context.Context, step hilbert.Step[T], work
 	return ctx.Err()
 }
 
-// Cost returns about how many products take a probe from one β to another.
-func (p *Propagator[T]) Cost(from, to float64) float64 {
-	if p.division != nil {
-		return p.division.cost(from, to) / float64(p.h.Len())
-	}
-	return Products(p.method, (to-from)*p.Radius())
-}
-
 // Products returns about how many a step takes whose β times the radius is x.
 func Products(method string, x float64) float64 {
-	_, cost := choose(method, x)
+	_, cost := choose(method, x, truncation)
 	return cost
 }
 
-func choose(method string, x float64) (taylor bool, cost float64) {
+func choose(method string, x, tolerance float64) (taylor bool, cost float64) {
 	degree, steps := taylorPlan(x)
 	taylorCost := float64(degree) * steps
-	chebyshevCost := float64(len(chebyshevCoefficients(x, truncation)) - 1)
+	chebyshevCost := float64(len(chebyshevCoefficients(x, tolerance)) - 1)
 	if method == Taylor || (method != Chebyshev && taylorCost < chebyshevCost) {
 		return true, taylorCost
 	}

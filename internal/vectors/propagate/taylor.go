@@ -27,29 +27,29 @@ func taylorPlan(x float64) (degree int, steps float64) {
 
 // taylor is a [series] about the centre of the interval, which stops once two terms in a row are negligible.
 // It reports false if the terms shrink more slowly than the interval allows.
-func (p *Propagator[T]) taylor(ctx context.Context, in input[T], beta float64) (bool, error) {
-	x := beta * in.interval.radius()
-	shift := -in.interval.centre()
-	term, next, sum := in.v, in.work.Vectors[0], in.work.Vectors[2]
-	copy(sum, in.v)
-	limit := in.norm // Term k can be no larger than this.
-	before := in.norm
+func (e *evolution[T]) taylor(ctx context.Context, beta float64) (bool, error) {
+	x := beta * e.interval.radius()
+	shift := -e.interval.centre()
+	term, next, sum := e.v, e.work.Vectors[0], e.work.Vectors[2]
+	copy(sum, e.v)
+	limit := e.norm // Term k can be no larger than this.
+	before := e.norm
 	for k := 1; ; k++ {
 		step := hilbert.Step[T]{X: term, Out: next, Sum: sum, Alpha: -beta / float64(k), Shift: shift, SumOut: 1}
-		if err := p.multiply(ctx, step, in.work); err != nil {
+		if err := e.multiply(ctx, step, e.work); err != nil {
 			return false, err
 		}
-		term, next = next, in.work.Vectors[k%2]
+		term, next = next, e.work.Vectors[k%2]
 		limit = limit * x / float64(k)
 		if float64(k) < x {
 			continue // The terms may still be growing.
 		}
-		size := p.h.Norm(term)
+		size := e.h.Norm(term)
 		if !(size <= 2*limit) {
 			return false, nil
 		}
 		// The first test is a cheap bound on the second.
-		if before+size <= truncation*in.norm*math.Exp(x) && before+size <= truncation*p.h.Norm(sum) {
+		if before+size <= truncation*e.norm*math.Exp(x) && before+size <= truncation*e.h.Norm(sum) {
 			break
 		}
 		before = size
