@@ -60,7 +60,29 @@ func Split[T num.Scalar](given mps.Operator[T]) (*MPO, error) {
 		return nil, err
 	}
 	m := &MPO{Dims: rows, Real: !num.IsComplex[T]()}
-	return m, m.split(h)
+	identity, err := mps.Identity[complex128](m.Dims)
+	if err != nil {
+		return nil, err
+	}
+	size, err := normRatio(h, identity)
+	if err != nil {
+		return nil, err
+	}
+	mean, err := identity.Expectation(h)
+	if err != nil {
+		return nil, err
+	}
+	// A mean that is only rounding is not worth a further channel.
+	if math.Abs(real(mean)) > 4*num.Epsilon*size {
+		m.Constant = real(mean)
+	}
+	m.Traceless, err = plus(h, -m.Constant, identity)
+	if err != nil {
+		return nil, err
+	}
+	deviation, err := normRatio(m.Traceless, identity)
+	m.MeanSquare = deviation * deviation
+	return m, err
 }
 
 // convert returns an operator in another field. A real one keeps the real parts of the cores.
@@ -79,28 +101,28 @@ func convert[To, From num.Scalar](o mps.Operator[From]) (mps.Operator[To], error
 }
 
 // plus returns a + factor·b.
-func plus(a mps.Operator[complex128], factor float64, b mps.Operator[complex128]) (mps.Operator[complex128], error) {
+func plus[T num.Scalar](a mps.Operator[T], factor float64, b mps.Operator[T]) (mps.Operator[T], error) {
 	if factor == 0 {
 		return a, nil
 	}
-	scaled, err := b.Scale(mps.Scaled[complex128]{Fraction: complex(factor, 0)})
+	scaled, err := b.Scale(mps.Scaled[T]{Fraction: num.FromReal[T](factor)})
 	if err != nil {
 		return a, err
 	}
 	return a.Add(scaled)
 }
 
-// rootMeanSquare returns the Frobenius norm over that of the identity.
-func rootMeanSquare(o, identity mps.Operator[complex128]) (float64, error) {
+// normRatio returns the Frobenius norm of one operator over that of another. It is 0 if the first is.
+func normRatio[T num.Scalar](o, unit mps.Operator[T]) (float64, error) {
 	norm, err := o.Norm()
+	if err != nil || norm.Fraction == 0 {
+		return 0, err
+	}
+	unitNorm, err := unit.Norm()
 	if err != nil {
 		return 0, err
 	}
-	unit, err := identity.Norm()
-	if err != nil {
-		return 0, err
-	}
-	return norm.Over(unit), nil
+	return norm.Over(unitNorm), nil
 }
 
 // CheckHermitian returns an error unless an operator is Hermitian.
@@ -109,52 +131,18 @@ func CheckHermitian[T num.Scalar](given mps.Operator[T]) error {
 	if len(rows) == 0 || !slices.Equal(rows, cols) {
 		return errors.New("the Hamiltonian needs at least one site, and must be square on each")
 	}
-	negated, err := given.H().Scale(mps.Scaled[T]{Fraction: -1})
+	skew, err := plus(given, -1, given.H())
 	if err != nil {
 		return err
 	}
-	skew, err := given.Add(negated)
+	share, err := normRatio(skew, given)
 	if err != nil {
 		return err
 	}
-	skewSize, err := skew.Norm()
-	if err != nil {
-		return err
-	}
-	size, err := given.Norm()
-	if err != nil {
-		return err
-	}
-	if skewSize.Fraction != 0 && !(skewSize.Over(size) <= hermitianTolerance) {
+	if !(share <= hermitianTolerance) {
 		return errors.New("the Hamiltonian is not Hermitian")
 	}
 	return nil
-}
-
-func (m *MPO) split(h mps.Operator[complex128]) error {
-	identity, err := mps.Identity[complex128](m.Dims)
-	if err != nil {
-		return err
-	}
-	size, err := rootMeanSquare(h, identity)
-	if err != nil {
-		return err
-	}
-	mean, err := identity.Expectation(h)
-	if err != nil {
-		return err
-	}
-	// A mean that is only rounding is not worth a further channel.
-	if math.Abs(real(mean)) > 4*num.Epsilon*size {
-		m.Constant = real(mean)
-	}
-	m.Traceless, err = plus(h, -m.Constant, identity)
-	if err != nil {
-		return err
-	}
-	deviation, err := rootMeanSquare(m.Traceless, identity)
-	m.MeanSquare = deviation * deviation
-	return err
 }
 
 // PlusMPO returns m plus a multiple of another operator, given as its traceless part and its constant.
@@ -204,13 +192,10 @@ func (m *MPO) sumOverPaths() (float64, error) {
 	for site, core := range cores {
 		dim := m.Dims[site]
 		next := make([]float64, core.Right)
-		matrix := linalg.New[complex128](dim, dim)
 		for to := range core.Right {
+			matrices := channel[complex128](core, dim, to)
 			for from := range core.Left {
-				for entry := range dim * dim {
-					matrix.Set(entry%dim, entry/dim, core.Data[from+core.Left*(entry+dim*dim*to)])
-				}
-				values, err := linalg.SingularValues(matrix)
+				values, err := linalg.SingularValues(matrices.ColRange(from*dim, (from+1)*dim))
 				if err != nil {
 					return 0, err
 				}
@@ -283,9 +268,7 @@ func onVectors[T num.Scalar](m *MPO, fail func(error)) *Operator {
 			amplitudes := block.View(length/dim, dim*core.Left, current).T()
 			for to := range core.Right {
 				result := block.View(dim, length/dim, next[to*length:])
-				if err := linalg.Gemm(result, 1, channel[T](core, dim, to), amplitudes, 0); err != nil {
-					return err
-				}
+				block.Gemm(result, 1, channel[T](core, dim, to), amplitudes, 0)
 			}
 			current, next = next, current
 		}

@@ -38,24 +38,12 @@ func (s Set[T]) Measure(ctx context.Context, request estimator.Request[T]) ([]es
 			return nil, err
 		}
 	}
-	s.sumFormsOverRanks(forms)
+	var lists [][]T
+	for _, f := range forms {
+		lists = append(lists, f.Paired, f.Probed)
+	}
+	s.sumOverRanks(lists)
 	return forms, nil
-}
-
-// sumFormsOverRanks packs all the forms into one message, and replaces each with its sum over the ranks.
-func (s Set[T]) sumFormsOverRanks(forms []estimator.Forms[T]) {
-	var values []T
-	for _, f := range forms {
-		values = append(values, f.Paired...)
-		values = append(values, f.Probed...)
-	}
-	s.world().Sum(num.Floats(values))
-	for _, f := range forms {
-		copy(f.Paired, values)
-		values = values[len(f.Paired):]
-		copy(f.Probed, values)
-		values = values[len(f.Probed):]
-	}
 }
 
 // measureOne returns this rank's part of the forms of one column of a request.

@@ -3,6 +3,7 @@ package probes
 import (
 	"context"
 
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/linalg"
@@ -28,23 +29,13 @@ func (s Set[T]) Overlaps(ctx context.Context, kets linalg.Matrix[T], firstProbe 
 		s.Scratch.Batch = batch.ColRange(count, batch.Cols())
 		kets = linalg.Identity[T](count)
 	}
-	overlaps, err := s.imageOverlaps(ctx, kets, firstProbe)
-	if err != nil {
-		return nil, err
-	}
-	for o, overlap := range overlaps {
-		s.sumOverRanks(overlap)
-		overlaps[o] = block.Mul(kets.H(), overlap)
-	}
-	return overlaps, nil
-}
-
-// imageOverlaps returns this rank's part of Y*·O·[Y·kets, ω…].
-func (s Set[T]) imageOverlaps(ctx context.Context, kets linalg.Matrix[T], firstProbe int) ([]linalg.Matrix[T], error) {
-	cols := 2 * kets.Cols()
-	overlaps := make([]linalg.Matrix[T], s.operators())
+	// These are Y*·O·[Y·kets, ω…], of which each rank finds its part.
+	cols := 2 * count
+	entries := make([][]T, s.operators())
+	overlaps := make([]linalg.Matrix[T], len(entries))
 	for o := range overlaps {
-		overlaps[o] = linalg.New[T](s.count(), cols)
+		entries[o] = make([]T, s.count()*cols)
+		overlaps[o] = block.View(s.count(), cols, entries[o])
 	}
 	half := s.Scratch.Batch.Cols() / 2 // The other half takes the products with each operator.
 	for from := 0; from < cols; from += half {
@@ -57,6 +48,10 @@ func (s Set[T]) imageOverlaps(ctx context.Context, kets linalg.Matrix[T], firstP
 		if err := s.overlapBatch(ctx, overlaps, from, vectors, applied); err != nil {
 			return nil, err
 		}
+	}
+	s.sumOverRanks(entries)
+	for o, overlap := range overlaps {
+		overlaps[o] = block.Mul(kets.H(), overlap)
 	}
 	return overlaps, nil
 }
@@ -92,50 +87,41 @@ func (s Set[T]) formColumns(
 func (s Set[T]) overlapBatch(
 	ctx context.Context, overlaps []linalg.Matrix[T], left int, vectors, applied linalg.Matrix[T],
 ) error {
-	operator := 0
-	recordNext := func(x linalg.Matrix[T]) error {
-		dst := overlaps[operator].ColRange(left, left+x.Cols())
-		operator++
+	// record takes the products with the next operator.
+	record := func(x linalg.Matrix[T]) error {
+		dst := overlaps[0].ColRange(left, left+x.Cols())
+		overlaps = overlaps[1:]
 		return s.project(ctx, dst, x)
 	}
-	if err := recordNext(vectors); err != nil {
+	if err := record(vectors); err != nil {
 		return err
 	}
 	for _, observable := range s.Observables {
-		if err := s.apply(ctx, observable, applied, vectors); err != nil {
-			return err
+		sources := []linalg.Matrix[T]{vectors}
+		if observable.Squared {
+			sources = append(sources, applied)
 		}
-		if err := recordNext(applied); err != nil {
-			return err
-		}
-		if !observable.Squared {
-			continue
-		}
-		if err := s.applyInPlace(ctx, observable, applied); err != nil {
-			return err
-		}
-		if err := recordNext(applied); err != nil {
-			return err
+		for _, src := range sources {
+			if err := s.apply(ctx, observable, applied, src); err != nil {
+				return err
+			}
+			if err := record(applied); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
 }
 
-// apply sets dst to O·src.
+// apply sets dst to O·src. The two may be the same.
 func (s Set[T]) apply(ctx context.Context, observable Observable[T], dst, src linalg.Matrix[T]) error {
 	return parallel.Try(ctx, s.Scratch.Workers(), src.Cols(), func(worker, j int) error {
-		observable.Apply(dst.Col(j), src.Col(j), s.Scratch.Workspace(worker).Spread)
-		return nil
-	})
-}
-
-// applyInPlace replaces x with O·x.
-func (s Set[T]) applyInPlace(ctx context.Context, observable Observable[T], x linalg.Matrix[T]) error {
-	return parallel.Try(ctx, s.Scratch.Workers(), x.Cols(), func(worker, j int) error {
-		work := s.Scratch.Workspace(worker)
-		src := work.Vectors[0]
-		copy(src, x.Col(j))
-		observable.Apply(x.Col(j), src, work.Spread)
+		work, x := s.Scratch.Workspace(worker), src.Col(j)
+		if num.Overlap(x, dst.Col(j)) {
+			x = work.Vectors[0]
+			copy(x, src.Col(j))
+		}
+		observable.Apply(dst.Col(j), x, work.Spread)
 		return nil
 	})
 }

@@ -11,13 +11,10 @@ import (
 // Scratch is the working space beside a set of probes: three vectors for each worker,
 // one batch of vectors, and a panel of rows of any images on disk.
 type Scratch[T num.Scalar] struct {
-	Work[T]
-	Batch linalg.Matrix[T]
-	panel []T
+	vectors linalg.Matrix[T]
+	Batch   linalg.Matrix[T]
+	panel   []T
 }
-
-// Work is the workers' part of a Scratch.
-type Work[T num.Scalar] struct{ vectors linalg.Matrix[T] }
 
 // NewScratch allocates the working space for count images of length n in memory.
 func NewScratch[T num.Scalar](n, count int) Scratch[T] {
@@ -28,26 +25,26 @@ func NewScratch[T num.Scalar](n, count int) Scratch[T] {
 func ScratchOf[T num.Scalar](n int, shape Shape) Scratch[T] {
 	panelEntries := int(shape.PanelBytes / sysmem.Bytes[T]())
 	return Scratch[T]{
-		Work:  Work[T]{linalg.New[T](n, workerVectors*shape.Workers)},
-		Batch: linalg.New[T](n, shape.Batch),
-		panel: sysmem.Make[T](panelEntries),
+		vectors: linalg.New[T](n, workerVectors*shape.Workers),
+		Batch:   linalg.New[T](n, shape.Batch),
+		panel:   sysmem.Make[T](panelEntries),
 	}
 }
 
 // NewWork is NewScratch without the batch.
-func NewWork[T num.Scalar](n, count int) Work[T] {
+func NewWork[T num.Scalar](n, count int) Scratch[T] {
 	shape := ShapeBeside(sysmem.Bytes[T](n), count, parallel.Threads())
-	return ScratchOf[T](n, Shape{Workers: shape.Workers}).Work
+	return ScratchOf[T](n, Shape{Workers: shape.Workers})
 }
 
 // Workers returns the number of workers that have space.
-func (w Work[T]) Workers() int { return w.vectors.Cols() / workerVectors }
+func (s Scratch[T]) Workers() int { return s.vectors.Cols() / workerVectors }
 
 // Workspace returns a worker's space.
-func (w Work[T]) Workspace(worker int) vec.Workspace[T] {
+func (s Scratch[T]) Workspace(worker int) vec.Workspace[T] {
 	first := workerVectors * worker
 	return vec.Workspace[T]{
-		Vectors: [workerVectors][]T{w.vectors.Col(first), w.vectors.Col(first + 1), w.vectors.Col(first + 2)},
-		Spread:  w.Workers() < parallel.Threads(),
+		Vectors: [workerVectors][]T{s.vectors.Col(first), s.vectors.Col(first + 1), s.vectors.Col(first + 2)},
+		Spread:  s.Workers() < parallel.Threads(),
 	}
 }

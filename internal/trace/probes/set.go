@@ -3,12 +3,13 @@
 package probes
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/internal/system/ranks"
 	"github.com/kronsketch/kronsketch/linalg"
 )
@@ -42,33 +43,30 @@ func (s Set[T]) Probe(dst []T, j int) error {
 	return fmt.Errorf("the probe is %d past the last", j+1)
 }
 
-func (s Set[T]) world() ranks.World { return cmp.Or(s.World, ranks.Alone) }
-
-// sumOverRanks replaces a matrix that [linalg.New] made with the sum of the ranks' matrices.
-func (s Set[T]) sumOverRanks(m linalg.Matrix[T]) {
-	if s.world().Size() == 1 {
+// sumOverRanks packs some lists into one message, and replaces each with its sum over the ranks.
+func (s Set[T]) sumOverRanks(lists [][]T) {
+	if s.World == nil || s.World.Size() == 1 {
 		return
 	}
-	values := make([]T, 0, m.Rows()*m.Cols())
-	for j := range m.Cols() {
-		values = append(values, m.Col(j)...)
-	}
-	s.world().Sum(num.Floats(values))
-	for j := range m.Cols() {
-		m.SetCol(j, values[j*m.Rows():])
+	values := slices.Concat(lists...)
+	s.World.Sum(num.Floats(values))
+	for _, list := range lists {
+		copy(list, values)
+		values = values[len(list):]
 	}
 }
 
 // Cross returns Ω*·Y.
 func (s Set[T]) Cross(ctx context.Context) (linalg.Matrix[T], error) {
-	cross := linalg.New[T](s.count(), s.count())
+	entries := make([]T, s.count()*s.count())
+	cross := block.View(s.count(), s.count(), entries)
 	err := s.eachBlock(ctx, func(left int, images linalg.Matrix[T]) error {
 		return s.addCross(cross.ColRange(left, left+images.Cols()), images)
 	})
 	if err != nil {
 		return cross, err
 	}
-	s.sumOverRanks(cross)
+	s.sumOverRanks([][]T{entries})
 	return cross, nil
 }
 
