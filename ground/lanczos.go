@@ -121,7 +121,7 @@ func (r *run[T]) mayMissStates(ceiling float64) bool {
 	}
 	last := r.estimates[min(r.levels(), len(r.estimates))-1]
 	return slices.ContainsFunc(r.counting(ceiling), func(e krylov.Estimate[T]) bool {
-		return e.IsCrowded && e.First != last.First
+		return e.FillsBlock && e.First != last.First
 	})
 }
 
@@ -194,8 +194,7 @@ func (r *run[T]) resume(ctx context.Context, name string, ceiling float64) (isDo
 			return false, err
 		}
 	}
-	steps := recurrence.Steps()
-	if !slices.Equal(recurrence.B[steps].Data, stored.B[steps].Data) {
+	if !recurrence.Retraces(stored) {
 		return false, nil
 	}
 	return r.look(stored, ceiling)

@@ -156,7 +156,7 @@ func testLocking[T num.Scalar](t *testing.T) {
 			}
 			if crowd > 0 {
 				check.Near(t, "the levels below a crowd", float64(len(locked.Levels)), 6, 0)
-				check.Between(t, "the crowd", locked.Crowd, float64(crowd)/3, 2*float64(crowd))
+				check.Between(t, "the crowd", locked.Degeneracy, float64(crowd)/3, 2*float64(crowd))
 			}
 		}
 	}

@@ -62,7 +62,7 @@ func equalize[T num.Scalar](
 	size := len(squares)
 	resolved := float64(size) * num.Epsilon * squares[size-1] // The Gram matrix cannot tell smaller squares apart.
 	transform = linalg.New[T](size, size)
-	newRest = Times(directions.H(), rest)
+	newRest = chain(directions.H(), rest)
 	kept := 0
 	for i, square := range squares {
 		length := math.Sqrt(max(square, resolved))
@@ -90,8 +90,7 @@ func (r *Recurrence[T]) reorthogonalize(
 		if err != nil {
 			return gram, err
 		}
-		inverse := r.Inverse.Matrix()
-		correction = Times(inverse, inverse.H(), overlap.Slice(0, inverse.Rows(), 0, transform.Rows()), transform)
+		correction = chain(r.Inverse, r.Inverse.H(), overlap.Slice(0, r.Inverse.Rows(), 0, transform.Rows()), transform)
 		correction.Scale(-1)
 	}
 	gram, err = r.passes.Combine(ctx, y, x, transform, correction)
@@ -104,7 +103,7 @@ func (r *Recurrence[T]) factor(gram, rest linalg.Matrix[T]) error {
 	if err != nil {
 		return err
 	}
-	turn, b, err := linalg.QR(Times(root, rest))
+	turn, b, err := linalg.QR(chain(root, rest))
 	if err != nil {
 		return err
 	}
@@ -112,10 +111,10 @@ func (r *Recurrence[T]) factor(gram, rest linalg.Matrix[T]) error {
 	if err != nil {
 		return err
 	}
-	r.B = append(r.B, SmallOf(b))
+	r.B = append(r.B, b.Clone()) // A copy lies in memory as a stored one does, so a resumed run rounds alike.
 	r.EarlierInverse = r.Inverse
-	r.Factor = SmallOf(Times(turn.H(), root))
-	r.Inverse = SmallOf(inverse)
+	r.Factor = chain(turn.H(), root)
+	r.Inverse = inverse.Clone()
 	return nil
 }
 

@@ -1,10 +1,14 @@
 package krylov
 
-import "github.com/kronsketch/kronsketch/internal/numeric/num"
+import (
+	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/random/block"
+	"github.com/kronsketch/kronsketch/linalg"
+)
 
 // Work folders store these records in gob, which loads a renamed field as zero. So their fields must keep their names.
 
-// MatrixRecord is a [Small] in a work folder.
+// MatrixRecord is a matrix in a work folder, by columns.
 type MatrixRecord[T num.Scalar] struct {
 	Rows, Cols int
 	Data       []T
@@ -23,38 +27,41 @@ type StateRecord[T num.Scalar] struct {
 	Scale                           float64
 }
 
+// RecordOf copies a matrix.
+func RecordOf[T num.Scalar](m linalg.Matrix[T]) MatrixRecord[T] {
+	r := MatrixRecord[T]{m.Rows(), m.Cols(), make([]T, m.Rows()*m.Cols())}
+	block.Fits(r.Matrix().CopyFrom(m))
+	return r
+}
+
+// Matrix returns a view.
+func (r MatrixRecord[T]) Matrix() linalg.Matrix[T] { return block.View(r.Rows, r.Cols, r.Data) }
+
 // Record returns what a work folder keeps of a history.
 func (h History[T]) Record() HistoryRecord[T] {
-	r := HistoryRecord[T]{Defects: h.Defects}
-	for _, a := range h.A {
-		r.A = append(r.A, MatrixRecord[T](a))
-	}
-	for _, b := range h.B {
-		r.B = append(r.B, MatrixRecord[T](b))
-	}
-	return r
+	return HistoryRecord[T]{convertAll(h.A, RecordOf), convertAll(h.B, RecordOf), h.Defects}
 }
 
 // Restore undoes [History.Record].
 func (r HistoryRecord[T]) Restore() History[T] {
-	h := History[T]{Defects: r.Defects}
-	for _, a := range r.A {
-		h.A = append(h.A, Small[T](a))
-	}
-	for _, b := range r.B {
-		h.B = append(h.B, Small[T](b))
-	}
-	return h
+	return History[T]{convertAll(r.A, MatrixRecord[T].Matrix), convertAll(r.B, MatrixRecord[T].Matrix), r.Defects}
 }
 
 // Record returns what a work folder keeps of a state.
 func (s State[T]) Record() StateRecord[T] {
 	return StateRecord[T]{
-		s.History.Record(), MatrixRecord[T](s.Factor), MatrixRecord[T](s.Inverse), MatrixRecord[T](s.EarlierInverse), s.Scale,
+		s.History.Record(), RecordOf(s.Factor), RecordOf(s.Inverse), RecordOf(s.EarlierInverse), s.Scale,
 	}
 }
 
 // Restore undoes [State.Record].
 func (r StateRecord[T]) Restore() State[T] {
-	return State[T]{r.History.Restore(), Small[T](r.Factor), Small[T](r.Inverse), Small[T](r.EarlierInverse), r.Scale}
+	return State[T]{r.History.Restore(), r.Factor.Matrix(), r.Inverse.Matrix(), r.EarlierInverse.Matrix(), r.Scale}
+}
+
+func convertAll[From, To any](all []From, convert func(From) To) (converted []To) {
+	for _, one := range all {
+		converted = append(converted, convert(one))
+	}
+	return converted
 }

@@ -7,39 +7,15 @@ import (
 	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/internal/vectors/hilbert"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
-// Small is a small matrix by columns.
-type Small[T num.Scalar] struct {
-	Rows, Cols int
-	Data       []T
-}
-
-// SmallOf copies a matrix.
-func SmallOf[T num.Scalar](m linalg.Matrix[T]) Small[T] {
-	s := Small[T]{Rows: m.Rows(), Cols: m.Cols(), Data: make([]T, 0, m.Rows()*m.Cols())}
-	for j := range m.Cols() {
-		for i := range m.Rows() {
-			s.Data = append(s.Data, m.At(i, j))
-		}
-	}
-	return s
-}
-
-// Matrix returns a view.
-func (s Small[T]) Matrix() linalg.Matrix[T] {
-	m, _ := linalg.FromColumnMajor(s.Rows, s.Cols, s.Data) // The sizes agree.
-	return m
-}
-
-// Times multiplies small matrices whose sizes are known to agree.
-func Times[T num.Scalar](first linalg.Matrix[T], others ...linalg.Matrix[T]) linalg.Matrix[T] {
+// chain multiplies small matrices from the left.
+func chain[T num.Scalar](first linalg.Matrix[T], others ...linalg.Matrix[T]) linalg.Matrix[T] {
 	for _, other := range others {
-		product := linalg.New[T](first.Rows(), other.Cols())
-		_ = linalg.Gemm(product, 1, first, other, 0) // The sizes agree.
-		first = product
+		first = block.Mul(first, other)
 	}
 	return first
 }
@@ -50,7 +26,7 @@ func Times[T num.Scalar](first linalg.Matrix[T], others ...linalg.Matrix[T]) lin
 //
 // Each B is upper triangular, and has fewer rows than columns where the block loses rank.
 type History[T num.Scalar] struct {
-	A, B []Small[T]
+	A, B []linalg.Matrix[T]
 	// Each A would be Hermitian but for rounding. These are the sizes of the part that was not, for each probe.
 	Defects []float64
 }
@@ -64,14 +40,19 @@ func (h History[T]) Upto(steps int) History[T] {
 }
 
 // IsExhausted reports whether the blocks span a space that H does not leave, so that there is no further step.
-func (h History[T]) IsExhausted() bool { return len(h.B) > 0 && h.B[len(h.B)-1].Rows == 0 }
+func (h History[T]) IsExhausted() bool { return len(h.B) > 0 && h.B[len(h.B)-1].Rows() == 0 }
+
+// Retraces reports whether the last step has come out as in an earlier run, to the last digit.
+func (h History[T]) Retraces(earlier History[T]) bool {
+	return slices.Equal(RecordOf(h.B[h.Steps()]).Data, RecordOf(earlier.B[h.Steps()]).Data)
+}
 
 // State is all of a Recurrence but its two blocks.
 //
 // To save a pass over memory, a block is not made orthonormal. The stored one is X = V·Factor, and V = X·Inverse.
 type State[T num.Scalar] struct {
 	History[T]
-	Factor, Inverse, EarlierInverse Small[T]
+	Factor, Inverse, EarlierInverse linalg.Matrix[T]
 	Scale                           float64 // This is about the norm of H.
 }
 
@@ -105,7 +86,7 @@ func Start[T num.Scalar](
 
 // Current returns the block X of the next step, and the matrix that makes it orthonormal.
 func (r *Recurrence[T]) Current() (x Block[T], inverse linalg.Matrix[T]) {
-	return r.blocks[r.Steps()%2], r.Inverse.Matrix()
+	return r.blocks[r.Steps()%2], r.Inverse
 }
 
 // Step takes two passes over memory. After an error the blocks are of no use.
@@ -116,15 +97,15 @@ func (r *Recurrence[T]) Step(ctx context.Context) error {
 
 	var earlier linalg.Matrix[T]
 	if r.Steps() > 0 {
-		earlier = Times(r.EarlierInverse.Matrix(), r.B[r.Steps()].Matrix().H(), r.Factor.Matrix())
+		earlier = chain(r.EarlierInverse, r.B[r.Steps()].H(), r.Factor)
 		earlier.Scale(-1)
 	}
 	overlap, err := r.passes.Multiply(ctx, r.h, y, x, earlier)
 	if err != nil {
 		return err
 	}
-	a := Times(inverse.H(), overlap.Slice(0, rank, 0, rank), inverse)
-	own := Times(inverse, a)
+	a := chain(inverse.H(), overlap.Slice(0, rank, 0, rank), inverse)
+	own := chain(inverse, a)
 	own.Scale(-1)
 	gram, err := r.passes.Combine(ctx, y, x, inverse, own)
 	if err != nil {
@@ -133,12 +114,10 @@ func (r *Recurrence[T]) Step(ctx context.Context) error {
 	gram = gram.Slice(0, rank, 0, rank)
 	hermitian := hermitianPart(a)
 	defect := hermitian.Clone()
-	if err := defect.AddScaled(-1, a); err != nil {
-		return err
-	}
-	r.A = append(r.A, SmallOf(hermitian))
+	block.Fits(defect.AddScaled(-1, a))
+	r.A = append(r.A, hermitian)
 	r.Defects = append(r.Defects, defect.Norm()/math.Sqrt(float64(rank)))
-	r.Scale = max(r.Scale, rootMeanDiagonal(Times(a.H(), a))+rootMeanDiagonal(gram))
+	r.Scale = max(r.Scale, rootMeanDiagonal(chain(a.H(), a))+rootMeanDiagonal(gram))
 	return r.accept(ctx, y, x, gram, r.Scale)
 }
 
@@ -159,14 +138,14 @@ func (r *Recurrence[T]) Repeat(
 			}
 			stepped()
 		}
-		if !slices.Equal(r.B[step].Data, earlier.B[step].Data) {
+		if !r.Retraces(earlier) {
 			return errors.New("a block of probes did not repeat its first run; use a new work folder")
 		}
 		x, inverse := r.Current()
 		next := addend[T]{x, make([]tiles, len(sums))}
 		for i, c := range coefficients {
 			if c.Rows() > top {
-				next.matrices[i] = x.tilesOf(Times(inverse, c.RowRange(top, top+a.Rows)))
+				next.matrices[i] = x.tilesOf(chain(inverse, c.RowRange(top, top+a.Rows())))
 			}
 		}
 		waiting = append(waiting, next)
@@ -176,7 +155,7 @@ func (r *Recurrence[T]) Repeat(
 			}
 			waiting = nil
 		}
-		top += a.Rows
+		top += a.Rows()
 	}
 	return r.passes.accumulate(ctx, sums, waiting)
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/numeric/band"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
@@ -22,17 +23,17 @@ type Ritz[T num.Scalar] struct {
 // Size returns the number of Lanczos vectors.
 func (h History[T]) Size() (size int) {
 	for _, a := range h.A {
-		size += a.Rows
+		size += a.Rows()
 	}
 	return size
 }
 
 // banded returns the block tridiagonal matrix, less a multiple of the identity.
 func (h History[T]) banded(shift float64) *band.Matrix[T] {
-	m := band.New[T](h.Size(), h.B[0].Rows)
+	m := band.New[T](h.Size(), h.B[0].Rows())
 	left := 0
-	for j, small := range h.A {
-		a, b := small.Matrix(), h.B[j+1].Matrix()
+	for j, a := range h.A {
+		b := h.B[j+1]
 		for col := range a.Cols() {
 			m.Set(left+col, left+col, a.At(col, col)-num.FromReal[T](shift))
 			for row := col + 1; row < a.Rows(); row++ {
@@ -58,25 +59,24 @@ func (h History[T]) shifted() (m *band.Matrix[T], shift float64, err error) {
 	return h.banded(rough[0]), rough[0], nil
 }
 
-// diagonalize returns the Ritz values, and a matrix times their eigenvectors.
-func (h History[T]) diagonalize(left linalg.Matrix[T]) ([]float64, linalg.Matrix[T], error) {
-	m, shift, err := h.shifted()
-	if err != nil {
-		return nil, linalg.Matrix[T]{}, err
-	}
-	values, product, err := m.Diagonalize(SmallOf(left).Data, left.Rows())
-	floats.AddConst(shift, values)
-	return values, Small[T]{left.Rows(), len(values), product}.Matrix(), err
-}
-
-// Combine returns [History.Vectors] times a matrix of few columns, in far less time.
+// Combine takes combinations of the Ritz vectors of [History.Ritz], and writes them in terms of the Lanczos vectors.
 func (h History[T]) Combine(combinations linalg.Matrix[T]) (linalg.Matrix[T], error) {
+	if combinations.Cols() > h.Size() { // Every column goes through all rotations, so the Ritz vectors are less work.
+		vectors, err := h.Combine(linalg.Identity[T](h.Size()))
+		if err != nil {
+			return vectors, err
+		}
+		return block.Mul(vectors, combinations), nil
+	}
 	m, _, err := h.shifted()
 	if err != nil {
 		return linalg.Matrix[T]{}, err
 	}
-	product, err := m.Combine(SmallOf(combinations.T()).Data, combinations.Cols())
-	return Small[T]{combinations.Cols(), h.Size(), product}.Matrix().T(), err
+	product, err := m.Combine(RecordOf(combinations.T()).Data, combinations.Cols())
+	if err != nil {
+		return linalg.Matrix[T]{}, err
+	}
+	return block.View(combinations.Cols(), h.Size(), product).T(), nil
 }
 
 // Trimmed leaves out the last steps of some coefficients, as far as those hold at most a share of their length.
@@ -84,37 +84,33 @@ func (h History[T]) Trimmed(coefficients linalg.Matrix[T], share float64) linalg
 	allowed, bottom := share*coefficients.Norm(), coefficients.Rows()
 	var tail float64
 	for _, a := range slices.Backward(h.A[1:]) {
-		tail = math.Hypot(tail, coefficients.RowRange(bottom-a.Rows, bottom).Norm())
+		tail = math.Hypot(tail, coefficients.RowRange(bottom-a.Rows(), bottom).Norm())
 		if tail > allowed {
 			break
 		}
-		bottom -= a.Rows
+		bottom -= a.Rows()
 	}
 	return coefficients.RowRange(0, bottom)
 }
 
 // Ritz needs only the first and last rows of the eigenvectors. At least one step must have been taken.
 func (h History[T]) Ritz() (Ritz[T], error) {
-	first, last := h.B[0].Matrix(), h.B[h.Steps()].Matrix()
-	probes, size := first.Cols(), h.Size()
-	ends := linalg.New[T](probes+last.Rows(), size)
-	if err := ends.Slice(0, probes, 0, first.Rows()).CopyFrom(first.H()); err != nil {
-		return Ritz[T]{}, err
-	}
-	if err := ends.Slice(probes, ends.Rows(), size-last.Cols(), size).CopyFrom(last); err != nil {
-		return Ritz[T]{}, err
-	}
-	energies, rows, err := h.diagonalize(ends)
+	m, shift, err := h.shifted()
 	if err != nil {
 		return Ritz[T]{}, err
 	}
+	first, last := h.B[0], h.B[h.Steps()]
+	probes, size := first.Cols(), h.Size()
+	ends := linalg.New[T](probes+last.Rows(), size)
+	block.Fits(ends.Slice(0, probes, 0, first.Rows()).CopyFrom(first.H()))
+	block.Fits(ends.Slice(probes, ends.Rows(), size-last.Cols(), size).CopyFrom(last))
+	energies, product, err := m.Diagonalize(RecordOf(ends).Data, ends.Rows())
+	if err != nil {
+		return Ritz[T]{}, err
+	}
+	floats.AddConst(shift, energies)
+	rows := block.View(ends.Rows(), size, product)
 	return Ritz[T]{energies, rows.RowRange(0, probes).H().Clone(), rows.RowRange(probes, rows.Rows())}, nil
-}
-
-// Vectors returns the Ritz vectors of [History.Ritz] in terms of the Lanczos vectors.
-func (h History[T]) Vectors() (linalg.Matrix[T], error) {
-	_, vectors, err := h.diagonalize(linalg.Identity[T](h.Size()))
-	return vectors, err
 }
 
 // Scale returns about the norm of H.

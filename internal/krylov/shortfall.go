@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
@@ -78,7 +79,7 @@ func (r Ritz[T]) residualProducts() linalg.Matrix[float64] {
 		}
 	}
 	values := num.Floats(data)
-	return Small[float64]{len(values) / len(r.Energies), len(r.Energies), values}.Matrix()
+	return block.View(len(values)/len(r.Energies), len(r.Energies), values)
 }
 
 // transform returns the size of Σ ρᵢ·wᵢ·f(x, θᵢ) for each x.
@@ -90,7 +91,7 @@ func (r Ritz[T]) transform(products linalg.Matrix[float64], xs []float64, f func
 			column[i] = f(x, energy)
 		}
 	}
-	sums := Times(products, factors)
+	sums := chain(products, factors)
 	sizes := make([]float64, len(xs))
 	for j := range sizes {
 		sizes[j] = sums.ColRange(j, j+1).Norm()

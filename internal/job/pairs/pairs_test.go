@@ -90,7 +90,7 @@ func TestSumsOverABasisMatchTheDefinition(t *testing.T) {
 		for k := range betas {
 			betas[k] = float64(k) / 8
 		}
-		sums := pairs.NewTable(basis, spins).Thermal(swapped{}, energies, betas)
+		sums := pairs.NewTable(basis, spins).Thermal(swapped{}.Occupations, energies, betas)
 		for k, beta := range betas {
 			weights := make([]float64, num.Product(dims...))
 			for i, state := range states {

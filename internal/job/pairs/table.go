@@ -113,13 +113,9 @@ func (t *Table) addTails(sums Sums, spins linalg.Matrix[float64], weight func(ta
 	}
 }
 
-// Occupier turns each column of weights of some levels into the probabilities of the basis states, in place.
-type Occupier interface {
-	Occupations(weights linalg.Matrix[float64])
-}
-
-// Thermal returns the sums at each β, given all levels of the basis.
-func (t *Table) Thermal(levels Occupier, energies, betas []float64) (all []Sums) {
+// Thermal returns the sums at each β, given all levels of the basis. Occupy turns each column of weights of those
+// into the probabilities of the basis states, in place.
+func (t *Table) Thermal(occupy func(linalg.Matrix[float64]), energies, betas []float64) (all []Sums) {
 	ground := slices.Min(energies)
 	for some := range slices.Chunk(betas, BetasPerPass) {
 		data := make([]float64, len(some)*len(energies))
@@ -128,7 +124,7 @@ func (t *Table) Thermal(levels Occupier, energies, betas []float64) (all []Sums)
 				data[i*len(some)+k] = math.Exp(-beta * (energy - ground))
 			}
 		}
-		levels.Occupations(block.View(len(some), len(energies), data).T())
+		occupy(block.View(len(some), len(energies), data).T())
 		fill := func(weights []float64, from, _ int) { copy(weights, data[from*len(some):]) }
 		all = append(all, t.Sum(len(some), fill)...)
 	}

@@ -12,7 +12,7 @@ import (
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
-// Eigensystem is the levels with all their vectors.
+// Eigensystem is the levels, with all their vectors if those were kept.
 type Eigensystem[T num.Scalar] struct {
 	Spectrum
 	blocks  Blocks
@@ -26,15 +26,6 @@ func (b Blocks) KeptBytes(scalarBytes float64) (bytes float64) {
 		bytes += perMatrix + scalarBytes*float64(len(block))*float64(len(block))
 	}
 	return bytes
-}
-
-// Decompose is [Diagonalize] that keeps the vectors.
-func Decompose[T num.Scalar](
-	ctx context.Context, b Blocks, observables []hilbert.Matrix, progress func(float64),
-) (e Eigensystem[T], err error) {
-	e = Eigensystem[T]{blocks: b, vectors: make([]linalg.Matrix[T], len(b.states))}
-	e.Spectrum, err = diagonalize(ctx, b, observables, progress, e.vectors)
-	return e, err
 }
 
 // Occupations turns each column of weights of the levels into the probabilities of the basis states, in place.

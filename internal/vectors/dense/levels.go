@@ -42,18 +42,14 @@ func (b Blocks) Bytes(scalarBytes float64, observables int) float64 {
 // Diagonalize finds the levels, in T's field. It notices ctx between blocks, and
 // tells progress the fraction of the work that is done.
 func Diagonalize[T num.Scalar](
-	ctx context.Context, b Blocks, observables []hilbert.Matrix, progress func(float64),
-) (Spectrum, error) {
-	return diagonalize[T](ctx, b, observables, progress, nil)
-}
-
-// diagonalize also keeps each block's vectors, if it is given a place for them.
-func diagonalize[T num.Scalar](
-	ctx context.Context, b Blocks, observables []hilbert.Matrix, progress func(float64), kept []linalg.Matrix[T],
-) (Spectrum, error) {
-	levels := Spectrum{Energies: make([]float64, len(b.blockOf))}
+	ctx context.Context, b Blocks, observables []hilbert.Matrix, keepsVectors bool, progress func(float64),
+) (Eigensystem[T], error) {
+	e := Eigensystem[T]{Spectrum: Spectrum{Energies: make([]float64, len(b.blockOf))}}
+	if keepsVectors {
+		e.blocks, e.vectors = b, make([]linalg.Matrix[T], len(b.states))
+	}
 	for range observables {
-		levels.Expectations = append(levels.Expectations, make([]float64, len(b.blockOf)))
+		e.Expectations = append(e.Expectations, make([]float64, len(b.blockOf)))
 	}
 	readers := make([][]hilbert.RowReader, parallel.Threads()) // Each worker reads H and then the observables.
 	for worker := range readers {
@@ -67,9 +63,9 @@ func diagonalize[T num.Scalar](
 	run := func(workers, from, to int) error {
 		return parallel.Try(ctx, workers, to-from, func(worker, i int) error {
 			block := b.states[from+i]
-			vectors, err := diagonalizeBlock[T](b, block, readers[worker], levels, kept != nil)
-			if kept != nil {
-				kept[from+i] = vectors
+			vectors, err := diagonalizeBlock[T](b, block, readers[worker], e.Spectrum, keepsVectors)
+			if keepsVectors {
+				e.vectors[from+i] = vectors
 			}
 			if len(block) > 32 {
 				lock.Lock()
@@ -85,9 +81,9 @@ func diagonalize[T num.Scalar](
 		large++
 	}
 	if err := run(1, 0, large); err != nil {
-		return levels, err
+		return e, err
 	}
-	return levels, run(parallel.Threads(), large, len(b.states))
+	return e, run(parallel.Threads(), large, len(b.states))
 }
 
 // diagonalizeBlock stores level i of a block at the index of its state i.
@@ -156,7 +152,7 @@ type Eigenpair struct {
 
 // Sorted returns all levels, the lowest first.
 func Sorted[T num.Scalar](ctx context.Context, b Blocks) ([]Eigenpair, Spectrum, error) {
-	levels, err := Diagonalize[T](ctx, b, nil, func(float64) {})
+	levels, err := Diagonalize[T](ctx, b, nil, false, func(float64) {})
 	pairs := make([]Eigenpair, 0, len(b.blockOf))
 	for i, block := range b.states {
 		for rank, state := range block {
@@ -166,7 +162,7 @@ func Sorted[T num.Scalar](ctx context.Context, b Blocks) ([]Eigenpair, Spectrum,
 	slices.SortFunc(pairs, func(x, y Eigenpair) int {
 		return cmp.Or(cmp.Compare(x.Energy, y.Energy), x.block-y.block, x.rank-y.rank)
 	})
-	return pairs, levels, err
+	return pairs, levels.Spectrum, err
 }
 
 // Vectors returns the eigenvectors of some levels, over all basis states.

@@ -84,6 +84,14 @@ func (j *Job) FieldValues() []float64 {
 	return j.Fields
 }
 
+// Remedy returns some advice for a lack of memory, unless the user's own limit is the cause.
+func (j *Job) Remedy(advice string) string {
+	if j.IsUserLimited() {
+		return "raise the limit"
+	}
+	return advice
+}
+
 // CheckRounding marks a point as unreliable if the rounding of the levels leaves little of their Boltzmann weights.
 func (j *Job) CheckRounding(point *thermo.Point, levelError float64) {
 	const mostWeightError = 0.1

@@ -30,11 +30,7 @@ func (s *solver[T]) diagonalize(ctx context.Context) (d diagonalized[T], err err
 	for at := range job.Operators {
 		observables[at] = s.sectors.measured(at)
 	}
-	if needsVectors(job) {
-		d.Eigensystem, err = dense.Decompose[T](ctx, *s.blocks, observables, job.Report)
-	} else {
-		d.Spectrum, err = dense.Diagonalize[T](ctx, *s.blocks, observables, job.Report)
-	}
+	d.Eigensystem, err = dense.Diagonalize[T](ctx, *s.blocks, observables, needsVectors(job), job.Report)
 	if err != nil {
 		return d, err
 	}
@@ -97,7 +93,7 @@ func (d diagonalized[T]) correlate(
 	if err != nil {
 		return err
 	}
-	for at, sums := range pairs.NewTable(basis, job.Spins).Thermal(d, levels.Energies, job.Betas) {
+	for at, sums := range pairs.NewTable(basis, job.Spins).Thermal(d.Occupations, levels.Energies, job.Betas) {
 		rounding := job.Betas[at]*levels.rounding + num.Epsilon*math.Sqrt(float64(d.largestBlock))
 		points[at].Correlations = job.Spins.NewMatrix(sums.Averages(), rounding)
 	}

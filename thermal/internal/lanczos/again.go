@@ -9,16 +9,13 @@ import (
 
 // hasChoices reports whether an earlier job has left choices for just the sectors that this one samples.
 func (s *solver[T]) hasChoices() bool {
-	lacks := func(c *sectorRun[T]) bool { return !c.isSmall && s.job.Choices[c.Name()] == nil }
-	return len(s.job.Choices) > 0 && !slices.ContainsFunc(s.sectors, lacks)
+	lacks := func(c *sectorRun[T]) bool { return s.job.Choices[c.Name()] == nil }
+	return len(s.job.Choices) > 0 && !slices.ContainsFunc(s.sampled(), lacks)
 }
 
 // chosenTasks runs the same blocks as the earlier job, for the same steps.
 func (s *solver[T]) chosenTasks() (tasks blockTasks[T]) {
-	for _, c := range s.sectors {
-		if c.isSmall {
-			continue
-		}
+	for _, c := range s.sampled() {
 		for index, choice := range s.job.Choices[c.Name()] {
 			g := goal[T]{choice.Steps, choice.Steps, func(*block[T]) bool { return true }}
 			tasks = append(tasks, s.blockTask(c, index, choice.Layout, g))

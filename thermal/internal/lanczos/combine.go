@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -33,7 +34,7 @@ type outcome struct {
 	scatter    float64 // This part of the error of ln Z is statistical.
 	freedom    float64 // It has so many degrees of freedom.
 	shortfall  float64 // Z may lack this share.
-	levelError float64
+	levelError float64 // This is the rounding of the levels that matter.
 }
 
 // evaluate returns an outcome for each β, field by field.
@@ -68,21 +69,26 @@ type term struct {
 	*estimate
 	sector    space.Sector
 	logWeight float64
-	offset    float64 // The sector's ground lies this far above that of the whole.
-	// Each of the system's operators holds a number, and a sign times its measured part.
-	numbers, signs []float64
+	rounding  float64 // This is that of its levels.
+	links     []link
+}
+
+// link says that a trace of the whole holds a multiple of one of a term's own.
+type link struct {
+	whole, own int
+	factor     float64
 }
 
 // sum is the terms at one temperature and field.
 type sum struct {
-	beta     float64
-	readings []reading
-	terms    [][]term // They are grouped by the sector that was computed, since those share their errors.
-	z        float64
+	beta  float64
+	size  int      // The whole has so many traces.
+	terms [][]term // They are grouped by the sector that was computed, since those share their errors.
+	z     float64
 }
 
 func (s *solver[T]) newSum(estimates []estimate, beta, field float64) (total sum, origin float64) {
-	total = sum{beta: beta, readings: s.readings, terms: make([][]term, len(s.sectors))}
+	total = sum{beta: beta, size: firstMeasured + len(s.projections), terms: make([][]term, len(s.sectors))}
 	origin = math.Inf(1)
 	for i, c := range s.sectors {
 		for _, image := range c.Images {
@@ -90,13 +96,16 @@ func (s *solver[T]) newSum(estimates []estimate, beta, field float64) (total sum
 		}
 	}
 	for i, c := range s.sectors {
+		rounding := c.rounding()
 		for _, image := range c.Images {
-			t := term{estimate: &estimates[i], sector: c.Sector}
-			t.offset = t.ground + s.shift(c.Sector, image, field) - origin
-			t.logWeight = math.Log(image.Copies) - beta*t.offset
-			for _, r := range s.readings {
-				number, sign := r.in(c.Sector, image)
-				t.numbers, t.signs = append(t.numbers, number), append(t.signs, sign)
+			shift := s.shift(c.Sector, image, field)
+			t := term{estimate: &estimates[i], sector: c.Sector, rounding: rounding + num.Epsilon*math.Abs(shift)}
+			// The sector's ground lies d above that of the whole, which needs 1, X + d and (X + d)².
+			d := t.ground + shift - origin
+			t.logWeight = math.Log(image.Copies) - beta*d
+			t.links = []link{{0, 0, 1}, {1, 1, 1}, {1, 0, d}, {2, 2, 1}, {2, 1, 2 * d}, {2, 0, d * d}}
+			for o, r := range s.projections {
+				t.links = append(t.links, r.links(firstMeasured+o, c.Sector, image)...)
 			}
 			total.terms[i] = append(total.terms[i], t)
 		}
@@ -106,38 +115,23 @@ func (s *solver[T]) newSum(estimates []estimate, beta, field float64) (total sum
 
 // traces returns those of the whole, and the rounding error of Z.
 func (m *sum) traces() (traces []float64, noise float64) {
-	traces = make([]float64, firstMeasured+len(m.readings))
-	for _, terms := range m.terms {
-		for _, t := range terms {
-			weight, own, d := math.Exp(t.logWeight), t.mean, t.offset
-			traces[0] += weight * own[0]
-			traces[1] += weight * (own[1] + d*own[0])
-			traces[2] += weight * (own[2] + d*(2*own[1]+d*own[0]))
-			for o, r := range m.readings {
-				traces[firstMeasured+o] += weight * t.numbers[o] * own[0]
-				if r.measuredAt >= 0 {
-					traces[firstMeasured+o] += weight * t.signs[o] * own[firstMeasured+r.measuredAt]
-				}
-			}
-			noise += weight * t.noise
+	traces = make([]float64, m.size)
+	for _, t := range slices.Concat(m.terms...) {
+		weight := math.Exp(t.logWeight)
+		for _, l := range t.links {
+			traces[l.whole] += weight * l.factor * t.mean[l.own]
 		}
+		noise += weight * t.noise
 	}
 	return traces, noise
 }
 
 // pullBack turns weights on the traces of the whole into weights on those of a term. It is the transpose
 // of what [sum.traces] does, without the term's own weight.
-func (m *sum) pullBack(t term, whole []float64) []float64 {
-	d := t.offset
+func (t term) pullBack(whole []float64) []float64 {
 	own := make([]float64, len(t.mean))
-	own[0] = whole[0] + d*(whole[1]+d*whole[2])
-	own[1] = whole[1] + 2*d*whole[2]
-	own[2] = whole[2]
-	for o, r := range m.readings {
-		own[0] += t.numbers[o] * whole[firstMeasured+o]
-		if r.measuredAt >= 0 {
-			own[firstMeasured+r.measuredAt] += t.signs[o] * whole[firstMeasured+o]
-		}
+	for _, l := range t.links {
+		own[l.own] += l.factor * whole[l.whole]
 	}
 	return own
 }
@@ -147,7 +141,7 @@ func (m *sum) scatter(weights []float64) (scatter thermo.Scatter) {
 	for _, terms := range m.terms {
 		own := make([]float64, len(terms[0].mean))
 		for _, t := range terms {
-			vec.Axpy(math.Exp(t.logWeight), m.pullBack(t, weights), own)
+			vec.Axpy(math.Exp(t.logWeight), t.pullBack(weights), own)
 		}
 		if vec.MaxAbs(own) == 0 {
 			continue
@@ -168,25 +162,23 @@ func (m *sum) shortfall(t term) float64 {
 // wrong lies between its lowest possible level and a little above its mean energy.
 func (m *sum) bias(weights []float64) (bias float64) {
 	const thermalEnergies = 2
-	for _, terms := range m.terms {
-		for _, t := range terms {
-			own, weight := m.pullBack(t, weights), math.Exp(t.logWeight)
-			var perState float64
-			highest := min(thermalEnergies/m.beta, t.sector.H.Bound)
-			if t.mean[0] > 0 {
-				highest += t.mean[1] / t.mean[0]
-			}
-			for _, x := range []float64{t.lowest, 0, highest} {
-				perState = max(perState, math.Abs(own[0]+x*(own[1]+x*own[2])))
-			}
-			var perOperator float64
-			for o, operator := range t.sector.Measured {
-				perOperator += math.Abs(own[firstMeasured+o]) * math.Sqrt(operator.MeanSquare)
-			}
-			bias += m.shortfall(t) * (perState + perOperator)
-			bias += weight * math.Abs(floats.Dot(own[:firstMeasured], t.dropped[:]))
-			bias += weight * (t.fromVectors + t.dropped[0]) * perOperator
+	for _, t := range slices.Concat(m.terms...) {
+		own, weight := t.pullBack(weights), math.Exp(t.logWeight)
+		var perState float64
+		highest := min(thermalEnergies/m.beta, t.sector.H.Bound)
+		if t.mean[0] > 0 {
+			highest += t.mean[1] / t.mean[0]
 		}
+		for _, x := range []float64{t.lowest, 0, highest} {
+			perState = max(perState, math.Abs(own[0]+x*(own[1]+x*own[2])))
+		}
+		var perOperator float64
+		for o, operator := range t.sector.Measured {
+			perOperator += math.Abs(own[firstMeasured+o]) * math.Sqrt(operator.MeanSquare)
+		}
+		bias += m.shortfall(t) * (perState + perOperator)
+		bias += weight * math.Abs(floats.Dot(own[:firstMeasured], t.dropped[:]))
+		bias += weight * (t.fromVectors + t.dropped[0]) * perOperator
 	}
 	return bias
 }
@@ -201,7 +193,11 @@ func (s *solver[T]) combine(estimates []estimate, ofSectors []sectorPairs, beta,
 	total, origin := s.newSum(estimates, beta, field)
 	traces, noise := total.traces()
 	total.z = traces[0]
-	o := outcome{field: field, levelError: s.levelError(total, field)}
+	o := outcome{field: field}
+	for _, t := range slices.Concat(total.terms...) {
+		o.levelError += math.Exp(t.logWeight) * math.Abs(t.mean[0]) / total.z * t.rounding
+		o.shortfall += total.shortfall(t) / total.z
+	}
 	point, isPositive := s.job.Point(thermo.Traces{
 		Beta:        beta,
 		Origin:      origin - field*s.job.Conjugate.Constant,
@@ -219,28 +215,10 @@ func (s *solver[T]) combine(estimates []estimate, ofSectors []sectorPairs, beta,
 	ofLogZ[0] = 1 / total.z
 	pool := total.scatter(ofLogZ).Pool()
 	o.scatter, o.freedom = pool.StandardError(), pool.Freedom()
-	for _, terms := range total.terms {
-		for _, t := range terms {
-			o.shortfall += total.shortfall(t) / total.z
-		}
-	}
 	if ofSectors != nil {
 		o.point.Correlations = s.correlations(total, ofSectors, o)
 	}
 	return o, nil
-}
-
-// levelError returns the rounding of the levels that matter.
-func (s *solver[T]) levelError(total sum, field float64) (levelError float64) {
-	for i, c := range s.sectors {
-		own := c.rounding()
-		for j, t := range total.terms[i] {
-			shift := s.shift(c.Sector, c.Images[j], field)
-			share := math.Exp(t.logWeight) * math.Abs(t.mean[0]) / total.z
-			levelError += share * (own + num.Epsilon*math.Abs(shift))
-		}
-	}
-	return levelError
 }
 
 // judge decides whether a point's errors hold, and makes the remarks on it.

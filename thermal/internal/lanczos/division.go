@@ -10,14 +10,14 @@ import (
 
 // division is a job's sectors, and how each of its operators is found in them.
 type division struct {
-	parts     []space.Sector
-	readings  []reading // There is one for each of the system's operators.
-	measured  int       // So many operators need vectors.
-	conjugate space.Charge
+	parts       []space.Sector
+	projections []projection // There is one for each of the system's operators.
+	measured    int          // So many operators need vectors.
+	conjugate   space.Charge
 }
 
-// reading is an operator's traceless part in a sector: a charge, a charge's square, or a measured operator.
-type reading struct {
+// projection is an operator's traceless part in a sector: a charge, a charge's square, or a measured operator.
+type projection struct {
 	charge     space.Charge
 	isSquare   bool
 	constant   float64 // The square has this constant, which does not belong to its traceless part.
@@ -33,19 +33,19 @@ func divide(job *backend.Job) (d division, err error) {
 	for _, o := range job.Observables {
 		operator := job.Operators[o.At]
 		if charge, isCharge := symmetry.AsCharge(operator); isCharge {
-			d.readings = append(d.readings, reading{charge: charge, measuredAt: -1})
+			d.projections = append(d.projections, projection{charge: charge, measuredAt: -1})
 			if o.Fluctuation {
-				d.readings = append(d.readings, reading{charge, true, job.Operators[o.At+1].Constant, -1})
+				d.projections = append(d.projections, projection{charge, true, job.Operators[o.At+1].Constant, -1})
 			}
 			continue
 		}
-		d.readings = append(d.readings, reading{measuredAt: len(measured)})
+		d.projections = append(d.projections, projection{measuredAt: len(measured)})
 		measured = append(measured, operator)
 		if o.Fluctuation {
 			if err := job.SquareOperator(o); err != nil {
 				return d, err
 			}
-			d.readings = append(d.readings, reading{measuredAt: len(measured)})
+			d.projections = append(d.projections, projection{measuredAt: len(measured)})
 			measured = append(measured, job.Operators[o.At+1])
 		}
 	}
@@ -71,17 +71,18 @@ func (d division) sectorCount() (count int) {
 	return count
 }
 
-// in returns the number that the operator holds in a sector, and the sign with which its measured part adds to that.
-func (r reading) in(part space.Sector, image space.Image) (number, sign float64) {
-	if r.measuredAt >= 0 {
-		sign = image.Signs[r.measuredAt]
-		return sign * part.Measured[r.measuredAt].Constant, sign
+// links ties the operator's trace, which has a place among those of the whole, to the traces of a sector's image.
+// There it is a number, plus a sign times any measured part.
+func (r projection) links(whole int, part space.Sector, image space.Image) []link {
+	if at := r.measuredAt; at >= 0 {
+		sign := image.Signs[at]
+		return []link{{whole, 0, sign * part.Measured[at].Constant}, {whole, firstMeasured + at, sign}}
 	}
-	number = r.charge.In(image)
+	number := r.charge.In(image)
 	if r.isSquare {
-		return number*number - r.constant, 0
+		number = number*number - r.constant
 	}
-	return number, 0
+	return []link{{whole, 0, number}}
 }
 
 // shift returns what a sector's place and a field add to the levels that are computed for it.

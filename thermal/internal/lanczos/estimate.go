@@ -68,31 +68,26 @@ func addMoments(traces []float64, weight, excitation float64) {
 	traces[2] += weight * excitation * excitation
 }
 
-// addLevel adds a state with some weight.
-func (e *estimate) addLevel(weight, energy float64, average func(operator int) float64) {
-	addMoments(e.mean, weight, energy-e.ground)
-	for o := range e.mean[firstMeasured:] {
-		e.mean[firstMeasured+o] += weight * average(o)
-	}
-}
-
 // estimate leaves the measured operators' traces at 0 until they have been measured.
 func (s *solver[T]) estimate(ctx context.Context, c *sectorRun[T], at int) (estimate, error) {
 	beta := s.job.Betas[at]
 	e := estimate{ground: c.ground(), mean: make([]float64, firstMeasured+s.measured), logShortfall: math.Inf(-1)}
 	if c.isSmall {
-		for i, energy := range c.levels.Energies {
+		for i, energy := range c.exact.Levels.Energies {
 			weight := math.Exp(-beta * (energy - e.ground))
-			e.addLevel(weight, energy, func(o int) float64 { return c.levels.Expectations[o][i] })
+			addMoments(e.mean, weight, energy-e.ground)
+			for o, averages := range c.exact.Levels.Expectations {
+				e.mean[firstMeasured+o] += weight * averages[i]
+			}
 		}
 		e.noise = 4 * num.Epsilon * e.mean[0]
 		return e, nil
 	}
 	beta = c.resolved(beta)
-	mix := s.blend(c, beta)
-	e.logShortfall = mix.logShortfall
+	mean := s.weighBlocks(c, beta)
+	e.logShortfall = mean.logShortfall
 	for i, b := range c.blocks {
-		share := mix.shares[i]
+		share := mean.shares[i]
 		if share == 0 {
 			continue
 		}
@@ -100,7 +95,10 @@ func (s *solver[T]) estimate(ctx context.Context, c *sectorRun[T], at int) (esti
 		e.logShortfall = logAdd(e.logShortfall, math.Log(share)+b.logLevelsError(beta, e.ground))
 		for l, level := range b.locked.Levels {
 			weight := share * math.Exp(-beta*(level.Energy-e.ground))
-			e.addLevel(weight, level.Energy, func(o int) float64 { return b.measured.ofLevel(l, o) })
+			addMoments(e.mean, weight, level.Energy-e.ground)
+			if b.measured.Levels != nil {
+				floats.AddScaled(e.mean[firstMeasured:], weight, b.measured.Levels[l])
+			}
 			if s.isPaired() {
 				level.Drift = max(level.Drift, leastDrift)
 			}
@@ -139,7 +137,7 @@ func (b *block[T]) restWeight(beta, ground float64) float64 {
 
 // sampleRest runs the estimator on the states that are not locked, in units of their restWeight.
 func (b *block[T]) sampleRest(
-	ctx context.Context, images images[T], ground float64, measured []operatorForms[T],
+	ctx context.Context, images images[T], ground float64, measured []formsRecord[T],
 ) (estimator.Samples[float64], error) {
 	f := images.forms(ground)
 	rank := images.q.Cols()

@@ -27,11 +27,9 @@ func (s *solver[T]) expectedSteps(c *sectorRun[T]) (usual, extra float64) {
 
 // expectedAmplitudes returns about how many H will be applied to, not counting those of a tolerance.
 func (s *solver[T]) expectedAmplitudes() (amplitudes float64) {
-	for _, c := range s.sectors {
-		if !c.isSmall {
-			usual, extra := s.expectedSteps(c)
-			amplitudes += float64(c.states) * (usual*float64(s.count) + extra*float64(min(c.width, s.count)))
-		}
+	for _, c := range s.sampled() {
+		usual, extra := s.expectedSteps(c)
+		amplitudes += float64(c.states) * (usual*float64(s.count) + extra*float64(min(c.width, s.count)))
 	}
 	if s.measured > 0 {
 		amplitudes *= 2

@@ -5,9 +5,9 @@ import (
 	"math"
 	"sort"
 
-	"github.com/kronsketch/kronsketch/internal/krylov"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	matrices "github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/internal/trace/estimator"
 	"github.com/kronsketch/kronsketch/linalg"
 )
@@ -71,7 +71,7 @@ func (m *images[T]) dropGhosts(decays []float64, limit float64) error {
 		}
 	}
 	directions = directions.ColRange(0, kept)
-	m.overlaps = krylov.Times(m.overlaps, directions, directions.H())
+	m.overlaps = matrices.Mul(matrices.Mul(m.overlaps, directions), directions.H())
 	m.q, m.r, err = linalg.QR(scaleRows(m.overlaps, decays))
 	return err
 }
@@ -105,13 +105,13 @@ func (m images[T]) forms(origin float64) forms[T] {
 	probes, one := m.overlaps.H(), linalg.Identity[T](m.q.Cols())
 	return forms[T]{
 		r:      m.r,
-		paired: []linalg.Matrix[T]{one, krylov.Times(m.q.H(), once), krylov.Times(once.H(), once)},
-		probed: []linalg.Matrix[T]{krylov.Times(probes, m.q), krylov.Times(probes, once), krylov.Times(probes, twice)},
+		paired: []linalg.Matrix[T]{one, matrices.Mul(m.q.H(), once), matrices.Mul(once.H(), once)},
+		probed: []linalg.Matrix[T]{matrices.Mul(probes, m.q), matrices.Mul(probes, once), matrices.Mul(probes, twice)},
 	}
 }
 
 func (f forms[T]) Cross(context.Context) (linalg.Matrix[T], error) {
-	return krylov.Times(f.probed[0], f.r), nil
+	return matrices.Mul(f.probed[0], f.r), nil
 }
 
 func (f forms[T]) Measure(_ context.Context, request estimator.Request[T]) ([]estimator.Forms[T], error) {
@@ -119,13 +119,13 @@ func (f forms[T]) Measure(_ context.Context, request estimator.Request[T]) ([]es
 	if len(answers) == 0 {
 		return nil, nil
 	}
-	kets := krylov.Times(f.r, request.Kets)
+	kets := matrices.Mul(f.r, request.Kets)
 	bras := kets
 	if request.Bras.Cols() > 0 {
-		bras = krylov.Times(f.r, request.Bras)
+		bras = matrices.Mul(f.r, request.Bras)
 	}
 	for o := range f.paired {
-		images, probed := krylov.Times(f.paired[o], kets), krylov.Times(f.probed[o], kets)
+		images, probed := matrices.Mul(f.paired[o], kets), matrices.Mul(f.probed[o], kets)
 		for j, probe := range request.Probes {
 			answers[j].Paired = append(answers[j].Paired, vec.Dot(bras.Col(j), images.Col(j)))
 			if probe != estimator.NoProbe {
@@ -139,16 +139,12 @@ func (f forms[T]) Measure(_ context.Context, request estimator.Request[T]) ([]es
 func (f forms[T]) Overlaps(
 	_ context.Context, kets linalg.Matrix[T], firstProbe int,
 ) (all []linalg.Matrix[T], err error) {
-	x, count := krylov.Times(f.r, kets), kets.Cols()
+	x, count := matrices.Mul(f.r, kets), kets.Cols()
 	for o := range f.paired {
 		overlaps := linalg.New[T](count, 2*count)
-		if err := linalg.Gemm(overlaps.ColRange(0, count), 1, x.H(), krylov.Times(f.paired[o], x), 0); err != nil {
-			return nil, err
-		}
 		probed := f.probed[o].RowRange(firstProbe, firstProbe+count)
-		if err := linalg.Gemm(overlaps.ColRange(count, 2*count), 1, x.H(), probed.H(), 0); err != nil {
-			return nil, err
-		}
+		matrices.Gemm(overlaps.ColRange(0, count), 1, x.H(), matrices.Mul(f.paired[o], x), 0)
+		matrices.Gemm(overlaps.ColRange(count, 2*count), 1, x.H(), probed.H(), 0)
 		all = append(all, overlaps)
 	}
 	return all, nil

@@ -9,12 +9,12 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 	"sync/atomic"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/kronsketch/kronsketch/internal/job/choice"
-	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/system/ranks"
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"
@@ -31,11 +31,8 @@ var Pieces = []string{piecePrefix}
 
 // chooser finds the sectors, which decide whether the numbers are real or complex.
 type chooser struct {
-	job    *backend.Job
-	solver interface {
-		plan() (backend.Plan, error)
-		solve(ctx context.Context) (backend.Solution, error)
-	}
+	job             *backend.Job
+	backend.Backend // Plan sets this to a solver.
 }
 
 // New returns the backend for a job.
@@ -54,14 +51,12 @@ func (c *chooser) Plan() (backend.Plan, error) {
 		return backend.Plan{}, err
 	}
 	if division.isReal() && !job.Sketch.Base.IsComplex() {
-		c.solver = newSolver[float64](job, division)
+		c.Backend = newSolver[float64](job, division)
 	} else {
-		c.solver = newSolver[complex128](job, division)
+		c.Backend = newSolver[complex128](job, division)
 	}
-	return c.solver.plan()
+	return c.Backend.Plan()
 }
-
-func (c *chooser) Solve(ctx context.Context) (backend.Solution, error) { return c.solver.solve(ctx) }
 
 type solver[T num.Scalar] struct {
 	job *backend.Job
@@ -87,7 +82,7 @@ func newSolver[T num.Scalar](job *backend.Job, d division) *solver[T] {
 	return s
 }
 
-func (s *solver[T]) plan() (backend.Plan, error) {
+func (s *solver[T]) Plan() (backend.Plan, error) {
 	job := s.job
 	s.chooseSmallSectors()
 	if err := s.planMemory(); err != nil {
@@ -110,7 +105,7 @@ func (s *solver[T]) plan() (backend.Plan, error) {
 	}, nil
 }
 
-func (s *solver[T]) solve(ctx context.Context) (backend.Solution, error) {
+func (s *solver[T]) Solve(ctx context.Context) (backend.Solution, error) {
 	s.repeats = s.hasChoices()
 	if err := s.sample(ctx); err != nil {
 		return backend.Solution{}, err
@@ -131,6 +126,11 @@ func (s *solver[T]) solve(ctx context.Context) (backend.Solution, error) {
 	return solution, nil
 }
 
+// sampled returns the sectors that are not diagonalised.
+func (s *solver[T]) sampled() []*sectorRun[T] {
+	return slices.DeleteFunc(slices.Clone(s.sectors), func(c *sectorRun[T]) bool { return c.isSmall })
+}
+
 // needsVectors reports whether the blocks have to be run a second time.
 func (s *solver[T]) needsVectors() bool { return s.measured > 0 || s.job.Spins != nil }
 
@@ -148,11 +148,13 @@ func (s *solver[T]) finish(ctx context.Context) (outcomes []outcome, obstacle st
 		}
 		s.limitLocking()
 	}
-	if err := s.measure(ctx); err != nil {
-		return nil, "", err
+	if s.measured > 0 {
+		if err := measure(ctx, s, s.planOperators); err != nil {
+			return nil, "", err
+		}
 	}
 	if s.job.Spins != nil {
-		if err := s.measurePairs(ctx); err != nil {
+		if err := measure(ctx, s, s.planPairs); err != nil {
 			return nil, "", err
 		}
 		s.hasPairs = true
@@ -161,12 +163,12 @@ func (s *solver[T]) finish(ctx context.Context) (outcomes []outcome, obstacle st
 	return outcomes, obstacle, err
 }
 
-// countProduct notes the product of H with some vectors of a sector, and reports the progress.
-func (s *solver[T]) countProduct(h traceless.Sum, vectors int) {
+// countProduct notes the product of H with a block, and reports the progress.
+func (r *runner[T]) countProduct() {
 	const trusted = 0.8 // Beyond this share of the forecast, the bar slows down.
-	share := float64(s.amplitudes.Add(int64(vectors)*int64(h.Space.States()))) / s.expected
+	share := float64(r.amplitudes.Add(int64(r.layout.Probes)*int64(r.sector.states))) / r.expected
 	if share > trusted {
 		share = 1 - (1-trusted)*trusted/share
 	}
-	s.job.Report(share)
+	r.job.Report(share)
 }

@@ -109,7 +109,10 @@ func (s *solver[T]) planMemory() error {
 		s.memory.disk = max(s.memory.disk, checkpointCopies*2*blockBytes(c, probes))
 	}
 	s.memory.bytes = programBytes + largest + s.pairBytes()
-	if err := job.CheckMemory(s.describeLargest(), s.memory.bytes, s.remedy()); err != nil {
+	what := fmt.Sprintf("the largest sector of %s, which has %d states,", job.Space, s.largest().states)
+	remedy := job.Remedy(
+		"a sector must fit on one rank, so use a larger machine, or the vector backend, which can split its vectors")
+	if err := job.CheckMemory(what, s.memory.bytes, remedy); err != nil {
 		return err
 	}
 	if narrowed > 0 {
@@ -145,15 +148,4 @@ func (s *solver[T]) planDisk() {
 
 func (s *solver[T]) largest() *sectorRun[T] {
 	return slices.MaxFunc(s.sectors, func(a, b *sectorRun[T]) int { return a.states - b.states })
-}
-
-func (s *solver[T]) describeLargest() string {
-	return fmt.Sprintf("the largest sector of %s, which has %d states,", s.job.Space, s.largest().states)
-}
-
-func (s *solver[T]) remedy() string {
-	if s.job.IsUserLimited() {
-		return "raise the limit"
-	}
-	return "a sector must fit on one rank, so use a larger machine, or the vector backend, which can split its vectors"
 }

@@ -7,48 +7,20 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/kronsketch/kronsketch/internal/job/pairs"
 	"github.com/kronsketch/kronsketch/internal/krylov"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 	"github.com/kronsketch/kronsketch/internal/random/stream"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
-	"github.com/kronsketch/kronsketch/internal/system/workdir"
 	"github.com/kronsketch/kronsketch/internal/trace/estimator"
-	"github.com/kronsketch/kronsketch/internal/vectors/dense"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
 // Correlations are diagonal, so one vector gives them all. A block is run again, to sum up its locked levels
 // and, for each β, exp(−βH/2) times the rest of each probe (Aichhorn and others, 2003; Sugiura and Shimizu, 2013).
-
-// pairSums are what a block knows of the correlations.
-type pairSums struct {
-	Levels []pairs.Sums
-	Rest   map[int][]pairs.Sums // For the index of a β, each probe has its sums in units of their split's restWeight.
-}
-
-// measurePairs runs the blocks that count at some temperature.
-func (s *solver[T]) measurePairs(ctx context.Context) error {
-	var small []task[T, []pairs.Sums]
-	var sampled []task[T, pairSums]
-	for _, c := range s.sectors {
-		if c.isSmall {
-			small = append(small, s.densePairsTask(c))
-			continue
-		}
-		temperatures := s.temperaturesOfBlocks(c)
-		for i, b := range c.blocks {
-			if temperatures[i] != nil {
-				sampled = append(sampled, s.pairsTask(c, b, temperatures[i]))
-			}
-		}
-	}
-	if err := runTasks(ctx, s, small); err != nil {
-		return err
-	}
-	return runTasks(ctx, s, sampled)
-}
 
 // split parts a block's states into levels that count exactly, and a rest that is sampled.
 type split[T num.Scalar] struct {
@@ -85,164 +57,77 @@ func (s *solver[T]) newPairTable(c *sectorRun[T]) (*pairs.Table, error) {
 	return pairs.NewTable(basis, s.job.Spins), nil
 }
 
-// densePairsTask gives the sums of a small sector at each temperature.
-func (s *solver[T]) densePairsTask(c *sectorRun[T]) task[T, []pairs.Sums] {
-	run := func(ctx context.Context, _ []T, _ int) ([]pairs.Sums, error) {
-		table, err := s.newPairTable(c)
-		if err != nil {
-			return nil, err
-		}
-		blocks, _ := dense.FindBlocks(c.H.Rows(), c.states, c.states) // No block is larger than the whole.
-		system, err := dense.Decompose[T](ctx, blocks, nil, func(float64) {})
-		if err != nil {
-			return nil, err
-		}
-		return table.Thermal(system, system.Energies, s.job.Betas), nil
-	}
-	keep := func(sums []pairs.Sums) error {
-		c.pairs = sums
-		return nil
-	}
-	return task[T, []pairs.Sums]{cost: s.denseWork(c), bytes: denseBytes(c), run: run, keep: keep}
-}
-
-func (s *solver[T]) pairsTask(c *sectorRun[T], b *block[T], temperatures []int) task[T, pairSums] {
+// planPairs measures the correlations. Each locked level has its [pairs.Sums], and at each β each probe
+// has them in units of the split's restWeight.
+func (s *solver[T]) planPairs(c *sectorRun[T], b *block[T], temperatures []int) measurement[T, pairs.Sums] {
+	m := measurement[T, pairs.Sums]{kind: "pairs", evaluate: (*runner[T]).sumPairs, result: &b.pairs}
+	m.detail = fmt.Sprint(b.history.Steps(), len(b.locked.Levels))
 	var levels []krylov.Level[T]
-	var rests []subject[T]
-	detail := fmt.Sprint(b.history.Steps(), len(b.locked.Levels))
+	var rests []target[T]
+	var levelsTail float64 // Levels are cut for the coldest β.
 	for _, at := range temperatures {
-		parts := b.splitAt(c.resolved(s.job.Betas[at]), c.ground())
+		beta := c.resolved(s.job.Betas[at])
+		parts := b.splitAt(beta, c.ground())
 		if len(parts.Levels) > 0 {
 			levels = parts.Levels
 		}
+		levelsTail = 0
 		if parts.restWeight > 0 {
-			rests = append(rests, subject[T]{at: at})
+			t := target[T]{at: at, rest: func(dst linalg.Matrix[T]) error {
+				b.writeRest(dst, parts, beta, stream.New(s.job.Seed, stream.Signs, b.index, 0))
+				return nil
+			}}
+			levelsTail, t.tail = b.tails(parts, beta)
+			rests = append(rests, t)
 		}
-		detail += fmt.Sprintf(" %d %x", at, s.job.Betas[at])
+		m.detail += fmt.Sprintf(" %d %x", at, s.job.Betas[at])
 	}
-	var subjects []subject[T]
 	for some := range slices.Chunk(levels, b.layout.Probes) {
-		subjects = append(subjects, subject[T]{levels: some, at: temperatures[len(temperatures)-1]})
+		m.targets = append(m.targets, target[T]{levels: some, tail: levelsTail})
 	}
-	subjects = append(subjects, rests...)
-	length := krylov.ShapeOf(c.states, b.layout.Probes).Len()
-	held := s.images(c, b.layout.Probes, len(subjects))
-	run := func(ctx context.Context, workspace []T, workers int) (pairSums, error) {
-		r := s.newRunner(c, b.index, b.layout, workspace[:2*length], workers)
-		return r.sumPairs(ctx, b, subjects, workspace[2*length:], r.pieceName("pairs", detail))
-	}
-	keep := func(sums pairSums) error {
-		b.pairs = sums
-		return nil
-	}
-	bytes := s.runBytes(c, b.layout.Probes) + float64(held)*blockBytes(c, b.layout.Probes)
-	return task[T, pairSums]{float64(length) * float64(b.history.Steps()), (2 + held) * length, bytes, run, keep}
+	m.targets = append(m.targets, rests...)
+	return m
 }
 
-// sumPairs takes as many subjects a pass as some memory holds. The work folder keeps each pass.
 func (r *runner[T]) sumPairs(
-	ctx context.Context, b *block[T], subjects []subject[T], memory []T, piece string,
-) (found pairSums, err error) {
-	folder := r.job.Folder
-	if folder != nil {
-		stored, _ := workdir.Load[pairRecord](folder, piece, nil)
-		found = pairSums(stored)
-	}
-	subjects = subjects[num.CeilDiv(len(found.Levels), b.layout.Probes)+len(found.Rest):]
-	if found.Rest == nil {
-		found.Rest = map[int][]pairs.Sums{}
-	}
+	ctx context.Context, targets []target[T], vectors []krylov.Block[T], found *measurementRecord[pairs.Sums],
+) error {
 	table, err := r.newPairTable(r.sector)
-	if err != nil || len(subjects) == 0 {
-		return found, err
+	if err != nil {
+		return err
 	}
-	for some := range slices.Chunk(subjects, len(memory)/r.shape().Len()) {
-		vectors, err := r.pairVectors(ctx, b, some, memory)
-		if err != nil {
-			return found, err
+	sums := make([][]pairs.Sums, len(targets))
+	err = parallel.Try(ctx, r.passes.Workers, len(targets), func(_, i int) error {
+		sums[i] = table.Sum(vectors[i].Columns(), vectors[i].Squares)
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	for i, t := range targets {
+		if t.levels == nil {
+			found.Rest[t.at] = sums[i][:r.layout.Probes]
 		}
-		sums := make([][]pairs.Sums, len(some))
-		err = parallel.Try(ctx, r.passes.Workers, len(some), func(_, i int) error {
-			sums[i] = table.Sum(r.shape().Columns(), vectors[i].Squares)
-			return nil
-		})
-		if err != nil {
-			return found, err
-		}
-		for i, s := range some {
-			if s.levels == nil {
-				found.Rest[s.at] = sums[i][:b.layout.Probes]
-			}
-			found.Levels = append(found.Levels, sums[i][:len(s.levels)]...)
-		}
-		if folder != nil {
-			if err := workdir.Save(folder, piece, pairRecord(found), nil); err != nil {
-				return found, err
-			}
+		for j := range t.levels {
+			found.Levels = append(found.Levels, sums[i][j])
 		}
 	}
-	return found, nil
+	return nil
 }
 
-// pairVectors repeats the recurrence, and returns the vectors of some subjects.
-func (r *runner[T]) pairVectors(
-	ctx context.Context, b *block[T], subjects []subject[T], memory []T,
-) (vectors []krylov.Block[T], err error) {
-	probes := b.layout.Probes
-	combinations := linalg.New[T](len(b.ritz.Energies), probes*len(subjects))
-	for i, s := range subjects {
-		signs := stream.New(r.job.Seed, stream.Signs, b.index, 0)
-		b.combine(combinations.ColRange(i*probes, (i+1)*probes), s, r.sector.resolved(r.job.Betas[s.at]), signs)
-	}
-	all, err := b.history.Combine(combinations)
-	if err != nil {
-		return nil, err
-	}
-	vectors = make([]krylov.Block[T], len(subjects))
-	coefficients := make([]linalg.Matrix[T], len(subjects))
-	for i := range subjects {
-		vectors[i], memory = krylov.NewBlock(r.shape(), memory)
-		vectors[i].Clear()
-		coefficients[i] = b.history.Trimmed(all.ColRange(i*probes, (i+1)*probes), r.tail(b, subjects[i]))
-	}
-	h, err := r.sector.operator(r.shape().Width)
-	if err != nil {
-		return nil, err
-	}
-	if err := r.start(ctx, h); err != nil {
-		return nil, err
-	}
-	counted := func() { r.countProduct(r.sector.H, probes) }
-	return vectors, r.recurrence.Repeat(ctx, b.history, vectors, coefficients, counted)
-}
-
-// tail returns the share of a subject's length that may be left out with the last steps. The rest's own scatter
-// is far above what a tail adds, in first order or in second. Levels are cut for the coldest β.
-func (r *runner[T]) tail(b *block[T], s subject[T]) float64 {
+// tails returns the share of the levels' length that may be left out with the last steps, and that of the rest's.
+// The rest's own scatter is far above what a tail adds, in first order or in second.
+func (b *block[T]) tails(parts split[T], beta float64) (ofLevels, ofRest float64) {
 	const mostTail, shareOfScatter, shareOfRest = 0.03, 0.02, 2e-3
-	beta := r.sector.resolved(r.job.Betas[s.at])
-	parts := b.splitAt(beta, r.sector.ground())
-	if parts.restWeight == 0 {
-		return 0
-	}
 	locked, origin := len(parts.Levels), b.ritz.Energies[parts.Rest]
-	if s.levels != nil {
-		return shareOfRest * math.Exp(b.logSum(beta, origin, locked)-b.logSum(beta, origin, 0))
-	}
-	scatter := math.Exp(b.logDeviation(beta, origin, locked, b.layout.Probes) - b.logSum(beta, origin, locked))
-	return min(mostTail, math.Sqrt(shareOfScatter*scatter))
+	logRest := b.logSum(beta, origin, locked)
+	scatter := math.Exp(b.logDeviation(beta, origin, locked, b.layout.Probes) - logRest)
+	return shareOfRest * math.Exp(logRest-b.logSum(beta, origin, 0)), min(mostTail, math.Sqrt(shareOfScatter*scatter))
 }
 
-// combine writes a subject's vectors in terms of the Ritz vectors. A rest that lacks some levels gives each other
+// writeRest writes a split's rest in terms of the Ritz vectors. A rest that lacks some levels gives each other
 // locked level its exact weight and a random sign, since the probes' own weights for a few levels scatter widely.
-func (b *block[T]) combine(dst linalg.Matrix[T], s subject[T], beta float64, signs *rand.Rand) {
-	for j, level := range s.levels {
-		copy(dst.Col(j)[level.First:], level.Combination)
-	}
-	if s.levels != nil {
-		return
-	}
-	parts := b.splitAt(beta, b.ritz.Energies[0])
+func (b *block[T]) writeRest(dst linalg.Matrix[T], parts split[T], beta float64, signs *rand.Rand) {
 	origin := b.ritz.Energies[parts.Rest]
 	amplitude := func(energy float64) T { return num.FromReal[T](math.Exp(-min(mostDecay, beta*(energy-origin)) / 2)) }
 	others, sampled := b.locked.Levels[len(parts.Levels):], b.locked.Rest
@@ -270,12 +155,13 @@ type sectorPairs struct {
 // estimatePairs adds up a sector's blocks. The modes are those of a jackknife over each block's probes.
 func (s *solver[T]) estimatePairs(c *sectorRun[T], at int) (p sectorPairs) {
 	if c.isSmall {
-		return sectorPairs{values: c.pairs[at].Averages()}
+		return sectorPairs{values: c.exact.Pairs[at].Averages()}
 	}
 	beta, ground := c.resolved(s.job.Betas[at]), c.ground()
 	total := make(pairs.Sums, 1+pairs.Count(len(s.job.Spins)))
 	var deviations [][]pairs.Sums
-	for i, share := range s.blend(c, beta).shares {
+	var freedom float64
+	for i, share := range s.weighBlocks(c, beta).shares {
 		b := c.blocks[i]
 		if share == 0 {
 			continue
@@ -291,13 +177,10 @@ func (s *solver[T]) estimatePairs(c *sectorRun[T], at int) (p sectorPairs) {
 				samples = samples[len(samples)-dense:]
 			}
 			deviations = append(deviations, addMean(total, share*parts.restWeight, samples))
+			freedom += float64(len(samples) - 1)
 		}
 	}
 	p.values = total.Averages()
-	var freedom float64
-	for _, ofBlock := range deviations {
-		freedom += float64(len(ofBlock) - 1)
-	}
 	for _, ofBlock := range deviations {
 		widening := estimator.StudentWidening(freedom)
 		count := float64(len(ofBlock))
@@ -350,9 +233,7 @@ func (s *solver[T]) correlations(total sum, ofSectors []sectorPairs, o outcome) 
 			continue
 		}
 		for _, mode := range p.modes {
-			scaled := slices.Clone(mode)
-			vec.ScaleReal(weights[i]*own.mean[0], scaled)
-			m.Modes = append(m.Modes, scaled)
+			m.Modes = append(m.Modes, floats.ScaleTo(make([]float64, len(mode)), weights[i]*own.mean[0], mode))
 		}
 		// The error of the sector's weight moves the whole towards its own values.
 		shift := slices.Clone(p.values)

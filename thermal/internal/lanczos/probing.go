@@ -26,14 +26,13 @@ const defaultMostProbes = 4096
 type probing struct {
 	method      string
 	sketch      sketches.Kind
-	seed        uint64
 	count, most int     // A sector starts with so many probes, and a tolerance may ask for the second.
 	auditShare  float64 // This share of each block is audit probes.
 	isAsked     bool    // The user gave the count.
 }
 
 func newProbing(job *backend.Job, isComplex bool) probing {
-	p := probing{method: job.Layout.Method, sketch: job.Sketch, seed: job.Seed, isAsked: job.AskedProbes != 0}
+	p := probing{method: job.Layout.Method, sketch: job.Sketch, isAsked: job.AskedProbes != 0}
 	if p.sketch == (sketches.Kind{}) {
 		p.sketch.Name = sketches.Spherical // Within a sector they are far more accurate than Khatri–Rao probes.
 	}
@@ -120,23 +119,20 @@ func (p probing) key(sector space.Sector, index int, l estimator.Layout) string 
 	return fmt.Sprintf("%s|%s %s %d %d %d", sector.Name(), p.sketch.Name, p.sketch.Base, index, l.Probes, l.Audit)
 }
 
-// draw writes a block's probes into the plain columns of some memory.
-func draw[T num.Scalar](
-	ctx context.Context, p probing, sector space.Sector, index int, l estimator.Layout,
-	dst krylov.Block[T], workers int,
-) error {
+// drawProbes writes the block's probes into the plain columns of some memory.
+func (r *runner[T]) drawProbes(ctx context.Context, dst krylov.Block[T]) (err error) {
 	name := fnv.New32a()
-	_, _ = name.Write([]byte(sector.Name())) // A hash never fails.
-	seed := stream.New(p.seed, stream.Sectors, int(name.Sum32()), index).Uint64()
+	_, _ = name.Write([]byte(r.sector.Name())) // A hash never fails.
+	seed := stream.New(r.job.Seed, stream.Sectors, int(name.Sum32()), r.index).Uint64()
+	l := r.layout
 	own := l.Probes - l.Audit
 	var main, audit kron.TestMatrix[T]
-	var err error
 	switch {
 	case own == 0:
-	case p.sketch.Factored():
-		main, err = traceless.KhatriRao[T](sector.H.Space, own, krsketch.Options{Base: p.sketch.Base, Seed: seed})
+	case r.sketch.Factored():
+		main, err = traceless.KhatriRao[T](r.sector.H.Space, own, krsketch.Options{Base: r.sketch.Base, Seed: seed})
 	default:
-		main, err = sketches.Draw[T](p.sketch, dst.Rows, own, seed)
+		main, err = sketches.Draw[T](r.sketch, dst.Rows, own, seed)
 	}
 	if err != nil {
 		return err
@@ -147,7 +143,7 @@ func draw[T num.Scalar](
 			return err
 		}
 	}
-	return parallel.Try(ctx, workers, l.Probes, func(_, j int) error {
+	return parallel.Try(ctx, r.passes.Workers, l.Probes, func(_, j int) error {
 		if j < own {
 			return main.Probe(dst.Column(j), j)
 		}

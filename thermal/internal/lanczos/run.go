@@ -6,6 +6,7 @@ import (
 	"runtime"
 	"time"
 
+	"github.com/kronsketch/kronsketch/internal/job/pairs"
 	"github.com/kronsketch/kronsketch/internal/krylov"
 	"github.com/kronsketch/kronsketch/internal/numeric/kernel"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
@@ -38,7 +39,11 @@ type runner[T num.Scalar] struct {
 	layout estimator.Layout
 	passes krylov.Passes[T]
 
-	memory     []T // It holds the two blocks.
+	h      func() (hilbert.BlockOperator, error)
+	memory []T // It holds the two blocks.
+	blocks [2]krylov.Block[T]
+	sums   []krylov.Block[T] // A measurement has room for these beside them.
+
 	recurrence *krylov.Recurrence[T]
 	history    krylov.History[T] // It may come from the work folder, with no recurrence.
 	saved      time.Time
@@ -46,13 +51,13 @@ type runner[T num.Scalar] struct {
 
 // blockResult is what a run gives. Only its history goes to other ranks.
 type blockResult[T num.Scalar] struct {
-	History krylov.History[T]
+	History krylov.HistoryRecord[T]
 	block   *block[T]
 }
 
 // goal says when a run ends.
 type goal[T num.Scalar] struct {
-	first, likely int // It is first looked at after so many steps, and in any case after the second.
+	first, likely int // Convergence is first checked after so many steps, and in any case after the second.
 	isDone        func(*block[T]) bool
 }
 
@@ -63,11 +68,11 @@ func (s *solver[T]) blockTask(c *sectorRun[T], index int, l estimator.Layout, g 
 		if err != nil {
 			return blockResult[T]{}, err
 		}
-		return blockResult[T]{b.history, b}, nil
+		return blockResult[T]{b.history.Record(), b}, nil
 	}
 	keep := func(result blockResult[T]) (err error) {
 		if result.block == nil {
-			result.block, err = s.newBlock(index, l, result.History)
+			result.block, err = s.newBlock(index, l, result.History.Restore())
 		}
 		if index == len(c.blocks) {
 			c.blocks = append(c.blocks, nil)
@@ -80,18 +85,15 @@ func (s *solver[T]) blockTask(c *sectorRun[T], index int, l estimator.Layout, g 
 }
 
 func (s *solver[T]) newRunner(c *sectorRun[T], index int, l estimator.Layout, memory []T, workers int) *runner[T] {
-	passes := krylov.Passes[T]{Workers: workers}
-	return &runner[T]{solver: s, sector: c, index: index, layout: l, passes: passes, memory: memory}
-}
-
-func (r *runner[T]) shape() krylov.Shape { return krylov.ShapeOf(r.sector.states, r.layout.Probes) }
-
-func (r *runner[T]) blocks() (blocks [2]krylov.Block[T]) {
-	rest := r.memory
-	for i := range blocks {
-		blocks[i], rest = krylov.NewBlock(r.shape(), rest)
+	shape := krylov.ShapeOf(c.states, l.Probes)
+	r := &runner[T]{solver: s, sector: c, index: index, layout: l, passes: krylov.Passes[T]{Workers: workers}}
+	r.h, r.memory = c.operator(shape.Width), memory[:2*shape.Len()]
+	all := make([]krylov.Block[T], len(memory)/shape.Len())
+	for i := range all {
+		all[i], memory = krylov.NewBlock(shape, memory)
 	}
-	return blocks
+	r.blocks, r.sums = [2]krylov.Block[T](all), all[2:]
+	return r
 }
 
 // pieceName names something of this block in a work folder. A measurement repeats the run, and needs the same
@@ -111,14 +113,14 @@ func (r *runner[T]) mostSteps() int {
 	return mostVectors / max(4, r.layout.Probes)
 }
 
-// runTo looks at the same steps whether they are stored or new, so that a resumed run ends where a whole one would.
+// runTo checks at the same steps whether they are stored or new, so that a resumed run ends where a whole one would.
 func (r *runner[T]) runTo(ctx context.Context, g goal[T]) (*block[T], error) {
 	folder := r.job.Folder
 	if folder != nil {
 		record, _ := workdir.Load[krylov.HistoryRecord[T]](folder, r.pieceName("run", ""), nil)
 		r.history = record.Restore()
 	}
-	for steps := min(g.first, r.mostSteps()); ; steps = r.nextLook(steps, g) {
+	for steps := min(g.first, r.mostSteps()); ; steps = r.nextCheck(steps, g) {
 		if err := r.advance(ctx, steps); err != nil {
 			return nil, err
 		}
@@ -136,12 +138,12 @@ func (r *runner[T]) runTo(ctx context.Context, g goal[T]) (*block[T], error) {
 	}
 }
 
-// nextLook lets the steps between two looks take a few times as long as a look, without going far past the goal.
-func (r *runner[T]) nextLook(steps int, g goal[T]) int {
-	const lookPerSquare = 30 // A look takes as long as a step on this many amplitudes, for each squared Lanczos vector.
+// nextCheck lets the steps between two checks take a few times as long as a check, without going far past the goal.
+func (r *runner[T]) nextCheck(steps int, g goal[T]) int {
+	const checkPerSquare = 30 // A check takes as long as a step on so many amplitudes, per squared Lanczos vector.
 	probes := float64(r.layout.Probes)
 	vectors := float64(steps) * probes
-	affordable := 3 * lookPerSquare * vectors * vectors / (float64(r.sector.states) * probes)
+	affordable := 3 * checkPerSquare * vectors * vectors / (float64(r.sector.states) * probes)
 	next := steps + int(max(1, min(affordable, 2+float64(steps)/2)))
 	if steps < g.likely && next+(next-steps)/2 > g.likely {
 		next = g.likely
@@ -168,40 +170,41 @@ func (r *runner[T]) step(ctx context.Context) error {
 	if err := r.recurrence.Step(ctx); err != nil {
 		return err
 	}
-	r.countProduct(r.sector.H, r.layout.Probes)
+	r.countProduct()
 	data := num.Bytes(r.memory)
 	interval := max(leastCheckpointInterval, intervalPerByte*time.Duration(len(data)))
 	if !r.solver.memory.checkpoints || time.Since(r.saved) < interval {
 		return nil
 	}
-	err := workdir.Save(r.job.Folder, r.pieceName("blocks", ""), r.recurrence.State.Record(), data)
+	err := workdir.Save(r.job.Folder, r.pieceName("blocks", ""), r.recurrence.Record(), data)
 	r.saved = time.Now()
 	return err
 }
 
 func (r *runner[T]) resumeOrStart(ctx context.Context) error {
-	h, err := r.sector.operator(r.shape().Width)
+	r.saved = time.Now()
+	if r.job.Folder == nil {
+		return r.start(ctx)
+	}
+	record, found := workdir.Load[krylov.StateRecord[T]](r.job.Folder, r.pieceName("blocks", ""), num.Bytes(r.memory))
+	if !found {
+		clear(r.memory) // A damaged piece may have left NaN there.
+		return r.start(ctx)
+	}
+	h, err := r.h()
+	r.recurrence = krylov.Resume(r.passes, h, r.blocks, record.Restore())
+	return err
+}
+
+func (r *runner[T]) start(ctx context.Context) error {
+	h, err := r.h()
 	if err != nil {
 		return err
 	}
-	r.saved = time.Now()
-	if folder := r.job.Folder; folder != nil {
-		record, found := workdir.Load[krylov.StateRecord[T]](folder, r.pieceName("blocks", ""), num.Bytes(r.memory))
-		if found {
-			r.recurrence = krylov.Resume(r.passes, h, r.blocks(), record.Restore())
-			return nil
-		}
-		clear(r.memory) // A damaged piece may have left NaN there.
-	}
-	return r.start(ctx, h)
-}
-
-func (r *runner[T]) start(ctx context.Context, h hilbert.BlockOperator) (err error) {
-	blocks := r.blocks()
-	if err := draw(ctx, r.probing, r.sector.Sector, r.index, r.layout, blocks[1], r.passes.Workers); err != nil {
+	if err := r.drawProbes(ctx, r.blocks[1]); err != nil {
 		return err
 	}
-	r.recurrence, err = krylov.Start(ctx, r.passes, h, blocks, r.layout.Probes)
+	r.recurrence, err = krylov.Start(ctx, r.passes, h, r.blocks, r.layout.Probes)
 	return err
 }
 
@@ -218,19 +221,33 @@ func (r *runner[T]) finish() error {
 	return nil
 }
 
+// smallResult is what a small sector gives.
+type smallResult struct {
+	Levels dense.Spectrum
+	Pairs  []pairs.Sums // There are some for each β, if the correlations are wanted.
+}
+
 // denseTask diagonalises a small sector.
-func (s *solver[T]) denseTask(c *sectorRun[T]) task[T, dense.Spectrum] {
-	run := func(ctx context.Context, _ []T, _ int) (dense.Spectrum, error) {
+func (s *solver[T]) denseTask(c *sectorRun[T]) task[T, smallResult] {
+	run := func(ctx context.Context, _ []T, _ int) (smallResult, error) {
 		var operators []hilbert.Matrix
 		for _, operator := range c.Measured {
 			operators = append(operators, operator.Rows())
 		}
 		blocks, _ := dense.FindBlocks(c.H.Rows(), c.states, c.states) // No block is larger than the whole.
-		return dense.Diagonalize[T](ctx, blocks, operators, func(float64) {})
+		system, err := dense.Diagonalize[T](ctx, blocks, operators, s.job.Spins != nil, func(float64) {})
+		if err != nil || s.job.Spins == nil {
+			return smallResult{Levels: system.Spectrum}, err
+		}
+		table, err := s.newPairTable(c)
+		if err != nil {
+			return smallResult{}, err
+		}
+		return smallResult{system.Spectrum, table.Thermal(system.Occupations, system.Energies, s.job.Betas)}, nil
 	}
-	keep := func(levels dense.Spectrum) error {
-		c.levels = levels
+	keep := func(result smallResult) error {
+		c.exact = result
 		return nil
 	}
-	return task[T, dense.Spectrum]{cost: s.denseWork(c), bytes: denseBytes(c), run: run, keep: keep}
+	return task[T, smallResult]{cost: s.denseWork(c), bytes: denseBytes(c), run: run, keep: keep}
 }

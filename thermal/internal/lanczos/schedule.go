@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
-	"github.com/kronsketch/kronsketch/internal/vectors/dense"
 )
 
 const (
@@ -16,10 +15,10 @@ const (
 	// A block takes up to so many steps for the sake of locking levels, unless a tolerance asks for more.
 	firstLockSteps = 140
 	// Locking pays where the variance comes from fewer states than this. From the second on, any block serves.
-	mostLockedSpread, leastWarmSpread = 50, 10
+	mostLockedParticipation, leastWarmParticipation = 50, 10
 
 	// A block is widened for a level of up to about so many states, if it makes the error of ln Z larger than this.
-	mostCrowd, leastCrowdedError = 28, 1e-3
+	mostDegeneracy, leastWideningError = 28, 1e-3
 )
 
 // These are logarithms of shares of an error.
@@ -35,7 +34,7 @@ type blockTasks[T num.Scalar] = []task[T, blockResult[T]]
 // sample does the work that every job needs. A first block in each sector shows where the errors are. There a
 // deep block then locks the lowest levels, and the other blocks go only as far as the temperatures that they help at.
 func (s *solver[T]) sample(ctx context.Context) error {
-	var small []task[T, dense.Spectrum]
+	var small []task[T, smallResult]
 	var pilots blockTasks[T]
 	for _, c := range s.sectors {
 		if c.isSmall {
@@ -51,7 +50,7 @@ func (s *solver[T]) sample(ctx context.Context) error {
 	if s.repeats {
 		return runTasks(ctx, s, s.chosenTasks())
 	}
-	for tasks := pilots; tasks != nil; tasks = s.deepTasks(s.survey()) {
+	for tasks := pilots; tasks != nil; tasks = s.deepTasks(s.errorBudget()) {
 		if err := runTasks(ctx, s, tasks); err != nil {
 			return err
 		}
@@ -60,7 +59,7 @@ func (s *solver[T]) sample(ctx context.Context) error {
 	for _, c := range s.sectors {
 		counts = append(counts, s.startingBlocks(c))
 	}
-	return runTasks(ctx, s, s.followerTasks(s.survey(), counts))
+	return runTasks(ctx, s, s.followerTasks(s.errorBudget(), counts))
 }
 
 func (s *solver[T]) startingBlocks(c *sectorRun[T]) int {
@@ -79,7 +78,7 @@ func (s *solver[T]) hasConverged(b *block[T], beta, origin, logAllowed float64) 
 func (s *solver[T]) isPilotDone(b *block[T]) bool {
 	steps, ground := b.history.Steps(), b.ritz.Energies[0]
 	isOpen := func(beta float64) bool {
-		if steps >= leastPilotSteps && b.spread(beta) < leastWarmSpread {
+		if steps >= leastPilotSteps && b.participation(beta) < leastWarmParticipation {
 			return false
 		}
 		return !s.hasConverged(b, beta, ground, s.logFloor(beta)+b.logSum(beta, ground, 0))
@@ -88,34 +87,35 @@ func (s *solver[T]) isPilotDone(b *block[T]) bool {
 }
 
 // mayLock reports whether more steps would lower a sector's deviation by locking levels.
-func (s *solver[T]) mayLock(b *block[T], spread float64, lockSteps int) bool {
-	mostSpread := mostLockedSpread * float64(lockSteps*lockSteps) / (firstLockSteps * firstLockSteps)
-	return s.locking(b.layout) >= 2 && b.locked.Crowd == 0 && spread < mostSpread
+func (s *solver[T]) mayLock(b *block[T], participation float64, lockSteps int) bool {
+	mostParticipation := mostLockedParticipation * float64(lockSteps*lockSteps) / (firstLockSteps * firstLockSteps)
+	return s.locking(b.layout) >= 2 && b.locked.Degeneracy == 0 && participation < mostParticipation
 }
 
 // deepTasks returns a deep block for those sectors that need one most, or else wider blocks, or else nil.
-func (s *solver[T]) deepTasks(v survey) (tasks blockTasks[T]) {
+func (s *solver[T]) deepTasks(v errorBudget) (tasks blockTasks[T]) {
 	isImprovable := func(b, i int) bool {
-		c, st := s.sectors[i], v[b][i]
+		c, own := s.sectors[i], v[b][i]
 		if c.isSmall || c.lockSteps > 0 {
 			return false
 		}
-		return st.logShortfall > logMinorShare+st.logDeviation || s.mayLock(c.deepest(), st.spread, firstLockSteps)
+		isUnconverged := own.logShortfall > logMinorShare+own.logDeviation
+		return isUnconverged || s.mayLock(c.deepest(), own.participation, firstLockSteps)
 	}
 	allowed := v.allowance(func(b, f int) float64 {
 		settled := v.logError(b, f, func(i int) bool { return !isImprovable(b, i) })
 		return max(s.logFloor(s.grid.betas[b]), logMinorShare+settled)
 	})
 	isChosen := make([]bool, len(s.sectors))
-	for b, standings := range v {
+	for b, contributions := range v {
 		var needy []int
-		for i, st := range standings {
-			if isImprovable(b, i) && max(st.logDeviation, st.logShortfall-logMinorShare) > allowed[i][b] {
+		for i, own := range contributions {
+			if isImprovable(b, i) && max(own.logDeviation, own.logShortfall-logMinorShare) > allowed[i][b] {
 				needy = append(needy, i)
 			}
 		}
 		for f := range s.grid.fields {
-			logError := func(i int) float64 { return standings[i].logDeviation + standings[i].logLeverage[f] }
+			logError := func(i int) float64 { return contributions[i].logDeviation + contributions[i].logLeverage[f] }
 			markLeading(isChosen, needy, logError)
 		}
 	}
@@ -153,7 +153,7 @@ func (s *solver[T]) deepTask(c *sectorRun[T], index, probes, lockSteps int, allo
 				return false
 			}
 			isEnough := b.logDeviation(beta, origin, len(b.locked.Levels), b.tested()) <= allowed[at]
-			if !isEnough && b.history.Steps() < lockSteps && s.mayLock(b, b.spread(beta), lockSteps) {
+			if !isEnough && b.history.Steps() < lockSteps && s.mayLock(b, b.participation(beta), lockSteps) {
 				return false
 			}
 		}
@@ -164,17 +164,18 @@ func (s *solver[T]) deepTask(c *sectorRun[T], index, probes, lockSteps int, allo
 }
 
 // widerTasks returns a wider block for each sector whose error comes from a level that is too degenerate to lock.
-func (s *solver[T]) widerTasks(v survey, allowed [][]float64) (tasks blockTasks[T]) {
+func (s *solver[T]) widerTasks(v errorBudget, allowed [][]float64) (tasks blockTasks[T]) {
 	for i, c := range s.sectors {
 		probes := s.widerBlock(c)
 		if probes == 0 {
 			continue
 		}
-		least := math.Log(cmp.Or(s.job.Tolerance, leastCrowdedError))
-		for b, standings := range v {
-			st := standings[i]
-			isCrowded := st.spread < 2*c.deepest().locked.Crowd
-			if isCrowded && st.logDeviation > allowed[i][b] && st.logDeviation+slices.Max(st.logLeverage) > least {
+		least := math.Log(cmp.Or(s.job.Tolerance, leastWideningError))
+		for b, contributions := range v {
+			own := contributions[i]
+			isDegenerate := own.participation < 2*c.deepest().locked.Degeneracy
+			isLarge := own.logDeviation > allowed[i][b] && own.logDeviation+slices.Max(own.logLeverage) > least
+			if isDegenerate && isLarge {
 				lockSteps := max(firstLockSteps, c.lockSteps)
 				tasks = append(tasks, s.deepTask(c, len(c.blocks), probes, lockSteps, allowed[i]))
 				break
@@ -184,36 +185,36 @@ func (s *solver[T]) widerTasks(v survey, allowed [][]float64) (tasks blockTasks[
 	return tasks
 }
 
-// widerBlock returns the probes of a block that could count a sector's crowded level, or 0 if there is to be none.
+// widerBlock returns the probes of a block that could count a sector's degenerate level, or 0 if there is to be none.
 func (s *solver[T]) widerBlock(c *sectorRun[T]) int {
 	const narrower, wider = 16, 32
 	if c.isSmall || !s.sketch.Dense() || s.isAsked {
 		return 0
 	}
-	crowd := c.deepest().locked.Crowd
+	degeneracy := c.deepest().locked.Degeneracy
 	widest := slices.MaxFunc(c.blocks, func(a, b *block[T]) int { return a.layout.Probes - b.layout.Probes })
 	probes := wider
-	if crowd < narrower*0.7 && widest.layout.Probes < narrower { // The crowd is known only roughly.
+	if degeneracy < narrower*0.7 && widest.layout.Probes < narrower { // The degeneracy is known only roughly.
 		probes = narrower
 	}
 	taken, _ := c.probes()
 	fits := s.runBytes(c, probes) <= s.memory.room && taken+probes <= s.most
-	if crowd == 0 || crowd > mostCrowd || widest.layout.Probes >= probes || !fits {
+	if degeneracy == 0 || degeneracy > mostDegeneracy || widest.layout.Probes >= probes || !fits {
 		return 0
 	}
 	return probes
 }
 
 // isFollowerUseful reports whether a block that locks nothing would add to what a sector has at a planned β.
-func (s *solver[T]) isFollowerUseful(c *sectorRun[T], st standing, beta float64) bool {
+func (s *solver[T]) isFollowerUseful(c *sectorRun[T], own contribution, beta float64) bool {
 	deepest, ground := c.deepest(), c.ground()
 	best := deepest.logDeviation(beta, ground, len(deepest.locked.Levels), deepest.tested())
 	plain := deepest.logDeviation(beta, ground, 0, c.blocks[0].tested())
-	return best > logUsefulShare+plain && !math.IsInf(st.logDeviation, -1)
+	return best > logUsefulShare+plain && !math.IsInf(own.logDeviation, -1)
 }
 
 // followerTasks brings each sector to a number of blocks. By default it leaves out those that would be of no use.
-func (s *solver[T]) followerTasks(v survey, counts []int) (tasks blockTasks[T]) {
+func (s *solver[T]) followerTasks(v errorBudget, counts []int) (tasks blockTasks[T]) {
 	growth := 1.0
 	for i, c := range s.sectors {
 		growth = max(growth, float64(counts[i])/float64(max(1, len(c.blocks))))

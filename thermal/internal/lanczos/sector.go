@@ -14,7 +14,6 @@ import (
 	"github.com/kronsketch/kronsketch/internal/numeric/kernel"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/trace/estimator"
-	"github.com/kronsketch/kronsketch/internal/vectors/dense"
 	"github.com/kronsketch/kronsketch/internal/vectors/hilbert"
 	"github.com/kronsketch/kronsketch/internal/vectors/space"
 )
@@ -25,8 +24,7 @@ type sectorRun[T num.Scalar] struct {
 	states int
 
 	isSmall bool
-	levels  dense.Spectrum
-	pairs   []pairs.Sums // A small one has these for each β, if the correlations are wanted.
+	exact   smallResult
 
 	width     int // Its blocks have at most so many probes, unless they have been widened.
 	blocks    []*block[T]
@@ -34,28 +32,26 @@ type sectorRun[T num.Scalar] struct {
 
 	keepsOperator bool // Its tables are small enough to be kept from one block to the next.
 	lock          sync.Mutex
-	operators     map[int]hilbert.BlockOperator
+	operators     map[int]func() (hilbert.BlockOperator, error)
 }
 
-// operator returns the Hamiltonian for panels of a width.
-func (c *sectorRun[T]) operator(width int) (hilbert.BlockOperator, error) {
+// operator returns a function that compiles the Hamiltonian for panels of a width, when it is first called.
+func (c *sectorRun[T]) operator(width int) func() (hilbert.BlockOperator, error) {
+	compile := sync.OnceValues(func() (hilbert.BlockOperator, error) { return c.H.BlockOperator(width) })
 	if !c.keepsOperator {
-		return c.H.BlockOperator(width)
+		return compile
 	}
 	c.lock.Lock()
 	defer c.lock.Unlock()
-	if h, isKnown := c.operators[width]; isKnown {
-		return h, nil
+	if c.operators[width] == nil {
+		c.operators[width] = compile
 	}
-	h, err := c.H.BlockOperator(width)
-	if err == nil {
-		c.operators[width] = h
-	}
-	return h, err
+	return c.operators[width]
 }
 
 func newSector[T num.Scalar](part space.Sector) *sectorRun[T] {
-	return &sectorRun[T]{Sector: part, states: int(part.H.Space.States()), operators: map[int]hilbert.BlockOperator{}}
+	operators := map[int]func() (hilbert.BlockOperator, error){}
+	return &sectorRun[T]{Sector: part, states: int(part.H.Space.States()), operators: operators}
 }
 
 // block is some probes of a sector, and their model.
@@ -68,8 +64,8 @@ type block[T num.Scalar] struct {
 	weights   []float64
 	locked    krylov.Locked[T]
 	shortfall krylov.Shortfall
-	measured  measurements[T]
-	pairs     pairSums
+	measured  measurementRecord[formsRecord[T]]
+	pairs     measurementRecord[pairs.Sums]
 	isPaired  bool
 }
 
@@ -188,8 +184,8 @@ func (b *block[T]) logDeviation(beta, origin float64, locked, tested int) float6
 
 func (b *block[T]) tested() int { return b.layout.Probes - b.layout.FirstTested() }
 
-// spread returns about how many states the variance comes from, of those that are not locked.
-func (b *block[T]) spread(beta float64) float64 {
+// participation is a participation ratio: about how many states the variance comes from, of those that are not locked.
+func (b *block[T]) participation(beta float64) float64 {
 	if b.locked.Rest == len(b.weights) {
 		return 0
 	}
@@ -200,7 +196,7 @@ func (b *block[T]) spread(beta float64) float64 {
 // rounding returns that of a sector's levels.
 func (c *sectorRun[T]) rounding() float64 {
 	if c.isSmall {
-		return c.levels.LevelError(c.states)
+		return c.exact.Levels.LevelError(c.states)
 	}
 	return c.deepest().rounding()
 }
@@ -218,7 +214,7 @@ func (c *sectorRun[T]) deepest() *block[T] {
 // ground returns the lowest level that is known.
 func (c *sectorRun[T]) ground() float64 {
 	if c.isSmall {
-		return slices.Min(c.levels.Energies)
+		return slices.Min(c.exact.Levels.Energies)
 	}
 	ground := math.Inf(1)
 	for _, b := range c.blocks {
@@ -235,15 +231,15 @@ func (c *sectorRun[T]) probes() (probes, audit int) {
 	return probes, audit
 }
 
-// blend is how a sector's blocks are averaged at one temperature. Energies count from its ground.
-type blend struct {
+// weighting is how a sector's blocks are averaged at one temperature. Energies count from its ground.
+type weighting struct {
 	shares                     []float64
 	logDeviation, logShortfall float64
 }
 
-// blend weighs the blocks by the inverse of their variance. That is taken from one model for all, and not from
+// weighBlocks weighs them by the inverse of their variance. That is taken from one model for all, and not from
 // their own samples, since a block that comes out low by chance would then count for more.
-func (s *solver[T]) blend(c *sectorRun[T], beta float64) blend {
+func (s *solver[T]) weighBlocks(c *sectorRun[T], beta float64) weighting {
 	// A shortfall does not average out, so it counts this many times. A block of a tiny share is left out.
 	const shortfallWeight, leastShare = 10, 0.01
 	const logTiny = -1e300 // This keeps differences of logarithms finite.
@@ -261,28 +257,22 @@ func (s *solver[T]) blend(c *sectorRun[T], beta float64) blend {
 		weighed := s.steadyShortfall(shortfall+math.Log(shortfallWeight), known[kind], beta)
 		precisions = append(precisions, -2*logHypot(known[kind], weighed))
 	}
-	mix := blend{shares: make([]float64, len(c.blocks)), logDeviation: math.Inf(-1), logShortfall: math.Inf(-1)}
+	mean := weighting{shares: make([]float64, len(c.blocks)), logDeviation: math.Inf(-1), logShortfall: math.Inf(-1)}
 	for i, precision := range precisions {
 		if share := math.Exp(precision - floats.Max(precisions)); share >= leastShare {
-			mix.shares[i] = share
+			mean.shares[i] = share
 		}
 	}
-	floats.Scale(1/floats.Sum(mix.shares), mix.shares)
-	for i, share := range mix.shares {
-		mix.logDeviation = logHypot(mix.logDeviation, math.Log(share)+deviations[i])
-		mix.logShortfall = logAdd(mix.logShortfall, math.Log(share)+shortfalls[i])
+	floats.Scale(1/floats.Sum(mean.shares), mean.shares)
+	for i, share := range mean.shares {
+		mean.logDeviation = logHypot(mean.logDeviation, math.Log(share)+deviations[i])
+		mean.logShortfall = logAdd(mean.logShortfall, math.Log(share)+shortfalls[i])
 	}
-	return mix
+	return mean
 }
 
 // logAdd returns ln(exp(a) + exp(b)).
-func logAdd(a, b float64) float64 {
-	larger, smaller := max(a, b), min(a, b)
-	if math.IsInf(smaller, -1) || math.IsInf(larger, 1) {
-		return larger
-	}
-	return larger + math.Log1p(math.Exp(smaller-larger))
-}
+func logAdd(a, b float64) float64 { return floats.LogSumExp([]float64{a, b}) }
 
 // logHypot returns ln √(exp(2a) + exp(2b)).
 func logHypot(a, b float64) float64 { return logAdd(2*a, 2*b) / 2 }

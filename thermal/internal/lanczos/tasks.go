@@ -27,18 +27,18 @@ type task[T num.Scalar, R any] struct {
 // runTasks shares tasks out among the ranks and their threads.
 func runTasks[T num.Scalar, R any](ctx context.Context, s *solver[T], tasks []task[T, R]) error {
 	world := s.job.World
-	owners := assign(tasks, world.Size())
-	var alone, together []int
-	var ownCost float64
-	for i, t := range tasks {
-		if owners[i] == world.Rank() {
-			ownCost += t.cost
-		}
+	order := byCost(tasks)
+	// Each task, from the dearest on, goes to the rank that has the least so far.
+	owners, loads := make([]int, len(tasks)), make([]float64, world.Size())
+	for _, i := range order {
+		owners[i] = slices.Index(loads, slices.Min(loads))
+		loads[owners[i]] += tasks[i].cost
 	}
-	for _, i := range byCost(tasks) {
+	var alone, together []int
+	for _, i := range order {
 		isSmall := tasks[i].bytes <= min(mostAloneBytes, (s.job.Memory-s.memory.bytes)/float64(s.job.Threads))
 		// On one thread, such a task would keep the others waiting.
-		isMostOfAll := tasks[i].scalars > 0 && tasks[i].cost > 1.3*ownCost/float64(s.job.Threads)
+		isMostOfAll := tasks[i].scalars > 0 && tasks[i].cost > 1.3*loads[world.Rank()]/float64(s.job.Threads)
 		switch {
 		case owners[i] != world.Rank():
 		case isSmall && !isMostOfAll:
@@ -101,17 +101,6 @@ func byCost[T num.Scalar, R any](tasks []task[T, R]) []int {
 	}
 	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(tasks[j].cost, tasks[i].cost) })
 	return order
-}
-
-// assign gives each task, from the dearest on, to the rank that has the least so far.
-func assign[T num.Scalar, R any](tasks []task[T, R], size int) []int {
-	owners := make([]int, len(tasks))
-	loads := make([]float64, size)
-	for _, i := range byCost(tasks) {
-		owners[i] = slices.Index(loads, slices.Min(loads))
-		loads[owners[i]] += tasks[i].cost
-	}
-	return owners
 }
 
 // share returns the result that one rank has.

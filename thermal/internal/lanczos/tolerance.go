@@ -25,7 +25,7 @@ func (s *solver[T]) meetTolerance(ctx context.Context) (outcomes []outcome, obst
 		if len(excess) == 0 {
 			return outcomes, backend.RoundingObstacle, nil
 		}
-		tasks := s.toleranceTasks(s.survey(), excess)
+		tasks := s.toleranceTasks(s.errorBudget(), excess)
 		if tasks == nil {
 			return outcomes, fmt.Sprintf("the limit of %d probes came first; raise it, or the tolerance", s.most), nil
 		}
@@ -54,24 +54,24 @@ func (s *solver[T]) excess(outcomes []outcome) map[place]float64 {
 }
 
 // toleranceTasks deepens a sector where that lowers its variance, and elsewhere adds blocks.
-func (s *solver[T]) toleranceTasks(v survey, excess map[place]float64) (tasks blockTasks[T]) {
+func (s *solver[T]) toleranceTasks(v errorBudget, excess map[place]float64) (tasks blockTasks[T]) {
 	followers := make([]int, len(s.sectors))
 	deep := make([]int, len(s.sectors)) // These count the blocks that a sector needs at a β where only deep ones help.
 	canDeepen := make([]bool, len(s.sectors))
 	for at, factor := range excess {
 		beta := s.grid.betas[at.b]
 		for i, growth := range s.allocate(v, at, factor) {
-			c, st := s.sectors[i], v[at.b][i]
+			c, own := s.sectors[i], v[at.b][i]
 			if growth <= 1 {
 				continue
 			}
-			helping := helpingBlocks(st.shares)
+			helping := helpingBlocks(own.shares)
 			count := min(len(c.blocks)+int(math.Ceil(helping*(growth-1))), s.mostBlocks(c))
 			lockSteps := max(firstLockSteps, 2*c.lockSteps)
 			switch {
-			case lockSteps <= mostLockSteps && s.mayLock(c.deepest(), st.spread, lockSteps):
+			case lockSteps <= mostLockSteps && s.mayLock(c.deepest(), own.participation, lockSteps):
 				canDeepen[i] = true
-			case s.isFollowerUseful(c, st, beta):
+			case s.isFollowerUseful(c, own, beta):
 				followers[i] = max(followers[i], count)
 			default:
 				deep[i] = max(deep[i], count)
@@ -106,15 +106,15 @@ func helpingBlocks(shares []float64) float64 { return 1 / floats.Dot(shares, sha
 
 // allocate returns the factor by which each sector's probes should grow to lower an error by a factor.
 // It is Neyman's allocation: the probes go as the deviation of one, over the root of its cost.
-func (s *solver[T]) allocate(v survey, at place, excess float64) []float64 {
+func (s *solver[T]) allocate(v errorBudget, at place, excess float64) []float64 {
 	const margin, mostGrowth = 1.15, 4
 	total := v.logError(at.b, at.f, func(int) bool { return true })
 	growths := make([]float64, len(s.sectors))
 	var sum float64
 	for i, c := range s.sectors {
-		if st := v[at.b][i]; !c.isSmall && !math.IsInf(total, -1) {
-			deviation := math.Exp(st.logDeviation + st.logLeverage[at.f] - total)
-			rootCost := math.Sqrt(helpingBlocks(st.shares) * float64(c.states))
+		if own := v[at.b][i]; !c.isSmall && !math.IsInf(total, -1) {
+			deviation := math.Exp(own.logDeviation + own.logLeverage[at.f] - total)
+			rootCost := math.Sqrt(helpingBlocks(own.shares) * float64(c.states))
 			growths[i] = deviation / rootCost
 			sum += deviation * rootCost
 		}

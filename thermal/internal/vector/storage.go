@@ -1,10 +1,10 @@
 package vector
 
 import (
-	"errors"
 	"fmt"
 	"sort"
 
+	"github.com/kronsketch/kronsketch/internal/job/choice"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/system/ranks"
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
@@ -30,8 +30,6 @@ const (
 	// The work folder keeps every temperature's images if that takes no more than this, or half the free disk.
 	mostKeptBytes = 8 << 30
 )
-
-var errDiskTooSmall = errors.New("the disk is too small")
 
 // storage is where the images are kept.
 type storage struct {
@@ -149,7 +147,7 @@ func (p *planner[T]) canSpill() bool {
 func (p *planner[T]) placeInMemory(fitting int) error {
 	p.shape = probes.ShapeBeside(p.vectorBytes, p.count, p.workers)
 	p.memory = p.bytesInMemory(p.count)
-	remedy := p.remedyUnlessLimited("use the mpo backend, which suits chains and ladders of any length")
+	remedy := p.job.Remedy("use the mpo backend, which suits chains and ladders of any length")
 	if fitting >= leastUsefulProbes {
 		remedy = fmt.Sprintf("use at most %d probes", fitting)
 	}
@@ -171,14 +169,7 @@ func (p *planner[T]) placeOnDisk() (fitting int, err error) {
 	fitting = sort.Search(estimator.MaxProbes, func(count int) bool {
 		return probes.SmallBytes[T](count+1) > mostSmall
 	})
-	return fitting, p.job.CheckMemory(p.what()+", even on disk,", p.memory, p.remedyUnlessLimited("use more ranks"))
-}
-
-func (p *planner[T]) remedyUnlessLimited(remedy string) string {
-	if p.job.IsUserLimited() {
-		return "raise the limit"
-	}
-	return remedy
+	return fitting, p.job.CheckMemory(p.what()+", even on disk,", p.memory, p.job.Remedy("use more ranks"))
 }
 
 // planDisk returns how many probes the disk holds.
@@ -203,6 +194,7 @@ func (p *planner[T]) planDisk() (fitting int, err error) {
 	if fitting >= leastUsefulProbes {
 		remedy = fmt.Sprintf("make room, or use at most %d probes", fitting)
 	}
-	return fitting, fmt.Errorf("%w: %s would take %s, and the work folder %s has room for %s; %s",
-		errDiskTooSmall, p.what(), sysmem.Format(p.disk), job.FolderPath, sysmem.Format(job.Disk), remedy)
+	return fitting, choice.Final(fmt.Errorf(
+		"the disk is too small: %s would take %s, and the work folder %s has room for %s; %s",
+		p.what(), sysmem.Format(p.disk), job.FolderPath, sysmem.Format(job.Disk), remedy))
 }

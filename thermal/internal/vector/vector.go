@@ -6,7 +6,6 @@ package vector
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -62,11 +61,15 @@ func (s *solver[T]) Plan() (backend.Plan, error) {
 	if err := s.checkSplit(); err != nil {
 		return plan, err
 	}
-	err := s.prepare()
-	if errors.Is(err, errDiskTooSmall) {
-		return plan, choice.Final(err)
-	}
+	var err error
+	s.storage, s.budget, err = planStorage[T](s.job)
 	if err != nil {
+		return plan, err
+	}
+	if err := propagate.Check(s.job.Exponential, s.job.Coldest(), s.job.H.Bound); err != nil {
+		return plan, err
+	}
+	if err := s.job.SquareOperators(); err != nil {
 		return plan, err
 	}
 	plan.Memory, plan.Disk, plan.Spills = s.storage.memory, s.storage.disk, s.storage.spills
@@ -85,18 +88,6 @@ func (s *solver[T]) checkSplit() error {
 			job.Sketch.Name)
 	}
 	return job.Space.CheckSplit(job.World.Size())
-}
-
-func (s *solver[T]) prepare() (err error) {
-	job := s.job
-	s.storage, s.budget, err = planStorage[T](job)
-	if err != nil {
-		return err
-	}
-	if err := propagate.Check(job.Exponential, job.Coldest(), job.H.Bound); err != nil {
-		return err
-	}
-	return job.SquareOperators()
 }
 
 func (s *solver[T]) Solve(ctx context.Context) (backend.Solution, error) {

@@ -56,27 +56,27 @@ func nearest(values []float64, x float64) int {
 	return min(at, len(values)-1)
 }
 
-// standing is what the models say of a sector at one temperature. The logarithms count energies from its ground.
-type standing struct {
+// contribution is what the models say of a sector at one temperature. The logarithms count energies from its ground.
+type contribution struct {
 	logZ float64
-	blend
-	spread float64 // The variance comes from about so many states.
+	weighting
+	participation float64 // The variance comes from about so many states.
 	// logLeverage[f] turns a part of the sector's Z into a share of the whole Z at field f.
 	logLeverage []float64
 }
 
-// survey holds a standing for each planned β and each sector.
-type survey [][]standing
+// errorBudget holds a contribution for each planned β and each sector.
+type errorBudget [][]contribution
 
-func (s *solver[T]) survey() survey {
+func (s *solver[T]) errorBudget() errorBudget {
 	grounds := make([]float64, len(s.sectors))
 	for i, c := range s.sectors {
 		grounds[i] = c.ground()
 	}
-	all := make(survey, len(s.grid.betas))
+	all := make(errorBudget, len(s.grid.betas))
 	for b, beta := range s.grid.betas {
 		for i, c := range s.sectors {
-			all[b] = append(all[b], s.standing(c, beta, grounds[i]))
+			all[b] = append(all[b], s.contribution(c, beta, grounds[i]))
 		}
 		for f, field := range s.grid.fields {
 			logZ := math.Inf(-1)
@@ -97,28 +97,29 @@ func (s *solver[T]) survey() survey {
 	return all
 }
 
-func (s *solver[T]) standing(c *sectorRun[T], beta, ground float64) standing {
-	st := standing{logLeverage: make([]float64, len(s.grid.fields))}
+func (s *solver[T]) contribution(c *sectorRun[T], beta, ground float64) contribution {
+	own := contribution{logLeverage: make([]float64, len(s.grid.fields))}
 	if !c.isSmall {
 		deepest := c.deepest()
-		st.logZ, st.blend, st.spread = deepest.logSum(beta, ground, 0), s.blend(c, beta), deepest.spread(beta)
-		st.logShortfall += s.logMagnification(beta)
-		return st
+		own.logZ, own.participation = deepest.logSum(beta, ground, 0), deepest.participation(beta)
+		own.weighting = s.weighBlocks(c, beta)
+		own.logShortfall += s.logMagnification(beta)
+		return own
 	}
 	var z float64
-	for _, energy := range c.levels.Energies {
+	for _, energy := range c.exact.Levels.Energies {
 		z += math.Exp(-beta * (energy - ground))
 	}
-	st.logZ, st.logDeviation, st.logShortfall = math.Log(z), math.Inf(-1), math.Inf(-1)
-	return st
+	own.logZ, own.logDeviation, own.logShortfall = math.Log(z), math.Inf(-1), math.Inf(-1)
+	return own
 }
 
 // logError returns the logarithm of the deviation of ln Z that comes from the sectors which count.
-func (v survey) logError(b, f int, counts func(sector int) bool) float64 {
+func (v errorBudget) logError(b, f int, counts func(sector int) bool) float64 {
 	logError := math.Inf(-1)
-	for i, st := range v[b] {
+	for i, own := range v[b] {
 		if counts(i) {
-			logError = logHypot(logError, st.logDeviation+st.logLeverage[f])
+			logError = logHypot(logError, own.logDeviation+own.logLeverage[f])
 		}
 	}
 	return logError
@@ -126,16 +127,16 @@ func (v survey) logError(b, f int, counts func(sector int) bool) float64 {
 
 // allowance returns for each sector and β the logarithm of the largest error in the sector's Z that
 // changes ln Z by no more than a target, at every field.
-func (v survey) allowance(logTarget func(b, f int) float64) [][]float64 {
+func (v errorBudget) allowance(logTarget func(b, f int) float64) [][]float64 {
 	allowed := make([][]float64, len(v[0]))
 	for i := range allowed {
 		allowed[i] = slices.Repeat([]float64{math.Inf(1)}, len(v))
 	}
-	for b, standings := range v {
-		for f := range standings[0].logLeverage {
+	for b, contributions := range v {
+		for f := range contributions[0].logLeverage {
 			target := logTarget(b, f)
-			for i, st := range standings {
-				allowed[i][b] = min(allowed[i][b], target-st.logLeverage[f])
+			for i, own := range contributions {
+				allowed[i][b] = min(allowed[i][b], target-own.logLeverage[f])
 			}
 		}
 	}
