@@ -115,6 +115,21 @@ func testQuadrature[T num.Scalar](t *testing.T) {
 	}
 }
 
+func TestCombinationsOfRitzVectorsHaveTheirOverlaps(t *testing.T) {
+	check.Fields(t, testCombine[float64], testCombine[complex128])
+}
+
+func testCombine[T num.Scalar](t *testing.T) {
+	history := newProblem[T](evenLevels(40, 0), 3).run(5)
+	overlaps := check.Must(history.Ritz()).Overlaps
+	for _, count := range []int{1, history.Size(), history.Size() + 2} {
+		combinations := check.Matrix[T](check.Rand(2), history.Size(), count)
+		inFirstBlock := check.Must(history.Combine(combinations)).RowRange(0, 3)
+		got := check.Mul(history.B[0].H(), inFirstBlock)
+		check.Close(t, fmt.Sprint(count, " combinations"), got, check.Mul(overlaps.H(), combinations), 1e-12)
+	}
+}
+
 func TestTheShortfallBoundsTheErrorClosely(t *testing.T) {
 	check.Fields(t, testShortfall[float64], testShortfall[complex128])
 }

@@ -129,12 +129,12 @@ func (e *ensemble[T]) enlistGroup(g *probeGroup[T], count int, set *probes.Set[T
 		}
 	}
 	if e.storage.spills {
-		g.growOnDisk()
+		g.grow(0)
 	} else {
-		g.growInMemory()
+		g.grow(e.scratch.Batch.Rows())
+		set.Blocks = append(set.Blocks, g.drawnBlocks()...)
 	}
 	set.TestMatrices = append(set.TestMatrices, g.omega)
-	set.Blocks = append(set.Blocks, g.drawnBlocks()...)
 	for j, image := range g.images[:count] {
 		members = append(members, member[T]{image, g, j})
 	}

@@ -22,7 +22,7 @@ type probeGroup[T num.Scalar] struct {
 
 	omega  probes.TestMatrix[T] // These are this rank's rows of the last matrix drawn.
 	images []*propagate.Image[T]
-	blocks []linalg.Matrix[T] // They hold the images' values, unless those are only on disk.
+	blocks []linalg.Matrix[T] // They hold the images' values, and have no rows if those are only on disk.
 	ahead  int                // Each image of the first block has room for so many further temperatures.
 	store  *imageStore[T]     // It is nil without a work folder.
 }
@@ -64,17 +64,9 @@ func (g *probeGroup[T]) seriesName() string {
 	return machine.ImageSeries + workdir.Digest(key)
 }
 
-// growOnDisk gives each drawn probe an image without memory of its own.
-func (g *probeGroup[T]) growOnDisk() {
-	for len(g.images) < g.drawn() {
-		g.images = append(g.images, &propagate.Image[T]{})
-	}
-}
-
-// growInMemory allocates a block for the drawn probes that have no image yet.
-func (g *probeGroup[T]) growInMemory() {
-	rows, count := g.omega.Dims()
-	count -= len(g.images)
+// grow allocates a block of so many rows for the drawn probes that have no image yet.
+func (g *probeGroup[T]) grow(rows int) {
+	count := g.drawn() - len(g.images)
 	if count <= 0 {
 		return
 	}
