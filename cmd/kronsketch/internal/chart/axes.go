@@ -28,7 +28,7 @@ func (f Figure) newPlot(panel Panel, index int) *plot.Plot {
 		}
 		return p
 	}
-	p.Add(plotter{Figure: f, curves: panel.Curves, data: panel.Data, marksZero: panel.MarksZero})
+	p.Add(plotter{panel, f})
 	if f.WholeX || panel.WholeX {
 		const margin = 0.25
 		p.X.Min -= margin

@@ -98,19 +98,18 @@ func (f Figure) Render(name string) ([]byte, error) {
 	}
 	p := f.layOut()
 	var file bytes.Buffer
-	var err error
+	var canvas vg.CanvasWriterTo
 	switch formatOf(name) {
 	case formatPNG:
-		err = png.Encode(&file, newRaster(p))
+		err := png.Encode(&file, newRaster(p))
+		return file.Bytes(), err
 	case formatSVG:
-		canvas := vgsvg.New(p.width, p.height)
-		p.draw(canvas, 0, p.height)
-		_, err = canvas.WriteTo(&file)
+		canvas = vgsvg.New(p.width, p.height)
 	case formatPDF:
-		canvas := pdfCanvas{vgpdf.New(p.width, p.height)}
-		p.draw(canvas, 0, p.height)
-		_, err = canvas.WriteTo(&file)
+		canvas = pdfCanvas{vgpdf.New(p.width, p.height)}
 	}
+	p.draw(canvas, 0, p.height)
+	_, err := canvas.WriteTo(&file)
 	return file.Bytes(), err
 }
 

@@ -38,22 +38,21 @@ func (c Curve) Sorted() Curve {
 
 // plotter draws a panel's curves.
 type plotter struct {
-	Figure
-	curves, data []Curve
-	marksZero    bool
+	Panel
+	figure Figure
 }
 
 // DataRange tells gonum what the axes must span.
 func (p plotter) DataRange() (xMin, xMax, yMin, yMax float64) {
 	xMin, xMax = math.Inf(1), math.Inf(-1)
 	yMin, yMax = math.Inf(1), math.Inf(-1)
-	for _, point := range slices.Concat(slices.Concat(p.curves, p.data)...) {
+	for _, point := range slices.Concat(slices.Concat(p.Curves, p.Data)...) {
 		xMin = min(xMin, point.X)
 		xMax = max(xMax, point.X)
 		yMin = min(yMin, point.Low)
 		yMax = max(yMax, point.High)
 	}
-	if p.marksZero {
+	if p.MarksZero {
 		yMin, yMax = min(0, yMin), max(0, yMax)
 	}
 	return xMin, xMax, yMin, yMax
@@ -61,17 +60,21 @@ func (p plotter) DataRange() (xMin, xMax, yMin, yMax float64) {
 
 // Plot draws every band before any line, so that none hides one.
 func (p plotter) Plot(area draw.Canvas, axes *plot.Plot) {
-	for i := range p.curves {
-		p.drawBand(area, axes, i)
+	for i, curve := range p.Curves {
+		if len(curve) > 1 {
+			_, low, high := curve.place(area, axes)
+			slices.Reverse(high)
+			area.FillPolygon(p.figure.pen(i).band, append(high, low...))
+		}
 	}
-	if p.marksZero {
+	if p.MarksZero {
 		_, y := axes.Transforms(&area)
 		area.StrokeLine2(thinLine, area.Min.X, y(0), area.Max.X, y(0))
 	}
-	for i := range p.data {
+	for i := range p.Data {
 		p.drawData(area, axes, i)
 	}
-	for i := range p.curves {
+	for i := range p.Curves {
 		p.drawLine(area, axes, i)
 	}
 	drawFrame(area)
@@ -94,26 +97,16 @@ func (c Curve) place(area draw.Canvas, axes *plot.Plot) (middle, low, high []vg.
 	return middle, low, high
 }
 
-func (p plotter) drawBand(area draw.Canvas, axes *plot.Plot, index int) {
-	curve := p.curves[index]
-	if len(curve) < 2 {
-		return
-	}
-	_, low, high := curve.place(area, axes)
-	slices.Reverse(high)
-	area.FillPolygon(p.pen(index).band, append(high, low...))
-}
-
 func (p plotter) drawLine(area draw.Canvas, axes *plot.Plot, index int) {
-	curve := p.curves[index]
-	pen := p.pen(index)
+	curve := p.Curves[index]
+	pen := p.figure.pen(index)
 	middle, low, high := curve.place(area, axes)
 	if len(curve) > 1 {
 		pen.stroke(area, middle...)
 	}
-	hasMarks := len(curve) <= markedPoints && p.data == nil
+	hasMarks := len(curve) <= markedPoints && p.Data == nil
 	// The error bars of several curves would hide each other, but a lone point has no band.
-	hasErrorBars := len(curve) == 1 || (hasMarks && len(p.curves) == 1)
+	hasErrorBars := len(curve) == 1 || (hasMarks && len(p.Curves) == 1)
 	for i, point := range curve {
 		if hasErrorBars {
 			pen.stroke(area, low[i], high[i])
@@ -128,11 +121,11 @@ func (p plotter) drawLine(area draw.Canvas, axes *plot.Plot, index int) {
 }
 
 func (p plotter) drawData(area draw.Canvas, axes *plot.Plot, index int) {
-	pen := p.pen(index)
-	if len(p.Legend) == 0 {
+	pen := p.figure.pen(index)
+	if len(p.figure.Legend) == 0 {
 		pen = loneDataPen
 	}
-	middle, low, high := p.data[index].place(area, axes)
+	middle, low, high := p.Data[index].place(area, axes)
 	for i := range middle {
 		pen.stroke(area, low[i], high[i])
 		pen.dot(area, middle[i])

@@ -14,15 +14,6 @@ func (f Figure) legendShape() (rows, columns int) {
 	return rows, num.CeilDiv(len(f.Legend), max(1, rows))
 }
 
-// legendHeight includes a blank line, if there is a legend.
-func (f Figure) legendHeight() vg.Length {
-	rows, _ := f.legendShape()
-	if rows == 0 {
-		return 0
-	}
-	return captionLine * vg.Length(rows+1)
-}
-
 // drawLegend puts a sample of each curve's line before its name.
 func (f Figure) drawLegend(page draw.Canvas, top vg.Length) {
 	const indent, sampleLength, gap = 36, 18, 4

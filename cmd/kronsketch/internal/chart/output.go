@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"runtime"
@@ -10,11 +11,11 @@ import (
 )
 
 // CheckOutput refuses a --plot that could not be written, or that would replace one of the inputs.
-func CheckOutput(name string, inputs ...string) error {
-	if err := checkName(name); err != nil {
-		return cli.Usagef("--plot: %w", err)
+func CheckOutput(f *cli.Flags, name string, inputs ...string) error {
+	if !f.Given("plot") {
+		return nil
 	}
-	if err := atomicfile.Check(name); err != nil {
+	if err := cmp.Or(checkName(name), atomicfile.Check(name)); err != nil {
 		return cli.Usagef("--plot: %w", err)
 	}
 	return cli.CheckNotInput(name, inputs...)

@@ -2,6 +2,7 @@ package chart
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/text"
@@ -30,7 +31,7 @@ type page struct {
 	captionHeight vg.Length
 	footHeight    vg.Length // The foot holds the legend, and below it the caption.
 	plots         []*plot.Plot
-	areas         []vg.Rectangle // Each plot has one.
+	areas         []draw.Canvas // Each panel has one.
 }
 
 func (f Figure) columns() int {
@@ -68,24 +69,22 @@ func (f Figure) layOut() page {
 	rows := num.CeilDiv(len(f.Panels), columns)
 	p := page{Figure: f, width: width * vg.Length(max(columns, printedColumns)) / printedColumns}
 	p.captionHeight = captionLine*vg.Length(len(f.Caption)) + footMargin
-	p.footHeight = p.captionHeight + f.legendHeight()
+	p.footHeight = p.captionHeight
+	if legendRows, _ := f.legendShape(); legendRows > 0 {
+		p.footHeight += captionLine * vg.Length(legendRows+1) // This includes a blank line.
+	}
 	p.height = vg.Length(rows)*f.rowHeight() + p.footHeight
 
-	grid := make([][]*plot.Plot, rows)
-	for row := range grid {
-		grid[row] = make([]*plot.Plot, columns)
-	}
+	p.plots = make([]*plot.Plot, rows*columns)
 	for i, panel := range f.Panels {
-		p.plots = append(p.plots, f.newPlot(panel, i))
-		grid[i/columns][i%columns] = p.plots[i]
+		p.plots[i] = f.newPlot(panel, i)
 	}
+	grid := slices.Collect(slices.Chunk(p.plots, columns))
 	tiles := draw.Tiles{
 		Rows: rows, Cols: columns, PadX: 12, PadY: 4, PadTop: 4, PadLeft: 4, PadRight: 8, PadBottom: p.footHeight,
 	}
 	areas := plot.Align(grid, tiles, draw.NewCanvas(nil, p.width, p.height)) // It measures, and draws nothing.
-	for i := range f.Panels {
-		p.areas = append(p.areas, areas[i/columns][i%columns].Rectangle)
-	}
+	p.areas = slices.Concat(areas...)[:len(f.Panels)]
 	return p
 }
 
@@ -94,7 +93,7 @@ func (p page) draw(canvas vg.Canvas, bottom, top vg.Length) {
 	const overhang = 20 // Text may reach a little beyond its panel.
 	for i, area := range p.areas {
 		if area.Min.Y-overhang <= top && area.Max.Y+overhang >= bottom {
-			p.drawPanel(draw.Canvas{Canvas: canvas, Rectangle: area}, i)
+			p.drawPanel(draw.Canvas{Canvas: canvas, Rectangle: area.Rectangle}, i)
 		}
 	}
 	whole := draw.NewCanvas(canvas, p.width, p.height)

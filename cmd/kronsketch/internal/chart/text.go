@@ -55,14 +55,9 @@ func fittedLabel(label string, room vg.Length) (shown string, size vg.Length) {
 }
 
 // missingLetters returns, once each, the letters that no font can draw.
-func missingLetters(texts []string) (missing []rune) {
-	for _, text := range texts {
-		for _, letter := range printable(text) {
-			if glyphOf(letter).isStandIn {
-				missing = append(missing, letter)
-			}
-		}
-	}
+func missingLetters(texts []string) []rune {
+	letters := []rune(printable(strings.Join(texts, " ")))
+	missing := slices.DeleteFunc(letters, func(letter rune) bool { return !glyphOf(letter).isStandIn })
 	slices.Sort(missing)
 	return slices.Compact(missing)
 }

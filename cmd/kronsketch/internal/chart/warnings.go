@@ -8,11 +8,19 @@ import (
 // Warnings says what [Figure.Render] cannot show of the figure's text.
 func (f Figure) Warnings(name string) (warnings []string) {
 	const mostLettersListed = 20
-	if shortened := f.shortenedLabels(); len(shortened) > 0 {
+	texts := slices.Concat(f.Caption, f.Legend, []string{f.XLabel})
+	var shortened []string
+	for _, panel := range f.Panels {
+		texts = append(texts, panel.Title, panel.Label)
+		if shown, _ := fittedLabel(panel.Label, f.labelRoom()); shown != printable(panel.Label) {
+			shortened = append(shortened, panel.Label)
+		}
+	}
+	if len(shortened) > 0 {
 		warnings = append(warnings, fmt.Sprintf("%s leaves out the middle of labels that are too long: %q%s",
 			name, shortened[0], andMore(len(shortened)-1)))
 	}
-	missing := missingLetters(f.texts())
+	missing := missingLetters(texts)
 	if len(missing) > 0 && formatOf(name) != formatSVG {
 		listed := missing[:min(len(missing), mostLettersListed)]
 		warnings = append(warnings, fmt.Sprintf(
@@ -20,25 +28,6 @@ func (f Figure) Warnings(name string) (warnings []string) {
 			name, standIn, string(listed), andMore(len(missing)-len(listed))))
 	}
 	return warnings
-}
-
-func (f Figure) shortenedLabels() (labels []string) {
-	for _, panel := range f.Panels {
-		shown, _ := fittedLabel(panel.Label, f.labelRoom())
-		if shown != printable(panel.Label) {
-			labels = append(labels, panel.Label)
-		}
-	}
-	return labels
-}
-
-// texts returns all the words in the figure.
-func (f Figure) texts() []string {
-	texts := slices.Concat(f.Caption, f.Legend, []string{f.XLabel})
-	for _, panel := range f.Panels {
-		texts = append(texts, panel.Title, panel.Label)
-	}
-	return texts
 }
 
 func andMore(count int) string {

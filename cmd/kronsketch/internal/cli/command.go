@@ -6,6 +6,8 @@ import (
 	"context"
 	"fmt"
 	"strings"
+
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
 )
 
 // RunFunc runs a command on the arguments that follow its name.
@@ -36,24 +38,19 @@ func (list Commands) Find(name string) (command Command, found bool) {
 
 // Names returns the commands' names, in order.
 func (list Commands) Names() []string {
-	names := make([]string, len(list))
-	for i, command := range list {
-		names[i] = command.Name
-	}
-	return names
+	return report.Words(list, func(command Command) string { return command.Name })
 }
 
 // Summaries returns a line for each command, with the summaries aligned.
-func (list Commands) Summaries() string {
+func (list Commands) Summaries() (text string) {
 	width := 0
 	for _, command := range list {
 		width = max(width, len(command.Name))
 	}
-	var lines []string
 	for _, command := range list {
-		lines = append(lines, fmt.Sprintf("  %-*s   %s\n", width, command.Name, command.Summary))
+		text += fmt.Sprintf("  %-*s   %s\n", width, command.Name, command.Summary)
 	}
-	return strings.Join(lines, "")
+	return text
 }
 
 // Enumerate joins words as a sentence does: "a, b or c" for the conjunction "or".

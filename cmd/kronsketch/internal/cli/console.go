@@ -1,8 +1,6 @@
 package cli
 
 import (
-	"context"
-	"errors"
 	"fmt"
 	"io"
 )
@@ -22,12 +20,5 @@ func (c *Console) Say(prefix, message string) {
 func (c *Console) Warn(warnings []string) {
 	for _, warning := range warnings {
 		c.Say("warning", warning)
-	}
-}
-
-// SayResumable tells a user who has interrupted a job where its work is.
-func (c *Console) SayResumable(err error, folder string) {
-	if errors.Is(err, context.Canceled) && folder != "" {
-		c.Say("kronsketch", "the finished work is in "+folder+"; the same command goes on from it")
 	}
 }

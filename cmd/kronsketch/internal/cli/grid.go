@@ -36,17 +36,10 @@ func (p gridParser) parse(text string) ([]float64, error) {
 }
 
 func (p gridParser) parseItem(item string) ([]float64, error) {
-	if strings.Contains(item, ":") {
-		return p.parseRange(item)
+	if !strings.Contains(item, ":") {
+		value, err := p.parseValue(item)
+		return []float64{value}, err
 	}
-	value, err := p.parseValue(item)
-	if err != nil {
-		return nil, err
-	}
-	return []float64{value}, nil
-}
-
-func (p gridParser) parseRange(item string) ([]float64, error) {
 	spec, logarithmic := strings.CutPrefix(item, "log:")
 	parts := strings.Split(spec, ":")
 	if len(parts) != 3 {

@@ -7,6 +7,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
 )
 
 // The name that stands for standard input, and what messages call it.
@@ -24,23 +26,19 @@ type Input struct {
 
 // Open opens a file, or standard input for "-".
 func (c *Console) Open(name string) (Input, error) {
+	if name == stdinArgument && c.In == nil {
+		return Input{}, Usagef("standard input can be read only once; name a file")
+	}
 	if name == stdinArgument {
-		return c.takeStdin()
+		in := Input{Reader: c.In, Name: stdinName}
+		c.In = nil
+		return in, nil
 	}
 	file, err := os.Open(name)
 	if err != nil {
 		return Input{}, Usagef("cannot read %s: %w", name, errors.Unwrap(err))
 	}
 	return Input{Reader: file, Name: name, file: file}, nil
-}
-
-func (c *Console) takeStdin() (Input, error) {
-	if c.In == nil {
-		return Input{}, Usagef("standard input can be read only once; name a file")
-	}
-	in := Input{Reader: c.In, Name: stdinName}
-	c.In = nil
-	return in, nil
 }
 
 // Close closes the file, if there is one.
@@ -62,12 +60,7 @@ func (in Input) Blame(err error) error {
 }
 
 // Label puts the input's name before each warning.
-func (in Input) Label(warnings []string) (labelled []string) {
-	for _, warning := range warnings {
-		labelled = append(labelled, in.Name+": "+warning)
-	}
-	return labelled
-}
+func (in Input) Label(warnings []string) []string { return report.Prefixed(in.Name+": ", warnings) }
 
 // Read opens an input for a reader of its format, and puts its name before the warnings and the error.
 func Read[V any](c *Console, name string, read func(io.Reader) (V, []string, error)) (V, []string, error) {
@@ -94,23 +87,11 @@ func CaptionName(name string) string {
 
 // CheckNotInput refuses an output that would replace one of the inputs.
 func CheckNotInput(output string, inputs ...string) error {
+	written, _ := os.Stat(output) // A file that does not exist is the same as no other.
 	for _, input := range inputs {
-		if isSameFile(output, input) {
+		if read, _ := os.Stat(input); os.SameFile(written, read) {
 			return Usagef("writing %s would replace the input %s; choose another name", output, input)
 		}
 	}
 	return nil
-}
-
-// isSameFile reports whether two names lead to one file that exists.
-func isSameFile(first, second string) bool {
-	a, err := os.Stat(first)
-	if err != nil {
-		return false
-	}
-	b, err := os.Stat(second)
-	if err != nil {
-		return false
-	}
-	return os.SameFile(a, b)
 }

@@ -18,8 +18,13 @@ const (
 // ErrorFootnote explains the notation of [report.Measurement].
 const ErrorFootnote = "In parentheses is one standard error, in the last digits shown."
 
-// UnreliableMark follows a cell whose error bar cannot be trusted.
-const UnreliableMark = "  unreliable"
+// Marked says after a cell if its error bar cannot be trusted.
+func Marked(cell string, isReliable bool) string {
+	if isReliable {
+		return cell
+	}
+	return cell + "  unreliable"
+}
 
 // Table is rows of cells.
 type Table = [][]string
@@ -46,10 +51,6 @@ func (v Views[D]) Write(w io.Writer, format string) error {
 	case formatCSV:
 		return report.CSV(w, v.CSV[0], v.CSV[1:])
 	}
-	return v.writeTables(w)
-}
-
-func (v Views[D]) writeTables(w io.Writer) error {
 	text := v.Method + "\n"
 	for _, table := range v.Tables {
 		text += "\n" + report.Aligned(table)
@@ -84,11 +85,5 @@ func OrNull[V string | float64 | int](value V) *V {
 
 // WarningList copies warnings for a document. It leaves out empty ones, and is never JSON's null.
 func WarningList(warnings ...string) []string {
-	list := []string{}
-	for _, warning := range warnings {
-		if warning != "" {
-			list = append(list, warning)
-		}
-	}
-	return list
+	return slices.DeleteFunc(append([]string{}, warnings...), func(warning string) bool { return warning == "" })
 }

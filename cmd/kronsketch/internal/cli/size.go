@@ -34,24 +34,3 @@ func CutDims(text string) (first, second string, crossed bool) {
 	plain := strings.NewReplacer("X", "x", "×", "x").Replace(text)
 	return strings.Cut(plain, "x")
 }
-
-// MemoryLimit reads the value of --memory. It returns 0 if the user gave none.
-func (f *Flags) MemoryLimit(text string) (int64, error) {
-	if !f.Given("memory") {
-		return 0, nil
-	}
-	limit, err := ParseSize(text)
-	if err != nil {
-		return 0, Usagef("--memory: %w", err)
-	}
-	return limit, nil
-}
-
-// HeapLimit returns the bytes within which the garbage collector should stay under a memory limit, or under none.
-func HeapLimit(limit int64) float64 {
-	const leastHeap = 64 << 20
-	if limit > 0 {
-		return float64(max(limit, leastHeap))
-	}
-	return math.Inf(1)
-}

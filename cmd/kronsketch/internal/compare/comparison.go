@@ -55,9 +55,15 @@ func (r comparison) present(ctx context.Context, f *trialFlags, c *cli.Console, 
 		return err
 	}
 	r.curves = curves
-	doubts := r.doubts()
-	c.Warn(doubts)
-	r.warnings = append(r.warnings, doubts...)
+	for i, q := range r.quantities {
+		first := slices.IndexFunc(curves[i][0].Bands, func(b trials.Band) bool { return b.Median <= q.floor })
+		if q.floor > 0 && first >= 0 {
+			doubt := fmt.Sprintf("with %d probes the Gaussian sketch leaves only rounding; "+
+				"errors below %g count as that", r.plan.Probes[first], q.floor)
+			c.Say("warning", doubt)
+			r.warnings = append(r.warnings, doubt)
+		}
+	}
 	if f.plot == "" {
 		return r.views().Write(c.Out, f.Format)
 	}
@@ -66,23 +72,6 @@ func (r comparison) present(ctx context.Context, f *trialFlags, c *cli.Console, 
 	r.warnings = append(r.warnings, plotWarnings...)
 	printErr := r.views().Write(c.Out, f.Format)
 	return errors.Join(plotErr, printErr)
-}
-
-// doubts returns the warnings that only the results can give.
-func (r comparison) doubts() (warnings []string) {
-	for i, q := range r.quantities {
-		if q.floor == 0 {
-			continue
-		}
-		gaussian := r.curves[i][0]
-		first := slices.IndexFunc(gaussian.Bands, func(b trials.Band) bool { return b.Median <= q.floor })
-		if first >= 0 {
-			warnings = append(warnings, fmt.Sprintf(
-				"with %d probes the Gaussian sketch leaves only rounding; errors below %g count as that",
-				r.plan.Probes[first], q.floor))
-		}
-	}
-	return warnings
 }
 
 // methodLine says how the trials were run.

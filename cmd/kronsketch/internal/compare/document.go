@@ -37,9 +37,13 @@ func (r comparison) views() cli.Views[Document] {
 	d := r.document()
 	v := cli.Views[Document]{
 		Document: d,
-		CSV:      d.csv(),
+		CSV:      cli.Table{{"quantity", "beta", "method", "probes", "median", "q10", "q90", "trials", "seed"}},
 		Method:   r.subject + "\n" + r.methodLine(),
 		Footnote: "Each column is a number of probes. A tenth of the trials fall below 10%, and a tenth above 90%.",
+	}
+	for _, b := range d.Results {
+		row := report.Row(b.Quantity, b.Beta, b.Method, b.Probes, b.Median, b.Low, b.High, d.Trials, d.Seed)
+		v.CSV = append(v.CSV, row)
 	}
 	for i, q := range r.quantities {
 		v.Tables = append(v.Tables, q.table(r.plan.Probes, r.curves[i]))
@@ -75,25 +79,9 @@ func (r comparison) document() Document {
 	return d
 }
 
-func (d Document) csv() cli.Table {
-	table := cli.Table{{"quantity", "beta", "method", "probes", "median", "q10", "q90", "trials", "seed"}}
-	for _, b := range d.Results {
-		table = append(table, []string{
-			b.Quantity, report.NumberOrBlank(b.Beta), b.Method, strconv.Itoa(b.Probes),
-			report.Number(b.Median), report.Number(b.Low), report.Number(b.High),
-			strconv.Itoa(d.Trials), fmt.Sprint(d.Seed),
-		})
-	}
-	return table
-}
-
 // table has a column for each number of probes, and three rows for each method.
 func (q quantity) table(probes []int, curves []trials.Curve) cli.Table {
-	header := []string{q.label, q.title()}
-	for _, count := range probes {
-		header = append(header, strconv.Itoa(count))
-	}
-	table := cli.Table{header}
+	table := cli.Table{append([]string{q.label, q.title()}, report.Words(probes, strconv.Itoa)...)}
 	for _, curve := range curves {
 		medians := []string{curve.Method, "median"}
 		lows := []string{"", "10%"}

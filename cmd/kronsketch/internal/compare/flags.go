@@ -36,10 +36,7 @@ func (f *trialFlags) check(inputs ...string) error {
 	if f.trials < 1 || f.trials > trials.MaxTrials {
 		return cli.Usagef("--trials must be from 1 to %d, not %d", trials.MaxTrials, f.trials)
 	}
-	if f.Given("plot") {
-		return chart.CheckOutput(f.plot, inputs...)
-	}
-	return nil
+	return chart.CheckOutput(f.Flags, f.plot, inputs...)
 }
 
 // plan takes the user's numbers of probes, or else those of the rising defaults that fit the problem's size.
@@ -47,24 +44,15 @@ func (f *trialFlags) plan(defaults []int, size int) (plan trials.Plan, err error
 	plan = trials.Plan{Trials: f.trials, Seed: f.Seed}
 	if f.Given("probes") {
 		plan.Probes, err = parseProbes(f.probes)
-	} else {
-		plan.Probes, err = fittingProbes(defaults, size)
+		return plan, err
 	}
-	return plan, err
-}
-
-func fittingProbes(defaults []int, size int) ([]int, error) {
-	var counts []int
-	for _, count := range defaults {
-		if count >= 1 && count < size {
-			counts = append(counts, count)
-		}
-	}
-	if len(counts) == 0 {
-		return nil, cli.Usagef("the default numbers of probes are not below the size %d; "+
+	doesNotFit := func(count int) bool { return count < 1 || count >= size }
+	plan.Probes = slices.Compact(slices.DeleteFunc(slices.Clone(defaults), doesNotFit))
+	if len(plan.Probes) == 0 {
+		return plan, cli.Usagef("the default numbers of probes are not below the size %d; "+
 			"take a larger problem, or give --probes", size)
 	}
-	return slices.Compact(counts), nil
+	return plan, nil
 }
 
 // parseProbes returns the distinct numbers of a list, rising.

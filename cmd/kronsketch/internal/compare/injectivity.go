@@ -49,14 +49,7 @@ func runInjectivity(ctx context.Context, args []string, c *cli.Console) error {
 	if err := job.Check(); err != nil {
 		return cli.BadInput(err)
 	}
-	return injectivityComparison(job).present(ctx, f, c, func(plan trials.Plan) ([][]trials.Curve, error) {
-		job.Plan = plan
-		return job.Run(ctx)
-	})
-}
-
-func injectivityComparison(job trials.InjectivityJob) comparison {
-	return comparison{
+	r := comparison{
 		name: "injectivity",
 		subject: fmt.Sprintf("Q spans %d %s vectors on %d sites; "+
 			"gaussian is the dense sketch, and the others are Khatri–Rao bases", job.Rank, job.Subspace, job.Sites),
@@ -66,4 +59,8 @@ func injectivityComparison(job trials.InjectivityJob) comparison {
 			{name: "relative_error", label: fmt.Sprintf("RSVD error on QQ* + %g I", trials.Noise)},
 		},
 	}
+	return r.present(ctx, f, c, func(plan trials.Plan) ([][]trials.Curve, error) {
+		job.Plan = plan
+		return job.Run(ctx)
+	})
 }

@@ -48,8 +48,9 @@ type sketchFlags struct {
 	name          string
 	defaultProbes []int
 	base          krsketch.Base
-	isTiming      bool // The comparison is speed, and not lowrank.
-	randomSize    int  // Only speed has this flag.
+	isTiming      bool           // The comparison is speed, and not lowrank.
+	randomSize    int            // Only speed has this flag.
+	in            matrices.Input // It has no file if the matrix is random.
 }
 
 func newSketchFlags(name, intro string, defaultProbes []int) *sketchFlags {
@@ -79,91 +80,70 @@ func (f *sketchFlags) run(ctx context.Context, args []string, c *cli.Console) er
 	if err := f.check(f.Args()...); err != nil {
 		return err
 	}
-	if err := f.khatriRao().Check(); err != nil {
+	if err := (sketches.Kind{Base: f.base}).Check(); err != nil {
 		return cli.BadInput(err)
 	}
-	m, err := f.openMatrix(c)
+	rows, cols, err := f.openMatrix(c)
 	if err != nil {
 		return err
 	}
-	defer m.in.Close()
-	plan, err := f.plan(f.defaultProbes, min(m.rows, m.cols))
+	defer f.in.Close()
+	plan, err := f.plan(f.defaultProbes, min(rows, cols))
 	if err != nil {
 		return err
 	}
 	job := trials.SketchJob{Plan: plan, Base: f.base}
-	if err := job.Check(m.rows, m.cols); err != nil {
+	if err := job.Check(rows, cols); err != nil {
 		return cli.BadInput(err)
 	}
-	if m.isComplex || f.base.IsComplex() {
-		return compareSketches[complex128](ctx, f, job, m, c)
+	if (f.in.File != nil && f.in.Complex) || f.base.IsComplex() {
+		return compareSketches[complex128](ctx, f, job, c)
 	}
-	return compareSketches[float64](ctx, f, job, m, c)
+	return compareSketches[float64](ctx, f, job, c)
 }
 
-func (f *sketchFlags) khatriRao() sketches.Kind { return sketches.Kind{Base: f.base} }
-
-// sketchedMatrix is a file whose size has been read, or a random matrix that is yet to be drawn.
-type sketchedMatrix struct {
-	name       string
-	rows, cols int
-	isComplex  bool
-	in         matrices.Input // It has no file if the matrix is random.
-}
-
-func (m sketchedMatrix) isRandom() bool { return m.in.File == nil }
-
-func (m sketchedMatrix) blame(err error) error {
-	if m.isRandom() {
-		return cli.BadInput(err)
-	}
-	return m.in.Blame(err)
-}
-
-func (f *sketchFlags) openMatrix(c *cli.Console) (sketchedMatrix, error) {
+// openMatrix reads a file as far as its size, or checks that of a random matrix.
+func (f *sketchFlags) openMatrix(c *cli.Console) (rows, cols int, err error) {
 	if f.isTiming && len(f.Args()) == 0 {
 		if f.randomSize < 2 || f.randomSize > math.MaxInt32 {
-			return sketchedMatrix{}, cli.Usagef("--size must be from 2 to %d, not %d", math.MaxInt32, f.randomSize)
+			return 0, 0, cli.Usagef("--size must be from 2 to %d, not %d", math.MaxInt32, f.randomSize)
 		}
-		return sketchedMatrix{name: "A dense random matrix", rows: f.randomSize, cols: f.randomSize}, nil
+		return f.randomSize, f.randomSize, nil
 	}
 	if err := matrices.CheckOneFile(f.Flags); err != nil {
-		return sketchedMatrix{}, err
+		return 0, 0, err
 	}
 	file := f.Args()[0]
 	if f.Given("size") {
-		return sketchedMatrix{}, cli.Usagef(
-			"--size describes a random matrix, and %q names a file; give one or the other", file)
+		return 0, 0, cli.Usagef("--size describes a random matrix, and %q names a file; give one or the other", file)
 	}
-	in, err := matrices.Open(c, file, matrixfile.Whole)
+	f.in, err = matrices.Open(c, file, matrixfile.Whole)
 	if err != nil {
-		return sketchedMatrix{}, err
+		return 0, 0, err
 	}
-	name := filepath.Base(in.Name)
-	return sketchedMatrix{name: name, rows: in.Rows, cols: in.Cols, isComplex: in.Complex, in: in}, nil
-}
-
-func loadMatrix[T linalg.Scalar](m sketchedMatrix, seed uint64) (a kron.Operator[T], warnings []string, err error) {
-	if m.isRandom() {
-		a, err = trials.RandomMatrix[T](m.rows, m.cols, seed)
-		return a, nil, m.blame(err)
-	}
-	a, err = matrixfile.Load[T](m.in.File)
-	return a, m.in.LabelledWarnings(), m.blame(err)
+	return f.in.Rows, f.in.Cols, nil
 }
 
 // compareSketches runs the job over the field of T.
-func compareSketches[T linalg.Scalar](
-	ctx context.Context, f *sketchFlags, job trials.SketchJob, m sketchedMatrix, c *cli.Console,
-) error {
-	a, warnings, err := loadMatrix[T](m, f.Seed)
-	if err != nil {
-		return err
+func compareSketches[T linalg.Scalar](ctx context.Context, f *sketchFlags, job trials.SketchJob, c *cli.Console) error {
+	var a kron.Operator[T]
+	var warnings []string
+	var err error
+	name, blame := "A dense random matrix", cli.BadInput
+	if f.in.File == nil {
+		a, err = trials.RandomMatrix[T](f.randomSize, f.randomSize, f.Seed)
+	} else {
+		a, err = matrixfile.Load[T](f.in.File)
+		name, blame, warnings = filepath.Base(f.in.Name), f.in.Blame, f.in.LabelledWarnings()
 	}
-	sketch := sketching.Summarize(f.khatriRao(), num.IsComplex[T](), f.Seed, warnings)
+	if err != nil {
+		return blame(err)
+	}
+	rows, cols := a.Dims()
+	sketch := sketching.Summarize(sketches.Kind{Base: f.base}, num.IsComplex[T](), f.Seed, warnings)
 	r := comparison{
 		name:     f.name,
-		subject:  fmt.Sprintf("%s, %d×%d", m.name, m.rows, m.cols),
+		subject:  fmt.Sprintf("%s, %d×%d", name, rows, cols),
 		method:   "khatri-rao has the base " + *sketch.Base,
 		base:     sketch.Base,
 		plan:     job.Plan,
@@ -182,6 +162,6 @@ func compareSketches[T linalg.Scalar](
 	return r.present(ctx, f.trialFlags, c, func(plan trials.Plan) ([][]trials.Curve, error) {
 		job.Plan = plan
 		curves, err := measure(ctx, job, a)
-		return curves, m.blame(err)
+		return curves, blame(err)
 	})
 }

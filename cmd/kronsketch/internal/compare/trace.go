@@ -97,17 +97,16 @@ func (f *traceFlags) loadSystem(c *cli.Console) (system.System, error) {
 		}
 	}
 	s, err := f.system.Load(c)
-	if err == nil && s.Fields.List != nil {
-		return system.System{}, cli.Usagef("--field takes one value here, not a list")
-	}
-	if err == nil && s.Sector != (system.Sector{}) {
-		return system.System{}, cli.Usagef("compare trace takes all states, and the file fixes%s",
+	switch {
+	case err != nil:
+		return s, err
+	case s.Fields.List != nil:
+		return s, cli.Usagef("--field takes one value here, not a list")
+	case s.Sector != (system.Sector{}):
+		return s, cli.Usagef("compare trace takes all states, and the file fixes%s",
 			strings.TrimPrefix(s.Sector.String(), ","))
 	}
-	if err == nil {
-		err = cli.CheckNotInput(f.plot, s.Parts...)
-	}
-	return s, err
+	return s, cli.CheckNotInput(f.plot, s.Parts...)
 }
 
 // newJob returns a job that can run up to the coldest β.
@@ -137,8 +136,8 @@ func (f *traceFlags) completeKnown(
 	if f.logZList != "" {
 		return "the given values", dropConstant(h, known)
 	}
-	if form, found := s.ClosedForm(coldest(known)); found {
-		return "the closed form", evaluateClosedForm(form, known)
+	if coldest(known) < s.ClosedForm.Reach {
+		return "the closed form", evaluateClosedForm(s.ClosedForm, known)
 	}
 	return "diagonalisation", diagonalise(ctx, h, known)
 }

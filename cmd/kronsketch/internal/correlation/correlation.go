@@ -110,7 +110,7 @@ func (r *Report) Widen(table cli.Table) cli.Table {
 		}
 		table[0] = append(table[0], key, key+"_error")
 		for i, s := range r.states {
-			table[i+1] = append(table[i+1], report.Number(of(s).Value), report.Number(of(s).Error))
+			table[i+1] = append(table[i+1], report.Row(of(s).Value, of(s).Error)...)
 		}
 	}
 	sites := r.states[0].pairs.Sites()
@@ -127,11 +127,8 @@ func (r *Report) Widen(table cli.Table) cli.Table {
 
 // join formats each component of a vector, in some unit.
 func join(format, separator string, unit float64, vector []float64) string {
-	var parts []string
-	for _, component := range vector {
-		parts = append(parts, fmt.Sprintf(format, component/unit+0)) // Adding 0 turns −0 into 0.
-	}
-	return strings.Join(parts, separator)
+	write := func(component float64) string { return fmt.Sprintf(format, component/unit+0) } // Adding 0 turns −0 to 0.
+	return strings.Join(report.Words(vector, write), separator)
 }
 
 // Tables shows people the first pairs and the highest peak of each state.

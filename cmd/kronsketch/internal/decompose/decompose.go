@@ -11,6 +11,7 @@ import (
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/chart"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/matrices"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/sketching"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/random/sketches"
 	"github.com/kronsketch/kronsketch/internal/system/atomicfile"
@@ -28,10 +29,14 @@ var Command = cli.Command{
 	Run:     run,
 }
 
-// job is a checked request, with its tensor open.
+// job is what the flags ask for, and then the tensor that they name.
 type job struct {
-	*flags
-	in input
+	sketching.Job
+	method, rankList string
+	ranks            []int
+	tolerance        float64
+	power            int
+	in               input
 }
 
 // outcome is a decomposition in any form and field.
@@ -44,8 +49,9 @@ type outcome struct {
 }
 
 func run(ctx context.Context, args []string, c *cli.Console) (err error) {
-	j := job{flags: newFlags()}
-	if err := j.sketch.Parse(j.Flags, args, c.Out); err != nil {
+	j := &job{Job: sketching.New("decompose", intro, sketches.KhatriRao, c)}
+	j.defineFlags()
+	if err := j.Parse(args); err != nil {
 		return err
 	}
 	if err := j.check(); err != nil {
@@ -56,7 +62,7 @@ func run(ctx context.Context, args []string, c *cli.Console) (err error) {
 		return err
 	}
 	defer j.in.Close()
-	if err := j.checkOut(); err != nil {
+	if err := matrices.CheckFolder(j.Out, j.plannedFiles(), j.Args()); err != nil {
 		return err
 	}
 	decompose := decomposeAs[float64]
@@ -67,10 +73,15 @@ func run(ctx context.Context, args []string, c *cli.Console) (err error) {
 	if err != nil {
 		return j.in.Blame(plain(err))
 	}
-	return j.present(ctx, c, found)
+	d := j.document(found)
+	figure := func() chart.Figure { return j.figure(found, d) }
+	if err := j.Save(ctx, &d.Summary, figure, anyResult, found.files); err != nil {
+		return err
+	}
+	return d.views().Write(c.Out, j.Format)
 }
 
-func (j job) isComplex() bool { return j.in.IsComplex() || j.sketch.Family.IsComplex() }
+func (j *job) isComplex() bool { return j.in.IsComplex() || j.Family.IsComplex() }
 
 // plain takes the library's name off the start of an error.
 func plain(err error) error {
@@ -89,7 +100,7 @@ func collectEarly(tensorBytes float64) (restore func()) {
 	return func() { debug.SetGCPercent(before) }
 }
 
-func decomposeAs[T linalg.Scalar](ctx context.Context, j job) (found outcome, err error) {
+func decomposeAs[T linalg.Scalar](ctx context.Context, j *job) (found outcome, err error) {
 	x, err := load[T](ctx, j.in)
 	if err != nil {
 		return found, err
@@ -101,46 +112,23 @@ func decomposeAs[T linalg.Scalar](ctx context.Context, j job) (found outcome, er
 		Power: cmp.Or(j.power, tensor.NoPower), Seed: j.Seed,
 	}
 	opts.TestMatrix = func(siteDims []int, probes int, seed uint64) (kron.TestMatrix[T], error) {
-		if j.sketch.Family.Factored() {
-			return krsketch.New[T](siteDims, probes, krsketch.Options{Base: j.sketch.Family.Base, Seed: seed})
+		if j.Family.Factored() {
+			return krsketch.New[T](siteDims, probes, krsketch.Options{Base: j.Family.Base, Seed: seed})
 		}
-		return sketches.Draw[T](j.sketch.Family, num.Product(siteDims...), probes, seed)
+		return sketches.Draw[T](j.Family, num.Product(siteDims...), probes, seed)
 	}
 	switch j.method {
 	case methodTrain:
 		r, err := tensor.Train(ctx, x, opts)
-		return outcome{Report: r.Report, converged: true, files: trainFiles(j.out, r)}, err
+		return outcome{Report: r.Report, converged: true, files: trainFiles(r)}, err
 	case methodTucker:
 		r, err := tensor.Tucker(ctx, x, opts)
-		return outcome{Report: r.Report, converged: true, files: tuckerFiles(j.out, r)}, err
+		return outcome{Report: r.Report, converged: true, files: tuckerFiles(r)}, err
 	}
 	r, err := tensor.CP(ctx, x, opts)
-	found = outcome{Report: r.Report, converged: r.Converged, weights: r.Weights, files: cpFiles(j.out, r)}
-	if j.plot != "" {
+	found = outcome{Report: r.Report, converged: r.Converged, weights: r.Weights, files: cpFiles(r)}
+	if j.Plot != "" {
 		found.panels = factorPanels(r.Factors)
 	}
 	return found, err
-}
-
-// present writes all files or none, and then the report.
-func (j job) present(ctx context.Context, c *cli.Console, found outcome) error {
-	d := j.document(found)
-	var files []atomicfile.File
-	if j.out != "" {
-		files = found.files
-		d.Warn(matrices.StaleFiles(j.out, anyResult, j.outNames()))
-	}
-	if j.plot != "" {
-		plot, warnings, err := j.figure(found, d).File(j.plot)
-		if err != nil {
-			return err
-		}
-		d.Warn(warnings...)
-		files = append(files, plot)
-	}
-	c.Warn(d.Warnings)
-	if err := atomicfile.WriteInto(ctx, j.out, files...); err != nil {
-		return err
-	}
-	return d.views().Write(c.Out, j.Format)
 }

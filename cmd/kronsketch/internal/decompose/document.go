@@ -3,7 +3,6 @@ package decompose
 import (
 	"cmp"
 	"fmt"
-	"strconv"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
@@ -24,12 +23,12 @@ type Document struct {
 	SingularValues [][]float64 `json:"singular_values"` // They are null for CP.
 }
 
-func (j job) document(found outcome) Document {
+func (j *job) document(found outcome) Document {
 	d := Document{
 		Shape:          j.in.Shape,
 		Complex:        j.isComplex(),
 		Method:         j.method,
-		Summary:        sketching.Summarize(j.sketch.Family, j.isComplex(), j.Seed, found.Warnings),
+		Summary:        sketching.Summarize(j.Family, j.isComplex(), j.Seed, found.Warnings),
 		Ranks:          append([]int{}, found.Ranks...),
 		RelativeError:  found.RelativeError,
 		Compression:    found.Compression,
@@ -37,7 +36,7 @@ func (j job) document(found outcome) Document {
 		Weights:        found.weights,
 		SingularValues: found.SingularValues,
 	}
-	if j.sketch.Family.IsComplex() && !j.in.IsComplex() {
+	if j.Family.IsComplex() && !j.in.IsComplex() {
 		d.Warn("the probes are complex, so the result of this real tensor is complex too")
 	}
 	return d
@@ -54,10 +53,8 @@ func (d Document) views() cli.Views[Document] {
 		Document: d,
 		CSV: cli.Table{
 			{"method", "shape", "ranks", "relative_error", "compression", "converged", "seed"},
-			{
-				d.Method, report.Joined(d.Shape, " "), report.Joined(d.Ranks, " "), report.Number(d.RelativeError),
-				report.Number(d.Compression), strconv.FormatBool(d.Converged), fmt.Sprint(d.Seed),
-			},
+			report.Row(d.Method, report.Joined(d.Shape, " "), report.Joined(d.Ranks, " "),
+				d.RelativeError, d.Compression, d.Converged, d.Seed),
 		},
 		Method: d.method(),
 		Tables: []cli.Table{{

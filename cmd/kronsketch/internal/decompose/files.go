@@ -3,7 +3,6 @@ package decompose
 import (
 	"fmt"
 	"io"
-	"path/filepath"
 	"regexp"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/matrices"
@@ -20,20 +19,13 @@ var anyResult = regexp.MustCompile(`^(train\.npz|(core|weights|factor_\d+)\.npy)
 
 func factorName(mode int) string { return fmt.Sprintf("factor_%d.npy", mode) }
 
-func (j job) outNames() []string {
-	names := []string{ownFile[j.method]}
+// plannedFiles returns those that this job will write into --out, with only their names.
+func (j *job) plannedFiles() []atomicfile.File {
+	files := []atomicfile.File{{Name: ownFile[j.method]}}
 	for mode := range j.in.Shape {
-		names = append(names, factorName(mode))
+		files = append(files, atomicfile.File{Name: factorName(mode)})
 	}
-	return names
-}
-
-// checkOut refuses an --out whose files could not be written. It creates nothing.
-func (j job) checkOut() error {
-	if j.out == "" {
-		return nil
-	}
-	return matrices.CheckFolder(j.out, j.outNames(), j.Args())
+	return files
 }
 
 func arrayFile[T linalg.Scalar](name string, x tensor.Dense[T]) atomicfile.File {
@@ -41,25 +33,25 @@ func arrayFile[T linalg.Scalar](name string, x tensor.Dense[T]) atomicfile.File 
 	return atomicfile.File{Name: name, Write: write}
 }
 
-func factorFiles[T linalg.Scalar](folder string, factors []linalg.Matrix[T]) (files []atomicfile.File) {
+func factorFiles[T linalg.Scalar](factors []linalg.Matrix[T]) (files []atomicfile.File) {
 	for mode, factor := range factors {
-		files = append(files, matrices.MatrixFile(filepath.Join(folder, factorName(mode)), factor))
+		files = append(files, matrices.MatrixFile(factorName(mode), factor))
 	}
 	return files
 }
 
-func cpFiles[T linalg.Scalar](folder string, r tensor.CPResult[T]) []atomicfile.File {
-	weights := matrices.VectorFile(filepath.Join(folder, ownFile[methodCP]), r.Weights)
-	return append(factorFiles(folder, r.Factors), weights)
+func cpFiles[T linalg.Scalar](r tensor.CPResult[T]) []atomicfile.File {
+	weights := matrices.VectorFile(ownFile[methodCP], r.Weights)
+	return append(factorFiles(r.Factors), weights)
 }
 
-func tuckerFiles[T linalg.Scalar](folder string, r tensor.TuckerResult[T]) []atomicfile.File {
-	return append(factorFiles(folder, r.Factors), arrayFile(filepath.Join(folder, ownFile[methodTucker]), r.Core))
+func tuckerFiles[T linalg.Scalar](r tensor.TuckerResult[T]) []atomicfile.File {
+	return append(factorFiles(r.Factors), arrayFile(ownFile[methodTucker], r.Core))
 }
 
-func trainFiles[T linalg.Scalar](folder string, r tensor.TrainResult[T]) (files []atomicfile.File) {
+func trainFiles[T linalg.Scalar](r tensor.TrainResult[T]) (files []atomicfile.File) {
 	for mode, core := range r.Cores {
-		files = append(files, arrayFile(filepath.Join(folder, factorName(mode)), core))
+		files = append(files, arrayFile(factorName(mode), core))
 	}
 	write := func(w io.Writer) error {
 		state, err := r.State()
@@ -73,5 +65,5 @@ func trainFiles[T linalg.Scalar](folder string, r tensor.TrainResult[T]) (files 
 		_, err = w.Write(archive)
 		return err
 	}
-	return append(files, atomicfile.File{Name: filepath.Join(folder, ownFile[methodTrain]), Write: write})
+	return append(files, atomicfile.File{Name: ownFile[methodTrain], Write: write})
 }

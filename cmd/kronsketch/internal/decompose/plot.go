@@ -38,7 +38,7 @@ func factorPanels[T linalg.Scalar](factors []linalg.Matrix[T]) (panels []chart.P
 	return panels
 }
 
-func (j job) figure(found outcome, d Document) chart.Figure {
+func (j *job) figure(found outcome, d Document) chart.Figure {
 	subject := fmt.Sprintf("%s, relative error %.4g. ", cli.CaptionName(j.Args()[0]), d.RelativeError)
 	figure := chart.Figure{WholeX: true, Caption: []string{subject, "kronsketch: " + d.method() + "."}}
 	if j.method == methodCP {

@@ -119,11 +119,8 @@ func (j *job) document() Document {
 }
 
 // names returns those of the parameters, each after a prefix.
-func (j *job) names(prefix string) (names []string) {
-	for _, p := range j.result.Parameters {
-		names = append(names, prefix+p.Name)
-	}
-	return names
+func (j *job) names(prefix string) []string {
+	return report.Words(j.result.Parameters, func(p fit.Estimate) string { return prefix + p.Name })
 }
 
 func byName(estimates []fit.Estimate) Parameters {
@@ -179,12 +176,9 @@ func (j *job) parameterTable() cli.Table {
 func (j *job) alternativeTables() []cli.Table {
 	table := cli.Table{append([]string{"also possible"}, j.names("")...)}
 	for _, a := range j.result.Alternatives {
-		row := []string{fmt.Sprintf("χ² + %.1f", a.DeltaChiSquare)}
-		for _, p := range a.Parameters {
-			row = append(row, shown(p))
-		}
 		if !a.Excluded {
-			table = append(table, row)
+			excess := fmt.Sprintf("χ² + %.1f", a.DeltaChiSquare)
+			table = append(table, append([]string{excess}, report.Words(a.Parameters, shown)...))
 		}
 	}
 	if len(table) == 1 {
@@ -208,12 +202,8 @@ func (j *job) csv() cli.Table {
 	header := []string{"parameter", "value", "error", "residual", "converged", "seed"}
 	table := cli.Table{append(header, j.names("correlation_")...)}
 	for i, p := range r.Parameters {
-		row := []string{p.Name, report.Number(p.Value), report.NumberOrBlank(errorOf(p))}
-		row = append(row, report.Number(r.Residual), strconv.FormatBool(r.Converged), fmt.Sprint(j.Seed))
-		for _, correlation := range r.Correlation[i] {
-			row = append(row, report.Number(correlation))
-		}
-		table = append(table, row)
+		row := report.Row(p.Name, p.Value, errorOf(p), r.Residual, r.Converged, j.Seed)
+		table = append(table, append(row, report.Words(r.Correlation[i], report.Number)...))
 	}
 	return table
 }

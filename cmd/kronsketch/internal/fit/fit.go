@@ -89,7 +89,7 @@ func (j *job) load(ctx context.Context) error {
 	}
 	o.Seed, o.Probes, o.MaxBond, o.MemoryLimit = all.Seed, all.Probes, all.MaxBond, all.MemoryLimit
 	o.Sz, o.Particles, o.NoSearch = all.Sz, all.Particles, !j.search
-	p.Model, p.Sample = j.System.WithoutField, fields.Sample()
+	p.Model, p.Sample = j.System.WithoutField, j.System.Units.Sample
 	p.Sample.FormulaSites = j.formulaSites
 	if fields.Value != nil {
 		p.Field = *fields.Value

@@ -12,6 +12,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/chart"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/study"
 	"github.com/kronsketch/kronsketch/fit"
 	"github.com/kronsketch/kronsketch/laboratory"
@@ -116,13 +117,8 @@ func (j *job) figure(ctx context.Context) (figure chart.Figure, warnings []strin
 }
 
 func (j *job) caption() []string {
-	var values, files []string
-	for _, p := range j.result.Parameters {
-		values = append(values, p.Name+" = "+shown(p))
-	}
-	for _, s := range j.problem.Curves {
-		files = append(files, cli.CaptionName(s.Name))
-	}
+	values := report.Words(j.result.Parameters, func(p fit.Estimate) string { return p.Name + " = " + shown(p) })
+	files := report.Words(j.problem.Curves, func(c fit.Curve) string { return cli.CaptionName(c.Name) })
 	subject := "Fit to " + cli.Enumerate(files, "and") + ": " + strings.Join(values, ", ") + "."
 	return []string{subject, j.System.Convention}
 }

@@ -11,6 +11,8 @@ import (
 	"github.com/kronsketch/kronsketch/ground"
 	"github.com/kronsketch/kronsketch/internal/system/atomicfile"
 	"github.com/kronsketch/kronsketch/laboratory"
+	"github.com/kronsketch/kronsketch/linalg"
+	"github.com/kronsketch/kronsketch/mps"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
@@ -50,8 +52,12 @@ func run(ctx context.Context, args []string, c *cli.Console) error {
 	if err := j.compute(ctx); err != nil {
 		return err
 	}
-	if j.Out != "" { // This goes first, and its failure costs no other output.
-		err = saveState(j.result, j.Out)
+	// The state goes first, and its failure costs no other output.
+	switch {
+	case j.Out != "" && j.result.Real:
+		err = saveState(j.result.RealState, j.Out)
+	case j.Out != "":
+		err = saveState(j.result.State, j.Out)
 	}
 	return errors.Join(err, study.Present(ctx, j.Job, j.method(), j.figure, j.views))
 }
@@ -111,9 +117,9 @@ func (j *job) compute(ctx context.Context) error {
 		return err
 	}
 	j.Warn(j.result.Warnings)
-	fields, kinds := j.System.Fields, j.Kinds()
+	fields, kinds, unit := j.System.Fields, j.Kinds(), j.System.Units.FieldEnergy(1)
 	for i, c := range j.result.Crossings {
-		field := thermal.Quantity{Value: c.Field.Value / fields.Energy(1), Error: c.Field.Error / fields.Energy(1)}
+		field := thermal.Quantity{Value: c.Field.Value / unit, Error: c.Field.Error / unit}
 		c.Field, c.Below, c.Above = field, j.convert(c.Below, kinds), j.convert(c.Above, kinds)
 		j.result.Crossings[i] = c
 	}
@@ -140,15 +146,9 @@ func (j *job) convert(level ground.Level, kinds []laboratory.Kind) ground.Level 
 	return level
 }
 
-func saveState(r ground.Result, name string) error {
-	if r.Real {
-		state, err := r.RealState(0)
-		if err != nil {
-			return err
-		}
-		return state.Save(name)
-	}
-	state, err := r.State(0)
+// saveState writes the lowest state, of either field.
+func saveState[T linalg.Scalar](stateOf func(level int) (mps.State[T], error), name string) error {
+	state, err := stateOf(0)
 	if err != nil {
 		return err
 	}

@@ -73,7 +73,7 @@ func (j *job) tableRow(level state, showsDegeneracy bool) []string {
 	if j.System.Fields.List != nil {
 		field = fmt.Sprintf("%.6g", *level.field)
 	}
-	energy := marked(level.Energy, level.Reliable)
+	energy := cli.Marked(report.Measurement(level.Energy.Value, level.Energy.Error), level.Reliable)
 	if level.number > 0 {
 		gap = report.Measurement(level.gap.Value, level.gap.Error)
 	}
@@ -81,9 +81,9 @@ func (j *job) tableRow(level state, showsDegeneracy bool) []string {
 		sz = formatSz(*level.Sz)
 	}
 	if showsDegeneracy {
-		states = cmp.Or(countOrBlank(cli.OrNull(level.Degeneracy)), "?")
+		states = cmp.Or(report.Cell(cli.OrNull(level.Degeneracy)), "?")
 	}
-	row := []string{field, strconv.Itoa(level.number), energy, gap, sz, countOrBlank(level.Particles), states}
+	row := []string{field, strconv.Itoa(level.number), energy, gap, sz, report.Cell(level.Particles), states}
 	for _, q := range level.Observables {
 		row = append(row, report.Measurement(q.Value, q.Error))
 	}
@@ -93,17 +93,10 @@ func (j *job) tableRow(level state, showsDegeneracy bool) []string {
 func (j *job) crossingsTable() cli.Table {
 	table := cli.Table{{j.System.Units.LabelIn("crossing at field", "T"), "Sz below", "Sz above"}}
 	for _, c := range j.result.Crossings {
-		table = append(table, []string{marked(c.Field, isReliable(c)), formatSz(*c.Below.Sz), formatSz(*c.Above.Sz)})
+		field := cli.Marked(report.Measurement(c.Field.Value, c.Field.Error), isReliable(c))
+		table = append(table, []string{field, formatSz(*c.Below.Sz), formatSz(*c.Above.Sz)})
 	}
 	return table
-}
-
-func marked(q thermal.Quantity, isReliable bool) string {
-	text := report.Measurement(q.Value, q.Error)
-	if !isReliable {
-		text += cli.UnreliableMark
-	}
-	return text
 }
 
 func formatSz(sz float64) string { return sites.FormatHalves(int(2 * sz)) }
@@ -119,8 +112,7 @@ func (j *job) csv() cli.Table {
 		for _, q := range append([]thermal.Quantity{s.Energy, s.gap}, s.Observables...) {
 			row = append(row, report.Number(q.Value), report.Number(q.Error))
 		}
-		row = append(row, report.NumberOrBlank(s.Sz), countOrBlank(s.Particles), strconv.FormatBool(s.Reliable))
-		table = append(table, append(row, fmt.Sprint(j.Seed), report.NumberOrBlank(s.field)))
+		table = append(table, append(row, report.Row(s.Sz, s.Particles, s.Reliable, j.Seed, s.field)...))
 	}
 	return table
 }
@@ -133,14 +125,7 @@ func (j *job) withDegeneracy(csv cli.Table) cli.Table {
 	}
 	csv[0] = append(csv[0], title)
 	for i, s := range j.states {
-		csv[i+1] = append(csv[i+1], countOrBlank(cli.OrNull(s.Degeneracy)))
+		csv[i+1] = append(csv[i+1], report.Cell(cli.OrNull(s.Degeneracy)))
 	}
 	return csv
-}
-
-func countOrBlank(count *int) string {
-	if count == nil {
-		return ""
-	}
-	return strconv.Itoa(*count)
 }

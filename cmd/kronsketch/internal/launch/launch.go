@@ -46,15 +46,18 @@ func Run(ctx context.Context, command cli.RunFunc, args []string, c *cli.Console
 	finished := make(chan error, 1)
 	go func() { finished <- command(ctx, args, c) }()
 	err := await(ctx, finished)
-	code := exitCode(err)
-	switch code {
-	case cli.ExitDone:
-	case cli.ExitInterrupted:
+	switch {
+	case err == nil || errors.Is(err, cli.ErrHelpShown):
+		return cli.ExitDone
+	case errors.Is(err, context.Canceled):
 		c.Say("kronsketch", "interrupted")
-	default:
-		c.Say("kronsketch", err.Error())
+		return cli.ExitInterrupted
 	}
-	return code
+	c.Say("kronsketch", err.Error())
+	if cli.IsBadInput(err) || errors.Is(err, thermal.ErrInvalidInput) || errors.Is(err, sysmem.ErrNoRoom) {
+		return cli.ExitBadInput
+	}
+	return cli.ExitFailed
 }
 
 // await returns the command's error. A factorization or a read cannot be cancelled, so after an interrupt it does
@@ -72,16 +75,4 @@ func await(ctx context.Context, finished <-chan error) error {
 	case <-time.After(patience):
 		return context.Canceled
 	}
-}
-
-func exitCode(err error) int {
-	switch {
-	case err == nil || errors.Is(err, cli.ErrHelpShown):
-		return cli.ExitDone
-	case errors.Is(err, context.Canceled):
-		return cli.ExitInterrupted
-	case cli.IsBadInput(err) || errors.Is(err, thermal.ErrInvalidInput) || errors.Is(err, sysmem.ErrNoRoom):
-		return cli.ExitBadInput
-	}
-	return cli.ExitFailed
 }

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/internal/format/matrixfile"
 	"github.com/kronsketch/kronsketch/internal/random/sketches"
 	"github.com/kronsketch/kronsketch/internal/random/stream"
@@ -40,42 +39,33 @@ func fromFactors[T linalg.Scalar](outer lowrank.Factors[T], err error) (approxim
 }
 
 // rightProbes returns the number of columns of Ω.
-func (j job) rightProbes() int {
+func (j *job) rightProbes() int {
 	return j.opts.Rank + min(j.oversample, j.in.Cols-j.opts.Rank)
 }
 
 // leftProbes returns the number of columns of Ψ, which a two-sided method needs to be wider than Ω.
-func (j job) leftProbes() int {
+func (j *job) leftProbes() int {
 	const ratio, leastExcess = 1.5, 4
 	right := float64(j.rightProbes())
 	wanted := math.Ceil(max(ratio*right, right+leastExcess))
 	return int(min(float64(j.in.Rows), wanted))
 }
 
-// drawTestMatrices returns Ω, and Ψ if the method is two-sided.
-func drawTestMatrices[T linalg.Scalar](j job) (omega, psi kron.TestMatrix[T], err error) {
-	omega, err = sketches.Draw[T](j.sketch.Family, j.in.Cols, j.rightProbes(), j.Seed)
-	if err != nil {
-		return nil, nil, err
-	}
-	if !j.isTwoSided() {
-		return omega, nil, nil
-	}
-	psi, err = sketches.Draw[T](j.sketch.Family, j.in.Rows, j.leftProbes(), stream.Derive(j.Seed, stream.LeftSketch))
-	return omega, psi, err
-}
-
-func approximate[T linalg.Scalar](ctx context.Context, j job, c *cli.Console) (approximation[T], error) {
+func approximate[T linalg.Scalar](ctx context.Context, j *job) (approximation[T], error) {
 	factorBytes := sysmem.Bytes[T](2, j.in.Rows+j.in.Cols, j.rightProbes())
 	if err := sysmem.Check(fmt.Sprintf("factors of rank %d", j.rightProbes()), factorBytes); err != nil {
 		return approximation[T]{}, err
 	}
-	omega, psi, err := drawTestMatrices[T](j)
+	omega, err := sketches.Draw[T](j.Family, j.in.Cols, j.rightProbes(), j.Seed)
+	var psi kron.TestMatrix[T]
+	if err == nil && j.isTwoSided() {
+		psi, err = sketches.Draw[T](j.Family, j.in.Rows, j.leftProbes(), stream.Derive(j.Seed, stream.LeftSketch))
+	}
 	if err != nil {
 		return approximation[T]{}, err
 	}
 	if j.streaming && j.in.Streams() {
-		return approximateStream(ctx, j, omega, psi, c)
+		return approximateStream(ctx, j, omega, psi)
 	}
 	a, err := matrixfile.Load[T](j.in.File)
 	if err != nil {
@@ -94,7 +84,7 @@ func approximate[T linalg.Scalar](ctx context.Context, j job, c *cli.Console) (a
 
 // approximateStream sketches the file piece by piece, under a progress bar.
 func approximateStream[T linalg.Scalar](
-	ctx context.Context, j job, omega, psi kron.TestMatrix[T], c *cli.Console,
+	ctx context.Context, j *job, omega, psi kron.TestMatrix[T],
 ) (approximation[T], error) {
 	sketch, err := lowrank.NewStream(omega, psi, j.opts)
 	if err != nil {
@@ -104,7 +94,7 @@ func approximateStream[T linalg.Scalar](
 	if j.in.ByRows {
 		add = sketch.AddRows
 	}
-	show, remove := c.Progress("lowrank")
+	show, remove := j.Console.Progress("lowrank")
 	defer remove()
 	done := 0.0
 	err = matrixfile.Stream(j.in.File, func(piece linalg.Matrix[T]) error {

@@ -2,12 +2,15 @@ package lowrank
 
 import (
 	"fmt"
+	"regexp"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/chart"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/matrices"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/sketching"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/system/atomicfile"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
@@ -26,7 +29,7 @@ type Document struct {
 	sketching.Summary
 }
 
-func newDocument[T linalg.Scalar](j job, a approximation[T]) Document {
+func newDocument[T linalg.Scalar](j *job, a approximation[T]) Document {
 	values := make([]float64, j.opts.Rank) // Those beyond the approximation's own rank are 0.
 	copy(values, a.S)
 	d := Document{
@@ -40,7 +43,7 @@ func newDocument[T linalg.Scalar](j job, a approximation[T]) Document {
 		RelativeError:  a.RelativeError,
 		Uncertainty:    a.Uncertainty,
 		SingularValues: values,
-		Summary:        sketching.Summarize(j.sketch.Family, num.IsComplex[T](), j.Seed, j.in.LabelledWarnings()),
+		Summary:        sketching.Summarize(j.Family, num.IsComplex[T](), j.Seed, j.in.LabelledWarnings()),
 	}
 	if j.streaming && !j.in.Streams() {
 		d.Warn("only a file that lists every entry can be streamed, so this one was held in memory")
@@ -72,7 +75,9 @@ func (d Document) errorText() string {
 
 func (d Document) views() cli.Views[Document] {
 	values := cli.Table{{"index", "singular value"}}
+	csv := cli.Table{{"index", "singular_value", "relative_error", "relative_error_uncertainty", "seed"}}
 	for i, value := range d.SingularValues {
+		csv = append(csv, report.Row(i+1, value, d.RelativeError, d.Uncertainty, d.Seed))
 		values = append(values, []string{fmt.Sprint(i + 1), fmt.Sprintf("%.6g", value)})
 	}
 	summary := cli.Table{{"relative error", d.errorText()}}
@@ -82,22 +87,11 @@ func (d Document) views() cli.Views[Document] {
 	}
 	return cli.Views[Document]{
 		Document: d,
-		CSV:      d.csv(),
+		CSV:      csv,
 		Method:   d.method(),
 		Tables:   []cli.Table{cli.Abridged(values), summary},
 		Footnote: footnote,
 	}
-}
-
-func (d Document) csv() cli.Table {
-	table := cli.Table{{"index", "singular_value", "relative_error", "relative_error_uncertainty", "seed"}}
-	for i, value := range d.SingularValues {
-		table = append(table, []string{
-			fmt.Sprint(i + 1), report.Number(value),
-			report.Number(d.RelativeError), report.Number(d.Uncertainty), fmt.Sprint(d.Seed),
-		})
-	}
-	return table
 }
 
 // figure draws the singular values on a logarithmic axis, which leaves out the zeros, unless all are zero.
@@ -118,4 +112,21 @@ func (d Document) figure() chart.Figure {
 			"kronsketch: " + d.method() + ".",
 		},
 	}
+}
+
+// anyResult matches every file that some job writes into --out.
+var anyResult = regexp.MustCompile(`^([USVFG]|mean)\.npy$`)
+
+// factorFiles returns those that this job writes into --out. Their names do not depend on the approximation.
+func factorFiles[T linalg.Scalar](j *job, a approximation[T]) []atomicfile.File {
+	files := []atomicfile.File{
+		matrices.MatrixFile("U.npy", a.U), matrices.VectorFile("S.npy", a.S), matrices.MatrixFile("V.npy", a.V),
+	}
+	if j.method == methodGenNystrom {
+		files = []atomicfile.File{matrices.MatrixFile("F.npy", a.outer.F), matrices.MatrixFile("G.npy", a.outer.G)}
+	}
+	if j.opts.Center != "" {
+		files = append(files, matrices.VectorFile("mean.npy", a.Mean))
+	}
+	return files
 }

@@ -8,8 +8,9 @@ import (
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/matrices"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/sketching"
 	"github.com/kronsketch/kronsketch/internal/format/matrixfile"
-	"github.com/kronsketch/kronsketch/internal/system/atomicfile"
+	"github.com/kronsketch/kronsketch/internal/random/sketches"
 	"github.com/kronsketch/kronsketch/linalg"
 	"github.com/kronsketch/kronsketch/lowrank"
 )
@@ -21,67 +22,61 @@ var Command = cli.Command{
 	Run:     run,
 }
 
-// job is a checked request, with its matrix open.
+// job is what the flags ask for, and then the matrix that they name.
 type job struct {
-	*flags
-	in matrices.Input
+	sketching.Job
+	opts       lowrank.Options
+	method     string
+	oversample int
+	streaming  bool
+	in         matrices.Input
 }
 
 func run(ctx context.Context, args []string, c *cli.Console) error {
-	f := newFlags()
-	if err := f.sketch.Parse(f.Flags, args, c.Out); err != nil {
+	j := &job{Job: sketching.New("lowrank", intro, sketches.SparseStack, c)}
+	j.defineFlags()
+	if err := j.Parse(args); err != nil {
 		return err
 	}
-	f.complete()
-	if err := f.check(); err != nil {
+	j.complete()
+	if err := j.check(); err != nil {
 		return err
 	}
 	mode := matrixfile.Whole
-	if f.streaming {
+	if j.streaming {
 		mode = matrixfile.Streamed
 	}
-	in, err := matrices.Open(c, f.Args()[0], mode)
+	in, err := matrices.Open(c, j.Args()[0], mode)
 	if err != nil {
 		return err
 	}
 	defer in.Close()
-	if most := min(in.Rows, in.Cols); f.opts.Rank > most {
+	if most := min(in.Rows, in.Cols); j.opts.Rank > most {
 		return in.Blame(fmt.Errorf("--rank %d is above the size of a %d×%d matrix; the most is %d",
-			f.opts.Rank, in.Rows, in.Cols, most))
+			j.opts.Rank, in.Rows, in.Cols, most))
 	}
-	j := job{flags: f, in: in}
-	if in.Complex || f.sketch.Family.IsComplex() {
-		return runAs[complex128](ctx, j, c)
+	j.in = in
+	if in.Complex || j.Family.IsComplex() {
+		return runAs[complex128](ctx, j)
 	}
-	return runAs[float64](ctx, j, c)
+	return runAs[float64](ctx, j)
 }
 
 // runAs runs the job over the field of T.
-func runAs[T linalg.Scalar](ctx context.Context, j job, c *cli.Console) error {
-	result, err := approximate[T](ctx, j, c)
+func runAs[T linalg.Scalar](ctx context.Context, j *job) error {
+	result, err := approximate[T](ctx, j)
 	if err != nil {
 		return j.in.Blame(j.withAdvice(err))
 	}
 	d := newDocument(j, result)
-	files := factorFiles(j, result)
-	d.Warn(matrices.StaleFiles(j.out, anyResult, j.outNames()))
-	if j.plot != "" {
-		plot, warnings, err := d.figure().File(j.plot)
-		if err != nil {
-			return err
-		}
-		d.Warn(warnings...)
-		files = append(files, plot)
-	}
-	c.Warn(d.Warnings)
-	if err := atomicfile.WriteInto(ctx, j.out, files...); err != nil {
+	if err := j.Save(ctx, &d.Summary, d.figure, anyResult, factorFiles(j, result)); err != nil {
 		return err
 	}
-	return d.views().Write(c.Out, j.Format)
+	return d.views().Write(j.Console.Out, j.Format)
 }
 
 // withAdvice names the flag that avoids an error, if there is one.
-func (j job) withAdvice(err error) error {
+func (j *job) withAdvice(err error) error {
 	switch {
 	case errors.Is(err, lowrank.ErrNotPSD):
 		return fmt.Errorf("%w; use --method rsvd", err)

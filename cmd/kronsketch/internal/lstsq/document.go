@@ -54,19 +54,12 @@ func (d Document) views(isWritten bool) cli.Views[Document] {
 	}
 	return cli.Views[Document]{
 		Document: d,
-		CSV:      d.csv(),
+		CSV: cli.Table{
+			{"residual", "relative_residual", "least_residual", "optimal", "rank", "seed"},
+			report.Row(d.Residual, d.RelativeResidual, d.LeastResidual, d.Optimal, d.Rank, d.Seed),
+		},
 		Method:   method,
 		Tables:   []cli.Table{table},
 		Footnote: footnote,
-	}
-}
-
-func (d Document) csv() cli.Table {
-	return cli.Table{
-		{"residual", "relative_residual", "least_residual", "optimal", "rank", "seed"},
-		{
-			report.Number(d.Residual), report.Number(d.RelativeResidual), report.Number(d.LeastResidual),
-			fmt.Sprint(d.Optimal), fmt.Sprint(d.Rank), fmt.Sprint(d.Seed),
-		},
 	}
 }

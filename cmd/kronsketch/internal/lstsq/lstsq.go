@@ -31,47 +31,39 @@ Examples:
   kronsketch lstsq design.npy response.csv --out X.npy --format json
 `
 
-type flags struct {
-	*cli.Flags
-	out    string
+// job is what the flags ask for, and then the matrices that they name.
+type job struct {
+	sketching.Job
 	refine bool
 	size   int
-	sketch *sketching.Flags
+	a, b   matrices.Input
 }
 
-func newFlags() *flags {
-	f := &flags{Flags: cli.NewFlags("lstsq", intro)}
-	group := f.Group("Results")
-	group.StringVar(&f.out, "out", "", "write X to `FILE`, a NumPy array")
+func (j *job) defineFlags() {
+	group := j.Group("Results")
+	group.StringVar(&j.Out, "out", "", "write X to `FILE`, a NumPy array")
 
-	group = f.Group("Method")
-	group.BoolVar(&f.refine, "refine", true, "iterate to the least residual; --refine=false solves only the sketch")
-	group.IntVar(&f.size, "sketch-size", 0, "compress A to `P` rows (default 4 times its columns, and at least 1000)")
-	f.sketch = sketching.AddFlags(group, sketches.SparseStack)
-	return f
+	group = j.Group("Method")
+	group.BoolVar(&j.refine, "refine", true, "iterate to the least residual; --refine=false solves only the sketch")
+	group.IntVar(&j.size, "sketch-size", 0, "compress A to `P` rows (default 4 times its columns, and at least 1000)")
+	j.AddSketch(group)
 }
 
-func (f *flags) check() error {
+func (j *job) check() error {
 	switch {
-	case len(f.Args()) != 2:
-		return cli.Usagef("give two matrix files, A and B, not %d; %s", len(f.Args()), f.SeeHelp())
-	case f.Given("sketch-size") && f.size < 1:
-		return cli.Usagef("--sketch-size must be positive, not %d", f.size)
-	case f.Given("out"):
+	case len(j.Args()) != 2:
+		return cli.Usagef("give two matrix files, A and B, not %d; %s", len(j.Args()), j.SeeHelp())
+	case j.Given("sketch-size") && j.size < 1:
+		return cli.Usagef("--sketch-size must be positive, not %d", j.size)
+	case j.Given("out"):
 		// A name may have both faults, and then the user hears of both.
-		return errors.Join(matrices.CheckOutput(f.out), cli.CheckNotInput(f.out, f.Args()...))
+		return errors.Join(matrices.CheckOutput(j.Out), cli.CheckNotInput(j.Out, j.Args()...))
 	}
 	return nil
 }
 
-// job is a checked request, with its matrices open.
-type job struct {
-	*flags
-	a, b matrices.Input
-}
-
 // sketchSize returns the number of rows that A is compressed to.
-func (j job) sketchSize() int {
+func (j *job) sketchSize() int {
 	const rowsPerColumn, fewestRows = 4, 1000
 	size := j.size
 	if size == 0 {
@@ -81,19 +73,20 @@ func (j job) sketchSize() int {
 }
 
 func run(ctx context.Context, args []string, c *cli.Console) error {
-	f := newFlags()
-	if err := f.sketch.Parse(f.Flags, args, c.Out); err != nil {
+	j := &job{Job: sketching.New("lstsq", intro, sketches.SparseStack, c)}
+	j.defineFlags()
+	if err := j.Parse(args); err != nil {
 		return err
 	}
-	if err := f.check(); err != nil {
+	if err := j.check(); err != nil {
 		return err
 	}
-	a, err := matrices.Open(c, f.Args()[0], matrixfile.Whole)
+	a, err := matrices.Open(c, j.Args()[0], matrixfile.Whole)
 	if err != nil {
 		return err
 	}
 	defer a.Close()
-	b, err := matrices.Open(c, f.Args()[1], matrixfile.Whole)
+	b, err := matrices.Open(c, j.Args()[1], matrixfile.Whole)
 	if err != nil {
 		return err
 	}
@@ -102,15 +95,15 @@ func run(ctx context.Context, args []string, c *cli.Console) error {
 		return cli.Usagef("%s is %d×%d and %s is %d×%d; they must have the same number of rows",
 			a.Name, a.Rows, a.Cols, b.Name, b.Rows, b.Cols)
 	}
-	j := job{flags: f, a: a, b: b}
-	if a.Complex || b.Complex || f.sketch.Family.IsComplex() {
-		return runAs[complex128](ctx, j, c)
+	j.a, j.b = a, b
+	if a.Complex || b.Complex || j.Family.IsComplex() {
+		return runAs[complex128](ctx, j)
 	}
-	return runAs[float64](ctx, j, c)
+	return runAs[float64](ctx, j)
 }
 
 // runAs runs the job over the field of T.
-func runAs[T linalg.Scalar](ctx context.Context, j job, c *cli.Console) error {
+func runAs[T linalg.Scalar](ctx context.Context, j *job) error {
 	a, err := matrixfile.Load[T](j.a.File)
 	if err != nil {
 		return j.a.Blame(err)
@@ -119,7 +112,7 @@ func runAs[T linalg.Scalar](ctx context.Context, j job, c *cli.Console) error {
 	if err != nil {
 		return j.b.Blame(err)
 	}
-	psi, err := sketches.Draw[T](j.sketch.Family, j.a.Rows, j.sketchSize(), j.Seed)
+	psi, err := sketches.Draw[T](j.Family, j.a.Rows, j.sketchSize(), j.Seed)
 	if err != nil {
 		return cli.BadInput(err)
 	}
@@ -137,26 +130,21 @@ func runAs[T linalg.Scalar](ctx context.Context, j job, c *cli.Console) error {
 		Residual:      solution.Residual,
 		LeastResidual: solution.LeastResidual,
 		Optimal:       j.refine || j.sketchSize() == j.a.Rows,
-		Summary:       sketching.Summarize(j.sketch.Family, num.IsComplex[T](), j.Seed, inputWarnings),
+		Summary:       sketching.Summarize(j.Family, num.IsComplex[T](), j.Seed, inputWarnings),
 	}
 	if norm := b.Norm(); norm > 0 {
 		d.RelativeResidual = d.Residual / norm
 	}
 	d.Warn(d.doubts(solution.LeastNorm)...)
-	c.Warn(d.Warnings)
-	if err := atomicfile.WriteAll(ctx, solutionFiles(j, solution.X)...); err != nil {
-		return err
+	j.Console.Warn(d.Warnings)
+	if j.Out != "" {
+		file := matrices.MatrixFile(j.Out, solution.X)
+		if j.b.Vector { // X is a vector if B is.
+			file = matrices.VectorFile(j.Out, solution.X.Col(0))
+		}
+		if err := atomicfile.WriteAll(ctx, file); err != nil {
+			return err
+		}
 	}
-	return d.views(j.out != "").Write(c.Out, j.Format)
-}
-
-// solutionFiles returns the file of --out, if there is one. X is a vector if B is.
-func solutionFiles[T linalg.Scalar](j job, x linalg.Matrix[T]) []atomicfile.File {
-	switch {
-	case j.out == "":
-		return nil
-	case j.b.Vector:
-		return []atomicfile.File{matrices.VectorFile(j.out, x.Col(0))}
-	}
-	return []atomicfile.File{matrices.MatrixFile(j.out, x)}
+	return d.views(j.Out != "").Write(j.Console.Out, j.Format)
 }

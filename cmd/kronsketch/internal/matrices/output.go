@@ -40,9 +40,12 @@ func CheckOutput(name string) error {
 }
 
 // CheckFolder refuses an --out in which some files could not be written, or would replace inputs. It creates nothing.
-func CheckFolder(folder string, names, inputs []string) error {
-	for _, name := range names {
-		path := filepath.Join(folder, name)
+func CheckFolder(folder string, files []atomicfile.File, inputs []string) error {
+	if folder == "" {
+		return nil
+	}
+	for _, file := range files {
+		path := filepath.Join(folder, file.Name)
 		if err := atomicfile.CheckInto(folder, path); err != nil {
 			return cli.Usagef("--out: %w", err)
 		}
@@ -54,11 +57,12 @@ func CheckFolder(folder string, names, inputs []string) error {
 }
 
 // StaleFiles warns of files in a folder that match a command's results but are not among this job's, or returns "".
-func StaleFiles(folder string, anyResult *regexp.Regexp, own []string) string {
+func StaleFiles(folder string, anyResult *regexp.Regexp, own []atomicfile.File) string {
 	entries, _ := os.ReadDir(folder) // A new folder has none.
 	var stale []string
 	for _, entry := range entries {
-		if anyResult.MatchString(entry.Name()) && !slices.Contains(own, entry.Name()) {
+		isOwn := slices.ContainsFunc(own, func(file atomicfile.File) bool { return file.Name == entry.Name() })
+		if anyResult.MatchString(entry.Name()) && !isOwn {
 			stale = append(stale, entry.Name())
 		}
 	}

@@ -50,8 +50,8 @@ func (j *job) document() Document {
 	r := j.result
 	d := Document{
 		Header:    j.Header(string(r.Backend)),
-		Sz:        j.Sector.Sz,
-		Particles: j.Sector.Particles,
+		Sz:        j.System.Sector.Sz,
+		Particles: j.System.Sector.Particles,
 		Estimator: cli.OrNull(string(r.Estimator)),
 		Sketch:    cli.OrNull(string(r.Sketch)),
 		Base:      cli.OrNull(string(r.Base)),

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/study"
 	"github.com/kronsketch/kronsketch/internal/system/ranks"
 )
@@ -33,9 +34,7 @@ func (j *job) predict(ctx context.Context, world ranks.World) error {
 	}
 	v := j.Forecast(f, fmt.Sprint("probes ", f.Probes), perRank, perRank+spills)
 	d := Forecast{v.Document, f.Probes, world.Size(), f.Spills}
-	for i, own := range [][]string{
-		{"probes", "ranks", "spills"}, {fmt.Sprint(d.Probes), fmt.Sprint(d.Ranks), fmt.Sprint(d.Spills)},
-	} {
+	for i, own := range [][]string{{"probes", "ranks", "spills"}, report.Row(d.Probes, d.Ranks, d.Spills)} {
 		row := v.CSV[i]
 		v.CSV[i] = slices.Concat(row[:1], own[:2], row[1:3], own[2:], row[3:]) // The columns' places are promised.
 	}

@@ -42,8 +42,8 @@ func (j *job) computePowder(ctx context.Context, betas []float64, opts thermal.O
 		return thermal.Result{}, err
 	}
 	if fields := j.System.Fields; fields.Value != nil {
-		opts.Fields = []float64{fields.Energy(*fields.Value)}
+		opts.Fields = []float64{j.System.Units.FieldEnergy(*fields.Value)}
 	}
-	magnet := moments.Magnet{IsPowder: true, IsTransverse: j.System.Fields.Sample().Transverse}
+	magnet := moments.Magnet{IsPowder: true, IsTransverse: j.System.Units.Transverse}
 	return magnet.Compute(ctx, h, betas, opts)
 }

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
@@ -113,22 +112,17 @@ func (j *job) tableRow(columns []column, i int) []string {
 		// Rounding down to six decimals keeps it a lower bound.
 		row = append(row, report.Number(math.Floor(*point.LogZLowerBound*1e6)/1e6))
 	}
-	if !point.Reliable {
-		row[len(row)-1] += cli.UnreliableMark
-	}
+	row[len(row)-1] = cli.Marked(row[len(row)-1], point.Reliable)
 	return row
 }
 
 func (j *job) csv() cli.Table {
 	columns := j.columns()
-	var keys []string
-	for _, c := range columns {
-		keys = append(keys, c.key)
-	}
+	keys := report.Words(columns, func(c column) string { return c.key })
 	trailer := []string{"reliable", "probes", "seed", "log_z_lower_bound"}
 	table := cli.Table{report.Header([]string{"beta", "temperature"}, keys, trailer)}
 	for i, point := range j.result.Points {
-		row := []string{report.Number(point.Beta), report.NumberOrBlank(cli.OrNull(j.temperature(i)))}
+		row := report.Row(point.Beta, cli.OrNull(j.temperature(i)))
 		for _, c := range columns {
 			if q := c.of(point); q != nil {
 				row = append(row, report.Number(q.Value), report.Number(q.Error))
@@ -136,8 +130,8 @@ func (j *job) csv() cli.Table {
 				row = append(row, "", "")
 			}
 		}
-		row = append(row, strconv.FormatBool(point.Reliable), strconv.Itoa(point.Probes), fmt.Sprint(j.Seed))
-		table = append(table, append(row, report.NumberOrBlank(point.LogZLowerBound), report.NumberOrBlank(j.field(i))))
+		rest := report.Row(point.Reliable, point.Probes, j.Seed, point.LogZLowerBound, j.field(i))
+		table = append(table, append(row, rest...))
 	}
 	return table
 }

@@ -11,7 +11,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/random/sketches"
 	"github.com/kronsketch/kronsketch/kron"
@@ -20,13 +19,6 @@ import (
 )
 
 var errComplexAnswer = errors.New("the answer to a real query is complex")
-
-// dialogue is the exchange of --ask. It keeps the answers, so that no query is asked twice.
-type dialogue struct {
-	console *cli.Console
-	lines   *bufio.Scanner
-	answers []complex128
-}
 
 // question is a query in JSON. For Pauli strings, each vector lists the two amplitudes of one qubit after another.
 type question struct {
@@ -42,7 +34,7 @@ func (j *job) converse(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	j.dialogue = &dialogue{console: j.console, lines: bufio.NewScanner(in.Reader)}
+	j.lines = bufio.NewScanner(in.Reader)
 	err = j.drawQueries(ctx)
 	if !errors.Is(err, errComplexAnswer) {
 		return err
@@ -61,17 +53,21 @@ func askAndFit[T linalg.Scalar](
 ) (recovery.Result[T], error) {
 	show, remove := j.console.Progress("recover")
 	defer remove()
+	const usualQueries = 4                                      // This is the default for each parameter.
 	expected := cmp.Or(opts.Queries, usualQueries*family.Len()) // An adaptive run may take fewer or more.
 	ask := func(_ context.Context, query recovery.Query[T]) (T, error) {
 		if show != nil {
 			show(float64(query.Index) / float64(expected))
 		}
-		if query.Index == len(j.dialogue.answers) {
-			if err := j.dialogue.ask(newQuestion(query)); err != nil {
+		if query.Index == len(j.answers) {
+			var q question
+			q.X, q.XImaginary = splitParts(query.X)
+			q.Y, q.YImaginary = splitParts(query.Y)
+			if err := j.ask(q); err != nil {
 				return 0, err
 			}
 		}
-		answer := j.dialogue.answers[query.Index]
+		answer := j.answers[query.Index]
 		if imag(answer) != 0 && !num.IsComplex[T]() {
 			return 0, errComplexAnswer
 		}
@@ -80,33 +76,24 @@ func askAndFit[T linalg.Scalar](
 	return recovery.Recover(ctx, ask, family, opts)
 }
 
-// usualQueries is the default number of queries for each parameter.
-const usualQueries = 4
-
 // ask writes a question, and adds its answer to the others.
-func (d *dialogue) ask(q question) error {
+func (j *job) ask(q question) error {
 	text, err := json.Marshal(q)
 	if err != nil {
 		return err
 	}
-	d.console.Say("query", string(text))
-	hasLine := d.lines.Scan()
+	j.console.Say("query", string(text))
+	hasLine := j.lines.Scan()
 	if !hasLine {
-		return cmp.Or(d.lines.Err(), errors.New("standard input has ended before its answer"))
+		return cmp.Or(j.lines.Err(), errors.New("standard input has ended before its answer"))
 	}
-	line := strings.TrimSpace(d.lines.Text())
+	line := strings.TrimSpace(j.lines.Text())
 	answer, err := strconv.ParseComplex(strings.Replace(line, "j", "i", 1), 128)
 	if err != nil {
 		return fmt.Errorf("the answer %.40q is not a number such as 1.5 or 1+2j", line)
 	}
-	d.answers = append(d.answers, answer)
+	j.answers = append(j.answers, answer)
 	return nil
-}
-
-func newQuestion[T linalg.Scalar](query recovery.Query[T]) (q question) {
-	q.X, q.XImaginary = splitParts(query.X)
-	q.Y, q.YImaginary = splitParts(query.Y)
-	return q
 }
 
 // splitParts returns the real and the imaginary parts of a vector's factors. The latter are nil if they are all 0.

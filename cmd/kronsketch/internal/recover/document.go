@@ -74,11 +74,8 @@ func (d Document) csv() cli.Table {
 		"relative_error", "reliable", "queries", "seed",
 	}}
 	for k, label := range d.Labels {
-		table = append(table, []string{
-			label, report.Number(d.Coefficients[k]), report.Number(d.Imaginary[k]),
-			report.NumberOrBlank(d.Errors[k]), report.NumberOrBlank(d.RelativeError),
-			fmt.Sprint(d.Reliable), fmt.Sprint(d.Queries), fmt.Sprint(d.Seed),
-		})
+		row := report.Row(label, d.Coefficients[k], d.Imaginary[k], d.Errors[k])
+		table = append(table, append(row, report.Row(d.RelativeError, d.Reliable, d.Queries, d.Seed)...))
 	}
 	return table
 }
@@ -113,9 +110,6 @@ func (d Document) errorTable() cli.Table {
 		}
 		return fmt.Sprintf("%.3g", *value)
 	}
-	relative := short(d.RelativeError)
-	if !d.Reliable {
-		relative += cli.UnreliableMark
-	}
+	relative := cli.Marked(short(d.RelativeError), d.Reliable)
 	return cli.Table{{"relative error", relative}, {"least in this family", short(d.LeastError)}}
 }

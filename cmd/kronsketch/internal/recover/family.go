@@ -14,20 +14,20 @@ import (
 	"github.com/kronsketch/kronsketch/recovery"
 )
 
+// plainFamilies holds those that need only a size.
+func plainFamilies[T linalg.Scalar]() map[string]func(rows, cols int) (recovery.Family[T], error) {
+	return map[string]func(rows, cols int) (recovery.Family[T], error){
+		"toeplitz": recovery.Toeplitz[T], "hankel": recovery.Hankel[T],
+		"circulant": recovery.Circulant[T], "diagonal": recovery.Diagonal[T],
+	}
+}
+
 // buildFamily reads the rest of an opened family's files, and builds it over the field of T.
 func buildFamily[T linalg.Scalar](s *familySpec) (family recovery.Family[T], err error) {
 	if s.kind() != kindPauli && s.rows == 0 {
 		return family, cli.Usagef("give the matrices' --size, such as 500 or 300x200")
 	}
 	switch s.kind() {
-	case kindToeplitz:
-		family, err = recovery.Toeplitz[T](s.rows, s.cols)
-	case kindHankel:
-		family, err = recovery.Hankel[T](s.rows, s.cols)
-	case kindCirculant:
-		family, err = recovery.Circulant[T](s.rows, s.cols)
-	case kindDiagonal:
-		family, err = recovery.Diagonal[T](s.rows, s.cols)
 	case kindBanded:
 		below, above, _ := s.band() // It was checked on opening.
 		family, err = recovery.Banded[T](s.rows, s.cols, below, above)
@@ -37,6 +37,8 @@ func buildFamily[T linalg.Scalar](s *familySpec) (family recovery.Family[T], err
 		family, err = basisFamily[T](s.matrices)
 	case kindPauli:
 		family, err = pauliFamily[T](s.paulis)
+	default:
+		family, err = plainFamilies[T]()[s.kind()](s.rows, s.cols)
 	}
 	return family, cli.BadInput(err)
 }

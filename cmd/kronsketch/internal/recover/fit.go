@@ -39,19 +39,23 @@ func reportFit[T linalg.Scalar](
 	d := newDocument(family, opts, result, j.warnings)
 	j.console.Warn(d.Warnings)
 	if j.out != "" {
-		write := writeMatrix[T]
-		if family.Qubits() > 0 {
-			write = writeSum[T]
-		}
-		if err := write(ctx, j.out, result); err != nil {
+		if err := writeFit(ctx, j.out, family, result); err != nil {
 			return err
 		}
 	}
 	return d.views().Write(j.console.Out, j.Format)
 }
 
-func writeMatrix[T linalg.Scalar](ctx context.Context, name string, result recovery.Result[T]) error {
-	fit, err := result.Operator()
+// writeFit writes a Pauli sum as text, and any other fit as a dense matrix.
+func writeFit[T linalg.Scalar](ctx context.Context, name string, f recovery.Family[T], r recovery.Result[T]) error {
+	if f.Qubits() > 0 {
+		sum, err := r.Hamiltonian()
+		if err != nil {
+			return err
+		}
+		return atomicfile.WriteAll(ctx, atomicfile.Holding(name, fmt.Appendln(nil, sum)))
+	}
+	fit, err := r.Operator()
 	if err != nil {
 		return err
 	}
@@ -60,12 +64,4 @@ func writeMatrix[T linalg.Scalar](ctx context.Context, name string, result recov
 		return err
 	}
 	return atomicfile.WriteAll(ctx, matrices.MatrixFile(name, entries))
-}
-
-func writeSum[T linalg.Scalar](ctx context.Context, name string, result recovery.Result[T]) error {
-	sum, err := result.Hamiltonian()
-	if err != nil {
-		return err
-	}
-	return atomicfile.WriteAll(ctx, atomicfile.Holding(name, fmt.Appendln(nil, sum)))
 }

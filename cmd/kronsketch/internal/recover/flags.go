@@ -82,16 +82,6 @@ func newFlags() *flags {
 
 // check refuses what it can before any input is read.
 func (f *flags) check() error {
-	if err := f.checkMode(); err != nil {
-		return err
-	}
-	if err := f.checkQueries(); err != nil {
-		return err
-	}
-	return f.checkOutput()
-}
-
-func (f *flags) checkMode() error {
 	modes := 0
 	for _, file := range []string{f.newPlanFile, f.planFile, f.matrixFile, f.hamiltonianFile} {
 		if file != "" {
@@ -101,6 +91,8 @@ func (f *flags) checkMode() error {
 	if f.asks {
 		modes++
 	}
+	shapesQueries := f.FirstGiven("size", "queries", "adaptive", "tol", "base", "complex", "seed")
+	needsAnswers := f.FirstGiven("adaptive", "tol", "out")
 	switch {
 	case len(f.Args()) > 0:
 		return cli.Usagef("%q belongs to no flag; %s", f.Args()[0], f.SeeHelp())
@@ -109,14 +101,6 @@ func (f *flags) checkMode() error {
 	case modes != 1:
 		return cli.Usagef("give one of --write-queries, --plan with --answers, --ask, --matrix and --hamiltonian; %s",
 			f.SeeHelp())
-	}
-	return nil
-}
-
-func (f *flags) checkQueries() error {
-	shapesQueries := f.FirstGiven("size", "queries", "adaptive", "tol", "base", "complex", "seed")
-	needsAnswers := f.FirstGiven("adaptive", "tol", "out")
-	switch {
 	case f.planFile != "" && shapesQueries != "":
 		return cli.Usagef("the plan has fixed the queries, so --%s does not apply", shapesQueries)
 	case f.planFile == "" && f.family.text == "":
@@ -127,12 +111,7 @@ func (f *flags) checkQueries() error {
 		return cli.Usagef("--tol must be a positive number such as 1e-3, not %v", f.tolerance)
 	case f.newPlanFile != "" && needsAnswers != "":
 		return cli.Usagef("--write-queries has no answers yet, so --%s does not apply", needsAnswers)
-	}
-	return nil
-}
-
-func (f *flags) checkOutput() error {
-	if f.newPlanFile != "" && !strings.HasSuffix(strings.ToLower(f.newPlanFile), ".npz") {
+	case f.newPlanFile != "" && !strings.HasSuffix(strings.ToLower(f.newPlanFile), ".npz"):
 		return cli.Usagef("--write-queries writes a NumPy archive; end the name %q in .npz", f.newPlanFile)
 	}
 	output := cmp.Or(f.newPlanFile, f.out)

@@ -23,7 +23,7 @@ func writePlan[T linalg.Scalar](
 	if err != nil {
 		return cli.BadInput(err)
 	}
-	if isRegularFile(j.newPlanFile) && !holdsStartOf(j.newPlanFile, plan) {
+	if old, err := os.Stat(j.newPlanFile); err == nil && old.Mode().IsRegular() && !holdsStartOf(j.newPlanFile, plan) {
 		return cli.Usagef("%s exists and is not the start of this plan, and would be lost; "+
 			"remove it, or choose another name", j.newPlanFile)
 	}
@@ -39,11 +39,6 @@ func writePlan[T linalg.Scalar](
 	return d.views(j.newPlanFile).Write(j.console.Out, j.Format)
 }
 
-func isRegularFile(name string) bool {
-	info, err := os.Stat(name)
-	return err == nil && info.Mode().IsRegular()
-}
-
 // holdsStartOf reports whether answers to the plan in a file are answers to another's first queries too.
 func holdsStartOf[T linalg.Scalar](name string, plan *recovery.Plan[T]) bool {
 	old, err := recovery.LoadPlan[T](name)
@@ -55,17 +50,11 @@ func holdsStartOf[T linalg.Scalar](name string, plan *recovery.Plan[T]) bool {
 	}
 	// A query depends only on the options and its number, so the last one stands for all.
 	last := old.Len() - 1
-	oldQuery, err := old.Query(last)
-	if err != nil {
-		return false
-	}
-	newQuery, err := plan.Query(last)
-	if err != nil {
-		return false
-	}
+	oldQuery, oldErr := old.Query(last)
+	newQuery, newErr := plan.Query(last)
 	oldFactors := slices.Concat(oldQuery.X, oldQuery.Y)
 	newFactors := slices.Concat(newQuery.X, newQuery.Y)
-	return slices.EqualFunc(oldFactors, newFactors, slices.Equal)
+	return oldErr == nil && newErr == nil && slices.EqualFunc(oldFactors, newFactors, slices.Equal)
 }
 
 // solvePlan is the step after an experiment. It works in real numbers if the answers, family and plan all allow it.

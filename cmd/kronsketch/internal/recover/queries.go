@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/random/sketches"
 	"github.com/kronsketch/kronsketch/linalg"
@@ -68,10 +69,7 @@ func (d QuerySummary) views(planFile string) cli.Views[QuerySummary] {
 	}
 	return cli.Views[QuerySummary]{
 		Document: d,
-		CSV: cli.Table{
-			{"parameters", "queries", "seed"},
-			{fmt.Sprint(d.Parameters), fmt.Sprint(d.Queries), fmt.Sprint(d.Seed)},
-		},
+		CSV:      cli.Table{{"parameters", "queries", "seed"}, report.Row(d.Parameters, d.Queries, d.Seed)},
 		Method:   d.method(),
 		Footnote: fmt.Sprintf(instructions, planFile, measurement),
 	}

@@ -2,6 +2,7 @@
 package recover
 
 import (
+	"bufio"
 	"context"
 	"io"
 	"slices"
@@ -31,7 +32,9 @@ type job struct {
 	targetMatrix matrices.Input
 	targetSum    hamiltonian.Sum
 
-	dialogue *dialogue // It is nil without --ask.
+	// With --ask the answers come from these lines. They are kept, so that no query is asked twice.
+	lines   *bufio.Scanner
+	answers []complex128
 }
 
 func run(ctx context.Context, args []string, c *cli.Console) error {
@@ -43,7 +46,10 @@ func run(ctx context.Context, args []string, c *cli.Console) error {
 		return err
 	}
 	j := &job{flags: f, console: c}
-	defer j.close()
+	defer func() {
+		j.family.close()
+		j.targetMatrix.Close()
+	}()
 	if j.planFile != "" {
 		return j.solvePlan(ctx)
 	}
@@ -65,11 +71,6 @@ func (j *job) drawQueries(ctx context.Context) error {
 		return askQueries[complex128](ctx, j)
 	}
 	return askQueries[float64](ctx, j)
-}
-
-func (j *job) close() {
-	j.family.close()
-	j.targetMatrix.Close()
 }
 
 // openTarget reads as much of a simulation's target as settles the size.

@@ -14,16 +14,12 @@ import (
 	"github.com/kronsketch/kronsketch/internal/format/paulitext"
 )
 
-// The kinds of family, which stand before any colon in --family.
+// The kinds of family that have an argument. They stand before its colon in --family.
 const (
-	kindToeplitz  = "toeplitz"
-	kindHankel    = "hankel"
-	kindCirculant = "circulant"
-	kindDiagonal  = "diagonal"
-	kindBanded    = "banded"
-	kindPattern   = "pattern"
-	kindBasis     = "basis"
-	kindPauli     = "pauli"
+	kindBanded  = "banded"
+	kindPattern = "pattern"
+	kindBasis   = "basis"
+	kindPauli   = "pauli"
 )
 
 // familySpec is a --family, and what its files and the other inputs say of its size.
@@ -74,18 +70,6 @@ func (s *familySpec) band() (below, above int, ok bool) {
 	return parsePair(strings.Cut(s.argument(), ","))
 }
 
-// parseSize reads --size, and returns zeros if there is none.
-func (s *familySpec) parseSize() (rows, cols int, err error) {
-	if s.size == "" {
-		return 0, 0, nil
-	}
-	rows, cols, ok := parsePair(cli.CutDims(s.size))
-	if !ok || min(rows, cols) < 1 || (s.kind() == kindPauli && rows != cols) {
-		return 0, 0, cli.Usagef("--size %q is not a size such as 500 or 300x200", s.size)
-	}
-	return rows, cols, nil
-}
-
 // checkText refuses an unknown kind, or one with the wrong argument.
 func (s *familySpec) checkText() error {
 	switch s.kind() {
@@ -99,10 +83,9 @@ func (s *familySpec) checkText() error {
 			return cli.Usagef("name the family's file, as in %s:FILE", s.kind())
 		}
 		return nil
-	case kindToeplitz, kindHankel, kindCirculant, kindDiagonal:
-		if s.argument() == "" {
-			return nil
-		}
+	}
+	if plainFamilies[float64]()[s.kind()] != nil && s.argument() == "" {
+		return nil
 	}
 	return cli.Usagef("unknown --family %q; "+
 		"use toeplitz, hankel, circulant, diagonal, banded:W, pattern:FILE, basis:FILE or pauli:FILE", s.text)
@@ -110,9 +93,9 @@ func (s *familySpec) checkText() error {
 
 // open checks the flags, and reads the files as far as their sizes.
 func (s *familySpec) open(c *cli.Console) error {
-	rows, cols, err := s.parseSize()
-	if err != nil {
-		return err
+	rows, cols, ok := parsePair(cli.CutDims(s.size)) // Without --size they are 0.
+	if s.size != "" && (!ok || min(rows, cols) < 1 || (s.kind() == kindPauli && rows != cols)) {
+		return cli.Usagef("--size %q is not a size such as 500 or 300x200", s.size)
 	}
 	if err := s.checkText(); err != nil {
 		return err
@@ -121,10 +104,6 @@ func (s *familySpec) open(c *cli.Console) error {
 		return s.loadPaulis(c, rows)
 	}
 	s.rows, s.cols, s.sizedBy = rows, cols, "--size"
-	return s.openMatrices(c)
-}
-
-func (s *familySpec) openMatrices(c *cli.Console) error {
 	mode := matrixfile.Whole
 	if s.kind() == kindBasis {
 		mode = matrixfile.Stacked

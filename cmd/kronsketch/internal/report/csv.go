@@ -2,7 +2,9 @@ package report
 
 import (
 	"encoding/csv"
+	"fmt"
 	"io"
+	"reflect"
 	"regexp"
 	"slices"
 	"strconv"
@@ -19,17 +21,11 @@ func Text(text string) string { return formulaStart.ReplaceAllString(text, "$1'$
 
 // CSV writes a header and rows. Every heading, and every cell that is not a number, goes through [Text].
 func CSV(w io.Writer, header []string, rows [][]string) error {
-	table := csv.NewWriter(w)
-	if err := table.Write(mapped(header, Text)); err != nil {
-		return err
-	}
+	table := [][]string{Words(header, Text)}
 	for _, row := range rows {
-		if err := table.Write(mapped(row, numberOrText)); err != nil {
-			return err
-		}
+		table = append(table, Words(row, numberOrText))
 	}
-	table.Flush()
-	return table.Error()
+	return csv.NewWriter(w).WriteAll(table)
 }
 
 func numberOrText(cell string) string {
@@ -37,14 +33,6 @@ func numberOrText(cell string) string {
 		return cell
 	}
 	return Text(cell)
-}
-
-func mapped(cells []string, change func(string) string) []string {
-	changed := make([]string, len(cells))
-	for i, cell := range cells {
-		changed[i] = change(cell)
-	}
-	return changed
 }
 
 // Header returns the headings of some columns, then those of a value and an error for each quantity, then those of
@@ -68,10 +56,17 @@ func Header(leader, quantities, trailer []string) []string {
 	return slices.Concat(header, trailer, []string{field})
 }
 
-// NumberOrBlank is [Number], or an empty cell for nil.
-func NumberOrBlank(value *float64) string {
-	if value == nil {
+// Row writes each value as a [Cell].
+func Row(values ...any) []string { return Words(values, Cell) }
+
+// Cell writes a field of a JSON document as CSV has it: a number with every digit, and null as nothing.
+func Cell(value any) string {
+	switch v := reflect.Indirect(reflect.ValueOf(value)); {
+	case !v.IsValid():
 		return ""
+	case v.CanFloat():
+		return Number(v.Float())
+	default:
+		return fmt.Sprint(v)
 	}
-	return Number(*value)
 }

@@ -54,13 +54,22 @@ func Number(x float64) string {
 	return strconv.FormatFloat(x, 'g', -1, 64)
 }
 
+// Words writes each item of a list.
+func Words[V any](items []V, write func(V) string) (words []string) {
+	for _, item := range items {
+		words = append(words, write(item))
+	}
+	return words
+}
+
+// Prefixed puts a text before each word.
+func Prefixed(prefix string, words []string) []string {
+	return Words(words, func(word string) string { return prefix + word })
+}
+
 // Joined writes whole numbers with a separator between them.
 func Joined(numbers []int, separator string) string {
-	words := make([]string, len(numbers))
-	for i, number := range numbers {
-		words[i] = strconv.Itoa(number)
-	}
-	return strings.Join(words, separator)
+	return strings.Join(Words(numbers, strconv.Itoa), separator)
 }
 
 // Aligned returns rows in aligned columns.

@@ -28,9 +28,9 @@ func (j *Job) Forecast(f thermal.Forecast, detail, onMemory, onDisk string) cli.
 		Document: d,
 		CSV: cli.Table{
 			{"backend", "memory_bytes", "disk_bytes", "seconds", "seed"},
-			{d.Backend, fmt.Sprint(d.Memory), fmt.Sprint(d.Disk), report.Number(d.Seconds), fmt.Sprint(d.Seed)},
+			report.Row(d.Backend, d.Memory, d.Disk, d.Seconds, d.Seed),
 		},
-		Method: fmt.Sprintf("dry run: %s%s, %s, seed %d", j.System.Size(), j.Sector, detail, d.Seed),
+		Method: fmt.Sprintf("dry run: %s%s, %s, seed %d", j.System.Size(), j.System.Sector, detail, d.Seed),
 		Tables: []cli.Table{{
 			{"backend", d.Backend},
 			{"memory", sysmem.Format(float64(d.Memory)) + onMemory},

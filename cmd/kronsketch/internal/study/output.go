@@ -47,7 +47,7 @@ func ThinOut[C any](curves []C) (kept []C, warnings []string) {
 
 // Method says in one line how a result was computed.
 func (j *Job) Method(backend, details string, maxBond int) string {
-	text, units := j.System.Size()+j.Sector.String(), j.System.Units
+	text, units := j.System.Size()+j.System.Sector.String(), j.System.Units
 	if units.AreSet() {
 		text += fmt.Sprintf(", energies in %s, g %.6g", units.Unit, units.G)
 	}

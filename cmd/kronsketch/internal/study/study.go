@@ -5,6 +5,8 @@ package study
 import (
 	"cmp"
 	"context"
+	"errors"
+	"math"
 	"slices"
 
 	"github.com/spf13/pflag"
@@ -24,32 +26,28 @@ type Job struct {
 	*cli.Flags
 	Console     *cli.Console
 	SystemFlags *system.Flags
-	sector      *system.SectorFlags
-	observables *system.ObservableFlags
-
 	// A command binds the flags that it has to these, each with its own help. [Job.Load] completes the options.
 	Options           thermal.Options
 	Plot, Out, Memory string
 	IsDryRun          bool
 
 	System       system.System
-	Sector       system.Sector
 	Correlations *correlation.Report // It is nil unless they are asked for.
 	warnings     []string
 }
 
 // New starts a job with the flags of its system.
 func New(command, intro string, c *cli.Console) *Job {
-	j := &Job{Flags: cli.NewFlags(command, intro), Console: c, observables: new(system.ObservableFlags)}
+	j := &Job{Flags: cli.NewFlags(command, intro), Console: c}
 	j.SystemFlags = system.AddFlags(j.Flags)
-	j.sector = j.SystemFlags.AddSector()
+	j.SystemFlags.AddSector()
 	j.SystemFlags.AddUnits()
 	return j
 }
 
 // AddAverages adds --observable, --correlations and --per-site. The words complete the helps of the first and the last.
 func (j *Job) AddAverages(group *pflag.FlagSet, lastNames, extensive string) {
-	j.observables = j.SystemFlags.AddObservables(group, lastNames)
+	j.SystemFlags.AddObservables(group, lastNames)
 	group.BoolVar(&j.Options.Correlations, "correlations", false, correlation.Help)
 	j.SystemFlags.AddPerSite(group, extensive)
 }
@@ -76,20 +74,24 @@ func (j *Job) checkFlags() (err error) {
 		return cli.Usagef("--max-bond must be at least 4")
 	case j.Given("workdir") && j.Options.WorkDir == "":
 		return cli.Usagef("--workdir needs the name of a folder")
+	case j.Given("memory"):
+		j.Options.MemoryLimit, err = cli.ParseSize(j.Memory)
+		if err != nil {
+			return cli.Usagef("--memory: %w", err)
+		}
 	}
-	j.Options.MemoryLimit, err = j.MemoryLimit(j.Memory)
-	return err
+	return nil
 }
 
 // Load checks the flags and the outputs, and only then reads the system. No output may replace it, or some other files.
 // The job reports so many states in each field.
 func (j *Job) Load(ctx context.Context, states int, others ...string) (err error) {
-	inputs := slices.Concat(j.SystemFlags.Files(), j.observables.Files(), others)
+	inputs := slices.Concat(j.SystemFlags.Files(), others)
 	if err := cmp.Or(j.checkFlags(), cli.CheckNotInput(j.Out, inputs...)); err != nil {
 		return err
 	}
-	if j.Given("plot") && ranks.From(ctx).Rank() == 0 { // No other rank writes the file.
-		if err := chart.CheckOutput(j.Plot, inputs...); err != nil {
+	if ranks.From(ctx).Rank() == 0 { // No other rank writes the file.
+		if err := chart.CheckOutput(j.Flags, j.Plot, inputs...); err != nil {
 			return err
 		}
 	}
@@ -97,15 +99,14 @@ func (j *Job) Load(ctx context.Context, states int, others ...string) (err error
 	if err != nil {
 		return err
 	}
-	j.Sector, err = j.sector.Load(j.System)
-	if err != nil {
-		return err
-	}
 	o, fields := &j.Options, j.System.Fields
-	o.Seed, o.Sz, o.Particles = j.Seed, j.Sector.Sz, j.Sector.Particles
-	o.Fields, o.FieldOperator = fields.Energies(), fields.Operator
+	o.Seed, o.Sz, o.Particles = j.Seed, j.System.Sector.Sz, j.System.Sector.Particles
+	o.FieldOperator = fields.Operator
+	for _, field := range fields.List {
+		o.Fields = append(o.Fields, j.System.Units.FieldEnergy(field))
+	}
 	var warnings []string
-	o.Observables, warnings, err = j.observables.Load(j.Console, j.System)
+	o.Observables, warnings, err = j.SystemFlags.Observables(j.Console, j.System)
 	j.Warn(slices.Concat(j.System.Warnings, warnings)) // Doubts about the input are worth seeing before a long run.
 	sites, parts := len(j.System.Sites()), j.System.Parts
 	if err == nil && o.Correlations {
@@ -129,7 +130,7 @@ func (j *Job) AddCorrelations(
 }
 
 // Kinds says how each observable is converted.
-func (j *Job) Kinds() []laboratory.Kind { return j.observables.Kinds(j.Options.Observables) }
+func (j *Job) Kinds() []laboratory.Kind { return j.SystemFlags.Kinds(j.Options.Observables) }
 
 // Warn shows some warnings, and keeps them for the JSON.
 func (j *Job) Warn(warnings []string) {
@@ -139,14 +140,21 @@ func (j *Job) Warn(warnings []string) {
 
 // LimitGarbage keeps the heap within the memory of one of so many processes. The result undoes that.
 func (j *Job) LimitGarbage(processes int) (restore func()) {
-	return sysmem.LimitGarbage(processes, cli.HeapLimit(j.Options.MemoryLimit))
+	const leastHeap = 64 << 20
+	heap := math.Inf(1)
+	if limit := j.Options.MemoryLimit; limit > 0 {
+		heap = float64(max(limit, leastHeap))
+	}
+	return sysmem.LimitGarbage(processes, heap)
 }
 
-// Run computes under a progress bar.
+// Run computes under a progress bar. It tells a user who has interrupted the job where its work is.
 func (j *Job) Run(compute func(progress func(float64)) error) error {
 	progress, remove := j.Console.Progress(j.Command)
 	err := compute(progress)
 	remove()
-	j.Console.SayResumable(err, j.Options.WorkDir)
+	if folder := j.Options.WorkDir; errors.Is(err, context.Canceled) && folder != "" {
+		j.Console.Say("kronsketch", "the finished work is in "+folder+"; the same command goes on from it")
+	}
 	return err
 }

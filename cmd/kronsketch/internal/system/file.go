@@ -34,12 +34,12 @@ func (f *Flags) readFile(c *cli.Console, units Units) (System, error) {
 	if err != nil {
 		return System{}, err
 	}
-	s := System{Description: cli.CaptionName(name), Fields: Fields{units: units}, shape: opts.Shape}
+	s := System{Description: cli.CaptionName(name), Units: units, shape: opts.Shape}
 	s.Convention = "The couplings are as in " + s.Description + ", where SdotS is +S·S."
 	var text string
 	readOther := func(found string) (hamiltonian.Model, []string, error) {
 		text = found
-		file, warnings, err := hamiltonian.ReadSystem(strings.NewReader(text), withCouplings(opts, f.varied))
+		file, warnings, err := hamiltonian.ReadSystem(strings.NewReader(text), opts)
 		s.Sector = Sector{file.Sz, file.Particles}
 		s.Layout = lattice.Layout{Positions: file.Coordinates, Periods: file.Periods}
 		return file.Model, warnings, err
@@ -68,11 +68,11 @@ func (f *Flags) readFile(c *cli.Console, units Units) (System, error) {
 		s.Warnings = append(s.Warnings, "the integrals are read in "+string(units.Unit)+", as --units says; "+
 			"if they are in hartree, leave that out")
 	}
-	s.Couplings = couplingNames(text, withCouplings(opts, f.varied).Parameters)
+	s.Couplings = couplingNames(text, opts.Parameters)
 	if !modelfile.Is(text) {
 		s.Convention = "The couplings are as in " + s.Description + "."
 	}
-	s.Fields.List = f.model.fields.list
+	s.Fields.List = f.model.fieldList
 	if f.command.Given(field.flag) && s.Fields.List == nil {
 		s.Fields.Value = f.model.parsed[field]
 	}
@@ -82,11 +82,15 @@ func (f *Flags) readFile(c *cli.Console, units Units) (System, error) {
 	for _, setting := range f.sites.settings {
 		s.Description += ", " + setting
 	}
-	s.Description += f.sites.describeSpins() + s.Fields.describe()
+	s.Description += f.sites.describeSpins() + s.describeField()
 	s.rebuild = func(couplings map[string]float64) (Operator, error) {
-		return reread(text, withCouplings(withCouplings(opts, f.varied), couplings))
+		file, _, err := hamiltonian.ReadSystem(strings.NewReader(text), withCouplings(opts, couplings))
+		if err != nil {
+			return Operator{}, err
+		}
+		return ofModel(file.Model.Hermitian())
 	}
-	s.Operator, err = s.Fields.addTo(s.model)
+	s.model, err = s.withField()
 	return s, err
 }
 
@@ -104,7 +108,10 @@ func (f *Flags) modelOptions(name string) (opts hamiltonian.ModelOptions, err er
 		return opts, err
 	}
 	opts.Parameters, err = f.sites.parameters()
-	return opts, err
+	if err != nil {
+		return opts, err
+	}
+	return withCouplings(opts, f.varied), nil
 }
 
 func withCouplings(opts hamiltonian.ModelOptions, couplings map[string]float64) hamiltonian.ModelOptions {
@@ -126,28 +133,18 @@ func (f *Flags) checkPauliFlags(name string) error {
 	return nil
 }
 
-// reread makes the Hamiltonian of a file's text again.
-func reread(text string, opts hamiltonian.ModelOptions) (Operator, error) {
-	file, _, err := hamiltonian.ReadSystem(strings.NewReader(text), opts)
+// withField adds −h Σ Sᶻ to the model of a file, if there is one field.
+func (s System) withField() (hamiltonian.Model, error) {
+	if s.Fields.Value == nil {
+		return s.model, nil
+	}
+	term := hamiltonian.Interaction{Coefficient: complex(-s.Units.FieldEnergy(*s.Fields.Value), 0), Operator: "TotalSz"}
+	zeeman, err := hamiltonian.NewModel(s.Sites(), term)
 	if err != nil {
-		return Operator{}, cli.BadInput(err)
+		return s.model, cli.Usagef("--field: %w", cmp.Or(errors.Unwrap(err), err))
 	}
-	h, err := ofModel(file.Model.Hermitian())
-	return h, cli.BadInput(err)
-}
-
-// addTo adds −h Σ Sᶻ to the model of a file, if there is one field.
-func (f Fields) addTo(model hamiltonian.Model) (Operator, error) {
-	if f.Value == nil {
-		return ofModel(model, nil)
-	}
-	term := hamiltonian.Interaction{Coefficient: complex(-f.Energy(*f.Value), 0), Operator: "TotalSz"}
-	zeeman, err := hamiltonian.NewModel(model.Sites(), term)
-	if err != nil {
-		return Operator{}, cli.Usagef("--field: %w", cmp.Or(errors.Unwrap(err), err))
-	}
-	h, err := ofModel(model.Add(zeeman))
-	return h, cli.BadInput(err)
+	model, err := s.model.Add(zeeman)
+	return model, cli.BadInput(err)
 }
 
 // couplingNames returns those of a model file, and none for another text.

@@ -1,20 +1,19 @@
 package system
 
 import (
-	"fmt"
-
 	"github.com/kronsketch/kronsketch/hamiltonian"
 )
 
 // heisenberg is the XXZ model of any spins, with an optional coupling of second neighbours and single-ion anisotropy.
 var heisenberg = model{
 	name:       "heisenberg",
+	title:      "Heisenberg model",
 	formula:    "J Σ (SxSx + SySy + Δ SzSz) + D Σ Sz² − h Σ Sz, with S = σ/2 for spin 1/2",
 	remark:     " For H = −2J Σ S·S, multiply J by −1/2.",
 	parameters: []parameter{coupling, field, anisotropy, secondCoupling, singleIon},
+	symbols:    []string{"J", "", "Δ", "J2", "D"},
 	takesSpins: true,
 	build:      buildHeisenberg,
-	describe:   describeHeisenberg,
 }
 
 var (
@@ -28,8 +27,9 @@ var (
 		help: "the coupling `J2` of second neighbours in " + modelsMark +
 			", or of shastry-sutherland's dimers",
 		onSecondNeighbours: true,
+		isExtra:            true,
 	}
-	singleIon = parameter{flag: "single-ion", help: "the single-ion anisotropy `D` of " + modelsMark}
+	singleIon = parameter{flag: "single-ion", help: "the single-ion anisotropy `D` of " + modelsMark, isExtra: true}
 )
 
 func buildHeisenberg(g graph, values parameterValues, spins []float64) (Operator, error) {
@@ -44,15 +44,4 @@ func buildHeisenberg(g graph, values parameterValues, spins []float64) (Operator
 	}
 	magnet := hamiltonian.Magnet{Spins: spins, Exchange: exchange, SingleIon: values[singleIon]}
 	return ofModel(hamiltonian.NewMagnet(g.lattice, magnet))
-}
-
-func describeHeisenberg(lattice string, values parameterValues) string {
-	text := fmt.Sprintf("Heisenberg model, %s, J = %g, Δ = %g", lattice, values[coupling], values[anisotropy])
-	if values[secondCoupling] != 0 {
-		text += fmt.Sprintf(", J2 = %g", values[secondCoupling])
-	}
-	if values[singleIon] != 0 {
-		text += fmt.Sprintf(", D = %g", values[singleIon])
-	}
-	return text
 }

@@ -1,18 +1,17 @@
 package system
 
 import (
-	"fmt"
-
 	"github.com/kronsketch/kronsketch/hamiltonian"
 )
 
 // hubbard is the Hubbard model of electrons.
 var hubbard = model{
 	name:       "hubbard",
+	title:      "Hubbard model",
 	formula:    "−t Σ (c†c + h.c.) + U Σ n↑n↓ − μ Σ n − h Σ Sz",
 	parameters: []parameter{hopping, interaction, chemicalPotential, field},
+	symbols:    []string{"t", "U", "μ", ""},
 	build:      buildHubbard,
-	describe:   describeHubbard,
 }
 
 var (
@@ -28,9 +27,4 @@ func buildHubbard(g graph, values parameterValues, _ []float64) (Operator, error
 		ChemicalPotential: values[chemicalPotential],
 		Field:             values[field],
 	}))
-}
-
-func describeHubbard(lattice string, values parameterValues) string {
-	return fmt.Sprintf("Hubbard model, %s, t = %g, U = %g, μ = %g",
-		lattice, values[hopping], values[interaction], values[chemicalPotential])
 }

@@ -36,7 +36,7 @@ func (f *latticeFlags) define(command *cli.Flags, group *pflag.FlagSet) {
 		"a graph, from a `FILE` with rows of i, j or i, j, J; sites count from 0")
 }
 
-func (f *latticeFlags) build(c *cli.Console, m model) (graph, error) {
+func (f *latticeFlags) build(c *cli.Console, m model, varied map[string]float64) (graph, error) {
 	name := cmp.Or(f.name, m.ownLattice)
 	kinds := 0
 	for _, isGiven := range []bool{f.command.Given("sites"), name != "", f.command.Given("bonds")} {
@@ -55,7 +55,7 @@ func (f *latticeFlags) build(c *cli.Console, m model) (graph, error) {
 	case f.command.Given("sites"):
 		return f.buildChain()
 	case f.command.Given("bonds"):
-		return f.readBonds(c)
+		return f.readBonds(c, varied)
 	case name == ladderName:
 		return f.buildLadder()
 	case !slices.Contains(latticeNames, name):
@@ -97,23 +97,9 @@ func (f *latticeFlags) buildLadder() (graph, error) {
 	return newGraph("square", shape, f.shape.describe()+" "+ladderName)
 }
 
-// checkVaried refuses to vary a coupling that a file of bonds does not have.
-func (f *latticeFlags) checkVaried(couplings map[string]float64) error {
-	for _, p := range allParameters() {
-		if _, isVaried := couplings[p.flag]; isVaried && p.onSecondNeighbours && f.command.Given("bonds") {
-			return cli.Usagef("%s does not apply to --bonds; name the couplings in a model file", p.flag)
-		}
-	}
-	return nil
-}
-
-func (f *latticeFlags) readBonds(c *cli.Console) (graph, error) {
-	needGeometry := []string{"boundary"}
-	for _, p := range allParameters() {
-		if p.onSecondNeighbours {
-			needGeometry = append(needGeometry, p.flag)
-		}
-	}
+func (f *latticeFlags) readBonds(c *cli.Console, varied map[string]float64) (graph, error) {
+	onSecondNeighbours := slices.DeleteFunc(allParameters(), func(p parameter) bool { return !p.onSecondNeighbours })
+	needGeometry := append([]string{"boundary"}, flagNames(onSecondNeighbours)...)
 	if flag := f.command.FirstGiven(needGeometry...); flag != "" {
 		return graph{}, cli.Usagef(
 			"--%s does not apply to --bonds; list every bond in the file, each with its own J", flag)
@@ -121,6 +107,11 @@ func (f *latticeFlags) readBonds(c *cli.Console) (graph, error) {
 	bonds, warnings, err := cli.Read(c, f.bondFile, hamiltonian.ReadBonds)
 	if err != nil {
 		return graph{}, err
+	}
+	for _, p := range onSecondNeighbours {
+		if _, isVaried := varied[p.flag]; isVaried {
+			return graph{}, cli.Usagef("%s does not apply to --bonds; name the couplings in a model file", p.flag)
+		}
 	}
 	return graph{lattice: bonds, description: "bonds of " + cli.CaptionName(f.bondFile), warnings: warnings}, nil
 }

@@ -6,9 +6,7 @@ import (
 	"math"
 	"math/bits"
 	"math/cmplx"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/matrices"
@@ -37,15 +35,9 @@ func (f *Flags) loadMatrix(c *cli.Console, units Units) (System, error) {
 	if err != nil {
 		return System{}, cli.Usagef("%s: as Pauli strings, %w", name, err)
 	}
-	s := System{Operator: h, Description: cli.CaptionName(name), Fields: Fields{units: units}, Warnings: warnings}
+	s := System{Operator: h, Description: cli.CaptionName(name), Units: units, Warnings: warnings}
 	s.Convention = "The couplings are as in " + s.Description + "."
 	return s, f.checkPauliFlags(name)
-}
-
-// isMatrixObservable reports whether an observable's file is to be read as a matrix.
-func (f *Flags) isMatrixObservable(name string) bool {
-	ending := strings.ToLower(filepath.Ext(name))
-	return f.isMatrix && (ending == ".npy" || ending == ".npz")
 }
 
 // readMatrixObservable reads a matrix that must be of the Hamiltonian's size.

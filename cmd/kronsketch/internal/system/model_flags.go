@@ -2,20 +2,22 @@ package system
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 )
 
 // modelFlags are --model and the parameters of every model.
 type modelFlags struct {
-	command *cli.Flags
-	name    string
-	parsed  map[parameter]*float64
-	fields  fieldList
+	command   *cli.Flags
+	name      string
+	parsed    map[parameter]*float64
+	fieldList []float64 // It is nil unless --field has a list.
 }
 
 func (f *modelFlags) define(command *cli.Flags, group *pflag.FlagSet) {
@@ -30,8 +32,7 @@ func (f *modelFlags) define(command *cli.Flags, group *pflag.FlagSet) {
 		f.parsed[p] = new(float64)
 		help, shown := p.describe()
 		if p == field {
-			f.fields.single = f.parsed[p]
-			group.Var(&f.fields, p.flag, help)
+			group.Func(p.flag, help, f.setField)
 		} else {
 			group.Float64Var(f.parsed[p], p.flag, shown, help)
 		}
@@ -57,10 +58,11 @@ func (p parameter) describe() (help string, shown float64) {
 
 // resolve returns the chosen model, and for each of its parameters the user's value or the default.
 func (f *modelFlags) resolve() (model, parameterValues, error) {
-	m, found := findModel(f.name)
-	if !found {
+	at := slices.IndexFunc(models, func(m model) bool { return strings.EqualFold(m.name, f.name) })
+	if at < 0 {
 		return model{}, nil, cli.Usagef("unknown --model %q; use %s", f.name, cli.Enumerate(modelNames(models), "or"))
 	}
+	m := models[at]
 	if err := f.check(m); err != nil {
 		return model{}, nil, err
 	}
@@ -85,7 +87,7 @@ func (f *modelFlags) check(m model) error {
 		sum += *f.parsed[p]
 	}
 	if !num.Finite(sum) {
-		return cli.Usagef("%s must be finite numbers", cli.Enumerate(prefixed("--", flagNames(all)), "and"))
+		return cli.Usagef("%s must be finite numbers", cli.Enumerate(report.Prefixed("--", flagNames(all)), "and"))
 	}
 	return nil
 }

@@ -1,11 +1,12 @@
 package system
 
 import (
+	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
 )
 
 // models lists the values of --model, in the order of the help. To add one, give it a file and a line here.
@@ -20,11 +21,14 @@ var models = []model{
 // model is a family of Hamiltonians on lattices.
 type model struct {
 	name    string
+	title   string // This starts its caption.
 	formula string // This is its sentence in the help of --model.
 	remark  string // This follows the formula beside a fit.
 
 	// parameters are the flags that apply to it. Any other model's are refused.
 	parameters []parameter
+	// symbols has that of each parameter in a caption, or "" for the field.
+	symbols []string
 	// defaults holds those of its defaults that differ from the parameters' own.
 	defaults parameterValues
 
@@ -36,9 +40,7 @@ type model struct {
 	ownLattice string
 
 	build func(g graph, values parameterValues, spins []float64) (Operator, error)
-	// describe writes a caption, with the given words on the lattice in it. It leaves out the field.
-	describe func(lattice string, values parameterValues) string
-	// closedForm is optional. It returns nil for a graph or values that have no solution.
+	// closedForm is optional. It returns the zero value for a graph or values that have no solution.
 	closedForm func(graph, parameterValues) ClosedForm
 }
 
@@ -49,6 +51,7 @@ type parameter struct {
 	help     string  // In it, modelsMark stands for the names of the models that have the parameter.
 	fallback float64 // This is the default, unless a model has its own.
 
+	isExtra bool // A caption leaves it out if it is 0.
 	// onSecondNeighbours marks a coupling of the lattice's second neighbours, which a file of bonds does not have.
 	onSecondNeighbours bool
 }
@@ -65,20 +68,10 @@ var (
 type parameterValues map[parameter]float64
 
 // ClosedForm is the exact solution of a system.
-type ClosedForm interface {
-	// Reaches reports whether the form can be evaluated at this β and at all smaller ones.
-	Reaches(beta float64) bool
+type ClosedForm struct {
+	Reach float64 // It can be evaluated at each β below this, which is 0 if there is no solution.
 	// LogZ returns ln Z without the Hamiltonian's constant, and what rounding to float64 took from it.
-	LogZ(beta float64) (logZ, rest float64, err error)
-}
-
-func findModel(name string) (m model, found bool) {
-	for _, m := range models {
-		if strings.EqualFold(m.name, name) {
-			return m, true
-		}
-	}
-	return model{}, false
+	LogZ func(beta float64) (logZ, rest float64, err error)
 }
 
 func (m model) has(p parameter) bool { return slices.Contains(m.parameters, p) }
@@ -95,6 +88,17 @@ func (m model) with(values parameterValues, couplings map[string]float64) (param
 		changed[m.parameters[at]] = couplings[name]
 	}
 	return changed, nil
+}
+
+// describe writes a caption, with the given words on the lattice in it. It leaves out the field.
+func (m model) describe(lattice string, values parameterValues) string {
+	text := m.title + ", " + lattice
+	for i, symbol := range m.symbols {
+		if p := m.parameters[i]; symbol != "" && (values[p] != 0 || !p.isExtra) {
+			text += fmt.Sprintf(", %s = %g", symbol, values[p])
+		}
+	}
+	return text
 }
 
 func (m model) defaultOf(p parameter) float64 {
@@ -127,32 +131,14 @@ func allParameters() (all []parameter) {
 }
 
 // owners returns the models that have the parameter.
-func (p parameter) owners() (owners []model) {
-	for _, m := range models {
-		if m.has(p) {
-			owners = append(owners, m)
-		}
-	}
-	return owners
+func (p parameter) owners() []model {
+	return slices.DeleteFunc(slices.Clone(models), func(m model) bool { return !m.has(p) })
 }
 
-func modelNames(list []model) (names []string) {
-	for _, m := range list {
-		names = append(names, m.name)
-	}
-	return names
+func modelNames(list []model) []string {
+	return report.Words(list, func(m model) string { return m.name })
 }
 
-func flagNames(list []parameter) (names []string) {
-	for _, p := range list {
-		names = append(names, p.flag)
-	}
-	return names
-}
-
-func prefixed(prefix string, words []string) (longer []string) {
-	for _, word := range words {
-		longer = append(longer, prefix+word)
-	}
-	return longer
+func flagNames(list []parameter) []string {
+	return report.Words(list, func(p parameter) string { return p.flag })
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -15,6 +16,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/model/sites"
 	"github.com/kronsketch/kronsketch/laboratory"
@@ -26,39 +28,21 @@ const (
 	longestName     = 100
 )
 
-// ObservableFlags hold each --observable: NAME, NAME=SUM or NAME=@FILE.
-type ObservableFlags struct {
-	system    *Flags
-	specs     []string
-	isDefined map[string]bool // Each name that has been loaded is here.
-}
-
 // AddObservables adds --observable to a group of the same command. Its help ends the list of names with some words.
-func (f *Flags) AddObservables(group *pflag.FlagSet, lastNames string) *ObservableFlags {
-	o := &ObservableFlags{system: f}
-	group.StringArrayVar(&o.specs, "observable", nil,
+func (f *Flags) AddObservables(group *pflag.FlagSet, lastNames string) {
+	group.StringArrayVar(&f.observables, "observable", nil,
 		"also average `NAME=SUM` such as 'zz=Z0 Z1' or 'bond=SdotS 0 1', NAME=@FILE, particles, "+
 			"double-occupancy"+lastNames+" (of the total Sz; add -x or -y for another axis); repeatable")
-	return o
 }
 
-// Files returns the files that the observables may name, which no output may replace.
-func (f *ObservableFlags) Files() (names []string) {
-	for _, spec := range f.specs {
-		_, definition, _ := strings.Cut(spec, "=")
-		names = append(names, strings.TrimPrefix(strings.TrimSpace(definition), "@"))
-	}
-	return names
-}
-
-// Load reads the observables of a system.
-func (f *ObservableFlags) Load(c *cli.Console, s System) (all []thermal.Observable, warnings []string, err error) {
-	if len(f.specs) > mostObservables {
-		return nil, nil, cli.Usagef("%d observables are more than the limit of %d", len(f.specs), mostObservables)
+// Observables reads the observables of a system.
+func (f *Flags) Observables(c *cli.Console, s System) (all []thermal.Observable, warnings []string, err error) {
+	if len(f.observables) > mostObservables {
+		return nil, nil, cli.Usagef("%d observables are more than the limit of %d", len(f.observables), mostObservables)
 	}
 	f.isDefined = map[string]bool{}
-	for _, spec := range f.specs {
-		observable, notes, err := f.loadOne(c, s, spec)
+	for _, spec := range f.observables {
+		observable, notes, err := f.readObservable(c, s, spec)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -72,7 +56,7 @@ func (f *ObservableFlags) Load(c *cli.Console, s System) (all []thermal.Observab
 	return all, warnings, nil
 }
 
-func (f *ObservableFlags) loadOne(c *cli.Console, s System, spec string) (thermal.Observable, []string, error) {
+func (f *Flags) readObservable(c *cli.Console, s System, spec string) (thermal.Observable, []string, error) {
 	name, definition, isDefined := strings.Cut(spec, "=")
 	name = strings.TrimSpace(name)
 	if !isObservableName(name) {
@@ -91,7 +75,7 @@ func (f *ObservableFlags) loadOne(c *cli.Console, s System, spec string) (therma
 }
 
 // Kinds says how each of some observables is converted. Nothing is known of one that the user has defined.
-func (f *ObservableFlags) Kinds(observables []thermal.Observable) []laboratory.Kind {
+func (f *Flags) Kinds(observables []thermal.Observable) []laboratory.Kind {
 	kinds := make([]laboratory.Kind, len(observables))
 	for i, o := range observables {
 		if !f.isDefined[o.Name] {
@@ -103,7 +87,7 @@ func (f *ObservableFlags) Kinds(observables []thermal.Observable) []laboratory.K
 
 // Magnetization returns the total spin along the system's field.
 func (s System) Magnetization() (thermal.Observable, error) {
-	if s.isTransverse {
+	if s.Units.Transverse {
 		return s.namedObservable("magnetization-x")
 	}
 	return s.namedObservable("magnetization")
@@ -123,13 +107,14 @@ func isObservableName(name string) bool {
 }
 
 // readDefinition reads a Pauli sum, a named operator with its sites, or @ and the name of a file.
-func (f *ObservableFlags) readDefinition(
+func (f *Flags) readDefinition(
 	c *cli.Console, s System, name, definition string,
 ) (Operator, []string, error) {
-	read := func(r io.Reader) (Operator, []string, error) { return f.read(r, s) }
+	read := func(r io.Reader) (Operator, []string, error) { return f.readTerms(r, s) }
 	if file, isFile := strings.CutPrefix(definition, "@"); isFile {
-		if f.system.isMatrixObservable(file) {
-			return f.system.readMatrixObservable(c, s, file)
+		ending := strings.ToLower(filepath.Ext(file))
+		if f.isMatrix && (ending == ".npy" || ending == ".npz") {
+			return f.readMatrixObservable(c, s, file)
 		}
 		return cli.Read(c, file, read)
 	}
@@ -148,7 +133,7 @@ func (f *ObservableFlags) readDefinition(
 		}
 		return Operator{}, nil, cli.Usagef("--observable %s: %s", name, cause)
 	}
-	return operator, prefixed(fmt.Sprintf("--observable %s: ", name), warnings), nil
+	return operator, report.Prefixed(fmt.Sprintf("--observable %s: ", name), warnings), nil
 }
 
 // parseInteraction reads the names of a model's operators and then their sites, as in "Sz Sz 0 1".
@@ -167,12 +152,12 @@ func parseInteraction(text string) (term hamiltonian.Interaction, ok bool) {
 	return term, sites.IsOperator(term.Operator)
 }
 
-// read reads a Pauli sum, or any other file on the system's sites. That shares the couplings of --set which it names.
-func (f *ObservableFlags) read(r io.Reader, s System) (Operator, []string, error) {
-	opts := f.system.readOptions()
+// readTerms reads a Pauli sum, or any other file on the system's sites. That shares the couplings of --set which it names.
+func (f *Flags) readTerms(r io.Reader, s System) (Operator, []string, error) {
+	opts := f.readOptions()
 	opts.AllowIdle = true
 	return readOperator(r, opts, func(text string) (hamiltonian.Model, []string, error) {
-		parameters, err := f.system.sites.parameters()
+		parameters, err := f.sites.parameters()
 		if err != nil {
 			return hamiltonian.Model{}, nil, err
 		}

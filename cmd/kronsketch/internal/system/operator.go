@@ -102,14 +102,6 @@ func (o Operator) hermitian() (Operator, error) {
 	return ofSum(o.sum.Hermitian())
 }
 
-// asModel returns the operator as one on sites.
-func (o Operator) asModel() (hamiltonian.Model, error) {
-	if o.isModel {
-		return o.model, nil
-	}
-	return o.sum.Model()
-}
-
 // readOperator reads a Pauli sum, or hands the text of any other format to readOther.
 func readOperator(
 	r io.Reader, opts hamiltonian.ReadOptions, readOther func(text string) (hamiltonian.Model, []string, error),

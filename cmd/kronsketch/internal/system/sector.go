@@ -7,13 +7,6 @@ import (
 	"github.com/kronsketch/kronsketch/internal/model/sites"
 )
 
-// SectorFlags hold --sz and --particles.
-type SectorFlags struct {
-	command   *cli.Flags
-	sz        string
-	particles int
-}
-
 // Sector is the totals that a trace is restricted to. Nil leaves one free.
 type Sector struct {
 	Sz        *float64
@@ -21,16 +14,14 @@ type Sector struct {
 }
 
 // AddSector adds --sz and --particles to the group of the Hamiltonian.
-func (f *Flags) AddSector() *SectorFlags {
-	s := &SectorFlags{command: f.command}
-	f.group.StringVar(&s.sz, "sz", "", "take only the states whose total Sz is `M`, such as 0 or -1/2")
-	f.group.IntVar(&s.particles, "particles", 0,
+func (f *Flags) AddSector() {
+	f.group.StringVar(&f.sz, "sz", "", "take only the states whose total Sz is `M`, such as 0 or -1/2")
+	f.group.IntVar(&f.particles, "particles", 0,
 		"take only the states of `N` particles; in a Pauli sum, those are the qubits in state 1")
-	return s
 }
 
-// Load returns the sector of a system. Each flag takes the place of what its file says.
-func (f *SectorFlags) Load(s System) (sector Sector, err error) {
+// sectorOf returns the sector of a system. Each flag takes the place of what its file says.
+func (f *Flags) sectorOf(s System) (sector Sector, err error) {
 	sector = s.Sector
 	if f.command.Given("sz") {
 		sz, isNumber := sites.ParseFraction(f.sz)

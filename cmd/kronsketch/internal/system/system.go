@@ -6,11 +6,14 @@
 package system
 
 import (
+	"maps"
 	"slices"
+	"strings"
 
 	"github.com/spf13/pflag"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
 	"github.com/kronsketch/kronsketch/lattice"
 )
 
@@ -30,6 +33,12 @@ type Flags struct {
 	qubits     int
 	qubitOrder string
 	isMatrix   bool
+
+	// Not every command has these.
+	sz          string
+	particles   int
+	observables []string        // Each is NAME, NAME=SUM or NAME=@FILE.
+	isDefined   map[string]bool // Each observable that has been loaded is here.
 }
 
 // System is a Hamiltonian that the flags described.
@@ -42,16 +51,15 @@ type System struct {
 	Warnings    []string
 	Units       Units
 	Layout      lattice.Layout
-	Sector      Sector   // Its file asks for this.
+	ClosedForm  ClosedForm
+	Sector      Sector   // The flags or its file ask for this.
 	Parts       []string // Its file lists these others.
 
 	// rebuild makes the Hamiltonian with no field and other values of some couplings. It is nil for a file's Pauli sum.
 	rebuild func(couplings map[string]float64) (Operator, error)
 
-	shape        lattice.Shape // It is zero unless the system repeats a unit cell.
-	closedForm   ClosedForm    // It is nil if none can apply.
-	isTransverse bool          // Its field is along x.
-	isSpinModel  bool          // Its qubits are spins, and stand for no particles.
+	shape       lattice.Shape // It is zero unless the system repeats a unit cell.
+	isSpinModel bool          // Its qubits are spins, and stand for no particles.
 }
 
 // AddFlags adds the group "Hamiltonian" to a command's flags.
@@ -61,7 +69,6 @@ func AddFlags(command *cli.Flags) *Flags {
 	f.model.define(command, group)
 	f.sites.define(command, group)
 	f.lattice.define(command, group)
-	f.units.command = command
 	group.IntVar(&f.qubits, "qubits", 0, "add idle qubits, to make `N` in all")
 	group.StringVar(&f.qubitOrder, "qubit-order", "", QubitOrderHelp)
 	group.BoolVar(&f.isMatrix, "matrix", false, matrixHelp)
@@ -73,7 +80,12 @@ func (f *Flags) Vary(couplings map[string]float64) { f.varied = couplings }
 
 // Files returns the files that the flags may name, which no output may replace.
 func (f *Flags) Files() []string {
-	return slices.Concat(f.command.Args(), []string{f.lattice.bondFile})
+	names := slices.Concat(f.command.Args(), []string{f.lattice.bondFile})
+	for _, spec := range f.observables {
+		_, definition, _ := strings.Cut(spec, "=")
+		names = append(names, strings.TrimPrefix(strings.TrimSpace(definition), "@"))
+	}
+	return names
 }
 
 // IsEmpty reports whether the user named no file and described no model.
@@ -107,14 +119,14 @@ func (f *Flags) Load(c *cli.Console) (System, error) {
 		load = f.loadMatrix
 	}
 	s, err := load(c, units)
+	if err == nil && f.command.Given("qubits") {
+		err = s.addQubits(f.qubits)
+	}
 	if err != nil {
 		return System{}, err
 	}
-	s.Units = units
-	if f.command.Given("qubits") {
-		return s.withQubits(f.qubits)
-	}
-	return s, nil
+	s.Sector, err = f.sectorOf(s)
+	return s, err
 }
 
 // check requires exactly one file or one model.
@@ -134,7 +146,7 @@ func (f *Flags) check() error {
 	case len(files) == 0 && f.isMatrix:
 		return cli.Usagef("--matrix needs a file, as in --matrix H.npy")
 	case len(files) == 0 && f.model.name == "":
-		choices := cli.Enumerate(prefixed("--model ", modelNames(models)), "or")
+		choices := cli.Enumerate(report.Prefixed("--model ", modelNames(models)), "or")
 		return cli.Usagef("there is no Hamiltonian; name a file, or give %s with --sites N", choices)
 	case len(files) == 0 && f.command.Given("set"):
 		return cli.Usagef("--set is for the couplings of a model file; those of --model have flags of their own")
@@ -161,73 +173,61 @@ func (f *Flags) buildModel(c *cli.Console, units Units) (System, error) {
 	if spins != nil && !m.takesSpins {
 		return System{}, cli.Usagef("--spin does not apply to --model %s", m.name)
 	}
-	g, err := f.lattice.build(c, m)
+	g, err := f.lattice.build(c, m, f.varied)
 	if err != nil {
-		return System{}, err
-	}
-	if err := f.lattice.checkVaried(f.varied); err != nil {
 		return System{}, err
 	}
 	fields, err := f.model.fieldsOf(m, g, values, spins)
 	if err != nil {
 		return System{}, cli.BadInput(err)
 	}
-	fields.units, fields.isTransverse = units, m.isTransverse
+	units.Transverse = m.isTransverse
+	inEnergy := maps.Clone(values)
+	inEnergy[field] = units.FieldEnergy(values[field])
 	rebuild := func(couplings map[string]float64) (Operator, error) {
 		changed, err := m.with(values, couplings)
 		if err != nil {
 			return Operator{}, err
 		}
 		changed[field] = 0
-		h, err := m.build(g, changed, spins)
-		return h, cli.BadInput(err)
+		return m.build(g, changed, spins)
 	}
-	h, err := m.build(g, fields.inEnergy(values), spins)
+	h, err := m.build(g, inEnergy, spins)
 	if err != nil {
 		return System{}, cli.BadInput(err)
 	}
 	s := System{
-		Operator:     h,
-		Fields:       fields,
-		Convention:   "H = " + m.formula + "." + m.remark,
-		Layout:       g.layout(),
-		shape:        g.shape,
-		rebuild:      rebuild,
-		isSpinModel:  !h.isModel,
-		isTransverse: m.isTransverse,
-		Description:  m.describe(g.description, values) + fields.describe() + f.sites.describeSpins(),
-		Warnings:     slices.Concat(g.warnings, g.doubts(m, values)),
+		Operator:    h,
+		Fields:      fields,
+		Convention:  "H = " + m.formula + "." + m.remark,
+		Layout:      g.layout(),
+		shape:       g.shape,
+		rebuild:     rebuild,
+		isSpinModel: !h.isModel,
+		Units:       units,
+		Warnings:    slices.Concat(g.warnings, g.doubts(m, values)),
 	}
+	s.Description = m.describe(g.description, values) + s.describeField() + f.sites.describeSpins()
 	if m.closedForm != nil {
-		s.closedForm = m.closedForm(g, fields.inEnergy(values))
+		s.ClosedForm = m.closedForm(g, inEnergy)
 	}
 	return s, nil
 }
 
-// withQubits adds idle qubits, to make so many in all.
-func (s System) withQubits(qubits int) (System, error) {
-	if s.isModel {
-		return System{}, cli.Usagef("--qubits is for Pauli sums; a model file lists any idle sites in its Sites")
-	}
-	if qubits < s.sum.Qubits() {
-		return System{}, cli.Usagef("--qubits %d is fewer than the Hamiltonian's %d; "+
+// addQubits adds idle qubits, to make so many in all.
+func (s *System) addQubits(qubits int) (err error) {
+	switch {
+	case s.isModel:
+		return cli.Usagef("--qubits is for Pauli sums; a model file lists any idle sites in its Sites")
+	case qubits < s.sum.Qubits():
+		return cli.Usagef("--qubits %d is fewer than the Hamiltonian's %d; "+
 			"it gives the total, idle qubits included", qubits, s.sum.Qubits())
+	case qubits > s.sum.Qubits():
+		s.ClosedForm, s.Layout = ClosedForm{}, lattice.Layout{} // They do not count the idle qubits.
 	}
-	if qubits > s.sum.Qubits() {
-		s.closedForm, s.Layout = nil, lattice.Layout{} // They do not count the idle qubits.
-	}
-	sum, err := s.sum.WithQubits(qubits)
+	s.sum, err = s.sum.WithQubits(qubits)
 	if err != nil {
-		return System{}, cli.Usagef("--qubits: %w", err)
+		return cli.Usagef("--qubits: %w", err)
 	}
-	s.sum = sum
-	return s, nil
-}
-
-// ClosedForm returns the system's closed form, if it has one that can be evaluated up to the coldest β.
-func (s System) ClosedForm(coldest float64) (form ClosedForm, found bool) {
-	if s.closedForm == nil || !s.closedForm.Reaches(coldest) {
-		return nil, false
-	}
-	return s.closedForm, true
+	return nil
 }

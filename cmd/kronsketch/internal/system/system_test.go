@@ -40,6 +40,7 @@ func TestANewModelNeedsOnlyItsEntry(t *testing.T) {
 	t.Cleanup(func() { models = before })
 	models = append(slices.Clone(models), model{
 		name:       "toy",
+		title:      "Toy",
 		formula:    "T·h Z0",
 		parameters: []parameter{field, tilt},
 		defaults:   parameterValues{field: 2},
@@ -48,7 +49,6 @@ func TestANewModelNeedsOnlyItsEntry(t *testing.T) {
 				strings.NewReader(fmt.Sprint(values[tilt]*values[field], " Z0")), hamiltonian.ReadOptions{})
 			return ofSum(sum, err)
 		},
-		describe: func(lattice string, _ parameterValues) string { return "Toy, " + lattice },
 	})
 
 	for line, want := range map[string]string{"": "6 Z0", "--tilt 5": "10 Z0", "--field 4": "12 Z0"} {
@@ -91,14 +91,14 @@ func TestClosedFormsMatchDiagonalisation(t *testing.T) {
 		"--model heisenberg --sites 5":                      false,
 	} {
 		s := check.Must(load(line, io.Discard))
-		form, found := s.ClosedForm(beta)
+		found := beta < s.ClosedForm.Reach
 		if found != want {
 			t.Errorf("%s has a closed form: %v", line, found)
 		}
 		if !found {
 			continue
 		}
-		logZ, _, err := form.LogZ(beta)
+		logZ, _, err := s.ClosedForm.LogZ(beta)
 		check.OK(t, err)
 		exact := check.Must(thermal.Compute(t.Context(), s.sum, []float64{beta}, thermal.Options{Backend: thermal.Exact}))
 		check.Near(t, line, logZ, exact.Points[0].LogZ.Value, 1e-12)

@@ -1,18 +1,17 @@
 package system
 
 import (
-	"fmt"
-
 	"github.com/kronsketch/kronsketch/hamiltonian"
 )
 
 // tJ is the t–J model.
 var tJ = model{
 	name:       "t-j",
+	title:      "t–J model",
 	formula:    "−t Σ (c†c + h.c.) + J Σ (S·S − nn/4) − μ Σ n − h Σ Sz, with at most one electron on a site",
 	parameters: []parameter{hopping, coupling, chemicalPotential, field},
+	symbols:    []string{"t", "J", "μ", ""},
 	build:      buildTJ,
-	describe:   describeTJ,
 }
 
 func buildTJ(g graph, values parameterValues, _ []float64) (Operator, error) {
@@ -22,9 +21,4 @@ func buildTJ(g graph, values parameterValues, _ []float64) (Operator, error) {
 		ChemicalPotential: values[chemicalPotential],
 		Field:             values[field],
 	}))
-}
-
-func describeTJ(lattice string, values parameterValues) string {
-	return fmt.Sprintf("t–J model, %s, t = %g, J = %g, μ = %g",
-		lattice, values[hopping], values[coupling], values[chemicalPotential])
 }

@@ -92,7 +92,6 @@ func (u Units) Document() *UnitsDocument {
 
 // unitFlags describe a sample.
 type unitFlags struct {
-	command         *cli.Flags
 	name            string
 	g               float64
 	powder, perSite bool
@@ -123,8 +122,8 @@ func (f *Flags) Units() (u Units, err error) {
 	if f.units.perSite {
 		u.FormulaSites = 1
 	}
-	switch hasUnit := f.units.command.Given("units"); {
-	case !hasUnit && f.units.command.Given("g"):
+	switch hasUnit := f.command.Given("units"); {
+	case !hasUnit && f.command.Given("g"):
 		return u, cli.Usagef("--g needs --units; without them the field is an energy")
 	case !hasUnit:
 		return u, nil

@@ -27,33 +27,18 @@ func (d Document) views(isExact bool) cli.Views[Document] {
 	if isExact {
 		method = "summed exactly, since there are as many probes as rows"
 	}
-	return cli.Views[Document]{
-		Document: d,
-		CSV:      d.csv(),
-		Method:   fmt.Sprintf("matrix %d×%d, %s, seed %d", d.Rows, d.Rows, method, d.Seed),
-		Tables:   []cli.Table{d.table()},
-		Footnote: cli.ErrorFootnote,
-	}
-}
-
-func (d Document) table() cli.Table {
-	realPart := report.Measurement(d.Trace, d.Error)
-	if !d.Reliable {
-		realPart += cli.UnreliableMark
-	}
-	table := cli.Table{{"trace", realPart}}
+	table := cli.Table{{"trace", cli.Marked(report.Measurement(d.Trace, d.Error), d.Reliable)}}
 	if d.TraceImag != 0 {
 		table = append(table, []string{"imaginary part", report.Measurement(d.TraceImag, d.Error)})
 	}
-	return table
-}
-
-func (d Document) csv() cli.Table {
-	return cli.Table{
-		{"trace", "trace_imag", "trace_error", "reliable", "probes", "seed"},
-		{
-			report.Number(d.Trace), report.Number(d.TraceImag), report.Number(d.Error),
-			fmt.Sprint(d.Reliable), fmt.Sprint(d.Probes), fmt.Sprint(d.Seed),
+	return cli.Views[Document]{
+		Document: d,
+		CSV: cli.Table{
+			{"trace", "trace_imag", "trace_error", "reliable", "probes", "seed"},
+			report.Row(d.Trace, d.TraceImag, d.Error, d.Reliable, d.Probes, d.Seed),
 		},
+		Method:   fmt.Sprintf("matrix %d×%d, %s, seed %d", d.Rows, d.Rows, method, d.Seed),
+		Tables:   []cli.Table{table},
+		Footnote: cli.ErrorFootnote,
 	}
 }

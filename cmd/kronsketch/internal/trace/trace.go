@@ -2,6 +2,7 @@
 package trace
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -30,73 +31,62 @@ Examples:
   kronsketch trace covariance.npy --estimator xnystrace --sketch khatri-rao --format json
 `
 
-type flags struct {
-	*cli.Flags
+// job is what the flags ask for, and then the matrix that they name.
+type job struct {
+	sketching.Job
 	estimator       string
 	products, audit int
-	sketch          *sketching.Flags
+	layout          estimator.Layout
+	in              matrices.Input
 }
 
-func newFlags() *flags {
-	f := &flags{Flags: cli.NewFlags("trace", intro)}
-	group := f.Group("Method")
-	group.StringVar(&f.estimator, "estimator", estimator.XTrace,
+func (j *job) defineFlags() {
+	group := j.Group("Method")
+	group.StringVar(&j.estimator, "estimator", estimator.XTrace,
 		"the estimator, by `NAME`: xtrace, hutch++, na-hutch++ or hutchinson for any matrix; "+
 			"xnystrace or nystrom++, which are more accurate, for a positive semidefinite one")
-	group.IntVar(&f.products, "probes", 64, "use `T` products with the matrix, audit included")
-	group.IntVar(&f.audit, "audit", 0,
+	group.IntVar(&j.products, "probes", 64, "use `T` products with the matrix, audit included")
+	group.IntVar(&j.audit, "audit", 0,
 		"with a sketch that is not dense, make `N` of the random vectors dense, which keeps the error bar sound "+
 			"(default a quarter; half for hutch++; all for hutchinson)")
-	f.sketch = sketching.AddFlags(group, sketches.Spherical)
-	return f
+	j.AddSketch(group)
 }
 
 // planProbes shares the products out among the probes. A dense sketch needs no audit.
-func (f *flags) planProbes() (estimator.Layout, error) {
+func (j *job) planProbes() (err error) {
 	audit := estimator.Layout.DefaultAudit
-	if f.Given("audit") || f.sketch.Family.Dense() {
-		audit = func(estimator.Layout) int { return f.audit }
+	if j.Given("audit") || j.Family.Dense() {
+		audit = func(estimator.Layout) int { return j.audit }
 	}
-	layout, err := estimator.Within(f.estimator, f.products, audit)
-	return layout, cli.BadInput(err)
+	j.layout, err = estimator.Within(j.estimator, j.products, audit)
+	return cli.BadInput(err)
 }
 
-// job is a checked request, with its matrix open.
-type job struct {
-	*flags
-	layout estimator.Layout
-	in     matrices.Input
-}
-
-func run(ctx context.Context, args []string, c *cli.Console) error {
-	f := newFlags()
-	if err := f.sketch.Parse(f.Flags, args, c.Out); err != nil {
+func run(ctx context.Context, args []string, c *cli.Console) (err error) {
+	j := &job{Job: sketching.New("trace", intro, sketches.Spherical, c)}
+	j.defineFlags()
+	if err := j.Parse(args); err != nil {
 		return err
 	}
-	if err := matrices.CheckOneFile(f.Flags); err != nil {
+	if err := cmp.Or(matrices.CheckOneFile(j.Flags), j.planProbes()); err != nil {
 		return err
 	}
-	layout, err := f.planProbes()
+	j.in, err = matrices.Open(c, j.Args()[0], matrixfile.Whole)
 	if err != nil {
 		return err
 	}
-	in, err := matrices.Open(c, f.Args()[0], matrixfile.Whole)
-	if err != nil {
-		return err
+	defer j.in.Close()
+	if j.in.Rows != j.in.Cols {
+		return j.in.Blame(fmt.Errorf("only a square matrix has a trace, and this one is %d×%d", j.in.Rows, j.in.Cols))
 	}
-	defer in.Close()
-	if in.Rows != in.Cols {
-		return in.Blame(fmt.Errorf("only a square matrix has a trace, and this one is %d×%d", in.Rows, in.Cols))
+	if j.in.Complex || j.Family.IsComplex() {
+		return runAs[complex128](ctx, j)
 	}
-	j := job{flags: f, layout: layout, in: in}
-	if in.Complex || f.sketch.Family.IsComplex() {
-		return runAs[complex128](ctx, j, c)
-	}
-	return runAs[float64](ctx, j, c)
+	return runAs[float64](ctx, j)
 }
 
 // runAs runs the job over the field of T.
-func runAs[T linalg.Scalar](ctx context.Context, j job, c *cli.Console) error {
+func runAs[T linalg.Scalar](ctx context.Context, j *job) error {
 	result, err := estimate[T](ctx, j)
 	if err != nil {
 		return err
@@ -109,29 +99,33 @@ func runAs[T linalg.Scalar](ctx context.Context, j job, c *cli.Console) error {
 		Trace:     num.Real(result.Trace),
 		Error:     result.Error,
 		Reliable:  result.Reliable,
-		Summary:   sketching.Summarize(j.sketch.Family, num.IsComplex[T](), j.Seed, j.in.LabelledWarnings()),
+		Summary:   sketching.Summarize(j.Family, num.IsComplex[T](), j.Seed, j.in.LabelledWarnings()),
 	}
 	if j.in.Complex {
 		d.TraceImag = num.Imag(result.Trace)
 	}
-	if result.Exact {
+	switch {
+	case result.Exact:
 		d.Audit = 0
-	} else if !result.Reliable {
-		d.Warn(j.whyUnreliable())
+	case result.Reliable:
+	case j.Family.Dense() || j.layout.TestsOnlyAudit():
+		d.Warn(estimator.TooFewTested)
+	default:
+		d.Warn(j.Family.Unaudited())
 	}
 	if j.layout.Audit == j.layout.Probes && j.Given("sketch", "base") {
 		d.Warn(sketches.AllAudit)
 	}
-	c.Warn(d.Warnings)
-	return d.views(result.Exact).Write(c.Out, j.Format)
+	j.Console.Warn(d.Warnings)
+	return d.views(result.Exact).Write(j.Console.Out, j.Format)
 }
 
-func estimate[T linalg.Scalar](ctx context.Context, j job) (none tracest.Result[T], err error) {
+func estimate[T linalg.Scalar](ctx context.Context, j *job) (none tracest.Result[T], err error) {
 	a, err := matrixfile.Load[T](j.in.File)
 	if err != nil {
 		return none, j.in.Blame(err)
 	}
-	omega, err := sketches.Draw[T](j.sketch.Family, j.in.Rows, j.layout.Probes-j.layout.Audit, j.Seed)
+	omega, err := sketches.Draw[T](j.Family, j.in.Rows, j.layout.Probes-j.layout.Audit, j.Seed)
 	if err != nil {
 		return none, cli.BadInput(err)
 	}
@@ -144,11 +138,4 @@ func estimate[T linalg.Scalar](ctx context.Context, j job) (none tracest.Result[
 		return none, j.in.Blame(fmt.Errorf("%w; use --estimator xtrace", err))
 	}
 	return result, j.in.Blame(err)
-}
-
-func (j job) whyUnreliable() string {
-	if j.sketch.Family.Dense() || j.layout.TestsOnlyAudit() {
-		return estimator.TooFewTested
-	}
-	return j.sketch.Family.Unaudited()
 }

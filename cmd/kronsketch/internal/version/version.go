@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"runtime"
 	"runtime/debug"
-	"strconv"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/mpi"
@@ -76,7 +75,7 @@ func (d Document) views() cli.Views[Document] {
 		Method:   line,
 		CSV: cli.Table{
 			{"version", "go", "platform", "kernels", "mpi"},
-			{d.Version, d.Go, d.Platform, d.Kernels, strconv.FormatBool(d.MPI)},
+			{d.Version, d.Go, d.Platform, d.Kernels, fmt.Sprint(d.MPI)},
 		},
 	}
 }

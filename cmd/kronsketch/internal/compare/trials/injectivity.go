@@ -67,7 +67,11 @@ func (j InjectivityJob) trialBytes() float64 {
 // Run returns two quantities: the least singular value of Ω*·Q, and the relative error of the
 // randomized SVD of Q·Q* + Noise·I.
 func (j InjectivityJob) Run(ctx context.Context) ([][]Curve, error) {
-	q, err := j.basis()
+	basis := j.kroneckerBasis
+	if j.Subspace == Hadamard {
+		basis = j.hadamardBasis
+	}
+	q, err := basis()
 	if err != nil {
 		return nil, err
 	}
@@ -84,17 +88,17 @@ func (j InjectivityJob) Run(ctx context.Context) ([][]Curve, error) {
 	trial := func(seed uint64, record recorder) (err error) {
 		for method, family := range families {
 			for size, count := range j.Probes {
-				var e embedding
+				var leastValue, relativeError float64
 				if family.IsComplex() {
-					e, err = embed(ctx, complexQ, family, count, seed)
+					leastValue, relativeError, err = embed(ctx, complexQ, family, count, seed)
 				} else {
-					e, err = embed(ctx, q, family, count, seed)
+					leastValue, relativeError, err = embed(ctx, q, family, count, seed)
 				}
 				if err != nil {
 					return err
 				}
-				record(0, method, size, e.leastSingularValue)
-				record(1, method, size, e.relativeError)
+				record(0, method, size, leastValue)
+				record(1, method, size, relativeError)
 			}
 		}
 		return nil
@@ -108,15 +112,8 @@ func (j InjectivityJob) workers() int {
 	return int(max(1, min(float64(parallel.Threads()), fitting)))
 }
 
-func (j InjectivityJob) basis() (linalg.Matrix[float64], error) {
-	if j.Subspace == Hadamard {
-		return j.hadamardBasis(), nil
-	}
-	return j.kroneckerBasis()
-}
-
 // hadamardBasis has the entries ±1/√rows, with a minus where row and column share an odd number of bits.
-func (j InjectivityJob) hadamardBasis() linalg.Matrix[float64] {
+func (j InjectivityJob) hadamardBasis() (linalg.Matrix[float64], error) {
 	q := linalg.New[float64](1<<j.Sites, j.Rank)
 	magnitude := 1 / math.Sqrt(float64(q.Rows()))
 	for column := range j.Rank {
@@ -128,7 +125,7 @@ func (j InjectivityJob) hadamardBasis() linalg.Matrix[float64] {
 			q.Set(row, column, entry)
 		}
 	}
-	return q
+	return q, nil
 }
 
 func (j InjectivityJob) kroneckerBasis() (linalg.Matrix[float64], error) {
@@ -147,38 +144,33 @@ func (j InjectivityJob) kroneckerBasis() (linalg.Matrix[float64], error) {
 	return q, err
 }
 
-// embedding says how well one sketch Ω embeds the subspace.
-type embedding struct {
-	leastSingularValue float64 // This is of Ω*·Q.
-	relativeError      float64 // This is of the randomized SVD of Q·Q* + Noise·I.
-}
-
+// embed says how well one sketch Ω embeds the subspace: by the least singular value of Ω*·Q, and by the relative error
+// of the randomized SVD of Q·Q* + Noise·I.
 func embed[T num.Scalar](
 	ctx context.Context, q linalg.Matrix[T], family sketches.Kind, count int, seed uint64,
-) (embedding, error) {
+) (leastValue, relativeError float64, err error) {
 	const roundingShare = 1e-26 // An injectivity below this share of the dilation is only rounding.
 	omega, err := sketches.Draw[T](family, q.Rows(), count, seed)
 	if err != nil {
-		return embedding{}, err
+		return 0, 0, err
 	}
 	injectivity, dilation, err := sketch.Distortion(omega, q)
 	if err != nil {
-		return embedding{}, err
+		return 0, 0, err
 	}
-	var e embedding
 	if injectivity > roundingShare*dilation {
-		e.leastSingularValue = math.Sqrt(injectivity)
+		leastValue = math.Sqrt(injectivity)
 	}
 	a := noisyProjector[T]{q}
 	svd, err := lowrank.RSVD(ctx, a, omega, lowrank.Options{Audit: lowrank.NoAudit})
 	if err != nil {
-		return embedding{}, err
+		return 0, 0, err
 	}
 	// The approximation Â is an orthogonal projection of A, so ‖A − Â‖² = ‖A‖² − ‖Â‖² in the Frobenius norm.
 	// The noise keeps this difference far above rounding.
 	kept := vec.Norm(svd.S) / a.norm()
-	e.relativeError = math.Sqrt(max(0, (1-kept)*(1+kept)))
-	return e, nil
+	relativeError = math.Sqrt(max(0, (1-kept)*(1+kept)))
+	return leastValue, relativeError, nil
 }
 
 // noisyProjector is Q·Q* + Noise·I.

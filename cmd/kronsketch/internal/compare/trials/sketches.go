@@ -43,11 +43,14 @@ func (j SketchJob) Check(rows, cols int) error {
 	return sysmem.Check(fmt.Sprintf("sketches with %d probes", j.mostProbes()), bytes)
 }
 
-// measurement draws a sketch with count probes, and returns one number about it.
-type measurement func(family sketches.Kind, count int, seed uint64) (float64, error)
+// measurement returns one number about a sketch, which was drawn from a seed at some time.
+type measurement[T num.Scalar] func(omega kron.TestMatrix[T], seed uint64, start time.Time) (float64, error)
 
 // eachSketch takes the families in turn within each trial, so that all meet the same load on the machine.
-func eachSketch(ctx context.Context, j SketchJob, measure measurement) ([]Curve, error) {
+func eachSketch[T num.Scalar](
+	ctx context.Context, j SketchJob, a kron.Operator[T], measure measurement[T],
+) ([][]Curve, error) {
+	_, cols := a.Dims()
 	names := sketchNames()
 	trial := func(seed uint64, record recorder) error {
 		for size, count := range j.Probes {
@@ -56,7 +59,12 @@ func eachSketch(ctx context.Context, j SketchJob, measure measurement) ([]Curve,
 				if family.Factored() {
 					family.Base = j.Base
 				}
-				value, err := measure(family, count, seed)
+				start := time.Now()
+				omega, err := sketches.Draw[T](family, cols, count, seed)
+				if err != nil {
+					return err
+				}
+				value, err := measure(omega, seed, start)
 				if err != nil {
 					return err
 				}
@@ -65,28 +73,20 @@ func eachSketch(ctx context.Context, j SketchJob, measure measurement) ([]Curve,
 		}
 		return nil
 	}
-	curves, err := j.run(ctx, experiment{quantities: 1, methods: names, workers: 1, trial: trial})
-	if err != nil {
-		return nil, err
-	}
-	return curves[0], nil
+	return j.run(ctx, experiment{quantities: 1, methods: names, workers: 1, trial: trial})
 }
 
 // LowRank returns two quantities for the randomized SVD with no oversampling: its error over the
 // Gaussian sketch's median error, and its relative error.
 func LowRank[T num.Scalar](ctx context.Context, j SketchJob, a kron.Operator[T]) ([][]Curve, error) {
-	_, cols := a.Dims()
-	missed, err := eachSketch(ctx, j, func(family sketches.Kind, count int, seed uint64) (float64, error) {
-		omega, err := sketches.Draw[T](family, cols, count, seed)
-		if err != nil {
-			return 0, err
-		}
+	curves, err := eachSketch(ctx, j, a, func(omega kron.TestMatrix[T], seed uint64, _ time.Time) (float64, error) {
 		svd, err := lowrank.RSVD(ctx, a, omega, lowrank.Options{Seed: seed})
 		return max(LeastError, svd.RelativeError), err
 	})
 	if err != nil {
 		return nil, err
 	}
+	missed := curves[0]
 	ratios := make([]Curve, len(missed))
 	for method, curve := range missed {
 		ratios[method].Method = curve.Method
@@ -101,19 +101,10 @@ func LowRank[T num.Scalar](ctx context.Context, j SketchJob, a kron.Operator[T])
 
 // Speed returns one quantity: the seconds to draw Ω and form A·Ω.
 func Speed[T num.Scalar](ctx context.Context, j SketchJob, a kron.Operator[T]) ([][]Curve, error) {
-	_, cols := a.Dims()
-	seconds, err := eachSketch(ctx, j, func(family sketches.Kind, count int, seed uint64) (float64, error) {
-		start := time.Now()
-		omega, err := sketches.Draw[T](family, cols, count, seed)
-		if err != nil {
-			return 0, err
-		}
-		if _, err := kron.SketchRight(ctx, a, omega); err != nil {
-			return 0, err
-		}
-		return max(time.Since(start), time.Nanosecond).Seconds(), nil // Some clocks are too coarse to tick.
+	return eachSketch(ctx, j, a, func(omega kron.TestMatrix[T], _ uint64, start time.Time) (float64, error) {
+		_, err := kron.SketchRight(ctx, a, omega)
+		return max(time.Since(start), time.Nanosecond).Seconds(), err // Some clocks are too coarse to tick.
 	})
-	return [][]Curve{seconds}, err
 }
 
 // RandomMatrix returns a dense matrix to time the sketches on.

@@ -69,65 +69,39 @@ type experiment struct {
 
 // run gives each trial a seed of its own. It returns the methods' curves for each quantity.
 func (p Plan) run(ctx context.Context, e experiment) ([][]Curve, error) {
-	results := &results{Plan: p, methods: e.methods}
-	results.values = make([]float64, e.quantities*len(e.methods)*len(p.Probes)*p.Trials)
+	var lock sync.Mutex
+	values := map[[3]int][]float64{} // The trials come in any order, which the quantiles do not depend on.
+	recorded, total := 0, e.quantities*len(e.methods)*len(p.Probes)*p.Trials
+	record := func(quantity, method, size int, value float64) {
+		lock.Lock()
+		defer lock.Unlock()
+		key := [3]int{quantity, method, size}
+		values[key] = append(values[key], value)
+		recorded++
+		if p.Progress != nil {
+			p.Progress(float64(recorded) / float64(total))
+		}
+	}
 	err := parallel.Try(ctx, e.workers, p.Trials, func(_, trial int) error {
-		seed := stream.New(p.Seed, stream.Trials, trial, 0).Uint64()
-		return e.trial(seed, results.recorder(trial))
+		return e.trial(stream.New(p.Seed, stream.Trials, trial, 0).Uint64(), record)
 	})
 	if err != nil {
 		return nil, err
 	}
+
 	curves := make([][]Curve, e.quantities)
 	for quantity := range curves {
-		for method := range e.methods {
-			curve, err := results.curve(quantity, method)
-			if err != nil {
-				return nil, err
+		for method, name := range e.methods {
+			curve := Curve{Method: name}
+			for size, count := range p.Probes {
+				series := values[[3]int{quantity, method, size}]
+				if !num.AllFinite(series) {
+					return nil, fmt.Errorf("%s with %d probes: %w", name, count, ErrOverflow)
+				}
+				curve.Bands = append(curve.Bands, bandOf(series))
 			}
 			curves[quantity] = append(curves[quantity], curve)
 		}
 	}
 	return curves, nil
-}
-
-// results collects what the trials record.
-type results struct {
-	Plan
-	methods []string
-
-	lock     sync.Mutex
-	values   []float64 // The indices are quantity, method, size and trial, and the last runs fastest.
-	recorded int
-}
-
-// series returns the value of each trial.
-func (r *results) series(quantity, method, size int) []float64 {
-	curve := quantity*len(r.methods) + method
-	start := (curve*len(r.Probes) + size) * r.Trials
-	return r.values[start : start+r.Trials]
-}
-
-func (r *results) recorder(trial int) recorder {
-	return func(quantity, method, size int, value float64) {
-		r.lock.Lock()
-		defer r.lock.Unlock()
-		r.series(quantity, method, size)[trial] = value
-		r.recorded++
-		if r.Progress != nil {
-			r.Progress(float64(r.recorded) / float64(len(r.values)))
-		}
-	}
-}
-
-func (r *results) curve(quantity, method int) (Curve, error) {
-	curve := Curve{Method: r.methods[method]}
-	for size, count := range r.Probes {
-		values := r.series(quantity, method, size)
-		if !num.AllFinite(values) {
-			return Curve{}, fmt.Errorf("%s with %d probes: %w", curve.Method, count, ErrOverflow)
-		}
-		curve.Bands = append(curve.Bands, bandOf(values))
-	}
-	return curve, nil
 }

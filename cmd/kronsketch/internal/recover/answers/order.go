@@ -74,10 +74,7 @@ func (s *sheet) chooseIndex(columns []int) (int, error) {
 			isChosenByName = isNamedQuery
 		}
 	}
-	if err := s.checkIndex(chosen, isChosenByName, shuffling); err != nil {
-		return noColumn, err
-	}
-	return chosen, nil
+	return chosen, s.checkIndex(chosen, isChosenByName, shuffling)
 }
 
 // checkIndex refuses a chosen index that is not valid, or that one of the shuffling columns contradicts.

@@ -58,17 +58,13 @@ func (s *sheet) split(text string) error {
 		s.Warnf("line %d has only empty cells, and is skipped", t.Gap)
 	}
 	if len(s.rows) == 1 && len(s.rows[0].cells) > 1 && len(s.header) == 0 {
-		s.rows = s.rows[0].asColumn()
+		only := s.rows[0] // Each cell of a single row of answers gets a row of its own.
+		s.rows = nil
+		for _, cell := range only.cells {
+			s.rows = append(s.rows, row{line: only.line, cells: []string{cell}})
+		}
 	}
 	return nil
-}
-
-// asColumn gives each cell of a single row of answers a row of its own.
-func (r row) asColumn() (rows []row) {
-	for _, cell := range r.cells {
-		rows = append(rows, row{line: r.line, cells: []string{cell}})
-	}
-	return rows
 }
 
 // isOneColumn reports whether any commas are decimal marks, and do not part whole answers from their queries' numbers.
