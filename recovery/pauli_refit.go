@@ -12,14 +12,10 @@ import (
 // qubits has the signal 3^(−w/2), so a short one adds noise to the family's coefficients out of proportion to its norm.
 func (p pauliStrings[T]) nuisanceStrings(missing missingPart, spare int) (extra []hamiltonian.Term) {
 	const noticeableShare = 0.15
-	inFamily := map[string]bool{}
-	for k := range p.terms {
-		inFamily[p.label(k)] = true
-	}
+	inFamily := p.rowPairs()
 	for row := range p.signalRows() {
-		term := termOfRows(row)
-		if missing.shares[weightOfRow(row)] > noticeableShare && !inFamily[labelOf(term)] {
-			extra = append(extra, term)
+		if missing.shares[weightOfRow(row)] > noticeableShare && !inFamily[[2]int{0, row}] {
+			extra = append(extra, termOfRows(row))
 		}
 	}
 	if 2*len(extra) > spare-leastDegreesOfFreedom {

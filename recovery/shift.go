@@ -37,15 +37,13 @@ func Circulant[T linalg.Scalar](rows, cols int) (Family[T], error) {
 type shifts[T linalg.Scalar] struct {
 	kind       string
 	rows, cols int
-	reversed   bool      // The convolution takes y backwards.
-	wraps      bool      // Sums that differ by a multiple of rows share a parameter.
 	counts     []float64 // This is the number of ones in each matrix.
 }
 
 func newShifts[T linalg.Scalar](kind string, rows, cols int) (Family[T], error) {
-	s := shifts[T]{kind: kind, rows: rows, cols: cols, reversed: kind != kindHankel, wraps: kind == kindCirculant}
+	s := shifts[T]{kind: kind, rows: rows, cols: cols}
 	size := float64(rows) + float64(cols) - 1
-	if s.wraps {
+	if kind == kindCirculant {
 		size = float64(rows)
 	}
 	if err := checkSize[T](rows, cols, size); err != nil {
@@ -64,7 +62,7 @@ func (s shifts[T]) diagonals() int { return s.rows + s.cols - 1 }
 
 // place returns where row i stands in the convolution.
 func (s shifts[T]) place(i int) int {
-	if s.reversed {
+	if s.kind != kindHankel { // The convolution takes y backwards.
 		return s.rows - 1 - i
 	}
 	return i
@@ -72,7 +70,7 @@ func (s shifts[T]) place(i int) int {
 
 // parameter returns the coefficient of the entries whose place and column have a given sum.
 func (s shifts[T]) parameter(sum int) int {
-	if s.wraps {
+	if s.kind == kindCirculant { // Sums that differ by a multiple of rows share a parameter.
 		return s.rows - 1 - sum%s.rows
 	}
 	return sum

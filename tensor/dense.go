@@ -29,34 +29,26 @@ type array[T linalg.Scalar] struct {
 
 // FromColumnMajor returns a view of data whose first index runs fastest, as in Fortran.
 func FromColumnMajor[T linalg.Scalar](dims []int, data []T) (Dense[T], error) {
-	if err := checkShape(dims, len(data)); err != nil {
-		return Dense[T]{}, err
+	switch empty := slices.IndexFunc(dims, func(dim int) bool { return dim < 1 }); {
+	case len(dims) == 0:
+		return Dense[T]{}, errNoModes
+	case empty >= 0:
+		return Dense[T]{}, fmt.Errorf("tensor: mode %d of the shape %v is empty", empty, dims)
+	case num.Product(dims...) != len(data):
+		return Dense[T]{}, fmt.Errorf("tensor: %d entries do not have the shape %v", len(data), dims)
 	}
 	return Dense[T]{stored: array[T]{slices.Clone(dims), data}}, nil
 }
 
 // FromRowMajor returns a view of data whose last index runs fastest, as in C and by default in NumPy.
 func FromRowMajor[T linalg.Scalar](dims []int, data []T) (Dense[T], error) {
-	if err := checkShape(dims, len(data)); err != nil {
-		return Dense[T]{}, err
-	}
-	return Dense[T]{array[T]{inOrder(true, dims), data}, true}, nil
+	x, err := FromColumnMajor(dims, data)
+	slices.Reverse(x.stored.dims)
+	x.isReversed = err == nil
+	return x, err
 }
 
 var errNoModes = errors.New("tensor: it has no modes")
-
-func checkShape(dims []int, entries int) error {
-	if len(dims) == 0 {
-		return errNoModes
-	}
-	if empty := slices.IndexFunc(dims, func(dim int) bool { return dim < 1 }); empty >= 0 {
-		return fmt.Errorf("tensor: mode %d of the shape %v is empty", empty, dims)
-	}
-	if num.Product(dims...) != entries {
-		return fmt.Errorf("tensor: %d entries do not have the shape %v", entries, dims)
-	}
-	return nil
-}
 
 // inOrder copies a list with an item for each mode or bond, from the user's order to the stored one or back.
 func inOrder[V any](isReversed bool, items []V) []V {

@@ -65,15 +65,18 @@ func (o Options[T]) check() error {
 	return nil
 }
 
-// limits returns a rank for each of so many modes or bonds, which lower has brought down to what the sizes allow.
+// limits checks the options. It returns a rank for each of so many modes or bonds, which lower has brought down to
+// what the sizes allow.
 func (o Options[T]) limits(count int, things string, lower func(ranks []int)) (ranks []int, r Report, err error) {
+	if err := o.check(); err != nil {
+		return nil, r, err
+	}
 	switch len(o.Ranks) {
 	case count:
 		ranks = slices.Clone(o.Ranks)
 	case 1:
 		ranks = slices.Repeat(o.Ranks, count)
-	}
-	if len(o.Ranks) == 0 {
+	case 0:
 		ranks = slices.Repeat([]int{math.MaxInt}, count)
 	}
 	if len(ranks) != count || len(o.Ranks) > max(1, count) {

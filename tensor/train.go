@@ -39,9 +39,6 @@ func (r TrainResult[T]) State() (mps.State[T], error) {
 // Train compresses x bond by bond, each from the contraction that the one before has left. It then cuts the small
 // train that this gives by singular values (Oseledets, 2011).
 func Train[T linalg.Scalar](ctx context.Context, x Dense[T], opts Options[T]) (r TrainResult[T], err error) {
-	if err := opts.check(); err != nil {
-		return r, err
-	}
 	dims := x.Dims()
 	var ranks []int
 	ranks, r.Report, err = opts.limits(max(0, len(dims)-1), "bonds", func(ranks []int) { lowerTrainRanks(ranks, dims) })

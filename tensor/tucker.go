@@ -21,9 +21,6 @@ type TuckerResult[T linalg.Scalar] struct {
 // Tucker compresses x mode by mode, and finds the best factors within that by the orthogonal iteration of
 // De Lathauwer, De Moor and Vandewalle (2000).
 func Tucker[T linalg.Scalar](ctx context.Context, x Dense[T], opts Options[T]) (r TuckerResult[T], err error) {
-	if err := opts.check(); err != nil {
-		return r, err
-	}
 	dims := x.Dims()
 	var ranks []int
 	ranks, r.Report, err = opts.limits(len(dims), "modes", func(ranks []int) { lowerTuckerRanks(ranks, dims) })

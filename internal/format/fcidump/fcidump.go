@@ -96,10 +96,14 @@ func (f *file) readRow(line textfile.Line) error {
 	if !isNumber || err != nil {
 		return cmp.Or(err, textfile.NotANumber(line.Number, cells[0]))
 	}
+	most := 2 * f.orbitals
+	if f.numbering == inBlocks {
+		most = f.orbitals
+	}
 	var at [4]int
 	for i, cell := range cells[1:] {
 		at[i], err = strconv.Atoi(cell)
-		if err != nil || at[i] < 0 || at[i] > f.mostIndex() {
+		if err != nil || at[i] < 0 || at[i] > most {
 			return textfile.Errorf(line.Number, "%s is no orbital of the %d that NORB gives",
 				textfile.Excerpt(cell), f.orbitals)
 		}
@@ -115,13 +119,6 @@ func (f *file) readRow(line textfile.Line) error {
 		return nil
 	}
 	return f.assign(at, entry{value, line.Number})
-}
-
-func (f *file) mostIndex() int {
-	if f.numbering == inBlocks {
-		return f.orbitals
-	}
-	return 2 * f.orbitals
 }
 
 // spinOrbital turns the index in some column into the number that a pair holds.
@@ -184,9 +181,13 @@ func (f *file) assign(at [4]int, e entry) error {
 // checkWhole notices a file that is cut short, since the one-body integrals and the constant come last.
 func (f *file) checkWhole() error {
 	var hasOneBody [2]bool
+	isUsed := make([]bool, f.orbitals)
 	for _, key := range f.order {
-		if key[0][0] > 0 && key[1][0] == 0 {
+		if key.bodies() == 1 {
 			hasOneBody[(key[0][0]-1)/f.orbitals] = true
+		}
+		for _, p := range key[:key.bodies()] {
+			isUsed[(p[0]-1)%f.orbitals], isUsed[(p[1]-1)%f.orbitals] = true, true
 		}
 	}
 	switch {
@@ -196,14 +197,6 @@ func (f *file) checkWhole() error {
 		return errors.New("there are integrals of spin down, but no one-body ones; is NORB too small?")
 	case f.numbering == restricted && !f.isRestricted:
 		f.notes.Warnf("the orbitals beyond NORB are read as those of spin down, as Qiskit writes them")
-	}
-	isUsed := make([]bool, f.orbitals)
-	for _, key := range f.order {
-		for _, orbital := range slices.Concat(key[0][:], key[1][:]) {
-			if orbital > 0 {
-				isUsed[(orbital-1)%f.orbitals] = true
-			}
-		}
 	}
 	if idle := slices.Index(isUsed, false); idle >= 0 {
 		f.notes.Warnf("no integral has the orbital %d, which still adds to ln Z; is NORB too large?", idle+1)

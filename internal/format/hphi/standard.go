@@ -165,7 +165,7 @@ func (s *standard) addSiteTerms(isUpsideDown bool) {
 	if !s.family.hasSpins {
 		return
 	}
-	for _, part := range s.readExchange("") {
+	for _, part := range s.readParts("j", "") {
 		for site := range s.firstOrbital() {
 			s.terms.add(part.source, part.coefficient, part.operator, s.firstOrbital()+site, site)
 		}
@@ -189,7 +189,7 @@ func (s *standard) addBonds() {
 			s.addElectronBond(b, couplings)
 			continue
 		}
-		for _, part := range s.readExchange(couplings...) {
+		for _, part := range s.readParts("j", couplings...) {
 			for ends := range s.cluster.Repeat(b.ends()...) {
 				s.addSpinBond(part, ends[0], ends[1])
 			}
@@ -217,38 +217,20 @@ func (s *standard) addSpinBond(p part, from, to int) {
 }
 
 func (s *standard) addElectronBond(b bond, couplings []string) {
-	hopping, repulsion := s.readScalar("t", couplings), s.readScalar("v", couplings)
+	hoppings, repulsions := s.readParts("t", couplings...), s.readParts("v", couplings...)
 	for ends, windings := range s.cluster.Repeat(b.ends()...) {
 		from, to := ends[0]+s.firstOrbital(), ends[1]+s.firstOrbital()
 		phase := s.cluster.phase(windings[1])
-		for _, operator := range []string{"Cdagup Cup", "Cdagdn Cdn"} {
-			s.terms.add(hopping.source, -phase*hopping.coefficient, operator, to, from)
-			s.terms.add(hopping.source, -cmplx.Conj(phase*hopping.coefficient), operator, from, to)
+		for _, hopping := range hoppings {
+			for _, operator := range []string{"Cdagup Cup", "Cdagdn Cdn"} {
+				s.terms.add(hopping.source, -phase*hopping.coefficient, operator, to, from)
+				s.terms.add(hopping.source, -cmplx.Conj(phase*hopping.coefficient), operator, from, to)
+			}
 		}
-		s.terms.add(repulsion.source, repulsion.coefficient, "NtotNtot", from, to)
+		for _, repulsion := range repulsions {
+			s.terms.add(repulsion.source, repulsion.coefficient, "NtotNtot", from, to)
+		}
 	}
-}
-
-func (s *standard) conflict(first, second *setting) {
-	s.fail(textfile.Errorf(second.line, "%s and %s on line %d set the same bonds; give one of them",
-		second.key, first.key, first.line))
-}
-
-// readScalar returns the hopping or the repulsion that one of some keywords sets.
-func (s *standard) readScalar(letter string, couplings []string) (p part) {
-	var first *setting
-	for _, coupling := range couplings {
-		found := s.take(letter + coupling)
-		if found == nil {
-			continue
-		}
-		if first != nil {
-			s.conflict(first, found)
-		}
-		first = found
-		p = part{source: found.String(), coefficient: s.number(found, letter == "t")}
-	}
-	return p
 }
 
 // components lists what may end a keyword of the exchange, and the operator that it multiplies.
@@ -257,21 +239,27 @@ var components = [][2]string{
 	{"xy", "Sx Sy"}, {"yx", "Sy Sx"}, {"xz", "Sx Sz"}, {"zx", "Sz Sx"}, {"yz", "Sy Sz"}, {"zy", "Sz Sy"},
 }
 
-// readExchange returns the exchange that one of some keywords sets, as a whole or by its components.
-func (s *standard) readExchange(couplings ...string) (parts []part) {
+// readParts returns the exchange j, the hopping t or the repulsion v that one of some keywords sets. The first may be
+// given by its components.
+func (s *standard) readParts(letter string, couplings ...string) (parts []part) {
+	endings := components
+	if letter != "j" {
+		endings = components[:1]
+	}
 	var first *setting
 	for _, coupling := range couplings {
 		isTaken := first != nil
-		for _, component := range components {
-			found := s.take("j" + coupling + component[0])
+		for _, component := range endings {
+			found := s.take(letter + coupling + component[0])
 			if found == nil {
 				continue
 			}
 			if isTaken {
-				s.conflict(first, found)
+				s.fail(textfile.Errorf(found.line, "%s and %s on line %d set the same bonds; give one of them",
+					found.key, first.key, first.line))
 			}
 			first, isTaken = found, isTaken || component[0] == ""
-			parts = append(parts, part{found.String(), s.number(found, false), component[1]})
+			parts = append(parts, part{found.String(), s.number(found, letter == "t"), component[1]})
 		}
 	}
 	return parts

@@ -96,7 +96,12 @@ func (f *File) chooseSites(given Given, cluster *lattice.Cluster) ([]*sites.Site
 	if err != nil {
 		return nil, err
 	}
-	count, err := f.countAll(given, cluster)
+	var count int
+	if cluster != nil {
+		count = cluster.Sites()
+	} else {
+		count, err = f.countSites(len(given.Sites))
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -123,14 +128,6 @@ func (f *File) commonSite(given Given) (*sites.Site, error) {
 			`%s = ["fermion"] or ["electron"] says which are meant`, keySites)
 	}
 	return kind, err
-}
-
-// countAll counts the sites of all cells.
-func (f *File) countAll(given Given, cluster *lattice.Cluster) (int, error) {
-	if cluster != nil {
-		return cluster.Sites(), nil
-	}
-	return f.countSites(len(given.Sites))
 }
 
 // countSites counts the sites that the file describes. The fallback, if not 0, goes before what the rows imply.

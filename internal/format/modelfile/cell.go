@@ -14,9 +14,6 @@ import (
 func (f *File) IsCell() bool { return f.vectors != nil }
 
 func (f *File) readCell(value any) error {
-	if value == nil {
-		return nil
-	}
 	vectors, _ := value.([]any)
 	f.vectors = positionsOf(vectors)
 	switch {

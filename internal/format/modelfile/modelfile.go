@@ -75,14 +75,15 @@ func Parse(text string) (*File, error) {
 	if err := f.checkKeys(document); err != nil {
 		return nil, err
 	}
-	if err := f.readSites(document[keySites]); err != nil {
-		return nil, fmt.Errorf("%s: %w", keySites, err)
-	}
-	if err := f.readCoordinates(document[keyCoordinates]); err != nil {
-		return nil, fmt.Errorf("%s: %w", keyCoordinates, err)
-	}
-	if err := f.readCell(document[keyCell]); err != nil {
-		return nil, fmt.Errorf("%s: %w", keyCell, err)
+	for _, section := range []struct {
+		key  string
+		read func(value any) error
+	}{{keySites, f.readSites}, {keyCoordinates, f.readCoordinates}, {keyCell, f.readCell}} {
+		if value := document[section.key]; value != nil {
+			if err := section.read(value); err != nil {
+				return nil, fmt.Errorf("%s: %w", section.key, err)
+			}
+		}
 	}
 	if err := f.readParameters(document[keyParameters]); err != nil {
 		return nil, fmt.Errorf("[%s]: %w", keyParameters, err)
@@ -157,9 +158,6 @@ func strayedKey(t table) string {
 }
 
 func (f *File) readSites(value any) error {
-	if value == nil {
-		return nil
-	}
 	entries, isList := value.([]any)
 	if _, isCount := value.(int64); isCount {
 		return errors.New(`it lists the kinds of the sites, as in ["1", "electron"], and does not count them`)
@@ -186,9 +184,6 @@ func (f *File) readSites(value any) error {
 }
 
 func (f *File) readCoordinates(value any) error {
-	if value == nil {
-		return nil
-	}
 	places, isList := value.([]any)
 	if !isList {
 		return errors.New("it must be a list with an entry for each site")

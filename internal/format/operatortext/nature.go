@@ -184,7 +184,7 @@ func (n *nature) addLabelled(line int, sign, coefficient, label string) error {
 	if err != nil {
 		return err
 	}
-	return n.add(line, sign, coefficient, factors)
+	return n.add(line, sign == "-", coefficient, factors)
 }
 
 func (n *nature) checkLetters(isSpins bool) error {

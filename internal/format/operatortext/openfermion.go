@@ -72,12 +72,8 @@ func (s *sum) addBracketTerms(sign, rest string, line int) (last string, err err
 		if err != nil {
 			return "", err
 		}
-		if (sign == "-") != (match[1] == "-") {
-			sign = "-"
-		} else {
-			sign = "+"
-		}
-		if err := s.add(line, sign, match[2], factors); err != nil {
+		isNegated := (sign == "-") != (match[1] == "-")
+		if err := s.add(line, isNegated, match[2], factors); err != nil {
 			return "", err
 		}
 		sign, rest = "", rest[len(match[0]):]

@@ -42,7 +42,7 @@ type sum struct {
 }
 
 // add takes a term whose coefficient is still text, and perhaps follows a sign.
-func (s *sum) add(line int, sign, coefficient string, factors []factor) error {
+func (s *sum) add(line int, isNegated bool, coefficient string, factors []factor) error {
 	if len(s.terms) == MaxTerms {
 		return textfile.Errorf(line, "the sum has more than the limit of %d terms", MaxTerms)
 	}
@@ -54,7 +54,7 @@ func (s *sum) add(line int, sign, coefficient string, factors []factor) error {
 	if !isNumber || err != nil {
 		return cmp.Or(err, textfile.NotANumber(line, coefficient))
 	}
-	if sign == "-" {
+	if isNegated {
 		value = -value
 	}
 	s.terms = append(s.terms, term{line, value, factors})

@@ -10,7 +10,6 @@ import (
 	"strings"
 
 	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/vgpdf"
 	"gonum.org/v1/plot/vg/vgsvg"
 
 	"github.com/kronsketch/kronsketch/internal/system/sysmem"
@@ -106,7 +105,7 @@ func (f Figure) Render(name string) ([]byte, error) {
 	case formatSVG:
 		canvas = vgsvg.New(p.width, p.height)
 	case formatPDF:
-		canvas = pdfCanvas{vgpdf.New(p.width, p.height)}
+		canvas = newPDF(p.width, p.height)
 	}
 	p.draw(canvas, 0, p.height)
 	_, err := canvas.WriteTo(&file)

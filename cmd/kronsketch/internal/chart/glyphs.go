@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"strings"
 	"sync"
 	"unicode"
 
@@ -100,12 +101,23 @@ func (g glyph) outline(size vg.Length, at vg.Point) (outline vg.Path) {
 	return outline
 }
 
-// fillOutlines draws text as shapes, each letter from the first font that has it.
-func fillOutlines(canvas vg.Canvas, size vg.Length, at vg.Point, text string) {
+// outliningCanvas draws a text as shapes if it has a letter that the canvas beneath cannot draw.
+type outliningCanvas struct {
+	vg.CanvasWriterTo
+	lacks func(letter rune) bool
+}
+
+// FillString takes each shape from the first font that has it.
+func (c outliningCanvas) FillString(face font.Face, at vg.Point, text string) {
+	if !strings.ContainsFunc(text, c.lacks) {
+		c.CanvasWriterTo.FillString(face, at, text)
+		return
+	}
+	size := face.Font.Size
 	for _, letter := range text {
 		g := glyphOf(letter)
 		if outline := g.outline(size, at); len(outline) > 0 {
-			canvas.Fill(outline)
+			c.Fill(outline)
 		}
 		at.X += g.advance(size)
 	}

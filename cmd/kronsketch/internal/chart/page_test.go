@@ -53,7 +53,7 @@ func TestStripsJoinWithoutSeams(t *testing.T) {
 		t.Fatal("the figure fits in one strip")
 	}
 	whole := vgimg.NewWith(vgimg.UseWH(p.width, r.length(r.bounds.Dy())), vgimg.UseDPI(pngDPI))
-	p.draw(pngCanvas{whole}, 0, p.height)
+	p.draw(outliningCanvas{vgimg.PngCanvas{Canvas: whole}, needsFallback}, 0, p.height)
 	got, want := check.Must(png.Decode(bytes.NewReader(check.Must(f.Render("a.png"))))), whole.Image()
 	for y := range want.Bounds().Dy() {
 		for x := range want.Bounds().Dx() {

@@ -4,9 +4,7 @@ import (
 	"image"
 	"image/color"
 	"math"
-	"strings"
 
-	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/vgimg"
 )
@@ -60,22 +58,11 @@ func (r *raster) drawStrip(first int) {
 	bottom := r.length(r.bounds.Dy() - first - rows - margin)
 	canvas := vgimg.NewWith(vgimg.UseWH(r.page.width, height), vgimg.UseDPI(r.dpi))
 	canvas.Translate(vg.Point{Y: -bottom})
-	r.page.draw(pngCanvas{canvas}, bottom, bottom+height)
+	r.page.draw(outliningCanvas{vgimg.PngCanvas{Canvas: canvas}, needsFallback}, bottom, bottom+height)
 	drawn := canvas.Image().(*image.RGBA)
 	r.strip = &image.RGBA{
 		Pix:    drawn.Pix[margin*drawn.Stride:],
 		Stride: drawn.Stride,
 		Rect:   image.Rect(0, first, drawn.Rect.Dx(), first+rows),
 	}
-}
-
-// pngCanvas draws text as outlines if the main font lacks a letter of it.
-type pngCanvas struct{ *vgimg.Canvas }
-
-func (c pngCanvas) FillString(face font.Face, at vg.Point, text string) {
-	if strings.ContainsFunc(text, needsFallback) {
-		fillOutlines(c, face.Font.Size, at, text)
-		return
-	}
-	c.Canvas.FillString(face, at, text)
 }

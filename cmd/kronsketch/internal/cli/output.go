@@ -3,6 +3,7 @@ package cli
 import (
 	"encoding/json"
 	"io"
+	"math"
 	"slices"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
@@ -78,6 +79,14 @@ func Abridged(table Table) Table {
 func OrNull[V string | float64 | int](value V) *V {
 	var zero V
 	if value == zero {
+		return nil
+	}
+	return &value
+}
+
+// NullIfInfinite turns an error that is not known into JSON's null.
+func NullIfInfinite(value float64) *float64 {
+	if math.IsInf(value, 0) {
 		return nil
 	}
 	return &value

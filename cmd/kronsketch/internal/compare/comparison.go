@@ -30,15 +30,11 @@ func (q quantity) title() string {
 
 // comparison is an experiment, and once it has run, its results.
 type comparison struct {
-	name            string
-	subject, method string  // They make the two lines above the tables.
-	base            *string // This is the base of the Khatri–Rao probes, unless bases are what is compared.
-	reference       string  // This says where the right answer comes from.
-	plan            trials.Plan
-	quantities      []quantity
-	warnings        []string
-
-	curves [][]trials.Curve // Each quantity has a curve for each method.
+	Document          // Its trials, seed and results follow from the fields below.
+	method     string // This starts the second line above the tables.
+	plan       trials.Plan
+	quantities []quantity
+	curves     [][]trials.Curve // Each quantity has a curve for each method.
 }
 
 // experiment runs the trials of a plan, and returns the curves of each quantity.
@@ -46,7 +42,7 @@ type experiment func(trials.Plan) ([][]trials.Curve, error)
 
 // present runs an experiment under a progress bar, and shows its result.
 func (r comparison) present(ctx context.Context, f *trialFlags, c *cli.Console, run experiment) error {
-	c.Warn(r.warnings)
+	c.Warn(r.Warnings)
 	show, remove := c.Progress(f.Command)
 	r.plan.Progress = show
 	curves, err := run(r.plan)
@@ -61,7 +57,7 @@ func (r comparison) present(ctx context.Context, f *trialFlags, c *cli.Console, 
 			doubt := fmt.Sprintf("with %d probes the Gaussian sketch leaves only rounding; "+
 				"errors below %g count as that", r.plan.Probes[first], q.floor)
 			c.Say("warning", doubt)
-			r.warnings = append(r.warnings, doubt)
+			r.Warnings = append(r.Warnings, doubt)
 		}
 	}
 	if f.plot == "" {
@@ -69,7 +65,7 @@ func (r comparison) present(ctx context.Context, f *trialFlags, c *cli.Console, 
 	}
 	// The plot goes first, since a closed pipe ends the process. Neither failure costs the other output.
 	plotWarnings, plotErr := r.figure().Write(ctx, c, f.plot)
-	r.warnings = append(r.warnings, plotWarnings...)
+	r.Warnings = append(r.Warnings, plotWarnings...)
 	printErr := r.views().Write(c.Out, f.Format)
 	return errors.Join(plotErr, printErr)
 }

@@ -13,9 +13,9 @@ import (
 // Document is the JSON of every comparison.
 type Document struct {
 	Comparison string   `json:"comparison"`
-	Subject    string   `json:"subject"`
-	Base       *string  `json:"base"`
-	Reference  *string  `json:"reference"`
+	Subject    string   `json:"subject"`   // It makes the first line above the tables.
+	Base       *string  `json:"base"`      // It is that of the Khatri–Rao probes, unless bases are what is compared.
+	Reference  *string  `json:"reference"` // It says where the right answer comes from.
 	Trials     int      `json:"trials"`
 	Seed       uint64   `json:"seed"`
 	Warnings   []string `json:"warnings"`
@@ -27,56 +27,29 @@ type Band struct {
 	Quantity string   `json:"quantity"`
 	Beta     *float64 `json:"beta"`
 	Method   string   `json:"method"`
-	Probes   int      `json:"probes"`
-	Median   float64  `json:"median"`
-	Low      float64  `json:"q10"`
-	High     float64  `json:"q90"`
+	trials.Band
 }
 
 func (r comparison) views() cli.Views[Document] {
-	d := r.document()
 	v := cli.Views[Document]{
-		Document: d,
+		Document: r.Document,
 		CSV:      cli.Table{{"quantity", "beta", "method", "probes", "median", "q10", "q90", "trials", "seed"}},
-		Method:   r.subject + "\n" + r.methodLine(),
+		Method:   r.Subject + "\n" + r.methodLine(),
 		Footnote: "Each column is a number of probes. A tenth of the trials fall below 10%, and a tenth above 90%.",
 	}
-	for _, b := range d.Results {
-		row := report.Row(b.Quantity, b.Beta, b.Method, b.Probes, b.Median, b.Low, b.High, d.Trials, d.Seed)
-		v.CSV = append(v.CSV, row)
-	}
+	d := &v.Document
+	d.Trials, d.Seed, d.Warnings = r.plan.Trials, r.plan.Seed, cli.WarningList(r.Warnings...)
 	for i, q := range r.quantities {
 		v.Tables = append(v.Tables, q.table(r.plan.Probes, r.curves[i]))
-	}
-	return v
-}
-
-func (r comparison) document() Document {
-	d := Document{
-		Comparison: r.name,
-		Subject:    r.subject,
-		Base:       r.base,
-		Reference:  cli.OrNull(r.reference),
-		Trials:     r.plan.Trials,
-		Seed:       r.plan.Seed,
-		Warnings:   cli.WarningList(r.warnings...),
-	}
-	for i, q := range r.quantities {
 		for _, curve := range r.curves[i] {
-			for size, b := range curve.Bands {
-				d.Results = append(d.Results, Band{
-					Quantity: q.name,
-					Beta:     q.beta,
-					Method:   curve.Method,
-					Probes:   r.plan.Probes[size],
-					Median:   b.Median,
-					Low:      b.Low,
-					High:     b.High,
-				})
+			for _, b := range curve.Bands {
+				d.Results = append(d.Results, Band{q.name, q.beta, curve.Method, b})
+				row := report.Row(q.name, q.beta, curve.Method, b.Probes, b.Median, b.Low, b.High, d.Trials, d.Seed)
+				v.CSV = append(v.CSV, row)
 			}
 		}
 	}
-	return d
+	return v
 }
 
 // table has a column for each number of probes, and three rows for each method.

@@ -49,11 +49,11 @@ func runInjectivity(ctx context.Context, args []string, c *cli.Console) error {
 	if err := job.Check(); err != nil {
 		return cli.BadInput(err)
 	}
+	subject := fmt.Sprintf("Q spans %d %s vectors on %d sites; "+
+		"gaussian is the dense sketch, and the others are Khatri–Rao bases", job.Rank, job.Subspace, job.Sites)
 	r := comparison{
-		name: "injectivity",
-		subject: fmt.Sprintf("Q spans %d %s vectors on %d sites; "+
-			"gaussian is the dense sketch, and the others are Khatri–Rao bases", job.Rank, job.Subspace, job.Sites),
-		plan: job.Plan,
+		Document: Document{Comparison: "injectivity", Subject: subject},
+		plan:     job.Plan,
 		quantities: []quantity{
 			{name: "least_singular_value", label: "Least singular value of Ω*Q", isLinear: true},
 			{name: "relative_error", label: fmt.Sprintf("RSVD error on QQ* + %g I", trials.Noise)},

@@ -13,7 +13,7 @@ func (r comparison) figure() chart.Figure {
 		WholeX: true,
 		LogX:   probes[len(probes)-1] >= 10*probes[0],
 		Caption: []string{
-			r.subject + ".",
+			r.Subject + ".",
 			"kronsketch: " + r.methodLine() + ". Markers are medians, and bands span 10% to 90% of the trials.",
 		},
 	}
@@ -21,12 +21,12 @@ func (r comparison) figure() chart.Figure {
 		figure.Legend = append(figure.Legend, curve.Method)
 	}
 	for i, q := range r.quantities {
-		figure.Panels = append(figure.Panels, q.panel(probes, r.curves[i]))
+		figure.Panels = append(figure.Panels, q.panel(r.curves[i]))
 	}
 	return figure
 }
 
-func (q quantity) panel(probes []int, curves []trials.Curve) chart.Panel {
+func (q quantity) panel(curves []trials.Curve) chart.Panel {
 	least := num.Epsilon / 2 // A logarithmic axis has no 0.
 	if q.isLinear {
 		least = 0
@@ -34,9 +34,9 @@ func (q quantity) panel(probes []int, curves []trials.Curve) chart.Panel {
 	panel := chart.Panel{Title: q.title(), Label: q.label, LogY: !q.isLinear}
 	for _, curve := range curves {
 		var points chart.Curve
-		for size, b := range curve.Bands {
+		for _, b := range curve.Bands {
 			points = append(points, chart.Point{
-				X:    float64(probes[size]),
+				X:    float64(b.Probes),
 				Y:    max(least, b.Median),
 				Low:  max(least, b.Low),
 				High: max(least, b.High),

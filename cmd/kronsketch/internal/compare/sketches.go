@@ -141,13 +141,11 @@ func compareSketches[T linalg.Scalar](ctx context.Context, f *sketchFlags, job t
 	}
 	rows, cols := a.Dims()
 	sketch := sketching.Summarize(sketches.Kind{Base: f.base}, num.IsComplex[T](), f.Seed, warnings)
+	subject := fmt.Sprintf("%s, %d×%d", name, rows, cols)
 	r := comparison{
-		name:     f.name,
-		subject:  fmt.Sprintf("%s, %d×%d", name, rows, cols),
+		Document: Document{Comparison: f.name, Subject: subject, Base: sketch.Base, Warnings: sketch.Warnings},
 		method:   "khatri-rao has the base " + *sketch.Base,
-		base:     sketch.Base,
 		plan:     job.Plan,
-		warnings: sketch.Warnings,
 		quantities: []quantity{
 			{name: "error_ratio", label: "Error over Gaussian", isRatio: true},
 			{name: "relative_error", label: "Relative error", floor: trials.LeastError},

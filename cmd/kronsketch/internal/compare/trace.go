@@ -146,15 +146,10 @@ func traceComparison(s system.System, job trials.TraceJob, known []trials.Known,
 	isComplex := !job.H.Real
 	sketch := sketching.Summarize(job.Family, isComplex, job.Seed, s.Warnings)
 	method := fmt.Sprintf("%s %s probes, against %s", job.Family.ResolvedBase(isComplex), job.Family.Name, reference)
-	r := comparison{
-		name:      "trace",
-		subject:   fmt.Sprintf("%s, %s", s.Description, job.H.Space),
-		method:    strings.TrimSpace(method), // A dense sketch has no base.
-		base:      sketch.Base,
-		reference: reference,
-		plan:      job.Plan,
-		warnings:  sketch.Warnings,
-	}
+	subject := fmt.Sprintf("%s, %s", s.Description, job.H.Space)
+	d := Document{Comparison: "trace", Subject: subject, Base: sketch.Base, Reference: &reference}
+	d.Warnings = sketch.Warnings
+	r := comparison{Document: d, method: strings.TrimSpace(method), plan: job.Plan} // A dense sketch has no base.
 	for _, k := range known {
 		q := quantity{name: "relative_error", label: "Relative error in Z", beta: &k.Beta}
 		r.quantities = append(r.quantities, q)

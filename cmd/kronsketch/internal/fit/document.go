@@ -126,21 +126,14 @@ func (j *job) names(prefix string) []string {
 func byName(estimates []fit.Estimate) Parameters {
 	all := Parameters{}
 	for i, p := range estimates {
-		all[p.Name] = Parameter{p.Value, errorOf(p), i}
+		all[p.Name] = Parameter{p.Value, cli.NullIfInfinite(p.Error), i}
 	}
 	return all
 }
 
-func errorOf(p fit.Estimate) *float64 {
-	if math.IsInf(p.Error, 1) {
-		return nil
-	}
-	return &p.Error
-}
-
 // shown writes a parameter's value with its error.
 func shown(p fit.Estimate) string {
-	if errorOf(p) == nil {
+	if math.IsInf(p.Error, 1) {
 		return fmt.Sprintf("%.6g, not determined", p.Value)
 	}
 	return report.Measurement(p.Value, p.Error)
@@ -202,7 +195,7 @@ func (j *job) csv() cli.Table {
 	header := []string{"parameter", "value", "error", "residual", "converged", "seed"}
 	table := cli.Table{append(header, j.names("correlation_")...)}
 	for i, p := range r.Parameters {
-		row := report.Row(p.Name, p.Value, errorOf(p), r.Residual, r.Converged, j.Seed)
+		row := report.Row(p.Name, p.Value, cli.NullIfInfinite(p.Error), r.Residual, r.Converged, j.Seed)
 		table = append(table, append(row, report.Words(r.Correlation[i], report.Number)...))
 	}
 	return table

@@ -43,9 +43,16 @@ func Main(command cli.RunFunc, args []string, everyRank bool) {
 
 // Run runs a command until it ends or ctx does. It reports any error, and returns the exit code.
 func Run(ctx context.Context, command cli.RunFunc, args []string, c *cli.Console) int {
-	finished := make(chan error, 1)
+	const patience = 500 * time.Millisecond
+	finished := make(chan error, 2)
 	go func() { finished <- command(ctx, args, c) }()
-	err := await(ctx, finished)
+	// A factorization or a read cannot be cancelled, so after an interrupt it does not wait long.
+	stop := context.AfterFunc(ctx, func() {
+		time.Sleep(patience)
+		finished <- context.Canceled
+	})
+	defer stop()
+	err := <-finished
 	switch {
 	case err == nil || errors.Is(err, cli.ErrHelpShown):
 		return cli.ExitDone
@@ -58,21 +65,4 @@ func Run(ctx context.Context, command cli.RunFunc, args []string, c *cli.Console
 		return cli.ExitBadInput
 	}
 	return cli.ExitFailed
-}
-
-// await returns the command's error. A factorization or a read cannot be cancelled, so after an interrupt it does
-// not wait long.
-func await(ctx context.Context, finished <-chan error) error {
-	const patience = 500 * time.Millisecond
-	select {
-	case err := <-finished:
-		return err
-	case <-ctx.Done():
-	}
-	select {
-	case err := <-finished:
-		return err
-	case <-time.After(patience):
-		return context.Canceled
-	}
 }

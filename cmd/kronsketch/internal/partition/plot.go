@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/chart"
+	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/report"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/study"
 	"github.com/kronsketch/kronsketch/thermal"
 )
@@ -19,14 +20,14 @@ func (j *job) figure() (figure chart.Figure, warnings []string, err error) {
 	const fewTemperatures = 10 // So many have a colour of their own.
 	fields := len(j.System.Fields.List)
 	isAgainstField := fields > 1 && len(j.temperatures) <= max(fields, fewTemperatures)
-	groups, names := j.groups(isAgainstField)
-	groups, warnings = study.ThinOut(groups)
-	if j.System.Fields.List != nil {
-		figure.Legend, _ = study.ThinOut(names)
-	}
-	abscissa := j.temperature
+	groups, warnings := study.ThinOut(j.groups(isAgainstField))
+	abscissa, name := j.temperature, func(i int) string { return j.System.Units.NameField(*j.field(i)) }
 	if isAgainstField {
 		figure.XLabel, abscissa = j.System.Units.FieldLabel(), func(i int) float64 { return *j.field(i) }
+		name = func(i int) string { return j.System.Units.NameTemperature(j.temperature(i)) }
+	}
+	if j.System.Fields.List != nil {
+		figure.Legend = report.Words(groups, func(group []int) string { return name(group[0]) })
 	}
 	for _, c := range j.columns() {
 		panel := chart.Panel{Label: j.System.Units.Label(c.label, c.kind)}
@@ -44,25 +45,18 @@ func (j *job) figure() (figure chart.Figure, warnings []string, err error) {
 	return figure, warnings, nil
 }
 
-// groups returns the indices of each curve's points, and its name. It leaves out infinite temperature.
-func (j *job) groups(isAgainstField bool) (groups [][]int, names []string) {
-	numbers := map[int]int{}
+// groups returns the indices of each curve's points. It leaves out infinite temperature.
+func (j *job) groups(isAgainstField bool) [][]int {
+	count := len(j.temperatures)
+	groups := make([][]int, max(count, len(j.result.Points)/count))
 	for i, point := range j.result.Points {
-		if point.Beta == 0 {
-			continue
+		curve := i / count
+		if isAgainstField {
+			curve = i % count
 		}
-		key, name := i/len(j.temperatures), ""
-		switch {
-		case isAgainstField:
-			key, name = i%len(j.temperatures), j.System.Units.NameTemperature(j.temperature(i))
-		case j.System.Fields.List != nil:
-			name = j.System.Units.NameField(*j.field(i))
+		if point.Beta != 0 {
+			groups[curve] = append(groups[curve], i)
 		}
-		if _, isKnown := numbers[key]; !isKnown {
-			numbers[key] = len(groups)
-			groups, names = append(groups, nil), append(names, name)
-		}
-		groups[numbers[key]] = append(groups[numbers[key]], i)
 	}
-	return groups, names
+	return slices.DeleteFunc(groups, func(group []int) bool { return group == nil })
 }

@@ -2,7 +2,6 @@ package recover
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/cli"
@@ -30,28 +29,21 @@ func newDocument[T linalg.Scalar](
 	opts.Queries = len(result.Answers)
 	d := Document{
 		QuerySummary:  describeQueries(family, opts, slices.Concat(inputWarnings, result.Warnings)),
-		RelativeError: nullIfInfinite(result.RelativeError),
-		LeastError:    nullIfInfinite(result.LeastError),
+		RelativeError: cli.NullIfInfinite(result.RelativeError),
+		LeastError:    cli.NullIfInfinite(result.LeastError),
 		Reliable:      result.Reliable,
 	}
 	for k, coefficient := range result.Coefficients {
 		d.Labels = append(d.Labels, family.Label(k))
 		d.Coefficients = append(d.Coefficients, num.Real(coefficient))
 		d.Imaginary = append(d.Imaginary, num.Imag(coefficient))
-		d.Errors = append(d.Errors, nullIfInfinite(result.Errors[k]))
+		d.Errors = append(d.Errors, cli.NullIfInfinite(result.Errors[k]))
 	}
-	if d.isOnQubits() && d.isComplex() {
+	if d.Qubits != nil && d.isComplex() {
 		d.Warnings = append(d.Warnings, "the answers are not all real, so the fit is not Hermitian; "+
 			"for a Hamiltonian, give only their real parts")
 	}
 	return d
-}
-
-func nullIfInfinite(value float64) *float64 {
-	if math.IsInf(value, 0) {
-		return nil
-	}
-	return &value
 }
 
 func (d Document) isComplex() bool {

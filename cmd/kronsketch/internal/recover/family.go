@@ -44,12 +44,11 @@ func buildFamily[T linalg.Scalar](s *familySpec) (family recovery.Family[T], err
 }
 
 func patternFamily[T linalg.Scalar](in matrices.Input) (recovery.Family[T], error) {
-	a, err := matrixfile.Load[T](in.File)
-	if err != nil {
-		return recovery.Family[T]{}, in.Blame(err)
-	}
 	var places [][2]int
-	err = block.EachEntry(a, func(e linalg.Entry[T]) { places = append(places, [2]int{e.Row, e.Col}) })
+	a, err := matrixfile.Load[T](in.File)
+	if err == nil {
+		err = block.EachEntry(a, func(e linalg.Entry[T]) { places = append(places, [2]int{e.Row, e.Col}) })
+	}
 	if err != nil {
 		return recovery.Family[T]{}, in.Blame(err)
 	}

@@ -8,7 +8,6 @@ import (
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/sketching"
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/system"
 	"github.com/kronsketch/kronsketch/internal/system/atomicfile"
-	"github.com/kronsketch/kronsketch/krsketch"
 )
 
 const intro = `Find an operator B, in or near a known family, from measurements of yᵀ·B·x. Reports the coefficients
@@ -33,94 +32,76 @@ Examples:
   kronsketch recover --family pauli:terms.txt --hamiltonian H.txt --out fit.txt
 `
 
-type flags struct {
-	*cli.Flags
-	family familySpec
-
-	queries                  int
-	adaptive, complexQueries bool
-	tolerance                float64
-	base                     krsketch.Base
-
-	// Exactly one of these is given, and it says what the command does.
-	newPlanFile, planFile, matrixFile, hamiltonianFile string
-	asks                                               bool
-
-	answerFile, out string
-}
-
-func newFlags() *flags {
-	f := &flags{Flags: cli.NewFlags("recover", intro)}
-	group := f.Group("Family")
-	group.StringVar(&f.family.text, "family", "", "the `FAMILY`, as above")
-	group.StringVar(&f.family.size, "size", "",
+func (j *job) defineFlags() {
+	group := j.Group("Family")
+	group.StringVar(&j.family.text, "family", "", "the `FAMILY`, as above")
+	group.StringVar(&j.family.size, "size", "",
 		"the matrices' size, `N` or ROWSxCOLS; for pauli, the number of qubits (default that of the files)")
-	group.StringVar(&f.family.qubitOrder, "qubit-order", "", system.QubitOrderHelp)
+	group.StringVar(&j.family.qubitOrder, "qubit-order", "", system.QubitOrderHelp)
 
-	group = f.Group("Queries")
-	group.IntVar(&f.queries, "queries", 0,
+	group = j.Group("Queries")
+	group.IntVar(&j.queries, "queries", 0,
 		"ask `P` queries, or at most that many if adaptive (default 4 for each parameter; about 16 if adaptive)")
-	group.BoolVar(&f.adaptive, "adaptive", false, "ask or simulate queries until the error stops improving")
-	group.Float64Var(&f.tolerance, "tol", 0, "or until the relative error is at most `X`")
-	group.StringVar((*string)(&f.base), "base", "", "the query vectors' distribution, "+sketching.BaseChoices)
-	group.BoolVar(&f.complexQueries, "complex", false, "use complex query vectors, even if the input is real")
+	group.BoolVar(&j.adaptive, "adaptive", false, "ask or simulate queries until the error stops improving")
+	group.Float64Var(&j.tolerance, "tol", 0, "or until the relative error is at most `X`")
+	group.StringVar((*string)(&j.base), "base", "", "the query vectors' distribution, "+sketching.BaseChoices)
+	group.BoolVar(&j.complexQueries, "complex", false, "use complex query vectors, even if the input is real")
 
-	group = f.Group("Answers")
-	group.StringVar(&f.newPlanFile, "write-queries", "", "write the queries to the .npz file `PLAN`, and stop")
-	group.StringVar(&f.planFile, "plan", "", "read the family and the queries from `PLAN`")
-	group.StringVar(&f.answerFile, "answers", "", "read an answer for each query from `FILE`: CSV or .npy")
-	group.BoolVar(&f.asks, "ask", false, `write each query to standard error as 'query: {"x": […], "y": […]}', `+
+	group = j.Group("Answers")
+	group.StringVar(&j.newPlanFile, "write-queries", "", "write the queries to the .npz file `PLAN`, and stop")
+	group.StringVar(&j.planFile, "plan", "", "read the family and the queries from `PLAN`")
+	group.StringVar(&j.answerFile, "answers", "", "read an answer for each query from `FILE`: CSV or .npy")
+	group.BoolVar(&j.asks, "ask", false, `write each query to standard error as 'query: {"x": […], "y": […]}', `+
 		"with x_imag and y_imag if it is complex, and read a line with its answer from standard input")
-	group.StringVar(&f.matrixFile, "matrix", "", "simulate the answers for the matrix in `FILE`")
-	group.StringVar(&f.hamiltonianFile, "hamiltonian", "", "simulate the answers for the Pauli sum in `FILE`")
+	group.StringVar(&j.matrixFile, "matrix", "", "simulate the answers for the matrix in `FILE`")
+	group.StringVar(&j.hamiltonianFile, "hamiltonian", "", "simulate the answers for the Pauli sum in `FILE`")
 
-	group = f.Group("Results")
-	group.StringVar(&f.out, "out", "",
+	group = j.Group("Results")
+	group.StringVar(&j.out, "out", "",
 		"write the fit to `FILE`: a .npy matrix, or for pauli a sum that partition reads")
-	return f
 }
 
 // check refuses what it can before any input is read.
-func (f *flags) check() error {
+func (j *job) check() error {
 	modes := 0
-	for _, file := range []string{f.newPlanFile, f.planFile, f.matrixFile, f.hamiltonianFile} {
+	for _, file := range []string{j.newPlanFile, j.planFile, j.matrixFile, j.hamiltonianFile} {
 		if file != "" {
 			modes++
 		}
 	}
-	if f.asks {
+	if j.asks {
 		modes++
 	}
-	shapesQueries := f.FirstGiven("size", "queries", "adaptive", "tol", "base", "complex", "seed")
-	needsAnswers := f.FirstGiven("adaptive", "tol", "out")
+	shapesQueries := j.FirstGiven("size", "queries", "adaptive", "tol", "base", "complex", "seed")
+	needsAnswers := j.FirstGiven("adaptive", "tol", "out")
 	switch {
-	case len(f.Args()) > 0:
-		return cli.Usagef("%q belongs to no flag; %s", f.Args()[0], f.SeeHelp())
-	case (f.planFile == "") != (f.answerFile == ""):
+	case len(j.Args()) > 0:
+		return cli.Usagef("%q belongs to no flag; %s", j.Args()[0], j.SeeHelp())
+	case (j.planFile == "") != (j.answerFile == ""):
 		return cli.Usagef("--plan and --answers go together")
 	case modes != 1:
 		return cli.Usagef("give one of --write-queries, --plan with --answers, --ask, --matrix and --hamiltonian; %s",
-			f.SeeHelp())
-	case f.planFile != "" && shapesQueries != "":
+			j.SeeHelp())
+	case j.planFile != "" && shapesQueries != "":
 		return cli.Usagef("the plan has fixed the queries, so --%s does not apply", shapesQueries)
-	case f.planFile == "" && f.family.text == "":
+	case j.planFile == "" && j.family.text == "":
 		return cli.Usagef("give a --family, such as toeplitz or banded:2")
-	case f.Given("queries") && f.queries < 1:
-		return cli.Usagef("--queries must be at least the number of parameters, not %d", f.queries)
-	case f.Given("tol") && !(f.tolerance > 0):
-		return cli.Usagef("--tol must be a positive number such as 1e-3, not %v", f.tolerance)
-	case f.newPlanFile != "" && needsAnswers != "":
+	case j.Given("queries") && j.queries < 1:
+		return cli.Usagef("--queries must be at least the number of parameters, not %d", j.queries)
+	case j.Given("tol") && !(j.tolerance > 0):
+		return cli.Usagef("--tol must be a positive number such as 1e-3, not %v", j.tolerance)
+	case j.newPlanFile != "" && needsAnswers != "":
 		return cli.Usagef("--write-queries has no answers yet, so --%s does not apply", needsAnswers)
-	case f.newPlanFile != "" && !strings.HasSuffix(strings.ToLower(f.newPlanFile), ".npz"):
-		return cli.Usagef("--write-queries writes a NumPy archive; end the name %q in .npz", f.newPlanFile)
+	case j.newPlanFile != "" && !strings.HasSuffix(strings.ToLower(j.newPlanFile), ".npz"):
+		return cli.Usagef("--write-queries writes a NumPy archive; end the name %q in .npz", j.newPlanFile)
 	}
-	output := cmp.Or(f.newPlanFile, f.out)
+	output := cmp.Or(j.newPlanFile, j.out)
 	if output == "" {
 		return nil
 	}
 	if err := atomicfile.Check(output); err != nil {
 		return cli.BadInput(err)
 	}
-	inputs := append(f.family.files(), f.matrixFile, f.hamiltonianFile, f.planFile, f.answerFile)
+	inputs := append(j.family.files(), j.matrixFile, j.hamiltonianFile, j.planFile, j.answerFile)
 	return cli.CheckNotInput(output, inputs...)
 }

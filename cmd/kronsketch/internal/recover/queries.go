@@ -37,19 +37,17 @@ func describeQueries[T linalg.Scalar](
 		Seed:       opts.Seed,
 		Warnings:   cli.WarningList(warnings...),
 	}
-	if !d.isOnQubits() {
+	if d.Qubits == nil {
 		rows, cols := family.Dims()
 		d.Rows, d.Columns = &rows, &cols
 	}
 	return d
 }
 
-func (d QuerySummary) isOnQubits() bool { return d.Qubits != nil }
-
 // method says in one line what was asked.
 func (d QuerySummary) method() string {
 	var size string
-	if d.isOnQubits() {
+	if d.Qubits != nil {
 		size = fmt.Sprintf("on %d qubits", *d.Qubits)
 	} else {
 		size = fmt.Sprintf("%d×%d", *d.Rows, *d.Columns)
@@ -64,7 +62,7 @@ Put one answer on each line of a file, and run
 
 func (d QuerySummary) views(planFile string) cli.Views[QuerySummary] {
 	measurement := "y[i] @ B @ x[i], with no conjugate"
-	if d.isOnQubits() {
+	if d.Qubits != nil {
 		measurement = "the energy of the product state whose qubit q has the amplitudes x[i, q]"
 	}
 	return cli.Views[QuerySummary]{

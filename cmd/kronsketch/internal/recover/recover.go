@@ -11,6 +11,7 @@ import (
 	"github.com/kronsketch/kronsketch/cmd/kronsketch/internal/matrices"
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/format/matrixfile"
+	"github.com/kronsketch/kronsketch/krsketch"
 	"github.com/kronsketch/kronsketch/linalg"
 	"github.com/kronsketch/kronsketch/recovery"
 )
@@ -22,9 +23,22 @@ var Command = cli.Command{
 	Run:     run,
 }
 
-// job is a checked request, and the inputs that have been opened for it.
+// job is what the flags ask for, and then the inputs that have been opened for it.
 type job struct {
-	*flags
+	*cli.Flags
+	family familySpec
+
+	queries                  int
+	adaptive, complexQueries bool
+	tolerance                float64
+	base                     krsketch.Base
+
+	// Exactly one of these is given, and it says what the command does.
+	newPlanFile, planFile, matrixFile, hamiltonianFile string
+	asks                                               bool
+
+	answerFile, out string
+
 	console  *cli.Console
 	warnings []string
 
@@ -38,14 +52,14 @@ type job struct {
 }
 
 func run(ctx context.Context, args []string, c *cli.Console) error {
-	f := newFlags()
-	if err := f.Parse(args, c.Out); err != nil {
+	j := &job{Flags: cli.NewFlags("recover", intro), console: c}
+	j.defineFlags()
+	if err := j.Parse(args, c.Out); err != nil {
 		return err
 	}
-	if err := f.check(); err != nil {
+	if err := j.check(); err != nil {
 		return err
 	}
-	j := &job{flags: f, console: c}
 	defer func() {
 		j.family.close()
 		j.targetMatrix.Close()

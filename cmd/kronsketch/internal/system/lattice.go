@@ -18,6 +18,7 @@ type graph struct {
 	cell    lattice.Cell
 	shape   lattice.Shape
 	cluster *lattice.Cluster
+	layout  lattice.Layout
 }
 
 // newGraph repeats a built-in lattice over a shape.
@@ -31,18 +32,12 @@ func newGraph(name string, shape lattice.Shape, description string) (g graph, er
 	if err != nil {
 		return graph{}, cli.Usagef("the %s lattice: %w", name, err)
 	}
+	g.layout = g.cluster.Layout()
 	g.lattice, err = hamiltonian.NewLattice(g.cell, shape)
 	return g, cli.BadInput(err)
 }
 
 func (g graph) isChain() bool { return len(g.cell.Vectors) == 1 && len(g.cell.Sites) == 1 }
-
-func (g graph) layout() lattice.Layout {
-	if g.cluster == nil {
-		return lattice.Layout{}
-	}
-	return g.cluster.Layout()
-}
 
 // wrapsOntoItself reports whether the graph has fewer bonds than its cells bring, because a pair of sites is joined
 // in two ways, or a site to itself.
@@ -63,7 +58,8 @@ func (g graph) wrapsOntoItself(withSecondNeighbours bool) bool {
 
 // doubts warns of a lattice that is too small for a model.
 func (g graph) doubts(m model, values parameterValues) (warnings []string) {
-	secondNeighbourFlags := m.secondNeighbourFlags(values)
+	isIdle := func(p parameter) bool { return !p.onSecondNeighbours || values[p] == 0 }
+	secondNeighbourFlags := flagNames(slices.DeleteFunc(slices.Clone(m.parameters), isIdle))
 	if m.ownLattice == "" && g.wrapsOntoItself(len(secondNeighbourFlags) > 0) {
 		warnings = append(warnings, "the lattice is so short that it wraps onto itself: a pair of sites that is "+
 			"joined both ways round counts as one bond, where HPhi counts two; for that, list the bonds with --bonds, "+

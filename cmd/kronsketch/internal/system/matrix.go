@@ -64,15 +64,14 @@ func (f *Flags) readMatrix(c *cli.Console, name string) (Operator, []string, err
 		return Operator{}, nil, cli.Usagef("%s is %d×%d, and a matrix on qubits has 2ⁿ rows and as many columns; "+
 			"describe other sites in a model file", in.Name, in.Rows, in.Cols)
 	}
-	matrix, err := matrixfile.Load[complex128](in.File)
-	if err != nil {
-		return Operator{}, nil, in.Blame(err)
-	}
 	byFlip := map[int][]linalg.Entry[complex128]{}
-	err = block.EachEntry(matrix, func(e linalg.Entry[complex128]) {
-		flip := e.Row ^ e.Col
-		byFlip[flip] = append(byFlip[flip], e)
-	})
+	matrix, err := matrixfile.Load[complex128](in.File)
+	if err == nil {
+		err = block.EachEntry(matrix, func(e linalg.Entry[complex128]) {
+			flip := e.Row ^ e.Col
+			byFlip[flip] = append(byFlip[flip], e)
+		})
+	}
 	if err != nil {
 		return Operator{}, nil, in.Blame(err)
 	}

@@ -108,16 +108,6 @@ func (m model) defaultOf(p parameter) float64 {
 	return p.fallback
 }
 
-// secondNeighbourFlags returns the flags whose values make the model couple second neighbours.
-func (m model) secondNeighbourFlags(values parameterValues) (names []string) {
-	for _, p := range m.parameters {
-		if p.onSecondNeighbours && values[p] != 0 {
-			names = append(names, p.flag)
-		}
-	}
-	return names
-}
-
 // allParameters returns the parameters of every model, once each and in the order of their first use.
 func allParameters() (all []parameter) {
 	for _, m := range models {

@@ -152,7 +152,8 @@ func parseInteraction(text string) (term hamiltonian.Interaction, ok bool) {
 	return term, sites.IsOperator(term.Operator)
 }
 
-// readTerms reads a Pauli sum, or any other file on the system's sites. That shares the couplings of --set which it names.
+// readTerms reads a Pauli sum, or any other file on the system's sites.
+// That shares the couplings of --set which it names.
 func (f *Flags) readTerms(r io.Reader, s System) (Operator, []string, error) {
 	opts := f.readOptions()
 	opts.AllowIdle = true

@@ -200,7 +200,7 @@ func (f *Flags) buildModel(c *cli.Console, units Units) (System, error) {
 		Operator:    h,
 		Fields:      fields,
 		Convention:  "H = " + m.formula + "." + m.remark,
-		Layout:      g.layout(),
+		Layout:      g.layout,
 		shape:       g.shape,
 		rebuild:     rebuild,
 		isSpinModel: !h.isModel,

@@ -92,7 +92,7 @@ func LowRank[T num.Scalar](ctx context.Context, j SketchJob, a kron.Operator[T])
 		ratios[method].Method = curve.Method
 		for size, band := range curve.Bands {
 			baseline := missed[0].Bands[size].Median
-			ratio := Band{Low: band.Low / baseline, Median: band.Median / baseline, High: band.High / baseline}
+			ratio := Band{band.Probes, band.Median / baseline, band.Low / baseline, band.High / baseline}
 			ratios[method].Bands = append(ratios[method].Bands, ratio)
 		}
 	}

@@ -31,8 +31,13 @@ type Plan struct {
 
 func (p Plan) mostProbes() int { return p.Probes[len(p.Probes)-1] }
 
-// Band is the median of the trials, and their 10% and 90% quantiles.
-type Band struct{ Low, Median, High float64 }
+// Band is the median of the trials with so many probes, and their 10% and 90% quantiles.
+type Band struct {
+	Probes int     `json:"probes"`
+	Median float64 `json:"median"`
+	Low    float64 `json:"q10"`
+	High   float64 `json:"q90"`
+}
 
 // Curve is one method's band at each number of probes.
 type Curve struct {
@@ -40,9 +45,9 @@ type Curve struct {
 	Bands  []Band
 }
 
-func bandOf(values []float64) Band {
+func bandOf(probes int, values []float64) Band {
 	sorted := slices.Sorted(slices.Values(values))
-	return Band{Low: quantile(sorted, 0.1), Median: quantile(sorted, 0.5), High: quantile(sorted, 0.9)}
+	return Band{probes, quantile(sorted, 0.5), quantile(sorted, 0.1), quantile(sorted, 0.9)}
 }
 
 // quantile interpolates linearly between the sorted values, with the least at share 0 and the greatest at 1.
@@ -98,7 +103,7 @@ func (p Plan) run(ctx context.Context, e experiment) ([][]Curve, error) {
 				if !num.AllFinite(series) {
 					return nil, fmt.Errorf("%s with %d probes: %w", name, count, ErrOverflow)
 				}
-				curve.Bands = append(curve.Bands, bandOf(series))
+				curve.Bands = append(curve.Bands, bandOf(count, series))
 			}
 			curves[quantity] = append(curves[quantity], curve)
 		}
