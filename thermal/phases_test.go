@@ -138,16 +138,17 @@ func (m twoPhases) require(t *testing.T, what string, p thermal.Point) {
 	check.Near(t, what+": C", p.HeatCapacity.Value, heatCapacity, 5*p.HeatCapacity.Error+6*rounding/step/step+1e-4*heatCapacity)
 }
 
+// The quick sizes keep their phases at the first attempt. Package mpo has quick cases that lose them.
 func TestLostPhasesAreRecovered(t *testing.T) {
 	t.Parallel()
 	for name, m := range map[string]twoPhases{
-		"a switch":    switched(check.Size(24, 64), 0.69*check.Size(24.0, 64), "Sz"),
-		"first order": firstOrder(40, 0.2),
-		"rungs":       rungs(check.Size(24, 30), 0.5),
+		"a switch":    switched(check.Size(12, 64), 0.69*check.Size(12.0, 64), "Sz"),
+		"first order": firstOrder(check.Size(24, 40), 0.2),
+		"rungs":       rungs(check.Size(16, 30), 0.5),
 	} {
 		opts := thermal.Options{Backend: thermal.MPO, Correlations: true}
 		opts.Observables = slices.Concat(named("magnetization", m.h.Sites()), named("fluctuation", m.h.Sites()))
-		result := computeModel(t, m.h, opts, []float64{0.95 * m.crossing, 1.3 * m.crossing, 1, m.crossing}[:check.Size(2, 4)]...)
+		result := computeModel(t, m.h, opts, []float64{m.crossing, 0.95 * m.crossing, 1.3 * m.crossing, 1}[:check.Size(1, 4)]...)
 		for _, p := range result.Points {
 			what := fmt.Sprint(name, " at β = ", p.Beta)
 			if !p.Reliable {

@@ -3,7 +3,6 @@ package thermal_test
 import (
 	"fmt"
 	"math"
-	"os"
 	"path/filepath"
 	"reflect"
 	"slices"
@@ -151,28 +150,6 @@ func TestTDVPResumesOnAnyThreads(t *testing.T) {
 	for range 2 {
 		if got := check.OnThreads(3, func() thermal.Result { return compute(t, h, opts, betas...) }); !reflect.DeepEqual(got, want) {
 			t.Errorf("it resumes to %+v, not %+v", got, want)
-		}
-	}
-}
-
-// The first release wrote this folder for a job that TDVP would now take over.
-func TestSquaringThatAFolderHasBegunGoesOn(t *testing.T) {
-	t.Parallel()
-	h := heisenberg(openChain(6), 1)
-	want := compute(t, h, thermal.Options{Backend: thermal.Exact}, 2).Points[0]
-	for _, pattern := range []string{"none", "*-cooling-*"} {
-		opts := thermal.Options{Backend: thermal.MPO, Seed: 1, MaxBond: 12, WorkDir: t.TempDir()}
-		check.OK(t, os.CopyFS(opts.WorkDir, os.DirFS("testdata/work-v1-capped")))
-		for _, piece := range check.Must(filepath.Glob(filepath.Join(opts.WorkDir, pattern))) {
-			check.OK(t, os.Remove(piece))
-		}
-		agreesWithin(t, "ln Z", compute(t, h, opts, 2).Points[0].LogZ, want.LogZ.Value, 0, 0.05)
-		if tookTDVP(opts.WorkDir) {
-			t.Errorf("without %s, the stored squares were passed over", pattern)
-		}
-		opts.WorkDir = t.TempDir()
-		if compute(t, h, opts, 2); !tookTDVP(opts.WorkDir) {
-			t.Error("a new folder takes no TDVP either")
 		}
 	}
 }

@@ -78,11 +78,11 @@ func OfChain[T num.Scalar](
 		}
 		site, t := state.Site(place), state.Tensors[place]
 		spin := w.spin(site)
-		passed := blocks.Mul(blocks.Mul(linalg.FromVector(closing(t, spin, w.open)).H(), w.basis), w.coefficients)
+		passed := block.Mul(block.Mul(linalg.FromVector(closing(t, spin, w.open)).H(), w.basis), w.coefficients)
 		for k := range passed.Cols() {
 			values[Index(site, state.Site(last-k))] = num.Real(passed.At(0, k))
 		}
-		own := blocks.Mul(linalg.FromVector(closing(t, square(spin), w.plain)).H(), linalg.FromVector(w.density))
+		own := block.Mul(linalg.FromVector(closing(t, square(spin), w.plain)).H(), linalg.FromVector(w.density))
 		values[Index(site, site)] = num.Real(own.At(0, 0))
 		if place == 0 {
 			break
@@ -147,7 +147,7 @@ func closing[T num.Scalar](t blocks.Tensor[T], operator []entry, after layout) [
 		for _, e := range operator {
 			ket, bra := t.Place(sector, e.ket), t.Place(sector, e.bra)
 			if m, exists := blockOf(after, [2]int{ket.Sector, bra.Sector}, vector); exists {
-				blocks.Gemm(m, num.FromReal[T](e.value), t.Rows(ket).H(), t.Rows(bra), 1)
+				block.Gemm(m, num.FromReal[T](e.value), t.Rows(ket).H(), t.Rows(bra), 1)
 			}
 		}
 	}
@@ -164,7 +164,7 @@ func transfer[T num.Scalar](
 			ket, bra := t.Place(key[0], e.ket), t.Place(key[1], e.bra)
 			if m, exists := blockOf(after, [2]int{ket.Sector, bra.Sector}, src); exists {
 				mark := scratch.Mark()
-				blocks.Gemm(sum, num.FromReal[T](e.value), scratch.Mul(t.Rows(ket), m), t.Rows(bra).H(), 1)
+				block.Gemm(sum, num.FromReal[T](e.value), scratch.Mul(t.Rows(ket), m), t.Rows(bra).H(), 1)
 				scratch.Rewind(mark)
 			}
 		}
@@ -193,7 +193,7 @@ func (w *walk[T]) pass(t blocks.Tensor[T], spin []entry) {
 	})
 	passed := w.coefficients.Cols()
 	coefficients := linalg.New[T](rank+1, passed+1)
-	blocks.Fits(coefficients.Slice(0, rank, 0, passed).CopyFrom(w.coefficients))
+	block.Fits(coefficients.Slice(0, rank, 0, passed).CopyFrom(w.coefficients))
 	coefficients.Set(rank, passed, 1)
 	w.density, w.basis, w.coefficients = density, basis, coefficients
 }
@@ -208,7 +208,7 @@ func (w *walk[T]) compress(tolerance float64) error {
 	if err != nil {
 		return err
 	}
-	matrices := blocks.Mul(r, w.coefficients)
+	matrices := block.Mul(r, w.coefficients)
 	directions, lengths, _, err := linalg.SVD(matrices)
 	if err != nil {
 		return err
@@ -218,6 +218,6 @@ func (w *walk[T]) compress(tolerance float64) error {
 		kept++
 	}
 	directions = directions.ColRange(0, kept)
-	w.basis, w.coefficients = blocks.Mul(q, directions), blocks.Mul(directions.H(), matrices)
+	w.basis, w.coefficients = block.Mul(q, directions), block.Mul(directions.H(), matrices)
 	return nil
 }

@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/kronsketch/kronsketch/internal/networks/blocks"
 	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/internal/vectors/sector"
 	"github.com/kronsketch/kronsketch/linalg"
@@ -69,7 +68,7 @@ func (t *Table) Sum(sets int, fill func(weights []float64, from, to int)) []Sums
 		fill(weights, first, first+spins.Cols())
 		first += spins.Cols()
 		floats.Add(tailWeights[head.Node], weights)
-		blocks.Gemm(moments.ColRange(h*sets, (h+1)*sets), 1, spins, block.View(sets, spins.Cols(), weights).T(), 0)
+		block.Gemm(moments.ColRange(h*sets, (h+1)*sets), 1, spins, block.View(sets, spins.Cols(), weights).T(), 0)
 	}
 	all := make([]Sums, sets)
 	for set := range all {
@@ -91,7 +90,7 @@ func (t *Table) addHeads(sums Sums, moments func(head int) []float64) {
 		floats.ScaleTo(column[:t.cut], own[0], t.headSpins.Col(h))
 		copy(column[t.cut:], own[1:])
 	}
-	products := blocks.Mul(t.headSpins, weighted.T())
+	products := block.Mul(t.headSpins, weighted.T())
 	for j := range t.sites {
 		for i := range min(j+1, t.cut) {
 			sums[1+Index(i, j)] = products.At(i, j)
@@ -105,7 +104,7 @@ func (t *Table) addTails(sums Sums, spins linalg.Matrix[float64], weight func(ta
 	for k := range spins.Cols() {
 		floats.ScaleTo(weighted.Col(k), weight(k), spins.Col(k))
 	}
-	products := blocks.Mul(spins, weighted.T())
+	products := block.Mul(spins, weighted.T())
 	for j := t.cut; j < t.sites; j++ {
 		for i := t.cut; i <= j; i++ {
 			sums[1+Index(i, j)] += products.At(1+i-t.cut, 1+j-t.cut)

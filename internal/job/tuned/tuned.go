@@ -2,9 +2,10 @@
 //
 // Each group has a suite of seeded jobs with exact answers. This prints what they need of each factor:
 //
-//	go test -tags long -timeout 0 -v -run MeasureFactors ./internal/... ./thermal/... ./ground ./expm
+//	go test -tags long -timeout 0 -v -run MeasureFactors ./...
 //
-// A few of those jobs are in the quick tests, and one of them misses its error bar if any factor is halved.
+// A few of those jobs are in the quick tests, and one of them misses its error bar if a factor is halved.
+// No known job needs more than half of SquaringColdRate or of RescueDiff, so nothing pins those two.
 package tuned
 
 // Factor is a number in an error formula. A larger value gives a wider error bar. Only tests change it.
@@ -53,9 +54,9 @@ var (
 	SquaringHeatDiff        = Thermal.add("SquaringHeatDiff", 0.012)      // σ(C) ≥ f·ΔC
 	SquaringCorrelationDiff = Thermal.add("SquaringCorrelationDiff", 0.3) // σ(q) ≥ f·Δq, times fade for a fluctuation
 
-	SquaringLogZ        = Thermal.add("SquaringLogZ", 0.008)    // σ(ln Z) ≥ f·Nδ·hot·fade + the cold term
-	SquaringEnergy      = Thermal.add("SquaringEnergy", 0.05)   // σ(βE) ≥ f·Nδ·hot²·fade + the cold term
-	SquaringCold        = Thermal.add("SquaringCold", 0.006)    // The cold term is f·Nδ·cold, also in σ(C).
+	SquaringLogZ        = Thermal.add("SquaringLogZ", 0.008)    // σ(ln Z) ≥ f·Nδ·hot·fade + t, σ(S) ≥ f·Nδ·√hot
+	SquaringEnergy      = Thermal.add("SquaringEnergy", 0.05)   // σ(βE) ≥ f·Nδ·hot²·fade + t
+	SquaringCold        = Thermal.add("SquaringCold", 0.006)    // t = f·Nδ·cold, which σ(C) has too
 	SquaringMean        = Thermal.add("SquaringMean", 0.5)      // σ(q) ≥ f·sδ·√hot for a mean or a pair
 	SquaringFluctuation = Thermal.add("SquaringFluctuation", 3) // σ(q) ≥ f·sδ·√hot
 )

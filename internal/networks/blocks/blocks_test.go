@@ -10,6 +10,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/check"
 	"github.com/kronsketch/kronsketch/internal/networks/blocks"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/linalg"
 	"github.com/kronsketch/kronsketch/mps"
 )
@@ -39,7 +40,7 @@ func matrixOf[T num.Scalar](o blocks.Operator[T]) linalg.Matrix[T] {
 		for _, e := range core.Entries {
 			unit := linalg.New[T](core.Dim, core.Dim)
 			unit.Set(e.Row, e.Col, 1)
-			blocks.Fits(next[e.To].AddScaled(e.Weight, check.Kron(sums[e.From], unit)))
+			block.Fits(next[e.To].AddScaled(e.Weight, check.Kron(sums[e.From], unit)))
 		}
 		sums = next
 	}

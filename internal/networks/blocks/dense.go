@@ -59,7 +59,7 @@ func (t Tensor[T]) dense() mps.Core[T] {
 		for level := range t.Levels {
 			if p := t.Place(i, level); p.Sector != Absent {
 				top := tops[i] + core.Left*level
-				Fits(tall.Slice(top, top+sector.Dim, lefts[p.Sector], lefts[p.Sector+1]).CopyFrom(t.Rows(p)))
+				block.Fits(tall.Slice(top, top+sector.Dim, lefts[p.Sector], lefts[p.Sector+1]).CopyFrom(t.Rows(p)))
 			}
 		}
 	}
@@ -146,7 +146,7 @@ func FromVector[T num.Scalar](amplitudes []T, y Symmetry, total Charge, truncati
 			left := 0
 			for level := range f.Levels {
 				if p := f.Place(i, level); p.Sector != Absent {
-					Fits(t.Rows(p).CopyFrom(rest[i].ColRange(left, left+cols[p.Sector])))
+					block.Fits(t.Rows(p).CopyFrom(rest[i].ColRange(left, left+cols[p.Sector])))
 					left += cols[p.Sector]
 				}
 			}
@@ -163,7 +163,7 @@ func graded[T num.Scalar](f *Fusion, matrices []linalg.Matrix[T], core mps.Core[
 	for i := range f.In {
 		for level := range f.Levels {
 			if p := f.Place(i, level); p.Sector != Absent {
-				Gemm(t.Rows(p), 1, matrices[i], tall.RowRange(level*core.Left, (level+1)*core.Left), 0)
+				block.Gemm(t.Rows(p), 1, matrices[i], tall.RowRange(level*core.Left, (level+1)*core.Left), 0)
 			}
 		}
 	}

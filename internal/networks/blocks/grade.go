@@ -105,7 +105,7 @@ func (g *grader[T]) next(regular mps.Core[T], levels []Charge) Core[T] {
 					core.Entries = append(core.Entries, Entry[T]{s.from, core.Channels, s.row, s.col, root * column[i]})
 				}
 			}
-			for _, weight := range Mul(matrix.T(), linalg.FromVector(column).Conj()).Col(0) {
+			for _, weight := range block.Mul(matrix.T(), linalg.FromVector(column).Conj()).Col(0) {
 				weights = append(weights, weight/root)
 			}
 			g.changes = append(g.changes, change)
@@ -123,9 +123,9 @@ func (g *grader[T]) couplings(
 	dim := len(levels)
 	wide := block.View(regular.Left, dim*dim*regular.Right, regular.Data)
 	all := linalg.New[T](len(g.changes)+1, wide.Cols())
-	Fits(all.RowRange(0, 1).CopyFrom(wide.RowRange(regular.Left-1, regular.Left)))
+	block.Fits(all.RowRange(0, 1).CopyFrom(wide.RowRange(regular.Left-1, regular.Left)))
 	if len(g.changes) > 0 {
-		Gemm(all.RowRange(1, all.Rows()), 1, g.weights, wide.RowRange(0, regular.Left-1), 0)
+		block.Gemm(all.RowRange(1, all.Rows()), 1, g.weights, wide.RowRange(0, regular.Left-1), 0)
 	}
 	var data []T
 	row := make([]T, regular.Right)

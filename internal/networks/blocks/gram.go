@@ -5,6 +5,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
@@ -43,7 +44,7 @@ func (a *Arena[T]) Whiten(gram linalg.Matrix[T]) (x, root linalg.Matrix[T]) {
 			vec.Scale(scale, column, column)
 		} else {
 			earlier := both.ColRange(0, rank)
-			Gemm(linalg.FromVector(column), -scale, earlier, earlier.RowRange(pivot, pivot+1).T(), scale)
+			block.Gemm(linalg.FromVector(column), -scale, earlier, earlier.RowRange(pivot, pivot+1).T(), scale)
 		}
 		for i, entry := range column[:n] {
 			remainders[i] -= num.Abs2(entry)

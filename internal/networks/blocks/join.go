@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
@@ -26,7 +27,7 @@ func (e embedding[T]) carry(f *Fusion, t Tensor[T]) Tensor[T] {
 		}
 		other := f.In.Find(t.In[own].Charge)
 		for level := range f.Levels {
-			Gemm(carried.Rows(f.Place(other, level)), 1, m, t.Rows(t.Place(own, level)), 0)
+			block.Gemm(carried.Rows(f.Place(other, level)), 1, m, t.Rows(t.Place(own, level)), 0)
 		}
 	}
 	return carried
@@ -37,7 +38,7 @@ func embed[T num.Scalar](t, carried, isometry Tensor[T]) embedding[T] {
 	e := make(embedding[T], len(t.Out))
 	for own, sector := range t.Out {
 		if other := isometry.Out.Find(sector.Charge); other != Absent {
-			e[own] = Mul(isometry.Blocks[other].H(), carried.Blocks[other])
+			e[own] = block.Mul(isometry.Blocks[other].H(), carried.Blocks[other])
 		}
 	}
 	return e

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
@@ -56,7 +57,7 @@ func (s State[T]) Times(paulis []Pauli) State[T] {
 			shifted := bond.Find(s.Group.Add(sector.Charge, shift))
 			for level := range t.Levels {
 				to, sign := p.Apply(level)
-				Fits(own.Rows(f.Place(shifted, to)).AddScaled(num.FromReal[T](sign), t.Rows(t.Place(i, level))))
+				block.Fits(own.Rows(f.Place(shifted, to)).AddScaled(num.FromReal[T](sign), t.Rows(t.Place(i, level))))
 			}
 		}
 		product.Tensors = append(product.Tensors, own)

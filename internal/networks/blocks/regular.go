@@ -37,7 +37,7 @@ func NewRegular[T num.Scalar](o mps.Operator[T]) (*Regular[T], error) {
 	// These are the channels' weights if all sites before a bond hold the identity.
 	before := []linalg.Matrix[T]{linalg.FromVector([]T{num.Ldexp(T(1), exponent)})}
 	for site, core := range given {
-		before = append(before, Mul(meanOfDiagonal(core, rows[site]).T(), before[site]))
+		before = append(before, block.Mul(meanOfDiagonal(core, rows[site]).T(), before[site]))
 	}
 	r.constant = before[len(given)].At(0, 0)
 
@@ -49,7 +49,7 @@ func NewRegular[T num.Scalar](o mps.Operator[T]) (*Regular[T], error) {
 		if err != nil {
 			return nil, errors.New("the operator's norm is out of range")
 		}
-		after = Mul(meanOfDiagonal(core, rows[site]), after)
+		after = block.Mul(meanOfDiagonal(core, rows[site]), after)
 		begun := block.View(r.cores[site].Left, len(r.cores[site].Data)/r.cores[site].Left, r.cores[site].Data)
 		r.local = max(r.local, begun.RowRange(begun.Rows()-1, begun.Rows()).Norm()/math.Sqrt(float64(rows[site])))
 	}
@@ -78,9 +78,9 @@ func balance[T num.Scalar](cores []mps.Core[T], dims []int) (exponent int) {
 		values := dims[site] * dims[site]
 		weighted := make([]T, len(core.Data))
 		wide := block.View(core.Left, values*core.Right, core.Data)
-		Gemm(block.View(wide.Rows(), wide.Cols(), weighted), 1, gram, wide, 0)
+		block.Gemm(block.View(wide.Rows(), wide.Cols(), weighted), 1, gram, wide, 0)
 		tall := block.View(core.Left*values, core.Right, core.Data)
-		gram = Mul(tall.H(), block.View(tall.Rows(), tall.Cols(), weighted))
+		gram = block.Mul(tall.H(), block.View(tall.Rows(), tall.Cols(), weighted))
 		scale := vec.UnitScale(math.Sqrt(num.Real(gram.Trace()) / float64(dims[site])))
 		gram.Scale(num.FromReal[T](scale * scale / float64(dims[site])))
 		vec.ScaleReal(scale, core.Data)
@@ -93,7 +93,7 @@ func balance[T num.Scalar](cores []mps.Core[T], dims []int) (exponent int) {
 func meanOfDiagonal[T num.Scalar](core mps.Core[T], dim int) linalg.Matrix[T] {
 	mean := linalg.New[T](core.Left, core.Right)
 	for level := range dim {
-		Fits(mean.AddScaled(1, slab(core, dim*dim, level*(dim+1))))
+		block.Fits(mean.AddScaled(1, slab(core, dim*dim, level*(dim+1))))
 	}
 	for j := range core.Right {
 		for i, sum := range mean.Col(j) {
@@ -113,14 +113,14 @@ func regularCore[T num.Scalar](
 	whole.Data = make([]T, whole.Left*values*whole.Right)
 	tall := block.View(given.Left*values, given.Right, given.Data)
 	to := block.View(tall.Rows(), whole.Right, whole.Data)
-	Gemm(to.ColRange(0, crossing), 1, tall, mixture, 0)
-	Gemm(to.ColRange(crossing, crossing+1), 1, tall, after, 0)
+	block.Gemm(to.ColRange(0, crossing), 1, tall, mixture, 0)
+	block.Gemm(to.ColRange(crossing, crossing+1), 1, tall, after, 0)
 
 	// A term begins and ends with what is left of a site's matrix beside the identity.
 	traceless := mps.Core[T]{Left: whole.Left, Right: whole.Right, Data: slices.Clone(whole.Data)}
 	mean := meanOfDiagonal(whole, dim)
 	for level := range dim {
-		Fits(slab(traceless, values, level*(dim+1)).AddScaled(-1, mean))
+		block.Fits(slab(traceless, values, level*(dim+1)).AddScaled(-1, mean))
 	}
 	ending := whole.Left * values * crossing
 	copy(whole.Data[ending:], traceless.Data[ending:])
@@ -138,7 +138,7 @@ func regularCore[T num.Scalar](
 	core = mps.Core[T]{Left: orthonormal.Cols() + 1, Right: whole.Right}
 	core.Data = make([]T, core.Left*cols)
 	wide := block.View(core.Left, cols, core.Data)
-	Fits(wide.RowRange(0, core.Left-1).CopyFrom(orthonormal.T()))
-	Gemm(wide.RowRange(core.Left-1, core.Left), 1, before.T(), block.View(whole.Left, cols, traceless.Data), 0)
+	block.Fits(wide.RowRange(0, core.Left-1).CopyFrom(orthonormal.T()))
+	block.Gemm(wide.RowRange(core.Left-1, core.Left), 1, before.T(), block.View(whole.Left, cols, traceless.Data), 0)
 	return core, next.T(), nil
 }

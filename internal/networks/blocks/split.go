@@ -7,6 +7,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
@@ -75,8 +76,8 @@ func (p *part[T]) factor(m linalg.Matrix[T], useGram bool, scratch *Arena[T]) (e
 	}
 	rank := min(vectors.Cols(), p.vectors.Cols())
 	p.vectors, p.coefficients = p.vectors.ColRange(0, rank), p.coefficients.ColRange(0, rank)
-	Fits(p.vectors.CopyFrom(vectors.ColRange(0, rank)))
-	Gemm(p.coefficients, 1, scratch.Adjoint(m), p.vectors, 0)
+	block.Fits(p.vectors.CopyFrom(vectors.ColRange(0, rank)))
+	block.Gemm(p.coefficients, 1, scratch.Adjoint(m), p.vectors, 0)
 	p.order, p.weights = make([]int, rank), make([]float64, rank)
 	for j := range rank {
 		p.order[j] = j
@@ -103,7 +104,7 @@ func (w *Workspace[T]) Factor(t Tensor[T]) (Split[T], error) {
 		var q linalg.Matrix[T]
 		q, s.Rest[i], failures[i] = linalg.QR(t.Blocks[i])
 		if failures[i] == nil {
-			Fits(s.Isometry.Blocks[i].CopyFrom(q))
+			block.Fits(s.Isometry.Blocks[i].CopyFrom(q))
 		}
 	})
 	return s, errors.Join(failures...)

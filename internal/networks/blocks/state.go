@@ -6,6 +6,7 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
@@ -97,7 +98,7 @@ func (t Tensor[T]) traceOut(after []linalg.Matrix[T]) []linalg.Matrix[T] {
 		before[i] = linalg.New[T](sector.Dim, sector.Dim)
 		for level := range t.Levels {
 			if p := t.Place(i, level); p.Sector != Absent {
-				Gemm(before[i], 1, Mul(t.Rows(p), after[p.Sector]), t.Rows(p).H(), 1)
+				block.Gemm(before[i], 1, block.Mul(t.Rows(p), after[p.Sector]), t.Rows(p).H(), 1)
 			}
 		}
 	}

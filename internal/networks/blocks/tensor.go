@@ -71,7 +71,7 @@ func (t Tensor[T]) Widened(more []int, memory *Arena[T]) Tensor[T] {
 	}
 	wide := memory.Tensor(t.Fusion, cols)
 	for i, b := range t.Blocks {
-		Fits(wide.Blocks[i].ColRange(0, b.Cols()).CopyFrom(b))
+		block.Fits(wide.Blocks[i].ColRange(0, b.Cols()).CopyFrom(b))
 	}
 	return wide
 }
@@ -92,32 +92,17 @@ func (a *Arena[T]) Beside(tensors ...Tensor[T]) Tensor[T] {
 		left := 0
 		for _, t := range tensors {
 			right := left + t.Blocks[i].Cols()
-			Fits(wide.ColRange(left, right).CopyFrom(t.Blocks[i]))
+			block.Fits(wide.ColRange(left, right).CopyFrom(t.Blocks[i]))
 			left = right
 		}
 	}
 	return joined
 }
 
-// Fits stops at a mismatch of shapes, which checked input cannot cause.
-func Fits(err error) {
-	if err != nil {
-		panic(err)
-	}
-}
-
-// Gemm is [linalg.Gemm] for shapes that are known to agree.
-func Gemm[T num.Scalar](dst linalg.Matrix[T], alpha T, a, b linalg.Matrix[T], beta T) {
-	Fits(linalg.Gemm(dst, alpha, a, b, beta))
-}
-
-// Mul returns a·b, for shapes that are known to agree.
-func Mul[T num.Scalar](a, b linalg.Matrix[T]) linalg.Matrix[T] { return (*Arena[T])(nil).Mul(a, b) }
-
 // HermitianPart returns (m + m*)/2. A block that holds only rounding is far from Hermitian beside its own size.
 func HermitianPart[T num.Scalar](m linalg.Matrix[T]) linalg.Matrix[T] {
 	part := m.Clone()
-	Fits(part.AddScaled(1, m.H()))
+	block.Fits(part.AddScaled(1, m.H()))
 	part.Scale(0.5)
 	return part
 }
@@ -142,9 +127,9 @@ func (t Tensor[T]) Turn(g Group, total Charge, f *Fusion, matrices []linalg.Matr
 			}
 			part := t.Rows(t.Place(far[place.Sector], level)).T()
 			if matrices == nil {
-				Fits(turned.Rows(place).CopyFrom(part))
+				block.Fits(turned.Rows(place).CopyFrom(part))
 			} else {
-				Gemm(turned.Rows(place), 1, matrices[i], part, 0)
+				block.Gemm(turned.Rows(place), 1, matrices[i], part, 0)
 			}
 		}
 	}

@@ -45,14 +45,14 @@ func (a *Arena[T]) Matrix(rows, cols int) linalg.Matrix[T] {
 // Mul returns x·y, for shapes that are known to agree.
 func (a *Arena[T]) Mul(x, y linalg.Matrix[T]) linalg.Matrix[T] {
 	product := a.Matrix(x.Rows(), y.Cols())
-	Gemm(product, 1, x, y, 0)
+	block.Gemm(product, 1, x, y, 0)
 	return product
 }
 
 // Adjoint returns the conjugate transpose, laid out as the kernels read a left factor fastest.
 func (a *Arena[T]) Adjoint(m linalg.Matrix[T]) linalg.Matrix[T] {
 	adjoint := a.Matrix(m.Cols(), m.Rows())
-	Fits(adjoint.CopyFrom(m.H()))
+	block.Fits(adjoint.CopyFrom(m.H()))
 	return adjoint
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/networks/sweep"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/internal/random/stream"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/linalg"
@@ -154,8 +155,8 @@ func pairDensity[T num.Scalar](first, second []linalg.Matrix[T], after linalg.Ma
 	var plain, weighted []linalg.Matrix[T]
 	for _, a := range first {
 		for _, b := range second {
-			plain = append(plain, blocks.Mul(a, b))
-			weighted = append(weighted, blocks.Mul(plain[len(plain)-1], after))
+			plain = append(plain, block.Mul(a, b))
+			weighted = append(weighted, block.Mul(plain[len(plain)-1], after))
 		}
 	}
 	density := linalg.New[T](len(plain), len(plain))

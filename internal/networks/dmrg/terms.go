@@ -7,6 +7,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/networks/blocks"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
@@ -140,7 +141,7 @@ func pauliTerms[T num.Scalar](h blocks.Operator[T], state blocks.State[T]) (all 
 				}
 				transfer := b.pass(matrices[place], p)
 				if ends {
-					mean := blocks.Mul(transfer, densities[place]).Trace()
+					mean := block.Mul(transfer, densities[place]).Trace()
 					terms.ending = append(terms.ending, piece{k - 1, p, num.Abs(ending), num.Real(ending * mean)})
 				}
 				if goesOn {
@@ -176,7 +177,7 @@ func (b beginning[T]) pass(matrices []linalg.Matrix[T], p blocks.Pauli) linalg.M
 	transfer := linalg.New[T](matrices[0].Cols(), matrices[0].Cols())
 	for level, ket := range matrices {
 		row, sign := p.Apply(level)
-		blocks.Gemm(transfer, num.FromReal[T](sign), matrices[row].H(), blocks.Mul(b.transfer, ket), 1)
+		block.Gemm(transfer, num.FromReal[T](sign), matrices[row].H(), block.Mul(b.transfer, ket), 1)
 	}
 	return transfer
 }
@@ -192,7 +193,7 @@ func slicesAndDensities[T num.Scalar](s blocks.Bundle[T]) ([][]linalg.Matrix[T],
 		matrices[place], densities[place] = t.Slices(), density
 		density = linalg.New[T](t.In.Dim(), t.In.Dim())
 		for _, m := range matrices[place] {
-			blocks.Gemm(density, 1, blocks.Mul(m, densities[place]), m.H(), 1)
+			block.Gemm(density, 1, block.Mul(m, densities[place]), m.H(), 1)
 		}
 	}
 	return matrices, densities

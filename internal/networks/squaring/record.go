@@ -2,7 +2,6 @@ package squaring
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/system/workdir"
@@ -47,11 +46,6 @@ func (p *Powers[T]) pieceName(k int) string {
 		k++
 	}
 	return fmt.Sprintf("%s-%d", p.Name, k)
-}
-
-// IsStored reports whether the work folder holds the k-th power.
-func (p *Powers[T]) IsStored(k int) bool {
-	return p.Folder != nil && slices.Contains(p.Folder.List(p.pieceName(k)), "")
 }
 
 // load returns the k-th power, if the work folder has it.

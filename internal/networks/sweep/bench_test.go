@@ -9,6 +9,7 @@ import (
 	"github.com/kronsketch/kronsketch/hamiltonian"
 	"github.com/kronsketch/kronsketch/internal/check"
 	"github.com/kronsketch/kronsketch/internal/networks/blocks"
+	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/linalg"
 	"github.com/kronsketch/kronsketch/mps"
 )
@@ -66,21 +67,21 @@ func lowerByPairs(s *Sweeper[float64], pairs []core[float64], truncation blocks.
 				for level := range levels {
 					if p := fusion.Place(sector, level); p.Sector != blocks.Absent && far[p.Sector] != blocks.Absent {
 						cols := next.Place(far[p.Sector], level/m.centre.Levels)
-						blocks.Fits(copyPart(tall.Rows(p), wide.Rows(m.centre.Place(sector, level%m.centre.Levels)).ColRange(cols.Top, cols.Bottom)))
+						block.Fits(copyPart(tall.Rows(p), wide.Rows(m.centre.Place(sector, level%m.centre.Levels)).ColRange(cols.Top, cols.Bottom)))
 					}
 				}
 			}
 		}
 		for i, partner := range near {
 			if partner != blocks.Absent {
-				blocks.Gemm(wide.Blocks[i], 1, m.centre.Blocks[i], next.Blocks[partner].T(), 0)
+				block.Gemm(wide.Blocks[i], 1, m.centre.Blocks[i], next.Blocks[partner].T(), 0)
 			}
 		}
 		eachPart(linalg.Matrix[float64].CopyFrom)
 		left := enlarge(s.environments[len(s.environments)-1], &pairs[len(s.bundle.Tensors)], fusion, v.workspace)
 		d := newDavidson(newProduct(left, right, far, tall, v.workspace), 1, products)
 		d.add(tall.Data)
-		blocks.Fits(d.lower(1, Effort{Steps: products, Enough: enough}, math.Inf(1)))
+		block.Fits(d.lower(1, Effort{Steps: products, Enough: enough}, math.Inf(1)))
 		copy(tall.Data, d.lowest(1, d.basis).Col(0))
 		eachPart(func(ofTall, ofWide linalg.Matrix[float64]) error { return ofWide.CopyFrom(ofTall) })
 
@@ -96,7 +97,7 @@ func lowerByPairs(s *Sweeper[float64], pairs []core[float64], truncation blocks.
 		v.ahead.Tensors[v.place-1], m.rest = blocks.NewTensor[float64](next.Fusion, cols), nil
 		for i, partner := range near {
 			if partner != blocks.Absent {
-				blocks.Fits(v.ahead.Tensors[v.place-1].Blocks[partner].CopyFrom(split.Rest[i].T()))
+				block.Fits(v.ahead.Tensors[v.place-1].Blocks[partner].CopyFrom(split.Rest[i].T()))
 			}
 		}
 		s.release()

@@ -4,9 +4,9 @@ import (
 	"math"
 
 	"github.com/kronsketch/kronsketch/internal/krylov"
-	"github.com/kronsketch/kronsketch/internal/networks/blocks"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
@@ -89,7 +89,7 @@ func (d *davidson[T]) lowest(count int, of linalg.Matrix[T]) linalg.Matrix[T] {
 func (d *davidson[T]) shrink(count int) {
 	defer d.Rewind(d.Mark())
 	for _, m := range []linalg.Matrix[T]{d.basis, d.images} {
-		blocks.Fits(m.ColRange(0, count).CopyFrom(d.lowest(count, m)))
+		block.Fits(m.ColRange(0, count).CopyFrom(d.lowest(count, m)))
 	}
 	d.projected.Scale(0)
 	for j, value := range d.values[:count] {

@@ -3,6 +3,7 @@ package sweep
 import (
 	"github.com/kronsketch/kronsketch/internal/networks/blocks"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
@@ -78,7 +79,7 @@ func sandwich[T num.Scalar](dst, x linalg.Matrix[T], links []link[T], y linalg.M
 		default:
 			right = scratch.Mul(l.matrix, right)
 		}
-		blocks.Gemm(dst, l.weight, left, right, 1)
+		block.Gemm(dst, l.weight, left, right, 1)
 		scratch.Rewind(mark)
 	}
 }
@@ -89,9 +90,9 @@ func addImage[T num.Scalar](dst linalg.Matrix[T], links []link[T], y, z linalg.M
 		l := &links[i]
 		rows, part := dst.RowRange(l.to.Top, l.to.Bottom), y.RowRange(l.from.Top, l.from.Bottom)
 		if l.isScalar() {
-			blocks.Gemm(rows, l.weight, part, z, 1)
+			block.Gemm(rows, l.weight, part, z, 1)
 		} else {
-			blocks.Gemm(rows, l.weight, l.matrix, scratch.Mul(part, z), 1)
+			block.Gemm(rows, l.weight, l.matrix, scratch.Mul(part, z), 1)
 		}
 	}
 }
@@ -145,7 +146,7 @@ func (n *enlarged[T]) project(isometry blocks.Tensor[T], earlier *environment[T]
 		var rows, cols int // So much of the block is known.
 		if earlier != nil && earlier.at(channel, ket).data != nil {
 			rows, cols = earlier.bond[bra].Dim, earlier.bond[ket].Dim
-			blocks.Fits(dst.Slice(0, rows, 0, cols).CopyFrom(earlier.matrix(channel, ket)))
+			block.Fits(dst.Slice(0, rows, 0, cols).CopyFrom(earlier.matrix(channel, ket)))
 		}
 		sandwich(dst.ColRange(cols, dst.Cols()), bras[bra], links, kets.ColRange(cols, dst.Cols()), scratch)
 		newBras := bras[bra].RowRange(rows, dst.Rows())

@@ -8,6 +8,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/networks/blocks"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/internal/random/factor"
 	"github.com/kronsketch/kronsketch/linalg"
 )
@@ -53,16 +54,15 @@ func projectOut[T num.Scalar](probes, m linalg.Matrix[T], scratch *blocks.Arena[
 	xAdjoint := scratch.Adjoint(x)
 	for range 2 {
 		inBasis := scratch.Mul(xAdjoint, scratch.Mul(adjoint, probes))
-		blocks.Gemm(probes, -1, m, scratch.Mul(x, inBasis), 1)
+		block.Gemm(probes, -1, m, scratch.Mul(x, inBasis), 1)
 	}
 }
 
 // grow widens the bond after the centre by the directions in which the operator leads out of the members on both sides.
-// It returns an estimate of that two-site residual's squared norm, which is the bond's share of the variance.
 //
 // This is the controlled bond expansion of Gleis, Li and von Delft (2023), in the randomized form of McCulloch and
 // Osborne (2024), with a Khatri–Rao test matrix.
-func (v *visit[T]) grow(share float64) (variance float64) {
+func (v *visit[T]) grow(share float64) {
 	next, right := v.nextSite()
 	partners := make([][]int, len(v.members))
 	usable := make([]int, len(next.Out)) // The members together could use so many values of each sector.
@@ -80,7 +80,7 @@ func (v *visit[T]) grow(share float64) (variance float64) {
 		more[j] = max(0, min(room, probesFor(dim, share)))
 	}
 	if !slices.ContainsFunc(more, func(count int) bool { return count > 0 }) {
-		return 0
+		return
 	}
 
 	wide := next.Widened(more, nil)
@@ -96,11 +96,10 @@ func (v *visit[T]) grow(share float64) (variance float64) {
 		v.Rewind(mark)
 		m.centre = m.centre.Widened(own, &v.Arena)
 	}
-	variance = v.orthonormalizeNew(wide, next)
+	v.orthonormalizeNew(wide, next)
 
 	v.ahead.Tensors[v.place-1] = wide
 	v.aheadEnvironments[v.place] = right.project(wide, v.aheadEnvironments[v.place], v.workspace)
-	return variance
 }
 
 // probesBeside returns so many probes for each block of a member's centre, orthogonal to it and of its amplitude.
@@ -145,27 +144,21 @@ func (v *visit[T]) sketchResidual(
 	})
 }
 
-// orthonormalizeNew makes an isometry of a tensor whose first columns are those of another. It returns the mean
-// square of the new columns outside the old, summed over the blocks.
-func (v *visit[T]) orthonormalizeNew(wide, old blocks.Tensor[T]) (meanSquare float64) {
-	squares := make([]float64, len(old.Blocks))
+// orthonormalizeNew makes an isometry of a tensor whose first columns are those of another.
+func (v *visit[T]) orthonormalizeNew(wide, old blocks.Tensor[T]) {
 	seed := v.rng.Uint64()
 	v.EachBlock(old, func(scratch *blocks.Arena[T], i int) {
 		added := wide.Blocks[i].ColRange(old.Blocks[i].Cols(), wide.Blocks[i].Cols())
 		if added.Cols() > 0 {
-			squares[i] = completeBasis(added, old.Blocks[i], rand.NewPCG(seed, uint64(i)), scratch)
+			completeBasis(added, old.Blocks[i], rand.NewPCG(seed, uint64(i)), scratch)
 		}
 	})
-	for _, square := range squares {
-		meanSquare += square
-	}
-	return meanSquare
 }
 
-// completeBasis makes some columns orthonormal, and orthogonal to a basis. It returns their mean square outside that.
-func completeBasis[T num.Scalar](added, basis linalg.Matrix[T], rng *rand.PCG, scratch *blocks.Arena[T]) float64 {
+// completeBasis makes some columns orthonormal, and orthogonal to a basis.
+func completeBasis[T num.Scalar](added, basis linalg.Matrix[T], rng *rand.PCG, scratch *blocks.Arena[T]) {
 	adjoint := scratch.Adjoint(basis)
-	project := func() { blocks.Gemm(added, -1, basis, scratch.Mul(adjoint, added), 1) }
+	project := func() { block.Gemm(added, -1, basis, scratch.Mul(adjoint, added), 1) }
 	project()
 	norm := added.Norm()
 	// Where the residual has too low a rank, a trace of noise supplies the other directions.
@@ -184,10 +177,9 @@ func completeBasis[T num.Scalar](added, basis linalg.Matrix[T], rng *rand.PCG, s
 			done, noise = 0, min(1, 100*noise)
 			continue
 		}
-		blocks.Fits(added.CopyFrom(orthonormal))
+		block.Fits(added.CopyFrom(orthonormal))
 		done++
 	}
-	return norm * norm / float64(added.Cols())
 }
 
 func addNoise[T num.Scalar](m linalg.Matrix[T], size float64, rng *rand.PCG) {

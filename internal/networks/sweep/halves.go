@@ -8,6 +8,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/networks/blocks"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
@@ -61,7 +62,7 @@ func (n *enlarged[T]) diagonalBlocks(sector int, memory *blocks.Arena[T]) []lina
 		for _, l := range links {
 			part := matrices[channel].Slice(l.to.Top, l.to.Bottom, l.from.Top, l.from.Bottom)
 			if !l.isScalar() {
-				blocks.Fits(part.AddScaled(l.weight, l.matrix))
+				block.Fits(part.AddScaled(l.weight, l.matrix))
 				continue
 			}
 			for i := range part.Rows() {
@@ -115,7 +116,7 @@ func (h *half[T]) find(matrices []linalg.Matrix[T], channels int, isRight bool, 
 
 // energies writes the average of H in each product of a left and a right eigenstate of two sectors.
 func (h halves[T]) energies(dst linalg.Matrix[T], left, right int) {
-	blocks.Gemm(dst, 1, h.left[left].means, h.right[right].means.T(), 0)
+	block.Gemm(dst, 1, h.left[left].means, h.right[right].means.T(), 0)
 }
 
 // preconditioner inverts the diagonal of H in those products, for tensors of a shape.
@@ -146,7 +147,7 @@ func (h halves[T]) preconditioner(
 					column[k] *= num.FromReal[T](1 / (num.Real(energy) - lowest + shift))
 				}
 			}
-			blocks.Gemm(b, 1, left.vectors, memory.Mul(rotated, right.vectors.T()), 0)
+			block.Gemm(b, 1, left.vectors, memory.Mul(rotated, right.vectors.T()), 0)
 		}
 	}
 }

@@ -27,7 +27,7 @@ type step[T num.Scalar] struct {
 
 func (s *step[T]) run() {
 	if s.b.Rows() > 0 {
-		blocks.Gemm(s.dst, s.alpha, s.a, s.b, s.beta)
+		block.Gemm(s.dst, s.alpha, s.a, s.b, s.beta)
 		return
 	}
 	for j := range s.dst.Cols() {

@@ -7,6 +7,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/networks/blocks"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
@@ -56,7 +57,7 @@ func (r *reserve[T]) widen(v *visit[T], split blocks.Split[T]) (blocks.Split[T],
 		used := split.Isometry.Blocks[i]
 		adjoint := v.Adjoint(used)
 		for range 2 {
-			blocks.Gemm(b, -1, used, v.Mul(adjoint, b), 1)
+			block.Gemm(b, -1, used, v.Mul(adjoint, b), 1)
 		}
 	}
 	count = min(count, r.maxBond-split.Isometry.Bond().Dim())
@@ -76,16 +77,16 @@ func (v *visit[T]) joined(split blocks.Split[T], added blocks.Tensor[T]) blocks.
 	more := added.Cols()
 	for i, b := range added.Blocks {
 		used := split.Isometry.Blocks[i]
-		blocks.Gemm(b, -1, used, v.Mul(v.Adjoint(used), b), 1)
+		block.Gemm(b, -1, used, v.Mul(v.Adjoint(used), b), 1)
 		added.Blocks[i] = v.Basis(b)
 		more[i] = min(added.Blocks[i].Cols(), b.Rows()-used.Cols())
 	}
 	split.Isometry = split.Isometry.Widened(more, nil)
 	for i, wide := range split.Isometry.Blocks {
 		used := wide.Cols() - more[i]
-		blocks.Fits(wide.ColRange(used, wide.Cols()).CopyFrom(added.Blocks[i].ColRange(0, more[i])))
+		block.Fits(wide.ColRange(used, wide.Cols()).CopyFrom(added.Blocks[i].ColRange(0, more[i])))
 		rest := linalg.New[T](wide.Cols(), split.Rest[i].Cols())
-		blocks.Fits(rest.RowRange(0, used).CopyFrom(split.Rest[i]))
+		block.Fits(rest.RowRange(0, used).CopyFrom(split.Rest[i]))
 		split.Rest[i] = rest
 	}
 	return split
@@ -104,7 +105,7 @@ func (r *reserve[T]) spread(v *visit[T]) blocks.Tensor[T] {
 	for i, root := range r.noise {
 		for level := range v.left.Levels {
 			if p := v.left.Place(i, level); p.Sector != blocks.Absent {
-				blocks.Fits(spread.Rows(p).ColRange(p.Top, p.Top+root.Cols()).CopyFrom(root))
+				block.Fits(spread.Rows(p).ColRange(p.Top, p.Top+root.Cols()).CopyFrom(root))
 			}
 		}
 	}
@@ -134,7 +135,7 @@ func (r *reserve[T]) cool(v *visit[T], noise blocks.Tensor[T]) {
 		if norm := rotated.Norm(); r.isFixed && norm > 0 { // The sector keeps its weight.
 			scale = b.Norm() / norm
 		}
-		blocks.Gemm(b, num.FromReal[T](scale), half.vectors, rotated, 0)
+		block.Gemm(b, num.FromReal[T](scale), half.vectors, rotated, 0)
 	}
 	blocks.Normalize(noise.Data)
 }

@@ -105,8 +105,6 @@ type Bonds struct {
 
 // Outcome is what a sweep has seen.
 type Outcome struct {
-	// Variance estimates the part of the energy's variance that lies outside two neighbouring tensors.
-	Variance float64
 	// Discarded is the sum of the weights that the bonds have lost, and Worst the largest of them.
 	Discarded float64
 	Worst     blocks.Discarded

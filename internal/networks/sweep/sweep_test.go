@@ -90,19 +90,6 @@ func testVariance[T num.Scalar](t *testing.T) {
 	}
 }
 
-func TestTheSketchEstimatesTheResidualOfTwoSites(t *testing.T) {
-	h, start := halfFilled(heisenberg(openChain(60), 0.5))
-	s := New(h, start, 1)
-	bonds := Bonds{Growth: 0.5, Truncation: blocks.Truncation{MaxBond: 8}}
-	var outcome Outcome
-	for range 8 {
-		outcome = check.Must(s.Lower(t.Context(), bonds, Effort{Steps: 6}))
-	}
-	_, want, err := s.Variance(t.Context()) // Between neighbours, that is all of the outer variance.
-	check.OK(t, err)
-	check.Between(t, "the estimate over the variance", outcome.Variance/want, 0.6, 1.6)
-}
-
 func TestAStepOfTDVPIsOfSecondOrder(t *testing.T) {
 	chain := check.Must(hamiltonian.Heisenberg(openChain(8), hamiltonian.Exchange{Coupling: 1, Anisotropy: 0.6}))
 	h, start := halfFilled(check.Must(hamiltonian.NewMPO[complex128](chain)))

@@ -7,6 +7,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/networks/blocks"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/linalg"
 )
 
@@ -69,7 +70,7 @@ func (v *visit[T]) escape(before escapes[T], isometry blocks.Tensor[T], rows int
 	var probes, onLevel []linalg.Matrix[T]
 	for _, b := range isometry.Blocks {
 		probe := gaussian(b.Rows(), rows, v.rng, &v.Arena)
-		blocks.Gemm(probe, -1, b, v.Mul(b.H(), probe), 1)
+		block.Gemm(probe, -1, b, v.Mul(b.H(), probe), 1)
 		probes = append(probes, v.Adjoint(probe))
 	}
 	for range isometry.Levels {
@@ -97,11 +98,11 @@ func (v *visit[T]) escape(before escapes[T], isometry blocks.Tensor[T], rows int
 				sum := linalg.New[T](rows, from.Bottom-from.Top)
 				for _, t := range g.terms {
 					if isCrossing(t) {
-						blocks.Fits(sum.AddScaled(t.weight, before[t.channel*len(isometry.In)+sector]))
+						block.Fits(sum.AddScaled(t.weight, before[t.channel*len(isometry.In)+sector]))
 					}
 				}
 				passed := scratch.Mul(sum, isometry.Rows(from))
-				blocks.Gemm(after[channel*sectors+from.Sector], 1, onLevel[g.row], passed, 1)
+				block.Gemm(after[channel*sectors+from.Sector], 1, onLevel[g.row], passed, 1)
 			}
 		}
 	})
@@ -129,7 +130,7 @@ func (v *visit[T]) outerShare(left escapes[T], rest []linalg.Matrix[T], rows int
 		}
 	}
 	for i, image := range images.Blocks {
-		blocks.Gemm(image, -1, next.Blocks[i], v.Mul(next.Blocks[i].H(), image), 1)
+		block.Gemm(image, -1, next.Blocks[i], v.Mul(next.Blocks[i].H(), image), 1)
 	}
 	return num.Real(vec.Dot(images.Data, images.Data))
 }

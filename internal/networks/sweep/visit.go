@@ -9,6 +9,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/networks/blocks"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
+	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/internal/random/stream"
 	"github.com/kronsketch/kronsketch/linalg"
 )
@@ -121,7 +122,7 @@ func (v *visit[T]) work(bonds Bonds, u update[T]) error {
 	isLast := v.place == 0
 	before := v.members[0].centre.Bond().Dim()
 	if bonds.Growth > 0 && !isLast {
-		v.outcome.Variance += v.grow(bonds.Growth)
+		v.grow(bonds.Growth)
 	}
 	if err := u.site(v); err != nil {
 		return err
@@ -235,7 +236,7 @@ func (v *visit[T]) updateBond(m *member[T], u update[T]) error {
 	t := blocks.NewTensor[T](fusion, cols)
 	for i, rest := range m.rest {
 		if p := fusion.Place(i, 0); p.Sector != blocks.Absent {
-			blocks.Fits(t.Blocks[p.Sector].CopyFrom(rest))
+			block.Fits(t.Blocks[p.Sector].CopyFrom(rest))
 			m.rest[i] = t.Blocks[p.Sector]
 		}
 	}

@@ -93,13 +93,9 @@ type start[T num.Scalar] struct {
 	name string // This tells it from others in a work folder.
 }
 
-// findHandover squares until TDVP would be the cheaper way on. What a work folder has of squaring is used up first.
+// findHandover squares until TDVP would be the cheaper way on.
 func (s *solver[T]) findHandover(ctx context.Context, pair [runs]*squares[T]) (h start[T], err error) {
 	never := start[T]{time: math.Inf(1)}
-	var stored float64
-	for _, run := range pair {
-		stored = max(stored, run.reached)
-	}
 	if s.Projector != nil || len(pair[fine].done) == len(s.Betas) {
 		return never, nil
 	}
@@ -107,7 +103,7 @@ func (s *solver[T]) findHandover(ctx context.Context, pair [runs]*squares[T]) (h
 	before := network.LargestBond(s.Hamiltonian)
 	for k := 0; pair[fine].Time(k) < s.Coldest()/2; k++ {
 		h.time = pair[fine].Time(k)
-		err := both(ctx, func(run int) (err error) {
+		err = both(ctx, func(run int) (err error) {
 			h.rho[run], err = pair[run].Power(ctx, k)
 			return err
 		})
@@ -115,11 +111,9 @@ func (s *solver[T]) findHandover(ctx context.Context, pair [runs]*squares[T]) (h
 			return h, err
 		}
 		bond := network.LargestBond(h.rho[fine])
-		if !pair[fine].IsStored(k+1) && h.time >= stored*(1-1e-9) {
-			isCheaper, err := s.isTDVPCheaper(h.time, before, bond, pair[fine])
-			if isCheaper || err != nil {
-				return h, err
-			}
+		isCheaper, err := s.isTDVPCheaper(h.time, before, bond, pair[fine])
+		if isCheaper || err != nil {
+			return h, err
 		}
 		before = bond
 	}

@@ -23,25 +23,29 @@ const (
 
 // ensemble is ρ = exp(−βH/2) in either form.
 type ensemble[T num.Scalar] interface {
-	// mean returns the average of the i-th observable's traceless part.
-	mean(i int) (float64, error)
-	// variance returns weight·⟨(O − mean)²⟩, with the error of its own arithmetic.
-	variance(ctx context.Context, operator traceless.Sum, mean, weight float64) (thermo.Quantity, error)
+	// average returns that of an operator, which it rounds so many times.
+	average(o mps.Operator[T]) (float64, error)
+	roundings() float64
+	// dense returns ρ with all its entries.
+	dense() (squared[T], error)
 	// chain returns ρ as a state, and the tolerance that its correlations deserve.
 	chain() (state blocks.State[T], tolerance float64, err error)
 }
 
 // squared is ρ as squaring leaves it.
 type squared[T num.Scalar] struct {
-	*solver[T]
 	rho  mps.Operator[T]
 	opts squaring.Options
 }
 
-func (e squared[T]) mean(i int) (float64, error) {
-	mean, err := e.rho.Expectation(e.observables[i])
+func (e squared[T]) average(o mps.Operator[T]) (float64, error) {
+	mean, err := e.rho.Expectation(o)
 	return num.Real(mean), err
 }
+
+func (squared[T]) roundings() float64 { return 1 }
+
+func (e squared[T]) dense() (squared[T], error) { return e, nil }
 
 func (e squared[T]) chain() (state blocks.State[T], tolerance float64, err error) {
 	dense, err := blocks.AsState(e.rho)
@@ -64,8 +68,8 @@ func (s *solver[T]) measure(
 	if err != nil {
 		return thermo.Point{}, err
 	}
-	e := squared[T]{s, rho, opts}
-	heatCapacity, err := e.variance(ctx, s.H, num.Real(mean), beta*beta)
+	e := squared[T]{rho, opts}
+	heatCapacity, err := variance[T](ctx, e, s.H, num.Real(mean), beta*beta)
 	if err != nil {
 		return thermo.Point{}, err
 	}
@@ -89,13 +93,13 @@ func (s *solver[T]) point(
 	point.FreeEnergy = thermo.FreeEnergy(point.LogZ, beta)
 	for i, o := range s.Observables {
 		operator := s.Operators[o.At]
-		mean, err := e.mean(i)
+		mean, err := e.average(s.observables[i])
 		if err != nil {
 			return thermo.Point{}, err
 		}
 		q := thermo.Quantity{Value: mean}.Plus(operator.Constant, rounding*operator.Bound)
 		if o.Fluctuation {
-			fluctuation, err := e.variance(ctx, operator, mean, beta)
+			fluctuation, err := variance[T](ctx, e, operator, mean, beta)
 			if err != nil {
 				return thermo.Point{}, err
 			}
@@ -115,59 +119,46 @@ func (s *solver[T]) point(
 	return point, err
 }
 
-// deviate returns O − mean, the rounding that its square would leave in a weighted variance, and whether that
-// square is of use.
-func deviate[T num.Scalar](
-	operator traceless.Sum, mean, weight float64,
-) (deviation mps.Operator[T], rounding float64, maySquare bool, err error) {
-	deviation, err = traceless.MPO[T](operator, -mean)
-	// In the square of the deviation, the squares of the terms cancel and leave their rounding.
-	rounding = 4 * num.Epsilon * weight * operator.MeanSquare
-	maySquare = network.LargestBond(deviation) <= mostSquaredBond && rounding <= mostVarianceRounding
-	return deviation, rounding, maySquare, err
-}
-
-func (e squared[T]) variance(
-	ctx context.Context, operator traceless.Sum, mean, weight float64,
-) (thermo.Quantity, error) {
-	deviation, rounding, maySquare, err := deviate[T](operator, mean, weight)
+// variance returns weight·⟨(O − mean)²⟩, with the error of its own arithmetic.
+func variance[T num.Scalar](
+	ctx context.Context, e ensemble[T], operator traceless.Sum, mean, weight float64,
+) (q thermo.Quantity, err error) {
+	deviation, err := traceless.MPO[T](operator, -mean)
 	if err != nil {
-		return thermo.Quantity{}, err
+		return q, err
 	}
-	if !maySquare {
-		variance, err := varianceByNorm(ctx, e.rho, deviation, e.opts)
-		return thermo.Quantity{Value: weight * variance.Value, Error: weight * variance.Error}, err
+	// In the square of the deviation, the squares of the terms cancel and leave their rounding.
+	rounding := 4 * num.Epsilon * weight * operator.MeanSquare
+	if network.LargestBond(deviation) > mostSquaredBond || rounding > mostVarianceRounding {
+		return varianceByNorm(ctx, e, deviation, weight)
 	}
 	square, err := deviation.MulExact(deviation)
 	if err != nil {
-		return thermo.Quantity{}, err
+		return q, err
 	}
-	variance, err := e.rho.Expectation(square)
-	return thermo.Quantity{Value: weight * max(0, num.Real(variance)), Error: rounding}, err
+	meanSquare, err := e.average(square)
+	return thermo.Quantity{Value: weight * max(0, meanSquare), Error: rounding * e.roundings()}, err
 }
 
-// varianceByNorm returns ‖D·ρ‖²/‖ρ‖². The terms of D cancel before they are squared,
+// varianceByNorm returns weight·‖D·ρ‖²/‖ρ‖². The terms of D cancel before they are squared,
 // and truncating the product errs only in second order.
 func varianceByNorm[T num.Scalar](
-	ctx context.Context, rho, deviation mps.Operator[T], opts squaring.Options,
-) (thermo.Quantity, error) {
-	product, report, err := deviation.Mul(ctx, rho, mps.Truncation{
-		Tolerance:       math.Sqrt(opts.PerBond) / 100,
-		MaxBond:         3 * max(network.LargestBond(rho), network.LargestBond(deviation)),
-		Seed:            opts.Seed,
+	ctx context.Context, e ensemble[T], deviation mps.Operator[T], weight float64,
+) (q thermo.Quantity, err error) {
+	dense, err := e.dense()
+	if err != nil {
+		return q, err
+	}
+	product, report, err := deviation.Mul(ctx, dense.rho, mps.Truncation{
+		Tolerance:       math.Sqrt(dense.opts.PerBond) / 100,
+		MaxBond:         3 * max(network.LargestBond(dense.rho), network.LargestBond(deviation)),
+		Seed:            dense.opts.Seed,
 		SkipBranchCheck: true,
 	})
 	if err != nil {
-		return thermo.Quantity{}, err
+		return q, err
 	}
-	top, err := product.Dot(product)
-	if err != nil {
-		return thermo.Quantity{}, err
-	}
-	bottom, err := rho.Dot(rho)
-	if err != nil {
-		return thermo.Quantity{}, err
-	}
-	value := num.Real(top.Over(bottom))
-	return thermo.Quantity{Value: value, Error: value * report.RelativeError * report.RelativeError}, nil
+	ratio, err := network.NormRatio(product, dense.rho)
+	value := weight * ratio * ratio
+	return thermo.Quantity{Value: value, Error: value * report.RelativeError * report.RelativeError}, err
 }

@@ -115,7 +115,7 @@ func (s *solver[T]) squaringLimit(wanted int) int {
 	const leastBond = 16
 	limit := cmp.Or(s.MaxBond, wanted)
 	// On a wide lattice even the series would fill any bond, and TDVP does better from there.
-	if network.LargestBond(s.Hamiltonian) > choice.ChainChannels && !s.hasSquares(limit) {
+	if network.LargestBond(s.Hamiltonian) > choice.ChainChannels {
 		limit = min(limit, squaringBond)
 	}
 	for limit > leastBond && s.squaringBytes(limit) > s.Memory && !s.hasSquares(limit) {

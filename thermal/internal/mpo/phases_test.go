@@ -1,12 +1,15 @@
 package mpo
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/kronsketch/kronsketch/internal/check"
 	"github.com/kronsketch/kronsketch/internal/check/calibration"
@@ -15,20 +18,37 @@ import (
 	"github.com/kronsketch/kronsketch/thermal/internal/backend"
 )
 
-func TestALostPhaseIsNoticed(t *testing.T) {
-	const spins, gain = 110, 0.05
-	m, crossing := star(spins, gain, 0), spins*math.Ln2/gain
-	s := planned[float64](newJob(t, m, backend.Options{}, 0.01, 0.97*crossing, 2*crossing))
-	s.SeekWitnesses(t.Context())
-	for i, o := range check.Must(s.search(t.Context(), s.firstEffort())) {
-		p := s.judge(o)
-		isRight := math.Abs(p.LogZ.Value-m.exact(p.Beta).logZ) < 0.01
-		if isRight != (i == 0) || p.Reliable != isRight {
-			t.Errorf("at β = %v, right is %t, with the evidence %q", p.Beta, isRight, o.loss)
+// Among 52 spins a lower cutoff keeps the cold phase. Among 110 its weight falls below rounding on the way.
+func TestALostPhaseIsNoticedAndRescued(t *testing.T) {
+	const gain = 0.5
+	for _, c := range []struct {
+		spins      int
+		crossings  []float64 // These are β over that at which the phases are even.
+		branchedAt []int     // With two sites here it may not branch again.
+		rescue     func(*solver[float64], context.Context, []outcome) error
+	}{
+		{52, []float64{2}, []int{1, 2}, (*solver[float64]).rescue},
+		{110, []float64{0.97, 2}, nil, (*solver[float64]).rescueByBranches},
+	} {
+		m, betas := star(c.spins, gain, 0), c.crossings
+		floats.Scale(float64(c.spins)*math.Ln2/gain, betas)
+		s := planned[float64](newJob(t, m, backend.Options{}, betas...))
+		s.branchedAt = c.branchedAt
+		s.SeekWitnesses(t.Context())
+		outcomes := check.Must(s.search(t.Context(), s.firstEffort()))
+		for _, o := range outcomes {
+			check.Between(t, m.name+": the coarse run's loss of ln Z", m.exact(o.point.Beta).logZ-o.coarse.LogZ.Value, 0.01, 100)
+			if s.judge(o).Reliable || !strings.Contains(fmt.Sprint(s.Warnings()), "has lost a phase") {
+				t.Errorf("%s has the warnings %q", m.name, s.Warnings())
+			}
 		}
-	}
-	if !strings.Contains(fmt.Sprint(s.Warnings()), "has lost a phase") {
-		t.Errorf("the warnings are %q", s.Warnings())
+		check.OK(t, c.rescue(s, t.Context(), outcomes))
+		for _, o := range outcomes {
+			check.AtMost(t, m.name+": the worst deviation after the rescue", worstOf(m, o.point), 4)
+			if !s.judge(o).Reliable {
+				t.Errorf("%s stays unreliable: %s", m.name, o.loss)
+			}
+		}
 	}
 }
 
@@ -80,4 +100,5 @@ var rescueSuite = calibration.Suite{
 	},
 }
 
+// None of these cases needs more than half of the factor, so there is no pin.
 func TestMeasureFactorsOfARescue(t *testing.T) { rescueSuite.Measure(t, 100) }

@@ -72,7 +72,7 @@ func (s *solver[T]) resumeSquares(run *squares[T]) {
 		return
 	}
 	run.done, run.rho, run.step, run.reached, run.stepLength = r.Passes, r.Rho, r.Step, r.Reached, r.StepLength
-	run.Resume(r.Ladder)
+	run.resumed = r.Ladder
 }
 
 func (s *solver[T]) keepSquares(run *squares[T]) error {

@@ -20,6 +20,7 @@ type squares[T num.Scalar] struct {
 	rho, step           mps.Operator[T]
 	reached, stepLength float64 // These are the imaginary times of those two.
 	done                []measurementRecord
+	resumed             squaring.Record // This counts only after the handover is found, as it did at first.
 }
 
 func (s *solver[T]) newSquares(opts squaring.Options) (*squares[T], error) {
@@ -36,6 +37,7 @@ func (s *solver[T]) newSquares(opts squaring.Options) (*squares[T], error) {
 func (s *solver[T]) coolBySquaring(
 	ctx context.Context, run *squares[T], count int, e effort,
 ) (measurements []network.Measurement, err error) {
+	run.Resume(run.resumed)
 	for _, beta := range s.Betas[min(count, len(run.done)):count] {
 		if err := run.advance(ctx, beta); err != nil {
 			return nil, err

@@ -40,7 +40,8 @@ func (s *solver[T]) withSquaringErrors(fine, coarse network.Measurement) thermo.
 	e.Energy = max(tuned.SquaringEnergyDiff.Times(diff.Energy), all*(tuned.SquaringEnergy.Times(hot*hot*fade)+cold))
 	e.HeatCapacity = max(tuned.SquaringHeatDiff.Times(share*diff.HeatCapacity), e.Energy,
 		all*(tuned.OverlapHeat.Times(hot*hot)+cold))
-	e.Entropy = max(tuned.SquaringDiff.Times(share*diff.Entropy), e.LogZ, e.Energy) // S is ln Z + βE.
+	e.Entropy = max(tuned.SquaringDiff.Times(share*diff.Entropy), e.LogZ, e.Energy,
+		tuned.SquaringLogZ.Times(all*math.Sqrt(hot)))
 	perBond *= math.Sqrt(hot)
 	for i, q := range p.Observables {
 		response := perBond * s.Sensitivity(s.Observables[i], q.Value, p.Beta)

@@ -5,7 +5,9 @@ import (
 	"errors"
 	"math"
 
+	"github.com/kronsketch/kronsketch/internal/networks/blocks"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/random/block"
 	"github.com/kronsketch/kronsketch/internal/system/parallel"
 	"github.com/kronsketch/kronsketch/internal/trace/estimator"
 	"github.com/kronsketch/kronsketch/linalg"
@@ -175,14 +177,7 @@ func (g *grams[T]) Measure(_ context.Context, request estimator.Request[T]) ([]e
 		bras = request.Kets
 	}
 	for o := range g.paired {
-		probed, err := linalg.Mul(g.probed[o], request.Kets)
-		if err != nil {
-			return nil, err
-		}
-		paired, err := sandwich(bras, g.paired[o], request.Kets)
-		if err != nil {
-			return nil, err
-		}
+		probed, paired := block.Mul(g.probed[o], request.Kets), sandwich(bras, g.paired[o], request.Kets)
 		for c, probe := range request.Probes {
 			forms[c].Paired = append(forms[c].Paired, paired.At(c, c))
 			if probe == estimator.NoProbe {
@@ -198,12 +193,8 @@ func (g *grams[T]) Measure(_ context.Context, request estimator.Request[T]) ([]e
 }
 
 // sandwich returns left*·m·right.
-func sandwich[T num.Scalar](left, m, right linalg.Matrix[T]) (linalg.Matrix[T], error) {
-	product, err := linalg.Mul(m, right)
-	if err != nil {
-		return product, err
-	}
-	return linalg.Mul(left.H(), product)
+func sandwich[T num.Scalar](left, m, right linalg.Matrix[T]) linalg.Matrix[T] {
+	return block.Mul(left.H(), block.Mul(m, right))
 }
 
 // Overlaps answers from the Gram matrices.
@@ -212,21 +203,13 @@ func (g *grams[T]) Overlaps(_ context.Context, kets linalg.Matrix[T], firstProbe
 	overlaps := make([]linalg.Matrix[T], len(g.paired))
 	for o := range overlaps {
 		withImages := linalg.New[T](kets.Rows(), 2*count)
-		if err := linalg.Gemm(withImages.ColRange(0, count), 1, g.paired[o], kets, 0); err != nil {
-			return nil, err
-		}
+		block.Gemm(withImages.ColRange(0, count), 1, g.paired[o], kets, 0)
 		for i := range count {
 			probe := firstProbe + i
 			withProbe := g.probed[o].RowRange(probe, probe+1).H()
-			if err := withImages.ColRange(count+i, count+i+1).AddScaled(g.weight(probe), withProbe); err != nil {
-				return nil, err
-			}
+			block.Fits(withImages.ColRange(count+i, count+i+1).AddScaled(g.weight(probe), withProbe))
 		}
-		overlap, err := linalg.Mul(kets.H(), withImages)
-		if err != nil {
-			return nil, err
-		}
-		overlaps[o] = overlap
+		overlaps[o] = block.Mul(kets.H(), withImages)
 	}
 	return overlaps, nil
 }
@@ -242,13 +225,5 @@ func (g *grams[T]) ritzValues() ([]float64, error) {
 		directions.ColRange(first-1, first).Scale(num.FromReal[T](1 / math.Sqrt(sizes[first-1])))
 	}
 	basis := directions.ColRange(first, len(sizes))
-	projected, err := sandwich(basis, g.paired[1], basis)
-	if err != nil {
-		return nil, err
-	}
-	if err := projected.AddScaled(1, projected.H()); err != nil {
-		return nil, err
-	}
-	projected.Scale(0.5)
-	return linalg.EigenvaluesHermitian(projected)
+	return linalg.EigenvaluesHermitian(blocks.HermitianPart(sandwich(basis, g.paired[1], basis)))
 }

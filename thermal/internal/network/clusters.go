@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/kronsketch/kronsketch/internal/networks/blocks"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
 	"github.com/kronsketch/kronsketch/internal/numeric/vec"
 	"github.com/kronsketch/kronsketch/internal/random/block"
@@ -81,7 +82,7 @@ func marginals[T num.Scalar](
 		density := linalg.New[T](size, size)
 		for right := range carried.Cols() {
 			amplitudes := block.View(left, size, carried.Col(right)).T()
-			_ = linalg.Gemm(density, 1, amplitudes, amplitudes.H(), 1) // The sizes agree, here and below.
+			block.Gemm(density, 1, amplitudes, amplitudes.H(), 1)
 		}
 		carried, err = linalg.TriangularFactor(carried)
 		if err != nil {
@@ -101,7 +102,7 @@ func marginals[T num.Scalar](
 func absorb[T num.Scalar](m linalg.Matrix[T], core mps.Core[T]) linalg.Matrix[T] {
 	wide := len(core.Data) / core.Left
 	data := make([]T, m.Rows()*wide)
-	_ = linalg.Gemm(block.View(m.Rows(), wide, data), 1, m, block.View(core.Left, wide, core.Data), 0)
+	block.Gemm(block.View(m.Rows(), wide, data), 1, m, block.View(core.Left, wide, core.Data), 0)
 	return block.View(len(data)/core.Right, core.Right, data)
 }
 
@@ -185,7 +186,7 @@ func (m meanField[T]) settle(beta float64) (entropy, energy float64, err error) 
 		for k, c := range m.clusters[1-sweep%2] {
 			operators, size := c.operators(behind[k].means), num.Product(c.dims...)
 			field := make([]T, size*size)
-			_ = linalg.Gemm(linalg.FromVector(field), 1, operators, linalg.FromVector(ahead[k+1].means), 0)
+			block.Gemm(linalg.FromVector(field), 1, operators, linalg.FromVector(ahead[k+1].means), 0)
 			scaledBeta := math.Ldexp(beta, m.exponent+behind[k].exponent+ahead[k+1].exponent)
 			density, own, err := gibbsState(block.View(size, size, field), scaledBeta)
 			if err != nil {
@@ -200,20 +201,17 @@ func (m meanField[T]) settle(beta float64) (entropy, energy float64, err error) 
 
 // gibbsState returns the thermal state of a matrix's Hermitian part, and its entropy.
 func gibbsState[T num.Scalar](h linalg.Matrix[T], beta float64) (density linalg.Matrix[T], entropy float64, err error) {
-	twice := h.Clone()
-	_ = twice.AddScaled(1, h.H())
-	energies, states, err := linalg.EigenHermitian(twice)
+	energies, states, err := linalg.EigenHermitian(blocks.HermitianPart(h))
 	if err != nil {
 		return density, 0, err
 	}
 	weights := make([]float64, len(energies))
 	for i, energy := range energies {
-		weights[i] = math.Exp(-beta * (energy - energies[0]) / 2)
+		weights[i] = math.Exp(-beta * (energy - energies[0]))
 	}
 	floats.Scale(1/floats.Sum(weights), weights)
 	for i, weight := range weights {
 		vec.ScaleReal(math.Sqrt(weight), states.Col(i))
 	}
-	density, err = linalg.Mul(states, states.H())
-	return density, stat.Entropy(weights), err
+	return block.Mul(states, states.H()), stat.Entropy(weights), nil
 }

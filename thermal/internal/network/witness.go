@@ -30,10 +30,7 @@ const (
 type witness[T num.Scalar] struct {
 	rounded               mps.State[T]
 	energy, roundedEnergy float64
-
-	// These are the mean field of clusters that starts from it, and that one's ground energy. Each is found once.
-	field        func() (meanField[T], error)
-	groundEnergy func() (float64, error)
+	field                 meanField[T] // It starts from the state.
 }
 
 // IsCold reports whether a phase may have been lost on the way to a β.
@@ -60,7 +57,16 @@ func (n *Network[T]) findWitnesses(ctx context.Context) (all []witness[T], err e
 		return nil, err
 	}
 	for _, state := range states {
-		w, err := n.newWitness(state)
+		var w witness[T]
+		w.rounded, w.roundedEnergy, err = n.withEnergy(state, mps.Truncation{MaxBond: testedBond})
+		if err != nil {
+			return nil, err
+		}
+		state, w.energy, err = n.withEnergy(state, mps.Truncation{})
+		if err != nil {
+			return nil, err
+		}
+		w.field, err = newMeanField(n.Hamiltonian, state)
 		if err != nil {
 			return nil, err
 		}
@@ -68,31 +74,6 @@ func (n *Network[T]) findWitnesses(ctx context.Context) (all []witness[T], err e
 	}
 	slices.SortStableFunc(all, func(a, b witness[T]) int { return cmp.Compare(a.energy, b.energy) })
 	return all, nil
-}
-
-func (n *Network[T]) newWitness(state mps.State[T]) (w witness[T], err error) {
-	whole, energy, err := n.withEnergy(state, mps.Truncation{})
-	if err != nil {
-		return w, err
-	}
-	w.energy = energy
-	w.field = sync.OnceValues(func() (meanField[T], error) { return newMeanField(n.Hamiltonian, whole) })
-	w.groundEnergy = sync.OnceValues(func() (float64, error) {
-		const nearZero = 1e6 // This much colder, the mean field has its ground state.
-		_, energy, err := w.settle(nearZero * n.Coldest())
-		return energy, err
-	})
-	w.rounded, w.roundedEnergy, err = n.withEnergy(state, mps.Truncation{MaxBond: testedBond})
-	return w, err
-}
-
-// settle returns the entropy and the energy of the witness's mean field.
-func (w witness[T]) settle(beta float64) (entropy, energy float64, err error) {
-	field, err := w.field()
-	if err != nil {
-		return 0, 0, err
-	}
-	return field.settle(beta)
 }
 
 // withEnergy returns a state of the length 1 after a truncation, and its energy.
@@ -144,17 +125,17 @@ func (n *Network[T]) Leverage(k int, point thermo.Point) (Leverage, error) {
 		return Leverage{}, err
 	}
 	w := witnesses[k]
-	entropy, energy, err := w.settle(point.Beta)
+	entropy, energy, err := w.field.settle(point.Beta)
 	if err != nil {
 		return Leverage{}, err
 	}
-	ground, err := w.groundEnergy()
+	const nearZero = 1e6 // This much colder, the mean field has its ground state.
+	_, ground, err := w.field.settle(nearZero * point.Beta)
 	// The mean field of a higher witness may have melted into the lowest one's, so its own energy must count.
 	bound := n.trialBound(point.Beta, entropy, energy)
 	logZ := bound + point.Beta*(ground-w.energy)
 	if k == 0 {
-		field, _ := w.field() // It has settled above.
-		logZ = max(logZ, bound) + field.severed
+		logZ = max(logZ, bound) + w.field.severed
 	}
 	return Leverage{
 		Share:    math.Exp(min(0, logZ-point.LogZ.Value)),
@@ -197,7 +178,7 @@ func (n *Network[T]) witnessedBound(beta float64) (float64, error) {
 	if witnesses == nil || n.Projector != nil || beta < n.Coldest() {
 		return bound, err
 	}
-	entropy, energy, err := witnesses[0].settle(beta)
+	entropy, energy, err := witnesses[0].field.settle(beta)
 	return max(bound, n.trialBound(beta, entropy, energy)), err
 }
 
