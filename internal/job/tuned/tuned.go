@@ -20,8 +20,14 @@ func (f *Factor) Times(term float64) float64 { return f.Value * term }
 // Group is the factors that one suite measures.
 type Group []*Factor
 
-// The suites of the first two are in thermal/internal/mpo. The others are in internal/networks/dmrg, in expm, and here.
-var Thermal, Rescue, DMRG, Evolution, Sampling Group
+// Beside each group is the package of its suite.
+var (
+	Thermal   Group // thermal/internal/mpo
+	Rescue    Group // thermal/internal/mpo
+	DMRG      Group // internal/networks/dmrg
+	Evolution Group // expm
+	Sampling  Group // this one
+)
 
 func (g *Group) add(name string, value float64) *Factor {
 	*g = append(*g, &Factor{name, value})

@@ -139,7 +139,7 @@ func diagonalised(name string, sites int, terms []hamiltonian.Term, axis string)
 		floats.Scale(1/floats.Sum(weights), weights)
 		p.energy = floats.Dot(weights, levels)
 		for k, weight := range weights {
-			p.heatCapacity += weight * math.Pow(beta*(levels[k]-p.energy), 2)
+			p.heatCapacity += weight * num.Abs2(beta*(levels[k]-p.energy))
 			for i, amplitude := range states.Col(k) {
 				populations[i] += weight * num.Abs2(amplitude)
 				p.mean += weight * real(num.Conj(amplitude)*images.At(i, k))
@@ -192,8 +192,8 @@ func star(spins int, gain, across float64) solvedModel {
 		floats.Scale(1/floats.Sum(weights), weights)
 		p.energy, p.mean = floats.Dot(weights, levels), floats.Dot(weights, outer)+floats.Dot(weights, central)
 		for k, weight := range weights {
-			p.heatCapacity += weight * math.Pow(beta*(levels[k]-p.energy), 2)
-			p.fluctuation += beta * weight * (math.Pow(outer[k]+central[k]-p.mean, 2) + 0.25 - central[k]*central[k])
+			p.heatCapacity += weight * num.Abs2(beta*(levels[k]-p.energy))
+			p.fluctuation += beta * weight * (num.Abs2(outer[k]+central[k]-p.mean) + 0.25 - central[k]*central[k])
 		}
 		return p
 	}}

@@ -17,7 +17,10 @@ import (
 )
 
 // A fine run allows the error DefaultPerBond at each bond, and a coarse one CoarseRatio times as much.
-const DefaultPerBond, CoarseRatio = 1e-5, 10
+const (
+	DefaultPerBond = 1e-5
+	CoarseRatio    = 10
+)
 
 // Network is a job with its Hamiltonian as a matrix product operator.
 type Network[T num.Scalar] struct {
