@@ -115,7 +115,7 @@ func TestLevelsMatchDenseMatrices(t *testing.T) {
 			if opts.Backend == ground.DMRG {
 				mostError = 2e-5 // An energy to 1e-11 leaves about that.
 			}
-			for _, opts.Levels = range []int{1, 5} {
+			for _, opts.Levels = range check.Size([]int{3}, []int{1, 5}) {
 				for i, got := range solve(t, c.model(), opts).Levels {
 					what := fmt.Sprintf("%s on %s, level %d of %d", name, opts.Backend, i, opts.Levels)
 					var degeneracy int

@@ -66,7 +66,7 @@ func TestAListOfFieldsMatchesSeparateRuns(t *testing.T) {
 		"Sz not kept":   {spins(6).plus("SdotS", 1, 1).plus("Sx", 0, 0.4), ground.Options{Levels: 2}, backends},
 		"free spin one": {chain{site: "1", sites: 3}, ground.Options{Levels: 4}, vectorBackends},
 	} {
-		fields := []float64{0.9, -0.2, 0, 2, 0.9, 3}
+		fields := check.Size([]float64{0.9, -0.2, 0.9}, []float64{0.9, -0.2, 0, 2, 0.9, 3})
 		opts := c.opts
 		opts.Correlations = true
 		var want []ground.Level

@@ -68,3 +68,5 @@ func solve(t *testing.T, h hamiltonian.Model, opts ground.Options) ground.Result
 func warns(r ground.Result, phrase string) bool {
 	return slices.ContainsFunc(r.Warnings, func(w string) bool { return strings.Contains(w, phrase) })
 }
+
+func TestMain(m *testing.M) { check.Suite{M: m}.Run() }

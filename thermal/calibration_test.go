@@ -247,10 +247,10 @@ func TestErrorsAreCalibratedWithTheFewestProbes(t *testing.T) {
 
 func TestRoundingErrorsCoverExactSums(t *testing.T) {
 	t.Parallel()
-	for sites := 3; sites <= check.Size(6, 7); sites++ {
+	for sites := 3; sites <= check.Size(5, 7); sites++ {
 		for _, field := range []float64{0.3, 1, 2.5, 10} {
 			m := isingModel(sites, field, 0.01, 0.3, 1, 5, 200/(1+field))
-			for _, opts := range []thermal.Options{{Backend: thermal.Exact}, {Probes: 128}, {Probes: 128, Exponential: "taylor"}} {
+			for _, opts := range []thermal.Options{{Backend: thermal.Exact}, {Backend: thermal.Vector, Probes: 128}, {Probes: 128, Exponential: "taylor"}} {
 				var sums tallies
 				for i, point := range compute(t, m.h, opts, m.betas...).Points {
 					sums.add(point, m.truth[i])

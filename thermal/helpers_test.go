@@ -86,3 +86,5 @@ func agrees(t *testing.T, what string, got thermal.Quantity, want, slack float64
 }
 
 func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
+
+func TestMain(m *testing.M) { check.Suite{M: m}.Run() }

@@ -299,9 +299,9 @@ func TestAutoTakesTheBackendThatSuitsTheLattice(t *testing.T) {
 		"an audit":          {ising(14, 1), 1, thermal.Options{Audit: 8}, thermal.Vector},
 		"only a tolerance":  {ising(14, 1), 1, thermal.Options{Tolerance: 0.1}, thermal.Lanczos},
 	} {
-		forecast, err := thermal.Predict(t.Context(), c.h, []float64{c.beta}, c.opts)
-		if forecast.Backend != c.want {
-			t.Errorf("%s takes %q, with the error %v", name, forecast.Backend, err)
+		chosen, err := thermal.Chosen(t.Context(), c.h, c.beta, c.opts)
+		if chosen != c.want {
+			t.Errorf("%s takes %q, with the error %v", name, chosen, err)
 		}
 		if c.want == "" {
 			check.Fails(t, err, "too wide for a tensor network", "largest sector")

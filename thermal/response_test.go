@@ -182,7 +182,7 @@ func TestTheErrorsOfResponsesCover(t *testing.T) {
 	seed := check.SweepSeed(t)
 	type byBackend = map[thermal.Backend][]float64
 	distances, notable, shares := byBackend{}, byBackend{}, byBackend{}
-	for _, c := range check.SweepCases(t, check.Size(2, 10*families)) {
+	for _, c := range check.SweepCases(t, check.Size(1, 10*families)) {
 		rng := rand.New(rand.NewPCG(seed, uint64(c)))
 		h := respondingModel(rng, c%families, check.Size(10, 11))
 		coldest := check.Size(2, math.Exp(5*rng.Float64()))

@@ -147,7 +147,7 @@ func TestFreeSpinsFollowCuriesLaw(t *testing.T) {
 func TestResultsDoNotDependOnThreads(t *testing.T) {
 	betas := []float64{0.3, 0.4, check.Size(0.8, 2)}
 	for _, h := range []hamiltonian.Sum{ising(14, 2), twisted(10)} {
-		for _, opts := range []thermal.Options{{}, {Estimator: tracest.NAHutchPP}, {Probes: 3}, {Backend: thermal.Vector, Tolerance: 1e-2}} {
+		for _, opts := range []thermal.Options{{}, {Backend: thermal.Vector, Estimator: tracest.NAHutchPP, Probes: 12}, {Backend: thermal.Vector, Probes: 3}, {Backend: thermal.Vector, Tolerance: 1e-2}} {
 			run := func() thermal.Result { return compute(t, h, opts, betas...) }
 			if one, many := check.OnThreads(1, run), check.OnThreads(5, run); !reflect.DeepEqual(one, many) {
 				t.Errorf("1 thread gives %+v\n5 threads give %+v", one, many)
@@ -185,7 +185,7 @@ func TestTemperaturesShareWork(t *testing.T) {
 func TestTolerance(t *testing.T) {
 	const sites = 12
 	h, betas := ising(sites, 1), []float64{0.3, 0.35, 1, 8}
-	for _, estimator := range estimators {
+	for _, estimator := range estimators[:check.Size(2, 4)] {
 		result := compute(t, h, thermal.Options{Backend: thermal.Vector, Estimator: estimator, Tolerance: 8e-3}, betas[:3]...)
 		for _, p := range result.Points {
 			agreesWithin(t, "ln Z", p.LogZ, solvable.IsingRing(sites, 1, p.Beta).LogZ, 0, 8e-3)

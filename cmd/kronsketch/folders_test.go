@@ -39,7 +39,7 @@ const (
 	levelsLine       = "ground --model heisenberg --sites 12 --sz 0 --backend lanczos --levels 2" + withZZ
 	twistedLevelLine = "ground twisted12.txt --sz 0 --backend lanczos"
 	fieldLevelLine   = "ground --model heisenberg --sites 12 --field 0.7 --backend lanczos"
-	parityLevelLine  = "ground --model tfim --sites 10 --field 1.2 --backend lanczos"
+	parityLevelLine  = "ground --model tfim --sites 11 --field 1.2 --backend lanczos"
 	mpoLine          = "partition --model tfim --sites 3 --boundary open --backend mpo --beta 0.5,1,1.5" + withZZ
 )
 
