@@ -14,6 +14,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/networks/dmrg"
 	"github.com/kronsketch/kronsketch/internal/networks/sweep"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/vectors/space"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
@@ -28,7 +29,7 @@ const (
 type network[T num.Scalar] struct {
 	*job[T]
 	regular *blocks.Regular[T]
-	grading traceless.Grading
+	grading space.Grading
 }
 
 func (j *job[T]) planDMRG() (solver[T], error) {
@@ -41,7 +42,7 @@ func (j *job[T]) planDMRG() (solver[T], error) {
 		return nil, err
 	}
 	j.h = h
-	return network[T]{j, regular, traceless.Graded(h, regular)}, nil
+	return network[T]{j, regular, space.Graded(h, regular)}, nil
 }
 
 func (n network[T]) options() dmrg.Options {

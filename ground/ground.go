@@ -10,6 +10,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/model/supplied"
 	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/networks/blocks"
+	"github.com/kronsketch/kronsketch/internal/vectors/space"
 	"github.com/kronsketch/kronsketch/linalg"
 	"github.com/kronsketch/kronsketch/mps"
 )
@@ -52,7 +53,7 @@ func ComputeMPO[T linalg.Scalar](ctx context.Context, h mps.Operator[T], opts Op
 	j := newJob[T](problem{}, opts)
 	j.backend = DMRG
 	j.setWidth(levelWidth(whole.MeanSquare))
-	n := network[T]{j, regular, traceless.Grading{Symmetry: y}}
+	n := network[T]{j, regular, space.Grading{Symmetry: y}}
 	return j.run(ctx, n, func() string {
 		cores, exponent := h.Cores()
 		return fmt.Sprint(regular.SiteDims(), exponent, cores)

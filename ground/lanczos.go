@@ -149,29 +149,24 @@ func (r *run[T]) converge(ctx context.Context, ceiling float64) error {
 		key += " folded"
 	}
 	name := "levels-" + workdir.Digest(key)
-	if r.Folder != nil {
-		isDone, err := r.resume(ctx, name, ceiling)
-		if isDone || err != nil {
-			return err
-		}
+	isDone, err := r.resume(ctx, name, ceiling)
+	if isDone || err != nil {
+		return err
 	}
 	recurrence, err := r.start(ctx)
 	if err != nil {
 		return err
 	}
-	for isDone, nextLook := false, leastSteps; !isDone; nextLook += max(4, nextLook/6) {
-		for recurrence.Steps() < nextLook && !recurrence.IsExhausted() {
+	for nextCheck := leastSteps; !isDone; nextCheck += max(4, nextCheck/6) {
+		for recurrence.Steps() < nextCheck && !recurrence.IsExhausted() {
 			if err := recurrence.Step(ctx); err != nil {
 				return err
 			}
 		}
-		isDone, err = r.look(recurrence.History, ceiling)
+		isDone, err = r.examine(recurrence.History, ceiling)
 		if err != nil {
 			return err
 		}
-	}
-	if r.Folder == nil {
-		return nil
 	}
 	return workdir.Save(r.Folder, name, r.history.Record(), nil)
 }
@@ -197,11 +192,11 @@ func (r *run[T]) resume(ctx context.Context, name string, ceiling float64) (isDo
 	if !recurrence.Retraces(stored) {
 		return false, nil
 	}
-	return r.look(stored, ceiling)
+	return r.examine(stored, ceiling)
 }
 
-// look finds the lowest states of a history, and reports whether more steps would be of no use.
-func (r *run[T]) look(history krylov.History[T], ceiling float64) (isDone bool, err error) {
+// examine finds the lowest states of a history, and reports whether more steps would be of no use.
+func (r *run[T]) examine(history krylov.History[T], ceiling float64) (isDone bool, err error) {
 	ritz, err := history.Ritz()
 	if err != nil {
 		return false, err
@@ -279,8 +274,8 @@ func (r *run[T]) spectrum(ceiling float64) spectrum[T] {
 		}
 		s.candidates = append(s.candidates, c)
 	}
-	if rank, isCrowded := r.firstCrowded(); isCrowded {
-		s.floor, s.crowd = min(s.floor, lowEnd(s.candidates[rank].energy)), r.crowd(rank)
+	if rank, fillsBlock := r.firstFull(); fillsBlock {
+		s.floor, s.degeneracy = min(s.floor, lowEnd(s.candidates[rank].energy)), r.degeneracy(rank)
 		narrow := s
 		s.widen = func(ctx context.Context, ceiling float64) (spectrum[T], error) {
 			return r.widen(ctx, narrow, ceiling)

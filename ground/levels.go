@@ -7,9 +7,9 @@ import (
 
 	"github.com/kronsketch/kronsketch/internal/job/pairs"
 	"github.com/kronsketch/kronsketch/internal/model/sites"
-	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/networks/blocks"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/vectors/space"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
@@ -33,7 +33,7 @@ type found[T num.Scalar] struct {
 	energy       thermal.Quantity
 	observables  []thermal.Quantity
 	correlations *pairs.Matrix
-	grading      traceless.Grading
+	grading      space.Grading
 	total        blocks.Charge
 	state        func() (blocks.State[T], error)
 	bond         int

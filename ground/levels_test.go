@@ -10,6 +10,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/model/sites"
 	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/networks/blocks"
+	"github.com/kronsketch/kronsketch/internal/vectors/space"
 	"github.com/kronsketch/kronsketch/thermal"
 )
 
@@ -17,7 +18,7 @@ import (
 func rough(energy, uncertainty float64, twiceSz int32, average float64) found[float64] {
 	return found[float64]{
 		energy:       thermal.Quantity{Value: energy, Error: uncertainty},
-		grading:      traceless.Grading{Totals: []sites.Total{{Charge: sites.TwiceSz}}},
+		grading:      space.Grading{Totals: []sites.Total{{Charge: sites.TwiceSz}}},
 		total:        blocks.Charge{twiceSz},
 		observables:  []thermal.Quantity{{Value: average, Error: 1e-3}},
 		correlations: &pairs.Matrix{Sites: 1, Values: []float64{average}, Errors: []float64{1e-3}},

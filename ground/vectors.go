@@ -37,8 +37,8 @@ type spectrum[T num.Scalar] struct {
 	mix  func(ctx context.Context, observables []traceless.Sum) (dense.Mixture, error)
 
 	// If widen is set, the level at the floor has filled a block. It has about so many states, and widen seeks them.
-	crowd float64
-	widen func(ctx context.Context, ceiling float64) (spectrum[T], error)
+	degeneracy float64
+	widen      func(ctx context.Context, ceiling float64) (spectrum[T], error)
 }
 
 // statesAt returns how many states a candidate stands for.
@@ -179,14 +179,14 @@ func (s *search[T]) ceilingOf(sector space.Sector) float64 {
 // completeLevels seeks the states that a block had no room for. That waits until all sectors are done,
 // since most of their levels turn out too high to count.
 func (s *search[T]) completeLevels(ctx context.Context) error {
-	var crowded []int
+	var full []int
 	for i, lowest := range s.spectra {
 		if lowest.widen != nil {
-			crowded = append(crowded, i)
+			full = append(full, i)
 		}
 	}
-	slices.SortStableFunc(crowded, func(a, b int) int { return cmp.Compare(s.spectra[b].crowd, s.spectra[a].crowd) })
-	for _, i := range crowded {
+	slices.SortStableFunc(full, func(a, b int) int { return cmp.Compare(s.spectra[b].degeneracy, s.spectra[a].degeneracy) })
+	for _, i := range full {
 		ceiling := s.ceilingOf(s.sectors[i])
 		if s.spectra[i].floor > ceiling {
 			continue
@@ -196,7 +196,7 @@ func (s *search[T]) completeLevels(ctx context.Context) error {
 			return err
 		}
 		s.spectra[i] = wider
-		// The most crowded went first. If a field's level is beyond counting there, the other sectors cannot help.
+		// The most degenerate went first. If a field's level is beyond counting there, the other sectors cannot help.
 		if wider.floor <= ceiling && len(s.shifts) == 1 {
 			break
 		}

@@ -13,8 +13,8 @@ import (
 // To count a level, a block grows to at most mostProbes. Beyond narrowProbes it may take only wideBytes of memory.
 const narrowProbes, mostProbes, wideBytes = 8, 32, 1 << 30
 
-// firstCrowded returns the rank of the first level that fills the block, and so may have more states.
-func (r *run[T]) firstCrowded() (rank int, isCrowded bool) {
+// firstFull returns the rank of the first level that fills the block, and so may have more states.
+func (r *run[T]) firstFull() (rank int, fillsBlock bool) {
 	for i, e := range r.estimates[:r.kept] {
 		if i > 0 && lowEnd(r.energy(e)) > r.reach(r.estimates[i-1]) {
 			rank = i
@@ -26,23 +26,23 @@ func (r *run[T]) firstCrowded() (rank int, isCrowded bool) {
 	return 0, false
 }
 
-// crowd estimates the states of the level at a rank. The squared overlap of each with a probe is about 1.
-func (r *run[T]) crowd(rank int) float64 {
+// degeneracy estimates the states of the level at a rank. The squared overlap of each with a probe is about 1.
+func (r *run[T]) degeneracy(rank int) float64 {
 	first, last := r.estimates[rank], r.estimates[rank+r.probes-1]
 	return floats.Sum(r.weights[first.First : last.First+len(last.Combination)])
 }
 
-// widen seeks all states of a crowded level. It returns the narrow spectrum if the limits allow no better one.
+// widen seeks all states of a level that fills the block. It returns the narrow spectrum if the limits allow no better one.
 func (r *run[T]) widen(ctx context.Context, narrow spectrum[T], ceiling float64) (spectrum[T], error) {
 	probes := 2 * r.probes
-	for probes < mostProbes && float64(probes) <= narrow.crowd {
+	for probes < mostProbes && float64(probes) <= narrow.degeneracy {
 		probes *= 2
 	}
 	if b, isQuicker := r.quickBlocks(r.sector, min(probes, mostProbes)); isQuicker {
 		return r.diagonalize(ctx, b)
 	}
-	const chance = 2 // The estimate of so large a crowd is never off by this factor.
-	if narrow.crowd > chance*mostProbes || !r.mayWiden(r.sector, probes) {
+	const chance = 2 // The estimate of so large a degeneracy is never off by this factor.
+	if narrow.degeneracy > chance*mostProbes || !r.mayWiden(r.sector, probes) {
 		return narrow, nil
 	}
 	wider := &run[T]{job: r.job, sector: r.sector, probes: probes}

@@ -12,40 +12,6 @@ import (
 	"github.com/kronsketch/kronsketch/mps"
 )
 
-// Grading is the charges of a tensor network, and what they mean.
-type Grading struct {
-	blocks.Symmetry
-	// Totals are the first quantities, or nil if those have no name. The first few are fixed, and have their values.
-	Totals []sites.Total
-	Fixed  int
-}
-
-// NewGrading returns that of some totals, of which the first few are fixed.
-func NewGrading(all []*sites.Site, totals []sites.Total, fixed int) Grading {
-	g := Grading{Symmetry: blocks.NoSymmetry(sites.Dims(all)), Totals: totals, Fixed: fixed}
-	for _, total := range totals {
-		g.Symmetry = g.With(total.Modulus, func(site, level int) int { return total.Part(site, all[site], level) })
-	}
-	return g
-}
-
-// Total returns the values of the fixed quantities.
-func (g Grading) Total() (q blocks.Charge) {
-	for k, total := range g.Totals[:g.Fixed] {
-		q[k] = int32(total.Value)
-	}
-	return q
-}
-
-// Value returns a state's total of a charge, or reports that it has none.
-func (g Grading) Value(q blocks.Charge, c sites.Charge) (value int, isKnown bool) {
-	k := slices.IndexFunc(g.Totals, func(total sites.Total) bool { return total.Charge == c && total.IsPlain() })
-	if k < 0 {
-		return 0, false
-	}
-	return int(q[k]), true
-}
-
 // MPO returns the traceless part plus a constant as a matrix product operator on the whole space.
 func MPO[T num.Scalar](s Sum, constant float64) (mps.Operator[T], error) {
 	switch f := s.form.(type) {
@@ -101,30 +67,4 @@ func Regular[T num.Scalar](s Sum) (*blocks.Regular[T], error) {
 		return nil, err
 	}
 	return blocks.NewRegular(operator)
-}
-
-// Graded returns the best charges that the Hamiltonian s conserves, given its MPO.
-func Graded[T num.Scalar](s Sum, h *blocks.Regular[T]) Grading {
-	if f, isOnSites := s.form.(siteForm); isOnSites {
-		totals := slices.Clone(f.basis.Totals)
-		for _, c := range sites.Charges {
-			isFixed := slices.ContainsFunc(totals, func(total sites.Total) bool { return total.Charge == c })
-			isImplied := f.basis.Sites[0] == sites.Qubit() // A qubit's two charges are one and the same.
-			if modulus, conserves := f.sum.Conserves(c); conserves && !isFixed && !isImplied {
-				totals = append(totals, sites.Total{Charge: c, Modulus: modulus})
-			}
-		}
-		if len(totals) > 0 {
-			return NewGrading(f.basis.Sites, totals, len(f.basis.Totals))
-		}
-	}
-	if s.IsQubits() {
-		spins := spinHalves(len(h.SiteDims()))
-		g := NewGrading(spins, []sites.Total{{Charge: sites.TwiceSz}}, 0)
-		if _, conserves := h.Conserving(g.Symmetry); conserves {
-			return g
-		}
-	}
-	y, _ := h.Best(blocks.Guesses(h.SiteDims()))
-	return Grading{Symmetry: y}
 }

@@ -90,9 +90,6 @@ func (r groupRecord[T]) group() *group[T] {
 
 // resume takes what the work folder has, and reports whether that spares the search. If not, it is the search's start.
 func (p *problem[T]) resume() bool {
-	if p.Folder == nil {
-		return false
-	}
 	r, found := workdir.Load[searchRecord[T]](p.Folder, p.pieceName(), nil)
 	if !found {
 		return false

@@ -50,9 +50,6 @@ func (p *Powers[T]) pieceName(k int) string {
 
 // load returns the k-th power, if the work folder has it.
 func (p *Powers[T]) load(k int) (power mps.Operator[T], found bool) {
-	if p.Folder == nil {
-		return power, false
-	}
 	stored, found := workdir.Load[powerRecord[T]](p.Folder, p.pieceName(k), nil)
 	isTooCoarse := p.opts.Thermal && p.opts.Refine && !stored.Progress.Refined // The errors of ρ rely on that.
 	if !found || isTooCoarse {
@@ -63,8 +60,5 @@ func (p *Powers[T]) load(k int) (power mps.Operator[T], found bool) {
 }
 
 func (p *Powers[T]) keep(k int, power mps.Operator[T]) error {
-	if p.Folder == nil {
-		return nil
-	}
 	return workdir.Save(p.Folder, p.pieceName(k), powerRecord[T]{power, p.Record()}, nil)
 }

@@ -20,6 +20,7 @@ import (
 func Digest(text string) string { return fmt.Sprintf("%x", sha256.Sum256([]byte(text)))[:20] }
 
 // Folder is one rank's view of a work folder. Its methods are safe for concurrent use on different pieces.
+// A nil one stands for none: [Save] then keeps nothing, and [Load] and [Folder.List] find nothing.
 type Folder struct {
 	Path    string
 	Damaged atomic.Int64 // It counts the pieces that failed their check.

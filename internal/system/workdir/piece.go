@@ -67,6 +67,9 @@ func fill(file *os.File, durable bool, contents [][]byte) error {
 
 // Save stores a record, and data beside it that can be read in parts.
 func Save[R any](f *Folder, name string, record R, data []byte) error {
+	if f == nil {
+		return nil
+	}
 	var encoded bytes.Buffer
 	if err := gob.NewEncoder(&encoded).Encode(record); err != nil {
 		return err
@@ -82,6 +85,9 @@ func Save[R any](f *Folder, name string, record R, data []byte) error {
 
 // Load returns a piece's record and fills data, or reports that there is no sound piece with that much data.
 func Load[R any](f *Folder, name string, data []byte) (record R, found bool) {
+	if f == nil {
+		return record, false
+	}
 	encoded, err := f.read(name, data)
 	if errors.Is(err, fs.ErrNotExist) {
 		return record, false
@@ -165,6 +171,9 @@ func readEnd(path string, before int64, dst []byte) error {
 
 // List returns the rest of each piece's name that starts with a prefix.
 func (f *Folder) List(prefix string) (endings []string) {
+	if f == nil {
+		return nil
+	}
 	for _, name := range f.names(f.prefix + prefix) {
 		if name, isPiece := strings.CutSuffix(name, pieceSuffix); isPiece {
 			endings = append(endings, name[len(f.prefix)+len(prefix):])

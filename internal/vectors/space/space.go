@@ -2,7 +2,8 @@
 //
 // [Find] is the one place that decides which symmetry a Hamiltonian has. Each kind has a file, with a [Symmetry] that
 // lists the sectors and a [Subspace] that knows their states: totals.go for charges and the spin flip, strings.go for
-// commuting Pauli strings, and whole.go for none. No caller asks what kind it has got.
+// commuting Pauli strings, and whole.go for none. Tensor networks take only totals, from [Graded].
+// No caller asks what kind it has got.
 package space
 
 import (
@@ -107,7 +108,7 @@ type Image struct {
 	Shift  float64
 	Signs  []float64 // The average of each measured operator is this times that in the computed sector.
 	// Grading has the totals that its states have.
-	Grading traceless.Grading
+	Grading Grading
 
 	// embedding takes the computed sector's vectors to those of a copy, on the sites' basis states with those totals.
 	embedding func(copyNumber int) embedding

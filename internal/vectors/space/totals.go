@@ -159,8 +159,8 @@ func (t totals) image(measured int) Image {
 	}
 }
 
-func gradingOf(all []*sites.Site, fixed []sites.Total) traceless.Grading {
-	return traceless.NewGrading(all, fixed, len(fixed))
+func gradingOf(all []*sites.Site, fixed []sites.Total) Grading {
+	return newGrading(all, fixed, len(fixed))
 }
 
 func (t totals) Couplings(operator Operator) (couplings []Coupling, err error) {

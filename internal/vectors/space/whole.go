@@ -26,8 +26,8 @@ func (w whole) Sectors(measured []traceless.Sum) ([]Sector, error) {
 	return []Sector{s}, nil
 }
 
-func (w whole) grading() traceless.Grading {
-	return traceless.Grading{Symmetry: blocks.NoSymmetry(w.h.Space.SiteDims())}
+func (w whole) grading() Grading {
+	return Grading{Symmetry: blocks.NoSymmetry(w.h.Space.SiteDims())}
 }
 
 func (whole) AsCharge(operator traceless.Sum) (Charge, bool) { return Charge{}, operator.Terms == 0 }

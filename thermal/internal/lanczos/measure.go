@@ -71,9 +71,7 @@ func (m measurement[T, R]) task(s *solver[T], c *sectorRun[T], b *block[T]) task
 // run takes as many targets a pass as the runner has room for. The work folder keeps each pass.
 func (m measurement[T, R]) run(ctx context.Context, r *runner[T], b *block[T]) (found measurementRecord[R], err error) {
 	folder, piece := r.job.Folder, r.pieceName(m.kind, m.detail)
-	if folder != nil {
-		found, _ = workdir.Load[measurementRecord[R]](folder, piece, nil)
-	}
+	found, _ = workdir.Load[measurementRecord[R]](folder, piece, nil)
 	if found.Rest == nil {
 		found.Rest = map[int][]R{}
 	}
@@ -86,10 +84,8 @@ func (m measurement[T, R]) run(ctx context.Context, r *runner[T], b *block[T]) (
 		if err := m.evaluate(r, ctx, some, sums, &found); err != nil {
 			return found, err
 		}
-		if folder != nil {
-			if err := workdir.Save(folder, piece, found, nil); err != nil {
-				return found, err
-			}
+		if err := workdir.Save(folder, piece, found, nil); err != nil {
+			return found, err
 		}
 	}
 	return found, nil

@@ -115,11 +115,8 @@ func (r *runner[T]) mostSteps() int {
 
 // runTo checks at the same steps whether they are stored or new, so that a resumed run ends where a whole one would.
 func (r *runner[T]) runTo(ctx context.Context, g goal[T]) (*block[T], error) {
-	folder := r.job.Folder
-	if folder != nil {
-		record, _ := workdir.Load[krylov.HistoryRecord[T]](folder, r.pieceName("run", ""), nil)
-		r.history = record.Restore()
-	}
+	record, _ := workdir.Load[krylov.HistoryRecord[T]](r.job.Folder, r.pieceName("run", ""), nil)
+	r.history = record.Restore()
 	for steps := min(g.first, r.mostSteps()); ; steps = r.nextCheck(steps, g) {
 		if err := r.advance(ctx, steps); err != nil {
 			return nil, err

@@ -1,16 +1,16 @@
 package mpo
 
 import (
-	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/networks/blocks"
 	"github.com/kronsketch/kronsketch/internal/networks/sweep"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/vectors/space"
 	"github.com/kronsketch/kronsketch/mps"
 )
 
 // graded is the Hamiltonian in the blocks of its charges.
 type graded[T num.Scalar] struct {
-	traceless.Grading
+	space.Grading
 	h *sweep.Operator[T]
 }
 
@@ -19,7 +19,7 @@ func (s *solver[T]) newGraded() (*graded[T], error) {
 	if err != nil {
 		return nil, err
 	}
-	grading := traceless.Graded(s.H, regular)
+	grading := space.Graded(s.H, regular)
 	return &graded[T]{grading, sweep.NewOperator(regular.Within(grading.Symmetry))}, nil
 }
 

@@ -129,7 +129,7 @@ func (s *solver[T]) hasSquares(limit int) bool {
 	opts := s.squaringOptions(s.firstEffort())
 	opts.MaxBond = limit
 	powers, err := s.NewPowers(s.Coldest()/2, opts)
-	return err == nil && s.Folder != nil && s.Folder.List(powers.Name) != nil
+	return err == nil && s.Folder.List(powers.Name) != nil
 }
 
 // squaringBytes counts a few chains of cores, and the sketches of one product at the largest bond.

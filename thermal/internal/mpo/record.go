@@ -60,9 +60,6 @@ func (s *solver[T]) measurementOf(r measurementRecord) network.Measurement {
 }
 
 func (s *solver[T]) resumeSquares(run *squares[T]) {
-	if s.Folder == nil {
-		return
-	}
 	r, found := workdir.Load[squaresRecord[T]](s.Folder, run.name, nil)
 	if !found {
 		return
@@ -142,9 +139,6 @@ func (r outcomeRecord) outcome() outcome {
 
 // resume takes what the work folder has of so many temperatures, and reports whether that is of use.
 func (t *tdvp[T]) resume(name string, temperatures int) bool {
-	if t.Folder == nil {
-		return false
-	}
 	r, found := workdir.Load[tdvpRecord[T]](t.Folder, name, nil)
 	stored := r.Progress
 	isFinished := len(stored.Done) == temperatures

@@ -11,6 +11,7 @@ import (
 	"github.com/kronsketch/kronsketch/internal/model/traceless"
 	"github.com/kronsketch/kronsketch/internal/networks/dmrg"
 	"github.com/kronsketch/kronsketch/internal/numeric/num"
+	"github.com/kronsketch/kronsketch/internal/vectors/space"
 	"github.com/kronsketch/kronsketch/mps"
 	"github.com/kronsketch/kronsketch/thermal/internal/thermo"
 )
@@ -50,7 +51,7 @@ func (n *Network[T]) findWitnesses(ctx context.Context) (all []witness[T], err e
 	if err != nil {
 		return nil, err
 	}
-	grading := traceless.Graded(n.H, regular)
+	grading := space.Graded(n.H, regular)
 	opts := dmrg.Options{Memory: n.Memory, Seed: n.Seed, Fixed: grading.Fixed, Total: grading.Total()}
 	states, err := dmrg.LowStates(ctx, regular, grading.Symmetry, opts)
 	if err != nil {

@@ -96,9 +96,6 @@ type estimateRecord struct {
 // recall returns an estimate from the work folder, or else makes it and keeps it there.
 func (s Sweep) recall(i int, layout estimator.Layout) (Estimate, error) {
 	job := s.Job
-	if job.Folder == nil {
-		return s.Estimate(i, layout)
-	}
 	key := fmt.Sprintf("%s %s %d %d %x", s.Key, layout.Method, layout.Probes, layout.Audit, job.Betas[i])
 	name := "estimate-" + workdir.Digest(key+job.ObservableKey())
 	stored, found := workdir.Load[estimateRecord](job.Folder, name, nil)

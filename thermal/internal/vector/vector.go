@@ -138,9 +138,6 @@ func (s *solver[T]) newPropagator(
 ) (*propagate.Propagator[T], error) {
 	job := s.job
 	work.Spread = s.storage.vectorBytes > 1<<20
-	if job.Folder == nil {
-		return propagate.New(ctx, h, job.Exponential, job.Coldest(), work)
-	}
 	name := spectrumPrefix + workdir.Digest(fmt.Sprintf("%t %x", num.IsComplex[T](), job.Coldest()))
 	stored, found := workdir.Load[spectrumRecord](job.Folder, name, nil)
 	allAgree := ranks.All(job.World, found) && ranks.Same(job.World, stored.Ground)
