@@ -119,7 +119,7 @@ func drawMagnet(rng *rand.Rand, family int) (spins []float64, terms []term, isPo
 func TestFitsEndAtTheBestMinimumFromPoorStarts(t *testing.T) {
 	const families = 7
 	seed := check.SweepSeed(t)
-	cases := check.SweepCases(t, check.Size(3, 200))
+	cases := check.SweepCases(t, check.Size(2, 200))
 	var misses, nearMisses float64
 	for _, c := range cases {
 		rng := rand.New(rand.NewPCG(seed, uint64(c)))

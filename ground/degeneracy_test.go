@@ -103,6 +103,9 @@ func TestLevelsMatchDenseMatrices(t *testing.T) {
 		"real, wide":      {spins(8).plus("Sz Sz", 1, 1).with("Sx", 0, slope).withFreeSites(2), whole},
 		"complex, narrow": {spins(9).plus("Sz Sx", 1, 1).with("Sy", 0, slope).withFreeSites(1), whole},
 	} {
+		if !check.Long && c.sites >= 10 { // Their dense matrices take seconds.
+			continue
+		}
 		last := c.sites - 1
 		observed := []interaction{
 			{Coefficient: 1, Operator: "Sz Sz", Sites: []int{0, 1}}, {Coefficient: 0.7, Operator: "Sz", Sites: []int{last}},

@@ -68,7 +68,7 @@ func TestCorrelationsMatchPlainKroneckerProducts(t *testing.T) {
 
 func TestTheErrorsOfCorrelationsCover(t *testing.T) {
 	t.Parallel()
-	betas := []float64{0.3, 2, 6}
+	betas := check.Size([]float64{0.3, 2}, []float64{0.3, 2, 6})
 	systems := []hamiltonian.Sum{heisenberg(ring(12), 1)}
 	if check.Long {
 		systems = append(systems, heisenberg(ring(12), -1), heisenberg(openChain(13), 1), ising(11, 1), twisted(11))

@@ -124,7 +124,7 @@ func TestLanczosErrorsHoldOnHardSpectra(t *testing.T) {
 		exact := computeModel(t, m.h, opts, hotToCold...)
 		var own coverage
 		opts.Backend = thermal.Lanczos
-		for opts.Seed = range check.Size(uint64(2), 20) {
+		for opts.Seed = range check.Size(uint64(1), 20) {
 			for b, p := range computeModel(t, m.h, opts, hotToCold...).Points {
 				if !p.Reliable {
 					t.Errorf("%s is unreliable at β = %v", m.name, p.Beta)

@@ -116,7 +116,7 @@ func TestRandomModelsMatchPlainKroneckerProductsOnEveryBackend(t *testing.T) {
 	for round := range check.Size(1, 4) {
 		for i, c := range mixedSites {
 			m := newRandomModel(rng, c.names, c.totals, (i+round)%3 == 0)
-			if !check.Long && i%2 == 1 {
+			if !check.Long && i%3 != 2 {
 				continue
 			}
 			for backend, mostError := range map[thermal.Backend]float64{thermal.Exact: 1e-10, thermal.Vector: 0.5, thermal.MPO: 0.03, thermal.MPS: 2} {

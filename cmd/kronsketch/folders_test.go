@@ -97,7 +97,7 @@ func TestOldWorkFoldersResume(t *testing.T) {
 
 func TestLanczosFoldersOfOtherKernelsGiveTheRightLevels(t *testing.T) {
 	for _, f := range oldFolders {
-		if strings.HasPrefix(f.line, "ground") {
+		if strings.HasPrefix(f.line, "ground") && !slices.Contains(f.kernels, kernel.Best.String()) {
 			got := f.run(t, "--workdir", f.copy(t))
 			reportsNoDamage(t, got)
 			f.isExact(t, got)

@@ -85,7 +85,10 @@ var (
 	TDVPHeatByEnergy = Thermal.add("TDVPHeatByEnergy", 3.5) // σ(C) ≥ f·ΔβE
 	TDVPHeat         = Thermal.add("TDVPHeat", 0.04)        // σ(C) ≥ b = f·Nδ
 	TDVPIntegral     = Thermal.add("TDVPIntegral", 0.25)    // σ(S) ≥ f·σ(C), σ(βE) ≥ f·b, and σ(ln Z) ≥ f²·b
-	TDVPMean         = Thermal.add("TDVPMean", 0.7)         // σ(q) ≥ f·sδ for a mean or a pair, and f·σ(E)·‖O‖/‖H‖
+	TDVPMean         = Thermal.add("TDVPMean", 0.7)         // σ(q) ≥ f·sδ for a mean, and f·σ(E)·‖O‖/‖H‖
+
+	// Distant sites feel what is discarded between them in first order.
+	TDVPFar = Thermal.add("TDVPFar", 3) // σ(q) ≥ f·sδ for a pair, and f·qδ for a fluctuation
 )
 
 // RescueDiff times Δq is added to σ(q) where a phase was nearly lost.

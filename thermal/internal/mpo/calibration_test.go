@@ -181,6 +181,7 @@ func TestHalvingAnyFactorMissesAnErrorBar(t *testing.T) {
 	suite.Check(t, []calibration.Pin{
 		{Number: 1073, Errors: 2}, // TDVPBySlope, TDVPCutoff, TDVPMean
 		{Number: 7, Errors: 2},    // TDVPCorrelationDiff, TDVPWeightRoot
+		{Number: 11, Errors: 4},   // TDVPFar
 		{Number: 341, Errors: 2},  // OverlapLocal, SquaringMean
 		{Number: 86, Errors: 1},   // OverlapHeat, SquaringDiff
 		{Number: 479, Errors: 2},  // TDVPIntegral, TDVPHeat, TDVPLeastShare, TDVPLogZDiff
@@ -191,7 +192,7 @@ func TestHalvingAnyFactorMissesAnErrorBar(t *testing.T) {
 		{Number: 874, Errors: 1},  // SquaringEnergy
 		{Number: 590, Errors: 1},  // SquaringHeatDiff
 		{Number: 349, Errors: 1},  // TDVPHeatByEnergy
-		{Number: 1117, Errors: 4}, // TDVPCutoffMean
+		{Number: 1117, Errors: 1}, // TDVPCutoffMean
 		{Number: 770, Errors: 1},  // SquaringFadeRoot
 		{Number: 916, Errors: 2},  // SquaringLogZ
 		{Number: 1046, Errors: 1}, // SquaringFluctuation

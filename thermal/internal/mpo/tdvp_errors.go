@@ -68,11 +68,11 @@ func (s *solver[T]) withTDVPErrors(c comparison) thermo.Point {
 		if o.Fluctuation {
 			unfaded := min(q.Value, 4*size*size*p.Beta*fading)
 			by = max(tuned.TDVPCorrelationDiff.Times(diff.Observables[i]), unfaded,
-				sensitivity*max(perBond, e.HeatCapacity/sites))
+				sensitivity*max(perBond, e.HeatCapacity/sites), tuned.TDVPFar.Times(q.Value*perBond))
 		}
 		e.Observables = append(e.Observables, by)
 	}
-	floor := tuned.TDVPMean.Times(tuned.OverlapLocal.Times(perBond)) + fading/sites
+	floor := tuned.TDVPFar.Times(tuned.OverlapLocal.Times(perBond)) + fading/sites
 	p.Correlations = s.withPairErrors(p, c.points[coarse], tuned.TDVPCorrelationDiff.Times(share), floor)
 	return e.AddTo(p)
 }
