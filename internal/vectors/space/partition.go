@@ -26,7 +26,6 @@ func Partition[T num.Scalar](sectors []Sector) (p hilbert.Partition[T]) {
 		defer pool.Put(memory)
 		before, s := (*memory)[:states], scratch[T]{(*memory)[states : 2*states], (*memory)[2*states:]}
 		copy(before, v)
-		clear(v)
 		for i := range embeddings {
 			step(i, before, s)
 		}
@@ -36,7 +35,12 @@ func Partition[T num.Scalar](sectors []Sector) (p hilbert.Partition[T]) {
 	}
 	p.Join = func(v []T) {
 		inPlace(v, func(i int, split []T, s scratch[T]) {
-			vec.Axpy(num.FromReal[T](1/embeddings[i].gain), embeddings[i].expand(p.Within(split, i), s), v)
+			share, expanded := num.FromReal[T](1/embeddings[i].gain), embeddings[i].expand(p.Within(split, i), s)
+			if i == 0 {
+				vec.Scale(share, expanded, v)
+			} else {
+				vec.Axpy(share, expanded, v)
+			}
 		})
 	}
 	return p
