@@ -103,7 +103,8 @@ func (j *job[T]) lanczosCost(v speeds, sector space.Sector, r role) Forecast {
 	const perStep, perPiece = 20, 200                                        // These are the bytes beside the numbers.
 	f.Disk = perPiece + steps*(perStep+sysmem.Bytes[T](3, probes, probes)/2) // A step has a square and a triangle.
 	if r.hasVectors {
-		steps += steps*float64(num.CeilDiv(r.levels, probes)) + stepsForState
+		steps += steps * float64(num.CeilDiv(r.levels, probes))
+		steps += stepsForState * sector.Images[0].StateAmplitudes() / states
 	}
 	work := timing.LanczosWork[T](sector.H.EntriesPerRow()) * timing.NarrowPanel(probes) * float64(probes)
 	if sector.H.IsQubits() {

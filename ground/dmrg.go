@@ -129,8 +129,8 @@ func (n network[T]) stateError(level dmrg.Level[T]) (share, weight, amplitude fl
 	return min(1, tuned.AverageDiff.Times(math.Sqrt(level.Excess/level.CoarserError))), weight, amplitude
 }
 
-// A sweep leaves a state's error orthogonal to what an operator makes of the state, if its sites are at most so far apart.
-// One that reaches across a truncated bond from further away feels the discarded part in first order.
+// A sweep leaves a state's error orthogonal to what an operator makes of the state, if its sites are at most so far
+// apart. One that reaches across a truncated bond from further away feels the discarded part in first order.
 const nearSpan = 2
 
 // measure returns an average.

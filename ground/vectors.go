@@ -185,7 +185,9 @@ func (s *search[T]) completeLevels(ctx context.Context) error {
 			full = append(full, i)
 		}
 	}
-	slices.SortStableFunc(full, func(a, b int) int { return cmp.Compare(s.spectra[b].degeneracy, s.spectra[a].degeneracy) })
+	slices.SortStableFunc(full, func(a, b int) int {
+		return cmp.Compare(s.spectra[b].degeneracy, s.spectra[a].degeneracy)
+	})
 	for _, i := range full {
 		ceiling := s.ceilingOf(s.sectors[i])
 		if s.spectra[i].floor > ceiling {

@@ -32,7 +32,8 @@ func (r *run[T]) degeneracy(rank int) float64 {
 	return floats.Sum(r.weights[first.First : last.First+len(last.Combination)])
 }
 
-// widen seeks all states of a level that fills the block. It returns the narrow spectrum if the limits allow no better one.
+// widen seeks all states of a level that fills the block.
+// It returns the narrow spectrum if the limits allow no better one.
 func (r *run[T]) widen(ctx context.Context, narrow spectrum[T], ceiling float64) (spectrum[T], error) {
 	probes := 2 * r.probes
 	for probes < mostProbes && float64(probes) <= narrow.degeneracy {

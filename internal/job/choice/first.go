@@ -57,10 +57,11 @@ func join(order []Candidate, refusals []error) error {
 	if len(refusals) == 1 {
 		return refusals[0]
 	}
-	all := errors.New("no backend can do this.")
+	heading := "no backend can do this."
 	if len(refusals) == 2 {
-		all = errors.New("neither backend can do this.")
+		heading = "neither backend can do this."
 	}
+	all := errors.New(heading)
 	for i, err := range refusals {
 		all = fmt.Errorf("%w\n  %s: %w", all, order[i].Backend, err)
 	}

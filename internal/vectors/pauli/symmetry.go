@@ -1,6 +1,7 @@
 package pauli
 
 import (
+	"cmp"
 	"math"
 	"math/bits"
 	"slices"
@@ -104,6 +105,9 @@ func FindSymmetries(qubits int, terms []Term, opts Tapering) Symmetries {
 		s.fixed = append(s.fixed, generator{word: p.word})
 		s.partners = append(s.partners, p.partner)
 		s.Qubits--
+	}
+	if opts.Unfolded { // A string that flips qubits goes first. It splits a vector in one pass, and no block shows it.
+		slices.SortStableFunc(central, func(a, b word) int { return cmp.Compare(min(b.x, 1), min(a.x, 1)) })
 	}
 	s.Copies = math.Ldexp(1, len(s.partners))
 	for _, w := range central {

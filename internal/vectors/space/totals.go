@@ -153,9 +153,10 @@ func (t totals) Name() string {
 }
 
 func (t totals) image(measured int) Image {
+	same := identity(int(t.basis.States()))
 	return Image{
 		Copies: 1, Signs: ones(measured), Grading: gradingOf(t.basis.Sites, t.basis.Totals),
-		embedding: func(int) embedding { return identity(int(t.basis.States())) },
+		embedding: func(int) embedding { return same },
 	}
 }
 
