@@ -33,7 +33,9 @@ func BenchmarkPartitionAgainstSciPy(b *testing.B) {
 	var seconds, byLanczos []float64
 	race := func() {
 		for range 9 {
-			seconds = append(seconds, medianSeconds(1, func() { run(b, exec.Command(binary, append([]string{"partition", "--model", "tfim", "--backend", "vector"}, job...)...)) }))
+			seconds = append(seconds, medianSeconds(1, func() {
+				run(b, exec.Command(binary, append([]string{"partition", "--model", "tfim", "--backend", "vector"}, job...)...))
+			}))
 			// This is the same answer to 1e-11, and not the same work.
 			byLanczos = append(byLanczos, medianSeconds(1, func() {
 				run(b, exec.Command(binary, strings.Fields("partition --model tfim --sites 16 --field 10 --beta 1")...))

@@ -205,4 +205,12 @@ func TestHalvingAnyFactorMissesAnErrorBar(t *testing.T) {
 	}...)
 }
 
+// Both have a Schottky peak at βJ of about 200, and are squared all the way.
+func TestSquaringCoversASplittingFarBelowTheCoupling(t *testing.T) {
+	for _, number := range []int{210, 70186} {
+		c := suite.Run(t, number)
+		check.AtMost(t, c.Name, slices.Max(c.Deviations()), 3)
+	}
+}
+
 func TestMeasureFactors(t *testing.T) { suite.Measure(t, 1200) }

@@ -75,7 +75,11 @@ func (s *solver[T]) needsCautiousErrors(fine network.Measurement) bool {
 	}
 	// A strong field sets the singular values far apart. Then both runs may drop the same order of
 	// perturbation theory, and β magnifies what is missing from the energy.
-	const strongField = 20
+	const farApart = 20
 	coupling := s.H.Coupling()
-	return s.LocalNorm() > strongField*coupling && fine.Point.Beta*coupling > 1
+	coldness := fine.Point.Beta * coupling
+	hasStrongField := s.LocalNorm() > farApart*coupling && coldness > 1
+	// So does a splitting far below the coupling. A heat capacity that is left when so cold shows one.
+	hasSmallSplitting := coldness > farApart && fine.Point.HeatCapacity.Value > frozenHeat
+	return hasStrongField || hasSmallSplitting
 }
