@@ -58,6 +58,7 @@ var (
 	SquaringDiff            = Thermal.add("SquaringDiff", 0.1)            // σ(q) ≥ f·Δq for ln Z, S and a mean
 	SquaringEnergyDiff      = Thermal.add("SquaringEnergyDiff", 0.03)     // σ(E) ≥ f·ΔE
 	SquaringHeatDiff        = Thermal.add("SquaringHeatDiff", 0.012)      // σ(C) ≥ f·ΔC
+	SquaringSplitting       = Thermal.add("SquaringSplitting", 0.4)       // σ(C) ≥ f·ΔC·min(1, C)·(1 − hot)
 	SquaringCorrelationDiff = Thermal.add("SquaringCorrelationDiff", 0.3) // σ(q) ≥ f·Δq, times fade for a fluctuation
 
 	SquaringLogZ        = Thermal.add("SquaringLogZ", 0.008)    // σ(ln Z) ≥ f·Nδ·hot·fade + t, σ(S) ≥ f·Nδ·√hot

@@ -179,38 +179,31 @@ var suite = calibration.Suite{
 // Each pin names the factors that it was chosen for. Its results hardly depend on the kernels' rounding.
 func TestHalvingAnyFactorMissesAnErrorBar(t *testing.T) {
 	suite.Check(t, []calibration.Pin{
-		{Number: 1073, Errors: 2}, // TDVPBySlope, TDVPCutoff, TDVPMean
-		{Number: 7, Errors: 2},    // TDVPCorrelationDiff, TDVPWeightRoot
-		{Number: 11, Errors: 4},   // TDVPFar
-		{Number: 341, Errors: 2},  // OverlapLocal, SquaringMean
-		{Number: 86, Errors: 1},   // OverlapHeat, SquaringDiff
-		{Number: 479, Errors: 2},  // TDVPIntegral, TDVPHeat, TDVPLeastShare, TDVPLogZDiff
-		{Number: 594, Errors: 1},  // SquaringEnergyDiff
-		{Number: 1061, Errors: 1}, // OverlapFluctuation, TDVPHeatDiff
-		{Number: 3575, Errors: 1}, // CappedDiff
-		{Number: 384, Errors: 1},  // SquaringCorrelationDiff
-		{Number: 874, Errors: 1},  // SquaringEnergy
-		{Number: 590, Errors: 1},  // SquaringHeatDiff
-		{Number: 349, Errors: 1},  // TDVPHeatByEnergy
-		{Number: 1117, Errors: 1}, // TDVPCutoffMean
-		{Number: 770, Errors: 1},  // SquaringFadeRoot
-		{Number: 916, Errors: 2},  // SquaringLogZ
-		{Number: 1046, Errors: 1}, // SquaringFluctuation
-		{Number: 1429, Errors: 1}, // OverlapLogZ
-		{Number: 940, Errors: 2},  // SquaringFewSites
-		{Number: 293, Errors: 2},  // TDVPMeanDiff
-		{Number: 1135, Errors: 1}, // SquaringCold
-		{Number: 140, Errors: 1},  // OverlapNorm
-		{Number: 328, Errors: 1},  // TDVPCutoffFar
+		{Number: 1073, Errors: 2},  // TDVPBySlope, TDVPCutoff, TDVPMean
+		{Number: 7, Errors: 2},     // TDVPCorrelationDiff, TDVPWeightRoot
+		{Number: 11, Errors: 4},    // TDVPFar
+		{Number: 70186, Errors: 4}, // SquaringSplitting
+		{Number: 341, Errors: 2},   // OverlapLocal, SquaringMean
+		{Number: 86, Errors: 1},    // OverlapHeat, SquaringDiff
+		{Number: 479, Errors: 2},   // TDVPIntegral, TDVPHeat, TDVPLeastShare, TDVPLogZDiff
+		{Number: 594, Errors: 1},   // SquaringEnergyDiff
+		{Number: 1061, Errors: 1},  // OverlapFluctuation, TDVPHeatDiff
+		{Number: 3575, Errors: 1},  // CappedDiff
+		{Number: 384, Errors: 1},   // SquaringCorrelationDiff
+		{Number: 874, Errors: 1},   // SquaringEnergy
+		{Number: 590, Errors: 1},   // SquaringHeatDiff
+		{Number: 349, Errors: 1},   // TDVPHeatByEnergy
+		{Number: 1117, Errors: 1},  // TDVPCutoffMean
+		{Number: 770, Errors: 1},   // SquaringFadeRoot
+		{Number: 916, Errors: 2},   // SquaringLogZ
+		{Number: 1046, Errors: 1},  // SquaringFluctuation
+		{Number: 1429, Errors: 1},  // OverlapLogZ
+		{Number: 940, Errors: 2},   // SquaringFewSites
+		{Number: 293, Errors: 2},   // TDVPMeanDiff
+		{Number: 1135, Errors: 1},  // SquaringCold
+		{Number: 140, Errors: 1},   // OverlapNorm
+		{Number: 328, Errors: 1},   // TDVPCutoffFar
 	}...)
-}
-
-// Both have a Schottky peak at βJ of about 200, and are squared all the way.
-func TestSquaringCoversASplittingFarBelowTheCoupling(t *testing.T) {
-	for _, number := range []int{210, 70186} {
-		c := suite.Run(t, number)
-		check.AtMost(t, c.Name, slices.Max(c.Deviations()), 3)
-	}
 }
 
 func TestMeasureFactors(t *testing.T) { suite.Measure(t, 1200) }

@@ -40,6 +40,9 @@ func (s *solver[T]) withSquaringErrors(fine, coarse network.Measurement) thermo.
 	e.Energy = max(tuned.SquaringEnergyDiff.Times(diff.Energy), all*(tuned.SquaringEnergy.Times(hot*hot*fade)+cold))
 	e.HeatCapacity = max(tuned.SquaringHeatDiff.Times(share*diff.HeatCapacity), e.Energy,
 		all*(tuned.OverlapHeat.Times(hot*hot)+cold))
+	// A heat capacity that is left when cold comes from a small splitting, whose error does not fade.
+	unfaded := min(1, p.HeatCapacity.Value) * (1 - hot)
+	e.HeatCapacity = max(e.HeatCapacity, tuned.SquaringSplitting.Times(unfaded*diff.HeatCapacity))
 	e.Entropy = max(tuned.SquaringDiff.Times(share*diff.Entropy), e.LogZ, e.Energy,
 		tuned.SquaringLogZ.Times(all*math.Sqrt(hot)))
 	perBond *= math.Sqrt(hot)
@@ -75,11 +78,7 @@ func (s *solver[T]) needsCautiousErrors(fine network.Measurement) bool {
 	}
 	// A strong field sets the singular values far apart. Then both runs may drop the same order of
 	// perturbation theory, and β magnifies what is missing from the energy.
-	const farApart = 20
+	const strongField = 20
 	coupling := s.H.Coupling()
-	coldness := fine.Point.Beta * coupling
-	hasStrongField := s.LocalNorm() > farApart*coupling && coldness > 1
-	// So does a splitting far below the coupling. A heat capacity that is left when so cold shows one.
-	hasSmallSplitting := coldness > farApart && fine.Point.HeatCapacity.Value > frozenHeat
-	return hasStrongField || hasSmallSplitting
+	return s.LocalNorm() > strongField*coupling && fine.Point.Beta*coupling > 1
 }
