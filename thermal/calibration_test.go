@@ -157,7 +157,7 @@ func TestErrorsAreCalibratedInPartsOfTheSpace(t *testing.T) {
 		isingModel(15, 1000, 0.008, 0.012, 0.03, 1, 10),
 		isingModel(14, 0.1, 7, 12, 1e2, 1e3, 1e4),
 	}
-	calibrate(t, models, thermal.Options{}, check.Size[uint64](2, 12)).assertCalibrated(t)
+	calibrate(t, models, thermal.Options{}, check.Size[uint64](3, 12)).assertCalibrated(t)
 }
 
 // Many probes leave next to no scatter to hide a bias. Degenerate states would add up that of a shortened series.
