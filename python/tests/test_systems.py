@@ -166,7 +166,7 @@ def test_ground_finds_where_a_dimer_turns() -> None:
 
 def test_a_dry_run_of_ground_writes_nothing() -> None:
     forecast = kronsketch.ground(model="heisenberg", sites=20, workdir="unused", out="unused.npz", dry_run=True)
-    assert (forecast.backend, forecast.sectors) == ("lanczos", 21)
+    assert (forecast.backend, forecast.sectors) == ("lanczos", 11)  # The flip of all spins gives the other 10.
     assert forecast.to_frame()["seconds"][0] == forecast.seconds > 0
     assert not list(Path().glob("unused*"))
 
