@@ -21,9 +21,10 @@ import (
 const stderrVariable = "KRONSKETCH_SUPERVISED_STDERR"
 
 var (
-	crashStart  = regexp.MustCompile(`^(runtime[:/]|fatal error:)`)
+	crashStart = regexp.MustCompile(`^(runtime[:/]|fatal error:|SIGSEGV:)`)
+	// The collector does not check that it got memory for its queue of spans, and then writes through nil.
 	outOfMemory = regexp.MustCompile(`out of memory|(cannot|failed to) (allocate|reserve)|pthread_create failed|` +
-		`failed to create new OS thread`)
+		`failed to create new OS thread|\nruntime\.\(\*spanQueue\)`)
 )
 
 // superviseIfLimited runs the command in a second process if ulimit bounds the memory, and then exits.
