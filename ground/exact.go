@@ -24,11 +24,10 @@ type diagonalizer[T num.Scalar] struct {
 
 // findBlocks sorts each sector into the blocks that H connects, unless one has more than the most states.
 func (d *diagonalizer[T]) findBlocks(most int) (err error) {
-	const mostStates = 1 << 26
 	if d.blocks != nil {
 		return nil
 	}
-	d.sectors, err = d.findSectors(mostStates, space.ForDiagonalizing)
+	d.sectors, err = d.findSectors(dense.MostStates, space.ForDiagonalizing)
 	if err != nil {
 		return err
 	}

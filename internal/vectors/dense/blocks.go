@@ -8,8 +8,13 @@ import (
 	"github.com/kronsketch/kronsketch/internal/vectors/hilbert"
 )
 
-// MostBlockStates is the size of the largest block that the exact backends take.
-const MostBlockStates = 16384
+// The limits of the exact backends.
+const (
+	// MostBlockStates is the size of the largest block.
+	MostBlockStates = 16384
+	// MostStates is that of all blocks together, since every level is listed.
+	MostStates = 1 << 26
+)
 
 // Blocks is a matrix whose basis states are sorted into blocks that it does not connect.
 type Blocks struct {

@@ -7,9 +7,6 @@ import (
 	"slices"
 )
 
-// MaxSymmetryQubits is the most qubits on which symmetries are sought.
-const MaxSymmetryQubits = 62
-
 // word is a Hermitian Pauli string. A qubit has an X if only x has its bit, a Z if only z has, and a Y if both have.
 type word struct{ x, z uint64 }
 
@@ -90,7 +87,7 @@ type Tapering struct {
 	Real bool
 }
 
-// FindSymmetries splits the space of a sum.
+// FindSymmetries splits the space of a sum on at most 62 qubits.
 func FindSymmetries(qubits int, terms []Term, opts Tapering) Symmetries {
 	s := Symmetries{Qubits: qubits, Sectors: 1, averaged: commutant(qubits, terms)}
 	pairs, central := pairUp(slices.Clone(s.averaged))

@@ -21,8 +21,6 @@ import (
 const Name = choice.Exact
 
 const (
-	// Every level is listed, so there is a limit on all blocks together.
-	mostStates = 1 << 26
 	// Listing the rows of the matrix may take so many steps, which is about an hour.
 	mostRowWork = 3e11
 )
@@ -150,9 +148,9 @@ func (s *solver[T]) Plan() (backend.Plan, error) {
 func (s *solver[T]) checkSize() error {
 	job := s.job
 	states := job.Space.States()
-	if states > mostStates || s.entries() > mostRowWork {
+	if states > dense.MostStates || s.entries() > mostRowWork {
 		return fmt.Errorf("%s have too many states for the exact backend, which lists at most %d; "+
-			"fix Sz or the number of particles, or use the mpo or lanczos backend", job.Space, mostStates)
+			"fix Sz or the number of particles, or use the mpo or lanczos backend", job.Space, dense.MostStates)
 	}
 	if err := job.CheckMemory("listing the states", states*dense.BytesPerState, "use the lanczos backend"); err != nil {
 		return err
